@@ -1,0 +1,3 @@
+export type * from "./payloads.ts";
+export type * from "./routes.ts";
+export { Transcript } from "./transcript.ts";

@@ -1,0 +1,54 @@
+// The JSON that the server's routes return.
+import type { AgentCapabilities, Interrupt, Message, TokenUsage } from "@ag-ui/core";
+import type { RunMetadata } from "./payloads.ts";
+
+/** Why a request was refused, or why an agent is not ready. */
+export interface Problem {
+  code: string;
+  message: string;
+}
+
+/** An entry of `GET /agents`. */
+export interface AgentInfo {
+  id: string;
+  ready: boolean;
+  problem?: Problem;
+  capabilities: AgentCapabilities;
+  /** The one that `POST /agent` runs for this caller. */
+  default: boolean;
+  description?: string;
+  /** Prompts to offer on an empty thread. */
+  suggestions?: string[];
+}
+
+/** `waiting`: for the answer to an interrupt, or for the result of a frontend tool. */
+export type ThreadStatus = "idle" | "running" | "waiting";
+
+/** An entry of `GET /threads`. Times are ISO 8601. */
+export interface ThreadSummary {
+  id: string;
+  agentId: string;
+  title: string;
+  status: ThreadStatus;
+  archived: boolean;
+  createdAt: string;
+  updatedAt: string;
+}
+
+export interface ThreadPage {
+  threads: ThreadSummary[];
+  nextCursor: string | null;
+}
+
+/** `GET /threads/:id`. */
+export interface ThreadDetail extends ThreadSummary {
+  messages: Message[];
+  state: unknown;
+  interrupts: Interrupt[];
+  /** Frontend tool calls that wait for their results. */
+  pendingToolCallIds: string[];
+  /** The last event that `messages` and `state` include. */
+  lastEventId: string;
+  /** The run that is live, or else the last one. */
+  lastRun?: { runId: string; error?: Problem; usage?: TokenUsage[]; metadata?: RunMetadata };
+}

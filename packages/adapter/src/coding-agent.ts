@@ -1,0 +1,126 @@
+import { AbstractAgent } from "@ag-ui/client";
+import type { AgentCapabilities, BaseEvent, Event, RunAgentInput, UserMessage } from "@ag-ui/core";
+import { defer, finalize, type Observable } from "rxjs";
+import { z } from "zod";
+import type { Model } from "./client/payloads.ts";
+import { type AgentOptions, agentOptions } from "./thread/settings.ts";
+import { STATE_TOOL } from "./thread/shared-state.ts";
+import type { RunHooks } from "./thread/thread.ts";
+import { Threads } from "./thread/threads.ts";
+import { scrub } from "./to-ag-ui/scrub.ts";
+import type { Backend } from "./turn/backend.ts";
+import { BridgeError, type Failure, parseOrThrow, toFailure } from "./turn/error.ts";
+
+export type Readiness = { ready: true; version?: string; warning?: string } | { ready: false; problem: Failure };
+
+/** `instanceof` would fail between the adapter that the server bundles and one that its user imports. */
+const BRAND = Symbol.for("codex-ag-ui.CodingAgent");
+
+/** A coding agent program as an AG-UI agent. `CodexAgent` and its siblings differ only in their backend. */
+export class CodingAgent extends AbstractAgent {
+  // Not #private, because AbstractAgent clones without calling a constructor.
+  private threads: Threads;
+  private stops = new Set<AbortController>();
+
+  constructor(backend: Backend, options: AgentOptions = {}) {
+    super(options);
+    this.threads = new Threads(backend, parseOrThrow(agentOptions, options, "invalid_config", "options"));
+  }
+
+  static is(value: object): value is CodingAgent {
+    return BRAND in value;
+  }
+
+  run(input: RunAgentInput): Observable<BaseEvent> {
+    return defer(() => {
+      const stop = new AbortController();
+      this.stops.add(stop);
+      return this.runThread(input, { signal: stop.signal }).pipe(finalize(() => this.stops.delete(stop)));
+    });
+  }
+
+  /** Stops this instance's run, which then ends in `cancelled`. The runs of its clones go on. */
+  override abortRun(): void {
+    for (const stop of this.stops) stop.abort();
+  }
+
+  /** The clone shares the backend and the threads, since CopilotKit clones its agent for every request. */
+  override clone(): this {
+    return Object.assign(super.clone(), { threads: this.threads, stops: new Set() });
+  }
+
+  override async getCapabilities(): Promise<AgentCapabilities> {
+    return structuredClone(this.threads.backend.capabilities);
+  }
+
+  /** `run` for a host that stores threads or serves several users. */
+  runThread(input: RunAgentInput, hooks: RunHooks): Observable<Event> {
+    return this.threads.run(input, hooks);
+  }
+
+  /** Adds a user message to a thread's live run. Rejects with a `BridgeError` if there is none. */
+  async steer(message: UserMessage, key = this.threadId): Promise<void> {
+    const { capabilities, name } = this.threads.backend;
+    if (!capabilities.custom.bridge.steer)
+      throw new BridgeError("unsupported", `This ${name} agent cannot be steered.`);
+    const thread = this.threads.find(key);
+    if (!thread) throw new BridgeError("invalid_input", "No run is live on this thread. Start one.");
+    await thread.steer(message);
+  }
+
+  /** Stops a thread's turn, also one that waits for an answer. What it asked for is not granted. */
+  async stop(key = this.threadId): Promise<void> {
+    await this.threads.find(key)?.stop();
+  }
+
+  /** Stops a thread's turn and frees what the thread holds in memory. Its next run seeds it from the transcript. */
+  forget(key = this.threadId): Promise<void> {
+    return this.threads.forget(key);
+  }
+
+  /** Tells whether a run could start now, and what to do if not. */
+  async check(): Promise<Readiness> {
+    const { backend } = this.threads;
+    try {
+      return { ready: true, ...(await backend.check()) };
+    } catch (error) {
+      const { code, message } = toFailure(error);
+      return { ready: false, problem: { code, message: scrub(message, backend.secrets) } };
+    }
+  }
+
+  async listModels(): Promise<Model[]> {
+    return (await this.threads.backend.models?.()) ?? [];
+  }
+
+  /** Starts the backend now and from then on keeps a thread started ahead. A failure is left for `check` to report. */
+  async warm(): Promise<void> {
+    await this.threads.backend.warm?.([STATE_TOOL]).catch(() => {});
+  }
+
+  /** Fails the live runs and ends the backend's processes, for this agent and all its clones. */
+  close(): Promise<void> {
+    return this.threads.close();
+  }
+}
+
+Object.defineProperty(CodingAgent.prototype, BRAND, { value: true });
+
+const anything = z.unknown().optional();
+const sharedOptions = {
+  ...agentOptions.shape,
+  ...{
+    agentId: anything,
+    description: anything,
+    threadId: anything,
+    initialMessages: anything,
+    initialState: anything,
+  },
+  ...{ debug: anything, maxEnforcedEntries: anything },
+};
+
+/** Checks a backend's options, beside those of every agent. A misspelt name is refused, not ignored. */
+export function readOptions<Schema extends z.ZodObject>(schema: Schema, options: unknown): z.output<Schema> {
+  parseOrThrow(z.strictObject({ ...sharedOptions, ...schema.shape }), options, "invalid_config", "options");
+  return parseOrThrow(schema, options, "invalid_config", "options") as z.output<Schema>;
+}

@@ -1,0 +1,90 @@
+import type { RunAgentInput, Tool } from "@ag-ui/core";
+import { z } from "zod";
+import type { Backend } from "../turn/backend.ts";
+import { BridgeError } from "../turn/error.ts";
+import { STATE_TOOL } from "./shared-state.ts";
+
+const MAX_TOOLS = 512;
+const MAX_BRIEFING = 1024 * 1024;
+
+/** What the application offers the model in one run, besides the conversation. */
+export interface Application {
+  /** Its system and developer messages, its context and its choice of tool. */
+  guidance: string[];
+  state: unknown;
+  tools: Tool[];
+  /** The tool that `toolChoice` names. */
+  forcedTool?: string;
+  /** `toolChoice` asks for a call, of this tool or any. */
+  mustCall: boolean;
+  /** What the backend cannot do with this input. */
+  limitations: string[];
+}
+
+const toolChoiceSchema = z.union([
+  z.enum(["auto", "none", "required"]),
+  z.object({ function: z.object({ name: z.string() }) }).transform((choice) => choice.function),
+]);
+
+export function readApplication(input: RunAgentInput, backend: Backend): Application {
+  const given = [...new Map((input.tools ?? []).map((tool) => [tool.name, tool])).values()];
+  if (given.length > MAX_TOOLS)
+    throw new BridgeError("input_too_large", `tools: ${given.length} is over the limit of ${MAX_TOOLS}.`);
+  const choice = toolChoiceSchema.safeParse(input.forwardedProps?.toolChoice).data ?? "auto";
+  const forcedTool = typeof choice === "object" ? choice.name : undefined;
+  if (forcedTool !== undefined && !given.some(({ name }) => name === forcedTool)) {
+    throw new BridgeError("invalid_input", `forwardedProps.toolChoice names "${forcedTool}", which is not in tools.`);
+  }
+
+  const guidance = [
+    ...input.messages.flatMap((message) =>
+      (message.role === "system" || message.role === "developer") && message.content ? [message.content] : [],
+    ),
+    ...(input.context ?? []).map(({ description, value }) => `## ${description}\n${value}`),
+  ];
+  const { state } = input;
+  if (!backend.capabilities.tools?.clientProvided) {
+    const names = given.map(({ name }) => name).join(", ");
+    const limitations = names
+      ? [`This ${backend.name} agent cannot call frontend tools, so it was not offered ${names}.`]
+      : [];
+    return { guidance, state, tools: [], mustCall: false, limitations };
+  }
+
+  const offered = choice === "none" ? [] : given.filter(({ name }) => forcedTool === undefined || name === forcedTool);
+  const mustCall = offered.length > 0 && choice !== "auto";
+  if (mustCall) {
+    const names = offered.map(({ name }) => JSON.stringify(name)).join(" or ");
+    guidance.push(`Answer by calling the application's tool ${names} right away. Do nothing else, and write no text.`);
+  }
+  const sharesState = state !== undefined && choice === "auto" && !given.some(({ name }) => name === STATE_TOOL.name);
+  return {
+    guidance,
+    state,
+    tools: sharesState ? [...offered, STATE_TOOL] : offered,
+    forcedTool,
+    mustCall,
+    limitations: [],
+  };
+}
+
+/** The application's current values as one text. Earlier ones stay in the model's history, so it says that it replaces them. */
+export function briefingOf({ guidance, state }: Pick<Application, "guidance" | "state">): string {
+  const json = JSON.stringify(state ?? {});
+  const sections = json === "{}" ? guidance : [...guidance, `## Shared state\n${json}`];
+  const text = [
+    "<application_context>",
+    "From the application in which the user is talking to you. This replaces every earlier application_context.",
+    sections.join("\n\n") || "It has no instructions, context or shared state now.",
+    "</application_context>",
+  ].join("\n");
+  if (text.length <= MAX_BRIEFING) return text;
+  const what = "context, state, and system and developer messages";
+  throw new BridgeError(
+    "input_too_large",
+    `Together, ${what} hold ${text.length} characters. The limit is ${MAX_BRIEFING}.`,
+  );
+}
+
+/** Goes without saying on a thread that has had no other. */
+export const EMPTY_BRIEFING = briefingOf({ guidance: [], state: {} });

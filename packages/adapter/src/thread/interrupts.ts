@@ -1,0 +1,119 @@
+import type { Interrupt, ResumeEntry } from "@ag-ui/core";
+import { z } from "zod";
+import type { ApprovalSubject } from "../client/payloads.ts";
+import { boundedJson, clip } from "../to-ag-ui/limits.ts";
+import { digest } from "../turn/digest.ts";
+import { BridgeError, parseOrThrow } from "../turn/error.ts";
+import { type Answer, type Request, refusal } from "../turn/events.ts";
+import type { SettledInterrupt } from "./link.ts";
+
+export type PersonRequest = Exclude<Request, { kind: "tool" }>;
+
+export interface OpenInterrupt {
+  interrupt: Interrupt;
+  requestId: string;
+  request: PersonRequest;
+}
+
+/** assistant-ui shows its approval card only for a schema this plain, which requires nothing but `approved`. */
+const APPROVAL_SCHEMA = {
+  type: "object",
+  required: ["approved"],
+  properties: {
+    approved: { type: "boolean", title: "Approve" },
+    remember: { type: "boolean", title: "Remember for this thread" },
+    reason: { type: "string", title: "Tell the agent why" },
+  },
+};
+
+export const approvalAnswerSchema = z.object({
+  approved: z.boolean(),
+  remember: z.boolean().optional(),
+  reason: z.string().max(10_000).optional(),
+});
+
+/** Says in an interrupt what a request asks. An approval that belongs to no visible call is a plain confirmation. */
+export function describe(request: PersonRequest, approvalReason: string, toolCallId: string | undefined) {
+  const message = clip(request.message, 16_384);
+  if (request.kind === "input") {
+    return { reason: "input_required", message, responseSchema: request.schema, metadata: request.about };
+  }
+  const metadata: ApprovalSubject = JSON.parse(boundedJson(request.subject, { kind: request.subject.kind }));
+  const call = toolCallId === undefined ? { reason: "confirmation" } : { reason: approvalReason, toolCallId };
+  return { ...call, message, responseSchema: APPROVAL_SCHEMA, metadata };
+}
+
+/** What makes two approvals the same one. For an edit it is the files, since no two edits are alike. */
+export function subjectKey(subject: ApprovalSubject): string {
+  if (subject.kind !== "file_change" || subject.changes.length === 0) return digest(subject);
+  return digest(subject.changes.map(({ path, kind, movedTo }) => [path, kind, movedTo]).sort());
+}
+
+export interface Resume {
+  answers: { open: OpenInterrupt; answer: Answer; settled: SettledInterrupt }[];
+  /** It has been acted on before. */
+  repeated: boolean;
+}
+
+/**
+ * Checks a run's `resume` whole, before any of it takes effect. Cancelling what is not open is always allowed:
+ * the stock client keeps an interrupt until a run that answers it finishes, and has no other way to move on.
+ */
+export function readResume(
+  entries: readonly ResumeEntry[],
+  open: readonly OpenInterrupt[],
+  settled: readonly SettledInterrupt[],
+): Resume {
+  const answers = new Map<string, Resume["answers"][number]>();
+  let repeated = false;
+  for (const [index, entry] of entries.entries()) {
+    const id = entry.interruptId;
+    const mark: SettledInterrupt = { id, as: "answered", digest: digest([entry.status, entry.payload]) };
+    const asked = open.find(({ interrupt }) => interrupt.id === id);
+    const earlier = answers.get(id)?.settled ?? settled.find((one) => one.id === id);
+    if (earlier?.as === "answered" && earlier.digest === mark.digest) {
+      repeated = true;
+    } else if (asked && !earlier) {
+      answers.set(id, { open: asked, answer: readAnswer(asked.request, entry, index), settled: mark });
+    } else if (asked || entry.status !== "cancelled") {
+      throw stale(id, earlier);
+    }
+  }
+  return { answers: [...answers.values()], repeated: repeated && answers.size === 0 };
+}
+
+export function unanswered(open: readonly OpenInterrupt[]): BridgeError {
+  const ids = open.map(({ interrupt }) => interrupt.id).join(", ");
+  return new BridgeError(
+    "interrupt_pending",
+    `The agent is waiting for answers. Resolve or cancel each of these in resume: ${ids}.`,
+  );
+}
+
+function readAnswer(request: PersonRequest, { status, payload }: ResumeEntry, index: number): Answer {
+  if (status === "cancelled") return refusal(request);
+  const parse = <T>(schema: z.ZodType<T>) => parseOrThrow(schema, payload, "invalid_answer", `resume.${index}.payload`);
+  if (request.kind === "approval") return { kind: "approval", ...parse(approvalAnswerSchema) };
+  return { kind: "input", value: parse(validatorFor(request.schema)) };
+}
+
+function validatorFor(schema: Record<string, unknown>): z.ZodType {
+  try {
+    return z.fromJSONSchema(schema);
+  } catch {
+    // Beyond what zod can express. Whoever asked will judge the answer.
+    return z.looseObject({});
+  }
+}
+
+function stale(id: string, earlier: SettledInterrupt | undefined): BridgeError {
+  const remedy = 'To go on, resume it with status "cancelled".';
+  if (earlier?.as === "expired") {
+    return new BridgeError("interrupt_expired", `Interrupt ${id} expired, so it was denied. ${remedy}`);
+  }
+  const why = { answered: "already has another answer", lost: "ended with its turn, so it was not granted" };
+  return new BridgeError(
+    "interrupt_unknown",
+    `Interrupt ${id} ${earlier ? why[earlier.as] : "is not open on this thread"}. ${remedy}`,
+  );
+}

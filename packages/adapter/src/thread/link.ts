@@ -1,0 +1,54 @@
+import type { ToolStatus } from "../client/payloads.ts";
+import type { OpenCall } from "../to-ag-ui/tools.ts";
+import type { BackendThread } from "../turn/events.ts";
+
+/**
+ * All that ties a client's thread to a backend's between runs. It is JSON that hosts store, so a later version
+ * must read what an earlier one wrote. Treat it as opaque.
+ */
+export interface ThreadLink {
+  version: 1;
+  thread?: BackendThread;
+  /** The user messages in the backend's thread, in order. */
+  known: KnownMessage[];
+  /** The digest of the briefing that the model saw last. */
+  briefing?: string;
+  /** Approvals to give or refuse without asking, by the digest of their subject. */
+  remembered: Record<string, boolean>;
+  /** The latest interrupts that are no longer open. */
+  settled: SettledInterrupt[];
+  /** Frontend tool calls whose results the model has not seen. */
+  awaited: string[];
+  /** What the client is owed if the parked turn is gone when it comes back. */
+  parked?: {
+    interrupts: { id: string; expiresAt: string }[];
+    calls: (OpenCall & { status: ToolStatus })[];
+  };
+}
+
+export interface KnownMessage {
+  id: string;
+  digest: string;
+  /** The backend's turn that this message began, if it can rewind to there. */
+  turnId?: string;
+}
+
+export type SettledInterrupt = { id: string } & ({ as: "answered"; digest: string } | { as: "expired" | "lost" });
+
+const MAX_SETTLED = 64;
+
+export const NEW_LINK: ThreadLink = { version: 1, known: [], remembered: {}, settled: [], awaited: [] };
+
+export const withSettled = (link: ThreadLink, more: SettledInterrupt[]): SettledInterrupt[] =>
+  [...link.settled, ...more].slice(-Math.max(MAX_SETTLED, more.length));
+
+/** The link of one thread, and whoever wants to know when it changes. */
+export class LinkCell {
+  value: ThreadLink = NEW_LINK;
+  onChange: ((link: ThreadLink) => void) | undefined;
+
+  update(changes: Partial<ThreadLink>): void {
+    this.value = { ...this.value, ...changes };
+    this.onChange?.(this.value);
+  }
+}

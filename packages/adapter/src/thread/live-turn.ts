@@ -1,0 +1,288 @@
+import { randomBytes } from "node:crypto";
+import type { ToolMessage, UserMessage } from "@ag-ui/core";
+import type { Subscription } from "rxjs";
+import { within } from "../process/deadline.ts";
+import { ClientView } from "../to-ag-ui/client-view.ts";
+import type { Run } from "../to-ag-ui/run.ts";
+import { TurnWriter } from "../to-ag-ui/turn-writer.ts";
+import type { Backend, Turn } from "../turn/backend.ts";
+import { digest } from "../turn/digest.ts";
+import { BridgeError, ThreadLostError, toFailure } from "../turn/error.ts";
+import { type Outcome, type TurnEvent, warning } from "../turn/events.ts";
+import { type Application, briefingOf, EMPTY_BRIEFING } from "./application.ts";
+import { readContent } from "./content.ts";
+import type { Resume } from "./interrupts.ts";
+import type { LinkCell } from "./link.ts";
+import { knownAs, type Match, seed } from "./match.ts";
+import { Requests } from "./requests.ts";
+import type { AgentSettings } from "./settings.ts";
+import { acceptsImages, planTurn, type RunRequest } from "./turn-start.ts";
+
+/** Parallel requests arrive moments apart. One that misses this window goes to the next run. */
+const GATHER_MS = 75;
+/** A backend that has not stopped by then is left behind, so that the thread is not stuck. */
+const STOP_MS = 20_000;
+/** A parked turn that produces more than this is stopped. */
+const MAX_BACKLOG = 200_000;
+
+const CANCELLED: Outcome = { status: "cancelled" };
+
+type State =
+  | { phase: "running"; run: Run }
+  /** Between two runs. What happens meanwhile is done in the next. */
+  | { phase: "parked"; backlog: (() => void)[] }
+  | { phase: "stopping"; run: Run | undefined; stopped: Promise<void> }
+  | { phase: "ended" };
+
+export interface TurnHost {
+  backend: Backend;
+  settings: AgentSettings;
+  link: LinkCell;
+  onEnded(): void;
+}
+
+/** One turn of a backend, from its prompt to its end, through as many runs as it takes. */
+export class LiveTurn {
+  readonly requests: Requests;
+  readonly #host: TurnHost;
+  readonly #writer: TurnWriter;
+  readonly #wantsJson: boolean;
+  #state: State;
+  #application: Application;
+  #turn: Turn | undefined;
+  #subscription: Subscription | undefined;
+  /** Times the backend's silence while running, and the client's while parked. */
+  #patience: NodeJS.Timeout | undefined;
+  #gathering: NodeJS.Timeout | undefined;
+  /** Codex retries an unreachable model for ever, so talk of retries is no sign of progress. */
+  #retrying: string | undefined;
+
+  constructor(host: TurnHost, run: Run, request: RunRequest) {
+    this.#host = host;
+    this.#state = { phase: "running", run };
+    this.#application = request.application;
+    this.#wantsJson = request.options.outputSchema !== undefined;
+    this.#writer = new TurnWriter(randomBytes(8).toString("hex"), run, new ClientView(request.messages));
+    this.requests = new Requests({
+      ...host,
+      threadId: request.threadId,
+      writer: this.#writer,
+      application: () => this.#application,
+      deliver: (id, answer) => this.#turn?.answer?.(id, answer),
+      whenRunning: (action) => this.#whenRunning(action),
+      needClient: () => {
+        clearTimeout(this.#gathering);
+        this.#gathering = setTimeout(() => this.#park(), GATHER_MS);
+      },
+    });
+  }
+
+  get phase(): State["phase"] {
+    return this.#state.phase;
+  }
+
+  get canSteer(): boolean {
+    return this.#turn?.steer !== undefined;
+  }
+
+  start(match: Match, request: RunRequest, isRetry = false): void {
+    const { backend, link } = this.#host;
+    const fail = (error: unknown) => this.#end({ status: "failed", ...toFailure(error) });
+    try {
+      const plan = planTurn(backend, link.value, match, request);
+      if (!isRetry)
+        for (const message of plan.notices) this.#writer.write({ type: "notice", kind: "unsupported", message });
+      this.#awaitBackend();
+      this.#turn = backend.startTurn(plan.request);
+      let ended = false;
+      const subscription = this.#turn.events.subscribe({
+        next: (event) => {
+          ended ||= event.type === "turn-ended";
+          if (event.type === "turn-started" && event.agent === undefined) link.update(plan.linked(event));
+          this.#receive(event);
+        },
+        error: (error) => {
+          if (this.#state.phase === "stopping") return;
+          if (!(error instanceof ThreadLostError && match.kept)) return fail(error);
+          const message = `${backend.name} could not continue its thread, so it goes on from the transcript. (${error.message})`;
+          this.#writer.write({ type: "notice", kind: "history", message });
+          this.start(seed(request.conversation), request, true);
+        },
+        complete: () => {
+          const cut = new BridgeError(
+            "stream_ended",
+            `${backend.name}'s output ended before its turn did. Send the message again.`,
+          );
+          if (!ended && this.#state.phase !== "stopping") fail(cut);
+        },
+      });
+      if (!subscription.closed) this.#subscription = subscription;
+    } catch (error) {
+      fail(error);
+    }
+  }
+
+  /** Goes on in a new run, with the client's answers and perhaps a further message. */
+  resume(
+    run: Run,
+    request: RunRequest,
+    resume: Resume,
+    results: ReadonlyMap<string, ToolMessage>,
+    message?: UserMessage,
+  ): void {
+    if (this.#state.phase !== "parked") return;
+    const { backlog } = this.#state;
+    this.#state = { phase: "running", run };
+    this.#application = request.application;
+    // assistant-ui may resume with no messages at all.
+    this.#writer.resume(run, request.messages.length > 0 ? new ClientView(request.messages) : undefined);
+    run.metadata.backendThreadId = this.#host.link.value.thread?.id;
+    this.#awaitBackend();
+    this.#brief();
+    if (message) this.#add(message).catch((error) => this.#receive(warning(toFailure(error).message)));
+    for (const [id, answer] of this.requests.accept(resume, results, acceptsImages(this.#host.backend))) {
+      this.#turn?.answer?.(id, answer);
+    }
+    for (const action of backlog) this.#whenRunning(action);
+    if (this.requests.needClient) this.#gathering ??= setTimeout(() => this.#park(), GATHER_MS);
+  }
+
+  /** Adds a user message to the running turn, and shows it to whoever follows the run. */
+  async steer(message: UserMessage): Promise<void> {
+    if (this.#host.link.value.known.some(({ id }) => id === message.id)) return;
+    // Shown first: the turn may end as soon as the backend has it.
+    this.#writer.write({ type: "user", id: message.id, content: message.content });
+    await this.#add(message);
+  }
+
+  stop(outcome = CANCELLED): Promise<void> {
+    const state = this.#state;
+    if (state.phase === "ended") return Promise.resolve();
+    if (state.phase === "stopping") return state.stopped;
+    this.#clearTimers();
+    const stopped = Promise.resolve()
+      .then(() => within(STOP_MS, this.#turn?.stop() ?? Promise.resolve(), () => {}))
+      .catch(() => {})
+      .then(() => this.#end(outcome));
+    this.#state = { phase: "stopping", run: state.phase === "running" ? state.run : undefined, stopped };
+    return stopped;
+  }
+
+  async #add(message: UserMessage): Promise<void> {
+    const { backend, link } = this.#host;
+    const { parts, omissions } = readContent(message.content, acceptsImages(backend));
+    for (const omission of omissions) this.#writer.write({ type: "notice", kind: "unsupported", message: omission });
+    await this.#turn?.steer?.(parts);
+    link.update({ known: [...link.value.known, knownAs(message)] });
+  }
+
+  #brief(): void {
+    const { link } = this.#host;
+    const briefing = briefingOf(this.#application);
+    const changed = digest(briefing) !== (link.value.briefing ?? digest(EMPTY_BRIEFING));
+    if (!this.#turn?.update) return;
+    this.#turn.update({ briefing: changed ? briefing : undefined, tools: this.#application.tools });
+    if (changed) link.update({ briefing: digest(briefing) });
+  }
+
+  #receive(event: TurnEvent): void {
+    const state = this.#state;
+    if (event.type === "thread") this.#host.link.update({ thread: event.thread });
+    if (event.type === "notice" && event.kind === "retry") this.#retrying = event.message;
+    else if (event.type !== "raw" && event.type !== "metadata" && event.type !== "text-discarded")
+      this.#retrying = undefined;
+    if (state.phase === "running" && this.#retrying === undefined) this.#patience?.refresh();
+
+    if (event.type === "user" || (event.type === "raw" && !this.#host.settings.rawEvents)) return;
+    if (state.phase === "stopping") {
+      // A command that fails now does so because it was stopped.
+      const killed = event.type === "tool-finished" && event.result.status === "failed";
+      if (state.run)
+        this.#writer.write(killed ? { ...event, result: { ...event.result, status: "cancelled" } } : event);
+    } else if (state.phase === "running" || (event.type === "turn-ended" && event.outcome.status !== "completed")) {
+      // A parked turn that fails ends at once, so that no answer seems to be taken by it.
+      this.#handle(event);
+    } else {
+      this.#whenRunning(() => this.#handle(event));
+    }
+  }
+
+  #handle(event: TurnEvent): void {
+    if (event.type === "turn-ended") this.#end(event.outcome);
+    else if (event.type === "request") this.requests.receive(event);
+    else if (event.type === "request-withdrawn") this.requests.withdraw(event.id);
+    else this.#writer.write(event);
+    if (event.type === "notice" && event.kind === "compaction" && event.agent === undefined) {
+      // The summary need not hold the briefing.
+      this.#host.link.update({ briefing: undefined });
+      this.#brief();
+    }
+  }
+
+  #whenRunning(action: () => void): void {
+    const state = this.#state;
+    if (state.phase === "running") action();
+    else if (state.phase === "parked" && state.backlog.push(action) > MAX_BACKLOG) void this.stop();
+  }
+
+  #park(): void {
+    this.#gathering = undefined;
+    if (this.#state.phase !== "running" || !this.requests.needClient) return;
+    const { run } = this.#state;
+    this.#clearTimers();
+    this.#state = { phase: "parked", backlog: [] };
+    const outcome = this.requests.present();
+    // Stopping leaves every approval ungranted. The link tells the next run what became of them.
+    this.#patience = setTimeout(() => this.stop(), this.#host.settings.answerTimeoutMs).unref();
+    // A forced call is the whole answer, and CopilotKit's suggestions never return a result.
+    if (outcome.type === "success" && this.#application.forcedTool !== undefined) void this.stop();
+    run.finish(outcome);
+  }
+
+  #awaitBackend(): void {
+    const { backend, settings } = this.#host;
+    this.#clearTimers();
+    this.#patience = setTimeout(() => {
+      const cause = this.requests.waitsForProgram
+        ? "onApproval has not answered"
+        : `${backend.name} has made no progress`;
+      const message = `${cause} for ${settings.idleTimeoutMs} ms, so the turn was stopped. Try again, or raise idleTimeoutMs.`;
+      void this.stop({
+        status: "failed",
+        code: "backend_timeout",
+        message: [message, this.#retrying].join("\n").trim(),
+      });
+    }, settings.idleTimeoutMs);
+  }
+
+  #end(outcome: Outcome): void {
+    const state = this.#state;
+    if (state.phase === "ended") return;
+    this.#state = { phase: "ended" };
+    this.#clearTimers();
+    this.#subscription?.unsubscribe();
+    this.#host.onEnded();
+    if (state.phase === "parked" || !state.run) return;
+    if (outcome.status === "completed" && this.#application.mustCall) {
+      this.#writer.write(
+        warning(`The model called no tool. ${this.#host.backend.name} can ask it to, but not force it.`),
+      );
+    }
+    this.#writer.close(outcome);
+    if (outcome.status !== "completed" || !this.#wantsJson) return state.run.end(outcome);
+    try {
+      state.run.end(outcome, JSON.parse(this.#writer.messages.lastText() ?? ""));
+    } catch {
+      state.run.fail({
+        code: "invalid_output",
+        message: "The model's last message is not the JSON that outputSchema asks for.",
+      });
+    }
+  }
+
+  #clearTimers(): void {
+    clearTimeout(this.#patience);
+    clearTimeout(this.#gathering);
+    this.#patience = this.#gathering = undefined;
+  }
+}

@@ -1,0 +1,93 @@
+import type { Event, RunAgentInput } from "@ag-ui/core";
+import { Observable } from "rxjs";
+import { enqueueMerged } from "../to-ag-ui/merge.ts";
+import { isTerminal, Run } from "../to-ag-ui/run.ts";
+import type { Backend } from "../turn/backend.ts";
+import type { Failure } from "../turn/error.ts";
+import type { AgentSettings } from "./settings.ts";
+import { type RunHooks, Thread } from "./thread.ts";
+
+/** Beyond this, the links of the threads that have been idle longest go. Such a thread is seeded anew. */
+const MAX_THREADS = 10_000;
+
+const CLOSED: Failure = { code: "agent_closed", message: "The agent has been closed." };
+
+/** All threads of one backend. An agent's clones share them. */
+export class Threads {
+  readonly backend: Backend;
+  readonly #settings: AgentSettings;
+  /** Least recently used first. */
+  readonly #threads = new Map<string, Thread>();
+  #closed: Promise<void> | undefined;
+
+  constructor(backend: Backend, settings: AgentSettings) {
+    this.backend = backend;
+    this.#settings = settings;
+  }
+
+  find(key: string): Thread | undefined {
+    return this.#threads.get(key);
+  }
+
+  /** Never errors: a fault is a RUN_ERROR. Unsubscribing stops the run. */
+  run(input: RunAgentInput, hooks: RunHooks): Observable<Event> {
+    return new Observable((subscriber) => {
+      // What one read from the backend produces goes out together, with its deltas merged.
+      const queue: Event[] = [];
+      const flush = () => {
+        for (const event of queue.splice(0)) {
+          subscriber.next(event);
+          if (isTerminal(event)) subscriber.complete();
+        }
+      };
+      const send = (event: Event) => {
+        if (queue.length === 0) queueMicrotask(flush);
+        enqueueMerged(queue, event);
+      };
+
+      const run = new Run(input, send, this.backend.secrets);
+      const stop = new AbortController();
+      const abort = () => stop.abort();
+      if (hooks.signal?.aborted) abort();
+      hooks.signal?.addEventListener("abort", abort);
+      if (this.#closed) run.fail(CLOSED);
+      else void this.#use(hooks.key ?? input.threadId).run(run, input, { ...hooks, signal: stop.signal });
+      return () => {
+        hooks.signal?.removeEventListener("abort", abort);
+        if (!run.ended) abort();
+      };
+    });
+  }
+
+  async forget(key: string): Promise<void> {
+    const thread = this.#threads.get(key);
+    await thread?.stop();
+    if (!thread?.idle) return;
+    if (this.#threads.get(key) === thread) this.#threads.delete(key);
+    if (thread.link.value.thread) this.backend.release?.(thread.link.value.thread);
+  }
+
+  close(): Promise<void> {
+    this.#closed ??= (async () => {
+      await Promise.all([...this.#threads.values()].map((thread) => thread.stop({ status: "failed", ...CLOSED })));
+      this.#threads.clear();
+      await this.backend.close();
+    })();
+    return this.#closed;
+  }
+
+  #use(key: string): Thread {
+    const thread: Thread =
+      this.#threads.get(key) ??
+      new Thread(this.backend, this.#settings, () => {
+        if (thread.hosted && this.#threads.get(key) === thread) this.#threads.delete(key);
+      });
+    this.#threads.delete(key);
+    for (const [oldKey, old] of this.#threads) {
+      if (this.#threads.size < MAX_THREADS) break;
+      if (old.idle) this.#threads.delete(oldKey);
+    }
+    this.#threads.set(key, thread);
+    return thread;
+  }
+}

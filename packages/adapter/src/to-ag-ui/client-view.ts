@@ -1,0 +1,38 @@
+import { type Event, EventType, type Message } from "@ag-ui/core";
+import { Transcript } from "../client/transcript.ts";
+import { MAX_PAYLOAD } from "./limits.ts";
+
+/**
+ * The messages that the client holds. AG-UI can take a message back only by a snapshot of all the others,
+ * so they are followed for as long as such a snapshot would fit in one event.
+ */
+export class ClientView {
+  #transcript: Transcript | undefined;
+  #size = 0;
+
+  constructor(messages: readonly Message[]) {
+    this.#transcript = new Transcript(messages);
+  }
+
+  follow(event: Event): void {
+    // Activities stay out of the snapshot, and the client keeps its own.
+    if (!this.#transcript || event.type === EventType.ACTIVITY_SNAPSHOT) return;
+    this.#size += sizeOf(event);
+    if (this.#size > MAX_PAYLOAD) this.#transcript = undefined;
+    else this.#transcript.apply(event);
+  }
+
+  snapshotWithout(ids: readonly string[]): Event | undefined {
+    if (!this.#transcript) return undefined;
+    const messages = this.#transcript.messages.filter(({ id, role }) => role !== "activity" && !ids.includes(id));
+    const json = JSON.stringify(messages);
+    return json.length > MAX_PAYLOAD ? undefined : { type: EventType.MESSAGES_SNAPSHOT, messages: JSON.parse(json) };
+  }
+}
+
+/** Roughly what an event adds to a snapshot. */
+function sizeOf(event: Event): number {
+  if (event.type === EventType.RAW || event.type === EventType.ACTIVITY_DELTA) return 0;
+  if ("delta" in event) return event.delta?.length ?? 0;
+  return 20 + (event.type === EventType.TOOL_CALL_RESULT ? event.content.length : 0);
+}

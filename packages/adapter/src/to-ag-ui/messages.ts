@@ -1,0 +1,112 @@
+import { EventType } from "@ag-ui/core";
+import type { MessageMetadata } from "../client/payloads.ts";
+import { MAX_TEXT } from "./limits.ts";
+import type { Outlet } from "./outlet.ts";
+
+type Kind = "text" | "reasoning";
+
+/** One message of the source. It becomes several AG-UI messages when a run ends in the middle of it. */
+interface Unfinished {
+  kind: Kind;
+  owner: string | undefined;
+  sent: string;
+  segments: string[];
+  /** The segment that is open now. */
+  messageId?: string;
+}
+
+/** Writes assistant text and reasoning. A message opens with its first character, so none is empty. */
+export class MessageWriter {
+  readonly #outlet: Outlet;
+  readonly #unfinished = new Map<string, Unfinished>();
+  readonly #finished = new Set<string>();
+  readonly #lastText = new Map<string | undefined, string>();
+
+  constructor(outlet: Outlet) {
+    this.#outlet = outlet;
+  }
+
+  /** The last whole message of a sub-agent, or of the main agent. */
+  lastText(owner?: string): string | undefined {
+    return this.#lastText.get(owner);
+  }
+
+  append(kind: Kind, id: string, delta: string, owner: string | undefined): void {
+    const message = this.#find(kind, id, owner);
+    if (message) this.#write(message, delta);
+  }
+
+  finish(kind: Kind, id: string, owner: string | undefined, text = "", metadata?: MessageMetadata): void {
+    const message = this.#find(kind, id, owner);
+    if (!message) return;
+    if (text.startsWith(message.sent)) this.#write(message, text.slice(message.sent.length));
+    this.#close(message, metadata);
+    this.#forget(id);
+    if (kind === "text" && message.sent) this.#lastText.set(message.owner, text || message.sent);
+  }
+
+  /** Gives up an agent's unfinished messages, and returns the ids under which parts of them were sent. */
+  discard(owner: string | undefined): string[] {
+    return [...this.#unfinished].flatMap(([id, message]) => {
+      if (message.owner !== owner) return [];
+      this.#close(message, { discarded: true });
+      // Not marked as finished: a provider may use the same id for the second attempt.
+      this.#unfinished.delete(id);
+      return message.segments;
+    });
+  }
+
+  /** Closes what is open. More of the same message opens a new segment. */
+  suspend(matches: (owner: string | undefined) => boolean = () => true): void {
+    for (const message of this.#unfinished.values()) if (matches(message.owner)) this.#close(message);
+  }
+
+  #find(kind: Kind, id: string, owner: string | undefined): Unfinished | undefined {
+    let message = this.#unfinished.get(id);
+    if (!message && !this.#finished.has(id)) {
+      message = { kind, owner, sent: "", segments: [] };
+      this.#unfinished.set(id, message);
+    }
+    return message?.kind === kind && message.owner === owner ? message : undefined;
+  }
+
+  #forget(id: string): void {
+    this.#unfinished.delete(id);
+    this.#finished.add(id);
+  }
+
+  #write(message: Unfinished, text: string): void {
+    if (text === "") return;
+    const messageId = message.messageId ?? this.#open(message);
+    const type = message.kind === "text" ? EventType.TEXT_MESSAGE_CONTENT : EventType.REASONING_MESSAGE_CONTENT;
+    message.sent += text;
+    for (let at = 0; at < text.length; at += MAX_TEXT) {
+      this.#outlet.emit({ type, messageId, delta: text.slice(at, at + MAX_TEXT) }, message.owner);
+    }
+  }
+
+  #open(message: Unfinished): string {
+    const messageId = this.#outlet.newId();
+    message.messageId = messageId;
+    message.segments.push(messageId);
+    if (message.kind === "text") {
+      this.#outlet.emit({ type: EventType.TEXT_MESSAGE_START, messageId, role: "assistant" }, message.owner);
+    } else {
+      this.#outlet.emit({ type: EventType.REASONING_START, messageId }, message.owner);
+      this.#outlet.emit({ type: EventType.REASONING_MESSAGE_START, messageId, role: "reasoning" }, message.owner);
+    }
+    return messageId;
+  }
+
+  #close(message: Unfinished, metadata?: MessageMetadata): void {
+    const { messageId, owner } = message;
+    if (messageId === undefined) return;
+    message.messageId = undefined;
+    if (message.kind === "text") {
+      this.#outlet.emit({ type: EventType.TEXT_MESSAGE_END, messageId, ...(metadata && { metadata }) }, owner);
+    } else {
+      this.#outlet.emit({ type: EventType.REASONING_MESSAGE_END, messageId }, owner);
+      this.#outlet.emit({ type: EventType.REASONING_END, messageId }, owner);
+    }
+  }
+}

@@ -1,0 +1,116 @@
+import type { Event, Message } from "@ag-ui/core";
+import { Observable, type OperatorFunction } from "rxjs";
+import { SkippedLine } from "../process/json-lines.ts";
+import { toFailure } from "../turn/error.ts";
+import { type Decoder, type Outcome, type TurnEvent, warning } from "../turn/events.ts";
+import { ClientView } from "./client-view.ts";
+import { Run } from "./run.ts";
+import { TurnWriter } from "./turn-writer.ts";
+
+export interface TranslateOptions {
+  threadId: string;
+  /** The id of the first run. Later turns in the same stream get `<runId>-2` and so on. Message ids derive from it. */
+  runId: string;
+  /** What the client holds already. Given this, a message cut by a retry is taken back by a MESSAGES_SNAPSHOT. */
+  messages?: readonly Message[];
+  /** Also pass every source event on as RAW. */
+  rawEvents?: boolean;
+}
+
+const CUT_SHORT: Outcome = { status: "failed", code: "stream_ended", message: "The stream ended before its turn did." };
+
+/** What a source may say between two turns, and what is therefore kept for the next. */
+const BETWEEN_TURNS = new Set<TurnEvent["type"]>(["raw", "notice", "metadata", "thread"]);
+const MAX_HELD = 1000;
+
+/** What shows that a turn is under way, even if its start was not seen. */
+const OPENS_A_TURN = new Set<TurnEvent["type"]>([
+  "turn-started",
+  "user",
+  "text",
+  "text-done",
+  "reasoning",
+  "reasoning-done",
+  "tool-started",
+  "plan",
+  "subagent-started",
+]);
+
+/** Writes each turn as one run. Whatever comes in, at least one run comes out, and every run is whole. */
+export function toAgUi({ threadId, runId, messages }: TranslateOptions): OperatorFunction<TurnEvent, Event> {
+  return (source) =>
+    new Observable((subscriber) => {
+      const view = messages && new ClientView(messages);
+      const held: TurnEvent[] = [];
+      let runs = 0;
+      let open: { run: Run; writer: TurnWriter; users: Set<string> } | undefined;
+
+      const begin = () => {
+        const id = ++runs === 1 ? runId : `${runId}-${runs}`;
+        const run = new Run({ threadId, runId: id }, (event) => subscriber.next(event));
+        const writer = new TurnWriter(`${id}.m`, run, view);
+        for (const event of held.splice(0)) writer.write(event);
+        return { run, writer, users: new Set<string>() };
+      };
+      const end = (outcome: Outcome) => {
+        const { run, writer } = open ?? begin();
+        open = undefined;
+        writer.close(outcome);
+        run.end(outcome);
+      };
+      const write = (event: TurnEvent) => {
+        if (event.type === "turn-ended") {
+          if (open || runs === 0 || event.outcome.status === "failed") end(event.outcome);
+          return;
+        }
+        if (OPENS_A_TURN.has(event.type)) open ??= begin();
+        if (!open) {
+          if (BETWEEN_TURNS.has(event.type) && held.length < MAX_HELD) held.push(event);
+        } else if (event.type === "user") {
+          if (!open.users.has(event.id)) open.writer.write({ ...event, id: open.writer.newId() });
+          open.users.add(event.id);
+        } else if (event.type !== "request") {
+          open.writer.write(event);
+        } else if (event.request.kind !== "tool") {
+          // Whoever runs the agent answers it. The stream only shows that it asked.
+          open.writer.write({ type: "notice", kind: "approval", message: event.request.message, agent: event.agent });
+        }
+      };
+
+      return source.subscribe({
+        next: write,
+        error(error) {
+          end({ status: "failed", ...toFailure(error) });
+          subscriber.complete();
+        },
+        complete() {
+          if (open || runs === 0) end(CUT_SHORT);
+          subscriber.complete();
+        },
+      });
+    });
+}
+
+/** Builds the public operator of one wire format. */
+export function translator(source: string, createDecoder: () => Decoder) {
+  return (options: TranslateOptions): OperatorFunction<unknown, Event> =>
+    (messages) =>
+      new Observable<TurnEvent>((subscriber) => {
+        const decode = lineDecoder(createDecoder(), options.rawEvents ? source : undefined);
+        return messages.subscribe({
+          next(message) {
+            for (const event of decode(message)) subscriber.next(event);
+          },
+          error: (error) => subscriber.error(error),
+          complete: () => subscriber.complete(),
+        });
+      }).pipe(toAgUi(options));
+}
+
+/** Adds what all formats share: a warning for a line that was skipped and, given a `source`, the raw event. */
+export function lineDecoder(decode: Decoder, source?: string): Decoder {
+  return (message) => {
+    if (message instanceof SkippedLine) return [warning(message.warning)];
+    return source === undefined ? decode(message) : [{ type: "raw", source, event: message }, ...decode(message)];
+  };
+}

@@ -1,0 +1,87 @@
+import {
+  aggregateTokenUsage,
+  type Event,
+  EventType,
+  PROTOCOL_VERSION,
+  type RunFinishedOutcome,
+  type TokenUsage,
+} from "@ag-ui/core";
+import type { RunMetadata } from "../client/payloads.ts";
+import type { Failure } from "../turn/error.ts";
+import type { Outcome } from "../turn/events.ts";
+import { clip } from "./limits.ts";
+import { scrub } from "./scrub.ts";
+
+const MAX_MESSAGE = 8192;
+
+export interface RunIds {
+  threadId: string;
+  runId: string;
+  parentRunId?: string;
+}
+
+/** The frame of one run: RUN_STARTED on construction, exactly one terminal event, and nothing after it. */
+export class Run {
+  readonly metadata: RunMetadata = {};
+  readonly #ids: RunIds;
+  readonly #secrets: readonly string[];
+  #usage: TokenUsage[] = [];
+  #send: ((event: Event) => void) | undefined;
+
+  constructor({ threadId, runId, parentRunId }: RunIds, send: (event: Event) => void, secrets: readonly string[] = []) {
+    this.#ids = { threadId, runId };
+    this.#secrets = secrets;
+    this.#send = send;
+    const parent = parentRunId !== undefined && { parentRunId };
+    send({ type: EventType.RUN_STARTED, ...this.#ids, ...parent, protocolVersion: PROTOCOL_VERSION });
+  }
+
+  get ended(): boolean {
+    return this.#send === undefined;
+  }
+
+  emit(event: Event): void {
+    this.#send?.(event);
+  }
+
+  spend(tokens: TokenUsage): void {
+    this.#usage = aggregateTokenUsage([...this.#usage, tokens]);
+  }
+
+  /** Error text from a backend, made fit to show. */
+  presentable(message: string): string {
+    return scrub(clip(message, MAX_MESSAGE), this.#secrets);
+  }
+
+  finish(outcome: RunFinishedOutcome, result?: unknown): void {
+    const value = result !== undefined && result !== null && { result };
+    this.#close({ type: EventType.RUN_FINISHED, ...this.#ids, outcome, ...value, ...this.#totals() });
+  }
+
+  fail({ code, message }: Failure): void {
+    this.#close({ type: EventType.RUN_ERROR, code, message: this.presentable(message), ...this.#totals() });
+  }
+
+  /** Ends the run as its turn ended. */
+  end(outcome: Outcome, result?: unknown): void {
+    if (outcome.status === "failed") this.fail(outcome);
+    else if (outcome.status === "cancelled") this.finish({ type: "cancelled" });
+    else this.finish({ type: "success" }, result);
+  }
+
+  #totals() {
+    return {
+      ...(this.#usage.length > 0 && { usage: this.#usage }),
+      ...(Object.keys(this.metadata).length > 0 && { metadata: this.metadata }),
+    };
+  }
+
+  #close(terminal: Event): void {
+    const send = this.#send;
+    this.#send = undefined;
+    send?.(terminal);
+  }
+}
+
+export const isTerminal = ({ type }: { type: EventType }): boolean =>
+  type === EventType.RUN_FINISHED || type === EventType.RUN_ERROR;
