@@ -1,0 +1,29 @@
+import { CodingAgent, readOptions } from "../../coding-agent.ts";
+import { BridgeError } from "../../turn/error.ts";
+import { AppServerBackend } from "./app-server/backend.ts";
+import { ExecBackend } from "./exec/backend.ts";
+import { type CodexAgentOptions, type CodexSettings, codexOptions } from "./options.ts";
+
+/**
+ * Codex as an AG-UI agent. It starts nothing until its first run.
+ *
+ * @example
+ * const agent = new CodexAgent({ cwd: "./repo" });
+ * agent.addMessage({ id: "1", role: "user", content: "Fix the failing test." });
+ * const { newMessages } = await agent.runAgent();
+ */
+export class CodexAgent extends CodingAgent {
+  constructor(options: CodexAgentOptions = {}) {
+    const settings = readOptions(codexOptions, options);
+    const conflict = conflictIn(settings);
+    if (conflict) throw new BridgeError("invalid_config", conflict);
+    super(settings.transport === "exec" ? new ExecBackend(settings) : new AppServerBackend(settings), options);
+  }
+}
+
+function conflictIn({ transport, workspace, url, token }: CodexSettings): string | undefined {
+  if (token !== undefined && url === undefined) return "options.token: is the token of options.url, which is not set";
+  if (transport === "app-server") return undefined;
+  if (url !== undefined) return 'options.url: needs the transport "app-server"';
+  return workspace ? undefined : 'options.workspace: false needs the transport "app-server"';
+}

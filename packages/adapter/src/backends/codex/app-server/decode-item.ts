@@ -1,0 +1,84 @@
+import type { ContentPart } from "@ag-ui/core";
+import type { ToolResult } from "../../../client/payloads.ts";
+import type { TurnEvent } from "../../../turn/events.ts";
+import { bareCommand, fileChange, mcpResult, mcpToolName, relativeTo, shellResult, toolStatus } from "../tools.ts";
+import type { ThreadItem } from "./protocol.ts";
+
+export const SUMMARY_BREAK = "\n\n";
+
+/** One item, as it starts or is `done`. */
+export function decodeItem(item: ThreadItem, done: boolean, cwd: string | undefined): TurnEvent[] {
+  const { id } = item;
+  const whenDone = (...events: TurnEvent[]) => (done ? events : []);
+  const tool = (name: string, args: unknown, result: ToolResult): TurnEvent[] => [
+    { type: "tool-started", id, name, args },
+    ...whenDone({ type: "tool-finished", id, result }),
+  ];
+  switch (item.type) {
+    case "userMessage":
+      return whenDone({ type: "user", id, content: item.content.flatMap(userPart) });
+    case "agentMessage": {
+      const questions = item.questions?.map(({ title, options }) => ({ title, ...(options && { options }) })) ?? [];
+      const text = item.text || questions.map(({ title }) => title).join("\n");
+      return whenDone({ type: "text-done", id, text, metadata: questions.length > 0 ? { questions } : undefined });
+    }
+    case "plan":
+      return whenDone({ type: "text-done", id, text: item.text, metadata: { plan: true } });
+    case "reasoning":
+      return whenDone({ type: "reasoning-done", id, text: item.summary.join(SUMMARY_BREAK) || item.content.join("") });
+    case "commandExecution": {
+      const result = shellResult(item.status, item.exitCode, item.aggregatedOutput, item.durationMs);
+      return tool("shell", { command: bareCommand(item.command), cwd: item.cwd ?? undefined }, result);
+    }
+    case "fileChange": {
+      const changes = item.changes.map(({ path, kind, diff }) =>
+        fileChange({ path, kind: kind.type, movedTo: kind.move_path, diff }, cwd),
+      );
+      return tool("apply_patch", { changes }, { status: toolStatus(item.status) });
+    }
+    case "mcpToolCall": {
+      const result = mcpResult(item.status, item.result?.content, item.result?.structuredContent, item.error?.message);
+      return tool(mcpToolName(item.server, item.tool), item.arguments, result);
+    }
+    case "dynamicToolCall":
+      return tool(item.tool, item.arguments, {
+        status: toolStatus(item.status),
+        content: item.contentItems ?? undefined,
+      });
+    case "collabAgentToolCall": {
+      const name =
+        item.tool === "wait" ? "wait_agent" : item.tool.replace(/[A-Z]/g, (capital) => `_${capital.toLowerCase()}`);
+      return tool(name, { prompt: item.prompt ?? undefined }, { status: toolStatus(item.status) });
+    }
+    case "webSearch": {
+      // The query is known only at the end.
+      const args = { query: item.query, action: item.action ?? undefined };
+      return whenDone(...tool("web_search", args, { status: "completed", results: item.results ?? undefined }));
+    }
+    case "imageView":
+      return tool("view_image", { path: relativeTo(cwd, item.path) }, { status: "completed" });
+    case "imageGeneration": {
+      const result = { status: toolStatus(item.status), path: item.savedPath ?? undefined };
+      return whenDone(...tool("image_generation", { prompt: item.revisedPrompt ?? undefined }, result));
+    }
+    case "sleep":
+      return tool("sleep", { durationMs: item.durationMs }, { status: "completed" });
+    case "enteredReviewMode":
+      return whenDone({ type: "notice", kind: "review", message: `Reviewing ${item.review}` });
+    case "exitedReviewMode":
+      return whenDone({ type: "notice", kind: "review", message: "The review is finished." });
+    case "contextCompaction":
+      return whenDone({
+        type: "notice",
+        kind: "compaction",
+        message: "Earlier messages were summarised to fit the context window.",
+      });
+    case "subAgentActivity":
+      return [];
+  }
+}
+
+function userPart({ type, text, url }: { type: string; text?: string; url?: string }): ContentPart[] {
+  if (type === "text" && text !== undefined) return [{ type: "text", text }];
+  return type === "image" && url !== undefined ? [{ type: "image", source: { type: "url", value: url } }] : [];
+}

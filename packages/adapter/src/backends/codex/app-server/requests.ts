@@ -1,0 +1,148 @@
+// What Codex asks of its client, in both directions: its request as ours, and our answer as its response.
+import { z } from "zod";
+import type { ApplyPatchArgs, ApprovalSubject, ShellArgs } from "../../../client/payloads.ts";
+import type { Answer, Request, TurnEvent, TurnEventOf } from "../../../turn/events.ts";
+import { dataUrl } from "../../../turn/prompt.ts";
+import { isTable } from "../config.ts";
+import { bareCommand, mcpToolName } from "../tools.ts";
+import type { ServerRequest } from "./protocol.ts";
+
+/** The tool calls that have started and not finished, by item id. An approval often says no more than that id. */
+export type OpenTools = ReadonlyMap<string, TurnEventOf<"tool-started">>;
+
+type Params<Method> = (ServerRequest & { method: Method })["params"];
+
+export function decodeRequest(asked: ServerRequest, open: OpenTools): TurnEvent[] {
+  const request = toRequest(asked, open);
+  const event: TurnEvent = { type: "request", id: String(asked.id), request };
+  if (asked.method !== "item/permissions/requestApproval") return [event];
+  // Codex has no item for this call, and assistant-ui can only approve a call that it sees.
+  const { itemId: id, permissions, reason } = asked.params;
+  return [
+    {
+      type: "tool-started",
+      id,
+      name: "request_permissions",
+      args: { permissions: present(permissions), reason: reason ?? undefined },
+    },
+    event,
+  ];
+}
+
+function toRequest({ method, params }: ServerRequest, open: OpenTools): Request {
+  const approval = (
+    question: string,
+    subject: ApprovalSubject,
+    { itemId, reason }: { itemId?: string; reason?: string | null },
+  ): Request => ({
+    kind: "approval",
+    message: reason ? `${question}\n${reason}` : question,
+    subject,
+    toolCallId: itemId,
+  });
+  switch (method) {
+    case "item/commandExecution/requestApproval": {
+      const started = open.get(params.itemId)?.args as ShellArgs | undefined;
+      const command = params.command ? bareCommand(params.command) : (started?.command ?? "");
+      const permissions = params.additionalPermissions ?? params.networkApprovalContext ?? undefined;
+      const question = `Run this command${permissions ? `, with access to ${JSON.stringify(present(permissions))}` : ""}?\n${command}`;
+      return approval(question, { kind: "command", command, cwd: params.cwd ?? started?.cwd, permissions }, params);
+    }
+    case "item/fileChange/requestApproval": {
+      const changes = (open.get(params.itemId)?.args as Partial<ApplyPatchArgs> | undefined)?.changes ?? [];
+      const files = changes.map(({ kind, path, movedTo }) => `${kind} ${path}${movedTo ? ` → ${movedTo}` : ""}`);
+      return approval(["Change these files?", ...files].join("\n"), { kind: "file_change", changes }, params);
+    }
+    case "item/permissions/requestApproval": {
+      const permissions = present(params.permissions);
+      return approval(
+        `Grant these permissions?\n${JSON.stringify(permissions)}`,
+        { kind: "permission", permissions },
+        params,
+      );
+    }
+    case "item/tool/requestUserInput": {
+      const message = params.questions.map(({ question }) => question).join("\n");
+      return { kind: "input", message, schema: questionSchema(params), about: { kind: "question" } };
+    }
+    case "mcpServer/elicitation/request": {
+      const { serverName: server, message, url, requestedSchema = { type: "object", properties: {} } } = params;
+      if (!isToolApproval(params)) {
+        const about = { kind: "elicitation" as const, server, ...(url !== undefined && { url }) };
+        return { kind: "input", message: url ? `${message}\n${url}` : message, schema: requestedSchema, about };
+      }
+      const args = params._meta?.tool_params ?? {};
+      const call = [...open.values()].findLast(
+        ({ name, args: its }) =>
+          name.startsWith(mcpToolName(server, "")) &&
+          message.includes(`"${name.slice(mcpToolName(server, "").length)}"`) &&
+          JSON.stringify(its ?? {}) === JSON.stringify(args),
+      );
+      return approval(
+        message,
+        { kind: "tool", name: call?.name ?? `${server}: ${message}`, args },
+        { itemId: call?.id },
+      );
+    }
+    case "item/tool/call":
+      return { kind: "tool", name: params.tool, args: params.arguments };
+  }
+}
+
+/** The response to a request. Remembering is the bridge's job: Codex would forget when it unloads the thread. */
+export function encodeAnswer({ method, params }: ServerRequest, answer: Answer | undefined): unknown {
+  const approved = answer?.kind === "approval" && answer.approved;
+  const value = answer?.kind === "input" ? answer.value : undefined;
+  switch (method) {
+    case "item/commandExecution/requestApproval":
+    case "item/fileChange/requestApproval":
+      return { decision: approved ? "accept" : "decline" };
+    case "item/permissions/requestApproval":
+      return {
+        permissions: approved ? present(params.permissions) : {},
+        scope: approved && answer.remember ? "session" : "turn",
+      };
+    case "item/tool/requestUserInput": {
+      const given = z.record(z.string(), z.unknown()).catch({}).parse(value);
+      const answered = params.questions.filter(({ id }) => typeof given[id] === "string");
+      return { answers: Object.fromEntries(answered.map(({ id }) => [id, { answers: [given[id]] }])) };
+    }
+    case "mcpServer/elicitation/request":
+      if (approved) return { action: "accept", content: {} };
+      return value === undefined ? { action: "decline", content: null } : { action: "accept", content: value };
+    case "item/tool/call": {
+      const parts =
+        answer?.kind === "tool" ? answer.parts : [{ type: "text" as const, text: "The call was not answered." }];
+      const contentItems = parts.map((part) =>
+        part.type === "text" ? { type: "inputText", text: part.text } : { type: "inputImage", imageUrl: dataUrl(part) },
+      );
+      return { success: answer?.kind === "tool" && !answer.failed, contentItems };
+    }
+  }
+}
+
+const isToolApproval = (params: Params<"mcpServer/elicitation/request">) =>
+  params._meta?.codex_approval_kind === "mcp_tool_call";
+
+/** One string for each question. Options that the person may also ignore are `examples`, not an `enum`. */
+function questionSchema({ questions }: Params<"item/tool/requestUserInput">) {
+  const properties = questions.map(({ id, header, question, isOther, isSecret, options }) => {
+    const choices = options?.length && {
+      [isOther ? "examples" : "enum"]: options.map(({ label }) => label),
+      enumDescriptions: options.map(({ description }) => description),
+    };
+    return [
+      id,
+      { type: "string", title: header, description: question, ...choices, ...(isSecret && { writeOnly: true }) },
+    ];
+  });
+  return { type: "object", required: questions.map(({ id }) => id), properties: Object.fromEntries(properties) };
+}
+
+/** Without the `null`s that Codex writes for whatever it does not ask for. */
+function present(value: unknown): unknown {
+  if (!isTable(value)) return value;
+  return Object.fromEntries(
+    Object.entries(value).flatMap(([key, entry]) => (entry === null ? [] : [[key, present(entry)]])),
+  );
+}

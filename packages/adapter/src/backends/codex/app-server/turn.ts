@@ -1,0 +1,308 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Tool } from "@ag-ui/core";
+import { defer, type Observable, Subject } from "rxjs";
+import { within } from "../../../process/deadline.ts";
+import { SkippedLine } from "../../../process/json-lines.ts";
+import type { Turn, TurnRequest } from "../../../turn/backend.ts";
+import { type BridgeError, messageOf, ThreadLostError } from "../../../turn/error.ts";
+import { type Answer, type Part, type TurnEvent, warning } from "../../../turn/events.ts";
+import type { CodexSettings } from "../options.ts";
+import { Activity } from "./activity.ts";
+import type { AppServer } from "./app-server.ts";
+import { RefusedError } from "./connection.ts";
+import { parseMessage } from "./decode.ts";
+import { describeTools, resolveCall } from "./dynamic-tools.ts";
+import { developerItem, historyItems, reviewTarget, userInput } from "./input.ts";
+import type { LoadedThread, Occupant } from "./loaded-thread.ts";
+import { results, type ServerNotification, type ServerRequest } from "./protocol.ts";
+import { encodeAnswer } from "./requests.ts";
+import { environmentsOf } from "./thread-params.ts";
+
+const START_GRACE_MS = 5000;
+const RECONNECT_DELAYS_MS = [0, 250, 500, 1000, 2000, 4000];
+
+interface Host {
+  settings: CodexSettings;
+  server(): Promise<AppServer>;
+  current(): AppServer | undefined;
+  onEnded(): void;
+}
+
+/** One turn on an app-server. */
+export class AppServerTurn implements Turn, Occupant {
+  readonly events: Observable<TurnEvent>;
+  readonly #out = new Subject<TurnEvent>();
+  readonly #request: TurnRequest;
+  readonly #host: Host;
+  readonly #activity = new Activity();
+  /** Codex's open requests, each with our response once we have one. */
+  readonly #asked = new Map<string, { request: ServerRequest; response?: unknown }>();
+  #place: { server: AppServer; thread: LoadedThread } | undefined;
+  #tools: Tool[];
+  #turnId: string | undefined;
+  /** What we tell Codex goes in order: the start, then updates, steering and answers. */
+  #queue: Promise<unknown> = Promise.resolve();
+  /** An interrupt that comes before `turn/started` is refused, and the turn runs on. */
+  #onStarted = () => {};
+  #phase: "running" | "stopping" | "ended" = "running";
+  /** After a reconnection, the items begun since. Any other has missed deltas, and is finished from its whole text. */
+  #whole: Set<string> | undefined;
+
+  constructor(request: TurnRequest, host: Host) {
+    this.#request = request;
+    this.#host = host;
+    this.#tools = request.tools;
+    this.events = defer(() => {
+      this.#enqueue(() => this.#start()).catch((error) => this.#fail(error));
+      return this.#out;
+    });
+  }
+
+  async stop(): Promise<void> {
+    if (this.#phase !== "running") return;
+    this.#phase = "stopping";
+    const started = await within(
+      START_GRACE_MS,
+      this.#queue.then(() => true),
+      () => false,
+    );
+    const connection = (this.#place?.server ?? this.#host.current())?.connection;
+    const halted = started && (!connection || (await this.#activity.halt(connection).catch(() => false)));
+    if (!halted) await connection?.closeIfSilent();
+    this.#end(halted);
+  }
+
+  answer(requestId: string, answer: Answer): void {
+    const asked = this.#asked.get(requestId);
+    if (!asked) return;
+    if (answer.kind === "approval" && answer.reason) {
+      const verdict = answer.approved ? "approved" : "denied";
+      this.#tell([developerItem(`The user ${verdict} your request, and said: ${JSON.stringify(answer.reason)}`)]);
+    }
+    void this.#enqueue(async () => {
+      asked.response = encodeAnswer(asked.request, answer);
+      this.#place?.server.connection.send({ id: asked.request.id, result: asked.response });
+    });
+    if (asked.request.method !== "item/permissions/requestApproval") return;
+    const { threadId, itemId } = asked.request.params;
+    const task = this.#place?.thread.decoder.subagents.get(threadId)?.task;
+    const status = answer.kind === "approval" && answer.approved ? "completed" : "declined";
+    this.#out.next({ type: "tool-finished", id: task ? `${task}/${itemId}` : itemId, result: { status } });
+  }
+
+  update({ briefing, tools }: { briefing?: string; tools: Tool[] }): void {
+    this.#tools = tools;
+    if (this.#place) this.#tell(this.#news(this.#place.thread, briefing));
+  }
+
+  async steer(parts: Part[]): Promise<void> {
+    await this.#enqueue(() => this.#call("turn/steer", { expectedTurnId: this.#turnId, input: userInput(parts) }));
+  }
+
+  receive(raw: unknown, message: ServerNotification | ServerRequest | undefined): void {
+    if (raw instanceof SkippedLine) return this.#out.next(warning(raw.warning));
+    this.#out.next({ type: "raw", source: "codex-app-server", event: raw });
+    if (!message || !this.#place || !this.#track(message)) return;
+    for (const event of this.#place.thread.decoder.decode(message)) this.#forward(event);
+  }
+
+  disconnected(cause: BridgeError): void {
+    const place = this.#place;
+    if (cause.code !== "backend_unreachable" || this.#phase !== "running" || !place || this.#turnId === undefined) {
+      this.#activity.turns.clear();
+      this.#activity.commands.clear();
+      return this.#fail(cause);
+    }
+    this.#out.next({
+      type: "notice",
+      kind: "retry",
+      message: "The connection to the app-server was lost. Reconnecting.",
+    });
+    this.#enqueue(() => this.#rejoin(place.thread)).catch((error) =>
+      this.#fail(error instanceof RefusedError ? cause : error),
+    );
+  }
+
+  async #start(): Promise<void> {
+    const { rewindTo, history, briefing, prompt, options } = this.#request;
+    const server = await this.#host.server();
+    const thread = await server.open(this.#request.thread, this.#tools, options.model);
+    if (this.#phase !== "running") return this.#request.thread ? server.rest(thread) : server.unload(thread);
+    this.#place = { server, thread };
+    const { model = thread.memo.model, effort = thread.memo.effort } = options;
+    thread.decoder.main.label = { provider: thread.info.modelProvider, model };
+    for (const event of thread.held.splice(0)) this.#out.next(event);
+
+    if (rewindTo !== undefined) {
+      await this.#call("thread/revert", { beforeTurnId: rewindTo }).catch((error) => {
+        throw error instanceof RefusedError ? new ThreadLostError(error.message, { cause: error }) : error;
+      });
+      thread.decoder.main.forgetTotal();
+      thread.toolsTold &&= "";
+    }
+    const items = [...history.flatMap(historyItems), ...this.#news(thread, briefing)];
+    if (items.length > 0) await this.#call("thread/inject_items", { items });
+    if (this.#phase !== "running") return;
+
+    thread.occupant = this;
+    const started = new Promise<void>((resolve) => (this.#onStarted = resolve));
+    // Codex keeps a turn's settings for later turns, so each turn states all of its own.
+    const collaborationMode = {
+      mode: options.mode ?? "default",
+      settings: { model, reasoning_effort: effort ?? null, developer_instructions: null },
+    };
+    const turn = {
+      input: userInput(prompt),
+      collaborationMode,
+      outputSchema: options.outputSchema,
+      ...environmentsOf(this.#host.settings),
+    };
+    if (options.review) await this.#call("thread/settings/update", { collaborationMode });
+    await (options.review
+      ? this.#call("review/start", { target: reviewTarget(options.review) })
+      : this.#call("turn/start", turn));
+    await started;
+  }
+
+  /** What the model has to be told besides the conversation. */
+  #news(thread: LoadedThread, briefing: string | undefined): object[] {
+    const { text, differs } = describeTools(this.#tools, thread.memo.declared);
+    const tell = thread.toolsTold === undefined ? differs : thread.toolsTold !== text;
+    if (tell) thread.toolsTold = text;
+    return [briefing, tell ? text : undefined].flatMap((news) => (news === undefined ? [] : [developerItem(news)]));
+  }
+
+  /** Notes what Stop would have to end, and what is asked. Returns whether the message is news to the decoder. */
+  #track(message: ServerNotification | ServerRequest): boolean {
+    if ("id" in message) {
+      const earlier = this.#asked.get(String(message.id));
+      // After a reconnection, Codex asks again.
+      if (earlier?.response) this.#place?.server.connection.send({ id: message.id, result: earlier.response });
+      if (!earlier) this.#asked.set(String(message.id), { request: message });
+      return !earlier;
+    }
+    const { method, params } = message;
+    if (method === "turn/started") {
+      this.#activity.turns.set(params.threadId, params.turn.id);
+      this.#onStarted();
+    } else if (method === "turn/completed") {
+      this.#activity.turns.delete(params.threadId);
+      this.#onStarted();
+    } else if (method === "serverRequest/resolved") {
+      this.#asked.delete(String(params.requestId));
+    } else if (method === "item/started" || method === "item/completed") {
+      const { type, id } = params.item;
+      if (type === "commandExecution") this.#activity.command(params.threadId, id, method === "item/started");
+      if (type === "contextCompaction" && this.#place) this.#place.thread.toolsTold &&= "";
+      if (method === "item/started") this.#whole?.add(id);
+      // The client's own tools are shown under the client's names, when their request comes.
+      return type !== "dynamicToolCall";
+    } else if ("delta" in params && method !== "item/commandExecution/outputDelta") {
+      return this.#whole?.has(params.itemId) ?? true;
+    }
+    return true;
+  }
+
+  #forward(event: TurnEvent): void {
+    if (event.type === "turn-started" && this.#place) {
+      const { id, memo } = this.#place.thread;
+      this.#turnId = event.turnId;
+      // An ephemeral thread has no history on disk to rewind.
+      this.#out.next({
+        type: "turn-started",
+        thread: { id, memo },
+        turnId: this.#host.settings.ephemeral ? undefined : event.turnId,
+      });
+    } else if (event.type === "request" && event.request.kind === "tool") {
+      this.#out.next({
+        ...event,
+        request: { kind: "tool", ...resolveCall(event.request.name, event.request.args, this.#tools) },
+      });
+    } else if (event.type !== "turn-ended") {
+      this.#out.next(event);
+    } else if (this.#phase === "running") {
+      // A turn that fails must not leave its commands or its sub-agents at work.
+      const busy = event.outcome.status !== "completed" && this.#activity.turns.size + this.#activity.commands.size > 0;
+      const finish = () => {
+        this.#out.next(event);
+        this.#out.complete();
+      };
+      if (busy) return void this.stop().then(finish);
+      this.#end(true);
+      finish();
+    }
+  }
+
+  /** An attached app-server carries on while we are away. Joins it again, and catches up from its record of the turn. */
+  async #rejoin(thread: LoadedThread): Promise<void> {
+    let server: AppServer | undefined;
+    for (const [attempt, delay] of RECONNECT_DELAYS_MS.entries()) {
+      await sleep(delay);
+      server = await this.#host
+        .server()
+        .catch((error) => (attempt < RECONNECT_DELAYS_MS.length - 1 ? undefined : Promise.reject(error)));
+      if (server) break;
+    }
+    if (!server || this.#phase === "ended") return;
+    this.#place = { server, thread };
+    this.#whole = new Set();
+    // What comes while we catch up must wait for what came before it.
+    const meanwhile: Parameters<Occupant["receive"]>[] = [];
+    thread.occupant = { receive: (...message) => meanwhile.push(message), disconnected: () => {} };
+    server.router.add(thread);
+    const threadId = thread.id;
+    await server.join(threadId);
+    const { data } = await server.connection.request(
+      "thread/turns/list",
+      { threadId, limit: 1, itemsView: "full" },
+      results.turns,
+    );
+    const turn = data.find(({ id }) => id === this.#turnId);
+    if (!turn) throw new RefusedError("The turn is gone.");
+    thread.occupant = this;
+    const replay = (method: string, params: object) => {
+      const message = { method, params: { threadId, turnId: turn.id, ...params } };
+      this.receive(message, parseMessage(message));
+    };
+    for (const item of turn.items) replay(item.status === "inProgress" ? "item/started" : "item/completed", { item });
+    for (const message of meanwhile) this.receive(...message);
+    if (turn.status !== "inProgress") replay("turn/completed", { turn });
+  }
+
+  #tell(items: object[]): void {
+    if (items.length === 0) return;
+    const told = this.#enqueue(() => this.#call("thread/inject_items", { items }));
+    told.catch((error) => this.#out.next(warning(`The model was not brought up to date. ${messageOf(error)}`)));
+  }
+
+  async #call(method: string, params: object): Promise<unknown> {
+    return this.#place?.server.connection.request(method, { threadId: this.#place.thread.id, ...params });
+  }
+
+  #enqueue<T>(step: () => Promise<T>): Promise<T> {
+    const done = this.#queue.then(step);
+    this.#queue = done.catch(() => {});
+    return done;
+  }
+
+  #fail(error: unknown): void {
+    this.#onStarted();
+    if (this.#phase !== "running") return;
+    this.#end(this.#turnId === undefined && error instanceof RefusedError);
+    this.#out.error(error);
+  }
+
+  /** A thread in an unknown state is unloaded, so that its next turn starts from what is on disk. */
+  #end(sound: boolean): void {
+    this.#phase = "ended";
+    if (!this.#place) return;
+    const { server, thread } = this.#place;
+    thread.occupant = undefined;
+    for (const { request, response } of this.#asked.values()) {
+      if (response === undefined) server.connection.send({ id: request.id, result: encodeAnswer(request, undefined) });
+    }
+    if (sound && (this.#turnId !== undefined || this.#request.thread)) server.rest(thread);
+    else server.unload(thread);
+    this.#host.onEnded();
+  }
+}

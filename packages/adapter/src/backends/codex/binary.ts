@@ -1,0 +1,54 @@
+import { existsSync, realpathSync } from "node:fs";
+import { createRequire } from "node:module";
+import path from "node:path";
+import { environmentFor } from "../../process/environment.ts";
+import { type Child, launch } from "../../process/launch.ts";
+import type { Trace } from "../../process/trace.ts";
+import type { CodexSettings } from "./options.ts";
+
+const VENDORS: Record<string, string> = {
+  linux: "unknown-linux-musl",
+  darwin: "apple-darwin",
+  win32: "pc-windows-msvc",
+};
+
+/** The `binary` option, else `CODEX_PATH`, else the installed `@openai/codex`, else `codex` on the `PATH`. */
+export function findCodex(binary = process.env.CODEX_PATH || undefined): string {
+  if (binary === undefined) return nativeBinary(import.meta.url) ?? "codex";
+  if (!existsSync(binary) || path.basename(binary) === binary) return binary;
+  const file = realpathSync(binary);
+  return (path.basename(file) === "codex.js" && nativeBinary(file)) || path.resolve(binary);
+}
+
+/** The npm package's command is a wrapper. It costs a Node start-up, and killing it orphans the real program. */
+function nativeBinary(from: string): string | undefined {
+  try {
+    const wrapper = createRequire(from).resolve("@openai/codex/package.json");
+    const platform = createRequire(wrapper).resolve(`@openai/codex-${process.platform}-${process.arch}/package.json`);
+    const target = `${process.arch === "arm64" ? "aarch64" : "x86_64"}-${VENDORS[process.platform]}`;
+    const name = process.platform === "win32" ? "codex.exe" : "codex";
+    return ["bin", "codex"].map((folder) => path.join(platform, "../vendor", target, folder, name)).find(existsSync);
+  } catch {
+    return undefined;
+  }
+}
+
+export function codexEnvironment(settings: CodexSettings) {
+  return {
+    ...environmentFor(settings),
+    ...(settings.home !== undefined && { CODEX_HOME: path.resolve(settings.home) }),
+  };
+}
+
+export function launchCodex(settings: CodexSettings, args: string[], trace: Trace | undefined, cwd?: string): Child {
+  const remedy = 'Install it with "npm install @openai/codex", or point CODEX_PATH or the binary option at it.';
+  return launch({
+    name: "Codex",
+    remedy,
+    file: findCodex(settings.binary),
+    args,
+    cwd,
+    env: codexEnvironment(settings),
+    trace,
+  });
+}

@@ -1,0 +1,35 @@
+import type { Capabilities } from "../../turn/backend.ts";
+import type { CodexSettings } from "./options.ts";
+
+export function codexCapabilities({ transport, workspace, sandbox, approvalPolicy }: CodexSettings): Capabilities {
+  const twoWay = transport === "app-server";
+  return {
+    identity: { name: "Codex", type: "codex", provider: "OpenAI", metadata: { transport } },
+    transport: { streaming: true },
+    tools: { supported: true, parallelCalls: true, clientProvided: twoWay },
+    output: { structuredOutput: true },
+    state: { snapshots: false, deltas: twoWay },
+    multiAgent: { supported: twoWay && workspace, delegation: twoWay && workspace },
+    reasoning: { supported: true, streaming: twoWay },
+    multimodal: { input: { image: true, audio: false, video: false, pdf: false, file: false } },
+    execution: { codeExecution: workspace, sandboxed: sandbox !== "danger-full-access" },
+    humanInTheLoop: {
+      supported: twoWay,
+      interrupts: twoWay,
+      approvals: twoWay && workspace && approvalPolicy !== "never",
+      interventions: twoWay,
+      approveWithEdits: false,
+    },
+    custom: {
+      bridge: {
+        model: true,
+        effort: true,
+        planMode: twoWay,
+        review: workspace,
+        steer: twoWay,
+        tokenStreaming: twoWay,
+        workspace,
+      },
+    },
+  };
+}

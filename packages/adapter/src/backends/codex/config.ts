@@ -1,0 +1,62 @@
+import { readFileSync } from "node:fs";
+import { homedir } from "node:os";
+import path from "node:path";
+import { parse } from "smol-toml";
+import { requireFolder } from "../../process/folder.ts";
+import { BridgeError, messageOf } from "../../turn/error.ts";
+import { codexEnvironment } from "./binary.ts";
+import type { CodexSettings } from "./options.ts";
+
+/** Values by dotted key. A whole table would replace the user's, where a dotted key changes one entry of it. */
+export type Overrides = Record<string, unknown>;
+
+export function codexHome(settings: CodexSettings): string {
+  const env: Record<string, string | undefined> = codexEnvironment(settings);
+  return env.CODEX_HOME || path.join(env.HOME ?? homedir(), ".codex");
+}
+
+/** The workspace and the extra folders. Those of an attached app-server are on its machine, and cannot be checked here. */
+export function foldersOf({ cwd, additionalDirectories, url, home }: CodexSettings) {
+  if (url !== undefined) return { cwd, extra: additionalDirectories };
+  if (home !== undefined) requireFolder(home, "home");
+  return {
+    cwd: requireFolder(cwd ?? process.cwd(), "cwd"),
+    extra: additionalDirectories.map((folder) => requireFolder(folder, "additionalDirectories")),
+  };
+}
+
+/** What both transports set in Codex's configuration. */
+export function overridesOf(settings: CodexSettings): Overrides {
+  return {
+    "tools.update_plan.enabled": true,
+    ...dotted(settings.config),
+    ...(settings.webSearch && { web_search: settings.webSearch }),
+  };
+}
+
+/** `codex app-server` refuses `--profile`, so the file is read here and sent as overrides. */
+export function profileOf(settings: CodexSettings): Overrides {
+  if (settings.profile === undefined) return {};
+  const file = path.join(codexHome(settings), `${settings.profile}.config.toml`);
+  try {
+    return dotted(parse(readFileSync(file, "utf8")));
+  } catch (cause) {
+    // Only the first line: the rest quotes the file, which may hold keys.
+    throw new BridgeError("invalid_config", `Cannot read the profile ${file}: ${messageOf(cause).split("\n")[0]}`, {
+      cause,
+    });
+  }
+}
+
+export const isTable = (value: unknown): value is Record<string, unknown> =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
+
+function dotted(table: Record<string, unknown>, prefix = ""): Overrides {
+  return Object.fromEntries(
+    Object.entries(table).flatMap(([key, value]) => {
+      // Codex splits a key at every dot, so a table with a dot in one of its keys has to stay whole.
+      const splits = isTable(value) && Object.keys(value).every((inner) => !inner.includes("."));
+      return splits ? Object.entries(dotted(value, `${prefix}${key}.`)) : [[prefix + key, value]];
+    }),
+  );
+}

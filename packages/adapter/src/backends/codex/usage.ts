@@ -1,0 +1,26 @@
+import type { TokenUsage } from "@ag-ui/core";
+import { z } from "zod";
+
+export const count = z.int().nonnegative().catch(0);
+
+export const tokenCounts = z.object({
+  inputTokens: count,
+  cachedInputTokens: count,
+  cacheWriteInputTokens: count,
+  outputTokens: count,
+  reasoningOutputTokens: count,
+});
+
+export type TokenCounts = z.infer<typeof tokenCounts>;
+
+/** Codex reports a thread's running total. Undefined if it has gone down, as it does after a rewind. */
+export function countsSince(before: TokenCounts, total: TokenCounts): TokenCounts | undefined {
+  const difference = { ...total };
+  for (const key of tokenCounts.keyof().options) difference[key] -= before[key];
+  return Object.values(difference).some((tokens) => tokens < 0) ? undefined : difference;
+}
+
+export function toUsage(counts: TokenCounts, label: Pick<TokenUsage, "provider" | "model"> = {}): TokenUsage {
+  const { reasoningOutputTokens: reasoningTokens, ...rest } = counts;
+  return { ...label, ...rest, reasoningTokens, totalTokens: counts.inputTokens + counts.outputTokens };
+}

@@ -1,0 +1,20 @@
+import { appServerDecoder } from "./backends/codex/app-server/decode.ts";
+import { execDecoder } from "./backends/codex/exec/decode.ts";
+import { translator } from "./to-ag-ui/operator.ts";
+
+export { CodexAgent } from "./backends/codex/agent.ts";
+export type { CodexAgentOptions } from "./backends/codex/options.ts";
+export type * from "./client/payloads.ts";
+export { CodingAgent, type Readiness } from "./coding-agent.ts";
+export { jsonLines } from "./process/json-lines.ts";
+export type { ThreadLink } from "./thread/link.ts";
+export type { AgentOptions, ApprovalCallback, ApprovalRequest } from "./thread/settings.ts";
+export type { RunHooks } from "./thread/thread.ts";
+export type { TranslateOptions } from "./to-ag-ui/operator.ts";
+export { BridgeError } from "./turn/error.ts";
+
+/** Turns what `codex app-server` sends, one parsed message at a time, into AG-UI events. */
+export const appServerToAgUi = translator("codex-app-server", appServerDecoder);
+
+/** Turns the parsed lines of `codex exec --json` into AG-UI events. */
+export const execToAgUi = translator("codex-exec", () => execDecoder());

@@ -1,0 +1,5 @@
+export { type ScriptedCodex, type ScriptedCodexOptions, startScriptedCodex } from "./codex.ts";
+export { type Script, type ScriptedModel, startScriptedModel } from "./model.ts";
+export type { ModelRequest } from "./request.ts";
+export { SCRIPTED_USAGE } from "./responses.ts";
+export { type Reply, type Step, step } from "./steps.ts";

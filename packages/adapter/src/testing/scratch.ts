@@ -1,0 +1,17 @@
+import { mkdir, mkdtemp, realpath, rm } from "node:fs/promises";
+import { homedir } from "node:os";
+import path from "node:path";
+
+/**
+ * Makes an empty home and workspace for an agent. They are not in the system's temporary folder, because
+ * Codex's sandbox lets commands write there, and Codex refuses to put its helper programs there.
+ */
+export async function makeScratch(
+  parent = path.join(process.env.XDG_CACHE_HOME || path.join(homedir(), ".cache"), "codex-ag-ui"),
+) {
+  await mkdir(parent, { recursive: true });
+  const root = await realpath(await mkdtemp(path.join(parent, "scripted-")));
+  const [home, cwd] = [path.join(root, "home"), path.join(root, "workspace")];
+  await Promise.all([mkdir(home), mkdir(cwd)]);
+  return { root, home, cwd, remove: () => rm(root, { recursive: true, force: true, maxRetries: 5 }) };
+}

@@ -1,0 +1,43 @@
+import { randomUUID } from "node:crypto";
+import { CodexAgent } from "@codex-ag-ui/adapter";
+import { startScriptedCodex } from "@codex-ag-ui/adapter/testing";
+import { onTestFinished } from "vitest";
+
+export const TOOL_STYLES = ["direct", "code"];
+export const TRANSPORTS = ["app-server", "exec"];
+
+/** The real Codex on a scripted model, as a `CodexAgent`. All of it is cleared away when the test ends. */
+export async function realCodex({ toolStyle, script, ...options } = {}) {
+  const codex = await startScriptedCodex({ toolStyle, script });
+  const agents = [];
+  onTestFinished(async () => {
+    await Promise.all(agents.map((agent) => agent.close()));
+    await codex.close();
+  });
+  /** Another agent, with a process of its own, on the same home and workspace. */
+  const newAgent = (more) => {
+    const agent = new CodexAgent({
+      ...codex.options,
+      ...options,
+      ...more,
+      env: { ...codex.options.env, ...options.env, ...more?.env },
+    });
+    agents.push(agent);
+    return agent;
+  };
+  return { ...codex, agent: newAgent(), newAgent };
+}
+
+/** A client of the same agent, on a new thread. */
+export function newThread(agent) {
+  return Object.assign(agent.clone(), { threadId: randomUUID(), messages: [], state: {}, pendingInterrupts: [] });
+}
+
+/** What the user and the assistant said, as the model saw it in a request. */
+export const dialogue = (request) =>
+  request.messages
+    .filter(({ role, text }) => (role === "user" || role === "assistant") && !text.startsWith("<"))
+    .map(({ text }) => text);
+
+/** All the text of a request. */
+export const wholeText = (request) => request.messages.map(({ text }) => text).join("\n");
