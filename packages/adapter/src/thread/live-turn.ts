@@ -11,6 +11,7 @@ import { BridgeError, ThreadLostError, toFailure } from "../turn/error.ts";
 import { type Outcome, type TurnEvent, warning } from "../turn/events.ts";
 import { type Application, briefingOf, EMPTY_BRIEFING } from "./application.ts";
 import { readContent } from "./content.ts";
+import { toolMessages } from "./history.ts";
 import type { Resume } from "./interrupts.ts";
 import type { LinkCell } from "./link.ts";
 import { knownAs, type Match, seed } from "./match.ts";
@@ -56,6 +57,8 @@ export class LiveTurn {
   #gathering: NodeJS.Timeout | undefined;
   /** Codex retries an unreachable model for ever, so talk of retries is no sign of progress. */
   #retrying: string | undefined;
+  /** The frontend calls whose results set the model going last. If it fails, sending them again is a retry. */
+  #carriesOnFrom: string[] = [];
 
   constructor(host: TurnHost, run: Run, request: RunRequest) {
     this.#host = host;
@@ -92,6 +95,7 @@ export class LiveTurn {
       const plan = planTurn(backend, link.value, match, request);
       if (!isRetry)
         for (const message of plan.notices) this.#writer.write({ type: "notice", kind: "unsupported", message });
+      if (!match.prompt) this.#carriesOnFrom = [...toolMessages(match.unseen).keys()].slice(-1);
       this.#awaitBackend();
       this.#turn = backend.startTurn(plan.request);
       let ended = false;
@@ -134,6 +138,7 @@ export class LiveTurn {
     const { backlog } = this.#state;
     this.#state = { phase: "running", run };
     this.#application = request.application;
+    this.#carriesOnFrom = this.#host.link.value.awaited.filter((id) => results.has(id));
     // assistant-ui may resume with no messages at all.
     this.#writer.resume(run, request.messages.length > 0 ? new ClientView(request.messages) : undefined);
     run.metadata.backendThreadId = this.#host.link.value.thread?.id;
@@ -263,6 +268,8 @@ export class LiveTurn {
     this.#subscription?.unsubscribe();
     this.#host.onEnded();
     if (state.phase === "parked" || !state.run) return;
+    if (outcome.status === "failed" && this.#carriesOnFrom.length > 0)
+      this.#host.link.update({ awaited: this.#carriesOnFrom });
     if (outcome.status === "completed" && this.#application.mustCall) {
       this.#writer.write(
         warning(`The model called no tool. ${this.#host.backend.name} can ask it to, but not force it.`),

@@ -16,7 +16,11 @@ const CAUSES: [RegExp, ErrorCode, string][] = [
   ],
   [/^unauthorized|status:? 40[13]\b/i, "unauthorized", 'Run "codex login", or check the API key of the provider.'],
   [/^rateLimitExceeded|status:? 429\b|rate limit/i, "rate_limited", "Wait a moment, then try again."],
-  [/^modelNotFound|status:? 404\b|model_not_found/i, "model_not_found", "Choose another model."],
+  [
+    /^modelNotFound|status:? 404\b|model_not_found|model.{0,100} does not exist/i,
+    "model_not_found",
+    "Choose another model.",
+  ],
   [/^\w+Policy|^inferenceHookDenied|^tooManyDenials/, "policy_violation", "Change the request."],
   [
     /exceeds the maximum length/i,

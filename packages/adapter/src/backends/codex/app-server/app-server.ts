@@ -33,6 +33,10 @@ export class AppServer {
   /** Codex does not fail a turn for want of a login. It retries it. */
   async requireLogin(): Promise<void> {
     if (this.#loggedIn) return;
+    // With a configuration that it cannot read, Codex starts on its defaults, which may be another provider.
+    await this.connection.request("config/read", {}).catch((error) => {
+      throw error instanceof RefusedError ? new BridgeError("invalid_config", error.message) : error;
+    });
     const provider = { ...profileOf(this.#settings), ...overridesOf(this.#settings) }.model_provider;
     if (provider === undefined || provider === "openai") {
       const { account, requiresOpenaiAuth } = await this.connection.request("account/read", {}, results.account);

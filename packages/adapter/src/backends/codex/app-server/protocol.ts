@@ -166,6 +166,7 @@ export const results = {
   initialize: z.object({ userAgent: text }),
   account: z.object({ account: json, requiresOpenaiAuth: z.boolean() }),
   config: z.object({ config: z.looseObject({}) }),
+  skills: z.object({ data: z.array(z.object({ skills: z.array(z.object({ path: text })) })) }),
   models: z.object({
     data: z.array(
       z.object({

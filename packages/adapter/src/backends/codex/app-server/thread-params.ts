@@ -38,6 +38,7 @@ export async function threadParams(settings: CodexSettings, connection: Connecti
     return { ...common, sandbox: settings.sandbox, approvalPolicy: settings.approvalPolicy, config };
 
   const { config: inherited } = await connection.request("config/read", { cwd }, results.config);
+  const skills = await connection.request("skills/list", { cwds: cwd ? [cwd] : [], forceReload: true }, results.skills);
   const servers = new Set([
     ...Object.keys(isTable(inherited.mcp_servers) ? inherited.mcp_servers : {}),
     ...Object.keys(config).flatMap((key) => /^mcp_servers\.([^.]+)\./.exec(key)?.[1] ?? []),
@@ -45,6 +46,8 @@ export async function threadParams(settings: CodexSettings, connection: Connecti
   const closed: Overrides = {
     web_search: settings.webSearch ?? "disabled",
     "agents.enabled": false,
+    // Naming a skill in a prompt would put the operator's file before the model.
+    "skills.config": skills.data.flatMap((found) => found.skills).map(({ path }) => ({ path, enabled: false })),
     "skills.include_instructions": false,
     project_doc_max_bytes: 0,
     include_environment_context: false,
