@@ -1,7 +1,9 @@
 import { randomUUID } from "node:crypto";
+import path from "node:path";
 import { CodexAgent } from "@codex-ag-ui/adapter";
 import { startScriptedCodex } from "@codex-ag-ui/adapter/testing";
 import { onTestFinished } from "vitest";
+import { findCodex } from "../../packages/adapter/src/backends/codex/binary.ts";
 
 export const TOOL_STYLES = ["direct", "code"];
 export const TRANSPORTS = ["app-server", "exec"];
@@ -25,7 +27,8 @@ export async function realCodex({ toolStyle, script, ...options } = {}) {
     agents.push(agent);
     return agent;
   };
-  return { ...codex, agent: newAgent(), newAgent };
+  const agent = newAgent();
+  return { ...codex, agent, client: agent, newAgent };
 }
 
 /** A client of the same agent, on a new thread. */
@@ -41,3 +44,24 @@ export const dialogue = (request) =>
 
 /** All the text of a request. */
 export const wholeText = (request) => request.messages.map(({ text }) => text).join("\n");
+
+/** Configuration that gives Codex the MCP server `shop`. */
+export const SHOP = {
+  mcp_servers: {
+    shop: {
+      command: process.execPath,
+      args: [path.join(import.meta.dirname, "mcp-server.mjs")],
+      required: true,
+      startup_timeout_sec: 60,
+    },
+  },
+};
+
+/** The native program that the adapter runs. */
+export const CODEX = findCodex();
+
+/** Options that put a fault between the adapter and the real Codex. */
+export const faulty = (FAULT) => ({
+  binary: path.join(import.meta.dirname, "fake-codex.mjs"),
+  env: { REAL_CODEX: CODEX, FAULT },
+});

@@ -1,0 +1,106 @@
+import { once } from "node:events";
+import { readFileSync, writeFileSync } from "node:fs";
+import { connect, createServer } from "node:net";
+import path from "node:path";
+import { step } from "@codex-ag-ui/adapter/testing";
+import { execa } from "execa";
+import { expect, onTestFinished, test } from "vitest";
+import { answer, ask } from "../support/chat.ts";
+import { CODEX, dialogue, realCodex } from "../support/codex.ts";
+
+const token = "a-token-for-this-test";
+
+/** A real app-server on a WebSocket, behind a relay that can be cut. */
+async function runningAppServer() {
+  let stop = async () => {};
+  const codex = await realCodex();
+  onTestFinished(() => stop());
+  const tokenFile = path.join(codex.home, "token");
+  writeFileSync(tokenFile, token);
+  const env = { PATH: process.env.PATH, HOME: codex.options.env.HOME, CODEX_HOME: codex.home };
+  const args = [
+    "app-server",
+    "--listen",
+    "ws://127.0.0.1:0",
+    "--ws-auth",
+    "capability-token",
+    "--ws-token-file",
+    tokenFile,
+  ];
+  const server = execa(CODEX, args, { env, extendEnv: false, reject: false });
+  let log = "";
+  server.stderr.on("data", (text) => (log += text));
+  await expect.poll(() => log).toMatch(/ws:\/\/127\.0\.0\.1:\d+/);
+
+  const sockets = new Set();
+  const line = { up: true, cut: () => [...sockets].map((socket) => socket.destroy()) };
+  const relay = createServer((near) => {
+    if (!line.up) return near.destroy();
+    const far = connect(Number(/ws:\/\/127\.0\.0\.1:(\d+)/.exec(log)[1]), "127.0.0.1");
+    for (const socket of [near, far]) sockets.add(socket.on("error", () => {}));
+    near.pipe(far).pipe(near);
+  });
+  await once(relay.listen(0, "127.0.0.1"), "listening");
+  stop = async () => {
+    line.cut();
+    relay.close();
+    server.kill("SIGKILL");
+    await server;
+  };
+  const url = `ws://127.0.0.1:${relay.address().port}`;
+  return { ...codex, line, attach: (options) => codex.newAgent({ url, token, binary: "/nowhere", ...options }) };
+}
+
+test("attaches with its token, says when it cannot, and reconnects for the next run", async () => {
+  const { attach, model, line } = await runningAppServer();
+  model.script = () => step.say("Here.");
+  expect((await ask(attach({ token: "wrong" }), "Hi")).outcome).toBe("unauthorized");
+
+  const agent = attach();
+  await ask(agent, "One");
+  line.up = false;
+  line.cut();
+  expect((await ask(agent, "Two")).outcome).toBe("backend_unreachable");
+  line.up = true;
+  expect(await ask(agent, "Three")).toMatchObject({ text: "Here.", notices: [] });
+  expect(dialogue(model.requests.at(-1))).toEqual(["One", "Here.", "Two", "Three"]);
+});
+
+test("a turn goes on across a lost connection, with nothing missing or doubled", async () => {
+  const { attach, model, line } = await runningAppServer();
+  const words = Array.from({ length: 40 }, (_, index) => index).join(" ");
+  model.enqueue(
+    [step.say("First."), step.shell("echo one")],
+    [step.say(words, { delayMs: 30 }), step.shell("echo two")],
+    step.say("Done."),
+  );
+  let cuts = 0;
+  const onEvent = ({ delta }) => delta?.startsWith("0 ") && cuts++ === 0 && line.cut();
+  const reply = await ask(attach(), "Count", { onEvent });
+  expect(reply).toMatchObject({ outcome: "success", texts: ["First.", words, "Done."], notices: [{ kind: "retry" }] });
+  expect(reply.results.map(({ output }) => output)).toEqual(["one\n", "two\n"]);
+});
+
+test("a turn that ends while the connection is down is caught up with", async () => {
+  const { attach, model, line } = await runningAppServer();
+  model.script = ({ results }) => {
+    line.up = results.length > 0;
+    if (!line.up) line.cut();
+    return line.up ? step.say("Done.") : step.shell("echo unseen");
+  };
+  expect(await ask(attach(), "Go")).toMatchObject({
+    outcome: "success",
+    text: "Done.",
+    results: [{ output: "unseen\n" }],
+  });
+});
+
+test("an approval that is answered across a lost connection acts once", async () => {
+  const { attach, model, line, cwd } = await runningAppServer();
+  model.enqueue(step.shell("echo ran >> ../log", { escalate: "Outside" }), step.say("Done."));
+  const agent = attach();
+  await ask(agent, "Write");
+  line.cut();
+  expect((await answer(agent, { approved: true })).text).toBe("Done.");
+  expect(readFileSync(path.join(cwd, "../log"), "utf8")).toBe("ran\n");
+});
