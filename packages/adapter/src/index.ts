@@ -1,5 +1,7 @@
+import { claudeDecoder } from "./backends/claude/decode.ts";
 import { appServerDecoder } from "./backends/codex/app-server/decode.ts";
 import { execDecoder } from "./backends/codex/exec/decode.ts";
+import { geminiDecoder } from "./backends/gemini/decode.ts";
 import { translator } from "./to-ag-ui/operator.ts";
 
 export { CodexAgent } from "./backends/codex/agent.ts";
@@ -18,3 +20,9 @@ export const appServerToAgUi = translator("codex-app-server", appServerDecoder);
 
 /** Turns the parsed lines of `codex exec --json` into AG-UI events. */
 export const execToAgUi = translator("codex-exec", () => execDecoder());
+
+/** Turns the parsed lines of `gemini --output-format stream-json` into AG-UI events. */
+export const geminiToAgUi = translator("gemini", () => geminiDecoder());
+
+/** Turns the parsed lines of `claude --print --output-format stream-json --verbose` into AG-UI events. */
+export const claudeToAgUi = translator("claude", () => claudeDecoder());

@@ -17,7 +17,11 @@ export interface TranslateOptions {
   rawEvents?: boolean;
 }
 
-const CUT_SHORT: Outcome = { status: "failed", code: "stream_ended", message: "The stream ended before its turn did." };
+export const CUT_SHORT: Outcome = {
+  status: "failed",
+  code: "stream_ended",
+  message: "The stream ended before its turn did.",
+};
 
 /** What a source may say between two turns, and what is therefore kept for the next. */
 const BETWEEN_TURNS = new Set<TurnEvent["type"]>(["raw", "notice", "metadata", "thread"]);

@@ -1,0 +1,29 @@
+import type { ApprovalSubject } from "../client/payloads.ts";
+import type { Request } from "../turn/events.ts";
+
+/** What a tool call does. It is the same whether or not it needs approval. */
+export type Action = Exclude<ApprovalSubject, { kind: "permission" }>;
+
+/** The call that the client sees, under the shared names. */
+export function callOf(action: Action): { name: string; args: unknown } {
+  if (action.kind === "command") return { name: "shell", args: { command: action.command, cwd: action.cwd } };
+  if (action.kind === "file_change") return { name: "apply_patch", args: { changes: action.changes } };
+  return { name: action.name, args: action.args };
+}
+
+/** Asks for approval of a tool call, in words that show exactly what it will do. */
+export function approvalOf(subject: Action, toolCallId: string | undefined, reason?: string | null): Request {
+  const message = [...questionOf(subject), ...(reason ? [reason] : [])].join("\n");
+  return { kind: "approval", message, subject, toolCallId };
+}
+
+function questionOf(subject: Action): string[] {
+  switch (subject.kind) {
+    case "command":
+      return ["Run this command?", subject.command];
+    case "file_change":
+      return ["Change these files?", ...subject.changes.map(({ kind, path }) => `${kind} ${path}`)];
+    case "tool":
+      return [`Use the tool ${subject.name}?`, JSON.stringify(subject.args ?? {})];
+  }
+}

@@ -1,0 +1,50 @@
+// The AskUserQuestion tool, which Claude Code puts to its host as if it needed permission.
+import { z } from "zod";
+import type { Request } from "../../turn/events.ts";
+import type { ToolUse } from "./tools.ts";
+
+const asked = z.object({
+  questions: z.array(
+    z.object({
+      question: z.string(),
+      header: z.string().optional(),
+      multiSelect: z.boolean().optional(),
+      options: z.array(z.object({ label: z.string(), description: z.string().default("") })).default([]),
+    }),
+  ),
+});
+
+const questionsOf = ({ name, input }: ToolUse) =>
+  (name === "AskUserQuestion" ? asked.safeParse(input).data?.questions : undefined)?.map((question, index) => ({
+    ...question,
+    id: `answer${index + 1}`,
+  }));
+
+/** One string for each question. The person may always answer in their own words, so options are `examples`. */
+export function questionRequest(use: ToolUse): Request | undefined {
+  const questions = questionsOf(use);
+  if (!questions) return undefined;
+  const properties = questions.map(({ id, header, question, multiSelect, options }) => [
+    id,
+    {
+      type: "string",
+      title: header,
+      description: multiSelect ? `${question} (One or more, with commas between.)` : question,
+      examples: options.map(({ label }) => label),
+      enumDescriptions: options.map(({ description }) => description),
+    },
+  ]);
+  return {
+    kind: "input",
+    message: questions.map(({ question }) => question).join("\n"),
+    schema: { type: "object", required: questions.map(({ id }) => id), properties: Object.fromEntries(properties) },
+    about: { kind: "question" },
+  };
+}
+
+/** The tool's input with the answers filled in, which is how Claude Code takes them. */
+export function withAnswers(use: ToolUse, value: unknown): object {
+  const given = z.record(z.string(), z.unknown()).catch({}).parse(value);
+  const answers = (questionsOf(use) ?? []).map(({ id, question }) => [question, given[id]]);
+  return { ...use.input, answers: Object.fromEntries(answers) };
+}

@@ -1,0 +1,164 @@
+import { z } from "zod";
+import type { PlanStep, ToolResult } from "../../client/payloads.ts";
+import { CUT_SHORT } from "../../to-ag-ui/operator.ts";
+import { type Decoder, type Outcome, type TurnEvent, warning } from "../../turn/events.ts";
+import { count } from "../codex/usage.ts";
+import { changeOf, passageChange } from "../edits.ts";
+import { modelFailure } from "../failure.ts";
+
+export const GEMINI_LOGIN = 'Run "gemini" to log in, or check GEMINI_API_KEY.';
+
+const tokens = z.object({ total_tokens: count, input_tokens: count, output_tokens: count, cached: count });
+const stats = tokens.extend({ models: z.record(z.string(), tokens).optional().catch(undefined) });
+const error = z.object({ type: z.string().optional(), message: z.string() });
+
+const geminiLine = z.discriminatedUnion("type", [
+  z.object({ type: z.literal("init"), session_id: z.string(), model: z.string().optional() }),
+  z.object({ type: z.literal("message"), role: z.string(), content: z.string(), delta: z.boolean().optional() }),
+  z.object({
+    type: z.literal("tool_use"),
+    tool_id: z.string(),
+    tool_name: z.string(),
+    parameters: z.looseObject({}).catch({}),
+  }),
+  z.object({
+    type: z.literal("tool_result"),
+    tool_id: z.string(),
+    status: z.string(),
+    output: z.string().optional().catch(undefined),
+    error: error.optional().catch(undefined),
+  }),
+  z.object({ type: z.literal("error"), severity: z.string().optional(), message: z.string() }),
+  z.object({
+    type: z.literal("result"),
+    status: z.string(),
+    error: error.optional().catch(undefined),
+    stats: stats.optional().catch(undefined),
+  }),
+]);
+
+type Line<Type> = z.infer<typeof geminiLine> & { type: Type };
+
+const knownTool = z.discriminatedUnion("tool", [
+  z.object({ tool: z.literal("run_shell_command"), command: z.string(), dir_path: z.string().optional() }),
+  z.object({ tool: z.literal("write_file"), file_path: z.string(), content: z.string() }),
+  z.object({ tool: z.literal("replace"), file_path: z.string(), old_string: z.string(), new_string: z.string() }),
+  z.object({ tool: z.literal("google_web_search"), query: z.string() }),
+  z.object({
+    tool: z.literal("write_todos"),
+    todos: z.array(z.object({ description: z.string(), status: z.string() })),
+  }),
+]);
+
+/** Decodes the lines of `gemini --output-format stream-json`. Paths inside `cwd` become relative. */
+export function geminiDecoder({ cwd }: { cwd?: string } = {}): Decoder {
+  let model: string | undefined;
+  let underWay = false;
+  /** Messages have no ids. One lasts until anything else happens. */
+  let messages = 0;
+  let speaking = false;
+  /** A failed `result` may leave the reason to an `error` line before it. */
+  let lastError: string | undefined;
+  const commands = new Set<string>();
+
+  const decode = (line: z.infer<typeof geminiLine>): TurnEvent[] => {
+    switch (line.type) {
+      case "init": {
+        const cut = underWay ? [ended(CUT_SHORT)] : [];
+        [model, underWay, lastError] = [line.model, true, undefined];
+        return [...cut, { type: "turn-started", thread: { id: line.session_id } }];
+      }
+      case "message": {
+        if (line.role === "user") return [{ type: "user", id: `user-${++messages}`, content: line.content }];
+        if (!speaking) messages++;
+        speaking = line.delta === true;
+        const id = `message-${messages}`;
+        return [speaking ? { type: "text", id, delta: line.content } : { type: "text-done", id, text: line.content }];
+      }
+      case "tool_use":
+        if (line.tool_name === "run_shell_command") commands.add(line.tool_id);
+        return [toolUse(line, cwd)];
+      case "tool_result":
+        return [{ type: "tool-finished", id: line.tool_id, result: toolResult(line, commands.delete(line.tool_id)) }];
+      case "error":
+        if (line.severity !== "warning") lastError = line.message;
+        // Gemini CLI itself gives a severity to every error that it survives.
+        if (line.severity !== undefined) return [warning(line.message)];
+        underWay = false;
+        return [ended(failure(line.message))];
+      case "result": {
+        const outcome = outcomeOf(line, lastError);
+        const wasReported = !underWay && lastError !== undefined;
+        underWay = false;
+        return wasReported ? [] : [...usageOf(line.stats, model), ended(outcome)];
+      }
+    }
+  };
+
+  return (message) => {
+    const line = geminiLine.safeParse(message).data;
+    if (!line) return [];
+    if (!speaking || (line.type === "message" && line.role !== "user" && line.delta)) return decode(line);
+    speaking = false;
+    return [{ type: "text-done", id: `message-${messages}` }, ...decode(line)];
+  };
+}
+
+const ended = (outcome: Outcome): TurnEvent => ({ type: "turn-ended", outcome });
+const failure = (message: string): Outcome => ({ status: "failed", ...modelFailure(message, undefined, GEMINI_LOGIN) });
+
+function outcomeOf({ status, error }: Line<"result">, lastError: string | undefined): Outcome {
+  if (status === "success") return { status: "completed" };
+  if (error?.type === "FatalCancellationError") return { status: "cancelled" };
+  return failure(error?.message ?? lastError ?? "Gemini CLI gave no reason.");
+}
+
+function toolUse({ tool_id: id, tool_name: tool, parameters }: Line<"tool_use">, cwd: string | undefined): TurnEvent {
+  const started = (name: string, args: unknown): TurnEvent => ({ type: "tool-started", id, name, args });
+  const call = knownTool.safeParse({ ...parameters, tool }).data;
+  switch (call?.tool) {
+    case "run_shell_command":
+      return started("shell", { command: call.command, cwd: call.dir_path });
+    case "write_file":
+      return started("apply_patch", { changes: [changeOf(call.file_path, undefined, call.content, cwd)] });
+    case "replace":
+      return started("apply_patch", {
+        changes: [passageChange(call.file_path, call.old_string, call.new_string, cwd)],
+      });
+    case "google_web_search":
+      return started("web_search", { query: call.query });
+    case "write_todos": {
+      const steps = call.todos.flatMap(({ description: text, status }): PlanStep[] => {
+        if (status === "cancelled") return [];
+        return [{ text, status: status === "completed" || status === "in_progress" ? status : "pending" }];
+      });
+      return { type: "plan", steps };
+    }
+    default:
+      return started(tool.replace(/^mcp_([^_]+)_/, "mcp__$1__"), parameters);
+  }
+}
+
+function toolResult({ status, output, error }: Line<"tool_result">, isCommand: boolean): ToolResult {
+  if (status !== "success") {
+    return { status: error?.type === "policy_violation" ? "declined" : "failed", output: output ?? error?.message };
+  }
+  return isCommand ? commandResult(output ?? "") : { status: "completed", output };
+}
+
+/** Gemini CLI calls every command that ran a success, and tells the exit code only of one that printed nothing. */
+export function commandResult(output: string): ToolResult {
+  const code = /^Command exited with code: (\d+)$/.exec(output)?.[1];
+  return code ? { status: "failed", exitCode: Number(code), output: "" } : { status: "completed", output };
+}
+
+function usageOf(total: z.infer<typeof stats> | undefined, model: string | undefined): TurnEvent[] {
+  const byModel = total?.models ? Object.entries(total.models) : total ? [[model, total] as const] : [];
+  return byModel.map(([model, { input_tokens: inputTokens, output_tokens: visible, total_tokens, cached }]) => {
+    // Thoughts are counted in the total alone.
+    const reasoningTokens = Math.max(total_tokens - inputTokens - visible, 0);
+    const outputTokens = visible + reasoningTokens;
+    const counts = { inputTokens, cachedInputTokens: cached, outputTokens, reasoningTokens };
+    return { type: "usage", tokens: { provider: "google", model, ...counts, totalTokens: inputTokens + outputTokens } };
+  });
+}
