@@ -59,9 +59,6 @@ importers:
 
   packages/adapter:
     dependencies:
-      '@ag-ui/client':
-        specifier: 'catalog:'
-        version: 1.0.5(zod@4.6.7)
       '@ag-ui/core':
         specifier: 'catalog:'
         version: 1.0.5(zod@4.6.7)
@@ -93,6 +90,9 @@ importers:
         specifier: 'catalog:'
         version: 4.6.7
     devDependencies:
+      '@ag-ui/client':
+        specifier: 'catalog:'
+        version: 1.0.5(zod@4.6.7)
       '@openai/codex':
         specifier: 'catalog:'
         version: 0.177.3
