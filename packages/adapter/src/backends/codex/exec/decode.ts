@@ -10,6 +10,8 @@ const item = <Type extends string, Shape extends z.ZodRawShape>(type: Type, shap
 
 const status = z.string().default("completed");
 const error = z.object({ message: z.string() });
+/** Some recordings have the app-server's form, `{type: "update"}`. */
+const changeKind = z.union([z.string(), z.object({ type: z.string() }).transform(({ type }) => type)]);
 
 const execItem = z.discriminatedUnion("type", [
   item("agent_message", { text: z.string() }),
@@ -21,7 +23,7 @@ const execItem = z.discriminatedUnion("type", [
     status,
   }),
   item("file_change", {
-    changes: z.array(z.object({ path: z.string(), kind: z.string(), diff: z.string().nullish() })),
+    changes: z.array(z.object({ path: z.string(), kind: changeKind, diff: z.string().nullish() })),
     status,
   }),
   item("mcp_tool_call", {
