@@ -2,6 +2,8 @@ import { claudeDecoder } from "./backends/claude/decode.ts";
 import { appServerDecoder } from "./backends/codex/app-server/decode.ts";
 import { execDecoder } from "./backends/codex/exec/decode.ts";
 import { geminiDecoder } from "./backends/gemini/decode.ts";
+
+import { sessionDecoder } from "./recordings/session/decode.ts";
 import { translator } from "./to-ag-ui/operator.ts";
 
 export { CodexAgent } from "./backends/codex/agent.ts";
@@ -9,6 +11,8 @@ export type { CodexAgentOptions } from "./backends/codex/options.ts";
 export type * from "./client/payloads.ts";
 export { CodingAgent, type Readiness } from "./coding-agent.ts";
 export { jsonLines } from "./process/json-lines.ts";
+export { readRecording } from "./recordings/read.ts";
+export { findSessions, type Session } from "./recordings/session/find.ts";
 export type { ThreadLink } from "./thread/link.ts";
 export type { AgentOptions, ApprovalCallback, ApprovalRequest } from "./thread/settings.ts";
 export type { RunHooks } from "./thread/thread.ts";
@@ -26,3 +30,6 @@ export const geminiToAgUi = translator("gemini", () => geminiDecoder());
 
 /** Turns the parsed lines of `claude --print --output-format stream-json --verbose` into AG-UI events. */
 export const claudeToAgUi = translator("claude", () => claudeDecoder());
+
+/** Turns the parsed lines of one Codex session file into AG-UI events. */
+export const sessionToAgUi = translator("codex-session", () => sessionDecoder({ live: true }));

@@ -1,4 +1,5 @@
 import { Observable, type OperatorFunction } from "rxjs";
+import { EncodingSniffer } from "./encoding.ts";
 
 /** Twice the largest request body, since Codex echoes a prompt's images in one line. */
 const MAX_LINE_BYTES = 64 * 1024 * 1024;
@@ -7,15 +8,18 @@ const LINE_FEED = 0x0a;
 /** Stands in the stream for a line that could not be read. */
 export class SkippedLine {
   readonly warning: string;
+  /** Absent if it was too long to keep. */
+  readonly text: string | undefined;
 
-  constructor(warning: string) {
+  constructor(warning: string, text?: string) {
     this.warning = warning;
+    this.text = text;
   }
 }
 
 /**
- * Splits chunks into lines and parses each as JSON. Only a line feed ends a line: Codex prints U+2028 raw,
- * and Node's `readline` splits on it. A line that is not JSON becomes a warning further on.
+ * Splits chunks of UTF-8 or UTF-16 into lines and parses each as JSON. Only a line feed ends a line: Codex prints
+ * U+2028 raw, and Node's `readline` splits on it. A line that is not JSON becomes a warning further on.
  *
  * @example
  * from(child.stdout).pipe(jsonLines(), execToAgUi({ threadId, runId }))
@@ -24,8 +28,9 @@ export function jsonLines(): OperatorFunction<Uint8Array | string, unknown> {
   return (chunks) =>
     new Observable((subscriber) => {
       const reader = new JsonLineReader((value) => subscriber.next(value));
+      const encoding = new EncodingSniffer();
       return chunks.subscribe({
-        next: (chunk) => reader.push(chunk),
+        next: (chunk) => reader.push(encoding.push(chunk)),
         error: (error) => subscriber.error(error),
         complete() {
           reader.end();
@@ -92,7 +97,7 @@ export class JsonLineReader {
     try {
       value = JSON.parse(text);
     } catch {
-      value = new SkippedLine(`Skipped a line that is not JSON: ${text.slice(0, 200)}`);
+      value = new SkippedLine(`Skipped a line that is not JSON: ${text.slice(0, 200)}`, text);
     }
     this.#receive(value);
   }

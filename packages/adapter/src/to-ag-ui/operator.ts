@@ -1,20 +1,24 @@
-import type { Event, Message } from "@ag-ui/core";
+import { type Event, EventType, type Message, type UserMessage } from "@ag-ui/core";
 import { Observable, type OperatorFunction } from "rxjs";
 import { SkippedLine } from "../process/json-lines.ts";
 import { toFailure } from "../turn/error.ts";
 import { type Decoder, type Outcome, type TurnEvent, warning } from "../turn/events.ts";
 import { ClientView } from "./client-view.ts";
+import { hasImages, withinLimit } from "./images.ts";
 import { Run } from "./run.ts";
 import { TurnWriter } from "./turn-writer.ts";
 
 export interface TranslateOptions {
-  threadId: string;
-  /** The id of the first run. Later turns in the same stream get `<runId>-2` and so on. Message ids derive from it. */
-  runId: string;
+  /** Default: the source's own id for its thread. */
+  threadId?: string;
+  /** The id of the first run, by default `run`. Later turns get `<runId>-2` and so on. Message ids derive from it. */
+  runId?: string;
   /** What the client holds already. Given this, a message cut by a retry is taken back by a MESSAGES_SNAPSHOT. */
   messages?: readonly Message[];
   /** Also pass every source event on as RAW. */
   rawEvents?: boolean;
+  /** Told of what is left out and is no part of the conversation, such as a line from stderr. */
+  onWarning?: (message: string) => void;
 }
 
 export const CUT_SHORT: Outcome = {
@@ -22,6 +26,12 @@ export const CUT_SHORT: Outcome = {
   code: "stream_ended",
   message: "The stream ended before its turn did.",
 };
+
+/** `at`: when it happened, in milliseconds, if the source says. It becomes the `timestamp` of the AG-UI events. */
+export type TimedEvent = TurnEvent & { at?: number };
+
+/** A decoder that may hold events back, and gives them up when its source has ended. */
+export type StreamDecoder = ((message: unknown) => TimedEvent[]) & { end?: () => TimedEvent[] };
 
 /** What a source may say between two turns, and what is therefore kept for the next. */
 const BETWEEN_TURNS = new Set<TurnEvent["type"]>(["raw", "notice", "metadata", "thread"]);
@@ -41,7 +51,7 @@ const OPENS_A_TURN = new Set<TurnEvent["type"]>([
 ]);
 
 /** Writes each turn as one run. Whatever comes in, at least one run comes out, and every run is whole. */
-export function toAgUi({ threadId, runId, messages }: TranslateOptions): OperatorFunction<TurnEvent, Event> {
+export function toAgUi({ runId = "run", messages, ...options }: TranslateOptions): OperatorFunction<TimedEvent, Event> {
   return (source) =>
     new Observable((subscriber) => {
       const view = messages && new ClientView(messages);
@@ -49,9 +59,23 @@ export function toAgUi({ threadId, runId, messages }: TranslateOptions): Operato
       let runs = 0;
       let open: { run: Run; writer: TurnWriter; users: Set<string> } | undefined;
 
-      const begin = () => {
+      let sourceThreadId = "thread";
+      let timestamp: number | undefined;
+
+      const begin = (prompt?: UserMessage["content"]) => {
         const id = ++runs === 1 ? runId : `${runId}-${runs}`;
-        const run = new Run({ threadId, runId: id }, (event) => subscriber.next(event));
+        const ids = { threadId: options.threadId ?? sourceThreadId, runId: id };
+        const input = prompt && {
+          ...ids,
+          messages: [{ id: `${id}.prompt`, role: "user" as const, content: prompt }],
+          tools: [],
+          context: [],
+        };
+        const run = new Run(ids, (bare) => {
+          const event = input && bare.type === EventType.RUN_STARTED ? { ...bare, input } : bare;
+          if (event !== bare) view?.follow(event);
+          subscriber.next(timestamp === undefined ? event : { ...event, timestamp });
+        });
         const writer = new TurnWriter(`${id}.m`, run, view);
         for (const event of held.splice(0)) writer.write(event);
         return { run, writer, users: new Set<string>() };
@@ -62,10 +86,18 @@ export function toAgUi({ threadId, runId, messages }: TranslateOptions): Operato
         writer.close(outcome);
         run.end(outcome);
       };
-      const write = (event: TurnEvent) => {
+      const write = (event: TimedEvent) => {
+        timestamp = event.at ?? timestamp;
+        if (event.type === "turn-started" || event.type === "thread")
+          sourceThreadId = event.thread?.id ?? sourceThreadId;
         if (event.type === "turn-ended") {
           if (open || runs === 0 || event.outcome.status === "failed") end(event.outcome);
           return;
+        }
+        if (!open && event.type === "user" && event.agent === undefined && hasImages(event.content)) {
+          // TEXT_MESSAGE_* carries only text. The input of a run is the one place for a whole user message.
+          open = begin(withinLimit(event.content));
+          open.users.add(event.id);
         }
         if (OPENS_A_TURN.has(event.type)) open ??= begin();
         if (!open) {
@@ -96,17 +128,28 @@ export function toAgUi({ threadId, runId, messages }: TranslateOptions): Operato
 }
 
 /** Builds the public operator of one wire format. */
-export function translator(source: string, createDecoder: () => Decoder) {
-  return (options: TranslateOptions): OperatorFunction<unknown, Event> =>
+export function translator(source: string, createDecoder: () => StreamDecoder) {
+  return (options: TranslateOptions = {}): OperatorFunction<unknown, Event> =>
     (messages) =>
-      new Observable<TurnEvent>((subscriber) => {
-        const decode = lineDecoder(createDecoder(), options.rawEvents ? source : undefined);
+      new Observable<TimedEvent>((subscriber) => {
+        const decoder = createDecoder();
+        const decode = lineDecoder(decoder, options.rawEvents ? source : undefined);
+        const send = (events: TimedEvent[] = []) => {
+          for (const event of events) subscriber.next(event);
+        };
         return messages.subscribe({
           next(message) {
-            for (const event of decode(message)) subscriber.next(event);
+            if (message instanceof SkippedLine) options.onWarning?.(message.warning);
+            else send(decode(message));
           },
-          error: (error) => subscriber.error(error),
-          complete: () => subscriber.complete(),
+          error(error) {
+            send(decoder.end?.());
+            subscriber.error(error);
+          },
+          complete() {
+            send(decoder.end?.());
+            subscriber.complete();
+          },
         });
       }).pipe(toAgUi(options));
 }

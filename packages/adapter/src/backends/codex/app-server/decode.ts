@@ -113,7 +113,7 @@ export function threadIdOf({ params }: ServerNotification | ServerRequest): stri
   return "threadId" in params ? (params.threadId ?? undefined) : undefined;
 }
 
-function rateLimits(
+export function rateLimits(
   reported: (ServerNotification & { method: "account/rateLimits/updated" })["params"]["rateLimits"],
 ): TurnEvent[] {
   const windows = Object.entries(reported).flatMap(([name, window]): [string, RateLimit][] => {

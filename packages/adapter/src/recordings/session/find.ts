@@ -1,0 +1,80 @@
+import { stat } from "node:fs/promises";
+import path from "node:path";
+import { z } from "zod";
+import { isTable } from "../../backends/codex/config.ts";
+import { BridgeError } from "../../turn/error.ts";
+import { fileChunks, readLines } from "../lines.ts";
+import { readMeta, SessionFolder } from "./folder.ts";
+import { type SessionMeta, timeOf } from "./records.ts";
+
+export interface Session {
+  /** Codex's id for the thread. */
+  id: string;
+  /** The file that it goes on in, for `readRecording`. */
+  file: string;
+  /** The name that the user gave it. */
+  name?: string;
+  archived: boolean;
+  /** In milliseconds. */
+  startedAt?: number;
+}
+
+const FILES_AT_ONCE = 8;
+
+/**
+ * The sessions in a `CODEX_HOME`, without those that Codex started for itself, such as sub-agents and reviews.
+ * Given an id or the path of a file, it finds that one, or throws.
+ */
+export async function findSessions(home: string, idOrFile?: string): Promise<Session[]> {
+  const folder = SessionFolder.ofHome(home);
+  const names = await namesIn(home);
+  const session = (id: string, file: string, meta: SessionMeta | undefined): Session => ({
+    id,
+    file,
+    name: names.get(id),
+    archived: path.basename(path.dirname(file)) === "archived_sessions",
+    startedAt: timeOf(meta?.timestamp),
+  });
+
+  if (idOrFile !== undefined) {
+    const isFile = (await stat(idOrFile).catch(() => undefined))?.isFile();
+    const file = isFile
+      ? ((await SessionFolder.around(idOrFile).successorOf(idOrFile)) ?? path.resolve(idOrFile))
+      : await folder.latestOf(idOrFile.toLowerCase());
+    if (file === undefined)
+      throw new BridgeError("invalid_input", `"${idOrFile}" is neither a file nor the id of a session in ${home}.`);
+    const meta = await readMeta(file);
+    if (!meta) throw new BridgeError("invalid_input", `${file} does not start as a Codex session file does.`);
+    return [session(meta.id, file, meta)];
+  }
+
+  const sessions: Session[] = [];
+  const threads = await folder.threads();
+  while (threads.length > 0) {
+    const some = threads.splice(0, FILES_AT_ONCE);
+    // A file that cannot be read stays in the list, so that whoever reads it learns why.
+    const metas = await Promise.all(some.map(({ file }) => readMeta(file).catch(() => undefined)));
+    for (const [index, { id, file }] of some.entries()) {
+      const source = metas[index]?.source;
+      if (!isTable(source) || !("subagent" in source || "internal" in source))
+        sessions.push(session(id, file, metas[index]));
+    }
+  }
+  return sessions;
+}
+
+const naming = z.object({ id: z.string(), thread_name: z.string() });
+
+/** The latest name of each thread that has one. */
+async function namesIn(home: string): Promise<Map<string, string>> {
+  const names = new Map<string, string>();
+  try {
+    for await (const lines of readLines(fileChunks(path.join(home, "session_index.jsonl")))) {
+      for (const { id, thread_name } of lines.flatMap((line) => naming.safeParse(line).data ?? []))
+        names.set(id, thread_name);
+    }
+  } catch {
+    // The file exists only once a thread has been named.
+  }
+  return names;
+}

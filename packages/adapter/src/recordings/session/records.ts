@@ -1,0 +1,134 @@
+// The lines of a Codex session file, `$CODEX_HOME/sessions/**/rollout-*.jsonl`. There are three generations:
+// 1. bare items of the model's history, after a header line;
+// 2. an envelope around each, with `event_msg` records that repeat the messages for the UI;
+// 3. the same, with the UI's records as `item_completed`, and with an `ordinal` on each line.
+import { z } from "zod";
+import { isTable } from "../../backends/codex/config.ts";
+import { count } from "../../backends/codex/usage.ts";
+
+const text = z.string();
+/** A field that Codex has changed, or may, must not cost the whole record. */
+const optional = <Schema extends z.ZodType>(schema: Schema) => schema.optional().catch(undefined);
+const record = <const Type extends string, Shape extends z.ZodRawShape>(types: Type[], shape: Shape) =>
+  z.object({ type: z.literal(types), ...shape });
+
+export const sessionMeta = z.object({
+  id: text,
+  timestamp: optional(text),
+  cwd: optional(text),
+  model_provider: optional(text),
+  history_mode: optional(text),
+  /** A string, or a table with `subagent` or `internal`. */
+  source: z.unknown().optional(),
+  /** The history starts in another file. `thread_id` is the last id in that file's name. */
+  history_base: optional(z.object({ thread_id: text, end_ordinal_exclusive: z.number() })),
+  /** Before this line, a sub-agent's file holds a copy of its parent's history. */
+  subagent_history_start_ordinal: optional(z.number()),
+});
+
+export type SessionMeta = z.infer<typeof sessionMeta>;
+
+const part = z.object({ text: optional(text), image_url: optional(text) });
+const call = { call_id: text, name: text, namespace: optional(text) };
+
+/** What the model was told, and what it said. */
+export const historyItem = z.discriminatedUnion("type", [
+  record(["message"], {
+    id: optional(text),
+    role: text,
+    content: z.array(part),
+    internal_chat_message_metadata_passthrough: optional(z.object({ content_item_kinds: z.array(text) })),
+  }),
+  record(["agent_message"], { author: text, content: z.array(part) }),
+  record(["reasoning"], { summary: optional(z.array(part)), content: optional(z.array(part)) }),
+  record(["function_call"], { ...call, arguments: text }),
+  record(["custom_tool_call"], { ...call, input: text }),
+  record(["local_shell_call"], { call_id: text, action: z.unknown() }),
+  record(["function_call_output", "custom_tool_call_output"], {
+    call_id: text,
+    output: z.union([text, z.array(part), z.object({ content: text })]),
+  }),
+  record(["web_search_call"], { action: optional(z.looseObject({ query: optional(text) })) }),
+]);
+
+export type HistoryItem<Type = string> = z.infer<typeof historyItem> & { type: Type };
+
+const tokens = z.object({
+  input_tokens: count,
+  cached_input_tokens: count,
+  cache_write_input_tokens: count,
+  output_tokens: count,
+  reasoning_output_tokens: count,
+  total_tokens: count,
+});
+const rateLimit = optional(
+  z.object({ used_percent: z.number(), window_minutes: optional(z.number()), resets_at: optional(z.number()) }),
+);
+const error = { message: text, codex_error_info: z.unknown().optional() };
+
+/** What the UI was told, apart from items. */
+export const uiEvent = z.discriminatedUnion("type", [
+  record(["task_started", "turn_started"], { turn_id: optional(text) }),
+  record(["task_complete", "turn_complete"], { error: optional(z.object(error)) }),
+  record(["turn_aborted"], {}),
+  record(["error"], error),
+  record(["thread_rolled_back"], { num_turns: count }),
+  record(["token_count"], {
+    info: optional(
+      z.object({ total_token_usage: tokens, last_token_usage: tokens, model_context_window: optional(z.number()) }),
+    ),
+    rate_limits: optional(z.object({ primary: rateLimit, secondary: rateLimit })),
+  }),
+]);
+
+export type UiEvent<Type = string> = z.infer<typeof uiEvent> & { type: Type };
+
+export interface Envelope {
+  type: unknown;
+  payload: Record<string, unknown>;
+  timestamp?: unknown;
+  ordinal?: unknown;
+  metadata?: unknown;
+}
+
+const ENVELOPES = new Set<unknown>(["session_meta", "response_item", "event_msg", "turn_context", "compacted"]);
+
+const isHeader = (line: Record<string, unknown>) =>
+  !("type" in line) && typeof line.id === "string" && ("instructions" in line || isRolloutHeader(line));
+
+const isRolloutHeader = ({ id, timestamp }: Record<string, unknown>) =>
+  typeof timestamp === "string" && /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/.test(String(id));
+
+export const isSessionRecord = (line: Record<string, unknown>): boolean =>
+  (ENVELOPES.has(line.type) && isTable(line.payload)) ||
+  line.record_type === "state" ||
+  (line.type === "message" && Array.isArray(line.content) && !("model" in line)) ||
+  isHeader(line);
+
+/** A line of any generation, as the later ones write it. */
+export function envelopeOf(line: unknown): Envelope | undefined {
+  if (!isTable(line)) return undefined;
+  const { type, payload, timestamp, ordinal, metadata } = line;
+  if (isTable(payload)) return { type, payload, timestamp, ordinal, metadata };
+  return { type: isHeader(line) ? "session_meta" : "response_item", payload: line, timestamp };
+}
+
+export function metaOf(line: unknown): SessionMeta | undefined {
+  const envelope = envelopeOf(line);
+  return envelope?.type === "session_meta" ? sessionMeta.safeParse(envelope.payload).data : undefined;
+}
+
+export const timeOf = (value: unknown): number | undefined =>
+  (typeof value === "string" && Math.max(0, Date.parse(value))) || undefined;
+
+export const joined = (parts: readonly { text?: string }[] = [], separator = ""): string =>
+  parts.flatMap(({ text }) => text ?? []).join(separator);
+
+/** Codex keeps arguments and results as JSON inside a string. */
+export function parseJson(json: string): unknown {
+  try {
+    return JSON.parse(json);
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,118 @@
+import { decodeItem, SUMMARY_BREAK } from "../../backends/codex/app-server/decode-item.ts";
+import type { ThreadItem } from "../../backends/codex/app-server/protocol.ts";
+import type { Outcome, TurnEvent } from "../../turn/events.ts";
+import { readOutput } from "./calls.ts";
+import { type HistoryItem, joined } from "./records.ts";
+import { TurnSubagents } from "./subagents.ts";
+import { TurnTools } from "./tools.ts";
+import { Twins } from "./twins.ts";
+
+/** A command that the user ran with `!`. */
+const USER_SHELL =
+  /^<user_shell_command>\n<command>\n(.{0,10000}?)\n<\/command>\n<result>\nExit code: (-?\d+)\n[^\n]*\nOutput:\n(.*)\n<\/result>/s;
+
+/** What the agent does in one turn of a session file, with each thing said once. */
+export class SessionTurn {
+  /** Older files mark neither the start of a turn nor its end. */
+  marked = false;
+  id: string | undefined;
+  /** `asked`: nothing has happened yet. `answered`: the last thing was a message from the assistant. */
+  progress: "asked" | "working" | "answered" = "asked";
+  /** A reviewer's own messages are JSON, which Codex follows with a readable version. */
+  reviewing = false;
+  /** An error that older files report before the turn's end. */
+  failure: Outcome | undefined;
+  readonly #subagents = new TurnSubagents();
+  readonly #tools = new TurnTools();
+  readonly #twins = new Twins();
+  #count = 0;
+
+  newId(): string {
+    return `#${++this.#count}`;
+  }
+
+  fromHistory(item: HistoryItem, cwd: string | undefined): TurnEvent[] {
+    this.progress = item.type === "message" ? "answered" : "working";
+    switch (item.type) {
+      case "message":
+        return this.#once({ type: "agentMessage", id: "", text: joined(item.content) }, "history");
+      case "reasoning": {
+        const [summary, content] = [[joined(item.summary, SUMMARY_BREAK)], [joined(item.content)]];
+        return this.#once({ type: "reasoning", id: "", summary, content }, "history");
+      }
+      case "web_search_call":
+        return this.#once(
+          { type: "webSearch", id: "", query: item.action?.query ?? "", action: item.action },
+          "history",
+        );
+      case "agent_message":
+        return this.#subagents.message(item);
+      case "function_call_output":
+      case "custom_tool_call_output": {
+        const [id, output] = [item.call_id, readOutput(item)];
+        const name = this.#tools.nameOf(id);
+        // Codex answers a spawn in JSON, and refuses one in prose.
+        if (name === "spawn_agent" && output.status === "completed" && !output.output.startsWith("{"))
+          output.status = "failed";
+        return [...this.#subagents.output(id, name, output.output), ...this.#tools.output(id, output)];
+      }
+      default:
+        return this.#tools.call(item, cwd);
+    }
+  }
+
+  fromUi(item: ThreadItem, cwd: string | undefined): TurnEvent[] {
+    switch (item.type) {
+      case "enteredReviewMode":
+      case "exitedReviewMode":
+        this.reviewing = item.type === "enteredReviewMode";
+        return decodeItem(item, true, cwd);
+      case "agentMessage":
+      case "plan":
+        this.progress = "answered";
+        return this.#once(item, "ui");
+      case "reasoning":
+      case "webSearch":
+      case "contextCompaction":
+        return this.#once(item, "ui");
+      case "subAgentActivity":
+        return this.#subagents.activity(item);
+      case "collabAgentToolCall":
+        // The model's own call says more.
+        return [];
+      default:
+        if (item.type === "commandExecution") this.#twins.isFirst("command", "ui");
+        return this.#tools.item(item, cwd);
+    }
+  }
+
+  /** Some of what Codex injects under the user's role is the only record of something that happened. */
+  injected(text: string): TurnEvent[] {
+    const [, command, exitCode, output] = USER_SHELL.exec(text) ?? [];
+    if (command === undefined) return this.#subagents.notification(text);
+    if (!this.#twins.isFirst("command", "history")) return [];
+    const status = exitCode === "0" ? "completed" : "failed";
+    const item = { id: this.newId(), command, status, exitCode: Number(exitCode), aggregatedOutput: output };
+    return decodeItem({ type: "commandExecution", ...item }, true, undefined);
+  }
+
+  compacted(): TurnEvent[] {
+    return this.#once({ type: "contextCompaction", id: "" }, "history");
+  }
+
+  /** What is owed when the turn is over, or the file is. */
+  end(outcome?: Outcome): TurnEvent[] {
+    return [...this.#tools.end(outcome?.status === "completed" ? "running" : "cancelled"), ...this.#subagents.end()];
+  }
+
+  #once(item: ThreadItem, channel: "history" | "ui"): TurnEvent[] {
+    let first = true;
+    if (item.type === "agentMessage" || item.type === "plan")
+      first = !this.reviewing && this.#twins.isFirst("text", channel, item.text);
+    if (item.type === "reasoning")
+      first = this.#twins.isFirst("reasoning", channel, item.summary.join("") || item.content.join(""));
+    if (item.type === "webSearch") first = this.#twins.isFirst("search", channel);
+    if (item.type === "contextCompaction") first = this.#twins.isFirst("compaction", channel);
+    return first ? decodeItem({ ...item, id: this.newId() }, true, undefined) : [];
+  }
+}
