@@ -68,6 +68,11 @@ export class CodingAgent extends AbstractAgent {
     await thread.steer(message);
   }
 
+  /** Whether a thread's turn is parked, waiting for an answer or a frontend tool's result. */
+  isWaiting(key = this.threadId): boolean {
+    return this.threads.find(key)?.parked === true;
+  }
+
   /** Stops a thread's turn, also one that waits for an answer. What it asked for is not granted. */
   async stop(key = this.threadId): Promise<void> {
     await this.threads.find(key)?.stop();

@@ -1,5 +1,5 @@
 // The JSON that the server's routes return.
-import type { AgentCapabilities, Interrupt, Message, TokenUsage } from "@ag-ui/core";
+import type { AgentCapabilities, Event, Interrupt, Message, TokenUsage } from "@ag-ui/core";
 import type { RunMetadata } from "./payloads.ts";
 
 /** Why a request was refused, or why an agent is not ready. */
@@ -35,6 +35,16 @@ export interface ThreadSummary {
   updatedAt: string;
 }
 
+/** The query of `GET /threads`. */
+export interface ThreadQuery {
+  /** Text to find in the title or in a message, in any case. */
+  q?: string;
+  cursor?: string;
+  limit?: number;
+  /** `true` lists the archived threads in place of the others. */
+  archived?: boolean;
+}
+
 export interface ThreadPage {
   threads: ThreadSummary[];
   nextCursor: string | null;
@@ -49,6 +59,8 @@ export interface ThreadDetail extends ThreadSummary {
   pendingToolCallIds: string[];
   /** The last event that `messages` and `state` include. */
   lastEventId: string;
+  /** While a run is live: the events that began whatever is still open at `lastEventId`, such as a message. */
+  openEvents?: Event[];
   /** The run that is live, or else the last one. */
   lastRun?: { runId: string; error?: Problem; usage?: TokenUsage[]; metadata?: RunMetadata };
 }

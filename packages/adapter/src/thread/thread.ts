@@ -50,6 +50,10 @@ export class Thread {
     return !this.#turn && this.#arriving === 0;
   }
 
+  get parked(): boolean {
+    return this.#turn?.phase === "parked";
+  }
+
   async run(run: Run, input: RunAgentInput, hooks: RunHooks & { signal: AbortSignal }): Promise<void> {
     const wasIdle = this.idle;
     this.#arriving++;

@@ -1,0 +1,45 @@
+import type { HttpAgent } from "@ag-ui/client";
+import type { Problem } from "./routes.ts";
+
+/** A bearer token, or where to get one. `refresh` means that the server has just refused the last one. */
+export type TokenSource =
+  string | ((options: { refresh: boolean }) => string | undefined | Promise<string | undefined>);
+
+export type Endpoint = Pick<HttpAgent, "url" | "headers" | "fetch"> & { token?: TokenSource };
+
+/** The server, or a proxy before it, has answered with an error. */
+export class RefusalError extends Error implements Problem {
+  override readonly name = "RefusalError";
+  readonly status: number;
+  readonly code: string;
+
+  constructor(status: number, { code, message }: Problem) {
+    super(message);
+    this.status = status;
+    this.code = code;
+  }
+}
+
+/** Makes a request, once more with a fresh token if the first is refused. */
+export async function request(endpoint: Endpoint, path: string, init: RequestInit = {}): Promise<Response> {
+  const { token, url } = endpoint;
+  const send = async (refresh: boolean) => {
+    const bearer = typeof token === "function" ? await token({ refresh }) : token;
+    const headers = new Headers(endpoint.headers);
+    for (const [name, value] of new Headers(init.headers)) headers.set(name, value);
+    if (init.body) headers.set("content-type", "application/json");
+    if (bearer) headers.set("authorization", `Bearer ${bearer}`);
+    return endpoint.fetch(url.replace(/\/$/, "") + path, { ...init, headers: Object.fromEntries(headers) });
+  };
+  let response = await send(false);
+  if (response.status === 401 && typeof token === "function") {
+    await response.body?.cancel();
+    response = await send(true);
+  }
+  if (response.ok) return response;
+  const body = (await response.json().catch(() => undefined)) as { error?: Problem } | undefined;
+  const unexplained = { code: "http_error", message: `The server answered with status ${response.status}.` };
+  throw new RefusalError(response.status, body?.error?.code ? body.error : unexplained);
+}
+
+export const threadPath = (id: string) => `/threads/${encodeURIComponent(id)}`;

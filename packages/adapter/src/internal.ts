@@ -1,0 +1,10 @@
+// What the server shares with the adapter beyond its public API. It resolves only from source: the server bundles it.
+export { within } from "./process/deadline.ts";
+export { isUserMessage, knownAs } from "./thread/match.ts";
+export { runOptionsSchema } from "./thread/run-options.ts";
+export { MAX_PAYLOAD } from "./to-ag-ui/limits.ts";
+export { enqueueMerged } from "./to-ag-ui/merge.ts";
+export { isTerminal } from "./to-ag-ui/run.ts";
+export { scrub, secretsIn } from "./to-ag-ui/scrub.ts";
+export { toolResult } from "./to-ag-ui/tools.ts";
+export { messageOf, parseOrThrow } from "./turn/error.ts";

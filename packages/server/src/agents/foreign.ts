@@ -1,0 +1,122 @@
+import type { AbstractAgent } from "@ag-ui/client";
+import { type Event, EventType, type RunAgentInput } from "@ag-ui/core";
+import { isTerminal, messageOf, within } from "@codex-ag-ui/adapter/internal";
+import { Observable } from "rxjs";
+import { OPERATOR } from "../access/caller.ts";
+import { Refusal } from "../refusal.ts";
+import { Unclosed } from "../runs/unclosed.ts";
+import { MAX_EVENT } from "../store/events.ts";
+import type { ServedAgent, ServedHooks } from "./served-agent.ts";
+
+const SILENCE_MS = 600_000;
+const CAPABILITIES_MS = 5000;
+const MAX_MESSAGE = 2000;
+
+/** Any `AbstractAgent` that is not one of the adapter's. Nothing about its stream is taken on trust. */
+export function servedForeignAgent(id: string, agent: AbstractAgent, scrub: (text: string) => string): ServedAgent {
+  return {
+    id,
+    parks: false,
+    run: (input, hooks) => guardedRun(agent, input, hooks, (text) => scrub(text).slice(0, MAX_MESSAGE)),
+    isWaiting: () => false,
+    steer: () => Promise.reject(new Refusal("unsupported", `The agent ${id} cannot be steered.`)),
+    async stop() {},
+    async forget() {},
+    check: async () => ({ ready: true }),
+    async capabilities() {
+      const asked = (async () => agent.getCapabilities?.())().catch(() => undefined);
+      return (await within(CAPABILITIES_MS, asked, () => undefined)) ?? { transport: { streaming: true } };
+    },
+    models: async () => [],
+  };
+}
+
+function guardedRun(
+  original: AbstractAgent,
+  input: RunAgentInput,
+  { key, owner, signal }: ServedHooks,
+  presentable: (text: string) => string,
+): Observable<Event> {
+  return new Observable((subscriber) => {
+    const ids = { threadId: input.threadId, runId: input.runId };
+    const unclosed = new Unclosed();
+    let agent: AbstractAgent | undefined;
+    let finished = false;
+    const end = (terminal: Event) => {
+      for (const event of [...unclosed.closers, terminal]) subscriber.next(event);
+      subscriber.complete();
+    };
+    const fail = (code: string, message: string) =>
+      end({ type: EventType.RUN_ERROR, code, message: presentable(message) });
+    const cancel = () => end({ type: EventType.RUN_FINISHED, ...ids, outcome: { type: "cancelled" } });
+    const silence = setTimeout(() => fail("backend_timeout", `The agent was silent for ${SILENCE_MS} ms.`), SILENCE_MS);
+    signal.addEventListener("abort", cancel);
+
+    const receive = (event: Event) => {
+      if (subscriber.closed) return;
+      silence.refresh();
+      if (JSON.stringify(event).length > MAX_EVENT)
+        return fail("invalid_output", "The agent sent an event of over 10 MiB.");
+      finished = isTerminal(event);
+      if (event.type === EventType.RUN_FINISHED) return end({ ...event, ...ids });
+      if (event.type === EventType.RUN_ERROR)
+        return end({ ...event, message: presentable(event.message), rawEvent: undefined });
+      unclosed.follow(event);
+      subscriber.next(event);
+    };
+    const run = async () => {
+      agent = cloneOf(original);
+      // An agent that remembers by thread id would mix up two visitors who chose the same one.
+      const threadId = owner === OPERATOR ? input.threadId : key;
+      Object.assign(agent, { threadId, messages: input.messages, state: input.state ?? {}, pendingInterrupts: [] });
+      // `runAgent`, not `run`: it applies the agent's middleware, expands chunks and verifies the stream.
+      await agent.runAgent(
+        { ...input, forwardedProps: withoutOurs(input.forwardedProps) },
+        {
+          onEvent: ({ event }) => receive(event as Event),
+          onRunFailed({ error }) {
+            fail("backend_error", `The agent failed: ${describe(error)}`);
+            // Or else the client library prints the error, keys and all.
+            return { stopPropagation: true } as object;
+          },
+        },
+      );
+    };
+    run().then(
+      () => fail("stream_ended", "The agent's stream ended before its run did."),
+      (error) =>
+        error?.name === "EmptyError"
+          ? fail("stream_ended", "The agent's stream ended before its run did.")
+          : fail("backend_error", `The agent failed: ${describe(error)}`),
+    );
+    return () => {
+      clearTimeout(silence);
+      signal.removeEventListener("abort", cancel);
+      // An agent that has ended its run may still be saving it, and is left to close its own stream.
+      if (!finished) agent?.abortRun();
+      agent?.detachActiveRun().catch(() => {});
+    };
+  });
+}
+
+/** `AbstractAgent.clone` leaves out a subclass's own fields, and many subclasses do not override it. */
+function cloneOf(original: AbstractAgent): AbstractAgent {
+  const clone: AbstractAgent = original.clone();
+  return Object.assign(clone, Object.fromEntries(Object.entries(original).filter(([name]) => !(name in clone))));
+}
+
+/** Another bridge behind this one must take a dropped connection for a stop, which is how it gets one. */
+function withoutOurs(forwardedProps: RunAgentInput["forwardedProps"]) {
+  if (forwardedProps?.bridge?.onDisconnect === undefined) return forwardedProps;
+  const {
+    bridge: { onDisconnect: _, ...bridge },
+    ...rest
+  } = forwardedProps;
+  return Object.keys(bridge).length > 0 ? { ...rest, bridge } : rest;
+}
+
+/** `fetch` says only "fetch failed", and keeps the reason in the cause. */
+function describe(error: unknown): string {
+  const cause = error instanceof Error && error.cause;
+  return cause ? `${messageOf(error)} (${messageOf(cause)})` : messageOf(error);
+}

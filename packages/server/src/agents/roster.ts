@@ -1,0 +1,104 @@
+import { CodingAgent, type Readiness } from "@codex-ag-ui/adapter";
+import type { AgentInfo } from "@codex-ag-ui/adapter/client";
+import type { Caller } from "../access/caller.ts";
+import type { AgentEntry, Settings } from "../options.ts";
+import { Refusal } from "../refusal.ts";
+import { servedForeignAgent } from "./foreign.ts";
+import { type ServedAgent, servedCodingAgent } from "./served-agent.ts";
+
+/** A check may start a process, so requests share one for this long. */
+const CHECK_MS = 3000;
+
+interface Listed extends Omit<AgentEntry, "agent"> {
+  served: ServedAgent;
+  checked?: { readiness: Promise<Readiness>; expires: number; wasReady?: boolean };
+}
+
+/** The server's agents, and who may use which. */
+export class Roster {
+  readonly #agents: Map<string, Listed>;
+  readonly #preferred: string[];
+
+  private constructor(agents: Listed[], preferred: string[]) {
+    this.#agents = new Map(agents.map((listed) => [listed.served.id, listed]));
+    this.#preferred = preferred;
+  }
+
+  static async of({ agents, defaultAgent = [] }: Settings, scrub: (text: string) => string): Promise<Roster> {
+    const listed = Object.entries(agents).map(async ([id, { agent, ...entry }]): Promise<Listed> => {
+      const description = entry.description ?? (agent.description || undefined);
+      if (!CodingAgent.is(agent)) return { ...entry, description, served: servedForeignAgent(id, agent, scrub) };
+      void agent.warm();
+      const visitors = entry.visitors ?? (await agent.getCapabilities()).custom?.bridge?.workspace === false;
+      return { ...entry, description, visitors, served: servedCodingAgent(id, agent, scrub) };
+    });
+    return new Roster(await Promise.all(listed), [defaultAgent].flat());
+  }
+
+  find(id: string): ServedAgent | undefined {
+    return this.#agents.get(id)?.served;
+  }
+
+  /** An agent that the caller may not use is as good as absent. */
+  get(id: string, caller?: Caller): ServedAgent {
+    const found = this.#usableBy(caller).find(({ served }) => served.id === id);
+    if (found) return found.served;
+    throw new Refusal("agent_not_found", "You have no agent with this id. GET /agents lists those that you have.");
+  }
+
+  async defaultFor(caller: Caller): Promise<ServedAgent> {
+    const usable = this.#usableBy(caller);
+    const preferred = this.#preferred.flatMap((id) => usable.filter(({ served }) => served.id === id));
+    for (const listed of preferred.slice(0, -1)) {
+      // A run does not wait for a check of an agent that was ready.
+      const readiness = listed.checked?.wasReady ? undefined : await this.#check(listed);
+      if (!readiness || readiness.ready || readiness.problem.code !== "not_logged_in") return listed.served;
+    }
+    const chosen = preferred.at(-1) ?? usable[0];
+    if (!chosen) throw new Refusal("agent_not_found", "Your token names no agent that is open to visitors.");
+    return chosen.served;
+  }
+
+  async list(caller: Caller): Promise<AgentInfo[]> {
+    const usable = this.#usableBy(caller);
+    const checks = await Promise.all(usable.map((listed) => this.#check(listed)));
+    const chosen = usable.length > 0 && (await this.defaultFor(caller));
+    return Promise.all(
+      usable.map(async ({ served, description, suggestions }, index) => {
+        const readiness = checks[index] as Readiness;
+        return {
+          id: served.id,
+          ready: readiness.ready,
+          ...(!readiness.ready && { problem: readiness.problem }),
+          default: served === chosen,
+          description,
+          suggestions,
+          capabilities: withOurs(await served.capabilities()),
+        };
+      }),
+    );
+  }
+
+  #usableBy(caller: Caller | undefined): Listed[] {
+    const named = caller?.agents;
+    return [...this.#agents.values()].filter(
+      ({ served, visitors }) => !named || (visitors && named.includes(served.id)),
+    );
+  }
+
+  #check(listed: Listed): Promise<Readiness> {
+    if (listed.checked && Date.now() < listed.checked.expires) return listed.checked.readiness;
+    const readiness: Promise<Readiness> = listed.served.check().then((result) => {
+      listed.checked = { readiness, expires: Date.now() + CHECK_MS, wasReady: result.ready };
+      return result;
+    });
+    listed.checked = { ...listed.checked, readiness, expires: Number.POSITIVE_INFINITY };
+    return readiness;
+  }
+}
+
+/** Behind this server, every agent's stream can be resumed. */
+const withOurs = (capabilities: AgentInfo["capabilities"]): AgentInfo["capabilities"] => ({
+  ...capabilities,
+  transport: { streaming: true, resumable: true },
+});

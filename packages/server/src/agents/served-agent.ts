@@ -1,0 +1,47 @@
+import type { AgentCapabilities, Event, RunAgentInput, UserMessage } from "@ag-ui/core";
+import type { CodingAgent, Readiness, RunHooks } from "@codex-ag-ui/adapter";
+import type { Model } from "@codex-ag-ui/adapter/client";
+import { messageOf } from "@codex-ag-ui/adapter/internal";
+import type { Observable } from "rxjs";
+import { Refusal } from "../refusal.ts";
+import type { ThreadRow } from "../store/schema.ts";
+
+export type ServedHooks = Required<RunHooks> & { owner: string };
+
+/** An agent of any kind, as the run path sees it. */
+export interface ServedAgent {
+  readonly id: string;
+  /** What it waits for is in this process, and `isWaiting` knows. Any other agent keeps that to itself. */
+  readonly parks: boolean;
+  /** One valid run, which never errors and ends in `cancelled` once the signal aborts. */
+  run(input: RunAgentInput, hooks: ServedHooks): Observable<Event>;
+  isWaiting(key: string): boolean;
+  steer(message: UserMessage, key: string): Promise<void>;
+  stop(key: string): Promise<void>;
+  forget(thread: Pick<ThreadRow, "key">): Promise<void>;
+  check(): Promise<Readiness>;
+  capabilities(): Promise<AgentCapabilities>;
+  models(): Promise<Model[]>;
+}
+
+export function servedCodingAgent(id: string, agent: CodingAgent, scrub: (text: string) => string): ServedAgent {
+  return {
+    id,
+    parks: true,
+    run: (input, hooks) => agent.runThread(input, hooks),
+    isWaiting: (key) => agent.isWaiting(key),
+    steer: (message, key) =>
+      agent.steer(message, key).catch((error) => {
+        // Whatever else went wrong, the turn did not take the message, and a new run will.
+        throw new Refusal(error.code === "unsupported" ? "unsupported" : "no_live_run", scrub(messageOf(error)));
+      }),
+    stop: (key) => agent.stop(key),
+    forget: ({ key }) => agent.forget(key),
+    check: () => agent.check(),
+    capabilities: () => agent.getCapabilities(),
+    models: () =>
+      agent.listModels().catch((error) => {
+        throw new Refusal("agent_unavailable", scrub(messageOf(error)));
+      }),
+  };
+}

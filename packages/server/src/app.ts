@@ -1,0 +1,108 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { scrub as scrubKeys } from "@codex-ag-ui/adapter/internal";
+import { Hono } from "hono";
+import { Roster } from "./agents/roster.ts";
+import { join } from "./cluster/join.ts";
+import type { NodeListener } from "./cluster/node.ts";
+import { agentRoutes } from "./http/agent-routes.ts";
+import { addApi, refuse } from "./http/api.ts";
+import { operationRoutes } from "./http/operation-routes.ts";
+import { Streams } from "./http/streams.ts";
+import { threadRoutes } from "./http/thread-routes.ts";
+import { addWeb } from "./http/web.ts";
+import { describeIssues } from "./issues.ts";
+import { jsonLogger, scrubbedLogger } from "./observe/log.ts";
+import { createMetrics } from "./observe/metrics.ts";
+import { type AppOptions, appOptionsSchema, type Settings } from "./options.ts";
+import { Refusal } from "./refusal.ts";
+import { Dispatcher } from "./runs/dispatcher.ts";
+import { Feeds } from "./runs/feeds.ts";
+import { Turns } from "./runs/turns.ts";
+import { openStore } from "./store/open.ts";
+
+/** How long readers get to take the last events. */
+const FLUSH_MS = 1000;
+
+export type App = Hono & {
+  /**
+   * Refuses new turns, ends the live ones in RUN_ERROR and closes the store. It does not close the agents.
+   * With `drainUntil`, such as `AbortSignal.timeout(10_000)`, live turns first get that long to end by themselves.
+   */
+  close(options?: { drainUntil?: AbortSignal }): Promise<void>;
+};
+
+/**
+ * The server as a Hono app, to serve by itself or to mount in another.
+ *
+ * @example
+ * const app = await createApp({ agents: { codex: new CodexAgent({ cwd: "./repo" }) } });
+ * serve({ fetch: app.fetch, hostname: "127.0.0.1", port: 8787 });
+ */
+export async function createApp(options: AppOptions): Promise<App> {
+  const parsed = appOptionsSchema.safeParse(options);
+  if (!parsed.success) throw new Error(describeIssues(parsed.error, "options"));
+  const settings = parsed.data;
+  const secrets = secretsOf(settings);
+  const scrub = (text: string) => scrubKeys(text, secrets);
+  const log = scrubbedLogger(settings.logger ?? jsonLogger(), scrub);
+
+  const store = await openStore(settings);
+  const { db } = store;
+  const roster = await Roster.of(settings, scrub);
+  const turns = new Turns(settings.limits);
+  const feeds = new Feeds();
+  const streams = new Streams(settings.limits.streamsPerUser);
+  const metrics = createMetrics({
+    liveRuns: () => turns.live.length,
+    parkedTurns: () => turns.parked.length,
+    openStreams: () => streams.size,
+  });
+  // No other node can have a thread to pass on, nor can the lease end, before the dispatcher exists.
+  const listener: NodeListener = {
+    onEvents(keys) {
+      for (const key of keys) feeds.wake(key);
+    },
+    onRequest: (request) => dispatcher.answer(request),
+    onLost: () => dispatcher.abandon(),
+  };
+  const node = await join(store, listener, log);
+  const dispatcher = new Dispatcher({ db, node, roster, turns, feeds, metrics, log });
+  await dispatcher.start();
+
+  const app = new Hono();
+  const services = { db, roster, feeds, metrics, dispatcher, streams };
+  const routes = [...agentRoutes(services), ...threadRoutes(services)];
+  addApi(app, [...routes, ...operationRoutes(services, routes)], { settings, metrics, log });
+  await addWeb(app, settings);
+  app.notFound((c) => refuse(c, new Refusal("not_found", "There is no such route. /openapi.json lists them.")));
+  log.info({ store: store.name, node: node.id, agents: Object.keys(settings.agents) }, "Ready");
+
+  async function close(drainUntil = AbortSignal.abort()): Promise<void> {
+    // In a cluster, the answer to a parked turn can still come through another node.
+    const waitsFor = () => (store.dialect === "postgres" ? turns.all : turns.live);
+    await dispatcher.close(() => waitsFor().length + streams.size > 0, drainUntil);
+    for (const until = Date.now() + FLUSH_MS; streams.size > 0 && Date.now() < until; ) await sleep(10);
+    streams.cutAll();
+    await node.leave().catch(() => {});
+    await db.destroy();
+  }
+  let closing: Promise<void> | undefined;
+  return Object.assign(app, {
+    close({ drainUntil }: { drainUntil?: AbortSignal } = {}) {
+      closing ??= close(drainUntil);
+      return closing;
+    },
+  });
+}
+
+/** The server's own, and those in the headers that it sends to remote agents. */
+function secretsOf({ token, jwtSecret, databaseUrl = "", agents }: Settings): string[] {
+  const password = URL.canParse(databaseUrl) ? new URL(databaseUrl).password : undefined;
+  const sent = Object.values(agents).flatMap(({ agent }) =>
+    Object.entries(("headers" in agent && agent.headers) || {})
+      .filter(([name]) => /auth|key|token|secret|cookie/i.test(name))
+      .map(([, value]) => String(value).replace(/^\w+ /, "")),
+  );
+  // Blanking a very short one would garble ordinary words.
+  return [token, jwtSecret, password, ...sent].filter((secret): secret is string => (secret?.length ?? 0) >= 8);
+}

@@ -1,0 +1,60 @@
+import { existsSync, rmSync } from "node:fs";
+import path from "node:path";
+import Database from "libsql";
+import { Refusal } from "../refusal.ts";
+import type { Db } from "../store/schema.ts";
+import { randomKey } from "../store/threads.ts";
+import type { Node } from "./node.ts";
+
+/**
+ * A server on SQLite. Its lease is a lock on a file, which costs nothing to keep and ends with the process.
+ * A second server on the same folder shares the threads, but leaves the first one's turns alone.
+ */
+export async function joinSqlite(db: Db, folder: string): Promise<Node> {
+  const id = randomKey();
+  const fileOf = (node: string) => path.join(folder, `node-${node}.lock`);
+  const release = lock(fileOf(id));
+  if (!release) throw new Error(`Cannot lock a file in ${folder}. The store needs a local file system.`);
+  await db.insertInto("nodes").values({ id, accepting: 0, expires_at: 0 }).execute();
+  const remove = async (node: string) => {
+    rmSync(fileOf(node), { force: true });
+    await db.deleteFrom("nodes").where("id", "=", node).execute();
+  };
+  return {
+    id,
+    async fence() {},
+    async announce() {},
+    async retire() {},
+    async ask() {
+      throw new Refusal("thread_busy", "Another server on the same data folder has a live turn on this thread.");
+    },
+    async reap() {
+      for (const other of await db.selectFrom("nodes").select("id").where("id", "!=", id).execute()) {
+        if (!isLocked(fileOf(other.id))) await remove(other.id);
+      }
+    },
+    async leave() {
+      release();
+      await remove(id);
+    },
+  };
+}
+
+function isLocked(file: string): boolean {
+  if (!existsSync(file)) return false;
+  const release = lock(file);
+  release?.();
+  return !release;
+}
+
+/** Node has no file locks of its own, but SQLite has them on every system. */
+function lock(file: string): (() => void) | undefined {
+  const database = new Database(file);
+  try {
+    database.exec("pragma journal_mode = off; begin exclusive");
+    return () => void database.close();
+  } catch {
+    database.close();
+    return undefined;
+  }
+}

@@ -1,0 +1,80 @@
+import { existsSync, realpathSync } from "node:fs";
+import path from "node:path";
+import { CodingAgent } from "@codex-ag-ui/adapter";
+import { type Command, Option } from "commander";
+import { type AgentConfig, type Config, makeAgent, readConfig } from "../agents/config.ts";
+import type { AgentEntry } from "../options.ts";
+import { takeSecret } from "./environment.ts";
+
+export interface AgentFlags {
+  config?: string;
+  cwd?: string;
+  transport?: string;
+  model?: string;
+  sandbox?: string;
+  approvals?: string;
+}
+
+export interface Configured extends Partial<Omit<Config, "agents">> {
+  agents: Record<string, AgentEntry>;
+  /** What each was made from. */
+  entries: Config["agents"];
+}
+
+/** The flags that describe one Codex agent, or else name a file with several agents. */
+export function withAgentFlags(command: Command): Command {
+  const single = [
+    new Option("--cwd <folder>", "the folder that Codex works in (default: the current one)"),
+    new Option("--transport <name>", "how to run Codex (default: app-server)").choices(["app-server", "exec"]),
+    new Option("--model <name>", "the model (default: Codex's own)"),
+    new Option("--sandbox <mode>", "what commands may do (default: workspace-write)").choices([
+      "read-only",
+      "workspace-write",
+      "danger-full-access",
+    ]),
+    new Option("--approvals <policy>", "when to ask (default: on-request)").choices([
+      "untrusted",
+      "on-request",
+      "never",
+    ]),
+  ];
+  for (const option of single) command.addOption(option.conflicts("config"));
+  return command.option("--config <file>", "a JSON file with several named agents");
+}
+
+export function agentsFrom({ config: file, cwd, transport, model, sandbox, approvals }: AgentFlags): Configured {
+  const codex: AgentConfig = { type: "codex", cwd, transport, model, sandbox, approvalPolicy: approvals };
+  const { agents: entries, ...site } = file === undefined ? { agents: { codex } } : readConfig(file);
+  const secret = (variable: string) => {
+    const value = takeSecret(variable);
+    if (value === undefined) throw new Error(`options.tokenEnv: the variable ${variable} is not set`);
+    return value;
+  };
+  const made = Object.entries(entries).map(([id, entry]) => {
+    return [id, makeAgent(entry, { secret }, file === undefined ? id : `${file}: agents.${id}`)] as const;
+  });
+  return { ...site, entries, agents: Object.fromEntries(made) };
+}
+
+export async function closeAgents(agents: Configured["agents"]): Promise<void> {
+  await Promise.all(Object.values(agents).map(({ agent }) => CodingAgent.is(agent) && agent.close()));
+}
+
+/** The agent that may write in `folder`, if one may. It could change the history, and with it what it is told. */
+export function writerOf(folder: string, entries: Config["agents"]): string | undefined {
+  const contains = (root: unknown) => {
+    const way = path.relative(realPath(String(root)), realPath(folder));
+    return way.split(path.sep)[0] !== ".." && !path.isAbsolute(way);
+  };
+  return Object.entries(entries).find(([, { url, workspace, sandbox, cwd = ".", additionalDirectories = [] }]) => {
+    const writes = url === undefined && workspace !== false && sandbox !== "read-only";
+    return writes && [cwd, additionalDirectories].flat().some(contains);
+  })?.[0];
+}
+
+/** Also of a folder that does not exist yet. */
+function realPath(folder: string): string {
+  const full = path.resolve(folder);
+  if (existsSync(full)) return realpathSync(full);
+  return path.dirname(full) === full ? full : path.join(realPath(path.dirname(full)), path.basename(full));
+}

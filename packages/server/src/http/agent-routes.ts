@@ -1,0 +1,90 @@
+import type { RunAgentInput } from "@ag-ui/core";
+import { MAX_PAYLOAD } from "@codex-ag-ui/adapter/internal";
+import type { Context } from "hono";
+import type { Caller } from "../access/caller.ts";
+import { Refusal } from "../refusal.ts";
+import { frame } from "../runs/feeds.ts";
+import { follow } from "../runs/follow.ts";
+import { type Route, route } from "./route.ts";
+import { agentList, modelList, runInput } from "./schemas.ts";
+import type { Services } from "./services.ts";
+
+export function agentRoutes(services: Services): Route[] {
+  const { roster, dispatcher, streams } = services;
+  const named = (c: Context, caller: Caller) => roster.get(c.req.param("agentId") ?? "", caller);
+
+  async function run(c: Context, { owner }: Caller, agentId: string, input: RunAgentInput): Promise<Response> {
+    if (JSON.stringify(input.state ?? {}).length > MAX_PAYLOAD) {
+      throw new Refusal("too_large", `state is over the limit of ${MAX_PAYLOAD} characters.`);
+    }
+    streams.requireRoom(owner);
+    const { threadId, runId } = input;
+    const { key, started, openedSeq, repeated } = await dispatcher.execute({
+      type: "run",
+      owner,
+      threadId,
+      agentId,
+      input,
+    });
+    // Whoever repeats a request only watches.
+    const cancels = !repeated && input.forwardedProps?.bridge?.onDisconnect !== "continue";
+    return streams.respond(c, {
+      owner,
+      first: frame(openedSeq, started),
+      ...reading(services, { key, after: openedSeq }, cancels && { owner, threadId, runId }),
+    });
+  }
+
+  return [
+    route({
+      method: "post",
+      path: "/agent",
+      operationId: "runDefaultAgent",
+      summary: "Run the default agent",
+      body: runInput,
+      returns: "events",
+      handle: async ({ c, caller, body }) =>
+        run(c, caller, (await roster.defaultFor(caller)).id, body as RunAgentInput),
+    }),
+    route({
+      method: "post",
+      path: "/agents/:agentId",
+      operationId: "runAgent",
+      summary: "Run an agent",
+      body: runInput,
+      returns: "events",
+      handle: ({ c, caller, body }) => run(c, caller, named(c, caller).id, body as RunAgentInput),
+    }),
+    route({
+      method: "get",
+      path: "/agents",
+      operationId: "listAgents",
+      summary: "List the agents that the caller may use",
+      returns: agentList,
+      handle: async ({ c, caller }) => c.json({ agents: await roster.list(caller) }),
+    }),
+    route({
+      method: "get",
+      path: "/agents/:agentId/models",
+      operationId: "listModels",
+      summary: "List an agent's models and their efforts",
+      returns: modelList,
+      handle: async ({ c, caller }) => c.json({ models: await named(c, caller).models() }),
+    }),
+  ];
+}
+
+/** Apart from `run`, so that these closures do not keep its whole input in memory for as long as the stream lasts. */
+function reading(
+  services: Services,
+  start: { key: string; after: number },
+  toCancel: { owner: string; threadId: string; runId: string } | false,
+) {
+  return {
+    read: (signal: AbortSignal) => follow(services, { ...start, oneRun: true }, signal),
+    onDisconnect() {
+      // If the store is away, the run ends with the lease.
+      if (toCancel) services.dispatcher.execute({ type: "cancel", ...toCancel, liveOnly: true }).catch(() => {});
+    },
+  };
+}

@@ -1,0 +1,84 @@
+import type { Context, Hono } from "hono";
+import { type Caller, identify, OPERATOR } from "../access/caller.ts";
+import { checkHost, checkOrigin, preflight } from "../access/origin.ts";
+import { RateLimit } from "../access/rate.ts";
+import type { Logger } from "../observe/log.ts";
+import type { Metrics } from "../observe/metrics.ts";
+import type { Settings } from "../options.ts";
+import { Refusal, toRefusal } from "../refusal.ts";
+import { parseRequest, readJson } from "./body.ts";
+import type { Route } from "./route.ts";
+import { id } from "./schemas.ts";
+
+const NOBODY: Caller = { owner: "", agents: [] };
+
+/** Adds routes behind their checks. It uses no catch-all middleware, which would reach a host app's own routes. */
+export function addApi(
+  app: Hono,
+  routes: Route[],
+  { settings, metrics, log }: { settings: Settings; metrics: Metrics; log: Logger },
+): void {
+  const rate = new RateLimit(settings.limits.requestsPerMinutePerUser);
+
+  async function admit(c: Context, { access }: Route): Promise<Caller> {
+    if (access === "anyone") return NOBODY;
+    const caller = await identify(settings, c.req.header("authorization"));
+    if (caller.owner === OPERATOR) return caller;
+    if (access === "operator") throw new Refusal("forbidden", "This needs the operator's token.");
+    const wait = rate.take(caller.owner);
+    if (wait === undefined) return caller;
+    c.header("retry-after", String(wait));
+    throw new Refusal("too_many_requests", `Too many requests. Try again in ${wait} s.`);
+  }
+
+  async function serve(c: Context, route: Route): Promise<Response> {
+    const caller = await admit(c, route);
+    for (const [name, value] of Object.entries(c.req.param())) {
+      if (route.path.includes(`:${name}`)) parseRequest(id, value, name);
+    }
+    const query = route.query && parseRequest(route.query, c.req.query(), "query");
+    const body = route.body && parseRequest(route.body, await readJson(c.req.raw, settings.limits), "body");
+    return route.handle({ c, caller, body, query });
+  }
+
+  const guarded = (name: string, handle: (c: Context) => Response | Promise<Response>) => async (c: Context) => {
+    const began = performance.now();
+    let response: Response;
+    let code: string | undefined;
+    try {
+      c.header("cache-control", "no-store");
+      c.header("x-content-type-options", "nosniff");
+      checkHost(c, settings);
+      checkOrigin(c, settings);
+      response = await handle(c);
+    } catch (error) {
+      const refusal = toRefusal(error, log);
+      code = refusal.code;
+      response = refuse(c, refusal);
+    }
+    const { status } = response;
+    metrics.requests.inc({ route: name, status });
+    const isNotable = status >= 400 && status !== 404;
+    log[isNotable ? "info" : "debug"](
+      { route: name, status, code, ms: Math.round(performance.now() - began) },
+      "Request",
+    );
+    return response;
+  };
+
+  for (const route of routes) {
+    const method = route.method.toUpperCase();
+    app.on(
+      method,
+      route.path,
+      guarded(`${method} ${route.path}`, (c) => serve(c, route)),
+    );
+  }
+  for (const path of new Set(routes.map((route) => route.path)))
+    app.options(path, guarded(`OPTIONS ${path}`, preflight));
+}
+
+export function refuse(c: Context, { code, message, status }: Refusal): Response {
+  if (status === 401) c.header("www-authenticate", "Bearer");
+  return c.json({ error: { code, message } }, status);
+}

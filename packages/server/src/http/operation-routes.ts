@@ -1,0 +1,48 @@
+import { z } from "zod";
+import { Refusal } from "../refusal.ts";
+import { openApi } from "./openapi.ts";
+import { type Route, route } from "./route.ts";
+import type { Services } from "./services.ts";
+
+/** The routes for whoever runs the server. `others` are described beside them. */
+export function operationRoutes({ db, dispatcher, metrics }: Services, others: Route[]): Route[] {
+  let described: object | undefined;
+  const routes = [
+    route({
+      method: "get",
+      path: "/healthz",
+      operationId: "health",
+      summary: "Whether this node reaches its store and takes new runs",
+      access: "anyone",
+      returns: z.object({ status: z.literal("ok") }),
+      async handle({ c }) {
+        if (dispatcher.draining) throw new Refusal("shutting_down", "This server is shutting down.");
+        await db.selectFrom("format").select("version").execute();
+        return c.json({ status: "ok" });
+      },
+    }),
+    route({
+      method: "get",
+      path: "/metrics",
+      operationId: "metrics",
+      summary: "This node's metrics, for Prometheus",
+      access: "operator",
+      returns: "text",
+      handle: async ({ c }) =>
+        c.body(await metrics.registry.metrics(), 200, { "content-type": metrics.registry.contentType }),
+    }),
+    route({
+      method: "get",
+      path: "/openapi.json",
+      operationId: "openApi",
+      summary: "This description",
+      access: "anyone",
+      returns: z.looseObject({ openapi: z.string() }),
+      handle({ c }): Response {
+        described ??= openApi([...others, ...routes]);
+        return c.json(described);
+      },
+    }),
+  ];
+  return routes;
+}

@@ -1,0 +1,107 @@
+import { omitOptionalNulls } from "@ag-ui/core";
+import {
+  AgentCapabilitiesSchema,
+  InterruptSchema,
+  MessageSchema,
+  RunAgentInputSchema,
+  TokenUsageSchema,
+  UserMessageSchema,
+} from "@ag-ui/core/schemas";
+import type { Model, Problem, ThreadPage, ThreadQuery } from "@codex-ag-ui/adapter/client";
+import { runOptionsSchema } from "@codex-ag-ui/adapter/internal";
+import { z } from "zod";
+
+/** It must fit in a URL's path and in a text column of either database. */
+export const id = z
+  .string()
+  .min(1)
+  .max(256)
+  .refine((value) => !/[\p{Cc}\p{Surrogate}]|^\.\.?$/u.test(value), "expected printable characters, and not . or ..");
+
+export const runInput = z.preprocess(
+  // Clients in other languages write null for what is absent.
+  (value) => omitOptionalNulls(value, "RunAgentInput"),
+  RunAgentInputSchema.extend({
+    threadId: id,
+    runId: id,
+    parentRunId: id.optional(),
+    forwardedProps: z.looseObject({ bridge: runOptionsSchema.optional() }).optional(),
+  }),
+);
+
+export const threadQuery = z.object({
+  q: z.string().max(1000).optional(),
+  cursor: z.string().max(100).optional(),
+  limit: z.coerce.number().int().min(1).max(200).optional(),
+  archived: z.stringbool().optional(),
+}) satisfies z.ZodType<ThreadQuery>;
+
+export const threadChanges = z.strictObject({
+  title: z.string().trim().min(1).max(500).optional(),
+  archived: z.boolean().optional(),
+});
+
+export const steering = z.object({ message: UserMessageSchema });
+
+const problem = z.object({ code: z.string(), message: z.string() }) satisfies z.ZodType<Problem>;
+
+export const refusal = z.object({ error: problem });
+
+export const agentList = z.object({
+  agents: z.array(
+    z.object({
+      id: z.string(),
+      ready: z.boolean(),
+      problem: problem.optional(),
+      default: z.boolean(),
+      description: z.string().optional(),
+      suggestions: z.array(z.string()).optional(),
+      capabilities: AgentCapabilitiesSchema,
+    }),
+  ),
+});
+
+export const modelList = z.object({
+  models: z.array(
+    z.object({
+      id: z.string(),
+      name: z.string(),
+      description: z.string().optional(),
+      efforts: z.array(z.string()),
+      defaultEffort: z.string().optional(),
+      isDefault: z.boolean(),
+    }) satisfies z.ZodType<Model>,
+  ),
+});
+
+export const threadSummary = z.object({
+  id: z.string(),
+  agentId: z.string(),
+  title: z.string(),
+  status: z.enum(["idle", "running", "waiting"]),
+  archived: z.boolean(),
+  createdAt: z.iso.datetime(),
+  updatedAt: z.iso.datetime(),
+});
+
+export const threadPage = z.object({
+  threads: z.array(threadSummary),
+  nextCursor: z.string().nullable(),
+}) satisfies z.ZodType<ThreadPage>;
+
+export const threadDetail = threadSummary.extend({
+  messages: z.array(MessageSchema),
+  state: z.unknown(),
+  interrupts: z.array(InterruptSchema),
+  pendingToolCallIds: z.array(z.string()),
+  lastEventId: z.string(),
+  openEvents: z.array(z.looseObject({ type: z.string() })).optional(),
+  lastRun: z
+    .object({
+      runId: z.string(),
+      error: problem.optional(),
+      usage: z.array(TokenUsageSchema).optional(),
+      metadata: z.record(z.string(), z.unknown()).optional(),
+    })
+    .optional(),
+});

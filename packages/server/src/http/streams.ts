@@ -1,0 +1,97 @@
+import type { Context } from "hono";
+import { OPERATOR } from "../access/caller.ts";
+import { Refusal } from "../refusal.ts";
+
+/** Well within the minute after which proxies cut a quiet response. */
+const HEARTBEAT_MS = 15_000;
+
+const HEADERS = {
+  "content-type": "text/event-stream",
+  // `no-transform` keeps compression from buffering it, and `x-accel-buffering` nginx.
+  "cache-control": "no-cache, no-transform",
+  "x-accel-buffering": "no",
+  // Or else Hono's Node server holds the first events back, to see whether it can set a length.
+  "transfer-encoding": "chunked",
+};
+
+const encoder = new TextEncoder();
+
+export interface StreamSource {
+  owner: string;
+  /** Sent first. */
+  first?: string;
+  read(signal: AbortSignal): AsyncGenerator<string, void>;
+  /** The client has gone before the end, or has been cut off. */
+  onDisconnect?(): void;
+}
+
+/** The open SSE responses. Each takes from its source only as fast as its client reads. */
+export class Streams {
+  readonly #perUser: number;
+  readonly #open = new Set<{ owner: string; cut(reason: unknown): void }>();
+
+  constructor(perUser: number) {
+    this.#perUser = perUser;
+  }
+
+  get size(): number {
+    return this.#open.size;
+  }
+
+  requireRoom(owner: string): void {
+    if (owner === OPERATOR || [...this.#open].filter((one) => one.owner === owner).length < this.#perUser) return;
+    throw new Refusal("too_many_streams", `You have ${this.#perUser} streams open. Close one first.`);
+  }
+
+  respond(c: Context, { owner, first, read, onDisconnect }: StreamSource): Response {
+    // Nothing would ever read the body, or close it.
+    if (c.req.method === "HEAD") return c.body(null, 200, HEADERS);
+    const gone = new AbortController();
+    const source = read(gone.signal);
+    let controller: ReadableStreamDefaultController<Uint8Array>;
+    const heartbeat = setInterval(() => {
+      if (controller.desiredSize === 0) controller.enqueue(encoder.encode(": heartbeat\n\n"));
+    }, HEARTBEAT_MS);
+    const close = () => {
+      clearInterval(heartbeat);
+      gone.abort();
+      source.return().catch(() => {});
+      return this.#open.delete(stream);
+    };
+    const stream = {
+      owner,
+      /** Breaks the connection, since a clean end would tell the client that no run is live. */
+      cut(reason: unknown) {
+        controller.error(reason);
+        if (close()) onDisconnect?.();
+      },
+    };
+    this.#open.add(stream);
+    const body = new ReadableStream<Uint8Array>(
+      {
+        start(given) {
+          controller = given;
+          if (first) controller.enqueue(encoder.encode(first));
+        },
+        async pull() {
+          try {
+            const { done, value } = await source.next();
+            if (gone.signal.aborted) return;
+            if (!done) return controller.enqueue(encoder.encode(value));
+            close();
+            controller.close();
+          } catch (error) {
+            stream.cut((error as Error).message);
+          }
+        },
+        cancel: () => void (close() && onDisconnect?.()),
+      },
+      { highWaterMark: 0 },
+    );
+    return c.body(body, 200, HEADERS);
+  }
+
+  cutAll(): void {
+    for (const stream of this.#open) stream.cut("The server has shut down.");
+  }
+}

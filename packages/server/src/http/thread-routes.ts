@@ -1,0 +1,111 @@
+import type { UserMessage } from "@ag-ui/core";
+import type { Context } from "hono";
+import { z } from "zod";
+import type { Caller } from "../access/caller.ts";
+import { Refusal, threadNotFound } from "../refusal.ts";
+import { follow } from "../runs/follow.ts";
+import { readThread } from "../store/fold.ts";
+import type { ThreadRow } from "../store/schema.ts";
+import { findThread, listThreads, summaryOf, titled } from "../store/threads.ts";
+import { type Route, route } from "./route.ts";
+import { steering, threadChanges, threadDetail, threadPage, threadQuery, threadSummary } from "./schemas.ts";
+import type { Services } from "./services.ts";
+
+export function threadRoutes(services: Services): Route[] {
+  const { db, roster, dispatcher, streams } = services;
+  const addressOf = (c: Context, { owner }: Caller) => ({ owner, threadId: c.req.param("threadId") ?? "" });
+  async function threadOf(c: Context, caller: Caller): Promise<ThreadRow> {
+    const thread = await findThread(db, addressOf(c, caller));
+    if (!thread) throw threadNotFound();
+    return thread;
+  }
+
+  return [
+    route({
+      method: "get",
+      path: "/threads",
+      operationId: "listThreads",
+      summary: "List or search the caller's threads, newest first",
+      query: threadQuery,
+      returns: threadPage,
+      handle: async ({ c, caller, query }) => c.json(await listThreads(db, caller.owner, query)),
+    }),
+    route({
+      method: "get",
+      path: "/threads/:threadId",
+      operationId: "readThread",
+      summary: "Read a thread's messages, state and open interrupts",
+      returns: threadDetail,
+      handle: async ({ c, caller }) => c.json<object>(await readThread(db, await threadOf(c, caller))),
+    }),
+    route({
+      method: "patch",
+      path: "/threads/:threadId",
+      operationId: "updateThread",
+      summary: "Rename or archive a thread",
+      body: threadChanges,
+      returns: threadSummary,
+      async handle({ c, caller, body: { title, archived } }) {
+        const thread = await threadOf(c, caller);
+        const changes: Partial<ThreadRow> = {
+          ...(title !== undefined && titled(title)),
+          ...(archived !== undefined && { archived: archived ? 1 : 0 }),
+        };
+        if (Object.keys(changes).length > 0)
+          await db.updateTable("threads").set(changes).where("key", "=", thread.key).execute();
+        return c.json(summaryOf({ ...thread, ...changes }));
+      },
+    }),
+    route({
+      method: "delete",
+      path: "/threads/:threadId",
+      operationId: "deleteThread",
+      summary: "Stop a thread's turn, and delete the thread with its log",
+      returns: "nothing",
+      async handle({ c, caller }) {
+        await dispatcher.execute({ type: "delete", ...addressOf(c, caller) });
+        return c.body(null, 204);
+      },
+    }),
+    route({
+      method: "get",
+      path: "/threads/:threadId/events",
+      operationId: "followThread",
+      summary: "Replay all after the Last-Event-ID header, then follow the live run",
+      returns: "events",
+      async handle({ c, caller }) {
+        const after = c.req.header("last-event-id") || "0";
+        if (!/^\d{1,15}$/.test(after))
+          throw new Refusal("invalid_request", "Last-Event-ID: expected the id of an event");
+        const { key } = await threadOf(c, caller);
+        streams.requireRoom(caller.owner);
+        const reading = { key, after: Number(after), oneRun: false };
+        return streams.respond(c, { owner: caller.owner, read: (signal) => follow(services, reading, signal) });
+      },
+    }),
+    route({
+      method: "post",
+      path: "/threads/:threadId/runs/:runId/cancel",
+      operationId: "cancelRun",
+      summary: "Stop this run, or the turn that it left waiting, and no later one",
+      returns: z.object({ stopped: z.boolean() }),
+      handle: async ({ c, caller }) =>
+        c.json(
+          await dispatcher.execute({ type: "cancel", ...addressOf(c, caller), runId: c.req.param("runId") ?? "" }),
+        ),
+    }),
+    route({
+      method: "post",
+      path: "/threads/:threadId/steer",
+      operationId: "steer",
+      summary: "Add a user message to the live turn",
+      body: steering,
+      returns: z.object({ steered: z.literal(true) }),
+      async handle({ c, caller, body }) {
+        roster.get((await threadOf(c, caller)).agent_id, caller);
+        const message = body.message as UserMessage;
+        return c.json(await dispatcher.execute({ type: "steer", ...addressOf(c, caller), message }));
+      },
+    }),
+  ];
+}

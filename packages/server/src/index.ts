@@ -1,0 +1,3 @@
+export { type App, createApp } from "./app.ts";
+export type { Logger } from "./observe/log.ts";
+export type { AgentEntry, AppOptions, Limits } from "./options.ts";

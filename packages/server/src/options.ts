@@ -1,0 +1,116 @@
+import type { AbstractAgent } from "@ag-ui/client";
+import { z } from "zod";
+import type { Logger } from "./observe/log.ts";
+
+const count = (fallback: number) => z.number().int().positive().default(fallback);
+
+/** Counted on each node. Those for each user hold for visitors, not for the operator. */
+export const limitsSchema = z.strictObject({
+  bodyBytes: count(32 * 1024 * 1024),
+  jsonDepth: count(100),
+  jsonValues: count(1_000_000),
+  liveRuns: count(500),
+  liveRunsPerUser: count(4),
+  parkedTurns: count(500),
+  parkedTurnsPerUser: count(20),
+  streamsPerUser: count(20),
+  requestsPerMinutePerUser: count(300),
+});
+
+export type Limits = z.output<typeof limitsSchema>;
+
+export const agentId = z.string().regex(/^\w[\w.-]{0,63}$/, "expected an id of letters, digits, dots and dashes");
+
+/** What the server knows about an agent, beside the agent itself. */
+export const listingSchema = z.object({
+  description: z.string().optional(),
+  suggestions: z.array(z.string()).optional(),
+  visitors: z.boolean().optional(),
+});
+
+export interface AgentEntry {
+  agent: AbstractAgent;
+  description?: string;
+  /** Prompts to offer on an empty thread. */
+  suggestions?: string[];
+  /** Whether a visitor's token can reach it. Default: only if it is a coding agent with `workspace: false`. */
+  visitors?: boolean;
+}
+
+export interface AppOptions {
+  /** By id. Whoever made them closes them. */
+  agents: Record<string, AbstractAgent | AgentEntry>;
+  /** What `POST /agent` runs. Of several, the first that does not lack a login. Default: the first agent. */
+  defaultAgent?: string | string[];
+  /** The folder of the SQLite store. Default: `codex-ag-ui` in the user's data folder. */
+  dataDir?: string;
+  /** A `postgres://` URL, in place of SQLite. All servers on one database act as one. */
+  databaseUrl?: string;
+  /** The operator's bearer token. */
+  token?: string;
+  /** The HS256 key of visitors' tokens. */
+  jwtSecret?: string;
+  /** Origins whose pages may call the API. */
+  allowOrigins?: string[];
+  /** Host names to accept, besides loopback's, where there is neither a token nor a JWT secret. */
+  allowHosts?: string[];
+  limits?: Partial<Limits>;
+  /** Default: JSON lines on stderr. */
+  logger?: Logger;
+}
+
+const origin = z
+  .string()
+  .transform((value) => value.replace(/\/$/, ""))
+  .refine(
+    (value) => value === "*" || /^[a-z][a-z\d+.-]*:\/\/[^\s/*?#@A-Z]+$/.test(value),
+    "expected an origin such as https://example.com, or *",
+  );
+
+/** What a config file and `createApp` have in common. */
+export const siteSchema = z.object({
+  allowOrigins: z.array(origin).default([]),
+  allowHosts: z.array(z.string().min(1)).default([]),
+  limits: limitsSchema.prefault({}),
+});
+
+const agent = z.custom<AbstractAgent>((value) => isAgent(value), "expected an AbstractAgent");
+
+export const appOptionsSchema = z
+  .strictObject({
+    ...siteSchema.shape,
+    agents: z
+      .record(
+        agentId,
+        z.preprocess(
+          (value) => (isAgent(value) ? { agent: value } : value),
+          z.strictObject({ ...listingSchema.shape, agent }),
+        ),
+      )
+      .refine((agents) => Object.keys(agents).length > 0, "expected at least one agent"),
+    defaultAgent: z.union([z.string(), z.array(z.string())]).optional(),
+    dataDir: z.string().min(1).optional(),
+    databaseUrl: z.string().min(1).optional(),
+    token: z
+      .string()
+      .regex(/^[!-~]+$/, "expected printable ASCII with no spaces")
+      .optional(),
+    jwtSecret: z.string().min(32, "expected at least 32 characters").optional(),
+    logger: z.custom<Logger>().optional(),
+  })
+  .superRefine(({ agents, defaultAgent = [], allowOrigins, token, jwtSecret }, context) => {
+    for (const id of [defaultAgent].flat().filter((one) => !Object.hasOwn(agents, one))) {
+      context.addIssue({ code: "custom", path: ["defaultAgent"], message: `there is no agent "${id}"` });
+    }
+    if (allowOrigins.includes("*") && !token && !jwtSecret) {
+      const message = "* needs a token or a JWT secret, or else any web page could run commands here";
+      context.addIssue({ code: "custom", path: ["allowOrigins"], message });
+    }
+  });
+
+export type Settings = z.output<typeof appOptionsSchema>;
+
+/** By shape, since the caller may have another copy of `@ag-ui/client`. */
+function isAgent(value: unknown): boolean {
+  return typeof (value as Partial<AbstractAgent> | undefined)?.runAgent === "function";
+}

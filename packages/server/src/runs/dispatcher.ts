@@ -1,0 +1,162 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Problem } from "@codex-ag-ui/adapter/client";
+import { messageOf } from "@codex-ag-ui/adapter/internal";
+import { sql } from "kysely";
+import { LeaseLost } from "../cluster/node.ts";
+import { Refusal, type RefusalCode, toRefusal } from "../refusal.ts";
+import { type Address, type FoundThread, findThread } from "../store/threads.ts";
+import type { Command, Result, Results } from "./commands.ts";
+import { Holder, type Host } from "./holder.ts";
+import { repair } from "./repair.ts";
+import { nameOf } from "./turns.ts";
+
+const SWEEP_MS = 1000;
+/** Each further attempt follows a step forward: a repair, a checkpoint, or a race that another node won. */
+const MAX_ATTEMPTS = 8;
+
+const SHUTDOWN: Problem = {
+  code: "server_shutdown",
+  message: "The server shut down during this run. What came before is kept. Send a message to go on.",
+};
+
+type Reply = { result: Result } | { refusal: { code: RefusalCode; message: string } };
+
+/** Gets each command to the node that holds its thread, and repairs the threads whose holder is gone. */
+export class Dispatcher {
+  readonly #host: Host;
+  readonly #holder: Holder;
+  /** The last piece of work in line, for each thread that has any. */
+  readonly #lines = new Map<string, Promise<unknown>>();
+  readonly #closed = new AbortController();
+  #sweeping: Promise<void> | undefined;
+
+  constructor(host: Host) {
+    this.#host = host;
+    this.#holder = new Holder(host);
+  }
+
+  get draining(): boolean {
+    return this.#holder.draining;
+  }
+
+  async start(): Promise<void> {
+    await this.#sweep();
+    this.#sweeping = (async () => {
+      const options = { signal: this.#closed.signal, ref: false };
+      while (await sleep(SWEEP_MS, true, options).catch(() => false)) await this.#sweep();
+    })();
+  }
+
+  async execute<C extends Command>(command: C): Promise<Results[C["type"]]> {
+    for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+      if (command.type === "run") await this.#holder.awaitStop(command);
+      const step = await this.#inLine(command, () => this.#attempt(command));
+      const result = typeof step === "string" ? await this.#forward(step, command) : step;
+      if (result) return result as Results[C["type"]];
+    }
+    throw new Refusal("thread_busy", "Other requests keep changing this thread. Try again.");
+  }
+
+  /** Answers a command that another node has passed on. */
+  answer(command: unknown): Promise<Reply> {
+    return this.execute(command as Command).then(
+      (result) => ({ result }),
+      (error) => {
+        const { code, message } = toRefusal(error, this.#host.log);
+        return { refusal: { code, message } };
+      },
+    );
+  }
+
+  /** Ends every turn without a word to the store, which is no longer this node's to write. */
+  abandon(): void {
+    for (const { live, agent, key } of this.#host.turns.all) {
+      if (live) live.run.abandon(new LeaseLost("This node has lost its lease"));
+      else void agent.stop(key);
+    }
+  }
+
+  /** Starts no more turns, and waits until `busy` is false or `deadline` aborts. Then ends those that are left. */
+  async close(busy: () => boolean, deadline: AbortSignal): Promise<void> {
+    const { node, turns } = this.#host;
+    this.#holder.draining = true;
+    await node.retire().catch(() => {});
+    while (!deadline.aborted && (this.#lines.size > 0 || busy())) await sleep(20);
+    for (let left = turns.all; left.length > 0; left = turns.all) {
+      await Promise.all(
+        left.map(async ({ live, agent, key }) => {
+          live?.run.stop(SHUTDOWN);
+          await live?.done;
+          await agent.stop(key);
+        }),
+      );
+    }
+    this.#closed.abort();
+    await this.#sweeping;
+    await this.#sweep();
+  }
+
+  /** Gives a result, or the node to ask, or nothing if the thread is to be read again. */
+  async #attempt(command: Command): Promise<Result | string | undefined> {
+    const { db, node, turns } = this.#host;
+    // A run's end is stored before its turn is put away, and in between the row and the turn disagree.
+    const live = turns.get(command)?.live;
+    if (live?.run.ended) await live.done;
+    const thread = await findThread(db, command);
+    if (thread && this.#isOrphan(thread)) return void (await this.#repair(thread));
+    // An idle thread stays with its node too, where its backend's history and its workspace are.
+    const elsewhere = thread?.node && thread.node !== node.id && (thread.held || thread.accepting);
+    return elsewhere ? (thread.node as string) : this.#holder.carryOut(command, thread);
+  }
+
+  async #forward(node: string, command: Command): Promise<Result | undefined> {
+    const reply = (await this.#host.node.ask(node, command)) as Reply | undefined;
+    if (!reply || "result" in reply) return reply?.result;
+    // That node has let go of its idle threads since this one looked.
+    if (reply.refusal.code === "shutting_down") return undefined;
+    throw new Refusal(reply.refusal.code, reply.refusal.message);
+  }
+
+  #isOrphan({ held, node, accepting, owner, id }: Pick<FoundThread, "held" | "node" | "accepting" | "owner" | "id">) {
+    if (!held) return false;
+    return node === this.#host.node.id ? !this.#host.turns.get({ owner, threadId: id }) : accepting === null;
+  }
+
+  async #repair(thread: FoundThread): Promise<void> {
+    const { feeds, log } = this.#host;
+    await repair(this.#host, thread, feeds.unrecorded.get(thread.key));
+    feeds.unrecorded.delete(thread.key);
+    feeds.wake(thread.key);
+    if (thread.status === "running") log.warn({ owner: thread.owner, threadId: thread.id }, "Ended a run that was cut");
+  }
+
+  async #sweep(): Promise<void> {
+    const { db, node } = this.#host;
+    // While the store fails, requests say so. Here it is only tried again.
+    await node.reap().catch(() => {});
+    const held = await db
+      .selectFrom("threads")
+      .leftJoin("nodes", "nodes.id", "threads.node")
+      .select(["owner", "threads.id", "held", "node", "accepting"])
+      .where("held", "=", sql.lit(1))
+      .where((where) => where.or([where("node", "=", node.id), where("accepting", "is", null)]))
+      .execute()
+      .catch(() => []);
+    for (const { owner, id: threadId } of held.filter((thread) => this.#isOrphan(thread))) {
+      await this.#inLine({ owner, threadId }, async () => {
+        const thread = await findThread(db, { owner, threadId });
+        if (thread && this.#isOrphan(thread)) await this.#repair(thread);
+      }).catch((error) => this.#host.log.debug({ owner, threadId, error: messageOf(error) }, "A repair failed"));
+    }
+  }
+
+  #inLine<T>(address: Address, work: () => Promise<T>): Promise<T> {
+    const name = nameOf(address);
+    const result = (this.#lines.get(name) ?? Promise.resolve()).then(work);
+    const over: Promise<unknown> = result
+      .catch(() => {})
+      .then(() => this.#lines.get(name) === over && this.#lines.delete(name));
+    this.#lines.set(name, over);
+    return result;
+  }
+}

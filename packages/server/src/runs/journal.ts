@@ -1,0 +1,93 @@
+import { setImmediate, setTimeout as sleep } from "node:timers/promises";
+import type { Node } from "../cluster/node.ts";
+import type { Metrics } from "../observe/metrics.ts";
+import { appendEvents } from "../store/events.ts";
+import { type Db, type EventRow, StoreError, type ThreadRow } from "../store/schema.ts";
+
+const RETRY_MS = 200;
+
+/** What one run adds to the store in one commit. */
+export interface Entry {
+  rows: EventRow[];
+  changes?: Partial<ThreadRow>;
+}
+
+export interface Writer {
+  readonly key: string;
+  /** The id under which this node took the thread. */
+  readonly nodeId: string;
+  /** It has given up, and its entry need not be tried again. */
+  readonly abandoned: boolean;
+  /** Hands over all that it has queued. */
+  take(): Entry;
+  stored(entry: Entry): void;
+  abandon(cause: unknown): void;
+}
+
+/**
+ * Commits the events of all live runs together. It never waits for more: an event goes at once if no commit is
+ * under way, and those that arrive during one make up the next.
+ */
+export class Journal {
+  readonly #host: { db: Db; node: Node; metrics: Metrics };
+  readonly #waiting = new Set<Writer>();
+  #busy = false;
+
+  constructor(host: { db: Db; node: Node; metrics: Metrics }) {
+    this.#host = host;
+  }
+
+  wake(writer: Writer): void {
+    this.#waiting.add(writer);
+    if (!this.#busy) void this.#drain();
+  }
+
+  async #drain(): Promise<void> {
+    this.#busy = true;
+    while (this.#waiting.size > 0) {
+      // After all that this turn of the event loop brings, so a link and the events that it explains stay together.
+      await setImmediate();
+      const writers = [...this.#waiting].filter(({ abandoned }) => !abandoned);
+      this.#waiting.clear();
+      await this.#persist(writers.map((writer) => ({ writer, entry: writer.take() })));
+    }
+    this.#busy = false;
+  }
+
+  /** Tries for as long as the database may come back. The end of the lease makes the writers give up. */
+  async #persist(all: { writer: Writer; entry: Entry }[]): Promise<void> {
+    for (let batch = all; batch.length > 0; batch = batch.filter(({ writer }) => !writer.abandoned)) {
+      try {
+        await this.#commit(batch);
+      } catch (error) {
+        if (error instanceof StoreError && error.transient) await sleep(RETRY_MS);
+        else for (const { writer } of batch) writer.abandon(error);
+        continue;
+      }
+      for (const { writer, entry } of batch) if (!writer.abandoned) writer.stored(entry);
+      return;
+    }
+  }
+
+  async #commit(batch: { writer: Writer; entry: Entry }[]): Promise<void> {
+    const { db, node, metrics } = this.#host;
+    const rows = batch.flatMap(({ entry }) => entry.rows);
+    const began = performance.now();
+    await db.transaction().execute(async (trx) => {
+      for (const id of new Set(batch.map(({ writer }) => writer.nodeId))) await node.fence(trx, id);
+      await appendEvents(trx, rows);
+      for (const { writer, entry } of batch) {
+        if (!entry.changes) continue;
+        // A repeat of a commit that did go through must not undo what has happened to the thread since.
+        const thread = trx.updateTable("threads").where("key", "=", writer.key).where("status", "=", "running");
+        await thread.where("node", "=", writer.nodeId).set(entry.changes).execute();
+      }
+      await node.announce(
+        trx,
+        batch.map(({ writer }) => writer.key),
+      );
+    });
+    metrics.commitSeconds.observe((performance.now() - began) / 1000);
+    metrics.eventsStored.inc(rows.length);
+  }
+}

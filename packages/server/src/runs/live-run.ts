@@ -1,0 +1,153 @@
+import { type Event, EventType, type RunErrorEvent, type RunFinishedEvent } from "@ag-ui/core";
+import type { Problem } from "@codex-ag-ui/adapter/client";
+import { enqueueMerged, messageOf } from "@codex-ag-ui/adapter/internal";
+import { Subscription } from "rxjs";
+import type { ServedAgent } from "../agents/served-agent.ts";
+import type { RunReport } from "../observe/run-report.ts";
+import { eventRow } from "../store/events.ts";
+import { StoreError, type ThreadRow } from "../store/schema.ts";
+import { awaitedBy, resting } from "../store/threads.ts";
+import type { Feed } from "./feeds.ts";
+import type { Entry, Journal, Writer } from "./journal.ts";
+import type { Opening } from "./opening.ts";
+
+/** `parked`: the agent keeps the turn for a later run. `abandoned`: the log lacks the run's end. */
+export type Ending = { as: "ended" | "parked" } | { as: "abandoned"; cause?: Problem };
+
+interface Wiring {
+  agent: ServedAgent;
+  journal: Journal;
+  feed: Feed;
+  report: RunReport;
+}
+
+/** One run on this node: takes the agent's events to the journal, and once they are stored, to the feed. */
+export class LiveRun implements Writer {
+  readonly key: string;
+  readonly nodeId: string;
+  readonly runId: string;
+  /** Settles when the run's last event has been stored, or never will be. */
+  readonly ending: Promise<Ending>;
+  /** Its last event has come, though it may not be stored yet. */
+  ended = false;
+  abandoned = false;
+  readonly #wiring: Wiring;
+  readonly #stop = new AbortController();
+  readonly #subscription = new Subscription();
+  /** What the thread waited for before this run. */
+  readonly #awaited: string | null;
+  #settle: (ending: Ending) => void = () => {};
+  #queue: Event[] = [];
+  #changes: Partial<ThreadRow> | undefined;
+  #seq: number;
+  #eventful = false;
+  /** Why the server stopped it, if not at a client's wish. */
+  #failure: Problem | undefined;
+
+  constructor({ thread, input, owed }: Opening, wiring: Wiring) {
+    this.key = thread.key;
+    this.nodeId = thread.node ?? "";
+    this.runId = input.runId;
+    this.#wiring = wiring;
+    this.#awaited = thread.awaited;
+    this.#seq = thread.last_seq;
+    this.ending = new Promise((resolve) => {
+      this.#settle = resolve;
+    });
+    wiring.feed.begin(this.#seq);
+    for (const event of owed) this.#receive(event);
+    const events = wiring.agent.run(input, {
+      key: thread.key,
+      owner: thread.owner,
+      signal: this.#stop.signal,
+      link: thread.link === null ? null : JSON.parse(thread.link),
+      onLink: (link) => {
+        if (this.ended) return;
+        this.#changes = { link: JSON.stringify(link) };
+        wiring.journal.wake(this);
+      },
+    });
+    this.#subscription.add(events.subscribe((event) => this.#receive(event)));
+  }
+
+  /** It has been stopped or has ended, so the thread is about to be free. */
+  get closing(): boolean {
+    return this.ended || this.#stop.signal.aborted;
+  }
+
+  /** The run ends in `cancelled`, or given a failure, in that. */
+  stop(failure?: Problem): void {
+    if (!this.closing) this.#failure = failure;
+    this.#stop.abort();
+  }
+
+  take(): Entry {
+    const entry = { rows: this.#queue.map((event) => eventRow(this.key, ++this.#seq, event)), changes: this.#changes };
+    if (this.ended) entry.changes = { ...entry.changes, last_seq: this.#seq };
+    this.#queue = [];
+    this.#changes = undefined;
+    return entry;
+  }
+
+  stored({ rows, changes }: Entry): void {
+    this.#wiring.feed.publish(rows);
+    if (changes?.last_seq !== undefined) this.#settle({ as: changes.held ? "parked" : "ended" });
+  }
+
+  /** An agent must not work on unrecorded, so the turn is stopped. The log gets its end when the store allows. */
+  abandon(error: unknown): void {
+    if (this.abandoned) return;
+    this.abandoned = this.ended = true;
+    this.#queue = [];
+    this.#subscription.unsubscribe();
+    const refused = error instanceof StoreError && !error.transient;
+    const message = `The store cannot be written (${messageOf(error)}), so the run was stopped. Fix that, then send a message.`;
+    const cause = refused ? { code: "store_unavailable", message } : undefined;
+    this.#wiring.report.end({
+      type: EventType.RUN_ERROR,
+      ...(cause ?? { code: "server_lost", message: messageOf(error) }),
+    });
+    this.#settle({ as: "abandoned", cause });
+  }
+
+  #receive(event: Event): void {
+    // The opening has the run's own.
+    if (event.type === EventType.RUN_STARTED || this.ended) return;
+    if (event.type === EventType.RUN_FINISHED || event.type === EventType.RUN_ERROR) {
+      this.#end(event);
+    } else {
+      this.#eventful = true;
+      this.#wiring.report.follow(event);
+      enqueueMerged(this.#queue, event);
+    }
+    this.#wiring.journal.wake(this);
+  }
+
+  #end(given: RunFinishedEvent | RunErrorEvent): void {
+    const { agent, report } = this.#wiring;
+    const { usage, metadata } = given;
+    const outcome = given.type === EventType.RUN_FINISHED ? given.outcome : undefined;
+    const failure = outcome?.type === "cancelled" && this.#failure;
+    const event: typeof given = failure ? { type: EventType.RUN_ERROR, ...failure, usage, metadata } : given;
+    const error =
+      event.type === EventType.RUN_ERROR ? { code: event.code ?? "agent_error", message: event.message } : undefined;
+
+    const parked = agent.isWaiting(this.key);
+    const asked = resting({
+      interrupts: outcome?.type === "interrupt" ? outcome.interrupts : [],
+      pendingToolCallIds: (outcome?.type === "success" && outcome.pendingToolCallIds) || [],
+    });
+    // A run that was refused outright, as for a malformed answer, leaves the questions open.
+    const unchanged = asked.status === "idle" && (parked || (error && !this.#eventful && !agent.parks));
+    this.#changes = {
+      ...this.#changes,
+      ...(unchanged ? resting(awaitedBy({ awaited: this.#awaited })) : asked),
+      held: parked ? 1 : 0,
+      last_run: JSON.stringify({ runId: this.runId, error, usage, metadata }),
+      updated_at: Date.now(),
+    };
+    this.ended = true;
+    this.#queue.push(event);
+    report.end(event);
+  }
+}

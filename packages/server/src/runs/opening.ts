@@ -1,0 +1,106 @@
+import { type Event, EventType, type JsonPatch, PROTOCOL_VERSION, type RunAgentInput } from "@ag-ui/core";
+import { Transcript } from "@codex-ag-ui/adapter/client";
+import jsonPatch from "fast-json-patch";
+import type { Node } from "../cluster/node.ts";
+import { appendEvents, eventRow, fitInEvent } from "../store/events.ts";
+import { isInstruction } from "../store/fold.ts";
+import { appendMessages, dropMessages, readMessages, readOutline } from "../store/messages.ts";
+import type { Db, EventRow, ThreadRow } from "../store/schema.ts";
+import { advanceThread, awaitedBy, titled, titleFrom } from "../store/threads.ts";
+import { branchOf } from "./branch.ts";
+import { resultsOwed } from "./repair.ts";
+
+/** The start of a run, once it is in the store. */
+export interface Opening {
+  /** As it is now. */
+  thread: ThreadRow;
+  /** The RUN_STARTED event. */
+  started: string;
+  /** For the agent: with what a thin client left out. */
+  input: RunAgentInput;
+  /** What the client is owed before the agent's own events. */
+  owed: Event[];
+}
+
+/**
+ * Stores what a run brings: RUN_STARTED with the new messages, then a rewind and the state's changes, if any.
+ * Gives `undefined` if another node got to the thread first.
+ */
+export async function openRun(
+  { db, node }: { db: Db; node: Node },
+  before: ThreadRow,
+  agentId: string,
+  input: RunAgentInput,
+): Promise<Opening | undefined> {
+  const { key, last_seq: last } = before;
+  const { threadId, runId, parentRunId } = input;
+  const isNew = last === 0;
+  const moved = before.agent_id !== agentId;
+  const outline = isNew ? [] : await readOutline(db, key, last);
+  // CopilotKit puts an approval's answer where the command's result belongs.
+  const reserved = before.held ? awaitedBy(before).interrupts.flatMap(({ toolCallId }) => toolCallId ?? []) : [];
+  const { kept, omitted, added } = branchOf(outline, input, reserved);
+  const dropped = outline[kept];
+  const stored = omitted > 0 || moved ? await readMessages(db, key, last) : [];
+  const transcript = new Transcript([...stored.slice(0, kept), ...added]).messages;
+
+  const started = eventRow(key, last + 1, {
+    type: EventType.RUN_STARTED,
+    ...{ threadId, runId, ...(parentRunId !== undefined && { parentRunId }), protocolVersion: PROTOCOL_VERSION },
+    ...(added.length > 0 && { input: { threadId, runId, messages: fitInEvent(added), tools: [], context: [] } }),
+  });
+  const rows: EventRow[] = [started];
+  if (dropped) rows.push({ thread: key, seq: last + 2, kind: "rewind", data: "" });
+  const state = input.state === undefined ? before.state : JSON.stringify(input.state);
+  if (state !== before.state) rows.push(eventRow(key, last + rows.length + 1, stateChange(before.state, state)));
+  const seq = last + rows.length;
+
+  const changes = {
+    ...{ agent_id: agentId, status: "running", node: node.id, held: 1, archived: 0, updated_at: Date.now() },
+    ...{ last_seq: seq, folded_seq: seq, last_run: JSON.stringify({ runId }) },
+    ...(state !== before.state && { state }),
+    ...(moved && { link: null, awaited: null }),
+    ...(before.title === "" && titled(titleFrom(added))),
+  } satisfies Partial<ThreadRow>;
+  const thread = { ...before, ...changes };
+
+  const won = await db.transaction().execute(async (trx) => {
+    await node.fence(trx, changes.node);
+    if (!(await (isNew ? insertThread(trx, thread) : advanceThread(trx, before, changes)))) return false;
+    await trx.insertInto("runs").values({ thread: key, id: runId, first_seq: started.seq, opened_seq: seq }).execute();
+    if (dropped) await dropMessages(trx, key, started.seq, dropped.position);
+    await appendMessages(trx, key, started.seq, added);
+    await appendEvents(trx, rows);
+    return true;
+  });
+  if (!won) return undefined;
+
+  const whole = [...input.messages.filter(isInstruction), ...transcript.filter(({ role }) => role !== "activity")];
+  return {
+    thread,
+    started: started.data,
+    input: {
+      ...input,
+      ...(omitted > 0 && { messages: whole }),
+      ...(input.state === undefined && state !== "{}" && { state: JSON.parse(state) }),
+    },
+    // The agent that made these calls will not be asked again.
+    owed: moved ? resultsOwed(transcript, "cancelled") : [],
+  };
+}
+
+async function insertThread(db: Db, thread: ThreadRow): Promise<boolean> {
+  const insert = db.insertInto("threads").values(thread);
+  const result = await insert.onConflict((conflict) => conflict.doNothing()).executeTakeFirstOrThrow();
+  return result.numInsertedOrUpdatedRows === 1n;
+}
+
+/** The shorter of a patch and a snapshot, so that a state which grows with each run does not fill the log. */
+function stateChange(before: string, after: string): Event {
+  const snapshot = JSON.parse(after);
+  if (before !== "{}" && before.startsWith("{") && after.startsWith("{")) {
+    const delta = jsonPatch.compare(JSON.parse(before), snapshot) as JsonPatch;
+    if (JSON.stringify(delta).length < after.length) return { type: EventType.STATE_DELTA, delta };
+  }
+  return { type: EventType.STATE_SNAPSHOT, snapshot };
+}

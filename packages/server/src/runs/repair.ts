@@ -1,0 +1,49 @@
+import { type Event, EventType, type Message } from "@ag-ui/core";
+import type { Problem, ToolStatus } from "@codex-ag-ui/adapter/client";
+import { toolResult } from "@codex-ag-ui/adapter/internal";
+import type { Node } from "../cluster/node.ts";
+import { appendEvents, eventRow } from "../store/events.ts";
+import { readThread } from "../store/fold.ts";
+import type { Db, ThreadRow } from "../store/schema.ts";
+import { advanceThread, awaitedBy, resting } from "../store/threads.ts";
+import { Unclosed } from "./unclosed.ts";
+
+const SERVER_LOST: Problem = {
+  code: "server_lost",
+  message: "The server stopped during this run. What came before is kept. Send a message to go on.",
+};
+
+/** Settles a thread whose turn is no longer in any node's memory. A run that was cut gets its end. */
+export async function repair({ db, node }: { db: Db; node: Node }, thread: ThreadRow, cause = SERVER_LOST) {
+  if (thread.status !== "running") {
+    // Nothing can take an approval now. A frontend tool's result is still welcome in a new turn.
+    await advanceThread(db, thread, { held: 0, ...resting({ ...awaitedBy(thread), interrupts: [] }) });
+    return;
+  }
+  const { messages, openEvents = [], lastEventId, lastRun } = await readThread(db, thread);
+  const unclosed = new Unclosed();
+  for (const event of openEvents) unclosed.follow(event);
+  const end: Event = { type: EventType.RUN_ERROR, ...cause };
+  const rows = [...unclosed.closers, ...resultsOwed(messages, "failed"), end].map((event, index) =>
+    eventRow(thread.key, Number(lastEventId) + index + 1, event),
+  );
+  const last_run = JSON.stringify({ ...lastRun, error: cause });
+  await db.transaction().execute(async (trx) => {
+    const last_seq = Number(lastEventId) + rows.length;
+    if (!(await advanceThread(trx, thread, { held: 0, ...resting(), last_seq, last_run }))) return;
+    await appendEvents(trx, rows);
+    await node.announce(trx, [thread.key]);
+  });
+}
+
+/** A result for each call that has none. */
+export function resultsOwed(messages: readonly Message[], status: ToolStatus): Event[] {
+  const answered = new Set(messages.flatMap((message) => (message.role === "tool" ? [message.toolCallId] : [])));
+  return messages.flatMap((message) =>
+    (message.role === "assistant" ? (message.toolCalls ?? []) : [])
+      .filter(({ id }) => !answered.has(id))
+      .map(({ id, function: { name } }) =>
+        toolResult({ toolCallId: id, name, owner: message.subagentRunId }, { status }),
+      ),
+  );
+}

@@ -1,0 +1,65 @@
+import { closeSync, mkdirSync, openSync } from "node:fs";
+import { homedir } from "node:os";
+import path from "node:path";
+import { messageOf, scrub } from "@codex-ag-ui/adapter/internal";
+import { migrate } from "./migrations.ts";
+import type { Db } from "./schema.ts";
+
+export interface StoreOptions {
+  dataDir?: string;
+  databaseUrl?: string;
+}
+
+/** `name` says where it is, and holds no password. */
+export type Store = { db: Db; name: string } & (
+  | { dialect: "sqlite"; folder: string }
+  | { dialect: "postgres"; url: string }
+);
+
+export function defaultDataDir(): string {
+  const { XDG_DATA_HOME, LOCALAPPDATA } = process.env;
+  return path.join(XDG_DATA_HOME || LOCALAPPDATA || path.join(homedir(), ".local", "share"), "codex-ag-ui");
+}
+
+export const sqliteFile = (folder: string) => path.join(folder, "threads.db");
+
+/** Opens a store, creating or migrating it as needed. Close it with `db.destroy()`. */
+export async function openStore({ dataDir = defaultDataDir(), databaseUrl }: StoreOptions): Promise<Store> {
+  if (databaseUrl !== undefined && !(/^postgres(ql)?:\/\//.test(databaseUrl) && URL.canParse(databaseUrl))) {
+    throw new Error("The database URL must look like postgres://user@host/database.");
+  }
+  const name = databaseUrl === undefined ? sqliteFile(path.resolve(dataDir)) : withoutSecrets(databaseUrl);
+  let store: Store | undefined;
+  try {
+    store = databaseUrl === undefined ? await sqliteStore(name) : await postgresStore(databaseUrl, name);
+    await migrate(store.db, store.dialect);
+    return store;
+  } catch (cause) {
+    await store?.db.destroy();
+    throw new Error(`Cannot open the store at ${name}: ${scrub(messageOf(cause))}.`, { cause });
+  }
+}
+
+// Each driver is loaded only where it is used.
+async function sqliteStore(file: string): Promise<Store> {
+  const folder = path.dirname(file);
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  try {
+    // SQLite would make it readable by everyone.
+    closeSync(openSync(file, "wx", 0o600));
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "EEXIST") throw error;
+  }
+  const { openSqlite } = await import("./sqlite.ts");
+  return { dialect: "sqlite", db: openSqlite(file), name: file, folder };
+}
+
+async function postgresStore(url: string, name: string): Promise<Store> {
+  const { openPostgres } = await import("./postgres.ts");
+  return { dialect: "postgres", db: openPostgres(url), name, url };
+}
+
+function withoutSecrets(url: string): string {
+  const { protocol, host, pathname } = new URL(url);
+  return `${protocol}//${host}${pathname}`;
+}

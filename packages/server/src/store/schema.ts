@@ -1,0 +1,96 @@
+import type { Interrupt } from "@ag-ui/core";
+import type { ThreadStatus } from "@codex-ag-ui/adapter/client";
+import type { Kysely } from "kysely";
+
+/** SQLite has no booleans. */
+type Flag = 0 | 1;
+
+/** Times are milliseconds since 1970, and JSON is text, so that both databases hold the same. */
+export interface Tables {
+  format: { version: number };
+  threads: ThreadRow;
+  runs: { thread: string; id: string; first_seq: number; opened_seq: number };
+  events: EventRow;
+  messages: MessageRow;
+  nodes: { id: string; accepting: Flag; expires_at: number };
+  mail: { id: string; node: string; sender: string; request: string; taken: Flag; reply: string | null };
+}
+
+export type Db = Kysely<Tables>;
+
+export interface ThreadRow {
+  /** Random, and so unique across owners, and new when an id is used again after a delete. */
+  key: string;
+  owner: string;
+  id: string;
+  agent_id: string;
+  title: string;
+  /** The title in lower case. SQLite's own `lower` knows only ASCII. */
+  search: string;
+  archived: Flag;
+  status: ThreadStatus;
+  /** The node that ran it last. */
+  node: string | null;
+  /** That node has a turn of it in memory, running or parked. */
+  held: Flag;
+  created_at: number;
+  updated_at: number;
+  /** The last event, except for those of a live run after its opening. */
+  last_seq: number;
+  /** The last event that `messages` and `state` include. */
+  folded_seq: number;
+  /** `ThreadDetail["lastRun"]`. */
+  last_run: string | null;
+  /** `Awaited`. */
+  awaited: string | null;
+  /** The adapter's `ThreadLink`, which holds the backend's id for the thread. */
+  link: string | null;
+  state: string;
+}
+
+/** What a thread waits for. */
+export interface Awaited {
+  interrupts: Interrupt[];
+  pendingToolCallIds: string[];
+}
+
+/** The log. Rows are never changed, and go only with their thread. */
+export interface EventRow {
+  thread: string;
+  /** From 1, with no gap. It is the event's SSE id. */
+  seq: number;
+  /** A `rewind` has no data. It is sent as a snapshot of the messages that were current at its `seq`. */
+  kind: "event" | "terminal" | "rewind";
+  data: string;
+}
+
+/** The log folded into messages. A row is current from `added_seq` until just before `dropped_seq`. */
+export interface MessageRow {
+  thread: string;
+  position: number;
+  added_seq: number;
+  dropped_seq: number | null;
+  /** `Outline`, without its position. */
+  outline: string;
+  /** What the user or the assistant said, in lower case. */
+  search: string;
+  data: string;
+}
+
+/** The database has failed or refused. */
+export class StoreError extends Error {
+  override readonly name = "StoreError";
+  /** It could not be reached, so the same request may work in a moment. */
+  readonly transient: boolean;
+
+  constructor(cause: unknown, transient: boolean) {
+    const { message, code } = cause as NodeJS.ErrnoException;
+    super(message || code, { cause });
+    this.transient = transient;
+  }
+}
+
+/** Few enough rows for one statement's parameters, and few enough shapes of statement to keep them all prepared. */
+export function* inChunks<T>(rows: readonly T[], size = 50): Generator<T[]> {
+  for (let at = 0; at < rows.length; at += size) yield rows.slice(at, at + size);
+}

@@ -1,0 +1,56 @@
+import {
+  CompiledQuery,
+  type DatabaseConnection,
+  Kysely,
+  SqliteDialect,
+  SqliteDriver,
+  type SqliteStatement,
+} from "kysely";
+import Database from "libsql";
+import { type Db, StoreError } from "./schema.ts";
+
+/** How long to wait while another process, such as an import, writes. */
+const BUSY_MS = 5000;
+
+export function openSqlite(file: string): Db {
+  const database = new Database(file);
+  // With WAL, `normal` loses nothing when the process is killed, and only the last moments when the power fails.
+  database.exec(`pragma busy_timeout = ${BUSY_MS}; pragma journal_mode = wal; pragma synchronous = normal`);
+
+  // Preparing costs more than running, and libsql frees a statement only when it is collected.
+  const prepared = new Map<string, Database.Statement>();
+  function use<T>(sql: string, action: (statement: Database.Statement) => T): T {
+    try {
+      const statement = prepared.get(sql) ?? database.prepare(sql);
+      prepared.set(sql, statement);
+      return action(statement);
+    } catch (error) {
+      prepared.delete(sql);
+      throw new StoreError(error, false);
+    }
+  }
+  const prepare = (sql: string): SqliteStatement => ({
+    reader: sql.startsWith("select"),
+    all: (parameters) => use(sql, (statement) => statement.all(parameters)),
+    run: (parameters) => use(sql, (statement) => statement.run(parameters)),
+    iterate: (parameters) => use(sql, (statement) => statement.iterate(parameters)),
+  });
+  const close = () => {
+    prepared.clear();
+    database.close();
+  };
+  const config = { database: { prepare, close } };
+
+  class Driver extends SqliteDriver {
+    /** A transaction that reads first could not wait for the write lock later. */
+    override async beginTransaction(connection: DatabaseConnection): Promise<void> {
+      await connection.executeQuery(CompiledQuery.raw("begin immediate"));
+    }
+
+    /** On a full disk SQLite has rolled back already, and a second rollback would hide that error. */
+    override async rollbackTransaction(connection: DatabaseConnection): Promise<void> {
+      if (database.inTransaction) await super.rollbackTransaction(connection);
+    }
+  }
+  return new Kysely({ dialect: Object.assign(new SqliteDialect(config), { createDriver: () => new Driver(config) }) });
+}

@@ -1,0 +1,129 @@
+import { randomBytes } from "node:crypto";
+import { contentToText, type Message } from "@ag-ui/core";
+import type { ThreadPage, ThreadQuery, ThreadSummary } from "@codex-ag-ui/adapter/client";
+import { isUserMessage } from "@codex-ag-ui/adapter/internal";
+import { type SqlBool, sql } from "kysely";
+import { Refusal } from "../refusal.ts";
+import type { Awaited, Db, ThreadRow } from "./schema.ts";
+
+/** A thread as its owner names it. */
+export interface Address {
+  owner: string;
+  threadId: string;
+}
+
+/** `accepting` is that of the thread's node, or null if that node is gone. */
+export type FoundThread = ThreadRow & { accepting: 0 | 1 | null };
+
+const SUMMARY = ["key", "id", "agent_id", "title", "status", "archived", "created_at", "updated_at"] as const;
+const TITLE_LENGTH = 80;
+
+export const randomKey = () => randomBytes(12).toString("base64url");
+
+export function newThread({ owner, threadId }: Address, agentId: string, now = Date.now()): ThreadRow {
+  return {
+    ...{ key: randomKey(), owner, id: threadId, agent_id: agentId, ...titled(""), archived: 0 },
+    ...{ status: "idle", node: null, held: 0, created_at: now, updated_at: now, last_seq: 0, folded_seq: 0 },
+    ...{ last_run: null, awaited: null, link: null, state: "{}" },
+  };
+}
+
+export function findThread(db: Db, { owner, threadId }: Address): Promise<FoundThread | undefined> {
+  return db
+    .selectFrom("threads")
+    .leftJoin("nodes", "nodes.id", "threads.node")
+    .selectAll("threads")
+    .select("nodes.accepting")
+    .where("owner", "=", owner)
+    .where("threads.id", "=", threadId)
+    .executeTakeFirst();
+}
+
+/** Changes a thread unless it has moved on since it was read, and tells which. */
+export async function advanceThread(db: Db, seen: ThreadRow, changes: Partial<ThreadRow>): Promise<boolean> {
+  const { numUpdatedRows } = await db
+    .updateTable("threads")
+    .set(changes)
+    .where("key", "=", seen.key)
+    .where("last_seq", "=", seen.last_seq)
+    .where("folded_seq", "=", seen.folded_seq)
+    .executeTakeFirstOrThrow();
+  return numUpdatedRows > 0n;
+}
+
+export function deleteThread(db: Db, { key, last_seq }: ThreadRow): Promise<boolean> {
+  return db.transaction().execute(async (trx) => {
+    const thread = trx.deleteFrom("threads").where("key", "=", key).where("last_seq", "=", last_seq);
+    if ((await thread.executeTakeFirstOrThrow()).numDeletedRows === 0n) return false;
+    for (const table of ["events", "messages", "runs"] as const)
+      await trx.deleteFrom(table).where("thread", "=", key).execute();
+    return true;
+  });
+}
+
+export async function listThreads(
+  db: Db,
+  owner: string,
+  { q, cursor, limit = 50, archived }: ThreadQuery,
+): Promise<ThreadPage> {
+  let query = db
+    .selectFrom("threads")
+    .select(SUMMARY)
+    .where("owner", "=", owner)
+    .where("archived", "=", archived ? 1 : 0)
+    .orderBy("updated_at", "desc")
+    .orderBy("key", "desc")
+    .limit(limit + 1);
+  if (cursor) {
+    const [, time, key] = /^(\d{1,15})\.([\w-]+)$/.exec(cursor) ?? [];
+    if (!key) throw new Refusal("invalid_request", "cursor: expected the nextCursor of an earlier page");
+    query = query.where(sql<SqlBool>`(updated_at, key) < (${Number(time)}, ${key})`);
+  }
+  if (q?.trim()) {
+    const pattern = `%${searchable(q.trim()).replace(/[!%_]/g, "!$&")}%`;
+    query = query.where(sql<SqlBool>`(search like ${pattern} escape '!' or exists (
+      select 1 from messages
+      where thread = threads.key and dropped_seq is null and messages.search like ${pattern} escape '!'))`);
+  }
+  const rows = await query.execute();
+  const last = rows.length > limit ? rows[limit - 1] : undefined;
+  return { threads: rows.slice(0, limit).map(summaryOf), nextCursor: last ? `${last.updated_at}.${last.key}` : null };
+}
+
+export function summaryOf(row: Pick<ThreadRow, (typeof SUMMARY)[number]>): ThreadSummary {
+  return {
+    id: row.id,
+    agentId: row.agent_id,
+    title: row.title,
+    status: row.status,
+    archived: row.archived === 1,
+    createdAt: new Date(row.created_at).toISOString(),
+    updatedAt: new Date(row.updated_at).toISOString(),
+  };
+}
+
+export const awaitedBy = ({ awaited }: Pick<ThreadRow, "awaited">): Awaited =>
+  awaited ? JSON.parse(awaited) : { interrupts: [], pendingToolCallIds: [] };
+
+/** The columns of a thread on which no run is live. */
+export function resting(awaited?: Awaited): Pick<ThreadRow, "status" | "awaited"> {
+  const waits = awaited && awaited.interrupts.length + awaited.pendingToolCallIds.length > 0;
+  return waits ? { status: "waiting", awaited: JSON.stringify(awaited) } : { status: "idle", awaited: null };
+}
+
+export function titled(text: string): Pick<ThreadRow, "title" | "search"> {
+  const title = storable(text).replace(/\s+/g, " ").trim();
+  return { title, search: searchable(title) };
+}
+
+/** The start of the first thing that the user said. */
+export function titleFrom(messages: readonly Message[]): string {
+  const texts = messages.filter(isUserMessage).map(({ content }) => contentToText(content).trim());
+  const characters = [...(texts.find(Boolean) ?? "").slice(0, 10 * TITLE_LENGTH).replace(/\s+/g, " ")];
+  return characters.length > TITLE_LENGTH ? `${characters.slice(0, TITLE_LENGTH - 1).join("")}…` : characters.join("");
+}
+
+export const searchable = (text: string) => storable(text).normalize().toLowerCase();
+
+/** PostgreSQL's text cannot hold a NUL, nor UTF-8 half a surrogate pair. JSON escapes both by itself. */
+const storable = (text: string) => text.replace(/[\0\p{Surrogate}]/gu, " ");

@@ -1,0 +1,27 @@
+import { HttpAgent } from "@ag-ui/client";
+import { BridgeAgent } from "@codex-ag-ui/adapter/client";
+import { expect, test } from "vitest";
+import { ask } from "../support/chat.ts";
+import { startServe } from "../support/server.ts";
+
+test("with no login, --demo is the default agent, and its suggestion really runs", async () => {
+  const { url } = await startServe(["--demo"]);
+  const client = new BridgeAgent({ url });
+  const [codex, demo] = await client.listAgents();
+  expect(codex).toMatchObject({ id: "codex", ready: false, default: false, problem: { code: "not_logged_in" } });
+  expect(demo).toMatchObject({
+    id: "demo",
+    ready: true,
+    default: true,
+    description: expect.stringMatching(/scripted/i),
+  });
+
+  const run = await ask(client, demo.suggestions[0]);
+  expect(run.calls.find(({ name }) => name === "shell").result.exitCode).toEqual(expect.any(Number));
+  const reloaded = new BridgeAgent({ url, threadId: client.threadId });
+  await reloaded.connectAgent();
+  expect(new Set(reloaded.messages)).toEqual(new Set(client.messages));
+
+  expect((await ask(new HttpAgent({ url: `${url}/agent` }), "Who are you?")).text).toMatch(/login/);
+  expect((await ask(new HttpAgent({ url: `${url}/agents/codex` }), "Hello")).outcome).toBe("not_logged_in");
+});
