@@ -6,7 +6,7 @@ import { CodexAgent } from "@codex-ag-ui/adapter";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { ask } from "../support/chat.ts";
-import { dialogue, newThread, realCodex, TRANSPORTS, wholeText } from "../support/codex.ts";
+import { codexIsAtLeast, dialogue, faulty, newThread, realCodex, TRANSPORTS, wholeText } from "../support/codex.ts";
 import { processesOf } from "../support/processes.ts";
 
 const script = () => step.say("OK.");
@@ -118,13 +118,24 @@ test("given npm's wrapper, the native program is run in its place", async () => 
   expect(processesOf(home).map(({ args }) => path.basename(args[0]))).toEqual(["codex"]);
 });
 
+test("a Codex that is too old is said to be", async () => {
+  const { agent } = await realCodex(faulty("old"));
+  expect(await agent.check()).toMatchObject({
+    ready: true,
+    version: "0.120.0",
+    warning: expect.stringContaining("oldest that is supported"),
+  });
+});
+
 test("an idle thread is unloaded, and comes back with its history and its tools", async () => {
   const { newAgent, cwd, model } = await realCodex({ script });
   const trace = path.join(cwd, "trace.jsonl");
   const agent = newAgent({ trace, unloadAfterMs: 50 });
   const parameters = { tools: [{ name: "pick", description: "Picks" }] };
   await ask(agent, "One", parameters);
-  await expect.poll(() => readFileSync(trace, "utf8")).toContain("thread/closed");
+  // An older Codex unloads a thread only after a delay of its own.
+  const unloaded = codexIsAtLeast("0.177") ? "thread/closed" : "unsubscribed";
+  await expect.poll(() => readFileSync(trace, "utf8")).toContain(unloaded);
   expect((await ask(agent, "Two", parameters)).notices).toEqual([]);
   expect(dialogue(model.requests[1])).toEqual(["One", "OK.", "Two"]);
   expect(model.requests[1].tools).toContain("app.pick");

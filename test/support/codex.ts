@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import path from "node:path";
 import { CodexAgent } from "@codex-ag-ui/adapter";
 import { startScriptedCodex } from "@codex-ag-ui/adapter/testing";
+import { execaSync } from "execa";
 import { onTestFinished } from "vitest";
 import { findCodex } from "../../packages/adapter/src/backends/codex/binary.ts";
 
@@ -65,3 +66,9 @@ export const faulty = (FAULT) => ({
   binary: path.join(import.meta.dirname, "fake-codex.mjs"),
   env: { REAL_CODEX: CODEX, FAULT },
 });
+
+/** The suite also runs on older versions, by `CODEX_PATH`. */
+export function codexIsAtLeast(version) {
+  const { stdout } = execaSync(CODEX, ["--version"], { env: { CODEX_HOME: "/nowhere" }, extendEnv: false });
+  return stdout.replace(/^\D+/, "").localeCompare(version, "en", { numeric: true }) >= 0;
+}

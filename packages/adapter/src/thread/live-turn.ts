@@ -22,7 +22,7 @@ import { acceptsImages, planTurn, type RunRequest } from "./turn-start.ts";
 /** Parallel requests arrive moments apart. One that misses this window goes to the next run. */
 const GATHER_MS = 75;
 /** A backend that has not stopped by then is left behind, so that the thread is not stuck. */
-const STOP_MS = 20_000;
+const STOP_MS = 30_000;
 /** A parked turn that produces more than this is stopped. */
 const MAX_BACKLOG = 200_000;
 

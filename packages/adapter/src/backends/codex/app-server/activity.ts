@@ -2,27 +2,49 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Connection } from "./connection.ts";
 import { results } from "./protocol.ts";
 
-const PATIENCE_MS = 5000;
+const PATIENCE_MS = 10_000;
 const POLL_MS = 10;
 
-/** What a turn has set going, in its own thread and in those of its sub-agents. */
+/** What is going on in a thread and in those of its sub-agents, as far as Stop needs to know. */
 export class Activity {
   /** The turn that is under way in each thread. */
-  readonly turns = new Map<string, string>();
-  /** The commands that have not exited: their item ids, by thread. */
-  readonly commands = new Map<string, Set<string>>();
+  readonly #turns = new Map<string, string>();
+  /** The threads that the present turn has used. */
+  readonly #threads = new Set<string>();
+  /** The item ids of commands that have not exited. */
+  readonly #commands = new Set<string>();
+  /** Those that earlier turns left running, such as a development server. */
+  #spared = new Set<string>();
 
-  command(threadId: string, itemId: string, running: boolean): void {
-    const ids = this.commands.get(threadId) ?? new Set();
-    if (running) ids.add(itemId);
-    else ids.delete(itemId);
-    if (ids.size > 0) this.commands.set(threadId, ids);
-    else this.commands.delete(threadId);
+  get busy(): boolean {
+    return this.#turns.size > 0 || [...this.#commands].some((itemId) => !this.#spared.has(itemId));
+  }
+
+  /** A new turn begins, and what runs now is not its doing. */
+  reset(): void {
+    this.#spared = new Set(this.#commands);
+    this.forgetTurns();
+  }
+
+  forgetTurns(): void {
+    this.#turns.clear();
+    this.#threads.clear();
+  }
+
+  turn(threadId: string, turnId: string | undefined): void {
+    this.#threads.add(threadId);
+    if (turnId === undefined) this.#turns.delete(threadId);
+    else this.#turns.set(threadId, turnId);
+  }
+
+  command(itemId: string, running: boolean): void {
+    if (running) this.#commands.add(itemId);
+    else this.#commands.delete(itemId);
   }
 
   /**
-   * Stops all of it, and resolves to whether that worked. An interrupt alone leaves commands running, and
-   * `thread/backgroundTerminals/clean` would also end those of earlier turns, such as a development server.
+   * Stops the present turn, and resolves to whether that worked. An interrupt alone leaves its commands running,
+   * and `thread/backgroundTerminals/clean` would end those of earlier turns too.
    */
   async halt(connection: Connection): Promise<boolean> {
     const deadline = Date.now() + PATIENCE_MS;
@@ -30,29 +52,23 @@ export class Activity {
       connection.request(method, params, undefined, PATIENCE_MS).catch(() => {});
     // Each turn only once: Codex never answers a second interrupt. A sub-agent may begin one meanwhile.
     const interrupted = new Set<string>();
-    while (this.turns.size > 0) {
-      for (const [threadId, turnId] of this.turns) {
+    while (this.#turns.size > 0) {
+      for (const [threadId, turnId] of this.#turns) {
         if (!interrupted.has(turnId)) void ask("turn/interrupt", { threadId, turnId });
         interrupted.add(turnId);
       }
       if (Date.now() > deadline) return false;
       await sleep(POLL_MS);
     }
-    let ending = false;
-    for (const [threadId, itemIds] of [...this.commands]) {
-      const { data } = await connection.request(
-        "thread/backgroundTerminals/list",
-        { threadId },
-        results.terminals,
-        PATIENCE_MS,
-      );
-      const ours = data.filter(({ itemId }) => itemIds.has(itemId));
+    // Codex announces a command a moment after starting it, so its list may hold one that we have not heard of.
+    for (const threadId of [...this.#threads]) {
+      const list = "thread/backgroundTerminals/list";
+      const { data } = await connection.request(list, { threadId }, results.terminals, PATIENCE_MS);
+      const ours = data.filter(({ itemId }) => !this.#spared.has(itemId));
       await Promise.all(
         ours.map(({ processId }) => ask("thread/backgroundTerminals/terminate", { threadId, processId })),
       );
-      ending ||= ours.length > 0;
     }
-    if (ending) await sleep(POLL_MS);
     return true;
   }
 }

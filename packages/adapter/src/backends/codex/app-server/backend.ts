@@ -9,6 +9,7 @@ import { codexEnvironment } from "../binary.ts";
 import { codexCapabilities } from "../capabilities.ts";
 import { foldersOf, overridesOf, profileOf } from "../config.ts";
 import type { CodexSettings } from "../options.ts";
+import { versionWarning } from "../version.ts";
 import { AppServer } from "./app-server.ts";
 import { results } from "./protocol.ts";
 import { AppServerTurn } from "./turn.ts";
@@ -33,7 +34,9 @@ export class AppServerBackend implements Backend {
 
   async check() {
     const server = await this.#ready();
-    return { version: await server.connection.ready };
+    const version = await server.connection.ready;
+    const warning = versionWarning(version);
+    return { version, ...(warning && { warning }) };
   }
 
   async models(): Promise<Model[]> {

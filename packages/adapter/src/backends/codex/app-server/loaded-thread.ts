@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { BridgeError } from "../../../turn/error.ts";
 import type { TurnEvent } from "../../../turn/events.ts";
+import { Activity } from "./activity.ts";
 import { FamilyDecoder } from "./decode.ts";
 import type { results, ServerNotification, ServerRequest } from "./protocol.ts";
 
@@ -20,6 +21,7 @@ export interface Occupant {
 export class LoadedThread {
   readonly id: string;
   readonly decoder: FamilyDecoder;
+  readonly activity = new Activity();
   readonly info: ThreadInfo;
   readonly memo: z.infer<typeof threadMemo>;
   /** The description of the frontend's tools that the model is known to have. */

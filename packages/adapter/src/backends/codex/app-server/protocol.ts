@@ -188,7 +188,6 @@ export const results = {
     reasoningEffort: text.nullish(),
     instructionSources: z.array(text).default([]),
   }),
-  turn: z.object({ turn: z.object({ id: text }) }),
   turns: z.object({
     data: z.array(z.looseObject({ id: text, status, items: z.array(z.looseObject({ status: json })) })),
   }),

@@ -7,7 +7,6 @@ import type { Turn, TurnRequest } from "../../../turn/backend.ts";
 import { type BridgeError, messageOf, ThreadLostError } from "../../../turn/error.ts";
 import { type Answer, type Part, type TurnEvent, warning } from "../../../turn/events.ts";
 import type { CodexSettings } from "../options.ts";
-import { Activity } from "./activity.ts";
 import type { AppServer } from "./app-server.ts";
 import { RefusedError } from "./connection.ts";
 import { parseMessage } from "./decode.ts";
@@ -34,7 +33,6 @@ export class AppServerTurn implements Turn, Occupant {
   readonly #out = new Subject<TurnEvent>();
   readonly #request: TurnRequest;
   readonly #host: Host;
-  readonly #activity = new Activity();
   /** Codex's open requests, each with our response once we have one. */
   readonly #asked = new Map<string, { request: ServerRequest; response?: unknown }>();
   #place: { server: AppServer; thread: LoadedThread } | undefined;
@@ -67,7 +65,8 @@ export class AppServerTurn implements Turn, Occupant {
       () => false,
     );
     const connection = (this.#place?.server ?? this.#host.current())?.connection;
-    const halted = started && (!connection || (await this.#activity.halt(connection).catch(() => false)));
+    const activity = this.#place?.thread.occupant === this ? this.#place.thread.activity : undefined;
+    const halted = started && (!connection || !activity || (await activity.halt(connection).catch(() => false)));
     if (!halted) await connection?.closeIfSilent();
     this.#end(halted);
   }
@@ -102,15 +101,14 @@ export class AppServerTurn implements Turn, Occupant {
   receive(raw: unknown, message: ServerNotification | ServerRequest | undefined): void {
     if (raw instanceof SkippedLine) return this.#out.next(warning(raw.warning));
     this.#out.next({ type: "raw", source: "codex-app-server", event: raw });
-    if (!message || !this.#place || !this.#track(message)) return;
+    if (!message || !this.#place || !this.#track(this.#place.thread, message)) return;
     for (const event of this.#place.thread.decoder.decode(message)) this.#forward(event);
   }
 
   disconnected(cause: BridgeError): void {
     const place = this.#place;
     if (cause.code !== "backend_unreachable" || this.#phase !== "running" || !place || this.#turnId === undefined) {
-      this.#activity.turns.clear();
-      this.#activity.commands.clear();
+      place?.thread.activity.forgetTurns();
       return this.#fail(cause);
     }
     this.#out.next({
@@ -145,6 +143,7 @@ export class AppServerTurn implements Turn, Occupant {
     if (this.#phase !== "running") return;
 
     thread.occupant = this;
+    thread.activity.reset();
     const started = new Promise<void>((resolve) => (this.#onStarted = resolve));
     // Codex keeps a turn's settings for later turns, so each turn states all of its own.
     const collaborationMode = {
@@ -173,7 +172,7 @@ export class AppServerTurn implements Turn, Occupant {
   }
 
   /** Notes what Stop would have to end, and what is asked. Returns whether the message is news to the decoder. */
-  #track(message: ServerNotification | ServerRequest): boolean {
+  #track(thread: LoadedThread, message: ServerNotification | ServerRequest): boolean {
     if ("id" in message) {
       const earlier = this.#asked.get(String(message.id));
       // After a reconnection, Codex asks again.
@@ -182,18 +181,19 @@ export class AppServerTurn implements Turn, Occupant {
       return !earlier;
     }
     const { method, params } = message;
+    const { activity } = thread;
     if (method === "turn/started") {
-      this.#activity.turns.set(params.threadId, params.turn.id);
+      activity.turn(params.threadId, params.turn.id);
       this.#onStarted();
     } else if (method === "turn/completed") {
-      this.#activity.turns.delete(params.threadId);
+      activity.turn(params.threadId, undefined);
       this.#onStarted();
     } else if (method === "serverRequest/resolved") {
       this.#asked.delete(String(params.requestId));
     } else if (method === "item/started" || method === "item/completed") {
       const { type, id } = params.item;
-      if (type === "commandExecution") this.#activity.command(params.threadId, id, method === "item/started");
-      if (type === "contextCompaction" && this.#place) this.#place.thread.toolsTold &&= "";
+      if (type === "commandExecution") activity.command(id, method === "item/started");
+      if (type === "contextCompaction") thread.toolsTold &&= "";
       if (method === "item/started") this.#whole?.add(id);
       // The client's own tools are shown under the client's names, when their request comes.
       return type !== "dynamicToolCall";
@@ -222,7 +222,7 @@ export class AppServerTurn implements Turn, Occupant {
       this.#out.next(event);
     } else if (this.#phase === "running") {
       // A turn that fails must not leave its commands or its sub-agents at work.
-      const busy = event.outcome.status !== "completed" && this.#activity.turns.size + this.#activity.commands.size > 0;
+      const busy = event.outcome.status !== "completed" && this.#place?.thread.activity.busy;
       const finish = () => {
         this.#out.next(event);
         this.#out.complete();
