@@ -1,0 +1,123 @@
+import type { Message } from "@ag-ui/core";
+import { ArrowDown, LoaderCircle } from "lucide-react";
+import { type DragEvent, useEffect, useMemo, useRef, useState } from "react";
+import { flushSync } from "react-dom";
+import { useChoices } from "../composer/choices.ts";
+import { Composer } from "../composer/composer.tsx";
+import { useImages } from "../composer/images.ts";
+import { useFollowEnd } from "../controls/follow-end.ts";
+import { IconButton } from "../controls/icon-button.tsx";
+import type { Server } from "../thread/bridge.ts";
+import { type Agents, useView } from "../thread/hooks.ts";
+import type { OpenThread } from "../thread/open-thread.ts";
+import { problemIn } from "../thread/view.ts";
+import type { ExchangeActions } from "../transcript/exchange.tsx";
+import { Transcript } from "../transcript/transcript.tsx";
+import { Announcer } from "./announcer.tsx";
+import { ProblemCard } from "./problem-card.tsx";
+import { Usage } from "./usage.tsx";
+import { Welcome } from "./welcome.tsx";
+
+interface Props {
+  server: Server;
+  thread: OpenThread;
+  agents: Agents;
+  /** The only agent to use. */
+  agentId?: string;
+  /** Shows the pickers, review and usage. */
+  controls: boolean;
+  autoFocus: boolean;
+  greeting?: string;
+  placeholder?: string;
+  suggestions?: readonly string[];
+}
+
+/** One thread with its composer: all that the page and the embed share. Give each thread its own `key`. */
+export function Chat({ server, thread, agents, agentId, controls, autoFocus, ...words }: Props) {
+  const choices = useChoices({ server, thread, agents: agents.list ?? [], agentId, pickers: controls });
+  const { agent, can, setMode } = choices;
+  const attached = useImages(Boolean(agent?.capabilities.multimodal?.input?.image));
+  const { ref, away, toEnd } = useFollowEnd<HTMLElement>();
+  const field = useRef<HTMLTextAreaElement>(null);
+  const [dropping, setDropping] = useState(false);
+  const loading = useView(thread, (view) => view.phase === "loading");
+  const empty = useView(thread, (view) => view.messages.length === 0 && view.ending?.type !== "disconnected");
+  const reconnecting = useView(thread, (view) => view.connection === "reconnecting");
+  const shownProblem = useView(thread, problemIn);
+
+  // On a touch screen, the focus would bring up the keyboard.
+  const focus = () => matchMedia("(pointer: coarse)").matches || field.current?.focus();
+  useEffect(() => void (autoFocus && focus()), []);
+
+  // Whoever writes a message wants to see it, wherever they had scrolled to.
+  const lastWritten = useView(thread, (view) => (view.outbox.at(-1) ?? view.messages.findLast(isOwn))?.id);
+  useEffect(() => void (lastWritten && toEnd()), [lastWritten, toEnd]);
+
+  const actions = useMemo(
+    (): ExchangeActions => ({
+      redo: (message, content) => thread.redo(message, content),
+      reply: (text) => void thread.send(text),
+      implementPlan() {
+        flushSync(() => setMode(""));
+        void thread.send("Implement the plan.");
+      },
+    }),
+    [thread, setMode],
+  );
+
+  const onDrag = (event: DragEvent) => {
+    if (!event.dataTransfer.types.includes("Files")) return;
+    event.preventDefault();
+    setDropping(event.type === "dragover");
+    if (event.type === "drop") void attached.add([...event.dataTransfer.files]);
+  };
+
+  const unknown = { code: "agent_not_found", message: `The server offers no agent${agentId ? ` "${agentId}"` : ""}.` };
+  const problem = agents.list && !agent ? unknown : (agents.problem ?? agent?.problem);
+  return (
+    <div className={dropping ? "chat dropping" : "chat"} onDragOver={onDrag} onDragLeave={onDrag} onDrop={onDrag}>
+      <section ref={ref} className="scroll" aria-label="Conversation" aria-busy={loading} tabIndex={0}>
+        <div className="column">
+          {empty && loading && <LoaderCircle className="spin loader" role="img" aria-label="Loading" />}
+          {empty && !loading && agent && (
+            <Welcome
+              greeting={words.greeting ?? (can.workspace ? "What shall we build?" : "How can I help?")}
+              description={words.greeting ? undefined : agent.description}
+              suggestions={words.suggestions ?? agent.suggestions ?? []}
+              onPick={(prompt) => {
+                actions.reply(prompt);
+                focus();
+              }}
+            />
+          )}
+          <Transcript thread={thread} actions={actions} onAnswered={focus} />
+        </div>
+      </section>
+      <div className="dock">
+        {away && !empty && <IconButton icon={ArrowDown} label="Jump to the latest" className="jump" onClick={toEnd} />}
+        {reconnecting && (
+          <p className="banner" role="alert">
+            <LoaderCircle className="spin" />
+            Reconnecting. The agent carries on meanwhile.
+          </p>
+        )}
+        {problem && problem.code !== shownProblem?.code && (
+          <ProblemCard
+            problem={problem}
+            title="The agent is not available"
+            action={{ label: "Check again", run: agents.reload }}
+          />
+        )}
+        <Composer
+          {...{ thread, choices, attached, field }}
+          pickers={controls}
+          placeholder={words.placeholder ?? (choices.plan ? "Describe what to plan" : "Ask anything")}
+        />
+        {controls && <Usage thread={thread} />}
+      </div>
+      <Announcer thread={thread} />
+    </div>
+  );
+}
+
+const isOwn = ({ role, subagentRunId }: Message) => role === "user" && !subagentRunId;

@@ -1,0 +1,44 @@
+import type { Problem } from "@codex-ag-ui/adapter/client";
+import { CircleAlert } from "lucide-react";
+
+/** A heading for each problem that has a better one than the caller's, and advice where its message has none. */
+const KNOWN = new Map<string, [title: string, advice?: string]>([
+  ["not_logged_in", ["Log in to use this agent"]],
+  ["binary_not_found", ["This agent is not installed"]],
+  ["token_needed", ["You are not signed in", "Reload the page to sign in again."]],
+  ["connection_lost", ["The connection was lost", "Check your network, and that the server is running."]],
+  ["rate_limited", ["Too many requests"]],
+  ["usage_limit", ["The usage limit is reached"]],
+  ["context_window_exceeded", ["This thread is too long for the model"]],
+  ["thread_busy", ["This thread is busy in another window"]],
+]);
+
+interface Props {
+  problem: Problem;
+  title: string;
+  action?: { label: string; run(): unknown };
+}
+
+export function ProblemCard({ problem: { code, message }, title, action }: Props) {
+  const [heading = title, advice] = KNOWN.get(code) ?? [];
+  return (
+    <div className="problem" role="alert">
+      <CircleAlert />
+      <div>
+        <strong>{heading}</strong>
+        <p>
+          {/* The bridge's messages put commands in backticks. The rest may come from a model, and stays text. */}
+          {message
+            .split(/`([^`\n]+)`/)
+            .map((part, index) => (index % 2 === 0 ? part : <code key={index}>{part}</code>))}{" "}
+          {advice}
+        </p>
+      </div>
+      {action && (
+        <button type="button" className="button" onClick={() => action.run()}>
+          {action.label}
+        </button>
+      )}
+    </div>
+  );
+}

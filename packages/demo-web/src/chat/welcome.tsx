@@ -1,0 +1,37 @@
+import { ArrowUpRight, Terminal } from "lucide-react";
+
+interface Props {
+  greeting: string;
+  description?: string;
+  suggestions: readonly string[];
+  onPick(prompt: string): void;
+}
+
+/** An empty thread. */
+export function Welcome({ greeting, description, suggestions, onPick }: Props) {
+  return (
+    <div className="welcome">
+      <Mark />
+      <h2>{greeting}</h2>
+      {description && <p>{description}</p>}
+      {suggestions.length > 0 && (
+        <ul aria-label="Suggestions">
+          {suggestions.map((prompt) => (
+            <li key={prompt}>
+              <button type="button" onClick={() => onPick(prompt)}>
+                {prompt}
+                <ArrowUpRight />
+              </button>
+            </li>
+          ))}
+        </ul>
+      )}
+    </div>
+  );
+}
+
+export const Mark = () => (
+  <span className="mark">
+    <Terminal />
+  </span>
+);

@@ -1,0 +1,65 @@
+import type { AgentInfo, BridgeCapabilities, Model } from "@codex-ag-ui/adapter/client";
+import { useEffect, useLayoutEffect, useState } from "react";
+import { bridgeTo, type Server } from "../thread/bridge.ts";
+import { useRemembered, useView } from "../thread/hooks.ts";
+import type { OpenThread } from "../thread/open-thread.ts";
+
+export type Choices = ReturnType<typeof useChoices>;
+
+interface Given {
+  server: Server;
+  thread: OpenThread;
+  agents: readonly AgentInfo[];
+  /** The only agent to use. */
+  agentId?: string;
+  /** Without pickers, the agent's own settings hold. */
+  pickers: boolean;
+}
+
+/** What the user has picked for the next turn, kept to what the agent can do. It is handed to the thread. */
+export function useChoices({ server, thread, agents, agentId, pickers }: Given) {
+  const [picked, pickAgent] = useState<string>();
+  const threadAgent = useView(thread, (view) => view.agentId);
+  const byId = (id: string | undefined) => agents.find((agent) => agent.id === id);
+  const agent = agentId
+    ? byId(agentId)
+    : (byId(picked) ?? byId(threadAgent) ?? agents.find((one) => one.default) ?? agents[0]);
+  const can: Partial<BridgeCapabilities> = agent?.capabilities.custom?.bridge ?? {};
+
+  const models = useModels(server, pickers && agent?.ready && (can.model || can.effort) ? agent.id : undefined);
+  const [modelId, pickModel] = useRemembered("localStorage", `model:${agent?.id}`);
+  const [effortId, pickEffort] = useRemembered("localStorage", `effort:${agent?.id}`);
+  const [mode, setMode] = useRemembered("sessionStorage", `mode:${thread.id}`);
+  const pickedModel = can.model ? models.find(({ id }) => id === modelId) : undefined;
+  const model = pickedModel ?? models.find(({ isDefault }) => isDefault);
+  const efforts = (can.effort && model?.efforts) || [];
+  const effort = efforts.find((one) => one === effortId);
+  const plan = Boolean(can.planMode) && mode === "plan";
+
+  useLayoutEffect(() => {
+    thread.choice = {
+      agentId: agent?.id ?? agentId,
+      options: { model: pickedModel?.id, effort, mode: plan ? "plan" : undefined },
+      takesTools: Boolean(agent?.capabilities.tools?.clientProvided),
+      takesSteering: Boolean(can.steer),
+    };
+  });
+  return {
+    ...{ agent, can, model, efforts, effort, plan, pickAgent, pickModel, pickEffort, setMode },
+    agents: agentId ? [] : agents,
+    models: can.model ? models : [],
+  };
+}
+
+function useModels(server: Server, agentId: string | undefined): Model[] {
+  const [listed, setListed] = useState(new Map<string | undefined, Model[]>());
+  useEffect(() => {
+    if (agentId === undefined) return;
+    bridgeTo(server)
+      .listModels(agentId)
+      .then((models) => setListed((others) => new Map(others).set(agentId, models)))
+      // Without the list there is no picker, and the agent uses its own model.
+      .catch(() => {});
+  }, [server, agentId]);
+  return listed.get(agentId) ?? [];
+}

@@ -1,0 +1,126 @@
+import { ArrowUp, ImagePlus, Square, X } from "lucide-react";
+import { type RefObject, useRef } from "react";
+import { GrowingText } from "../controls/growing-text.tsx";
+import { IconButton } from "../controls/icon-button.tsx";
+import { isComposing, isPlainEnter } from "../controls/keys.ts";
+import { useRemembered, useView } from "../thread/hooks.ts";
+import type { OpenThread } from "../thread/open-thread.ts";
+import type { Choices } from "./choices.ts";
+import { IMAGE_TYPES, toPart, type useImages } from "./images.ts";
+import { Pickers } from "./pickers.tsx";
+import { Review } from "./review.tsx";
+
+interface Props {
+  thread: OpenThread;
+  choices: Choices;
+  attached: ReturnType<typeof useImages>;
+  pickers: boolean;
+  placeholder: string;
+  field: RefObject<HTMLTextAreaElement | null>;
+}
+
+export function Composer({ thread, choices, attached, pickers, placeholder, field }: Props) {
+  const phase = useView(thread, (view) => view.phase);
+  const isNew = useView(thread, (view) => view.phase === "idle" && view.messages.length === 0);
+  // A thread that the server does not have yet gets another id after a reload.
+  const [text, setText] = useRemembered("sessionStorage", `draft:${isNew ? "new" : thread.id}`);
+  const chooser = useRef<HTMLInputElement>(null);
+  const { images, refusals } = attached;
+  const { agent, can } = choices;
+  const busy = phase === "running" || phase === "stopping";
+  const written = text.trim() !== "" || images.length > 0;
+
+  const send = async () => {
+    if (!written || !agent) return;
+    setText("");
+    attached.set([]);
+    const parts = [...(text.trim() ? [{ type: "text" as const, text }] : []), ...images.map(toPart)];
+    if (await thread.send(images.length > 0 ? parts : text)) return;
+    // It was refused, so it comes back, ahead of anything typed since.
+    const since = field.current?.value ?? "";
+    setText(since === "" || since === text ? text : `${text}\n${since}`);
+    attached.set(images);
+  };
+
+  return (
+    <div className="composer">
+      {images.length > 0 && (
+        <ul className="attachments" aria-label="Attached images">
+          {images.map((image) => (
+            <li key={image.id}>
+              <img src={image.url} alt={image.name} />
+              <IconButton
+                icon={X}
+                label={`Remove ${image.name}`}
+                onClick={() => attached.set(images.filter((other) => other !== image))}
+              />
+            </li>
+          ))}
+        </ul>
+      )}
+      {refusals.length > 0 && (
+        <p className="mistake" role="alert">
+          {refusals.join(" ")}
+        </p>
+      )}
+      <GrowingText
+        ref={field}
+        aria-label="Message"
+        placeholder={busy ? (can.steer ? "Steer the agent while it works" : "Queue a follow-up") : placeholder}
+        enterKeyHint="send"
+        value={text}
+        onChange={({ target }) => setText(target.value)}
+        onKeyDown={(event) => {
+          if (isPlainEnter(event)) void send();
+          else if (event.key === "Escape" && phase === "running" && !isComposing(event)) thread.stop();
+          else return;
+          event.preventDefault();
+        }}
+        onPaste={(event) => {
+          const { files, types } = event.clipboardData;
+          // Office programs put a picture of the text beside the text itself.
+          if (files.length === 0 || (types.includes("text/plain") && types.includes("text/html"))) return;
+          event.preventDefault();
+          void attached.add([...files]);
+        }}
+      />
+      <div className="toolbar">
+        {agent?.capabilities.multimodal?.input?.image && (
+          <IconButton icon={ImagePlus} label="Attach images" onClick={() => chooser.current?.click()} />
+        )}
+        <input
+          ref={chooser}
+          type="file"
+          accept={IMAGE_TYPES.join()}
+          multiple
+          hidden
+          onChange={({ target }) => {
+            void attached.add([...(target.files ?? [])]);
+            target.value = "";
+          }}
+        />
+        <div className="pickers">
+          {pickers && <Pickers choices={choices} />}
+          {pickers && can.review && (
+            <Review disabled={phase !== "idle"} onReview={(prompt, target) => thread.send(prompt, target)} />
+          )}
+        </div>
+        {busy && (
+          <IconButton
+            icon={Square}
+            label="Stop"
+            className={written ? "stop" : "stop send"}
+            disabled={phase === "stopping"}
+            onClick={() => {
+              thread.stop();
+              field.current?.focus();
+            }}
+          />
+        )}
+        {(written || !busy) && (
+          <IconButton icon={ArrowUp} label="Send" className="send" disabled={!written || !agent} onClick={send} />
+        )}
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,51 @@
+import { useState } from "react";
+import { counted } from "../controls/format.ts";
+import { Scroller } from "../controls/scroller.tsx";
+import { countOf, type DiffLine } from "./diff-lines.ts";
+import { Exact, hasUnseen } from "./exact.tsx";
+import { Highlighted } from "./highlighted.tsx";
+
+/** Lines that are shown until the reader asks for all. */
+const HEAD = 300;
+
+const TAGS = { added: "ins", removed: "del", same: "span", note: "span" } as const;
+
+export function Diff({ path, lines }: { path: string; lines: readonly DiffLine[] }) {
+  const [whole, setWhole] = useState(false);
+  const shown = whole ? lines : lines.slice(0, HEAD);
+  const extension = /\.(\w+)$/.exec(path)?.[1]?.toLowerCase();
+  if (lines.length === 0) return null;
+  return (
+    <>
+      <Scroller className="diff">
+        <code>
+          {shown.map(({ kind, text, number }, index) => {
+            const Line = TAGS[kind];
+            const language = kind !== "note" && index < HEAD ? extension : undefined;
+            return (
+              <Line key={index} className={`line ${kind}`} data-number={number}>
+                {hasUnseen(text) ? <Exact text={text} /> : <Highlighted code={text} language={language} />}
+                {"\n"}
+              </Line>
+            );
+          })}
+        </code>
+      </Scroller>
+      {shown.length < lines.length && (
+        <button type="button" className="show-more" onClick={() => setWhole(true)}>
+          Show {counted(lines.length - HEAD, "more line")}
+        </button>
+      )}
+    </>
+  );
+}
+
+export function DiffStat({ lines }: { lines: readonly DiffLine[] }) {
+  const [added, removed] = [countOf(lines, "added"), countOf(lines, "removed")];
+  return (
+    <span className="diff-stat">
+      {added > 0 && <span className="added">+{added}</span>}
+      {removed > 0 && <span className="removed">−{removed}</span>}
+    </span>
+  );
+}

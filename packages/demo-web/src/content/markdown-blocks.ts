@@ -1,0 +1,35 @@
+import { Lexer, type Token } from "marked";
+
+/** A longer text is shown as it was written, since some Markdown takes quadratic time to read. */
+const MAX_TEXT = 200_000;
+
+/** More text can still change the last blocks: a line of dashes makes a heading, and a list goes on after a gap. */
+const UNSETTLED = 3;
+
+/** A reader of one growing text, which parses only its end again. */
+export function blockReader(): (text: string) => Token[] {
+  let settled: Token[] = [];
+  let settledText = "";
+  return (written) => {
+    const text = written.replace(/\r\n?/g, "\n");
+    // The definition of a link changes blocks that came before it.
+    if (!text.startsWith(settledText) || text.includes("]:")) [settled, settledText] = [[], ""];
+    const fresh = lex(text.slice(settledText.length));
+    const blocks = [...settled, ...fresh];
+    for (const block of fresh.slice(0, -UNSETTLED)) {
+      if (!text.startsWith(block.raw, settledText.length)) break;
+      settled.push(block);
+      settledText += block.raw;
+    }
+    return blocks;
+  };
+}
+
+function lex(text: string): Token[] {
+  try {
+    if (text.length <= MAX_TEXT) return new Lexer({ gfm: true, breaks: true }).lex(text);
+  } catch {
+    // Nested too deeply.
+  }
+  return [{ type: "html", block: true, pre: false, raw: text, text }];
+}

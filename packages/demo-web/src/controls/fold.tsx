@@ -1,0 +1,25 @@
+import { ChevronRight } from "lucide-react";
+import { type ReactNode, useState } from "react";
+
+interface Props {
+  className: string;
+  summary: ReactNode;
+  /** Holds until the reader chooses. */
+  openByDefault?: boolean;
+  /** Built only while it is open. */
+  children: () => ReactNode;
+}
+
+export function Fold({ className, summary, openByDefault = false, children }: Props) {
+  const [chosen, choose] = useState<boolean>();
+  const open = chosen ?? openByDefault;
+  return (
+    <div className={`fold ${className}`}>
+      <button type="button" className="fold-summary" aria-expanded={open} onClick={() => choose(!open)}>
+        {summary}
+        <ChevronRight className="chevron" />
+      </button>
+      {open && <div className="fold-body">{children()}</div>}
+    </div>
+  );
+}

@@ -1,0 +1,53 @@
+import { useCallback, useLayoutEffect, useRef, useState } from "react";
+
+/** Nearer to the end than this many pixels counts as at the end. */
+const NEAR = 32;
+
+/** Keeps a scrolling box at its end as its only child grows, unless the reader has scrolled up. */
+export function useFollowEnd<Box extends HTMLElement>() {
+  const ref = useRef<Box>(null);
+  const follows = useRef(true);
+  const [away, setAway] = useState(false);
+
+  const toEnd = useCallback(() => {
+    follows.current = true;
+    setAway(false);
+    if (ref.current) ref.current.scrollTop = ref.current.scrollHeight;
+  }, []);
+
+  useLayoutEffect(() => {
+    const box = ref.current;
+    if (!box?.firstElementChild) return;
+    let lastTop = box.scrollTop;
+    const gap = () => box.scrollHeight - box.scrollTop - box.clientHeight;
+    const readScroll = () => {
+      const moved = box.scrollTop - lastTop;
+      // Content that shrinks moves the box up too, but leaves it at its end.
+      if (moved < 0 && gap() > 2) follows.current = false;
+      else if (moved > 0 && gap() < NEAR) follows.current = true;
+      lastTop = box.scrollTop;
+      setAway(!follows.current && gap() > NEAR);
+    };
+    const observer = new ResizeObserver(() => {
+      if (gap() <= 2) follows.current = true;
+      if (follows.current) box.scrollTop = box.scrollHeight;
+      lastTop = box.scrollTop;
+      setAway(!follows.current && gap() > NEAR);
+    });
+    // What the reader unfolds should stay where it is.
+    const hold = ({ target }: Event) => {
+      if (target instanceof Element && target.closest('[aria-expanded="false"]')) follows.current = false;
+    };
+    observer.observe(box);
+    observer.observe(box.firstElementChild);
+    box.addEventListener("scroll", readScroll, { passive: true });
+    box.addEventListener("click", hold);
+    return () => {
+      observer.disconnect();
+      box.removeEventListener("scroll", readScroll);
+      box.removeEventListener("click", hold);
+    };
+  }, []);
+
+  return { ref, away, toEnd };
+}

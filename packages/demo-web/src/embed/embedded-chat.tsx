@@ -1,0 +1,54 @@
+import { SquarePen, X } from "lucide-react";
+import { useEffect, useRef } from "react";
+import { Chat } from "../chat/chat.tsx";
+import { IconButton } from "../controls/icon-button.tsx";
+import type { Server } from "../thread/bridge.ts";
+import { useAgents, useOpen } from "../thread/hooks.ts";
+import type { OpenThread } from "../thread/open-thread.ts";
+import type { Host, Settings } from "./host.ts";
+
+interface Props {
+  server: Server;
+  thread: OpenThread;
+  settings: Settings;
+  host: Host;
+  onReady(): void;
+  onNew(): void;
+}
+
+export function EmbeddedChat({ server, thread, settings, host, onReady, onNew }: Props) {
+  const { floating, heading, token, agentId, controls, greeting, placeholder, suggestions } = settings;
+  const agents = useAgents(server);
+  const { list, problem, reload } = agents;
+  useOpen(thread);
+
+  useEffect(() => {
+    if (problem) host.emit("error", problem);
+    if (list || problem) onReady();
+  }, [list, problem, host, onReady]);
+
+  // A page may set the token late, or only once it has been told that the last one was refused.
+  const tried = useRef(token);
+  useEffect(() => {
+    if (tried.current === token) return;
+    tried.current = token;
+    void reload();
+    void thread.catchUp();
+  }, [token, reload, thread]);
+
+  return (
+    <>
+      {(floating || heading) && (
+        <div className="bar">
+          <strong className="subject">{heading ?? "Chat"}</strong>
+          {!settings.threadId && <IconButton icon={SquarePen} label="New thread" onClick={onNew} />}
+          {floating && <IconButton icon={X} label="Close chat" onClick={host.close} />}
+        </div>
+      )}
+      <Chat
+        {...{ server, thread, agents, agentId, controls, greeting, placeholder, suggestions }}
+        autoFocus={floating}
+      />
+    </>
+  );
+}

@@ -1,0 +1,113 @@
+import type { Interrupt, ResumeEntry } from "@ag-ui/core";
+import type { ApprovalAnswer, ApprovalSubject } from "@codex-ag-ui/adapter/client";
+import { ShieldQuestion } from "lucide-react";
+import { useState } from "react";
+import { Exact } from "../content/exact.tsx";
+import { isFields, pretty } from "../thread/json.ts";
+import { EditCard } from "../transcript/edit-card.tsx";
+
+export interface CardProps {
+  interrupt: Interrupt;
+  onAnswer(answer: Omit<ResumeEntry, "interruptId">): void;
+}
+
+const TITLES = new Map([
+  ["command", "Run this command?"],
+  ["file_change", "Make these changes?"],
+  ["permission", "Grant these permissions?"],
+  ["tool", "Call this tool?"],
+]);
+
+/** An approval that says exactly what it allows. Any other interrupt, a foreign agent's too, gets a form. */
+export const isApproval = ({ metadata, responseSchema }: Interrupt): boolean =>
+  TITLES.has(metadata?.kind) && isFields(responseSchema?.properties) && "approved" in responseSchema.properties;
+
+export function ApprovalCard({ interrupt, onAnswer }: CardProps) {
+  const [remember, setRemember] = useState(false);
+  const [reason, setReason] = useState("");
+  const subject = interrupt.metadata as ApprovalSubject;
+  const title = TITLES.get(subject.kind);
+  const why = reasonIn(interrupt.message ?? "", subject);
+  const answer = (approved: boolean) => {
+    const payload: ApprovalAnswer = { approved, ...(remember && { remember }), ...(reason.trim() && { reason }) };
+    onAnswer({ status: "resolved", payload });
+  };
+  return (
+    <section className="ask" aria-label={title}>
+      <p className="card-title">
+        <ShieldQuestion />
+        {title}
+        {interrupt.subagentRunId && <span className="hint">Asked by a sub-agent</span>}
+      </p>
+      {why && <p className="verbatim why">{why}</p>}
+      <Subject subject={subject} />
+      <input
+        className="input"
+        aria-label="Note for the agent"
+        placeholder="Add a note for the agent (optional)"
+        maxLength={10_000}
+        value={reason}
+        onChange={({ target }) => setReason(target.value)}
+      />
+      <div className="buttons">
+        <label className="remember">
+          <input type="checkbox" checked={remember} onChange={({ target }) => setRemember(target.checked)} />
+          Remember for this thread
+        </label>
+        <button type="button" className="button" onClick={() => answer(false)}>
+          Deny
+        </button>
+        <button type="button" className="button primary" onClick={() => answer(true)}>
+          Approve
+        </button>
+      </div>
+    </section>
+  );
+}
+
+/** The message is written for clients that show nothing else: the question, the subject, and then the agent's reason. */
+function reasonIn(message: string, subject: ApprovalSubject): string {
+  const [question = "", ...lines] = message.split("\n");
+  const rest = lines.join("\n");
+  if (subject.kind === "command" && subject.command && rest.startsWith(subject.command)) {
+    return rest.slice(subject.command.length).trim();
+  }
+  if (subject.kind === "file_change" && question === "Change these files?") {
+    return lines.slice(subject.changes?.length).join("\n");
+  }
+  return subject.kind === "permission" && rest.startsWith("{") ? lines.slice(1).join("\n") : message;
+}
+
+function Subject({ subject }: { subject: ApprovalSubject }) {
+  if ("truncated" in subject)
+    return <p className="mistake">This request is too large to show. Deny it unless you are sure.</p>;
+  switch (subject.kind) {
+    case "command":
+      return (
+        <>
+          <Verbatim text={subject.command} className="shell" />
+          {subject.cwd && (
+            <p className="hint">
+              in <Exact text={subject.cwd} />
+            </p>
+          )}
+          {subject.permissions !== undefined && <Verbatim text={`With access to ${pretty(subject.permissions)}`} />}
+        </>
+      );
+    case "file_change":
+      return subject.changes.map((change) => <EditCard key={change.path} change={change} open />);
+    case "permission":
+      return <Verbatim text={pretty(subject.permissions)} />;
+    case "tool":
+      return <Verbatim text={`${subject.name} ${pretty(subject.args)}`} />;
+  }
+}
+
+/** Wrapped and never scrolled, so that no part of it is out of sight. */
+function Verbatim({ text, className = "" }: { text: string; className?: string }) {
+  return (
+    <pre className={`exact ${className}`}>
+      <Exact text={text} />
+    </pre>
+  );
+}

@@ -1,0 +1,71 @@
+import type { InterruptMetadata } from "@codex-ag-ui/adapter/client";
+import { MessageCircleQuestion } from "lucide-react";
+import { type SubmitEvent, useState } from "react";
+import { Link } from "../content/links.tsx";
+import type { CardProps } from "./approval-card.tsx";
+import { FieldInput } from "./field-input.tsx";
+import { type Field, fieldsOf, readField } from "./fields.ts";
+
+const WHOLE_ANSWER: Field = {
+  name: "answer",
+  title: "Answer",
+  description: "",
+  required: true,
+  kind: "json",
+  choices: [],
+  schema: {},
+};
+
+/** A form for an interrupt, built from its response schema. */
+export function QuestionCard({ interrupt, onAnswer }: CardProps) {
+  const [mistake, setMistake] = useState<string>();
+  const about = interrupt.metadata as InterruptMetadata | undefined;
+  const elicitation = about?.kind === "elicitation" ? about : undefined;
+  const fields = fieldsOf(interrupt.responseSchema ?? { type: "object" });
+  const title = elicitation ? `${elicitation.server} asks` : "The agent asks";
+  // The fields of a question repeat its message, and an address is shown as a link.
+  const message = about?.kind === "question" ? "" : interrupt.message?.replace(`\n${elicitation?.url}`, "");
+
+  const submit = (event: SubmitEvent<HTMLFormElement>) => {
+    event.preventDefault();
+    const form = new FormData(event.currentTarget);
+    try {
+      const entries = fields?.map((field) => [field.name, readField(field, form)]);
+      const given = entries?.filter(([, value]) => value !== undefined);
+      onAnswer({ status: "resolved", payload: given ? Object.fromEntries(given) : readField(WHOLE_ANSWER, form) });
+      setMistake(undefined);
+    } catch (error) {
+      setMistake(`That is not valid JSON: ${(error as Error).message}`);
+    }
+  };
+  return (
+    <form className="ask" aria-label={title} onSubmit={submit}>
+      <p className="card-title">
+        <MessageCircleQuestion />
+        {title}
+      </p>
+      {message && <p className="verbatim">{message}</p>}
+      {elicitation?.url && (
+        <p>
+          Open <Link href={elicitation.url}>{elicitation.url}</Link>, then come back here.
+        </p>
+      )}
+      {(fields ?? [WHOLE_ANSWER]).map((field) => (
+        <FieldInput key={field.name} field={field} />
+      ))}
+      {mistake && (
+        <p className="mistake" role="alert">
+          {mistake}
+        </p>
+      )}
+      <div className="buttons">
+        <button type="button" className="button" onClick={() => onAnswer({ status: "cancelled" })}>
+          Skip
+        </button>
+        <button type="submit" className="button primary">
+          {fields?.length === 0 ? "Continue" : "Answer"}
+        </button>
+      </div>
+    </form>
+  );
+}

@@ -1,0 +1,119 @@
+import { EventType } from "@ag-ui/core";
+import { Braces, PanelLeft, SquarePen } from "lucide-react";
+import { useEffect, useMemo, useState, useSyncExternalStore } from "react";
+import { Chat } from "../chat/chat.tsx";
+import { IconButton } from "../controls/icon-button.tsx";
+import { bridgeTo, type Server } from "../thread/bridge.ts";
+import { type Agents, useOpen, useRemembered, useView } from "../thread/hooks.ts";
+import { OpenThread } from "../thread/open-thread.ts";
+import { problemIn } from "../thread/view.ts";
+import { addressOf, threadInAddress } from "./address.ts";
+import { EventLog } from "./event-log.ts";
+import { Inspector } from "./inspector.tsx";
+import { Sidebar } from "./sidebar.tsx";
+import { themeTool } from "./theme.ts";
+import { useThreadList } from "./thread-list.ts";
+
+/** Below this, a side panel covers the chat. page.css has the same width. */
+const narrow = matchMedia("(width < 860px)");
+
+export function Page({ server, agents }: { server: Server; agents: Agents }) {
+  const [{ thread, log }, setOpen] = useState(() => openThread(server, threadInAddress()));
+  const list = useThreadList(useMemo(() => bridgeTo(server), [server]));
+  const isNarrow = useSyncExternalStore(onResize, () => narrow.matches);
+  const [drawer, setDrawer] = useState(false);
+  const [hidden, setHidden] = useRemembered("localStorage", "sidebar");
+  const [inspecting, setInspecting] = useRemembered("sessionStorage", "inspector");
+  const showsSidebar = isNarrow ? drawer : !hidden;
+  const showSidebar = (show: boolean) => (isNarrow ? setDrawer(show) : setHidden(show ? "" : "hidden"));
+  useOpen(thread);
+
+  useEffect(() => {
+    const follow = () => setOpen(openThread(server, threadInAddress()));
+    addEventListener("popstate", follow);
+    return () => removeEventListener("popstate", follow);
+  }, [server]);
+
+  const open = (id: string | undefined) => {
+    setDrawer(false);
+    if (id === thread.id) return;
+    if (id !== threadInAddress()) history.pushState(null, "", addressOf(id));
+    setOpen(openThread(server, id));
+  };
+
+  const agentId = useView(thread, (view) => view.agentId);
+  const idle = useView(thread, (view) => view.phase === "idle");
+  const waiting = useView(thread, (view) => view.interrupts.length > 0);
+  useEffect(() => void list.refresh(), [agentId, idle, waiting]);
+
+  // A token can expire, or the server can be started again with another.
+  const signedOut = useView(thread, problemIn)?.code === "token_needed";
+  const needsToken = signedOut || list.problem?.code === "token_needed";
+  useEffect(() => void (needsToken && agents.reload()), [needsToken, agents.reload]);
+
+  const loadedTitle = useView(thread, (view) => view.title);
+  const title = list.threads?.find(({ id }) => id === thread.id)?.title || loadedTitle;
+  useEffect(() => {
+    document.title = `${waiting ? "● " : ""}${title ? `${title} · ` : ""}codex-ag-ui`;
+  }, [title, waiting]);
+
+  const covered = isNarrow && (drawer || Boolean(inspecting));
+  const uncover = () => (drawer ? setDrawer(false) : setInspecting(""));
+  return (
+    <div className="page" onKeyDown={({ key }) => covered && key === "Escape" && uncover()}>
+      {showsSidebar && <Sidebar list={list} currentId={thread.id} onOpen={open} onClose={() => showSidebar(false)} />}
+      <main inert={covered}>
+        <header className="bar">
+          {!showsSidebar && <IconButton icon={PanelLeft} label="Show threads" onClick={() => showSidebar(true)} />}
+          <div className="heading">
+            <h1 className="subject" dir="auto">
+              {title || "New thread"}
+            </h1>
+            {agentId && (
+              <span className="tag">
+                {agents.list?.find(({ id }) => id === agentId)?.capabilities.identity?.name ?? agentId}
+              </span>
+            )}
+          </div>
+          {!showsSidebar && <IconButton icon={SquarePen} label="New thread" onClick={() => open(undefined)} />}
+          <button
+            type="button"
+            className="pill"
+            aria-label="Inspector"
+            aria-pressed={Boolean(inspecting)}
+            onClick={() => setInspecting(inspecting ? "" : "open")}
+          >
+            <Braces />
+            {!isNarrow && "Inspector"}
+          </button>
+        </header>
+        <Chat key={thread.id} server={server} thread={thread} agents={agents} controls autoFocus />
+      </main>
+      {covered && <div className="scrim" aria-hidden onClick={uncover} />}
+      {inspecting && <Inspector key={thread.id} thread={thread} log={log} onClose={() => setInspecting("")} />}
+    </div>
+  );
+}
+
+function openThread(server: Server, id: string | undefined) {
+  const log = new EventLog();
+  const thread = new OpenThread(
+    server,
+    {
+      tools: [themeTool],
+      context: [],
+      onEvent(event) {
+        log.add(event);
+        // From here on the server has the thread, and a reload finds it.
+        if (event.type === EventType.RUN_STARTED) history.replaceState(null, "", addressOf(thread.id));
+      },
+    },
+    id,
+  );
+  return { thread, log };
+}
+
+function onResize(onChange: () => void) {
+  narrow.addEventListener("change", onChange);
+  return () => narrow.removeEventListener("change", onChange);
+}

@@ -1,0 +1,105 @@
+import type { ThreadSummary } from "@codex-ag-ui/adapter/client";
+import { Archive, Monitor, Moon, PanelLeft, Search, SquarePen, Sun } from "lucide-react";
+import { Mark } from "../chat/welcome.tsx";
+import { inWords } from "../controls/format.ts";
+import { IconButton } from "../controls/icon-button.tsx";
+import { applyTheme, THEMES, useTheme } from "./theme.ts";
+import type { ThreadList } from "./thread-list.ts";
+import { ThreadRow } from "./thread-row.tsx";
+
+const THEME_ICONS = { system: Monitor, light: Sun, dark: Moon };
+const DAY_MS = 86_400_000;
+
+interface Props {
+  list: ThreadList;
+  currentId: string;
+  onOpen(id: string | undefined): void;
+  onClose(): void;
+}
+
+export function Sidebar({ list, currentId, onOpen, onClose }: Props) {
+  const theme = useTheme();
+  const { threads, query, archived, problem, more } = list;
+  const ages = [...new Set(threads?.map(ageOf))];
+  return (
+    <nav className="sidebar" aria-label="Threads">
+      <div className="bar">
+        <Mark />
+        <span className="subject brand">codex-ag-ui</span>
+        <IconButton icon={PanelLeft} label="Hide threads" onClick={onClose} />
+      </div>
+      <button type="button" className="side-row" onClick={() => onOpen(undefined)}>
+        <SquarePen />
+        New thread
+      </button>
+      <label className="side-row">
+        <Search />
+        <input
+          type="search"
+          aria-label="Search threads"
+          placeholder="Search"
+          maxLength={200}
+          value={query}
+          onChange={({ target }) => list.setQuery(target.value)}
+        />
+      </label>
+      <div className="threads">
+        {problem && (
+          <p className="mistake" role="status">
+            {problem.message}
+          </p>
+        )}
+        {threads?.length === 0 && (
+          <p className="hint">{query ? "No thread matches." : archived ? "Nothing is archived." : "No threads yet."}</p>
+        )}
+        {ages.map((age) => (
+          <div key={age}>
+            <p className="hint">{age}</p>
+            <ul>
+              {threads
+                ?.filter((thread) => ageOf(thread) === age)
+                .map((thread) => (
+                  <ThreadRow
+                    key={thread.id}
+                    thread={thread}
+                    current={thread.id === currentId}
+                    list={list}
+                    onOpen={onOpen}
+                  />
+                ))}
+            </ul>
+          </div>
+        ))}
+        {more && (
+          <button type="button" className="side-row" onClick={more}>
+            Show older
+          </button>
+        )}
+      </div>
+      <div className="bar">
+        <button type="button" className="pill" aria-pressed={archived} onClick={() => list.setArchived(!archived)}>
+          <Archive />
+          Archived
+        </button>
+        <div className="segments">
+          {THEMES.map((one) => (
+            <IconButton
+              key={one}
+              icon={THEME_ICONS[one]}
+              label={`${inWords(one)} theme`}
+              aria-pressed={theme === one}
+              onClick={() => applyTheme(one)}
+            />
+          ))}
+        </div>
+      </div>
+    </nav>
+  );
+}
+
+function ageOf({ updatedAt }: ThreadSummary): string {
+  const days = (new Date().setHours(0, 0, 0, 0) - Date.parse(updatedAt)) / DAY_MS;
+  if (days <= 0) return "Today";
+  if (days <= 1) return "Yesterday";
+  return days <= 7 ? "Previous 7 days" : "Earlier";
+}

@@ -1,0 +1,264 @@
+import type { AgentSubscriber } from "@ag-ui/client";
+import type { BaseEvent, Context, ResumeEntry, RunErrorEvent, RunFinishedEvent, UserMessage } from "@ag-ui/core";
+import type { BridgeAgent, Problem, ReviewTarget, RunOptions, ThreadDetail } from "@codex-ag-ui/adapter/client";
+import { bridgeTo, isNotFound, problemOf, type Server } from "./bridge.ts";
+import { declare, type FrontendTool, runTools } from "./frontend-tools.ts";
+import { newId } from "./ids.ts";
+import { type ThreadView, ViewStore } from "./view.ts";
+
+type Content = UserMessage["content"];
+
+/** The page that the chat is in. Its tools and context are read anew for each run. */
+export interface Application {
+  readonly tools: readonly FrontendTool[];
+  readonly context: readonly Context[];
+  onEvent?(event: BaseEvent, thread: OpenThread): void;
+}
+
+/** Whom a turn is put to, and how. */
+export interface Choice {
+  agentId?: string;
+  options: RunOptions;
+  takesTools: boolean;
+  takesSteering: boolean;
+}
+
+interface RunRequest {
+  resume?: ResumeEntry[];
+  review?: ReviewTarget;
+}
+
+/** After these errors only the server knows what is still being asked: another tab may have answered. */
+const OUT_OF_DATE = ["interrupt_pending", "interrupt_unknown", "interrupt_expired", "invalid_answer"];
+
+/** One thread as the page holds it: carries each turn through all of its runs, and keeps `view` up to date. */
+export class OpenThread {
+  readonly id: string;
+  readonly view: ViewStore;
+  /** For the next turn. The one that is under way keeps what it began with. */
+  choice: Choice = { options: {}, takesTools: true, takesSteering: false };
+  #turn = this.choice;
+  readonly #agent: BridgeAgent;
+  readonly #application: Application;
+  /** The run that was seen last. */
+  #run: { id?: string; pendingToolCallIds?: string[]; onStarted?(): void } = {};
+  /** State that the application set during a run, whose own copy has yet to take it. */
+  #newState: { state: unknown } | undefined;
+  #stop = new AbortController();
+  #closed = false;
+
+  /** Without an id, it is a new thread. Else `load()` fetches it. */
+  constructor(server: Server, application: Application, id?: string) {
+    this.id = id ?? newId();
+    this.view = new ViewStore(id === undefined ? "idle" : "loading");
+    this.#application = application;
+    this.#agent = bridgeTo(server, {
+      threadId: this.id,
+      onConnection: (state) => this.view.update({ connection: state }),
+    });
+    this.#agent.subscribe(this.#subscriber());
+  }
+
+  /** Takes the thread as the server has it, and follows its turn if one is under way. */
+  async load(ending?: ThreadView["ending"]): Promise<void> {
+    this.#stop = new AbortController();
+    this.view.update({ phase: "loading", ending: undefined });
+    try {
+      const detail = await this.#agent.readThread();
+      if (this.#closed) return;
+      this.#adopt(detail, ending);
+      if (detail.status === "running") {
+        this.view.update({ phase: "running" });
+        await this.#agent.connectAgent();
+      }
+    } catch (error) {
+      if (!isNotFound(error)) this.#end("disconnected", problemOf(error, this.view.latest.connection === "lost"));
+    }
+    await this.#carryOn();
+  }
+
+  /** Loads it again if it has gone on elsewhere. A message sent from an old transcript would rewind the thread. */
+  async catchUp(): Promise<void> {
+    const isIdle = () => this.view.latest.phase === "idle" && !this.#closed;
+    if (!isIdle()) return;
+    if (this.view.latest.ending?.type === "disconnected") return this.load();
+    const detail = this.#run.id === undefined ? undefined : await this.#agent.readThread().catch(() => undefined);
+    if (detail && isIdle() && detail.lastRun?.runId !== this.#run.id) await this.load();
+  }
+
+  /** Resolves to whether the message was accepted, well before it is answered. */
+  async send(content: Content, review?: ReviewTarget): Promise<boolean> {
+    const message: UserMessage = { id: newId(), role: "user", content, ...(review && { metadata: { review } }) };
+    const { phase, outbox } = this.view.latest;
+    if (phase === "idle") return this.#ask([...this.#agent.messages, message], review);
+    this.view.update({ outbox: [...outbox, message] });
+    // What cannot be steered in stays in the outbox, and starts the next turn.
+    if (phase === "running" && this.choice.takesSteering) this.#agent.steer(message).catch(() => {});
+    return true;
+  }
+
+  /** Asks again from an earlier message on: an edit with new content, else a regeneration. */
+  async redo(message: UserMessage, content?: Content): Promise<boolean> {
+    const at = this.#agent.messages.findIndex(({ id }) => id === message.id);
+    if (at === -1 || this.view.latest.phase !== "idle") return false;
+    const again: UserMessage = content === undefined ? message : { id: newId(), role: "user", content };
+    return this.#ask([...this.#agent.messages.slice(0, at), again], again.metadata?.review);
+  }
+
+  /** Takes a message out of the outbox, to drop it or to send it anew. */
+  withdraw(id: string): void {
+    this.view.update({ outbox: this.view.latest.outbox.filter((message) => message.id !== id) });
+  }
+
+  async resume(resume: ResumeEntry[]): Promise<void> {
+    if (this.view.latest.phase !== "idle") return;
+    this.#stop = new AbortController();
+    await this.#runOnce({ resume });
+    await this.#carryOn();
+  }
+
+  stop(): void {
+    if (this.view.latest.phase !== "running") return;
+    this.view.update({ phase: "stopping" });
+    this.#stop.abort();
+    this.#agent.abortRun();
+  }
+
+  setState(state: unknown): void {
+    this.#agent.state = structuredClone(state);
+    if (this.view.latest.phase !== "idle") this.#newState = { state: this.#agent.state };
+    this.view.update({ state: this.#agent.state });
+  }
+
+  /** Leaves the thread. A turn that is under way goes on at the server. */
+  close(): void {
+    this.#closed = true;
+    this.#stop.abort();
+    void this.#agent.detachActiveRun();
+  }
+
+  #adopt(detail: ThreadDetail, ending: ThreadView["ending"]): void {
+    const { agentId, title, messages, interrupts, pendingToolCallIds, lastRun } = detail;
+    const { state } = this.#newState ?? detail;
+    Object.assign(this.#agent, { agentId, messages, state: state ?? {}, pendingInterrupts: interrupts });
+    this.#run = { id: lastRun?.runId, pendingToolCallIds };
+    this.view.update({
+      ...{ agentId, title, messages, interrupts, state: this.#agent.state },
+      ending: ending ?? (lastRun?.error && { type: "failed", problem: lastRun.error }),
+      usage: lastRun?.usage ?? [],
+      metadata: lastRun?.metadata ?? {},
+    });
+  }
+
+  /** Starts a turn. A new message declines whatever the agent was asking. */
+  #ask(messages: BridgeAgent["messages"], review?: ReviewTarget): Promise<boolean> {
+    const before = this.view.latest;
+    const resume = before.interrupts.map(({ id }) => ({ interruptId: id, status: "cancelled" as const }));
+    this.#turn = this.choice;
+    this.#stop = new AbortController();
+    this.#agent.agentId = this.choice.agentId;
+    this.#agent.messages = messages;
+    this.view.update({ messages, usage: [] });
+    return new Promise((resolve) => {
+      this.#runOnce({ review, ...(resume.length > 0 && { resume }) }, () => resolve(true)).then((started) => {
+        if (!started) {
+          this.#agent.messages = [...before.messages];
+          this.view.update({ messages: before.messages, usage: before.usage });
+        }
+        resolve(started);
+        return this.#carryOn();
+      });
+    });
+  }
+
+  /** Resolves to whether the server took the run. */
+  async #runOnce({ resume, review }: RunRequest, onStarted?: () => void): Promise<boolean> {
+    let started = false;
+    this.#run = { id: this.#run.id };
+    this.#run.onStarted = () => {
+      started = true;
+      onStarted?.();
+    };
+    this.view.update({ phase: "running", ending: undefined });
+    const { options, takesTools } = this.#turn;
+    try {
+      await this.#agent.runAgent({
+        resume,
+        tools: takesTools ? this.#application.tools.map(declare) : [],
+        context: [...this.#application.context],
+        forwardedProps: { bridge: { ...options, review, onDisconnect: "continue" } },
+      });
+    } catch (error) {
+      this.#end(started ? "disconnected" : "refused", problemOf(error, this.view.latest.connection === "lost"));
+    }
+    return started;
+  }
+
+  /** After a run: answers its frontend tools for as long as the turn asks for them, then sends what has queued up. */
+  async #carryOn(): Promise<void> {
+    const { signal } = this.#stop;
+    for (let ids = this.#run.pendingToolCallIds; ids?.length && !signal.aborted; ids = this.#run.pendingToolCallIds) {
+      this.#run.pendingToolCallIds = [];
+      this.view.update({ phase: "running" });
+      const results = await runTools(ids, this.#agent.messages, this.#application.tools, signal);
+      if (this.#closed) return;
+      this.#agent.addMessages(results);
+      const run = this.#runOnce({});
+      // Only a run can be stopped. Left as it is, the turn would ask for the same tools after a reload.
+      if (signal.aborted) this.stop();
+      await run;
+    }
+    if (this.#closed) return;
+    if (this.#newState) this.#agent.state = this.#newState.state;
+    this.#newState = undefined;
+    const { ending = signal.aborted ? { type: "stopped" } : undefined, outbox, interrupts } = this.view.latest;
+    if (ending?.type === "failed" && OUT_OF_DATE.includes(ending.problem.code) && this.#run.onStarted) {
+      return this.load({ ...ending, type: "refused" });
+    }
+    const [next, ...later] = ending || interrupts.length > 0 ? [] : outbox;
+    if (!next) return this.view.update({ phase: "idle", ending, connection: "connected" });
+    this.view.update({ outbox: later });
+    if (!(await this.#ask([...this.#agent.messages, next]))) this.view.update({ outbox });
+  }
+
+  #end(type: "failed" | "refused" | "disconnected", problem: Problem): void {
+    this.view.update({ ending: { type, problem } });
+  }
+
+  #subscriber(): AgentSubscriber {
+    const count = ({ usage = [], metadata }: RunFinishedEvent | RunErrorEvent) => {
+      const { latest } = this.view;
+      this.view.update({ usage: [...latest.usage, ...usage], metadata: { ...latest.metadata, ...metadata } });
+    };
+    return {
+      onEvent: ({ event }) => this.#application.onEvent?.(event, this),
+      onMessagesChanged: ({ messages }) => {
+        const outbox = this.view.latest.outbox.filter((sent) => !messages.some(({ id }) => id === sent.id));
+        this.view.update({ messages: [...messages], outbox });
+      },
+      onStateChanged: ({ state }) => this.view.update(this.#newState ?? { state }),
+      onStateDeltaEvent: () => {
+        const mutation = this.#newState;
+        this.#newState = undefined;
+        return mutation;
+      },
+      onRunStartedEvent: ({ event }) => {
+        this.#run.id = event.runId;
+        this.#run.onStarted?.();
+        // Whatever becomes of this run, its answers have been given.
+        this.#agent.pendingInterrupts = [];
+        this.view.update({ interrupts: [], agentId: this.#agent.agentId });
+      },
+      onRunFinishedEvent: (finished) => {
+        count(finished.event);
+        if (finished.outcome === "success") this.#run.pendingToolCallIds = finished.pendingToolCallIds;
+        else if (finished.outcome === "interrupt") this.view.update({ interrupts: finished.interrupts });
+        else this.view.update({ ending: { type: "stopped" } });
+      },
+      onRunErrorEvent: ({ event }) => {
+        count(event);
+        this.#end("failed", { code: event.code ?? "backend_error", message: event.message });
+      },
+    };
+  }
+}

@@ -1,0 +1,70 @@
+import type { Interrupt, Message, TokenUsage, UserMessage } from "@ag-ui/core";
+import type { Problem, RunMetadata } from "@codex-ag-ui/adapter/client";
+
+/** All that is shown of one thread at one moment. */
+export interface ThreadView {
+  phase: "loading" | "idle" | "running" | "stopping";
+  /** The agent that the thread last ran on, once the server has said. */
+  agentId?: string;
+  title?: string;
+  messages: readonly Message[];
+  /** Written during a turn, and not yet taken up by the agent. */
+  outbox: readonly UserMessage[];
+  state: unknown;
+  interrupts: readonly Interrupt[];
+  connection: "connected" | "reconnecting" | "lost";
+  /** How the last turn ended, unless it ended well. */
+  ending?: { type: "stopped" } | { type: "failed" | "refused" | "disconnected"; problem: Problem };
+  /** Of the last turn, over all of its runs that this page has seen. */
+  usage: readonly TokenUsage[];
+  metadata: RunMetadata;
+}
+
+/** Holds a thread's view, and tells its readers of changes once a frame, however many events a frame brings. */
+export class ViewStore {
+  #latest: ThreadView;
+  #shown: ThreadView;
+  #frame: number | undefined;
+  readonly #readers = new Set<() => void>();
+
+  constructor(phase: ThreadView["phase"]) {
+    const empty = { messages: [], outbox: [], state: {}, interrupts: [], usage: [], metadata: {} };
+    this.#latest = this.#shown = { phase, connection: "connected", ...empty };
+  }
+
+  get latest(): ThreadView {
+    return this.#latest;
+  }
+
+  readonly shown = (): ThreadView => this.#shown;
+
+  readonly subscribe = (reader: () => void): (() => void) => {
+    this.#readers.add(reader);
+    return () => this.#readers.delete(reader);
+  };
+
+  update(change: Partial<ThreadView>): void {
+    this.#latest = { ...this.#latest, ...change };
+    // A hidden tab gets no frames, and its title should still say that the agent is waiting.
+    if (change.phase) this.#publish();
+    else this.#frame ??= requestAnimationFrame(() => this.#publish());
+  }
+
+  #publish(): void {
+    if (this.#frame !== undefined) cancelAnimationFrame(this.#frame);
+    this.#frame = undefined;
+    this.#shown = this.#latest;
+    for (const reader of this.#readers) reader();
+  }
+}
+
+export const problemIn = ({ ending }: ThreadView): Problem | undefined =>
+  ending?.type === "stopped" ? undefined : ending?.problem;
+
+/** The last thing that the main agent has said, if it is in answer to the last message. */
+export function answerIn({ messages }: ThreadView): { id: string; text: string } | undefined {
+  const last = messages.findLast(
+    ({ role, content, subagentRunId }) => !subagentRunId && (role === "user" || (role === "assistant" && content)),
+  );
+  return last?.role === "assistant" ? { id: last.id, text: last.content ?? "" } : undefined;
+}

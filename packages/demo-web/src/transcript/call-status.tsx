@@ -1,0 +1,43 @@
+import { LoaderCircle } from "lucide-react";
+import { createContext, use } from "react";
+import { type Fields, textOr } from "../thread/json.ts";
+import type { Call } from "./timeline.ts";
+
+/** What a call that has no result is doing. */
+export const Progress = createContext<{ running: boolean; asking: readonly (string | undefined)[] }>({
+  running: false,
+  asking: [],
+});
+
+const LABELS = {
+  working: "Running",
+  asking: "Waiting for you",
+  paused: "Paused",
+  unfinished: "No result",
+  running: "Still running",
+  failed: "Failed",
+  declined: "Declined",
+  cancelled: "Stopped",
+  completed: "Done",
+};
+
+export type CallStatus = keyof typeof LABELS;
+
+export function useCallStatus(call: Call, result: Fields | undefined): CallStatus {
+  if (call.error) return "failed";
+  if (call.result !== undefined) {
+    const status = textOr(result?.status);
+    return ["running", "failed", "declined", "cancelled"].includes(status) ? (status as CallStatus) : "completed";
+  }
+  // `use` may be conditional, which spares finished calls a render whenever a run starts or ends.
+  const { running, asking } = use(Progress);
+  if (asking.includes(call.id)) return "asking";
+  if (running) return "working";
+  return asking.length > 0 ? "paused" : "unfinished";
+}
+
+/** Success goes without saying, except to a screen reader. */
+export function StatusMark({ status, label = LABELS[status] }: { status: CallStatus; label?: string }) {
+  if (status === "working") return <LoaderCircle className="spin" role="img" aria-label={label} />;
+  return <span className={status === "completed" ? "unseen-label" : `status ${status}`}>{label}</span>;
+}

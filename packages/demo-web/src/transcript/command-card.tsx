@@ -1,0 +1,42 @@
+import { SquareTerminal } from "lucide-react";
+import { Terminal } from "../content/terminal.tsx";
+import { plainText } from "../content/terminal-text.ts";
+import { CopyButton } from "../controls/copy-button.tsx";
+import { Fold } from "../controls/fold.tsx";
+import { duration } from "../controls/format.ts";
+import { textOr } from "../thread/json.ts";
+import { StatusMark } from "./call-status.tsx";
+import type { CardProps } from "./tool-card.tsx";
+
+export function CommandCard({ call, args, result, status }: CardProps) {
+  const command = textOr(args.command);
+  // Live output can miss a command's first moments.
+  const output = textOr(result ? result.output : call.result) || call.output;
+  const exitCode = typeof result?.exitCode === "number" ? result.exitCode : undefined;
+  const summary = (
+    <>
+      <SquareTerminal />
+      <code className="subject">{command}</code>
+      {typeof result?.durationMs === "number" && result.durationMs >= 100 && (
+        <span className="aside">{duration(result.durationMs)}</span>
+      )}
+      {exitCode === undefined || status === "declined" || status === "cancelled" ? (
+        <StatusMark status={status} />
+      ) : (
+        <span className={`status ${exitCode === 0 ? "completed" : "failed"}`}>exit {exitCode}</span>
+      )}
+    </>
+  );
+  return (
+    <Fold className="card command" summary={summary} openByDefault={output !== ""}>
+      {() => (
+        <>
+          {output ? <Terminal output={output} /> : <p className="empty">No output{call.result ? "" : " yet"}</p>}
+          <div className="corner">
+            <CopyButton text={() => `$ ${command}\n${plainText(output)}`} label="Copy command and output" />
+          </div>
+        </>
+      )}
+    </Fold>
+  );
+}

@@ -1,0 +1,92 @@
+import type { UserMessage } from "@ag-ui/core";
+import { RefreshCw } from "lucide-react";
+import { memo } from "react";
+import { CopyButton } from "../controls/copy-button.tsx";
+import { IconButton } from "../controls/icon-button.tsx";
+import { Items } from "./items.tsx";
+import { Prompt } from "./prompt.tsx";
+import { type Exchange, type Item, itemsOf } from "./timeline.ts";
+
+/** What the reader can do from within the transcript. */
+export interface ExchangeActions {
+  /** Asks again from this message on, with new content or the same. */
+  redo(message: UserMessage, content?: UserMessage["content"]): Promise<boolean>;
+  reply(text: string): void;
+  implementPlan(): void;
+}
+
+interface Props {
+  exchange: Exchange;
+  /** `open`: its turn is running or waiting. `last`: it is over, and nothing follows it. */
+  place: "earlier" | "streaming" | "open" | "last";
+  actions: ExchangeActions;
+}
+
+export const ExchangeView = memo(function ExchangeView({ exchange: { prompt, messages }, place, actions }: Props) {
+  const items = itemsOf(messages);
+  const answer = items.findLast((item) => item.type === "text");
+  const over = place === "earlier" || place === "last";
+  return (
+    <article className={`exchange ${place}`}>
+      {prompt && <Prompt message={prompt} onEdit={(content) => actions.redo(prompt, content)} />}
+      {items.length > 0 && (
+        <div className="items">
+          <span className="unseen-label">Agent:</span>
+          <Items items={items} streaming={place === "streaming"} />
+          {place === "last" && <Replies items={items} actions={actions} />}
+          {over && (
+            <div className="actions">
+              {answer && <CopyButton text={answer.text} label="Copy answer" />}
+              {prompt && place === "last" && (
+                <IconButton icon={RefreshCw} label="Regenerate" onClick={() => actions.redo(prompt)} />
+              )}
+            </div>
+          )}
+        </div>
+      )}
+    </article>
+  );
+}, isSame);
+
+function isSame(before: Props, after: Props): boolean {
+  const [one, other] = [before.exchange, after.exchange];
+  return (
+    before.place === after.place &&
+    before.actions === after.actions &&
+    one.prompt === other.prompt &&
+    one.messages.length === other.messages.length &&
+    one.messages.every((message, index) => message === other.messages[index])
+  );
+}
+
+/** The choices that the agent has offered, as buttons that answer for the user. */
+function Replies({ items, actions }: { items: Item[]; actions: ExchangeActions }) {
+  const offers = items.flatMap((item) => (item.type === "text" && item.metadata) || []);
+  const questions = offers.flatMap((offer) => offer.questions ?? []).filter(({ options }) => options?.length);
+  return (
+    <>
+      {questions.map(({ title, options }) => (
+        <fieldset key={title} className="replies">
+          <legend className={questions.length > 1 ? undefined : "unseen-label"}>{title}</legend>
+          {options?.map((option) => (
+            <button
+              key={option}
+              type="button"
+              className="button"
+              onClick={() => actions.reply(questions.length > 1 ? `${title} ${option}` : option)}
+            >
+              {option}
+            </button>
+          ))}
+        </fieldset>
+      ))}
+      {offers.some((offer) => offer.plan) && (
+        <div className="replies">
+          <button type="button" className="button primary" onClick={actions.implementPlan}>
+            Implement this plan
+          </button>
+        </div>
+      )}
+    </>
+  );
+}

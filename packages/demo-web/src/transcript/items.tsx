@@ -1,0 +1,81 @@
+import { Brain, ClipboardList } from "lucide-react";
+import { Component, type ReactNode } from "react";
+import { CodeBlock } from "../content/code-block.tsx";
+import { Markdown } from "../content/markdown.tsx";
+import { Fold } from "../controls/fold.tsx";
+import { pretty } from "../thread/json.ts";
+import { Activity } from "./activity.tsx";
+import type { Item } from "./timeline.ts";
+import { ToolCard } from "./tool-card.tsx";
+
+/** `streaming`: the last item may still grow. */
+export function Items({ items, streaming = false }: { items: readonly Item[]; streaming?: boolean }) {
+  return items.map((item, index) => (
+    <Contained key={item.id} item={item} streaming={streaming && index === items.length - 1} />
+  ));
+}
+
+interface Props {
+  item: Item;
+  streaming: boolean;
+}
+
+/** Renders an item only when it has changed, and shows one that it cannot render as JSON, sparing the rest. */
+class Contained extends Component<Props, { broken: boolean }> {
+  override state = { broken: false };
+
+  static getDerivedStateFromError() {
+    return { broken: true };
+  }
+
+  override shouldComponentUpdate({ item, streaming }: Props, { broken }: { broken: boolean }): boolean {
+    const before = new Map(Object.entries(this.props.item));
+    const changed = Object.entries(item).some(([key, value]) => before.get(key) !== value);
+    return changed || broken || streaming !== this.props.streaming;
+  }
+
+  override render(): ReactNode {
+    const { item } = this.props;
+    return this.state.broken ? <CodeBlock label="Could not be shown" code={pretty(item)} /> : <Shown {...this.props} />;
+  }
+}
+
+function Shown({ item, streaming }: Props) {
+  switch (item.type) {
+    case "text":
+      if (!item.metadata?.plan) return <Markdown text={item.text} />;
+      return (
+        <div className="card proposal">
+          <p className="card-title">
+            <ClipboardList />
+            Proposed plan
+          </p>
+          <Markdown text={item.text} />
+        </div>
+      );
+    case "task":
+      return <p className="task">{item.text}</p>;
+    case "reasoning":
+      return <Reasoning text={item.text} streaming={streaming} />;
+    case "activity":
+      return <Activity kind={item.kind} content={item.content} />;
+    case "call":
+      return <ToolCard call={item}>{item.items && <Items items={item.items} />}</ToolCard>;
+  }
+}
+
+function Reasoning({ text, streaming }: { text: string; streaming: boolean }) {
+  // Codex heads each part of its reasoning with a line in bold.
+  const heading = [...text.matchAll(/^\*\*(.{1,120})\*\*$/gm)].at(-1)?.[1];
+  const summary = (
+    <>
+      <Brain />
+      <span className={streaming ? "pulse" : undefined}>{heading ?? (streaming ? "Thinking" : "Reasoning")}</span>
+    </>
+  );
+  return (
+    <Fold className="reasoning" summary={summary}>
+      {() => <Markdown text={text} />}
+    </Fold>
+  );
+}

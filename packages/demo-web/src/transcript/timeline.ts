@@ -1,0 +1,99 @@
+import { contentToText, type Message, type UserMessage } from "@ag-ui/core";
+import type { Activities, MessageMetadata } from "@codex-ag-ui/adapter/client";
+import type { Fields } from "../thread/json.ts";
+
+/** A user's message and all that answers it. */
+export interface Exchange {
+  id: string;
+  prompt?: UserMessage;
+  messages: Message[];
+}
+
+export interface Call {
+  type: "call";
+  id: string;
+  name: string;
+  args: string;
+  result?: string;
+  error?: string;
+  /** What a command has printed so far. */
+  output: string;
+  /** What the sub-agent that this call started has done. */
+  items?: Item[];
+}
+
+export type Item =
+  | Call
+  | { type: "text"; id: string; text: string; metadata?: MessageMetadata }
+  | { type: "reasoning" | "task"; id: string; text: string }
+  | { type: "activity"; id: string; kind: string; content: Fields };
+
+/**
+ * Splits a thread at the user's messages. What belongs to a tool call stays with that call, even when the user
+ * steers in between. This is the only work of each frame that grows with the thread, so it parses nothing.
+ */
+export function exchangesOf(messages: readonly Message[]): Exchange[] {
+  const exchanges: Exchange[] = [];
+  const byCall = new Map<string | undefined, Exchange>();
+  for (const message of messages) {
+    if (message.role === "system" || message.role === "developer") continue;
+    if (message.role === "user" && message.subagentRunId === undefined) {
+      exchanges.push({ id: message.id, prompt: message, messages: [] });
+      continue;
+    }
+    if (exchanges.length === 0) exchanges.push({ id: message.id, messages: [] });
+    const exchange = byCall.get(callOf(message) ?? message.subagentRunId) ?? (exchanges.at(-1) as Exchange);
+    exchange.messages.push(message);
+    if (message.role === "assistant") for (const { id } of message.toolCalls ?? []) byCall.set(id, exchange);
+  }
+  return exchanges;
+}
+
+/** What to show for an exchange: results and output joined to their calls, and sub-agents nested in theirs. */
+export function itemsOf(messages: readonly Message[]): Item[] {
+  const top: Item[] = [];
+  const calls = new Map<string | undefined, Call>();
+  for (const message of messages) {
+    const spawner = calls.get(message.subagentRunId);
+    if (spawner) spawner.items ??= [];
+    const items = spawner?.items ?? top;
+    const { id } = message;
+    const call = calls.get(callOf(message));
+    if (message.role === "tool") {
+      if (call) Object.assign(call, { result: contentToText(message.content), error: message.error });
+    } else if (message.role === "activity") {
+      const { activityType: kind, content } = message;
+      if (call) call.output += (content as Partial<Activities["command_output"]>).chunks?.join("") ?? "";
+      else addActivity(items, { type: "activity", id, kind, content });
+    } else if (message.role === "assistant") {
+      const metadata: MessageMetadata | undefined = message.metadata;
+      if (message.content && !metadata?.discarded) items.push({ type: "text", id, text: message.content, metadata });
+      for (const { id, function: called } of message.toolCalls ?? []) {
+        const item: Call = { type: "call", id, name: called.name, args: called.arguments, output: "" };
+        calls.set(id, item);
+        items.push(item);
+      }
+    } else if (message.content) {
+      items.push({ type: message.role === "user" ? "task" : "reasoning", id, text: contentToText(message.content) });
+    }
+  }
+  // The turn's diff sums it up, so it comes last.
+  return top.toSorted((one, other) => Number(isActivity(one, "diff")) - Number(isActivity(other, "diff")));
+}
+
+function callOf(message: Message): string | undefined {
+  if (message.role === "tool") return message.toolCallId;
+  return message.role === "activity" && message.activityType === "command_output"
+    ? message.content.toolCallId
+    : undefined;
+}
+
+const isActivity = (item: Item, kind: string) => item.type === "activity" && item.kind === kind;
+
+/** Each run of a turn has a plan and a diff of its own. The latest stands for them all. */
+function addActivity(items: Item[], activity: Item & { type: "activity" }): void {
+  const replaces = activity.kind === "plan" || activity.kind === "diff";
+  const at = replaces ? items.findIndex((item) => isActivity(item, activity.kind)) : -1;
+  if (at === -1) items.push(activity);
+  else items[at] = activity;
+}

@@ -1,0 +1,96 @@
+import type { FileChange } from "@codex-ag-ui/adapter/client";
+import { Bot, Globe, Hourglass, ImageIcon, type LucideIcon, Plug, ShieldQuestion, Wrench } from "lucide-react";
+import { type ReactNode, useMemo } from "react";
+import { CodeBlock } from "../content/code-block.tsx";
+import { Fold } from "../controls/fold.tsx";
+import { inWords } from "../controls/format.ts";
+import { type Fields, parseFields, pretty, textOr } from "../thread/json.ts";
+import { type CallStatus, StatusMark, useCallStatus } from "./call-status.tsx";
+import { CommandCard } from "./command-card.tsx";
+import { EditCard } from "./edit-card.tsx";
+import type { Call } from "./timeline.ts";
+
+export interface CardProps {
+  call: Call;
+  args: Fields;
+  result: Fields | undefined;
+  status: CallStatus;
+}
+
+const KNOWN = new Map<string, [LucideIcon, string]>([
+  ["web_search", [Globe, "Search the web"]],
+  ["view_image", [ImageIcon, "View image"]],
+  ["wait_agent", [Hourglass, "Wait for sub-agents"]],
+  ["request_permissions", [ShieldQuestion, "Ask for permissions"]],
+]);
+
+/** A tool call. `children` is the work of the sub-agent that it started. */
+export function ToolCard({ call, children }: { call: Call; children?: ReactNode }) {
+  const args = useMemo(() => parseFields(call.args) ?? {}, [call.args]);
+  const result = useMemo(() => parseFields(call.result), [call.result]);
+  const status = useCallStatus(call, result);
+  const props = { call, args, result, status };
+
+  if (call.items || call.name === "spawn_agent") return <SubagentCard {...props}>{children}</SubagentCard>;
+  if (call.name === "shell" && typeof args.command === "string") return <CommandCard {...props} />;
+  if (call.name === "apply_patch" && Array.isArray(args.changes) && args.changes.length > 0) {
+    // The approval card shows the diff of an edit that waits, and an edit that was not made needs no room.
+    const open = status === "completed" || status === "working" ? undefined : false;
+    return args.changes.map((change: FileChange) => (
+      <EditCard key={change.path} change={change} open={open} mark={<StatusMark status={status} />} />
+    ));
+  }
+  return <OtherCard {...props} />;
+}
+
+function SubagentCard({ args, result, status, children }: CardProps & { children: ReactNode }) {
+  const task = textOr(args.description) || textOr(args.prompt);
+  const summary = (
+    <>
+      <Bot />
+      <span className="verb">Sub-agent</span>
+      <span className="subject">{textOr(args.name) || textOr(args.subagent_type)}</span>
+      <StatusMark status={status} />
+    </>
+  );
+  return (
+    <Fold className="card subagent" summary={summary} openByDefault>
+      {() => (
+        <div className="items">
+          {task && <p className="task">{task}</p>}
+          {children ?? (
+            <p className="task">{textOr(result?.output) || (result ? "It reported nothing." : "Starting…")}</p>
+          )}
+        </div>
+      )}
+    </Fold>
+  );
+}
+
+function OtherCard({ call, args, result, status }: CardProps) {
+  const [, server, tool] = /^mcp__(.+?)__(.+)$/.exec(call.name) ?? [];
+  const [Icon, verb] = KNOWN.get(call.name) ?? (tool ? [Plug, `${server}: ${tool}`] : [Wrench, inWords(call.name)]);
+  const summary = (
+    <>
+      <Icon />
+      <span className="verb">{verb}</span>
+      <span className="subject">{textOr(Object.values(args).find((value) => typeof value === "string"))}</span>
+      <StatusMark status={status} />
+    </>
+  );
+  return (
+    <Fold className="card tool" summary={summary}>
+      {() => (
+        <>
+          <CodeBlock
+            label={`Arguments of ${call.name}`}
+            language="json"
+            code={pretty(parseFields(call.args)) || call.args}
+          />
+          {call.error && <CodeBlock label="Error" code={call.error} />}
+          {call.result && <CodeBlock label="Result" language={result && "json"} code={pretty(result) || call.result} />}
+        </>
+      )}
+    </Fold>
+  );
+}

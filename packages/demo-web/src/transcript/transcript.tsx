@@ -1,0 +1,114 @@
+import type { UserMessage } from "@ag-ui/core";
+import { CircleStop } from "lucide-react";
+import { useMemo } from "react";
+import { ProblemCard } from "../chat/problem-card.tsx";
+import { Interrupts } from "../interrupts/interrupts.tsx";
+import { useView } from "../thread/hooks.ts";
+import type { OpenThread } from "../thread/open-thread.ts";
+import type { ThreadView } from "../thread/view.ts";
+import { Progress } from "./call-status.tsx";
+import { type ExchangeActions, ExchangeView } from "./exchange.tsx";
+import { Bubble } from "./prompt.tsx";
+import { exchangesOf } from "./timeline.ts";
+
+interface Props {
+  thread: OpenThread;
+  actions: ExchangeActions;
+  /** The user has answered, and the card that held the focus is going. */
+  onAnswered(): void;
+}
+
+export function Transcript({ thread, actions, onAnswered }: Props) {
+  const { phase, messages, outbox, interrupts, ending } = useView(thread, (view) => view);
+  const running = phase === "running" || phase === "stopping";
+  const exchanges = useMemo(() => exchangesOf(messages), [messages]);
+  const progress = useMemo(
+    () => ({ running, asking: running ? [] : interrupts.map(({ toolCallId }) => toolCallId) }),
+    [running, interrupts],
+  );
+  const latest = running ? "streaming" : interrupts.length > 0 || ending?.type === "disconnected" ? "open" : "last";
+  return (
+    <div className={`transcript ${phase}`}>
+      <Progress value={progress}>
+        {exchanges.map((exchange, index) => (
+          <ExchangeView
+            key={exchange.id}
+            exchange={exchange}
+            place={index === exchanges.length - 1 ? latest : "earlier"}
+            actions={actions}
+          />
+        ))}
+      </Progress>
+      {interrupts.length > 0 && (
+        <Interrupts
+          key={interrupts[0]?.id}
+          interrupts={interrupts}
+          sending={running}
+          onResume={(answers) => {
+            void thread.resume(answers);
+            onAnswered();
+          }}
+        />
+      )}
+      {running && (
+        <p className="working">
+          <span className="pulse">{phase === "stopping" ? "Stopping" : "Working"}</span>
+        </p>
+      )}
+      {ending && <Ending thread={thread} ending={ending} prompt={exchanges.at(-1)?.prompt} />}
+      {outbox.map((message) => (
+        <Unsent key={message.id} thread={thread} message={message} stuck={phase === "idle" && ending !== undefined} />
+      ))}
+    </div>
+  );
+}
+
+interface EndingProps {
+  thread: OpenThread;
+  ending: NonNullable<ThreadView["ending"]>;
+  prompt: UserMessage | undefined;
+}
+
+function Ending({ thread, ending, prompt }: EndingProps) {
+  if (ending.type === "stopped") {
+    return (
+      <p className="notice">
+        <CircleStop />
+        Stopped
+      </p>
+    );
+  }
+  const { type, problem } = ending;
+  const reconnect = { label: "Reconnect", run: () => thread.load() };
+  const { title, action } = {
+    failed: { title: "The turn failed", action: prompt && { label: "Try again", run: () => thread.redo(prompt) } },
+    refused: { title: "That was not accepted", action: problem.code === "thread_busy" ? reconnect : undefined },
+    disconnected: { title: "The thread could not be loaded", action: reconnect },
+  }[type];
+  return <ProblemCard problem={problem} title={title} action={action} />;
+}
+
+/** `stuck`: its turn ended badly before the agent took it up, so the user decides. */
+function Unsent({ thread, message, stuck }: { thread: OpenThread; message: UserMessage; stuck: boolean }) {
+  const send = async () => {
+    if (await thread.send(message.content)) thread.withdraw(message.id);
+  };
+  return (
+    <div className="prompt unsent">
+      <Bubble content={message.content} />
+      <div className="buttons">
+        <span className="hint">{stuck ? "Not sent" : "Waiting for the agent to take it up"}</span>
+        {stuck && (
+          <>
+            <button type="button" className="button" onClick={() => thread.withdraw(message.id)}>
+              Discard
+            </button>
+            <button type="button" className="button" onClick={send}>
+              Send now
+            </button>
+          </>
+        )}
+      </div>
+    </div>
+  );
+}

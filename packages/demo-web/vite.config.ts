@@ -1,0 +1,26 @@
+import { fileURLToPath } from "node:url";
+import { defaultClientConditions, defineConfig } from "vite";
+
+export default defineConfig({
+  // Relative, so that the app can be mounted under any path and the embed finds its files from any page.
+  base: "./",
+  resolve: {
+    conditions: ["@codex-ag-ui/source", ...defaultClientConditions],
+    alias: { "@ag-ui/proto": fileURLToPath(new URL("src/thread/no-protobuf.ts", import.meta.url)) },
+  },
+  build: {
+    // The first versions with light-dark(), which the themes rest on.
+    target: ["chrome123", "firefox120", "safari17.5"],
+    modulePreload: { polyfill: false },
+    // The page's Content-Security-Policy needs no exception for files turned into data: URLs.
+    assetsInlineLimit: 0,
+    // test/browser holds the budgets, on what a browser fetches.
+    chunkSizeWarningLimit: 1000,
+    rolldownOptions: {
+      input: { page: "index.html", embed: "src/embed/index.ts" },
+      output: { entryFileNames: ({ name }) => (name === "embed" ? "embed.js" : "assets/[name]-[hash].js") },
+      // "use client" means nothing in a bundle that is all client.
+      onLog: (level, log, print) => log.code === "MODULE_LEVEL_DIRECTIVE" || print(level, log),
+    },
+  },
+});
