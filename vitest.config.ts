@@ -3,10 +3,10 @@ import { defineConfig } from "vitest/config";
 // Workspace packages resolve to their source, so only tests that start the command need a build.
 const conditions = ["@codex-ag-ui/source", "module", "node", "development|production"];
 
-const project = (name: string, include: string[]) => ({
+const project = (name: string, include: string[], globalSetup: string[] = []) => ({
   resolve: { conditions },
   ssr: { resolve: { conditions } },
-  test: { name, include, testTimeout: 60_000, hookTimeout: 60_000, expect: { poll: { timeout: 20_000 } } },
+  test: { name, include, globalSetup, testTimeout: 60_000, hookTimeout: 60_000, expect: { poll: { timeout: 20_000 } } },
 });
 
 export default defineConfig({
@@ -14,7 +14,8 @@ export default defineConfig({
     projects: [
       project("unit", ["packages/*/src/**/*.test.{ts,tsx}"]),
       project("core", ["test/{codex,server,recordings}/**/*.test.ts"]),
-      ...["backends", "browser", "database", "examples", "faults", "install"].map((suite) =>
+      project("browser", ["test/browser/**/*.test.ts"], ["test/browser/build.ts"]),
+      ...["backends", "database", "examples", "faults", "install"].map((suite) =>
         project(suite, [`test/${suite}/**/*.test.ts`]),
       ),
     ],

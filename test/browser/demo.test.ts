@@ -1,0 +1,72 @@
+import { existsSync, readFileSync } from "node:fs";
+import path from "node:path";
+import { expect, test } from "vitest";
+import { startServe } from "../support/server.ts";
+import { expectAccessible, expectValidThreads, openTab } from "./chat.ts";
+
+test("with no login, serve --demo runs real commands and edits a real file, and each suggested prompt does what it says", async () => {
+  const { url } = await startServe(["--demo"]);
+  const { page, conversation, button, send, sees, answered } = await openTab(url);
+  await sees("Scripted demo");
+  expect(await page.getByLabel("Agent").inputValue()).toBe("demo");
+  const prompts = await page.getByRole("list", { name: "Suggestions" }).getByRole("button").allTextContents();
+  const [fix, approval, theme, state, subagent, explain, ...others] = prompts;
+  expect(others).toEqual([]);
+  await expectAccessible(page);
+
+  await button(fix).click();
+  await answered("all 3 tests pass");
+  expect(await conversation.locator(".command .status").allTextContents()).toEqual(["exit 1", "exit 0"]);
+  await sees("expected 2700, got 2990");
+  const { messages } = await (await fetch(`${url}/threads/${new URL(page.url()).searchParams.get("thread")}`)).json();
+  const { cwd } = JSON.parse(messages.find(({ toolCalls }) => toolCalls).toolCalls[0].function.arguments);
+  expect(readFileSync(path.join(cwd, "src/cart.js"), "utf8")).toContain("Math.round(sum * (1 - percentOff / 100))");
+
+  await send(approval);
+  await button("Approve").waitFor();
+  expect(existsSync(path.join(cwd, "../cart.backup.js"))).toBe(false);
+  await button("Approve").click();
+  await answered("You approved");
+  expect(existsSync(path.join(cwd, "../cart.backup.js"))).toBe(true);
+
+  await send(theme);
+  await answered("it is now dark");
+  expect(await page.locator("html").getAttribute("data-theme")).toBe("dark");
+
+  await send(state);
+  await answered("ticked off its first item");
+  await button("Inspector").click();
+  await button("State").click();
+  expect(JSON.parse(await page.getByLabel("Inspector").locator("pre").textContent()).todos).toMatchObject([
+    { done: true },
+    { done: false },
+  ]);
+  await button("Close inspector").click();
+
+  for (const round of [1, 2]) {
+    await send(subagent);
+    await expect.poll(() => page.locator(".subagent", { hasText: "It exports two functions" }).count()).toBe(round);
+    await page.locator(".exchange.last").getByText("The sub-agent has finished").waitFor();
+  }
+
+  await send(explain);
+  await answered("Reload the page in the middle");
+  await send("What is the weather?");
+  await answered("npx @openai/codex login");
+
+  await button("Plan").click();
+  await send("Plan something");
+  await page.getByRole("radio", { name: "Sales tax" }).check();
+  await button("Answer").click();
+  await answered("a failing test for sales tax");
+
+  await button("New thread").click();
+  await button(fix).click();
+  await answered("all 3 tests pass");
+  await sees("put the bug back");
+  expect(await conversation.locator(".command .status").allTextContents()).toEqual(["exit 0", "exit 1", "exit 0"]);
+
+  await page.getByLabel("Agent").selectOption("codex");
+  await expect.poll(() => page.getByRole("alert").textContent()).toMatch(/not logged in.*codex login/s);
+  await expectValidThreads(url);
+}, 180_000);
