@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { describe, expect, test } from "vitest";
 import { answer, ask, bridge, cancelled, resolved, run, userMessage } from "../support/chat.ts";
-import { newThread, realCodex, SHOP, TOOL_STYLES, wholeText } from "../support/codex.ts";
+import { newThread, SHOP, servedCodex, TOOL_STYLES, wholeText } from "../support/codex.ts";
 import { codexProcess, processesOf } from "../support/processes.ts";
 
 /** Writes outside the workspace, which only an approval allows. */
@@ -15,7 +15,7 @@ const timesRun = (cwd, name) =>
 
 describe.each(TOOL_STYLES)("with %s tools", (toolStyle) => {
   test("one command is approved and another denied, in one turn", async () => {
-    const { client, model, cwd } = await realCodex({ toolStyle });
+    const { client, model, cwd } = await servedCodex({ toolStyle });
     model.enqueue(append("a"), append("b"), step.say("One of two."));
 
     const asked = await ask(client, "Write both");
@@ -47,7 +47,7 @@ describe.each(TOOL_STYLES)("with %s tools", (toolStyle) => {
   });
 
   test("an edit shows its diff before it is made", async () => {
-    const { client, model, cwd } = await realCodex({ toolStyle, sandbox: "read-only" });
+    const { client, model, cwd } = await servedCodex({ toolStyle, sandbox: "read-only" });
     model.enqueue(step.patch("*** Add File: a.txt\n+hi"), step.say("Done."));
     const { interrupts } = await ask(client, "Edit");
     const changes = [{ path: "a.txt", kind: "add", diff: "--- /dev/null\n+++ b/a.txt\n@@ -0,0 +1,1 @@\n+hi\n" }];
@@ -60,7 +60,7 @@ describe.each(TOOL_STYLES)("with %s tools", (toolStyle) => {
   });
 
   test("MCP tools succeed, fail, ask for approval and elicit an answer", async () => {
-    const { client, model } = await realCodex({ toolStyle, config: SHOP });
+    const { client, model } = await servedCodex({ toolStyle, config: SHOP });
     model.enqueue(
       step.mcp("shop", "price", { item: "tea" }),
       step.mcp("shop", "broken"),
@@ -103,7 +103,7 @@ describe.each(TOOL_STYLES)("with %s tools", (toolStyle) => {
 });
 
 test("several approvals at once are answered together, each for its own call", async () => {
-  const { client, model, cwd } = await realCodex({ toolStyle: "direct" });
+  const { client, model, cwd } = await servedCodex({ toolStyle: "direct" });
   model.enqueue([append("a"), append("b")], step.say("Done."));
   let reply = await ask(client, "Both");
   const seen = [];
@@ -120,7 +120,7 @@ test("several approvals at once are answered together, each for its own call", a
 });
 
 test("a remembered approval covers the same command on the same thread, even after a crash", async () => {
-  const { client, model, cwd, home } = await realCodex();
+  const { client, model, cwd, home } = await servedCodex();
   model.enqueue(append("a"), append("a"), step.say("Twice."), append("a"), append("b"));
   await ask(client, "Twice");
   expect((await answer(client, { approved: true, remember: true })).outcome).toBe("success");
@@ -137,7 +137,7 @@ test("a remembered approval covers the same command on the same thread, even aft
 
 test("permissions are asked for with a call of their own, and then hold", async () => {
   const config = { features: { request_permissions_tool: true }, suppress_unstable_features_warning: true };
-  const { client, model, cwd } = await realCodex({ toolStyle: "direct", sandbox: "read-only", config });
+  const { client, model, cwd } = await servedCodex({ toolStyle: "direct", sandbox: "read-only", config });
   model.enqueue(
     step.call("request_permissions", { reason: "To save", permissions: { file_system: { write: [cwd] } } }),
     step.shell("echo saved > a.txt"),
@@ -156,7 +156,7 @@ test("permissions are asked for with a call of their own, and then hold", async 
 });
 
 test("in plan mode, the agent asks a question and proposes a plan", async () => {
-  const { client, model } = await realCodex();
+  const { client, model } = await servedCodex();
   const options = [
     { label: "Red", description: "Warm" },
     { label: "Blue", description: "Cool" },
@@ -191,7 +191,7 @@ test("in plan mode, the agent asks a question and proposes a plan", async () => 
 
 describe("a resume that is", () => {
   async function parked(options) {
-    const codex = await realCodex(options);
+    const codex = await servedCodex(options);
     codex.model.enqueue(append("a"), step.say("Done."), step.say("Next."));
     const { interrupts, calls } = await ask(codex.client, "Write");
     /** The same client as it was when the run paused, but free to send anything. */
@@ -292,7 +292,7 @@ test("a program decides approvals, leaves some to the client, and denies by fail
     if (subject.command.includes("../c")) throw new Error("No policy");
     return subject.command.includes("../d") ? undefined : subject.command.includes("../a");
   };
-  const { client, model, cwd } = await realCodex({ onApproval, approvalReason: "confirmation" });
+  const { client, model, cwd } = await servedCodex({ onApproval, approvalReason: "confirmation" });
   model.enqueue(...["a", "b", "c", "d"].map(append));
   const reply = await ask(client, "All four");
   expect(reply.results.map(({ status }) => status)).toEqual(["completed", "declined", "declined"]);
@@ -302,7 +302,7 @@ test("a program decides approvals, leaves some to the client, and denies by fail
 });
 
 test("exec cannot ask, so it neither hangs nor approves", async () => {
-  const { client, model, cwd } = await realCodex({ transport: "exec" });
+  const { client, model, cwd } = await servedCodex({ transport: "exec" });
   model.enqueue(append("a"), step.say("I could not."));
   expect(await ask(client, "Write")).toMatchObject({ outcome: "success", text: "I could not." });
   expect(timesRun(cwd, "a")).toBe(0);

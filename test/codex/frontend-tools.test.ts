@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { describe, expect, test } from "vitest";
 import { ask, resolved, run, toolMessage } from "../support/chat.ts";
-import { dialogue, realCodex, TOOL_STYLES, wholeText } from "../support/codex.ts";
+import { dialogue, servedCodex, TOOL_STYLES, wholeText } from "../support/codex.ts";
 import { imagePart } from "../support/images.ts";
 import { codexProcess } from "../support/processes.ts";
 
@@ -28,7 +28,7 @@ async function serve(client, first, parameters, resultOf = (call) => toolMessage
 
 describe.each(TOOL_STYLES)("with %s tools", (toolStyle) => {
   test("parallel calls get a result, an image and an error, and the same turn goes on", async () => {
-    const { client, model } = await realCodex({ toolStyle });
+    const { client, model } = await servedCodex({ toolStyle });
     model.enqueue(
       [step.say("Asking."), step.tool("pick", { n: 1 }), step.tool("draw"), step.tool("pick", { n: 2 })],
       step.say("Thanks."),
@@ -49,7 +49,7 @@ describe.each(TOOL_STYLES)("with %s tools", (toolStyle) => {
   });
 
   test("the tool set changes mid-thread, and the thread stays the same", async () => {
-    const { client, model } = await realCodex({ toolStyle });
+    const { client, model } = await servedCodex({ toolStyle });
     model.enqueue(step.say("Hello."), [step.tool("late", { n: 7 }), step.tool("draw")], step.say("Done."));
     const first = await ask(client, "Hi", { tools });
     const changed = { tools: [tool("pick"), tool("late")] };
@@ -63,7 +63,7 @@ describe.each(TOOL_STYLES)("with %s tools", (toolStyle) => {
 });
 
 test("a tool and a context that appear while the turn waits reach the model", async () => {
-  const { client, model } = await realCodex();
+  const { client, model } = await servedCodex();
   model.enqueue(step.tool("pick"), step.tool("late"), step.say("Done."));
   const next = { tools: [...tools, tool("late")], context: [{ description: "page", value: "checkout" }] };
   const { calls } = await serve(client, await ask(client, "Go", { tools }), next);
@@ -72,7 +72,7 @@ test("a tool and a context that appear while the turn waits reach the model", as
 });
 
 test("names and schemas that Codex would refuse or confuse work under the client's names", async () => {
-  const { client, model } = await realCodex();
+  const { client, model } = await servedCodex();
   const names = [
     "ui.open dialog",
     "ui/open dialog",
@@ -103,7 +103,7 @@ test("names and schemas that Codex would refuse or confuse work under the client
 });
 
 test("a new message in place of an answer closes the call", async () => {
-  const { client, model } = await realCodex();
+  const { client, model } = await servedCodex();
   model.enqueue(step.tool("pick"), step.say("As you wish."));
   const { calls } = await ask(client, "Pick", { tools });
   const reply = await ask(client, "Forget it", { tools });
@@ -112,7 +112,7 @@ test("a new message in place of an answer closes the call", async () => {
 });
 
 test("a result and a new message together both reach the model", async () => {
-  const { client, model } = await realCodex();
+  const { client, model } = await servedCodex();
   model.enqueue(step.tool("pick"), step.say("Dark red."));
   const { calls } = await ask(client, "Pick", { tools });
   client.addMessage(toolMessage(calls[0], "red"));
@@ -124,7 +124,7 @@ test("a result and a new message together both reach the model", async () => {
 });
 
 test("a result that is sent twice does not start the old prompt again", async () => {
-  const { client, model } = await realCodex();
+  const { client, model } = await servedCodex();
   model.enqueue(step.tool("pick"), step.say("Red."));
   const { calls } = await ask(client, "Pick", { tools });
   client.addMessage(toolMessage(calls[0], "red"));
@@ -135,7 +135,7 @@ test("a result that is sent twice does not start the old prompt again", async ()
 });
 
 test("a result that is sent again after a failure is a retry", async () => {
-  const { client, model } = await realCodex();
+  const { client, model } = await servedCodex();
   model.enqueue(step.tool("pick"), step.fail(400), step.say("Red."));
   const { calls } = await ask(client, "Pick", { tools });
   client.addMessage(toolMessage(calls[0], "red"));
@@ -147,7 +147,7 @@ test.each([
   ["a crash", {}, (home) => process.kill(codexProcess(home).pid, "SIGKILL")],
   ["the turn has given up", { answerTimeoutMs: 100 }, () => {}],
 ])("a result that comes after %s still reaches the model", async (_, options, mishap) => {
-  const { client, model, home } = await realCodex(options);
+  const { client, model, home } = await servedCodex(options);
   model.enqueue(step.tool("pick", { n: 1 }), step.say("Red."));
   const { calls } = await ask(client, "Pick", { tools });
   mishap(home);
@@ -159,7 +159,7 @@ test.each([
 });
 
 test("an approval and a frontend call at once come in separate runs", async () => {
-  const { client, model } = await realCodex({ toolStyle: "direct" });
+  const { client, model } = await servedCodex({ toolStyle: "direct" });
   model.enqueue([step.shell("true", { escalate: "Why not" }), step.tool("pick")], step.say("Done."));
   const seen = [];
   for (let reply = await ask(client, "Both", { tools }); reply.text === ""; ) {
@@ -184,7 +184,7 @@ describe("toolChoice", () => {
   const offered = (model) => model.requests.at(-1).tools.filter((name) => name.startsWith("app."));
 
   test("that names a tool offers only that one, and asks for it", async () => {
-    const { client, model } = await realCodex();
+    const { client, model } = await servedCodex();
     model.enqueue(step.tool("draw"));
     const { calls } = await ask(client, "Suggest", choosing({ type: "function", function: { name: "draw" } }));
     expect(calls).toMatchObject([{ name: "draw" }]);
@@ -193,7 +193,7 @@ describe("toolChoice", () => {
   });
 
   test("none offers no tool, and a required call that the model skips is noted", async () => {
-    const { client, model } = await realCodex({ script: () => step.say("No.") });
+    const { client, model } = await servedCodex({ script: () => step.say("No.") });
     await ask(client, "One", choosing("none"));
     expect(offered(model)).toEqual(["app.call_tool"]);
     expect((await ask(client, "Two", choosing("required"))).notices).toMatchObject([
@@ -203,7 +203,7 @@ describe("toolChoice", () => {
 });
 
 test("exec says once that it cannot call them, and a plain CopilotKit run works", async () => {
-  const { client } = await realCodex({ transport: "exec", script: () => step.say("Hi.") });
+  const { client } = await servedCodex({ transport: "exec", script: () => step.say("Hi.") });
   const parameters = { tools, forwardedProps: { copilotkit: { anything: 1 } } };
   expect(await ask(client, "One", parameters)).toMatchObject({
     text: "Hi.",

@@ -4,7 +4,7 @@ import { step } from "@codex-ag-ui/adapter/testing";
 import { lastValueFrom, toArray } from "rxjs";
 import { describe, expect, test } from "vitest";
 import { ask, bridge, run, userMessage } from "../support/chat.ts";
-import { realCodex, TRANSPORTS, wholeText } from "../support/codex.ts";
+import { realCodex, servedCodex, TRANSPORTS, wholeText } from "../support/codex.ts";
 import { digestOf } from "../support/stream.ts";
 
 /** Answers Q1 with A1 and so on, so that what the model remembers can be read off any request. */
@@ -17,7 +17,7 @@ const threadOf = (reply) => reply.terminal.metadata.backendThreadId;
 
 describe.each(TRANSPORTS)("on %s", (transport) => {
   test("regenerating, editing and branching rewind the model's history", async () => {
-    const { client, model } = await realCodex({ transport, script });
+    const { client, model } = await servedCodex({ transport, script });
     const first = await ask(client, "Q1");
     await ask(client, "Q2");
     await ask(client, "Q3");
@@ -42,7 +42,7 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
   });
 
   test("a thread is seeded from a transcript, tool calls included, and can be edited inside it", async () => {
-    const { client, model } = await realCodex({ transport, script });
+    const { client, model } = await servedCodex({ transport, script });
     const call = { id: "c", type: "function", function: { name: "look.up", arguments: '{"key":"lamp"}' } };
     client.setMessages([
       userMessage("Q1"),
@@ -61,7 +61,7 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
   });
 
   test("messages that the thread does not know are appended, unless they replace it", async () => {
-    const { client, model } = await realCodex({ transport, script });
+    const { client, model } = await servedCodex({ transport, script });
     for (const prompt of ["Q1", "Q2"]) {
       client.setMessages([]);
       await ask(client, prompt);
@@ -75,7 +75,7 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
   });
 
   test("an ephemeral thread leaves nothing in Codex's history, and still remembers", async () => {
-    const { client, model, home } = await realCodex({ transport, script, ephemeral: true });
+    const { client, model, home } = await servedCodex({ transport, script, ephemeral: true });
     await ask(client, "Q1");
     await ask(client, "Q2");
     expect(remembered(model)).toBe("Q1 A1 Q2");

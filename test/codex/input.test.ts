@@ -4,7 +4,7 @@ import { step } from "@codex-ag-ui/adapter/testing";
 import { execa } from "execa";
 import { describe, expect, test } from "vitest";
 import { ask, bridge } from "../support/chat.ts";
-import { dialogue, realCodex, TRANSPORTS, wholeText } from "../support/codex.ts";
+import { dialogue, realCodex, servedCodex, TRANSPORTS, wholeText } from "../support/codex.ts";
 import { imagePart } from "../support/images.ts";
 
 const script = () => step.say("OK.");
@@ -12,7 +12,7 @@ const briefings = (request) => wholeText(request).match(/<application_context>.*
 
 describe.each(TRANSPORTS)("on %s", (transport) => {
   test("context, state, system and developer messages reach the model with each run's values", async () => {
-    const { client, model } = await realCodex({ transport, script });
+    const { client, model } = await servedCodex({ transport, script });
     const context = (value) => ({ context: [{ description: "The open page", value }] });
     client.addMessages([
       { id: "s", role: "system", content: "Be brief." },
@@ -37,7 +37,7 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
   });
 
   test("an inline image reaches the model, and each part that cannot is named", async () => {
-    const { client, model } = await realCodex({ transport, script });
+    const { client, model } = await servedCodex({ transport, script });
     const data = (mimeType, value) => ({ type: "data", mimeType, value });
     const { notices, outcome } = await ask(client, [
       { type: "text", text: "Look" },
@@ -60,7 +60,7 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
   });
 
   test("a message that is too long is refused, and the next one works", async () => {
-    const { client } = await realCodex({ transport, script });
+    const { client } = await servedCodex({ transport, script });
     expect((await ask(client, "x".repeat(1_048_577))).terminal).toMatchObject({
       code: "input_too_large",
       message: expect.stringContaining("1048576"),
@@ -69,13 +69,13 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
   });
 
   test("a prompt that looks like a flag or a command stays text", async () => {
-    const { client, model } = await realCodex({ transport, script });
+    const { client, model } = await servedCodex({ transport, script });
     await ask(client, "--help; $(touch pwned) `id`");
     expect(model.requests[0].prompt).toBe("--help; $(touch pwned) `id`");
   });
 
   test("a run's model and effort hold for that run alone", async () => {
-    const { client, model } = await realCodex({ transport, script, model: "gpt-5.5", effort: "medium" });
+    const { client, model } = await servedCodex({ transport, script, model: "gpt-5.5", effort: "medium" });
     const other = await ask(client, "One", bridge({ model: "gpt-6-sol", effort: "high" }));
     expect((await ask(client, "Two")).outcome).toBe("success");
     // Between the two, Codex has the first model summarise the thread for the second.
@@ -88,7 +88,7 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
   });
 
   test("structured output is parsed into the result", async () => {
-    const { client, model } = await realCodex({ transport });
+    const { client, model } = await servedCodex({ transport });
     const outputSchema = {
       type: "object",
       properties: { n: { type: "number" } },
@@ -104,7 +104,7 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
   });
 
   test("reviews uncommitted changes, a branch and a commit, and the thread remembers the findings", async () => {
-    const { client, model, cwd } = await realCodex({ transport });
+    const { client, model, cwd } = await servedCodex({ transport });
     const git = (...args) =>
       execa("git", ["-c", "user.name=test", "-c", "user.email=test@example.invalid", ...args], { cwd });
     await git("init", "--initial-branch=trunk");
@@ -140,7 +140,7 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
 });
 
 test("the model changes the shared state, whole patch or nothing", async () => {
-  const { client, model } = await realCodex();
+  const { client, model } = await servedCodex();
   client.setState({ todos: ["milk"] });
   const change = (...patch) => step.tool("update_shared_state", { patch });
   model.enqueue(
@@ -168,7 +168,7 @@ test("the model changes the shared state, whole patch or nothing", async () => {
 });
 
 test("a compaction is a notice, and the model is briefed again after it", async () => {
-  const { client, model } = await realCodex({
+  const { client, model } = await servedCodex({
     toolStyle: "direct",
     script,
     config: { model_auto_compact_token_limit: 50 },

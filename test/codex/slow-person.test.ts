@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { expect, test } from "vitest";
 import { ask, run, toolMessage } from "../support/chat.ts";
-import { realCodex } from "../support/codex.ts";
+import { servedCodex } from "../support/codex.ts";
 
 /** In code mode, Codex gives up on an ordinary tool after 30 s. Set this to try a person who takes minutes. */
 const WAIT_MS = Number(process.env.SLOW_PERSON_MS ?? 35_000);
@@ -10,7 +10,7 @@ const WAIT_MS = Number(process.env.SLOW_PERSON_MS ?? 35_000);
 test("the default model waits for a frontend tool for as long as a person takes", {
   timeout: WAIT_MS + 60_000,
 }, async () => {
-  const { client, model } = await realCodex({ idleTimeoutMs: 25_000 });
+  const { client, model } = await servedCodex({ idleTimeoutMs: 25_000 });
   const tools = [{ name: "pick", description: "Asks for a colour" }];
   model.enqueue(step.tool("pick"), step.say("Red it is."));
   const { calls } = await ask(client, "Pick", { tools });

@@ -1,14 +1,14 @@
 import { step } from "@codex-ag-ui/adapter/testing";
 import { expect, test } from "vitest";
 import { answer, ask } from "../support/chat.ts";
-import { realCodex } from "../support/codex.ts";
+import { realCodex, servedCodex } from "../support/codex.ts";
 import { uniqueSleep } from "../support/processes.ts";
 
 /** Each agent's replies in order, by its name. */
 const cast = (parts) => ({ script: ({ subagent = "main" }) => parts[subagent].shift() });
 
 test("a sub-agent has its own messages, tools, approval and usage", async () => {
-  const { client } = await realCodex(
+  const { client } = await servedCodex(
     cast({
       main: [step.spawn("scout", "Look around"), step.waitForSubagents(), step.say("The scout is back.")],
       scout: [
@@ -54,7 +54,7 @@ test("a sub-agent has its own messages, tools, approval and usage", async () => 
 });
 
 test("the run lasts until its sub-agents are done, and one that fails does not fail it", async () => {
-  const { client } = await realCodex(
+  const { client } = await servedCodex(
     cast({
       main: [[step.spawn("slow", "Take your time"), step.spawn("weak", "Try")], step.say("They are on it.")],
       slow: [[step.wait(1000), step.say("At last.")]],
@@ -70,7 +70,7 @@ test("the run lasts until its sub-agents are done, and one that fails does not f
 
 test("a sub-agent's own sub-agent is nested, and a second task is a second invocation", async () => {
   const again = step.call("followup_task", { target: "lead", message: "Once more" }, "collaboration");
-  const { client } = await realCodex(
+  const { client } = await servedCodex(
     cast({
       main: [
         step.spawn("lead", "Delegate"),

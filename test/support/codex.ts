@@ -1,10 +1,12 @@
 import { randomUUID } from "node:crypto";
 import path from "node:path";
+import { HttpAgent } from "@ag-ui/client";
 import { CodexAgent } from "@codex-ag-ui/adapter";
 import { startScriptedCodex } from "@codex-ag-ui/adapter/testing";
 import { execaSync } from "execa";
 import { onTestFinished } from "vitest";
 import { findCodex } from "../../packages/adapter/src/backends/codex/binary.ts";
+import { startServer } from "./server.ts";
 
 export const TOOL_STYLES = ["direct", "code"];
 export const TRANSPORTS = ["app-server", "exec"];
@@ -28,8 +30,14 @@ export async function realCodex({ toolStyle, script, ...options } = {}) {
     agents.push(agent);
     return agent;
   };
-  const agent = newAgent();
-  return { ...codex, agent, client: agent, newAgent };
+  return { ...codex, agent: newAgent(), newAgent };
+}
+
+/** The same behind our server, with the stock `HttpAgent` as its `client`. */
+export async function servedCodex(options) {
+  const codex = await realCodex(options);
+  const { url } = await startServer({ codex: codex.agent });
+  return { ...codex, client: new HttpAgent({ url: `${url}/agent` }) };
 }
 
 /** A client of the same agent, on a new thread. */
