@@ -37,6 +37,73 @@ catalogs:
 importers:
 
   .:
+    dependencies:
+      '@ag-ui/client':
+        specifier: ^1.0.5
+        version: 1.0.5(zod@4.6.7)
+      '@ag-ui/core':
+        specifier: ^1.0.5
+        version: 1.0.5(zod@4.6.7)
+      '@agentclientprotocol/sdk':
+        specifier: ^2.12.1
+        version: 2.12.1(zod@4.6.7)
+      '@hono/node-server':
+        specifier: ^2.1.13
+        version: 2.1.13(hono@4.13.27)
+      '@openai/codex':
+        specifier: 0.177.3
+        version: 0.177.3
+      '@opentelemetry/api':
+        specifier: ^1.10.0
+        version: 1.10.0
+      commander:
+        specifier: ^14.0.3
+        version: 14.0.3
+      diff:
+        specifier: ^9.0.0
+        version: 9.0.0
+      eventsource-parser:
+        specifier: ^3.1.1
+        version: 3.1.1
+      execa:
+        specifier: ^9.6.0
+        version: 9.6.1
+      fast-json-patch:
+        specifier: ^3.1.1
+        version: 3.1.2
+      fzstd:
+        specifier: ^0.1.1
+        version: 0.1.1
+      hono:
+        specifier: ^4.13.27
+        version: 4.13.27
+      kysely:
+        specifier: ~0.28.21
+        version: 0.28.21
+      libsql:
+        specifier: ^0.5.29
+        version: 0.5.29
+      pg:
+        specifier: ^8.23.1
+        version: 8.23.1
+      prom-client:
+        specifier: ^15.1.3
+        version: 15.1.3
+      rxjs:
+        specifier: 7.8.1
+        version: 7.8.1
+      shlex:
+        specifier: ^3.0.0
+        version: 3.0.0
+      smol-toml:
+        specifier: ^1.9.1
+        version: 1.9.1
+      ws:
+        specifier: ^8.23.4
+        version: 8.23.4
+      zod:
+        specifier: ^4.6.7
+        version: 4.6.7
     devDependencies:
       '@biomejs/biome':
         specifier: ^2.6.11
