@@ -44,6 +44,14 @@ test("what the user really typed stays, however it looks", async () => {
   expect((await session(...turn(prompt, "ok"))).story).toEqual(answered(prompt, "ok"));
 });
 
+test("the summary of a compaction is not an answer", async () => {
+  const compacted = { type: "compacted", payload: { message: "Another model has summarised:\nSo far." } };
+  const compaction = [history(message("assistant", "So far.")), compacted, ui("context_compacted")];
+  const { story } = await session(...turn("go", "ok", ...compaction));
+
+  expect(story).toEqual(["user: go", "notice compaction", "assistant: ok", "-- success"]);
+});
+
 test("rollbacks add up, and may undo more than there is", async () => {
   const { story } = await session(
     ...[...turn("a", "A"), rollBack(5), ...turn("b", "B"), ...turn("c", "C"), ...turn("d", "D"), rollBack(0)],

@@ -23,6 +23,8 @@ export class SessionTurns {
   #turn: SessionTurn | undefined;
   /** What came before the prompt of the open turn, such as a compaction. Undefined once the turn is announced. */
   #early: TurnEvent[] | undefined;
+  /** An answer that the UI was not shown. In older files, only a later record tells that it was a summary. */
+  #doubtful: TimedEvent | undefined;
   #lastTurnId: string | undefined;
   #now: number | undefined;
   /** When the last thing happened. A turn whose end is not recorded ended then. */
@@ -35,7 +37,7 @@ export class SessionTurns {
   read({ type, payload, timestamp, metadata }: Envelope): TimedEvent[] {
     this.#now = timeOf(timestamp) ?? this.#now;
     if (type === "event_msg") this.#fromUi(payload);
-    else if (type === "compacted") this.#aside(this.#open().compacted());
+    else if (type === "compacted") this.#compacted(payload.message);
     // The summary that a compaction asks of the model is not an answer to the user.
     else if (type === "response_item" && !(isTable(metadata) && metadata.compaction_output)) this.#fromHistory(payload);
     else if (type === "turn_context") {
@@ -51,6 +53,7 @@ export class SessionTurns {
     const turn = this.#turn;
     if (endOfFile && turn && !turn.failure && (turn.marked || turn.progress !== "answered")) this.#emit(turn.end());
     else this.#end();
+    this.#confirm();
     return this.#out.splice(0);
   }
 
@@ -68,7 +71,15 @@ export class SessionTurns {
     this.#prompts.forget();
     // These answer something, and so begin no turn.
     if (!this.#turn && (item.type.endsWith("_output") || item.type === "agent_message")) return;
-    this.#emit(this.#open().fromHistory(item, this.cwd));
+    const events = this.#open().fromHistory(item, this.cwd);
+    this.#emit(events);
+    if (item.type === "message" && events.length > 0) this.#doubtful = this.#out.pop();
+  }
+
+  #compacted(summary: unknown): void {
+    const text = this.#doubtful?.type === "text-done" && this.#doubtful.text?.trim();
+    if (text && typeof summary === "string" && summary.trim().endsWith(text)) this.#doubtful = undefined;
+    this.#aside(this.#open().compacted());
   }
 
   #fromUi(payload: Record<string, unknown>): void {
@@ -167,8 +178,14 @@ export class SessionTurns {
   }
 
   #push(event: TurnEvent, at = this.#now): void {
+    if (event.type !== "usage" && event.type !== "metadata") this.#confirm();
     this.#last = at;
     this.#out.push({ ...event, at });
+  }
+
+  #confirm(): void {
+    if (this.#doubtful) this.#out.push(this.#doubtful);
+    this.#doubtful = undefined;
   }
 }
 
