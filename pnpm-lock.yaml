@@ -256,6 +256,9 @@ importers:
       fast-json-patch:
         specifier: 'catalog:'
         version: 3.1.2
+      fzstd:
+        specifier: ^0.1.1
+        version: 0.1.1
       hono:
         specifier: ^4.13.27
         version: 4.13.27

@@ -12,7 +12,6 @@ export type * from "./client/payloads.ts";
 export { CodingAgent, type Readiness } from "./coding-agent.ts";
 export { jsonLines } from "./process/json-lines.ts";
 export { readRecording } from "./recordings/read.ts";
-export { findSessions, type Session } from "./recordings/session/find.ts";
 export type { ThreadLink } from "./thread/link.ts";
 export type { AgentOptions, ApprovalCallback, ApprovalRequest } from "./thread/settings.ts";
 export type { RunHooks } from "./thread/thread.ts";

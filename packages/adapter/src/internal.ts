@@ -1,5 +1,6 @@
 // What the server shares with the adapter beyond its public API. It resolves only from source: the server bundles it.
 export { within } from "./process/deadline.ts";
+export { findSessions, type Session } from "./recordings/session/find.ts";
 export { isUserMessage, knownAs } from "./thread/match.ts";
 export { runOptionsSchema } from "./thread/run-options.ts";
 export { MAX_PAYLOAD } from "./to-ag-ui/limits.ts";

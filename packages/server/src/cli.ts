@@ -2,12 +2,16 @@
 import { messageOf } from "@codex-ag-ui/adapter/internal";
 import { Command } from "commander";
 import { version } from "../package.json";
+import { importCommand } from "./commands/import.ts";
 import { serveCommand } from "./commands/serve.ts";
+import { translateCommand } from "./commands/translate.ts";
 
 const program = new Command("codex-ag-ui")
   .description("OpenAI's Codex coding agent behind any AG-UI frontend")
   .version(version)
-  .addCommand(serveCommand);
+  .addCommand(serveCommand)
+  .addCommand(translateCommand)
+  .addCommand(importCommand);
 
 try {
   await program.parseAsync();

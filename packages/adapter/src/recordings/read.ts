@@ -19,7 +19,16 @@ import type { Chunks } from "./zstd.ts";
  * @example
  * for await (const events of readRecording("rollout.jsonl.zst")) events.forEach(show);
  */
-export async function* readRecording(source: string | Chunks, options: TranslateOptions = {}): AsyncGenerator<Event[]> {
+export function readRecording(source: string | Chunks, options: TranslateOptions = {}): AsyncGenerator<Event[]> {
+  return readAmong(undefined, source, options);
+}
+
+/** For many files of one folder, which is then listed only once. */
+export async function* readAmong(
+  listed: SessionFolder | undefined,
+  source: string | Chunks,
+  options: TranslateOptions,
+): AsyncGenerator<Event[]> {
   // A path may also name a pipe, as `<(…)` does, and that can be read only once.
   const file = typeof source === "string" && (await stat(source).catch(() => undefined))?.isFile() ? source : undefined;
   const decoder = new RecordingDecoder({ ...options, live: file === undefined });
@@ -27,7 +36,7 @@ export async function* readRecording(source: string | Chunks, options: Translate
   if (file === undefined) {
     decoded = decodeAll(readLines(typeof source === "string" ? fileChunks(source) : source), decoder);
   } else {
-    const folder = SessionFolder.around(file);
+    const folder = listed ?? SessionFolder.around(file);
     decoded = withSubagents(
       decodeAll(linesWithHistory(file, folder, options.onWarning), decoder),
       folder,

@@ -1,22 +1,27 @@
 import { stat } from "node:fs/promises";
 import path from "node:path";
+import type { Event } from "@ag-ui/core";
 import { z } from "zod";
 import { isTable } from "../../backends/codex/config.ts";
+import type { TranslateOptions } from "../../to-ag-ui/operator.ts";
 import { BridgeError } from "../../turn/error.ts";
 import { fileChunks, readLines } from "../lines.ts";
+import { readAmong } from "../read.ts";
 import { readMeta, SessionFolder } from "./folder.ts";
 import { type SessionMeta, timeOf } from "./records.ts";
 
 export interface Session {
   /** Codex's id for the thread. */
   id: string;
-  /** The file that it goes on in, for `readRecording`. */
+  /** The file that it goes on in. */
   file: string;
   /** The name that the user gave it. */
   name?: string;
   archived: boolean;
   /** In milliseconds. */
   startedAt?: number;
+  /** As `readRecording` reads its file. */
+  read(options: TranslateOptions): AsyncGenerator<Event[]>;
 }
 
 const FILES_AT_ONCE = 8;
@@ -26,7 +31,8 @@ const FILES_AT_ONCE = 8;
  * Given an id or the path of a file, it finds that one, or throws.
  */
 export async function findSessions(home: string, idOrFile?: string): Promise<Session[]> {
-  const folder = SessionFolder.ofHome(home);
+  const isFile = idOrFile !== undefined && (await stat(idOrFile).catch(() => undefined))?.isFile();
+  const folder = isFile ? SessionFolder.around(idOrFile) : SessionFolder.ofHome(home);
   const names = await namesIn(home);
   const session = (id: string, file: string, meta: SessionMeta | undefined): Session => ({
     id,
@@ -34,12 +40,12 @@ export async function findSessions(home: string, idOrFile?: string): Promise<Ses
     name: names.get(id),
     archived: path.basename(path.dirname(file)) === "archived_sessions",
     startedAt: timeOf(meta?.timestamp),
+    read: (options) => readAmong(folder, file, options),
   });
 
   if (idOrFile !== undefined) {
-    const isFile = (await stat(idOrFile).catch(() => undefined))?.isFile();
     const file = isFile
-      ? ((await SessionFolder.around(idOrFile).successorOf(idOrFile)) ?? path.resolve(idOrFile))
+      ? ((await folder.successorOf(idOrFile)) ?? path.resolve(idOrFile))
       : await folder.latestOf(idOrFile.toLowerCase());
     if (file === undefined)
       throw new BridgeError("invalid_input", `"${idOrFile}" is neither a file nor the id of a session in ${home}.`);
