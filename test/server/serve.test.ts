@@ -20,7 +20,10 @@ test("with no login, --demo is the default agent, and its suggestion really runs
   expect(run.calls.find(({ name }) => name === "shell").result.exitCode).toEqual(expect.any(Number));
   const reloaded = new BridgeAgent({ url, threadId: client.threadId });
   await reloaded.connectAgent();
-  expect(new Set(reloaded.messages)).toEqual(new Set(client.messages));
+  // The store may join the chunks of a command's live output.
+  const joined = ({ messages }) =>
+    new Set(messages.map((one) => (one.content?.chunks ? { ...one, content: one.content.chunks.join("") } : one)));
+  expect(joined(reloaded)).toEqual(joined(client));
 
   expect((await ask(new HttpAgent({ url: `${url}/agent` }), "Who are you?")).text).toMatch(/login/);
   expect((await ask(new HttpAgent({ url: `${url}/agents/codex` }), "Hello")).outcome).toBe("not_logged_in");
