@@ -1,9 +1,12 @@
 import axeCore from "axe-core";
-import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
+import { afterAll, beforeAll, expect, onTestFinished, vi } from "vitest";
 import { launchChromium, openPage } from "../support/browser.ts";
 import { realCodex } from "../support/codex.ts";
 import { startServer } from "../support/server.ts";
 import { expectValidStream } from "../support/stream.ts";
+
+// A test here runs a browser, a server and Codex at once, on a machine that may be busy.
+vi.setConfig({ testTimeout: 180_000 });
 
 let browser;
 beforeAll(async () => {

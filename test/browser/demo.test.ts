@@ -1,11 +1,14 @@
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { startServe } from "../support/server.ts";
+import { scratchFolder, startServe } from "../support/server.ts";
 import { expectAccessible, expectValidThreads, openTab } from "./chat.ts";
 
 test("with no login, serve --demo runs real commands and edits a real file, and each suggested prompt does what it says", async () => {
-  const { url } = await startServe(["--demo"]);
+  // As with nvm, the demo's Node is on no PATH but the server's own. This one leaves a mark where it runs.
+  const bin = scratchFolder();
+  writeFileSync(path.join(bin, "node"), `#!/bin/sh\n: > ran-here\nexec "${process.execPath}" "$@"\n`, { mode: 0o755 });
+  const { url } = await startServe(["--demo"], { env: { PATH: `${bin}${path.delimiter}${process.env.PATH}` } });
   const { page, conversation, button, send, sees, answered } = await openTab(url);
   await sees("Scripted demo");
   expect(await page.getByLabel("Agent").inputValue()).toBe("demo");
@@ -21,6 +24,7 @@ test("with no login, serve --demo runs real commands and edits a real file, and 
   const { messages } = await (await fetch(`${url}/threads/${new URL(page.url()).searchParams.get("thread")}`)).json();
   const { cwd } = JSON.parse(messages.find(({ toolCalls }) => toolCalls).toolCalls[0].function.arguments);
   expect(readFileSync(path.join(cwd, "src/cart.js"), "utf8")).toContain("Math.round(sum * (1 - percentOff / 100))");
+  expect(existsSync(path.join(cwd, "ran-here"))).toBe(true);
 
   await send(approval);
   await button("Approve").waitFor();
@@ -43,11 +47,10 @@ test("with no login, serve --demo runs real commands and edits a real file, and 
   ]);
   await button("Close inspector").click();
 
-  for (const round of [1, 2]) {
-    await send(subagent);
-    await expect.poll(() => page.locator(".subagent", { hasText: "It exports two functions" }).count()).toBe(round);
-    await page.locator(".exchange.last").getByText("The sub-agent has finished").waitFor();
-  }
+  await send(subagent);
+  await answered("The sub-agent has finished");
+  await button("Regenerate").click();
+  await page.locator(".exchange.last .subagent", { hasText: /scout_2.*It exports two functions/s }).waitFor();
 
   await send(explain);
   await answered("Reload the page in the middle");
@@ -69,4 +72,4 @@ test("with no login, serve --demo runs real commands and edits a real file, and 
   await page.getByLabel("Agent").selectOption("codex");
   await expect.poll(() => page.getByRole("alert").textContent()).toMatch(/not logged in.*codex login/s);
   await expectValidThreads(url);
-}, 180_000);
+});

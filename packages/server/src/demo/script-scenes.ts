@@ -71,12 +71,11 @@ export const shareState: Scene = function* () {
 };
 
 export const delegate: Scene = function* ({ messages }) {
-  // Codex gives out each name once in a thread, and keeps only a few sub-agents at a time.
-  const earlier = messages.filter(({ role, text }) => role === "assistant" && text.startsWith("I'll hand this")).length;
-  yield [
-    say("I'll hand this to a sub-agent, which has a context of its own."),
-    step.spawn(earlier === 0 ? "scout" : `scout_${earlier + 1}`, "List what src/cart.js exports."),
-  ];
+  // Codex gives out each name once in a thread, even to a turn that has since been regenerated.
+  let count = messages.filter(({ role, text }) => role === "assistant" && text.startsWith("The sub-agent")).length;
+  const spawn = () => step.spawn(++count === 1 ? "scout" : `scout_${count}`, "List what src/cart.js exports.");
+  let result = yield [say("I'll hand this to a sub-agent, which has a context of its own."), spawn()];
+  while (result.includes("already exists")) result = yield spawn();
   yield step.waitForSubagents();
   return say("The sub-agent has finished. Its command and its report are nested above.");
 };

@@ -5,7 +5,7 @@ export { demoFiles } from "./script-project.ts";
 
 const SCENES = new Map<string, scenes.Scene>([
   ["Fix the failing test", scenes.fixTest],
-  ["Run a command that needs my approval", scenes.askApproval],
+  ["Run a command that needs approval", scenes.askApproval],
   ["Switch the theme with a frontend tool", scenes.switchTheme],
   ["Put a to-do list in the shared state", scenes.shareState],
   ["Send a sub-agent to read the code", scenes.delegate],
