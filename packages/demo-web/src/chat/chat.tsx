@@ -43,6 +43,8 @@ export function Chat({ server, thread, agents, agentId, controls, autoFocus, ...
   const loading = useView(thread, (view) => view.phase === "loading");
   const empty = useView(thread, (view) => view.messages.length === 0 && view.ending?.type !== "disconnected");
   const reconnecting = useView(thread, (view) => view.connection === "reconnecting");
+  const threadAgent = useView(thread, (view) => view.agentId);
+  const about = agents.list?.find(({ id }) => id === threadAgent)?.description;
   const shownProblem = useView(thread, problemIn);
 
   // On a touch screen, the focus would bring up the keyboard.
@@ -90,6 +92,7 @@ export function Chat({ server, thread, agents, agentId, controls, autoFocus, ...
               }}
             />
           )}
+          {!empty && controls && about && <p className="about">{about}</p>}
           <Transcript thread={thread} actions={actions} onAnswered={focus} />
         </div>
       </section>

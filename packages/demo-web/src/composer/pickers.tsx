@@ -12,7 +12,7 @@ export function Pickers({ choices }: { choices: Choices }) {
   if (!models.some(({ isDefault }) => isDefault)) modelOptions.unshift(["", "Default model"]);
   const effortOptions = efforts.map((one): Option => [one, one === "xhigh" ? "Extra high" : inWords(one)]);
   // It is not named, since the operator may have set another than the model's own.
-  effortOptions.unshift(["", "Default"]);
+  effortOptions.unshift(["", "Default effort"]);
   return (
     <>
       <Picker label="Agent" icon={Bot} value={agent?.id} options={agentOptions} onPick={choices.pickAgent} />
@@ -27,7 +27,7 @@ export function Pickers({ choices }: { choices: Choices }) {
           onClick={() => choices.setMode(plan ? "" : "plan")}
         >
           <ClipboardList />
-          Plan
+          <span>Plan</span>
         </button>
       )}
     </>
@@ -47,7 +47,7 @@ function Picker({ label, icon: Icon, value = "", options, onPick }: PickerProps)
   if (options.length < 2) return null;
   return (
     <span className="pill picker">
-      {Icon && <Icon />}
+      {Icon && <Icon className="symbol" />}
       <span aria-hidden>{options.find(([id]) => id === value)?.[1]}</span>
       <ChevronDown className="chevron" />
       <select aria-label={label} title={label} value={value} onChange={({ target }) => onPick(target.value)}>

@@ -27,9 +27,15 @@ export function Review({ disabled, onReview }: Props) {
   };
   return (
     <>
-      <button type="button" className="pill" disabled={disabled} onClick={() => setKind("uncommitted")}>
+      <button
+        type="button"
+        className="pill"
+        title="Review code"
+        disabled={disabled}
+        onClick={() => setKind("uncommitted")}
+      >
         <ScanSearch />
-        Review
+        <span>Review</span>
       </button>
       {kind && (
         <Dialog title="Review code" action="Start review" onConfirm={start} onClose={() => setKind(undefined)}>

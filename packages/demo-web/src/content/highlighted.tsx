@@ -1,7 +1,9 @@
-import { memo, useEffect, useState } from "react";
+import { memo, useEffect, useMemo, useRef, useState } from "react";
 
 /** Longer code stays plain, because colouring it would hold up the page. */
 const MAX_HIGHLIGHTED = 30_000;
+/** Code that is streaming is coloured again this often, and not for each token. */
+const PACE_MS = 200;
 
 let highlighter: typeof import("./highlighter.tsx") | undefined;
 
@@ -20,5 +22,32 @@ export const Highlighted = memo(function Highlighted({ code, language }: { code:
       () => {},
     );
   }, [wanted, loaded]);
-  return wanted && loaded && language ? loaded.highlight(code, language) : code;
+
+  const paced = usePaced(code);
+  const head = code.startsWith(paced) ? paced : code;
+  const coloured = useMemo(
+    () => (wanted && loaded && language ? loaded.highlight(head, language) : head),
+    [wanted, loaded, language, head],
+  );
+  return (
+    <>
+      {coloured}
+      {code.slice(head.length)}
+    </>
+  );
 });
+
+function usePaced(text: string): string {
+  const [paced, setPaced] = useState(text);
+  const due = useRef(0);
+  useEffect(() => {
+    if (text === paced) return;
+    due.current ||= performance.now() + PACE_MS;
+    const timer = setTimeout(() => {
+      due.current = 0;
+      setPaced(text);
+    }, due.current - performance.now());
+    return () => clearTimeout(timer);
+  }, [text, paced]);
+  return paced;
+}

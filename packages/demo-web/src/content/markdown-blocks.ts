@@ -1,6 +1,6 @@
 import { Lexer, type Token } from "marked";
 
-/** A longer text is shown as it was written, since some Markdown takes quadratic time to read. */
+/** A longer text is shown as it was written, because parsing it would hold up the page. */
 const MAX_TEXT = 200_000;
 
 /** More text can still change the last blocks: a line of dashes makes a heading, and a list goes on after a gap. */

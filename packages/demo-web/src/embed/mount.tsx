@@ -48,7 +48,10 @@ export function mount(panel: HTMLElement, host: Host, adoptStyles: (css: string)
     report(thread, host);
     render();
     // Once the element has this chat, in case a listener sets something.
-    setTimeout(() => host.emit("thread", { threadId: opened.id }));
+    setTimeout(() => {
+      host.emit("thread", { threadId: opened.id });
+      host.share(thread.view.latest.state);
+    });
   }
 
   function newThread(): void {

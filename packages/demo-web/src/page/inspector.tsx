@@ -71,8 +71,8 @@ function Events({ thread, log }: Props) {
 }
 
 const EventRow = memo(function EventRow({ entry: { number, event } }: { entry: Entry }) {
-  const { delta, toolCallName, activityType, outcome, code, name, role } = event as Fields;
-  const gist = activityType ?? delta ?? toolCallName ?? Object(outcome).type ?? code ?? name ?? role ?? "";
+  const { delta, toolCallName, activityType, outcome, code, name, content, role } = event as Fields;
+  const gist = activityType ?? delta ?? toolCallName ?? Object(outcome).type ?? code ?? name ?? content ?? role ?? "";
   const summary = (
     <>
       <span className="number">{number}</span>

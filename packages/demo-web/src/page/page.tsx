@@ -1,31 +1,24 @@
 import { EventType } from "@ag-ui/core";
 import { Braces, PanelLeft, SquarePen } from "lucide-react";
-import { useEffect, useMemo, useState, useSyncExternalStore } from "react";
+import { useEffect, useMemo, useState } from "react";
 import { Chat } from "../chat/chat.tsx";
 import { IconButton } from "../controls/icon-button.tsx";
 import { bridgeTo, type Server } from "../thread/bridge.ts";
-import { type Agents, useOpen, useRemembered, useView } from "../thread/hooks.ts";
+import { type Agents, useOpen, useView } from "../thread/hooks.ts";
 import { OpenThread } from "../thread/open-thread.ts";
 import { problemIn } from "../thread/view.ts";
 import { addressOf, threadInAddress } from "./address.ts";
 import { EventLog } from "./event-log.ts";
 import { Inspector } from "./inspector.tsx";
+import { usePanels } from "./panels.ts";
 import { Sidebar } from "./sidebar.tsx";
 import { themeTool } from "./theme.ts";
 import { useThreadList } from "./thread-list.ts";
 
-/** Below this, a side panel covers the chat. page.css has the same width. */
-const narrow = matchMedia("(width < 860px)");
-
 export function Page({ server, agents }: { server: Server; agents: Agents }) {
   const [{ thread, log }, setOpen] = useState(() => openThread(server, threadInAddress()));
   const list = useThreadList(useMemo(() => bridgeTo(server), [server]));
-  const isNarrow = useSyncExternalStore(onResize, () => narrow.matches);
-  const [drawer, setDrawer] = useState(false);
-  const [hidden, setHidden] = useRemembered("localStorage", "sidebar");
-  const [inspecting, setInspecting] = useRemembered("sessionStorage", "inspector");
-  const showsSidebar = isNarrow ? drawer : !hidden;
-  const showSidebar = (show: boolean) => (isNarrow ? setDrawer(show) : setHidden(show ? "" : "hidden"));
+  const { isNarrow, showsSidebar, showSidebar, inspecting, showInspector, covered, uncover, closeDrawer } = usePanels();
   useOpen(thread);
 
   useEffect(() => {
@@ -35,7 +28,7 @@ export function Page({ server, agents }: { server: Server; agents: Agents }) {
   }, [server]);
 
   const open = (id: string | undefined) => {
-    setDrawer(false);
+    closeDrawer();
     if (id === thread.id) return;
     if (id !== threadInAddress()) history.pushState(null, "", addressOf(id));
     setOpen(openThread(server, id));
@@ -57,10 +50,8 @@ export function Page({ server, agents }: { server: Server; agents: Agents }) {
     document.title = `${waiting ? "● " : ""}${title ? `${title} · ` : ""}codex-ag-ui`;
   }, [title, waiting]);
 
-  const covered = isNarrow && (drawer || Boolean(inspecting));
-  const uncover = () => (drawer ? setDrawer(false) : setInspecting(""));
   return (
-    <div className="page" onKeyDown={({ key }) => covered && key === "Escape" && uncover()}>
+    <div className="page">
       {showsSidebar && <Sidebar list={list} currentId={thread.id} onOpen={open} onClose={() => showSidebar(false)} />}
       <main inert={covered}>
         <header className="bar">
@@ -70,8 +61,8 @@ export function Page({ server, agents }: { server: Server; agents: Agents }) {
               {title || "New thread"}
             </h1>
             {agentId && (
-              <span className="tag">
-                {agents.list?.find(({ id }) => id === agentId)?.capabilities.identity?.name ?? agentId}
+              <span className="tag" title="Agent">
+                {agentId}
               </span>
             )}
           </div>
@@ -80,8 +71,8 @@ export function Page({ server, agents }: { server: Server; agents: Agents }) {
             type="button"
             className="pill"
             aria-label="Inspector"
-            aria-pressed={Boolean(inspecting)}
-            onClick={() => setInspecting(inspecting ? "" : "open")}
+            aria-pressed={inspecting}
+            onClick={() => showInspector(!inspecting)}
           >
             <Braces />
             {!isNarrow && "Inspector"}
@@ -90,7 +81,7 @@ export function Page({ server, agents }: { server: Server; agents: Agents }) {
         <Chat key={thread.id} server={server} thread={thread} agents={agents} controls autoFocus />
       </main>
       {covered && <div className="scrim" aria-hidden onClick={uncover} />}
-      {inspecting && <Inspector key={thread.id} thread={thread} log={log} onClose={() => setInspecting("")} />}
+      {inspecting && <Inspector key={thread.id} thread={thread} log={log} onClose={() => showInspector(false)} />}
     </div>
   );
 }
@@ -111,9 +102,4 @@ function openThread(server: Server, id: string | undefined) {
     id,
   );
   return { thread, log };
-}
-
-function onResize(onChange: () => void) {
-  narrow.addEventListener("change", onChange);
-  return () => narrow.removeEventListener("change", onChange);
 }

@@ -1,5 +1,5 @@
 import type { AgentInfo, Problem } from "@codex-ag-ui/adapter/client";
-import { useCallback, useEffect, useState, useSyncExternalStore } from "react";
+import { useCallback, useEffect, useRef, useState, useSyncExternalStore } from "react";
 import { bridgeTo, problemOf, type Server } from "./bridge.ts";
 import type { OpenThread } from "./open-thread.ts";
 import { remembered } from "./storage.ts";
@@ -33,16 +33,20 @@ export interface Agents {
 }
 
 export function useAgents(server: Server): Agents {
-  const [answer, setAnswer] = useState<Omit<Agents, "reload">>({});
+  const [answer, setAnswer] = useState<Omit<Agents, "reload"> & { from?: Server }>({});
+  const latest = useRef(0);
   const reload = useCallback(async () => {
-    try {
-      setAnswer({ list: await bridgeTo(server).listAgents() });
-    } catch (error) {
-      setAnswer({ problem: problemOf(error) });
-    }
+    const request = ++latest.current;
+    const outcome = await bridgeTo(server)
+      .listAgents()
+      .then(
+        (list) => ({ list }),
+        (error) => ({ problem: problemOf(error) }),
+      );
+    if (request === latest.current) setAnswer({ ...outcome, from: server });
   }, [server]);
   useEffect(() => void reload(), [reload]);
-  return { ...answer, reload };
+  return answer.from === server ? { ...answer, reload } : { reload };
 }
 
 /** Like `useState` for a text, but it outlasts a reload. Each name has its own. */

@@ -50,7 +50,7 @@ export class OpenThread {
   /** Without an id, it is a new thread. Else `load()` fetches it. */
   constructor(server: Server, application: Application, id?: string) {
     this.id = id ?? newId();
-    this.view = new ViewStore(id === undefined ? "idle" : "loading");
+    this.view = new ViewStore(this.id, id === undefined ? "idle" : "loading");
     this.#application = application;
     this.#agent = bridgeTo(server, {
       threadId: this.id,
@@ -101,7 +101,8 @@ export class OpenThread {
   async redo(message: UserMessage, content?: Content): Promise<boolean> {
     const at = this.#agent.messages.findIndex(({ id }) => id === message.id);
     if (at === -1 || this.view.latest.phase !== "idle") return false;
-    const again: UserMessage = content === undefined ? message : { id: newId(), role: "user", content };
+    // Under a new id, an edited first message would share nothing with the thread, and be appended to it.
+    const again: UserMessage = content === undefined ? message : { id: message.id, role: "user", content };
     return this.#ask([...this.#agent.messages.slice(0, at), again], again.metadata?.review);
   }
 
@@ -215,9 +216,8 @@ export class OpenThread {
     if (ending?.type === "failed" && OUT_OF_DATE.includes(ending.problem.code) && this.#run.onStarted) {
       return this.load({ ...ending, type: "refused" });
     }
-    const [next, ...later] = ending || interrupts.length > 0 ? [] : outbox;
+    const [next] = ending || interrupts.length > 0 ? [] : outbox;
     if (!next) return this.view.update({ phase: "idle", ending, connection: "connected" });
-    this.view.update({ outbox: later });
     if (!(await this.#ask([...this.#agent.messages, next]))) this.view.update({ outbox });
   }
 
@@ -232,10 +232,7 @@ export class OpenThread {
     };
     return {
       onEvent: ({ event }) => this.#application.onEvent?.(event, this),
-      onMessagesChanged: ({ messages }) => {
-        const outbox = this.view.latest.outbox.filter((sent) => !messages.some(({ id }) => id === sent.id));
-        this.view.update({ messages: [...messages], outbox });
-      },
+      onMessagesChanged: ({ messages }) => this.view.update({ messages: [...messages] }),
       onStateChanged: ({ state }) => this.view.update(this.#newState ?? { state }),
       onStateDeltaEvent: () => {
         const mutation = this.#newState;

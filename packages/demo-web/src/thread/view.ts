@@ -1,5 +1,7 @@
 import type { Interrupt, Message, TokenUsage, UserMessage } from "@ag-ui/core";
 import type { Problem, RunMetadata } from "@codex-ag-ui/adapter/client";
+import { parseFields } from "./json.ts";
+import { remembered } from "./storage.ts";
 
 /** All that is shown of one thread at one moment. */
 export interface ThreadView {
@@ -25,10 +27,21 @@ export class ViewStore {
   #latest: ThreadView;
   #shown: ThreadView;
   #frame: number | undefined;
+  /** The server has not got these messages, so nothing else would bring them back after a reload. */
+  readonly #storedOutbox: ReturnType<typeof remembered>;
   readonly #readers = new Set<() => void>();
 
-  constructor(phase: ThreadView["phase"]) {
-    const empty = { messages: [], outbox: [], state: {}, interrupts: [], usage: [], metadata: {} };
+  constructor(threadId: string, phase: ThreadView["phase"]) {
+    this.#storedOutbox = remembered("sessionStorage", `outbox:${threadId}`);
+    const stored = parseFields(this.#storedOutbox.get())?.outbox;
+    const empty = {
+      messages: [],
+      outbox: Array.isArray(stored) ? stored : [],
+      state: {},
+      interrupts: [],
+      usage: [],
+      metadata: {},
+    };
     this.#latest = this.#shown = { phase, connection: "connected", ...empty };
   }
 
@@ -44,7 +57,15 @@ export class ViewStore {
   };
 
   update(change: Partial<ThreadView>): void {
+    const before = this.#latest.outbox;
     this.#latest = { ...this.#latest, ...change };
+    const { messages, outbox: given } = this.#latest;
+    // A message leaves the outbox when it joins the thread.
+    const outbox = given.filter((sent) => !messages.some(({ id }) => id === sent.id));
+    if (given !== before || outbox.length < given.length) {
+      this.#latest.outbox = outbox;
+      this.#storedOutbox.set(outbox.length > 0 ? JSON.stringify({ outbox }) : undefined);
+    }
     // A hidden tab gets no frames, and its title should still say that the agent is waiting.
     if (change.phase) this.#publish();
     else this.#frame ??= requestAnimationFrame(() => this.#publish());

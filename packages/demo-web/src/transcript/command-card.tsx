@@ -16,7 +16,9 @@ export function CommandCard({ call, args, result, status }: CardProps) {
   const summary = (
     <>
       <SquareTerminal />
-      <code className="subject">{command}</code>
+      <code className="subject" title={args.cwd ? `In ${textOr(args.cwd)}` : undefined}>
+        {command}
+      </code>
       {typeof result?.durationMs === "number" && result.durationMs >= 100 && (
         <span className="aside">{duration(result.durationMs)}</span>
       )}

@@ -1,6 +1,6 @@
 import { contentToText, type Message, type UserMessage } from "@ag-ui/core";
 import type { Activities, MessageMetadata } from "@codex-ag-ui/adapter/client";
-import type { Fields } from "../thread/json.ts";
+import { type Fields, textOr } from "../thread/json.ts";
 
 /** A user's message and all that answers it. */
 export interface Exchange {
@@ -79,6 +79,15 @@ export function itemsOf(messages: readonly Message[]): Item[] {
   }
   // The turn's diff sums it up, so it comes last.
   return top.toSorted((one, other) => Number(isActivity(one, "diff")) - Number(isActivity(other, "diff")));
+}
+
+/** The step of the plan that the agent is on, which has often scrolled out of sight. */
+export function currentStep(exchange: Exchange | undefined): string | undefined {
+  const plan = exchange?.messages.findLast(
+    (message) => message.role === "activity" && message.activityType === "plan" && !message.subagentRunId,
+  );
+  const { steps }: Partial<Activities["plan"]> = Object(plan?.content);
+  return Array.isArray(steps) ? textOr(steps.find((step) => step?.status === "in_progress")?.text) : undefined;
 }
 
 function callOf(message: Message): string | undefined {

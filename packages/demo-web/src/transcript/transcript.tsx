@@ -9,7 +9,7 @@ import type { ThreadView } from "../thread/view.ts";
 import { Progress } from "./call-status.tsx";
 import { type ExchangeActions, ExchangeView } from "./exchange.tsx";
 import { Bubble } from "./prompt.tsx";
-import { exchangesOf } from "./timeline.ts";
+import { currentStep, exchangesOf } from "./timeline.ts";
 
 interface Props {
   thread: OpenThread;
@@ -53,6 +53,7 @@ export function Transcript({ thread, actions, onAnswered }: Props) {
       {running && (
         <p className="working">
           <span className="pulse">{phase === "stopping" ? "Stopping" : "Working"}</span>
+          <span className="subject">{currentStep(exchanges.at(-1))}</span>
         </p>
       )}
       {ending && <Ending thread={thread} ending={ending} prompt={exchanges.at(-1)?.prompt} />}

@@ -1,0 +1,194 @@
+import { writeFileSync } from "node:fs";
+import path from "node:path";
+import { step } from "@codex-ag-ui/adapter/testing";
+import { expect, test } from "vitest";
+import { listen } from "../support/server.ts";
+import { expectAccessible, gate, openChat } from "./chat.ts";
+
+const styleOf = (locator, name) => locator.evaluate((element, name) => getComputedStyle(element)[name], name);
+
+test("shows a coding turn as it happens, readable in both themes and on a phone", async () => {
+  const { page, model, cwd, conversation, button, send, sees, answered } = await openChat({
+    browser: { permissions: ["clipboard-read", "clipboard-write"] },
+  });
+  writeFileSync(path.join(cwd, "a.js"), "// Greets.\nconst word = 'helo';\n");
+  const [held, release] = gate();
+  const plan = (status) =>
+    step.plan([
+      { text: "Look", status: "completed" },
+      { text: "Mend", status },
+    ]);
+  model.enqueue(
+    [step.think("**Looking around**\n\nA private thought."), plan("in_progress")],
+    step.shell(
+      "until [ -f go ]; do sleep 0.2; printf '\\033[31mwaiting\\033[0m\\n'; done; printf '10%%\\r100%%\\n'; exit 3",
+      { yieldMs: 30_000 },
+    ),
+    step.patch("*** Update File: a.js\n@@\n-const word = 'helo';\n+const word = 'hello';\n*** Add File: b.txt\n+new"),
+    [step.search("greetings"), plan("completed")],
+    step.cut("A false start"),
+    [
+      step.say("## Result\n\n| a | b |\n|---|--:|\n| 1 | 2 |\n\n- [x] done &amp; dusted\n\n```js\nconst x = 1;\n```"),
+      step.wait(held),
+    ],
+  );
+  await send("Mend it");
+
+  const live = conversation.locator(".terminal .ansi-red").first();
+  await live.waitFor();
+  expect(await styleOf(live, "color")).not.toBe(await styleOf(conversation, "color"));
+  await conversation.getByRole("img", { name: "Running" }).waitFor();
+  await sees("1 of 2 done");
+  writeFileSync(path.join(cwd, "go"), "");
+  await sees(/^exit 3$/);
+  expect(await conversation.locator(".terminal").textContent()).toMatch(/^(waiting\n)+100%$/);
+
+  await conversation.locator(".code-block .hljs-keyword").waitFor();
+  await button("Stop").waitFor();
+  release();
+  await answered("done & dusted");
+  expect(await page.getByRole("status").textContent()).toContain("The agent has finished. ## Result");
+  expect(await conversation.getByRole("cell").allTextContents()).toEqual(["1", "2"]);
+  expect(await conversation.locator(".plan").allTextContents()).toEqual(["Plan2 of 2 doneLookMend"]);
+  expect(await conversation.locator(".edit del").allTextContents()).toEqual(["const word = 'helo';\n"]);
+  expect(await conversation.locator(".edit ins").allTextContents()).toEqual(["const word = 'hello';\n", "new\n"]);
+  expect(await conversation.locator(".notice").count()).toBe(1);
+  expect(await conversation.textContent()).not.toMatch(/A false start|A private thought/);
+  expect(await page.locator(".usage").textContent()).toMatch(
+    /500 tokens in, 100 out.*% of context.*12% of 5-hour limit/,
+  );
+
+  await button("Looking around").click();
+  await sees("A private thought.");
+  await button(/Search the web\s*greetings/).click();
+  await button(/2 files changed/).click();
+  expect(await conversation.locator(".turn-diff .file-name").allTextContents()).toEqual(["a.js+1−1", "b.txt+1"]);
+  await conversation.locator(".markdown").getByRole("button", { name: "Copy code" }).click();
+  expect(await page.evaluate(() => navigator.clipboard.readText())).toBe("const x = 1;");
+
+  await page.setViewportSize({ width: 1280, height: 1800 });
+  await button("Inspector").click();
+  await expectAccessible(page);
+  await page.emulateMedia({ colorScheme: "dark" });
+  await expect.poll(() => styleOf(page.locator("body"), "backgroundColor")).toBe("rgb(24, 24, 27)");
+  await expectAccessible(page);
+  await button("Close inspector").click();
+
+  await page.setViewportSize({ width: 340, height: 700 });
+  await button("Show threads").waitFor();
+  expect(await conversation.evaluate((box) => box.scrollWidth - box.clientWidth)).toBe(0);
+  await button("Show threads").click();
+  await page.getByRole("link", { name: "Mend it" }).waitFor();
+  await expectAccessible(page);
+  await page.keyboard.press("Escape");
+  await page.getByRole("navigation").waitFor({ state: "detached" });
+});
+
+test("nests a sub-agent's work in its call, also after a reload", async () => {
+  const main = [step.spawn("scout", "Look around"), step.waitForSubagents(), step.say("The scout is back.")];
+  const scout = [step.shell("echo found-it"), step.say("Nothing to fear.")];
+  const script = ({ subagent, results }) => (subagent ? scout : main)[results.length];
+  const { page, send, answered } = await openChat({ codex: { script } });
+  await send("Delegate");
+  for (const next of [() => page.reload(), () => {}]) {
+    await answered("The scout is back.");
+    expect(await page.locator(".subagent").textContent()).toMatch(/scout.*echo found-it.*exit 0.*Nothing to fear\.$/s);
+    await next();
+  }
+});
+
+test("what a model writes stays text, and fetches nothing", async () => {
+  const asked = [];
+  const stranger = await listen((request) => {
+    asked.push(request.url);
+    return new Response("");
+  });
+  const { page, model, server, conversation, send, answered } = await openChat();
+  const markup = `<img src="${stranger.url}/tag" onerror="document.title='run'"> <b>bold</b>`;
+  const links = "[one](javascript:alert(1)) [two](JaVa&#x53;cript:alert(1)) [three](data:text/html,x) [four](/threads)";
+  const script = "<script>document.title='run'</script>";
+  model.enqueue(
+    step.say(
+      `See ${markup}\n\n${script}\n\n${links} [fine](https://example.com/)\n\n![chart](${stranger.url}/secret.png)`,
+      { chunkSize: 7 },
+    ),
+    step.say(`${">".repeat(5000)} deep\n\nStill here.`, { chunkSize: 10_000 }),
+  );
+  await send(markup);
+  await answered("chart");
+
+  expect(await conversation.textContent()).toContain(script);
+  expect(await conversation.locator(".bubble").textContent()).toContain(markup);
+  expect(await page.locator("#root").locator("img, b, script").count()).toBe(0);
+  const hrefs = await conversation.getByRole("link").evaluateAll((all) => all.map(({ href, rel }) => `${href} ${rel}`));
+  expect(hrefs).toEqual(
+    ["https://example.com/", `${stranger.url}/secret.png`].map((href) => `${href} noopener noreferrer`),
+  );
+  await send("Again");
+  await answered("Still here.");
+  expect(asked).toEqual([]);
+  const policy = (await fetch(server.url)).headers.get("content-security-policy");
+  expect(policy).toContain("default-src 'none'");
+  expect(policy).not.toContain("unsafe");
+});
+
+test("scrolling follows the stream until the reader scrolls up", async () => {
+  const { page, model, conversation, button, send, sees, answered } = await openChat();
+  const lines = (name) =>
+    step.say(Array.from({ length: 40 }, (_, at) => `${name} ${at + 1}.`).join("\n\n"), { delayMs: 2 });
+  const [[second, showSecond], [third, showThird]] = [gate(), gate()];
+  model.enqueue([lines("First"), step.wait(second), lines("Second"), step.wait(third), lines("Third")]);
+  const top = () => conversation.evaluate((box) => box.scrollTop);
+  const gap = () => conversation.evaluate((box) => box.scrollHeight - box.scrollTop - box.clientHeight);
+  await send("Count");
+  await sees("First 40.");
+  await expect.poll(gap).toBeLessThan(2);
+
+  const end = await top();
+  await conversation.hover();
+  await page.mouse.wheel(0, -300);
+  await expect.poll(top).toBe(end - 300);
+  showSecond();
+  await sees("Second 40.");
+  expect(await top()).toBe(end - 300);
+
+  await button("Jump to the latest").click();
+  showThird();
+  await answered("Third 40.");
+  await expect.poll(gap).toBeLessThan(2);
+  await page.reload();
+  await answered("Third 40.");
+  await expect.poll(gap).toBeLessThan(2);
+});
+
+test("the inspector shows the raw events, and edits the shared state", async () => {
+  const { page, model, button, send, answered } = await openChat();
+  const inspector = page.getByRole("complementary", { name: "Inspector" });
+  await button("Inspector").click();
+  await button("State").click();
+  await button("Edit").click();
+  await inspector.getByRole("textbox").fill("{count: 1}");
+  await button("Apply").click();
+  expect(await inspector.getByRole("alert").textContent()).toContain("JSON");
+  await inspector.getByRole("textbox").fill('{"count": 1}');
+  await button("Apply").click();
+
+  model.enqueue(
+    step.tool("update_shared_state", { patch: [{ op: "replace", path: "/count", value: 2 }] }),
+    step.say("Counted."),
+  );
+  await send("Count");
+  await answered("Counted.");
+  expect(JSON.stringify(model.requests[0].messages)).toContain('{\\"count\\":1}');
+  expect(JSON.parse(await inspector.locator("pre").textContent())).toEqual({ count: 2 });
+
+  await button("Events").click();
+  const types = await inspector.locator(".type").allTextContents();
+  expect([types[0], types.at(-1)]).toEqual(["RUN_STARTED", "RUN_FINISHED"]);
+  await inspector.getByRole("searchbox").fill("state");
+  await inspector.locator(".event").getByRole("button").click();
+  expect(JSON.parse(await inspector.locator("pre").textContent())).toMatchObject({
+    type: "STATE_DELTA",
+    delta: [{ value: 2 }],
+  });
+});
