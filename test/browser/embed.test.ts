@@ -1,0 +1,197 @@
+import { once } from "node:events";
+import { readFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import { gzipSync } from "node:zlib";
+import { step } from "@codex-ag-ui/adapter/testing";
+import { execaNode } from "execa";
+import { expect, onTestFinished, test } from "vitest";
+import { realCodex, wholeText } from "../support/codex.ts";
+import { JWT_SECRET, listen, startServer, visitorToken } from "../support/server.ts";
+import { expectAccessible, expectValidThreads, gate, openTab } from "./chat.ts";
+
+const EXAMPLE = new URL("../../examples/embed/", import.meta.url);
+
+/** A bridge with the example's agent, for the site that `startSite` starts with the bridge's address. */
+async function startBridge(startSite) {
+  const { agents } = JSON.parse(readFileSync(new URL("bridge.json", EXAMPLE), "utf8"));
+  const { agent, model } = await realCodex(agents.support);
+  // Each needs the other's address, so the bridge's port is taken first.
+  let server;
+  const { url } = await listen((request) => server.app.fetch(request));
+  const site = await startSite(url);
+  server = await startServer({ support: agent }, { jwtSecret: JWT_SECRET, allowOrigins: [site] });
+  return { model, url, site };
+}
+
+async function startExample(bridge) {
+  const env = { PORT: "0", BRIDGE_URL: bridge, CODEX_AG_UI_JWT_SECRET: JWT_SECRET };
+  const site = execaNode(fileURLToPath(new URL("site.mjs", EXAMPLE)), { env, nodeOptions: [], reject: false });
+  onTestFinished(() => void site.kill());
+  return String(await once(site.stdout, "data")).trim();
+}
+
+const sitePage = (body) => async (bridge) => {
+  const html = `<!doctype html><html lang="en"><title>Host</title>${body}<script type="module" src="${bridge}/embed.js"></script>`;
+  return (await listen(() => new Response(html, { headers: { "content-type": "text/html" } }))).url;
+};
+
+test("the example site's visitor chats with a signed token, and the agent uses the page's tool, within the size budget", async () => {
+  const { model, url, site } = await startBridge(startExample);
+  const { page, button, field, send, answered, said } = await openTab();
+  const fetched = [];
+  page.on("response", (response) => fetched.push(response));
+  /** Gzipped bytes of the bridge's files that the page has fetched since the last call. */
+  const spent = async () => {
+    const responses = fetched.splice(0);
+    expect(responses.filter((one) => ![url, site].includes(new URL(one.url()).origin))).toEqual([]);
+    const files = responses.filter((one) => one.url().startsWith(url) && one.request().resourceType() !== "fetch");
+    const bodies = await Promise.all(files.map((one) => one.body()));
+    return bodies.reduce((sum, body) => sum + gzipSync(body).length, 0);
+  };
+  await page.goto(site, { waitUntil: "networkidle" });
+  const loader = await spent();
+
+  model.enqueue(
+    step.tool("add_to_basket", { tea: "Coffee", packs: 1 }),
+    step.tool("add_to_basket", { tea: "Sencha", packs: 2 }),
+    step.say("Two packs are in."),
+  );
+  await button("Ask the shop").click();
+  await button("Put two packs of Sencha in my basket").click();
+  await answered("Two packs are in.");
+  expect(await page.locator("#basket").textContent()).toBe("2 × Sencha");
+  expect(model.requests.at(-1).results).toEqual([expect.stringContaining("The shop has no Coffee."), '{"Sencha":2}']);
+  expect(wholeText(model.requests[0])).toContain("Sweet, with no caffeine");
+  const chat = await spent();
+
+  model.enqueue(step.say("```js\nconst tea = 1;\n```"));
+  await send("Show me code");
+  await page.locator(".hljs-keyword").waitFor();
+  const highlighting = await spent();
+  console.info(`Gzipped: embed.js ${loader} bytes, the chat ${chat}, highlighting ${highlighting}.`);
+  expect(loader).toBeGreaterThan(0);
+  expect(loader).toBeLessThanOrEqual(10_000);
+  expect(chat).toBeGreaterThan(loader);
+  expect(chat).toBeLessThanOrEqual(200_000);
+  expect(highlighting).toBeGreaterThan(0);
+
+  await answered("const");
+  await expectAccessible(page);
+  const launcher = page.locator("codex-chat .launcher");
+  expect(await launcher.evaluate((one) => getComputedStyle(one).backgroundColor)).toBe("rgb(45, 106, 74)");
+  await field.press("Escape");
+  await page.getByRole("dialog").waitFor({ state: "hidden" });
+  expect(await launcher.evaluate((one) => one.matches(":focus"))).toBe(true);
+
+  // After a reload, the page's own button opens the chat and goes on with the same thread.
+  model.enqueue(step.say("Three minutes."));
+  await page.reload();
+  await button("Ask about Assam").click();
+  await answered("Three minutes.");
+  expect(await said()).toEqual([
+    expect.stringContaining("Put two"),
+    "Two packs are in.",
+    "Show me code",
+    expect.anything(),
+    "How do I brew Assam?",
+    "Three minutes.",
+  ]);
+  await expectValidThreads(url, await page.evaluate(async () => (await fetch("/chat-token")).text()));
+});
+
+test("inline, the host page refreshes the token, shares state and hears events, and its styles stay out", async () => {
+  const [expired, fresh] = await Promise.all([
+    visitorToken("v", ["support"], { exp: 1 }),
+    visitorToken("v", ["support"]),
+  ]);
+  // Its script runs before the element is defined.
+  const { model, site } = await startBridge(
+    sitePage(`<style>* { color: red; letter-spacing: 9px } p { display: none }</style>
+      <div style="height: 3000px"></div><codex-chat></codex-chat>
+      <script>
+        const chat = document.querySelector("codex-chat");
+        const heard = { event: [], message: [], state: [], thread: [], error: [] };
+        for (const name in heard) addEventListener("codex-" + name, ({ detail }) => heard[name].push(detail));
+        let token = "${expired}";
+        chat.token = ({ refresh }) => (token = refresh ? "${fresh}" : token);
+        chat.state = { count: 1, colour: "red" };
+      </script>`),
+  );
+  const { page, field, sees, answered, said } = await openTab();
+  await page.goto(site, { waitUntil: "networkidle" });
+  expect(await field.count()).toBe(0);
+  await page.locator("codex-chat").scrollIntoViewIfNeeded();
+  await field.waitFor();
+
+  const [held, release] = gate();
+  const patch = [{ op: "replace", path: "/count", value: 2 }];
+  model.enqueue(
+    [step.say("Wait."), step.wait(held), step.tool("update_shared_state", { patch })],
+    step.say("Counted."),
+  );
+  expect(await page.evaluate(() => chat.send("Count"))).toBe(true);
+  await sees("Wait.");
+  await page.evaluate(() => {
+    chat.state = { count: 1, colour: "blue" };
+  });
+  release();
+  await answered("Counted.");
+
+  const heard = await page.evaluate("heard");
+  expect(wholeText(model.requests[0])).toContain('{"count":1,"colour":"red"}');
+  expect(heard.state).toEqual([{ count: 2, colour: "blue" }]);
+  expect(heard.message).toMatchObject([{ text: "Counted." }]);
+  expect(heard.thread).toEqual([{ threadId: heard.event[0].threadId }]);
+  expect(heard.event.at(-1).type).toBe("RUN_FINISHED");
+  expect(heard.error).toEqual([]);
+  const style = await page
+    .locator(".markdown p")
+    .last()
+    .evaluate((one) => [getComputedStyle(one).color, getComputedStyle(one).letterSpacing]);
+  expect(style).toEqual(["rgb(27, 27, 31)", "normal"]);
+
+  await expect(page.evaluate(() => chat.registerTool({ name: "broken" }))).rejects.toThrow('"broken" needs');
+  await page.evaluate(() => chat.newThread());
+  await expect.poll(said).toEqual([]);
+});
+
+test("a missing token is reported and can be set late, and a slow tool outlasts a reload and can be stopped", async () => {
+  const { model, site } = await startBridge(
+    sitePage(`<codex-chat agent="support"></codex-chat>
+      <script>
+        const chat = document.querySelector("codex-chat");
+        const [errors, calls] = [[], []];
+        chat.addEventListener("codex-error", ({ detail }) => errors.push(detail.code));
+        chat.tools = [{ name: "pick", description: "Asks.", handler: (_, { signal }) => new Promise((resolve) => calls.push({ resolve, signal })) }];
+      </script>`),
+  );
+  const { page, button, send, answered } = await openTab(site);
+  const token = await visitorToken("v", ["support"]);
+  const signIn = async () => {
+    await page.getByRole("alert").getByText("You are not signed in").waitFor();
+    expect(await page.evaluate("errors")).toContain("token_needed");
+    await page.evaluate((token) => chat.setAttribute("token", token), token);
+  };
+  const called = (count) => expect.poll(() => page.evaluate("calls.length")).toBe(count);
+  model.script = ({ prompt, results }) =>
+    results.length === 0 ? step.tool("pick") : prompt === "Pick" ? step.say(`You picked ${results[0]}.`) : step.wait();
+  await signIn();
+  await send("Pick");
+  await called(1);
+
+  await page.reload();
+  await signIn();
+  await called(1);
+  await page.evaluate(() => calls[0].resolve("green"));
+  await answered("You picked green.");
+
+  await send("Again");
+  await called(2);
+  await button("Stop").click();
+  await answered("Stopped");
+  expect(await page.evaluate(() => calls[1].signal.aborted)).toBe(true);
+  await page.reload();
+  await signIn();
+  await answered("Again");
+  await called(0);
+});
