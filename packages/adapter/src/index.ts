@@ -6,8 +6,13 @@ import { geminiDecoder } from "./backends/gemini/decode.ts";
 import { sessionDecoder } from "./recordings/session/decode.ts";
 import { translator } from "./to-ag-ui/operator.ts";
 
+export { AcpAgent, type AcpAgentOptions } from "./backends/acp/agent.ts";
+export { ClaudeAgent } from "./backends/claude/agent.ts";
+export type { ClaudeAgentOptions } from "./backends/claude/options.ts";
 export { CodexAgent } from "./backends/codex/agent.ts";
 export type { CodexAgentOptions } from "./backends/codex/options.ts";
+export { GeminiAgent } from "./backends/gemini/agent.ts";
+export type { GeminiAgentOptions } from "./backends/gemini/options.ts";
 export type * from "./client/payloads.ts";
 export { CodingAgent, type Readiness } from "./coding-agent.ts";
 export { jsonLines } from "./process/json-lines.ts";

@@ -56,7 +56,11 @@ async function respond(steps: Step[], _: ModelRequest, response: ServerResponse)
   response.writeHead(200, { "content-type": "text/event-stream" }).flushHeaders();
   const send = (parts: object[], finishReason?: string, usageMetadata?: object) => {
     const candidates = [{ content: { role: "model", parts }, finishReason }];
-    response.write(`data: ${JSON.stringify({ candidates, usageMetadata })}\n\n`);
+    // Google's SDK takes these two for the end of a line.
+    const json = JSON.stringify({ candidates, usageMetadata })
+      .replaceAll("\u2028", "\\u2028")
+      .replaceAll("\u2029", "\\u2029");
+    response.write(`data: ${json}\n\n`);
   };
   await play(steps, response, {
     async text(step, deltas) {

@@ -1,5 +1,5 @@
 import { type AbstractAgent, HttpAgent } from "@ag-ui/client";
-import { CodexAgent } from "@codex-ag-ui/adapter";
+import { AcpAgent, type AcpAgentOptions, ClaudeAgent, CodexAgent, GeminiAgent } from "@codex-ag-ui/adapter";
 import { parseOrThrow } from "@codex-ag-ui/adapter/internal";
 import { z } from "zod";
 
@@ -30,6 +30,9 @@ export const AGENT_TYPES: Record<string, AgentType> = {
     );
     return new CodexAgent({ ...rest, ...(variable && { token: secret(variable) }) });
   },
+  claude: (options) => new ClaudeAgent(options),
+  gemini: (options) => new GeminiAgent(options),
+  acp: (options) => new AcpAgent(options as Partial<AcpAgentOptions> as AcpAgentOptions),
   remote(options, { secret }) {
     const { url, headers, tokenEnv } = parseOrThrow(remoteOptions, options, "invalid_config", "options");
     return new HttpAgent({

@@ -1,0 +1,83 @@
+import { z } from "zod";
+import type { Model } from "../../client/payloads.ts";
+import { CodingAgent, readOptions } from "../../coding-agent.ts";
+import type { Backend } from "../../turn/backend.ts";
+import { BridgeError } from "../../turn/error.ts";
+import { capabilitiesOf } from "../capabilities.ts";
+import { Program, remembered } from "../program.ts";
+import { sessionBackend } from "../session/backend.ts";
+import { Control } from "./control.ts";
+import { CLAUDE_LOGIN } from "./decode.ts";
+import { claudeLaunch } from "./launch.ts";
+import { type ClaudeAgentOptions, type ClaudeSettings, claudeOptions } from "./options.ts";
+import { ClaudeSession } from "./session.ts";
+
+const CLAUDE = {
+  name: "Claude Code",
+  command: "claude",
+  remedy: 'Install it with "npm install --global @anthropic-ai/claude-code", or set "binary".',
+};
+
+/**
+ * The user's own Claude Code as an AG-UI agent, with one process for each live thread.
+ *
+ * @example
+ * const agent = new ClaudeAgent({ cwd: "./repo", permissionMode: "acceptEdits" });
+ */
+export class ClaudeAgent extends CodingAgent {
+  constructor(options: ClaudeAgentOptions = {}) {
+    super(claudeBackend(readOptions(claudeOptions, options)), options);
+  }
+}
+
+function claudeBackend(settings: ClaudeSettings): Backend {
+  const program = new Program(CLAUDE, settings);
+  return {
+    name: CLAUDE.name,
+    capabilities: capabilitiesOf({
+      identity: { name: CLAUDE.name, type: "claude", provider: "Anthropic" },
+      twoWay: true,
+      approvals: settings.permissionMode !== "dontAsk" && settings.permissionMode !== "bypassPermissions",
+      commands: !settings.disallowedTools.includes("Bash"),
+      images: true,
+      reasoning: true,
+      subagents: true,
+      structuredOutput: true,
+      bridge: { model: true, effort: true, planMode: true, steer: true },
+    }),
+    check: program.checker(async () => {
+      const [version, { stdout }] = await Promise.all([program.version(), program.ask(["auth", "status"])]);
+      if (/"loggedIn":\s*false/.test(stdout))
+        throw new BridgeError("not_logged_in", `Claude Code is not logged in. ${CLAUDE_LOGIN}`);
+      return { version };
+    }),
+    models: remembered(() => listModels(program, settings.model ?? "default")),
+    ...sessionBackend(program, settings, ({ options }) => {
+      const launch = claudeLaunch(settings, options);
+      return { fixed: launch, steers: true, open: (context) => new ClaudeSession(program, launch, context) };
+    }),
+  };
+}
+
+const modelList = z.object({
+  models: z.array(
+    z.object({
+      value: z.string(),
+      displayName: z.string(),
+      description: z.string().optional(),
+      supportedEffortLevels: z.array(z.string()).default([]),
+    }),
+  ),
+});
+
+async function listModels(program: Program, chosen: string): Promise<Model[]> {
+  const control = new Control(program, ["--strict-mcp-config"], {});
+  const about = await program.awaitAnswer(control.child, control.request({ subtype: "initialize" }));
+  return (modelList.safeParse(about).data?.models ?? []).map((model) => ({
+    id: model.value,
+    name: model.displayName,
+    description: model.description,
+    efforts: model.supportedEffortLevels,
+    isDefault: model.value === chosen,
+  }));
+}

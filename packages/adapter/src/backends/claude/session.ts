@@ -1,0 +1,145 @@
+import { randomUUID } from "node:crypto";
+import { readFileSync, statSync } from "node:fs";
+import path from "node:path";
+import { z } from "zod";
+import { MAX_TEXT } from "../../to-ag-ui/limits.ts";
+import { lineDecoder } from "../../to-ag-ui/operator.ts";
+import { ThreadLostError } from "../../turn/error.ts";
+import type { Answer, Decoder, Part } from "../../turn/events.ts";
+import { MCP_SERVER } from "../mcp/names.ts";
+import type { JsonChild, Program } from "../program.ts";
+import type { Session, SessionContext } from "../session/session.ts";
+import { Control, type ControlRequest } from "./control.ts";
+import { claudeDecoder } from "./decode.ts";
+import { CLAUDE_VARIABLES, type ClaudeLaunch } from "./launch.ts";
+import { withAnswers } from "./questions.ts";
+import type { ToolUse } from "./tools.ts";
+
+const PLAN_SHOWN = "The user has been shown the plan and will answer in their next message. End your turn now.";
+
+const permission = z.object({ tool_name: z.string(), input: z.looseObject({}) });
+
+/** The lines that tell what the process has taken on. */
+const progress = z.discriminatedUnion("type", [
+  z.object({ type: z.literal("user"), uuid: z.string() }),
+  z.object({ type: z.literal("command_lifecycle"), command_uuid: z.string(), state: z.string() }),
+  z.object({
+    type: z.literal("system"),
+    subtype: z.enum(["task_started", "task_updated", "task_notification"]),
+    task_id: z.string(),
+    is_backgrounded: z.boolean().optional(),
+    patch: z.object({ is_backgrounded: z.boolean().optional() }).optional(),
+  }),
+]);
+
+/** One Claude Code process. Frontend tools reach it by MCP messages on its own input and output. */
+export class ClaudeSession implements Session {
+  readonly child: JsonChild;
+  readonly opened: Promise<unknown>;
+  readonly #control: Control;
+  readonly #context: SessionContext;
+  readonly #decode: Decoder;
+  readonly #asked = new Map<string, ToolUse>();
+  /** Messages that it has not begun on. While there is one, the end of a turn is not the end of ours. */
+  readonly #unread = new Set<string>();
+  /** The commands and sub-agents that this turn has left running in the background. */
+  readonly #tasks = new Set<string>();
+
+  constructor(program: Program, { args, initialize }: ClaudeLaunch, context: SessionContext) {
+    const { resume, tools } = context;
+    const cwd = program.folder();
+    this.#context = context;
+    this.#decode = lineDecoder(claudeDecoder({ cwd, hosted: true, read: (file) => readText(cwd, file) }), "claude");
+    this.#control = new Control(
+      program,
+      resume === undefined ? args : [...args, `--resume=${resume}`],
+      { request: (id, request) => this.#request(id, request), line: (line) => this.#line(line) },
+      CLAUDE_VARIABLES,
+    );
+    this.child = this.#control.child;
+    tools.send = (message) => this.#control.tell({ subtype: "mcp_message", server_name: MCP_SERVER, message });
+    this.opened = this.#control.request({ subtype: "initialize", ...initialize }).catch((error) => {
+      const lost = resume !== undefined && /No conversation found.*|.*--resume.*/.exec(error.message);
+      throw lost ? new ThreadLostError(lost[0]) : error;
+    });
+  }
+
+  prompt(parts: Part[]): void {
+    this.#tasks.clear();
+    this.#unread.clear();
+    this.steer(parts);
+  }
+
+  steer(parts: Part[]): void {
+    const content = parts.map((part) =>
+      part.type === "text"
+        ? part
+        : { type: "image", source: { type: "base64", media_type: part.mimeType, data: part.data } },
+    );
+    const uuid = randomUUID();
+    this.#unread.add(uuid);
+    // `client_composed`: "@/some/file" in a message is text, and no order to read that file.
+    this.child.send({ type: "user", uuid, client_composed: true, message: { role: "user", content } });
+  }
+
+  answer(requestId: string, answer: Answer): void {
+    const use = this.#asked.get(requestId);
+    if (use && this.#asked.delete(requestId)) this.#control.respond(requestId, decisionOf(use, answer));
+  }
+
+  /** An interrupt neither drops queued messages nor ends what runs in the background. */
+  interrupt(): boolean {
+    if (this.#unread.size > 0 || this.#tasks.size > 0) return false;
+    this.#control.tell({ subtype: "interrupt" });
+    return true;
+  }
+
+  #request(id: string, request: ControlRequest): void {
+    if (request.subtype === "mcp_message") {
+      const reply = (mcp_response: object) => this.#control.respond(id, { mcp_response });
+      // It waits for a response even to a notification.
+      if (!this.#context.tools.receive(request.message, reply)) reply({ jsonrpc: "2.0", id: 0, result: {} });
+      return;
+    }
+    const asked = request.subtype === "can_use_tool" ? permission.safeParse(request).data : undefined;
+    if (!asked) this.#control.refuse(id, `This host does not handle ${request.subtype}.`);
+    else if (asked.tool_name === "ExitPlanMode") this.#control.respond(id, { behavior: "deny", message: PLAN_SHOWN });
+    else this.#asked.set(id, { name: asked.tool_name, input: asked.input });
+  }
+
+  #line(line: unknown): void {
+    const step = progress.safeParse(line).data;
+    if (step?.type === "user") this.#unread.delete(step.uuid);
+    if (step?.type === "command_lifecycle" && step.state !== "queued") this.#unread.delete(step.command_uuid);
+    if (step?.type === "system") {
+      const inBackground =
+        step.subtype === "task_started" ? step.is_backgrounded !== false : step.patch?.is_backgrounded;
+      if (inBackground) this.#tasks.add(step.task_id);
+      if (step.subtype === "task_notification") this.#tasks.delete(step.task_id);
+    }
+
+    for (const event of this.#decode(line)) {
+      if (event.type === "request-withdrawn") this.#asked.delete(event.id);
+      const goesOn = event.type === "turn-ended" && event.outcome.status === "completed" && this.#unread.size > 0;
+      if (!goesOn) this.#context.emit(event);
+    }
+  }
+}
+
+function decisionOf(use: ToolUse, answer: Answer): object {
+  if (answer.kind === "approval" && answer.approved) return { behavior: "allow", updatedInput: use.input };
+  if (answer.kind === "input" && answer.value !== undefined)
+    return { behavior: "allow", updatedInput: withAnswers(use, answer.value) };
+  const reason = answer.kind === "approval" && answer.reason;
+  return { behavior: "deny", message: reason ? `The user declined: ${reason}` : "The user declined." };
+}
+
+/** So that an approval shows what an edit would replace. */
+function readText(cwd: string, file: string): string | undefined {
+  try {
+    const stats = statSync(path.resolve(cwd, file));
+    return stats.isFile() && stats.size <= 4 * MAX_TEXT ? readFileSync(path.resolve(cwd, file), "utf8") : undefined;
+  } catch {
+    return undefined;
+  }
+}

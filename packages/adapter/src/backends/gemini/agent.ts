@@ -1,0 +1,45 @@
+import { CodingAgent, readOptions } from "../../coding-agent.ts";
+import type { Backend } from "../../turn/backend.ts";
+import { capabilitiesOf } from "../capabilities.ts";
+import { Program } from "../program.ts";
+import { type GeminiAgentOptions, type GeminiSettings, geminiOptions } from "./options.ts";
+import { geminiTurn } from "./turn.ts";
+
+const GEMINI = {
+  name: "Gemini CLI",
+  command: "gemini",
+  remedy: 'Install it with "npm install --global @google/gemini-cli", or set "binary".',
+};
+
+/**
+ * The user's own Gemini CLI as an AG-UI agent, with a process for each turn. It is one-way: for approvals,
+ * thoughts, images and frontend tools, run `gemini --acp` with `AcpAgent`.
+ *
+ * @example
+ * const agent = new GeminiAgent({ cwd: "./repo", trustWorkspace: true });
+ */
+export class GeminiAgent extends CodingAgent {
+  constructor(options: GeminiAgentOptions = {}) {
+    super(geminiBackend(readOptions(geminiOptions, options)), options);
+  }
+}
+
+function geminiBackend(settings: GeminiSettings): Backend {
+  const program = new Program(GEMINI, settings);
+  return {
+    name: GEMINI.name,
+    secrets: program.secrets,
+    capabilities: capabilitiesOf({
+      identity: { name: GEMINI.name, type: "gemini", provider: "Google" },
+      twoWay: false,
+      approvals: false,
+      commands: settings.approvalMode === "yolo",
+      images: false,
+      reasoning: false,
+      bridge: { model: true },
+    }),
+    check: program.checker(async () => ({ version: await program.version() })),
+    startTurn: (request) => geminiTurn(program, settings, request),
+    close: () => program.close(),
+  };
+}

@@ -1,0 +1,119 @@
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import path from "node:path";
+import { Observable } from "rxjs";
+import type { Exit } from "../../process/launch.ts";
+import { lineDecoder } from "../../to-ag-ui/operator.ts";
+import type { Turn, TurnRequest } from "../../turn/backend.ts";
+import { BridgeError, ThreadLostError } from "../../turn/error.ts";
+import type { BackendThread, Outcome, TurnEvent } from "../../turn/events.ts";
+import { flatPrompt, textOf } from "../../turn/prompt.ts";
+import { modelFailure } from "../failure.ts";
+import { notACommand } from "../plain-text.ts";
+import type { JsonChild, Program } from "../program.ts";
+import { GEMINI_LOGIN, geminiDecoder } from "./decode.ts";
+import type { GeminiSettings } from "./options.ts";
+
+/** It cuts longer input short, and goes on. */
+const MAX_PROMPT_BYTES = 8 * 1024 * 1024;
+
+/** With nobody to ask, leaving plan mode switches to "yolo". The model could so allow itself any command. */
+const POLICY = `[[rule]]
+toolName = ["enter_plan_mode", "exit_plan_mode"]
+decision = "deny"
+priority = 999
+`;
+
+/** One run of `gemini --output-format stream-json`. */
+export function geminiTurn(program: Program, settings: GeminiSettings, request: TurnRequest): Turn {
+  let child: JsonChild | undefined;
+
+  const execute = async (emit: (event: TurnEvent) => void) => {
+    const decode = lineDecoder(geminiDecoder({ cwd: program.folder() }), "gemini");
+    const scratch = mkdtempSync(path.join(tmpdir(), "codex-ag-ui-"));
+    try {
+      const prompt = promptOf(request);
+      const policy = path.join(scratch, "policy.toml");
+      writeFileSync(policy, POLICY);
+      let thread: BackendThread | undefined;
+      let outcome: Outcome | undefined;
+      child = program.start(argumentsOf(settings, request, policy), (line) => {
+        for (const event of decode(line)) {
+          if (event.type === "turn-started") thread = event.thread;
+          if (event.type === "turn-ended") outcome = event.outcome;
+          else emit(event.type === "turn-started" ? { type: "turn-started" } : event);
+        }
+        // It saves the thread on its way out, so the turn is not over before that.
+        if (outcome) void child?.end({ graceMs: 5000 });
+      });
+      child.stdin.end(prompt);
+      const exit = await child.exited;
+      if (!outcome) throw earlyExit(exit, request.thread !== undefined);
+      // It drops a turn that fails or is stopped, and the history that came with it. So the next is seeded anew.
+      if (thread && outcome.status === "completed") emit({ type: "thread", thread });
+      emit({ type: "turn-ended", outcome: withStatus(outcome, exit) });
+    } finally {
+      rmSync(scratch, { recursive: true, force: true });
+    }
+  };
+
+  return {
+    events: new Observable((subscriber) => {
+      execute((event) => subscriber.next(event)).then(
+        () => subscriber.complete(),
+        (error) => subscriber.error(error),
+      );
+    }),
+    async stop() {
+      await child?.end({ signal: "SIGINT" });
+    },
+  };
+}
+
+function argumentsOf(settings: GeminiSettings, { thread, options }: TurnRequest, policy: string): string[] {
+  const model = options.model ?? settings.model;
+  return [
+    "--output-format=stream-json",
+    `--approval-mode=${settings.approvalMode}`,
+    ...(settings.trustWorkspace ? ["--skip-trust"] : []),
+    ...(model ? [`--model=${model}`] : []),
+    ...(settings.approvalMode === "yolo" ? [] : [`--admin-policy=${policy}`]),
+    ...settings.additionalDirectories.map((folder) => `--include-directories=${folder}`),
+    ...(thread ? [`--resume=${thread.id}`] : []),
+  ];
+}
+
+function promptOf(request: TurnRequest): string {
+  const prompt = notACommand(textOf(flatPrompt(request)));
+  if (Buffer.byteLength(prompt) <= MAX_PROMPT_BYTES) return prompt;
+  const message = `Gemini CLI reads at most ${MAX_PROMPT_BYTES} bytes. Send less, or put the text in a file in the workspace.`;
+  throw new BridgeError("input_too_large", message);
+}
+
+/** The model API's HTTP status is told only by the exit code, which is its low byte. */
+function withStatus(outcome: Outcome, { code = 0 }: Exit): Outcome {
+  if (outcome.status !== "failed" || outcome.code !== "backend_error" || code + 256 < 400) return outcome;
+  return { status: "failed", ...modelFailure(outcome.message, code + 256, GEMINI_LOGIN) };
+}
+
+function earlyExit({ code, stderr, error }: Exit, whileResuming: boolean): Error {
+  if (code === 42 && whileResuming && /resum|session/i.test(stderr))
+    return new ThreadLostError(/.*(resum|session).*/i.exec(stderr)?.[0]);
+  switch (code) {
+    case 0:
+      return new BridgeError("stream_ended", "Gemini CLI exited before its turn ended. Send the message again.");
+    case 41:
+      return new BridgeError("not_logged_in", `${stderr}\n${GEMINI_LOGIN}`);
+    case 42:
+      return new BridgeError("invalid_input", stderr);
+    case 52:
+      return new BridgeError("invalid_config", stderr);
+    case 55:
+      return new BridgeError(
+        "invalid_folder",
+        'Gemini CLI does not trust this folder. Trust it there, or set "trustWorkspace".',
+      );
+    default:
+      return error;
+  }
+}
