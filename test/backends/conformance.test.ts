@@ -1,0 +1,274 @@
+// What every backend must do, and what it must do if its capabilities say so. A backend's tests are one long
+// conversation, which saves starting a process for each and shows that each leaves the thread usable.
+import { randomUUID } from "node:crypto";
+import { existsSync, readFileSync } from "node:fs";
+import path from "node:path";
+import { SCRIPTED_USAGE, step } from "@codex-ag-ui/adapter/testing";
+import { afterAll, beforeAll, beforeEach, describe, expect, test } from "vitest";
+import { answer, ask, bridge, run, toolMessage, userMessage } from "../support/chat.ts";
+import { wholeText } from "../support/codex.ts";
+import { imagePart } from "../support/images.ts";
+import { uniqueSleep } from "../support/processes.ts";
+import { askAndApprove, gate, timesSeen, tool } from "./conversation.ts";
+import { STARTING } from "./programs.ts";
+import { BACKENDS } from "./served.ts";
+
+describe.each(Object.keys(BACKENDS))("%s", (name) => {
+  let backend;
+  let model;
+  let client;
+  let can;
+
+  beforeAll(async () => {
+    backend = await BACKENDS[name]();
+    ({ model, capabilities: can } = backend);
+    client = backend.newClient();
+  });
+  afterAll(() => backend?.close());
+  beforeEach(({ onTestFailed }) => {
+    model.reset();
+    onTestFailed(() => {
+      client = backend.newClient();
+    });
+  });
+
+  const claiming = (claim) => (title, body) =>
+    test(title, ({ skip }) => (claim(can) ? body() : skip("not among its capabilities")));
+  const inWorkspace = (file) => path.join(backend.cwd, file);
+  const lastRequest = () => model.requests.at(-1);
+
+  test("answers in text, counts the tokens, and remembers it in the next turn", async () => {
+    model.enqueue(step.say("Noted: “47”.\u2028Anything else?"), step.say("It is 47."));
+    const first = await ask(client, "My number is 47");
+    const second = await ask(client, "Which number?", { context: [{ description: "Page", value: "the checkout" }] });
+
+    expect([first.outcome, second.outcome]).toEqual(["success", "success"]);
+    expect([first.texts, second.texts]).toEqual([["Noted: “47”.\u2028Anything else?"], ["It is 47."]]);
+    const { inputTokens, outputTokens, cachedInputTokens } = SCRIPTED_USAGE;
+    expect(second.terminal.usage).toMatchObject([{ inputTokens, outputTokens, cachedInputTokens }]);
+    for (const said of ["My number is 47", "Noted: “47”", "Which number?", "the checkout"])
+      expect(timesSeen(lastRequest(), said), said).toBe(1);
+    expect(second.terminal.metadata.backendThreadId).toBe(first.terminal.metadata.backendThreadId);
+    expect(client.messages.map(({ role }) => role)).toEqual(["user", "assistant", "user", "assistant"]);
+  });
+
+  test("runs a command and edits a file, under the shared tool names", async () => {
+    model.enqueue(
+      [step.say("Writing."), step.patch("*** Add File: note.txt\n+draft")],
+      step.patch("*** Update File: note.txt\n@@\n-draft\n+final"),
+      step.shell("cat note.txt"),
+      step.say("Done."),
+    );
+    const turn = await askAndApprove(client, "Write a note");
+
+    const completed = { status: "completed" };
+    expect(turn.calls).toMatchObject([
+      { name: "apply_patch", args: { changes: [{ path: "note.txt", kind: "add" }] }, result: completed },
+      { name: "apply_patch", args: { changes: [{ path: "note.txt", kind: "update" }] }, result: completed },
+      { name: "shell", args: { command: "cat note.txt" }, result: completed },
+    ]);
+    if (name !== "exec")
+      expect(turn.calls[1].args.changes[0].diff).toMatch(/^--- a\/note.txt\n.*\n-draft\n\+final\n$/s);
+    expect(turn.calls[2].result.output.trim()).toBe("final");
+    expect(turn.texts).toEqual(["Writing.", "Done."]);
+    expect(readFileSync(inWorkspace("note.txt"), "utf8")).toBe("final\n");
+  });
+
+  test("stops, with its command", async () => {
+    const sleep = uniqueSleep();
+    model.enqueue(step.shell(sleep.command));
+    let runId;
+    const turn = askAndApprove(client, "Wait for ever", { onEvent: (event) => (runId = event.runId ?? runId) });
+    await expect.poll(sleep.isRunning, STARTING).toBe(true);
+    await backend.http.cancel({ threadId: client.threadId, runId });
+
+    const { outcome, calls } = await turn;
+    expect(outcome).toBe("cancelled");
+
+    // Of an agent that is not ours, the server only knows that the run is over.
+    if (!backend.foreign) for (const { result } of calls) expect(result.status).toBe("cancelled");
+    await expect.poll(sleep.isRunning).toBe(false);
+  });
+
+  test("fails with a stable code when the model does, and goes on afterwards", async () => {
+    model.script = () => step.fail(401, "The key sk-abcdef0123456789 is wrong.");
+    const failed = await ask(client, "This will fail");
+    expect(failed.outcome).toBe("unauthorized");
+    expect(failed.terminal.message).toContain("The key [redacted] is wrong.");
+    expect(failed.texts).toEqual([]);
+
+    model.script = () => step.say("Back again.");
+    expect((await ask(client, "Once more, please")).texts).toEqual(["Back again."]);
+    for (const { role, content } of client.messages)
+      if (role === "user") expect(timesSeen(lastRequest(), content), content).toBe(1);
+  });
+
+  claiming((can) => can.custom.bridge.tokenStreaming)("streams text before the model has finished", async () => {
+    const { opened, open } = gate();
+    model.enqueue([step.say("Early."), step.wait(opened), step.say("Late.")]);
+    const turn = await ask(client, "Talk", { onEvent: ({ delta }) => delta?.includes?.("Early") && open() });
+    expect(turn.texts.join("")).toBe("Early.Late.");
+  });
+
+  claiming((can) => can.reasoning.supported)("shows reasoning apart from the answer", async () => {
+    model.enqueue([step.think("Six times seven."), step.say("42")]);
+    const turn = await ask(client, "Think");
+    expect(turn.reasoning).toContain("Six times seven.");
+    expect(turn.texts).toEqual(["42"]);
+  });
+
+  claiming((can) => can.multimodal.input.image)("shows the model an image", async () => {
+    model.enqueue(step.say("Red."));
+    await ask(client, [{ type: "text", text: "Which colour?" }, imagePart]);
+    expect(JSON.stringify(lastRequest().body)).toMatch(/("data":"|base64,)iVBORw0KGgo/);
+  });
+
+  claiming((can) => can.humanInTheLoop.approvals)("runs what is approved, and nothing that is denied", async () => {
+    const touch = (file) => step.shell(`touch ${file}`, { escalate: "It is needed." });
+    model.enqueue(touch("yes"), touch("no"), touch("yes"), step.say("One of two."));
+    const asked = await ask(client, "Touch both");
+    expect(asked.interrupts).toMatchObject([
+      { reason: "tool_call", toolCallId: asked.calls[0].id, metadata: { kind: "command", command: "touch yes" } },
+    ]);
+    expect(existsSync(inWorkspace("yes"))).toBe(false);
+
+    const approved = await answer(client, { approved: true, remember: true });
+    expect(approved.results).toMatchObject([{ status: "completed" }]);
+    const denied = await answer(client, { approved: false });
+    expect(denied.results).toMatchObject([{ status: "declined" }, { status: "completed" }]);
+    expect(denied.texts).toEqual(["One of two."]);
+    expect([existsSync(inWorkspace("yes")), existsSync(inWorkspace("no"))]).toEqual([true, false]);
+  });
+
+  describe("frontend tools", () => {
+    const withTools = claiming((can) => can.tools.clientProvided);
+
+    withTools("calls one with an odd name, and goes on with its result", async () => {
+      const tools = [tool("pick colour ✨")];
+      model.enqueue(step.tool("pick colour ✨", { hint: "warm" }), step.say("Orange it is."));
+      const asked = await ask(client, "Pick", { tools });
+      expect(asked.calls).toMatchObject([{ name: "pick colour ✨", args: { hint: "warm" }, result: undefined }]);
+      expect(asked.terminal.outcome).toEqual({ type: "success", pendingToolCallIds: [asked.calls[0].id] });
+      expect(JSON.stringify(lastRequest().body)).toContain("The tool pick colour ✨.");
+
+      client.addMessage(toolMessage(asked.calls[0], "orange-17"));
+      const rest = await run(client, { tools });
+      expect([rest.texts, rest.calls]).toEqual([["Orange it is."], []]);
+      expect(lastRequest().results.join()).toContain("orange-17");
+    });
+
+    withTools("takes new tools and context in the middle of a turn, and a tool's error", async () => {
+      model.enqueue(step.tool("open_dialog"), step.tool("fill_dialog"), step.say("It failed."));
+      const opened = await ask(client, "Fill it in", { tools: [tool("open_dialog")] });
+      client.addMessage(toolMessage(opened.calls[0], "open"));
+      const now = { tools: [tool("fill_dialog")], context: [{ description: "Dialog", value: "two fields" }] };
+      const filled = await run(client, now);
+      expect(filled.calls).toMatchObject([{ name: "fill_dialog" }]);
+      expect(wholeText(lastRequest())).toContain("two fields");
+
+      client.addMessage(toolMessage(filled.calls[0], "", { error: "The dialog has closed." }));
+      expect((await run(client, now)).texts).toEqual(["It failed."]);
+      expect(lastRequest().results.join()).toContain("The dialog has closed.");
+    });
+
+    withTools("moves on when the user writes in place of a result", async () => {
+      const tools = [tool("confirm")];
+      model.enqueue(step.tool("confirm"), step.say("Dropped."));
+      await ask(client, "Confirm", { tools });
+      expect((await ask(client, "Never mind", { tools })).texts).toEqual(["Dropped."]);
+      expect(timesSeen(lastRequest(), "Never mind")).toBe(1);
+    });
+  });
+
+  claiming((can) => can.state.deltas)("changes the shared state", async () => {
+    client.setState({ todos: [] });
+    const patch = [{ op: "add", path: "/todos/-", value: "milk" }];
+    model.enqueue(step.tool("update_shared_state", { patch }), step.say("Added."));
+    expect((await ask(client, "Add milk")).calls).toEqual([]);
+    expect(client.state).toEqual({ todos: ["milk"] });
+  });
+
+  claiming((can) => can.multiAgent.supported)("nests a sub-agent's work under it", async () => {
+    const { opened: reported, open } = gate();
+    model.script = ({ subagent, results, prompt }) => {
+      if (subagent) return results.length === 0 ? step.shell("echo counted") : step.say("There are 3.");
+      if (prompt === "Delegate" && results.length === 0) return step.spawn("counter", "Count them.");
+      return [step.wait(reported), step.say("Three.")];
+    };
+    const turn = await ask(client, "Delegate", { onEvent: ({ type }) => type === "SUBAGENT_FINISHED" && open() });
+
+    const [{ subagentRunId }] = turn.ofType("SUBAGENT_STARTED");
+    expect(turn.calls).toMatchObject([
+      { name: "spawn_agent", id: subagentRunId },
+      { name: "shell", subagentRunId, result: { status: "completed" } },
+    ]);
+    expect(turn.ofType("SUBAGENT_FINISHED")).toMatchObject([{ subagentRunId, result: "There are 3." }]);
+    expect([turn.outcome, turn.texts.at(-1)]).toEqual(["success", "Three."]);
+  });
+
+  claiming((can) => can.custom.bridge.steer)("takes a message while it works", async () => {
+    const { opened, open } = gate();
+    model.enqueue([step.wait(opened), step.say("In English.")], step.say("En français."));
+    const turn = ask(client, "Write");
+    await expect.poll(() => model.requests.length).toBe(1);
+    await backend.http.json("POST", `/threads/${client.threadId}/steer`, { message: userMessage("Use French") });
+    open();
+    expect((await turn).texts.at(-1)).toBe("En français.");
+    expect(timesSeen(lastRequest(), "Use French")).toBe(1);
+  });
+
+  claiming((can) => can.custom.bridge.model)("uses the run's model, effort and output schema", async () => {
+    const outputSchema = can.output.structuredOutput
+      ? { type: "object", properties: { n: { type: "number" } } }
+      : undefined;
+    const effort = can.custom.bridge.effort ? "low" : undefined;
+    model.script = ({ tools, results }) =>
+      tools.includes("StructuredOutput") && results.length === 0
+        ? step.call("StructuredOutput", { n: 7 })
+        : step.say('{"n":7}');
+    const turn = await ask(client, "Count", bridge({ model: backend.otherModel, effort, outputSchema }));
+
+    expect(turn.outcome).toBe("success");
+    expect(lastRequest().model).toBe(backend.otherModel);
+    if (effort) expect(JSON.stringify(lastRequest().body)).toContain('"effort":"low"');
+    if (outputSchema) expect(turn.terminal.result).toEqual({ n: 7 });
+  });
+
+  claiming((can) => can.custom.bridge.planMode)("plans when the run asks it to", async () => {
+    model.script = () => step.say("First, look.");
+    expect((await ask(client, "Prepare", bridge({ mode: "plan" }))).outcome).toBe("success");
+    expect(wholeText(lastRequest())).toMatch(/Plan mode is active|# Plan Mode/);
+  });
+
+  claiming((can) => can.custom.bridge.review)("reviews", async () => {
+    const verdict = { findings: [], overall_correctness: "patch is correct", overall_explanation: "It is sound." };
+    model.enqueue(step.say(JSON.stringify({ ...verdict, overall_confidence_score: 1 })));
+    const turn = await ask(client, "Review", bridge({ review: { type: "uncommitted" } }));
+    expect(turn.text).toContain("It is sound.");
+  });
+
+  test("refuses an option that its capabilities lack", async ({ skip }) => {
+    const { planMode, review } = can.custom.bridge;
+    if (planMode && review) skip("it has them all");
+    const options = planMode ? { review: { type: "uncommitted" } } : { mode: "plan" };
+    expect((await ask(client, "Do it", bridge(options))).outcome).toBe("unsupported");
+    expect(model.requests).toEqual([]);
+  });
+
+  test("forgets what an edited message replaced", async () => {
+    model.script = () => step.say("The first answer.");
+    const [kept, replaced] = [randomUUID(), randomUUID()];
+    await ask(client, kept);
+    await ask(client, replaced);
+    client.setMessages(
+      client.messages.slice(
+        0,
+        client.messages.findLastIndex(({ role }) => role === "user"),
+      ),
+    );
+    await ask(client, "The edited message");
+
+    const counts = [kept, replaced, "The edited message"].map((text) => timesSeen(lastRequest(), text));
+    expect(counts).toEqual([1, 0, 1]);
+  });
+});
