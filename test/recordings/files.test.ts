@@ -73,12 +73,22 @@ test.each([
 test.each([
   ["", "it is empty"],
   ["Hello\nworld", "its first line is not JSON"],
+  [jsonl(SAMPLES.exec).replaceAll("\n", "\r"), "its lines end in a carriage return alone"],
   ['{"name":"x"}', "it is JSON of another kind"],
   [JSON.stringify(SAMPLES.exec), "it is a JSON array"],
   [JSON.stringify(SAMPLES.exec, null, 2), "it is a JSON array"],
   [JSON.stringify(SAMPLES.exec[0], null, 2), "it is indented JSON"],
 ])("refuses %j before any event", async (text, reason) => {
   await expect(readRecording(streamOf([text])).next()).rejects.toThrow(`Nothing recognisable: ${reason}`);
+});
+
+test("warns of a line in a legacy code page, but not of a replacement character that was really there", async () => {
+  const saying = (text) => jsonl(SAMPLES.exec).replace(ANSWER, text);
+  const { text, warnings } = await translate([Buffer.from(saying("café"), "latin1")]);
+
+  expect(text).toBe("caf\ufffd");
+  expect(warnings).toEqual([expect.stringContaining("Line 4 is not UTF-8")]);
+  expect((await translate([saying("caf\ufffd")])).warnings).toEqual([]);
 });
 
 test("names a file that cannot be read", async () => {

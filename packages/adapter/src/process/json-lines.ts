@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { Observable, type OperatorFunction } from "rxjs";
 import { EncodingSniffer } from "./encoding.ts";
 
@@ -42,14 +43,18 @@ export function jsonLines(): OperatorFunction<Uint8Array | string, unknown> {
 
 export class JsonLineReader {
   readonly #receive: (value: unknown) => void;
+  readonly #misencoded: ((line: number) => void) | undefined;
   /** The start of a line whose end has not come. */
   #pieces: Buffer[] = [];
   #size = 0;
   /** The first half of a surrogate pair, where text chunks cut one in two. */
   #half = "";
+  #lines = 0;
 
-  constructor(receive: (value: unknown) => void) {
+  /** `misencoded` is told the number of each line that is JSON but not UTF-8. That line is still read. */
+  constructor(receive: (value: unknown) => void, misencoded?: (line: number) => void) {
     this.#receive = receive;
+    this.#misencoded = misencoded;
   }
 
   push(chunk: Uint8Array | string): void {
@@ -58,12 +63,13 @@ export class JsonLineReader {
     let start = 0;
     for (let end = bytes.indexOf(LINE_FEED); end !== -1; end = bytes.indexOf(LINE_FEED, start)) {
       if (this.#size === 0 && end - start <= MAX_LINE_BYTES) {
-        this.#parse(bytes.toString("utf8", start, end));
+        this.#parse(bytes, start, end);
       } else {
         this.#keep(bytes.subarray(start, end));
         this.end();
       }
       start = end + 1;
+      this.#lines++;
     }
     if (start < bytes.length) this.#keep(bytes.subarray(start));
   }
@@ -72,7 +78,7 @@ export class JsonLineReader {
     const [pieces, size] = [this.#pieces, this.#size];
     this.#pieces = [];
     this.#size = 0;
-    if (size <= MAX_LINE_BYTES) this.#parse(Buffer.concat(pieces).toString());
+    if (size <= MAX_LINE_BYTES) this.#parse(Buffer.concat(pieces), 0, size);
     else this.#receive(new SkippedLine(`Skipped a line of ${size} bytes; the limit is ${MAX_LINE_BYTES}.`));
   }
 
@@ -89,13 +95,15 @@ export class JsonLineReader {
     else this.#pieces = [];
   }
 
-  #parse(line: string): void {
+  #parse(bytes: Buffer, start: number, end: number): void {
     // This also removes a carriage return and a byte-order mark.
-    const text = line.trim();
+    const text = bytes.toString("utf8", start, end).trim();
     if (text === "") return;
     let value: unknown;
     try {
       value = JSON.parse(text);
+      if (this.#misencoded && text.includes("\ufffd") && !isUtf8(bytes.subarray(start, end)))
+        this.#misencoded(this.#lines + 1);
     } catch {
       value = new SkippedLine(`Skipped a line that is not JSON: ${text.slice(0, 200)}`, text);
     }

@@ -81,6 +81,7 @@ function describe(first: unknown): string {
   const text = first instanceof SkippedLine ? (first.text ?? "") : "";
   if (Array.isArray(first) || /^\[\s*(\{|$)/.test(text))
     return "it is a JSON array, which `jq -c '.[]'` turns into lines";
+  if (text.includes("}\r{")) return "its lines end in a carriage return alone, which `tr '\\r' '\\n'` mends";
   if (text === "{") return "it is indented JSON, which `jq -c .` turns into lines";
   return first instanceof SkippedLine ? "its first line is not JSON" : "it is JSON of another kind";
 }

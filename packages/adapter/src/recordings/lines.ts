@@ -13,9 +13,14 @@ const BATCH = 256;
 export type Lines = AsyncIterable<unknown[]>;
 
 /** Reads a file as people save it. It takes no more from `chunks` than has been asked of it. */
-export async function* readLines(chunks: Chunks): Lines {
+export async function* readLines(chunks: Chunks, warn?: (message: string) => void): Lines {
   const lines: unknown[] = [];
-  const reader = new JsonLineReader((line) => lines.push(line instanceof SkippedLine ? salvaged(line) : line));
+  const reader = new JsonLineReader(
+    (line) => lines.push(line instanceof SkippedLine ? salvaged(line) : line),
+    warn &&
+      ((line) =>
+        warn(`Line ${line} is not UTF-8, so some of its characters are lost. Convert the file first, as with iconv.`)),
+  );
   const encoding = new EncodingSniffer();
   for await (const chunk of unpacked(chunks)) {
     for (let at = 0; at < chunk.length; at += STEP) {

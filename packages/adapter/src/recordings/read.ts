@@ -34,7 +34,10 @@ export async function* readAmong(
   const decoder = new RecordingDecoder({ ...options, live: file === undefined });
   let decoded: AsyncIterable<TimedEvent[]>;
   if (file === undefined) {
-    decoded = decodeAll(readLines(typeof source === "string" ? fileChunks(source) : source), decoder);
+    decoded = decodeAll(
+      readLines(typeof source === "string" ? fileChunks(source) : source, options.onWarning),
+      decoder,
+    );
   } else {
     const folder = listed ?? SessionFolder.around(file);
     decoded = withSubagents(

@@ -8,7 +8,7 @@ import { envelopeOf, type SessionMeta } from "./records.ts";
  */
 export async function* linesWithHistory(file: string, folder: SessionFolder, warn?: (message: string) => void): Lines {
   const meta = await readMeta(file);
-  if (!meta) return yield* readLines(fileChunks(file));
+  if (!meta) return yield* readLines(fileChunks(file), warn);
 
   // Listing the folder is not free, so only for someone who listens.
   const successor = warn && (await folder.successorOf(file));
@@ -23,14 +23,14 @@ export async function* linesWithHistory(file: string, folder: SessionFolder, war
     parts.push({ file: earlier, end: Math.min(base.end_ordinal_exclusive, parts.at(-1)?.end ?? 0) });
     base = (await readMeta(earlier))?.history_base;
   }
-  if (parts.length === 1) return yield* readLines(fileChunks(file));
+  if (parts.length === 1) return yield* readLines(fileChunks(file), warn);
 
   yield [{ type: "session_meta", timestamp: meta.timestamp, payload: { ...meta, history_base: base } }];
-  for (const { file, end } of parts.reverse()) yield* linesBefore(file, end);
+  for (const { file, end } of parts.reverse()) yield* linesBefore(readLines(fileChunks(file), warn), end);
 }
 
-async function* linesBefore(file: string, end: number): Lines {
-  for await (const lines of readLines(fileChunks(file))) {
+async function* linesBefore(source: Lines, end: number): Lines {
+  for await (const lines of source) {
     const over = lines.findIndex((line) => {
       const ordinal = envelopeOf(line)?.ordinal;
       return typeof ordinal === "number" && ordinal >= end;
