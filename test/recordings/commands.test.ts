@@ -125,7 +125,10 @@ describe("import", () => {
     const again = await importAll();
     expect(verdicts(again)).toEqual({ [first]: "skipped", [second]: "updated", [backendThreadId]: "skipped" });
     expect(again.exitCode).toBe(0);
-    expect(await listed()).toMatchObject([{ id: first }, { id: second, title: "Mine" }]);
+    expect(await listed()).toMatchObject([
+      { id: first },
+      { id: second, title: "Mine", createdAt: threads[0].createdAt },
+    ]);
     expect(said((await http.thread(second)).messages)).toEqual(["Hello", "Hello!", "Better", "Better!"]);
     expect(said((await http.thread(first)).messages).slice(1)).toEqual(["List!", "More", "More!"]);
     for (const [file, content] of originals) expect(readFileSync(file, "utf8")).toBe(content);

@@ -34,12 +34,17 @@ export async function findSessions(home: string, idOrFile?: string): Promise<Ses
   const isFile = idOrFile !== undefined && (await stat(idOrFile).catch(() => undefined))?.isFile();
   const folder = isFile ? SessionFolder.around(idOrFile) : SessionFolder.ofHome(home);
   const names = await namesIn(home);
-  const session = (id: string, file: string, meta: SessionMeta | undefined): Session => ({
+  // The file that a revert starts has the time of the revert.
+  const originOf = async (id: string, meta: SessionMeta | undefined) => {
+    const first = meta?.history_base && (await folder.file(id));
+    return (first && (await readMeta(first).catch(() => undefined))) || meta;
+  };
+  const session = async (id: string, file: string, meta: SessionMeta | undefined): Promise<Session> => ({
     id,
     file,
     name: names.get(id),
     archived: path.basename(path.dirname(file)) === "archived_sessions",
-    startedAt: timeOf(meta?.timestamp),
+    startedAt: timeOf((await originOf(id, meta))?.timestamp),
     read: (options) => readAmong(folder, file, options),
   });
 
@@ -51,7 +56,7 @@ export async function findSessions(home: string, idOrFile?: string): Promise<Ses
       throw new BridgeError("invalid_input", `"${idOrFile}" is neither a file nor the id of a session in ${home}.`);
     const meta = await readMeta(file);
     if (!meta) throw new BridgeError("invalid_input", `${file} does not start as a Codex session file does.`);
-    return [session(meta.id, file, meta)];
+    return [await session(meta.id, file, meta)];
   }
 
   const sessions: Session[] = [];
@@ -63,7 +68,7 @@ export async function findSessions(home: string, idOrFile?: string): Promise<Ses
     for (const [index, { id, file }] of some.entries()) {
       const source = metas[index]?.source;
       if (!isTable(source) || !("subagent" in source || "internal" in source))
-        sessions.push(session(id, file, metas[index]));
+        sessions.push(await session(id, file, metas[index]));
     }
   }
   return sessions;
