@@ -64,7 +64,8 @@ describe("translate", () => {
   });
 });
 
-describe("import", () => {
+// Each of these starts the command several times.
+describe("import", { timeout: 180_000 }, () => {
   const verdicts = ({ stdout }) =>
     Object.fromEntries([...stdout.matchAll(/^\[\d+\/\d+\] (\w+) +(\S+)/gm)].map(([, as, id]) => [id, as]));
 
