@@ -11,6 +11,8 @@ export default defineConfig({
   build: {
     // The first versions with light-dark(), which the themes rest on.
     target: ["chrome123", "firefox120", "safari17.5"],
+    // The notices of the libraries in the bundle travel with it.
+    license: { fileName: "licenses.txt" },
     modulePreload: { polyfill: false },
     // The page's Content-Security-Policy needs no exception for files turned into data: URLs.
     assetsInlineLimit: 0,

@@ -1,7 +1,10 @@
 import { writeFileSync } from "node:fs";
 import path from "node:path";
+import { BridgeAgent } from "@codex-ag-ui/adapter/client";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { expect, test } from "vitest";
+import { run } from "../support/chat.ts";
+import { dialogue } from "../support/codex.ts";
 import { listen } from "../support/server.ts";
 import { expectAccessible, gate, openChat } from "./chat.ts";
 
@@ -159,6 +162,37 @@ test("scrolling follows the stream until the reader scrolls up", async () => {
   await page.reload();
   await answered("Third 40.");
   await expect.poll(gap).toBeLessThan(2);
+});
+
+test("a long thread brings earlier messages as the reader scrolls up, without moving what they see", async () => {
+  const { page, model, server, conversation, send, answered, said } = await openChat();
+  const history = Array.from({ length: 121 }, (_, at) => ({
+    id: `m${at}`,
+    role: at % 2 ? "assistant" : "user",
+    content: `Line ${at}.`,
+  }));
+  const client = new BridgeAgent({ url: server.url, initialMessages: history });
+  model.enqueue(step.say("The end."), step.say("Once more."));
+  await run(client);
+  await page.goto(`${server.url}/?thread=${client.threadId}`);
+  await answered("The end.");
+  const [first] = await said();
+  expect(first).toBe("Line 98.");
+
+  const oldest = await conversation.locator(".exchange").first().elementHandle();
+  const top = await conversation.evaluate((box, one) => {
+    box.scrollTop = 0;
+    return one.getBoundingClientRect().top;
+  }, oldest);
+  await expect.poll(async () => (await said())[0]).toBe("Line 74.");
+  await expect.poll(async () => Math.abs((await oldest.boundingBox()).y - top)).toBeLessThan(2);
+
+  await page.keyboard.press("ControlOrMeta+f");
+  expect(await said()).toEqual([...history.map(({ content }) => content), "The end."]);
+  await send("Again");
+  await answered("Once more.");
+  expect(await said()).toHaveLength(24);
+  expect(dialogue(model.requests.at(-1))).toHaveLength(123);
 });
 
 test("the inspector shows the raw events, and edits the shared state", async () => {

@@ -27,9 +27,9 @@ export function ProblemCard({ problem: { code, message }, title, action }: Props
       <div>
         <strong>{heading}</strong>
         <p>
-          {/* The bridge's messages put commands in backticks. The rest may come from a model, and stays text. */}
+          {/* A command to run stands out. The rest may come from a model, and stays text. */}
           {message
-            .split(/`([^`\n]+)`/)
+            .split(/(?<=[Rr]un )["`]([^"`\n]+)["`]/)
             .map((part, index) => (index % 2 === 0 ? part : <code key={index}>{part}</code>))}{" "}
           {advice}
         </p>

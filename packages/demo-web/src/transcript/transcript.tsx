@@ -7,6 +7,7 @@ import { useView } from "../thread/hooks.ts";
 import type { OpenThread } from "../thread/open-thread.ts";
 import type { ThreadView } from "../thread/view.ts";
 import { Progress } from "./call-status.tsx";
+import { Earlier, useLatest } from "./earlier.tsx";
 import { type ExchangeActions, ExchangeView } from "./exchange.tsx";
 import { Bubble } from "./prompt.tsx";
 import { currentStep, exchangesOf } from "./timeline.ts";
@@ -22,6 +23,7 @@ export function Transcript({ thread, actions, onAnswered }: Props) {
   const { phase, messages, outbox, interrupts, ending } = useView(thread, (view) => view);
   const running = phase === "running" || phase === "stopping";
   const exchanges = useMemo(() => exchangesOf(messages), [messages]);
+  const { shown, showMore } = useLatest(exchanges);
   const progress = useMemo(
     () => ({ running, asking: running ? [] : interrupts.map(({ toolCallId }) => toolCallId) }),
     [running, interrupts],
@@ -29,12 +31,13 @@ export function Transcript({ thread, actions, onAnswered }: Props) {
   const latest = running ? "streaming" : interrupts.length > 0 || ending?.type === "disconnected" ? "open" : "last";
   return (
     <div className={`transcript ${phase}`}>
+      {showMore && <Earlier showMore={showMore} />}
       <Progress value={progress}>
-        {exchanges.map((exchange, index) => (
+        {shown.map((exchange, index) => (
           <ExchangeView
             key={exchange.id}
             exchange={exchange}
-            place={index === exchanges.length - 1 ? latest : "earlier"}
+            place={index === shown.length - 1 ? latest : "earlier"}
             actions={actions}
           />
         ))}
