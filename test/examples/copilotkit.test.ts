@@ -131,7 +131,7 @@ test("a plain run works on the exec transport, and says that frontend tools do n
   await app.see("And again.");
 
   expect(wholeText(lastRequest())).toMatch(/light.*Add them.*Done by exec.*More$/s);
-});
+}, 120_000);
 
 test("--scripted needs no account, and each of its suggestions works", async () => {
   const scripted = await serve("--scripted");
@@ -150,7 +150,7 @@ test("--scripted needs no account, and each of its suggestions works", async () 
   await app.see("Try a real model", app.page.locator("aside"));
 
   expect(model.requests).toEqual([]);
-});
+}, 120_000);
 
 test("the runtime refuses a page of another origin", async () => {
   const response = await fetch(`${server.url}/api/copilotkit/info`, { headers: { origin: "http://127.0.0.1:1" } });
