@@ -1,6 +1,9 @@
 // What the server shares with the adapter beyond its public API. It resolves only from source: the server bundles it.
+
+export { findCodex } from "./backends/codex/binary.ts";
 export { within } from "./process/deadline.ts";
 export { findSessions, type Session } from "./recordings/session/find.ts";
+export { makeScratch } from "./testing/scratch.ts";
 export { isUserMessage, knownAs } from "./thread/match.ts";
 export { runOptionsSchema } from "./thread/run-options.ts";
 export { MAX_PAYLOAD } from "./to-ag-ui/limits.ts";

@@ -2,7 +2,9 @@
 import { messageOf } from "@codex-ag-ui/adapter/internal";
 import { Command } from "commander";
 import { version } from "../package.json";
+import { doctorCommand } from "./commands/doctor.ts";
 import { importCommand } from "./commands/import.ts";
+import { migrateCommand } from "./commands/migrate.ts";
 import { serveCommand } from "./commands/serve.ts";
 import { translateCommand } from "./commands/translate.ts";
 
@@ -11,7 +13,9 @@ const program = new Command("codex-ag-ui")
   .version(version)
   .addCommand(serveCommand)
   .addCommand(translateCommand)
-  .addCommand(importCommand);
+  .addCommand(importCommand)
+  .addCommand(doctorCommand)
+  .addCommand(migrateCommand);
 
 try {
   await program.parseAsync();

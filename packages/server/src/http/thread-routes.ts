@@ -28,7 +28,10 @@ export function threadRoutes(services: Services): Route[] {
       summary: "List or search the caller's threads, newest first",
       query: threadQuery,
       returns: threadPage,
-      handle: async ({ c, caller, query }) => c.json(await listThreads(db, caller.owner, query)),
+      async handle({ c, caller, query }) {
+        if (query.q) await dispatcher.folded(caller.owner);
+        return c.json(await listThreads(db, caller.owner, query));
+      },
     }),
     route({
       method: "get",

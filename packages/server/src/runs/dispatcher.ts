@@ -57,6 +57,12 @@ export class Dispatcher {
     throw new Refusal("thread_busy", "Other requests keep changing this thread. Try again.");
   }
 
+  /** Waits until the runs that have ended here are in the stored messages, which is what a search reads. */
+  async folded(owner: string): Promise<void> {
+    const ended = this.#host.turns.live.filter(({ address, live }) => address.owner === owner && live?.run.ended);
+    await Promise.all(ended.map(({ live }) => live?.done));
+  }
+
   /** Answers a command that another node has passed on. */
   answer(command: unknown): Promise<Reply> {
     return this.execute(command as Command).then(

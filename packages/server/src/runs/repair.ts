@@ -3,7 +3,7 @@ import type { Problem, ToolStatus } from "@codex-ag-ui/adapter/client";
 import { toolResult } from "@codex-ag-ui/adapter/internal";
 import type { Node } from "../cluster/node.ts";
 import { appendEvents, eventRow } from "../store/events.ts";
-import { readThread } from "../store/fold.ts";
+import { checkpoint, readThread } from "../store/fold.ts";
 import type { Db, ThreadRow } from "../store/schema.ts";
 import { advanceThread, awaitedBy, resting } from "../store/threads.ts";
 import { Unclosed } from "./unclosed.ts";
@@ -28,12 +28,14 @@ export async function repair({ db, node }: { db: Db; node: Node }, thread: Threa
     eventRow(thread.key, Number(lastEventId) + index + 1, event),
   );
   const last_run = JSON.stringify({ ...lastRun, error: cause });
-  await db.transaction().execute(async (trx) => {
-    const last_seq = Number(lastEventId) + rows.length;
-    if (!(await advanceThread(trx, thread, { held: 0, ...resting(), last_seq, last_run }))) return;
+  const changes = { held: 0 as const, ...resting(), last_seq: Number(lastEventId) + rows.length, last_run };
+  const won = await db.transaction().execute(async (trx) => {
+    if (!(await advanceThread(trx, thread, changes))) return false;
     await appendEvents(trx, rows);
     await node.announce(trx, [thread.key]);
+    return true;
   });
+  if (won) await checkpoint(db, { ...thread, ...changes });
 }
 
 /** A result for each call that has none. */

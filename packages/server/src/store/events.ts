@@ -54,7 +54,7 @@ export async function readPage(db: Db, thread: string, after: number): Promise<{
   return { rows, more: found.length === PAGE_ROWS };
 }
 
-/** The events after `after` and before `before`, with their deltas merged. */
+/** The events after `after`, up to the first for which `before` holds, with their text merged. */
 export async function readEvents(db: Db, thread: string, after: number, before: (row: EventRow) => boolean) {
   const events: Event[] = [];
   let seq = after;
@@ -62,7 +62,10 @@ export async function readEvents(db: Db, thread: string, after: number, before: 
     const { rows, more } = await readPage(db, thread, seq);
     for (const row of rows) {
       if (before(row)) return { events, seq };
-      enqueueMerged(events, JSON.parse(row.data));
+      const event: Event = JSON.parse(row.data);
+      // Merged output would fold into other chunks than a client that followed the run holds.
+      if (event.type === EventType.ACTIVITY_DELTA) events.push(event);
+      else enqueueMerged(events, event);
       seq = row.seq;
     }
     if (!more) return { events, seq };

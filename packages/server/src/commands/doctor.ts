@@ -1,0 +1,98 @@
+import path from "node:path";
+import { CodingAgent } from "@codex-ag-ui/adapter";
+import { findCodex, makeScratch, messageOf, scrub } from "@codex-ag-ui/adapter/internal";
+import { Command } from "commander";
+import { execa } from "execa";
+import type { AgentConfig } from "../agents/config.ts";
+import { FORMAT_VERSION } from "../store/migrations.ts";
+import { defaultDataDir, openStore, type StoreOptions } from "../store/open.ts";
+import { type AgentFlags, agentsFrom, closeAgents, withAgentFlags, writerOf } from "./agent-flags.ts";
+import { databaseUrlFlag, dataDirFlag, storeFrom } from "./store-flags.ts";
+
+type Finding = [verdict: "ok" | "warn" | "FAIL", check: string, detail: string];
+
+const REFUSED = 42;
+const PROBE = `try { require("fs").writeFileSync(process.argv[1], "") } catch { process.exit(${REFUSED}) }`;
+
+export const doctorCommand = withAgentFlags(new Command("doctor"))
+  .description("check each agent's program, version, login and sandbox, and the store")
+  .addOption(dataDirFlag())
+  .addOption(databaseUrlFlag())
+  .action(doctor);
+
+async function doctor(flags: AgentFlags & StoreOptions): Promise<void> {
+  const store = storeFrom(flags);
+  const { agents, entries } = agentsFrom(flags);
+  const report = (heading: string, findings: Finding[]) => {
+    console.log(heading);
+    for (const [verdict, check, detail] of findings) console.log(`  ${verdict.padEnd(5)}${check.padEnd(9)}${detail}`);
+    if (findings.some(([verdict]) => verdict === "FAIL")) process.exitCode = 1;
+  };
+  try {
+    for (const [id, entry] of Object.entries(entries)) {
+      const agent = agents[id]?.agent;
+      const unchecked: Finding = ["warn", "endpoint", "Not checked: AG-UI has no request short of a run."];
+      report(`agent ${id} (${entry.type})`, agent && CodingAgent.is(agent) ? await examine(agent, entry) : [unchecked]);
+    }
+  } finally {
+    await closeAgents(agents);
+  }
+  const writer = store.databaseUrl ? undefined : writerOf(store.dataDir ?? defaultDataDir(), entries);
+  const exposed: Finding = [
+    store.dataDir ? "warn" : "FAIL",
+    "folder",
+    `The agent "${writer}" may write to it. Choose another --data-dir.`,
+  ];
+  report("store", [await examineStore(store), ...(writer ? [exposed] : [])]);
+}
+
+async function examine(agent: CodingAgent, entry: AgentConfig): Promise<Finding[]> {
+  const readiness = await agent.check();
+  const problem = readiness.ready ? undefined : readiness.problem;
+  if (problem && problem.code !== "not_logged_in") {
+    return [["FAIL", problem.code === "binary_not_found" ? "binary" : "start", problem.message]];
+  }
+  const codex = entry.type === "codex" && entry.url === undefined && findCodex(entry.binary as string | undefined);
+  const { version, warning } = readiness.ready ? readiness : { version: undefined, warning: undefined };
+  // An agent that is not logged in has not said its version.
+  const known =
+    version ??
+    (codex && (await execa(codex, ["--version"], { reject: false, timeout: 20_000 })).stdout.split(" ").at(-1));
+  return [
+    ["ok", "binary", codex || "It starts."],
+    [warning || !known ? "warn" : "ok", "version", [known || "Unknown.", warning].filter(Boolean).join(": ")],
+    problem ? ["FAIL", "login", problem.message] : ["ok", "login", "It has a login, or a provider that needs none."],
+    ...(codex ? [await examineSandbox(codex, entry)] : []),
+  ];
+}
+
+/** Runs a command in Codex's sandbox, and has it try to write. Many containers forbid what the sandbox needs. */
+async function examineSandbox(codex: string, { workspace, sandbox }: AgentConfig): Promise<Finding> {
+  if (workspace === false) return ["ok", "sandbox", "Not needed: the agent has no workspace."];
+  if (sandbox === "danger-full-access") return ["warn", "sandbox", "Off: commands can do all that this user can."];
+  // With an empty home, the sandbox is read-only.
+  const { home, cwd, remove } = await makeScratch();
+  const probe = ["sandbox", "--", process.execPath, "-e", PROBE, path.join(cwd, "probe")];
+  const result = await execa(codex, probe, { cwd, env: { CODEX_HOME: home }, reject: false, timeout: 30_000 }).finally(
+    remove,
+  );
+  if (result.exitCode === REFUSED) return ["ok", "sandbox", "It runs a command, and refuses a write."];
+  if (!result.failed) return ["FAIL", "sandbox", "It let a command write where it may not."];
+  return ["FAIL", "sandbox", `No command runs in it: ${scrub(result.stderr.trim() || `${result.shortMessage}`)}`];
+}
+
+async function examineStore(options: StoreOptions): Promise<Finding> {
+  try {
+    const { db, name } = await openStore(options);
+    try {
+      await db.updateTable("format").set({ version: FORMAT_VERSION }).execute();
+      const threads = db.selectFrom("threads").select(({ fn }) => fn.countAll().as("count"));
+      const { count } = await threads.executeTakeFirstOrThrow();
+      return ["ok", "database", `${name} (format ${FORMAT_VERSION}, threads: ${count})`];
+    } finally {
+      await db.destroy();
+    }
+  } catch (error) {
+    return ["FAIL", "database", messageOf(error)];
+  }
+}

@@ -1,0 +1,44 @@
+import type { Db, ThreadRow } from "./schema.ts";
+
+/** `present`: copied before. `differs`: the target has another thread of that owner and id, or another end to it. */
+export type Copied = "copied" | "present" | "differs";
+
+/** Each table of a thread's rows, the column that orders them, and how many to hold in memory at once. */
+const PARTS = [
+  ["runs", "first_seq", 1000],
+  ["events", "seq", 500],
+  ["messages", "position", 50],
+] as const;
+
+/** Copies every thread, each whole or not at all, so that a copy which was cut short can be run again. */
+export async function* copyThreads(from: Db, to: Db): AsyncGenerator<[ThreadRow, Copied]> {
+  const threads = from.selectFrom("threads").selectAll().orderBy("key").limit(1);
+  let thread = await threads.executeTakeFirst();
+  while (thread) {
+    yield [thread, await copyThread(from, to, thread)];
+    thread = await threads.where("key", ">", thread.key).executeTakeFirst();
+  }
+}
+
+function copyThread(from: Db, to: Db, thread: ThreadRow): Promise<Copied> {
+  const { key, owner, id } = thread;
+  return to.transaction().execute(async (trx) => {
+    const same = trx.selectFrom("threads").select(["key", "last_seq"]).where("owner", "=", owner).where("id", "=", id);
+    const there = await same.executeTakeFirst();
+    if (there) return there.key === key && there.last_seq >= thread.last_seq ? "present" : "differs";
+    // With no node, a run that was cut is ended by whichever node sees it first.
+    await trx
+      .insertInto("threads")
+      .values({ ...thread, node: null })
+      .execute();
+    for (const [table, order, limit] of PARTS) {
+      const page = from.selectFrom(table).selectAll().where("thread", "=", key).orderBy(order).limit(limit);
+      let rows = await page.execute();
+      while (rows.length > 0) {
+        await trx.insertInto(table).values(rows).execute();
+        rows = await page.where(order, ">", rows.at(-1)?.[order] as number).execute();
+      }
+    }
+    return "copied";
+  });
+}

@@ -1,0 +1,100 @@
+import { writeFileSync } from "node:fs";
+import path from "node:path";
+import { step } from "@codex-ag-ui/adapter/testing";
+import { expect, test } from "vitest";
+import { realCodex } from "../support/codex.ts";
+import { httpClient, runInput } from "../support/http.ts";
+import { Puppet } from "../support/puppet.ts";
+import { commandFor, touchWithApproval } from "../support/served-codex.ts";
+import { command, JWT_SECRET, scratchFolder, startServe, startServer, TOKEN } from "../support/server.ts";
+
+test("a config file names several agents, and no secret reaches an agent or the log", async () => {
+  const codex = await realCodex();
+  const remoteToken = "token-of-the-remote-endpoint";
+  const remote = await startServer({ puppet: new Puppet() }, { token: remoteToken });
+  const file = path.join(codex.cwd, "..", "config.json");
+  const agents = {
+    remote: { type: "remote", url: `${remote.url}/agent`, tokenEnv: "UPSTREAM", description: "Elsewhere" },
+    coder: { cwd: "workspace", approvalReason: "confirmation", suggestions: ["Fix it"] },
+    missing: { cwd: "workspace", binary: "./no-codex" },
+  };
+  writeFileSync(file, `\ufeff${JSON.stringify({ agents, defaultAgent: "coder" })}`);
+  const env = { CODEX_AG_UI_TOKEN: TOKEN, CODEX_AG_UI_JWT_SECRET: JWT_SECRET, UPSTREAM: remoteToken, VISIBLE: "seen" };
+  const { url, stderr } = await startServe(
+    ["--config", file, "--demo", "--log-level", "debug"],
+    commandFor(codex, env).options,
+  );
+  const api = httpClient(url, TOKEN);
+
+  expect((await api.json("GET", "/agents")).body.agents).toMatchObject([
+    { id: "remote", ready: true, default: false, description: "Elsewhere" },
+    { id: "coder", ready: true, default: true, suggestions: ["Fix it"] },
+    { id: "missing", ready: false, problem: { code: "binary_not_found" } },
+    { id: "demo", default: false },
+  ]);
+  expect((await api.run(runInput("a", "Hi"), "remote")).text).toBe("Hello.");
+  expect((await api.run(runInput("b", "Hi"), "missing")).outcome).toBe("binary_not_found");
+  codex.model.enqueue(step.shell("pwd; env; cat /proc/*/environ; true"), touchWithApproval("a.txt"));
+  const { calls, interrupts } = await api.run(runInput("c", "Show the environment"));
+  expect(interrupts).toMatchObject([{ reason: "confirmation" }]);
+  expect(calls[0].result.output).toContain(`${codex.cwd}\n`);
+  expect(calls[0].result.output).toContain("VISIBLE=seen");
+
+  await expect.poll(stderr).toContain('"threadId":"c"');
+  const lines = stderr().trim().split("\n");
+  for (const line of lines) expect(Object.keys(JSON.parse(line)).slice(0, 3)).toEqual(["time", "level", "msg"]);
+  for (const secret of [TOKEN, JWT_SECRET, remoteToken])
+    expect(calls[0].result.output + stderr()).not.toContain(secret);
+});
+
+test("serve refuses what would be unsafe, and says why", async () => {
+  const home = scratchFolder();
+  const failures = await Promise.all([
+    command(["serve", "--host", "0.0.0.0"]),
+    command(["serve", "--cwd", home], { env: { HOME: home } }),
+  ]);
+  expect(failures).toMatchObject([
+    { exitCode: 1, stdout: "", stderr: expect.stringMatching(/^error: --host 0.0.0.0 .* Set CODEX_AG_UI_TOKEN/) },
+    {
+      exitCode: 1,
+      stdout: "",
+      stderr: expect.stringMatching(/^error: The agent "codex" may write to the store .* --data-dir/),
+    },
+  ]);
+});
+
+test("doctor passes a sound set-up, and names each fault of another", async () => {
+  const codex = await realCodex();
+  const { args, options } = commandFor(codex);
+  const file = path.join(scratchFolder(), "config.json");
+  const agents = { missing: { binary: "./no-codex" }, anonymous: { home: codex.cwd }, lost: { cwd: "nowhere" } };
+  writeFileSync(file, JSON.stringify({ agents }));
+  const [sound, broken] = await Promise.all([
+    command(["doctor", ...args], options),
+    command(["doctor", "--config", file, "--data-dir", path.join(file, "store")], options),
+  ]);
+  const verdicts = ({ stdout }) => stdout.split("\n").map((line) => line.trim().split(/\s+/, 2).join(" "));
+  expect(verdicts(sound)).toEqual([
+    "agent codex",
+    "ok binary",
+    "ok version",
+    "ok login",
+    "ok sandbox",
+    "store",
+    "ok database",
+  ]);
+  expect(sound).toMatchObject({ exitCode: 0, stdout: expect.stringMatching(/version +\d+\.\d+/) });
+  expect(verdicts(broken).filter((line) => !line.startsWith("ok"))).toEqual([
+    ...[
+      "agent missing",
+      "FAIL binary",
+      "agent anonymous",
+      "FAIL login",
+      "agent lost",
+      "FAIL start",
+      "store",
+      "FAIL database",
+    ],
+  ]);
+  expect(broken.exitCode).toBe(1);
+});

@@ -1,0 +1,180 @@
+import { once } from "node:events";
+import { get } from "node:http";
+import { setImmediate } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
+import { step } from "@codex-ag-ui/adapter/testing";
+import Database from "libsql";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { resolved, userMessage } from "../support/chat.ts";
+import { realCodex } from "../support/codex.ts";
+import { CONTINUE, eventsOf, httpClient, runInput } from "../support/http.ts";
+import { Puppet } from "../support/puppet.ts";
+import { touchWithApproval } from "../support/served-codex.ts";
+import { JWT_SECRET, startServer, TOKEN, visitorToken } from "../support/server.ts";
+
+async function limited(limits, agent = new Puppet((run) => run.begin("Hold on"))) {
+  const { url } = await startServer(
+    { one: { agent, visitors: true } },
+    { limits, token: TOKEN, jwtSecret: JWT_SECRET },
+  );
+  const visitor = async (name) => httpClient(url, await visitorToken(name, ["one"]));
+  return { url, agent, operator: httpClient(url, TOKEN), ann: await visitor("ann"), bob: await visitor("bob") };
+}
+
+test("a bad request gets a 4xx that names the field, and leaves nothing behind", async () => {
+  const puppet = new Puppet();
+  const api = httpClient((await startServer({ puppet })).url);
+  const post = (more) => ["POST", "/agent", runInput("t", "Hi", more)];
+  const cases = [
+    [["POST", "/agent", "{not json"], 400, /body: expected JSON/],
+    [["POST", "/agent"], 400, /body: expected JSON/],
+    [["POST", "/agent", "null"], 400, /body: .*expected object/],
+    [post({ threadId: undefined }), 400, /^threadId/],
+    [post({ threadId: "a\0b" }), 400, /^threadId/],
+    [post({ runId: "r".repeat(257) }), 400, /^runId/],
+    [post({ messages: [{ id: "1", role: "wizard" }] }), 400, /^messages\.0\.role/],
+    [
+      post({ forwardedProps: { bridge: { sandbox: "danger-full-access" } } }),
+      400,
+      /^forwardedProps\.bridge: .*"sandbox"/,
+    ],
+    [["POST", "/agent", "[".repeat(1e6)], 400, /deeper than the limit of 100/],
+    [post({ state: Array(1e6).fill(0) }), 413, /limit of 1000000 values/],
+    [post({ state: { text: "x".repeat(5e6) } }), 413, /^state is over/],
+    [["POST", "/agents/nobody", runInput("t", "Hi")], 404, /no agent/],
+    [["GET", "/threads?limit=0"], 400, /^limit/],
+    [["GET", "/threads?cursor=x"], 400, /^cursor/],
+    [["GET", "/threads/%00"], 400, /^threadId/],
+    [["GET", "/threads/t/events", undefined, { "last-event-id": "-1" }], 400, /^Last-Event-ID/],
+    [["PATCH", "/threads/t", { owner: "x" }], 400, /"owner"/],
+    [["POST", "/threads/t/steer", { message: "hi" }], 400, /^message/],
+    [["GET", "/nowhere"], 404, /no such route/],
+  ];
+  for (const [request, status, message] of cases) {
+    expect(await api.json(...request)).toMatchObject({
+      status,
+      body: { error: { message: expect.stringMatching(message) } },
+    });
+  }
+  expect(puppet.runs).toEqual([]);
+  expect((await api.json("GET", "/threads")).body.threads).toEqual([]);
+
+  const brackets = runInput("a/b c?é", `\\"${"[".repeat(500)}\\`, {
+    parentRunId: null,
+    state: null,
+    forwardedProps: null,
+  });
+  expect((await api.run(`\ufeff${JSON.stringify(brackets)}`)).outcome).toBe("success");
+  expect((await api.thread(encodeURIComponent("a/b c?é"))).messages[0]).toEqual(brackets.messages[0]);
+});
+
+test("a body over the limit is refused, with or without a declared length", async () => {
+  const { url, operator } = await limited({ bodyBytes: 1000 });
+  const input = runInput("t", "x".repeat(1000));
+  expect(await operator.json("POST", "/agent", input)).toMatchObject({ status: 413, code: "too_large" });
+  const chunked = (value) => {
+    const body = new Blob([JSON.stringify(value)]).stream();
+    return fetch(`${url}/agent`, {
+      method: "POST",
+      headers: { authorization: `Bearer ${TOKEN}` },
+      body,
+      duplex: "half",
+    });
+  };
+  expect((await chunked(input)).status).toBe(413);
+  expect((await chunked(runInput("t", "Small"))).status).toBe(200);
+});
+
+test("live runs are limited in all and for each visitor, even when they start at once", async () => {
+  const { ann, bob, operator, agent } = await limited({ liveRuns: 3, liveRunsPerUser: 2 });
+  const start = async (user, id) => (await user.send("POST", "/agent", runInput(id, "Hi", CONTINUE))).status;
+  expect((await Promise.all(["a", "b", "c", "d"].map((id) => start(ann, id)))).sort()).toEqual([200, 200, 429, 429]);
+  const last = await bob.start(runInput("a", "Hi"));
+  expect((await operator.json("POST", "/agent", runInput("a", "Hi"))).code).toBe("too_many_runs");
+  agent.runs[2].end().finish();
+  await last.end();
+  expect(await start(operator, "a")).toBe(200);
+});
+
+test("a visitor's requests and open streams are limited, and nobody else's", async () => {
+  const { ann, bob, operator } = await limited({ requestsPerMinutePerUser: 3, streamsPerUser: 2 });
+  const streams = [await ann.start(runInput("t", "Hi")), await ann.follow("t")];
+  expect((await ann.json("GET", "/threads/t/events")).code).toBe("too_many_streams");
+  const { code, headers } = await ann.json("GET", "/threads");
+  expect([code, Number(headers.get("retry-after")) > 0]).toEqual(["too_many_requests", true]);
+  for (const user of [bob, operator, operator, operator, operator])
+    expect((await user.json("GET", "/threads")).status).toBe(200);
+  await Promise.all(streams.map((stream) => stream.drop()));
+});
+
+test("parked turns are limited, and an answer is still taken", async () => {
+  const { agent, model } = await realCodex();
+  const { ann } = await limited({ parkedTurnsPerUser: 1 }, agent);
+  model.enqueue(touchWithApproval("a.txt"), step.say("Denied."), step.say("Room again."));
+  const { interrupts } = await ann.run(runInput("first", "Do it"));
+  await expect.poll(async () => (await ann.thread("first")).status).toBe("waiting");
+  expect((await ann.json("POST", "/agent", runInput("second", "Hi"))).code).toBe("too_many_parked_turns");
+  await ann.run(runInput("first", undefined, { resume: resolved(interrupts, { approved: false }) }));
+  expect((await ann.run(runInput("second", "Hi"))).text).toBe("Room again.");
+});
+
+test("a reader that stalls holds back neither the run nor memory, and misses nothing", async () => {
+  const puppet = new Puppet((run) => run.begin("Start"));
+  const { url, server } = await startServer({ puppet });
+  const sockets = [];
+  server.on("connection", (socket) => sockets.push(socket));
+  const quick = await httpClient(url).start(runInput("t", "Hi"));
+  const [stalled] = await once(get(`${url}/threads/t/events`), "response");
+  const whole = quick.end();
+  // Several times what the kernel's socket buffers take.
+  for (let count = 0; count < 200; count++) {
+    puppet.runs[0].say("x".repeat(100_000), `m${count}`);
+    await setImmediate();
+  }
+  puppet.runs[0].end().finish();
+  const frames = await whole;
+
+  const sent = sockets.find(({ remotePort }) => remotePort === stalled.socket.localPort);
+  expect(sent.bytesWritten).toBeLessThan(15e6);
+  expect(sent.writableLength).toBeLessThan(1e6);
+  const late = await (await eventsOf(new Response(ReadableStream.from(stalled)))).whole();
+  expect(isDeepStrictEqual(late.frames, frames)).toBe(true);
+});
+
+test("a quiet stream gets heartbeats, under headers that stop buffering", async () => {
+  vi.useFakeTimers({ toFake: ["setInterval", "clearInterval"] });
+  onTestFinished(() => vi.useRealTimers());
+  const { url } = await startServer({ puppet: new Puppet(() => {}) });
+  const { headers, body } = await httpClient(url).send("POST", "/agent", runInput("t", "Hi"));
+  expect(Object.fromEntries(headers)).toMatchObject({
+    "content-type": "text/event-stream",
+    "cache-control": "no-cache, no-transform",
+    "x-accel-buffering": "no",
+  });
+  const reader = body.pipeThrough(new TextDecoderStream()).getReader();
+  expect((await reader.read()).value).toMatch(/^id: 1\ndata: {"type":"RUN_STARTED"/);
+  vi.advanceTimersByTime(15_000);
+  expect((await reader.read()).value).toBe(": heartbeat\n\n");
+});
+
+test("the store grows with what is said, not with what is sent again", async () => {
+  const { url, dataDir } = await startServer({ puppet: new Puppet() });
+  const api = httpClient(url);
+  const db = new Database(`${dataDir}/threads.db`);
+  const size = () =>
+    db.prepare("select (select sum(length(data)) from events) + (select sum(length(data)) from messages) as size").get()
+      .size;
+  const sizes = [];
+  const [messages, state] = [[], { notes: [] }];
+  for (let turn = 1; turn <= 20; turn++) {
+    messages.push(userMessage("x".repeat(1000)));
+    state.notes.push("y".repeat(1000));
+    // The second is a regenerate.
+    for (const _ of [1, 2]) await api.run(runInput("t", undefined, { messages, state }));
+    messages.push((await api.thread("t")).messages.at(-1));
+    if (turn % 10 === 0) sizes.push(size());
+  }
+  expect(sizes[1] / sizes[0]).toBeLessThan(2.1);
+  const unfolded = db.prepare("select last_seq - folded_seq as count from threads");
+  await expect.poll(() => unfolded.get().count).toBe(0);
+});

@@ -1,0 +1,3 @@
+import { storeSuite } from "./store-suite.ts";
+
+await storeSuite({});
