@@ -1,4 +1,5 @@
 import type { ApprovalSubject } from "../client/payloads.ts";
+import { boundedJson } from "../to-ag-ui/limits.ts";
 import type { Request } from "../turn/events.ts";
 
 /** What a tool call does. It is the same whether or not it needs approval. */
@@ -24,6 +25,6 @@ function questionOf(subject: Action): string[] {
     case "file_change":
       return ["Change these files?", ...subject.changes.map(({ kind, path }) => `${kind} ${path}`)];
     case "tool":
-      return [`Use the tool ${subject.name}?`, JSON.stringify(subject.args ?? {})];
+      return [`Use the tool ${subject.name}?`, boundedJson(subject.args)];
   }
 }

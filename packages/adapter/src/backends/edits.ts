@@ -3,10 +3,10 @@ import { structuredPatch } from "diff";
 import type { FileChange } from "../client/payloads.ts";
 import { fileChange } from "./codex/tools.ts";
 
-/** Comparing takes time in the square of the changed lines. Beyond this, a change has no `diff`. */
-const MAX_CHANGED_LINES = 2000;
+/** Comparing takes time in the square of the changed lines. Beyond this, the diff replaces the whole file. */
+const MAX_CHANGED_LINES = 600;
 
-export interface Hunk {
+interface Hunk {
   oldStart: number;
   oldLines: number;
   newStart: number;
@@ -18,7 +18,19 @@ export interface Hunk {
 export function changeOf(path: string, before: string | undefined, after: string, cwd?: string): FileChange {
   if (before === undefined) return fileChange({ path, kind: "add", diff: after }, cwd);
   const options = { context: 3, maxEditLength: MAX_CHANGED_LINES };
-  return updateOf(path, structuredPatch(path, path, before, after, "", "", options)?.hunks, cwd);
+  const hunks = structuredPatch(path, path, before, after, "", "", options)?.hunks;
+  return updateOf(path, hunks ?? [rewrite(before, after)], cwd);
+}
+
+function rewrite(before: string, after: string): Hunk {
+  const [old, now] = [side("-", before), side("+", after)];
+  return { oldStart: 1, oldLines: old.count, newStart: 1, newLines: now.count, lines: old.lines.concat(now.lines) };
+}
+
+function side(sign: string, text: string): { count: number; lines: string[] } {
+  const lines = text.split("\n").map((line) => sign + line);
+  if (lines.at(-1) === sign) return { count: lines.length - 1, lines: lines.slice(0, -1) };
+  return { count: lines.length, lines: [...lines, "\\ No newline at end of file"] };
 }
 
 /** Where only the replaced passage is known, the diff's line numbers count from the start of the passage. */

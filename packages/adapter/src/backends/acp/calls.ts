@@ -61,7 +61,8 @@ export function actionOf(call: ToolCall, cwd: string | undefined): Action {
   if (changes.length > 0) return { kind: "file_change", changes };
   if (kind === "execute") {
     const { command, cwd: folder } = rawInput;
-    const text = Array.isArray(command) ? bareCommand(join(command.map(String))) : command;
+    const words = z.array(z.string()).safeParse(command).data;
+    const text = words ? bareCommand(join(words)) : command;
     return {
       kind: "command",
       command: typeof text === "string" ? text : title,
