@@ -5,7 +5,7 @@ import { describe, expect, test } from "vitest";
 import { ask } from "../support/chat.ts";
 import { newThread } from "../support/codex.ts";
 import { httpClient } from "../support/http.ts";
-import { scratchFolder, startServe } from "../support/server.ts";
+import { command, scratchFolder, startServe } from "../support/server.ts";
 import { timesSeen } from "./conversation.ts";
 import { real, STARTING } from "./programs.ts";
 
@@ -73,16 +73,22 @@ test("only so many idle threads keep a process, and a forgotten one keeps none",
   await expect.poll(processes).toEqual([]);
 });
 
-test("/agents reports the programs that a config file names and the machine lacks", async () => {
+test("/agents and doctor report the programs that a config file names and the machine lacks", async () => {
   const folder = scratchFolder();
   const config = path.join(folder, "agents.json");
   const agents = Object.fromEntries(
     ["claude", "gemini", "acp"].map((type) => [type, { type, binary: `./no-${type}` }]),
   );
   writeFileSync(config, JSON.stringify({ agents }));
-  const { url } = await startServe(["--config", config]);
+  const [{ url }, doctor] = await Promise.all([
+    startServe(["--config", config]),
+    command(["doctor", "--config", config]),
+  ]);
 
   const { body } = await httpClient(url).json("GET", "/agents");
   const problem = { code: "binary_not_found" };
   expect(body.agents).toMatchObject(Object.keys(agents).map((id) => ({ id, ready: false, problem })));
+  expect(doctor.exitCode).toBe(1);
+  for (const type of Object.keys(agents))
+    expect(doctor.stdout).toContain(`"${path.join(folder, `no-${type}`)}" (ENOENT)`);
 });
