@@ -48,7 +48,12 @@ export async function* decodeAll(
   decoder: { decode(line: unknown): TimedEvent[]; end(): TimedEvent[] },
 ): AsyncIterable<TimedEvent[]> {
   try {
-    for await (const some of lines) yield* batches(some.flatMap((line) => decoder.decode(line)));
+    for await (const some of lines) {
+      // Several times as quick as `flatMap`.
+      const events: TimedEvent[] = [];
+      for (const line of some) for (const event of decoder.decode(line)) events.push(event);
+      yield* batches(events);
+    }
   } catch (error) {
     yield* batches(decoder.end());
     throw error;

@@ -30,17 +30,17 @@ export function trafficDecoder(): StreamDecoder {
     return current;
   };
 
-  const drain = (all: boolean): TimedEvent[] => {
-    const out: TimedEvent[][] = [];
+  const drain = (all: boolean, out: TimedEvent[] = []): TimedEvent[] => {
     for (let turn = turns[0]; turn && (turn.prompted || all); turn = turns[0]) {
       waiting -= turn.events.length;
-      out.push(turn.events.splice(0));
+      for (const event of turn.events) out.push(event);
+      turn.events = [];
       if (!turn.ended && !all && waiting <= MAX_WAITING) break;
-      if (!turn.ended) out.push([{ type: "turn-ended", outcome: CUT_SHORT }]);
+      if (!turn.ended) out.push({ type: "turn-ended", outcome: CUT_SHORT });
       turn.ended = true;
       turns.shift();
     }
-    return out.flat();
+    return out;
   };
 
   const decode = (line: unknown): TimedEvent[] => {
@@ -70,7 +70,7 @@ export function trafficDecoder(): StreamDecoder {
         turn.ended = event.type === "turn-ended";
       }
     }
-    return [...outside, ...drain(false)];
+    return drain(false, outside);
   };
 
   return Object.assign(decode, { end: () => drain(true) });

@@ -5,7 +5,10 @@ import type { FileChange, ShellResult, ToolResult, ToolStatus } from "../../clie
 
 /** Codex reports `/bin/bash -lc 'ls -l'`, where the model wrote `ls -l`. Any other shell stays in sight. */
 export function bareCommand(command: string): string {
-  if (!/^(\/usr)?\/bin\/(ba|z)?sh -l?c /.test(command)) return command;
+  const shell = /^(?:\/usr)?\/bin\/(?:ba|z)?sh -l?c (?:'([^']+)'$)?/.exec(command);
+  if (!shell) return command;
+  // Splitting is slow, and the usual command is one quoted word.
+  if (shell[1]) return shell[1];
   try {
     const words = split(command);
     return (words.length === 3 && words[2]) || command;

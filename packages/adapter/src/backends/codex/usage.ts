@@ -13,14 +13,25 @@ export const tokenCounts = z.object({
 
 export type TokenCounts = z.infer<typeof tokenCounts>;
 
+const KINDS = tokenCounts.keyof().options;
+
 /** Codex reports a thread's running total. Undefined if it has gone down, as it does after a rewind. */
 export function countsSince(before: TokenCounts, total: TokenCounts): TokenCounts | undefined {
   const difference = { ...total };
-  for (const key of tokenCounts.keyof().options) difference[key] -= before[key];
+  for (const key of KINDS) difference[key] -= before[key];
   return Object.values(difference).some((tokens) => tokens < 0) ? undefined : difference;
 }
 
 export function toUsage(counts: TokenCounts, label: Pick<TokenUsage, "provider" | "model"> = {}): TokenUsage {
-  const { reasoningOutputTokens: reasoningTokens, ...rest } = counts;
-  return { ...label, ...rest, reasoningTokens, totalTokens: counts.inputTokens + counts.outputTokens };
+  const { inputTokens, cachedInputTokens, cacheWriteInputTokens, outputTokens } = counts;
+  const [reasoningTokens, totalTokens] = [counts.reasoningOutputTokens, inputTokens + outputTokens];
+  return {
+    inputTokens,
+    cachedInputTokens,
+    cacheWriteInputTokens,
+    outputTokens,
+    reasoningTokens,
+    totalTokens,
+    ...label,
+  };
 }

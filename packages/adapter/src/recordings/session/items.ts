@@ -7,6 +7,7 @@ import { isTable } from "../../backends/codex/config.ts";
 
 type Fields = Record<string, unknown>;
 
+const compiledItem = z.compile(threadItem);
 const texts = z.array(z.object({ text: z.string().default("") })).catch([]);
 const words = z.array(z.string());
 const duration = z.object({ secs: z.number(), nanos: z.number() });
@@ -16,12 +17,12 @@ export function itemOf(event: Fields): ThreadItem | undefined {
   const item = event.type === "item_completed" ? event.item : fromOlderEvent(event);
   if (!isTable(item) || typeof item.type !== "string") return undefined;
   const type = item.type.charAt(0).toLowerCase() + item.type.slice(1);
-  const fields = Object.entries(item).map(([key, value]) => [
-    key.replace(/_(.)/g, (_, next) => next.toUpperCase()),
-    value,
-  ]);
-  return threadItem.safeParse({ ...Object.fromEntries(fields), ...reshaped(item), type, id: item.id ?? "" }).data;
+  const fields: Fields = {};
+  for (const key in item) fields[camelCase(key)] = item[key];
+  return compiledItem.safeParse(Object.assign(fields, reshaped(item), { type, id: item.id ?? "" })).data;
 }
+
+const camelCase = (key: string) => (key.includes("_") ? key.replace(/_(.)/g, (_, next) => next.toUpperCase()) : key);
 
 /** The second generation has an event type for each kind of item. */
 function fromOlderEvent(event: Fields): Fields | undefined {

@@ -32,24 +32,26 @@ const part = z.object({ text: optional(text), image_url: optional(text) });
 const call = { call_id: text, name: text, namespace: optional(text) };
 
 /** What the model was told, and what it said. */
-export const historyItem = z.discriminatedUnion("type", [
-  record(["message"], {
-    id: optional(text),
-    role: text,
-    content: z.array(part),
-    internal_chat_message_metadata_passthrough: optional(z.object({ content_item_kinds: z.array(text) })),
-  }),
-  record(["agent_message"], { author: text, content: z.array(part) }),
-  record(["reasoning"], { summary: optional(z.array(part)), content: optional(z.array(part)) }),
-  record(["function_call"], { ...call, arguments: text }),
-  record(["custom_tool_call"], { ...call, input: text }),
-  record(["local_shell_call"], { call_id: text, action: z.unknown() }),
-  record(["function_call_output", "custom_tool_call_output"], {
-    call_id: text,
-    output: z.union([text, z.array(part), z.object({ content: text })]),
-  }),
-  record(["web_search_call"], { action: optional(z.looseObject({ query: optional(text) })) }),
-]);
+export const historyItem = z.compile(
+  z.discriminatedUnion("type", [
+    record(["message"], {
+      id: optional(text),
+      role: text,
+      content: z.array(part),
+      internal_chat_message_metadata_passthrough: optional(z.object({ content_item_kinds: z.array(text) })),
+    }),
+    record(["agent_message"], { author: text, content: z.array(part) }),
+    record(["reasoning"], { summary: optional(z.array(part)), content: optional(z.array(part)) }),
+    record(["function_call"], { ...call, arguments: text }),
+    record(["custom_tool_call"], { ...call, input: text }),
+    record(["local_shell_call"], { call_id: text, action: z.unknown() }),
+    record(["function_call_output", "custom_tool_call_output"], {
+      call_id: text,
+      output: z.union([text, z.array(part), z.object({ content: text })]),
+    }),
+    record(["web_search_call"], { action: optional(z.looseObject({ query: optional(text) })) }),
+  ]),
+);
 
 export type HistoryItem<Type = string> = z.infer<typeof historyItem> & { type: Type };
 
@@ -67,19 +69,21 @@ const rateLimit = optional(
 const error = { message: text, codex_error_info: z.unknown().optional() };
 
 /** What the UI was told, apart from items. */
-export const uiEvent = z.discriminatedUnion("type", [
-  record(["task_started", "turn_started"], { turn_id: optional(text) }),
-  record(["task_complete", "turn_complete"], { error: optional(z.object(error)) }),
-  record(["turn_aborted"], {}),
-  record(["error"], error),
-  record(["thread_rolled_back"], { num_turns: count }),
-  record(["token_count"], {
-    info: optional(
-      z.object({ total_token_usage: tokens, last_token_usage: tokens, model_context_window: optional(z.number()) }),
-    ),
-    rate_limits: optional(z.object({ primary: rateLimit, secondary: rateLimit })),
-  }),
-]);
+export const uiEvent = z.compile(
+  z.discriminatedUnion("type", [
+    record(["task_started", "turn_started"], { turn_id: optional(text) }),
+    record(["task_complete", "turn_complete"], { error: optional(z.object(error)) }),
+    record(["turn_aborted"], {}),
+    record(["error"], error),
+    record(["thread_rolled_back"], { num_turns: count }),
+    record(["token_count"], {
+      info: optional(
+        z.object({ total_token_usage: tokens, last_token_usage: tokens, model_context_window: optional(z.number()) }),
+      ),
+      rate_limits: optional(z.object({ primary: rateLimit, secondary: rateLimit })),
+    }),
+  ]),
+);
 
 export type UiEvent<Type = string> = z.infer<typeof uiEvent> & { type: Type };
 

@@ -74,46 +74,49 @@ const notification = <Method extends string, Params extends z.ZodType>(method: M
 const request = <Method extends string, Params extends z.ZodType>(method: Method, params: Params) =>
   z.object({ method: z.literal(method), id: requestId, params });
 
-export const serverNotification = z.discriminatedUnion("method", [
-  notification("item/agentMessage/delta", delta),
-  notification("item/plan/delta", delta),
-  notification("item/reasoning/summaryTextDelta", delta.extend({ summaryIndex: count })),
-  notification("item/reasoning/textDelta", delta),
-  notification("item/commandExecution/outputDelta", delta),
-  notification("item/started", ofItem),
-  notification("item/completed", ofItem),
-  notification("thread/started", z.object({ thread: z.object({ id: text, cwd: text.nullish() }) })),
-  notification("turn/started", inThread.extend({ turn: z.object({ id: text }) })),
-  notification(
-    "turn/completed",
-    inThread.extend({ turn: z.object({ id: text, status, error: turnError.nullish().catch(null) }) }),
-  ),
-  notification("turn/plan/updated", inTurn.extend({ plan: z.array(z.object({ step: text, status })) })),
-  notification("turn/diff/updated", inTurn.extend({ diff: text })),
-  notification(
-    "thread/tokenUsage/updated",
-    inTurn.extend({
-      tokenUsage: z.object({
-        total: tokenCounts,
-        last: tokenCounts.extend({ totalTokens: count }),
-        modelContextWindow: z.number().nullish(),
+/** Compiled, since every token passes through it. */
+export const serverNotification = z.compile(
+  z.discriminatedUnion("method", [
+    notification("item/agentMessage/delta", delta),
+    notification("item/plan/delta", delta),
+    notification("item/reasoning/summaryTextDelta", delta.extend({ summaryIndex: count })),
+    notification("item/reasoning/textDelta", delta),
+    notification("item/commandExecution/outputDelta", delta),
+    notification("item/started", ofItem),
+    notification("item/completed", ofItem),
+    notification("thread/started", z.object({ thread: z.object({ id: text, cwd: text.nullish() }) })),
+    notification("turn/started", inThread.extend({ turn: z.object({ id: text }) })),
+    notification(
+      "turn/completed",
+      inThread.extend({ turn: z.object({ id: text, status, error: turnError.nullish().catch(null) }) }),
+    ),
+    notification("turn/plan/updated", inTurn.extend({ plan: z.array(z.object({ step: text, status })) })),
+    notification("turn/diff/updated", inTurn.extend({ diff: text })),
+    notification(
+      "thread/tokenUsage/updated",
+      inTurn.extend({
+        tokenUsage: z.object({
+          total: tokenCounts,
+          last: tokenCounts.extend({ totalTokens: count }),
+          modelContextWindow: z.number().nullish(),
+        }),
       }),
-    }),
-  ),
-  notification(
-    "account/rateLimits/updated",
-    z.object({ rateLimits: z.object({ primary: rateLimit.nullish(), secondary: rateLimit.nullish() }) }),
-  ),
-  notification("error", inTurn.extend({ error: turnError, willRetry: z.boolean() })),
-  notification("warning", z.object({ threadId: text.nullish(), message: text })),
-  notification("guardianWarning", inThread.extend({ message: text })),
-  notification("model/rerouted", inTurn.extend({ fromModel: text, toModel: text })),
-  notification(
-    "mcpServer/startupStatus/updated",
-    z.object({ threadId: text.nullish(), name: text, status, error: text.nullish() }),
-  ),
-  notification("serverRequest/resolved", inThread.extend({ requestId })),
-]);
+    ),
+    notification(
+      "account/rateLimits/updated",
+      z.object({ rateLimits: z.object({ primary: rateLimit.nullish(), secondary: rateLimit.nullish() }) }),
+    ),
+    notification("error", inTurn.extend({ error: turnError, willRetry: z.boolean() })),
+    notification("warning", z.object({ threadId: text.nullish(), message: text })),
+    notification("guardianWarning", inThread.extend({ message: text })),
+    notification("model/rerouted", inTurn.extend({ fromModel: text, toModel: text })),
+    notification(
+      "mcpServer/startupStatus/updated",
+      z.object({ threadId: text.nullish(), name: text, status, error: text.nullish() }),
+    ),
+    notification("serverRequest/resolved", inThread.extend({ requestId })),
+  ]),
+);
 
 export type ServerNotification = z.infer<typeof serverNotification>;
 

@@ -60,14 +60,16 @@ const usage = z
     }),
   );
 
-const execEvent = z.discriminatedUnion("type", [
-  z.object({ type: z.literal("thread.started"), thread_id: z.string() }),
-  z.object({ type: z.literal("turn.started") }),
-  z.object({ type: z.literal("turn.completed"), usage: usage.optional().catch(undefined) }),
-  z.object({ type: z.literal("turn.failed"), error: error.catch({ message: "Codex gave no reason." }) }),
-  z.object({ type: z.enum(["item.started", "item.updated", "item.completed"]), item: execItem }),
-  error.extend({ type: z.literal("error") }),
-]);
+const execEvent = z.compile(
+  z.discriminatedUnion("type", [
+    z.object({ type: z.literal("thread.started"), thread_id: z.string() }),
+    z.object({ type: z.literal("turn.started") }),
+    z.object({ type: z.literal("turn.completed"), usage: usage.optional().catch(undefined) }),
+    z.object({ type: z.literal("turn.failed"), error: error.catch({ message: "Codex gave no reason." }) }),
+    z.object({ type: z.enum(["item.started", "item.updated", "item.completed"]), item: execItem }),
+    error.extend({ type: z.literal("error") }),
+  ]),
+);
 
 interface ExecContext {
   cwd?: string;
