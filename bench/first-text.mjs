@@ -1,0 +1,109 @@
+// The time from a prompt to its first text, for us over HTTP and for each peer in this process, taking turns.
+import { readdir } from "node:fs/promises";
+import path from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { startScriptedCodex, step } from "../packages/adapter/dist/testing.js";
+import { aiSdkProvider, codexSdk, tanStack } from "./peers/clients.mjs";
+import { bareClient, CODEX, environmentOf } from "./support/codex.mjs";
+import { atMost, median, percentile, table } from "./support/report.mjs";
+import { scope } from "./support/scope.mjs";
+import { startServer } from "./support/server.mjs";
+
+const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 24);
+const WARM_UP_ROUNDS = 2;
+/** Lets a turn's aftermath finish, so that it slows nobody else's. */
+const SETTLE_MS = 60;
+const ANSWER = "one two three four five six seven eight nine ten ".repeat(2);
+const [US, FLOOR, AHEAD] = ["codex-ag-ui", "bare client", "bare client, thread started ahead"];
+const [NEW, FOLLOW_UP, SLOW] = ["new thread, ms", "follow-up, ms", "2 s answer, ms"];
+
+/** A follow-up is answered only if the model is shown the turn before it, and a new thread only if it is shown none. */
+function script({ prompt, messages }) {
+  const earlier = messages.filter(({ role }) => role === "assistant").length;
+  if (earlier !== (prompt === FOLLOW_UP ? 1 : 0)) return step.fail(400, `${earlier} answers came before "${prompt}".`);
+  return step.say(ANSWER, { delayMs: prompt === SLOW ? 2000 / 19 : 0 });
+}
+
+await scope(async (own) => {
+  const ourCodex = own(await startScriptedCodex({ script }));
+  const server = own(await startServer(ourCodex));
+  await timeToText(server.thread(), NEW);
+  const { model } = ourCodex.model.requests[0];
+  /** Each has a Codex home of its own, and all have the model that Codex chooses by default. */
+  const place = async () => {
+    const codex = own(await startScriptedCodex({ script }));
+    return { binary: CODEX, cwd: codex.cwd, env: environmentOf(codex), model };
+  };
+  const contenders = [
+    { name: US, client: server },
+    { name: FLOOR, client: own(await floor(await place(), false)) },
+    { name: AHEAD, client: own(await floor(await place(), true)), once: true },
+    { name: "AI SDK provider", client: own(aiSdkProvider(await place(), "persistent")) },
+    { name: "AI SDK provider, thread not kept", client: own(aiSdkProvider(await place(), "stateless")), once: true },
+    { name: "Codex SDK", client: codexSdk(await place()) },
+    { name: "TanStack", client: tanStack(await place()) },
+  ].map((contender) => ({ ...contender, times: { [NEW]: [], [FOLLOW_UP]: [] } }));
+
+  for (let round = -WARM_UP_ROUNDS; round < ROUNDS; round++) {
+    for (const { client, once, times } of shuffled(contenders)) {
+      const thread = await client.thread();
+      for (const prompt of once ? [NEW] : [NEW, FOLLOW_UP]) {
+        const ms = await timeToText(thread, prompt);
+        if (round >= 0) times[prompt].push(ms);
+      }
+    }
+  }
+  const rows = {};
+  for (const { name, client, once, times } of contenders) {
+    const row = { [NEW]: median(times[NEW]), p90: percentile(times[NEW], 0.9) };
+    if (!once) row[FOLLOW_UP] = median(times[FOLLOW_UP]);
+    if (!once) row[SLOW] = await timeToText(await client.thread(), SLOW);
+    rows[name] = row;
+  }
+  table(rows);
+  const ratio = (column, name) => rows[US][column] / rows[name][column];
+  const peers = Object.keys(rows).filter((name) => name !== US && name !== AHEAD);
+  atMost("new thread, to the bare client", ratio(NEW, FLOOR), 0.9);
+  atMost("new thread, to the quickest peer", Math.max(...peers.map((name) => ratio(NEW, name))), 1);
+  atMost("follow-up, to the bare client", ratio(FOLLOW_UP, FLOOR), 1.2);
+
+  await server.close();
+  const files = await readdir(path.join(ourCodex.home, "sessions"), { recursive: true });
+  const conversations = 1 + WARM_UP_ROUNDS + ROUNDS + 1;
+  const unused = files.filter((file) => file.includes("rollout-")).length - conversations;
+  atMost("sessions in Codex's history that nobody began", Math.abs(unused), 0);
+});
+
+async function timeToText(thread, prompt) {
+  await sleep(SETTLE_MS);
+  let [first, text] = [undefined, ""];
+  const began = performance.now();
+  await thread.say(prompt, (delta) => {
+    first ??= performance.now();
+    text += delta;
+  });
+  if (text.trim() !== ANSWER.trim()) throw new Error(`The answer to "${prompt}" was "${text}".`);
+  return first - began;
+}
+
+async function floor(place, startsAhead) {
+  const client = await bareClient(place);
+  return {
+    async thread() {
+      let id = startsAhead ? await client.startThread() : undefined;
+      return {
+        async say(prompt, onText) {
+          id ??= await client.startThread();
+          await client.say(id, prompt, onText);
+        },
+      };
+    },
+    close: client.close,
+  };
+}
+
+/** So that nobody always comes after the same neighbour. */
+function shuffled(items) {
+  const keyed = items.map((item) => ({ item, key: Math.random() }));
+  return keyed.sort((one, other) => one.key - other.key).map(({ item }) => item);
+}

@@ -1,0 +1,42 @@
+// Loaded into the server's process before the server. It does nothing until the benchmark asks.
+import { subscribe } from "node:diagnostics_channel";
+import { onLines } from "./lines.mjs";
+
+const children = [];
+subscribe("child_process", ({ process: child }) => children.push(child));
+const running = () => children.filter(({ exitCode, signalCode }) => exitCode === null && signalCode === null);
+
+const questions = {
+  cost() {
+    const { user, system } = process.cpuUsage();
+    const rssMb = process.memoryUsage.rss() / 2 ** 20;
+    return { cpuMs: (user + system) / 1000, rssMb, peakMb: process.resourceUsage().maxRSS / 1024 };
+  },
+  async held() {
+    globalThis.gc();
+    const { heapUsed, external, rss } = process.memoryUsage();
+    const codex = running().find(({ spawnargs }) => spawnargs.includes("app-server"));
+    return {
+      heapMb: (heapUsed + external) / 2 ** 20,
+      rssMb: rss / 2 ** 20,
+      codexPid: codex.pid,
+      loadedThreads: await loadedThreads(codex),
+    };
+  },
+};
+
+/** Codex's own count, asked for on the server's connection. The server ignores an answer that it did not ask for. */
+function loadedThreads({ stdin, stdout }) {
+  return new Promise((resolve) => {
+    const stop = onLines(stdout, (line) => {
+      if (!line.startsWith('{"id":"probe"')) return;
+      stop();
+      resolve(JSON.parse(line).result.data.length);
+    });
+    stdin.write(`${JSON.stringify({ id: "probe", method: "thread/loaded/list", params: {} })}\n`);
+  });
+}
+
+process.on("message", async (question) => process.send(await questions[question]()));
+process.on("disconnect", () => process.kill(process.pid));
+process.channel.unref();

@@ -1,0 +1,85 @@
+import { fork } from "node:child_process";
+import { randomUUID } from "node:crypto";
+import { once } from "node:events";
+import { mkdtemp, rm, writeFile } from "node:fs/promises";
+import { Agent, request } from "node:http";
+import path from "node:path";
+import { text } from "node:stream/consumers";
+import { finished } from "node:stream/promises";
+import { CODEX } from "./codex.mjs";
+import { onLines } from "./lines.mjs";
+
+const CLI = new URL("../../packages/server/dist/cli.js", import.meta.url);
+const PROBE = new URL("probe.mjs", import.meta.url);
+
+/** Starts the built `codex-ag-ui serve` as a process of its own, with a new SQLite store beside `codex.home`. */
+export async function startServer(codex, options = {}) {
+  const folder = await mkdtemp(path.join(codex.home, "../server-"));
+  const config = path.join(folder, "config.json");
+  await writeFile(config, JSON.stringify({ agents: { codex: { ...codex.options, binary: CODEX, ...options } } }));
+  const profile = process.env.BENCH_PROFILE ? ["--cpu-prof", `--cpu-prof-dir=${process.env.BENCH_PROFILE}`] : [];
+  const child = fork(CLI, ["serve", "--port", "0", "--config", config, "--data-dir", folder], {
+    execArgv: ["--expose-gc", `--import=${PROBE}`, ...profile],
+    env: { PATH: process.env.PATH },
+    stdio: ["ignore", "pipe", "pipe", "ipc"],
+  });
+  onLines(child.stderr, (line) => line.includes('"level":"info"') || console.error(line));
+  const exited = once(child, "exit");
+  const [printed] = await Promise.race([once(child.stdout, "data"), exited]);
+  if (child.exitCode !== null) throw new Error("The server did not start.");
+  const url = String(printed).trim();
+  const agent = new Agent({ keepAlive: true });
+
+  async function send(route, body) {
+    const options = { agent, method: body ? "POST" : "GET", headers: { "content-type": "application/json" } };
+    const [response] = await once(request(url + route, options).end(body && JSON.stringify(body)), "response");
+    if (response.statusCode !== 200) throw new Error(`${route}: ${response.statusCode} ${await text(response)}`);
+    return response;
+  }
+
+  async function ask(question) {
+    child.send(question);
+    return (await once(child, "message"))[0];
+  }
+
+  const server = {
+    pid: child.pid,
+    get: async (route) => JSON.parse(await text(await send(route))),
+    /** The process's CPU time and memory so far. */
+    cost: () => ask("cost"),
+    /** What it holds after a full garbage collection. */
+    held: () => ask("held"),
+    closeConnections: () => agent.destroy(),
+    /** A thread as the stock client keeps it: each run sends the whole transcript. `say` throws unless it succeeds. */
+    thread(messages = []) {
+      const threadId = randomUUID();
+      let response;
+      async function say(content, onText) {
+        messages.push({ id: randomUUID(), role: "user", content });
+        const input = { threadId, runId: randomUUID(), messages, tools: [], context: [], state: {} };
+        response = await send("/agent", input);
+        let last;
+        onLines(response, (line) => {
+          if (!line.startsWith("data: ")) return;
+          last = JSON.parse(line.slice(6));
+          if (last.type === "TEXT_MESSAGE_START") messages.push({ id: last.messageId, role: "assistant", content: "" });
+          if (last.type !== "TEXT_MESSAGE_CONTENT") return;
+          messages.at(-1).content += last.delta;
+          onText?.(last.delta);
+        });
+        await finished(response);
+        if (last?.outcome?.type !== "success") throw new Error(`The run ended in ${JSON.stringify(last)}`);
+      }
+      return { id: threadId, say, hangUp: () => response.destroy() };
+    },
+    async close() {
+      agent.destroy();
+      child.kill();
+      await exited;
+      await rm(folder, { recursive: true, force: true });
+    },
+  };
+  const [{ ready, problem }] = (await server.get("/agents")).agents;
+  if (!ready) throw new Error(problem.message);
+  return server;
+}
