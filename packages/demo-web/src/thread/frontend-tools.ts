@@ -2,6 +2,8 @@ import type { Message, Tool, ToolMessage } from "@ag-ui/core";
 import { newId } from "./ids.ts";
 import type { Fields } from "./json.ts";
 
+const STOPPED = "The user stopped it.";
+
 export interface FrontendTool {
   name: string;
   description: string;
@@ -17,7 +19,7 @@ export const declare = ({ name, description, parameters }: FrontendTool): Tool =
   parameters: parameters ?? { type: "object", properties: {} },
 });
 
-/** Runs the calls side by side. Once `signal` is aborted, no handler is waited for. */
+/** Runs the calls side by side. Once `signal` is aborted, no handler is called or waited for. */
 export function runTools(
   ids: readonly string[],
   messages: readonly Message[],
@@ -26,9 +28,10 @@ export function runTools(
 ): Promise<ToolMessage[]> {
   const calls = messages.flatMap((message) => (message.role === "assistant" ? (message.toolCalls ?? []) : []));
   const stopped = new Promise<never>((_, reject) => {
-    signal.addEventListener("abort", () => reject(new Error("The user stopped it.")));
+    signal.addEventListener("abort", () => reject(new Error(STOPPED)));
   });
   const run = async (toolCallId: string) => {
+    if (signal.aborted) throw new Error(STOPPED);
     const call = calls.find(({ id }) => id === toolCallId)?.function;
     const tool = tools.find(({ name }) => name === call?.name);
     if (!tool) throw new Error(`This page has no tool "${call?.name}".`);

@@ -198,9 +198,9 @@ export class OpenThread {
   /** After a run: answers its frontend tools for as long as the turn asks for them, then sends what has queued up. */
   async #carryOn(): Promise<void> {
     const { signal } = this.#stop;
-    for (let ids = this.#run.pendingToolCallIds; ids?.length && !signal.aborted; ids = this.#run.pendingToolCallIds) {
+    for (let ids = this.#run.pendingToolCallIds; ids?.length && !this.#closed; ids = this.#run.pendingToolCallIds) {
       this.#run.pendingToolCallIds = [];
-      this.view.update({ phase: "running" });
+      if (!signal.aborted) this.view.update({ phase: "running" });
       const results = await runTools(ids, this.#agent.messages, this.#application.tools, signal);
       if (this.#closed) return;
       this.#agent.addMessages(results);
@@ -212,7 +212,9 @@ export class OpenThread {
     if (this.#closed) return;
     if (this.#newState) this.#agent.state = this.#newState.state;
     this.#newState = undefined;
-    const { ending = signal.aborted ? { type: "stopped" } : undefined, outbox, interrupts } = this.view.latest;
+    const { outbox, interrupts } = this.view.latest;
+    // A stop can come just too late for the run. Queued messages still wait, but an open question stays open.
+    const { ending = signal.aborted && interrupts.length === 0 ? { type: "stopped" } : undefined } = this.view.latest;
     if (ending?.type === "failed" && OUT_OF_DATE.includes(ending.problem.code) && this.#run.onStarted) {
       return this.load({ ...ending, type: "refused" });
     }
