@@ -1,0 +1,34 @@
+// Makes the README's picture from the demo: pnpm screenshot
+import { fileURLToPath } from "node:url";
+import { launchChromium, openPage } from "../support/browser.ts";
+import { startServe } from "../support/server.ts";
+import { setup as build } from "./build.ts";
+
+const PICTURE = fileURLToPath(new URL("../../docs/images/chat.png", import.meta.url));
+
+const cleanUp = [];
+try {
+  await build();
+  const { url } = await startServe(["--demo"], { defer: (action) => cleanUp.unshift(action) });
+  const browser = await launchChromium();
+  cleanUp.unshift(() => browser.close());
+  const { page } = await openPage(browser, { viewport: { width: 1440, height: 1096 }, deviceScaleFactor: 1.5 });
+  const click = (name) => page.getByRole("button", { name, exact: true }).click();
+  await page.goto(url);
+  await click("Inspector");
+  for (const prompt of [
+    "Explain this project",
+    "Send a sub-agent to read the code",
+    "Run a command that needs approval",
+    "Fix the failing test",
+  ]) {
+    await click("New thread");
+    await click(prompt);
+    await page.locator(".transcript.idle .items").first().waitFor();
+  }
+  await page.getByRole("navigation").getByRole("img", { name: "Running" }).waitFor({ state: "detached" });
+  await page.mouse.move(0, 0);
+  await page.screenshot({ path: PICTURE, animations: "disabled" });
+} finally {
+  for (const action of cleanUp) await action();
+}
