@@ -1,7 +1,7 @@
 import { type Event, EventType, type RunErrorEvent, type RunFinishedEvent } from "@ag-ui/core";
 import type { Problem } from "@codex-ag-ui/adapter/client";
 import { enqueueMerged, messageOf } from "@codex-ag-ui/adapter/internal";
-import { Subscription } from "rxjs";
+import { filter, Subscription } from "rxjs";
 import type { ServedAgent } from "../agents/served-agent.ts";
 import type { RunReport } from "../observe/run-report.ts";
 import { eventRow } from "../store/events.ts";
@@ -44,7 +44,7 @@ export class LiveRun implements Writer {
   /** Why the server stopped it, if not at a client's wish. */
   #failure: Problem | undefined;
 
-  constructor({ thread, input, owed }: Opening, wiring: Wiring) {
+  constructor({ thread, input, owed, answered }: Opening, wiring: Wiring) {
     this.key = thread.key;
     this.nodeId = thread.node ?? "";
     this.runId = input.runId;
@@ -67,7 +67,10 @@ export class LiveRun implements Writer {
         wiring.journal.wake(this);
       },
     });
-    this.#subscription.add(events.subscribe((event) => this.#receive(event)));
+    // A repair answers the calls that are open, and a link stored before the cut still counts them as owed.
+    const isNews = (event: Event) =>
+      !(wiring.agent.parks && event.type === EventType.TOOL_CALL_RESULT && answered.has(event.toolCallId));
+    this.#subscription.add(events.pipe(filter(isNews)).subscribe((event) => this.#receive(event)));
   }
 
   /** It has been stopped or has ended, so the thread is about to be free. */

@@ -20,6 +20,8 @@ export interface Opening {
   input: RunAgentInput;
   /** What the client is owed before the agent's own events. */
   owed: Event[];
+  /** The calls that had their result before this run. */
+  answered: Set<string>;
 }
 
 /**
@@ -86,6 +88,7 @@ export async function openRun(
     },
     // The agent that made these calls will not be asked again.
     owed: moved ? resultsOwed(transcript, "cancelled") : [],
+    answered: new Set(outline.flatMap(({ answers }) => answers ?? [])),
   };
 }
 
