@@ -4,6 +4,7 @@ export { findCodex } from "./backends/codex/binary.ts";
 export { within } from "./process/deadline.ts";
 export { findSessions, type Session } from "./recordings/session/find.ts";
 export { makeScratch } from "./testing/scratch.ts";
+export { linkAfterCut } from "./thread/link.ts";
 export { isUserMessage, knownAs } from "./thread/match.ts";
 export { runOptionsSchema } from "./thread/run-options.ts";
 export { MAX_PAYLOAD } from "./to-ag-ui/limits.ts";

@@ -1,3 +1,4 @@
+import type { Message } from "@ag-ui/core";
 import type { ToolStatus } from "../client/payloads.ts";
 import type { OpenCall } from "../to-ag-ui/tools.ts";
 import type { BackendThread } from "../turn/events.ts";
@@ -41,6 +42,19 @@ export const NEW_LINK: ThreadLink = { version: 1, known: [], remembered: {}, set
 
 export const withSettled = (link: ThreadLink, more: SettledInterrupt[]): SettledInterrupt[] =>
   [...link.settled, ...more].slice(-Math.max(MAX_SETTLED, more.length));
+
+/** Gives up the backend's thread, so that the next turn seeds a new one from the transcript. */
+export const UNLINKED = { thread: undefined, known: [], briefing: undefined } satisfies Partial<ThreadLink>;
+
+/**
+ * For a host that was cut off during a run, with the link and the messages that it had stored by then. If they end
+ * in something of the client's, nobody knows whether the backend got it: it would be told twice, or never.
+ */
+export function linkAfterCut(link: ThreadLink, messages: readonly Message[]): ThreadLink {
+  const last = messages.findLast(({ role }) => role !== "activity");
+  const inDoubt = last?.role === "user" || (last?.role === "tool" && link.awaited.includes(last.toolCallId));
+  return inDoubt ? { ...link, ...UNLINKED } : link;
+}
 
 /** The link of one thread, and whoever wants to know when it changes. */
 export class LinkCell {

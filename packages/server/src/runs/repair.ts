@@ -1,6 +1,6 @@
 import { type Event, EventType, type Message } from "@ag-ui/core";
 import type { Problem, ToolStatus } from "@codex-ag-ui/adapter/client";
-import { toolResult } from "@codex-ag-ui/adapter/internal";
+import { linkAfterCut, toolResult } from "@codex-ag-ui/adapter/internal";
 import type { Node } from "../cluster/node.ts";
 import { appendEvents, eventRow } from "../store/events.ts";
 import { checkpoint, readThread } from "../store/fold.ts";
@@ -28,7 +28,8 @@ export async function repair({ db, node }: { db: Db; node: Node }, thread: Threa
     eventRow(thread.key, Number(lastEventId) + index + 1, event),
   );
   const last_run = JSON.stringify({ ...lastRun, error: cause });
-  const changes = { held: 0 as const, ...resting(), last_seq: Number(lastEventId) + rows.length, last_run };
+  const link = thread.link && JSON.stringify(linkAfterCut(JSON.parse(thread.link), messages));
+  const changes = { held: 0 as const, ...resting(), last_seq: Number(lastEventId) + rows.length, last_run, link };
   const won = await db.transaction().execute(async (trx) => {
     if (!(await advanceThread(trx, thread, changes))) return false;
     await appendEvents(trx, rows);
