@@ -13,7 +13,7 @@ import { type Application, briefingOf, EMPTY_BRIEFING } from "./application.ts";
 import { readContent } from "./content.ts";
 import { toolMessages } from "./history.ts";
 import type { Resume } from "./interrupts.ts";
-import type { LinkCell } from "./link.ts";
+import { type LinkCell, UNLINKED } from "./link.ts";
 import { knownAs, type Match, seed } from "./match.ts";
 import { Requests } from "./requests.ts";
 import type { AgentSettings } from "./settings.ts";
@@ -59,6 +59,7 @@ export class LiveTurn {
   #retrying: string | undefined;
   /** The frontend calls whose results set the model going last. If it fails, sending them again is a retry. */
   #carriesOnFrom: string[] = [];
+  #promptId: string | undefined;
 
   constructor(host: TurnHost, run: Run, request: RunRequest) {
     this.#host = host;
@@ -96,6 +97,7 @@ export class LiveTurn {
       if (!isRetry)
         for (const message of plan.notices) this.#writer.write({ type: "notice", kind: "unsupported", message });
       if (!match.prompt) this.#carriesOnFrom = [...toolMessages(match.unseen).keys()].slice(-1);
+      this.#promptId = match.prompt?.id;
       this.#awaitBackend();
       this.#turn = backend.startTurn(plan.request);
       let ended = false;
@@ -270,6 +272,7 @@ export class LiveTurn {
     if (state.phase === "parked" || !state.run) return;
     if (outcome.status === "failed" && this.#carriesOnFrom.length > 0)
       this.#host.link.update({ awaited: this.#carriesOnFrom });
+    if (outcome.status !== "completed") this.#takeBackPrompt();
     if (outcome.status === "completed" && this.#application.mustCall) {
       this.#writer.write(
         warning(`The model called no tool. ${this.#host.backend.name} can ask it to, but not force it.`),
@@ -285,6 +288,14 @@ export class LiveTurn {
         message: "The model's last message is not the JSON that outputSchema asks for.",
       });
     }
+  }
+
+  /** A prompt that the backend has not recorded goes to it with the next, as history. */
+  #takeBackPrompt(): void {
+    const { link } = this.#host;
+    const intake = this.#turn?.intake;
+    if (intake === "unknown") link.update(UNLINKED);
+    else if (intake) link.update({ known: link.value.known.filter(({ id }) => id !== this.#promptId) });
   }
 
   #clearTimers(): void {

@@ -50,6 +50,11 @@ export interface Turn {
    * or, only before "turn-started", with a `ThreadLostError`.
    */
   readonly events: Observable<TurnEvent>;
+  /**
+   * For a backend that records the prompt some time after the turn has started. `pending`: it has not yet.
+   * `unknown`: it went away meanwhile, and its thread may hold any part of the input.
+   */
+  readonly intake?: "pending" | "unknown";
   /** Resolves once the model and this turn's commands have stopped. May come at any time, but only once. */
   stop(): Promise<void>;
   answer?(requestId: string, answer: Answer): void;

@@ -30,6 +30,7 @@ interface Host {
 /** One turn on an app-server. */
 export class AppServerTurn implements Turn, Occupant {
   readonly events: Observable<TurnEvent>;
+  intake: Turn["intake"];
   readonly #out = new Subject<TurnEvent>();
   readonly #request: TurnRequest;
   readonly #host: Host;
@@ -131,6 +132,7 @@ export class AppServerTurn implements Turn, Occupant {
     thread.decoder.main.label = { provider: thread.info.modelProvider, model };
     for (const event of thread.held.splice(0)) this.#out.next(event);
 
+    if (prompt.length > 0) this.intake = "pending";
     if (rewindTo !== undefined) {
       await this.#call("thread/revert", { beforeTurnId: rewindTo }).catch((error) => {
         throw error instanceof RefusedError ? new ThreadLostError(error.message, { cause: error }) : error;
@@ -140,7 +142,8 @@ export class AppServerTurn implements Turn, Occupant {
     }
     const items = [...history.flatMap(historyItems), ...this.#news(thread, briefing)];
     if (items.length > 0) await this.#call("thread/inject_items", { items });
-    if (this.#phase !== "running") return;
+    // A turn that is being stopped starts all the same: only its start tells the link what the thread has been given.
+    if ((this.#phase as string) === "ended") return;
 
     thread.occupant = this;
     thread.activity.reset();
@@ -193,6 +196,7 @@ export class AppServerTurn implements Turn, Occupant {
     } else if (method === "item/started" || method === "item/completed") {
       const { type, id } = params.item;
       if (type === "commandExecution") activity.command(id, method === "item/started");
+      if (type === "userMessage") this.intake = undefined;
       if (type === "contextCompaction") thread.toolsTold &&= "";
       if (method === "item/started") this.#whole?.add(id);
       // The client's own tools are shown under the client's names, when their request comes.
@@ -295,6 +299,7 @@ export class AppServerTurn implements Turn, Occupant {
   /** A thread in an unknown state is unloaded, so that its next turn starts from what is on disk. */
   #end(sound: boolean): void {
     this.#phase = "ended";
+    if (!sound) this.intake &&= "unknown";
     if (!this.#place) return;
     const { server, thread } = this.#place;
     thread.occupant = undefined;
