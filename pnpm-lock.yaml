@@ -332,6 +332,9 @@ importers:
       axe-core:
         specifier: ^4.14.1
         version: 4.14.1
+      eventsource-parser:
+        specifier: ^3.1.1
+        version: 3.1.1
       execa:
         specifier: 'catalog:'
         version: 9.6.1

@@ -14,10 +14,9 @@ export default defineConfig({
     projects: [
       project("unit", ["packages/*/src/**/*.test.{ts,tsx}"]),
       project("core", ["test/{codex,server,recordings}/**/*.test.ts"]),
+      project("faults", ["test/faults/**/*.test.ts"], ["test/faults/build.ts"]),
       project("browser", ["test/browser/**/*.test.ts"], ["test/browser/build.ts"]),
-      ...["backends", "database", "examples", "faults", "install"].map((suite) =>
-        project(suite, [`test/${suite}/**/*.test.ts`]),
-      ),
+      ...["backends", "database", "examples", "install"].map((suite) => project(suite, [`test/${suite}/**/*.test.ts`])),
     ],
   },
 });

@@ -1,0 +1,104 @@
+import { once } from "node:events";
+import { readdirSync, readFileSync } from "node:fs";
+import path from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
+import { startScriptedCodex } from "@codex-ag-ui/adapter/testing";
+import { execa } from "execa";
+import { httpClient } from "../support/http.ts";
+import { makeDisk } from "./disk.ts";
+import { Script } from "./script.ts";
+
+const CLI = fileURLToPath(new URL("../../packages/server/dist/cli.js", import.meta.url));
+
+/** The built `codex-ag-ui serve` on SQLite, with the real Codex and a scripted model, and the ways to break it. */
+export class Site {
+  /** Settles when the fault of the whole site is over, if there is one. */
+  calm = Promise.resolve();
+  /** How many times the server has been put out of service, and how many of those are over. */
+  outages = 0;
+  excused = 0;
+  log = "";
+
+  static async start() {
+    const site = new Site();
+    site.codex = await startScriptedCodex();
+    site.root = path.dirname(site.codex.home);
+    site.script = new Script(site.codex.cwd);
+    site.codex.model.script = (request) => site.script.reply(request);
+    site.dataDir = path.join(site.root, "store");
+    site.disk = await makeDisk(site.dataDir);
+    await site.serve().catch((error) => site.close().then(() => Promise.reject(error)));
+    return site;
+  }
+
+  async serve() {
+    const { home, cwd } = this.codex;
+    const flags = ["--port", "0", "--drain", "0", "--cwd", cwd, "--data-dir", this.dataDir, "--log-level", "warn"];
+    // Whatever the server starts inherits at least one of these, which is how it is found.
+    const env = { PATH: `${process.env.PATH}:${this.root}`, HOME: this.root, CODEX_HOME: home };
+    const options = { env: { ...env, CODEX_PATH: process.env.CODEX_PATH }, extendEnv: false };
+    this.server = execa(process.execPath, [CLI, "serve", ...flags], { ...options, reject: false, buffer: false });
+    this.server.stderr.on("data", (chunk) => {
+      this.log += chunk;
+    });
+    const printed = await Promise.race([once(this.server.stdout, "data"), this.server]);
+    if (!Array.isArray(printed)) throw new Error(`The server did not start: ${this.log}`);
+    this.url = String(printed[0]).trim();
+    this.api = httpClient(this.url);
+  }
+
+  /** Resolves to whether the fault found something to hit. */
+  strike({ kind, forMs }) {
+    if (kind === "kill Codex") return this.#killCodex();
+    this.outages++;
+    this.calm = (kind === "kill the server" ? this.#killServer() : this.#fill(forMs)).then(() => {
+      this.excused++;
+    });
+    return this.calm.then(() => true);
+  }
+
+  async #killCodex() {
+    const codex = this.processes().find(({ args }) => args[1] === "app-server");
+    return codex !== undefined && process.kill(codex.pid, "SIGKILL");
+  }
+
+  async #killServer() {
+    this.server.kill("SIGKILL");
+    await this.server;
+    await this.serve();
+  }
+
+  async #fill(forMs) {
+    await this.disk.fill(this.server.pid);
+    await sleep(forMs);
+    await this.disk.free(this.server.pid);
+  }
+
+  /** The servers, and all that they have started. */
+  processes() {
+    return readdirSync("/proc").flatMap((pid) => {
+      const read = (file) => readFileSync(`/proc/${pid}/${file}`, "utf8");
+      try {
+        if (!/^\d+$/.test(pid) || !read("environ").includes(this.root)) return [];
+        const parent = Number(/^PPid:\s+(\d+)/m.exec(read("status"))[1]);
+        return [{ pid: Number(pid), parent, args: read("cmdline").split("\0") }];
+      } catch {
+        return [];
+      }
+    });
+  }
+
+  async shutDown() {
+    this.server.kill();
+    return (await this.server).exitCode;
+  }
+
+  async close() {
+    await this.calm.catch(() => {});
+    await this.shutDown();
+    for (const { pid } of this.processes()) await execa("kill", ["-KILL", String(pid)], { reject: false });
+    await this.disk.close();
+    await this.codex.close();
+  }
+}
