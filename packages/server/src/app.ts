@@ -65,7 +65,10 @@ export async function createApp(options: AppOptions): Promise<App> {
     onRequest: (request) => dispatcher.answer(request),
     onLost: () => dispatcher.abandon(),
   };
-  const node = await join(store, listener, log);
+  const node = await join(store, listener, log).catch(async (error) => {
+    await db.destroy();
+    throw error;
+  });
   const dispatcher = new Dispatcher({ db, node, roster, turns, feeds, metrics, log });
   await dispatcher.start();
 

@@ -47,7 +47,10 @@ export class PostgresNode implements Node {
   }
 
   async join(): Promise<this> {
-    await this.#beat();
+    await this.#beat().catch((error) => {
+      this.#disconnect();
+      throw error;
+    });
     this.#beating = this.#keepBeating();
     return this;
   }

@@ -1,5 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import { EventType } from "@ag-ui/core";
+import type { Problem } from "@codex-ag-ui/adapter/client";
 import { readPage } from "../store/events.ts";
 import { type Db, StoreError } from "../store/schema.ts";
 import { batchOf, type Feeds } from "./feeds.ts";
@@ -8,6 +9,8 @@ import { batchOf, type Feeds } from "./feeds.ts";
 const POLL_MS = 1000;
 /** A reader outwaits an outage of this length, and so gets its run's stored end. */
 const OUTAGE_MS = 30_000;
+
+const DELETED = { code: "thread_deleted", message: "The thread has been deleted." };
 
 export interface Reading {
   key: string;
@@ -29,6 +32,7 @@ export async function* follow(
   let wake = () => {};
   signal.addEventListener("abort", () => wake(), { once: true });
   let cursor = after;
+  let inRun = oneRun;
   let failingSince: number | undefined;
   try {
     while (!signal.aborted) {
@@ -45,6 +49,7 @@ export async function* follow(
         }
         if (batch) {
           cursor = batch.last;
+          inRun = !batch.endsRun;
           yield batch.text;
           if (oneRun && batch.endsRun) return;
           if (more) continue;
@@ -54,11 +59,12 @@ export async function* follow(
             .select(["status", "last_seq"])
             .where("key", "=", key)
             .executeTakeFirst();
+          if (!thread && inRun) return yield unstoredError(DELETED);
           if (!thread || (thread.status !== "running" && cursor >= thread.last_seq)) return;
           if (cursor < thread.last_seq) continue;
-          // The one event that is sent before it is stored, and so has no id. The log gets it when there is room.
+          // The log gets this end when there is room.
           const cause = feeds.unrecorded.get(key);
-          if (cause) return yield `data: ${JSON.stringify({ type: EventType.RUN_ERROR, ...cause })}\n\n`;
+          if (cause) return yield unstoredError(cause);
         }
         failingSince = undefined;
       } catch (error) {
@@ -79,3 +85,6 @@ export async function* follow(
     leave();
   }
 }
+
+/** Ends a run whose own end the log cannot give. It is not in the log, and so has no id. */
+const unstoredError = (problem: Problem) => `data: ${JSON.stringify({ type: EventType.RUN_ERROR, ...problem })}\n\n`;

@@ -49,7 +49,7 @@ export class Journal {
       await setImmediate();
       const writers = [...this.#waiting].filter(({ abandoned }) => !abandoned);
       this.#waiting.clear();
-      await this.#persist(writers.map((writer) => ({ writer, entry: writer.take() })));
+      await this.#persist(writers.flatMap(withEntry));
     }
     this.#busy = false;
   }
@@ -89,5 +89,15 @@ export class Journal {
     });
     metrics.commitSeconds.observe((performance.now() - began) / 1000);
     metrics.eventsStored.inc(rows.length);
+  }
+}
+
+/** An event that cannot be printed, such as a result nested too deeply, must fail its own run and no other. */
+function withEntry(writer: Writer): { writer: Writer; entry: Entry }[] {
+  try {
+    return [{ writer, entry: writer.take() }];
+  } catch (error) {
+    writer.abandon(new StoreError(error, false));
+    return [];
   }
 }
