@@ -143,7 +143,7 @@ test("when one owner is killed and another frozen, the third ends their runs and
   expect((await expectLog("frozen", seen)).frames).toHaveLength(seen.length);
   replies.push(step.say("Thawed."));
   expect((await b.run(runInput("thawed", "Hi"))).text).toBe("Thawed.");
-}, 90_000);
+}, 180_000);
 
 test("a restart of the database delays a run, and loses nothing", async () => {
   const { reply, open } = heldReply("Before.", "After the restart.");

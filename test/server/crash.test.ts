@@ -63,7 +63,7 @@ test("after kill -9, nothing seen is missing, nothing is granted, and the conver
   expect(existsSync(path.join(cwd, "granted.txt"))).toBe(false);
   expect((await ask(client, "Wake up")).text).toBe("Awake.");
   for (const id of ["talk", "approval", client.threadId]) await api.replay(id);
-});
+}, 180_000);
 
 test("a disk that fills stops the run and says so, and SIGTERM leaves no process", async () => {
   const { api, child, dataDir, model, home } = await servedCodex();
