@@ -38,9 +38,6 @@ importers:
 
   .:
     dependencies:
-      '@ag-ui/client':
-        specifier: ^1.0.5
-        version: 1.0.5(zod@4.6.7)
       '@ag-ui/core':
         specifier: ^1.0.5
         version: 1.0.5(zod@4.6.7)
@@ -105,6 +102,9 @@ importers:
         specifier: ^4.6.7
         version: 4.6.7
     devDependencies:
+      '@ag-ui/client':
+        specifier: ^1.0.5
+        version: 1.0.5(zod@4.6.7)
       '@biomejs/biome':
         specifier: ^2.6.11
         version: 2.6.11

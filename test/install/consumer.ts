@@ -1,0 +1,112 @@
+import { once } from "node:events";
+import { mkdirSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import path from "node:path";
+import { HttpAgent } from "@ag-ui/client";
+import { execa } from "execa";
+import { expect, onTestFinished } from "vitest";
+import { ask } from "../support/chat.ts";
+import { scratchFolder } from "../support/server.ts";
+
+export const ROOT = path.resolve(import.meta.dirname, "../..");
+
+/** This process's environment without what pnpm and vitest have added to it, as in a user's own shell. */
+export const SHELL = {
+  extendEnv: false,
+  env: {
+    ...Object.fromEntries(
+      Object.entries(process.env).filter(
+        ([name]) => !/^(npm_|pnpm_|NODE_(ENV|PATH)$|VITEST|CODEX_|OPENAI_)/.test(name),
+      ),
+    ),
+    PATH: process.env.PATH.split(path.delimiter)
+      .filter((folder) => !folder.includes("node_modules"))
+      .join(path.delimiter),
+  },
+};
+
+/** An empty project outside the checkout, with these packages installed by npm. */
+export async function projectWith(...packages) {
+  const cwd = scratchFolder();
+  writeFileSync(path.join(cwd, "package.json"), '{"type": "module", "private": true}');
+  await execa("npm", ["install", "--prefer-offline", ...packages], { ...SHELL, cwd });
+  return cwd;
+}
+
+/** Starts a command that serves the demo with no Codex login, and checks its page and a turn. */
+export async function expectDemo(cwd, file, args) {
+  const home = path.join(scratchFolder(), "home");
+  mkdirSync(home);
+  const env = { ...SHELL.env, CODEX_HOME: home };
+  writeFileSync(
+    path.join(home, "config.toml"),
+    "[features]\nplugins = false\napps = false\n[analytics]\nenabled = false",
+  );
+  const server = execa(file, [...args, "--port", "0", "--data-dir", path.join(home, "data")], {
+    ...SHELL,
+    env,
+    cwd,
+    detached: true,
+    reject: false,
+    all: true,
+  });
+  onTestFinished(async () => {
+    if (server.exitCode === null) process.kill(-server.pid, "SIGTERM");
+    await server;
+  });
+  let url;
+  while (!url) {
+    const printed = await Promise.race([once(server.stdout, "data"), server]);
+    if (!Array.isArray(printed)) throw new Error(printed.all);
+    url = /^http:\/\/127\.0\.0\.1:\d+/m.exec(printed[0])?.[0];
+  }
+
+  const page = await (await fetch(url)).text();
+  for (const script of [/<script[^>]* src="([^"]+)"/.exec(page)[1], "embed.js"]) {
+    expect((await fetch(new URL(script, url))).headers.get("content-type")).toContain("javascript");
+  }
+  const { agents } = await (await fetch(`${url}/agents`)).json();
+  const demo = agents.find((agent) => agent.default);
+  expect(demo.id).toBe("demo");
+  const { outcome, calls } = await ask(new HttpAgent({ url: `${url}/agent` }), demo.suggestions[0]);
+  expect(outcome).toBe("success");
+  expect(calls).toContainEqual(
+    expect.objectContaining({ name: "shell", result: expect.objectContaining({ status: "completed" }) }),
+  );
+}
+
+/** Type-checks a strict program against the installed adapter, then runs it. It must end without closing its agent. */
+export async function expectAdapter(cwd, name) {
+  const program = `
+    import { CodexAgent, type ShellResult } from "${name}";
+    import { BridgeAgent } from "${name}/client";
+    import { startScriptedCodex, step } from "${name}/testing";
+
+    // @ts-expect-error: the options are typed.
+    export const wrong = () => new CodexAgent({ sandbox: "none" });
+    export const remote = () => new BridgeAgent({ url: "http://127.0.0.1:1" });
+
+    const codex = await startScriptedCodex();
+    codex.model.enqueue(step.shell("echo installed"), step.say("Done."));
+    const agent = new CodexAgent(codex.options);
+    agent.addMessage({ id: "1", role: "user", content: "Go" });
+    const { newMessages } = await agent.runAgent();
+    const result: ShellResult = JSON.parse(String(newMessages.find(({ role }) => role === "tool")?.content));
+    console.log(result.output);
+    await codex.close();`;
+  writeFileSync(path.join(cwd, "main.ts"), program);
+  const resolve = createRequire(path.join(ROOT, "package.json")).resolve;
+  const options = [
+    "--strict",
+    "--module",
+    "nodenext",
+    "--target",
+    "es2023",
+    "--types",
+    "node",
+    "--typeRoots",
+    path.join(ROOT, "node_modules/@types"),
+  ];
+  await execa(process.execPath, [resolve("typescript/bin/tsc"), ...options, "main.ts"], { cwd });
+  expect((await execa(process.execPath, ["main.js"], { ...SHELL, cwd, timeout: 60_000 })).stdout).toBe("installed\n");
+}

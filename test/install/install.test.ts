@@ -1,0 +1,57 @@
+// The tarballs come from the last build, and the clones from the last commit.
+import { readdirSync, readFileSync } from "node:fs";
+import { isBuiltin } from "node:module";
+import path from "node:path";
+import { execa } from "execa";
+import { describe, expect, test } from "vitest";
+import { scratchFolder } from "../support/server.ts";
+import { expectAdapter, expectDemo, projectWith, ROOT, SHELL } from "./consumer.ts";
+
+const manifest = (folder) => JSON.parse(readFileSync(path.join(ROOT, folder, "package.json"), "utf8"));
+
+async function pack(name) {
+  const destination = scratchFolder();
+  await execa("pnpm", ["pack", "--pack-destination", destination], { cwd: path.join(ROOT, "packages", name) });
+  return path.join(destination, readdirSync(destination)[0]);
+}
+
+describe("outside the checkout", { timeout: 420_000 }, () => {
+  test("the server's tarball alone serves the page and a turn", async () => {
+    await expectDemo(await projectWith(await pack("server")), "node_modules/.bin/codex-ag-ui", ["serve", "--demo"]);
+  });
+
+  test("the adapter's tarball imports with its types", async () => {
+    const codex = `@openai/codex@${manifest(".").dependencies["@openai/codex"]}`;
+    await expectAdapter(await projectWith(await pack("adapter"), codex), "@codex-ag-ui/adapter");
+  });
+
+  test("a git URL gives the command and the adapter", async () => {
+    const { stdout: commit } = await execa("git", ["rev-parse", "HEAD"], { cwd: ROOT });
+    const cwd = await projectWith(`git+file://${ROOT}#${commit}`);
+    await expectDemo(cwd, "node_modules/.bin/codex-ag-ui", ["serve", "--demo"]);
+    await expectAdapter(cwd, "codex-ag-ui");
+  });
+
+  test("npm start alone installs, builds and serves a fresh clone", async () => {
+    const cwd = scratchFolder();
+    await execa("git", ["clone", "--quiet", ROOT, cwd], SHELL);
+    await expectDemo(cwd, "npm", ["start", "--"]);
+  });
+});
+
+test("the root package depends on all that the built packages import, at the same versions", async () => {
+  const dependencies = { ...manifest(".").dependencies, ...manifest(".").peerDependencies };
+  const imported = ["adapter", "server"].flatMap((name) => {
+    const dist = path.join(ROOT, "packages", name, "dist");
+    const code = readdirSync(dist).flatMap((file) =>
+      file.endsWith(".js") ? readFileSync(path.join(dist, file), "utf8") : [],
+    );
+    const imports = code.join("\n").matchAll(/(?:^import .*|\bimport\()"((?:@[\w-]+\/)?\w[\w.:-]*)[^"]*"/gm);
+    return [...imports].flatMap(([, from]) => (isBuiltin(from) ? [] : [[name, from]]));
+  });
+  expect(imported.length).toBeGreaterThan(10);
+  expect(imported.filter(([, from]) => !(from in dependencies))).toEqual([]);
+  const version = (folder, from) =>
+    JSON.parse(readFileSync(path.join(ROOT, folder, "node_modules", from, "package.json"), "utf8")).version;
+  expect(imported.filter(([name, from]) => version(`packages/${name}`, from) !== version(".", from))).toEqual([]);
+});
