@@ -2,7 +2,6 @@ import { claudeDecoder } from "./backends/claude/decode.ts";
 import { appServerDecoder } from "./backends/codex/app-server/decode.ts";
 import { execDecoder } from "./backends/codex/exec/decode.ts";
 import { geminiDecoder } from "./backends/gemini/decode.ts";
-
 import { sessionDecoder } from "./recordings/session/decode.ts";
 import { translator } from "./to-ag-ui/operator.ts";
 
