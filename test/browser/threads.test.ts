@@ -1,3 +1,4 @@
+import { HttpAgent } from "@ag-ui/client";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { Hono } from "hono";
 import { expect, test } from "vitest";
@@ -99,6 +100,31 @@ test("a failed turn can be tried again, and a message that cannot be sent is kep
   await field.press("Enter");
   await answered("Got it.");
   expect(await said()).toEqual(["Hello", "Back now.", "Are you there?", "Got it."]);
+});
+
+test("a plain AG-UI agent gets a plain chat, and an activity that cannot be shown spares the rest", async () => {
+  const remote = await listen(async (request) => {
+    const { threadId, runId } = await request.json();
+    const events = [
+      { type: "RUN_STARTED", threadId, runId },
+      { type: "ACTIVITY_SNAPSHOT", messageId: "odd", activityType: "plan", content: { steps: [null] } },
+      { type: "ACTIVITY_SNAPSHOT", messageId: "own", activityType: "weather_map", content: { city: "Oslo" } },
+      { type: "TEXT_MESSAGE_CHUNK", messageId: "text", role: "assistant", delta: "It is snowing." },
+      { type: "RUN_FINISHED", threadId, runId },
+    ];
+    const body = events.map((event) => `data: ${JSON.stringify(event)}\n\n`).join("");
+    return new Response(body, { headers: { "content-type": "text/event-stream" } });
+  });
+  const { page, button, send, sees, answered } = await openChat({
+    agents: () => ({ remote: new HttpAgent({ url: remote.url }) }),
+  });
+  await page.getByLabel("Agent").selectOption("remote");
+  expect(await page.locator(".toolbar").getByRole("button").count()).toBe(1);
+  await send("Weather?");
+  await answered("It is snowing.");
+  await sees("Could not be shown");
+  await button("Weather map").click();
+  await sees("Oslo");
 });
 
 test("a tab catches up with what another has said, instead of rewinding it", async () => {
