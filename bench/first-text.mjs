@@ -9,10 +9,10 @@ import { atMost, median, percentile, table } from "./support/report.mjs";
 import { scope } from "./support/scope.mjs";
 import { startServer } from "./support/server.mjs";
 
-const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 24);
+const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 20);
 const WARM_UP_ROUNDS = 2;
 /** Lets a turn's aftermath finish, so that it slows nobody else's. */
-const SETTLE_MS = 60;
+const SETTLE_MS = 100;
 const ANSWER = "one two three four five six seven eight nine ten ".repeat(2);
 const [US, FLOOR, AHEAD] = ["codex-ag-ui", "bare client", "bare client, thread started ahead"];
 const [NEW, FOLLOW_UP, SLOW] = ["new thread, ms", "follow-up, ms", "2 s answer, ms"];

@@ -57,8 +57,8 @@ await scope(async (own) => {
     rows[`${name}: ${size}`] = {
       "CPU, ms": small.cpuMs,
       [`CPU at ×${FACTOR}`]: large.cpuMs,
-      "added memory, MB": small.addedMb,
-      [`memory at ×${FACTOR}`]: large.addedMb,
+      "peak memory, MB": small.peakMb,
+      [`memory at ×${FACTOR}`]: large.peakMb,
     };
   }
   table(rows);
@@ -74,10 +74,9 @@ function measure(replay, work, size) {
     const server = own(await startServer(replay, replay.options));
     // What is loaded and compiled on first use would make the smaller size look dear, and the growth mild.
     await times(20, () => server.thread().say(SHORT));
-    await server.held();
     const before = await server.cost();
     await work(server, size);
     const after = await server.cost();
-    return { cpuMs: after.cpuMs - before.cpuMs, addedMb: after.peakMb - before.rssMb };
+    return { cpuMs: after.cpuMs - before.cpuMs, peakMb: after.peakMb };
   });
 }

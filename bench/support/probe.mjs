@@ -9,8 +9,7 @@ const running = () => children.filter(({ exitCode, signalCode }) => exitCode ===
 const questions = {
   cost() {
     const { user, system } = process.cpuUsage();
-    const rssMb = process.memoryUsage.rss() / 2 ** 20;
-    return { cpuMs: (user + system) / 1000, rssMb, peakMb: process.resourceUsage().maxRSS / 1024 };
+    return { cpuMs: (user + system) / 1000, peakMb: process.resourceUsage().maxRSS / 1024 };
   },
   async held() {
     globalThis.gc();

@@ -18,7 +18,6 @@ export async function startReplay() {
   const results = { initialize: heard[0].result };
   for (const method of ["config/read", "account/read"]) results[method] = await client.request(method, {});
   const threadId = await client.startThread();
-  results["thread/loaded/list"] = { data: [] };
   results["thread/start"] = results["thread/resume"] = heard.find(({ result }) => result?.thread).result;
 
   async function record(...replies) {

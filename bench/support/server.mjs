@@ -23,7 +23,7 @@ export async function startServer(codex, options = {}) {
     env: { PATH: process.env.PATH },
     stdio: ["ignore", "pipe", "pipe", "ipc"],
   });
-  onLines(child.stderr, (line) => line.includes('"level":"info"') || console.error(line));
+  onLines(child.stderr, (line) => /^\{.*"level":"(info|warn)"/.test(line) || console.error(line));
   const exited = once(child, "exit");
   const [printed] = await Promise.race([once(child.stdout, "data"), exited]);
   if (child.exitCode !== null) throw new Error("The server did not start.");
