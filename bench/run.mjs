@@ -1,4 +1,4 @@
-// pnpm bench [name…]: builds, then runs the benchmarks that are named, or else those of docs/performance.md.
+// pnpm bench [name [its arguments]]: builds, then runs one benchmark, or else all that have a target.
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import os from "node:os";
@@ -6,42 +6,48 @@ import { fileURLToPath } from "node:url";
 
 const local = (file) => fileURLToPath(new URL(file, import.meta.url));
 
-const TARGETS = ["first-text", "translation", "streams", "threads", "merging", "growth", "leaks"];
-/** These take minutes, or need more than Node. */
-const OTHERS = ["chat", "recordings-memory", "store"];
+const WITH_TARGETS = ["first-text", "translation", "streams", "threads", "merging", "growth", "leaks"];
+const ALL = [...WITH_TARGETS, "chat", "recordings-memory", "store"];
 
 /** One of the peers needs Node 22 or later, so all who are compared with it run on the Node that comes with them. */
 const PEERS_NODE = local("peers/node_modules/node/bin/node");
+const RUNNERS = {
+  "first-text": [PEERS_NODE],
+  // It shares the browser tests' set-up, which is TypeScript.
+  chat: [local("../test/node_modules/.bin/tsx"), "--conditions=@codex-ag-ui/source"],
+};
 
-const named = process.argv.slice(2);
-const unknown = named.find((name) => ![...TARGETS, ...OTHERS].includes(name));
-if (unknown) {
-  console.error(`There is no benchmark "${unknown}". Choose from: ${[...TARGETS, ...OTHERS].join(", ")}.`);
+const [named, ...args] = process.argv.slice(2);
+if (named !== undefined && !ALL.includes(named)) {
+  console.error(`There is no benchmark "${named}". Choose from: ${ALL.join(", ")}.`);
   process.exit(2);
 }
-const names = named.length > 0 ? named : TARGETS;
+const names = named ? [named] : WITH_TARGETS;
 
 prepare("pnpm", ["run", "build"], "..");
 if (names.includes("first-text") && !peersAreInstalled()) prepare("npm", ["ci"], "peers");
 
 const [cpus, gigabytes] = [os.cpus(), (os.totalmem() / 2 ** 30).toFixed(0)];
 console.log(`${cpus.length} × ${cpus[0].model}, ${gigabytes} GB, ${os.type()}, Node ${process.versions.node}`);
-const failed = names.filter((name) => {
-  console.log(`\n== ${name} (load average ${os.loadavg()[0].toFixed(1)})`);
-  const node = name === "first-text" ? PEERS_NODE : process.execPath;
-  return spawnSync(node, [local(`${name}.mjs`)], { stdio: "inherit" }).status !== 0;
-});
-console.log(
-  `\n${process.uptime().toFixed(0)} s. ${failed.length > 0 ? `Missed or failed: ${failed.join(", ")}.` : ""}`,
-);
-process.exitCode = failed.length > 0 ? 1 : 0;
+const failed = [];
+for (const name of names) {
+  console.log(`\n== ${name} (at ${process.uptime().toFixed(0)} s, load average ${os.loadavg()[0].toFixed(1)})`);
+  const [runner, ...flags] = RUNNERS[name] ?? [process.execPath];
+  const { status } = spawnSync(runner, [...flags, local(`${name}.mjs`), ...args], { stdio: "inherit" });
+  if (status !== 0) failed.push(name);
+}
+console.log(`\nDone in ${process.uptime().toFixed(0)} s.`);
+if (failed.length > 0) {
+  console.error(`Missed a target, or failed: ${failed.join(", ")}`);
+  process.exitCode = 1;
+}
 
 function peersAreInstalled() {
   return existsSync(PEERS_NODE) && spawnSync("npm", ["ls"], { cwd: local("peers") }).status === 0;
 }
 
-function prepare(command, args, folder) {
-  console.log(`${command} ${args.join(" ")}…`);
-  const { status, error, stdout, stderr } = spawnSync(command, args, { cwd: local(folder) });
+function prepare(command, words, folder) {
+  console.log(`${command} ${words.join(" ")}…`);
+  const { status, error, stdout, stderr } = spawnSync(command, words, { cwd: local(folder) });
   if (status !== 0) throw error ?? new Error(`It failed:\n${stdout}${stderr}`);
 }
