@@ -2,12 +2,12 @@ import path from "node:path";
 import type { InitializeResponse } from "@agentclientprotocol/sdk";
 import { z } from "zod";
 import { CodingAgent, readOptions } from "../../coding-agent.ts";
+import { capabilitiesOf } from "../../programs/capabilities.ts";
+import { Program } from "../../programs/program.ts";
+import { sessionBackend } from "../../programs/session/backend.ts";
+import { sessionOptions } from "../../programs/session/session.ts";
 import type { AgentOptions } from "../../thread/settings.ts";
 import type { Backend } from "../../turn/backend.ts";
-import { capabilitiesOf } from "../capabilities.ts";
-import { Program } from "../program.ts";
-import { sessionBackend } from "../session/backend.ts";
-import { sessionOptions } from "../session/session.ts";
 import { connect } from "./connection.ts";
 import { AcpSession } from "./session.ts";
 

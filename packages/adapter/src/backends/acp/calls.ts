@@ -2,11 +2,11 @@
 import { join } from "shlex";
 import { z } from "zod";
 import type { ToolResult } from "../../client/payloads.ts";
-import type { Action } from "../action.ts";
-import { bareCommand, mcpToolName } from "../codex/tools.ts";
-import { changeOf } from "../edits.ts";
+import { MCP_SERVER } from "../../programs/mcp/names.ts";
+import type { Action } from "../../tools/action.ts";
+import { bareCommand, mcpToolName } from "../../tools/action.ts";
+import { changeOf } from "../../tools/edits.ts";
 import { commandResult } from "../gemini/decode.ts";
-import { MCP_SERVER } from "../mcp/names.ts";
 
 const content = z.discriminatedUnion("type", [
   z.object({ type: z.literal("content"), content: z.object({ text: z.string() }) }),

@@ -1,8 +1,8 @@
 import type * as acp from "@agentclientprotocol/sdk";
 import { z } from "zod";
+import { modelFailure } from "../../programs/failure.ts";
+import type { JsonChild, Program } from "../../programs/program.ts";
 import { BridgeError, messageOf } from "../../turn/error.ts";
-import { modelFailure } from "../failure.ts";
-import type { JsonChild, Program } from "../program.ts";
 
 const AUTH_REQUIRED = -32000;
 

@@ -1,7 +1,7 @@
 import { z } from "zod";
+import { approvalOf, callOf } from "../../tools/action.ts";
+import { count } from "../../turn/count.ts";
 import type { Decoder, Outcome, TurnEvent } from "../../turn/events.ts";
-import { approvalOf, callOf } from "../action.ts";
-import { count } from "../codex/usage.ts";
 import { actionOf, frontendToolOf, resultOf, type ToolCall, toolCall } from "./calls.ts";
 
 const step = z.object({

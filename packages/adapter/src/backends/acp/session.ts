@@ -1,11 +1,11 @@
 import { randomUUID } from "node:crypto";
 import type * as acp from "@agentclientprotocol/sdk";
+import { serveOnSocket } from "../../programs/mcp/socket.ts";
+import type { JsonChild, Program } from "../../programs/program.ts";
+import type { Session, SessionContext } from "../../programs/session/session.ts";
 import { lineDecoder } from "../../to-ag-ui/operator.ts";
 import { ThreadLostError, toFailure } from "../../turn/error.ts";
 import type { Answer, Decoder, Part, TurnEvent } from "../../turn/events.ts";
-import { serveOnSocket } from "../mcp/socket.ts";
-import type { JsonChild, Program } from "../program.ts";
-import type { Session, SessionContext } from "../session/session.ts";
 import { CANCELLED, type Connection, connect } from "./connection.ts";
 import { acpDecoder } from "./decode.ts";
 

@@ -1,11 +1,11 @@
 import { z } from "zod";
 import type { Model } from "../../client/payloads.ts";
 import { CodingAgent, readOptions } from "../../coding-agent.ts";
+import { capabilitiesOf } from "../../programs/capabilities.ts";
+import { Program, remembered } from "../../programs/program.ts";
+import { sessionBackend } from "../../programs/session/backend.ts";
 import type { Backend } from "../../turn/backend.ts";
 import { BridgeError } from "../../turn/error.ts";
-import { capabilitiesOf } from "../capabilities.ts";
-import { Program, remembered } from "../program.ts";
-import { sessionBackend } from "../session/backend.ts";
 import { Control } from "./control.ts";
 import { CLAUDE_LOGIN } from "./decode.ts";
 import { claudeLaunch } from "./launch.ts";

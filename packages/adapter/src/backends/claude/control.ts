@@ -1,8 +1,8 @@
 // The requests that Claude Code and its host send each other, among the lines of stream-json.
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
+import type { JsonChild, Program } from "../../programs/program.ts";
 import { BridgeError } from "../../turn/error.ts";
-import type { JsonChild, Program } from "../program.ts";
 
 const PROTOCOL = ["--print", "--verbose", "--input-format=stream-json", "--output-format=stream-json"];
 

@@ -1,5 +1,5 @@
+import { MCP_SERVER } from "../../programs/mcp/names.ts";
 import type { TurnRequest } from "../../turn/backend.ts";
-import { MCP_SERVER } from "../mcp/names.ts";
 import type { ClaudeSettings } from "./options.ts";
 
 export const CLAUDE_VARIABLES = {

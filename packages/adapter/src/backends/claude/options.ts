@@ -1,6 +1,6 @@
 import { z } from "zod";
+import { sessionOptions } from "../../programs/session/session.ts";
 import type { AgentOptions } from "../../thread/settings.ts";
-import { sessionOptions } from "../session/session.ts";
 
 const names = z.array(z.string().min(1)).default([]);
 

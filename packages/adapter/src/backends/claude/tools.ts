@@ -1,8 +1,8 @@
 // Claude Code's tool calls in the shared vocabulary.
 import { z } from "zod";
 import type { FileChange, ToolResult } from "../../client/payloads.ts";
-import type { Action } from "../action.ts";
-import { changeOf, passageChange, updateOf } from "../edits.ts";
+import type { Action } from "../../tools/action.ts";
+import { changeOf, passageChange, updateOf } from "../../tools/edits.ts";
 import type { Block } from "./protocol.ts";
 
 export interface Workspace {

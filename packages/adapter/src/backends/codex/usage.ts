@@ -1,7 +1,6 @@
 import type { TokenUsage } from "@ag-ui/core";
 import { z } from "zod";
-
-export const count = z.int().nonnegative().catch(0);
+import { count } from "../../turn/count.ts";
 
 export const tokenCounts = z.object({
   inputTokens: count,

@@ -1,7 +1,7 @@
 import { CodingAgent, readOptions } from "../../coding-agent.ts";
+import { capabilitiesOf } from "../../programs/capabilities.ts";
+import { Program } from "../../programs/program.ts";
 import type { Backend } from "../../turn/backend.ts";
-import { capabilitiesOf } from "../capabilities.ts";
-import { Program } from "../program.ts";
 import { type GeminiAgentOptions, type GeminiSettings, geminiOptions } from "./options.ts";
 import { geminiTurn } from "./turn.ts";
 

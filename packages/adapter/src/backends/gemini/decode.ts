@@ -1,10 +1,10 @@
 import { z } from "zod";
 import type { PlanStep, ToolResult } from "../../client/payloads.ts";
+import { modelFailure } from "../../programs/failure.ts";
 import { CUT_SHORT } from "../../to-ag-ui/operator.ts";
+import { changeOf, passageChange } from "../../tools/edits.ts";
+import { count } from "../../turn/count.ts";
 import { type Decoder, type Outcome, type TurnEvent, warning } from "../../turn/events.ts";
-import { count } from "../codex/usage.ts";
-import { changeOf, passageChange } from "../edits.ts";
-import { modelFailure } from "../failure.ts";
 
 export const GEMINI_LOGIN = 'Run "gemini" to log in, or check GEMINI_API_KEY.';
 

@@ -1,6 +1,6 @@
 import { z } from "zod";
+import { programOptions } from "../../programs/program.ts";
 import type { AgentOptions } from "../../thread/settings.ts";
-import { programOptions } from "../program.ts";
 
 export const geminiOptions = programOptions.extend({
   model: z.string().min(1).optional(),

@@ -3,14 +3,14 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import { Observable } from "rxjs";
 import type { Exit } from "../../process/launch.ts";
+import { modelFailure } from "../../programs/failure.ts";
+import { notACommand } from "../../programs/plain-text.ts";
+import type { JsonChild, Program } from "../../programs/program.ts";
 import { lineDecoder } from "../../to-ag-ui/operator.ts";
 import type { Turn, TurnRequest } from "../../turn/backend.ts";
 import { BridgeError, ThreadLostError } from "../../turn/error.ts";
 import type { BackendThread, Outcome, TurnEvent } from "../../turn/events.ts";
 import { flatPrompt, textOf } from "../../turn/prompt.ts";
-import { modelFailure } from "../failure.ts";
-import { notACommand } from "../plain-text.ts";
-import type { JsonChild, Program } from "../program.ts";
 import { GEMINI_LOGIN, geminiDecoder } from "./decode.ts";
 import type { GeminiSettings } from "./options.ts";
 

@@ -1,8 +1,8 @@
 // The model's own tool calls and what it was told of them, in the shared vocabulary.
 import { z } from "zod";
 import { isTable } from "../../backends/codex/config.ts";
-import { relativeTo } from "../../backends/codex/tools.ts";
 import type { PlanStep, ToolStatus } from "../../client/payloads.ts";
+import { relativeTo } from "../../tools/changes.ts";
 import { commandLine } from "./items.ts";
 import { changesIn } from "./patch.ts";
 import { type HistoryItem, joined, parseJson } from "./records.ts";

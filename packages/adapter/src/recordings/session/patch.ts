@@ -1,5 +1,5 @@
-import { fileChange, type ReportedChange } from "../../backends/codex/tools.ts";
 import type { FileChange } from "../../client/payloads.ts";
+import { fileChange, type ReportedChange } from "../../tools/changes.ts";
 
 /**
  * Reads a patch in Codex's own format, which is all that older files keep of an edit. That format finds its place

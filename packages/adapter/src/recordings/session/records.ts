@@ -4,7 +4,7 @@
 // 3. the same, with the UI's records as `item_completed`, and with an `ordinal` on each line.
 import { z } from "zod";
 import { isTable } from "../../backends/codex/config.ts";
-import { count } from "../../backends/codex/usage.ts";
+import { count } from "../../turn/count.ts";
 
 const text = z.string();
 /** A field that Codex has changed, or may, must not cost the whole record. */

@@ -1,7 +1,9 @@
 import type { ContentPart } from "@ag-ui/core";
 import type { ToolResult } from "../../../client/payloads.ts";
+import { bareCommand, mcpToolName } from "../../../tools/action.ts";
+import { fileChange, relativeTo } from "../../../tools/changes.ts";
 import type { TurnEvent } from "../../../turn/events.ts";
-import { bareCommand, fileChange, mcpResult, mcpToolName, relativeTo, shellResult, toolStatus } from "../tools.ts";
+import { mcpResult, shellResult, toolStatus } from "../tools.ts";
 import type { ThreadItem } from "./protocol.ts";
 
 export const SUMMARY_BREAK = "\n\n";

@@ -1,6 +1,7 @@
 // The fields of `codex app-server`'s messages that the bridge uses. Other fields, items and methods are ignored.
 import { z } from "zod";
-import { count, tokenCounts } from "../usage.ts";
+import { count } from "../../../turn/count.ts";
+import { tokenCounts } from "../usage.ts";
 
 const item = <Type extends string, Shape extends z.ZodRawShape>(type: Type, shape: Shape) =>
   z.object({ type: z.literal(type), id: z.string(), ...shape });

@@ -1,10 +1,10 @@
 // What Codex asks of its client, in both directions: its request as ours, and our answer as its response.
 import { z } from "zod";
 import type { ApplyPatchArgs, ApprovalSubject, ShellArgs } from "../../../client/payloads.ts";
+import { bareCommand, mcpToolName } from "../../../tools/action.ts";
 import type { Answer, Request, TurnEvent, TurnEventOf } from "../../../turn/events.ts";
 import { dataUrl } from "../../../turn/prompt.ts";
 import { isTable } from "../config.ts";
-import { bareCommand, mcpToolName } from "../tools.ts";
 import type { ServerRequest } from "./protocol.ts";
 
 /** The tool calls that have started and not finished, by item id. An approval often says no more than that id. */

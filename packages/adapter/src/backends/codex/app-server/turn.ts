@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import type { Tool } from "@ag-ui/core";
 import { defer, type Observable, Subject } from "rxjs";
 import { within } from "../../../process/deadline.ts";
@@ -9,16 +8,15 @@ import { type Answer, type Part, type TurnEvent, warning } from "../../../turn/e
 import type { CodexSettings } from "../options.ts";
 import type { AppServer } from "./app-server.ts";
 import { RefusedError } from "./connection.ts";
-import { parseMessage } from "./decode.ts";
 import { describeTools, resolveCall } from "./dynamic-tools.ts";
 import { developerItem, historyItems, reviewTarget, userInput } from "./input.ts";
 import type { LoadedThread, Occupant } from "./loaded-thread.ts";
-import { results, type ServerNotification, type ServerRequest } from "./protocol.ts";
+import type { ServerNotification, ServerRequest } from "./protocol.ts";
+import { catchUp, reconnect } from "./rejoin.ts";
 import { encodeAnswer } from "./requests.ts";
 import { environmentsOf } from "./thread-params.ts";
 
 const START_GRACE_MS = 5000;
-const RECONNECT_DELAYS_MS = [0, 250, 500, 1000, 2000, 4000];
 
 interface Host {
   settings: CodexSettings;
@@ -107,8 +105,8 @@ export class AppServerTurn implements Turn, Occupant {
   }
 
   disconnected(cause: BridgeError): void {
-    const place = this.#place;
-    if (cause.code !== "backend_unreachable" || this.#phase !== "running" || !place || this.#turnId === undefined) {
+    const [place, turnId] = [this.#place, this.#turnId];
+    if (cause.code !== "backend_unreachable" || this.#phase !== "running" || !place || turnId === undefined) {
       place?.thread.activity.forgetTurns();
       return this.#fail(cause);
     }
@@ -117,7 +115,7 @@ export class AppServerTurn implements Turn, Occupant {
       kind: "retry",
       message: "The connection to the app-server was lost. Reconnecting.",
     });
-    this.#enqueue(() => this.#rejoin(place.thread)).catch((error) =>
+    this.#enqueue(() => this.#rejoin(place.thread, turnId)).catch((error) =>
       this.#fail(error instanceof RefusedError ? cause : error),
     );
   }
@@ -237,40 +235,12 @@ export class AppServerTurn implements Turn, Occupant {
     }
   }
 
-  /** An attached app-server carries on while we are away. Joins it again, and catches up from its record of the turn. */
-  async #rejoin(thread: LoadedThread): Promise<void> {
-    let server: AppServer | undefined;
-    for (const [attempt, delay] of RECONNECT_DELAYS_MS.entries()) {
-      await sleep(delay);
-      server = await this.#host
-        .server()
-        .catch((error) => (attempt < RECONNECT_DELAYS_MS.length - 1 ? undefined : Promise.reject(error)));
-      if (server) break;
-    }
-    if (!server || this.#phase === "ended") return;
+  async #rejoin(thread: LoadedThread, turnId: string): Promise<void> {
+    const server = await reconnect(this.#host.server);
+    if (this.#phase === "ended") return;
     this.#place = { server, thread };
     this.#whole = new Set();
-    // What comes while we catch up must wait for what came before it.
-    const meanwhile: Parameters<Occupant["receive"]>[] = [];
-    thread.occupant = { receive: (...message) => meanwhile.push(message), disconnected: () => {} };
-    server.router.add(thread);
-    const threadId = thread.id;
-    await server.join(threadId);
-    const { data } = await server.connection.request(
-      "thread/turns/list",
-      { threadId, limit: 1, itemsView: "full" },
-      results.turns,
-    );
-    const turn = data.find(({ id }) => id === this.#turnId);
-    if (!turn) throw new RefusedError("The turn is gone.");
-    thread.occupant = this;
-    const replay = (method: string, params: object) => {
-      const message = { method, params: { threadId, turnId: turn.id, ...params } };
-      this.receive(message, parseMessage(message));
-    };
-    for (const item of turn.items) replay(item.status === "inProgress" ? "item/started" : "item/completed", { item });
-    for (const message of meanwhile) this.receive(...message);
-    if (turn.status !== "inProgress") replay("turn/completed", { turn });
+    await catchUp(server, thread, turnId, this);
   }
 
   #tell(items: object[]): void {

@@ -1,9 +1,12 @@
 import type { TokenUsage } from "@ag-ui/core";
 import { z } from "zod";
+import { bareCommand, mcpToolName } from "../../../tools/action.ts";
+import { fileChange } from "../../../tools/changes.ts";
+import { count } from "../../../turn/count.ts";
 import { type Decoder, type TurnEvent, warning } from "../../../turn/events.ts";
 import { codexFailure } from "../failure.ts";
-import { bareCommand, fileChange, mcpResult, mcpToolName, shellResult, toolStatus } from "../tools.ts";
-import { count, countsSince, type TokenCounts, toUsage } from "../usage.ts";
+import { mcpResult, shellResult, toolStatus } from "../tools.ts";
+import { countsSince, type TokenCounts, toUsage } from "../usage.ts";
 
 const item = <Type extends string, Shape extends z.ZodRawShape>(type: Type, shape: Shape) =>
   z.object({ type: z.literal(type), id: z.string(), ...shape });

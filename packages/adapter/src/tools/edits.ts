@@ -1,7 +1,7 @@
 // For agents that report an edit as the text before and after it, where Codex reports a diff.
 import { structuredPatch } from "diff";
 import type { FileChange } from "../client/payloads.ts";
-import { fileChange } from "./codex/tools.ts";
+import { fileChange } from "./changes.ts";
 
 /** Comparing takes time in the square of the changed lines. Beyond this, the diff replaces the whole file. */
 const MAX_CHANGED_LINES = 600;

@@ -1,9 +1,26 @@
+import { split } from "shlex";
 import type { ApprovalSubject } from "../client/payloads.ts";
 import { boundedJson } from "../to-ag-ui/limits.ts";
 import type { Request } from "../turn/events.ts";
 
 /** What a tool call does. It is the same whether or not it needs approval. */
 export type Action = Exclude<ApprovalSubject, { kind: "permission" }>;
+
+export const mcpToolName = (server: string, tool: string): string => `mcp__${server}__${tool}`;
+
+/** Codex reports `/bin/bash -lc 'ls -l'`, where the model wrote `ls -l`. Any other shell stays in sight. */
+export function bareCommand(command: string): string {
+  const shell = /^(?:\/usr)?\/bin\/(?:ba|z)?sh -l?c (?:'([^']+)'$)?/.exec(command);
+  if (!shell) return command;
+  // Splitting is slow, and the usual command is one quoted word.
+  if (shell[1]) return shell[1];
+  try {
+    const words = split(command);
+    return (words.length === 3 && words[2]) || command;
+  } catch {
+    return command;
+  }
+}
 
 /** The call that the client sees, under the shared names. */
 export function callOf(action: Action): { name: string; args: unknown } {

@@ -1,0 +1,4 @@
+import { z } from "zod";
+
+/** A number of tokens. One that makes no sense must not cost the message that it is in. */
+export const count = z.int().nonnegative().catch(0);
