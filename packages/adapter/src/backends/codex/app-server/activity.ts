@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Connection } from "./connection.ts";
+import { killLostCommands, processClock } from "./lost-commands.ts";
 import { results } from "./protocol.ts";
 
 const PATIENCE_MS = 10_000;
@@ -15,6 +16,9 @@ export class Activity {
   readonly #commands = new Set<string>();
   /** Those that earlier turns left running, such as a development server. */
   #spared = new Set<string>();
+  /** The item ids of all commands so far. */
+  readonly #announced = new Set<string>();
+  #turn = { since: 0, until: 0 };
 
   get busy(): boolean {
     return this.#turns.size > 0 || [...this.#commands].some((itemId) => !this.#spared.has(itemId));
@@ -23,7 +27,14 @@ export class Activity {
   /** A new turn begins, and what runs now is not its doing. */
   reset(): void {
     this.#spared = new Set(this.#commands);
+    this.seal();
+    this.#turn = { since: processClock(), until: Number.POSITIVE_INFINITY };
     this.forgetTurns();
+  }
+
+  /** No command that starts from now on is the present turn's. */
+  seal(): void {
+    this.#turn.until = Math.min(this.#turn.until, processClock());
   }
 
   forgetTurns(): void {
@@ -38,6 +49,7 @@ export class Activity {
   }
 
   command(itemId: string, running: boolean): void {
+    this.#announced.add(itemId);
     if (running) this.#commands.add(itemId);
     else this.#commands.delete(itemId);
   }
@@ -69,6 +81,7 @@ export class Activity {
         ours.map(({ processId }) => ask("thread/backgroundTerminals/terminate", { threadId, processId })),
       );
     }
+    killLostCommands({ threadIds: new Set(this.#threads), announced: this.#announced, turn: this.#turn });
     return true;
   }
 }

@@ -31,6 +31,7 @@ export class Router {
 
   remove(thread: LoadedThread): void {
     clearTimeout(thread.unloadTimer);
+    thread.activity.seal();
     if (this.threads.get(thread.id) === thread) this.threads.delete(thread.id);
     for (const threadId of thread.decoder.subagents.keys()) this.#parents.delete(threadId);
   }

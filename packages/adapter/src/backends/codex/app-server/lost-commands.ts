@@ -1,0 +1,79 @@
+import { readdir, readFile } from "node:fs/promises";
+import { uptime } from "node:os";
+import { setTimeout as sleep } from "node:timers/promises";
+
+/** A search misses a process that is still being launched, so it is repeated. */
+const PASSES = 3;
+const PAUSE_MS = 700;
+
+/** The clock by which Linux dates a process: hundredths of a second since it booted. */
+export const processClock = (): number => Math.floor(uptime() * 100);
+
+export interface Search {
+  threadIds: ReadonlySet<string>;
+  /** The ids of the commands that Codex has announced. */
+  announced: ReadonlySet<string>;
+  /** By `processClock`. A command whose oldest process began outside this time is another turn's. */
+  turn: { since: number; until: number };
+}
+
+interface CommandProcess {
+  pid: number;
+  threadId: string;
+  callId: string;
+  began: number;
+}
+
+/** With the passes that each has left. They share them, so that many Stops cost no more than one. */
+const searches = new Map<Search, number>();
+
+/**
+ * An interrupt that comes just as Codex starts a command leaves that command running, unannounced and unlisted, out of
+ * Codex's own reach. Linux shows it by the thread and the call that Codex puts in each command's environment.
+ */
+export function killLostCommands(search: Search): void {
+  if (process.platform === "linux" && searches.set(search, PASSES).size === 1) void sweep();
+}
+
+async function sweep(): Promise<void> {
+  for (;;) {
+    const found: CommandProcess[] = [];
+    for (const name of await readdir("/proc").catch(() => [])) {
+      if (/^\d+$/.test(name)) found.push(...(await inspect(Number(name)).catch(() => [])));
+    }
+    for (const [search, left] of searches) {
+      kill(search, found);
+      if (left > 1) searches.set(search, left - 1);
+      else searches.delete(search);
+    }
+    if (searches.size === 0) return;
+    await sleep(PAUSE_MS, undefined, { ref: false });
+  }
+}
+
+function kill({ threadIds, announced, turn }: Search, all: CommandProcess[]): void {
+  const found = all.filter(({ threadId }) => threadIds.has(threadId));
+  const oldest = new Map<string, number>();
+  for (const { callId, began } of found) oldest.set(callId, Math.min(began, oldest.get(callId) ?? began));
+  for (const { pid, callId } of found) {
+    const began = oldest.get(callId) ?? 0;
+    if (announced.has(callId) || began < turn.since || began > turn.until) continue;
+    try {
+      process.kill(pid, "SIGKILL");
+    } catch {
+      // It has ended by itself.
+    }
+  }
+}
+
+async function inspect(pid: number): Promise<CommandProcess[]> {
+  const environment = `\0${await readFile(`/proc/${pid}/environ`, "latin1")}`;
+  const [threadId, callId] = ["CODEX_THREAD_ID", "CODEX_TOOL_CALL_ID"].map(
+    (name) => environment.split(`\0${name}=`)[1]?.split("\0")[0],
+  );
+  if (!threadId || !callId) return [];
+  const stat = await readFile(`/proc/${pid}/stat`, "latin1");
+  // The 22nd field. The second is the program's name in brackets, which may hold anything.
+  const began = Number(stat.slice(stat.lastIndexOf(")") + 2).split(" ")[19]);
+  return [{ pid, threadId, callId, began }];
+}
