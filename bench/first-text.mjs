@@ -9,12 +9,14 @@ import { atMost, median, percentile, table } from "./support/report.mjs";
 import { scope } from "./support/scope.mjs";
 import { startServer } from "./support/server.mjs";
 
-const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 20);
+const ROUNDS = Number(process.argv[2] ?? 20);
 const WARM_UP_ROUNDS = 2;
 /** Lets a turn's aftermath finish, so that it slows nobody else's. */
 const SETTLE_MS = 100;
 const ANSWER = "one two three four five six seven eight nine ten ".repeat(2);
-const [US, FLOOR, AHEAD] = ["codex-ag-ui", "bare client", "bare client, thread started ahead"];
+const [US, FLOOR] = ["codex-ag-ui", "bare client"];
+/** These two rows show what starting a thread ahead is worth. They are nobody's usual way. */
+const [NOT_AHEAD, AHEAD] = ["codex-ag-ui, no thread started ahead", "bare client, thread started ahead"];
 const [NEW, FOLLOW_UP, SLOW] = ["new thread, ms", "follow-up, ms", "2 s answer, ms"];
 
 /** A follow-up is answered only if the model is shown the turn before it, and a new thread only if it is shown none. */
@@ -36,6 +38,11 @@ await scope(async (own) => {
   };
   const contenders = [
     { name: US, client: server },
+    {
+      name: NOT_AHEAD,
+      client: withNewTools(own(await startServer(own(await startScriptedCodex({ script }))))),
+      once: true,
+    },
     { name: FLOOR, client: own(await floor(await place(), false)) },
     { name: AHEAD, client: own(await floor(await place(), true)), once: true },
     { name: "AI SDK provider", client: own(aiSdkProvider(await place(), "persistent")) },
@@ -62,16 +69,15 @@ await scope(async (own) => {
   }
   table(rows);
   const ratio = (column, name) => rows[US][column] / rows[name][column];
-  const peers = Object.keys(rows).filter((name) => name !== US && name !== AHEAD);
+  const peers = Object.keys(rows).filter((name) => ![US, NOT_AHEAD, AHEAD].includes(name));
   atMost("new thread, to the bare client", ratio(NEW, FLOOR), 0.9);
   atMost("new thread, to the quickest peer", Math.max(...peers.map((name) => ratio(NEW, name))), 1);
   atMost("follow-up, to the bare client", ratio(FOLLOW_UP, FLOOR), 1.2);
 
   await server.close();
-  const files = await readdir(path.join(ourCodex.home, "sessions"), { recursive: true });
   const conversations = 1 + WARM_UP_ROUNDS + ROUNDS + 1;
-  const unused = files.filter((file) => file.includes("rollout-")).length - conversations;
-  atMost("sessions in Codex's history that nobody began", Math.abs(unused), 0);
+  const strays = (await historySizes(ourCodex)).map((size) => Math.abs(size - conversations));
+  atMost("threads in Codex's history that nobody began", Math.max(...strays), 0);
 });
 
 async function timeToText(thread, prompt) {
@@ -100,6 +106,21 @@ async function floor(place, startsAhead) {
     },
     close: client.close,
   };
+}
+
+/** A thread is started ahead with the tools of the last one, so it is of no use to a thread with others. */
+function withNewTools(server) {
+  let count = 0;
+  return { thread: () => server.thread({ tools: [{ name: `tool_${count++}`, description: "", parameters: {} }] }) };
+}
+
+/** By the session files, and by Codex's own list. */
+async function historySizes(codex) {
+  const files = await readdir(path.join(codex.home, "sessions"), { recursive: true });
+  const client = await bareClient({ env: environmentOf(codex) });
+  const { data } = await client.request("thread/list", { limit: 100 });
+  await client.close();
+  return [files.filter((file) => file.includes("rollout-")).length, data.length];
 }
 
 /** So that nobody always comes after the same neighbour. */

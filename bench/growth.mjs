@@ -4,7 +4,7 @@ import { atMost, table } from "./support/report.mjs";
 import { scope } from "./support/scope.mjs";
 import { startServer } from "./support/server.mjs";
 
-const FACTOR = Number(process.env.BENCH_FACTOR ?? 10);
+const FACTOR = 10;
 const [only = ""] = process.argv.slice(2);
 const SHORT = replayed(20);
 const times = async (count, action) => {
@@ -34,7 +34,7 @@ const CASES = {
     size: 1000,
     async work(server, messages) {
       const message = (_, at) => ({ id: `${at}`, role: at % 2 ? "assistant" : "user", content: "word ".repeat(100) });
-      const thread = server.thread(Array.from({ length: messages }, message));
+      const thread = server.thread({ messages: Array.from({ length: messages }, message) });
       await times(10, () => thread.say(SHORT));
       await server.get(`/threads/${thread.id}`);
     },

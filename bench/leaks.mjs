@@ -6,7 +6,7 @@ import { scope } from "./support/scope.mjs";
 import { startServer } from "./support/server.mjs";
 import { countDescendants, countFiles, residentMb } from "./support/system.mjs";
 
-const RUNS = Number(process.env.BENCH_RUNS ?? 2000);
+const RUNS = Number(process.argv[2] ?? 2000);
 const WARM_UP_RUNS = RUNS / 10;
 const AT_ONCE = 4;
 /** In place of ten minutes. */

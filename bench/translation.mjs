@@ -4,6 +4,7 @@ import { closeSync, openSync, writeSync } from "node:fs";
 import { readdir, readFile } from "node:fs/promises";
 import { devNull } from "node:os";
 import path from "node:path";
+import { Readable } from "node:stream";
 import { StringDecoder } from "node:string_decoder";
 import { promisify } from "node:util";
 import { from } from "rxjs";
@@ -125,7 +126,7 @@ function byOperator(chunks, operator) {
 /** What `codex-ag-ui translate` does. */
 async function byReader(chunks) {
   const out = printer();
-  for await (const events of readRecording(ReadableStream.from(chunks))) for (const event of events) out.print(event);
+  for await (const events of readRecording(Readable.from(chunks))) for (const event of events) out.print(event);
   return out.end();
 }
 

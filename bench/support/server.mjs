@@ -51,12 +51,12 @@ export async function startServer(codex, options = {}) {
     held: () => ask("held"),
     closeConnections: () => agent.destroy(),
     /** A thread as the stock client keeps it: each run sends the whole transcript. `say` throws unless it succeeds. */
-    thread(messages = []) {
+    thread({ messages = [], tools = [] } = {}) {
       const threadId = randomUUID();
       let response;
       async function say(content, onText) {
         messages.push({ id: randomUUID(), role: "user", content });
-        const input = { threadId, runId: randomUUID(), messages, tools: [], context: [], state: {} };
+        const input = { threadId, runId: randomUUID(), messages, tools, context: [], state: {} };
         response = await send("/agent", input);
         let last;
         onLines(response, (line) => {
