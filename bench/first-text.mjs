@@ -15,8 +15,9 @@ const WARM_UP_ROUNDS = 2;
 const SETTLE_MS = 100;
 const ANSWER = "one two three four five six seven eight nine ten ".repeat(2);
 const [US, FLOOR] = ["codex-ag-ui", "bare client"];
-/** These two rows show what starting a thread ahead is worth. They are nobody's usual way. */
-const [NOT_AHEAD, AHEAD] = ["codex-ag-ui, no thread started ahead", "bare client, thread started ahead"];
+const PEERS = [FLOOR, "AI SDK provider", "Codex SDK", "TanStack"];
+/** Codex is much quicker on a thread that it keeps out of its history, so those are compared with each other. */
+const [US_EPHEMERAL, PEER_EPHEMERAL] = ["codex-ag-ui, ephemeral", "AI SDK provider, ephemeral"];
 const [NEW, FOLLOW_UP, SLOW] = ["new thread, ms", "follow-up, ms", "2 s answer, ms"];
 
 /** A follow-up is answered only if the model is shown the turn before it, and a new thread only if it is shown none. */
@@ -34,22 +35,25 @@ await scope(async (own) => {
   /** Each has a Codex home of its own, and all have the model that Codex chooses by default. */
   const place = async () => {
     const codex = own(await startScriptedCodex({ script }));
-    return { binary: CODEX, cwd: codex.cwd, env: environmentOf(codex), model };
+    return { ...codex, binary: CODEX, env: environmentOf(codex), model };
   };
-  const contenders = [
-    { name: US, client: server },
-    {
-      name: NOT_AHEAD,
-      client: withNewTools(own(await startServer(own(await startScriptedCodex({ script }))))),
-      once: true,
-    },
-    { name: FLOOR, client: own(await floor(await place(), false)) },
-    { name: AHEAD, client: own(await floor(await place(), true)), once: true },
-    { name: "AI SDK provider", client: own(aiSdkProvider(await place(), "persistent")) },
-    { name: "AI SDK provider, thread not kept", client: own(aiSdkProvider(await place(), "stateless")), once: true },
-    { name: "Codex SDK", client: codexSdk(await place()) },
-    { name: "TanStack", client: tanStack(await place()) },
-  ].map((contender) => ({ ...contender, times: { [NEW]: [], [FOLLOW_UP]: [] } }));
+  const whole = {
+    [US]: server,
+    [FLOOR]: own(await floor(await place(), false)),
+    "AI SDK provider": own(aiSdkProvider(await place(), "persistent")),
+    "Codex SDK": codexSdk(await place()),
+    TanStack: tanStack(await place()),
+  };
+  const newThreadOnly = {
+    [US_EPHEMERAL]: own(await startServer(await place(), { ephemeral: true })),
+    [PEER_EPHEMERAL]: own(aiSdkProvider(await place(), "stateless")),
+    // These two show what starting a thread ahead is worth.
+    "codex-ag-ui, no thread started ahead": withNewTools(own(await startServer(await place()))),
+    "bare client, thread started ahead": own(await floor(await place(), true)),
+  };
+  const contenders = Object.entries({ ...whole, ...newThreadOnly }).map(([name, client]) => {
+    return { name, client, once: name in newThreadOnly, times: { [NEW]: [], [FOLLOW_UP]: [] } };
+  });
 
   for (let round = -WARM_UP_ROUNDS; round < ROUNDS; round++) {
     for (const { client, once, times } of shuffled(contenders)) {
@@ -69,9 +73,9 @@ await scope(async (own) => {
   }
   table(rows);
   const ratio = (column, name) => rows[US][column] / rows[name][column];
-  const peers = Object.keys(rows).filter((name) => ![US, NOT_AHEAD, AHEAD].includes(name));
   atMost("new thread, to the bare client", ratio(NEW, FLOOR), 0.9);
-  atMost("new thread, to the quickest peer", Math.max(...peers.map((name) => ratio(NEW, name))), 1);
+  atMost("new thread, to the quickest peer", Math.max(...PEERS.map((name) => ratio(NEW, name))), 1);
+  atMost("new ephemeral thread, to the AI SDK provider's", rows[US_EPHEMERAL][NEW] / rows[PEER_EPHEMERAL][NEW], 1);
   atMost("follow-up, to the bare client", ratio(FOLLOW_UP, FLOOR), 1.2);
 
   await server.close();
