@@ -1,5 +1,6 @@
 // Loaded into the server's process before the server. It does nothing until the benchmark asks.
 import { subscribe } from "node:diagnostics_channel";
+import { setTimeout as sleep } from "node:timers/promises";
 import { onLines } from "./lines.mjs";
 
 const children = [];
@@ -12,7 +13,11 @@ const questions = {
     return { cpuMs: (user + system) / 1000, peakMb: process.resourceUsage().maxRSS / 1024 };
   },
   async held() {
-    globalThis.gc();
+    // Buffers and finalizers are dealt with only after a collection, and what they free takes another.
+    for (let round = 0; round < 3; round++) {
+      globalThis.gc();
+      await sleep(100);
+    }
     const { heapUsed, external, rss } = process.memoryUsage();
     const codex = running().find(({ spawnargs }) => spawnargs.includes("app-server"));
     return {
