@@ -34,7 +34,7 @@ async function startServer(options) {
 }
 
 /** Each delta holds the time when it was due, so a server that falls behind shows as delay. */
-async function listen(url, onDelta) {
+async function listen(url, tally) {
   const messages = [{ id: "1", role: "user", content: "Talk" }];
   const sent = request(`${url}/agent`, { method: "POST", agent: false });
   sent.end(JSON.stringify({ threadId: randomUUID(), runId: randomUUID(), messages }));
@@ -42,21 +42,23 @@ async function listen(url, onDelta) {
   if (response.statusCode !== 200) throw new Error(`The server answered ${response.statusCode}.`);
   response.setEncoding("utf8").on("data", (text) => {
     const arrived = now();
-    for (const [, due] of text.matchAll(/<([\d.]+)>/g)) onDelta(arrived - Number(due));
+    for (const [, due] of text.matchAll(/<([\d.]+)>/g)) tally.delays.push(arrived - Number(due));
+    tally.events += text.split("\n\n").length - 1;
   });
   return () => response.destroy();
 }
 
 async function measure(name, options) {
   const server = await startServer(options);
-  let delays = [];
+  const tally = { delays: [], events: 0 };
   const closers = [];
-  for (let count = 0; count < streams; count++) closers.push(await listen(server.url, (ms) => delays.push(ms)));
+  for (let count = 0; count < streams; count++) closers.push(await listen(server.url, tally));
   await sleep(WARM_UP_MS);
   const before = await server.usage();
-  delays = [];
+  Object.assign(tally, { delays: [], events: 0 });
   await sleep(seconds * 1000);
   const after = await server.usage();
+  const { events, delays } = tally;
   const sorted = delays.toSorted((a, b) => a - b);
   for (const close of closers) close();
   await server.stop();
@@ -64,9 +66,11 @@ async function measure(name, options) {
   return {
     server: name,
     "deltas/s": Math.round(sorted.length / seconds),
+    // Fewer than the deltas where some had to wait, and were merged.
+    "events/s": Math.round(events / seconds),
     "p50 ms": at(0.5),
     "p99 ms": at(0.99),
-    "CPU µs/delta": Math.round((after.cpu - before.cpu) / sorted.length),
+    "CPU µs/event": Math.round((after.cpu - before.cpu) / events),
     "peak MB": Math.round(after.peak / 1024),
   };
 }
@@ -75,7 +79,7 @@ const dataDir = mkdtempSync(path.join(tmpdir(), "codex-ag-ui-bench-"));
 try {
   const rows = [await measure("bare", { bare: true }), await measure("SQLite", { dataDir })];
   if (databaseUrl) rows.push(await measure("PostgreSQL", { databaseUrl }));
-  const ratio = (row) => Number((row["CPU µs/delta"] / rows[0]["CPU µs/delta"]).toFixed(1));
+  const ratio = (row) => Number((row["CPU µs/event"] / rows[0]["CPU µs/event"]).toFixed(1));
   console.table(rows.map((row) => ({ ...row, "CPU × bare": ratio(row) })));
 } finally {
   rmSync(dataDir, { recursive: true });

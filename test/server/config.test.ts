@@ -1,12 +1,15 @@
 import { writeFileSync } from "node:fs";
 import path from "node:path";
 import { step } from "@codex-ag-ui/adapter/testing";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { realCodex } from "../support/codex.ts";
 import { httpClient, runInput } from "../support/http.ts";
 import { Puppet } from "../support/puppet.ts";
 import { commandFor, touchWithApproval } from "../support/served-codex.ts";
 import { command, JWT_SECRET, scratchFolder, startServe, startServer, TOKEN } from "../support/server.ts";
+
+// The command is slow to start from source.
+vi.setConfig({ testTimeout: 180_000 });
 
 test("a config file names several agents, and no secret reaches an agent or the log", async () => {
   const codex = await realCodex();

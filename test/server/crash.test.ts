@@ -3,7 +3,7 @@ import path from "node:path";
 import { BridgeAgent } from "@codex-ag-ui/adapter/client";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { execa } from "execa";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { ask, resolved } from "../support/chat.ts";
 import { dialogue, realCodex } from "../support/codex.ts";
 import { httpClient, runInput, said } from "../support/http.ts";
@@ -23,6 +23,9 @@ async function servedCodex() {
   const server = await start();
   return { ...codex, ...server, start, dataDir, api: httpClient(server.url) };
 }
+
+// The command is slow to start from source.
+vi.setConfig({ testTimeout: 180_000 });
 
 test("after kill -9, nothing seen is missing, nothing is granted, and the conversations go on", async () => {
   const { api, url, child, start, model, home, cwd } = await servedCodex();
@@ -63,7 +66,7 @@ test("after kill -9, nothing seen is missing, nothing is granted, and the conver
   expect(existsSync(path.join(cwd, "granted.txt"))).toBe(false);
   expect((await ask(client, "Wake up")).text).toBe("Awake.");
   for (const id of ["talk", "approval", client.threadId]) await api.replay(id);
-}, 180_000);
+});
 
 test("a disk that fills stops the run and says so, and SIGTERM leaves no process", async () => {
   const { api, child, dataDir, model, home } = await servedCodex();

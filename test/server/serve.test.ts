@@ -1,8 +1,11 @@
 import { HttpAgent } from "@ag-ui/client";
 import { BridgeAgent } from "@codex-ag-ui/adapter/client";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { ask } from "../support/chat.ts";
 import { startServe } from "../support/server.ts";
+
+// The command is slow to start from source.
+vi.setConfig({ testTimeout: 180_000 });
 
 test("with no login, --demo is the default agent, and its suggestion really runs", async () => {
   const { url } = await startServe(["--demo"]);
