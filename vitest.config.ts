@@ -1,22 +1,26 @@
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
-// Workspace packages resolve to their source, so only tests that start the command need a build.
+// Tests import the workspace packages from their source.
 const conditions = ["@codex-ag-ui/source", "module", "node", "development|production"];
 
-const project = (name: string, include: string[], globalSetup: string[] = []) => ({
+const project = (name: string, include: string[]) => ({
   resolve: { conditions },
   ssr: { resolve: { conditions } },
-  test: { name, include, globalSetup, testTimeout: 60_000, hookTimeout: 60_000, expect: { poll: { timeout: 20_000 } } },
+  test: { name, include, testTimeout: 120_000, hookTimeout: 120_000, expect: { poll: { timeout: 30_000 } } },
 });
 
 export default defineConfig({
   test: {
+    globalSetup: "test/support/build.ts",
+    // Tests spend much of their time waiting for real programs, so there are more workers than a small machine has cores.
+    maxWorkers: Math.max(3, Math.min(8, availableParallelism())),
     projects: [
       project("unit", ["packages/*/src/**/*.test.{ts,tsx}"]),
       project("core", ["test/{codex,server,recordings}/**/*.test.ts"]),
-      project("faults", ["test/faults/**/*.test.ts"], ["test/faults/build.ts"]),
-      project("browser", ["test/browser/**/*.test.ts"], ["test/browser/build.ts"]),
-      ...["backends", "database", "examples", "install"].map((suite) => project(suite, [`test/${suite}/**/*.test.ts`])),
+      ...["backends", "browser", "database", "examples", "faults", "install"].map((suite) =>
+        project(suite, [`test/${suite}/**/*.test.ts`]),
+      ),
     ],
   },
 });

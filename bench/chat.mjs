@@ -3,8 +3,8 @@
 import { BridgeAgent } from "../packages/adapter/src/client/index.ts";
 import { CodexAgent } from "../packages/adapter/src/index.ts";
 import { startScriptedCodex, step } from "../packages/adapter/src/testing/index.ts";
-import { setup as build } from "../test/browser/build.ts";
 import { launchChromium, openPage } from "../test/support/browser.ts";
+import { setup as build } from "../test/support/build.ts";
 import { startServer } from "../test/support/server.ts";
 
 const SIZES = [10, 1000];

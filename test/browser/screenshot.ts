@@ -1,8 +1,8 @@
 // Makes the README's picture from the demo: pnpm screenshot
 import { fileURLToPath } from "node:url";
 import { launchChromium, openPage } from "../support/browser.ts";
+import { setup as build } from "../support/build.ts";
 import { startServe } from "../support/server.ts";
-import { setup as build } from "./build.ts";
 
 const PICTURE = fileURLToPath(new URL("../../docs/images/chat.png", import.meta.url));
 

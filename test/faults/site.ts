@@ -2,14 +2,12 @@ import { once } from "node:events";
 import { readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { fileURLToPath } from "node:url";
 import { startScriptedCodex } from "@codex-ag-ui/adapter/testing";
 import { execa } from "execa";
+import { CLI } from "../support/build.ts";
 import { httpClient } from "../support/http.ts";
 import { makeDisk } from "./disk.ts";
 import { Script } from "./script.ts";
-
-const CLI = fileURLToPath(new URL("../../packages/server/dist/cli.js", import.meta.url));
 
 /** The built `codex-ag-ui serve` on SQLite, with the real Codex and a scripted model, and the ways to break it. */
 export class Site {

@@ -1,17 +1,13 @@
 import { once } from "node:events";
 import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
-import { createRequire } from "node:module";
 import { homedir, tmpdir } from "node:os";
 import path from "node:path";
-import { fileURLToPath, pathToFileURL } from "node:url";
 import { createApp } from "@codex-ag-ui/server";
 import { createAdaptorServer } from "@hono/node-server";
 import { execa } from "execa";
 import { sign } from "hono/jwt";
 import { onTestFinished } from "vitest";
-
-const CLI = fileURLToPath(new URL("../../packages/server/src/cli.ts", import.meta.url));
-const LOADER = pathToFileURL(createRequire(import.meta.url).resolve("tsx")).href;
+import { CLI } from "./build.ts";
 
 export const TOKEN = "operator-token-for-tests-0123456789";
 export const JWT_SECRET = "jwt-secret-for-tests-0123456789-abcdef";
@@ -49,9 +45,9 @@ export async function startServer(agents, { defer = onTestFinished, port, ...opt
   return { url: http.url, server: http.server, app, dataDir, logs, close };
 }
 
-/** The real command, run from source, as an execa process. It inherits only `PATH`, and has a home of its own. */
+/** The built command, as an execa process. It inherits only `PATH`, and has a home of its own. */
 export function command(args, { env, defer = onTestFinished, ...options } = {}) {
-  const child = execa(process.execPath, ["--conditions=@codex-ag-ui/source", "--import", LOADER, CLI, ...args], {
+  const child = execa(process.execPath, [CLI, ...args], {
     reject: false,
     extendEnv: false,
     env: { PATH: process.env.PATH, HOME: env?.HOME ?? scratchHome(defer), ...env },
