@@ -5,7 +5,7 @@ import { step } from "@codex-ag-ui/adapter/testing";
 import { describe, expect, test } from "vitest";
 import { answer, ask, bridge, cancelled, resolved, run, userMessage } from "../support/chat.ts";
 import { newThread, SHOP, servedCodex, TOOL_STYLES, wholeText } from "../support/codex.ts";
-import { codexProcess, processesOf } from "../support/processes.ts";
+import { codexProcess, crashCodex } from "../support/processes.ts";
 
 /** Writes outside the workspace, which only an approval allows. */
 const append = (name) =>
@@ -120,13 +120,11 @@ test("several approvals at once are answered together, each for its own call", a
 });
 
 test("a remembered approval covers the same command on the same thread, even after a crash", async () => {
-  const { client, model, cwd, home } = await servedCodex();
+  const { agent, client, model, cwd, home } = await servedCodex();
   model.enqueue(append("a"), append("a"), step.say("Twice."), append("a"), append("b"));
   await ask(client, "Twice");
   expect((await answer(client, { approved: true, remember: true })).outcome).toBe("success");
-  process.kill(codexProcess(home).pid, "SIGKILL");
-  await expect.poll(() => processesOf(home)).toEqual([]);
-  await sleep(300);
+  await crashCodex({ agent, home });
 
   const again = await ask(client, "Again");
   expect(timesRun(cwd, "a")).toBe(3);

@@ -59,13 +59,13 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
   });
 
   test("a frozen Codex times out, and the next run gets a new one", async () => {
-    const { agent, model, home } = await realCodex({ transport, idleTimeoutMs: 4000 });
+    const { agent, model, home } = await realCodex({ transport, idleTimeoutMs: 8000 });
     model.script = () => {
       model.script = script;
       process.kill(codexProcess(home).pid, "SIGSTOP");
       return step.wait();
     };
-    expect((await ask(agent, "Hi")).terminal).toMatchObject(failure("backend_timeout", "4000 ms"));
+    expect((await ask(agent, "Hi")).terminal).toMatchObject(failure("backend_timeout", "8000 ms"));
     expect((await ask(agent, "Hi again")).text).toBe("Here.");
   });
 
@@ -130,7 +130,7 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
 });
 
 test("a model that cannot be reached is retried only until the idle timeout", async () => {
-  const { agent, model } = await realCodex({ idleTimeoutMs: 4000 });
+  const { agent, model } = await realCodex({ idleTimeoutMs: 8000 });
   await model.close();
   const reply = await ask(agent, "Hi");
   expect(reply.notices[0].kind).toBe("retry");

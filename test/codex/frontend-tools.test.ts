@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { ask, resolved, run, toolMessage } from "../support/chat.ts";
 import { dialogue, servedCodex, TOOL_STYLES, wholeText } from "../support/codex.ts";
 import { imagePart } from "../support/images.ts";
-import { codexProcess } from "../support/processes.ts";
+import { crashCodex } from "../support/processes.ts";
 
 const tool = (name) => ({
   name,
@@ -144,14 +144,13 @@ test("a result that is sent again after a failure is a retry", async () => {
 });
 
 test.each([
-  ["a crash", {}, (home) => process.kill(codexProcess(home).pid, "SIGKILL")],
-  ["the turn has given up", { answerTimeoutMs: 100 }, () => {}],
+  ["a crash", {}, crashCodex],
+  ["the turn has given up", { answerTimeoutMs: 100 }, () => sleep(300)],
 ])("a result that comes after %s still reaches the model", async (_, options, mishap) => {
-  const { client, model, home } = await servedCodex(options);
+  const { agent, client, model, home } = await servedCodex(options);
   model.enqueue(step.tool("pick", { n: 1 }), step.say("Red."));
   const { calls } = await ask(client, "Pick", { tools });
-  mishap(home);
-  await sleep(1500);
+  await mishap({ agent, home });
   client.addMessage(toolMessage(calls[0], "red"));
   expect((await run(client, { tools })).text).toBe("Red.");
   expect(dialogue(model.requests.at(-1))).toEqual(["Pick"]);

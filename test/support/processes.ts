@@ -1,6 +1,7 @@
 import { randomInt } from "node:crypto";
-import { readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { execaSync } from "execa";
+import { expect } from "vitest";
 
 /** A `sleep` that no other test starts, and whether it is running. */
 export function uniqueSleep() {
@@ -23,3 +24,11 @@ export function processesOf(home) {
 /** The Codex program itself, among those. */
 export const codexProcess = (home) =>
   processesOf(home).find(({ args }) => args[1] === "app-server" || args[1] === "exec");
+
+/** Kills an agent's Codex, and waits until the agent has noticed and started another. */
+export async function crashCodex({ agent, home }) {
+  const { pid } = codexProcess(home);
+  process.kill(pid, "SIGKILL");
+  await expect.poll(() => existsSync(`/proc/${pid}`)).toBe(false);
+  expect((await agent.check()).ready).toBe(true);
+}

@@ -113,6 +113,8 @@ export class AppServerBackend implements Backend {
   }
 
   async #connect(): Promise<AppServer> {
+    // A run that comes right after a crash must not fail by it.
+    if (this.#server?.connection.isEnding) await this.#server.connection.close();
     if (this.#closed) throw new BridgeError("agent_closed", "The agent has been closed.");
     const server = this.#server ?? this.#launch();
     await server.connection.ready;

@@ -74,6 +74,10 @@ export class Connection {
     return parseOrThrow(result ?? z.custom<T>(), response.result, "backend_error", `Codex's answer to ${method}`);
   }
 
+  get isEnding(): boolean {
+    return this.#wire.isEnding();
+  }
+
   send(message: object): void {
     this.#trace?.("sent", message);
     this.#wire.send(JSON.stringify(message));

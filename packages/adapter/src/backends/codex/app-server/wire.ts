@@ -10,6 +10,8 @@ const PING_MS = 15_000;
 /** Carries JSON messages to and from an app-server. It does not keep the process alive. */
 export interface Wire {
   send(json: string): void;
+  /** It takes nothing more. `closed` follows once what it had started is gone too. */
+  isEnding(): boolean;
   /** Resolves, with what to tell a turn that was under way, when nothing more will come. */
   closed: Promise<BridgeError>;
   close(graceMs?: number): Promise<unknown>;
@@ -25,6 +27,7 @@ export function stdioWire(settings: CodexSettings, trace: Trace | undefined, rec
   child.stdout.on("end", () => child.end());
   return {
     send: (json) => child.stdin.write(`${json}\n`),
+    isEnding: () => !child.stdin.writable,
     closed: child.exited.then(({ error }) => error),
     close: (graceMs) => child.end({ graceMs }),
   };
@@ -70,6 +73,7 @@ export function socketWire(url: string, token: string | undefined, receive: Rece
   );
   return {
     send: (json) => (socket.readyState === WebSocket.CONNECTING ? unsent.push(json) : socket.send(json, () => {})),
+    isEnding: () => socket.readyState >= WebSocket.CLOSING,
     closed,
     async close() {
       socket.terminate();
