@@ -1,4 +1,3 @@
-import { existsSync } from "node:fs";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { trace } from "@opentelemetry/api";
 import { BasicTracerProvider, InMemorySpanExporter, SimpleSpanProcessor } from "@opentelemetry/sdk-trace-base";
@@ -116,25 +115,22 @@ test("a second server on the same folder shares the threads, and leaves the firs
   expect((await watching.whole()).outcome).toMatch(/^(thread_deleted|cancelled)$/);
 });
 
-test.runIf(existsSync(new URL("../../packages/demo-web/dist/embed.js", import.meta.url)))(
-  "the built page has a strict policy, and the embed loads anywhere without a token",
-  async () => {
-    const { url } = await startServer({ puppet: new Puppet() }, { token: TOKEN });
-    const page = await fetch(`${url}/?thread=t`);
-    expect(page.headers.get("content-security-policy")).toMatch(
-      /^default-src 'none'; script-src 'self'; style-src 'self';/,
-    );
-    const asset = /assets\/[\w.-]+\.js/.exec(await page.text())[0];
-    for (const file of ["embed.js", asset]) {
-      const { status, headers } = await fetch(`${url}/${file}`, { headers: { origin: "https://other.example" } });
-      expect({ status, ...Object.fromEntries(headers) }).toMatchObject({
-        status: 200,
-        "access-control-allow-origin": "*",
-        "content-encoding": "gzip",
-        "content-type": expect.stringContaining("javascript"),
-      });
-      expect((await fetch(`${url}/${file}`, { headers: { "if-none-match": headers.get("etag") } })).status).toBe(304);
-    }
-    expect((await fetch(`${url}/assets/..%2f..%2fpackage.json`)).status).toBe(404);
-  },
-);
+test("the built page has a strict policy, and the embed loads anywhere without a token", async () => {
+  const { url } = await startServer({ puppet: new Puppet() }, { token: TOKEN });
+  const page = await fetch(`${url}/?thread=t`);
+  expect(page.headers.get("content-security-policy")).toMatch(
+    /^default-src 'none'; script-src 'self'; style-src 'self';/,
+  );
+  const asset = /assets\/[\w.-]+\.js/.exec(await page.text())[0];
+  for (const file of ["embed.js", asset]) {
+    const { status, headers } = await fetch(`${url}/${file}`, { headers: { origin: "https://other.example" } });
+    expect({ status, ...Object.fromEntries(headers) }).toMatchObject({
+      status: 200,
+      "access-control-allow-origin": "*",
+      "content-encoding": "gzip",
+      "content-type": expect.stringContaining("javascript"),
+    });
+    expect((await fetch(`${url}/${file}`, { headers: { "if-none-match": headers.get("etag") } })).status).toBe(304);
+  }
+  expect((await fetch(`${url}/assets/..%2f..%2fpackage.json`)).status).toBe(404);
+});
