@@ -11,6 +11,8 @@ const WARM_UP_RUNS = RUNS / 10;
 const AT_ONCE = 4;
 /** In place of ten minutes. */
 const UNLOAD_AFTER_MS = 1000;
+/** The process in which Codex runs the model's scripts outlives its last thread by a few seconds. */
+const LINGER_MS = 6000;
 /** Of every 20 runs, on 5 threads: one runs a command, one fails, and the client of one hangs up. */
 const THREADS = [
   ["say", "say", "say", "say"],
@@ -59,7 +61,7 @@ async function run(server, runs) {
 
 async function atRest(server) {
   server.closeConnections();
-  await sleep(UNLOAD_AFTER_MS + 3000);
+  await sleep(UNLOAD_AFTER_MS + LINGER_MS);
   const { heapMb, rssMb, loadedThreads, codexPid } = await server.held();
   return {
     "heap, MB": heapMb,
