@@ -1,5 +1,5 @@
 // What the server and its store add to each event, beside a bare HTTP server that sends the same events.
-// Usage, after a build: node bench/store.mjs [--streams 200] [--rate 50] [--seconds 10] [--database-url postgres://…]
+// pnpm bench store [--streams 200] [--rate 50] [--seconds 10] [--database-url postgres://…]
 import { fork } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
@@ -27,7 +27,7 @@ const databaseUrl = values["database-url"];
 const now = () => Number(process.hrtime.bigint() / 1000n) / 1000;
 
 async function startServer(options) {
-  const child = fork(new URL("store-server.mjs", import.meta.url), [JSON.stringify({ rate, ...options })]);
+  const child = fork(new URL("support/store-server.mjs", import.meta.url), [JSON.stringify({ rate, ...options })]);
   const [url] = await once(child, "message");
   const usage = async () => child.send("usage") && (await once(child, "message"))[0];
   return { url, usage, stop: () => child.send("stop") && once(child, "exit") };

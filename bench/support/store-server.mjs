@@ -1,4 +1,4 @@
-// The process that store.mjs measures: a backend that talks at a steady rate, behind our server or a bare one.
+// The process that ../store.mjs measures: a backend that talks at a steady rate, behind our server or a bare one.
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { createRequire } from "node:module";
@@ -31,9 +31,9 @@ function bareServer() {
 }
 
 async function ourServer() {
-  const require = createRequire(new URL("../packages/server/package.json", import.meta.url));
-  const { CodingAgent } = await import("../packages/adapter/dist/index.js");
-  const { createApp } = await import("../packages/server/dist/index.js");
+  const require = createRequire(new URL("../../packages/server/package.json", import.meta.url));
+  const { CodingAgent } = await import("../../packages/adapter/dist/index.js");
+  const { createApp } = await import("../../packages/server/dist/index.js");
   const { Observable } = require("rxjs");
   const events = new Observable((turn) => talk((delta) => turn.next({ type: "text", id: "answer", delta })));
   const agent = new CodingAgent({
