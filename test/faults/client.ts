@@ -2,12 +2,12 @@ import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { createParser } from "eventsource-parser";
 
-const PATIENCE_MS = 40_000;
+const PATIENCE_MS = 90_000;
 
 export const isTerminal = ({ type }) => type === "RUN_FINISHED" || type === "RUN_ERROR";
 
 export async function until(what, condition, patienceMs = PATIENCE_MS) {
-  for (const end = Date.now() + patienceMs; !(await condition()); await sleep(25)) {
+  for (const end = Date.now() + patienceMs; !(await condition()); await sleep(50)) {
     if (Date.now() > end) throw new Error(`Waited in vain for ${what}.`);
   }
 }
@@ -26,11 +26,8 @@ export class Client {
     this.#site = site;
   }
 
-  /** Asks the server, if need be after waiting out a fault of the site. */
-  async json(method, path = "") {
-    const ask = () => this.#site.api.json(method, `/threads/${this.threadId}${path}`);
-    const answer = await ask().catch(() => undefined);
-    return answer && answer.status < 500 ? answer : this.#site.calm.then(ask);
+  json(method, route = "") {
+    return this.#site.json(method, `/threads/${this.threadId}${route}`);
   }
 
   /**

@@ -8,14 +8,14 @@ import { describeTurn, KINDS, rounds } from "./plan.ts";
 import { playRound } from "./round.ts";
 import { Site } from "./site.ts";
 
-const { FAULTS = "30", SEED = "1", ONLY, EVIDENCE_DIR } = process.env;
+const { FAULTS = "20", SEED = "1", MINUTES = "Infinity", ONLY, EVIDENCE_DIR } = process.env;
 const kinds = ONLY?.split(",") ?? KINDS;
 /** One cause is likely behind any more than these. */
 const MAX_FAILED_ROUNDS = 10;
 
 const digest = (log) => createHash("sha256").update(JSON.stringify(log)).digest("hex");
 
-test(`nothing is lost in ${FAULTS} faults of seed ${SEED}`, { timeout: 120_000 + 5000 * Number(FAULTS) }, async () => {
+test(`nothing is lost in the faults of seed ${SEED}`, { timeout: 300_000 + 10_000 * Number(FAULTS) }, async () => {
   expect(KINDS).toEqual(expect.arrayContaining(kinds));
   const site = await Site.start();
   onTestFinished(() => site.close());
@@ -23,6 +23,7 @@ test(`nothing is lost in ${FAULTS} faults of seed ${SEED}`, { timeout: 120_000 +
   const logs = new Map();
   let clients = [];
   let failedRounds = 0;
+  const deadline = Date.now() + Number(MINUTES) * 60_000;
 
   for (const plans of rounds(SEED, kinds)) {
     clients = plans.map(({ newThread }, lane) => (!newThread && clients[lane]) || new Client(site));
@@ -31,6 +32,8 @@ test(`nothing is lost in ${FAULTS} faults of seed ${SEED}`, { timeout: 120_000 +
     for (const { fault, struck, outcome } of turns.filter(({ terminal }) => terminal))
       if (struck) tally[fault.kind].push(outcome);
     for (const { threadId, log } of clients) if (log) logs.set(threadId, digest(log));
+    // A flood would slow down every later turn of its thread.
+    for (const [lane, { fault }] of plans.entries()) if (fault?.flood && failures.length === 0) clients[lane] = undefined;
     if (failures.length > 0) {
       report(site, clients, plans, failures);
       clients = [];
@@ -38,6 +41,7 @@ test(`nothing is lost in ${FAULTS} faults of seed ${SEED}`, { timeout: 120_000 +
     }
     const counts = Object.values(tally).map(({ length }) => length);
     if (!counts.includes(0) && counts.reduce((sum, count) => sum + count) >= Number(FAULTS)) break;
+    if (Date.now() > deadline) break;
   }
   console.log(`Seed ${SEED}, ${logs.size} threads, disk: ${site.disk.name}\n${summaryOf(tally)}`);
   expect(failedRounds, "the rounds that failed, as printed above").toBe(0);

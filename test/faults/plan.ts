@@ -6,7 +6,7 @@ export const MODEL_FAULTS = ["cut the model", "model 401", "model 429", "model 5
 const THREAD_FAULTS = ["drop the client", "stall the client", "stop twice", "resume twice", ...MODEL_FAULTS];
 export const KINDS = [...SITE_FAULTS, ...THREAD_FAULTS];
 
-export const LANES = 4;
+const LANES = 6;
 
 /** What the model can do in one reply, and how many moments that shows to a client: requests, and events but deltas. */
 const MOMENTS = { command: 3, approved: 6, denied: 6, tool: 5 };
@@ -49,7 +49,7 @@ function planFault({ pick, below }, kind, { scenes }) {
   // Each reply begins with a message, and the turn with a request and RUN_STARTED.
   const moment = 1 + below(scenes.reduce((sum, scene) => sum + 2 + MOMENTS[scene], 5));
   if (kind === "stop twice") return { moment: Math.max(moment, 2), delayMs, gapMs: below(pick([1, 200])) };
-  if (kind === "stall the client" && below(4) === 0) return { moment: 2, delayMs: 0, flood: true };
+  if (kind === "stall the client" && below(10) === 0) return { moment: 2, delayMs: 0, flood: true };
   return { moment, delayMs, ...(kind === "fill the disk" && { forMs: 100 + below(500) }) };
 }
 

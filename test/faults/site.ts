@@ -46,6 +46,13 @@ export class Site {
     this.api = httpClient(this.url);
   }
 
+  /** Asks the server, if need be after waiting out an outage. */
+  async json(method, route) {
+    const ask = () => this.api.json(method, route);
+    const answer = await ask().catch(() => undefined);
+    return answer && answer.status < 500 ? answer : this.calm.then(ask);
+  }
+
   /** Resolves to whether the fault found something to hit. */
   strike({ kind, forMs }) {
     if (kind === "kill Codex") return this.#killCodex();

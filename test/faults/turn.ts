@@ -110,7 +110,9 @@ export class Turn {
   #stall() {
     this.struck = true;
     this.#stalled = until("a run whose client has stalled", async () => {
-      return (await this.#client.json("GET")).body.status !== "running";
+      // The list, since reading a flooded thread again and again would be a load of its own.
+      const { threads } = (await this.#site.json("GET", "/threads?limit=20")).body;
+      return threads.find(({ id }) => id === this.#client.threadId).status !== "running";
     }).then(() => (this.#stalled = undefined));
   }
 
