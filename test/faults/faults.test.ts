@@ -33,7 +33,8 @@ test(`nothing is lost in the faults of seed ${SEED}`, { timeout: 300_000 + 10_00
       if (struck) tally[fault.kind].push(outcome);
     for (const { threadId, log } of clients) if (log) logs.set(threadId, digest(log));
     // A flood would slow down every later turn of its thread.
-    for (const [lane, { fault }] of plans.entries()) if (fault?.flood && failures.length === 0) clients[lane] = undefined;
+    for (const [lane, { fault }] of plans.entries())
+      if (fault?.flood && failures.length === 0) clients[lane] = undefined;
     if (failures.length > 0) {
       report(site, clients, plans, failures);
       clients = [];
