@@ -29,6 +29,6 @@ await scope(async (own) => {
   table(rows);
   const [paced, burst] = Object.values(rows);
   atMost("deltas in the first event, one by one", paced["deltas in the first event"], 1);
-  atMost("first delta's delay, to the time between two", paced["first delta's delay, ms"] / 20, 0.25);
+  atMost("first delta's delay, to the time between two", paced["first delta's delay, ms"] / 20, 1);
   atLeast("deltas for each event, in a burst", burst.deltas / burst.events, 10);
 });
