@@ -1,4 +1,5 @@
 // 200 live streams from a replayed source: how late each delta is through the server, and read straight from the source.
+// pnpm bench streams [how many, 200]
 import { setTimeout as sleep } from "node:timers/promises";
 import { bareClient } from "./support/codex.mjs";
 import { agesOf, replayed, startReplay } from "./support/replay.mjs";
