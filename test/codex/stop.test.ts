@@ -1,7 +1,7 @@
 import { step } from "@codex-ag-ui/adapter/testing";
 import { describe, expect, test } from "vitest";
 import { ask, bridge, userMessage } from "../support/chat.ts";
-import { dialogue, newThread, realCodex, TOOL_STYLES, TRANSPORTS } from "../support/codex.ts";
+import { dialogue, newThread, realCodex, TOOL_STYLES, TRANSPORTS, wholeText } from "../support/codex.ts";
 import { uniqueSleep } from "../support/processes.ts";
 
 describe.each(TRANSPORTS)("on %s", (transport) => {
@@ -22,12 +22,14 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
 
   test("a Stop at any early moment is not lost, and does not hit the next run", async () => {
     const script = ({ prompt }) => (prompt.endsWith("Next") ? step.say("Here.") : step.wait());
-    const { agent } = await realCodex({ transport, script });
-    for (const delay of [0, 2, 10, 40, 150]) {
+    const { agent, model } = await realCodex({ transport, script });
+    const delays = [0, 2, 10, 40, 150, 300];
+    for (const delay of delays) {
       const onEvent = ({ type }) => type === "RUN_STARTED" && setTimeout(() => agent.abortRun(), delay);
-      expect((await ask(agent, "Hang", { onEvent })).outcome).toBe("cancelled");
+      expect((await ask(agent, `Hang ${delay}`, { onEvent })).outcome).toBe("cancelled");
       expect((await ask(agent, "Next")).text).toBe("Here.");
     }
+    expect(wholeText(model.requests.at(-1)).match(/Hang \d+/g)).toEqual(delays.map((delay) => `Hang ${delay}`));
   });
 
   test("a second run is refused while one is live, but waits for one that was let go", async () => {

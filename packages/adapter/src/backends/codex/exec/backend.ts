@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
-import { Observable, type Subscriber } from "rxjs";
+import { Observable, type Subscriber, tap } from "rxjs";
 import { z } from "zod";
 import type { Model } from "../../../client/payloads.ts";
 import { JsonLineReader } from "../../../process/json-lines.ts";
@@ -22,6 +22,9 @@ import type { CodexSettings } from "../options.ts";
 import { tokenCounts } from "../usage.ts";
 import { execArguments } from "./arguments.ts";
 import { execDecoder } from "./decode.ts";
+
+/** `exec` does not tell when it has recorded the prompt. These show that it has. */
+const ANSWERS = new Set<TurnEvent["type"]>(["text-done", "reasoning-done", "tool-started", "plan", "turn-ended"]);
 
 /** `codex exec --json`: a process for each turn. */
 export class ExecBackend implements Backend {
@@ -64,13 +67,17 @@ export class ExecBackend implements Backend {
   startTurn(request: TurnRequest): Turn {
     let child: Child | undefined;
     let stopped = false;
+    let answered = false;
     const events = new Observable<TurnEvent>((subscriber) => {
       this.check()
         .then(() => (stopped ? undefined : this.#execute(request, subscriber, (started) => (child = started))))
         .catch((error) => subscriber.error(error));
     });
     return {
-      events,
+      events: events.pipe(tap(({ type }) => (answered ||= ANSWERS.has(type)))),
+      get intake() {
+        return child && !answered ? "unknown" : undefined;
+      },
       async stop() {
         stopped = true;
         // On SIGINT, Codex records the turn as aborted and ends its commands.
