@@ -1,7 +1,7 @@
 import { BridgeAgent } from "@codex-ag-ui/adapter/client";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { expect, test } from "vitest";
-import { ask, userMessage } from "../support/chat.ts";
+import { answer, ask, userMessage } from "../support/chat.ts";
 import { httpClient, said } from "../support/http.ts";
 import { uniqueSleep } from "../support/processes.ts";
 import { Puppet } from "../support/puppet.ts";
@@ -159,4 +159,14 @@ test("asks once for a fresh token when the server refuses one", async () => {
     status: 401,
     code: "unauthorized",
   });
+});
+
+test("an interrupt stays open after a malformed answer, but not after a failure that follows a good one", async () => {
+  const { url } = await startServer({ codex });
+  const client = new BridgeAgent({ url });
+  model.enqueue(step.shell("true", { escalate: "Please" }), step.fail(400), step.say("Here."));
+  await ask(client, "Go");
+  expect((await answer(client, "yes")).outcome).toBe("invalid_answer");
+  expect((await answer(client, { approved: true })).outcome).toBe("backend_error");
+  expect((await ask(client, "Still there?")).text).toBe("Here.");
 });

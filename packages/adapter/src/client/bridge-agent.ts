@@ -44,9 +44,20 @@ export class BridgeAgent extends HttpAgent {
     this.onConnection = onConnection;
   }
 
-  override runAgent(...args: Parameters<HttpAgent["runAgent"]>): Promise<RunAgentResult> {
+  override async runAgent(...args: Parameters<HttpAgent["runAgent"]>): Promise<RunAgentResult> {
     this.agentId ??= "";
-    return super.runAgent(...args);
+    let failed = false;
+    const watching = this.subscribe({
+      onRunErrorEvent() {
+        failed = true;
+      },
+    });
+    const result = await super.runAgent(...args).finally(watching.unsubscribe);
+    // After a failure the stock client still holds the interrupts that it answered, and refuses every further message.
+    if (failed && this.pendingInterrupts.length > 0) {
+      this.pendingInterrupts = (await this.readThread().catch(() => undefined))?.interrupts ?? this.pendingInterrupts;
+    }
+    return result;
   }
 
   override run(input: RunAgentInput): Observable<BaseEvent> {
