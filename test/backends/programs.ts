@@ -19,7 +19,7 @@ const gemini = () => installed(".bin/gemini");
 const claude = () => installed(`@anthropic-ai/claude-code-${process.platform}-${process.arch}/claude`);
 
 /** Each real program: how to set it up on a scripted model, its agent, and the options that every test gives it. */
-export const PROGRAMS = {
+const PROGRAMS = {
   "app-server": { start: startScriptedCodex, Agent: CodexAgent, options: () => ({}) },
   exec: { start: startScriptedCodex, Agent: CodexAgent, options: () => ({ transport: "exec" }) },
   claude: { start: startScriptedClaude, Agent: ClaudeAgent, options: () => ({ binary: claude() }) },

@@ -1,5 +1,5 @@
 import path from "node:path";
-import { execToAgUi, jsonLines, readRecording, sessionToAgUi } from "@codex-ag-ui/adapter";
+import { execToAgUi, geminiToAgUi, jsonLines, readRecording, sessionToAgUi } from "@codex-ag-ui/adapter";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { from, lastValueFrom, toArray } from "rxjs";
 import { describe, expect, test } from "vitest";
@@ -56,6 +56,7 @@ describe.each(Object.entries(SAMPLES))("%s", (format, records) => {
 test.each([
   ["exec", execToAgUi],
   ["session 2", sessionToAgUi],
+  ["gemini", geminiToAgUi],
 ])("the operator for %s reads saved files too, and reports what it skips", async (format, operator) => {
   const text = jsonl(SAMPLES[format]);
   const warnings = [];

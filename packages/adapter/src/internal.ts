@@ -12,4 +12,5 @@ export { enqueueMerged } from "./to-ag-ui/merge.ts";
 export { isTerminal } from "./to-ag-ui/run.ts";
 export { scrub, secretsIn } from "./to-ag-ui/scrub.ts";
 export { toolResult } from "./to-ag-ui/tools.ts";
+export { Transcript } from "./to-ag-ui/transcript.ts";
 export { messageOf, parseOrThrow } from "./turn/error.ts";

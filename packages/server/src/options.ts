@@ -5,7 +5,7 @@ import type { Logger } from "./observe/log.ts";
 const count = (fallback: number) => z.number().int().positive().default(fallback);
 
 /** Counted on each node. Those for each user hold for visitors, not for the operator. */
-export const limitsSchema = z.strictObject({
+const limitsSchema = z.strictObject({
   bodyBytes: count(32 * 1024 * 1024),
   jsonDepth: count(100),
   jsonValues: count(1_000_000),

@@ -1,6 +1,6 @@
 import { type Event, EventType, type Message } from "@ag-ui/core";
-import { Transcript } from "../client/transcript.ts";
 import { MAX_PAYLOAD } from "./limits.ts";
+import { Transcript } from "./transcript.ts";
 
 /**
  * The messages that the client holds. AG-UI can take a message back only by a snapshot of all the others,

@@ -4,7 +4,7 @@ import { type ReactNode, useState } from "react";
 const INLINE_IMAGE = /^data:image\/(png|jpeg|gif|webp);base64,/i;
 
 /** Only whole addresses of the web or of mail. A relative one would point into the page that shows the chat. */
-export function safeUrl(address: string): URL | undefined {
+function safeUrl(address: string): URL | undefined {
   const url = URL.canParse(address) ? new URL(address) : undefined;
   return url && ["https:", "http:", "mailto:"].includes(url.protocol) ? url : undefined;
 }

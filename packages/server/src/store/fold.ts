@@ -1,5 +1,6 @@
 import { type Event, EventType, type Message } from "@ag-ui/core";
-import { type ThreadDetail, Transcript } from "@codex-ag-ui/adapter/client";
+import type { ThreadDetail } from "@codex-ag-ui/adapter/client";
+import { Transcript } from "@codex-ag-ui/adapter/internal";
 import jsonPatch from "fast-json-patch";
 import { Unclosed } from "../runs/unclosed.ts";
 import { readEvents } from "./events.ts";

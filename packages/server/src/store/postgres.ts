@@ -37,6 +37,6 @@ export function openPostgres(url: string): Db {
   return new Kysely({ dialect: new PostgresDialect({ pool: { connect, end: () => pool.end() } }) });
 }
 
-export function rethrow(error: unknown): never {
+function rethrow(error: unknown): never {
   throw new StoreError(error, !(error instanceof pg.DatabaseError) || TRANSIENT.test(error.code ?? ""));
 }
