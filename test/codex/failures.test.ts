@@ -1,5 +1,6 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
+import { setTimeout as pause } from "node:timers/promises";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { describe, expect, test } from "vitest";
 import { ask } from "../support/chat.ts";
@@ -23,6 +24,9 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
     writeFileSync(file, config.replace('name = "scripted"', 'name = "scripted"\nrequires_openai_auth = true'));
     expect((await ask(agent, "Hi")).terminal).toMatchObject(failure("not_logged_in", "codex login"));
     expect(model.requests).toEqual([]);
+    const overlapping = Array.from({ length: 100 }, (_, index) => pause(index * 5).then(() => agent.check()));
+    const problems = (await Promise.all(overlapping)).map(({ problem }) => problem.code);
+    expect(new Set(problems)).toEqual(new Set(["not_logged_in"]));
     writeFileSync(file, config);
     expect((await ask(agent, "Hi again")).text).toBe("Here.");
   });

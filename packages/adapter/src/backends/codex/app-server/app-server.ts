@@ -22,7 +22,7 @@ export class AppServer {
   readonly #settings: CodexSettings;
   /** Longest idle first. */
   readonly #idle = new Set<LoadedThread>();
-  #loggedIn = false;
+  #login: Promise<void> | undefined;
   #spare: Spare | "starting" | undefined;
 
   constructor(settings: CodexSettings, trace: Trace | undefined) {
@@ -31,8 +31,13 @@ export class AppServer {
   }
 
   /** Codex does not fail a turn for want of a login. It retries it. */
-  async requireLogin(): Promise<void> {
-    if (this.#loggedIn) return;
+  requireLogin(): Promise<void> {
+    // One check for all who ask: its failure ends this app-server, which a second check would take for a crash.
+    this.#login ??= this.#checkLogin();
+    return this.#login;
+  }
+
+  async #checkLogin(): Promise<void> {
     // With a configuration that it cannot read, Codex starts on its defaults, which may be another provider.
     await this.connection.request("config/read", {}).catch((error) => {
       throw error instanceof RefusedError ? new BridgeError("invalid_config", error.message) : error;
@@ -47,7 +52,6 @@ export class AppServer {
         );
       }
     }
-    this.#loggedIn = true;
   }
 
   /** A thread for a turn: the one given, or else a new one that declares these tools. */
