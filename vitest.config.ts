@@ -4,10 +4,10 @@ import { defineConfig } from "vitest/config";
 // Tests import the workspace packages from their source.
 const conditions = ["@codex-ag-ui/source", "module", "node", "development|production"];
 
-const project = (name: string, include: string[]) => ({
+const project = (name: string, include: string[], isolate = true) => ({
   resolve: { conditions },
   ssr: { resolve: { conditions } },
-  test: { name, include, testTimeout: 120_000, hookTimeout: 120_000, expect: { poll: { timeout: 30_000 } } },
+  test: { name, include, isolate, testTimeout: 120_000, hookTimeout: 120_000, expect: { poll: { timeout: 30_000 } } },
 });
 
 export default defineConfig({
@@ -16,8 +16,9 @@ export default defineConfig({
     // Tests spend much of their time waiting for real programs, so there are more workers than a small machine has cores.
     maxWorkers: Math.max(3, Math.min(8, availableParallelism())),
     projects: [
-      project("unit", ["packages/*/src/**/*.test.{ts,tsx}"]),
-      project("core", ["test/{codex,server,recordings}/**/*.test.ts"]),
+      // These keep no state in their modules, so a worker need load them only once.
+      project("unit", ["packages/*/src/**/*.test.{ts,tsx}"], false),
+      project("core", ["test/{codex,server,recordings}/**/*.test.ts"], false),
       ...["backends", "browser", "database", "examples", "faults", "install"].map((suite) =>
         project(suite, [`test/${suite}/**/*.test.ts`]),
       ),
