@@ -30,12 +30,17 @@ export async function* follow(
 ): AsyncGenerator<string, void> {
   const { feed, leave } = feeds.join(key);
   let wake = () => {};
-  signal.addEventListener("abort", () => wake(), { once: true });
+  // Kept here, because asking the signal shows in the profile.
+  let { aborted } = signal;
+  signal.addEventListener("abort", () => {
+    aborted = true;
+    wake();
+  });
   let cursor = after;
   let inRun = oneRun;
   let failingSince: number | undefined;
   try {
-    while (!signal.aborted) {
+    while (!aborted) {
       const { version, head } = feed;
       try {
         let batch = feed.after(cursor);
@@ -71,7 +76,7 @@ export async function* follow(
         failingSince ??= Date.now();
         if (!(error instanceof StoreError && error.transient) || Date.now() - failingSince > OUTAGE_MS) throw error;
       }
-      if (feed.version !== version || signal.aborted) continue;
+      if (feed.version !== version || aborted) continue;
       const changed = new Promise<void>((resolve) => {
         wake = resolve;
       });

@@ -1,7 +1,7 @@
 import { setImmediate } from "node:timers/promises";
 import { type Event, EventType, type Message } from "@ag-ui/core";
 import { enqueueMerged, isTerminal } from "@codex-ag-ui/adapter/internal";
-import { sql } from "kysely";
+import { CompiledQuery, sql } from "kysely";
 import { readMessages } from "./messages.ts";
 import { type Db, type EventRow, inChunks } from "./schema.ts";
 
@@ -23,12 +23,20 @@ export const eventRow = (thread: string, seq: number, event: Event): EventRow =>
 /** Can be repeated, for when the connection was lost before a commit was confirmed. */
 export async function appendEvents(db: Db, rows: readonly EventRow[]): Promise<void> {
   for (const chunk of inChunks(rows)) {
-    await db
-      .insertInto("events")
-      .values(chunk)
-      .onConflict((conflict) => conflict.doNothing())
-      .execute();
+    const values: unknown[] = [];
+    for (const { thread, seq, kind, data } of chunk) values.push(thread, seq, kind, data);
+    await db.executeQuery(CompiledQuery.raw(insertOf(chunk.length), values));
   }
+}
+
+const inserts: string[] = [];
+
+/** Every token passes through this statement, and the query builder would cost a third of what SQLite does. */
+function insertOf(rows: number): string {
+  const row = (_: unknown, index: number) => `(${[1, 2, 3, 4].map((column) => `$${4 * index + column}`)})`;
+  inserts[rows] ??=
+    `insert into events (thread, seq, kind, data) values ${Array.from({ length: rows }, row)} on conflict do nothing`;
+  return inserts[rows];
 }
 
 /** The next events after `after`, up to the end of their run at most. `more`: the log may go on. */

@@ -14,7 +14,8 @@ import { type Db, StoreError } from "./schema.ts";
 const BUSY_MS = 5000;
 /** SQLite's own checkpoint holds up every stream while it syncs the disk, so it is left to act at 64 MB of WAL. */
 const WAL_PAGES = 16_000;
-const COMMITS_PER_SYNC = 100;
+/** About as many pages, where many threads write at once. */
+const ROWS_PER_SYNC = 1000;
 
 export function openSqlite(file: string): Db {
   const database = new Database(file);
@@ -38,7 +39,11 @@ export function openSqlite(file: string): Db {
   const prepare = (sql: string): SqliteStatement => ({
     reader: sql.startsWith("select"),
     all: (parameters) => use(sql, (statement) => statement.all(parameters)),
-    run: (parameters) => use(sql, (statement) => statement.run(parameters)),
+    run(parameters) {
+      const result = use(sql, (statement) => statement.run(parameters));
+      syncer.wrote(result.changes);
+      return result;
+    },
     iterate: (parameters) => use(sql, (statement) => statement.iterate(parameters)),
   });
   const close = () => {
@@ -74,15 +79,18 @@ export function openSqlite(file: string): Db {
 /** Copies the WAL into the database on another thread, which leaves SQLite's own checkpoint little to do. */
 function backgroundSync(file: string) {
   const database = new BackgroundDatabase(file, {});
-  let commits = 0;
+  let rows = 0;
   let syncing: Promise<void> | undefined;
   const done = () => {
     syncing = undefined;
   };
   return {
+    wrote(count: number): void {
+      rows += count;
+    },
     committed(): void {
-      if (++commits < COMMITS_PER_SYNC || syncing) return;
-      commits = 0;
+      if (rows < ROWS_PER_SYNC || syncing) return;
+      rows = 0;
       // If it fails, as on a full disk, the WAL still has everything.
       syncing = database.exec("pragma wal_checkpoint(passive)").then(done, done);
     },

@@ -119,7 +119,9 @@ export class AppServer {
         { ...params, dynamicTools: dynamicTools(tools) },
         results.thread,
       );
-      return this.#add(new LoadedThread(info, memoOf(info, tools)));
+      const thread = new LoadedThread(info, memoOf(info, tools));
+      thread.turnSettings = { mode: "default", model: thread.memo.model, effort: thread.memo.effort };
+      return this.#add(thread);
     } catch (error) {
       // A schema that Codex cannot read is no obstacle to the dispatcher.
       if (error instanceof RefusedError && tools.length > 0 && /dynamic tool/i.test(error.message))

@@ -10,6 +10,13 @@ export type ThreadInfo = z.infer<typeof results.thread>;
 /** How a thread began. Codex reports only the model and effort of its latest turn, which may have been that run's alone. */
 export const threadMemo = z.object({ declared: z.array(z.string()), model: z.string(), effort: z.string().optional() });
 
+/** Codex keeps these from one turn for the next. */
+export interface TurnSettings {
+  mode: "default" | "plan";
+  model: string;
+  effort: string | undefined;
+}
+
 /** The turn that is using a thread. */
 export interface Occupant {
   receive(raw: unknown, message: ServerNotification | ServerRequest | undefined): void;
@@ -26,6 +33,8 @@ export class LoadedThread {
   readonly memo: z.infer<typeof threadMemo>;
   /** The description of the frontend's tools that the model is known to have. */
   toolsTold: string | undefined;
+  /** What its next turn would inherit, if that is known. */
+  turnSettings: TurnSettings | undefined;
   /** Warnings that came while no turn was there to show them. */
   readonly held: TurnEvent[] = [];
   occupant: Occupant | undefined;

@@ -2,6 +2,7 @@ import { foldersOf, isTable, type Overrides, overridesOf, profileOf } from "../c
 import type { CodexSettings } from "../options.ts";
 import type { Connection } from "./connection.ts";
 import { NAMESPACE } from "./dynamic-tools.ts";
+import type { TurnSettings } from "./loaded-thread.ts";
 import { results } from "./protocol.ts";
 
 /** Whatever could reach the operator's machine or accounts without an environment. */
@@ -57,6 +58,11 @@ export async function threadParams(settings: CodexSettings, connection: Connecti
   };
   return { ...common, sandbox: "read-only", approvalPolicy: "never", config: { ...config, ...closed } };
 }
+
+export const collaborationModeOf = ({ mode, model, effort }: TurnSettings) => ({
+  mode,
+  settings: { model, reasoning_effort: effort ?? null, developer_instructions: null },
+});
 
 /** Even a read-only sandbox can read `CODEX_HOME`. With no environment, there is nowhere to run a command. */
 export const environmentsOf = ({ workspace }: CodexSettings) => (workspace ? {} : { environments: [] });

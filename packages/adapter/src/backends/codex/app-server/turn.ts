@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import type { Tool } from "@ag-ui/core";
 import { defer, type Observable, Subject } from "rxjs";
 import { within } from "../../../process/deadline.ts";
@@ -10,11 +11,11 @@ import type { AppServer } from "./app-server.ts";
 import { RefusedError } from "./connection.ts";
 import { describeTools, resolveCall } from "./dynamic-tools.ts";
 import { developerItem, historyItems, reviewTarget, userInput } from "./input.ts";
-import type { LoadedThread, Occupant } from "./loaded-thread.ts";
+import type { LoadedThread, Occupant, TurnSettings } from "./loaded-thread.ts";
 import type { ServerNotification, ServerRequest } from "./protocol.ts";
 import { catchUp, reconnect } from "./rejoin.ts";
 import { encodeAnswer } from "./requests.ts";
-import { environmentsOf } from "./thread-params.ts";
+import { collaborationModeOf, environmentsOf } from "./thread-params.ts";
 
 const START_GRACE_MS = 5000;
 
@@ -137,6 +138,7 @@ export class AppServerTurn implements Turn, Occupant {
       });
       thread.decoder.main.forgetTotal();
       thread.toolsTold &&= "";
+      thread.turnSettings = undefined;
     }
     const items = [...history.flatMap(historyItems), ...this.#news(thread, briefing)];
     if (items.length > 0) await this.#call("thread/inject_items", { items });
@@ -146,21 +148,21 @@ export class AppServerTurn implements Turn, Occupant {
     thread.occupant = this;
     thread.activity.reset();
     const started = new Promise<void>((resolve) => (this.#onStarted = resolve));
-    // Codex keeps a turn's settings for later turns, so each turn states all of its own.
-    const collaborationMode = {
-      mode: options.mode ?? "default",
-      settings: { model, reasoning_effort: effort ?? null, developer_instructions: null },
-    };
+    const wanted: TurnSettings = { mode: options.mode ?? "default", model, effort };
+    // Stating them costs Codex several milliseconds, so they are left out where it has them already.
+    const collaborationMode = isDeepStrictEqual(wanted, thread.turnSettings) ? undefined : collaborationModeOf(wanted);
+    thread.turnSettings = undefined;
     const turn = {
       input: userInput(prompt),
       collaborationMode,
       outputSchema: options.outputSchema,
       ...environmentsOf(this.#host.settings),
     };
-    if (options.review) await this.#call("thread/settings/update", { collaborationMode });
+    if (options.review && collaborationMode) await this.#call("thread/settings/update", { collaborationMode });
     await (options.review
       ? this.#call("review/start", { target: reviewTarget(options.review) })
       : this.#call("turn/start", turn));
+    thread.turnSettings = wanted;
     await started;
   }
 
