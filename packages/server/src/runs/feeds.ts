@@ -17,7 +17,8 @@ export const frame = (seq: number, data: string) => `id: ${seq}\ndata: ${data}\n
 export function batchOf(rows: readonly EventRow[]): Batch | undefined {
   const [first, last] = [rows[0], rows.at(-1)];
   if (!first || !last) return undefined;
-  const text = rows.map(({ seq, data }) => frame(seq, data)).join("");
+  let text = "";
+  for (const { seq, data } of rows) text += frame(seq, data);
   return { first: first.seq, last: last.seq, text, endsRun: last.kind === "terminal" };
 }
 
@@ -28,7 +29,8 @@ export class Feed {
   /** Goes up with every change, so that none is missed between a look at the store and a wait. */
   version = 0;
   #recent: Batch[] = [];
-  readonly #waiting = new Set<() => void>();
+  /** Each is called on every change. */
+  readonly listeners = new Set<() => void>();
 
   begin(head: number): void {
     this.head = head;
@@ -49,14 +51,7 @@ export class Feed {
 
   wake(): void {
     this.version++;
-    for (const wake of this.#waiting) wake();
-    this.#waiting.clear();
-  }
-
-  /** Calls back once, on the next change. Returns how to withdraw. */
-  onChange(wake: () => void): () => void {
-    this.#waiting.add(wake);
-    return () => this.#waiting.delete(wake);
+    for (const listener of this.listeners) listener();
   }
 }
 

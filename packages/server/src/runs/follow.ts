@@ -36,6 +36,8 @@ export async function* follow(
     aborted = true;
     wake();
   });
+  const listener = () => wake();
+  feed.listeners.add(listener);
   let cursor = after;
   let inRun = oneRun;
   let failingSince: number | undefined;
@@ -80,13 +82,12 @@ export async function* follow(
       const changed = new Promise<void>((resolve) => {
         wake = resolve;
       });
-      const withdraw = feed.onChange(wake);
       const poll = head === undefined || failingSince ? setTimeout(wake, POLL_MS) : undefined;
       await changed;
       clearTimeout(poll);
-      withdraw();
     }
   } finally {
+    feed.listeners.delete(listener);
     leave();
   }
 }

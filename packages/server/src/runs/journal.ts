@@ -24,13 +24,18 @@ export interface Writer {
   abandon(cause: unknown): void;
 }
 
+interface Taken {
+  writer: Writer;
+  entry: Entry;
+}
+
 /**
  * Commits the events of all live runs together. It never waits for more: an event goes at once if no commit is
  * under way, and those that arrive during one make up the next.
  */
 export class Journal {
   readonly #host: { db: Db; node: Node; metrics: Metrics };
-  readonly #waiting = new Set<Writer>();
+  #waiting = new Set<Writer>();
   #busy = false;
 
   constructor(host: { db: Db; node: Node; metrics: Metrics }) {
@@ -47,15 +52,16 @@ export class Journal {
     while (this.#waiting.size > 0) {
       // After all that this turn of the event loop brings, so a link and the events that it explains stay together.
       await setImmediate();
-      const writers = [...this.#waiting].filter(({ abandoned }) => !abandoned);
-      this.#waiting.clear();
-      await this.#persist(writers.flatMap(withEntry));
+      const writers = this.#waiting;
+      // Not `clear`, after which V8 keeps all that the set has held until a full collection.
+      this.#waiting = new Set();
+      await this.#persist(takeEntries(writers));
     }
     this.#busy = false;
   }
 
   /** Tries for as long as the database may come back. The end of the lease makes the writers give up. */
-  async #persist(all: { writer: Writer; entry: Entry }[]): Promise<void> {
+  async #persist(all: Taken[]): Promise<void> {
     for (let batch = all; batch.length > 0; batch = batch.filter(({ writer }) => !writer.abandoned)) {
       try {
         await this.#commit(batch);
@@ -69,7 +75,7 @@ export class Journal {
     }
   }
 
-  async #commit(batch: { writer: Writer; entry: Entry }[]): Promise<void> {
+  async #commit(batch: Taken[]): Promise<void> {
     const { db, node, metrics } = this.#host;
     const rows = batch.flatMap(({ entry }) => entry.rows);
     const began = performance.now();
@@ -93,11 +99,14 @@ export class Journal {
 }
 
 /** An event that cannot be printed, such as a result nested too deeply, must fail its own run and no other. */
-function withEntry(writer: Writer): { writer: Writer; entry: Entry }[] {
-  try {
-    return [{ writer, entry: writer.take() }];
-  } catch (error) {
-    writer.abandon(new StoreError(error, false));
-    return [];
+function takeEntries(writers: Set<Writer>): Taken[] {
+  const taken: Taken[] = [];
+  for (const writer of writers) {
+    try {
+      if (!writer.abandoned) taken.push({ writer, entry: writer.take() });
+    } catch (error) {
+      writer.abandon(new StoreError(error, false));
+    }
   }
+  return taken;
 }
