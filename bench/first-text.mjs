@@ -15,6 +15,8 @@ const WARM_UP_ROUNDS = 2;
 /** Lets a turn's aftermath finish, so that it slows nobody else's. */
 const SETTLE_MS = 100;
 const ANSWER = "one two three four five six seven eight nine ten ".repeat(2);
+/** Any other policy makes Codex's prompt longer. */
+const LIKE_THE_PEERS = { approvalPolicy: "never" };
 const [US, FLOOR] = ["codex-ag-ui", "bare client"];
 const PEERS = [FLOOR, "AI SDK provider", "Codex SDK", "TanStack"];
 /** Codex is much quicker on a thread that it keeps out of its history, so those are compared with each other. */
@@ -30,7 +32,7 @@ function script({ prompt, messages }) {
 
 await scope(async (own) => {
   const ourCodex = own(await startScriptedCodex({ script }));
-  const server = own(await startServer(ourCodex));
+  const server = own(await startServer(ourCodex, LIKE_THE_PEERS));
   await timeToText(server.thread(), NEW);
   const { model } = ourCodex.model.requests[0];
   /** Each has a Codex home of its own, and all have the model that Codex chooses by default. */
@@ -46,10 +48,10 @@ await scope(async (own) => {
     TanStack: tanStack(await place()),
   };
   const newThreadOnly = {
-    [US_EPHEMERAL]: own(await startServer(await place(), { ephemeral: true })),
+    [US_EPHEMERAL]: own(await startServer(await place(), { ...LIKE_THE_PEERS, ephemeral: true })),
     [PEER_EPHEMERAL]: own(aiSdkProvider(await place(), "stateless")),
     // These two show what starting a thread ahead is worth.
-    "codex-ag-ui, no thread started ahead": withNewTools(own(await startServer(await place()))),
+    "codex-ag-ui, no thread started ahead": withNewTools(own(await startServer(await place(), LIKE_THE_PEERS))),
     "bare client, thread started ahead": own(await floor(await place(), true)),
   };
   const contenders = Object.entries({ ...whole, ...newThreadOnly }).map(([name, client]) => {
