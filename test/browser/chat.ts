@@ -1,3 +1,4 @@
+import { step } from "@codex-ag-ui/adapter/testing";
 import axeCore from "axe-core";
 import { afterAll, beforeAll, expect, onTestFinished, vi } from "vitest";
 import { launchChromium, openPage } from "../support/browser.ts";
@@ -65,13 +66,15 @@ export async function expectValidThreads(url, token) {
 
 /** axe finds nothing serious on the page as it is now. */
 export async function expectAccessible(page) {
-  await page.evaluate(axeCore.source);
+  if (await page.evaluate(() => !window.axe)) await page.evaluate(axeCore.source);
   const { violations } = await page.evaluate(() => axe.run({ resultTypes: ["violations"] }));
   const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
   expect(
     serious.flatMap(({ id, nodes }) => nodes.map(({ html, failureSummary }) => `${id}: ${html} ${failureSummary}`)),
   ).toEqual([]);
 }
+
+export const echo = ({ prompt }) => step.say(`Heard ${prompt}`);
 
 /** A promise for `step.wait`, and the function that lets the model go on. */
 export function gate() {

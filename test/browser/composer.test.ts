@@ -5,9 +5,7 @@ import { execa } from "execa";
 import { expect, test } from "vitest";
 import { dialogue, wholeText } from "../support/codex.ts";
 import { PNG } from "../support/images.ts";
-import { expectAccessible, gate, openChat } from "./chat.ts";
-
-const echo = ({ prompt }) => step.say(`Heard ${prompt}`);
+import { echo, expectAccessible, gate, openChat } from "./chat.ts";
 
 test("Enter sends, but not with Shift or while an input method composes, and a draft survives a reload", async () => {
   const { page, context, model, field, button, answered } = await openChat({ codex: { script: echo } });

@@ -1,9 +1,8 @@
 import { existsSync, readFileSync } from "node:fs";
 import path from "node:path";
-import { fileURLToPath } from "node:url";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { expect, test } from "vitest";
-import { dialogue, wholeText } from "../support/codex.ts";
+import { dialogue, SHOP, wholeText } from "../support/codex.ts";
 import { chatIn, expectAccessible, openChat } from "./chat.ts";
 
 const outside = (name) => step.shell(`echo ran >> ../${name}`, { escalate: "It writes outside." });
@@ -145,13 +144,7 @@ test("plan mode asks in a form, and its plan can be implemented", async () => {
 });
 
 test("an MCP tool is approved by its arguments, and its elicitation is a form that checks the answer", async () => {
-  const shop = {
-    command: process.execPath,
-    args: [fileURLToPath(new URL("../support/mcp-server.mjs", import.meta.url))],
-    required: true,
-    startup_timeout_sec: 60,
-  };
-  const { page, model, button, send, answered } = await openChat({ codex: { config: { mcp_servers: { shop } } } });
+  const { page, model, button, send, answered } = await openChat({ codex: { config: SHOP } });
   model.enqueue(step.mcp("shop", "buy", { item: "tea" }), step.mcp("shop", "deliver"), step.say("On its way."));
   await send("Buy tea");
   expect(await page.getByRole("region", { name: "Call this tool?" }).locator("pre").textContent()).toMatch(

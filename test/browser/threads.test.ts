@@ -4,9 +4,7 @@ import { Hono } from "hono";
 import { expect, test } from "vitest";
 import { dialogue } from "../support/codex.ts";
 import { listen, TOKEN } from "../support/server.ts";
-import { chatIn, expectAccessible, gate, openChat } from "./chat.ts";
-
-const echo = ({ prompt }) => step.say(`Heard ${prompt}`);
+import { chatIn, echo, expectAccessible, gate, openChat } from "./chat.ts";
 
 test("threads have addresses, and are searched, renamed, archived and deleted", async () => {
   const { page, button, send, answered, said } = await openChat({ codex: { script: echo } });

@@ -1,4 +1,5 @@
-import { ArrowUpRight, Terminal } from "lucide-react";
+import { ArrowUpRight } from "lucide-react";
+import { Mark } from "./mark.tsx";
 
 interface Props {
   greeting: string;
@@ -29,9 +30,3 @@ export function Welcome({ greeting, description, suggestions, onPick }: Props) {
     </div>
   );
 }
-
-export const Mark = () => (
-  <span className="mark">
-    <Terminal />
-  </span>
-);

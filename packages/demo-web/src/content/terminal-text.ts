@@ -1,6 +1,6 @@
 import Anser from "anser";
 
-export interface Span {
+interface Span {
   text: string;
   className: string;
   color?: string;

@@ -2,6 +2,7 @@ import type { Interrupt, ResumeEntry } from "@ag-ui/core";
 import { Check, Clock } from "lucide-react";
 import { useEffect, useState } from "react";
 import { counted } from "../controls/format.ts";
+import { declining } from "../thread/declining.ts";
 import { ApprovalCard, isApproval } from "./approval-card.tsx";
 import { QuestionCard } from "./question-card.tsx";
 
@@ -20,12 +21,11 @@ export function Interrupts({ interrupts, sending, onResume }: Props) {
   const [held, setHeld] = useState<ResumeEntry[]>([]);
   const expired = useExpired(interrupts);
   if (expired && !sending) {
-    const cancelled = interrupts.map(({ id }) => ({ interruptId: id, status: "cancelled" as const }));
     return (
       <div className="ask answered">
         <Clock />
         <span>Nobody answered in time, so the request was denied.</span>
-        <button type="button" className="button" onClick={() => onResume(cancelled)}>
+        <button type="button" className="button" onClick={() => onResume(declining(interrupts))}>
           Dismiss
         </button>
       </div>

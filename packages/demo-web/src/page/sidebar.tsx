@@ -1,6 +1,6 @@
 import type { ThreadSummary } from "@codex-ag-ui/adapter/client";
 import { Archive, Monitor, Moon, PanelLeft, Search, SquarePen, Sun } from "lucide-react";
-import { Mark } from "../chat/welcome.tsx";
+import { Mark } from "../chat/mark.tsx";
 import { inWords } from "../controls/format.ts";
 import { IconButton } from "../controls/icon-button.tsx";
 import { applyTheme, THEMES, useTheme } from "./theme.ts";

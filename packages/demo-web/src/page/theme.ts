@@ -3,7 +3,7 @@ import type { FrontendTool } from "../thread/frontend-tools.ts";
 import { remembered } from "../thread/storage.ts";
 
 export const THEMES = ["system", "light", "dark"] as const;
-export type Theme = (typeof THEMES)[number];
+type Theme = (typeof THEMES)[number];
 
 const stored = remembered("localStorage", "theme");
 const changes = new EventTarget();

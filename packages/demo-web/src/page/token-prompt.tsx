@@ -1,5 +1,5 @@
 import { useState } from "react";
-import { Mark } from "../chat/welcome.tsx";
+import { Mark } from "../chat/mark.tsx";
 import { focusAtEnd } from "../controls/keys.ts";
 
 export function TokenPrompt({ refused, onToken }: { refused: boolean; onToken(token: string): void }) {

@@ -2,6 +2,7 @@ import type { AgentSubscriber } from "@ag-ui/client";
 import type { BaseEvent, Context, ResumeEntry, RunErrorEvent, RunFinishedEvent, UserMessage } from "@ag-ui/core";
 import type { BridgeAgent, Problem, ReviewTarget, RunOptions, ThreadDetail } from "@codex-ag-ui/adapter/client";
 import { bridgeTo, isNotFound, problemOf, type Server } from "./bridge.ts";
+import { declining } from "./declining.ts";
 import { declare, type FrontendTool, runTools } from "./frontend-tools.ts";
 import { newId } from "./ids.ts";
 import { type ThreadView, ViewStore } from "./view.ts";
@@ -154,7 +155,7 @@ export class OpenThread {
   /** Starts a turn. A new message declines whatever the agent was asking. */
   #ask(messages: BridgeAgent["messages"], review?: ReviewTarget): Promise<boolean> {
     const before = this.view.latest;
-    const resume = before.interrupts.map(({ id }) => ({ interruptId: id, status: "cancelled" as const }));
+    const resume = declining(before.interrupts);
     this.#turn = this.choice;
     this.#stop = new AbortController();
     this.#agent.agentId = this.choice.agentId;

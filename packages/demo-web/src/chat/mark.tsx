@@ -1,0 +1,8 @@
+import { Terminal } from "lucide-react";
+
+/** The page's logo. */
+export const Mark = () => (
+  <span className="mark">
+    <Terminal />
+  </span>
+);
