@@ -31,7 +31,9 @@ test("shows a coding turn as it happens, readable in both themes and on a phone"
     [step.search("greetings"), plan("completed")],
     step.cut("A false start"),
     [
-      step.say("## Result\n\n| a | b |\n|---|--:|\n| 1 | 2 |\n\n- [x] done &amp; dusted\n\n```js\nconst x = 1;\n```"),
+      step.say(
+        "## Result\n\n0. Zero\n\n| a | b |\n|---|--:|\n| 1 | 2 |\n\n- [x] done &amp; dusted\n\n```js\nconst x = 1;\n```",
+      ),
       step.wait(held),
     ],
   );
@@ -52,6 +54,7 @@ test("shows a coding turn as it happens, readable in both themes and on a phone"
   await answered("done & dusted");
   expect(await page.getByRole("status").textContent()).toContain("The agent has finished. ## Result");
   expect(await conversation.getByRole("cell").allTextContents()).toEqual(["1", "2"]);
+  expect(await conversation.locator(".markdown ol").getAttribute("start")).toBe("0");
   expect(await conversation.locator(".plan").allTextContents()).toEqual(["Plan2 of 2 doneLookMend"]);
   expect(await conversation.locator(".edit del").allTextContents()).toEqual(["const word = 'helo';\n"]);
   expect(await conversation.locator(".edit ins").allTextContents()).toEqual(["const word = 'hello';\n", "new\n"]);

@@ -57,7 +57,7 @@ function render(token: MarkedToken, depth: number): ReactNode {
       return <Picture source={decodeEntities(token.href)} alt={token.text} />;
     case "list":
       return token.ordered ? (
-        <ol start={token.start || undefined}>{renderAll(token.items, depth)}</ol>
+        <ol start={Number(token.start)}>{renderAll(token.items, depth)}</ol>
       ) : (
         <ul>{renderAll(token.items, depth)}</ul>
       );
