@@ -3,8 +3,9 @@ import type { ApprovalAnswer, ApprovalSubject } from "@codex-ag-ui/adapter/clien
 import { ShieldQuestion } from "lucide-react";
 import { useState } from "react";
 import { Exact } from "../content/exact.tsx";
-import { isFields, pretty } from "../thread/json.ts";
+import { pretty } from "../thread/json.ts";
 import { EditCard } from "../transcript/edit-card.tsx";
+import { reasonIn } from "./approval.ts";
 
 export interface CardProps {
   interrupt: Interrupt;
@@ -17,10 +18,6 @@ const TITLES = new Map([
   ["permission", "Grant these permissions?"],
   ["tool", "Call this tool?"],
 ]);
-
-/** An approval that says exactly what it allows. Any other interrupt, a foreign agent's too, gets a form. */
-export const isApproval = ({ metadata, responseSchema }: Interrupt): boolean =>
-  TITLES.has(metadata?.kind) && isFields(responseSchema?.properties) && "approved" in responseSchema.properties;
 
 export function ApprovalCard({ interrupt, onAnswer }: CardProps) {
   const [remember, setRemember] = useState(false);
@@ -63,19 +60,6 @@ export function ApprovalCard({ interrupt, onAnswer }: CardProps) {
       </div>
     </section>
   );
-}
-
-/** The message is written for clients that show nothing else: the question, the subject, and then the agent's reason. */
-function reasonIn(message: string, subject: ApprovalSubject): string {
-  const [question = "", ...lines] = message.split("\n");
-  const rest = lines.join("\n");
-  if (subject.kind === "command" && subject.command && rest.startsWith(subject.command)) {
-    return rest.slice(subject.command.length).trim();
-  }
-  if (subject.kind === "file_change" && question === "Change these files?") {
-    return lines.slice(subject.changes?.length).join("\n");
-  }
-  return subject.kind === "permission" && rest.startsWith("{") ? lines.slice(1).join("\n") : message;
 }
 
 function Subject({ subject }: { subject: ApprovalSubject }) {

@@ -3,7 +3,8 @@ import { Check, Clock } from "lucide-react";
 import { useEffect, useState } from "react";
 import { counted } from "../controls/format.ts";
 import { declining } from "../thread/declining.ts";
-import { ApprovalCard, isApproval } from "./approval-card.tsx";
+import { isApproval } from "./approval.ts";
+import { ApprovalCard } from "./approval-card.tsx";
 import { QuestionCard } from "./question-card.tsx";
 
 /** The longest delay that a timer takes. */
