@@ -43,7 +43,7 @@ export class OpenThread {
   readonly #application: Application;
   /** The run that was seen last. */
   #run: { id?: string; pendingToolCallIds?: string[]; onStarted?(): void } = {};
-  /** State that the application set during a run, whose own copy has yet to take it. */
+  /** State that the application has set, until a run takes it. It outranks what the server has. */
   #newState: { state: unknown } | undefined;
   #stop = new AbortController();
   #closed = false;
@@ -127,9 +127,8 @@ export class OpenThread {
   }
 
   setState(state: unknown): void {
-    this.#agent.state = structuredClone(state);
-    if (this.view.latest.phase !== "idle") this.#newState = { state: this.#agent.state };
-    this.view.update({ state: this.#agent.state });
+    this.#newState = { state: structuredClone(state) };
+    this.view.update(this.#newState);
   }
 
   /** Leaves the thread. A turn that is under way goes on at the server. */
@@ -176,9 +175,12 @@ export class OpenThread {
   /** Resolves to whether the server took the run. */
   async #runOnce({ resume, review }: RunRequest, onStarted?: () => void): Promise<boolean> {
     let started = false;
+    const newState = this.#newState;
+    if (newState) this.#agent.state = newState.state;
     this.#run = { id: this.#run.id };
     this.#run.onStarted = () => {
       started = true;
+      if (this.#newState === newState) this.#newState = undefined;
       onStarted?.();
     };
     this.view.update({ phase: "running", ending: undefined });
@@ -211,8 +213,6 @@ export class OpenThread {
       await run;
     }
     if (this.#closed) return;
-    if (this.#newState) this.#agent.state = this.#newState.state;
-    this.#newState = undefined;
     const { outbox, interrupts } = this.view.latest;
     // A stop can come just too late for the run. Queued messages still wait, but an open question stays open.
     const { ending = signal.aborted && interrupts.length === 0 ? { type: "stopped" } : undefined } = this.view.latest;

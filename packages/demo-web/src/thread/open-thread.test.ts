@@ -1,0 +1,57 @@
+import { afterEach, beforeEach, expect, test, vi } from "vitest";
+import { OpenThread } from "./open-thread.ts";
+
+beforeEach(() => {
+  vi.stubGlobal("requestAnimationFrame", setTimeout);
+  vi.stubGlobal("cancelAnimationFrame", clearTimeout);
+});
+afterEach(() => vi.unstubAllGlobals());
+
+const FINISHED = { type: "RUN_FINISHED" };
+const say = (text) => ({ type: "TEXT_MESSAGE_CHUNK", messageId: text, role: "assistant", delta: text });
+
+/** A thread on a server that has `stored`, and answers each run with the next list of events. */
+function open(stored, runs = [], tools = []) {
+  const server = { up: true, inputs: [] };
+  vi.stubGlobal("fetch", async (_url, { body }) => {
+    if (!server.up) throw new TypeError("Failed to fetch");
+    if (!body) return Response.json({ status: "idle", messages: [], interrupts: [], state: {}, ...stored });
+    const input = JSON.parse(body);
+    server.inputs.push(input);
+    const ids = { threadId: input.threadId, runId: input.runId };
+    const events = [{ type: "RUN_STARTED" }, ...runs.shift()].map((event) =>
+      /^RUN_(STARTED|FINISHED)/.test(event.type) ? { ...event, ...ids } : event,
+    );
+    const stream = events.map((event, id) => `id: ${id}\ndata: ${JSON.stringify(event)}\n\n`).join("");
+    return new Response(stream, { headers: { "content-type": "text/event-stream" } });
+  });
+  const thread = new OpenThread({ url: "http://bridge.invalid" }, { tools, context: [] }, "thread");
+  const idle = () => vi.waitFor(() => expect(thread.view.latest.phase).toBe("idle"), { interval: 2, timeout: 30_000 });
+  return { thread, server, idle };
+}
+
+test("the page's state outranks the stored one, also when the thread loads only at the second try", async () => {
+  const { thread, server, idle } = open({ state: { page: "old" } }, [[FINISHED]]);
+  thread.setState({ page: "new" });
+  server.up = false;
+  await thread.load();
+  server.up = true;
+  await thread.catchUp();
+  expect(thread.view.latest.state).toEqual({ page: "new" });
+  await thread.send("Hello").then(idle);
+  expect(server.inputs[0].state).toEqual({ page: "new" });
+});
+
+test("once a run has taken the state that a frontend tool set, the agent can replace it", async () => {
+  const call = { type: "TOOL_CALL_CHUNK", toolCallId: "call", toolCallName: "count", delta: "{}" };
+  const runs = [
+    [call, { ...FINISHED, outcome: { type: "success", pendingToolCallIds: ["call"] } }],
+    [{ type: "STATE_SNAPSHOT", snapshot: { count: 2 } }, FINISHED],
+  ];
+  const count = { name: "count", description: "Counts.", handler: () => thread.setState({ count: 1 }) };
+  const { thread, server, idle } = open({}, runs, [count]);
+  await thread.load();
+  await thread.send("Count").then(idle);
+  expect(server.inputs[1].state).toEqual({ count: 1 });
+  expect(thread.view.latest.state).toEqual({ count: 2 });
+});
