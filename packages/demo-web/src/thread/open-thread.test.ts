@@ -1,5 +1,6 @@
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
 import { OpenThread } from "./open-thread.ts";
+import { answerIn } from "./view.ts";
 
 beforeEach(() => {
   vi.stubGlobal("requestAnimationFrame", setTimeout);
@@ -54,4 +55,21 @@ test("once a run has taken the state that a frontend tool set, the agent can rep
   await thread.send("Count").then(idle);
   expect(server.inputs[1].state).toEqual({ count: 1 });
   expect(thread.view.latest.state).toEqual({ count: 2 });
+});
+
+test("messages written while a failed thread loads are sent, and each of their turns is seen to end", async () => {
+  const lastRun = { runId: "old", error: { code: "backend_error", message: "It broke." } };
+  const { thread } = open({ lastRun }, [
+    [say("One."), FINISHED],
+    [say("Two."), FINISHED],
+  ]);
+  const answers = new Set();
+  thread.view.subscribe(() => {
+    const view = thread.view.shown();
+    if (view.phase === "idle" && answerIn(view)) answers.add(answerIn(view).text);
+  });
+  void thread.load();
+  void thread.send("one");
+  void thread.send("two");
+  await expect.poll(() => [...answers]).toEqual(["One.", "Two."]);
 });

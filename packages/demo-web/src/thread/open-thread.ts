@@ -64,10 +64,14 @@ export class OpenThread {
   async load(ending?: ThreadView["ending"]): Promise<void> {
     this.#stop = new AbortController();
     this.view.update({ phase: "loading", ending: undefined });
+    const { outbox } = this.view.latest;
     try {
       const detail = await this.#agent.readThread();
       if (this.#closed) return;
+      // A failure holds back the messages that were queued behind it, but not one that has been written since.
+      const written = this.view.latest.outbox.length > outbox.length;
       this.#adopt(detail, ending);
+      if (written) this.view.update({ ending });
       if (detail.status === "running") {
         this.view.update({ phase: "running" });
         await this.#agent.connectAgent();
@@ -220,8 +224,9 @@ export class OpenThread {
       return this.load({ ...ending, type: "refused" });
     }
     const [next] = ending || interrupts.length > 0 ? [] : outbox;
-    if (!next) return this.view.update({ phase: "idle", ending, connection: "connected" });
-    if (!(await this.#ask([...this.#agent.messages, next]))) this.view.update({ outbox });
+    // Also when another turn follows at once, since this is how the view's readers learn that one has ended.
+    this.view.update({ phase: "idle", ending, connection: "connected" });
+    if (next && !(await this.#ask([...this.#agent.messages, next]))) this.view.update({ outbox });
   }
 
   #end(type: "failed" | "refused" | "disconnected", problem: Problem): void {
