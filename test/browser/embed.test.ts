@@ -110,7 +110,7 @@ test("inline, the host page refreshes the token, shares state and hears events, 
       <div style="height: 3000px"></div><codex-chat></codex-chat>
       <script>
         const chat = document.querySelector("codex-chat");
-        const heard = { event: [], message: [], state: [], thread: [], error: [] };
+        const heard = { event: [], message: [], state: [], thread: [], error: [], toggle: [] };
         for (const name in heard) addEventListener("codex-" + name, ({ detail }) => heard[name].push(detail));
         let token = "${expired}";
         chat.token = ({ refresh }) => (token = refresh ? "${fresh}" : token);
@@ -151,6 +151,9 @@ test("inline, the host page refreshes the token, shares state and hears events, 
   expect(style).toEqual(["rgb(27, 27, 31)", "normal"]);
 
   await expect(page.evaluate(() => chat.registerTool({ name: "broken" }))).rejects.toThrow('"broken" needs');
+  // A framework takes a property away by setting it to nothing. Only a floating chat opens and closes.
+  await page.evaluate(() => Object.assign(chat, { tools: undefined, context: null, open: true }));
+  expect(await page.evaluate(() => [chat.tools, chat.context, heard.toggle])).toEqual([[], [], []]);
   await page.evaluate(() => chat.newThread());
   await expect.poll(said).toEqual([]);
 });
@@ -194,4 +197,17 @@ test("a missing token is reported and can be set late, and a slow tool outlasts 
   await signIn();
   await answered("Again");
   await called(0);
+
+  // As a router may: the element goes, comes back, and goes again while its chat is still loading.
+  const sent = await page.evaluate(async () => {
+    chat.remove();
+    await new Promise((resolve) => setTimeout(resolve));
+    document.body.append(chat);
+    const sending = chat.send("Lost");
+    chat.remove();
+    return sending;
+  });
+  expect(sent).toBe(false);
+  await page.evaluate(() => document.body.append(chat));
+  await answered("Again");
 });

@@ -50,19 +50,20 @@ export class CodexChat extends HTMLElement {
 
   disconnectedCallback(): void {
     this.#observer.disconnect();
-    // An element that is only being moved keeps its chat.
-    queueMicrotask(() => {
+    // An element that is only being moved keeps its chat. So does one that is back before its chat has loaded.
+    const leave = () => {
       if (this.isConnected) return;
-      this.#loading?.then((chat) => chat.unmount()).catch(() => {});
+      this.#chat?.unmount();
       this.#loading = this.#chat = undefined;
-    });
+    };
+    this.#loading?.then(leave, () => {});
   }
 
   attributeChangedCallback(name: string, before: string | null, now: string | null): void {
     if (before === now) return;
     const hadFocus = this.#frame.panel.matches(":focus-within");
     this.#update();
-    if (name !== "open") return;
+    if (name !== "open" || !this.#floating || (before !== null && now !== null)) return;
     if (this.open) this.#root.querySelector<HTMLElement>(".composer textarea")?.focus();
     else if (hadFocus) this.#frame.launcher.focus();
     this.#emit("toggle", { open: this.open });
@@ -85,18 +86,20 @@ export class CodexChat extends HTMLElement {
   get tools(): Settings["tools"] {
     return this.#given.tools;
   }
-  set tools(tools: Settings["tools"]) {
+  set tools(given: Settings["tools"] | null | undefined) {
+    const tools = [...(given ?? [])];
     for (const { name, description, handler } of tools) {
       if (typeof name === "string" && typeof description === "string" && typeof handler === "function") continue;
       throw new TypeError(`<codex-chat>: the tool "${name}" needs a name, a description and a handler function.`);
     }
-    this.#give({ tools: [...tools] });
+    this.#give({ tools });
   }
 
   get context(): Settings["context"] {
     return this.#given.context;
   }
-  set context(context: readonly { description: string; value: unknown }[]) {
+  set context(given: readonly { description: string; value: unknown }[] | null | undefined) {
+    const context = given ?? [];
     if (!Array.isArray(context) || context.some((entry) => typeof entry?.description !== "string")) {
       throw new TypeError("<codex-chat>: context must be an array of { description, value }.");
     }

@@ -19,6 +19,7 @@ export function mount(panel: HTMLElement, host: Host, adoptStyles: (css: string)
   /** Settles once the chat knows its agent, or that it cannot. */
   let ready: Promise<void>;
   let onReady = () => {};
+  let mounted = true;
 
   /** A visitor's thread follows them from page to page, in one tab. */
   const lastThread = () => remembered("sessionStorage", `thread:${settings.url}:${settings.agentId ?? ""}`);
@@ -76,10 +77,12 @@ export function mount(panel: HTMLElement, host: Host, adoptStyles: (css: string)
       if (settings.state && settings.state !== before.state) thread.setState(settings.state.value);
       render();
     },
-    send: (text) => ready.then(() => thread.send(text)),
+    send: (text) => ready.then(() => mounted && thread.send(text)),
     stop: () => thread.stop(),
     newThread,
     unmount() {
+      mounted = false;
+      onReady();
       root.unmount();
       dropStyles();
     },
