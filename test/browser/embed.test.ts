@@ -156,6 +156,8 @@ test("inline, the host page refreshes the token, shares state and hears events, 
   expect(await page.evaluate(() => [chat.tools, chat.context, heard.toggle])).toEqual([[], [], []]);
   await page.evaluate(() => chat.newThread());
   await expect.poll(said).toEqual([]);
+  await page.evaluate(() => chat.setAttribute("agent", "suport"));
+  await expect.poll(() => page.evaluate("heard.error")).toMatchObject([{ code: "agent_not_found" }]);
 });
 
 test("a missing token is reported and can be set late, and a slow tool outlasts a reload and can be stopped", async () => {

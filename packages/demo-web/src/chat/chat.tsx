@@ -1,4 +1,5 @@
 import type { Message } from "@ag-ui/core";
+import type { Problem } from "@codex-ag-ui/adapter/client";
 import { ArrowDown, LoaderCircle } from "lucide-react";
 import { type DragEvent, useEffect, useMemo, useRef, useState } from "react";
 import { flushSync } from "react-dom";
@@ -27,13 +28,15 @@ interface Props {
   /** Shows the pickers, review and usage. */
   controls: boolean;
   autoFocus: boolean;
+  /** Why the agent cannot be used. The problems of a turn are in the thread's view. */
+  onUnavailable?(problem: Problem): void;
   greeting?: string;
   placeholder?: string;
   suggestions?: readonly string[];
 }
 
 /** One thread with its composer: all that the page and the embed share. Give each thread its own `key`. */
-export function Chat({ server, thread, agents, agentId, controls, autoFocus, ...words }: Props) {
+export function Chat({ server, thread, agents, agentId, controls, autoFocus, onUnavailable, ...words }: Props) {
   const choices = useChoices({ server, thread, agents: agents.list ?? [], agentId, pickers: controls });
   const { agent, can, setMode } = choices;
   const attached = useImages(Boolean(agent?.capabilities.multimodal?.input?.image));
@@ -74,8 +77,12 @@ export function Chat({ server, thread, agents, agentId, controls, autoFocus, ...
     if (event.type === "drop") void attached.add([...event.dataTransfer.files]);
   };
 
-  const unknown = { code: "agent_not_found", message: `The server offers no agent${agentId ? ` "${agentId}"` : ""}.` };
-  const problem = agents.list && !agent ? unknown : (agents.problem ?? agent?.problem);
+  const problem = useMemo(() => {
+    if (!agents.list || agent) return agents.problem ?? agent?.problem;
+    return { code: "agent_not_found", message: `The server offers no agent${agentId ? ` "${agentId}"` : ""}.` };
+  }, [agents.list, agents.problem, agent, agentId]);
+  useEffect(() => void (problem && onUnavailable?.(problem)), [problem]);
+
   return (
     <div className={dropping ? "chat dropping" : "chat"} onDragOver={onDrag} onDragLeave={onDrag} onDrop={onDrag}>
       <section ref={ref} className="scroll" aria-label="Conversation" aria-busy={loading} tabIndex={0}>

@@ -23,9 +23,8 @@ export function EmbeddedChat({ server, thread, settings, host, onReady, onNew }:
   useOpen(thread);
 
   useEffect(() => {
-    if (problem) host.emit("error", problem);
     if (list || problem) onReady();
-  }, [list, problem, host, onReady]);
+  }, [list, problem, onReady]);
 
   // A page may set the token late, or only once it has been told that the last one was refused.
   const tried = useRef(token);
@@ -48,6 +47,7 @@ export function EmbeddedChat({ server, thread, settings, host, onReady, onNew }:
       <Chat
         {...{ server, thread, agents, agentId, controls, greeting, placeholder, suggestions }}
         autoFocus={floating}
+        onUnavailable={(why) => host.emit("error", why)}
       />
     </>
   );
