@@ -125,6 +125,11 @@ test("plan mode asks in a form, and its plan can be implemented", async () => {
     walls: { answers: ["Blue"] },
     door: { answers: ["Green"] },
   });
+  await page.reload();
+  await answered("Proposed plan");
+  expect(await page.locator(".answers:has(~ .proposal)").textContent()).toBe(
+    "Which colour for the walls?You: BlueWhich colour for the door?You: Green",
+  );
 
   await button("Implement this plan").click();
   await button("Fine").click();
@@ -159,5 +164,6 @@ test("an MCP tool is approved by its arguments, and its elicitation is a form th
   await floor.fill("2");
   await floor.press("Enter");
   await answered("On its way.");
+  expect(await page.locator(".answers dd").allTextContents()).toEqual(["You: Floor: 2"]);
   expect(model.requests.at(-1).results.at(-1).replaceAll("\\", "")).toContain('"content":{"floor":2}');
 });

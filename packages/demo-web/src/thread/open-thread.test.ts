@@ -73,3 +73,20 @@ test("messages written while a failed thread loads are sent, and each of their t
   void thread.send("two");
   await expect.poll(() => [...answers]).toEqual(["One.", "Two."]);
 });
+
+test("an answer to a form is kept only if it is accepted, and goes when its turn is asked for again", async () => {
+  const prompt = { id: "prompt", role: "user", content: "Paint" };
+  const refusal = { type: "RUN_ERROR", code: "invalid_answer", message: "Not that." };
+  const stored = { messages: [prompt], interrupts: [{ id: "i", reason: "input_required" }] };
+  const { thread, idle } = open(stored, [[refusal], [FINISHED], [FINISHED]]);
+  const answer = (answer) =>
+    thread.resume([{ interruptId: "i", status: "resolved", payload: answer }], [{ question: "Colour?", answer }]);
+  await thread.load();
+  await answer("Loud");
+  await answer("Blue");
+  expect(thread.view.latest.answered).toMatchObject([
+    { after: "prompt", message: { content: { answers: [{ answer: "Blue" }] } } },
+  ]);
+  await thread.redo(prompt).then(idle);
+  expect(thread.view.latest.answered).toEqual([]);
+});

@@ -5,7 +5,7 @@ import { bridgeTo, isNotFound, problemOf, type Server } from "./bridge.ts";
 import { declining } from "./declining.ts";
 import { declare, type FrontendTool, runTools } from "./frontend-tools.ts";
 import { newId } from "./ids.ts";
-import { type ThreadView, ViewStore } from "./view.ts";
+import { GIVEN_ANSWERS, type GivenAnswer, type ThreadView, ViewStore } from "./view.ts";
 
 type Content = UserMessage["content"];
 
@@ -31,6 +31,8 @@ interface RunRequest {
 
 /** After these errors only the server knows what is still being asked: another tab may have answered. */
 const OUT_OF_DATE = ["interrupt_pending", "interrupt_unknown", "interrupt_expired", "invalid_answer"];
+const isOutOfDate = (ending: ThreadView["ending"]) =>
+  ending?.type === "failed" && OUT_OF_DATE.includes(ending.problem.code);
 
 /** One thread as the page holds it: carries each turn through all of its runs, and keeps `view` up to date. */
 export class OpenThread {
@@ -116,10 +118,15 @@ export class OpenThread {
     this.view.update({ outbox: this.view.latest.outbox.filter((message) => message.id !== id) });
   }
 
-  async resume(resume: ResumeEntry[]): Promise<void> {
-    if (this.view.latest.phase !== "idle") return;
+  /** `answers` stay in the transcript, unless they are refused. */
+  async resume(resume: ResumeEntry[], answers: GivenAnswer[]): Promise<void> {
+    const { phase, messages, answered } = this.view.latest;
+    if (phase !== "idle") return;
     this.#stop = new AbortController();
-    await this.#runOnce({ resume });
+    const message = { id: newId(), role: "activity" as const, activityType: GIVEN_ANSWERS, content: { answers } };
+    if (answers.length > 0) this.view.update({ answered: [...answered, { after: messages.at(-1)?.id, message }] });
+    const started = await this.#runOnce({ resume });
+    if (!started || isOutOfDate(this.view.latest.ending)) this.view.update({ answered });
     await this.#carryOn();
   }
 
@@ -163,12 +170,14 @@ export class OpenThread {
     this.#stop = new AbortController();
     this.#agent.agentId = this.choice.agentId;
     this.#agent.messages = messages;
-    this.view.update({ messages, usage: [] });
+    // Asking again discards the answers that followed.
+    const answered = before.answered.filter(({ after }) => messages.slice(0, -1).some(({ id }) => id === after));
+    this.view.update({ messages, answered, usage: [] });
     return new Promise((resolve) => {
       this.#runOnce({ review, ...(resume.length > 0 && { resume }) }, () => resolve(true)).then((started) => {
         if (!started) {
           this.#agent.messages = [...before.messages];
-          this.view.update({ messages: before.messages, usage: before.usage });
+          this.view.update({ messages: before.messages, answered: before.answered, usage: before.usage });
         }
         resolve(started);
         return this.#carryOn();
@@ -220,7 +229,7 @@ export class OpenThread {
     const { outbox, interrupts } = this.view.latest;
     // A stop can come just too late for the run. Queued messages still wait, but an open question stays open.
     const { ending = signal.aborted && interrupts.length === 0 ? { type: "stopped" } : undefined } = this.view.latest;
-    if (ending?.type === "failed" && OUT_OF_DATE.includes(ending.problem.code) && this.#run.onStarted) {
+    if (ending?.type === "failed" && isOutOfDate(ending) && this.#run.onStarted) {
       return this.load({ ...ending, type: "refused" });
     }
     const [next] = ending || interrupts.length > 0 ? [] : outbox;

@@ -1,7 +1,15 @@
-import type { Interrupt, Message, TokenUsage, UserMessage } from "@ag-ui/core";
+import type { ActivityMessage, Interrupt, Message, TokenUsage, UserMessage } from "@ag-ui/core";
 import type { Problem, RunMetadata } from "@codex-ag-ui/adapter/client";
 import { parseFields } from "./json.ts";
 import { remembered } from "./storage.ts";
+
+export interface GivenAnswer {
+  question: string;
+  answer: string;
+}
+
+/** The type of the activity that this page makes of the answers to forms. Its content is `{ answers }`. */
+export const GIVEN_ANSWERS = "given_answers";
 
 /** All that is shown of one thread at one moment. */
 export interface ThreadView {
@@ -12,6 +20,8 @@ export interface ThreadView {
   messages: readonly Message[];
   /** Written during a turn, and not yet taken up by the agent. */
   outbox: readonly UserMessage[];
+  /** What the user has answered in forms, each with the id of the message that it follows. */
+  answered: readonly { after: string | undefined; message: ActivityMessage }[];
   state: unknown;
   interrupts: readonly Interrupt[];
   connection: "connected" | "reconnecting" | "lost";
@@ -27,16 +37,17 @@ export class ViewStore {
   #latest: ThreadView;
   #shown: ThreadView;
   #frame: number | undefined;
-  /** The server has not got these messages, so nothing else would bring them back after a reload. */
-  readonly #storedOutbox: ReturnType<typeof remembered>;
+  /** The server has neither the outbox nor the answers, so nothing else would bring them back after a reload. */
+  readonly #stored: ReturnType<typeof remembered>;
   readonly #readers = new Set<() => void>();
 
   constructor(threadId: string, phase: ThreadView["phase"]) {
-    this.#storedOutbox = remembered("sessionStorage", `outbox:${threadId}`);
-    const stored = parseFields(this.#storedOutbox.get())?.outbox;
+    this.#stored = remembered("sessionStorage", `view:${threadId}`);
+    const { outbox, answered } = parseFields(this.#stored.get()) ?? {};
     const empty = {
       messages: [],
-      outbox: Array.isArray(stored) ? stored : [],
+      outbox: Array.isArray(outbox) ? outbox : [],
+      answered: Array.isArray(answered) ? answered : [],
       state: {},
       interrupts: [],
       usage: [],
@@ -59,12 +70,12 @@ export class ViewStore {
   update(change: Partial<ThreadView>): void {
     const before = this.#latest.outbox;
     this.#latest = { ...this.#latest, ...change };
-    const { messages, outbox: given } = this.#latest;
+    const { messages, answered, outbox: given } = this.#latest;
     // A message leaves the outbox when it joins the thread.
     const outbox = given.filter((sent) => !messages.some(({ id }) => id === sent.id));
-    if (given !== before || outbox.length < given.length) {
+    if (given !== before || outbox.length < given.length || change.answered) {
       this.#latest.outbox = outbox;
-      this.#storedOutbox.set(outbox.length > 0 ? JSON.stringify({ outbox }) : undefined);
+      this.#stored.set(outbox.length + answered.length > 0 ? JSON.stringify({ outbox, answered }) : undefined);
     }
     // A hidden tab gets no frames, and its title should still say that the agent is waiting.
     if (change.phase) this.#publish();

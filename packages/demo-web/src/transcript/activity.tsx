@@ -4,11 +4,13 @@ import { CodeBlock } from "../content/code-block.tsx";
 import { Fold } from "../controls/fold.tsx";
 import { inWords } from "../controls/format.ts";
 import { type Fields, pretty } from "../thread/json.ts";
+import { GIVEN_ANSWERS, type GivenAnswer } from "../thread/view.ts";
 import { TurnDiff } from "./edit-card.tsx";
 
 export function Activity({ kind, content }: { kind: string; content: Fields }) {
   if (kind === "plan" && Array.isArray(content.steps)) return <Plan steps={content.steps} />;
   if (kind === "diff" && typeof content.diff === "string") return <TurnDiff diff={content.diff} />;
+  if (kind === GIVEN_ANSWERS && Array.isArray(content.answers)) return <Answers answers={content.answers} />;
   if (kind === "notice" && typeof content.message === "string")
     return <Notice {...(content as Activities["notice"])} />;
   const summary = (
@@ -56,6 +58,22 @@ function Plan({ steps }: { steps: PlanStep[] }) {
         </ol>
       )}
     </Fold>
+  );
+}
+
+function Answers({ answers }: { answers: GivenAnswer[] }) {
+  return (
+    <dl className="card answers verbatim">
+      {answers.map(({ question, answer }, index) => (
+        <div key={index} dir="auto">
+          <dt>{question || "The agent asked"}</dt>
+          <dd>
+            <span className="unseen-label">You: </span>
+            {answer}
+          </dd>
+        </div>
+      ))}
+    </dl>
   );
 }
 

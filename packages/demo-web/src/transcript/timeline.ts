@@ -1,6 +1,7 @@
 import { contentToText, type Message, type UserMessage } from "@ag-ui/core";
 import type { Activities, MessageMetadata } from "@codex-ag-ui/adapter/client";
 import { type Fields, textOr } from "../thread/json.ts";
+import type { ThreadView } from "../thread/view.ts";
 
 /** A user's message and all that answers it. */
 export interface Exchange {
@@ -28,9 +29,16 @@ export type Item =
   | { type: "reasoning" | "task"; id: string; text: string }
   | { type: "activity"; id: string; kind: string; content: Fields };
 
+/** The messages, with the user's answers to forms in their places. */
+export function withAnswers(messages: readonly Message[], answered: ThreadView["answered"]): readonly Message[] {
+  if (answered.length === 0) return messages;
+  const following = (id: string) => answered.filter(({ after }) => after === id).map(({ message }) => message);
+  return messages.flatMap((message) => [message, ...following(message.id)]);
+}
+
 /**
  * Splits a thread at the user's messages. What belongs to a tool call stays with that call, even when the user
- * steers in between. This is the only work of each frame that grows with the thread, so it parses nothing.
+ * steers in between. This is work of each frame that grows with the thread, so it parses nothing.
  */
 export function exchangesOf(messages: readonly Message[]): Exchange[] {
   const exchanges: Exchange[] = [];

@@ -2,6 +2,7 @@ import type { UserMessage } from "@ag-ui/core";
 import { CircleStop } from "lucide-react";
 import { useMemo } from "react";
 import { ProblemCard } from "../chat/problem-card.tsx";
+import { givenAnswers } from "../interrupts/given-answers.ts";
 import { Interrupts } from "../interrupts/interrupts.tsx";
 import { useView } from "../thread/hooks.ts";
 import type { OpenThread } from "../thread/open-thread.ts";
@@ -10,7 +11,7 @@ import { Progress } from "./call-status.tsx";
 import { Earlier, useLatest } from "./earlier.tsx";
 import { type ExchangeActions, ExchangeView } from "./exchange.tsx";
 import { Bubble } from "./prompt.tsx";
-import { currentStep, exchangesOf } from "./timeline.ts";
+import { currentStep, exchangesOf, withAnswers } from "./timeline.ts";
 
 interface Props {
   thread: OpenThread;
@@ -20,9 +21,9 @@ interface Props {
 }
 
 export function Transcript({ thread, actions, onAnswered }: Props) {
-  const { phase, messages, outbox, interrupts, ending } = useView(thread, (view) => view);
+  const { phase, messages, answered, outbox, interrupts, ending } = useView(thread, (view) => view);
   const running = phase === "running" || phase === "stopping";
-  const exchanges = useMemo(() => exchangesOf(messages), [messages]);
+  const exchanges = useMemo(() => exchangesOf(withAnswers(messages, answered)), [messages, answered]);
   const { shown, showMore } = useLatest(exchanges);
   const progress = useMemo(
     () => ({ running, asking: running ? [] : interrupts.map(({ toolCallId }) => toolCallId) }),
@@ -48,7 +49,7 @@ export function Transcript({ thread, actions, onAnswered }: Props) {
           interrupts={interrupts}
           sending={running}
           onResume={(answers) => {
-            void thread.resume(answers);
+            void thread.resume(answers, givenAnswers(interrupts, answers));
             onAnswered();
           }}
         />
