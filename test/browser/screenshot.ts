@@ -1,4 +1,4 @@
-// Makes the README's picture from the demo: pnpm screenshot
+// Makes the README's picture from the demo: npm run screenshot
 import { fileURLToPath } from "node:url";
 import { launchChromium, openPage } from "../support/browser.ts";
 import { setup as build } from "../support/build.ts";
