@@ -66,7 +66,11 @@ export async function expectValidThreads(url, token) {
 
 /** axe finds nothing serious on the page as it is now. */
 export async function expectAccessible(page) {
-  if (await page.evaluate(() => !window.axe)) await page.evaluate(axeCore.source);
+  await page.evaluate(axeCore.source);
+  // Halfway through a change of theme, the contrast is that of neither.
+  await page.evaluate(() =>
+    Promise.allSettled(document.getAnimations().map(({ finished }) => finished)).then(() => {}),
+  );
   const { violations } = await page.evaluate(() => axe.run({ resultTypes: ["violations"] }));
   const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
   expect(
