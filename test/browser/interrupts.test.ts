@@ -3,7 +3,7 @@ import path from "node:path";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { expect, test } from "vitest";
 import { dialogue, SHOP, wholeText } from "../support/codex.ts";
-import { chatIn, expectAccessible, openChat } from "./chat.ts";
+import { chatIn, echo, expectAccessible, openChat } from "./chat.ts";
 
 const outside = (name) => step.shell(`echo ran >> ../${name}`, { escalate: "It writes outside." });
 
@@ -78,7 +78,7 @@ test("an approval that has expired says so, and the thread goes on", async () =>
   expect(existsSync(path.join(cwd, "../late"))).toBe(false);
 });
 
-test("an approval that another tab has answered is not answered again", async () => {
+test("a tab neither answers again what another has answered, nor rewinds what it has said", async () => {
   const { page, context, model, cwd, button, send, answered } = await openChat();
   model.enqueue(outside("once"), step.say("Denied, then."));
   await send("Write");
@@ -92,6 +92,16 @@ test("an approval that another tab has answered is not answered again", async ()
   expect(await page.getByRole("alert").textContent()).toContain("already");
   expect(await button("Approve").count()).toBe(0);
   expect(existsSync(path.join(cwd, "../once"))).toBe(false);
+
+  model.script = echo;
+  await other.send("two");
+  await other.answered("Heard two");
+  // A headless browser has every tab in focus.
+  await page.evaluate(() => dispatchEvent(new Event("focus")));
+  await answered("Heard two");
+  await send("three");
+  await answered("Heard three");
+  expect(dialogue(model.requests.at(-1))).toEqual(["Write", "Denied, then.", "two", "Heard two", "three"]);
 });
 
 test("plan mode asks in a form, and its plan can be implemented", async () => {

@@ -2,9 +2,8 @@ import { HttpAgent } from "@ag-ui/client";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { Hono } from "hono";
 import { expect, test } from "vitest";
-import { dialogue } from "../support/codex.ts";
 import { listen, TOKEN } from "../support/server.ts";
-import { chatIn, echo, expectAccessible, gate, openChat } from "./chat.ts";
+import { echo, expectAccessible, gate, openChat } from "./chat.ts";
 
 test("threads have addresses, and are searched, renamed, archived and deleted", async () => {
   const { page, button, send, answered, said } = await openChat({ codex: { script: echo } });
@@ -123,23 +122,6 @@ test("a plain AG-UI agent gets a plain chat, and an activity that cannot be show
   await sees("Could not be shown");
   await button("Weather map").click();
   await sees("Oslo");
-});
-
-test("a tab catches up with what another has said, instead of rewinding it", async () => {
-  const { page, context, model, send, answered } = await openChat({ codex: { script: echo } });
-  await send("one");
-  await answered("Heard one");
-  const other = chatIn(await context.newPage());
-  await other.page.goto(page.url());
-  await other.answered("Heard one");
-  await other.send("two");
-  await other.answered("Heard two");
-  // A headless browser has every tab in focus.
-  await page.evaluate(() => dispatchEvent(new Event("focus")));
-  await answered("Heard two");
-  await send("three");
-  await answered("Heard three");
-  expect(dialogue(model.requests.at(-1))).toEqual(["one", "Heard one", "two", "Heard two", "three"]);
 });
 
 test("mounted under a path and behind a token, the page asks for it once", async () => {
