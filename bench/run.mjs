@@ -3,6 +3,7 @@ import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import os from "node:os";
 import { fileURLToPath } from "node:url";
+import { cpuTimes } from "./support/system.mjs";
 
 const local = (file) => fileURLToPath(new URL(file, import.meta.url));
 
@@ -33,7 +34,12 @@ const failed = [];
 for (const name of names) {
   console.log(`\n== ${name} (at ${process.uptime().toFixed(0)} s, load average ${os.loadavg()[0].toFixed(1)})`);
   const [runner, ...flags] = RUNNERS[name] ?? [process.execPath];
+  const before = cpuTimes();
   const { status } = spawnSync(runner, [...flags, local(`${name}.mjs`), ...args], { stdio: "inherit" });
+  const after = cpuTimes();
+  const stolen = (100 * (after.stolen - before.stolen)) / (after.all - before.all);
+  if (stolen >= 1)
+    console.log(`The host withheld ${stolen.toFixed(0)}% of this machine's CPU time, which inflates delays.`);
   if (status !== 0) failed.push(name);
 }
 console.log(`\nDone in ${process.uptime().toFixed(0)} s.`);

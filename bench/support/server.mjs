@@ -12,15 +12,16 @@ import { onLines } from "./lines.mjs";
 const CLI = new URL("../../packages/server/dist/cli.js", import.meta.url);
 const PROBE = new URL("probe.mjs", import.meta.url);
 
-/** Starts the built `codex-ag-ui serve` as a process of its own, with a new SQLite store beside `codex.home`. */
-export async function startServer(codex, options = {}) {
+/** Starts the built `codex-ag-ui serve` as a process of its own, by default with a new SQLite store beside `codex.home`. */
+export async function startServer(codex, options = {}, { program = CLI, databaseUrl } = {}) {
   const folder = await mkdtemp(path.join(codex.home, "../server-"));
   const config = path.join(folder, "config.json");
   await writeFile(config, JSON.stringify({ agents: { codex: { ...codex.options, binary: CODEX, ...options } } }));
   const profile = process.env.BENCH_PROFILE ? ["--cpu-prof", `--cpu-prof-dir=${process.env.BENCH_PROFILE}`] : [];
-  const child = fork(CLI, ["serve", "--port", "0", "--config", config, "--data-dir", folder], {
+  const store = databaseUrl ? [] : ["--data-dir", folder];
+  const child = fork(program, ["serve", "--port", "0", "--config", config, ...store], {
     execArgv: ["--expose-gc", `--import=${PROBE}`, ...profile],
-    env: { PATH: process.env.PATH },
+    env: { PATH: process.env.PATH, PGPASSWORD: process.env.PGPASSWORD, CODEX_AG_UI_DATABASE_URL: databaseUrl },
     stdio: ["ignore", "pipe", "pipe", "ipc"],
   });
   onLines(child.stderr, (line) => /^\{.*"level":"(info|warn)"/.test(line) || console.error(line));
@@ -44,7 +45,8 @@ export async function startServer(codex, options = {}) {
 
   const server = {
     pid: child.pid,
-    get: async (route) => JSON.parse(await text(await send(route))),
+    text: async (route) => text(await send(route)),
+    get: async (route) => JSON.parse(await server.text(route)),
     /** The process's CPU time and memory so far. */
     cost: () => ask("cost"),
     /** What it holds after a full garbage collection. */

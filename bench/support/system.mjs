@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { readdirSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 
 function processes() {
   const lines = execFileSync("ps", ["-A", "-o", "pid=,ppid=,rss="], { encoding: "utf8" }).trim().split("\n");
@@ -11,6 +11,12 @@ export const residentMb = (pid) => processes().find((one) => one.pid === pid).kb
 export function countDescendants(pid, all = processes()) {
   const children = all.filter(({ parent }) => parent === pid);
   return children.reduce((sum, child) => sum + 1 + countDescendants(child.pid, all), 0);
+}
+
+/** In clock ticks. `stolen` is the time for which a virtual machine waited for its host. Linux only. */
+export function cpuTimes() {
+  const ticks = readFileSync("/proc/stat", "utf8").split(/\s+/, 9).slice(1).map(Number);
+  return { stolen: ticks[7], all: ticks.reduce((sum, some) => sum + some) };
 }
 
 /** Linux only. */

@@ -17,12 +17,12 @@ export type Readiness = { ready: true; version?: string; warning?: string } | { 
 const BRAND = Symbol.for("codex-ag-ui.CodingAgent");
 
 /** A coding agent program as an AG-UI agent. `CodexAgent` and its siblings differ only in their backend. */
-export class CodingAgent extends AbstractAgent {
+export abstract class CodingAgent extends AbstractAgent {
   // Not #private, because AbstractAgent clones without calling a constructor.
   private threads: Threads;
   private stops = new Set<AbortController>();
 
-  constructor(backend: Backend, options: AgentOptions = {}) {
+  protected constructor(backend: Backend, options: AgentOptions = {}) {
     super(options);
     this.threads = new Threads(backend, parseOrThrow(agentOptions, options, "invalid_config", "options"));
   }

@@ -5,7 +5,7 @@ export { within } from "./process/deadline.ts";
 export { findSessions, type Session } from "./recordings/session/find.ts";
 export { makeScratch } from "./testing/scratch.ts";
 export { linkAfterCut } from "./thread/link.ts";
-export { isUserMessage, knownAs } from "./thread/match.ts";
+export { isUserMessage, knownAs, overlapOf } from "./thread/match.ts";
 export { runOptionsSchema } from "./thread/run-options.ts";
 export { MAX_PAYLOAD } from "./to-ag-ui/limits.ts";
 export { enqueueMerged } from "./to-ag-ui/merge.ts";

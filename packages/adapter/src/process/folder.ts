@@ -4,7 +4,7 @@ import { BridgeError } from "../turn/error.ts";
 /** The real path of a folder, which is how agents report it. `option` names the setting that is wrong otherwise. */
 export function requireFolder(folder: string, option: string): string {
   try {
-    if (statSync(folder).isDirectory()) return realpathSync(folder);
+    if (statSync(folder).isDirectory()) return realpathSync.native(folder);
   } catch {
     // Reported below.
   }

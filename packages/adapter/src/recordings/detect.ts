@@ -1,8 +1,8 @@
-import { isTable } from "../backends/codex/config.ts";
 import { SkippedLine } from "../process/json-lines.ts";
 import { lineDecoder, type StreamDecoder, type TimedEvent, type TranslateOptions } from "../to-ag-ui/operator.ts";
 import { BridgeError } from "../turn/error.ts";
 import { warning } from "../turn/events.ts";
+import { isObject } from "../turn/json.ts";
 import { FORMATS } from "./formats.ts";
 import type { SessionContext } from "./session/decode.ts";
 import { timeOf } from "./session/records.ts";
@@ -33,7 +33,7 @@ export class RecordingDecoder {
       // A line of this size was a record, and its loss belongs in the conversation.
       return line.text === undefined ? [warning(line.warning)] : [];
     }
-    if (!isTable(line)) return [];
+    if (!isObject(line)) return [];
     return "direction" in line && "message" in line ? this.#traced(line) : this.#record(line);
   }
 
@@ -50,7 +50,7 @@ export class RecordingDecoder {
 
   /** A line of the bridge's own wire trace. */
   #traced({ at, direction, message }: Record<string, unknown>): TimedEvent[] {
-    if (!isTable(message)) return [];
+    if (!isObject(message)) return [];
     // `codex exec` does not echo its prompt. The other programs do.
     if (direction === "sent" && Array.isArray(message.args) && message.args[0] === "exec") this.#prompt = message.stdin;
     if (direction !== "received") return [];

@@ -1,8 +1,8 @@
 import { claudeDecoder } from "../backends/claude/decode.ts";
-import { isTable } from "../backends/codex/config.ts";
 import { execDecoder } from "../backends/codex/exec/decode.ts";
 import { geminiDecoder } from "../backends/gemini/decode.ts";
 import type { StreamDecoder } from "../to-ag-ui/operator.ts";
+import { isObject } from "../turn/json.ts";
 import { type SessionContext, sessionDecoder } from "./session/decode.ts";
 import { isSessionRecord } from "./session/records.ts";
 import { trafficDecoder } from "./traffic.ts";
@@ -30,7 +30,7 @@ export const FORMATS: Format[] = [
     source: "codex-app-server",
     name: "codex app-server traffic",
     recognises: ({ method, result }) =>
-      matches(/^(thread|turn|item)\//, method) || (isTable(result) && ("userAgent" in result || "thread" in result)),
+      matches(/^(thread|turn|item)\//, method) || (isObject(result) && ("userAgent" in result || "thread" in result)),
     decoder: trafficDecoder,
   },
   { source: "codex-session", name: "a Codex session file", recognises: isSessionRecord, decoder: sessionDecoder },

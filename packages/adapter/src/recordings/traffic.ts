@@ -1,7 +1,7 @@
 import { appServerDecoder } from "../backends/codex/app-server/decode.ts";
-import { isTable } from "../backends/codex/config.ts";
 import { CUT_SHORT, type StreamDecoder, type TimedEvent } from "../to-ag-ui/operator.ts";
 import type { Decoder } from "../turn/events.ts";
+import { isObject } from "../turn/json.ts";
 
 /** How many events may wait for another thread's turn to end, before that turn is given up. */
 const MAX_WAITING = 200_000;
@@ -21,11 +21,11 @@ export function trafficDecoder(): StreamDecoder {
   let waiting = 0;
 
   const decoderOf = ({ result, params }: Record<string, unknown>): Decoder => {
-    const opened = isTable(result) && isTable(result.thread) ? result.thread.id : undefined;
+    const opened = isObject(result) && isObject(result.thread) ? result.thread.id : undefined;
     if (opened !== undefined && !decoders.has(opened)) decoders.set(opened, appServerDecoder());
-    const { threadId = opened, item } = isTable(params) ? params : {};
+    const { threadId = opened, item } = isObject(params) ? params : {};
     current = decoders.get(threadId) ?? current;
-    const children = isTable(item) ? [item.agentThreadId, item.receiverThreadIds].flat() : [];
+    const children = isObject(item) ? [item.agentThreadId, item.receiverThreadIds].flat() : [];
     for (const child of children) if (child && !decoders.has(child)) decoders.set(child, current);
     return current;
   };
@@ -44,7 +44,7 @@ export function trafficDecoder(): StreamDecoder {
   };
 
   const decode = (line: unknown): TimedEvent[] => {
-    if (!isTable(line)) return [];
+    if (!isObject(line)) return [];
     const decoder = decoderOf(line);
     const outside: TimedEvent[] = [];
     for (const event of decoder(line)) {

@@ -15,6 +15,7 @@ import { toolMessages } from "./history.ts";
 import type { Resume } from "./interrupts.ts";
 import { type LinkCell, UNLINKED } from "./link.ts";
 import { knownAs, type Match, seed } from "./match.ts";
+import { Patience } from "./patience.ts";
 import { Requests } from "./requests.ts";
 import type { AgentSettings } from "./settings.ts";
 import { acceptsImages, planTurn, type RunRequest } from "./turn-start.ts";
@@ -47,16 +48,13 @@ export class LiveTurn {
   readonly requests: Requests;
   readonly #host: TurnHost;
   readonly #writer: TurnWriter;
+  readonly #patience: Patience;
   readonly #wantsJson: boolean;
   #state: State;
   #application: Application;
   #turn: Turn | undefined;
   #subscription: Subscription | undefined;
-  /** Times the backend's silence while running, and the client's while parked. */
-  #patience: NodeJS.Timeout | undefined;
   #gathering: NodeJS.Timeout | undefined;
-  /** Codex retries an unreachable model for ever, so talk of retries is no sign of progress. */
-  #retrying: string | undefined;
   /** The frontend calls whose results set the model going last. If it fails, sending them again is a retry. */
   #carriesOnFrom: string[] = [];
   #promptId: string | undefined;
@@ -65,6 +63,7 @@ export class LiveTurn {
     this.#host = host;
     this.#state = { phase: "running", run };
     this.#application = request.application;
+    this.#patience = new Patience(host.settings, (outcome) => this.stop(outcome));
     this.#wantsJson = request.options.outputSchema !== undefined;
     this.#writer = new TurnWriter(randomBytes(8).toString("hex"), run, new ClientView(request.messages));
     this.requests = new Requests({
@@ -195,10 +194,7 @@ export class LiveTurn {
   #receive(event: TurnEvent): void {
     const state = this.#state;
     if (event.type === "thread") this.#host.link.update({ thread: event.thread });
-    if (event.type === "notice" && event.kind === "retry") this.#retrying = event.message;
-    else if (event.type !== "raw" && event.type !== "metadata" && event.type !== "text-discarded")
-      this.#retrying = undefined;
-    if (state.phase === "running" && this.#retrying === undefined) this.#patience?.refresh();
+    this.#patience.hear(event);
 
     if (event.type === "user" || (event.type === "raw" && !this.#host.settings.rawEvents)) return;
     if (state.phase === "stopping") {
@@ -239,27 +235,17 @@ export class LiveTurn {
     this.#clearTimers();
     this.#state = { phase: "parked", backlog: [] };
     const outcome = this.requests.present();
-    // Stopping leaves every approval ungranted. The link tells the next run what became of them.
-    this.#patience = setTimeout(() => this.stop(), this.#host.settings.answerTimeoutMs).unref();
+    this.#patience.awaitClient();
     // A forced call is the whole answer, and CopilotKit's suggestions never return a result.
     if (outcome.type === "success" && this.#application.forcedTool !== undefined) void this.stop();
     run.finish(outcome);
   }
 
   #awaitBackend(): void {
-    const { backend, settings } = this.#host;
     this.#clearTimers();
-    this.#patience = setTimeout(() => {
-      const cause = this.requests.waitsForProgram
-        ? "onApproval has not answered"
-        : `${backend.name} has made no progress`;
-      const message = `${cause} for ${settings.idleTimeoutMs} ms, so the turn was stopped. Try again, or raise idleTimeoutMs.`;
-      void this.stop({
-        status: "failed",
-        code: "backend_timeout",
-        message: [message, this.#retrying].join("\n").trim(),
-      });
-    }, settings.idleTimeoutMs);
+    this.#patience.awaitBackend(() =>
+      this.requests.waitsForProgram ? "onApproval has not answered" : `${this.#host.backend.name} has made no progress`,
+    );
   }
 
   #end(outcome: Outcome): void {
@@ -299,8 +285,8 @@ export class LiveTurn {
   }
 
   #clearTimers(): void {
-    clearTimeout(this.#patience);
+    this.#patience.end();
     clearTimeout(this.#gathering);
-    this.#patience = this.#gathering = undefined;
+    this.#gathering = undefined;
   }
 }

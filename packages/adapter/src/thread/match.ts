@@ -38,28 +38,39 @@ export function seed(conversation: Message[]): Match {
   return last && isUserMessage(last) ? { unseen: conversation.slice(0, -1), prompt: last } : { unseen: conversation };
 }
 
+/**
+ * Where a transcript's user messages stand among the known ones: its first `count` are those from `offset` on.
+ * A client may send only its latest messages, so its first need not be the first that is known.
+ */
+export function overlapOf(
+  known: readonly KnownMessage[],
+  users: readonly UserMessage[],
+  replace: boolean,
+): { offset: number; count: number } | "appends" | "replaces" {
+  const positions = new Map(known.map(({ id }, position) => [id, position]));
+  if (!users.some(({ id }) => positions.has(id))) return replace && users[0] ? "replaces" : "appends";
+  const offset = positions.get(users[0]?.id ?? "");
+  if (offset === undefined || (replace && offset > 0)) return "replaces";
+  const differing = users.findIndex((user, index) => {
+    const other = known[offset + index];
+    return other?.id !== user.id || other.digest !== knownAs(user).digest;
+  });
+  return { offset, count: differing === -1 ? users.length : differing };
+}
+
 /** Matches a conversation with what the backend has seen, by the ids of the user's messages. */
 export function matchTranscript(link: ThreadLink, conversation: Message[], replace: boolean): Match {
   if (!link.thread) return seed(conversation);
   const { known } = link;
   const users = conversation.filter(isUserMessage);
-  const positions = new Map(known.map(({ id }, position) => [id, position]));
+  const overlap = overlapOf(known, users, replace);
+  if (overlap === "replaces") return seed(conversation);
+  if (overlap === "appends") return continuing(link, known.length, conversation, users[0] ? 0 : conversation.length);
 
-  if (!users.some(({ id }) => positions.has(id))) {
-    if (replace) return seed(conversation);
-    return continuing(link, known.length, conversation, users[0] ? 0 : conversation.length);
-  }
-
-  // A client may send only the latest messages, so its first need not be the backend's first.
-  const offset = positions.get(users[0]?.id ?? "");
-  if (offset === undefined || (replace && offset > 0)) return seed(conversation);
-  const differing = users.findIndex((user, index) => {
-    const other = known[offset + index];
-    return other?.id !== user.id || other.digest !== knownAs(user).digest;
-  });
+  const { offset, count } = overlap;
   // A transcript that ends in a message which has been answered asks for another answer.
-  const regenerates = differing === -1 && conversation.at(-1) === users.at(-1);
-  const shared = regenerates ? users.length - 1 : differing === -1 ? users.length : differing;
+  const regenerates = count === users.length && conversation.at(-1) === users.at(-1);
+  const shared = regenerates ? count - 1 : count;
   const firstNew = users[shared];
   return continuing(
     link,

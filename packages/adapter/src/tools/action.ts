@@ -30,17 +30,25 @@ export function callOf(action: Action): { name: string; args: unknown } {
 }
 
 /** Asks for approval of a tool call, in words that show exactly what it will do. */
-export function approvalOf(subject: Action, toolCallId: string | undefined, reason?: string | null): Request {
+export function approvalOf(subject: ApprovalSubject, toolCallId: string | undefined, reason?: string | null): Request {
   const message = [...questionOf(subject), ...(reason ? [reason] : [])].join("\n");
   return { kind: "approval", message, subject, toolCallId };
 }
 
-function questionOf(subject: Action): string[] {
+function questionOf(subject: ApprovalSubject): string[] {
   switch (subject.kind) {
-    case "command":
-      return ["Run this command?", subject.command];
-    case "file_change":
-      return ["Change these files?", ...subject.changes.map(({ kind, path }) => `${kind} ${path}`)];
+    case "command": {
+      const access = subject.permissions ? `, with access to ${boundedJson(subject.permissions)}` : "";
+      return [`Run this command${access}?`, subject.command];
+    }
+    case "file_change": {
+      const files = subject.changes.map(
+        ({ kind, path, movedTo }) => `${kind} ${path}${movedTo ? ` → ${movedTo}` : ""}`,
+      );
+      return ["Change these files?", ...files];
+    }
+    case "permission":
+      return ["Grant these permissions?", boundedJson(subject.permissions)];
     case "tool":
       return [`Use the tool ${subject.name}?`, boundedJson(subject.args)];
   }

@@ -4,8 +4,8 @@ import { isTerminal, messageOf, within } from "@codex-ag-ui/adapter/internal";
 import { Observable } from "rxjs";
 import { OPERATOR } from "../access/caller.ts";
 import { Refusal } from "../refusal.ts";
-import { Unclosed } from "../runs/unclosed.ts";
 import { MAX_EVENT } from "../store/events.ts";
+import { Unclosed } from "../store/unclosed.ts";
 import type { ServedAgent, ServedHooks } from "./served-agent.ts";
 
 const SILENCE_MS = 600_000;

@@ -60,7 +60,7 @@ export async function addWeb(app: Hono, settings: Settings): Promise<void> {
   let page = async (c: Context): Promise<Response> =>
     refuse(
       c,
-      new Refusal("not_found", 'The chat page has not been built. Run "npm run build". The API works without it.'),
+      new Refusal("not_found", 'The chat page has not been built. Run "npm run setup". The API works without it.'),
     );
   for (const file of files) {
     const name = path.relative(folder ?? "", file).replaceAll(path.sep, "/");

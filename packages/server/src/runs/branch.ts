@@ -1,5 +1,5 @@
 import type { Message, RunAgentInput } from "@ag-ui/core";
-import { isUserMessage } from "@codex-ag-ui/adapter/internal";
+import { isUserMessage, overlapOf } from "@codex-ag-ui/adapter/internal";
 import { isInstruction } from "../store/fold.ts";
 import { type Outline, outlineOf } from "../store/messages.ts";
 
@@ -38,26 +38,17 @@ export function branchOf(stored: Outline[], input: RunAgentInput, reserved: read
 
 /** `from`: where in the client's messages the new ones begin. */
 function fork(stored: Outline[], messages: Message[], { resume, forwardedProps }: RunAgentInput) {
-  const replace = forwardedProps?.bridge?.history === "replace";
-  const afresh = { kept: 0, omitted: 0, from: 0 };
-  const known = stored.filter(({ said }) => said !== undefined);
-  const places = new Map(known.map(({ id }, place) => [id, place]));
+  const known = stored.flatMap(({ id, said }, index) => (said === undefined ? [] : [{ id, digest: said, index }]));
   const users = messages.filter(isUserMessage);
-  const first = users[0];
-  if (!first || !users.some(({ id }) => places.has(id))) {
-    return replace && first ? afresh : { kept: stored.length, omitted: stored.length, from: 0 };
-  }
-  const offset = places.get(first.id);
-  if (offset === undefined || (replace && offset > 0)) return afresh;
+  const overlap = overlapOf(known, users, forwardedProps?.bridge?.history === "replace");
+  if (overlap === "replaces") return { kept: 0, omitted: 0, from: 0 };
+  if (overlap === "appends") return { kept: stored.length, omitted: stored.length, from: 0 };
 
-  const indexOf = (place: number) => (known[place] ? stored.indexOf(known[place]) : stored.length);
+  const { offset, count } = overlap;
+  const indexOf = (place: number) => known[place]?.index ?? stored.length;
   const omitted = offset === 0 ? 0 : indexOf(offset);
-  const differing = users.findIndex((user, index) => {
-    const other = known[offset + index];
-    return other?.id !== user.id || other.said !== outlineOf(user).said;
-  });
-  const firstNew = users[differing];
-  if (firstNew) return { kept: indexOf(offset + differing), omitted, from: messages.indexOf(firstNew) };
+  const firstNew = users[count];
+  if (firstNew) return { kept: indexOf(offset + count), omitted, from: messages.indexOf(firstNew) };
   const last = messages.findLast(
     ({ role, subagentRunId }) => !subagentRunId && role !== "reasoning" && role !== "activity",
   );

@@ -6,7 +6,7 @@ import { appendEvents, eventRow } from "../store/events.ts";
 import { checkpoint, readThread } from "../store/fold.ts";
 import type { Db, ThreadRow } from "../store/schema.ts";
 import { advanceThread, awaitedBy, resting } from "../store/threads.ts";
-import { Unclosed } from "./unclosed.ts";
+import { Unclosed } from "../store/unclosed.ts";
 
 const SERVER_LOST: Problem = {
   code: "server_lost",

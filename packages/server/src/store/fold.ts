@@ -2,11 +2,11 @@ import { type Event, EventType, type Message } from "@ag-ui/core";
 import type { ThreadDetail } from "@codex-ag-ui/adapter/client";
 import { Transcript } from "@codex-ag-ui/adapter/internal";
 import jsonPatch from "fast-json-patch";
-import { Unclosed } from "../runs/unclosed.ts";
 import { readEvents } from "./events.ts";
 import { appendMessages, dropMessages, readMessages, readOutline, replaceMessage } from "./messages.ts";
 import type { Db, ThreadRow } from "./schema.ts";
 import { advanceThread, awaitedBy, summaryOf } from "./threads.ts";
+import { Unclosed } from "./unclosed.ts";
 
 /** Instructions belong to the run that brings them, and are not part of the history. */
 export const isInstruction = ({ role }: Message) => role === "system" || role === "developer";

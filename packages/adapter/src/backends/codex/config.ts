@@ -4,6 +4,7 @@ import path from "node:path";
 import { parse } from "smol-toml";
 import { requireFolder } from "../../process/folder.ts";
 import { BridgeError, messageOf } from "../../turn/error.ts";
+import { isObject } from "../../turn/json.ts";
 import { codexEnvironment } from "./binary.ts";
 import type { CodexSettings } from "./options.ts";
 
@@ -48,14 +49,11 @@ export function profileOf(settings: CodexSettings): Overrides {
   }
 }
 
-export const isTable = (value: unknown): value is Record<string, unknown> =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
-
 function dotted(table: Record<string, unknown>, prefix = ""): Overrides {
   return Object.fromEntries(
     Object.entries(table).flatMap(([key, value]) => {
       // Codex splits a key at every dot, so a table with a dot in one of its keys has to stay whole.
-      const splits = isTable(value) && Object.keys(value).every((inner) => !inner.includes("."));
+      const splits = isObject(value) && Object.keys(value).every((inner) => !inner.includes("."));
       return splits ? Object.entries(dotted(value, `${prefix}${key}.`)) : [[prefix + key, value]];
     }),
   );

@@ -1,8 +1,9 @@
 // The model's own tool calls and what it was told of them, in the shared vocabulary.
+
 import { z } from "zod";
-import { isTable } from "../../backends/codex/config.ts";
 import type { PlanStep, ToolStatus } from "../../client/payloads.ts";
 import { relativeTo } from "../../tools/changes.ts";
+import { isObject } from "../../turn/json.ts";
 import { commandLine } from "./items.ts";
 import { changesIn } from "./patch.ts";
 import { type HistoryItem, joined, parseJson } from "./records.ts";
@@ -34,7 +35,7 @@ export function readCall(item: CallItem, cwd: string | undefined): Call {
 }
 
 function named(name: string, given: unknown, cwd: string | undefined): Call {
-  const args = isTable(given) ? given : { input: given };
+  const args = isObject(given) ? given : { input: given };
   const patch =
     name === "apply_patch"
       ? args.input

@@ -2,9 +2,9 @@ import { stat } from "node:fs/promises";
 import path from "node:path";
 import type { Event } from "@ag-ui/core";
 import { z } from "zod";
-import { isTable } from "../../backends/codex/config.ts";
 import type { TranslateOptions } from "../../to-ag-ui/operator.ts";
 import { BridgeError } from "../../turn/error.ts";
+import { isObject } from "../../turn/json.ts";
 import { fileChunks, readLines } from "../lines.ts";
 import { readAmong } from "../read.ts";
 import { readMeta, SessionFolder } from "./folder.ts";
@@ -67,7 +67,7 @@ export async function findSessions(home: string, idOrFile?: string): Promise<Ses
     const metas = await Promise.all(some.map(({ file }) => readMeta(file).catch(() => undefined)));
     for (const [index, { id, file }] of some.entries()) {
       const source = metas[index]?.source;
-      if (!isTable(source) || !("subagent" in source || "internal" in source))
+      if (!isObject(source) || !("subagent" in source || "internal" in source))
         sessions.push(await session(id, file, metas[index]));
     }
   }

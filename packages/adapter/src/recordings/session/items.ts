@@ -1,9 +1,10 @@
 // What a session file tells the UI, as the app-server would have sent it, so that one decoder serves both.
+
 import { fileURLToPath } from "node:url";
 import { join } from "shlex";
 import { z } from "zod";
 import { type ThreadItem, threadItem } from "../../backends/codex/app-server/protocol.ts";
-import { isTable } from "../../backends/codex/config.ts";
+import { isObject } from "../../turn/json.ts";
 
 type Fields = Record<string, unknown>;
 
@@ -15,7 +16,7 @@ const duration = z.object({ secs: z.number(), nanos: z.number() });
 /** An `event_msg` as an item, if it is about one. */
 export function itemOf(event: Fields): ThreadItem | undefined {
   const item = event.type === "item_completed" ? event.item : fromOlderEvent(event);
-  if (!isTable(item) || typeof item.type !== "string") return undefined;
+  if (!isObject(item) || typeof item.type !== "string") return undefined;
   const type = item.type.charAt(0).toLowerCase() + item.type.slice(1);
   const fields: Fields = {};
   for (const key in item) fields[camelCase(key)] = item[key];
@@ -61,7 +62,7 @@ function fromOlderEvent(event: Fields): Fields | undefined {
 function reshaped(item: Fields): Fields | undefined {
   switch (item.type) {
     case "UserMessage": {
-      const parts = Array.isArray(item.content) ? item.content.filter(isTable) : [];
+      const parts = Array.isArray(item.content) ? item.content.filter(isObject) : [];
       return { content: parts.map((part) => ({ ...part, url: part.image_url ?? undefined })) };
     }
     case "AgentMessage":
@@ -79,10 +80,10 @@ function reshaped(item: Fields): Fields | undefined {
       return { command: commandLine(item.command), cwd: pathOf(item.cwd), durationMs };
     }
     case "FileChange": {
-      const changes = Object.entries(isTable(item.changes) ? item.changes : {}).map(([path, change]) => ({
+      const changes = Object.entries(isObject(item.changes) ? item.changes : {}).map(([path, change]) => ({
         path,
         kind: change,
-        diff: isTable(change) ? (change.unified_diff ?? change.content ?? "") : "",
+        diff: isObject(change) ? (change.unified_diff ?? change.content ?? "") : "",
       }));
       return { changes };
     }

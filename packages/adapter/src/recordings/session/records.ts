@@ -2,9 +2,10 @@
 // 1. bare items of the model's history, after a header line;
 // 2. an envelope around each, with `event_msg` records that repeat the messages for the UI;
 // 3. the same, with the UI's records as `item_completed`, and with an `ordinal` on each line.
+
 import { z } from "zod";
-import { isTable } from "../../backends/codex/config.ts";
 import { count } from "../../turn/count.ts";
+import { isObject } from "../../turn/json.ts";
 
 const text = z.string();
 /** A field that Codex has changed, or may, must not cost the whole record. */
@@ -104,16 +105,16 @@ const isRolloutHeader = ({ id, timestamp }: Record<string, unknown>) =>
   typeof timestamp === "string" && /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/.test(String(id));
 
 export const isSessionRecord = (line: Record<string, unknown>): boolean =>
-  (ENVELOPES.has(line.type) && isTable(line.payload)) ||
+  (ENVELOPES.has(line.type) && isObject(line.payload)) ||
   line.record_type === "state" ||
   (line.type === "message" && Array.isArray(line.content) && !("model" in line)) ||
   isHeader(line);
 
 /** A line of any generation, as the later ones write it. */
 export function envelopeOf(line: unknown): Envelope | undefined {
-  if (!isTable(line)) return undefined;
+  if (!isObject(line)) return undefined;
   const { type, payload, timestamp, ordinal, metadata } = line;
-  if (isTable(payload)) return { type, payload, timestamp, ordinal, metadata };
+  if (isObject(payload)) return { type, payload, timestamp, ordinal, metadata };
   return { type: isHeader(line) ? "session_meta" : "response_item", payload: line, timestamp };
 }
 

@@ -1,10 +1,10 @@
 import type { ContentPart } from "@ag-ui/core";
 import { decodeItem } from "../../backends/codex/app-server/decode-item.ts";
 import type { ThreadItem } from "../../backends/codex/app-server/protocol.ts";
-import { isTable } from "../../backends/codex/config.ts";
 import { codexFailure } from "../../backends/codex/failure.ts";
 import type { TimedEvent } from "../../to-ag-ui/operator.ts";
 import type { Outcome, TurnEvent } from "../../turn/events.ts";
+import { isObject } from "../../turn/json.ts";
 import { itemOf } from "./items.ts";
 import { ownParts, Prompts } from "./prompts.ts";
 import { type Envelope, historyItem, joined, timeOf, type UiEvent, uiEvent } from "./records.ts";
@@ -39,7 +39,8 @@ export class SessionTurns {
     if (type === "event_msg") this.#fromUi(payload);
     else if (type === "compacted") this.#compacted(payload.message);
     // The summary that a compaction asks of the model is not an answer to the user.
-    else if (type === "response_item" && !(isTable(metadata) && metadata.compaction_output)) this.#fromHistory(payload);
+    else if (type === "response_item" && !(isObject(metadata) && metadata.compaction_output))
+      this.#fromHistory(payload);
     else if (type === "turn_context") {
       if (typeof payload.cwd === "string") this.cwd = payload.cwd;
       if (typeof payload.model === "string") this.meter.label = { ...this.meter.label, model: payload.model };
@@ -196,6 +197,6 @@ const failed = (error: { message: string; codex_error_info?: unknown }): Outcome
 
 /** A file names an error in snake_case, alone or as the key of its details. The app-server has it in camelCase. */
 function camelCase(info: unknown): unknown {
-  const name = isTable(info) ? Object.keys(info)[0] : info;
+  const name = isObject(info) ? Object.keys(info)[0] : info;
   return typeof name === "string" ? name.replace(/_(.)/g, (_, next: string) => next.toUpperCase()) : undefined;
 }

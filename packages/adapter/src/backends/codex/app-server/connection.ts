@@ -3,7 +3,7 @@ import manifest from "../../../../package.json" with { type: "json" };
 import { within } from "../../../process/deadline.ts";
 import type { Trace } from "../../../process/trace.ts";
 import { BridgeError, parseOrThrow } from "../../../turn/error.ts";
-import { isTable } from "../config.ts";
+import { isObject } from "../../../turn/json.ts";
 import { codexFailure } from "../failure.ts";
 import type { CodexSettings } from "../options.ts";
 import { results } from "./protocol.ts";
@@ -40,7 +40,7 @@ export class Connection {
     const onMessage = (message: unknown) => {
       this.#received++;
       trace?.("received", message);
-      if (isTable(message) && "id" in message && !("method" in message)) this.#pending.get(message.id)?.(message);
+      if (isObject(message) && "id" in message && !("method" in message)) this.#pending.get(message.id)?.(message);
       else receive(message);
     };
     this.#wire =
@@ -70,7 +70,7 @@ export class Connection {
     const response = await within(timeoutMs, answered, late);
     this.#pending.delete(id);
     if (response instanceof BridgeError) throw response;
-    if (isTable(response.error)) throw new RefusedError(`Codex refused ${method}: ${response.error.message}`);
+    if (isObject(response.error)) throw new RefusedError(`Codex refused ${method}: ${response.error.message}`);
     return parseOrThrow(result ?? z.custom<T>(), response.result, "backend_error", `Codex's answer to ${method}`);
   }
 

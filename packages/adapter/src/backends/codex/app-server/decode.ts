@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { RateLimit } from "../../../client/payloads.ts";
 import { type Decoder, type Outcome, type TurnEvent, warning } from "../../../turn/events.ts";
+import { isObject } from "../../../turn/json.ts";
 import { codexFailure } from "../failure.ts";
 import { ThreadDecoder } from "./decode-thread.ts";
 import {
@@ -135,7 +136,7 @@ export function rateLimits(
 }
 
 export function parseMessage(message: unknown): ServerNotification | ServerRequest | undefined {
-  const isRequest = typeof message === "object" && message !== null && "id" in message;
+  const isRequest = isObject(message) && "id" in message;
   return (isRequest ? serverRequest : serverNotification).safeParse(message).data;
 }
 

@@ -1,9 +1,10 @@
 // Frontend tools as Codex's `dynamicTools`. Codex fixes those when a thread starts, and frontends change theirs as
 // components mount. So the tools known at the start are declared, and one dispatcher reaches all that come later.
+
 import type { Tool } from "@ag-ui/core";
 import { z } from "zod";
 import { digest } from "../../../turn/digest.ts";
-import { isTable } from "../config.ts";
+import { isObject } from "../../../turn/json.ts";
 
 /** Keeps the tools apart from Codex's own, whatever their names. */
 export const NAMESPACE = "app";
@@ -63,7 +64,7 @@ export function wireName(name: string): string {
 
 function specOf({ name, description, parameters }: Tool) {
   const known = wireName(name) === name ? description : `(${JSON.stringify(name)}) ${description}`;
-  const inputSchema = { type: "object", properties: {}, ...(isTable(parameters) && parameters) };
+  const inputSchema = { type: "object", properties: {}, ...(isObject(parameters) && parameters) };
   return { type: "function", name: wireName(name), description: known, inputSchema };
 }
 

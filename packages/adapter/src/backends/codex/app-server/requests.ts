@@ -1,10 +1,11 @@
 // What Codex asks of its client, in both directions: its request as ours, and our answer as its response.
+
 import { z } from "zod";
-import type { ApplyPatchArgs, ApprovalSubject, ShellArgs } from "../../../client/payloads.ts";
-import { bareCommand, mcpToolName } from "../../../tools/action.ts";
+import type { ApplyPatchArgs, ShellArgs } from "../../../client/payloads.ts";
+import { approvalOf, bareCommand, mcpToolName } from "../../../tools/action.ts";
 import type { Answer, Request, TurnEvent, TurnEventOf } from "../../../turn/events.ts";
+import { isObject } from "../../../turn/json.ts";
 import { dataUrl } from "../../../turn/prompt.ts";
-import { isTable } from "../config.ts";
 import type { ServerRequest } from "./protocol.ts";
 
 /** The tool calls that have started and not finished, by item id. An approval often says no more than that id. */
@@ -30,37 +31,20 @@ export function decodeRequest(asked: ServerRequest, open: OpenTools): TurnEvent[
 }
 
 function toRequest({ method, params }: ServerRequest, open: OpenTools): Request {
-  const approval = (
-    question: string,
-    subject: ApprovalSubject,
-    { itemId, reason }: { itemId?: string; reason?: string | null },
-  ): Request => ({
-    kind: "approval",
-    message: reason ? `${question}\n${reason}` : question,
-    subject,
-    toolCallId: itemId,
-  });
   switch (method) {
     case "item/commandExecution/requestApproval": {
       const started = open.get(params.itemId)?.args as ShellArgs | undefined;
       const command = params.command ? bareCommand(params.command) : (started?.command ?? "");
-      const permissions = params.additionalPermissions ?? params.networkApprovalContext ?? undefined;
-      const question = `Run this command${permissions ? `, with access to ${JSON.stringify(present(permissions))}` : ""}?\n${command}`;
-      return approval(question, { kind: "command", command, cwd: params.cwd ?? started?.cwd, permissions }, params);
+      const permissions = present(params.additionalPermissions ?? params.networkApprovalContext ?? undefined);
+      const cwd = params.cwd ?? started?.cwd;
+      return approvalOf({ kind: "command", command, cwd, permissions }, params.itemId, params.reason);
     }
     case "item/fileChange/requestApproval": {
       const changes = (open.get(params.itemId)?.args as Partial<ApplyPatchArgs> | undefined)?.changes ?? [];
-      const files = changes.map(({ kind, path, movedTo }) => `${kind} ${path}${movedTo ? ` → ${movedTo}` : ""}`);
-      return approval(["Change these files?", ...files].join("\n"), { kind: "file_change", changes }, params);
+      return approvalOf({ kind: "file_change", changes }, params.itemId, params.reason);
     }
-    case "item/permissions/requestApproval": {
-      const permissions = present(params.permissions);
-      return approval(
-        `Grant these permissions?\n${JSON.stringify(permissions)}`,
-        { kind: "permission", permissions },
-        params,
-      );
-    }
+    case "item/permissions/requestApproval":
+      return approvalOf({ kind: "permission", permissions: present(params.permissions) }, params.itemId, params.reason);
     case "item/tool/requestUserInput": {
       const message = params.questions.map(({ question }) => question).join("\n");
       return { kind: "input", message, schema: questionSchema(params), about: { kind: "question" } };
@@ -78,11 +62,8 @@ function toRequest({ method, params }: ServerRequest, open: OpenTools): Request 
           message.includes(`"${name.slice(mcpToolName(server, "").length)}"`) &&
           JSON.stringify(its ?? {}) === JSON.stringify(args),
       );
-      return approval(
-        message,
-        { kind: "tool", name: call?.name ?? `${server}: ${message}`, args },
-        { itemId: call?.id },
-      );
+      const subject = { kind: "tool" as const, name: call?.name ?? `${server}: ${message}`, args };
+      return { kind: "approval", message, subject, toolCallId: call?.id };
     }
     case "item/tool/call":
       return { kind: "tool", name: params.tool, args: params.arguments };
@@ -141,7 +122,7 @@ function questionSchema({ questions }: Params<"item/tool/requestUserInput">) {
 
 /** Without the `null`s that Codex writes for whatever it does not ask for. */
 function present(value: unknown): unknown {
-  if (!isTable(value)) return value;
+  if (!isObject(value)) return value;
   return Object.fromEntries(
     Object.entries(value).flatMap(([key, entry]) => (entry === null ? [] : [[key, present(entry)]])),
   );

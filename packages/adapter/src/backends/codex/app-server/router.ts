@@ -1,5 +1,5 @@
 import { SkippedLine } from "../../../process/json-lines.ts";
-import { isTable } from "../config.ts";
+import { isObject } from "../../../turn/json.ts";
 import { parseMessage, threadIdOf } from "./decode.ts";
 import type { LoadedThread } from "./loaded-thread.ts";
 import type { ServerNotification, ServerRequest } from "./protocol.ts";
@@ -38,9 +38,9 @@ export class Router {
 
   route(raw: unknown): void {
     const message = parseMessage(raw);
-    const params = isTable(raw) && isTable(raw.params) ? raw.params : undefined;
+    const params = isObject(raw) && isObject(raw.params) ? raw.params : undefined;
     const threadId = message ? threadIdOf(message) : params?.threadId;
-    if (!message && isTable(raw) && "id" in raw) {
+    if (!message && isObject(raw) && "id" in raw) {
       // An unanswered request would hang its turn.
       this.#send({ id: raw.id, error: { code: -32601, message: `codex-ag-ui does not handle ${raw.method}.` } });
     }

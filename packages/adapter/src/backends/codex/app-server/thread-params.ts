@@ -1,4 +1,5 @@
-import { foldersOf, isTable, type Overrides, overridesOf, profileOf } from "../config.ts";
+import { isObject } from "../../../turn/json.ts";
+import { foldersOf, type Overrides, overridesOf, profileOf } from "../config.ts";
 import type { CodexSettings } from "../options.ts";
 import type { Connection } from "./connection.ts";
 import { NAMESPACE } from "./dynamic-tools.ts";
@@ -41,7 +42,7 @@ export async function threadParams(settings: CodexSettings, connection: Connecti
   const { config: inherited } = await connection.request("config/read", { cwd }, results.config);
   const skills = await connection.request("skills/list", { cwds: cwd ? [cwd] : [], forceReload: true }, results.skills);
   const servers = new Set([
-    ...Object.keys(isTable(inherited.mcp_servers) ? inherited.mcp_servers : {}),
+    ...Object.keys(isObject(inherited.mcp_servers) ? inherited.mcp_servers : {}),
     ...Object.keys(config).flatMap((key) => /^mcp_servers\.([^.]+)\./.exec(key)?.[1] ?? []),
   ]);
   const closed: Overrides = {

@@ -3,7 +3,8 @@ import path from "node:path";
 import type { ReviewTarget } from "../../../client/payloads.ts";
 import type { TurnRequest } from "../../../turn/backend.ts";
 import type { Part } from "../../../turn/events.ts";
-import { foldersOf, isTable, overridesOf } from "../config.ts";
+import { isObject } from "../../../turn/json.ts";
+import { foldersOf, overridesOf } from "../config.ts";
 import type { CodexSettings } from "../options.ts";
 
 /** The command line of one turn. Images and a schema go in files, which are written to the folder that `scratch` gives. */
@@ -57,6 +58,6 @@ function reviewFlag(target: ReviewTarget): string {
 /** One inline TOML value. TOML reads JSON's strings, numbers and booleans as they are. */
 function toToml(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(toToml).join(", ")}]`;
-  if (!isTable(value)) return JSON.stringify(value);
+  if (!isObject(value)) return JSON.stringify(value);
   return `{${Object.entries(value).map(([key, entry]) => `${JSON.stringify(key)} = ${toToml(entry)}`)}}`;
 }

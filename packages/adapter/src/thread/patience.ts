@@ -1,0 +1,45 @@
+import type { Outcome, TurnEvent } from "../turn/events.ts";
+import type { AgentSettings } from "./settings.ts";
+
+/** Times a turn's waits: the backend's silence while it runs, and the client's while it is parked. */
+export class Patience {
+  readonly #settings: AgentSettings;
+  readonly #stop: (outcome?: Outcome) => void;
+  #wait: { on: "backend" | "client"; timer: NodeJS.Timeout } | undefined;
+  /** Codex retries an unreachable model for ever, so talk of retries is no sign of progress. */
+  #retrying: string | undefined;
+
+  constructor(settings: AgentSettings, stop: (outcome?: Outcome) => void) {
+    this.#settings = settings;
+    this.#stop = stop;
+  }
+
+  /** `blame` says, once the time is up, who has kept the turn waiting. */
+  awaitBackend(blame: () => string): void {
+    const { idleTimeoutMs } = this.#settings;
+    this.end();
+    const timer = setTimeout(() => {
+      const message = `${blame()} for ${idleTimeoutMs} ms, so the turn was stopped. Try again, or raise idleTimeoutMs.`;
+      this.#stop({ status: "failed", code: "backend_timeout", message: [message, this.#retrying].join("\n").trim() });
+    }, idleTimeoutMs);
+    this.#wait = { on: "backend", timer };
+  }
+
+  /** Stopping leaves every approval ungranted. The link tells the next run what became of them. */
+  awaitClient(): void {
+    this.end();
+    this.#wait = { on: "client", timer: setTimeout(() => this.#stop(), this.#settings.answerTimeoutMs).unref() };
+  }
+
+  hear(event: TurnEvent): void {
+    if (event.type === "notice" && event.kind === "retry") this.#retrying = event.message;
+    else if (event.type !== "raw" && event.type !== "metadata" && event.type !== "text-discarded")
+      this.#retrying = undefined;
+    if (this.#wait?.on === "backend" && this.#retrying === undefined) this.#wait.timer.refresh();
+  }
+
+  end(): void {
+    clearTimeout(this.#wait?.timer);
+    this.#wait = undefined;
+  }
+}
