@@ -4,7 +4,7 @@ import { claudeToAgUi } from "@codex-ag-ui/adapter";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { from, lastValueFrom, toArray } from "rxjs";
 import { expect, test } from "vitest";
-import { answer, ask, bridge, run, toolMessage } from "../support/chat.ts";
+import { answer, ask, bridge, run, toolMessage, userMessage } from "../support/chat.ts";
 import { wholeText } from "../support/codex.ts";
 import { uniqueSleep } from "../support/processes.ts";
 import { digestOf } from "../support/stream.ts";
@@ -125,6 +125,25 @@ test("plan mode proposes a plan, and only the next run leaves it", async () => {
   model.enqueue(step.patch("*** Add File: done.txt\n+yes"), step.say("Done."));
   await ask(agent, "Do it");
   expect(existsSync(path.join(cwd, "done.txt"))).toBe(true);
+});
+
+test("plan mode lifts no approval policy", async () => {
+  const { agent, newAgent, model, cwd } = await real("claude");
+  model.enqueue(step.shell("touch ran"), step.say("Denied."));
+  expect((await ask(agent, "Prepare", bridge({ mode: "plan" }))).outcome).toBe("interrupt");
+  await answer(agent, { approved: false });
+  expect(existsSync(path.join(cwd, "ran"))).toBe(false);
+  const silent = newAgent({ permissionMode: "dontAsk" });
+  expect((await ask(silent, "Prepare", bridge({ mode: "plan" }))).outcome).toBe("unsupported");
+});
+
+test("a message that steers a turn as it starts is told once", async () => {
+  const { agent, model } = await real("claude");
+  model.script = () => step.say("Yes.");
+  const onEvent = ({ type }) => type === "RUN_STARTED" && agent.steer(userMessage("Use French"));
+  await ask(agent, "Begin", { onEvent });
+  await ask(agent, "Go on");
+  expect(timesSeen(model.requests.at(-1), "Use French")).toBe(1);
 });
 
 test("a message is never a command of its own, nor an order to read a file", async () => {

@@ -21,6 +21,8 @@ describe.each(["claude", "gemini", "acp"])("%s", (name) => {
       expect(await agent.check()).toEqual({ ready: false, problem });
       expect((await ask(agent, "Hello")).terminal).toMatchObject(problem);
     }
+    writeFileSync(path.join(cwd, "planted"), "#!/bin/sh\necho 1.0", { mode: 0o755 });
+    expect((await newAgent({ binary: "./planted" }).check()).problem.code).toBe("binary_not_found");
     expect(() => newAgent({ modle: "x" })).toThrow(/modle/);
   });
 

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { describe, expect, test } from "vitest";
 import { answer, ask, bridge, cancelled, resolved, run, userMessage } from "../support/chat.ts";
-import { newThread, SHOP, servedCodex, TOOL_STYLES, wholeText } from "../support/codex.ts";
+import { dialogue, newThread, SHOP, servedCodex, TOOL_STYLES, wholeText } from "../support/codex.ts";
 import { codexProcess, crashCodex } from "../support/processes.ts";
 
 /** Writes outside the workspace, which only an approval allows. */
@@ -255,6 +255,13 @@ describe("a resume that is", () => {
     const reply = await ask(client, "Something else", { resume: cancelled(interrupts) });
     expect(reply).toMatchObject({ outcome: "success", results: [{ toolCallId: call.id, status: "declined" }] });
     expect([model.requests.at(-1).prompt, timesRun(cwd, "a")]).toEqual(["Something else", 0]);
+  });
+
+  test("cancelled and comes with an edit of the prompt answers the edit", async () => {
+    const { client, model, cwd, interrupts } = await parked();
+    client.setMessages([{ ...client.messages[0], content: "Edited" }]);
+    expect((await run(client, { resume: cancelled(interrupts) })).outcome).toBe("success");
+    expect([dialogue(model.requests.at(-1)), timesRun(cwd, "a")]).toEqual([["Edited"], 0]);
   });
 
   test("resolved and comes with a new message does both", async () => {

@@ -4,7 +4,7 @@ import { setTimeout as pause } from "node:timers/promises";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { describe, expect, test } from "vitest";
 import { ask } from "../support/chat.ts";
-import { dialogue, faulty, realCodex, TRANSPORTS } from "../support/codex.ts";
+import { dialogue, faulty, newThread, realCodex, TRANSPORTS } from "../support/codex.ts";
 import { codexProcess, processesOf, uniqueSleep } from "../support/processes.ts";
 
 const script = () => step.say("Here.");
@@ -128,9 +128,19 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
     await expect.poll(sleep.isRunning).toBe(true);
     await agent.close();
     expect((await running).outcome).toBe("agent_closed");
+    expect((await agent.check()).problem.code).toBe("agent_closed");
     await expect.poll(() => processesOf(home)).toEqual([]);
     expect((await ask(agent, "Hi")).outcome).toBe("agent_closed");
   });
+});
+
+test("another thread's work is no sign of a stalled one's progress", async () => {
+  const script = ({ prompt }) => (prompt === "Hang" ? step.wait() : step.say("Here."));
+  const { agent } = await realCodex({ script, idleTimeoutMs: 5000 });
+  let stalled;
+  void ask(agent, "Hang").then((reply) => (stalled = reply));
+  for (const neighbour = newThread(agent); !stalled; await pause(500)) await ask(neighbour, "Hi");
+  expect(stalled.outcome).toBe("backend_timeout");
 });
 
 test("a model that cannot be reached is retried only until the idle timeout", async () => {

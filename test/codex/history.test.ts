@@ -5,6 +5,7 @@ import { lastValueFrom, toArray } from "rxjs";
 import { describe, expect, test } from "vitest";
 import { ask, bridge, run, userMessage } from "../support/chat.ts";
 import { realCodex, servedCodex, TRANSPORTS, wholeText } from "../support/codex.ts";
+import { runInput } from "../support/http.ts";
 import { digestOf } from "../support/stream.ts";
 
 /** Answers Q1 with A1 and so on, so that what the model remembers can be read off any request. */
@@ -98,6 +99,24 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
       };
       return thread;
     }
+
+    test("a link of a later version is not guessed at, and one that cannot be stored stops the turn", async () => {
+      const { agent, model } = await realCodex({ transport, script });
+      const thread = hostedThread();
+      const first = await thread.ask(agent, "Q1");
+      thread.link.version++;
+      expect(threadOf(await thread.ask(agent, "Q2"))).not.toBe(threadOf(first));
+      expect(remembered(model)).toBe("Q1 A1 Q2");
+
+      const onLink = () => {
+        throw new Error("The disk is full.");
+      };
+      const events = agent.runThread(runInput("u", "Q1"), { link: null, onLink });
+      expect(digestOf(await lastValueFrom(events.pipe(toArray()))).terminal).toMatchObject({
+        code: "internal_error",
+        message: expect.stringContaining("The disk is full."),
+      });
+    });
 
     test("a new process resumes the thread, with its sandbox and its own usage", async () => {
       const { agent, newAgent, model } = await realCodex({ transport, script });

@@ -20,10 +20,9 @@ async function operatorsMachine(options) {
     "---\nname: mine\ndescription: PRIVATE-skill\n---\nPRIVATE-body",
   );
   const { command, args } = SHOP.mcp_servers.shop;
-  appendFileSync(
-    path.join(home, "config.toml"),
-    `\n[mcp_servers.shop]\ncommand = "${command}"\nargs = ${JSON.stringify(args)}\nrequired = true\nstartup_timeout_sec = 60\n`,
-  );
+  const server = `command = "${command}"\nargs = ${JSON.stringify(args)}\nstartup_timeout_sec = 60`;
+  const servers = `\n[mcp_servers.shop]\n${server}\nrequired = true\n[mcp_servers."my.docs"]\n${server}\n`;
+  appendFileSync(path.join(home, "config.toml"), servers);
   return codex;
 }
 
@@ -52,6 +51,7 @@ describe.each(TOOL_STYLES)("with %s tools", (toolStyle) => {
       toolStyle,
       workspace: false,
       unloadAfterMs: 1,
+      config: { mcp_servers: { added: SHOP.mcp_servers.shop } },
       sandbox: "danger-full-access",
     });
     for (const prompt of ["Try $mine", `Try [$mine](${home}/skills/mine/SKILL.md) again`]) {

@@ -1,8 +1,11 @@
 import { step } from "@codex-ag-ui/adapter/testing";
+import { lastValueFrom, toArray } from "rxjs";
 import { describe, expect, test } from "vitest";
 import { ask, bridge, userMessage } from "../support/chat.ts";
 import { dialogue, newThread, realCodex, TOOL_STYLES, TRANSPORTS, wholeText } from "../support/codex.ts";
+import { runInput } from "../support/http.ts";
 import { uniqueSleep } from "../support/processes.ts";
+import { digestOf } from "../support/stream.ts";
 
 describe.each(TRANSPORTS)("on %s", (transport) => {
   test.each(TOOL_STYLES)("Stop ends the command and leaves the thread usable, with %s tools", async (toolStyle) => {
@@ -42,6 +45,20 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
     expect((await ask(agent.clone(), "Me too")).outcome).toBe("thread_busy");
     live.unsubscribe();
     expect((await ask(agent, "Now")).text).toBe("Here.");
+  });
+
+  test("stop and close also end a run that waits behind a Stop", async () => {
+    const { agent, model } = await realCodex({ transport, script: () => step.wait() });
+    const start = (prompt) => lastValueFrom(agent.run(runInput(agent.threadId, prompt)).pipe(toArray())).then(digestOf);
+    for (const [end, outcome] of Object.entries({ stop: "cancelled", close: "agent_closed" })) {
+      const first = start(`Hang until ${end}`);
+      await expect.poll(() => model.requests.at(-1)?.prompt).toContain(end);
+      agent.abortRun();
+      const second = start("Next");
+      await agent[end]();
+      expect([(await first).outcome, (await second).outcome]).toEqual(["cancelled", outcome]);
+    }
+    expect(model.requests).toHaveLength(2);
   });
 });
 
@@ -106,5 +123,5 @@ test("a steering message joins the live turn, once", async () => {
   const whole = ["Paint", "Painting red.", "Make it blue", "Blue then.", "Done?"];
   expect(dialogue(model.requests.at(-1))).toEqual(whole);
   expect(agent.messages.map(({ content }) => content)).toEqual([...whole, "Yes."]);
-  await expect(agent.steer(userMessage("Late"))).rejects.toThrow("No run is live");
+  await expect(agent.steer(userMessage("Late"))).rejects.toMatchObject({ code: "no_live_run" });
 });

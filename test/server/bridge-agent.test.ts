@@ -6,7 +6,7 @@ import { httpClient, said } from "../support/http.ts";
 import { uniqueSleep } from "../support/processes.ts";
 import { Puppet } from "../support/puppet.ts";
 import { heldReply, sharedCodex } from "../support/served-codex.ts";
-import { JWT_SECRET, startServer, visitorToken } from "../support/server.ts";
+import { JWT_SECRET, listen, startServer, visitorToken } from "../support/server.ts";
 import { digestOf } from "../support/stream.ts";
 
 const { agent: codex, model } = await sharedCodex();
@@ -147,6 +147,13 @@ test("steers, changes agent between runs, and reaches the other routes", async (
   await client.deleteThread(client.threadId);
   await expect(client.readThread()).rejects.toMatchObject({ status: 404, code: "thread_not_found" });
   expect((await httpClient(url).json("GET", "/threads?archived=true")).body.threads).toEqual([]);
+});
+
+test("a page in the server's place is reported, and not asked again", async () => {
+  let requests = 0;
+  const { url } = await listen(() => ++requests && new Response("<h1>Log in</h1>"));
+  await expect(ask(new BridgeAgent({ url }), "Hi")).rejects.toThrow("not an event stream");
+  expect(requests).toBe(1);
 });
 
 test("asks once for a fresh token when the server refuses one", async () => {

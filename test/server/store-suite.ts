@@ -193,6 +193,16 @@ export async function storeSuite(storeOptions) {
       expect(dialogue(model.requests.at(-1))).toEqual(["New"]);
     });
 
+    test("deleting an idle thread ends the command that it left running", async () => {
+      const sleep = uniqueSleep();
+      const input = runInput(randomUUID(), "Start a server");
+      model.enqueue(step.shell(sleep.command, { yieldMs: 250 }), step.say("Started."));
+      await api.run(input);
+      await expect.poll(sleep.isRunning).toBe(true);
+      await api.json("DELETE", `/threads/${input.threadId}`);
+      await expect.poll(sleep.isRunning).toBe(false);
+    });
+
     test("two visitors find nothing of each other's on any route, even under one thread id", async () => {
       const [ann, bob] = [await visitor(), await visitor()];
       const input = runInput("main", "Ann's secret");

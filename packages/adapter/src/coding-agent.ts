@@ -1,15 +1,15 @@
 import { AbstractAgent } from "@ag-ui/client";
 import type { AgentCapabilities, BaseEvent, Event, RunAgentInput, UserMessage } from "@ag-ui/core";
 import { defer, finalize, type Observable } from "rxjs";
-import { z } from "zod";
 import type { Model } from "./client/payloads.ts";
-import { type AgentOptions, agentOptions } from "./thread/settings.ts";
+import { type AgentOptions, agentOptions } from "./options.ts";
+import type { ThreadLink } from "./thread/link.ts";
 import { STATE_TOOL } from "./thread/shared-state.ts";
-import type { RunHooks } from "./thread/thread.ts";
+import { noLiveRun, type RunHooks } from "./thread/thread.ts";
 import { Threads } from "./thread/threads.ts";
-import { scrub } from "./to-ag-ui/scrub.ts";
 import type { Backend } from "./turn/backend.ts";
 import { BridgeError, type Failure, parseOrThrow, toFailure } from "./turn/error.ts";
+import { scrub } from "./turn/scrub.ts";
 
 export type Readiness = { ready: true; version?: string; warning?: string } | { ready: false; problem: Failure };
 
@@ -27,6 +27,7 @@ export abstract class CodingAgent extends AbstractAgent {
     this.threads = new Threads(backend, parseOrThrow(agentOptions, options, "invalid_config", "options"));
   }
 
+  /** In place of `instanceof`. */
   static is(value: object): value is CodingAgent {
     return BRAND in value;
   }
@@ -54,7 +55,7 @@ export abstract class CodingAgent extends AbstractAgent {
   }
 
   /** `run` for a host that stores threads or serves several users. */
-  runThread(input: RunAgentInput, hooks: RunHooks): Observable<Event> {
+  runThread(input: RunAgentInput, hooks: RunHooks = {}): Observable<Event> {
     return this.threads.run(input, hooks);
   }
 
@@ -64,7 +65,7 @@ export abstract class CodingAgent extends AbstractAgent {
     if (!capabilities.custom.bridge.steer)
       throw new BridgeError("unsupported", `This ${name} agent cannot be steered.`);
     const thread = this.threads.find(key);
-    if (!thread) throw new BridgeError("invalid_input", "No run is live on this thread. Start one.");
+    if (!thread) throw noLiveRun();
     await thread.steer(message);
   }
 
@@ -78,16 +79,16 @@ export abstract class CodingAgent extends AbstractAgent {
     await this.threads.find(key)?.stop();
   }
 
-  /** Stops a thread's turn and frees what the thread holds in memory. Its next run seeds it from the transcript. */
-  forget(key = this.threadId): Promise<void> {
-    return this.threads.forget(key);
+  /** Stops a thread's turn and frees what the thread holds in memory. A host passes the link that it has stored. */
+  forget(key = this.threadId, link?: ThreadLink | null): Promise<void> {
+    return this.threads.forget(key, link);
   }
 
   /** Tells whether a run could start now, and what to do if not. */
   async check(): Promise<Readiness> {
     const { backend } = this.threads;
     try {
-      return { ready: true, ...(await backend.check()) };
+      return { ready: true, ...(await this.threads.check()) };
     } catch (error) {
       const { code, message } = toFailure(error);
       return { ready: false, problem: { code, message: scrub(message, backend.secrets) } };
@@ -110,22 +111,3 @@ export abstract class CodingAgent extends AbstractAgent {
 }
 
 Object.defineProperty(CodingAgent.prototype, BRAND, { value: true });
-
-const anything = z.unknown().optional();
-const sharedOptions = {
-  ...agentOptions.shape,
-  ...{
-    agentId: anything,
-    description: anything,
-    threadId: anything,
-    initialMessages: anything,
-    initialState: anything,
-  },
-  ...{ debug: anything, maxEnforcedEntries: anything },
-};
-
-/** Checks a backend's options, beside those of every agent. A misspelt name is refused, not ignored. */
-export function readOptions<Schema extends z.ZodObject>(schema: Schema, options: unknown): z.output<Schema> {
-  parseOrThrow(z.strictObject({ ...sharedOptions, ...schema.shape }), options, "invalid_config", "options");
-  return parseOrThrow(schema, options, "invalid_config", "options") as z.output<Schema>;
-}

@@ -14,13 +14,13 @@ export { GeminiAgent } from "./backends/gemini/agent.ts";
 export type { GeminiAgentOptions } from "./backends/gemini/options.ts";
 export type * from "./client/payloads.ts";
 export { CodingAgent, type Readiness } from "./coding-agent.ts";
-export { jsonLines } from "./process/json-lines.ts";
+export type { AgentOptions, ApprovalCallback, ApprovalRequest } from "./options.ts";
+export { jsonLines, SkippedLine } from "./process/json-lines.ts";
 export { readRecording } from "./recordings/read.ts";
 export type { ThreadLink } from "./thread/link.ts";
-export type { AgentOptions, ApprovalCallback, ApprovalRequest } from "./thread/settings.ts";
 export type { RunHooks } from "./thread/thread.ts";
 export type { TranslateOptions } from "./to-ag-ui/operator.ts";
-export { BridgeError } from "./turn/error.ts";
+export { BridgeError, type Failure } from "./turn/error.ts";
 
 /** Turns what `codex app-server` sends, one parsed message at a time, into AG-UI events. */
 export const appServerToAgUi = translator("codex-app-server", appServerDecoder);

@@ -5,7 +5,7 @@ import type { Problem } from "./routes.ts";
 export type TokenSource =
   string | ((options: { refresh: boolean }) => string | undefined | Promise<string | undefined>);
 
-export type Endpoint = Pick<HttpAgent, "url" | "headers" | "fetch"> & { token?: TokenSource };
+type Endpoint = Pick<HttpAgent, "url" | "headers" | "fetch"> & { token?: TokenSource };
 
 /** The server, or a proxy before it, has answered with an error. */
 export class RefusalError extends Error implements Problem {

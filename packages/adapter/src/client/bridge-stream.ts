@@ -33,16 +33,24 @@ export async function readRun({ open, lastEventId, signal, onEvent, onConnection
       silence = setTimeout(drop, SILENCE_MS);
     };
     const parser = createParser({
+      onComment() {
+        failures = 0;
+      },
       onEvent({ id, data }) {
         if (ended) return;
         const event: Event = JSON.parse(data);
+        failures = 0;
         lastEventId = id ?? lastEventId;
         ended = event.type === EventType.RUN_FINISHED || event.type === EventType.RUN_ERROR;
         onEvent(event);
       },
     });
     try {
-      const { body } = await open(lastEventId, connection.signal);
+      const { body, headers, status } = await open(lastEventId, connection.signal);
+      if (!headers.get("content-type")?.startsWith("text/event-stream")) {
+        const message = "The answer is not an event stream. Check the URL, and any proxy before the server.";
+        throw new RefusalError(status, { code: "http_error", message });
+      }
       onConnection("connected");
       const reader = body?.getReader();
       const decoder = new TextDecoder();
@@ -50,7 +58,6 @@ export async function readRun({ open, lastEventId, signal, onEvent, onConnection
         expectMore();
         const { done, value } = await reader.read();
         if (done) break;
-        failures = 0;
         parser.feed(decoder.decode(value, { stream: true }));
       }
       if (ended) return;

@@ -1,4 +1,5 @@
 export { BridgeAgent, type BridgeAgentConfig } from "./bridge-agent.ts";
-export { RefusalError } from "./bridge-request.ts";
+export { RefusalError, type TokenSource } from "./bridge-request.ts";
+export type { ConnectionState } from "./bridge-stream.ts";
 export type * from "./payloads.ts";
 export type * from "./routes.ts";

@@ -10,6 +10,7 @@ export interface ToolResult {
 
 export interface ShellArgs {
   command: string;
+  /** As the agent gives it. Codex's is absolute. */
   cwd?: string;
 }
 
@@ -130,7 +131,7 @@ export interface Model {
   isDefault: boolean;
 }
 
-/** The `code` of a RUN_ERROR that comes from the adapter. */
+/** The `code` of a RUN_ERROR that comes from the adapter, or of a `BridgeError`. Later versions may add to it. */
 export type ErrorCode =
   | "binary_not_found"
   | "not_logged_in"
@@ -140,6 +141,7 @@ export type ErrorCode =
   | "input_too_large"
   | "unsupported"
   | "thread_busy"
+  | "no_live_run"
   | "interrupt_pending"
   | "interrupt_unknown"
   | "interrupt_expired"

@@ -1,20 +1,28 @@
 import { z } from "zod";
+import type { AgentOptions, ShapeOf } from "../options.ts";
 
 /** The options of every agent that starts a program. */
-export const processOptions = z.object({
+export interface ProcessOptions extends AgentOptions {
   /** The program to run. */
-  binary: z.string().min(1).optional(),
+  binary?: string;
   /** The folder that the agent works in. Default: the current one. */
-  cwd: z.string().min(1).optional(),
+  cwd?: string;
   /** Variables to add to the agent's environment. `undefined` removes one. */
-  env: z.record(z.string(), z.string().optional()).optional(),
+  env?: Record<string, string | undefined>;
   /** `false` passes on only `PATH`, the locale and what Windows needs, besides `env`. */
-  inheritEnv: z.boolean().optional(),
+  inheritEnv?: boolean;
   /** A file to which all traffic with the program is appended. */
-  trace: z.string().min(1).optional(),
-});
+  trace?: string;
+}
 
-export type ProcessOptions = z.infer<typeof processOptions>;
+export const processOptions = z.object({
+  binary: z.string().min(1).optional(),
+  cwd: z.string().min(1).optional(),
+  env: z.record(z.string(), z.string().optional()).optional(),
+  inheritEnv: z.boolean().optional(),
+  trace: z.string().min(1).optional(),
+} satisfies ShapeOf<ProcessOptions, AgentOptions>);
+
 export type Environment = Record<string, string>;
 
 const ESSENTIAL = /^(PATH|PATHEXT|LANG|LC_\w+|TMPDIR|TEMP|TMP|SYSTEMROOT|COMSPEC)$/i;

@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import type { Socket } from "node:net";
+import path from "node:path";
 import type { Readable, Writable } from "node:stream";
 import { stripVTControlCharacters } from "node:util";
 import { execa } from "execa";
@@ -11,7 +12,7 @@ import type { Trace } from "./trace.ts";
 
 const STDERR_KEPT = 4000;
 
-export interface Launch {
+interface Launch {
   /** For messages: "Codex". */
   name: string;
   /** What to do when the program is missing. */
@@ -46,7 +47,8 @@ export interface Child {
  */
 export function launch({ name, remedy, file, args, cwd, env, trace }: Launch): Child {
   const mark = randomUUID();
-  const child = execa(file, args, {
+  // A relative path would otherwise lead into the workspace, where the agent may write.
+  const child = execa(path.basename(file) === file ? file : path.resolve(file), args, {
     cwd,
     env: { ...env, [MARK]: mark },
     extendEnv: false,

@@ -1,20 +1,25 @@
 import { text } from "node:stream/consumers";
 import { z } from "zod";
+import type { ShapeOf } from "../options.ts";
 import { within } from "../process/deadline.ts";
-import { environmentFor, processOptions } from "../process/environment.ts";
+import { environmentFor, type ProcessOptions, processOptions } from "../process/environment.ts";
 import { requireFolder } from "../process/folder.ts";
 import { JsonLineReader } from "../process/json-lines.ts";
 import { type Child, type Exit, launch } from "../process/launch.ts";
 import { openTrace, type Trace } from "../process/trace.ts";
-import { secretsIn } from "../to-ag-ui/scrub.ts";
 import { BridgeError } from "../turn/error.ts";
+import { secretsIn } from "../turn/scrub.ts";
 
 const CHECK_MS = 60_000;
 
-export const programOptions = processOptions.extend({
+export interface ProgramOptions extends ProcessOptions {
   /** More arguments for the program. */
+  args?: string[];
+}
+
+export const programOptions = processOptions.extend({
   args: z.array(z.string()).default([]),
-});
+} satisfies ShapeOf<ProgramOptions, ProcessOptions>);
 
 interface Identity {
   /** For messages: "Claude Code". */

@@ -1,5 +1,6 @@
 import { SkippedLine } from "../process/json-lines.ts";
-import { lineDecoder, type StreamDecoder, type TimedEvent, type TranslateOptions } from "../to-ag-ui/operator.ts";
+import type { TranslateOptions } from "../to-ag-ui/operator.ts";
+import { lineDecoder, type StreamDecoder, type TimedEvent } from "../turn/decoder.ts";
 import { BridgeError } from "../turn/error.ts";
 import { warning } from "../turn/events.ts";
 import { isObject } from "../turn/json.ts";

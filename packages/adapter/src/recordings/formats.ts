@@ -1,13 +1,13 @@
 import { claudeDecoder } from "../backends/claude/decode.ts";
 import { execDecoder } from "../backends/codex/exec/decode.ts";
 import { geminiDecoder } from "../backends/gemini/decode.ts";
-import type { StreamDecoder } from "../to-ag-ui/operator.ts";
+import type { StreamDecoder } from "../turn/decoder.ts";
 import { isObject } from "../turn/json.ts";
 import { type SessionContext, sessionDecoder } from "./session/decode.ts";
 import { isSessionRecord } from "./session/records.ts";
 import { trafficDecoder } from "./traffic.ts";
 
-export interface Format {
+interface Format {
   /** The `source` of its RAW events. */
   source: string;
   /** For people. */

@@ -1,7 +1,7 @@
 import { createReadStream } from "node:fs";
 import { EncodingSniffer } from "../process/encoding.ts";
 import { JsonLineReader, SkippedLine } from "../process/json-lines.ts";
-import type { TimedEvent } from "../to-ag-ui/operator.ts";
+import type { TimedEvent } from "../turn/decoder.ts";
 import { BridgeError, messageOf } from "../turn/error.ts";
 import { type Chunks, unpacked } from "./zstd.ts";
 

@@ -1,6 +1,6 @@
 import { appServerDecoder } from "../backends/codex/app-server/decode.ts";
-import { CUT_SHORT, type StreamDecoder, type TimedEvent } from "../to-ag-ui/operator.ts";
-import type { Decoder } from "../turn/events.ts";
+import type { Decoder } from "../turn/decoder.ts";
+import { CUT_SHORT, type StreamDecoder, type TimedEvent } from "../turn/decoder.ts";
 import { isObject } from "../turn/json.ts";
 
 /** How many events may wait for another thread's turn to end, before that turn is given up. */

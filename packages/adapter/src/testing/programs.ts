@@ -6,7 +6,7 @@ import { googleApi } from "./google.ts";
 import { type ModelApi, type ScriptedModel, serveScript } from "./model.ts";
 import { makeScratch } from "./scratch.ts";
 
-type Options = Pick<ScriptedCodexOptions, "script" | "parent">;
+export type ScriptedProgramOptions = Pick<ScriptedCodexOptions, "script" | "parent">;
 
 export interface ScriptedProgram {
   model: ScriptedModel;
@@ -23,7 +23,7 @@ export interface ScriptedProgram {
 const DUMMY_KEY = "scripted-dummy-key";
 
 /** Sets up an installed Claude Code to run with no account and no network, for `new ClaudeAgent(options)`. */
-export function startScriptedClaude(options: Options = {}): Promise<ScriptedProgram> {
+export function startScriptedClaude(options: ScriptedProgramOptions = {}): Promise<ScriptedProgram> {
   return start(anthropicApi, options, (url) => ({
     ANTHROPIC_API_KEY: DUMMY_KEY,
     ANTHROPIC_BASE_URL: url,
@@ -35,7 +35,7 @@ export function startScriptedClaude(options: Options = {}): Promise<ScriptedProg
 }
 
 /** Does the same for Gemini CLI, for `GeminiAgent` and for `AcpAgent` with `gemini --acp`. */
-export async function startScriptedGemini(options: Options = {}): Promise<ScriptedProgram> {
+export async function startScriptedGemini(options: ScriptedProgramOptions = {}): Promise<ScriptedProgram> {
   const gemini = await start(googleApi, options, (url) => ({
     GEMINI_API_KEY: DUMMY_KEY,
     GOOGLE_GEMINI_BASE_URL: url,
@@ -57,7 +57,7 @@ export async function startScriptedGemini(options: Options = {}): Promise<Script
 
 async function start(
   api: ModelApi,
-  { script, parent }: Options,
+  { script, parent }: ScriptedProgramOptions,
   variables: (url: string) => Record<string, string>,
 ): Promise<ScriptedProgram> {
   const { home, cwd, remove } = await makeScratch(parent);

@@ -1,7 +1,7 @@
 import type { ServerResponse } from "node:http";
-import { setTimeout as sleep } from "node:timers/promises";
+import { play, type TextStep } from "./play.ts";
 import type { ModelRequest } from "./request.ts";
-import { chunksOf, type Step } from "./steps.ts";
+import type { Step } from "./steps.ts";
 import { newId, toolItem } from "./tool-items.ts";
 
 /** What every scripted response claims to have cost. */
@@ -28,24 +28,6 @@ export async function respond(steps: Step[], request: ModelRequest, response: Se
   const id = newId("resp");
   send("response.created", { response: { id } });
 
-  for (const step of steps) {
-    if (response.destroyed) return;
-    if (step.type === "wait") {
-      await (typeof step.until === "number" ? sleep(step.until, undefined, { ref: false }) : step.until);
-    } else if (step.type === "fail") {
-      send("response.failed", {
-        response: { id, status: "failed", error: { code: step.code, message: step.message } },
-      });
-      return void response.end();
-    } else if ("text" in step) {
-      await stream(step, send, response);
-      if (step.unfinished) return void response.end();
-    } else {
-      const item = toolItem(step, request);
-      send("response.output_item.added", { item });
-      send("response.output_item.done", { item });
-    }
-  }
   const { inputTokens, cachedInputTokens, outputTokens, reasoningTokens } = SCRIPTED_USAGE;
   const usage = {
     input_tokens: inputTokens,
@@ -54,12 +36,24 @@ export async function respond(steps: Step[], request: ModelRequest, response: Se
     output_tokens_details: { reasoning_tokens: reasoningTokens },
     total_tokens: inputTokens + outputTokens,
   };
-  send("response.completed", { response: { id, usage } });
-  response.end();
+  await play(steps, response, {
+    async text(step, deltas) {
+      await stream(step, deltas, send);
+      if (step.unfinished) response.end();
+    },
+    call(step) {
+      const item = toolItem(step, request);
+      send("response.output_item.added", { item });
+      send("response.output_item.done", { item });
+    },
+    fail: ({ code, message }) =>
+      send("response.failed", { response: { id, status: "failed", error: { code, message } } }),
+    finish: () => send("response.completed", { response: { id, usage } }),
+  });
 }
 
-async function stream(step: Extract<Step, { text: string }>, send: Send, response: ServerResponse): Promise<void> {
-  const { text, delayMs } = step;
+async function stream(step: TextStep, deltas: AsyncIterable<string>, send: Send): Promise<void> {
+  const { text } = step;
   const says = step.type === "say";
   const id = newId(says ? "msg" : "rs");
   const item = (whole: boolean) =>
@@ -70,9 +64,7 @@ async function stream(step: Extract<Step, { text: string }>, send: Send, respons
 
   send("response.output_item.added", { item: item(false) });
   if (!says) send("response.reasoning_summary_part.added", place);
-  for (const [index, delta] of chunksOf(step).entries()) {
-    if (delayMs && index > 0) await sleep(delayMs, undefined, { ref: false });
-    if (response.destroyed) return;
+  for await (const delta of deltas) {
     send(says ? "response.output_text.delta" : "response.reasoning_summary_text.delta", { ...place, delta });
   }
   if (step.unfinished) return;

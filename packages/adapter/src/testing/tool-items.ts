@@ -1,14 +1,12 @@
 import { randomUUID } from "node:crypto";
 import { NAMESPACE, wireName } from "../backends/codex/app-server/dynamic-tools.ts";
+import type { CallStep } from "./play.ts";
 import type { ModelRequest } from "./request.ts";
-import type { Step } from "./steps.ts";
 
 export const newId = (prefix: string): string => `${prefix}_${randomUUID().replaceAll("-", "")}`;
 
-type ToolStep = Exclude<Step, { type: "say" | "think" | "wait" | "fail" }>;
-
 /** The Responses API item with which a model of this request's tool style would take a step. */
-export function toolItem(step: ToolStep, request: ModelRequest): object {
+export function toolItem(step: CallStep, request: ModelRequest): object {
   const inCode = request.toolStyle === "code";
   const builtIn = (name: string, args: unknown) => (inCode ? script(name, args) : call(name, args));
   switch (step.type) {

@@ -42,7 +42,7 @@ export function readApplication(input: RunAgentInput, backend: Backend): Applica
     ),
     ...(input.context ?? []).map(({ description, value }) => `## ${description}\n${value}`),
   ];
-  const { state } = input;
+  const state = input.state ?? undefined;
   if (!backend.capabilities.tools?.clientProvided) {
     const names = given.map(({ name }) => name).join(", ");
     const limitations = names

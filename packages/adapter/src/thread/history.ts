@@ -1,7 +1,7 @@
 import type { Message, ToolMessage } from "@ag-ui/core";
-import { clip } from "../to-ag-ui/limits.ts";
 import type { HistoryItem } from "../turn/backend.ts";
 import type { Part } from "../turn/events.ts";
+import { clip } from "../turn/limits.ts";
 import { readContent, readToolResult } from "./content.ts";
 
 /** One oversized message, which the backend has refused once, must not spoil every run after it. */

@@ -1,13 +1,13 @@
 import type { Interrupt, ResumeEntry } from "@ag-ui/core";
 import { z } from "zod";
 import type { ApprovalSubject } from "../client/payloads.ts";
-import { boundedJson, clip } from "../to-ag-ui/limits.ts";
 import { digest } from "../turn/digest.ts";
 import { BridgeError, parseOrThrow } from "../turn/error.ts";
 import { type Answer, type Request, refusal } from "../turn/events.ts";
+import { boundedJson, clip } from "../turn/limits.ts";
 import type { SettledInterrupt } from "./link.ts";
 
-export type PersonRequest = Exclude<Request, { kind: "tool" }>;
+type PersonRequest = Exclude<Request, { kind: "tool" }>;
 
 export interface OpenInterrupt {
   interrupt: Interrupt;

@@ -3,11 +3,16 @@ import type { ToolStatus } from "../client/payloads.ts";
 import type { OpenCall } from "../to-ag-ui/tools.ts";
 import type { BackendThread } from "../turn/events.ts";
 
+/** A link as hosts see it: JSON to store, and to pass back unchanged. */
+export interface ThreadLink {
+  readonly version: number;
+}
+
 /**
  * All that ties a client's thread to a backend's between runs. It is JSON that hosts store, so a later version
- * must read what an earlier one wrote. Treat it as opaque.
+ * must read what an earlier one wrote.
  */
-export interface ThreadLink {
+export interface Link {
   version: 1;
   thread?: BackendThread;
   /** The user messages in the backend's thread, in order. */
@@ -38,19 +43,23 @@ export type SettledInterrupt = { id: string } & ({ as: "answered"; digest: strin
 
 const MAX_SETTLED = 64;
 
-export const NEW_LINK: ThreadLink = { version: 1, known: [], remembered: {}, settled: [], awaited: [] };
+export const NEW_LINK: Link = { version: 1, known: [], remembered: {}, settled: [], awaited: [] };
 
-export const withSettled = (link: ThreadLink, more: SettledInterrupt[]): SettledInterrupt[] =>
+/** One from a later version is not guessed at. Its thread is seeded anew. */
+export const readLink = (stored: ThreadLink | null | undefined): Link =>
+  stored?.version === NEW_LINK.version ? (stored as Link) : NEW_LINK;
+
+export const withSettled = (link: Link, more: SettledInterrupt[]): SettledInterrupt[] =>
   [...link.settled, ...more].slice(-Math.max(MAX_SETTLED, more.length));
 
 /** Gives up the backend's thread, so that the next turn seeds a new one from the transcript. */
-export const UNLINKED = { thread: undefined, known: [], briefing: undefined } satisfies Partial<ThreadLink>;
+export const UNLINKED = { thread: undefined, known: [], briefing: undefined } satisfies Partial<Link>;
 
 /**
  * For a host that was cut off during a run, with the link and the messages that it had stored by then. If they end
  * in something of the client's, nobody knows whether the backend got it: it would be told twice, or never.
  */
-export function linkAfterCut(link: ThreadLink, messages: readonly Message[]): ThreadLink {
+export function linkAfterCut(link: Link, messages: readonly Message[]): Link {
   const last = messages.findLast(({ role }) => role !== "activity");
   const inDoubt = last?.role === "user" || (last?.role === "tool" && link.awaited.includes(last.toolCallId));
   return inDoubt ? { ...link, ...UNLINKED } : link;
@@ -58,10 +67,10 @@ export function linkAfterCut(link: ThreadLink, messages: readonly Message[]): Th
 
 /** The link of one thread, and whoever wants to know when it changes. */
 export class LinkCell {
-  value: ThreadLink = NEW_LINK;
-  onChange: ((link: ThreadLink) => void) | undefined;
+  value: Link = NEW_LINK;
+  onChange: ((link: Link) => void) | undefined;
 
-  update(changes: Partial<ThreadLink>): void {
+  update(changes: Partial<Link>): void {
     this.value = { ...this.value, ...changes };
     this.onChange?.(this.value);
   }

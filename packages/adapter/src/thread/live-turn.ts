@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
 import type { ToolMessage, UserMessage } from "@ag-ui/core";
 import type { Subscription } from "rxjs";
+import type { AgentSettings } from "../options.ts";
 import { within } from "../process/deadline.ts";
 import { ClientView } from "../to-ag-ui/client-view.ts";
 import type { Run } from "../to-ag-ui/run.ts";
@@ -13,11 +14,10 @@ import { type Application, briefingOf, EMPTY_BRIEFING } from "./application.ts";
 import { readContent } from "./content.ts";
 import { toolMessages } from "./history.ts";
 import type { Resume } from "./interrupts.ts";
-import { type LinkCell, UNLINKED } from "./link.ts";
+import { type KnownMessage, type LinkCell, UNLINKED } from "./link.ts";
 import { knownAs, type Match, seed } from "./match.ts";
 import { Patience } from "./patience.ts";
 import { Requests } from "./requests.ts";
-import type { AgentSettings } from "./settings.ts";
 import { acceptsImages, planTurn, type RunRequest } from "./turn-start.ts";
 
 /** Parallel requests arrive moments apart. One that misses this window goes to the next run. */
@@ -36,7 +36,7 @@ type State =
   | { phase: "stopping"; run: Run | undefined; stopped: Promise<void> }
   | { phase: "ended" };
 
-export interface TurnHost {
+interface TurnHost {
   backend: Backend;
   settings: AgentSettings;
   link: LinkCell;
@@ -58,6 +58,8 @@ export class LiveTurn {
   /** The frontend calls whose results set the model going last. If it fails, sending them again is a retry. */
   #carriesOnFrom: string[] = [];
   #promptId: string | undefined;
+  /** What the backend has taken besides the prompt, which it may do before it says that the turn has started. */
+  #steered: KnownMessage[] = [];
 
   constructor(host: TurnHost, run: Run, request: RunRequest) {
     this.#host = host;
@@ -97,13 +99,15 @@ export class LiveTurn {
         for (const message of plan.notices) this.#writer.write({ type: "notice", kind: "unsupported", message });
       if (!match.prompt) this.#carriesOnFrom = [...toolMessages(match.unseen).keys()].slice(-1);
       this.#promptId = match.prompt?.id;
+      this.#steered = [];
       this.#awaitBackend();
       this.#turn = backend.startTurn(plan.request);
       let ended = false;
       const subscription = this.#turn.events.subscribe({
         next: (event) => {
           ended ||= event.type === "turn-ended";
-          if (event.type === "turn-started" && event.agent === undefined) link.update(plan.linked(event));
+          if (event.type === "turn-started" && event.agent === undefined)
+            link.update(plan.linked(event, this.#steered));
           this.#receive(event);
         },
         error: (error) => {
@@ -179,7 +183,9 @@ export class LiveTurn {
     const { parts, omissions } = readContent(message.content, acceptsImages(backend));
     for (const omission of omissions) this.#writer.write({ type: "notice", kind: "unsupported", message: omission });
     await this.#turn?.steer?.(parts);
-    link.update({ known: [...link.value.known, knownAs(message)] });
+    const known = knownAs(message);
+    this.#steered.push(known);
+    link.update({ known: [...link.value.known, known] });
   }
 
   #brief(): void {

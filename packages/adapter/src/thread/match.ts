@@ -1,7 +1,7 @@
 import type { Message, UserMessage } from "@ag-ui/core";
 import { digest } from "../turn/digest.ts";
 import { toolMessages } from "./history.ts";
-import type { KnownMessage, ThreadLink } from "./link.ts";
+import type { KnownMessage, Link } from "./link.ts";
 
 /** How to bring the backend's thread in line with the client's transcript. */
 export interface Match {
@@ -59,7 +59,7 @@ export function overlapOf(
 }
 
 /** Matches a conversation with what the backend has seen, by the ids of the user's messages. */
-export function matchTranscript(link: ThreadLink, conversation: Message[], replace: boolean): Match {
+export function matchTranscript(link: Link, conversation: Message[], replace: boolean): Match {
   if (!link.thread) return seed(conversation);
   const { known } = link;
   const users = conversation.filter(isUserMessage);
@@ -81,7 +81,7 @@ export function matchTranscript(link: ThreadLink, conversation: Message[], repla
 }
 
 /** Keeps the first `count` known messages, and goes on with the conversation from index `from`. */
-function continuing(link: ThreadLink, count: number, conversation: Message[], from: number): Match {
+function continuing(link: Link, count: number, conversation: Message[], from: number): Match {
   const news = seed(conversation.slice(from));
   const dropped = link.known[count];
   const kept = link.known.slice(0, count);
@@ -91,7 +91,7 @@ function continuing(link: ThreadLink, count: number, conversation: Message[], fr
 }
 
 /** Frontend tool calls whose turn was over before their results came, each with its result. */
-function lateResults({ awaited }: ThreadLink, conversation: Message[]): Message[] {
+function lateResults({ awaited }: Link, conversation: Message[]): Message[] {
   if (awaited.length === 0) return [];
   const results = toolMessages(conversation);
   const calls = conversation.flatMap((message) => (message.role === "assistant" ? (message.toolCalls ?? []) : []));

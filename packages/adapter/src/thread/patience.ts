@@ -1,5 +1,5 @@
+import type { AgentSettings } from "../options.ts";
 import type { Outcome, TurnEvent } from "../turn/events.ts";
-import type { AgentSettings } from "./settings.ts";
 
 /** Times a turn's waits: the backend's silence while it runs, and the client's while it is parked. */
 export class Patience {
@@ -32,9 +32,9 @@ export class Patience {
   }
 
   hear(event: TurnEvent): void {
+    if (event.type === "metadata" || (event.type === "raw" && event.shared)) return;
     if (event.type === "notice" && event.kind === "retry") this.#retrying = event.message;
-    else if (event.type !== "raw" && event.type !== "metadata" && event.type !== "text-discarded")
-      this.#retrying = undefined;
+    else if (event.type !== "raw" && event.type !== "text-discarded") this.#retrying = undefined;
     if (this.#wait?.on === "backend" && this.#retrying === undefined) this.#wait.timer.refresh();
   }
 

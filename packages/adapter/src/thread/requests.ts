@@ -1,4 +1,5 @@
 import { EventType, type Interrupt, type RunFinishedOutcome, type ToolMessage } from "@ag-ui/core";
+import type { AgentSettings } from "../options.ts";
 import { toolResult } from "../to-ag-ui/tools.ts";
 import type { TurnWriter } from "../to-ag-ui/turn-writer.ts";
 import { digest } from "../turn/digest.ts";
@@ -8,13 +9,12 @@ import { type Application, briefingOf } from "./application.ts";
 import { readToolResult } from "./content.ts";
 import { approvalAnswerSchema, describe, type OpenInterrupt, type Resume, subjectKey } from "./interrupts.ts";
 import { type LinkCell, withSettled } from "./link.ts";
-import type { AgentSettings } from "./settings.ts";
 import { patchState, STATE_TOOL } from "./shared-state.ts";
 
 type Asked = TurnEventOf<"request">;
 
 /** A frontend tool call that the client has seen. */
-export interface OpenToolCall {
+interface OpenToolCall {
   requestId: string;
   toolCallId: string;
   name: string;

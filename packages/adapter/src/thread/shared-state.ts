@@ -2,8 +2,8 @@ import type { JsonPatch, Tool } from "@ag-ui/core";
 import { JsonPatchSchema } from "@ag-ui/core/schemas";
 import jsonPatch from "fast-json-patch";
 import { z } from "zod";
-import { MAX_PAYLOAD } from "../to-ag-ui/limits.ts";
 import { messageOf, parseOrThrow } from "../turn/error.ts";
+import { MAX_PAYLOAD } from "../turn/limits.ts";
 
 const MAX_OPERATIONS = 1000;
 

@@ -1,16 +1,17 @@
 import type { RunAgentInput, UserMessage } from "@ag-ui/core";
+import type { AgentSettings } from "../options.ts";
 import type { Run } from "../to-ag-ui/run.ts";
 import { toolResult } from "../to-ag-ui/tools.ts";
 import type { Backend } from "../turn/backend.ts";
-import { BridgeError, toFailure } from "../turn/error.ts";
+import { BridgeError, messageOf, toFailure } from "../turn/error.ts";
+import type { Outcome } from "../turn/events.ts";
 import { briefingOf, readApplication } from "./application.ts";
 import { toolMessages } from "./history.ts";
 import { type Resume, readResume, unanswered } from "./interrupts.ts";
-import { LinkCell, NEW_LINK, type ThreadLink, withSettled } from "./link.ts";
+import { LinkCell, readLink, type ThreadLink, withSettled } from "./link.ts";
 import { LiveTurn } from "./live-turn.ts";
-import { conversationOf, isUserMessage, matchTranscript } from "./match.ts";
+import { conversationOf, isUserMessage, knownAs, matchTranscript } from "./match.ts";
 import { readRunOptions } from "./run-options.ts";
-import type { AgentSettings } from "./settings.ts";
 import type { RunRequest } from "./turn-start.ts";
 
 /** For a host that keeps threads itself, as the server does. */
@@ -24,9 +25,11 @@ export interface RunHooks {
    * the thread between turns.
    */
   link?: ThreadLink | null;
-  /** Called with each new link, before the events that depend on it. */
+  /** Called with each new link, before the events that depend on it. It is not awaited. If it throws, the turn fails. */
   onLink?(link: ThreadLink): void;
 }
+
+export const noLiveRun = () => new BridgeError("no_live_run", "No run is live on this thread. Start one.");
 
 /** One conversation: decides what each run means for it, and keeps its runs apart. */
 export class Thread {
@@ -38,7 +41,7 @@ export class Thread {
   readonly #onIdle: () => void;
   #turn: LiveTurn | undefined;
   /** Runs that have begun and are not yet part of a turn. */
-  #arriving = 0;
+  readonly #arriving = new Set<Run>();
 
   constructor(backend: Backend, settings: AgentSettings, onIdle: () => void) {
     this.#backend = backend;
@@ -47,7 +50,7 @@ export class Thread {
   }
 
   get idle(): boolean {
-    return !this.#turn && this.#arriving === 0;
+    return !this.#turn && this.#arriving.size === 0;
   }
 
   get parked(): boolean {
@@ -56,20 +59,20 @@ export class Thread {
 
   async run(run: Run, input: RunAgentInput, hooks: RunHooks & { signal: AbortSignal }): Promise<void> {
     const wasIdle = this.idle;
-    this.#arriving++;
+    this.#arriving.add(run);
     try {
       this.hosted = hooks.link !== undefined;
-      if (wasIdle && this.hosted) this.link.value = hooks.link ?? NEW_LINK;
+      if (wasIdle && this.hosted) this.link.value = readLink(hooks.link);
       const request = this.#read(input);
       // A client sends its next message right after Stop, which takes a moment.
       do {
         if (this.#turn?.phase === "stopping") await this.#turn.stop();
-        if (hooks.signal.aborted) return run.finish({ type: "cancelled" });
+        if (run.ended || hooks.signal.aborted) return run.finish({ type: "cancelled" });
         if (this.#turn?.phase === "stopping") continue;
         if (this.#turn?.phase === "running") {
           throw new BridgeError("thread_busy", "Another run is live on this thread. Wait for it to end, or stop it.");
         }
-        this.link.onChange = hooks.onLink;
+        this.link.onChange = (link) => this.#announce(link, hooks);
         if (this.#turn) this.#resume(this.#turn, run, input, request);
         else this.#start(run, input, request);
       } while (!run.ended && this.#turn?.phase === "stopping");
@@ -78,19 +81,29 @@ export class Thread {
     } catch (error) {
       run.fail(toFailure(error));
     } finally {
-      this.#arriving--;
+      this.#arriving.delete(run);
       if (this.idle) this.#onIdle();
     }
   }
 
-  async stop(...outcome: Parameters<LiveTurn["stop"]>): Promise<void> {
-    await this.#turn?.stop(...outcome);
+  async stop(outcome: Outcome = { status: "cancelled" }): Promise<void> {
+    for (const run of this.#arriving) run.end(outcome);
+    await this.#turn?.stop(outcome);
   }
 
   async steer(message: UserMessage): Promise<void> {
-    if (this.#turn?.phase !== "running")
-      throw new BridgeError("invalid_input", "No run is live on this thread. Start one.");
+    if (this.#turn?.phase !== "running") throw noLiveRun();
     await this.#turn.steer(message);
+  }
+
+  /** A turn whose link cannot be kept must not go on. */
+  #announce(link: ThreadLink, { onLink }: RunHooks): void {
+    try {
+      onLink?.(link);
+    } catch (error) {
+      const message = `onLink failed, so the turn was stopped: ${messageOf(error)}`;
+      queueMicrotask(() => this.#turn?.stop({ status: "failed", code: "internal_error", message }));
+    }
   }
 
   #read(input: RunAgentInput): RunRequest {
@@ -121,7 +134,8 @@ export class Thread {
       return run.finish({ type: "interrupt", interrupts: interrupts.map(({ interrupt }) => interrupt) });
     }
     const answered = hasResults || (input.resume ?? []).some(({ status }) => status === "resolved" && !resume.repeated);
-    const goesOn = message ? answered && turn.canSteer : hasResults || interrupts.length > 0;
+    const isEdit = this.link.value.known.some(({ id }) => id === message?.id);
+    const goesOn = message ? answered && turn.canSteer && !isEdit : hasResults || interrupts.length > 0;
     if (goesOn) return turn.resume(run, request, resume, results, message);
 
     const movedOn = message ?? (!input.resume?.length && request.conversation.at(-1)?.role === "user");
@@ -190,8 +204,10 @@ export class Thread {
     for (const call of parked.calls) run.emit(toolResult(call, { status: call.status }));
   }
 
+  /** The transcript's last message, if it is the user's and is new or edited. */
   #newMessage({ conversation }: RunRequest): UserMessage | undefined {
     const last = conversation.at(-1);
-    return last && isUserMessage(last) && !this.link.value.known.some(({ id }) => id === last.id) ? last : undefined;
+    if (!last || !isUserMessage(last)) return undefined;
+    return this.link.value.known.find(({ id }) => id === last.id)?.digest === knownAs(last).digest ? undefined : last;
   }
 }

@@ -1,10 +1,11 @@
 import type { Event, RunAgentInput } from "@ag-ui/core";
 import { Observable } from "rxjs";
+import type { AgentSettings } from "../options.ts";
 import { enqueueMerged } from "../to-ag-ui/merge.ts";
 import { isTerminal, Run } from "../to-ag-ui/run.ts";
 import type { Backend } from "../turn/backend.ts";
-import type { Failure } from "../turn/error.ts";
-import type { AgentSettings } from "./settings.ts";
+import { BridgeError, type Failure } from "../turn/error.ts";
+import { readLink, type ThreadLink } from "./link.ts";
 import { type RunHooks, Thread } from "./thread.ts";
 
 /** Beyond this, the links of the threads that have been idle longest go. Such a thread is seeded anew. */
@@ -23,6 +24,11 @@ export class Threads {
   constructor(backend: Backend, settings: AgentSettings) {
     this.backend = backend;
     this.#settings = settings;
+  }
+
+  async check(): ReturnType<Backend["check"]> {
+    if (this.#closed) throw new BridgeError(CLOSED.code, CLOSED.message);
+    return this.backend.check();
   }
 
   find(key: string): Thread | undefined {
@@ -59,12 +65,13 @@ export class Threads {
     });
   }
 
-  async forget(key: string): Promise<void> {
+  async forget(key: string, stored?: ThreadLink | null): Promise<void> {
     const thread = this.#threads.get(key);
     await thread?.stop();
-    if (!thread?.idle) return;
+    if (thread && !thread.idle) return;
     if (this.#threads.get(key) === thread) this.#threads.delete(key);
-    if (thread.link.value.thread) this.backend.release?.(thread.link.value.thread);
+    const link = thread?.link.value ?? readLink(stored);
+    if (link.thread) this.backend.release?.(link.thread);
   }
 
   close(): Promise<void> {

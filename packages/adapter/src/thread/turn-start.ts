@@ -7,7 +7,7 @@ import type { TurnEventOf } from "../turn/events.ts";
 import { type Application, briefingOf, EMPTY_BRIEFING } from "./application.ts";
 import { readContent } from "./content.ts";
 import { toHistory } from "./history.ts";
-import type { ThreadLink } from "./link.ts";
+import type { KnownMessage, Link } from "./link.ts";
 import { isUserMessage, knownAs, type Match } from "./match.ts";
 
 /** A run's input, read and checked. */
@@ -20,22 +20,17 @@ export interface RunRequest {
   options: RunOptions;
 }
 
-export interface TurnStart {
+interface TurnStart {
   request: TurnRequest;
   /** What the person should know about the input. */
   notices: string[];
   /** How the link changes once the backend has taken the prompt. */
-  linked(started: TurnEventOf<"turn-started">): Partial<ThreadLink>;
+  linked(started: TurnEventOf<"turn-started">, steered: KnownMessage[]): Partial<Link>;
 }
 
 export const acceptsImages = ({ capabilities }: Backend): boolean => capabilities.multimodal?.input?.image === true;
 
-export function planTurn(
-  backend: Backend,
-  link: ThreadLink,
-  match: Match,
-  { application, options }: RunRequest,
-): TurnStart {
+export function planTurn(backend: Backend, link: Link, match: Match, { application, options }: RunRequest): TurnStart {
   const images = acceptsImages(backend);
   const content = readContent(match.prompt?.content ?? [], images);
   const parts = content.parts.filter((part) => part.type !== "text" || part.text.trim() !== "");
@@ -65,12 +60,13 @@ export function planTurn(
     },
     // Said once for a thread, not on every run.
     notices: [...(match.kept ? [] : application.limitations), ...earlierOmissions, ...content.omissions],
-    linked: ({ thread, turnId }) => ({
+    linked: ({ thread, turnId }, steered) => ({
       thread,
       known: [
         ...(match.kept ?? []),
         ...unseenUsers.map(knownAs),
         ...(match.prompt ? [{ ...knownAs(match.prompt), ...(!options.review && { turnId }) }] : []),
+        ...steered,
       ],
       briefing: current ? seen : digest(briefing),
       awaited: [],

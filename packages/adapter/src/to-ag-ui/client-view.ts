@@ -1,5 +1,5 @@
 import { type Event, EventType, type Message } from "@ag-ui/core";
-import { MAX_PAYLOAD } from "./limits.ts";
+import { MAX_PAYLOAD } from "../turn/limits.ts";
 import { Transcript } from "./transcript.ts";
 
 /**

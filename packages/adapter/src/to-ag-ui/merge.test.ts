@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { MAX_TEXT } from "./limits.ts";
+import { MAX_TEXT } from "../turn/limits.ts";
 import { enqueueMerged } from "./merge.ts";
 
 const text = (messageId, delta) => ({ type: "TEXT_MESSAGE_CONTENT", messageId, delta });

@@ -1,5 +1,5 @@
 import { type Event, EventType } from "@ag-ui/core";
-import { MAX_TEXT } from "./limits.ts";
+import { MAX_TEXT } from "../turn/limits.ts";
 
 /**
  * Adds an event to a queue, as part of the last one if both continue the same message or the same live output.

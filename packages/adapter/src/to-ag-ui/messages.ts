@@ -1,6 +1,6 @@
 import { EventType } from "@ag-ui/core";
 import type { MessageMetadata } from "../client/payloads.ts";
-import { MAX_TEXT } from "./limits.ts";
+import { MAX_TEXT } from "../turn/limits.ts";
 import type { Outlet } from "./outlet.ts";
 
 type Kind = "text" | "reasoning";

@@ -1,8 +1,9 @@
 import { type Event, EventType, type Message, type UserMessage } from "@ag-ui/core";
 import { Observable, type OperatorFunction } from "rxjs";
 import { SkippedLine } from "../process/json-lines.ts";
+import { CUT_SHORT, lineDecoder, type StreamDecoder, type TimedEvent } from "../turn/decoder.ts";
 import { toFailure } from "../turn/error.ts";
-import { type Decoder, type Outcome, type TurnEvent, warning } from "../turn/events.ts";
+import type { Outcome, TurnEvent } from "../turn/events.ts";
 import { ClientView } from "./client-view.ts";
 import { hasImages, withinLimit } from "./images.ts";
 import { Run } from "./run.ts";
@@ -20,18 +21,6 @@ export interface TranslateOptions {
   /** Told of what is left out and is no part of the conversation, such as a line from stderr. */
   onWarning?: (message: string) => void;
 }
-
-export const CUT_SHORT: Outcome = {
-  status: "failed",
-  code: "stream_ended",
-  message: "The stream ended before its turn did.",
-};
-
-/** `at`: when it happened, in milliseconds, if the source says. It becomes the `timestamp` of the AG-UI events. */
-export type TimedEvent = TurnEvent & { at?: number };
-
-/** A decoder that may hold events back, and gives them up when its source has ended. */
-export type StreamDecoder = ((message: unknown) => TimedEvent[]) & { end?: () => TimedEvent[] };
 
 /** What a source may say between two turns, and what is therefore kept for the next. */
 const BETWEEN_TURNS = new Set<TurnEvent["type"]>(["raw", "notice", "metadata", "thread"]);
@@ -152,12 +141,4 @@ export function translator(source: string, createDecoder: () => StreamDecoder) {
           },
         });
       }).pipe(toAgUi(options));
-}
-
-/** Adds what all formats share: a warning for a line that was skipped and, given a `source`, the raw event. */
-export function lineDecoder(decode: Decoder, source?: string): Decoder {
-  return (message) => {
-    if (message instanceof SkippedLine) return [warning(message.warning)];
-    return source === undefined ? decode(message) : [{ type: "raw", source, event: message }, ...decode(message)];
-  };
 }

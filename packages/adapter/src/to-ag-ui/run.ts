@@ -9,12 +9,12 @@ import {
 import type { RunMetadata } from "../client/payloads.ts";
 import type { Failure } from "../turn/error.ts";
 import type { Outcome } from "../turn/events.ts";
-import { clip } from "./limits.ts";
-import { scrub } from "./scrub.ts";
+import { clip } from "../turn/limits.ts";
+import { scrub } from "../turn/scrub.ts";
 
 const MAX_MESSAGE = 8192;
 
-export interface RunIds {
+interface RunIds {
   threadId: string;
   runId: string;
   parentRunId?: string;

@@ -6,7 +6,7 @@ import {
   type TokenUsage,
 } from "@ag-ui/core";
 import type { Outcome, TurnEventOf } from "../turn/events.ts";
-import { clip } from "./limits.ts";
+import { clip } from "../turn/limits.ts";
 import type { MessageWriter } from "./messages.ts";
 import type { Outlet } from "./outlet.ts";
 import type { ToolWriter } from "./tools.ts";

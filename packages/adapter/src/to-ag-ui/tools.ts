@@ -1,6 +1,6 @@
 import { type Event, EventType } from "@ag-ui/core";
 import type { ToolResult, ToolStatus } from "../client/payloads.ts";
-import { boundedJson, MAX_TEXT } from "./limits.ts";
+import { boundedJson, MAX_TEXT } from "../turn/limits.ts";
 import type { Outlet } from "./outlet.ts";
 
 /** A call that the client has seen, and that has no result yet. */

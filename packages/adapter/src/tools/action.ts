@@ -1,7 +1,7 @@
 import { split } from "shlex";
 import type { ApprovalSubject } from "../client/payloads.ts";
-import { boundedJson } from "../to-ag-ui/limits.ts";
 import type { Request } from "../turn/events.ts";
+import { boundedJson } from "../turn/limits.ts";
 
 /** What a tool call does. It is the same whether or not it needs approval. */
 export type Action = Exclude<ApprovalSubject, { kind: "permission" }>;

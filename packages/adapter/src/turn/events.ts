@@ -54,17 +54,14 @@ export type TurnEvent = {
   /** The turn waits until `Turn.answer` is called with this id. */
   | { type: "request"; id: string; request: Request }
   | { type: "request-withdrawn"; id: string }
-  /** A source event, untranslated. It also tells that the backend is alive. */
-  | { type: "raw"; source: string; event: unknown }
+  /** A source event, untranslated. It also tells that the turn is alive, unless all turns have `shared` it. */
+  | { type: "raw"; source: string; event: unknown; shared?: boolean }
   | { type: "turn-ended"; outcome: Outcome }
 );
 
 export type TurnEventOf<Type> = TurnEvent & { type: Type };
 
 export type Outcome = { status: "completed" } | { status: "cancelled" } | ({ status: "failed" } & Failure);
-
-/** Turns one source message into events. It may keep state between messages, does no I/O and never throws. */
-export type Decoder = (message: unknown) => TurnEvent[];
 
 /** How a backend finds its own thread again. It is stored, so `memo` is JSON and its shape must stay readable. */
 export interface BackendThread {

@@ -18,7 +18,7 @@ export interface ServedAgent {
   isWaiting(key: string): boolean;
   steer(message: UserMessage, key: string): Promise<void>;
   stop(key: string): Promise<void>;
-  forget(thread: Pick<ThreadRow, "key">): Promise<void>;
+  forget(thread: Pick<ThreadRow, "key" | "link">): Promise<void>;
   check(): Promise<Readiness>;
   capabilities(): Promise<AgentCapabilities>;
   models(): Promise<Model[]>;
@@ -36,7 +36,7 @@ export function servedCodingAgent(id: string, agent: CodingAgent, scrub: (text: 
         throw new Refusal(error.code === "unsupported" ? "unsupported" : "no_live_run", scrub(messageOf(error)));
       }),
     stop: (key) => agent.stop(key),
-    forget: ({ key }) => agent.forget(key),
+    forget: ({ key, link }) => agent.forget(key, JSON.parse(link ?? "null")),
     check: () => agent.check(),
     capabilities: () => agent.getCapabilities(),
     models: () =>

@@ -1,7 +1,7 @@
 import { stat } from "node:fs/promises";
 import { homedir } from "node:os";
 import path from "node:path";
-import { findSessions, messageOf, type Session } from "@codex-ag-ui/adapter/internal";
+import { findSessions, messageOf, type SessionFile } from "@codex-ag-ui/adapter/internal";
 import { Command } from "commander";
 import { OPERATOR } from "../access/caller.ts";
 import { sweepDrafts } from "../store/draft.ts";
@@ -60,7 +60,7 @@ async function importSessions(idOrFile: string | undefined, flags: ImportFlags):
 
 async function importSession(
   db: Db,
-  session: Session,
+  session: SessionFile,
   agentId: string,
   onProgress: (events: number) => void,
 ): Promise<Report> {

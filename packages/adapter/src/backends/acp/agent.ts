@@ -1,26 +1,30 @@
 import path from "node:path";
 import type { InitializeResponse } from "@agentclientprotocol/sdk";
 import { z } from "zod";
-import { CodingAgent, readOptions } from "../../coding-agent.ts";
+import { CodingAgent } from "../../coding-agent.ts";
+import { readOptions, type ShapeOf } from "../../options.ts";
 import { capabilitiesOf } from "../../programs/capabilities.ts";
 import { Program } from "../../programs/program.ts";
 import { sessionBackend } from "../../programs/session/backend.ts";
-import { sessionOptions } from "../../programs/session/session.ts";
-import type { AgentOptions } from "../../thread/settings.ts";
+import { type SessionOptions, sessionOptions } from "../../programs/session/session.ts";
 import type { Backend } from "../../turn/backend.ts";
 import { connect } from "./connection.ts";
 import { AcpSession } from "./session.ts";
 
-const acpOptions = sessionOptions.extend({
+export interface AcpAgentOptions extends SessionOptions {
   /** The program to run. With `args`, it must speak ACP on its input and output. */
-  binary: z.string().min(1),
+  binary: string;
   /** What to call it. Default: the program's file name. */
-  name: z.string().min(1).optional(),
+  name?: string;
   /** One of the agent's own session modes, which say what needs approval. */
-  mode: z.string().min(1).optional(),
-});
+  mode?: string;
+}
 
-export type AcpAgentOptions = AgentOptions & z.input<typeof acpOptions>;
+const acpOptions = sessionOptions.extend({
+  binary: z.string().min(1),
+  name: z.string().min(1).optional(),
+  mode: z.string().min(1).optional(),
+} satisfies ShapeOf<AcpAgentOptions, Omit<SessionOptions, "binary">>);
 
 /**
  * Any Agent Client Protocol agent as an AG-UI agent, with one process for each live thread.

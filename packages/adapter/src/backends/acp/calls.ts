@@ -1,4 +1,5 @@
 // ACP's tool calls in the shared vocabulary.
+
 import { join } from "shlex";
 import { z } from "zod";
 import type { ToolResult } from "../../client/payloads.ts";
@@ -6,26 +7,26 @@ import { MCP_SERVER } from "../../programs/mcp/names.ts";
 import type { Action } from "../../tools/action.ts";
 import { bareCommand, mcpToolName } from "../../tools/action.ts";
 import { changeOf } from "../../tools/edits.ts";
-import { commandResult } from "../gemini/decode.ts";
+import { commandResult } from "../../tools/results.ts";
+import { lenient } from "../../turn/lenient.ts";
 
 const content = z.discriminatedUnion("type", [
   z.object({ type: z.literal("content"), content: z.object({ text: z.string() }) }),
   z.object({ type: z.literal("diff"), path: z.string(), oldText: z.string().nullish(), newText: z.string() }),
 ]);
-const field = <Schema extends z.ZodType>(schema: Schema) => schema.optional().catch(undefined);
 
 /** A call or a change to one. Whatever is left out stays as it was. */
 export const toolCall = z.object({
   toolCallId: z.string(),
-  name: field(z.string()),
-  title: field(z.string()),
-  kind: field(z.string()),
-  status: field(z.string()),
-  content: field(z.array(field(content))),
-  locations: field(z.array(z.object({ path: z.string() }))),
-  rawInput: field(z.looseObject({})),
-  rawOutput: field(z.object({ exit_code: field(z.number()), exitCode: field(z.number()) })),
-  _meta: field(
+  name: lenient(z.string()),
+  title: lenient(z.string()),
+  kind: lenient(z.string()),
+  status: lenient(z.string()),
+  content: lenient(z.array(lenient(content))),
+  locations: lenient(z.array(z.object({ path: z.string() }))),
+  rawInput: lenient(z.looseObject({})),
+  rawOutput: lenient(z.object({ exit_code: lenient(z.number()), exitCode: lenient(z.number()) })),
+  _meta: lenient(
     z.object({ "gemini-cli": z.object({ mcp: z.object({ server_name: z.string(), tool_name: z.string() }) }) }),
   ),
 });

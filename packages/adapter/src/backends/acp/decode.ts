@@ -1,7 +1,8 @@
 import { z } from "zod";
 import { approvalOf, callOf } from "../../tools/action.ts";
-import { count } from "../../turn/count.ts";
-import type { Decoder, Outcome, TurnEvent } from "../../turn/events.ts";
+import type { Decoder } from "../../turn/decoder.ts";
+import type { Outcome, TurnEvent } from "../../turn/events.ts";
+import { count } from "../../turn/lenient.ts";
 import { actionOf, frontendToolOf, resultOf, type ToolCall, toolCall } from "./calls.ts";
 
 const step = z.object({

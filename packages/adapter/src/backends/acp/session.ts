@@ -3,13 +3,14 @@ import type * as acp from "@agentclientprotocol/sdk";
 import { serveOnSocket } from "../../programs/mcp/socket.ts";
 import type { JsonChild, Program } from "../../programs/program.ts";
 import type { Session, SessionContext } from "../../programs/session/session.ts";
-import { lineDecoder } from "../../to-ag-ui/operator.ts";
+import type { Decoder } from "../../turn/decoder.ts";
+import { lineDecoder } from "../../turn/decoder.ts";
 import { ThreadLostError, toFailure } from "../../turn/error.ts";
-import type { Answer, Decoder, Part, TurnEvent } from "../../turn/events.ts";
+import type { Answer, Part, TurnEvent } from "../../turn/events.ts";
 import { CANCELLED, type Connection, connect } from "./connection.ts";
 import { acpDecoder } from "./decode.ts";
 
-export interface AcpLaunch {
+interface AcpLaunch {
   name: string;
   mode: string | undefined;
   onInitialized(about: acp.InitializeResponse): void;

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { Model } from "../../client/payloads.ts";
-import { CodingAgent, readOptions } from "../../coding-agent.ts";
+import { CodingAgent } from "../../coding-agent.ts";
+import { readOptions } from "../../options.ts";
 import { capabilitiesOf } from "../../programs/capabilities.ts";
 import { Program, remembered } from "../../programs/program.ts";
 import { sessionBackend } from "../../programs/session/backend.ts";
@@ -43,7 +44,8 @@ function claudeBackend(settings: ClaudeSettings): Backend {
       reasoning: true,
       subagents: true,
       structuredOutput: true,
-      bridge: { model: true, effort: true, planMode: true, steer: true },
+      // Plan mode asks the client, which would let it approve what `dontAsk` refuses.
+      bridge: { model: true, effort: true, planMode: settings.permissionMode !== "dontAsk", steer: true },
     }),
     check: program.checker(async () => {
       const [version, { stdout }] = await Promise.all([program.version(), program.ask(["auth", "status"])]);

@@ -1,7 +1,8 @@
 import { modelFailure } from "../../programs/failure.ts";
-import { boundedJson } from "../../to-ag-ui/limits.ts";
-import { CUT_SHORT } from "../../to-ag-ui/operator.ts";
-import type { Decoder, Outcome, TurnEvent } from "../../turn/events.ts";
+import type { Decoder } from "../../turn/decoder.ts";
+import { CUT_SHORT } from "../../turn/decoder.ts";
+import type { Outcome, TurnEvent } from "../../turn/events.ts";
+import { boundedJson } from "../../turn/limits.ts";
 import { type CallContext, Calls } from "./calls.ts";
 import { claudeLine, type Line, readSystem, type System, type Usage } from "./protocol.ts";
 

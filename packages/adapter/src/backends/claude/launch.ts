@@ -1,3 +1,4 @@
+import path from "node:path";
 import { MCP_SERVER } from "../../programs/mcp/names.ts";
 import type { TurnRequest } from "../../turn/backend.ts";
 import type { ClaudeSettings } from "./options.ts";
@@ -23,13 +24,18 @@ export function claudeLaunch(settings: ClaudeSettings, options: TurnRequest["opt
       "--replay-user-messages",
       ...flags("permission-prompt-tool", "stdio"),
       ...flags("permission-mode", options.mode ?? settings.permissionMode),
+      // Or else, in plan mode, a classifier would approve commands in the client's place.
+      ...flags(
+        "settings",
+        options.mode && settings.permissionMode !== "auto" ? '{"useAutoModeDuringPlan":false}' : undefined,
+      ),
       ...flags("model", options.model ?? settings.model),
       ...flags("effort", options.effort ?? settings.effort),
       ...flags("mcp-config", JSON.stringify({ mcpServers })),
       ...flags("allowedTools", `mcp__${MCP_SERVER}`, ...settings.allowedTools),
       // Plan mode is the client's choice, run by run.
       ...flags("disallowedTools", "EnterPlanMode", ...settings.disallowedTools),
-      ...flags("add-dir", ...settings.additionalDirectories),
+      ...flags("add-dir", ...settings.additionalDirectories.map((folder) => path.resolve(folder))),
     ],
     initialize: { appendSystemPrompt: settings.instructions, jsonSchema: options.outputSchema },
   };

@@ -1,9 +1,8 @@
 // The lines of Claude Code's stream-json output, with the fields that are used.
-import { z } from "zod";
-import { count } from "../../turn/count.ts";
 
-/** A field that is not worth losing its line over. */
-const lenient = <Schema extends z.ZodType>(schema: Schema) => schema.optional().catch(undefined);
+import { z } from "zod";
+import { count, lenient } from "../../turn/lenient.ts";
+
 const text = lenient(z.string());
 
 export const usage = z.object({

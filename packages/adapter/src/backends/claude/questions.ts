@@ -1,5 +1,7 @@
 // The AskUserQuestion tool, which Claude Code puts to its host as if it needed permission.
+
 import { z } from "zod";
+import { questionsRequest } from "../../tools/questions.ts";
 import type { Request } from "../../turn/events.ts";
 import type { ToolUse } from "./tools.ts";
 
@@ -20,26 +22,13 @@ const questionsOf = ({ name, input }: ToolUse) =>
     id: `answer${index + 1}`,
   }));
 
-/** One string for each question. The person may always answer in their own words, so options are `examples`. */
 export function questionRequest(use: ToolUse): Request | undefined {
-  const questions = questionsOf(use);
-  if (!questions) return undefined;
-  const properties = questions.map(({ id, header, question, multiSelect, options }) => [
-    id,
-    {
-      type: "string",
-      title: header,
-      description: multiSelect ? `${question} (One or more, with commas between.)` : question,
-      examples: options.map(({ label }) => label),
-      enumDescriptions: options.map(({ description }) => description),
-    },
-  ]);
-  return {
-    kind: "input",
-    message: questions.map(({ question }) => question).join("\n"),
-    schema: { type: "object", required: questions.map(({ id }) => id), properties: Object.fromEntries(properties) },
-    about: { kind: "question" },
-  };
+  const questions = questionsOf(use)?.map(({ question, multiSelect, ...rest }) => ({
+    ...rest,
+    question: multiSelect ? `${question} (One or more, with commas between.)` : question,
+    isOther: true,
+  }));
+  return questions && questionsRequest(questions);
 }
 
 /** The tool's input with the answers filled in, which is how Claude Code takes them. */

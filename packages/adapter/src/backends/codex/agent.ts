@@ -1,4 +1,5 @@
-import { CodingAgent, readOptions } from "../../coding-agent.ts";
+import { CodingAgent } from "../../coding-agent.ts";
+import { readOptions } from "../../options.ts";
 import { BridgeError } from "../../turn/error.ts";
 import { AppServerBackend } from "./app-server/backend.ts";
 import { ExecBackend } from "./exec/backend.ts";

@@ -29,3 +29,7 @@ export function mcpResult(
 ): ToolResult {
   return { status: toolStatus(status), content, structuredContent: structuredContent ?? undefined, error };
 }
+
+/** The name under which the model knows a tool that works with sub-agents. */
+export const delegationToolName = (tool: string): string =>
+  tool === "wait" ? "wait_agent" : tool.replace(/[A-Z]/g, (capital) => `_${capital.toLowerCase()}`);

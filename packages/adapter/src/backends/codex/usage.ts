@@ -1,6 +1,6 @@
 import type { TokenUsage } from "@ag-ui/core";
 import { z } from "zod";
-import { count } from "../../turn/count.ts";
+import { count } from "../../turn/lenient.ts";
 
 export const tokenCounts = z.object({
   inputTokens: count,
@@ -11,6 +11,24 @@ export const tokenCounts = z.object({
 });
 
 export type TokenCounts = z.infer<typeof tokenCounts>;
+
+/** As `exec` and session files spell them. */
+export const recordedCounts = z.object({
+  input_tokens: count,
+  cached_input_tokens: count,
+  cache_write_input_tokens: count,
+  output_tokens: count,
+  reasoning_output_tokens: count,
+  total_tokens: count,
+});
+
+export const countsOf = (recorded: z.infer<typeof recordedCounts>): TokenCounts => ({
+  inputTokens: recorded.input_tokens,
+  cachedInputTokens: recorded.cached_input_tokens,
+  cacheWriteInputTokens: recorded.cache_write_input_tokens,
+  outputTokens: recorded.output_tokens,
+  reasoningOutputTokens: recorded.reasoning_output_tokens,
+});
 
 const KINDS = tokenCounts.keyof().options;
 

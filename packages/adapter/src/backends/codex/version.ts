@@ -3,6 +3,6 @@ const OLDEST = "0.160.0";
 
 export function versionWarning(version: string | undefined): string | undefined {
   if (version === undefined || version.localeCompare(OLDEST, "en", { numeric: true }) >= 0) return undefined;
-  const remedy = "Upgrade it, or unset CODEX_PATH to use the one that comes with the server.";
+  const remedy = "Upgrade it, or point CODEX_PATH or the binary option at a newer one.";
   return `Codex ${version} is older than ${OLDEST}, the oldest that is supported, and parts of it may not work. ${remedy}`;
 }

@@ -1,4 +1,5 @@
-import { CodingAgent, readOptions } from "../../coding-agent.ts";
+import { CodingAgent } from "../../coding-agent.ts";
+import { readOptions } from "../../options.ts";
 import { capabilitiesOf } from "../../programs/capabilities.ts";
 import { Program } from "../../programs/program.ts";
 import type { Backend } from "../../turn/backend.ts";

@@ -1,10 +1,11 @@
 import { z } from "zod";
 import type { PlanStep, ToolResult } from "../../client/payloads.ts";
 import { modelFailure } from "../../programs/failure.ts";
-import { CUT_SHORT } from "../../to-ag-ui/operator.ts";
 import { changeOf, passageChange } from "../../tools/edits.ts";
-import { count } from "../../turn/count.ts";
-import { type Decoder, type Outcome, type TurnEvent, warning } from "../../turn/events.ts";
+import { commandResult } from "../../tools/results.ts";
+import { CUT_SHORT, type Decoder } from "../../turn/decoder.ts";
+import { type Outcome, type TurnEvent, warning } from "../../turn/events.ts";
+import { count } from "../../turn/lenient.ts";
 
 export const GEMINI_LOGIN = 'Run "gemini" to log in, or check GEMINI_API_KEY.';
 
@@ -144,12 +145,6 @@ function toolResult({ status, output, error }: Line<"tool_result">, isCommand: b
     return { status: error?.type === "policy_violation" ? "declined" : "failed", output: output ?? error?.message };
   }
   return isCommand ? commandResult(output ?? "") : { status: "completed", output };
-}
-
-/** Gemini CLI calls every command that ran a success, and tells the exit code only of one that printed nothing. */
-export function commandResult(output: string): ToolResult {
-  const code = /^Command exited with code: (\d+)$/.exec(output)?.[1];
-  return code ? { status: "failed", exitCode: Number(code), output: "" } : { status: "completed", output };
 }
 
 function usageOf(total: z.infer<typeof stats> | undefined, model: string | undefined): TurnEvent[] {

@@ -6,8 +6,8 @@ import type { Exit } from "../../process/launch.ts";
 import { modelFailure } from "../../programs/failure.ts";
 import { notACommand } from "../../programs/plain-text.ts";
 import type { JsonChild, Program } from "../../programs/program.ts";
-import { lineDecoder } from "../../to-ag-ui/operator.ts";
 import type { Turn, TurnRequest } from "../../turn/backend.ts";
+import { lineDecoder } from "../../turn/decoder.ts";
 import { BridgeError, ThreadLostError } from "../../turn/error.ts";
 import type { BackendThread, Outcome, TurnEvent } from "../../turn/events.ts";
 import { flatPrompt, textOf } from "../../turn/prompt.ts";
@@ -78,7 +78,7 @@ function argumentsOf(settings: GeminiSettings, { thread, options }: TurnRequest,
     ...(settings.trustWorkspace ? ["--skip-trust"] : []),
     ...(model ? [`--model=${model}`] : []),
     ...(settings.approvalMode === "yolo" ? [] : [`--admin-policy=${policy}`]),
-    ...settings.additionalDirectories.map((folder) => `--include-directories=${folder}`),
+    ...settings.additionalDirectories.map((folder) => `--include-directories=${path.resolve(folder)}`),
     ...(thread ? [`--resume=${thread.id}`] : []),
   ];
 }

@@ -17,7 +17,7 @@ socket.write(process.env.AGUI_GREETING);
 process.stdin.pipe(socket).pipe(process.stdout);
 socket.on("error", () => {}).on("close", () => process.exit());`;
 
-export interface ToolSocket {
+interface ToolSocket {
   /** An MCP server on stdio, as ACP describes one. */
   server: { name: string; command: string; args: string[]; env: { name: string; value: string }[] };
   close(): void;

@@ -14,7 +14,7 @@ export interface Listener {
 }
 
 /** A session, with what ties it to its turns. */
-export class LoadedThread {
+export class LiveSession {
   readonly session: Session;
   readonly tools: ToolServer;
   readonly fixed: string;
@@ -54,7 +54,7 @@ export type Limits = Pick<z.output<typeof sessionOptions>, "unloadAfterMs" | "ma
 export class IdleThreads {
   readonly #limits: Limits;
   /** By the thread's id, idle longest first. `turn` is the last one that the process has seen. */
-  readonly #idle = new Map<string, { loaded: LoadedThread; turn: string; timer: NodeJS.Timeout }>();
+  readonly #idle = new Map<string, { loaded: LiveSession; turn: string; timer: NodeJS.Timeout }>();
   /** Two processes must not write one thread's file. */
   readonly #ending = new Map<string, Promise<void>>();
 
@@ -62,7 +62,7 @@ export class IdleThreads {
     this.#limits = limits;
   }
 
-  keep(id: string, turn: string, loaded: LoadedThread): void {
+  keep(id: string, turn: string, loaded: LiveSession): void {
     this.release(id);
     const timer = setTimeout(() => this.release(id), this.#limits.unloadAfterMs).unref();
     this.#idle.set(id, { loaded, turn, timer });
@@ -70,7 +70,7 @@ export class IdleThreads {
   }
 
   /** Hands over a thread's process, unless the thread has had a later turn elsewhere or needs other settings. */
-  async take(id: string, turn: string | undefined, { fixed }: Launcher): Promise<LoadedThread | undefined> {
+  async take(id: string, turn: string | undefined, { fixed }: Launcher): Promise<LiveSession | undefined> {
     const idle = this.#idle.get(id);
     if (idle && idle.turn === turn && idle.loaded.fixed === digest(fixed) && !idle.loaded.gone) return this.#remove(id);
     this.release(id);
@@ -91,7 +91,7 @@ export class IdleThreads {
     for (const id of this.#idle.keys()) this.release(id);
   }
 
-  #remove(id: string): LoadedThread | undefined {
+  #remove(id: string): LiveSession | undefined {
     const idle = this.#idle.get(id);
     clearTimeout(idle?.timer);
     this.#idle.delete(id);

@@ -1,15 +1,20 @@
 import { z } from "zod";
-import { milliseconds } from "../../thread/settings.ts";
+import { milliseconds, type ShapeOf } from "../../options.ts";
 import type { Answer, Part, TurnEvent } from "../../turn/events.ts";
 import type { ToolServer } from "../mcp/tool-server.ts";
-import { type JsonChild, programOptions } from "../program.ts";
+import { type JsonChild, type ProgramOptions, programOptions } from "../program.ts";
+
+export interface SessionOptions extends ProgramOptions {
+  /** How long the process of an idle thread is kept. Ending it ends its background commands. */
+  unloadAfterMs?: number;
+  /** How many idle threads keep their process. The one that has been idle longest goes first. */
+  maxIdleThreads?: number;
+}
 
 export const sessionOptions = programOptions.extend({
-  /** How long the process of an idle thread is kept. Ending it ends its background commands. */
   unloadAfterMs: milliseconds.default(600_000),
-  /** How many idle threads keep their process. The one that has been idle longest goes first. */
   maxIdleThreads: z.int().nonnegative().default(8),
-});
+} satisfies ShapeOf<SessionOptions, ProgramOptions>);
 
 /** One process that holds one thread, turn after turn. */
 export interface Session {

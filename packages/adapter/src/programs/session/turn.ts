@@ -7,7 +7,7 @@ import type { Turn, TurnRequest } from "../../turn/backend.ts";
 import type { Answer, Outcome, Part, TurnEvent } from "../../turn/events.ts";
 import { flatPrompt } from "../../turn/prompt.ts";
 import { asPlainText } from "../plain-text.ts";
-import { type IdleThreads, type Listener, LoadedThread } from "./pool.ts";
+import { type IdleThreads, type Listener, LiveSession } from "./pool.ts";
 import type { Launcher } from "./session.ts";
 
 /** A process that has not ended its turn by then is ended itself. */
@@ -27,7 +27,7 @@ export class SessionTurn implements Turn {
   readonly #id = randomUUID();
   readonly #idle: IdleThreads;
   readonly #launcher: Launcher;
-  #loaded: LoadedThread | undefined;
+  #loaded: LiveSession | undefined;
   /** Known once the backend has taken the prompt. */
   #threadId: string | undefined;
   #stopping: Promise<void> | undefined;
@@ -81,7 +81,7 @@ export class SessionTurn implements Turn {
       loaded = undefined;
     }
     if (this.#stopping) return;
-    loaded ??= new LoadedThread(this.#launcher, thread?.id, tools);
+    loaded ??= new LiveSession(this.#launcher, thread?.id, tools);
     this.#loaded = loaded;
     // Until then, what it prints belongs to no turn: ACP agents replay the thread's history.
     await loaded.session.opened;
@@ -106,7 +106,7 @@ export class SessionTurn implements Turn {
     };
   }
 
-  async #whenReady(action: (loaded: LoadedThread) => unknown): Promise<void> {
+  async #whenReady(action: (loaded: LiveSession) => unknown): Promise<void> {
     await this.#ready;
     if (this.#loaded && !this.#ended && !this.#stopping) await action(this.#loaded);
   }

@@ -6,9 +6,9 @@ import { relativeTo } from "../../tools/changes.ts";
 import { isObject } from "../../turn/json.ts";
 import { commandLine } from "./items.ts";
 import { changesIn } from "./patch.ts";
-import { type HistoryItem, joined, parseJson } from "./records.ts";
+import { joined, parseJson, type ResponseItem } from "./records.ts";
 
-export type CallItem = HistoryItem<"function_call" | "custom_tool_call" | "local_shell_call">;
+export type CallItem = ResponseItem<"function_call" | "custom_tool_call" | "local_shell_call">;
 
 export type Call =
   | { kind: "shell"; args: { command: string; cwd?: string } }
@@ -87,7 +87,7 @@ const fromScript = z.object({
 });
 
 /** Codex tells the model of a result in prose, or in JSON, depending on its version and the tool. */
-export function readOutput({ output: body }: HistoryItem<"function_call_output" | "custom_tool_call_output">): Output {
+export function readOutput({ output: body }: ResponseItem<"function_call_output" | "custom_tool_call_output">): Output {
   const text = typeof body === "string" ? body : Array.isArray(body) ? joined(body) : body.content;
   const json = text.startsWith('{"output"') && oldest.safeParse(parseJson(text)).data;
   if (json) return exited(json.output, json.metadata.exit_code, json.metadata.duration_seconds);

@@ -1,4 +1,4 @@
-import type { StreamDecoder, TimedEvent } from "../../to-ag-ui/operator.ts";
+import type { StreamDecoder, TimedEvent } from "../../turn/decoder.ts";
 import type { TurnEvent } from "../../turn/events.ts";
 import { type Envelope, envelopeOf, type SessionMeta, sessionMeta, timeOf, uiEvent } from "./records.ts";
 import { MAX_HELD, UndoWindow } from "./rollback.ts";

@@ -10,7 +10,7 @@ import { readAmong } from "../read.ts";
 import { readMeta, SessionFolder } from "./folder.ts";
 import { type SessionMeta, timeOf } from "./records.ts";
 
-export interface Session {
+export interface SessionFile {
   /** Codex's id for the thread. */
   id: string;
   /** The file that it goes on in. */
@@ -30,7 +30,7 @@ const FILES_AT_ONCE = 8;
  * The sessions in a `CODEX_HOME`, without those that Codex started for itself, such as sub-agents and reviews.
  * Given an id or the path of a file, it finds that one, or throws.
  */
-export async function findSessions(home: string, idOrFile?: string): Promise<Session[]> {
+export async function findSessions(home: string, idOrFile?: string): Promise<SessionFile[]> {
   const isFile = idOrFile !== undefined && (await stat(idOrFile).catch(() => undefined))?.isFile();
   const folder = isFile ? SessionFolder.around(idOrFile) : SessionFolder.ofHome(home);
   const names = await namesIn(home);
@@ -39,7 +39,7 @@ export async function findSessions(home: string, idOrFile?: string): Promise<Ses
     const first = meta?.history_base && (await folder.file(id));
     return (first && (await readMeta(first).catch(() => undefined))) || meta;
   };
-  const session = async (id: string, file: string, meta: SessionMeta | undefined): Promise<Session> => ({
+  const session = async (id: string, file: string, meta: SessionMeta | undefined): Promise<SessionFile> => ({
     id,
     file,
     name: names.get(id),
@@ -59,7 +59,7 @@ export async function findSessions(home: string, idOrFile?: string): Promise<Ses
     return [await session(meta.id, file, meta)];
   }
 
-  const sessions: Session[] = [];
+  const sessions: SessionFile[] = [];
   const threads = await folder.threads();
   while (threads.length > 0) {
     const some = threads.splice(0, FILES_AT_ONCE);

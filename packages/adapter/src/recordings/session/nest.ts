@@ -1,4 +1,4 @@
-import type { TimedEvent } from "../../to-ag-ui/operator.ts";
+import type { TimedEvent } from "../../turn/decoder.ts";
 import { messageOf } from "../../turn/error.ts";
 import type { Outcome } from "../../turn/events.ts";
 import { decodeAll, fileChunks, readLines } from "../lines.ts";

@@ -1,5 +1,5 @@
 import { type ContentPart, contentToText } from "@ag-ui/core";
-import type { HistoryItem } from "./records.ts";
+import type { ResponseItem } from "./records.ts";
 
 /** Codex wraps what it injects in one tag: `<environment_context>`, `<turn_aborted>`, `<skill>` and dozens more. */
 function isInjected(text: string): boolean {
@@ -12,7 +12,7 @@ function isInjected(text: string): boolean {
 const isImageLabel = (text: string) => /^(<image( name=.*)?>|<\/image>)$/.test(text);
 
 /** What the user wrote, of a message that has the role `user` in the model's history. Often that is nothing. */
-export function ownParts(message: HistoryItem<"message">): ContentPart[] {
+export function ownParts(message: ResponseItem<"message">): ContentPart[] {
   const kinds = message.internal_chat_message_metadata_passthrough?.content_item_kinds ?? [];
   return message.content.flatMap(({ text, image_url: url }, index): ContentPart[] => {
     const kind = kinds[index] ?? "unknown";

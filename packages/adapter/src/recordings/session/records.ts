@@ -4,45 +4,43 @@
 // 3. the same, with the UI's records as `item_completed`, and with an `ordinal` on each line.
 
 import { z } from "zod";
-import { count } from "../../turn/count.ts";
+import { recordedCounts } from "../../backends/codex/usage.ts";
 import { isObject } from "../../turn/json.ts";
+import { count, lenient } from "../../turn/lenient.ts";
 
 const text = z.string();
-/** A field that Codex has changed, or may, must not cost the whole record. */
-const optional = <Schema extends z.ZodType>(schema: Schema) => schema.optional().catch(undefined);
 const record = <const Type extends string, Shape extends z.ZodRawShape>(types: Type[], shape: Shape) =>
   z.object({ type: z.literal(types), ...shape });
 
 export const sessionMeta = z.object({
   id: text,
-  timestamp: optional(text),
-  cwd: optional(text),
-  model_provider: optional(text),
-  history_mode: optional(text),
+  timestamp: lenient(text),
+  cwd: lenient(text),
+  model_provider: lenient(text),
+  history_mode: lenient(text),
   /** A string, or a table with `subagent` or `internal`. */
   source: z.unknown().optional(),
   /** The history starts in another file. `thread_id` is the last id in that file's name. */
-  history_base: optional(z.object({ thread_id: text, end_ordinal_exclusive: z.number() })),
+  history_base: lenient(z.object({ thread_id: text, end_ordinal_exclusive: z.number() })),
   /** Before this line, a sub-agent's file holds a copy of its parent's history. */
-  subagent_history_start_ordinal: optional(z.number()),
+  subagent_history_start_ordinal: lenient(z.number()),
 });
 
 export type SessionMeta = z.infer<typeof sessionMeta>;
 
-const part = z.object({ text: optional(text), image_url: optional(text) });
-const call = { call_id: text, name: text, namespace: optional(text) };
+const part = z.object({ text: lenient(text), image_url: lenient(text) });
+const call = { call_id: text, name: text, namespace: lenient(text) };
 
 /** What the model was told, and what it said. */
-export const historyItem = z.compile(
+export const responseItem = z.compile(
   z.discriminatedUnion("type", [
     record(["message"], {
-      id: optional(text),
       role: text,
       content: z.array(part),
-      internal_chat_message_metadata_passthrough: optional(z.object({ content_item_kinds: z.array(text) })),
+      internal_chat_message_metadata_passthrough: lenient(z.object({ content_item_kinds: z.array(text) })),
     }),
     record(["agent_message"], { author: text, content: z.array(part) }),
-    record(["reasoning"], { summary: optional(z.array(part)), content: optional(z.array(part)) }),
+    record(["reasoning"], { summary: lenient(z.array(part)), content: lenient(z.array(part)) }),
     record(["function_call"], { ...call, arguments: text }),
     record(["custom_tool_call"], { ...call, input: text }),
     record(["local_shell_call"], { call_id: text, action: z.unknown() }),
@@ -50,38 +48,34 @@ export const historyItem = z.compile(
       call_id: text,
       output: z.union([text, z.array(part), z.object({ content: text })]),
     }),
-    record(["web_search_call"], { action: optional(z.looseObject({ query: optional(text) })) }),
+    record(["web_search_call"], { action: lenient(z.looseObject({ query: lenient(text) })) }),
   ]),
 );
 
-export type HistoryItem<Type = string> = z.infer<typeof historyItem> & { type: Type };
+export type ResponseItem<Type = string> = z.infer<typeof responseItem> & { type: Type };
 
-const tokens = z.object({
-  input_tokens: count,
-  cached_input_tokens: count,
-  cache_write_input_tokens: count,
-  output_tokens: count,
-  reasoning_output_tokens: count,
-  total_tokens: count,
-});
-const rateLimit = optional(
-  z.object({ used_percent: z.number(), window_minutes: optional(z.number()), resets_at: optional(z.number()) }),
+const rateLimit = lenient(
+  z.object({ used_percent: z.number(), window_minutes: lenient(z.number()), resets_at: lenient(z.number()) }),
 );
 const error = { message: text, codex_error_info: z.unknown().optional() };
 
 /** What the UI was told, apart from items. */
 export const uiEvent = z.compile(
   z.discriminatedUnion("type", [
-    record(["task_started", "turn_started"], { turn_id: optional(text) }),
-    record(["task_complete", "turn_complete"], { error: optional(z.object(error)) }),
+    record(["task_started", "turn_started"], { turn_id: lenient(text) }),
+    record(["task_complete", "turn_complete"], { error: lenient(z.object(error)) }),
     record(["turn_aborted"], {}),
     record(["error"], error),
     record(["thread_rolled_back"], { num_turns: count }),
     record(["token_count"], {
-      info: optional(
-        z.object({ total_token_usage: tokens, last_token_usage: tokens, model_context_window: optional(z.number()) }),
+      info: lenient(
+        z.object({
+          total_token_usage: recordedCounts,
+          last_token_usage: recordedCounts,
+          model_context_window: lenient(z.number()),
+        }),
       ),
-      rate_limits: optional(z.object({ primary: rateLimit, secondary: rateLimit })),
+      rate_limits: lenient(z.object({ primary: rateLimit, secondary: rateLimit })),
     }),
   ]),
 );

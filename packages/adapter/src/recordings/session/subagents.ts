@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { ThreadItem } from "../../backends/codex/app-server/protocol.ts";
 import { codexFailure } from "../../backends/codex/failure.ts";
 import type { Outcome, TurnEvent } from "../../turn/events.ts";
-import { type HistoryItem, joined, parseJson } from "./records.ts";
+import { joined, parseJson, type ResponseItem } from "./records.ts";
 
 const ending = z.union([z.object({ completed: z.string().nullable() }), z.object({ errored: z.string() })]);
 const spawned = z.object({ agent_id: z.string(), nickname: z.string().nullish() });
@@ -27,7 +27,7 @@ export class TurnSubagents {
     return this.#start(agentThreadId, agentPath.split("/").at(-1), id);
   }
 
-  message({ author, content }: HistoryItem<"agent_message">): TurnEvent[] {
+  message({ author, content }: ResponseItem<"agent_message">): TurnEvent[] {
     const text = joined(content);
     if (!text.startsWith("Message Type: FINAL_ANSWER")) return [];
     return this.#end(this.#idsByPath.get(author), { completed: /\nPayload:\n(.*)/s.exec(text)?.[1] ?? null });

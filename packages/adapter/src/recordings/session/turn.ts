@@ -2,7 +2,7 @@ import { decodeItem, SUMMARY_BREAK } from "../../backends/codex/app-server/decod
 import type { ThreadItem } from "../../backends/codex/app-server/protocol.ts";
 import type { Outcome, TurnEvent } from "../../turn/events.ts";
 import { readOutput } from "./calls.ts";
-import { type HistoryItem, joined } from "./records.ts";
+import { joined, type ResponseItem } from "./records.ts";
 import { TurnSubagents } from "./subagents.ts";
 import { TurnTools } from "./tools.ts";
 import { Twins } from "./twins.ts";
@@ -12,7 +12,7 @@ const USER_SHELL =
   /^<user_shell_command>\n<command>\n(.{0,10000}?)\n<\/command>\n<result>\nExit code: (-?\d+)\n[^\n]*\nOutput:\n(.*)\n<\/result>/s;
 
 /** What the agent does in one turn of a session file, with each thing said once. */
-export class SessionTurn {
+export class RecordedTurn {
   /** Older files mark neither the start of a turn nor its end. */
   marked = false;
   id: string | undefined;
@@ -31,7 +31,7 @@ export class SessionTurn {
     return `#${++this.#count}`;
   }
 
-  fromHistory(item: HistoryItem, cwd: string | undefined): TurnEvent[] {
+  fromHistory(item: ResponseItem, cwd: string | undefined): TurnEvent[] {
     this.progress = item.type === "message" ? "answered" : "working";
     switch (item.type) {
       case "message":

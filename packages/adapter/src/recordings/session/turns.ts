@@ -2,13 +2,13 @@ import type { ContentPart } from "@ag-ui/core";
 import { decodeItem } from "../../backends/codex/app-server/decode-item.ts";
 import type { ThreadItem } from "../../backends/codex/app-server/protocol.ts";
 import { codexFailure } from "../../backends/codex/failure.ts";
-import type { TimedEvent } from "../../to-ag-ui/operator.ts";
+import type { TimedEvent } from "../../turn/decoder.ts";
 import type { Outcome, TurnEvent } from "../../turn/events.ts";
 import { isObject } from "../../turn/json.ts";
 import { itemOf } from "./items.ts";
 import { ownParts, Prompts } from "./prompts.ts";
-import { type Envelope, historyItem, joined, timeOf, type UiEvent, uiEvent } from "./records.ts";
-import { SessionTurn } from "./turn.ts";
+import { type Envelope, joined, responseItem, timeOf, type UiEvent, uiEvent } from "./records.ts";
+import { RecordedTurn } from "./turn.ts";
 import { Meter } from "./usage.ts";
 
 const MAX_EARLY = 100;
@@ -20,7 +20,7 @@ export class SessionTurns {
   readonly #threadId: () => string | undefined;
   readonly #prompts = new Prompts();
   readonly #out: TimedEvent[] = [];
-  #turn: SessionTurn | undefined;
+  #turn: RecordedTurn | undefined;
   /** What came before the prompt of the open turn, such as a compaction. Undefined once the turn is announced. */
   #early: TurnEvent[] | undefined;
   /** An answer that the UI was not shown. In older files, only a later record tells that it was a summary. */
@@ -59,7 +59,7 @@ export class SessionTurns {
   }
 
   #fromHistory(payload: unknown): void {
-    const item = historyItem.safeParse(payload).data;
+    const item = responseItem.safeParse(payload).data;
     if (!item || (item.type === "message" && item.role !== "user" && item.role !== "assistant")) return;
     if (item.type === "message" && item.role === "user") {
       const parts = ownParts(item);
@@ -140,8 +140,8 @@ export class SessionTurns {
     this.#emit([]);
   }
 
-  #open(): SessionTurn {
-    if (!this.#turn) [this.#turn, this.#early] = [new SessionTurn(), []];
+  #open(): RecordedTurn {
+    if (!this.#turn) [this.#turn, this.#early] = [new RecordedTurn(), []];
     return this.#turn;
   }
 

@@ -1,6 +1,6 @@
 import type { TokenUsage } from "@ag-ui/core";
 import { rateLimits } from "../../backends/codex/app-server/decode.ts";
-import { countsSince, type TokenCounts, toUsage } from "../../backends/codex/usage.ts";
+import { countsOf, countsSince, type TokenCounts, toUsage } from "../../backends/codex/usage.ts";
 import type { TurnEvent } from "../../turn/events.ts";
 import type { UiEvent } from "./records.ts";
 
@@ -14,8 +14,8 @@ export class Meter {
   read({ info, rate_limits: limits }: Report): TurnEvent[] {
     const events = limits ? rateLimits({ primary: window(limits.primary), secondary: window(limits.secondary) }) : [];
     if (!info) return events;
-    const total = counts(info.total_token_usage);
-    const spent = (this.#total && countsSince(this.#total, total)) ?? counts(info.last_token_usage);
+    const total = countsOf(info.total_token_usage);
+    const spent = (this.#total && countsSince(this.#total, total)) ?? countsOf(info.last_token_usage);
     this.#total = total;
     if (spent.inputTokens + spent.outputTokens > 0) events.push({ type: "usage", tokens: toUsage(spent, this.label) });
     const [usedTokens, maxTokens] = [info.last_token_usage.total_tokens, info.model_context_window];
@@ -23,14 +23,6 @@ export class Meter {
     return events;
   }
 }
-
-const counts = (tokens: NonNullable<Report["info"]>["total_token_usage"]): TokenCounts => ({
-  inputTokens: tokens.input_tokens,
-  cachedInputTokens: tokens.cached_input_tokens,
-  cacheWriteInputTokens: tokens.cache_write_input_tokens,
-  outputTokens: tokens.output_tokens,
-  reasoningOutputTokens: tokens.reasoning_output_tokens,
-});
 
 const window = (limit: NonNullable<Report["rate_limits"]>["primary"]) =>
   limit && { usedPercent: limit.used_percent, windowDurationMins: limit.window_minutes, resetsAt: limit.resets_at };

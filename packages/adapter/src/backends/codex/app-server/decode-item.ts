@@ -3,7 +3,7 @@ import type { ToolResult } from "../../../client/payloads.ts";
 import { bareCommand, mcpToolName } from "../../../tools/action.ts";
 import { fileChange, relativeTo } from "../../../tools/changes.ts";
 import type { TurnEvent } from "../../../turn/events.ts";
-import { mcpResult, shellResult, toolStatus } from "../tools.ts";
+import { delegationToolName, mcpResult, shellResult, toolStatus } from "../tools.ts";
 import type { ThreadItem } from "./protocol.ts";
 
 export const SUMMARY_BREAK = "\n\n";
@@ -47,11 +47,12 @@ export function decodeItem(item: ThreadItem, done: boolean, cwd: string | undefi
         status: toolStatus(item.status),
         content: item.contentItems ?? undefined,
       });
-    case "collabAgentToolCall": {
-      const name =
-        item.tool === "wait" ? "wait_agent" : item.tool.replace(/[A-Z]/g, (capital) => `_${capital.toLowerCase()}`);
-      return tool(name, { prompt: item.prompt ?? undefined }, { status: toolStatus(item.status) });
-    }
+    case "collabAgentToolCall":
+      return tool(
+        delegationToolName(item.tool),
+        { prompt: item.prompt ?? undefined },
+        { status: toolStatus(item.status) },
+      );
     case "webSearch": {
       // The query is known only at the end.
       const args = { query: item.query, action: item.action ?? undefined };

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { RateLimit } from "../../../client/payloads.ts";
-import { type Decoder, type Outcome, type TurnEvent, warning } from "../../../turn/events.ts";
+import type { Decoder } from "../../../turn/decoder.ts";
+import { type Outcome, type TurnEvent, warning } from "../../../turn/events.ts";
 import { isObject } from "../../../turn/json.ts";
 import { codexFailure } from "../failure.ts";
 import { ThreadDecoder } from "./decode-thread.ts";

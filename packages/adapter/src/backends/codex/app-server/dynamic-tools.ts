@@ -11,7 +11,7 @@ export const NAMESPACE = "app";
 const DISPATCHER = "call_tool";
 
 /** What a thread was started with: the digest of each tool. */
-export type Declared = string[];
+type Declared = string[];
 
 export const declare = (tools: readonly Tool[]): Declared => tools.map((tool) => digest(specOf(tool)));
 

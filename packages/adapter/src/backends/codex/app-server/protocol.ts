@@ -1,6 +1,6 @@
 // The fields of `codex app-server`'s messages that the bridge uses. Other fields, items and methods are ignored.
 import { z } from "zod";
-import { count } from "../../../turn/count.ts";
+import { count } from "../../../turn/lenient.ts";
 import { tokenCounts } from "../usage.ts";
 
 const item = <Type extends string, Shape extends z.ZodRawShape>(type: Type, shape: Shape) =>
@@ -127,7 +127,6 @@ export const serverRequest = z.discriminatedUnion("method", [
   request(
     "item/commandExecution/requestApproval",
     approval.extend({
-      kind: text.optional(),
       command: text.nullish(),
       cwd: text.nullish(),
       additionalPermissions: json,

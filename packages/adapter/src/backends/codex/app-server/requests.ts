@@ -3,13 +3,14 @@
 import { z } from "zod";
 import type { ApplyPatchArgs, ShellArgs } from "../../../client/payloads.ts";
 import { approvalOf, bareCommand, mcpToolName } from "../../../tools/action.ts";
+import { questionsRequest } from "../../../tools/questions.ts";
 import type { Answer, Request, TurnEvent, TurnEventOf } from "../../../turn/events.ts";
 import { isObject } from "../../../turn/json.ts";
 import { dataUrl } from "../../../turn/prompt.ts";
 import type { ServerRequest } from "./protocol.ts";
 
 /** The tool calls that have started and not finished, by item id. An approval often says no more than that id. */
-export type OpenTools = ReadonlyMap<string, TurnEventOf<"tool-started">>;
+type OpenTools = ReadonlyMap<string, TurnEventOf<"tool-started">>;
 
 type Params<Method> = (ServerRequest & { method: Method })["params"];
 
@@ -45,10 +46,8 @@ function toRequest({ method, params }: ServerRequest, open: OpenTools): Request 
     }
     case "item/permissions/requestApproval":
       return approvalOf({ kind: "permission", permissions: present(params.permissions) }, params.itemId, params.reason);
-    case "item/tool/requestUserInput": {
-      const message = params.questions.map(({ question }) => question).join("\n");
-      return { kind: "input", message, schema: questionSchema(params), about: { kind: "question" } };
-    }
+    case "item/tool/requestUserInput":
+      return questionsRequest(params.questions);
     case "mcpServer/elicitation/request": {
       const { serverName: server, message, url, requestedSchema = { type: "object", properties: {} } } = params;
       if (!isToolApproval(params)) {
@@ -79,10 +78,7 @@ export function encodeAnswer({ method, params }: ServerRequest, answer: Answer |
     case "item/fileChange/requestApproval":
       return { decision: approved ? "accept" : "decline" };
     case "item/permissions/requestApproval":
-      return {
-        permissions: approved ? present(params.permissions) : {},
-        scope: approved && answer.remember ? "session" : "turn",
-      };
+      return { permissions: approved ? present(params.permissions) : {}, scope: "turn" };
     case "item/tool/requestUserInput": {
       const given = z.record(z.string(), z.unknown()).catch({}).parse(value);
       const answered = params.questions.filter(({ id }) => typeof given[id] === "string");
@@ -104,21 +100,6 @@ export function encodeAnswer({ method, params }: ServerRequest, answer: Answer |
 
 const isToolApproval = (params: Params<"mcpServer/elicitation/request">) =>
   params._meta?.codex_approval_kind === "mcp_tool_call";
-
-/** One string for each question. Options that the person may also ignore are `examples`, not an `enum`. */
-function questionSchema({ questions }: Params<"item/tool/requestUserInput">) {
-  const properties = questions.map(({ id, header, question, isOther, isSecret, options }) => {
-    const choices = options?.length && {
-      [isOther ? "examples" : "enum"]: options.map(({ label }) => label),
-      enumDescriptions: options.map(({ description }) => description),
-    };
-    return [
-      id,
-      { type: "string", title: header, description: question, ...choices, ...(isSecret && { writeOnly: true }) },
-    ];
-  });
-  return { type: "object", required: questions.map(({ id }) => id), properties: Object.fromEntries(properties) };
-}
 
 /** Without the `null`s that Codex writes for whatever it does not ask for. */
 function present(value: unknown): unknown {

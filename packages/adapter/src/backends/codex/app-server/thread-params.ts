@@ -41,10 +41,8 @@ export async function threadParams(settings: CodexSettings, connection: Connecti
 
   const { config: inherited } = await connection.request("config/read", { cwd }, results.config);
   const skills = await connection.request("skills/list", { cwds: cwd ? [cwd] : [], forceReload: true }, results.skills);
-  const servers = new Set([
-    ...Object.keys(isObject(inherited.mcp_servers) ? inherited.mcp_servers : {}),
-    ...Object.keys(config).flatMap((key) => /^mcp_servers\.([^.]+)\./.exec(key)?.[1] ?? []),
-  ]);
+  const servers = Object.keys(isObject(inherited.mcp_servers) ? inherited.mcp_servers : {});
+  const serverless = Object.entries(config).filter(([key]) => !/^mcp_servers(\.|$)/.test(key));
   const closed: Overrides = {
     web_search: settings.webSearch ?? "disabled",
     "agents.enabled": false,
@@ -55,9 +53,15 @@ export async function threadParams(settings: CodexSettings, connection: Connecti
     include_environment_context: false,
     notify: [],
     ...Object.fromEntries(WORKSPACE_FEATURES.map((feature) => [`features.${feature}`, false])),
-    ...Object.fromEntries([...servers].map((server) => [`mcp_servers.${server}.enabled`, false])),
+    // One table, since a name may have a dot in it.
+    mcp_servers: Object.fromEntries(servers.map((server) => [server, { enabled: false }])),
   };
-  return { ...common, sandbox: "read-only", approvalPolicy: "never", config: { ...config, ...closed } };
+  return {
+    ...common,
+    sandbox: "read-only",
+    approvalPolicy: "never",
+    config: { ...Object.fromEntries(serverless), ...closed },
+  };
 }
 
 export const collaborationModeOf = ({ mode, model, effort }: TurnSettings) => ({

@@ -9,6 +9,7 @@ import { type Answer, type Part, type TurnEvent, warning } from "../../../turn/e
 import type { CodexSettings } from "../options.ts";
 import type { AppServer } from "./app-server.ts";
 import { RefusedError } from "./connection.ts";
+import { threadIdOf } from "./decode.ts";
 import { describeTools, resolveCall } from "./dynamic-tools.ts";
 import { developerItem, historyItems, reviewTarget, userInput } from "./input.ts";
 import type { LoadedThread, Occupant, TurnSettings } from "./loaded-thread.ts";
@@ -100,7 +101,12 @@ export class AppServerTurn implements Turn, Occupant {
 
   receive(raw: unknown, message: ServerNotification | ServerRequest | undefined): void {
     if (raw instanceof SkippedLine) return this.#out.next(warning(raw.warning));
-    this.#out.next({ type: "raw", source: "codex-app-server", event: raw });
+    this.#out.next({
+      type: "raw",
+      source: "codex-app-server",
+      event: raw,
+      shared: message && threadIdOf(message) === undefined,
+    });
     if (!message || !this.#place || !this.#track(this.#place.thread, message)) return;
     for (const event of this.#place.thread.decoder.decode(message)) this.#forward(event);
   }

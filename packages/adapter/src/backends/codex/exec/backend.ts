@@ -7,12 +7,12 @@ import type { Model } from "../../../client/payloads.ts";
 import { JsonLineReader } from "../../../process/json-lines.ts";
 import type { Child, Exit } from "../../../process/launch.ts";
 import { openTrace, type Trace } from "../../../process/trace.ts";
-import { lineDecoder } from "../../../to-ag-ui/operator.ts";
-import { secretsIn } from "../../../to-ag-ui/scrub.ts";
 import type { Backend, Capabilities, Turn, TurnRequest } from "../../../turn/backend.ts";
+import { lineDecoder } from "../../../turn/decoder.ts";
 import { BridgeError, ThreadLostError } from "../../../turn/error.ts";
 import type { TurnEvent } from "../../../turn/events.ts";
 import { flatPrompt, textOf } from "../../../turn/prompt.ts";
+import { secretsIn } from "../../../turn/scrub.ts";
 import { AppServerBackend } from "../app-server/backend.ts";
 import { codexEnvironment, launchCodex } from "../binary.ts";
 import { codexCapabilities } from "../capabilities.ts";
@@ -101,7 +101,8 @@ export class ExecBackend implements Backend {
     const { cwd } = foldersOf(settings);
     const model = options.model ?? settings.model;
     const resumed = thread && { id: thread.id, total: tokenCounts.safeParse(thread.memo).data };
-    const decode = lineDecoder(execDecoder({ cwd, resumed, label: model ? { model } : {} }), "codex-exec");
+    const decoder = execDecoder({ cwd, resumed, label: model ? { model } : {} });
+    const decode = lineDecoder(decoder, "codex-exec");
     // An ephemeral thread ends with its process, and a review has a thread of its own that lacks the conversation.
     const continuable = !settings.ephemeral && !options.review;
     let scratch: string | undefined;
@@ -135,6 +136,7 @@ export class ExecBackend implements Backend {
       child.stdout.on("data", (chunk) => reader.push(chunk));
       const exit = await child.exited;
       reader.end();
+      ended ??= decoder.end?.()[0];
       if (!ended) throw earlyExit(exit, thread !== undefined && !started);
       subscriber.next(ended);
       subscriber.complete();

@@ -9,3 +9,10 @@ test.each(["delete", { type: "delete" }])("reads an edit whose kind is %j", (kin
     { type: "tool-finished", result: { status: "completed" } },
   ]);
 });
+
+test("an error that is the last line fails the turn", () => {
+  const decode = execDecoder();
+  decode({ type: "turn.started" });
+  expect(decode({ type: "error", message: "You have hit your usage limit." })).toEqual([]);
+  expect(decode.end()).toMatchObject([{ type: "turn-ended", outcome: { code: "usage_limit" } }]);
+});

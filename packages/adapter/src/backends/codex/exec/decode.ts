@@ -2,11 +2,12 @@ import type { TokenUsage } from "@ag-ui/core";
 import { z } from "zod";
 import { bareCommand, mcpToolName } from "../../../tools/action.ts";
 import { fileChange } from "../../../tools/changes.ts";
-import { count } from "../../../turn/count.ts";
-import { type Decoder, type TurnEvent, warning } from "../../../turn/events.ts";
+import type { StreamDecoder } from "../../../turn/decoder.ts";
+import { type TurnEvent, warning } from "../../../turn/events.ts";
+import { lenient } from "../../../turn/lenient.ts";
 import { codexFailure } from "../failure.ts";
-import { mcpResult, shellResult, toolStatus } from "../tools.ts";
-import { countsSince, type TokenCounts, toUsage } from "../usage.ts";
+import { delegationToolName, mcpResult, shellResult, toolStatus } from "../tools.ts";
+import { countsOf, countsSince, recordedCounts, type TokenCounts, toUsage } from "../usage.ts";
 
 const item = <Type extends string, Shape extends z.ZodRawShape>(type: Type, shape: Shape) =>
   z.object({ type: z.literal(type), id: z.string(), ...shape });
@@ -45,29 +46,11 @@ const execItem = z.discriminatedUnion("type", [
   item("error", error.shape),
 ]);
 
-const usage = z
-  .object({
-    input_tokens: count,
-    cached_input_tokens: count,
-    cache_write_input_tokens: count,
-    output_tokens: count,
-    reasoning_output_tokens: count,
-  })
-  .transform(
-    (total): TokenCounts => ({
-      inputTokens: total.input_tokens,
-      cachedInputTokens: total.cached_input_tokens,
-      cacheWriteInputTokens: total.cache_write_input_tokens,
-      outputTokens: total.output_tokens,
-      reasoningOutputTokens: total.reasoning_output_tokens,
-    }),
-  );
-
 const execEvent = z.compile(
   z.discriminatedUnion("type", [
     z.object({ type: z.literal("thread.started"), thread_id: z.string() }),
     z.object({ type: z.literal("turn.started") }),
-    z.object({ type: z.literal("turn.completed"), usage: usage.optional().catch(undefined) }),
+    z.object({ type: z.literal("turn.completed"), usage: lenient(recordedCounts.transform(countsOf)) }),
     z.object({ type: z.literal("turn.failed"), error: error.catch({ message: "Codex gave no reason." }) }),
     z.object({ type: z.enum(["item.started", "item.updated", "item.completed"]), item: execItem }),
     error.extend({ type: z.literal("error") }),
@@ -82,11 +65,12 @@ interface ExecContext {
 }
 
 /** Decodes the lines of `codex exec --json`. */
-export function execDecoder({ cwd, resumed, label }: ExecContext = {}): Decoder {
+export function execDecoder({ cwd, resumed, label }: ExecContext = {}): StreamDecoder {
   let id = resumed?.id;
   let total = resumed?.total;
   /** An `error` line comes before a retry, and also before the `turn.failed` that repeats it. */
   let lastError: string | undefined;
+  let inTurn = false;
   const thread = () => (id === undefined ? undefined : { id, memo: total });
 
   const decode = (event: z.infer<typeof execEvent>): TurnEvent[] => {
@@ -118,13 +102,20 @@ export function execDecoder({ cwd, resumed, label }: ExecContext = {}): Decoder 
     }
   };
 
-  return (line) => {
+  const end = (): TurnEvent[] =>
+    lastError === undefined || !inTurn
+      ? []
+      : [{ type: "turn-ended", outcome: { status: "failed", ...codexFailure(lastError) } }];
+
+  const decodeLine = (line: unknown) => {
     const event = execEvent.safeParse(line).data;
     if (!event) return [];
     const held = lastError !== undefined && event.type !== "turn.failed" ? [warning(lastError)] : [];
     lastError = undefined;
+    if (event.type.startsWith("turn.")) inTurn = event.type === "turn.started";
     return [...held, ...decode(event)];
   };
+  return Object.assign(decodeLine, { end });
 }
 
 function decodeItem(item: z.infer<typeof execItem>, done: boolean, cwd: string | undefined): TurnEvent[] {
@@ -159,7 +150,11 @@ function decodeItem(item: z.infer<typeof execItem>, done: boolean, cwd: string |
       return tool(mcpToolName(item.server, item.tool), item.arguments, result);
     }
     case "collab_tool_call":
-      return tool(item.tool, { prompt: item.prompt ?? undefined }, { status: toolStatus(item.status) });
+      return tool(
+        delegationToolName(item.tool),
+        { prompt: item.prompt ?? undefined },
+        { status: toolStatus(item.status) },
+      );
     case "web_search":
       // The query is known only at the end.
       return done ? tool("web_search", { query: item.query }, { status: "completed" }) : [];
