@@ -1,5 +1,5 @@
 // What streaming one answer costs the chat page in a thread of 1,000 messages, beside a thread of 10.
-// pnpm bench chat
+// npm run bench chat
 import { BridgeAgent } from "../packages/adapter/src/client/index.ts";
 import { CodexAgent } from "../packages/adapter/src/index.ts";
 import { startScriptedCodex, step } from "../packages/adapter/src/testing/index.ts";

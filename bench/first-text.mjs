@@ -1,5 +1,5 @@
 // The time from a prompt to its first text, for us over HTTP and for each peer in this process, taking turns.
-// pnpm bench first-text [rounds, 20]
+// npm run bench first-text [rounds, 20]
 import { readdir } from "node:fs/promises";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";

@@ -1,5 +1,5 @@
 // What the server and the real Codex hold at rest, before and after 2,000 runs.
-// pnpm bench leaks [runs, 2000]
+// npm run bench leaks [runs, 2000]
 import { setTimeout as sleep } from "node:timers/promises";
 import { startScriptedCodex, step } from "../packages/adapter/dist/testing.js";
 import { atMost, table } from "./support/report.mjs";

@@ -1,5 +1,5 @@
 // The peak memory of `translate` and `import` on a session file, and on one ten times its size.
-// pnpm bench recordings-memory [megabytes of the larger file, 1024] [part of a case's name]
+// npm run bench recordings-memory [megabytes of the larger file, 1024] [part of a case's name]
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { createWriteStream, mkdtempSync, rmSync } from "node:fs";

@@ -1,4 +1,4 @@
-// pnpm bench [name [its arguments]]: builds, then runs one benchmark, or else all that have a target.
+// npm run bench [name [its arguments]]: builds, then runs one benchmark, or else all that have a target.
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import os from "node:os";
@@ -25,7 +25,7 @@ if (named !== undefined && !ALL.includes(named)) {
 }
 const names = named ? [named] : WITH_TARGETS;
 
-prepare("pnpm", ["run", "build"], "..");
+prepare("npm", ["run", "setup"], "..");
 if (names.includes("first-text") && !peersAreInstalled()) prepare("npm", ["ci"], "peers");
 
 const [cpus, gigabytes] = [os.cpus(), (os.totalmem() / 2 ** 30).toFixed(0)];

@@ -1,5 +1,5 @@
 // What an event costs on each database, beside a relay that stores nothing, and how soon a dead node's run is ended.
-// pnpm bench store [--streams 200] [--database-url postgres://…]
+// npm run bench -- store [--streams 200] [--database-url postgres://…]
 import { parseArgs } from "node:util";
 import { loadServer } from "./support/load.mjs";
 import { replayed, startReplay } from "./support/replay.mjs";

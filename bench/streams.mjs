@@ -1,5 +1,5 @@
 // 200 live streams from a replayed source: how late each delta is through the server, and read straight from the source.
-// pnpm bench streams [how many, 200]
+// npm run bench streams [how many, 200]
 import { bareClient } from "./support/codex.mjs";
 import { load, loadServer } from "./support/load.mjs";
 import { startReplay } from "./support/replay.mjs";

@@ -10,7 +10,7 @@ const { values, positionals } = parseArgs({ options: { scripted: { type: "boolea
 const scripted = values.scripted ? await startScriptedCodex() : undefined;
 scripted?.model.enqueue(
   step.shell("uname -s", { escalate: "Show how an approval works." }),
-  step.say("This answer is scripted. Run `codex login` and leave out --scripted for a real one."),
+  step.say("This answer is scripted. Run `npx @openai/codex login` and leave out --scripted for a real one."),
 );
 
 const terminal = createInterface({ input: process.stdin });

@@ -17,6 +17,11 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
     expect(await agent.check()).toMatchObject({ ready: false, problem: { code: "binary_not_found" } });
   });
 
+  test("a missing CODEX_HOME is named", async () => {
+    const { agent } = await realCodex({ transport, home: undefined, env: { CODEX_HOME: "/nowhere" } });
+    expect((await ask(agent, "Hi")).terminal).toMatchObject(failure("invalid_folder", "CODEX_HOME"));
+  });
+
   test("with no login a run fails at once, and works once that is mended", async () => {
     const { agent, home, model } = await realCodex({ transport, script });
     const file = path.join(home, "config.toml");

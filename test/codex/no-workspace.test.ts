@@ -75,3 +75,12 @@ describe.each(TOOL_STYLES)("with %s tools", (toolStyle) => {
     ]);
   });
 });
+
+test("a check warns that the model still gets the AGENTS.md of its home", async () => {
+  const { agent, model, home } = await realCodex({ workspace: false, script: () => step.say("Hi.") });
+  expect((await agent.check()).warning).toBeUndefined();
+  writeFileSync(path.join(home, "AGENTS.md"), "PRIVATE-home");
+  expect((await agent.check()).warning).toContain(path.join(home, "AGENTS.md"));
+  await ask(agent, "Hi");
+  expect(JSON.stringify(model.requests[0].body)).toContain("PRIVATE-home");
+});

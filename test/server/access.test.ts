@@ -156,3 +156,27 @@ test.each([
 ])("createApp refuses bad options by name (%#)", async (options, message) => {
   await expect(createApp({ agents: { a: new Puppet() }, ...options })).rejects.toThrow(message);
 });
+
+test("a visitor is not shown what an agent's errors tell the operator", async () => {
+  const { agent, newAgent, model } = await realCodex({ workspace: false });
+  const agents = { support: agent, broken: newAgent({ binary: "/private/codex" }) };
+  const { url, logs } = await startServer(agents, secrets);
+  const visitor = httpClient(url, await visitorToken("ann", Object.keys(agents)));
+  const seen = [await visitor.json("GET", "/agents"), await visitor.json("GET", "/agents/broken/models")];
+  expect(seen[0].body.agents[1].problem.code).toBe("agent_unavailable");
+  for (const [status, outcome] of [
+    [401, "agent_unavailable"],
+    [500, "model_unavailable"],
+  ]) {
+    model.script = () => step.fail(status, "A private detail.");
+    seen.push(await visitor.run(runInput("t", "Hi")), await visitor.thread("t"));
+    expect(seen.at(-2).outcome).toBe(outcome);
+  }
+  expect(JSON.stringify(seen)).not.toMatch(/private|127\.0\.0\.1/);
+  expect(logs).toContainEqual(
+    expect.objectContaining({ code: "unauthorized", error: expect.stringMatching("private") }),
+  );
+
+  model.script = () => step.fail(401, "A private detail.");
+  expect((await httpClient(url, TOKEN).run(runInput("t", "Hi"))).terminal.message).toContain("private");
+});

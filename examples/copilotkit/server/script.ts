@@ -28,6 +28,8 @@ export const script: Script = ({ prompt, results }) => {
     return step.tool("copilotkitSuggest", { suggestions });
   return (
     TURNS[prompt]?.[results.length] ??
-    step.say("This model is scripted. Pick a suggestion, or run `codex login` and start without `--scripted`.")
+    step.say(
+      "This model is scripted. Pick a suggestion, or run `npx @openai/codex login` and start without `--scripted`.",
+    )
   );
 };

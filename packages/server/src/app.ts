@@ -78,7 +78,7 @@ export async function createApp(options: AppOptions): Promise<App> {
   addApi(app, [...routes, ...operationRoutes(services, routes)], { settings, metrics, log });
   await addWeb(app, settings);
   app.notFound((c) => refuse(c, new Refusal("not_found", "There is no such route. /openapi.json lists them.")));
-  log.info({ store: store.name, node: node.id, agents: Object.keys(settings.agents) }, "Ready");
+  log.info({ store: store.name, node: node.id, agents: Object.keys(settings.agents) }, "The store is open");
 
   async function close(drainUntil = AbortSignal.abort()): Promise<void> {
     // In a cluster, the answer to a parked turn can still come through another node.

@@ -15,8 +15,8 @@ export function TokenPrompt({ refused, onToken }: { refused: boolean; onToken(to
         <Mark />
         <h1>This server needs a token</h1>
         <p>
-          Enter the value of <code>CODEX_AG_UI_TOKEN</code> that the server was started with. It is kept until you close
-          this tab.
+          Enter the value of <code>CODEX_AG_UI_TOKEN</code> that the server was started with. If it has none, restart it
+          with one. The token is kept until you close this tab.
         </p>
         <input
           ref={focusAtEnd}

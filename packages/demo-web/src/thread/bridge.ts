@@ -16,7 +16,8 @@ export function problemOf(error: unknown, lost = false): Problem {
   if (status === 401) return { code: "token_needed", message: message ?? "" };
   if (typeof code === "string") return { code, message: message ?? "" };
   // A TypeError is all that fetch says of a refused connection, a lost network or a CORS refusal.
-  if (lost || error instanceof TypeError) return { code: "connection_lost", message: "The server does not answer." };
+  if (lost || error instanceof TypeError)
+    return { code: "connection_lost", message: "The server does not answer, or does not allow this page's origin." };
   return { code: "internal_error", message: message ?? String(error) };
 }
 

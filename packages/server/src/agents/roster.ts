@@ -1,6 +1,7 @@
 import { CodingAgent, type Readiness } from "@codex-ag-ui/adapter";
 import type { AgentInfo } from "@codex-ag-ui/adapter/client";
-import type { Caller } from "../access/caller.ts";
+import { type Caller, OPERATOR } from "../access/caller.ts";
+import { problemForVisitor } from "../access/discretion.ts";
 import type { AgentEntry, Settings } from "../options.ts";
 import { Refusal } from "../refusal.ts";
 import { servedForeignAgent } from "./foreign.ts";
@@ -69,7 +70,9 @@ export class Roster {
         return {
           id: served.id,
           ready: readiness.ready,
-          ...(!readiness.ready && { problem: readiness.problem }),
+          ...(!readiness.ready && {
+            problem: caller.owner === OPERATOR ? readiness.problem : problemForVisitor(readiness.problem),
+          }),
           default: served === chosen,
           description,
           suggestions,

@@ -68,8 +68,12 @@ async function serve(flags: ServeFlags): Promise<void> {
     const server = createAdaptorServer({ fetch: app.fetch }) as Server;
     server.keepAliveTimeout = KEEP_ALIVE_MS;
     try {
-      console.log(await listen(server, flags));
-      void reportReadiness(agents, logger);
+      const url = await listen(server, flags);
+      console.log(url);
+      void reportReadiness(agents, logger).then(() => {
+        // Anywhere else, stderr is a log of JSON lines.
+        if (process.stderr.isTTY) console.error(`\n  Chat:   ${url}\n  AG-UI:  ${url}/agent\n`);
+      });
       await signals.first;
       logger.info({ drainSeconds: flags.drain }, "Shutting down. A second signal ends the live runs at once.");
       setTimeout(() => signals.impatience.abort(), flags.drain * 1000).unref();

@@ -1,7 +1,8 @@
 import type { RunAgentInput } from "@ag-ui/core";
 import { MAX_PAYLOAD } from "@codex-ag-ui/adapter/internal";
 import type { Context } from "hono";
-import type { Caller } from "../access/caller.ts";
+import { type Caller, OPERATOR } from "../access/caller.ts";
+import { LATER } from "../access/discretion.ts";
 import { Refusal } from "../refusal.ts";
 import { frame } from "../runs/feeds.ts";
 import { follow } from "../runs/follow.ts";
@@ -69,7 +70,14 @@ export function agentRoutes(services: Services): Route[] {
       operationId: "listModels",
       summary: "List an agent's models and their efforts",
       returns: modelList,
-      handle: async ({ c, caller }) => c.json({ models: await named(c, caller).models() }),
+      async handle({ c, caller }) {
+        const models = await named(c, caller)
+          .models()
+          .catch((error) => {
+            throw caller.owner === OPERATOR ? error : new Refusal("agent_unavailable", LATER);
+          });
+        return c.json({ models });
+      },
     }),
   ];
 }

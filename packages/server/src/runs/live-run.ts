@@ -2,6 +2,8 @@ import { type Event, EventType, type RunErrorEvent, type RunFinishedEvent } from
 import type { Problem } from "@codex-ag-ui/adapter/client";
 import { enqueueMerged, messageOf } from "@codex-ag-ui/adapter/internal";
 import { filter, Subscription } from "rxjs";
+import { OPERATOR } from "../access/caller.ts";
+import { eventForVisitor } from "../access/discretion.ts";
 import type { ServedAgent } from "../agents/served-agent.ts";
 import type { RunReport } from "../observe/run-report.ts";
 import { eventRow } from "../store/events.ts";
@@ -32,6 +34,8 @@ export class LiveRun implements Writer {
   ended = false;
   abandoned = false;
   readonly #wiring: Wiring;
+  /** An event as its thread's owner may see it. */
+  readonly #shown: (event: Event) => Event | undefined;
   readonly #stop = new AbortController();
   readonly #subscription = new Subscription();
   /** What the thread waited for before this run. */
@@ -49,6 +53,7 @@ export class LiveRun implements Writer {
     this.nodeId = thread.node ?? "";
     this.runId = input.runId;
     this.#wiring = wiring;
+    this.#shown = thread.owner === OPERATOR ? (event) => event : eventForVisitor;
     this.#awaited = thread.awaited;
     this.#seq = thread.last_seq;
     this.ending = new Promise((resolve) => {
@@ -121,7 +126,9 @@ export class LiveRun implements Writer {
     } else {
       this.#eventful = true;
       this.#wiring.report.follow(event);
-      enqueueMerged(this.#queue, event);
+      const shown = this.#shown(event);
+      if (!shown) return;
+      enqueueMerged(this.#queue, shown);
     }
     this.#wiring.journal.wake(this);
   }
@@ -131,7 +138,8 @@ export class LiveRun implements Writer {
     const { usage, metadata } = given;
     const outcome = given.type === EventType.RUN_FINISHED ? given.outcome : undefined;
     const failure = outcome?.type === "cancelled" && this.#failure;
-    const event: typeof given = failure ? { type: EventType.RUN_ERROR, ...failure, usage, metadata } : given;
+    const end: typeof given = failure ? { type: EventType.RUN_ERROR, ...failure, usage, metadata } : given;
+    const event = this.#shown(end) ?? end;
     const error =
       event.type === EventType.RUN_ERROR ? { code: event.code ?? "agent_error", message: event.message } : undefined;
 
@@ -151,6 +159,6 @@ export class LiveRun implements Writer {
     };
     this.ended = true;
     this.#queue.push(event);
-    report.end(event);
+    report.end(end);
   }
 }

@@ -17,9 +17,12 @@ export function codexHome(settings: CodexSettings): string {
 }
 
 /** The workspace and the extra folders. Those of an attached app-server are on its machine, and cannot be checked here. */
-export function foldersOf({ cwd, additionalDirectories, url, home }: CodexSettings) {
+export function foldersOf(settings: CodexSettings) {
+  const { cwd, additionalDirectories, url, home, env, inheritEnv } = settings;
   if (url !== undefined) return { cwd, extra: additionalDirectories };
+  const variable = env && "CODEX_HOME" in env ? env.CODEX_HOME : inheritEnv !== false && process.env.CODEX_HOME;
   if (home !== undefined) requireFolder(home, "home");
+  else if (variable) requireFolder(variable, "CODEX_HOME");
   return {
     cwd: requireFolder(cwd ?? process.cwd(), "cwd"),
     extra: additionalDirectories.map((folder) => requireFolder(folder, "additionalDirectories")),

@@ -46,9 +46,11 @@ export class AppServer {
     if (provider === undefined || provider === "openai") {
       const { account, requiresOpenaiAuth } = await this.connection.request("account/read", {}, results.account);
       if (requiresOpenaiAuth && !account) {
+        const { home } = this.#settings;
+        const where = home === undefined ? "where it runs" : `with CODEX_HOME set to ${home}`;
         throw new BridgeError(
           "not_logged_in",
-          'Codex is not logged in. Run "npx @openai/codex login" where it runs, then try again.',
+          `Codex is not logged in. Run "npx @openai/codex login" ${where}, then try again.`,
         );
       }
     }

@@ -12,6 +12,7 @@ import type { CodexSettings } from "../options.ts";
 import { versionWarning } from "../version.ts";
 import { AppServer } from "./app-server.ts";
 import { results } from "./protocol.ts";
+import { exposureWarning } from "./thread-params.ts";
 import { AppServerTurn } from "./turn.ts";
 
 /** One warm `codex app-server` for all of an agent's threads, started when needed and again after a crash. */
@@ -35,7 +36,7 @@ export class AppServerBackend implements Backend {
   async check() {
     const server = await this.#ready();
     const version = await server.connection.ready;
-    const warning = versionWarning(version);
+    const warning = [versionWarning(version), exposureWarning(this.#settings)].filter(Boolean).join(" ");
     return { version, ...(warning && { warning }) };
   }
 

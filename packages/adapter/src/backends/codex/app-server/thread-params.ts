@@ -1,5 +1,7 @@
+import { existsSync } from "node:fs";
+import path from "node:path";
 import { isObject } from "../../../turn/json.ts";
-import { foldersOf, type Overrides, overridesOf, profileOf } from "../config.ts";
+import { codexHome, foldersOf, type Overrides, overridesOf, profileOf } from "../config.ts";
 import type { CodexSettings } from "../options.ts";
 import type { Connection } from "./connection.ts";
 import { NAMESPACE } from "./dynamic-tools.ts";
@@ -71,3 +73,13 @@ export const collaborationModeOf = ({ mode, model, effort }: TurnSettings) => ({
 
 /** Even a read-only sandbox can read `CODEX_HOME`. With no environment, there is nowhere to run a command. */
 export const environmentsOf = ({ workspace }: CodexSettings) => (workspace ? {} : { environments: [] });
+
+/** No setting keeps the instructions in Codex's home from the model, and so from the strangers who talk to it. */
+export function exposureWarning(settings: CodexSettings): string | undefined {
+  if (settings.workspace || settings.url !== undefined) return undefined;
+  const file = ["AGENTS.override.md", "AGENTS.md"].map((name) => path.join(codexHome(settings), name)).find(existsSync);
+  return (
+    file &&
+    `Whoever talks to this agent can ask it for ${file}. If that is private, give the agent a "home" of its own.`
+  );
+}
