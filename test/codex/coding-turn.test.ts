@@ -176,7 +176,7 @@ describe("on the app-server", () => {
   test("50 MB of output fits in the client's events, with its start and its end", async () => {
     const { client, model } = await servedCodex({ toolStyle: "direct" });
     model.enqueue(
-      step.shell("echo START; yes 0123456789 | head -c 50000000; echo END", { yieldMs: 30_000 }),
+      step.shell("echo START; yes 0123456789 2>/dev/null | head -c 50000000; echo END", { yieldMs: 30_000 }),
       step.say("Done."),
     );
     const { calls, events } = await ask(client, "Flood");
