@@ -35,6 +35,8 @@ test("a failure is reported by its code and the exit status", async () => {
 test("Ctrl-C ends the command and the script", async () => {
   const sleep = uniqueSleep();
   const { child } = await ask(step.shell(sleep.command, { yieldMs: 30_000 }));
+  // The command starts a moment before Codex tells of it.
+  await once(child.stdout, "data");
   await expect.poll(sleep.isRunning).toBe(true);
 
   child.kill("SIGINT");

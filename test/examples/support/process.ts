@@ -5,7 +5,7 @@ import { execa } from "execa";
 export const folderOf = (example) => fileURLToPath(new URL(`../../../examples/${example}`, import.meta.url));
 
 if (!existsSync(folderOf("node_modules/@codex-ag-ui/adapter")))
-  throw new Error("The examples are not installed. Run: pnpm build && npm --prefix examples run setup");
+  throw new Error("The examples are not installed. Run: npm run setup && npm --prefix examples run setup");
 
 const guard = new URL("loopback-only.mjs", import.meta.url).href;
 

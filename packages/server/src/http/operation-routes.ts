@@ -1,11 +1,10 @@
 import { z } from "zod";
-import { Refusal } from "../refusal.ts";
 import { openApi } from "./openapi.ts";
 import { type Route, route } from "./route.ts";
 import type { Services } from "./services.ts";
 
 /** The routes for whoever runs the server. `others` are described beside them. */
-export function operationRoutes({ db, dispatcher, metrics }: Services, others: Route[]): Route[] {
+export function operationRoutes({ dispatcher, metrics }: Services, others: Route[]): Route[] {
   let described: object | undefined;
   const routes = [
     route({
@@ -16,8 +15,7 @@ export function operationRoutes({ db, dispatcher, metrics }: Services, others: R
       access: "anyone",
       returns: z.object({ status: z.literal("ok") }),
       async handle({ c }) {
-        if (dispatcher.draining) throw new Refusal("shutting_down", "This server is shutting down.");
-        await db.selectFrom("format").select("version").execute();
+        await dispatcher.requireHealthy();
         return c.json({ status: "ok" });
       },
     }),

@@ -35,8 +35,12 @@ export class Dispatcher {
     this.#holder = new Holder(host);
   }
 
-  get draining(): boolean {
-    return this.#holder.draining;
+  /** Throws what a new run would be refused with. */
+  async requireHealthy(): Promise<void> {
+    const { db, node } = this.#host;
+    if (this.#holder.draining) throw new Refusal("shutting_down", "This server is shutting down.");
+    await db.selectFrom("format").select("version").execute();
+    await node.fence(db, node.id);
   }
 
   async start(): Promise<void> {
