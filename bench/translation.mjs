@@ -22,7 +22,7 @@ import { scope } from "./support/scope.mjs";
 
 const BYTES = 12 * 2 ** 20;
 const CHUNK = 64 * 1024;
-const ROUNDS = 7;
+const ROUNDS = 21;
 const PROSE = "The total now comes from one function, which every caller shares, so rounding happens once. ";
 const TURN = [
   [step.think(PROSE.repeat(3)), step.shell("seq 1 500")],

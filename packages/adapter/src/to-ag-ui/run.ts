@@ -3,6 +3,8 @@ import {
   type Event,
   EventType,
   PROTOCOL_VERSION,
+  type RunErrorEvent,
+  type RunFinishedEvent,
   type RunFinishedOutcome,
   type TokenUsage,
 } from "@ag-ui/core";
@@ -33,7 +35,7 @@ export class Run {
     this.#secrets = secrets;
     this.#send = send;
     const parent = parentRunId !== undefined && { parentRunId };
-    send({ type: EventType.RUN_STARTED, ...this.#ids, ...parent, protocolVersion: PROTOCOL_VERSION });
+    send({ type: EventType.RUN_STARTED, threadId, runId, protocolVersion: PROTOCOL_VERSION, ...parent });
   }
 
   get ended(): boolean {
@@ -54,12 +56,14 @@ export class Run {
   }
 
   finish(outcome: RunFinishedOutcome, result?: unknown): void {
-    const value = result !== undefined && result !== null && { result };
-    this.#close({ type: EventType.RUN_FINISHED, ...this.#ids, outcome, ...value, ...this.#totals() });
+    const { threadId, runId } = this.#ids;
+    const event: RunFinishedEvent = { type: EventType.RUN_FINISHED, threadId, runId, outcome };
+    if (result !== undefined && result !== null) event.result = result;
+    this.#close(event);
   }
 
   fail({ code, message }: Failure): void {
-    this.#close({ type: EventType.RUN_ERROR, code, message: this.presentable(message), ...this.#totals() });
+    this.#close({ type: EventType.RUN_ERROR, code, message: this.presentable(message) });
   }
 
   /** Ends the run as its turn ended. */
@@ -69,14 +73,9 @@ export class Run {
     else this.finish({ type: "success" }, result);
   }
 
-  #totals() {
-    return {
-      ...(this.#usage.length > 0 && { usage: this.#usage }),
-      ...(Object.keys(this.metadata).length > 0 && { metadata: this.metadata }),
-    };
-  }
-
-  #close(terminal: Event): void {
+  #close(terminal: RunFinishedEvent | RunErrorEvent): void {
+    if (this.#usage.length > 0) terminal.usage = this.#usage;
+    if (Object.keys(this.metadata).length > 0) terminal.metadata = this.metadata;
     const send = this.#send;
     this.#send = undefined;
     send?.(terminal);

@@ -89,14 +89,16 @@ export class ToolWriter {
 }
 
 export function toolResult({ toolCallId, name, owner }: OpenCall, result: ToolResult): Event {
-  const defaults = name === "shell" && { exitCode: null, output: "" };
-  const least = { status: result.status, ...defaults };
-  return {
+  const { status } = result;
+  const least = name === "shell" ? { status, exitCode: null, output: "" } : { status };
+  // Spreading one object after another would be several times as slow.
+  const content = boundedJson(Object.assign({}, least, result), least);
+  const event: Event = {
     type: EventType.TOOL_CALL_RESULT,
     messageId: `${toolCallId}-result`,
     toolCallId,
     role: "tool",
-    content: boundedJson({ ...least, ...result }, least),
-    ...(owner !== undefined && { subagentRunId: owner }),
+    content,
   };
+  return owner === undefined ? event : { ...event, subagentRunId: owner };
 }

@@ -110,10 +110,10 @@ export function execDecoder({ cwd, resumed, label }: ExecContext = {}): StreamDe
   const decodeLine = (line: unknown) => {
     const event = execEvent.safeParse(line).data;
     if (!event) return [];
-    const held = lastError !== undefined && event.type !== "turn.failed" ? [warning(lastError)] : [];
+    const held = lastError !== undefined && event.type !== "turn.failed" && warning(lastError);
     lastError = undefined;
     if (event.type.startsWith("turn.")) inTurn = event.type === "turn.started";
-    return [...held, ...decode(event)];
+    return held ? [held, ...decode(event)] : decode(event);
   };
   return Object.assign(decodeLine, { end });
 }
