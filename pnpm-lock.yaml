@@ -359,9 +359,6 @@ importers:
       tsx:
         specifier: ^4.23.16
         version: 4.23.16
-      ws:
-        specifier: 'catalog:'
-        version: 8.23.4
       zod:
         specifier: 'catalog:'
         version: 4.6.7

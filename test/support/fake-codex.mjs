@@ -10,6 +10,8 @@ codex.on("close", (code) => process.stdout.write("", () => process.exit(code)));
 
 for await (const line of createInterface(codex.stdout)) {
   const endsTurn = /"turn[./]completed"/.test(line);
+  // The real one is like this for a moment only: it has recorded the prompt, and not yet said so.
+  if (FAULT === "unannounced" && /^\{"method":"item\/.*"userMessage"/.test(line)) continue;
   if (endsTurn && FAULT === "ends-early") process.exit(0);
   if (endsTurn && FAULT === "noise") {
     const { threadId } = JSON.parse(line).params ?? {};

@@ -6,7 +6,7 @@ export type TextStep = Extract<Step, { text: string }>;
 export type CallStep = Exclude<Step, { type: "say" | "think" | "wait" | "fail" }>;
 
 /** How one provider's stream spells each kind of step. */
-export interface Speaker {
+interface Speaker {
   text(step: TextStep, deltas: AsyncIterable<string>): Promise<void>;
   call(step: CallStep): void;
   fail(step: Step & { type: "fail" }): void;

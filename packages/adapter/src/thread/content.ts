@@ -4,7 +4,7 @@ import type { Part } from "../turn/events.ts";
 const IMAGE_TYPES = new Set(["image/png", "image/jpeg", "image/gif", "image/webp"]);
 const TEXT_TYPE = /^(text\/|application\/(json|xml|yaml|x-yaml|toml|javascript)$)/;
 
-export interface Content {
+interface Content {
   parts: Part[];
   /** For each part that the model will not see, a sentence that names it and says why. */
   omissions: string[];

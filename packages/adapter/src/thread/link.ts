@@ -43,7 +43,7 @@ export type SettledInterrupt = { id: string } & ({ as: "answered"; digest: strin
 
 const MAX_SETTLED = 64;
 
-export const NEW_LINK: Link = { version: 1, known: [], remembered: {}, settled: [], awaited: [] };
+const NEW_LINK: Link = { version: 1, known: [], remembered: {}, settled: [], awaited: [] };
 
 /** One from a later version is not guessed at. Its thread is seeded anew. */
 export const readLink = (stored: ThreadLink | null | undefined): Link =>

@@ -57,7 +57,6 @@ export class LiveTurn {
   #gathering: NodeJS.Timeout | undefined;
   /** The frontend calls whose results set the model going last. If it fails, sending them again is a retry. */
   #carriesOnFrom: string[] = [];
-  #promptId: string | undefined;
   /** What the backend has taken besides the prompt, which it may do before it says that the turn has started. */
   #steered: KnownMessage[] = [];
 
@@ -98,7 +97,6 @@ export class LiveTurn {
       if (!isRetry)
         for (const message of plan.notices) this.#writer.write({ type: "notice", kind: "unsupported", message });
       if (!match.prompt) this.#carriesOnFrom = [...toolMessages(match.unseen).keys()].slice(-1);
-      this.#promptId = match.prompt?.id;
       this.#steered = [];
       this.#awaitBackend();
       this.#turn = backend.startTurn(plan.request);
@@ -264,7 +262,8 @@ export class LiveTurn {
     if (state.phase === "parked" || !state.run) return;
     if (outcome.status === "failed" && this.#carriesOnFrom.length > 0)
       this.#host.link.update({ awaited: this.#carriesOnFrom });
-    if (outcome.status !== "completed") this.#takeBackPrompt();
+    // The prompt would otherwise be told twice, or never.
+    if (outcome.status !== "completed" && this.#turn?.inDoubt) this.#host.link.update(UNLINKED);
     if (outcome.status === "completed" && this.#application.mustCall) {
       this.#writer.write(
         warning(`The model called no tool. ${this.#host.backend.name} can ask it to, but not force it.`),
@@ -280,14 +279,6 @@ export class LiveTurn {
         message: "The model's last message is not the JSON that outputSchema asks for.",
       });
     }
-  }
-
-  /** A prompt that the backend has not recorded goes to it with the next, as history. */
-  #takeBackPrompt(): void {
-    const { link } = this.#host;
-    const intake = this.#turn?.intake;
-    if (intake === "unknown") link.update(UNLINKED);
-    else if (intake) link.update({ known: link.value.known.filter(({ id }) => id !== this.#promptId) });
   }
 
   #clearTimers(): void {

@@ -51,10 +51,10 @@ export interface Turn {
    */
   readonly events: Observable<TurnEvent>;
   /**
-   * For a backend that records the prompt some time after the turn has started. `pending`: it has not yet.
-   * `unknown`: it went away meanwhile, and its thread may hold any part of the input.
+   * For a backend that records its input some time after the turn has started: it has not yet said that it has.
+   * If the turn ends now, its thread may hold any part of that input.
    */
-  readonly intake?: "pending" | "unknown";
+  readonly inDoubt?: boolean;
   /** Resolves once the model and this turn's commands have stopped. May come at any time, but only once. */
   stop(): Promise<void>;
   answer?(requestId: string, answer: Answer): void;

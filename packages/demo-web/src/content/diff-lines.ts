@@ -7,7 +7,7 @@ export interface DiffLine {
   number?: number;
 }
 
-export interface FileDiff {
+interface FileDiff {
   path: string;
   lines: DiffLine[];
 }

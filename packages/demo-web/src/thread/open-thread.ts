@@ -10,14 +10,14 @@ import { GIVEN_ANSWERS, type GivenAnswer, type ThreadView, ViewStore } from "./v
 type Content = UserMessage["content"];
 
 /** The page that the chat is in. Its tools and context are read anew for each run. */
-export interface Application {
+interface Application {
   readonly tools: readonly FrontendTool[];
   readonly context: readonly Context[];
   onEvent?(event: BaseEvent, thread: OpenThread): void;
 }
 
 /** Whom a turn is put to, and how. */
-export interface Choice {
+interface Choice {
   agentId?: string;
   options: RunOptions;
   takesTools: boolean;

@@ -16,7 +16,7 @@ const HEADERS = {
 
 const encoder = new TextEncoder();
 
-export interface StreamSource {
+interface StreamSource {
   owner: string;
   /** Sent first. */
   first?: string;

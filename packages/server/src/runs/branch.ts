@@ -4,7 +4,7 @@ import { isInstruction } from "../store/fold.ts";
 import { type Outline, outlineOf } from "../store/messages.ts";
 
 /** What a run's input makes of the stored messages. */
-export interface Branch {
+interface Branch {
   /** How many of them stay. Fewer than all is a rewind. */
   kept: number;
   /** How many of them come before the first that the client sent. A client may send only its latest. */

@@ -5,7 +5,7 @@ import type { EventRow } from "../store/schema.ts";
 const RECENT_BATCHES = 4;
 
 /** Consecutive events of one run, as SSE. */
-export interface Batch {
+interface Batch {
   first: number;
   last: number;
   text: string;

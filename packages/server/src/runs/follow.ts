@@ -12,7 +12,7 @@ const OUTAGE_MS = 30_000;
 
 const DELETED = { code: "thread_deleted", message: "The thread has been deleted." };
 
-export interface Reading {
+interface Reading {
   key: string;
   after: number;
   /** End with the next terminal event, and not only when no run is live. */

@@ -14,7 +14,7 @@ import type { Entry, Journal, Writer } from "./journal.ts";
 import type { Opening } from "./opening.ts";
 
 /** `parked`: the agent keeps the turn for a later run. `abandoned`: the log lacks the run's end. */
-export type Ending = { as: "ended" | "parked" } | { as: "abandoned"; cause?: Problem };
+type Ending = { as: "ended" | "parked" } | { as: "abandoned"; cause?: Problem };
 
 interface Wiring {
   agent: ServedAgent;

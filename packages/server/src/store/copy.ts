@@ -1,7 +1,7 @@
 import type { Db, ThreadRow } from "./schema.ts";
 
 /** `present`: copied before. `differs`: the target has another thread of that owner and id, or another end to it. */
-export type Copied = "copied" | "present" | "differs";
+type Copied = "copied" | "present" | "differs";
 
 /** Each table of a thread's rows, the column that orders them, and how many to hold in memory at once. */
 const PARTS = [

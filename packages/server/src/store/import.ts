@@ -6,7 +6,7 @@ import { Draft, discarded, sweepDrafts } from "./draft.ts";
 import type { Db, ThreadRow } from "./schema.ts";
 import { type Address, advanceThread, findThread, titled } from "./threads.ts";
 
-export interface ImportSource {
+interface ImportSource {
   address: Address;
   agentId: string;
   /** Default: the start of the first prompt. */

@@ -12,7 +12,7 @@ export interface Outline {
   answers?: string;
 }
 
-export type Placed<T> = T & { position: number };
+type Placed<T> = T & { position: number };
 
 export function outlineOf(message: Message): Outline {
   if (isUserMessage(message)) return { id: message.id, said: knownAs(message).digest };

@@ -1,7 +1,7 @@
 import { sql } from "kysely";
 import type { Db } from "./schema.ts";
 
-export type DialectName = "sqlite" | "postgres";
+type DialectName = "sqlite" | "postgres";
 
 /** Each step takes a store from the format of its index to the next. A released step never changes. */
 const STEPS: ((dialect: DialectName) => string[])[] = [

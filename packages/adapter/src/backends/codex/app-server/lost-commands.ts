@@ -9,7 +9,7 @@ const PAUSE_MS = 700;
 /** The clock by which Linux dates a process: hundredths of a second since it booted. */
 export const processClock = (): number => Math.floor(uptime() * 100);
 
-export interface Search {
+interface Search {
   threadIds: ReadonlySet<string>;
   /** The ids of the commands that Codex has announced. */
   announced: ReadonlySet<string>;

@@ -30,7 +30,7 @@ interface Host {
 /** One turn on an app-server. */
 export class AppServerTurn implements Turn, Occupant {
   readonly events: Observable<TurnEvent>;
-  intake: Turn["intake"];
+  inDoubt = false;
   readonly #out = new Subject<TurnEvent>();
   readonly #request: TurnRequest;
   readonly #host: Host;
@@ -137,7 +137,7 @@ export class AppServerTurn implements Turn, Occupant {
     thread.decoder.main.label = { provider: thread.info.modelProvider, model };
     for (const event of thread.held.splice(0)) this.#out.next(event);
 
-    if (prompt.length > 0) this.intake = "pending";
+    this.inDoubt = prompt.length > 0;
     if (rewindTo !== undefined) {
       await this.#call("thread/revert", { beforeTurnId: rewindTo }).catch((error) => {
         throw error instanceof RefusedError ? new ThreadLostError(error.message, { cause: error }) : error;
@@ -202,7 +202,7 @@ export class AppServerTurn implements Turn, Occupant {
     } else if (method === "item/started" || method === "item/completed") {
       const { type, id } = params.item;
       if (type === "commandExecution") activity.command(id, method === "item/started");
-      if (type === "userMessage") this.intake = undefined;
+      if (type === "userMessage") this.inDoubt = false;
       if (type === "contextCompaction") thread.toolsTold &&= "";
       if (method === "item/started") this.#whole?.add(id);
       // The client's own tools are shown under the client's names, when their request comes.
@@ -270,14 +270,15 @@ export class AppServerTurn implements Turn, Occupant {
   #fail(error: unknown): void {
     this.#onStarted();
     if (this.#phase !== "running") return;
-    this.#end(this.#turnId === undefined && error instanceof RefusedError);
+    const refused = this.#turnId === undefined && error instanceof RefusedError;
+    if (refused && this.#request.rewindTo === undefined && this.#request.history.length === 0) this.inDoubt = false;
+    this.#end(refused);
     this.#out.error(error);
   }
 
   /** A thread in an unknown state is unloaded, so that its next turn starts from what is on disk. */
   #end(sound: boolean): void {
     this.#phase = "ended";
-    if (!sound) this.intake &&= "unknown";
     if (!this.#place) return;
     const { server, thread } = this.#place;
     thread.occupant = undefined;

@@ -75,8 +75,8 @@ export class ExecBackend implements Backend {
     });
     return {
       events: events.pipe(tap(({ type }) => (answered ||= ANSWERS.has(type)))),
-      get intake() {
-        return child && !answered ? "unknown" : undefined;
+      get inDoubt() {
+        return child !== undefined && !answered;
       },
       async stop() {
         stopped = true;
