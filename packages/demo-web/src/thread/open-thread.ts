@@ -10,7 +10,7 @@ import { GIVEN_ANSWERS, type GivenAnswer, type ThreadView, ViewStore } from "./v
 type Content = UserMessage["content"];
 
 /** The page that the chat is in. Its tools and context are read anew for each run. */
-interface Application {
+export interface Application {
   readonly tools: readonly FrontendTool[];
   readonly context: readonly Context[];
   onEvent?(event: BaseEvent, thread: OpenThread): void;
