@@ -166,12 +166,34 @@ importers:
       '@ag-ui/client':
         specifier: 'catalog:'
         version: 1.0.5(zod@4.6.7)
+      '@codex-ag-ui/core':
+        specifier: workspace:*
+        version: link:../core
       '@openai/codex':
         specifier: 'catalog:'
         version: 0.177.3
       '@types/ws':
         specifier: ^8.18.2
         version: 8.18.2
+      fast-check:
+        specifier: 'catalog:'
+        version: 4.11.1
+
+  packages/core:
+    dependencies:
+      '@ag-ui/core':
+        specifier: 'catalog:'
+        version: 1.0.5(zod@4.6.7)
+      fast-json-patch:
+        specifier: 'catalog:'
+        version: 3.1.2
+      zod:
+        specifier: 'catalog:'
+        version: 4.6.7
+    devDependencies:
+      '@ag-ui/client':
+        specifier: 'catalog:'
+        version: 1.0.5(zod@4.6.7)
       fast-check:
         specifier: 'catalog:'
         version: 4.11.1
@@ -293,6 +315,9 @@ importers:
       '@codex-ag-ui/adapter':
         specifier: workspace:*
         version: link:../adapter
+      '@codex-ag-ui/core':
+        specifier: workspace:*
+        version: link:../core
       '@codex-ag-ui/demo-web':
         specifier: workspace:*
         version: link:../demo-web
@@ -311,6 +336,9 @@ importers:
       '@codex-ag-ui/adapter':
         specifier: workspace:*
         version: link:../packages/adapter
+      '@codex-ag-ui/core':
+        specifier: workspace:*
+        version: link:../packages/core
       '@codex-ag-ui/server':
         specifier: workspace:*
         version: link:../packages/server

@@ -1,6 +1,6 @@
 import { AbstractAgent } from "@ag-ui/client";
 import { appServerToAgUi, execToAgUi, jsonLines } from "@codex-ag-ui/adapter";
-import { Transcript } from "@codex-ag-ui/adapter/internal";
+import { Transcript } from "@codex-ag-ui/core";
 import fc from "fast-check";
 import { from, lastValueFrom, toArray } from "rxjs";
 import { describe, expect, test } from "vitest";

@@ -1,15 +1,20 @@
 import { AbstractAgent } from "@ag-ui/client";
 import type { AgentCapabilities, BaseEvent, Event, RunAgentInput, UserMessage } from "@ag-ui/core";
+import {
+  BridgeError,
+  type Failure,
+  type Model,
+  parseOrThrow,
+  scrub,
+  type ThreadLink,
+  toFailure,
+} from "@codex-ag-ui/core";
 import { defer, finalize, type Observable } from "rxjs";
-import type { Model } from "./client/payloads.ts";
-import { type AgentOptions, agentOptions } from "./options.ts";
-import type { ThreadLink } from "./thread/link.ts";
+import type { Backend } from "./contract/backend.ts";
+import { type AgentOptions, agentOptions } from "./contract/options.ts";
 import { STATE_TOOL } from "./thread/shared-state.ts";
 import { noLiveRun, type RunHooks } from "./thread/thread.ts";
 import { Threads } from "./thread/threads.ts";
-import type { Backend } from "./turn/backend.ts";
-import { BridgeError, type Failure, parseOrThrow, toFailure } from "./turn/error.ts";
-import { scrub } from "./turn/scrub.ts";
 
 export type Readiness = { ready: true; version?: string; warning?: string } | { ready: false; problem: Failure };
 

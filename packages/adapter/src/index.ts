@@ -5,6 +5,9 @@ import { geminiDecoder } from "./backends/gemini/decode.ts";
 import { sessionDecoder } from "./recordings/session/decode.ts";
 import { translator } from "./to-ag-ui/operator.ts";
 
+export type { ThreadLink } from "@codex-ag-ui/core";
+export { BridgeError, type Failure } from "@codex-ag-ui/core";
+export type * from "@codex-ag-ui/core/payloads";
 export { AcpAgent, type AcpAgentOptions } from "./backends/acp/agent.ts";
 export { ClaudeAgent } from "./backends/claude/agent.ts";
 export type { ClaudeAgentOptions } from "./backends/claude/options.ts";
@@ -12,15 +15,13 @@ export { CodexAgent } from "./backends/codex/agent.ts";
 export type { CodexAgentOptions } from "./backends/codex/options.ts";
 export { GeminiAgent } from "./backends/gemini/agent.ts";
 export type { GeminiAgentOptions } from "./backends/gemini/options.ts";
-export type * from "./client/payloads.ts";
 export { CodingAgent, type Readiness } from "./coding-agent.ts";
-export type { AgentOptions, ApprovalCallback, ApprovalRequest } from "./options.ts";
-export { jsonLines, SkippedLine } from "./process/json-lines.ts";
+export { SkippedLine } from "./contract/decoder.ts";
+export type { AgentOptions, ApprovalCallback, ApprovalRequest } from "./contract/options.ts";
+export { jsonLines } from "./json-lines/read.ts";
 export { readRecording } from "./recordings/read.ts";
-export type { ThreadLink } from "./thread/link.ts";
 export type { RunHooks } from "./thread/thread.ts";
 export type { TranslateOptions } from "./to-ag-ui/operator.ts";
-export { BridgeError, type Failure } from "./turn/error.ts";
 
 /** Turns what `codex app-server` sends, one parsed message at a time, into AG-UI events. */
 export const appServerToAgUi = translator("codex-app-server", appServerDecoder);

@@ -1,23 +1,23 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { scrub as scrubKeys } from "@codex-ag-ui/adapter/internal";
+import { scrub as scrubKeys } from "@codex-ag-ui/core";
 import { Hono } from "hono";
 import { Roster } from "./agents/roster.ts";
 import { join } from "./cluster/join.ts";
 import type { NodeListener } from "./cluster/node.ts";
+import { describeIssues } from "./errors/issues.ts";
+import { Refusal } from "./errors/refusal.ts";
 import { agentRoutes } from "./http/agent-routes.ts";
 import { addApi, refuse } from "./http/api.ts";
 import { operationRoutes } from "./http/operation-routes.ts";
 import { Streams } from "./http/streams.ts";
 import { threadRoutes } from "./http/thread-routes.ts";
 import { addWeb } from "./http/web.ts";
-import { describeIssues } from "./issues.ts";
 import { jsonLogger, scrubbedLogger } from "./observe/log.ts";
 import { createMetrics } from "./observe/metrics.ts";
 import { type AppOptions, appOptionsSchema, type Settings } from "./options.ts";
-import { Refusal } from "./refusal.ts";
+import { Feeds } from "./readers/feeds.ts";
 import { Dispatcher } from "./runs/dispatcher.ts";
-import { Feeds } from "./runs/feeds.ts";
-import { Turns } from "./runs/turns.ts";
+import { Holdings } from "./runs/holdings.ts";
 import { openStore } from "./store/open.ts";
 
 /** How long readers get to take the last events. */
@@ -49,12 +49,12 @@ export async function createApp(options: AppOptions): Promise<App> {
   const store = await openStore(settings);
   const { db } = store;
   const roster = await Roster.of(settings, scrub);
-  const turns = new Turns(settings.limits);
+  const holdings = new Holdings(settings.limits);
   const feeds = new Feeds();
   const streams = new Streams(settings.limits.streamsPerUser);
   const metrics = createMetrics({
-    liveRuns: () => turns.live.length,
-    parkedTurns: () => turns.parked.length,
+    liveRuns: () => holdings.live.length,
+    parkedTurns: () => holdings.parked.length,
     openStreams: () => streams.size,
   });
   // No other node can have a thread to pass on, nor can the lease end, before the dispatcher exists.
@@ -69,7 +69,7 @@ export async function createApp(options: AppOptions): Promise<App> {
     await db.destroy();
     throw error;
   });
-  const dispatcher = new Dispatcher({ db, node, roster, turns, feeds, metrics, log });
+  const dispatcher = new Dispatcher({ db, node, roster, holdings, feeds, metrics, log });
   await dispatcher.start();
 
   const app = new Hono();
@@ -82,7 +82,7 @@ export async function createApp(options: AppOptions): Promise<App> {
 
   async function close(drainUntil = AbortSignal.abort()): Promise<void> {
     // In a cluster, the answer to a parked turn can still come through another node.
-    const waitsFor = () => (store.dialect === "postgres" ? turns.all : turns.live);
+    const waitsFor = () => (store.dialect === "postgres" ? holdings.all : holdings.live);
     await dispatcher.close(() => waitsFor().length + streams.size > 0, drainUntil);
     for (const until = Date.now() + FLUSH_MS; streams.size > 0 && Date.now() < until; ) await sleep(10);
     streams.cutAll();

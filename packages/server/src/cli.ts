@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { messageOf } from "@codex-ag-ui/adapter/internal";
+import { messageOf } from "@codex-ag-ui/core";
 import { Command } from "commander";
 import { version } from "../package.json";
 import { doctorCommand } from "./commands/doctor.ts";

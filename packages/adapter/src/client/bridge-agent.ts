@@ -7,11 +7,11 @@ import {
   type RunAgentResult,
 } from "@ag-ui/client";
 import type { AgentCapabilities, BaseEvent, Event, RunAgentInput, UserMessage } from "@ag-ui/core";
+import type { Model } from "@codex-ag-ui/core/payloads";
+import type { AgentInfo, ThreadDetail, ThreadPage, ThreadQuery, ThreadSummary } from "@codex-ag-ui/core/routes";
 import { Observable } from "rxjs";
 import { RefusalError, request, type TokenSource, threadPath } from "./bridge-request.ts";
 import { type ConnectionState, type RunStream, readRun, threadAsEvents } from "./bridge-stream.ts";
-import type { Model } from "./payloads.ts";
-import type { AgentInfo, ThreadDetail, ThreadPage, ThreadQuery, ThreadSummary } from "./routes.ts";
 
 export interface BridgeAgentConfig extends HttpAgentConfig {
   /** The server's base URL, without `/agent`. */

@@ -1,5 +1,5 @@
 import type { HttpAgent } from "@ag-ui/client";
-import type { Problem } from "./routes.ts";
+import type { Problem } from "@codex-ag-ui/core/routes";
 
 /** A bearer token, or where to get one. `refresh` means that the server has just refused the last one. */
 export type TokenSource =

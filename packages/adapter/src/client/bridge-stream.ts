@@ -1,7 +1,7 @@
 import { type Event, EventType } from "@ag-ui/core";
+import type { ThreadDetail } from "@codex-ag-ui/core/routes";
 import { createParser } from "eventsource-parser";
 import { RefusalError } from "./bridge-request.ts";
-import type { ThreadDetail } from "./routes.ts";
 
 export type ConnectionState = "connected" | "reconnecting" | "lost";
 

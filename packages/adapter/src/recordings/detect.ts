@@ -1,9 +1,7 @@
-import { SkippedLine } from "../process/json-lines.ts";
+import { BridgeError, isObject } from "@codex-ag-ui/core";
+import { lineDecoder, SkippedLine, type StreamDecoder, type TimedEvent } from "../contract/decoder.ts";
+import { warning } from "../contract/events.ts";
 import type { TranslateOptions } from "../to-ag-ui/operator.ts";
-import { lineDecoder, type StreamDecoder, type TimedEvent } from "../turn/decoder.ts";
-import { BridgeError } from "../turn/error.ts";
-import { warning } from "../turn/events.ts";
-import { isObject } from "../turn/json.ts";
 import { FORMATS } from "./formats.ts";
 import type { SessionContext } from "./session/decode.ts";
 import { timeOf } from "./session/records.ts";

@@ -1,8 +1,8 @@
+import { isObject } from "@codex-ag-ui/core";
 import { claudeDecoder } from "../backends/claude/decode.ts";
 import { execDecoder } from "../backends/codex/exec/decode.ts";
 import { geminiDecoder } from "../backends/gemini/decode.ts";
-import type { StreamDecoder } from "../turn/decoder.ts";
-import { isObject } from "../turn/json.ts";
+import type { StreamDecoder } from "../contract/decoder.ts";
 import { type SessionContext, sessionDecoder } from "./session/decode.ts";
 import { isSessionRecord } from "./session/records.ts";
 import { trafficDecoder } from "./traffic.ts";

@@ -1,8 +1,8 @@
 import { createReadStream } from "node:fs";
-import { EncodingSniffer } from "../process/encoding.ts";
-import { JsonLineReader, SkippedLine } from "../process/json-lines.ts";
-import type { TimedEvent } from "../turn/decoder.ts";
-import { BridgeError, messageOf } from "../turn/error.ts";
+import { BridgeError, messageOf } from "@codex-ag-ui/core";
+import { SkippedLine, type TimedEvent } from "../contract/decoder.ts";
+import { EncodingSniffer } from "../json-lines/encoding.ts";
+import { JsonLineReader } from "../json-lines/read.ts";
 import { type Chunks, unpacked } from "./zstd.ts";
 
 /** What is passed on at once stays small: so many bytes of a large chunk, and so many events. */

@@ -1,8 +1,8 @@
 import { stat } from "node:fs/promises";
 import type { Event } from "@ag-ui/core";
 import { Subject } from "rxjs";
+import type { TimedEvent } from "../contract/decoder.ts";
 import { type TranslateOptions, toAgUi } from "../to-ag-ui/operator.ts";
-import type { TimedEvent } from "../turn/decoder.ts";
 import { RecordingDecoder } from "./detect.ts";
 import { decodeAll, fileChunks, readLines } from "./lines.ts";
 import { SessionFolder } from "./session/folder.ts";

@@ -1,7 +1,6 @@
+import { isObject } from "@codex-ag-ui/core";
 import { appServerDecoder } from "../backends/codex/app-server/decode.ts";
-import type { Decoder } from "../turn/decoder.ts";
-import { CUT_SHORT, type StreamDecoder, type TimedEvent } from "../turn/decoder.ts";
-import { isObject } from "../turn/json.ts";
+import { CUT_SHORT, type Decoder, type StreamDecoder, type TimedEvent } from "../contract/decoder.ts";
 
 /** How many events may wait for another thread's turn to end, before that turn is given up. */
 const MAX_WAITING = 200_000;

@@ -1,5 +1,5 @@
+import { BridgeError, messageOf } from "@codex-ag-ui/core";
 import { Decompress } from "fzstd";
-import { BridgeError, messageOf } from "../turn/error.ts";
 
 const MAGIC = Buffer.from([0x28, 0xb5, 0x2f, 0xfd]);
 /** The longest frame header. */

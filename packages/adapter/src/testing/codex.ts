@@ -2,8 +2,8 @@ import { writeFile } from "node:fs/promises";
 import path from "node:path";
 import { stringify } from "smol-toml";
 import type { CodexAgentOptions } from "../backends/codex/options.ts";
+import { makeScratch } from "../child-process/scratch.ts";
 import { type Script, type ScriptedModel, startScriptedModel } from "./model.ts";
-import { makeScratch } from "./scratch.ts";
 
 export interface ScriptedCodexOptions {
   script?: Script;

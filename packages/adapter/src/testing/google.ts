@@ -1,7 +1,7 @@
 // Google's generateContent API, as Gemini CLI uses it.
 import type { IncomingHttpHeaders, ServerResponse } from "node:http";
 import { z } from "zod";
-import { MCP_SERVER, mcpName } from "../programs/mcp/names.ts";
+import { MCP_SERVER, mcpName } from "../mcp-server/names.ts";
 import type { ModelApi } from "./model.ts";
 import { type CallStep, play, readPatch } from "./play.ts";
 import type { ModelRequest } from "./request.ts";

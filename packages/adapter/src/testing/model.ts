@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer, type IncomingHttpHeaders, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { json } from "node:stream/consumers";
-import { messageOf } from "../turn/error.ts";
+import { messageOf } from "@codex-ag-ui/core";
 import { type ModelRequest, readRequest } from "./request.ts";
 import { respond } from "./responses.ts";
 import { type Reply, type Step, step } from "./steps.ts";

@@ -1,10 +1,10 @@
 import { mkdir, writeFile } from "node:fs/promises";
 import path from "node:path";
+import { makeScratch } from "../child-process/scratch.ts";
 import { anthropicApi } from "./anthropic.ts";
 import type { ScriptedCodexOptions } from "./codex.ts";
 import { googleApi } from "./google.ts";
 import { type ModelApi, type ScriptedModel, serveScript } from "./model.ts";
-import { makeScratch } from "./scratch.ts";
 
 export type ScriptedProgramOptions = Pick<ScriptedCodexOptions, "script" | "parent">;
 

@@ -1,4 +1,4 @@
-import type { PlanStep } from "../client/payloads.ts";
+import type { PlanStep } from "@codex-ag-ui/core";
 
 export interface Pace {
   /** Characters in each delta. Default: a word. */

@@ -1,7 +1,7 @@
 import type { RunAgentInput, Tool } from "@ag-ui/core";
+import { BridgeError } from "@codex-ag-ui/core";
 import { z } from "zod";
-import type { Backend } from "../turn/backend.ts";
-import { BridgeError } from "../turn/error.ts";
+import type { Backend } from "../contract/backend.ts";
 import { STATE_TOOL } from "./shared-state.ts";
 
 const MAX_TOOLS = 512;

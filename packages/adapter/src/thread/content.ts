@@ -1,5 +1,5 @@
 import type { ContentPart, ToolMessage } from "@ag-ui/core";
-import type { Part } from "../turn/events.ts";
+import type { Part } from "../contract/events.ts";
 
 const IMAGE_TYPES = new Set(["image/png", "image/jpeg", "image/gif", "image/webp"]);
 const TEXT_TYPE = /^(text\/|application\/(json|xml|yaml|x-yaml|toml|javascript)$)/;

@@ -1,7 +1,7 @@
-import type { Message, ToolMessage } from "@ag-ui/core";
-import type { HistoryItem } from "../turn/backend.ts";
-import type { Part } from "../turn/events.ts";
-import { clip } from "../turn/limits.ts";
+import type { Message } from "@ag-ui/core";
+import { clip, toolMessages } from "@codex-ag-ui/core";
+import type { HistoryItem } from "../contract/backend.ts";
+import type { Part } from "../contract/events.ts";
 import { readContent, readToolResult } from "./content.ts";
 
 /** One oversized message, which the backend has refused once, must not spoil every run after it. */
@@ -24,11 +24,6 @@ export function toHistory(messages: readonly Message[], acceptsImages: boolean):
     });
     return message.content ? [{ role: "assistant", text: clip(message.content, MAX_ITEM) }, ...calls] : calls;
   });
-}
-
-/** By the id of the call that each answers. */
-export function toolMessages(messages: readonly Message[]): Map<string, ToolMessage> {
-  return new Map(messages.flatMap((message) => (message.role === "tool" ? [[message.toolCallId, message]] : [])));
 }
 
 const clipped = (parts: Part[]): Part[] =>

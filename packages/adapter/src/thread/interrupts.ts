@@ -1,11 +1,15 @@
 import type { Interrupt, ResumeEntry } from "@ag-ui/core";
+import {
+  type ApprovalSubject,
+  BridgeError,
+  boundedJson,
+  clip,
+  digest,
+  parseOrThrow,
+  type SettledInterrupt,
+} from "@codex-ag-ui/core";
 import { z } from "zod";
-import type { ApprovalSubject } from "../client/payloads.ts";
-import { digest } from "../turn/digest.ts";
-import { BridgeError, parseOrThrow } from "../turn/error.ts";
-import { type Answer, type Request, refusal } from "../turn/events.ts";
-import { boundedJson, clip } from "../turn/limits.ts";
-import type { SettledInterrupt } from "./link.ts";
+import { type Answer, type Request, refusal } from "../contract/events.ts";
 
 type PersonRequest = Exclude<Request, { kind: "tool" }>;
 

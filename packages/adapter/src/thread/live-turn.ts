@@ -1,21 +1,28 @@
 import { randomBytes } from "node:crypto";
 import type { ToolMessage, UserMessage } from "@ag-ui/core";
+import {
+  BridgeError,
+  digest,
+  type KnownMessage,
+  knownAs,
+  type Match,
+  seed,
+  toFailure,
+  toolMessages,
+  UNLINKED,
+  within,
+} from "@codex-ag-ui/core";
 import type { Subscription } from "rxjs";
-import type { AgentSettings } from "../options.ts";
-import { within } from "../process/deadline.ts";
+import { type Backend, ThreadLostError, type Turn } from "../contract/backend.ts";
+import { type Outcome, type TurnEvent, warning } from "../contract/events.ts";
+import type { AgentSettings } from "../contract/options.ts";
 import { ClientView } from "../to-ag-ui/client-view.ts";
 import type { Run } from "../to-ag-ui/run.ts";
 import { TurnWriter } from "../to-ag-ui/turn-writer.ts";
-import type { Backend, Turn } from "../turn/backend.ts";
-import { digest } from "../turn/digest.ts";
-import { BridgeError, ThreadLostError, toFailure } from "../turn/error.ts";
-import { type Outcome, type TurnEvent, warning } from "../turn/events.ts";
 import { type Application, briefingOf, EMPTY_BRIEFING } from "./application.ts";
 import { readContent } from "./content.ts";
-import { toolMessages } from "./history.ts";
 import type { Resume } from "./interrupts.ts";
-import { type KnownMessage, type LinkCell, UNLINKED } from "./link.ts";
-import { knownAs, type Match, seed } from "./match.ts";
+import type { LinkCell } from "./link-cell.ts";
 import { Patience } from "./patience.ts";
 import { Requests } from "./requests.ts";
 import { acceptsImages, planTurn, type RunRequest } from "./turn-start.ts";

@@ -1,5 +1,5 @@
-import type { AgentSettings } from "../options.ts";
-import type { Outcome, TurnEvent } from "../turn/events.ts";
+import type { Outcome, TurnEvent } from "../contract/events.ts";
+import type { AgentSettings } from "../contract/options.ts";
 
 /** Times a turn's waits: the backend's silence while it runs, and the client's while it is parked. */
 export class Patience {

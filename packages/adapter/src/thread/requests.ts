@@ -1,14 +1,12 @@
 import { EventType, type Interrupt, type RunFinishedOutcome, type ToolMessage } from "@ag-ui/core";
-import type { AgentSettings } from "../options.ts";
-import { toolResult } from "../to-ag-ui/tools.ts";
+import { digest, messageOf, parseOrThrow, toolResult, withSettled } from "@codex-ag-ui/core";
+import { type Answer, type Request, refusal, type TurnEventOf, warning } from "../contract/events.ts";
+import type { AgentSettings } from "../contract/options.ts";
 import type { TurnWriter } from "../to-ag-ui/turn-writer.ts";
-import { digest } from "../turn/digest.ts";
-import { messageOf, parseOrThrow } from "../turn/error.ts";
-import { type Answer, type Request, refusal, type TurnEventOf, warning } from "../turn/events.ts";
 import { type Application, briefingOf } from "./application.ts";
 import { readToolResult } from "./content.ts";
 import { approvalAnswerSchema, describe, type OpenInterrupt, type Resume, subjectKey } from "./interrupts.ts";
-import { type LinkCell, withSettled } from "./link.ts";
+import type { LinkCell } from "./link-cell.ts";
 import { patchState, STATE_TOOL } from "./shared-state.ts";
 
 type Asked = TurnEventOf<"request">;

@@ -1,9 +1,8 @@
 import type { JsonPatch, Tool } from "@ag-ui/core";
 import { JsonPatchSchema } from "@ag-ui/core/schemas";
+import { MAX_PAYLOAD, messageOf, parseOrThrow } from "@codex-ag-ui/core";
 import jsonPatch from "fast-json-patch";
 import { z } from "zod";
-import { messageOf, parseOrThrow } from "../turn/error.ts";
-import { MAX_PAYLOAD } from "../turn/limits.ts";
 
 const MAX_OPERATIONS = 1000;
 

@@ -1,16 +1,26 @@
 import type { RunAgentInput, UserMessage } from "@ag-ui/core";
-import type { AgentSettings } from "../options.ts";
+import {
+  BridgeError,
+  conversationOf,
+  isUserMessage,
+  knownAs,
+  matchTranscript,
+  messageOf,
+  readLink,
+  type ThreadLink,
+  toFailure,
+  toolMessages,
+  toolResult,
+  withSettled,
+} from "@codex-ag-ui/core";
+import type { Backend } from "../contract/backend.ts";
+import type { Outcome } from "../contract/events.ts";
+import type { AgentSettings } from "../contract/options.ts";
 import type { Run } from "../to-ag-ui/run.ts";
-import { toolResult } from "../to-ag-ui/tools.ts";
-import type { Backend } from "../turn/backend.ts";
-import { BridgeError, messageOf, toFailure } from "../turn/error.ts";
-import type { Outcome } from "../turn/events.ts";
 import { briefingOf, readApplication } from "./application.ts";
-import { toolMessages } from "./history.ts";
 import { type Resume, readResume, unanswered } from "./interrupts.ts";
-import { LinkCell, readLink, type ThreadLink, withSettled } from "./link.ts";
+import { LinkCell } from "./link-cell.ts";
 import { LiveTurn } from "./live-turn.ts";
-import { conversationOf, isUserMessage, knownAs, matchTranscript } from "./match.ts";
 import { readRunOptions } from "./run-options.ts";
 import type { RunRequest } from "./turn-start.ts";
 

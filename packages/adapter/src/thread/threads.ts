@@ -1,11 +1,9 @@
 import type { Event, RunAgentInput } from "@ag-ui/core";
+import { BridgeError, enqueueMerged, type Failure, isTerminal, readLink, type ThreadLink } from "@codex-ag-ui/core";
 import { Observable } from "rxjs";
-import type { AgentSettings } from "../options.ts";
-import { enqueueMerged } from "../to-ag-ui/merge.ts";
-import { isTerminal, Run } from "../to-ag-ui/run.ts";
-import type { Backend } from "../turn/backend.ts";
-import { BridgeError, type Failure } from "../turn/error.ts";
-import { readLink, type ThreadLink } from "./link.ts";
+import type { Backend } from "../contract/backend.ts";
+import type { AgentSettings } from "../contract/options.ts";
+import { Run } from "../to-ag-ui/run.ts";
 import { type RunHooks, Thread } from "./thread.ts";
 
 /** Beyond this, the links of the threads that have been idle longest go. Such a thread is seeded anew. */

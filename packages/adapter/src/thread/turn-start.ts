@@ -1,14 +1,19 @@
 import type { Message } from "@ag-ui/core";
-import type { RunOptions } from "../client/payloads.ts";
-import type { Backend, TurnRequest } from "../turn/backend.ts";
-import { digest } from "../turn/digest.ts";
-import { BridgeError } from "../turn/error.ts";
-import type { TurnEventOf } from "../turn/events.ts";
+import {
+  BridgeError,
+  digest,
+  isUserMessage,
+  type KnownMessage,
+  knownAs,
+  type Link,
+  type Match,
+  type RunOptions,
+} from "@codex-ag-ui/core";
+import type { Backend, TurnRequest } from "../contract/backend.ts";
+import type { TurnEventOf } from "../contract/events.ts";
 import { type Application, briefingOf, EMPTY_BRIEFING } from "./application.ts";
 import { readContent } from "./content.ts";
 import { toHistory } from "./history.ts";
-import type { KnownMessage, Link } from "./link.ts";
-import { isUserMessage, knownAs, type Match } from "./match.ts";
 
 /** A run's input, read and checked. */
 export interface RunRequest {

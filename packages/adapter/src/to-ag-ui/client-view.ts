@@ -1,6 +1,5 @@
 import { type Event, EventType, type Message } from "@ag-ui/core";
-import { MAX_PAYLOAD } from "../turn/limits.ts";
-import { Transcript } from "./transcript.ts";
+import { MAX_PAYLOAD, Transcript } from "@codex-ag-ui/core";
 
 /**
  * The messages that the client holds. AG-UI can take a message back only by a snapshot of all the others,

@@ -1,5 +1,5 @@
 import type { ContentPart } from "@ag-ui/core";
-import { clip } from "../turn/limits.ts";
+import { clip } from "@codex-ag-ui/core";
 
 /** What one user message may hold, as JSON. The stock client refuses an event over 10 MiB. */
 const MAX_BYTES = 9 * 1024 * 1024;

@@ -1,6 +1,5 @@
 import { EventType } from "@ag-ui/core";
-import type { MessageMetadata } from "../client/payloads.ts";
-import { MAX_TEXT } from "../turn/limits.ts";
+import { MAX_TEXT, type MessageMetadata } from "@codex-ag-ui/core";
 import type { Outlet } from "./outlet.ts";
 
 type Kind = "text" | "reasoning";

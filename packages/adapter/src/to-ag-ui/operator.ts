@@ -1,9 +1,8 @@
 import { type Event, EventType, type Message, type UserMessage } from "@ag-ui/core";
+import { toFailure } from "@codex-ag-ui/core";
 import { Observable, type OperatorFunction } from "rxjs";
-import { SkippedLine } from "../process/json-lines.ts";
-import { CUT_SHORT, lineDecoder, type StreamDecoder, type TimedEvent } from "../turn/decoder.ts";
-import { toFailure } from "../turn/error.ts";
-import type { Outcome, TurnEvent } from "../turn/events.ts";
+import { CUT_SHORT, lineDecoder, SkippedLine, type StreamDecoder, type TimedEvent } from "../contract/decoder.ts";
+import type { Outcome, TurnEvent } from "../contract/events.ts";
 import { ClientView } from "./client-view.ts";
 import { hasImages, withinLimit } from "./images.ts";
 import { Run } from "./run.ts";

@@ -8,11 +8,8 @@ import {
   type RunFinishedOutcome,
   type TokenUsage,
 } from "@ag-ui/core";
-import type { RunMetadata } from "../client/payloads.ts";
-import type { Failure } from "../turn/error.ts";
-import type { Outcome } from "../turn/events.ts";
-import { clip } from "../turn/limits.ts";
-import { scrub } from "../turn/scrub.ts";
+import { clip, type Failure, type RunMetadata, scrub } from "@codex-ag-ui/core";
+import type { Outcome } from "../contract/events.ts";
 
 const MAX_MESSAGE = 8192;
 
@@ -81,6 +78,3 @@ export class Run {
     send?.(terminal);
   }
 }
-
-export const isTerminal = ({ type }: { type: EventType }): boolean =>
-  type === EventType.RUN_FINISHED || type === EventType.RUN_ERROR;

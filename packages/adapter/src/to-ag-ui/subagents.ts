@@ -5,8 +5,8 @@ import {
   type SubagentStartedEvent,
   type TokenUsage,
 } from "@ag-ui/core";
-import type { Outcome, TurnEventOf } from "../turn/events.ts";
-import { clip } from "../turn/limits.ts";
+import { clip } from "@codex-ag-ui/core";
+import type { Outcome, TurnEventOf } from "../contract/events.ts";
 import type { MessageWriter } from "./messages.ts";
 import type { Outlet } from "./outlet.ts";
 import type { ToolWriter } from "./tools.ts";

@@ -1,14 +1,6 @@
-import { type Event, EventType } from "@ag-ui/core";
-import type { ToolResult, ToolStatus } from "../client/payloads.ts";
-import { boundedJson, MAX_TEXT } from "../turn/limits.ts";
+import { EventType } from "@ag-ui/core";
+import { boundedJson, MAX_TEXT, type OpenCall, type ToolResult, type ToolStatus, toolResult } from "@codex-ag-ui/core";
 import type { Outlet } from "./outlet.ts";
-
-/** A call that the client has seen, and that has no result yet. */
-export interface OpenCall {
-  toolCallId: string;
-  name: string;
-  owner?: string;
-}
 
 interface Call extends OpenCall {
   parentMessageId: string;
@@ -86,19 +78,4 @@ export class ToolWriter {
   suspend(): void {
     for (const call of this.#open.values()) call.activityId = undefined;
   }
-}
-
-export function toolResult({ toolCallId, name, owner }: OpenCall, result: ToolResult): Event {
-  const { status } = result;
-  const least = name === "shell" ? { status, exitCode: null, output: "" } : { status };
-  // Spreading one object after another would be several times as slow.
-  const content = boundedJson(Object.assign({}, least, result), least);
-  const event: Event = {
-    type: EventType.TOOL_CALL_RESULT,
-    messageId: `${toolCallId}-result`,
-    toolCallId,
-    role: "tool",
-    content,
-  };
-  return owner === undefined ? event : { ...event, subagentRunId: owner };
 }

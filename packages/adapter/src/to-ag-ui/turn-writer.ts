@@ -1,7 +1,6 @@
 import { contentToText, type Event, EventType, type Interrupt } from "@ag-ui/core";
-import type { Activities } from "../client/payloads.ts";
-import type { Outcome, TurnEvent, TurnEventOf } from "../turn/events.ts";
-import { boundedJson, clip, MAX_TEXT } from "../turn/limits.ts";
+import { type Activities, boundedJson, clip, MAX_TEXT } from "@codex-ag-ui/core";
+import type { Outcome, TurnEvent, TurnEventOf } from "../contract/events.ts";
 import type { ClientView } from "./client-view.ts";
 import { MessageWriter } from "./messages.ts";
 import type { Outlet } from "./outlet.ts";

@@ -13,9 +13,9 @@ import { type Agents, useView } from "../thread/hooks.ts";
 import type { OpenThread } from "../thread/open-thread.ts";
 import { problemIn } from "../thread/view.ts";
 import type { ExchangeActions } from "../transcript/exchange.tsx";
+import { ProblemCard } from "../transcript/problem-card.tsx";
 import { Transcript } from "../transcript/transcript.tsx";
 import { Announcer } from "./announcer.tsx";
-import { ProblemCard } from "./problem-card.tsx";
 import { Usage } from "./usage.tsx";
 import { Welcome } from "./welcome.tsx";
 

@@ -2,9 +2,9 @@ import type { Interrupt, ResumeEntry } from "@ag-ui/core";
 import type { ApprovalAnswer, ApprovalSubject } from "@codex-ag-ui/adapter/client";
 import { ShieldQuestion } from "lucide-react";
 import { useState } from "react";
+import { EditCard } from "../content/edit-card.tsx";
 import { Exact } from "../content/exact.tsx";
 import { pretty } from "../thread/json.ts";
-import { EditCard } from "../transcript/edit-card.tsx";
 import { reasonIn } from "./approval.ts";
 
 export interface CardProps {

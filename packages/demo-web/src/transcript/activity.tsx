@@ -1,11 +1,11 @@
 import type { Activities, PlanStep } from "@codex-ag-ui/adapter/client";
 import { Circle, CircleCheck, CircleDot, Info, ListChecks, RefreshCw, Shapes, TriangleAlert } from "lucide-react";
 import { CodeBlock } from "../content/code-block.tsx";
+import { TurnDiff } from "../content/edit-card.tsx";
 import { Fold } from "../controls/fold.tsx";
 import { inWords } from "../controls/format.ts";
 import { type Fields, pretty } from "../thread/json.ts";
 import { GIVEN_ANSWERS, type GivenAnswer } from "../thread/view.ts";
-import { TurnDiff } from "./edit-card.tsx";
 
 export function Activity({ kind, content }: { kind: string; content: Fields }) {
   if (kind === "plan" && Array.isArray(content.steps)) return <Plan steps={content.steps} />;

@@ -41,3 +41,10 @@ export function StatusMark({ status, label = LABELS[status] }: { status: CallSta
   if (status === "working") return <LoaderCircle className="spin" role="img" aria-label={label} />;
   return <span className={status === "completed" ? "unseen-label" : `status ${status}`}>{label}</span>;
 }
+
+export interface CardProps {
+  call: Call;
+  args: Fields;
+  result: Fields | undefined;
+  status: CallStatus;
+}

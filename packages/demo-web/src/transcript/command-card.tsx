@@ -5,8 +5,7 @@ import { CopyButton } from "../controls/copy-button.tsx";
 import { Fold } from "../controls/fold.tsx";
 import { duration } from "../controls/format.ts";
 import { textOr } from "../thread/json.ts";
-import { StatusMark } from "./call-status.tsx";
-import type { CardProps } from "./tool-card.tsx";
+import { type CardProps, StatusMark } from "./call-status.tsx";
 
 export function CommandCard({ call, args, result, status }: CardProps) {
   const command = textOr(args.command);

@@ -2,20 +2,13 @@ import type { FileChange } from "@codex-ag-ui/adapter/client";
 import { Bot, Globe, Hourglass, ImageIcon, type LucideIcon, Plug, ShieldQuestion, Wrench } from "lucide-react";
 import { type ReactNode, useMemo } from "react";
 import { CodeBlock } from "../content/code-block.tsx";
+import { EditCard } from "../content/edit-card.tsx";
 import { Fold } from "../controls/fold.tsx";
 import { inWords } from "../controls/format.ts";
-import { type Fields, parseFields, pretty, textOr } from "../thread/json.ts";
-import { type CallStatus, StatusMark, useCallStatus } from "./call-status.tsx";
+import { parseFields, pretty, textOr } from "../thread/json.ts";
+import { type CardProps, StatusMark, useCallStatus } from "./call-status.tsx";
 import { CommandCard } from "./command-card.tsx";
-import { EditCard } from "./edit-card.tsx";
 import type { Call } from "./timeline.ts";
-
-export interface CardProps {
-  call: Call;
-  args: Fields;
-  result: Fields | undefined;
-  status: CallStatus;
-}
 
 const KNOWN = new Map<string, [LucideIcon, string]>([
   ["web_search", [Globe, "Search the web"]],

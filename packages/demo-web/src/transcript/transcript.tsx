@@ -1,7 +1,6 @@
 import type { UserMessage } from "@ag-ui/core";
 import { CircleStop } from "lucide-react";
 import { useMemo } from "react";
-import { ProblemCard } from "../chat/problem-card.tsx";
 import { givenAnswers } from "../interrupts/given-answers.ts";
 import { Interrupts } from "../interrupts/interrupts.tsx";
 import { useView } from "../thread/hooks.ts";
@@ -10,6 +9,7 @@ import type { ThreadView } from "../thread/view.ts";
 import { Progress } from "./call-status.tsx";
 import { Earlier, useLatest } from "./earlier.tsx";
 import { type ExchangeActions, ExchangeView } from "./exchange.tsx";
+import { ProblemCard } from "./problem-card.tsx";
 import { Bubble } from "./prompt.tsx";
 import { currentStep, exchangesOf, withAnswers } from "./timeline.ts";
 

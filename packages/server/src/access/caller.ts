@@ -1,9 +1,9 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import { verify } from "hono/jwt";
 import { z } from "zod";
-import { describeIssues } from "../issues.ts";
+import { describeIssues } from "../errors/issues.ts";
+import { Refusal } from "../errors/refusal.ts";
 import type { Settings } from "../options.ts";
-import { Refusal } from "../refusal.ts";
 
 /** The owner of the operator's threads. A visitor's is `visitor:` and the token's subject. */
 export const OPERATOR = "operator";

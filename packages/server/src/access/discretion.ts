@@ -1,6 +1,7 @@
 // An agent's errors are written for its operator, and can name paths, hosts and accounts. Visitors get other words.
+
 import { type Event, EventType } from "@ag-ui/core";
-import type { ErrorCode, NoticeKind, Problem } from "@codex-ag-ui/adapter/client";
+import type { ErrorCode, NoticeKind, Problem } from "@codex-ag-ui/core";
 
 export const LATER = "The agent is not available right now. Try again later.";
 

@@ -1,6 +1,6 @@
 import type { Context } from "hono";
+import { Refusal } from "../errors/refusal.ts";
 import type { Settings } from "../options.ts";
-import { Refusal } from "../refusal.ts";
 
 export const isLoopback = (host: string) => /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(host);
 

@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
-import { messageOf } from "@codex-ag-ui/adapter/internal";
+import { messageOf } from "@codex-ag-ui/core";
 import { z } from "zod";
-import { describeIssues } from "../issues.ts";
+import { describeIssues } from "../errors/issues.ts";
 import { type AgentEntry, agentId, listingSchema, siteSchema } from "../options.ts";
 import { AGENT_TYPES, type AgentContext } from "./types.ts";
 

@@ -1,9 +1,9 @@
 import type { AbstractAgent } from "@ag-ui/client";
 import { type Event, EventType, type RunAgentInput } from "@ag-ui/core";
-import { isTerminal, messageOf, within } from "@codex-ag-ui/adapter/internal";
+import { isTerminal, messageOf, within } from "@codex-ag-ui/core";
 import { Observable } from "rxjs";
 import { OPERATOR } from "../access/caller.ts";
-import { Refusal } from "../refusal.ts";
+import { Refusal } from "../errors/refusal.ts";
 import { MAX_EVENT } from "../store/events.ts";
 import { Unclosed } from "../store/unclosed.ts";
 import type { ServedAgent, ServedHooks } from "./served-agent.ts";

@@ -1,9 +1,9 @@
 import { CodingAgent, type Readiness } from "@codex-ag-ui/adapter";
-import type { AgentInfo } from "@codex-ag-ui/adapter/client";
+import type { AgentInfo } from "@codex-ag-ui/core";
 import { type Caller, OPERATOR } from "../access/caller.ts";
 import { problemForVisitor } from "../access/discretion.ts";
+import { Refusal } from "../errors/refusal.ts";
 import type { AgentEntry, Settings } from "../options.ts";
-import { Refusal } from "../refusal.ts";
 import { servedForeignAgent } from "./foreign.ts";
 import { type ServedAgent, servedCodingAgent } from "./served-agent.ts";
 

@@ -1,9 +1,8 @@
 import type { AgentCapabilities, Event, RunAgentInput, UserMessage } from "@ag-ui/core";
 import type { CodingAgent, Readiness, RunHooks } from "@codex-ag-ui/adapter";
-import type { Model } from "@codex-ag-ui/adapter/client";
-import { messageOf } from "@codex-ag-ui/adapter/internal";
+import { type Model, messageOf } from "@codex-ag-ui/core";
 import type { Observable } from "rxjs";
-import { Refusal } from "../refusal.ts";
+import { Refusal } from "../errors/refusal.ts";
 import type { ThreadRow } from "../store/schema.ts";
 
 export type ServedHooks = Required<RunHooks> & { owner: string };

@@ -1,6 +1,6 @@
 import { type AbstractAgent, HttpAgent } from "@ag-ui/client";
 import { AcpAgent, type AcpAgentOptions, ClaudeAgent, CodexAgent, GeminiAgent } from "@codex-ag-ui/adapter";
-import { parseOrThrow } from "@codex-ag-ui/adapter/internal";
+import { parseOrThrow } from "@codex-ag-ui/core";
 import { z } from "zod";
 
 export interface AgentContext {

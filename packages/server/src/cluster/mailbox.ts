@@ -1,5 +1,5 @@
-import { within } from "@codex-ag-ui/adapter/internal";
-import { Refusal } from "../refusal.ts";
+import { within } from "@codex-ag-ui/core";
+import { Refusal } from "../errors/refusal.ts";
 import type { Db } from "../store/schema.ts";
 import { randomKey } from "../store/threads.ts";
 

@@ -28,7 +28,3 @@ export interface Node {
   retire(): Promise<void>;
   leave(): Promise<void>;
 }
-
-export class LeaseLost extends Error {
-  override readonly name = "LeaseLost";
-}

@@ -1,13 +1,14 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf } from "@codex-ag-ui/adapter/internal";
+import { messageOf } from "@codex-ag-ui/core";
 import { sql } from "kysely";
 import pg from "pg";
+import { LeaseLost } from "../errors/store.ts";
 import type { Logger } from "../observe/log.ts";
 import { connectionConfig } from "../store/postgres.ts";
 import { type Db, inChunks } from "../store/schema.ts";
 import { randomKey } from "../store/threads.ts";
 import { Mailbox } from "./mailbox.ts";
-import { LeaseLost, type Node, type NodeListener } from "./node.ts";
+import type { Node, NodeListener } from "./node.ts";
 
 const LEASE_MS = 10_000;
 const BEAT_MS = 1000;

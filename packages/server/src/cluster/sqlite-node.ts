@@ -1,7 +1,7 @@
 import { existsSync, rmSync } from "node:fs";
 import path from "node:path";
 import Database from "libsql";
-import { Refusal } from "../refusal.ts";
+import { Refusal } from "../errors/refusal.ts";
 import type { Db } from "../store/schema.ts";
 import { randomKey } from "../store/threads.ts";
 import type { Node } from "./node.ts";

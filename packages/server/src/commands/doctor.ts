@@ -1,6 +1,6 @@
-import path from "node:path";
 import { CodingAgent } from "@codex-ag-ui/adapter";
-import { findCodex, makeScratch, messageOf, scrub } from "@codex-ag-ui/adapter/internal";
+import { findCodex, probeSandbox } from "@codex-ag-ui/adapter/local-codex";
+import { messageOf } from "@codex-ag-ui/core";
 import { Command } from "commander";
 import { execa } from "execa";
 import type { AgentConfig } from "../agents/config.ts";
@@ -10,9 +10,6 @@ import { type AgentFlags, agentsFrom, closeAgents, withAgentFlags, writerOf } fr
 import { databaseUrlFlag, dataDirFlag, storeFrom } from "./store-flags.ts";
 
 type Finding = [verdict: "ok" | "warn" | "FAIL", check: string, detail: string];
-
-const REFUSED = 42;
-const PROBE = `try { require("fs").writeFileSync(process.argv[1], "") } catch { process.exit(${REFUSED}) }`;
 
 export const doctorCommand = withAgentFlags(new Command("doctor"))
   .description("check each agent's program, version, login and sandbox, and the store")
@@ -66,19 +63,11 @@ async function examine(agent: CodingAgent, entry: AgentConfig): Promise<Finding[
   ];
 }
 
-/** Runs a command in Codex's sandbox, and has it try to write. Many containers forbid what the sandbox needs. */
 async function examineSandbox(codex: string, { workspace, sandbox }: AgentConfig): Promise<Finding> {
   if (workspace === false) return ["ok", "sandbox", "Not needed: the agent has no workspace."];
   if (sandbox === "danger-full-access") return ["warn", "sandbox", "Off: commands can do all that this user can."];
-  // With an empty home, the sandbox is read-only.
-  const { home, cwd, remove } = await makeScratch();
-  const probe = ["sandbox", "--", process.execPath, "-e", PROBE, path.join(cwd, "probe")];
-  const result = await execa(codex, probe, { cwd, env: { CODEX_HOME: home }, reject: false, timeout: 30_000 }).finally(
-    remove,
-  );
-  if (result.exitCode === REFUSED) return ["ok", "sandbox", "It runs a command, and refuses a write."];
-  if (!result.failed) return ["FAIL", "sandbox", "It let a command write where it may not."];
-  return ["FAIL", "sandbox", `No command runs in it: ${scrub(result.stderr.trim() || `${result.shortMessage}`)}`];
+  const problem = await probeSandbox(codex);
+  return problem ? ["FAIL", "sandbox", problem] : ["ok", "sandbox", "It runs a command, and refuses a write."];
 }
 
 async function examineStore(options: StoreOptions): Promise<Finding> {

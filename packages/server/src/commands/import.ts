@@ -1,13 +1,15 @@
 import { stat } from "node:fs/promises";
 import { homedir } from "node:os";
 import path from "node:path";
-import { findSessions, messageOf, type SessionFile } from "@codex-ag-ui/adapter/internal";
+import { findSessions, type SessionFile } from "@codex-ag-ui/adapter/local-codex";
+import { messageOf } from "@codex-ag-ui/core";
 import { Command } from "commander";
 import { OPERATOR } from "../access/caller.ts";
+import { StoreError } from "../errors/store.ts";
 import { sweepDrafts } from "../store/draft.ts";
 import { backendThreadIds, type Imported, importThread } from "../store/import.ts";
 import { openStore, type StoreOptions } from "../store/open.ts";
-import { type Db, StoreError } from "../store/schema.ts";
+import type { Db } from "../store/schema.ts";
 import { databaseUrlFlag, dataDirFlag, storeFrom } from "./store-flags.ts";
 import { printable } from "./terminal.ts";
 

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import type { Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { CodingAgent } from "@codex-ag-ui/adapter";
-import { messageOf } from "@codex-ag-ui/adapter/internal";
+import { messageOf } from "@codex-ag-ui/core";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { isLoopback } from "../access/origin.ts";
 import { jsonLogger, LOG_LEVELS, type Logger } from "../observe/log.ts";

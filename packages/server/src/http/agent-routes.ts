@@ -1,11 +1,11 @@
 import type { RunAgentInput } from "@ag-ui/core";
-import { MAX_PAYLOAD } from "@codex-ag-ui/adapter/internal";
+import { MAX_PAYLOAD } from "@codex-ag-ui/core";
 import type { Context } from "hono";
 import { type Caller, OPERATOR } from "../access/caller.ts";
 import { LATER } from "../access/discretion.ts";
-import { Refusal } from "../refusal.ts";
-import { frame } from "../runs/feeds.ts";
-import { follow } from "../runs/follow.ts";
+import { Refusal } from "../errors/refusal.ts";
+import { frame } from "../readers/feeds.ts";
+import { follow } from "../readers/follow.ts";
 import { type Route, route } from "./route.ts";
 import { agentList, modelList, runInput } from "./schemas.ts";
 import type { Services } from "./services.ts";

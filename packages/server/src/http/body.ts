@@ -1,7 +1,7 @@
 import type { z } from "zod";
-import { describeIssues } from "../issues.ts";
+import { describeIssues } from "../errors/issues.ts";
+import { Refusal } from "../errors/refusal.ts";
 import type { Limits } from "../options.ts";
-import { Refusal } from "../refusal.ts";
 
 export function parseRequest<T>(schema: z.ZodType<T>, value: unknown, whole: string): T {
   const parsed = schema.safeParse(value);

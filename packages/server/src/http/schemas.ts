@@ -7,8 +7,7 @@ import {
   TokenUsageSchema,
   UserMessageSchema,
 } from "@ag-ui/core/schemas";
-import type { Model, Problem, ThreadPage, ThreadQuery } from "@codex-ag-ui/adapter/client";
-import { runOptionsSchema } from "@codex-ag-ui/adapter/internal";
+import { type Model, type Problem, runOptionsSchema, type ThreadPage, type ThreadQuery } from "@codex-ag-ui/core";
 import { z } from "zod";
 
 /** It must fit in a URL's path and in a text column of either database. */

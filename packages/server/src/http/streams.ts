@@ -1,6 +1,6 @@
 import type { Context } from "hono";
 import { OPERATOR } from "../access/caller.ts";
-import { Refusal } from "../refusal.ts";
+import { Refusal } from "../errors/refusal.ts";
 
 /** Well within the minute after which proxies cut a quiet response. */
 const HEARTBEAT_MS = 15_000;

@@ -9,8 +9,8 @@ import type { Context, Hono } from "hono";
 import { basePath } from "hono/route";
 import { getMimeType } from "hono/utils/mime";
 import { checkHost } from "../access/origin.ts";
+import { Refusal } from "../errors/refusal.ts";
 import type { Settings } from "../options.ts";
-import { Refusal } from "../refusal.ts";
 import { refuse } from "./api.ts";
 
 /** Beside the bundle, or when run from source, where the web package builds them. */
@@ -69,7 +69,7 @@ export async function addWeb(app: Hono, settings: Settings): Promise<void> {
     if (name === "index.html") page = serving(file, PAGE_HEADERS);
     else app.get(`/${name}`, serving(file, { ...ASSET_HEADERS, ...lasting }));
   }
-  app.get("/*", (c, next) => {
+  app.get("/*", async (c, next) => {
     const { pathname, search } = new URL(c.req.url);
     const base = basePath(c).replace(/\/$/, "");
     if (pathname === `${base}/`) return page(c);

@@ -1,5 +1,5 @@
 import type { Message, RunAgentInput } from "@ag-ui/core";
-import { isUserMessage, overlapOf } from "@codex-ag-ui/adapter/internal";
+import { isUserMessage, overlapOf } from "@codex-ag-ui/core";
 import { isInstruction } from "../store/fold.ts";
 import { type Outline, outlineOf } from "../store/messages.ts";
 

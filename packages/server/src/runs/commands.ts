@@ -5,7 +5,7 @@ import type { Address } from "../store/threads.ts";
 export type Command = Address &
   (
     | { type: "run"; agentId: string; input: RunAgentInput }
-    | { type: "cancel"; runId: string /** Leave the turn alone if the run has parked it. */; liveOnly?: boolean }
+    | { type: "cancel"; runId: string /** Leave the holding alone if the run has parked it. */; liveOnly?: boolean }
     | { type: "steer"; message: UserMessage }
     | { type: "delete" }
   );

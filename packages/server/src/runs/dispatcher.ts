@@ -1,14 +1,13 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Problem } from "@codex-ag-ui/adapter/client";
-import { messageOf } from "@codex-ag-ui/adapter/internal";
+import { messageOf, type Problem } from "@codex-ag-ui/core";
 import { sql } from "kysely";
-import { LeaseLost } from "../cluster/node.ts";
-import { Refusal, type RefusalCode, toRefusal } from "../refusal.ts";
+import { Refusal, type RefusalCode, toRefusal } from "../errors/refusal.ts";
+import { LeaseLost } from "../errors/store.ts";
 import { type Address, type FoundThread, findThread } from "../store/threads.ts";
 import type { Command, Result, Results } from "./commands.ts";
 import { Holder, type Host } from "./holder.ts";
+import { nameOf } from "./holdings.ts";
 import { repair } from "./repair.ts";
-import { nameOf } from "./turns.ts";
 
 const SWEEP_MS = 1000;
 /** Each further attempt follows a step forward: a repair, a checkpoint, or a race that another node won. */
@@ -63,7 +62,7 @@ export class Dispatcher {
 
   /** Waits until the runs that have ended here are in the stored messages, which is what a search reads. */
   async folded(owner: string): Promise<void> {
-    const ended = this.#host.turns.live.filter(({ address, live }) => address.owner === owner && live?.run.ended);
+    const ended = this.#host.holdings.live.filter(({ address, live }) => address.owner === owner && live?.run.ended);
     await Promise.all(ended.map(({ live }) => live?.done));
   }
 
@@ -80,7 +79,7 @@ export class Dispatcher {
 
   /** Ends every turn without a word to the store, which is no longer this node's to write. */
   abandon(): void {
-    for (const { live, agent, key } of this.#host.turns.all) {
+    for (const { live, agent, key } of this.#host.holdings.all) {
       if (live) live.run.abandon(new LeaseLost("This node has lost its lease"));
       else void agent.stop(key);
     }
@@ -88,11 +87,11 @@ export class Dispatcher {
 
   /** Starts no more turns, and waits until `busy` is false or `deadline` aborts. Then ends those that are left. */
   async close(busy: () => boolean, deadline: AbortSignal): Promise<void> {
-    const { node, turns } = this.#host;
+    const { node, holdings } = this.#host;
     this.#holder.draining = true;
     await node.retire().catch(() => {});
     while (!deadline.aborted && (this.#lines.size > 0 || busy())) await sleep(20);
-    for (let left = turns.all; left.length > 0; left = turns.all) {
+    for (let left = holdings.all; left.length > 0; left = holdings.all) {
       await Promise.all(
         left.map(async ({ live, agent, key }) => {
           live?.run.stop(SHUTDOWN);
@@ -108,9 +107,9 @@ export class Dispatcher {
 
   /** Gives a result, or the node to ask, or nothing if the thread is to be read again. */
   async #attempt(command: Command): Promise<Result | string | undefined> {
-    const { db, node, turns } = this.#host;
+    const { db, node, holdings } = this.#host;
     // A run's end is stored before its turn is put away, and in between the row and the turn disagree.
-    const live = turns.get(command)?.live;
+    const live = holdings.get(command)?.live;
     if (live?.run.ended) await live.done;
     const thread = await findThread(db, command);
     if (thread && this.#isOrphan(thread)) return void (await this.#repair(thread));
@@ -129,7 +128,7 @@ export class Dispatcher {
 
   #isOrphan({ held, node, accepting, owner, id }: Pick<FoundThread, "held" | "node" | "accepting" | "owner" | "id">) {
     if (!held) return false;
-    return node === this.#host.node.id ? !this.#host.turns.get({ owner, threadId: id }) : accepting === null;
+    return node === this.#host.node.id ? !this.#host.holdings.get({ owner, threadId: id }) : accepting === null;
   }
 
   async #repair(thread: FoundThread): Promise<void> {

@@ -1,21 +1,21 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { within } from "@codex-ag-ui/adapter/internal";
+import { within } from "@codex-ag-ui/core";
 import type { Roster } from "../agents/roster.ts";
 import type { ServedAgent } from "../agents/served-agent.ts";
 import type { Node } from "../cluster/node.ts";
+import { Refusal, threadNotFound } from "../errors/refusal.ts";
 import type { Logger } from "../observe/log.ts";
 import type { Metrics } from "../observe/metrics.ts";
 import { RunReport } from "../observe/run-report.ts";
-import { Refusal, threadNotFound } from "../refusal.ts";
+import type { Feeds } from "../readers/feeds.ts";
 import { checkpoint } from "../store/fold.ts";
 import type { Db, ThreadRow } from "../store/schema.ts";
 import { type Address, advanceThread, deleteThread, findThread, newThread, resting } from "../store/threads.ts";
 import type { Command, CommandOf, Result, Results } from "./commands.ts";
-import type { Feeds } from "./feeds.ts";
+import type { Holding, Holdings } from "./holdings.ts";
 import { Journal } from "./journal.ts";
 import { LiveRun } from "./live-run.ts";
 import { type Opening, openRun } from "./opening.ts";
-import type { Turn, Turns } from "./turns.ts";
 
 /** A client's Stop and its next message travel on different connections, and may arrive in either order. */
 const STOP_GRACE_MS = 400;
@@ -26,7 +26,7 @@ export interface Host {
   db: Db;
   node: Node;
   roster: Roster;
-  turns: Turns;
+  holdings: Holdings;
   feeds: Feeds;
   metrics: Metrics;
   log: Logger;
@@ -56,26 +56,26 @@ export class Holder {
 
   /** Before a new run: waits for the live one if it has been stopped, or is about to be. */
   async awaitStop({ input, ...address }: CommandOf<"run">): Promise<void> {
-    const live = this.#host.turns.get(address)?.live;
+    const live = this.#host.holdings.get(address)?.live;
     if (!live || live.run.runId === input.runId) return;
     if (!live.run.closing) await within(STOP_GRACE_MS, live.done, () => {});
     if (live.run.closing) await live.done;
   }
 
   async #run(command: CommandOf<"run">, thread: ThreadRow): Promise<Results["run"] | undefined> {
-    const { db, turns, roster } = this.#host;
+    const { db, holdings, roster } = this.#host;
     const { agentId, input, owner, threadId } = command;
     const earlier = thread.last_seq > 0 && (await this.#findRun(thread.key, input.runId));
     if (earlier) return { key: thread.key, started: earlier.data, openedSeq: earlier.opened_seq, repeated: true };
 
-    const turn = turns.get(command);
-    if (turn?.live || thread.status === "running") {
+    const holding = holdings.get(command);
+    if (holding?.live || thread.status === "running") {
       throw new Refusal("thread_busy", "Another run is live on this thread. Wait for it to end, steer it or stop it.");
     }
-    if (this.draining && !turn) throw new Refusal("shutting_down", "This server is shutting down. Try again.");
+    if (this.draining && !holding) throw new Refusal("shutting_down", "This server is shutting down. Try again.");
     if (thread.folded_seq < thread.last_seq) return void (await checkpoint(db, thread));
     const agent = roster.get(agentId);
-    return turns.admit(command, async () => {
+    return holdings.admit(command, async () => {
       if (thread.agent_id !== agentId) await roster.find(thread.agent_id)?.forget(thread);
       const opening = await openRun(this.#host, thread, agentId, input);
       if (!opening) return undefined;
@@ -85,12 +85,12 @@ export class Holder {
   }
 
   #launch(address: Address, agent: ServedAgent, opening: Opening): void {
-    const { db, turns, feeds, metrics, log } = this.#host;
+    const { db, holdings, feeds, metrics, log } = this.#host;
     const { key } = opening.thread;
     const { feed, leave } = feeds.join(key);
     const report = new RunReport({ metrics, log }, { agent: agent.id, ...address, runId: opening.input.runId });
     const run = new LiveRun(opening, { agent, journal: this.#journal, feed, report });
-    const turn: Turn = { address, key, agent };
+    const holding: Holding = { address, key, agent };
     const done = run.ending.then(async (ending) => {
       if (ending.as === "abandoned") {
         if (ending.cause) feeds.unrecorded.set(key, ending.cause);
@@ -105,11 +105,11 @@ export class Holder {
           .catch((error) => log.warn({ ...address, error: error.message }, "A checkpoint failed"));
       }
       leave();
-      turn.live = undefined;
-      if (ending.as !== "parked") turns.delete(turn);
+      holding.live = undefined;
+      if (ending.as !== "parked") holdings.delete(holding);
     });
-    turn.live = { run, done };
-    turns.set(turn);
+    holding.live = { run, done };
+    holdings.set(holding);
   }
 
   async #cancel(command: CommandOf<"cancel">, thread: ThreadRow): Promise<Results["cancel"]> {
@@ -118,27 +118,27 @@ export class Holder {
       if (await this.#findRun(thread.key, runId)) return { stopped: false };
       throw new Refusal("run_not_found", "This thread has no run with this id.");
     }
-    const turn = this.#host.turns.get(command);
-    if (turn?.live && !turn.live.run.ended) {
-      turn.live.run.stop();
+    const holding = this.#host.holdings.get(command);
+    if (holding?.live && !holding.live.run.ended) {
+      holding.live.run.stop();
       return { stopped: true };
     }
     if (liveOnly || thread.status !== "waiting") return { stopped: false };
-    await turn?.agent.stop(thread.key);
+    await holding?.agent.stop(thread.key);
     return { stopped: await advanceThread(this.#host.db, thread, { held: 0, ...resting() }) };
   }
 
   async #steer(command: CommandOf<"steer">): Promise<Results["steer"]> {
-    const turn = this.#host.turns.get(command);
-    if (!turn?.live || turn.live.run.closing)
+    const holding = this.#host.holdings.get(command);
+    if (!holding?.live || holding.live.run.closing)
       throw new Refusal("no_live_run", "No run is live on this thread. Start one.");
-    await turn.agent.steer(command.message, turn.key);
+    await holding.agent.steer(command.message, holding.key);
     return { steered: true };
   }
 
   async #delete(command: CommandOf<"delete">, thread: ThreadRow): Promise<Results["delete"] | undefined> {
-    const { db, turns, roster, feeds } = this.#host;
-    const live = turns.get(command)?.live;
+    const { db, holdings, roster, feeds } = this.#host;
+    const live = holdings.get(command)?.live;
     if (live) {
       live.run.stop();
       return void (await live.done);

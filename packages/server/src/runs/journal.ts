@@ -1,8 +1,9 @@
 import { setImmediate, setTimeout as sleep } from "node:timers/promises";
 import type { Node } from "../cluster/node.ts";
+import { StoreError } from "../errors/store.ts";
 import type { Metrics } from "../observe/metrics.ts";
 import { appendEvents } from "../store/events.ts";
-import { type Db, type EventRow, StoreError, type ThreadRow } from "../store/schema.ts";
+import type { Db, EventRow, ThreadRow } from "../store/schema.ts";
 
 const RETRY_MS = 200;
 

@@ -1,15 +1,15 @@
 import { type Event, EventType, type RunErrorEvent, type RunFinishedEvent } from "@ag-ui/core";
-import type { Problem } from "@codex-ag-ui/adapter/client";
-import { enqueueMerged, messageOf } from "@codex-ag-ui/adapter/internal";
+import { enqueueMerged, messageOf, type Problem } from "@codex-ag-ui/core";
 import { filter, Subscription } from "rxjs";
 import { OPERATOR } from "../access/caller.ts";
 import { eventForVisitor } from "../access/discretion.ts";
 import type { ServedAgent } from "../agents/served-agent.ts";
+import { StoreError } from "../errors/store.ts";
 import type { RunReport } from "../observe/run-report.ts";
+import type { Feed } from "../readers/feeds.ts";
 import { eventRow } from "../store/events.ts";
-import { StoreError, type ThreadRow } from "../store/schema.ts";
+import type { ThreadRow } from "../store/schema.ts";
 import { awaitedBy, resting } from "../store/threads.ts";
-import type { Feed } from "./feeds.ts";
 import type { Entry, Journal, Writer } from "./journal.ts";
 import type { Opening } from "./opening.ts";
 

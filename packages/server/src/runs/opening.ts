@@ -1,5 +1,5 @@
 import { type Event, EventType, type JsonPatch, PROTOCOL_VERSION, type RunAgentInput } from "@ag-ui/core";
-import { Transcript } from "@codex-ag-ui/adapter/internal";
+import { Transcript } from "@codex-ag-ui/core";
 import jsonPatch from "fast-json-patch";
 import type { Node } from "../cluster/node.ts";
 import { appendEvents, eventRow, fitInEvent } from "../store/events.ts";

@@ -1,6 +1,5 @@
 import { type Event, EventType, type Message } from "@ag-ui/core";
-import type { Problem, ToolStatus } from "@codex-ag-ui/adapter/client";
-import { linkAfterCut, toolResult } from "@codex-ag-ui/adapter/internal";
+import { linkAfterCut, type Problem, type ToolStatus, toolResult } from "@codex-ag-ui/core";
 import type { Node } from "../cluster/node.ts";
 import { appendEvents, eventRow } from "../store/events.ts";
 import { checkpoint, readThread } from "../store/fold.ts";

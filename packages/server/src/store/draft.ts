@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Event, EventType, type Message } from "@ag-ui/core";
-import { isTerminal, Transcript } from "@codex-ag-ui/adapter/internal";
+import { isTerminal, Transcript } from "@codex-ag-ui/core";
 import { appendEvents, eventRow } from "./events.ts";
 import { appendMessages } from "./messages.ts";
 import { type Db, type EventRow, inChunks, type Tables, type ThreadRow } from "./schema.ts";

@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import { type Event, EventType, type Message } from "@ag-ui/core";
-import { enqueueMerged, isTerminal } from "@codex-ag-ui/adapter/internal";
+import { enqueueMerged, isTerminal } from "@codex-ag-ui/core";
 import { CompiledQuery, sql } from "kysely";
 import { readMessages } from "./messages.ts";
 import { type Db, type EventRow, inChunks } from "./schema.ts";

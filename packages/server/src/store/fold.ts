@@ -1,6 +1,5 @@
 import { type Event, EventType, type Message } from "@ag-ui/core";
-import type { ThreadDetail } from "@codex-ag-ui/adapter/client";
-import { Transcript } from "@codex-ag-ui/adapter/internal";
+import { type ThreadDetail, Transcript } from "@codex-ag-ui/core";
 import jsonPatch from "fast-json-patch";
 import { readEvents } from "./events.ts";
 import { appendMessages, dropMessages, readMessages, readOutline, replaceMessage } from "./messages.ts";

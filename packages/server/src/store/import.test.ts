@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
-import { Transcript } from "@codex-ag-ui/adapter/internal";
+import { Transcript } from "@codex-ag-ui/core";
 import { afterEach, beforeEach, expect, test } from "vitest";
 import { Draft, sweepDrafts } from "./draft.ts";
 import { readThread } from "./fold.ts";

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { type Event, EventType } from "@ag-ui/core";
-import { isTerminal } from "@codex-ag-ui/adapter/internal";
+import { isTerminal } from "@codex-ag-ui/core";
 import { sql } from "kysely";
 import { Draft, discarded, sweepDrafts } from "./draft.ts";
 import type { Db, ThreadRow } from "./schema.ts";

@@ -1,5 +1,5 @@
 import { contentToText, type Message } from "@ag-ui/core";
-import { isUserMessage, knownAs } from "@codex-ag-ui/adapter/internal";
+import { isUserMessage, knownAs } from "@codex-ag-ui/core";
 import { type Db, inChunks, type MessageRow } from "./schema.ts";
 import { searchable } from "./threads.ts";
 

@@ -1,7 +1,7 @@
 import { closeSync, mkdirSync, openSync } from "node:fs";
 import { homedir } from "node:os";
 import path from "node:path";
-import { messageOf, scrub } from "@codex-ag-ui/adapter/internal";
+import { messageOf, scrub } from "@codex-ag-ui/core";
 import { migrate } from "./migrations.ts";
 import type { Db } from "./schema.ts";
 

@@ -1,7 +1,8 @@
 import { Socket } from "node:net";
 import { Kysely, PostgresDialect, type PostgresPoolClient } from "kysely";
 import pg from "pg";
-import { type Db, StoreError } from "./schema.ts";
+import { StoreError } from "../errors/store.ts";
+import type { Db } from "./schema.ts";
 
 /** A connection that is silent for this long has been cut without notice. Idle ones are closed sooner. */
 const SILENCE_MS = 20_000;

@@ -1,5 +1,5 @@
 import type { Interrupt } from "@ag-ui/core";
-import type { ThreadStatus } from "@codex-ag-ui/adapter/client";
+import type { ThreadStatus } from "@codex-ag-ui/core";
 import type { Kysely } from "kysely";
 
 /** SQLite has no booleans. */
@@ -75,19 +75,6 @@ export interface MessageRow {
   /** What the user or the assistant said, in lower case. */
   search: string;
   data: string;
-}
-
-/** The database has failed or refused. */
-export class StoreError extends Error {
-  override readonly name = "StoreError";
-  /** It could not be reached, so the same request may work in a moment. */
-  readonly transient: boolean;
-
-  constructor(cause: unknown, transient: boolean) {
-    const { message, code } = cause as NodeJS.ErrnoException;
-    super(message || code, { cause });
-    this.transient = transient;
-  }
 }
 
 /** Few enough rows for one statement's parameters, and few enough shapes of statement to keep them all prepared. */

@@ -8,7 +8,8 @@ import {
 } from "kysely";
 import Database from "libsql";
 import BackgroundDatabase from "libsql/promise";
-import { type Db, StoreError } from "./schema.ts";
+import { StoreError } from "../errors/store.ts";
+import type { Db } from "./schema.ts";
 
 /** How long to wait while another process, such as an import, writes. */
 const BUSY_MS = 5000;

@@ -1,9 +1,8 @@
 import { randomBytes } from "node:crypto";
 import { contentToText, type Message } from "@ag-ui/core";
-import type { ThreadPage, ThreadQuery, ThreadSummary } from "@codex-ag-ui/adapter/client";
-import { isUserMessage } from "@codex-ag-ui/adapter/internal";
+import { isUserMessage, type ThreadPage, type ThreadQuery, type ThreadSummary } from "@codex-ag-ui/core";
 import { type SqlBool, sql } from "kysely";
-import { Refusal } from "../refusal.ts";
+import { Refusal } from "../errors/refusal.ts";
 import type { Awaited, Db, ThreadRow } from "./schema.ts";
 
 /** A thread as its owner names it. */

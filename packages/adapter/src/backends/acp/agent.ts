@@ -1,13 +1,13 @@
 import path from "node:path";
 import type { InitializeResponse } from "@agentclientprotocol/sdk";
 import { z } from "zod";
+import { Program } from "../../child-process/program.ts";
 import { CodingAgent } from "../../coding-agent.ts";
-import { readOptions, type ShapeOf } from "../../options.ts";
-import { capabilitiesOf } from "../../programs/capabilities.ts";
-import { Program } from "../../programs/program.ts";
-import { sessionBackend } from "../../programs/session/backend.ts";
-import { type SessionOptions, sessionOptions } from "../../programs/session/session.ts";
-import type { Backend } from "../../turn/backend.ts";
+import type { Backend } from "../../contract/backend.ts";
+import { capabilitiesOf } from "../../contract/capabilities.ts";
+import { readOptions, type ShapeOf } from "../../contract/options.ts";
+import { sessionBackend } from "../../process-per-thread/backend.ts";
+import { type SessionOptions, sessionOptions } from "../../process-per-thread/session.ts";
 import { connect } from "./connection.ts";
 import { AcpSession } from "./session.ts";
 

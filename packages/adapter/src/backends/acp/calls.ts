@@ -1,14 +1,13 @@
 // ACP's tool calls in the shared vocabulary.
 
+import type { ToolResult } from "@codex-ag-ui/core";
 import { join } from "shlex";
 import { z } from "zod";
-import type { ToolResult } from "../../client/payloads.ts";
-import { MCP_SERVER } from "../../programs/mcp/names.ts";
-import type { Action } from "../../tools/action.ts";
-import { bareCommand, mcpToolName } from "../../tools/action.ts";
-import { changeOf } from "../../tools/edits.ts";
-import { commandResult } from "../../tools/results.ts";
-import { lenient } from "../../turn/lenient.ts";
+import { lenient } from "../../json-lines/lenient.ts";
+import { MCP_SERVER } from "../../mcp-server/names.ts";
+import { type Action, bareCommand, mcpToolName } from "../../tool-calls/action.ts";
+import { changeOf } from "../../tool-calls/edits.ts";
+import { commandResult } from "../../tool-calls/results.ts";
 
 const content = z.discriminatedUnion("type", [
   z.object({ type: z.literal("content"), content: z.object({ text: z.string() }) }),

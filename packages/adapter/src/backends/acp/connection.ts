@@ -1,8 +1,8 @@
 import type * as acp from "@agentclientprotocol/sdk";
+import { BridgeError, messageOf } from "@codex-ag-ui/core";
 import { z } from "zod";
-import { modelFailure } from "../../programs/failure.ts";
-import type { JsonChild, Program } from "../../programs/program.ts";
-import { BridgeError, messageOf } from "../../turn/error.ts";
+import type { JsonChild, Program } from "../../child-process/program.ts";
+import { modelFailure } from "../../model-errors/causes.ts";
 
 const AUTH_REQUIRED = -32000;
 

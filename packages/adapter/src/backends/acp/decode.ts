@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { approvalOf, callOf } from "../../tools/action.ts";
-import type { Decoder } from "../../turn/decoder.ts";
-import type { Outcome, TurnEvent } from "../../turn/events.ts";
-import { count } from "../../turn/lenient.ts";
+import type { Decoder } from "../../contract/decoder.ts";
+import type { Outcome, TurnEvent } from "../../contract/events.ts";
+import { count } from "../../json-lines/lenient.ts";
+import { approvalOf, callOf } from "../../tool-calls/action.ts";
 import { actionOf, frontendToolOf, resultOf, type ToolCall, toolCall } from "./calls.ts";
 
 const step = z.object({

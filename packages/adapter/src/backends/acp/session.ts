@@ -1,12 +1,12 @@
 import { randomUUID } from "node:crypto";
 import type * as acp from "@agentclientprotocol/sdk";
-import { serveOnSocket } from "../../programs/mcp/socket.ts";
-import type { JsonChild, Program } from "../../programs/program.ts";
-import type { Session, SessionContext } from "../../programs/session/session.ts";
-import type { Decoder } from "../../turn/decoder.ts";
-import { lineDecoder } from "../../turn/decoder.ts";
-import { ThreadLostError, toFailure } from "../../turn/error.ts";
-import type { Answer, Part, TurnEvent } from "../../turn/events.ts";
+import { toFailure } from "@codex-ag-ui/core";
+import type { JsonChild, Program } from "../../child-process/program.ts";
+import { ThreadLostError } from "../../contract/backend.ts";
+import { type Decoder, lineDecoder } from "../../contract/decoder.ts";
+import type { Answer, Part, TurnEvent } from "../../contract/events.ts";
+import { serveOnSocket } from "../../mcp-server/socket.ts";
+import type { Session, SessionContext } from "../../process-per-thread/session.ts";
 import { CANCELLED, type Connection, connect } from "./connection.ts";
 import { acpDecoder } from "./decode.ts";
 

@@ -1,12 +1,11 @@
+import { BridgeError, type Model } from "@codex-ag-ui/core";
 import { z } from "zod";
-import type { Model } from "../../client/payloads.ts";
+import { Program, remembered } from "../../child-process/program.ts";
 import { CodingAgent } from "../../coding-agent.ts";
-import { readOptions } from "../../options.ts";
-import { capabilitiesOf } from "../../programs/capabilities.ts";
-import { Program, remembered } from "../../programs/program.ts";
-import { sessionBackend } from "../../programs/session/backend.ts";
-import type { Backend } from "../../turn/backend.ts";
-import { BridgeError } from "../../turn/error.ts";
+import type { Backend } from "../../contract/backend.ts";
+import { capabilitiesOf } from "../../contract/capabilities.ts";
+import { readOptions } from "../../contract/options.ts";
+import { sessionBackend } from "../../process-per-thread/backend.ts";
 import { Control } from "./control.ts";
 import { CLAUDE_LOGIN } from "./decode.ts";
 import { claudeLaunch } from "./launch.ts";

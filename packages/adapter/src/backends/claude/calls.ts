@@ -1,6 +1,6 @@
-import { MCP_SERVER } from "../../programs/mcp/names.ts";
-import { approvalOf, callOf } from "../../tools/action.ts";
-import type { Outcome, TurnEvent } from "../../turn/events.ts";
+import type { Outcome, TurnEvent } from "../../contract/events.ts";
+import { MCP_SERVER } from "../../mcp-server/names.ts";
+import { approvalOf, callOf } from "../../tool-calls/action.ts";
 import { PLAN_TOOLS, planReader } from "./plan.ts";
 import type { Block, Line, System } from "./protocol.ts";
 import { questionRequest } from "./questions.ts";

@@ -1,8 +1,9 @@
 // The requests that Claude Code and its host send each other, among the lines of stream-json.
+
 import { randomUUID } from "node:crypto";
+import { BridgeError } from "@codex-ag-ui/core";
 import { z } from "zod";
-import type { JsonChild, Program } from "../../programs/program.ts";
-import { BridgeError } from "../../turn/error.ts";
+import type { JsonChild, Program } from "../../child-process/program.ts";
 
 const PROTOCOL = ["--print", "--verbose", "--input-format=stream-json", "--output-format=stream-json"];
 

@@ -1,8 +1,7 @@
-import { modelFailure } from "../../programs/failure.ts";
-import type { Decoder } from "../../turn/decoder.ts";
-import { CUT_SHORT } from "../../turn/decoder.ts";
-import type { Outcome, TurnEvent } from "../../turn/events.ts";
-import { boundedJson } from "../../turn/limits.ts";
+import { boundedJson } from "@codex-ag-ui/core";
+import { CUT_SHORT, type Decoder } from "../../contract/decoder.ts";
+import type { Outcome, TurnEvent } from "../../contract/events.ts";
+import { modelFailure } from "../../model-errors/causes.ts";
 import { type CallContext, Calls } from "./calls.ts";
 import { claudeLine, type Line, readSystem, type System, type Usage } from "./protocol.ts";
 

@@ -1,6 +1,6 @@
 import path from "node:path";
-import { MCP_SERVER } from "../../programs/mcp/names.ts";
-import type { TurnRequest } from "../../turn/backend.ts";
+import type { TurnRequest } from "../../contract/backend.ts";
+import { MCP_SERVER } from "../../mcp-server/names.ts";
 import type { ClaudeSettings } from "./options.ts";
 
 export const CLAUDE_VARIABLES = {

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import type { ShapeOf } from "../../options.ts";
-import { type SessionOptions, sessionOptions } from "../../programs/session/session.ts";
+import type { ShapeOf } from "../../contract/options.ts";
+import { type SessionOptions, sessionOptions } from "../../process-per-thread/session.ts";
 
 const names = z.array(z.string().min(1)).default([]);
 

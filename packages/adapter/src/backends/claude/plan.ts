@@ -1,5 +1,5 @@
+import type { PlanStep } from "@codex-ag-ui/core";
 import { z } from "zod";
-import type { PlanStep } from "../../client/payloads.ts";
 import type { ToolUse } from "./tools.ts";
 
 const status = z.enum(["pending", "in_progress", "completed"]);

@@ -1,7 +1,7 @@
 // The lines of Claude Code's stream-json output, with the fields that are used.
 
 import { z } from "zod";
-import { count, lenient } from "../../turn/lenient.ts";
+import { count, lenient } from "../../json-lines/lenient.ts";
 
 const text = lenient(z.string());
 

@@ -1,8 +1,8 @@
 // The AskUserQuestion tool, which Claude Code puts to its host as if it needed permission.
 
 import { z } from "zod";
-import { questionsRequest } from "../../tools/questions.ts";
-import type { Request } from "../../turn/events.ts";
+import type { Request } from "../../contract/events.ts";
+import { questionsRequest } from "../../tool-calls/questions.ts";
 import type { ToolUse } from "./tools.ts";
 
 const asked = z.object({

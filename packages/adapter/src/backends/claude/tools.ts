@@ -1,8 +1,8 @@
 // Claude Code's tool calls in the shared vocabulary.
+import type { FileChange, ToolResult } from "@codex-ag-ui/core";
 import { z } from "zod";
-import type { FileChange, ToolResult } from "../../client/payloads.ts";
-import type { Action } from "../../tools/action.ts";
-import { changeOf, passageChange, updateOf } from "../../tools/edits.ts";
+import type { Action } from "../../tool-calls/action.ts";
+import { changeOf, passageChange, updateOf } from "../../tool-calls/edits.ts";
 import type { Block } from "./protocol.ts";
 
 export interface Workspace {

@@ -1,6 +1,6 @@
+import { BridgeError } from "@codex-ag-ui/core";
 import { CodingAgent } from "../../coding-agent.ts";
-import { readOptions } from "../../options.ts";
-import { BridgeError } from "../../turn/error.ts";
+import { readOptions } from "../../contract/options.ts";
 import { AppServerBackend } from "./app-server/backend.ts";
 import { ExecBackend } from "./exec/backend.ts";
 import { type CodexAgentOptions, type CodexSettings, codexOptions } from "./options.ts";

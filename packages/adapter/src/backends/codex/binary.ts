@@ -1,9 +1,9 @@
 import { existsSync, realpathSync } from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
-import { environmentFor } from "../../process/environment.ts";
-import { type Child, launch } from "../../process/launch.ts";
-import type { Trace } from "../../process/trace.ts";
+import { environmentFor } from "../../child-process/environment.ts";
+import { type Child, launch } from "../../child-process/launch.ts";
+import type { Trace } from "../../child-process/trace.ts";
 import type { CodexSettings } from "./options.ts";
 
 const VENDORS: Record<string, string> = {

@@ -1,4 +1,4 @@
-import type { Capabilities } from "../../turn/backend.ts";
+import type { Capabilities } from "../../contract/backend.ts";
 import type { CodexSettings } from "./options.ts";
 
 export function codexCapabilities({ transport, workspace, sandbox, approvalPolicy }: CodexSettings): Capabilities {

@@ -1,10 +1,9 @@
 import { readFileSync } from "node:fs";
 import { homedir } from "node:os";
 import path from "node:path";
+import { BridgeError, isObject, messageOf } from "@codex-ag-ui/core";
 import { parse } from "smol-toml";
-import { requireFolder } from "../../process/folder.ts";
-import { BridgeError, messageOf } from "../../turn/error.ts";
-import { isObject } from "../../turn/json.ts";
+import { requireFolder } from "../../child-process/folder.ts";
 import { codexEnvironment } from "./binary.ts";
 import type { CodexSettings } from "./options.ts";
 

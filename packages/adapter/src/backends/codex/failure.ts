@@ -1,6 +1,5 @@
-import type { Failure } from "../../turn/error.ts";
-import { isObject } from "../../turn/json.ts";
-import { type Causes, diagnose } from "../../turn/remedies.ts";
+import { type Failure, isObject } from "@codex-ag-ui/core";
+import { type Causes, diagnose } from "../../model-errors/remedies.ts";
 
 /** Against Codex's name for the error, its HTTP status and its message. `exec` gives only the last. */
 const CAUSES: Causes = [

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { milliseconds, type ShapeOf } from "../../options.ts";
-import { type ProcessOptions, processOptions } from "../../process/environment.ts";
+import { type ProcessOptions, processOptions } from "../../child-process/environment.ts";
+import { milliseconds, type ShapeOf } from "../../contract/options.ts";
 
 export interface CodexAgentOptions extends ProcessOptions {
   /** `app-server` keeps one warm process and streams tokens. `exec` starts a process for each turn and is one-way. */

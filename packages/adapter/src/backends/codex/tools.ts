@@ -1,5 +1,5 @@
 // The results of Codex's tools, in the shared shapes. Every Codex wire format goes through here.
-import type { ShellResult, ToolResult, ToolStatus } from "../../client/payloads.ts";
+import type { ShellResult, ToolResult, ToolStatus } from "@codex-ag-ui/core";
 
 export function toolStatus(status: string | null | undefined): ToolStatus {
   if (status === "failed" || status === "declined") return status;

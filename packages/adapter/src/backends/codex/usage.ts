@@ -1,6 +1,6 @@
 import type { TokenUsage } from "@ag-ui/core";
 import { z } from "zod";
-import { count } from "../../turn/lenient.ts";
+import { count } from "../../json-lines/lenient.ts";
 
 export const tokenCounts = z.object({
   inputTokens: count,

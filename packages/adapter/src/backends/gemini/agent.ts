@@ -1,8 +1,8 @@
+import { Program } from "../../child-process/program.ts";
 import { CodingAgent } from "../../coding-agent.ts";
-import { readOptions } from "../../options.ts";
-import { capabilitiesOf } from "../../programs/capabilities.ts";
-import { Program } from "../../programs/program.ts";
-import type { Backend } from "../../turn/backend.ts";
+import type { Backend } from "../../contract/backend.ts";
+import { capabilitiesOf } from "../../contract/capabilities.ts";
+import { readOptions } from "../../contract/options.ts";
 import { type GeminiAgentOptions, type GeminiSettings, geminiOptions } from "./options.ts";
 import { geminiTurn } from "./turn.ts";
 

@@ -1,11 +1,11 @@
+import type { PlanStep, ToolResult } from "@codex-ag-ui/core";
 import { z } from "zod";
-import type { PlanStep, ToolResult } from "../../client/payloads.ts";
-import { modelFailure } from "../../programs/failure.ts";
-import { changeOf, passageChange } from "../../tools/edits.ts";
-import { commandResult } from "../../tools/results.ts";
-import { CUT_SHORT, type Decoder } from "../../turn/decoder.ts";
-import { type Outcome, type TurnEvent, warning } from "../../turn/events.ts";
-import { count } from "../../turn/lenient.ts";
+import { CUT_SHORT, type Decoder } from "../../contract/decoder.ts";
+import { type Outcome, type TurnEvent, warning } from "../../contract/events.ts";
+import { count } from "../../json-lines/lenient.ts";
+import { modelFailure } from "../../model-errors/causes.ts";
+import { changeOf, passageChange } from "../../tool-calls/edits.ts";
+import { commandResult } from "../../tool-calls/results.ts";
 
 export const GEMINI_LOGIN = 'Run "gemini" to log in, or check GEMINI_API_KEY.';
 

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import type { ShapeOf } from "../../options.ts";
-import { type ProgramOptions, programOptions } from "../../programs/program.ts";
+import { type ProgramOptions, programOptions } from "../../child-process/program.ts";
+import type { ShapeOf } from "../../contract/options.ts";
 
 export interface GeminiAgentOptions extends ProgramOptions {
   model?: string;

@@ -1,16 +1,16 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
+import { type BackendThread, BridgeError } from "@codex-ag-ui/core";
 import { Observable } from "rxjs";
-import type { Exit } from "../../process/launch.ts";
-import { modelFailure } from "../../programs/failure.ts";
-import { notACommand } from "../../programs/plain-text.ts";
-import type { JsonChild, Program } from "../../programs/program.ts";
-import type { Turn, TurnRequest } from "../../turn/backend.ts";
-import { lineDecoder } from "../../turn/decoder.ts";
-import { BridgeError, ThreadLostError } from "../../turn/error.ts";
-import type { BackendThread, Outcome, TurnEvent } from "../../turn/events.ts";
-import { flatPrompt, textOf } from "../../turn/prompt.ts";
+import type { Exit } from "../../child-process/launch.ts";
+import type { JsonChild, Program } from "../../child-process/program.ts";
+import { ThreadLostError, type Turn, type TurnRequest } from "../../contract/backend.ts";
+import { lineDecoder } from "../../contract/decoder.ts";
+import type { Outcome, TurnEvent } from "../../contract/events.ts";
+import { modelFailure } from "../../model-errors/causes.ts";
+import { flatPrompt, textOf } from "../../prompts/flatten.ts";
+import { notACommand } from "../../prompts/plain-text.ts";
 import { GEMINI_LOGIN, geminiDecoder } from "./decode.ts";
 import type { GeminiSettings } from "./options.ts";
 

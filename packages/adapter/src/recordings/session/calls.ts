@@ -1,9 +1,8 @@
 // The model's own tool calls and what it was told of them, in the shared vocabulary.
 
+import { isObject, type PlanStep, type ToolStatus } from "@codex-ag-ui/core";
 import { z } from "zod";
-import type { PlanStep, ToolStatus } from "../../client/payloads.ts";
-import { relativeTo } from "../../tools/changes.ts";
-import { isObject } from "../../turn/json.ts";
+import { relativeTo } from "../../tool-calls/changes.ts";
 import { commandLine } from "./items.ts";
 import { changesIn } from "./patch.ts";
 import { joined, parseJson, type ResponseItem } from "./records.ts";

@@ -1,5 +1,5 @@
-import type { StreamDecoder, TimedEvent } from "../../turn/decoder.ts";
-import type { TurnEvent } from "../../turn/events.ts";
+import type { StreamDecoder, TimedEvent } from "../../contract/decoder.ts";
+import type { TurnEvent } from "../../contract/events.ts";
 import { type Envelope, envelopeOf, type SessionMeta, sessionMeta, timeOf, uiEvent } from "./records.ts";
 import { MAX_HELD, UndoWindow } from "./rollback.ts";
 import { SessionTurns } from "./turns.ts";

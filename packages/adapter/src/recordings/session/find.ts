@@ -1,10 +1,9 @@
 import { stat } from "node:fs/promises";
 import path from "node:path";
 import type { Event } from "@ag-ui/core";
+import { BridgeError, isObject } from "@codex-ag-ui/core";
 import { z } from "zod";
 import type { TranslateOptions } from "../../to-ag-ui/operator.ts";
-import { BridgeError } from "../../turn/error.ts";
-import { isObject } from "../../turn/json.ts";
 import { fileChunks, readLines } from "../lines.ts";
 import { readAmong } from "../read.ts";
 import { readMeta, SessionFolder } from "./folder.ts";

@@ -1,6 +1,6 @@
 import { readdir } from "node:fs/promises";
 import path from "node:path";
-import { SkippedLine } from "../../process/json-lines.ts";
+import { SkippedLine } from "../../contract/decoder.ts";
 import { fileChunks, readLines } from "../lines.ts";
 import { metaOf, type SessionMeta } from "./records.ts";
 

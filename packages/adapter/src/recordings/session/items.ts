@@ -1,10 +1,10 @@
 // What a session file tells the UI, as the app-server would have sent it, so that one decoder serves both.
 
 import { fileURLToPath } from "node:url";
+import { isObject } from "@codex-ag-ui/core";
 import { join } from "shlex";
 import { z } from "zod";
 import { type ThreadItem, threadItem } from "../../backends/codex/app-server/protocol.ts";
-import { isObject } from "../../turn/json.ts";
 
 type Fields = Record<string, unknown>;
 

@@ -1,6 +1,6 @@
-import type { TimedEvent } from "../../turn/decoder.ts";
-import { messageOf } from "../../turn/error.ts";
-import type { Outcome } from "../../turn/events.ts";
+import { messageOf } from "@codex-ag-ui/core";
+import type { TimedEvent } from "../../contract/decoder.ts";
+import type { Outcome } from "../../contract/events.ts";
 import { decodeAll, fileChunks, readLines } from "../lines.ts";
 import { sessionDecoder } from "./decode.ts";
 import type { SessionFolder } from "./folder.ts";

@@ -3,10 +3,10 @@
 // 2. an envelope around each, with `event_msg` records that repeat the messages for the UI;
 // 3. the same, with the UI's records as `item_completed`, and with an `ordinal` on each line.
 
+import { isObject } from "@codex-ag-ui/core";
 import { z } from "zod";
 import { recordedCounts } from "../../backends/codex/usage.ts";
-import { isObject } from "../../turn/json.ts";
-import { count, lenient } from "../../turn/lenient.ts";
+import { count, lenient } from "../../json-lines/lenient.ts";
 
 const text = z.string();
 const record = <const Type extends string, Shape extends z.ZodRawShape>(types: Type[], shape: Shape) =>

@@ -1,4 +1,4 @@
-import type { TimedEvent } from "../../turn/decoder.ts";
+import type { TimedEvent } from "../../contract/decoder.ts";
 
 /** Several million tokens of conversation, in characters. */
 export const MAX_HELD = 16 * 1024 * 1024;

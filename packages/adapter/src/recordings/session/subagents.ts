@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { ThreadItem } from "../../backends/codex/app-server/protocol.ts";
 import { codexFailure } from "../../backends/codex/failure.ts";
-import type { Outcome, TurnEvent } from "../../turn/events.ts";
+import type { Outcome, TurnEvent } from "../../contract/events.ts";
 import { joined, parseJson, type ResponseItem } from "./records.ts";
 
 const ending = z.union([z.object({ completed: z.string().nullable() }), z.object({ errored: z.string() })]);

@@ -1,7 +1,7 @@
+import { clip } from "@codex-ag-ui/core";
 import { decodeItem } from "../../backends/codex/app-server/decode-item.ts";
 import type { ThreadItem } from "../../backends/codex/app-server/protocol.ts";
-import type { TurnEvent } from "../../turn/events.ts";
-import { clip } from "../../turn/limits.ts";
+import type { TurnEvent } from "../../contract/events.ts";
 import { type Call, type CallItem, type Output, readCall } from "./calls.ts";
 
 /**

@@ -1,6 +1,6 @@
 import { decodeItem, SUMMARY_BREAK } from "../../backends/codex/app-server/decode-item.ts";
 import type { ThreadItem } from "../../backends/codex/app-server/protocol.ts";
-import type { Outcome, TurnEvent } from "../../turn/events.ts";
+import type { Outcome, TurnEvent } from "../../contract/events.ts";
 import { readOutput } from "./calls.ts";
 import { joined, type ResponseItem } from "./records.ts";
 import { TurnSubagents } from "./subagents.ts";

@@ -1,10 +1,10 @@
 import type { ContentPart } from "@ag-ui/core";
+import { isObject } from "@codex-ag-ui/core";
 import { decodeItem } from "../../backends/codex/app-server/decode-item.ts";
 import type { ThreadItem } from "../../backends/codex/app-server/protocol.ts";
 import { codexFailure } from "../../backends/codex/failure.ts";
-import type { TimedEvent } from "../../turn/decoder.ts";
-import type { Outcome, TurnEvent } from "../../turn/events.ts";
-import { isObject } from "../../turn/json.ts";
+import type { TimedEvent } from "../../contract/decoder.ts";
+import type { Outcome, TurnEvent } from "../../contract/events.ts";
 import { itemOf } from "./items.ts";
 import { ownParts, Prompts } from "./prompts.ts";
 import { type Envelope, joined, responseItem, timeOf, type UiEvent, uiEvent } from "./records.ts";

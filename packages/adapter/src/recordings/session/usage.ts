@@ -1,7 +1,7 @@
 import type { TokenUsage } from "@ag-ui/core";
 import { rateLimits } from "../../backends/codex/app-server/decode.ts";
 import { countsOf, countsSince, type TokenCounts, toUsage } from "../../backends/codex/usage.ts";
-import type { TurnEvent } from "../../turn/events.ts";
+import type { TurnEvent } from "../../contract/events.ts";
 import type { UiEvent } from "./records.ts";
 
 type Report = UiEvent<"token_count">;

@@ -1,7 +1,7 @@
 import type { Tool } from "@ag-ui/core";
-import type { Trace } from "../../../process/trace.ts";
-import { BridgeError, ThreadLostError } from "../../../turn/error.ts";
-import type { BackendThread } from "../../../turn/events.ts";
+import { type BackendThread, BridgeError } from "@codex-ag-ui/core";
+import type { Trace } from "../../../child-process/trace.ts";
+import { ThreadLostError } from "../../../contract/backend.ts";
 import { overridesOf, profileOf } from "../config.ts";
 import type { CodexSettings } from "../options.ts";
 import { Connection, RefusedError } from "./connection.ts";

@@ -1,10 +1,7 @@
 import type { Tool } from "@ag-ui/core";
-import type { Model } from "../../../client/payloads.ts";
-import { openTrace, type Trace } from "../../../process/trace.ts";
-import type { Backend, Capabilities, Turn, TurnRequest } from "../../../turn/backend.ts";
-import { BridgeError } from "../../../turn/error.ts";
-import type { BackendThread } from "../../../turn/events.ts";
-import { secretsIn } from "../../../turn/scrub.ts";
+import { type BackendThread, BridgeError, type Model, secretsIn } from "@codex-ag-ui/core";
+import { openTrace, type Trace } from "../../../child-process/trace.ts";
+import type { Backend, Capabilities, Turn, TurnRequest } from "../../../contract/backend.ts";
 import { codexEnvironment } from "../binary.ts";
 import { codexCapabilities } from "../capabilities.ts";
 import { foldersOf, overridesOf, profileOf } from "../config.ts";

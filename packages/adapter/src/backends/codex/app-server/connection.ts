@@ -1,9 +1,7 @@
+import { BridgeError, isObject, parseOrThrow, within } from "@codex-ag-ui/core";
 import { z } from "zod";
 import manifest from "../../../../package.json" with { type: "json" };
-import { within } from "../../../process/deadline.ts";
-import type { Trace } from "../../../process/trace.ts";
-import { BridgeError, parseOrThrow } from "../../../turn/error.ts";
-import { isObject } from "../../../turn/json.ts";
+import type { Trace } from "../../../child-process/trace.ts";
 import { codexFailure } from "../failure.ts";
 import type { CodexSettings } from "../options.ts";
 import { results } from "./protocol.ts";

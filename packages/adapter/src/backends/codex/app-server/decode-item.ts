@@ -1,8 +1,8 @@
 import type { ContentPart } from "@ag-ui/core";
-import type { ToolResult } from "../../../client/payloads.ts";
-import { bareCommand, mcpToolName } from "../../../tools/action.ts";
-import { fileChange, relativeTo } from "../../../tools/changes.ts";
-import type { TurnEvent } from "../../../turn/events.ts";
+import type { ToolResult } from "@codex-ag-ui/core";
+import type { TurnEvent } from "../../../contract/events.ts";
+import { bareCommand, mcpToolName } from "../../../tool-calls/action.ts";
+import { fileChange, relativeTo } from "../../../tool-calls/changes.ts";
 import { delegationToolName, mcpResult, shellResult, toolStatus } from "../tools.ts";
 import type { ThreadItem } from "./protocol.ts";
 

@@ -1,6 +1,6 @@
 import type { TokenUsage } from "@ag-ui/core";
-import type { PlanStep } from "../../../client/payloads.ts";
-import { type Outcome, type TurnEvent, type TurnEventOf, warning } from "../../../turn/events.ts";
+import type { PlanStep } from "@codex-ag-ui/core";
+import { type Outcome, type TurnEvent, type TurnEventOf, warning } from "../../../contract/events.ts";
 import { codexFailure } from "../failure.ts";
 import { countsSince, type TokenCounts, toUsage } from "../usage.ts";
 import { decodeItem, SUMMARY_BREAK } from "./decode-item.ts";

@@ -1,8 +1,7 @@
+import { isObject, type RateLimit } from "@codex-ag-ui/core";
 import { z } from "zod";
-import type { RateLimit } from "../../../client/payloads.ts";
-import type { Decoder } from "../../../turn/decoder.ts";
-import { type Outcome, type TurnEvent, warning } from "../../../turn/events.ts";
-import { isObject } from "../../../turn/json.ts";
+import type { Decoder } from "../../../contract/decoder.ts";
+import { type Outcome, type TurnEvent, warning } from "../../../contract/events.ts";
 import { codexFailure } from "../failure.ts";
 import { ThreadDecoder } from "./decode-thread.ts";
 import {

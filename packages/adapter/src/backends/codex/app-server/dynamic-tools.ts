@@ -2,9 +2,8 @@
 // components mount. So the tools known at the start are declared, and one dispatcher reaches all that come later.
 
 import type { Tool } from "@ag-ui/core";
+import { digest, isObject } from "@codex-ag-ui/core";
 import { z } from "zod";
-import { digest } from "../../../turn/digest.ts";
-import { isObject } from "../../../turn/json.ts";
 
 /** Keeps the tools apart from Codex's own, whatever their names. */
 export const NAMESPACE = "app";

@@ -1,9 +1,10 @@
 // A turn's input in Codex's two notations: `UserInput` for a prompt, and Responses API items for history.
+
 import { randomUUID } from "node:crypto";
-import type { ReviewTarget } from "../../../client/payloads.ts";
-import type { HistoryItem } from "../../../turn/backend.ts";
-import type { Part } from "../../../turn/events.ts";
-import { dataUrl, textOf } from "../../../turn/prompt.ts";
+import type { ReviewTarget } from "@codex-ag-ui/core";
+import type { HistoryItem } from "../../../contract/backend.ts";
+import type { Part } from "../../../contract/events.ts";
+import { dataUrl, textOf } from "../../../prompts/flatten.ts";
 import { wireName } from "./dynamic-tools.ts";
 
 export const userInput = (parts: readonly Part[]) =>

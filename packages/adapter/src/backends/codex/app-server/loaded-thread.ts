@@ -1,6 +1,6 @@
+import type { BridgeError } from "@codex-ag-ui/core";
 import { z } from "zod";
-import type { BridgeError } from "../../../turn/error.ts";
-import type { TurnEvent } from "../../../turn/events.ts";
+import type { TurnEvent } from "../../../contract/events.ts";
 import { Activity } from "./activity.ts";
 import { FamilyDecoder } from "./decode.ts";
 import type { results, ServerNotification, ServerRequest } from "./protocol.ts";

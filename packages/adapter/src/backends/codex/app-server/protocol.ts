@@ -1,6 +1,6 @@
 // The fields of `codex app-server`'s messages that the bridge uses. Other fields, items and methods are ignored.
 import { z } from "zod";
-import { count } from "../../../turn/lenient.ts";
+import { count } from "../../../json-lines/lenient.ts";
 import { tokenCounts } from "../usage.ts";
 
 const item = <Type extends string, Shape extends z.ZodRawShape>(type: Type, shape: Shape) =>

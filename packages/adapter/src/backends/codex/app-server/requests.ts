@@ -1,12 +1,11 @@
 // What Codex asks of its client, in both directions: its request as ours, and our answer as its response.
 
+import { type ApplyPatchArgs, isObject, type ShellArgs } from "@codex-ag-ui/core";
 import { z } from "zod";
-import type { ApplyPatchArgs, ShellArgs } from "../../../client/payloads.ts";
-import { approvalOf, bareCommand, mcpToolName } from "../../../tools/action.ts";
-import { questionsRequest } from "../../../tools/questions.ts";
-import type { Answer, Request, TurnEvent, TurnEventOf } from "../../../turn/events.ts";
-import { isObject } from "../../../turn/json.ts";
-import { dataUrl } from "../../../turn/prompt.ts";
+import type { Answer, Request, TurnEvent, TurnEventOf } from "../../../contract/events.ts";
+import { dataUrl } from "../../../prompts/flatten.ts";
+import { approvalOf, bareCommand, mcpToolName } from "../../../tool-calls/action.ts";
+import { questionsRequest } from "../../../tool-calls/questions.ts";
 import type { ServerRequest } from "./protocol.ts";
 
 /** The tool calls that have started and not finished, by item id. An approval often says no more than that id. */

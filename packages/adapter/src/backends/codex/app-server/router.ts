@@ -1,5 +1,5 @@
-import { SkippedLine } from "../../../process/json-lines.ts";
-import { isObject } from "../../../turn/json.ts";
+import { isObject } from "@codex-ag-ui/core";
+import { SkippedLine } from "../../../contract/decoder.ts";
 import { parseMessage, threadIdOf } from "./decode.ts";
 import type { LoadedThread } from "./loaded-thread.ts";
 import type { ServerNotification, ServerRequest } from "./protocol.ts";

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
-import { isObject } from "../../../turn/json.ts";
+import { isObject } from "@codex-ag-ui/core";
 import { codexHome, foldersOf, type Overrides, overridesOf, profileOf } from "../config.ts";
 import type { CodexSettings } from "../options.ts";
 import type { Connection } from "./connection.ts";

@@ -1,11 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Tool } from "@ag-ui/core";
+import { type BridgeError, messageOf, within } from "@codex-ag-ui/core";
 import { defer, type Observable, Subject } from "rxjs";
-import { within } from "../../../process/deadline.ts";
-import { SkippedLine } from "../../../process/json-lines.ts";
-import type { Turn, TurnRequest } from "../../../turn/backend.ts";
-import { type BridgeError, messageOf, ThreadLostError } from "../../../turn/error.ts";
-import { type Answer, type Part, type TurnEvent, warning } from "../../../turn/events.ts";
+import { ThreadLostError, type Turn, type TurnRequest } from "../../../contract/backend.ts";
+import { SkippedLine } from "../../../contract/decoder.ts";
+import { type Answer, type Part, type TurnEvent, warning } from "../../../contract/events.ts";
 import type { CodexSettings } from "../options.ts";
 import type { AppServer } from "./app-server.ts";
 import { RefusedError } from "./connection.ts";

@@ -1,7 +1,7 @@
+import { BridgeError } from "@codex-ag-ui/core";
 import WebSocket from "ws";
-import { JsonLineReader } from "../../../process/json-lines.ts";
-import type { Trace } from "../../../process/trace.ts";
-import { BridgeError } from "../../../turn/error.ts";
+import type { Trace } from "../../../child-process/trace.ts";
+import { JsonLineReader } from "../../../json-lines/read.ts";
 import { launchCodex } from "../binary.ts";
 import type { CodexSettings } from "../options.ts";
 

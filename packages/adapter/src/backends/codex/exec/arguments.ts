@@ -1,9 +1,8 @@
 import { writeFileSync } from "node:fs";
 import path from "node:path";
-import type { ReviewTarget } from "../../../client/payloads.ts";
-import type { TurnRequest } from "../../../turn/backend.ts";
-import type { Part } from "../../../turn/events.ts";
-import { isObject } from "../../../turn/json.ts";
+import { isObject, type ReviewTarget } from "@codex-ag-ui/core";
+import type { TurnRequest } from "../../../contract/backend.ts";
+import type { Part } from "../../../contract/events.ts";
 import { foldersOf, overridesOf } from "../config.ts";
 import type { CodexSettings } from "../options.ts";
 

@@ -1,18 +1,22 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
+import { BridgeError, type Model, secretsIn } from "@codex-ag-ui/core";
 import { Observable, type Subscriber, tap } from "rxjs";
 import { z } from "zod";
-import type { Model } from "../../../client/payloads.ts";
-import { JsonLineReader } from "../../../process/json-lines.ts";
-import type { Child, Exit } from "../../../process/launch.ts";
-import { openTrace, type Trace } from "../../../process/trace.ts";
-import type { Backend, Capabilities, Turn, TurnRequest } from "../../../turn/backend.ts";
-import { lineDecoder } from "../../../turn/decoder.ts";
-import { BridgeError, ThreadLostError } from "../../../turn/error.ts";
-import type { TurnEvent } from "../../../turn/events.ts";
-import { flatPrompt, textOf } from "../../../turn/prompt.ts";
-import { secretsIn } from "../../../turn/scrub.ts";
+import type { Child, Exit } from "../../../child-process/launch.ts";
+import { openTrace, type Trace } from "../../../child-process/trace.ts";
+import {
+  type Backend,
+  type Capabilities,
+  ThreadLostError,
+  type Turn,
+  type TurnRequest,
+} from "../../../contract/backend.ts";
+import { lineDecoder } from "../../../contract/decoder.ts";
+import type { TurnEvent } from "../../../contract/events.ts";
+import { JsonLineReader } from "../../../json-lines/read.ts";
+import { flatPrompt, textOf } from "../../../prompts/flatten.ts";
 import { AppServerBackend } from "../app-server/backend.ts";
 import { codexEnvironment, launchCodex } from "../binary.ts";
 import { codexCapabilities } from "../capabilities.ts";

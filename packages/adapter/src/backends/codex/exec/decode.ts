@@ -1,10 +1,10 @@
 import type { TokenUsage } from "@ag-ui/core";
 import { z } from "zod";
-import { bareCommand, mcpToolName } from "../../../tools/action.ts";
-import { fileChange } from "../../../tools/changes.ts";
-import type { StreamDecoder } from "../../../turn/decoder.ts";
-import { type TurnEvent, warning } from "../../../turn/events.ts";
-import { lenient } from "../../../turn/lenient.ts";
+import type { StreamDecoder } from "../../../contract/decoder.ts";
+import { type TurnEvent, warning } from "../../../contract/events.ts";
+import { lenient } from "../../../json-lines/lenient.ts";
+import { bareCommand, mcpToolName } from "../../../tool-calls/action.ts";
+import { fileChange } from "../../../tool-calls/changes.ts";
 import { codexFailure } from "../failure.ts";
 import { delegationToolName, mcpResult, shellResult, toolStatus } from "../tools.ts";
 import { countsOf, countsSince, recordedCounts, type TokenCounts, toUsage } from "../usage.ts";

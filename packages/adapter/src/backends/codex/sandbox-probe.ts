@@ -1,0 +1,23 @@
+import path from "node:path";
+import { scrub } from "@codex-ag-ui/core";
+import { execa } from "execa";
+import { makeScratch } from "../../child-process/scratch.ts";
+
+const REFUSED = 42;
+const PROBE = `try { require("fs").writeFileSync(process.argv[1], "") } catch { process.exit(${REFUSED}) }`;
+
+/**
+ * Runs a command in Codex's sandbox, and has it try to write. Gives what is wrong, if anything: many containers
+ * forbid what the sandbox needs.
+ */
+export async function probeSandbox(codex: string): Promise<string | undefined> {
+  // With an empty home, the sandbox is read-only.
+  const { home, cwd, remove } = await makeScratch();
+  const probe = ["sandbox", "--", process.execPath, "-e", PROBE, path.join(cwd, "probe")];
+  const result = await execa(codex, probe, { cwd, env: { CODEX_HOME: home }, reject: false, timeout: 30_000 }).finally(
+    remove,
+  );
+  if (result.exitCode === REFUSED) return undefined;
+  if (!result.failed) return "It let a command write where it may not.";
+  return `No command runs in it: ${scrub(result.stderr.trim() || `${result.shortMessage}`)}`;
+}

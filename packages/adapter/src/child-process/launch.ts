@@ -1,0 +1,109 @@
+import { randomUUID } from "node:crypto";
+import { once } from "node:events";
+import type { Socket } from "node:net";
+import path from "node:path";
+import type { Readable, Writable } from "node:stream";
+import { stripVTControlCharacters } from "node:util";
+import { BridgeError } from "@codex-ag-ui/core";
+import { execa } from "execa";
+import type { Environment } from "./environment.ts";
+import { MARK, startReaper } from "./reaper.ts";
+import type { Trace } from "./trace.ts";
+
+const STDERR_KEPT = 4000;
+
+interface Launch {
+  /** For messages: "Codex". */
+  name: string;
+  /** What to do when the program is missing. */
+  remedy: string;
+  file: string;
+  args: string[];
+  cwd?: string;
+  env: Environment;
+  trace?: Trace;
+}
+
+export interface Exit {
+  code: number | undefined;
+  /** The end of what it printed there. */
+  stderr: string;
+  /** What to report if the exit was not expected. */
+  error: BridgeError;
+}
+
+export interface Child {
+  stdin: Writable;
+  stdout: Readable;
+  /** Resolves when the program and all that it started are gone, and its output is read. Never rejects. */
+  exited: Promise<Exit>;
+  /** Closes its input and sends `signal`, if given. Whatever is left after `graceMs` is killed. */
+  end(options?: { signal?: NodeJS.Signals; graceMs?: number }): Promise<Exit>;
+}
+
+/**
+ * Starts an agent's program, with no shell. It never outlives this process and never keeps it alive:
+ * whoever waits for it must hold a timer.
+ */
+export function launch({ name, remedy, file, args, cwd, env, trace }: Launch): Child {
+  const mark = randomUUID();
+  // A relative path would otherwise lead into the workspace, where the agent may write.
+  const child = execa(path.basename(file) === file ? file : path.resolve(file), args, {
+    cwd,
+    env: { ...env, [MARK]: mark },
+    extendEnv: false,
+    detached: process.platform !== "win32",
+    buffer: false,
+    reject: false,
+  });
+  const startedReaper = child.pid === undefined ? undefined : startReaper(child.pid, mark);
+  let reaped: Promise<void> | undefined;
+  const reap = () => (reaped ??= startedReaper?.());
+
+  let stderr = "";
+  child.stderr.setEncoding("utf8").on("data", (text: string) => {
+    trace?.("stderr", text);
+    stderr = (stderr + text).slice(-STDERR_KEPT);
+  });
+  // Writing to a dead program is no error of its own: its exit tells the cause.
+  child.stdin.on("error", () => {});
+  if (child.pid !== undefined) {
+    child.unref();
+    for (const pipe of [child.stdin, child.stdout, child.stderr]) (pipe as Partial<Socket>).unref?.();
+    // A command that inherited the pipes would hold them open.
+    once(child, "exit").then(reap, reap);
+  }
+
+  const exited = child.then(async ({ exitCode, signal, code }): Promise<Exit> => {
+    await reap();
+    const said = lastWords(stderr);
+    const how = signal ? `was killed by ${signal}` : `exited with code ${exitCode}`;
+    const error =
+      child.pid === undefined
+        ? new BridgeError("binary_not_found", `Cannot run ${name} at "${file}" (${code}). ${remedy}`)
+        : new BridgeError("backend_crashed", `${name} ${how}. The next run starts it again.${said && `\n${said}`}`);
+    return { code: exitCode, stderr: said, error };
+  });
+
+  return {
+    stdin: child.stdin,
+    stdout: child.stdout,
+    exited,
+    async end({ signal, graceMs = 2000 } = {}) {
+      if (child.pid !== undefined) child.ref();
+      child.stdin.end();
+      if (signal) child.kill(signal);
+      const timer = setTimeout(reap, graceMs);
+      try {
+        return await exited;
+      } finally {
+        clearTimeout(timer);
+      }
+    },
+  };
+}
+
+function lastWords(stderr: string): string {
+  const [words = ""] = stripVTControlCharacters(stderr).split("\nStack backtrace:");
+  return words.trim().split("\n").slice(-8).join("\n");
+}

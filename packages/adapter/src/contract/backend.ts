@@ -1,0 +1,69 @@
+import type { AgentCapabilities, Tool } from "@ag-ui/core";
+import type { BackendThread, BridgeCapabilities, Model, RunOptions } from "@codex-ag-ui/core";
+import type { Observable } from "rxjs";
+import type { Answer, Part, TurnEvent } from "./events.ts";
+
+/** One coding agent program. It knows its process and its wire format, and nothing of runs. */
+export interface Backend {
+  /** For messages: "Codex". */
+  readonly name: string;
+  /** A run is held to these: what is not declared is refused or noted before the backend sees it. */
+  readonly capabilities: Capabilities;
+  /** Values to blank in error text. */
+  readonly secrets: readonly string[];
+  /** Rejects with a `BridgeError` if a turn could not start now. */
+  check(): Promise<{ version?: string; warning?: string }>;
+  models?(): Promise<Model[]>;
+  /** Gets ready for a quick first turn, which will probably offer these tools. */
+  warm?(tools: Tool[]): Promise<void>;
+  startTurn(request: TurnRequest): Turn;
+  /** Frees what is held in memory for a thread that nobody will continue here. */
+  release?(thread: BackendThread): void;
+  close(): Promise<void>;
+}
+
+export type Capabilities = AgentCapabilities & { custom: { bridge: BridgeCapabilities } };
+
+export interface TurnRequest {
+  /** The thread to continue. Without it, start a new one. */
+  thread?: BackendThread;
+  /** First forget this turn of the thread and all later ones. */
+  rewindTo?: string;
+  /** What came before the prompt and is not in the backend's thread yet. */
+  history: HistoryItem[];
+  /** Empty when the model is to carry on from a history that ends in tool results, or for a review. */
+  prompt: Part[];
+  /** The application's instructions, context and state, when the model has not seen these values. */
+  briefing?: string;
+  tools: Tool[];
+  options: Pick<RunOptions, "model" | "effort" | "mode" | "outputSchema" | "review">;
+}
+
+export type HistoryItem =
+  | { role: "user"; parts: Part[] }
+  | { role: "assistant"; text: string }
+  | { role: "tool"; name: string; args: string; result: Part[] };
+
+export interface Turn {
+  /**
+   * Subscribed to once, which starts the turn. It ends with "turn-ended", or errors with a `BridgeError`,
+   * or, only before "turn-started", with a `ThreadLostError`.
+   */
+  readonly events: Observable<TurnEvent>;
+  /**
+   * For a backend that records its input some time after the turn has started: it has not yet said that it has.
+   * If the turn ends now, its thread may hold any part of that input.
+   */
+  readonly inDoubt?: boolean;
+  /** Resolves once the model and this turn's commands have stopped. May come at any time, but only once. */
+  stop(): Promise<void>;
+  answer?(requestId: string, answer: Answer): void;
+  /** Brings a live turn up to date. It takes effect before any answer given after it. */
+  update?(current: { briefing?: string; tools: Tool[] }): void;
+  steer?(parts: Part[]): Promise<void>;
+}
+
+/** A backend cannot continue its own thread, so the turn starts again on a new one, seeded from the transcript. */
+export class ThreadLostError extends Error {
+  override readonly name = "ThreadLostError";
+}

@@ -1,0 +1,68 @@
+import type { AgentConfig } from "@ag-ui/client";
+import { type ApprovalAnswer, type ApprovalSubject, parseOrThrow } from "@codex-ag-ui/core";
+import { z } from "zod";
+
+export interface ApprovalRequest {
+  threadId: string;
+  message: string;
+  subject: ApprovalSubject;
+}
+
+/** Decides an approval in the program. `undefined` leaves it to the client. An exception denies it. */
+export type ApprovalCallback = (
+  request: ApprovalRequest,
+) => ApprovalAnswer | boolean | undefined | Promise<ApprovalAnswer | boolean | undefined>;
+
+/** A timer's delay overflows beyond this. */
+export const milliseconds = z
+  .number()
+  .int()
+  .positive()
+  .max(2 ** 31 - 1);
+
+/** The options of every agent, whatever its backend. */
+export interface AgentOptions extends AgentConfig {
+  /** How long a running turn may be silent before it fails. Default: 10 minutes. */
+  idleTimeoutMs?: number;
+  /** How long a turn waits for an approval, an answer or a frontend tool. Default: 30 minutes. */
+  answerTimeoutMs?: number;
+  /** The `reason` of an approval's interrupt. assistant-ui needs the default, CopilotKit `"confirmation"`. */
+  approvalReason?: "tool_call" | "confirmation";
+  onApproval?: ApprovalCallback;
+  /** Also pass every source event on as RAW. */
+  rawEvents?: boolean;
+}
+
+/** A schema for each option that `Options` adds to `Base`. Options are interfaces, because inferred types lose their comments. */
+export type ShapeOf<Options, Base> = {
+  [Name in Exclude<keyof Options, keyof Base>]: z.ZodType<unknown, Options[Name]>;
+};
+
+export const agentOptions = z.object({
+  idleTimeoutMs: milliseconds.default(600_000),
+  answerTimeoutMs: milliseconds.default(1_800_000),
+  approvalReason: z.enum(["tool_call", "confirmation"]).default("tool_call"),
+  onApproval: z.custom<ApprovalCallback>((value) => typeof value === "function", "expected a function").optional(),
+  rawEvents: z.boolean().default(false),
+} satisfies ShapeOf<AgentOptions, AgentConfig>);
+
+export type AgentSettings = z.output<typeof agentOptions>;
+
+const anything = z.unknown().optional();
+const sharedOptions = {
+  ...agentOptions.shape,
+  ...{
+    agentId: anything,
+    description: anything,
+    threadId: anything,
+    initialMessages: anything,
+    initialState: anything,
+  },
+  ...{ debug: anything, maxEnforcedEntries: anything },
+};
+
+/** Checks a backend's options, beside those of every agent. A misspelt name is refused, not ignored. */
+export function readOptions<Schema extends z.ZodObject>(schema: Schema, options: unknown): z.output<Schema> {
+  parseOrThrow(z.strictObject({ ...sharedOptions, ...schema.shape }), options, "invalid_config", "options");
+  return parseOrThrow(schema, options, "invalid_config", "options") as z.output<Schema>;
+}

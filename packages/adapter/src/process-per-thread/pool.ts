@@ -1,0 +1,100 @@
+import type { Tool } from "@ag-ui/core";
+import { digest } from "@codex-ag-ui/core";
+import type { z } from "zod";
+import { type Answer, refusal, type TurnEvent } from "../contract/events.ts";
+import { ToolServer } from "../mcp-server/tool-server.ts";
+import type { Launcher, Session, sessionOptions } from "./session.ts";
+
+/** The turn that a session works for. */
+export interface Listener {
+  receive(event: TurnEvent): void;
+  /** The agent has stopped waiting for a frontend tool. */
+  abandoned(): void;
+  exited(error: Error): void;
+}
+
+/** A session, with what ties it to its turns. */
+export class LiveSession {
+  readonly session: Session;
+  readonly tools: ToolServer;
+  readonly fixed: string;
+  listener: Listener | undefined;
+  gone = false;
+
+  constructor(launcher: Launcher, resume: string | undefined, tools: Tool[]) {
+    const emit = (event: TurnEvent) => {
+      if (this.listener) this.listener.receive(event);
+      // An agent may wake by itself between turns, when nobody is there to ask.
+      else if (event.type === "request") this.answer(event.id, refusal(event.request, "The user is not here now."));
+    };
+    this.fixed = digest(launcher.fixed);
+    this.tools = new ToolServer(emit, () => this.listener?.abandoned());
+    void this.tools.offer(tools);
+    this.session = launcher.open({ resume, tools: this.tools, emit });
+    void this.session.child.exited.then(({ error }) => {
+      this.gone = true;
+      this.listener?.exited(error);
+    });
+  }
+
+  answer(requestId: string, answer: Answer): void {
+    if (answer.kind === "tool") this.tools.answer(requestId, answer);
+    else this.session.answer(requestId, answer);
+  }
+
+  async end(): Promise<void> {
+    this.gone = true;
+    await this.session.child.end({ signal: "SIGTERM" });
+  }
+}
+
+export type Limits = Pick<z.output<typeof sessionOptions>, "unloadAfterMs" | "maxIdleThreads">;
+
+/** The threads that are idle and still have a process. */
+export class IdleThreads {
+  readonly #limits: Limits;
+  /** By the thread's id, idle longest first. `turn` is the last one that the process has seen. */
+  readonly #idle = new Map<string, { loaded: LiveSession; turn: string; timer: NodeJS.Timeout }>();
+  /** Two processes must not write one thread's file. */
+  readonly #ending = new Map<string, Promise<void>>();
+
+  constructor(limits: Limits) {
+    this.#limits = limits;
+  }
+
+  keep(id: string, turn: string, loaded: LiveSession): void {
+    this.release(id);
+    const timer = setTimeout(() => this.release(id), this.#limits.unloadAfterMs).unref();
+    this.#idle.set(id, { loaded, turn, timer });
+    for (const oldest of this.#idle.keys()) if (this.#idle.size > this.#limits.maxIdleThreads) this.release(oldest);
+  }
+
+  /** Hands over a thread's process, unless the thread has had a later turn elsewhere or needs other settings. */
+  async take(id: string, turn: string | undefined, { fixed }: Launcher): Promise<LiveSession | undefined> {
+    const idle = this.#idle.get(id);
+    if (idle && idle.turn === turn && idle.loaded.fixed === digest(fixed) && !idle.loaded.gone) return this.#remove(id);
+    this.release(id);
+    await this.#ending.get(id);
+    return undefined;
+  }
+
+  release(id: string): void {
+    const ending = this.#remove(id)?.end();
+    if (ending)
+      this.#ending.set(
+        id,
+        ending.finally(() => this.#ending.delete(id)),
+      );
+  }
+
+  clear(): void {
+    for (const id of this.#idle.keys()) this.release(id);
+  }
+
+  #remove(id: string): LiveSession | undefined {
+    const idle = this.#idle.get(id);
+    clearTimeout(idle?.timer);
+    this.#idle.delete(id);
+    return idle?.loaded;
+  }
+}

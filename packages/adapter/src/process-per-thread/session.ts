@@ -1,0 +1,51 @@
+import { z } from "zod";
+import { type JsonChild, type ProgramOptions, programOptions } from "../child-process/program.ts";
+import type { Answer, Part, TurnEvent } from "../contract/events.ts";
+import { milliseconds, type ShapeOf } from "../contract/options.ts";
+import type { ToolServer } from "../mcp-server/tool-server.ts";
+
+export interface SessionOptions extends ProgramOptions {
+  /** How long the process of an idle thread is kept. Ending it ends its background commands. */
+  unloadAfterMs?: number;
+  /** How many idle threads keep their process. The one that has been idle longest goes first. */
+  maxIdleThreads?: number;
+}
+
+export const sessionOptions = programOptions.extend({
+  unloadAfterMs: milliseconds.default(600_000),
+  maxIdleThreads: z.int().nonnegative().default(8),
+} satisfies ShapeOf<SessionOptions, ProgramOptions>);
+
+/** One process that holds one thread, turn after turn. */
+export interface Session {
+  readonly child: JsonChild;
+  /** Resolves when it can take a prompt. Rejects with a `ThreadLostError` if the thread cannot be resumed. */
+  readonly opened: Promise<unknown>;
+  /** Starts a turn, whose events go from "turn-started" to "turn-ended". */
+  prompt(parts: Part[]): void;
+  /** Answers an approval or a question. */
+  answer(requestId: string, answer: Answer): void;
+  /** Asks it to end the turn. `false`: only the end of the process would stop everything. */
+  interrupt(): boolean;
+  steer?(parts: Part[]): void;
+}
+
+export interface SessionContext {
+  /** The id of the thread to continue. */
+  resume: string | undefined;
+  tools: ToolServer;
+  emit(event: TurnEvent): void;
+}
+
+/** How to start the process for a turn. */
+export interface Launcher {
+  /** What is fixed when it starts. For a turn that needs something else, the thread moves to a new process. */
+  fixed?: unknown;
+  steers?: boolean;
+  /**
+   * The agent may drop a turn that fails or is stopped, and the history that came with it. The turn after
+   * such a one is then seeded from the transcript.
+   */
+  forgetful?: boolean;
+  open(context: SessionContext): Session;
+}

@@ -1,0 +1,149 @@
+import { randomUUID } from "node:crypto";
+import type { Tool } from "@ag-ui/core";
+import { within } from "@codex-ag-ui/core";
+import { Observable, Subject } from "rxjs";
+import { z } from "zod";
+import type { Turn, TurnRequest } from "../contract/backend.ts";
+import type { Answer, Outcome, Part, TurnEvent } from "../contract/events.ts";
+import { flatPrompt } from "../prompts/flatten.ts";
+import { asPlainText } from "../prompts/plain-text.ts";
+import { type IdleThreads, type Listener, LiveSession } from "./pool.ts";
+import type { Launcher } from "./session.ts";
+
+/** A process that has not ended its turn by then is ended itself. */
+const INTERRUPT_MS = 3000;
+
+/** Stored with the thread: its last turn, and a briefing that came too late for that turn. */
+const memoSchema = z.object({ turn: z.string(), briefing: z.string() }).partial().catch({});
+
+/** A turn on a thread's own process, which is started if the thread has none. */
+export class SessionTurn implements Turn {
+  readonly events: Observable<TurnEvent>;
+  readonly steer?: (parts: Part[]) => Promise<void>;
+  readonly #events = new Subject<TurnEvent>();
+  readonly #over = new Promise<void>((resolve) =>
+    this.#events.subscribe({ complete: resolve, error: () => resolve() }),
+  );
+  readonly #id = randomUUID();
+  readonly #idle: IdleThreads;
+  readonly #launcher: Launcher;
+  #loaded: LiveSession | undefined;
+  /** Known once the backend has taken the prompt. */
+  #threadId: string | undefined;
+  #stopping: Promise<void> | undefined;
+  #ended = false;
+  /** A live turn can be told something only in a tool's result. Failing that, the next turn is. */
+  #briefing: string | undefined;
+  /** What is said to the process waits behind its prompt, and behind a change of tools. */
+  #ready: Promise<unknown> = Promise.resolve();
+
+  constructor(idle: IdleThreads, launcher: Launcher, request: TurnRequest) {
+    this.#idle = idle;
+    this.#launcher = launcher;
+    this.events = new Observable((subscriber) => {
+      this.#ready = this.#start(request).catch((error) => this.#fail(error));
+      return this.#events.subscribe(subscriber);
+    });
+    if (launcher.steers) this.steer = (parts) => this.#whenReady(({ session }) => session.steer?.(asPlainText(parts)));
+  }
+
+  stop(): Promise<void> {
+    this.#stopping ??= Promise.resolve().then(async () => {
+      if (this.#ended) return this.#over;
+      if (this.#threadId !== undefined && this.#loaded?.session.interrupt())
+        await within(INTERRUPT_MS, this.#over, () => {});
+      if (this.#ended) return this.#over;
+      await this.#loaded?.end();
+      this.#end({ status: "cancelled" });
+    });
+    return this.#stopping;
+  }
+
+  answer(requestId: string, answer: Answer): void {
+    void this.#whenReady((loaded) => {
+      const text = this.#briefing;
+      if (answer.kind !== "tool" || text === undefined) return loaded.answer(requestId, answer);
+      this.#owe(undefined);
+      loaded.answer(requestId, { ...answer, parts: [...answer.parts, { type: "text", text }] });
+    });
+  }
+
+  update({ briefing, tools }: { briefing?: string; tools: Tool[] }): void {
+    if (briefing !== undefined) this.#owe(briefing);
+    this.#ready = this.#whenReady((loaded) => loaded.tools.offer(tools));
+  }
+
+  async #start({ thread, tools, ...request }: TurnRequest): Promise<void> {
+    const memo = memoSchema.parse(thread?.memo);
+    let loaded = await (thread && this.#idle.take(thread.id, memo.turn, this.#launcher));
+    if (loaded && (!(await loaded.tools.offer(tools)) || loaded.gone || this.#stopping)) {
+      await loaded.end();
+      loaded = undefined;
+    }
+    if (this.#stopping) return;
+    loaded ??= new LiveSession(this.#launcher, thread?.id, tools);
+    this.#loaded = loaded;
+    // Until then, what it prints belongs to no turn: ACP agents replay the thread's history.
+    await loaded.session.opened;
+    if (this.#stopping) return;
+    if (loaded.gone) throw (await loaded.session.child.exited).error;
+    loaded.listener = this.#listener();
+    loaded.session.prompt(asPlainText(flatPrompt({ ...request, briefing: request.briefing ?? memo.briefing })));
+  }
+
+  #listener(): Listener {
+    return {
+      receive: (event) => {
+        if (event.type === "turn-ended") return this.#end(event.outcome);
+        if (event.type !== "turn-started") return this.#events.next(event);
+        if (this.#threadId !== undefined || !event.thread) return;
+        this.#threadId = event.thread.id;
+        this.#events.next({ ...event, thread: this.#launcher.forgetful ? undefined : this.#thread(event.thread.id) });
+      },
+      // The model must not go on without the result. With the turn over, a late one starts the next.
+      abandoned: () => void this.stop(),
+      exited: (error) => (this.#stopping ? this.#end({ status: "cancelled" }) : this.#fail(error)),
+    };
+  }
+
+  async #whenReady(action: (loaded: LiveSession) => unknown): Promise<void> {
+    await this.#ready;
+    if (this.#loaded && !this.#ended && !this.#stopping) await action(this.#loaded);
+  }
+
+  #owe(briefing: string | undefined): void {
+    this.#briefing = briefing;
+    if (this.#threadId !== undefined && !this.#launcher.forgetful)
+      this.#events.next({ type: "thread", thread: this.#thread(this.#threadId) });
+  }
+
+  #thread(id: string) {
+    return { id, memo: { turn: this.#id, ...(this.#briefing !== undefined && { briefing: this.#briefing }) } };
+  }
+
+  #end(outcome: Outcome): void {
+    if (!this.#letGo()) return;
+    const loaded = this.#loaded;
+    const id = this.#launcher.forgetful && outcome.status !== "completed" ? undefined : this.#threadId;
+    if (id !== undefined) this.#events.next({ type: "thread", thread: this.#thread(id) });
+    if (id !== undefined && loaded && !loaded.gone) this.#idle.keep(id, this.#id, loaded);
+    else void loaded?.end();
+    this.#events.next({ type: "turn-ended", outcome });
+    this.#events.complete();
+  }
+
+  async #fail(error: unknown): Promise<void> {
+    if (this.#stopping || !this.#letGo()) return;
+    await this.#loaded?.end();
+    this.#events.error(error);
+  }
+
+  /** Returns whether the turn was still on. */
+  #letGo(): boolean {
+    if (this.#ended) return false;
+    this.#ended = true;
+    if (this.#loaded) this.#loaded.listener = undefined;
+    this.#loaded?.tools.endTurn();
+    return true;
+  }
+}

@@ -1,0 +1,15 @@
+export * from "./events/merge.ts";
+export * from "./events/terminal.ts";
+export * from "./events/tool-result.ts";
+export * from "./events/transcript.ts";
+export * from "./failure/deadline.ts";
+export * from "./failure/error.ts";
+export * from "./failure/scrub.ts";
+export * from "./intent/link.ts";
+export * from "./intent/match.ts";
+export * from "./json/digest.ts";
+export * from "./json/limits.ts";
+export * from "./json/object.ts";
+export type * from "./vocabulary/payloads.ts";
+export type * from "./vocabulary/routes.ts";
+export * from "./vocabulary/run-options.ts";

@@ -1,0 +1,71 @@
+import type { Message } from "@ag-ui/core";
+import type { OpenCall } from "../events/tool-result.ts";
+import type { ToolStatus } from "../vocabulary/payloads.ts";
+
+/** A link as hosts see it: JSON to store, and to pass back unchanged. */
+export interface ThreadLink {
+  readonly version: number;
+}
+
+/**
+ * All that ties a client's thread to a backend's between runs. It is JSON that hosts store, so a later version
+ * must read what an earlier one wrote.
+ */
+export interface Link {
+  version: 1;
+  thread?: BackendThread;
+  /** The user messages in the backend's thread, in order. */
+  known: KnownMessage[];
+  /** The digest of the briefing that the model saw last. */
+  briefing?: string;
+  /** Approvals to give or refuse without asking, by the digest of their subject. */
+  remembered: Record<string, boolean>;
+  /** The latest interrupts that are no longer open. */
+  settled: SettledInterrupt[];
+  /** Frontend tool calls whose results the model has not seen. */
+  awaited: string[];
+  /** What the client is owed if the parked turn is gone when it comes back. */
+  parked?: {
+    interrupts: { id: string; expiresAt: string }[];
+    calls: (OpenCall & { status: ToolStatus })[];
+  };
+}
+
+/** How a backend finds its own thread again. It is stored, so `memo` is JSON and its shape must stay readable. */
+export interface BackendThread {
+  id: string;
+  memo?: unknown;
+}
+
+export interface KnownMessage {
+  id: string;
+  digest: string;
+  /** The backend's turn that this message began, if it can rewind to there. */
+  turnId?: string;
+}
+
+export type SettledInterrupt = { id: string } & ({ as: "answered"; digest: string } | { as: "expired" | "lost" });
+
+const MAX_SETTLED = 64;
+
+export const NEW_LINK: Link = { version: 1, known: [], remembered: {}, settled: [], awaited: [] };
+
+/** One from a later version is not guessed at. Its thread is seeded anew. */
+export const readLink = (stored: ThreadLink | null | undefined): Link =>
+  stored?.version === NEW_LINK.version ? (stored as Link) : NEW_LINK;
+
+export const withSettled = (link: Link, more: SettledInterrupt[]): SettledInterrupt[] =>
+  [...link.settled, ...more].slice(-Math.max(MAX_SETTLED, more.length));
+
+/** Gives up the backend's thread, so that the next turn seeds a new one from the transcript. */
+export const UNLINKED = { thread: undefined, known: [], briefing: undefined } satisfies Partial<Link>;
+
+/**
+ * For a host that was cut off during a run, with the link and the messages that it had stored by then. If they end
+ * in something of the client's, nobody knows whether the backend got it: it would be told twice, or never.
+ */
+export function linkAfterCut(link: Link, messages: readonly Message[]): Link {
+  const last = messages.findLast(({ role }) => role !== "activity");
+  const inDoubt = last?.role === "user" || (last?.role === "tool" && link.awaited.includes(last.toolCallId));
+  return inDoubt ? { ...link, ...UNLINKED } : link;
+}

@@ -1,0 +1,171 @@
+// What the bridge puts inside AG-UI's open fields. docs/events.md shows where each one travels.
+
+export type ToolStatus = "completed" | "failed" | "declined" | "cancelled" | "running";
+
+/** The result of any backend tool, after `JSON.parse`. */
+export interface ToolResult {
+  status: ToolStatus;
+  [field: string]: unknown;
+}
+
+export interface ShellArgs {
+  command: string;
+  /** As the agent gives it. Codex's is absolute. */
+  cwd?: string;
+}
+
+export interface ShellResult extends ToolResult {
+  /** `null` for a command that never ran or has not exited. */
+  exitCode: number | null;
+  output: string;
+  durationMs?: number;
+}
+
+export interface FileChange {
+  /** Relative to the workspace for a file inside it, else absolute. */
+  path: string;
+  kind: "add" | "update" | "delete";
+  /** Where an update also moves the file. */
+  movedTo?: string;
+  /** A unified diff, where the backend reports one. */
+  diff?: string;
+}
+
+export interface ApplyPatchArgs {
+  changes: FileChange[];
+}
+
+export interface PlanStep {
+  text: string;
+  status: "pending" | "in_progress" | "completed";
+}
+
+export type NoticeKind =
+  "retry" | "warning" | "reroute" | "compaction" | "review" | "approval" | "unsupported" | "history";
+
+/** The content of each activity, by `activityType`. */
+export interface Activities {
+  command_output: { toolCallId: string; chunks: string[] };
+  plan: { steps: PlanStep[] };
+  diff: { diff: string };
+  notice: { kind: NoticeKind; message: string };
+}
+
+/** The `metadata` of an assistant message. */
+export interface MessageMetadata {
+  /** The message is the plan that plan mode proposes. */
+  plan?: true;
+  /** Choices that the agent offers without waiting. The answer is an ordinary user message. */
+  questions?: { title: string; options?: string[] }[];
+  /** A retry cut the message short, and another replaces it. */
+  discarded?: true;
+}
+
+/** Exactly what an approval allows. */
+export type ApprovalSubject =
+  | ({ kind: "command"; permissions?: unknown } & ShellArgs)
+  | ({ kind: "file_change" } & ApplyPatchArgs)
+  | { kind: "permission"; permissions: unknown }
+  | { kind: "tool"; name: string; args: unknown };
+
+/** The `metadata` of an interrupt. An elicitation with a `url` asks the person to visit it. */
+export type InterruptMetadata =
+  ApprovalSubject | { kind: "question" } | { kind: "elicitation"; server: string; url?: string };
+
+export interface ApprovalAnswer {
+  approved: boolean;
+  /** Give the same answer whenever the same thing is asked again on this thread. */
+  remember?: boolean;
+  /** Passed on to the model. */
+  reason?: string;
+}
+
+export interface RateLimit {
+  usedPercent: number;
+  windowMinutes?: number;
+  /** ISO 8601. */
+  resetsAt?: string;
+}
+
+/** The `metadata` of RUN_FINISHED and RUN_ERROR. */
+export interface RunMetadata {
+  /** The backend's own id for the thread, such as the one that `codex resume` takes. */
+  backendThreadId?: string;
+  contextWindow?: { usedTokens: number; maxTokens: number };
+  rateLimits?: { primary?: RateLimit; secondary?: RateLimit };
+}
+
+export type ReviewTarget =
+  { type: "uncommitted" } | { type: "branch"; branch: string } | { type: "commit"; sha: string };
+
+/** `forwardedProps.bridge`. */
+export interface RunOptions {
+  model?: string;
+  effort?: string;
+  mode?: "plan";
+  outputSchema?: Record<string, unknown>;
+  review?: ReviewTarget;
+  history?: "append" | "replace";
+  onDisconnect?: "cancel" | "continue";
+}
+
+/** `capabilities.custom.bridge`: what an agent supports that AG-UI has no field for. */
+export interface BridgeCapabilities {
+  model: boolean;
+  effort: boolean;
+  planMode: boolean;
+  review: boolean;
+  steer: boolean;
+  /** Text arrives token by token, not message by message. */
+  tokenStreaming: boolean;
+  /** The agent can run commands or reach files. */
+  workspace: boolean;
+}
+
+export interface Model {
+  id: string;
+  name: string;
+  description?: string;
+  efforts: string[];
+  defaultEffort?: string;
+  isDefault: boolean;
+}
+
+/** The `code` of a RUN_ERROR that comes from the adapter, or of a `BridgeError`. Later versions may add to it. */
+export type ErrorCode =
+  | "binary_not_found"
+  | "not_logged_in"
+  | "invalid_folder"
+  | "invalid_config"
+  | "invalid_input"
+  | "input_too_large"
+  | "unsupported"
+  | "thread_busy"
+  | "no_live_run"
+  | "interrupt_pending"
+  | "interrupt_unknown"
+  | "interrupt_expired"
+  | "invalid_answer"
+  | "invalid_output"
+  | "unauthorized"
+  | "rate_limited"
+  | "usage_limit"
+  | "context_window_exceeded"
+  | "model_not_found"
+  | "model_unavailable"
+  | "policy_violation"
+  | "backend_error"
+  | "backend_crashed"
+  | "backend_timeout"
+  | "backend_unreachable"
+  | "stream_ended"
+  | "agent_closed"
+  | "internal_error";
+
+/** Who a run is for. The host says so, never a request. */
+export interface User {
+  /** A visitor's `sub`, or `operator`. */
+  id: string;
+  /** What the host vouches for, such as a visitor's verified token. */
+  claims: Record<string, unknown>;
+}

@@ -1,0 +1,69 @@
+import type { FileChange } from "@codex-ag-ui/adapter/client";
+import { FileDiff, FileMinus, FilePen, FilePlus } from "lucide-react";
+import { type ReactNode, useMemo } from "react";
+import { Fold } from "../controls/fold.tsx";
+import { counted } from "../controls/format.ts";
+import { Diff, DiffStat } from "./diff.tsx";
+import { filesOf } from "./diff-lines.ts";
+import { Exact } from "./exact.tsx";
+
+const KINDS = {
+  add: { icon: FilePlus, verb: "Create" },
+  update: { icon: FilePen, verb: "Edit" },
+  delete: { icon: FileMinus, verb: "Delete" },
+};
+
+/** A diff of more lines starts folded, unless it is up for approval. */
+const SHORT = 40;
+
+export function EditCard({ change, open, mark }: { change: FileChange; open?: boolean; mark?: ReactNode }) {
+  const { path, movedTo, kind, diff } = change;
+  const lines = useMemo(() => (diff ? filesOf(diff).flatMap((file) => file.lines) : []), [diff]);
+  const { icon: Icon, verb } = KINDS[kind] ?? KINDS.update;
+  const summary = (
+    <>
+      <Icon />
+      <span className="verb">{movedTo ? "Move" : verb}</span>
+      <code className="subject">
+        <Exact text={movedTo ? `${path} → ${movedTo}` : path} />
+      </code>
+      <DiffStat lines={lines} />
+      {mark}
+    </>
+  );
+  return (
+    <Fold className="card edit" summary={summary} openByDefault={lines.length > 0 && (open ?? lines.length <= SHORT)}>
+      {() =>
+        lines.length > 0 ? <Diff path={movedTo ?? path} lines={lines} /> : <p className="empty">No lines to show</p>
+      }
+    </Fold>
+  );
+}
+
+/** All that a turn has changed. */
+export function TurnDiff({ diff }: { diff: string }) {
+  const files = useMemo(() => (diff ? filesOf(diff) : []), [diff]);
+  if (files.length === 0) return null;
+  const summary = (
+    <>
+      <FileDiff />
+      <span className="subject verb">{counted(files.length, "file")} changed</span>
+      <DiffStat lines={files.flatMap(({ lines }) => lines)} />
+    </>
+  );
+  return (
+    <Fold className="card turn-diff" summary={summary}>
+      {() =>
+        files.map(({ path, lines }) => (
+          <div key={path} className="file">
+            <div className="file-name">
+              <code className="subject">{path}</code>
+              <DiffStat lines={lines} />
+            </div>
+            <Diff path={path} lines={lines} />
+          </div>
+        ))
+      }
+    </Fold>
+  );
+}

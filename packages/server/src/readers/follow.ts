@@ -1,0 +1,97 @@
+import { setImmediate } from "node:timers/promises";
+import { EventType } from "@ag-ui/core";
+import type { Problem } from "@codex-ag-ui/core";
+import { StoreError } from "../errors/store.ts";
+import { readPage } from "../store/events.ts";
+import type { Db } from "../store/schema.ts";
+import { batchOf, type Feeds } from "./feeds.ts";
+
+/** For another node's run, in case a notification is lost or there are none. */
+const POLL_MS = 1000;
+/** A reader outwaits an outage of this length, and so gets its run's stored end. */
+const OUTAGE_MS = 30_000;
+
+const DELETED = { code: "thread_deleted", message: "The thread has been deleted." };
+
+interface Reading {
+  key: string;
+  after: number;
+  /** End with the next terminal event, and not only when no run is live. */
+  oneRun: boolean;
+}
+
+/**
+ * Yields a thread's log as SSE, then its live run. Each reader has a cursor of its own and reads only when its
+ * client has taken the last piece, from memory if it keeps up and else from the store.
+ */
+export async function* follow(
+  { db, feeds }: { db: Db; feeds: Feeds },
+  { key, after, oneRun }: Reading,
+  signal: AbortSignal,
+): AsyncGenerator<string, void> {
+  const { feed, leave } = feeds.join(key);
+  let wake = () => {};
+  // Kept here, because asking the signal shows in the profile.
+  let { aborted } = signal;
+  signal.addEventListener("abort", () => {
+    aborted = true;
+    wake();
+  });
+  const listener = () => wake();
+  feed.listeners.add(listener);
+  let cursor = after;
+  let inRun = oneRun;
+  let failingSince: number | undefined;
+  try {
+    while (!aborted) {
+      const { version, head } = feed;
+      try {
+        let batch = feed.after(cursor);
+        let more = batch !== undefined;
+        if (!batch && (head === undefined || cursor < head)) {
+          const page = await readPage(db, key, cursor);
+          batch = batchOf(page.rows);
+          more = page.more;
+          // SQLite answers without waiting, so a long replay would hold up every live stream.
+          if (more) await setImmediate();
+        }
+        if (batch) {
+          cursor = batch.last;
+          inRun = !batch.endsRun;
+          yield batch.text;
+          if (oneRun && batch.endsRun) return;
+          if (more) continue;
+        } else if (head === undefined) {
+          const thread = await db
+            .selectFrom("threads")
+            .select(["status", "last_seq"])
+            .where("key", "=", key)
+            .executeTakeFirst();
+          if (!thread && inRun) return yield unstoredError(DELETED);
+          if (!thread || (thread.status !== "running" && cursor >= thread.last_seq)) return;
+          if (cursor < thread.last_seq) continue;
+          // The log gets this end when there is room.
+          const cause = feeds.unrecorded.get(key);
+          if (cause) return yield unstoredError(cause);
+        }
+        failingSince = undefined;
+      } catch (error) {
+        failingSince ??= Date.now();
+        if (!(error instanceof StoreError && error.transient) || Date.now() - failingSince > OUTAGE_MS) throw error;
+      }
+      if (feed.version !== version || aborted) continue;
+      const changed = new Promise<void>((resolve) => {
+        wake = resolve;
+      });
+      const poll = head === undefined || failingSince ? setTimeout(wake, POLL_MS) : undefined;
+      await changed;
+      clearTimeout(poll);
+    }
+  } finally {
+    feed.listeners.delete(listener);
+    leave();
+  }
+}
+
+/** Ends a run whose own end the log cannot give. It is not in the log, and so has no id. */
+const unstoredError = (problem: Problem) => `data: ${JSON.stringify({ type: EventType.RUN_ERROR, ...problem })}\n\n`;

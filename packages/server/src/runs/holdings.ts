@@ -1,0 +1,82 @@
+import { OPERATOR } from "../access/caller.ts";
+import type { ServedAgent } from "../agents/served-agent.ts";
+import { Refusal } from "../errors/refusal.ts";
+import type { Limits } from "../options.ts";
+import type { Address } from "../store/threads.ts";
+import type { LiveRun } from "./live-run.ts";
+
+/** A thread whose turn is in this node's memory. It has a run, or else its turn is parked. */
+export interface Holding {
+  address: Address;
+  key: string;
+  agent: ServedAgent;
+  /** `done` settles when the thread is ready for its next run. */
+  live?: { run: LiveRun; done: Promise<void> };
+}
+
+export const nameOf = ({ owner, threadId }: Address) => JSON.stringify([owner, threadId]);
+
+/** The threads that this node holds, and the limits on them. */
+export class Holdings {
+  readonly #limits: Limits;
+  readonly #holdings = new Map<string, Holding>();
+  /** The owners of runs that have been admitted and are not live yet. */
+  readonly #starting: string[] = [];
+
+  constructor(limits: Limits) {
+    this.#limits = limits;
+  }
+
+  get live(): Holding[] {
+    return this.all.filter(({ live }) => live);
+  }
+
+  get parked(): Holding[] {
+    return this.all.filter(({ live }) => !live);
+  }
+
+  get all(): Holding[] {
+    for (const [name, holding] of this.#holdings) if (isOver(holding)) this.#holdings.delete(name);
+    return [...this.#holdings.values()];
+  }
+
+  get(address: Address): Holding | undefined {
+    const holding = this.#holdings.get(nameOf(address));
+    return holding && !isOver(holding) ? holding : undefined;
+  }
+
+  set(holding: Holding): void {
+    this.#holdings.set(nameOf(holding.address), holding);
+  }
+
+  delete(holding: Holding): void {
+    if (this.#holdings.get(nameOf(holding.address)) === holding) this.#holdings.delete(nameOf(holding.address));
+  }
+
+  /** Keeps room for one more run while `start` makes it live, or refuses. */
+  async admit<T>(address: Address, start: () => Promise<T>): Promise<T> {
+    const { owner } = address;
+    const limits = this.#limits;
+    const exceeds = (owners: string[], inAll: number, perUser: number) =>
+      owners.length >= inAll || (owner !== OPERATOR && owners.filter((one) => one === owner).length >= perUser);
+    const ownersOf = (holdings: Holding[]) => holdings.map((holding) => holding.address.owner);
+
+    const running = ownersOf(this.live.filter(({ live }) => !live?.run.ended));
+    if (exceeds([...running, ...this.#starting], limits.liveRuns, limits.liveRunsPerUser)) {
+      throw new Refusal("too_many_runs", "Too many runs are live. Wait for one to end, or stop one.");
+    }
+    // An answer to a parked turn is always welcome.
+    if (!this.get(address) && exceeds(ownersOf(this.parked), limits.parkedTurns, limits.parkedTurnsPerUser)) {
+      throw new Refusal("too_many_parked_turns", "Too many turns wait for an answer. Answer or stop one first.");
+    }
+    this.#starting.push(owner);
+    try {
+      return await start();
+    } finally {
+      this.#starting.splice(this.#starting.indexOf(owner), 1);
+    }
+  }
+}
+
+/** A parked turn ends without notice when it expires or its backend dies. */
+const isOver = ({ live, agent, key }: Holding) => !live && !agent.isWaiting(key);
