@@ -1,14 +1,7 @@
-import type { Db, ThreadRow } from "./schema.ts";
+import { type Db, inChunks, THREAD_TABLES, type ThreadRow } from "./schema.ts";
 
 /** `present`: copied before. `differs`: the target has another thread of that owner and id, or another end to it. */
 type Copied = "copied" | "present" | "differs";
-
-/** Each table of a thread's rows, the column that orders them, and how many to hold in memory at once. */
-const PARTS = [
-  ["runs", "first_seq", 1000],
-  ["events", "seq", 500],
-  ["messages", "position", 50],
-] as const;
 
 /** Copies every thread, each whole or not at all, so that a copy which was cut short can be run again. */
 export async function* copyThreads(from: Db, to: Db): AsyncGenerator<[ThreadRow, Copied]> {
@@ -17,6 +10,15 @@ export async function* copyThreads(from: Db, to: Db): AsyncGenerator<[ThreadRow,
   while (thread) {
     yield [thread, await copyThread(from, to, thread)];
     thread = await threads.where("key", ">", thread.key).executeTakeFirst();
+  }
+  await copyUsage(from, to);
+}
+
+/** A day that the target has already stays as it is, so that a second copy counts nothing twice. */
+async function copyUsage(from: Db, to: Db): Promise<void> {
+  for (const rows of inChunks(await from.selectFrom("usage").selectAll().execute())) {
+    const insert = to.insertInto("usage").values(rows);
+    await insert.onConflict((conflict) => conflict.doNothing()).execute();
   }
 }
 
@@ -31,7 +33,7 @@ function copyThread(from: Db, to: Db, thread: ThreadRow): Promise<Copied> {
       .insertInto("threads")
       .values({ ...thread, node: null })
       .execute();
-    for (const [table, order, limit] of PARTS) {
+    for (const [table, order, limit] of THREAD_TABLES) {
       const page = from.selectFrom(table).selectAll().where("thread", "=", key).orderBy(order).limit(limit);
       let rows = await page.execute();
       while (rows.length > 0) {

@@ -3,7 +3,7 @@ import { type Event, EventType, type Message } from "@ag-ui/core";
 import { isTerminal, Transcript } from "@codex-ag-ui/core";
 import { appendEvents, eventRow } from "./events.ts";
 import { appendMessages } from "./messages.ts";
-import { type Db, type EventRow, inChunks, type Tables, type ThreadRow } from "./schema.ts";
+import { type Db, type EventRow, inChunks, type Tables, THREAD_TABLES, type ThreadRow } from "./schema.ts";
 import { newThread, titleFrom } from "./threads.ts";
 
 /** The owner of threads that are being written or deleted. No caller is ever given it. */
@@ -102,10 +102,7 @@ export async function sweepDrafts(db: Db): Promise<void> {
     .where("owner", "=", NOBODY)
     .where("updated_at", "=", 0)
     .execute()) {
-    for (const [table, column] of [
-      ["events", "seq"],
-      ["messages", "position"],
-    ] as const) {
+    for (const [table, column] of THREAD_TABLES) {
       for (let more = true; more; ) {
         const first = db.selectFrom(table).select(column).where("thread", "=", key).orderBy(column).limit(DELETE_ROWS);
         more = await politely(db, async (trx) => {
@@ -114,7 +111,6 @@ export async function sweepDrafts(db: Db): Promise<void> {
         });
       }
     }
-    await db.deleteFrom("runs").where("thread", "=", key).execute();
     await db.deleteFrom("threads").where("key", "=", key).execute();
   }
 }

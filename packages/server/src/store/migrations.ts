@@ -31,6 +31,22 @@ const STEPS: ((dialect: DialectName) => string[])[] = [
       id text primary key, node text not null, sender text not null,
       taken integer not null, reply text, request text not null)`,
   ],
+  () => [
+    "alter table threads add column workspace text",
+    `create table checkpoints (
+      thread text not null, position bigint not null, message_id text not null,
+      created_at bigint not null, data text not null,
+      primary key (thread, position))`,
+    `create table feedback (
+      thread text not null, message_id text not null, rating text not null, comment text, created_at bigint not null,
+      primary key (thread, message_id))`,
+    `create table usage (
+      day text not null, owner text not null, agent_id text not null, model text not null,
+      input_tokens bigint not null default 0, cached_input_tokens bigint not null default 0,
+      output_tokens bigint not null default 0, reasoning_tokens bigint not null default 0,
+      total_tokens bigint not null default 0,
+      primary key (day, owner, agent_id, model))`,
+  ],
 ];
 
 export const FORMAT_VERSION = STEPS.length;

@@ -12,11 +12,24 @@ export interface Tables {
   runs: { thread: string; id: string; first_seq: number; opened_seq: number };
   events: EventRow;
   messages: MessageRow;
+  /** The files around a turn, in order. `message_id` began the turn, and `data` is JSON. */
+  checkpoints: { thread: string; position: number; message_id: string; created_at: number; data: string };
+  feedback: { thread: string; message_id: string; rating: "up" | "down"; comment: string | null; created_at: number };
+  usage: UsageRow;
   nodes: { id: string; accepting: Flag; expires_at: number };
   mail: { id: string; node: string; sender: string; request: string; taken: Flag; reply: string | null };
 }
 
 export type Db = Kysely<Tables>;
+
+/** Each table whose rows belong to a thread, the column that orders them, and how many to handle at once. */
+export const THREAD_TABLES = [
+  ["runs", "first_seq", 1000],
+  ["events", "seq", 500],
+  ["messages", "position", 50],
+  ["checkpoints", "position", 50],
+  ["feedback", "message_id", 500],
+] as const;
 
 export interface ThreadRow {
   /** Random, and so unique across owners, and new when an id is used again after a delete. */
@@ -46,6 +59,23 @@ export interface ThreadRow {
   /** The adapter's `ThreadLink`, which holds the backend's id for the thread. */
   link: string | null;
   state: string;
+  /** JSON that says where the thread's own folder is, if it has one. */
+  workspace: string | null;
+}
+
+/** The tokens of one day. It names no thread, so deleting one gives nothing back. */
+export interface UsageRow {
+  /** In UTC, as `2026-01-31`. */
+  day: string;
+  owner: string;
+  agent_id: string;
+  /** Empty if the agent names none. */
+  model: string;
+  input_tokens: number;
+  cached_input_tokens: number;
+  output_tokens: number;
+  reasoning_tokens: number;
+  total_tokens: number;
 }
 
 /** What a thread waits for. */

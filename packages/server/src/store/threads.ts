@@ -3,7 +3,7 @@ import { contentToText, type Message } from "@ag-ui/core";
 import { isUserMessage, type ThreadPage, type ThreadQuery, type ThreadSummary } from "@codex-ag-ui/core";
 import { type SqlBool, sql } from "kysely";
 import { Refusal } from "../errors/refusal.ts";
-import type { Awaited, Db, ThreadRow } from "./schema.ts";
+import { type Awaited, type Db, THREAD_TABLES, type ThreadRow } from "./schema.ts";
 
 /** A thread as its owner names it. */
 export interface Address {
@@ -23,7 +23,7 @@ export function newThread({ owner, threadId }: Address, agentId: string, now = D
   return {
     ...{ key: randomKey(), owner, id: threadId, agent_id: agentId, ...titled(""), archived: 0 },
     ...{ status: "idle", node: null, held: 0, created_at: now, updated_at: now, last_seq: 0, folded_seq: 0 },
-    ...{ last_run: null, awaited: null, link: null, state: "{}" },
+    ...{ last_run: null, awaited: null, link: null, state: "{}", workspace: null },
   };
 }
 
@@ -54,8 +54,7 @@ export function deleteThread(db: Db, { key, last_seq }: ThreadRow): Promise<bool
   return db.transaction().execute(async (trx) => {
     const thread = trx.deleteFrom("threads").where("key", "=", key).where("last_seq", "=", last_seq);
     if ((await thread.executeTakeFirstOrThrow()).numDeletedRows === 0n) return false;
-    for (const table of ["events", "messages", "runs"] as const)
-      await trx.deleteFrom(table).where("thread", "=", key).execute();
+    for (const [table] of THREAD_TABLES) await trx.deleteFrom(table).where("thread", "=", key).execute();
     return true;
   });
 }
