@@ -6,7 +6,8 @@ const WEB = new URL("../demo-web/dist", import.meta.url);
 export default defineConfig({
   entry: { index: "src/index.ts", cli: "src/cli.ts" },
   fixedExtension: false,
-  dts: true,
+  // The types of the adapter and the core are bundled too, which takes a program that includes their source.
+  dts: { eager: true },
   target: "node20",
   // The adapter is bundled from its source, so that this package installs alone.
   inputOptions: { resolve: { conditionNames: ["@codex-ag-ui/source", "node", "import", "default"] } },

@@ -1,7 +1,8 @@
-import { writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
+import { CodexAgent } from "@codex-ag-ui/adapter";
 import { step } from "@codex-ag-ui/adapter/testing";
-import { expect, test, vi } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { realCodex } from "../support/codex.ts";
 import { httpClient, runInput } from "../support/http.ts";
 import { Puppet } from "../support/puppet.ts";
@@ -48,6 +49,66 @@ test("a config file names several agents, and no secret reaches an agent or the 
   for (const line of lines) expect(Object.keys(JSON.parse(line)).slice(0, 3)).toEqual(["time", "level", "msg"]);
   for (const secret of [TOKEN, JWT_SECRET, remoteToken])
     expect(calls[0].result.output + stderr()).not.toContain(secret);
+});
+
+test("a config may be a module, with functions, and ~ is the home folder in it and in flags", async () => {
+  const codex = await realCodex();
+  const home = path.dirname(codex.cwd);
+  const module = `
+    setInterval(() => {}, 1000); // As a database pool would stay open.
+    const onApproval = ({ subject }) => subject.command.includes("yes.txt");
+    export default { agents: { coder: { cwd: "~/workspace", home: "~/home", trace: "~/trace.jsonl", onApproval } } };`;
+  writeFileSync(path.join(home, "bridge.mjs"), module);
+  const flags = ["--config=~/bridge.mjs", "--data-dir=~/data"];
+  const options = { env: { HOME: home }, cwd: scratchFolder() };
+  const { url, child } = await startServe(flags, options);
+  codex.model.enqueue(touchWithApproval("yes.txt"), touchWithApproval("no.txt"), step.say("Done."));
+  expect((await httpClient(url).run(runInput("a", "Go"))).outcome).toBe("success");
+  const made = ["workspace/yes.txt", "workspace/no.txt", "data/threads.db"];
+  expect(made.map((file) => existsSync(path.join(home, file)))).toEqual([true, false, true]);
+  child.kill();
+  const ended = await Promise.all([
+    child,
+    command(["doctor", ...flags], options),
+    command(["translate", "~/trace.jsonl"], options),
+    command(["serve", "--cwd=~"], options),
+  ]);
+  expect(ended).toMatchObject([
+    { exitCode: 0 },
+    { exitCode: 0, stdout: expect.stringContaining("threads: 1") },
+    { exitCode: 0, stdout: expect.stringContaining("yes.txt") },
+    { exitCode: 1, stderr: expect.stringContaining("may write to the store") },
+  ]);
+});
+
+test("~ is the home folder in the options of an agent and of createApp", async () => {
+  const codex = await realCodex();
+  const home = path.dirname(codex.cwd);
+  vi.stubEnv("HOME", home);
+  onTestFinished(() => vi.unstubAllEnvs());
+  const agent = new CodexAgent({ ...codex.options, cwd: "~/workspace", home: "~/home", trace: "~/trace.jsonl" });
+  onTestFinished(() => agent.close());
+  const { url } = await startServer({ agent }, { dataDir: "~/data" });
+  codex.model.enqueue(step.shell("pwd"), step.say("Done."));
+  expect((await httpClient(url).run(runInput("a", "Go"))).calls[0].result.output).toBe(`${codex.cwd}\n`);
+  expect(readFileSync(path.join(home, "trace.jsonl"), "utf8")).toContain("thread/start");
+  expect(existsSync(path.join(home, "data/threads.db"))).toBe(true);
+});
+
+test.each([
+  ["syntax", 'export default {\n  agents: { a: { token: "x" hunter2 } },\n};', "line 2: Unexpected identifier"],
+  [
+    "code",
+    "const agents = {};\n\nexport default agents.a.b;",
+    "line 3: Cannot read properties of undefined (reading 'b')",
+  ],
+])("a mistake in a module's %s is named by its line", async (_, text, problem) => {
+  const file = path.join(scratchFolder(), "mein büro.mjs");
+  writeFileSync(file, text);
+  expect(await command(["doctor", "--config", file])).toMatchObject({
+    exitCode: 1,
+    stderr: `error: Cannot read ${file}: ${problem}`,
+  });
 });
 
 test("serve refuses what would be unsafe, and says why", async () => {

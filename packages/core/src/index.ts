@@ -5,6 +5,8 @@ export * from "./events/transcript.ts";
 export * from "./failure/deadline.ts";
 export * from "./failure/error.ts";
 export * from "./failure/scrub.ts";
+export * from "./files/paths.ts";
+export * from "./files/text.ts";
 export * from "./intent/link.ts";
 export * from "./intent/match.ts";
 export * from "./json/digest.ts";

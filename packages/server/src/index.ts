@@ -1,3 +1,4 @@
+export type { Config } from "./agents/config.ts";
 export { type App, createApp } from "./app.ts";
 export type { Logger } from "./observe/log.ts";
 export type { AgentEntry, AppOptions, Limits } from "./options.ts";

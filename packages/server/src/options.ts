@@ -1,4 +1,5 @@
 import type { AbstractAgent } from "@ag-ui/client";
+import { expandHome } from "@codex-ag-ui/core";
 import { z } from "zod";
 import type { Logger } from "./observe/log.ts";
 
@@ -89,7 +90,7 @@ export const appOptionsSchema = z
       )
       .refine((agents) => Object.keys(agents).length > 0, "expected at least one agent"),
     defaultAgent: z.union([z.string(), z.array(z.string())]).optional(),
-    dataDir: z.string().min(1).optional(),
+    dataDir: z.string().min(1).transform(expandHome).optional(),
     databaseUrl: z.string().min(1).optional(),
     token: z
       .string()

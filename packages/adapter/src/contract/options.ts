@@ -1,5 +1,5 @@
 import type { AgentConfig } from "@ag-ui/client";
-import { type ApprovalAnswer, type ApprovalSubject, parseOrThrow } from "@codex-ag-ui/core";
+import { type ApprovalAnswer, type ApprovalSubject, expandHome, parseOrThrow, withPaths } from "@codex-ag-ui/core";
 import { z } from "zod";
 
 export interface ApprovalRequest {
@@ -62,7 +62,7 @@ const sharedOptions = {
 };
 
 /** Checks a backend's options, beside those of every agent. A misspelt name is refused, not ignored. */
-export function readOptions<Schema extends z.ZodObject>(schema: Schema, options: unknown): z.output<Schema> {
+export function readOptions<Schema extends z.ZodObject>(schema: Schema, options: object): z.output<Schema> {
   parseOrThrow(z.strictObject({ ...sharedOptions, ...schema.shape }), options, "invalid_config", "options");
-  return parseOrThrow(schema, options, "invalid_config", "options") as z.output<Schema>;
+  return parseOrThrow(schema, withPaths(options, expandHome), "invalid_config", "options") as z.output<Schema>;
 }

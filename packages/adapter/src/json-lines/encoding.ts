@@ -1,11 +1,9 @@
 import { TextDecoder } from "node:util";
+import { encodingOf } from "@codex-ag-ui/core";
 
 const NOTHING = new Uint8Array();
 
-/**
- * Passes UTF-8 on as it is, and decodes UTF-16, which is what `>` writes in Windows PowerShell.
- * The first two bytes tell which: a byte-order mark, or an ASCII character next to a zero.
- */
+/** Passes UTF-8 on as it is, and decodes UTF-16. */
 export class EncodingSniffer {
   #head: Uint8Array = NOTHING;
   #decoder: TextDecoder | "utf-8" | undefined;
@@ -16,12 +14,8 @@ export class EncodingSniffer {
     const head = Buffer.concat([this.#head, chunk]);
     this.#head = head.length < 2 ? head : NOTHING;
     if (head.length < 2) return NOTHING;
-    const [first, second] = head;
-    if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0))
-      this.#decoder = new TextDecoder("utf-16le");
-    else if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0))
-      this.#decoder = new TextDecoder("utf-16be");
-    else this.#decoder = "utf-8";
+    const encoding = encodingOf(head);
+    this.#decoder = encoding === "utf-8" ? encoding : new TextDecoder(encoding);
     return this.push(head);
   }
 }

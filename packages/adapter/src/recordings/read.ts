@@ -1,5 +1,6 @@
 import { stat } from "node:fs/promises";
 import type { Event } from "@ag-ui/core";
+import { expandHome } from "@codex-ag-ui/core";
 import { Subject } from "rxjs";
 import type { TimedEvent } from "../contract/decoder.ts";
 import { type TranslateOptions, toAgUi } from "../to-ag-ui/operator.ts";
@@ -21,7 +22,7 @@ import type { Chunks } from "./zstd.ts";
  * for await (const events of readRecording("rollout.jsonl.zst")) events.forEach(show);
  */
 export function readRecording(source: string | Chunks, options: TranslateOptions = {}): AsyncGenerator<Event[]> {
-  return readAmong(undefined, source, options);
+  return readAmong(undefined, typeof source === "string" ? expandHome(source) : source, options);
 }
 
 /** For many files of one folder, which is then listed only once. */

@@ -1,5 +1,6 @@
 import { writeFile } from "node:fs/promises";
 import path from "node:path";
+import { expandHome } from "@codex-ag-ui/core";
 import { stringify } from "smol-toml";
 import type { CodexAgentOptions } from "../backends/codex/options.ts";
 import { makeScratch } from "../child-process/scratch.ts";
@@ -38,7 +39,7 @@ export async function startScriptedCodex({
   toolStyle = "code",
   parent,
 }: ScriptedCodexOptions = {}): Promise<ScriptedCodex> {
-  const { root, home, cwd, remove } = await makeScratch(parent);
+  const { root, home, cwd, remove } = await makeScratch(parent && expandHome(parent));
   const model = await startScriptedModel(script);
   const provider = {
     name: "scripted",

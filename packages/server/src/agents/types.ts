@@ -1,5 +1,14 @@
 import { type AbstractAgent, HttpAgent } from "@ag-ui/client";
-import { AcpAgent, type AcpAgentOptions, ClaudeAgent, CodexAgent, GeminiAgent } from "@codex-ag-ui/adapter";
+import {
+  AcpAgent,
+  type AcpAgentOptions,
+  ClaudeAgent,
+  type ClaudeAgentOptions,
+  CodexAgent,
+  type CodexAgentOptions,
+  GeminiAgent,
+  type GeminiAgentOptions,
+} from "@codex-ag-ui/adapter";
 import { parseOrThrow } from "@codex-ag-ui/core";
 import { z } from "zod";
 
@@ -9,7 +18,7 @@ export interface AgentContext {
 }
 
 /** Makes an agent from its entry in a config file. A bad option throws an error that names it as `options.<key>`. */
-type AgentType = (options: Record<string, unknown>, context: AgentContext) => AbstractAgent;
+export type AgentType = (options: never, context: AgentContext) => AbstractAgent;
 
 const tokenEnv = z.string().min(1).optional();
 
@@ -20,8 +29,8 @@ const remoteOptions = z.strictObject({
 });
 
 /** By the `type` of an entry. */
-export const AGENT_TYPES: Record<string, AgentType> = {
-  codex(options, { secret }) {
+export const AGENT_TYPES = {
+  codex(options: CodexAgentOptions & { tokenEnv?: string }, { secret }): AbstractAgent {
     const { tokenEnv: variable, ...rest } = parseOrThrow(
       z.looseObject({ tokenEnv }),
       options,
@@ -30,14 +39,21 @@ export const AGENT_TYPES: Record<string, AgentType> = {
     );
     return new CodexAgent({ ...rest, ...(variable && { token: secret(variable) }) });
   },
-  claude: (options) => new ClaudeAgent(options),
-  gemini: (options) => new GeminiAgent(options),
-  acp: (options) => new AcpAgent(options as Partial<AcpAgentOptions> as AcpAgentOptions),
-  remote(options, { secret }) {
+  claude: (options: ClaudeAgentOptions): AbstractAgent => new ClaudeAgent(options),
+  gemini: (options: GeminiAgentOptions): AbstractAgent => new GeminiAgent(options),
+  acp: (options: AcpAgentOptions): AbstractAgent => new AcpAgent(options),
+  remote(options: z.input<typeof remoteOptions>, { secret }): AbstractAgent {
     const { url, headers, tokenEnv } = parseOrThrow(remoteOptions, options, "invalid_config", "options");
     return new HttpAgent({
       url,
       headers: { ...headers, ...(tokenEnv && { Authorization: `Bearer ${secret(tokenEnv)}` }) },
     });
   },
-};
+} satisfies Record<string, AgentType>;
+
+type Types = typeof AGENT_TYPES;
+
+/** A `type`, which is `codex` if it is left out, with the options of that type. */
+export type TypedOptions = {
+  [Type in keyof Types]: (Type extends "codex" ? { type?: Type } : { type: Type }) & Parameters<Types[Type]>[0];
+}[keyof Types];

@@ -1,8 +1,10 @@
 import { existsSync, realpathSync } from "node:fs";
 import path from "node:path";
 import { CodingAgent } from "@codex-ag-ui/adapter";
+import { expandHome } from "@codex-ag-ui/core";
 import { type Command, Option } from "commander";
-import { type AgentConfig, type Config, makeAgent, readConfig } from "../agents/config.ts";
+import { type AgentConfig, type CheckedConfig, makeAgent, readConfig } from "../agents/config.ts";
+import { isModule } from "../agents/config-file.ts";
 import type { AgentEntry } from "../options.ts";
 import { takeSecret } from "./environment.ts";
 
@@ -15,16 +17,16 @@ export interface AgentFlags {
   approvals?: string;
 }
 
-export interface Configured extends Partial<Omit<Config, "agents">> {
+export interface Configured extends Partial<Omit<CheckedConfig, "agents">> {
   agents: Record<string, AgentEntry>;
   /** What each was made from. */
-  entries: Config["agents"];
+  entries: CheckedConfig["agents"];
 }
 
 /** The flags that describe one Codex agent, or else name a file with several agents. */
 export function withAgentFlags(command: Command): Command {
   const single = [
-    new Option("--cwd <folder>", "the folder that Codex works in (default: the current one)"),
+    new Option("--cwd <folder>", "the folder that Codex works in (default: the current one)").argParser(expandHome),
     new Option("--transport <name>", "how to run Codex (default: app-server)").choices(["app-server", "exec"]),
     new Option("--model <name>", "the model (default: Codex's own)"),
     new Option("--sandbox <mode>", "what commands may do (default: workspace-write)").choices([
@@ -39,12 +41,18 @@ export function withAgentFlags(command: Command): Command {
     ]),
   ];
   for (const option of single) command.addOption(option.conflicts("config"));
-  return command.option("--config <file>", "a JSON file with several named agents");
+  return command
+    .option("--config <file>", "a JSON file or a JavaScript module with several named agents", expandHome)
+    .hook("postAction", () => {
+      // What a module has opened, such as a database pool, must not keep a finished command alive.
+      if (isModule(command.opts<AgentFlags>().config ?? "")) setTimeout(() => process.exit(), 1000).unref();
+    });
 }
 
-export function agentsFrom({ config: file, cwd, transport, model, sandbox, approvals }: AgentFlags): Configured {
+export async function agentsFrom(flags: AgentFlags): Promise<Configured> {
+  const { config: file, cwd, transport, model, sandbox, approvals } = flags;
   const codex: AgentConfig = { type: "codex", cwd, transport, model, sandbox, approvalPolicy: approvals };
-  const { agents: entries, ...site } = file === undefined ? { agents: { codex } } : readConfig(file);
+  const { agents: entries, ...site } = file === undefined ? { agents: { codex } } : await readConfig(file);
   const secret = (variable: string) => {
     const value = takeSecret(variable);
     if (value === undefined) throw new Error(`options.tokenEnv: the variable ${variable} is not set`);
@@ -61,7 +69,7 @@ export async function closeAgents(agents: Configured["agents"]): Promise<void> {
 }
 
 /** The agent that may write in `folder`, if one may. It could change the history, and with it what it is told. */
-export function writerOf(folder: string, entries: Config["agents"]): string | undefined {
+export function writerOf(folder: string, entries: CheckedConfig["agents"]): string | undefined {
   const contains = (root: unknown) => {
     const way = path.relative(realPath(String(root)), realPath(folder));
     return way.split(path.sep)[0] !== ".." && !path.isAbsolute(way);

@@ -19,7 +19,7 @@ export const doctorCommand = withAgentFlags(new Command("doctor"))
 
 async function doctor(flags: AgentFlags & StoreOptions): Promise<void> {
   const store = storeFrom(flags);
-  const { agents, entries } = agentsFrom(flags);
+  const { agents, entries } = await agentsFrom(flags);
   const report = (heading: string, findings: Finding[]) => {
     console.log(heading);
     for (const [verdict, check, detail] of findings) console.log(`  ${verdict.padEnd(5)}${check.padEnd(9)}${detail}`);

@@ -47,7 +47,7 @@ async function serve(flags: ServeFlags): Promise<void> {
   if (token && token.length < 16)
     logger.warn({}, "CODEX_AG_UI_TOKEN is short enough to guess. Use 32 random characters.");
   const store = storeFrom(flags);
-  const { agents, entries, allowOrigins = [], ...site } = agentsFrom(flags);
+  const { agents, entries, allowOrigins = [], ...site } = await agentsFrom(flags);
   if (flags.demo && "demo" in agents) throw new Error('--demo adds an agent named "demo", and the config has one.');
   if (!store.databaseUrl) guardDataDir(store.dataDir, entries, logger);
 

@@ -1,10 +1,11 @@
+import { expandHome } from "@codex-ag-ui/core";
 import { Option } from "commander";
 import { defaultDataDir, type StoreOptions } from "../store/open.ts";
 import { takeSecret } from "./environment.ts";
 
 /** For every command that opens the store. */
 export const dataDirFlag = () =>
-  new Option("--data-dir <folder>", `where the SQLite store is (default: ${defaultDataDir()})`);
+  new Option("--data-dir <folder>", `where the SQLite store is (default: ${defaultDataDir()})`).argParser(expandHome);
 
 export const databaseUrlFlag = () =>
   new Option("--database-url <url>", "a postgres:// URL, in place of SQLite (or CODEX_AG_UI_DATABASE_URL)");

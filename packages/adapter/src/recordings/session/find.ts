@@ -1,7 +1,7 @@
 import { stat } from "node:fs/promises";
 import path from "node:path";
 import type { Event } from "@ag-ui/core";
-import { BridgeError, isObject } from "@codex-ag-ui/core";
+import { BridgeError, expandHome, isObject } from "@codex-ag-ui/core";
 import { z } from "zod";
 import type { TranslateOptions } from "../../to-ag-ui/operator.ts";
 import { fileChunks, readLines } from "../lines.ts";
@@ -29,7 +29,8 @@ const FILES_AT_ONCE = 8;
  * The sessions in a `CODEX_HOME`, without those that Codex started for itself, such as sub-agents and reviews.
  * Given an id or the path of a file, it finds that one, or throws.
  */
-export async function findSessions(home: string, idOrFile?: string): Promise<SessionFile[]> {
+export async function findSessions(home: string, named?: string): Promise<SessionFile[]> {
+  const idOrFile = named && expandHome(named);
   const isFile = idOrFile !== undefined && (await stat(idOrFile).catch(() => undefined))?.isFile();
   const folder = isFile ? SessionFolder.around(idOrFile) : SessionFolder.ofHome(home);
   const names = await namesIn(home);

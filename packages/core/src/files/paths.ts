@@ -1,0 +1,24 @@
+import { homedir } from "node:os";
+import path from "node:path";
+
+/** Reads a leading `~` as the home folder. A shell does not in `--cwd=~/repo` or in quotes, and nothing does in a file. */
+export const expandHome = (file: string): string =>
+  file === "~" || file.startsWith("~/") || file.startsWith(`~${path.sep}`) ? path.join(homedir(), file.slice(1)) : file;
+
+/** An agent's options, with `resolve` applied to each path on this machine. What is no path is left for the schema. */
+export function withPaths<Options extends object>(options: Options, resolve: (file: string) => string): Options {
+  const one = (value: unknown) => (typeof value === "string" && value ? resolve(value) : value);
+  const { binary, url } = options as Record<string, unknown>;
+  const keys = [
+    "home",
+    "trace",
+    // A bare name is looked up on the PATH.
+    ...(/[/\\]/.test(String(binary)) ? ["binary"] : []),
+    // The folders of an attached app-server are on its own machine.
+    ...(url === undefined ? ["cwd", "additionalDirectories"] : []),
+  ];
+  const resolved = Object.entries(options)
+    .filter(([key]) => keys.includes(key))
+    .map(([key, value]) => [key, Array.isArray(value) ? value.map(one) : one(value)]);
+  return { ...options, ...Object.fromEntries(resolved) };
+}
