@@ -1,17 +1,22 @@
 import type { RunAgentInput } from "@ag-ui/core";
-import { MAX_PAYLOAD } from "@codex-ag-ui/core";
+import { type KnownMessage, MAX_PAYLOAD } from "@codex-ag-ui/core";
 import type { Context } from "hono";
 import { type Caller, OPERATOR } from "../access/caller.ts";
 import { LATER } from "../access/discretion.ts";
 import { Refusal } from "../errors/refusal.ts";
 import { frame } from "../readers/feeds.ts";
 import { follow } from "../readers/follow.ts";
+import { readOutline } from "../store/messages.ts";
+import type { Db } from "../store/schema.ts";
+import { type Address, findThread } from "../store/threads.ts";
+import { withIds } from "./message-ids.ts";
+import { followUpId } from "./reused-run-id.ts";
 import { type Route, route } from "./route.ts";
 import { agentList, modelList, runInput } from "./schemas.ts";
 import type { Services } from "./services.ts";
 
 export function agentRoutes(services: Services): Route[] {
-  const { roster, dispatcher, streams } = services;
+  const { db, roster, dispatcher, streams } = services;
   const named = (c: Context, caller: Caller) => roster.get(c.req.param("agentId") ?? "", caller);
 
   async function run(c: Context, { owner }: Caller, agentId: string, input: RunAgentInput): Promise<Response> {
@@ -19,14 +24,15 @@ export function agentRoutes(services: Services): Route[] {
       throw new Refusal("too_large", `state is over the limit of ${MAX_PAYLOAD} characters.`);
     }
     streams.requireRoom(owner);
-    const { threadId, runId } = input;
-    const { key, started, openedSeq, repeated } = await dispatcher.execute({
-      type: "run",
-      owner,
-      threadId,
-      agentId,
-      input,
+    const { threadId } = input;
+    const messages = await withIds(input.messages, () => readKnown(db, { owner, threadId }));
+    const execute = async (runId: string) => ({
+      runId,
+      ...(await dispatcher.execute({ type: "run", owner, threadId, agentId, input: { ...input, runId, messages } })),
     });
+    const first = await execute(input.runId);
+    const followUp = first.repeated && followUpId(input, first.started);
+    const { runId, key, started, openedSeq, repeated } = followUp ? await execute(followUp) : first;
     // Whoever repeats a request only watches.
     const cancels = !repeated && input.forwardedProps?.bridge?.onDisconnect !== "continue";
     return streams.respond(c, {
@@ -80,6 +86,12 @@ export function agentRoutes(services: Services): Route[] {
       },
     }),
   ];
+}
+
+async function readKnown(db: Db, address: Address): Promise<KnownMessage[]> {
+  const thread = await findThread(db, address);
+  const outline = thread ? await readOutline(db, thread.key, thread.last_seq) : [];
+  return outline.flatMap(({ id, said }) => (said === undefined ? [] : { id, digest: said }));
 }
 
 /** Apart from `run`, so that these closures do not keep its whole input in memory for as long as the stream lasts. */

@@ -1,4 +1,4 @@
-import { omitOptionalNulls } from "@ag-ui/core";
+import { randomUUID } from "node:crypto";
 import {
   AgentCapabilitiesSchema,
   InterruptSchema,
@@ -9,6 +9,7 @@ import {
 } from "@ag-ui/core/schemas";
 import { type Model, type Problem, runOptionsSchema, type ThreadPage, type ThreadQuery } from "@codex-ag-ui/core";
 import { z } from "zod";
+import { respell } from "./dialects.ts";
 
 /** It must fit in a URL's path and in a text column of either database. */
 export const id = z
@@ -17,14 +18,31 @@ export const id = z
   .max(256)
   .refine((value) => !/[\p{Cc}\p{Surrogate}]|^\.\.?$/u.test(value), "expected printable characters, and not . or ..");
 
+/** `withIds` replaces the empty id. */
+const messageId = z
+  .string()
+  .nullish()
+  .transform((given) => given ?? "");
+
+const [firstRole, ...otherRoles] = MessageSchema.options.map((role) => (role as z.ZodObject).extend({ id: messageId }));
+
 export const runInput = z.preprocess(
-  // Clients in other languages write null for what is absent.
-  (value) => omitOptionalNulls(value, "RunAgentInput"),
+  respell,
   RunAgentInputSchema.extend({
-    threadId: id,
-    runId: id,
+    threadId: id.nullish().transform((given) => given ?? randomUUID()),
+    runId: id.nullish().transform((given) => given ?? randomUUID()),
     parentRunId: id.optional(),
-    forwardedProps: z.looseObject({ bridge: runOptionsSchema.optional() }).optional(),
+    messages: z.array(z.discriminatedUnion("role", [firstRole as z.ZodObject, ...otherRoles])),
+    // The protocol allows any JSON here.
+    forwardedProps: z
+      .union([
+        z.looseObject({ bridge: runOptionsSchema.optional() }),
+        z.array(z.unknown()),
+        z.string(),
+        z.number(),
+        z.boolean(),
+      ])
+      .optional(),
   }),
 );
 
