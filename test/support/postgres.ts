@@ -24,8 +24,11 @@ export async function freePort() {
   return port;
 }
 
-/** A throwaway PostgreSQL on loopback, with a password. Only a `durable` one waits for the disk. */
-export async function startPostgres(defer, { durable = false } = {}) {
+/**
+ * A throwaway PostgreSQL on loopback, with a password. Only a `durable` one waits for the disk. With `tls` it also
+ * offers a certificate for `localhost`, which is its own authority and lies in the file `ca`.
+ */
+export async function startPostgres(defer, { durable = false, tls = false } = {}) {
   const folder = scratchFolder(defer);
   // PostgreSQL refuses to run as root.
   const idOf = (flag) => Number(execaSync("id", [flag, "nobody"]).stdout);
@@ -36,6 +39,9 @@ export async function startPostgres(defer, { durable = false } = {}) {
   writeFileSync(path.join(folder, "password"), password);
   const init = ["-D", "data", "-U", "bridge", "--pwfile=password", "-A", "scram-sha-256", "-E", "UTF8", "--no-sync"];
   await execa(program("initdb"), init, options);
+  const ca = path.join(folder, "data", "server.crt");
+  const certificate = ["-newkey", "ed25519", "-nodes", "-subj", "/CN=localhost", "-keyout", "data/server.key"];
+  if (tls) await execa("openssl", ["req", "-x509", ...certificate, "-out", ca], options);
 
   const port = await freePort();
   const urlOf = (database) => `postgres://bridge:${password}@127.0.0.1:${port}/${database}`;
@@ -47,6 +53,7 @@ export async function startPostgres(defer, { durable = false } = {}) {
   let server;
   const start = async () => {
     const settings = ["listen_addresses=127.0.0.1", "unix_socket_directories=", `fsync=${durable}`, `port=${port}`];
+    if (tls) settings.push("ssl=on");
     server = execa(program("postgres"), ["-D", "data", ...settings.flatMap((one) => ["-c", one])], {
       ...options,
       reject: false,
@@ -68,5 +75,22 @@ export async function startPostgres(defer, { durable = false } = {}) {
     await query(urlOf("postgres"), `create database ${name}`);
     return urlOf(name);
   };
-  return { password, newDatabase, query, start, stop };
+  /** pgbouncer in front of it, with stock settings but for `pool_mode`. Gives what turns a URL into the pooler's. */
+  const startPooler = async (mode) => {
+    const own = await freePort();
+    const listening = `listen_addr = 127.0.0.1\nlisten_port = ${own}\nunix_socket_dir =`;
+    const ini = `[databases]\n* = host=127.0.0.1 port=${port}\n[pgbouncer]\n${listening}\nauth_file = users\npool_mode = ${mode}\n`;
+    writeFileSync(path.join(folder, "users"), `"bridge" "${password}"\n`);
+    writeFileSync(path.join(folder, `${mode}.ini`), ini);
+    const env = { PATH: `${process.env.PATH}:/usr/sbin` };
+    const pooler = execa("pgbouncer", [`${mode}.ini`], { ...options, env, reject: false });
+    defer(() => pooler.kill() && pooler);
+    const through = (url) => url.replace(`:${port}/`, `:${own}/`);
+    while (!(await query(through(urlOf("postgres")), "select 1").catch(() => false))) {
+      if (pooler.exitCode !== null) throw new Error((await pooler).message);
+      await sleep(50);
+    }
+    return through;
+  };
+  return { password, ca, newDatabase, query, start, stop, startPooler };
 }

@@ -18,6 +18,7 @@ import { type AppOptions, appOptionsSchema, type Settings } from "./options.ts";
 import { Feeds } from "./readers/feeds.ts";
 import { Dispatcher } from "./runs/dispatcher.ts";
 import { Holdings } from "./runs/holdings.ts";
+import { damageWatch } from "./store/damage.ts";
 import { openStore } from "./store/open.ts";
 
 /** How long readers get to take the last events. */
@@ -73,7 +74,8 @@ export async function createApp(options: AppOptions): Promise<App> {
   await dispatcher.start();
 
   const app = new Hono();
-  const services = { db, roster, feeds, metrics, dispatcher, streams };
+  const damage = damageWatch(db, store.dialect === "sqlite" ? store.name : undefined);
+  const services = { db, roster, feeds, metrics, dispatcher, streams, damage };
   const routes = [...agentRoutes(services), ...threadRoutes(services)];
   addApi(app, [...routes, ...operationRoutes(services, routes)], { settings, metrics, log });
   await addWeb(app, settings);
@@ -87,6 +89,7 @@ export async function createApp(options: AppOptions): Promise<App> {
     for (const until = Date.now() + FLUSH_MS; streams.size > 0 && Date.now() < until; ) await sleep(10);
     streams.cutAll();
     await node.leave().catch(() => {});
+    await damage.close();
     await db.destroy();
   }
   let closing: Promise<void> | undefined;

@@ -7,6 +7,7 @@ import type { Logger } from "../observe/log.ts";
 import { connectionConfig } from "../store/postgres.ts";
 import { type Db, inChunks } from "../store/schema.ts";
 import { randomKey } from "../store/threads.ts";
+import { listenProblem } from "./listen-probe.ts";
 import { Mailbox } from "./mailbox.ts";
 import type { Node, NodeListener } from "./node.ts";
 
@@ -22,7 +23,7 @@ const NOW = "(extract(epoch from clock_timestamp()) * 1000)::bigint";
 export class PostgresNode implements Node {
   id = randomKey();
   readonly #db: Db;
-  readonly #url: string;
+  readonly #config: pg.ClientConfig;
   readonly #listener: NodeListener;
   readonly #log: Logger;
   readonly #mailbox: Mailbox;
@@ -37,7 +38,7 @@ export class PostgresNode implements Node {
 
   constructor(db: Db, url: string, listener: NodeListener, log: Logger) {
     this.#db = db;
-    this.#url = url;
+    this.#config = connectionConfig(url);
     this.#listener = listener;
     this.#log = log;
     this.#mailbox = new Mailbox(db, {
@@ -48,6 +49,9 @@ export class PostgresNode implements Node {
   }
 
   async join(): Promise<this> {
+    // If the probe itself fails, so will the first beat, which says so.
+    const problem = await listenProblem(this.#db, this.#config).catch(() => undefined);
+    if (problem) this.#log.warn({}, problem);
     await this.#beat().catch((error) => {
       this.#disconnect();
       throw error;
@@ -134,7 +138,7 @@ export class PostgresNode implements Node {
   }
 
   async #connect(): Promise<pg.Client> {
-    const client = new pg.Client(connectionConfig(this.#url));
+    const client = new pg.Client(this.#config);
     this.#client = client;
     // The next beat finds out.
     client.on("error", () => {});

@@ -4,8 +4,11 @@ import { messageOf } from "@codex-ag-ui/core";
 import { Command } from "commander";
 import { execa } from "execa";
 import type { AgentConfig } from "../agents/config.ts";
+import { knownDamage, scanSqlite } from "../store/damage.ts";
 import { FORMAT_VERSION } from "../store/migrations.ts";
-import { defaultDataDir, openStore, type StoreOptions } from "../store/open.ts";
+import { defaultDataDir, openStore, type Store, type StoreOptions } from "../store/open.ts";
+import { RESTORE, withRemedy } from "../store/remedies.ts";
+import type { Db } from "../store/schema.ts";
 import { type AgentFlags, agentsFrom, closeAgents, withAgentFlags, writerOf } from "./agent-flags.ts";
 import { databaseUrlFlag, dataDirFlag, storeFrom } from "./store-flags.ts";
 
@@ -40,7 +43,7 @@ async function doctor(flags: AgentFlags & StoreOptions): Promise<void> {
     "folder",
     `The agent "${writer}" may write to it. Choose another --data-dir.`,
   ];
-  report("store", [await examineStore(store), ...(writer ? [exposed] : [])]);
+  report("store", [...(await examineStore(store)), ...(writer ? [exposed] : [])]);
 }
 
 async function examine(agent: CodingAgent, entry: AgentConfig): Promise<Finding[]> {
@@ -70,18 +73,27 @@ async function examineSandbox(codex: string, { workspace, sandbox }: AgentConfig
   return problem ? ["FAIL", "sandbox", problem] : ["ok", "sandbox", "It runs a command, and refuses a write."];
 }
 
-async function examineStore(options: StoreOptions): Promise<Finding> {
+async function examineStore(options: StoreOptions): Promise<Finding[]> {
+  let store: Store | undefined;
   try {
-    const { db, name } = await openStore(options);
-    try {
-      await db.updateTable("format").set({ version: FORMAT_VERSION }).execute();
-      const threads = db.selectFrom("threads").select(({ fn }) => fn.countAll().as("count"));
-      const { count } = await threads.executeTakeFirstOrThrow();
-      return ["ok", "database", `${name} (format ${FORMAT_VERSION}, threads: ${count})`];
-    } finally {
-      await db.destroy();
-    }
+    store = await openStore(options);
+    const { db, name } = store;
+    const damage = (store.dialect === "sqlite" && (await scanSqlite(name))) || (await knownDamage(db));
+    if (damage) return [["FAIL", "database", `${name} is damaged (${damage}). ${RESTORE}.`]];
+    await db.updateTable("format").set({ version: FORMAT_VERSION }).execute();
+    const threads = db.selectFrom("threads").select(({ fn }) => fn.countAll().as("count"));
+    const { count } = await threads.executeTakeFirstOrThrow();
+    const sound: Finding = ["ok", "database", `${name} (format ${FORMAT_VERSION}, threads: ${count})`];
+    return store.dialect === "sqlite" ? [sound] : [sound, await examineListen(db, store.url)];
   } catch (error) {
-    return ["FAIL", "database", messageOf(error)];
+    return [["FAIL", "database", store ? `${store.name}: ${withRemedy(error)}.` : messageOf(error)]];
+  } finally {
+    await store?.db.destroy();
   }
+}
+
+async function examineListen(db: Db, url: string): Promise<Finding> {
+  const { listenProblem } = await import("../cluster/listen-probe.ts");
+  const problem = await listenProblem(db, (await import("../store/postgres.ts")).connectionConfig(url));
+  return problem ? ["warn", "listen", problem] : ["ok", "listen", "Notifications arrive."];
 }

@@ -1,20 +1,24 @@
 import { z } from "zod";
+import { Refusal } from "../errors/refusal.ts";
+import { RESTORE } from "../store/remedies.ts";
 import { openApi } from "./openapi.ts";
 import { type Route, route } from "./route.ts";
 import type { Services } from "./services.ts";
 
 /** The routes for whoever runs the server. `others` are described beside them. */
-export function operationRoutes({ dispatcher, metrics }: Services, others: Route[]): Route[] {
+export function operationRoutes({ dispatcher, metrics, damage }: Services, others: Route[]): Route[] {
   let described: object | undefined;
   const routes = [
     route({
       method: "get",
       path: "/healthz",
       operationId: "health",
-      summary: "Whether this node reaches its store and takes new runs",
+      summary: "Whether this node reaches its store, finds it sound, and takes new runs",
       access: "anyone",
       returns: z.object({ status: z.literal("ok") }),
       async handle({ c }) {
+        const fault = await damage.check();
+        if (fault) throw new Refusal("store_unavailable", `The thread store is damaged (${fault}). ${RESTORE}.`);
         await dispatcher.requireHealthy();
         return c.json({ status: "ok" });
       },

@@ -6,4 +6,5 @@ import type { Streams } from "./streams.ts";
 export interface Services extends Pick<Host, "db" | "roster" | "feeds" | "metrics"> {
   dispatcher: Dispatcher;
   streams: Streams;
+  damage: { check(): Promise<string | undefined> };
 }

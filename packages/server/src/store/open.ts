@@ -1,8 +1,9 @@
 import { closeSync, mkdirSync, openSync } from "node:fs";
 import { homedir } from "node:os";
 import path from "node:path";
-import { messageOf, scrub } from "@codex-ag-ui/core";
-import { migrate } from "./migrations.ts";
+import { scrub } from "@codex-ag-ui/core";
+import { FORMAT_VERSION, migrate } from "./migrations.ts";
+import { withRemedy } from "./remedies.ts";
 import type { Db } from "./schema.ts";
 
 export interface StoreOptions {
@@ -32,12 +33,16 @@ export async function openStore({ dataDir = defaultDataDir(), databaseUrl }: Sto
   let store: Store | undefined;
   try {
     store = databaseUrl === undefined ? await sqliteStore(name) : await postgresStore(databaseUrl, name);
-    await migrate(store.db, store.dialect);
+    if (!(await isCurrent(store))) await migrate(store.db, store.dialect);
     return store;
   } catch (cause) {
     await store?.db.destroy();
-    throw new Error(`Cannot open the store at ${name}: ${scrub(messageOf(cause))}.`, { cause });
+    throw new Error(`Cannot open the store at ${name}: ${scrub(withRemedy(cause))}.`, { cause });
   }
+}
+
+async function isCurrent({ db, dialect }: Store): Promise<boolean> {
+  return dialect === "postgres" && (await (await import("./postgres.ts")).formatOf(db)) === FORMAT_VERSION;
 }
 
 // Each driver is loaded only where it is used.

@@ -1,17 +1,12 @@
-import {
-  CompiledQuery,
-  type DatabaseConnection,
-  Kysely,
-  SqliteDialect,
-  SqliteDriver,
-  type SqliteStatement,
-} from "kysely";
+import { Kysely, SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler } from "kysely";
 import Database from "libsql";
 import BackgroundDatabase from "libsql/promise";
 import { StoreError } from "../errors/store.ts";
+import { noted } from "./damage.ts";
 import type { Db } from "./schema.ts";
+import { sqliteDriver } from "./sqlite-driver.ts";
 
-/** How long to wait while another process, such as an import, writes. */
+/** How long opening may wait for another program's lock. From then on, the driver does the waiting. */
 const BUSY_MS = 5000;
 /** SQLite's own checkpoint holds up every stream while it syncs the disk, so it is left to act at 64 MB of WAL. */
 const WAL_PAGES = 16_000;
@@ -23,58 +18,57 @@ export function openSqlite(file: string): Db {
   // With WAL, `normal` loses nothing when the process is killed, and only the last moments when the power fails.
   database.exec(`pragma busy_timeout = ${BUSY_MS}; pragma journal_mode = wal; pragma synchronous = normal`);
   database.exec(`pragma wal_autocheckpoint = ${WAL_PAGES}; pragma journal_size_limit = ${2 * WAL_PAGES * 4096}`);
+  database.exec("pragma busy_timeout = 0");
   const syncer = backgroundSync(file);
 
+  const failure = (error: unknown) => noted(db, new StoreError(error, false));
+  function exec(sql: string): void {
+    try {
+      database.exec(sql);
+    } catch (error) {
+      throw failure(error);
+    }
+  }
   // Preparing costs more than running, and libsql frees a statement only when it is collected.
   const prepared = new Map<string, Database.Statement>();
-  function use<T>(sql: string, action: (statement: Database.Statement) => T): T {
-    try {
-      const statement = prepared.get(sql) ?? database.prepare(sql);
-      prepared.set(sql, statement);
-      return action(statement);
-    } catch (error) {
-      prepared.delete(sql);
-      throw new StoreError(error, false);
-    }
-  }
-  const prepare = (sql: string): SqliteStatement => ({
-    reader: sql.startsWith("select"),
-    all: (parameters) => use(sql, (statement) => statement.all(parameters)),
-    run(parameters) {
-      const result = use(sql, (statement) => statement.run(parameters));
-      syncer.wrote(result.changes);
-      return result;
+  const driver = sqliteDriver({
+    run({ sql, parameters }) {
+      try {
+        const statement = prepared.get(sql) ?? database.prepare(sql);
+        prepared.set(sql, statement);
+        if (sql.startsWith("select")) return { rows: statement.all(parameters) };
+        const { changes, lastInsertRowid } = statement.run(parameters);
+        syncer.wrote(changes);
+        return { rows: [], numAffectedRows: BigInt(changes), insertId: BigInt(lastInsertRowid) };
+      } catch (error) {
+        prepared.delete(sql);
+        throw failure(error);
+      }
     },
-    iterate: (parameters) => use(sql, (statement) => statement.iterate(parameters)),
-  });
-  const close = () => {
-    prepared.clear();
-    database.close();
-  };
-  const config = { database: { prepare, close } };
-
-  class Driver extends SqliteDriver {
-    /** A transaction that reads first could not wait for the write lock later. */
-    override async beginTransaction(connection: DatabaseConnection): Promise<void> {
-      await connection.executeQuery(CompiledQuery.raw("begin immediate"));
-    }
-
-    override async commitTransaction(connection: DatabaseConnection): Promise<void> {
-      await super.commitTransaction(connection);
+    begin: () => exec("begin immediate"),
+    commit() {
+      exec("commit");
       syncer.committed();
-    }
-
-    override async destroy(): Promise<void> {
+    },
+    rollback() {
+      // On a full disk SQLite has rolled back already, and a second rollback would hide that error.
+      if (database.inTransaction) exec("rollback");
+    },
+    async close() {
       await syncer.close();
-      await super.destroy();
-    }
-
-    /** On a full disk SQLite has rolled back already, and a second rollback would hide that error. */
-    override async rollbackTransaction(connection: DatabaseConnection): Promise<void> {
-      if (database.inTransaction) await super.rollbackTransaction(connection);
-    }
-  }
-  return new Kysely({ dialect: Object.assign(new SqliteDialect(config), { createDriver: () => new Driver(config) }) });
+      prepared.clear();
+      database.close();
+    },
+  });
+  const db: Db = new Kysely({
+    dialect: {
+      createDriver: () => driver,
+      createAdapter: () => new SqliteAdapter(),
+      createQueryCompiler: () => new SqliteQueryCompiler(),
+      createIntrospector: (kysely) => new SqliteIntrospector(kysely),
+    },
+  });
+  return db;
 }
 
 /** Copies the WAL into the database on another thread, which leaves SQLite's own checkpoint little to do. */
