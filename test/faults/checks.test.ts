@@ -21,7 +21,18 @@ function change(sql) {
   store.exec(`pragma busy_timeout = 5000; ${sql}`);
   store.close();
 }
-const loseEvents = (type) => () => change(`delete from events where data like '{"type":"${type}"%'`);
+/** The first round's events, as lines of packs. */
+let sound;
+/** Stores each as a pack of its own, as `edit` gives it, or not at all. */
+function rewriteLog(edit = (line) => line) {
+  const packs = sound.flatMap((line, index) => {
+    const edited = edit(line, index + 1);
+    return edited ? `select key, ${index + 1}, x'${Buffer.from(edited).toString("hex")}' from threads` : [];
+  });
+  change(`begin immediate; update threads set packed_seq = max(packed_seq, ${sound.length});
+    delete from events where seq <= ${sound.length}; delete from packs where last_seq <= ${sound.length};
+    insert into packs ${packs.join(" union all ")}; commit`);
+}
 const runsOf = (index) => site.script.fileOf(client.turns[0].commands[index].name, "runs");
 const runAgain = (index) => () => appendFileSync(runsOf(index), "ran\n");
 const ask = (client) => new Turn(site, client, { ...PLAN, scenes: [] }).play();
@@ -33,13 +44,13 @@ async function askBrokenModel(client) {
 }
 
 const DAMAGE = {
-  "every stream is valid": loseEvents("TEXT_MESSAGE_END"),
+  "every stream is valid": () => rewriteLog((line) => !line.includes("TEXT_MESSAGE_END") && line),
   "every run has one terminal event": () =>
-    change(`update events set kind = 'terminal', data = '{"type":"RUN_ERROR","message":"Again"}' where seq = 3`),
-  "no event is lost": () => change("delete from events where seq = 3"),
+    rewriteLog((line, seq) => (seq === 3 ? 'terminal {"type":"RUN_ERROR","message":"Again"}' : line)),
+  "no event is lost": () => rewriteLog((line, seq) => seq !== 3 && line),
   "no command ran twice": runAgain(0),
   "no command ran unapproved": runAgain(1),
-  "every call has a true result": () => change("update events set data = replace(data, 'completed', 'declined')"),
+  "every call has a true result": () => rewriteLog((line) => line.replaceAll("completed", "declined")),
   "the turn ends as its faults explain": (client) => askBrokenModel(client).then(() => ask(client)),
   "the thread takes a new message": askBrokenModel,
   "the model has the history": (client) => {
@@ -51,7 +62,9 @@ const DAMAGE = {
 beforeAll(async () => {
   const { failures } = await playRound(site, [client], [{ ...PLAN, scenes: ["approved", "denied"] }]);
   expect(failures).toEqual([]);
-  change("create table sound_events as select * from events");
+  const { events } = await site.api.replay(client.threadId);
+  sound = events.map((event) => `${event.type === "RUN_FINISHED" ? "terminal" : "event"} ${JSON.stringify(event)}`);
+  rewriteLog();
 });
 
 test.each(Object.keys(CHECKS))("%s", async (name) => {
@@ -59,7 +72,7 @@ test.each(Object.keys(CHECKS))("%s", async (name) => {
   await check();
   await DAMAGE[name](client);
   await expect(check()).rejects.toThrow(/^(expected|the runs of|Cannot send)/);
-  change("insert or replace into events select * from sound_events");
+  rewriteLog();
   writeFileSync(runsOf(0), "ran\n");
   writeFileSync(runsOf(1), "");
   while (client.turns.slice(-2).some(({ outcome }) => outcome !== "success")) await ask(client);

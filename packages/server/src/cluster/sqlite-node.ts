@@ -1,7 +1,6 @@
-import { existsSync, rmSync } from "node:fs";
-import path from "node:path";
-import Database from "libsql";
+import { rmSync } from "node:fs";
 import { Refusal } from "../errors/refusal.ts";
+import { isLocked, lock, lockFileOf } from "../store/file-lock.ts";
 import type { Db } from "../store/schema.ts";
 import { randomKey } from "../store/threads.ts";
 import type { Node } from "./node.ts";
@@ -12,7 +11,7 @@ import type { Node } from "./node.ts";
  */
 export async function joinSqlite(db: Db, folder: string): Promise<Node> {
   const id = randomKey();
-  const fileOf = (node: string) => path.join(folder, `node-${node}.lock`);
+  const fileOf = (node: string) => lockFileOf(folder, node);
   const release = lock(fileOf(id));
   if (!release) throw new Error(`Cannot lock a file in ${folder}. The store needs a local file system.`);
   await db.insertInto("nodes").values({ id, accepting: 0, expires_at: 0 }).execute();
@@ -38,23 +37,4 @@ export async function joinSqlite(db: Db, folder: string): Promise<Node> {
       await remove(id);
     },
   };
-}
-
-function isLocked(file: string): boolean {
-  if (!existsSync(file)) return false;
-  const release = lock(file);
-  release?.();
-  return !release;
-}
-
-/** Node has no file locks of its own, but SQLite has them on every system. */
-function lock(file: string): (() => void) | undefined {
-  const database = new Database(file);
-  try {
-    database.exec("pragma journal_mode = off; begin exclusive");
-    return () => void database.close();
-  } catch {
-    database.close();
-    return undefined;
-  }
 }

@@ -4,6 +4,7 @@ import { sql } from "kysely";
 import { Refusal, type RefusalCode, toRefusal } from "../errors/refusal.ts";
 import { LeaseLost } from "../errors/store.ts";
 import { type Address, type FoundThread, findThread } from "../store/threads.ts";
+import { tidy } from "../store/tidy.ts";
 import type { Command, Result, Results } from "./commands.ts";
 import { Holder, type Host } from "./holder.ts";
 import { nameOf } from "./holdings.ts";
@@ -27,7 +28,7 @@ export class Dispatcher {
   /** The last piece of work in line, for each thread that has any. */
   readonly #lines = new Map<string, Promise<unknown>>();
   readonly #closed = new AbortController();
-  #sweeping: Promise<void> | undefined;
+  #sweeping: Promise<unknown> | undefined;
 
   constructor(host: Host) {
     this.#host = host;
@@ -44,10 +45,13 @@ export class Dispatcher {
 
   async start(): Promise<void> {
     await this.#sweep();
-    this.#sweeping = (async () => {
-      const options = { signal: this.#closed.signal, ref: false };
-      while (await sleep(SWEEP_MS, true, options).catch(() => false)) await this.#sweep();
-    })();
+    const { db, log } = this.#host;
+    const { signal } = this.#closed;
+    const keep = async (chore: () => Promise<void>) => {
+      while (await sleep(SWEEP_MS, true, { signal, ref: false }).catch(() => false)) await chore();
+    };
+    const tidying = () => tidy(db, signal).catch((error) => log.debug({ error: messageOf(error) }, "Tidying failed"));
+    this.#sweeping = Promise.all([keep(() => this.#sweep()), keep(tidying)]);
   }
 
   async execute<C extends Command>(command: C): Promise<Results[C["type"]]> {

@@ -8,6 +8,7 @@ import type { Logger } from "../observe/log.ts";
 import type { Metrics } from "../observe/metrics.ts";
 import { RunReport } from "../observe/run-report.ts";
 import type { Feeds } from "../readers/feeds.ts";
+import { readEvent } from "../store/events.ts";
 import { checkpoint } from "../store/fold.ts";
 import type { Db, ThreadRow } from "../store/schema.ts";
 import { type Address, advanceThread, deleteThread, findThread, newThread, resting } from "../store/threads.ts";
@@ -66,7 +67,8 @@ export class Holder {
     const { db, holdings, roster } = this.#host;
     const { agentId, input, owner, threadId } = command;
     const earlier = thread.last_seq > 0 && (await this.#findRun(thread.key, input.runId));
-    if (earlier) return { key: thread.key, started: earlier.data, openedSeq: earlier.opened_seq, repeated: true };
+    const started = earlier && (await readEvent(db, thread.key, earlier.first_seq));
+    if (earlier && started) return { key: thread.key, started, openedSeq: earlier.opened_seq, repeated: true };
 
     const holding = holdings.get(command);
     if (holding?.live || thread.status === "running") {
@@ -152,9 +154,8 @@ export class Holder {
   #findRun(key: string, runId: string) {
     return this.#host.db
       .selectFrom("runs")
-      .innerJoin("events", (on) => on.onRef("events.thread", "=", "runs.thread").onRef("seq", "=", "first_seq"))
-      .select(["opened_seq", "data"])
-      .where("runs.thread", "=", key)
+      .select(["first_seq", "opened_seq"])
+      .where("thread", "=", key)
       .where("id", "=", runId)
       .executeTakeFirst();
   }

@@ -37,10 +37,20 @@ function copyThread(from: Db, to: Db, thread: ThreadRow): Promise<Copied> {
       const page = from.selectFrom(table).selectAll().where("thread", "=", key).orderBy(order).limit(limit);
       let rows = await page.execute();
       while (rows.length > 0) {
-        await trx.insertInto(table).values(rows).execute();
+        await trx
+          .insertInto(table)
+          .values(rows.map((row) => portable(table, row)))
+          .execute();
         rows = await page.where(order, ">", rows.at(-1)?.[order] as number).execute();
       }
     }
     return "copied";
   });
+}
+
+/** Each store numbers and indexes its messages itself. */
+function portable<Row extends object>(table: string, row: Row): Row {
+  const { id: _id, grams: _grams, ...message } = row as Record<string, unknown>;
+  const copy = table === "messages" ? { ...message, indexed: message.indexed === null ? null : 0 } : row;
+  return { ...copy, ...(message.data instanceof ArrayBuffer && { data: Buffer.from(message.data) }) } as Row;
 }

@@ -1,8 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Event, EventType, type Message } from "@ag-ui/core";
 import { isTerminal, Transcript } from "@codex-ag-ui/core";
-import { appendEvents, eventRow } from "./events.ts";
+import { setAside } from "./blobs.ts";
+import { eventRow } from "./events.ts";
 import { appendMessages } from "./messages.ts";
+import { writePacks } from "./packs.ts";
 import { type Db, type EventRow, inChunks, type Tables, THREAD_TABLES, type ThreadRow } from "./schema.ts";
 import { newThread, titleFrom } from "./threads.ts";
 
@@ -12,7 +14,6 @@ const NOBODY = "draft";
 const COMMIT_SIZE = 256 * 1024;
 /** What a row costs, beside its text. */
 const ROW_SIZE = 300;
-const DELETE_ROWS = 500;
 /** A draft that has not grown for this long belongs to an import that was killed. */
 const ABANDONED_MS = 10 * 60_000;
 
@@ -70,8 +71,9 @@ export class Draft {
     this.title ||= titleFrom(messages);
     this.hasMessages ||= messages.some(({ role }) => role !== "activity");
     await politely(this.#db, async (trx) => {
-      await this.update(trx, { updated_at: Date.now() });
-      await appendEvents(trx, rows);
+      await this.update(trx, { updated_at: Date.now(), packed_seq: this.seq });
+      for (const row of rows) row.data = await setAside(trx, this.key, row.data);
+      await writePacks(trx, rows);
       await appendMessages(trx, this.key, this.seq, messages);
       for (const chunk of inChunks(runs)) await trx.insertInto("runs").values(chunk).execute();
     });
@@ -102,12 +104,12 @@ export async function sweepDrafts(db: Db): Promise<void> {
     .where("owner", "=", NOBODY)
     .where("updated_at", "=", 0)
     .execute()) {
-    for (const [table, column] of THREAD_TABLES) {
+    for (const [table, column, rows] of THREAD_TABLES) {
       for (let more = true; more; ) {
-        const first = db.selectFrom(table).select(column).where("thread", "=", key).orderBy(column).limit(DELETE_ROWS);
+        const first = db.selectFrom(table).select(column).where("thread", "=", key).orderBy(column).limit(rows);
         more = await politely(db, async (trx) => {
           const some = trx.deleteFrom(table).where("thread", "=", key).where(column, "in", first);
-          return (await some.executeTakeFirstOrThrow()).numDeletedRows >= DELETE_ROWS;
+          return (await some.executeTakeFirstOrThrow()).numDeletedRows >= rows;
         });
       }
     }

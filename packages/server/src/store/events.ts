@@ -1,17 +1,19 @@
 import { setImmediate } from "node:timers/promises";
 import { type Event, EventType, type Message } from "@ag-ui/core";
 import { enqueueMerged, isTerminal } from "@codex-ag-ui/core";
-import { CompiledQuery, sql } from "kysely";
+import { CompiledQuery } from "kysely";
+import { LARGE, putBack, setAside } from "./blobs.ts";
 import { readMessages } from "./messages.ts";
+import { readRows, spillEvents } from "./packs.ts";
 import { type Db, type EventRow, inChunks } from "./schema.ts";
 
 /** The stock client refuses a frame of more than 10 MiB characters. */
 export const MAX_EVENT = 10 * 1024 * 1024 - 1024;
 
-/** A page holds at most this many small events and one large one, which bounds what a stalled reader costs. */
-const PAGE_ROWS = 256;
-const SMALL_BYTES = 2048;
+/** A page ends with the event that takes it past this, which bounds what a stalled reader costs. */
 const PAGE_CHARACTERS = 256 * 1024;
+/** SQLite's `events` is scanned by every read of a log, and emptied in one statement. */
+const SPILL_ROWS = 1024;
 
 export const eventRow = (thread: string, seq: number, event: Event): EventRow => ({
   thread,
@@ -20,12 +22,15 @@ export const eventRow = (thread: string, seq: number, event: Event): EventRow =>
   data: JSON.stringify(event),
 });
 
-/** Can be repeated, for when the connection was lost before a commit was confirmed. */
-export async function appendEvents(db: Db, rows: readonly EventRow[]): Promise<void> {
+/** In a transaction. Can be repeated, for when the connection was lost before a commit was confirmed. */
+export async function appendEvents(trx: Db, rows: readonly EventRow[]): Promise<void> {
   for (const chunk of inChunks(rows)) {
     const values: unknown[] = [];
-    for (const { thread, seq, kind, data } of chunk) values.push(thread, seq, kind, data);
-    await db.executeQuery(CompiledQuery.raw(insertOf(chunk.length), values));
+    for (const { thread, seq, kind, data } of chunk)
+      values.push(thread, seq, kind, data.length > LARGE ? await setAside(trx, thread, data) : data);
+    // Only SQLite gives a row's number, and it starts again from 1 in an empty table.
+    const { insertId = 0 } = await trx.executeQuery(CompiledQuery.raw(insertOf(chunk.length), values));
+    if (insertId >= SPILL_ROWS) await spillEvents(trx);
   }
 }
 
@@ -41,26 +46,24 @@ function insertOf(rows: number): string {
 
 /** The next events after `after`, up to the end of their run at most. `more`: the log may go on. */
 export async function readPage(db: Db, thread: string, after: number): Promise<{ rows: EventRow[]; more: boolean }> {
-  const events = db.selectFrom("events").where("thread", "=", thread);
-  const small = sql<string | null>`case when octet_length(data) <= ${sql.lit(SMALL_BYTES)} then data end`;
-  const found = await events
-    .select(["seq", "kind", small.as("data")])
-    .where("seq", ">", after)
-    .orderBy("seq")
-    .limit(PAGE_ROWS)
-    .execute();
-  const rows: EventRow[] = [];
+  const { rows, more } = await readRows(db, thread, after);
   let size = 0;
-  for (const { seq, kind, data: given } of found) {
-    const data = given ?? (await events.select("data").where("seq", "=", seq).executeTakeFirst())?.data;
-    if (data === undefined) break;
-    const row = { thread, seq, kind, data: kind === "rewind" ? await rewindSnapshot(db, thread, seq) : data };
-    rows.push(row);
+  for (const [index, row] of rows.entries()) {
+    row.data = await dataOf(db, row);
     size += row.data.length;
-    if (kind === "terminal" || size > PAGE_CHARACTERS) return { rows, more: true };
+    if (row.kind === "terminal" || size > PAGE_CHARACTERS) return { rows: rows.slice(0, index + 1), more: true };
   }
-  return { rows, more: found.length === PAGE_ROWS };
+  return { rows, more };
 }
+
+/** One event, as JSON. */
+export async function readEvent(db: Db, thread: string, seq: number): Promise<string | undefined> {
+  const [row] = (await readRows(db, thread, seq - 1)).rows;
+  return row && dataOf(db, row);
+}
+
+const dataOf = (db: Db, { thread, seq, kind, data }: EventRow) =>
+  kind === "rewind" ? rewindSnapshot(db, thread, seq) : putBack(db, thread, data);
 
 /** The events after `after`, up to the first for which `before` holds, with their text merged. */
 export async function readEvents(db: Db, thread: string, after: number, before: (row: EventRow) => boolean) {

@@ -6,8 +6,9 @@ import { afterEach, beforeEach, expect, test } from "vitest";
 import { Draft, sweepDrafts } from "./draft.ts";
 import { readThread } from "./fold.ts";
 import { backendThreadIds, importThread } from "./import.ts";
+import { listThreads } from "./list.ts";
 import { openStore } from "./open.ts";
-import { findThread, listThreads } from "./threads.ts";
+import { findThread } from "./threads.ts";
 
 const address = { owner: "operator", threadId: "t" };
 let db, dataDir;
@@ -55,14 +56,14 @@ const count = async (table) =>
       .select(({ fn }) => fn.countAll().as("n"))
       .executeTakeFirst()
   ).n;
-const rows = async () => Promise.all(["threads", "runs", "events", "messages"].map(count));
+const rows = async () => Promise.all(["threads", "runs", "packs", "messages"].map(count));
 const continueHere = () =>
   db.updateTable("threads").where("id", "=", "t").set({ last_run: '{"runId":"own"}' }).execute();
 
 test("a long run is stored as a client would fold it, with its own times, and is unseen until it is whole", async () => {
   const events = run("r", [plan("first"), ...LONG, plan("last")]);
   await store(1, events, async () => {
-    expect(await count("events")).toBeGreaterThan(0);
+    expect(await count("packs")).toBeGreaterThan(0);
     expect((await listThreads(db, "operator", {})).threads).toEqual([]);
   });
 
@@ -87,28 +88,28 @@ test("the same source adds nothing, whether or not its stamp has changed, and is
   expect(await store(2, events)).toEqual({ as: "unchanged", title: "Hello" });
   expect(await store(2, events, () => expect.unreachable())).toMatchObject({ as: "unchanged" });
   expect(await findThread(db, address)).toMatchObject({ key, link: null });
-  expect(await rows()).toEqual([1, 1, 5, 1]);
+  expect(await rows()).toEqual([1, 1, 1, 1]);
 });
 
 test("a changed source takes the place of its earlier import, of which nothing is left", async () => {
   await store(1, run("r", LONG));
 
   expect(await store(2, run("r", say("a", "Short")))).toMatchObject({ as: "updated" });
-  expect(await rows()).toEqual([1, 1, 5, 1]);
+  expect(await rows()).toEqual([1, 1, 1, 1]);
 });
 
 test("a source that fails midway leaves the earlier import as it was", async () => {
   await store(1, run("r", say("a", "Hello")));
 
   await expect(store(2, run("r", LONG), () => Promise.reject(new Error("Cut")))).rejects.toThrow("Cut");
-  expect(await rows()).toEqual([1, 1, 5, 1]);
+  expect(await rows()).toEqual([1, 1, 1, 1]);
 });
 
 test("a thread that is continued during an import is kept", async () => {
   await store(1, run("r", say("a", "Hello")));
 
   expect(await store(2, run("r", LONG), continueHere)).toEqual({ as: "continued" });
-  expect(await rows()).toEqual([1, 1, 5, 1]);
+  expect(await rows()).toEqual([1, 1, 1, 1]);
 });
 
 test("two imports at once make one thread", async () => {
@@ -116,7 +117,7 @@ test("two imports at once make one thread", async () => {
   const results = await Promise.all([store(1, events), store(1, events)]);
 
   expect(results.map(({ as }) => as).sort()).toEqual(["imported", "unchanged"]);
-  expect(await rows()).toEqual([1, 1, 5, 1]);
+  expect(await rows()).toEqual([1, 1, 1, 1]);
 });
 
 test("the draft of a killed import is cleared away once it is old, and cannot then be written to", async () => {
@@ -124,7 +125,7 @@ test("the draft of a killed import is cleared away once it is old, and cannot th
   for (const event of run("r", say("a", "Hello"))) draft.add(event);
   await draft.commit();
   await sweepDrafts(db);
-  expect(await rows()).toEqual([1, 1, 5, 1]);
+  expect(await rows()).toEqual([1, 1, 1, 1]);
 
   await db
     .updateTable("threads")

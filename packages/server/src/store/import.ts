@@ -3,6 +3,7 @@ import { type Event, EventType } from "@ag-ui/core";
 import { isTerminal } from "@codex-ag-ui/core";
 import { sql } from "kysely";
 import { Draft, discarded, sweepDrafts } from "./draft.ts";
+import { readEvent } from "./events.ts";
 import type { Db, ThreadRow } from "./schema.ts";
 import { type Address, advanceThread, findThread, titled } from "./threads.ts";
 
@@ -115,17 +116,10 @@ export async function backendThreadIds(db: Db): Promise<Set<string>> {
     // A live run has no end yet, and the end of every other run lies just before the start of the next.
     const { link } =
       (await db.selectFrom("threads").select("link").where("key", "=", thread.key).executeTakeFirst()) ?? {};
-    const ends = await db
-      .selectFrom("runs")
-      .innerJoin("events", (on) =>
-        on.onRef("events.thread", "=", "runs.thread").on("seq", "=", sql<number>`first_seq - 1`),
-      )
-      .select("data")
-      .where("runs.thread", "=", thread.key)
-      .execute();
-    const found = [thread.last_run, ...ends.map(({ data }) => data)].map(
-      (json) => JSON.parse(json).metadata?.backendThreadId,
-    );
+    const ends: (string | undefined)[] = [thread.last_run];
+    const later = db.selectFrom("runs").select("first_seq").where("thread", "=", thread.key).where("first_seq", ">", 1);
+    for (const { first_seq } of await later.execute()) ends.push(await readEvent(db, thread.key, first_seq - 1));
+    const found = ends.map((json) => JSON.parse(json ?? "{}").metadata?.backendThreadId);
     for (const id of [JSON.parse(link ?? "{}")?.thread?.id, ...found]) if (id && id !== thread.id) ids.add(id);
   }
   return ids;

@@ -1,7 +1,10 @@
 import { contentToText, type Message } from "@ag-ui/core";
 import { isUserMessage, knownAs } from "@codex-ag-ui/core";
+import { editAside, putBack, setAside } from "./blobs.ts";
+import { compress, decompress } from "./compress.ts";
+import { type ImageUrl, linkImages } from "./images.ts";
+import { pacer } from "./pace.ts";
 import { type Db, inChunks, type MessageRow } from "./schema.ts";
-import { searchable } from "./threads.ts";
 
 /** Enough of a message to match a client's transcript with the stored one, without reading what was said. */
 export interface Outline {
@@ -11,6 +14,8 @@ export interface Outline {
   /** Of a tool's result: its call. */
   answers?: string;
 }
+
+const PAGE_ROWS = 500;
 
 type Placed<T> = T & { position: number };
 
@@ -24,9 +29,32 @@ export async function readOutline(db: Db, thread: string, seq: number): Promise<
   return rows.map(({ position, outline }) => ({ position, ...JSON.parse(outline) }));
 }
 
-/** The messages as they were at an event that has been folded. */
-export async function readMessages(db: Db, thread: string, seq: number): Promise<Message[]> {
-  return (await currentAt(db, thread, seq).select("data").execute()).map(({ data }) => JSON.parse(data));
+/** The messages as they were at an event that has been folded. With `imageUrl`, large images are linked and not read. */
+export async function readMessages(db: Db, thread: string, seq: number, imageUrl?: ImageUrl): Promise<Message[]> {
+  const [messages, pace] = [[] as Message[], pacer()];
+  for (let after: number | undefined = 0; after !== undefined; ) {
+    const page = currentAt(db, thread, seq).select(["position", "data"]).where("position", ">", after);
+    const rows: Pick<MessageRow, "position" | "data">[] = await page.limit(PAGE_ROWS).execute();
+    for (const { data } of rows) {
+      messages.push(await parse(db, thread, data, imageUrl));
+      await pace();
+    }
+    after = rows[PAGE_ROWS - 1]?.position;
+  }
+  return messages;
+}
+
+/** What search sees of a message. Nothing, if it is gone. */
+export async function readSaid(db: Db, id: number): Promise<string> {
+  const row = await db.selectFrom("messages").select(["thread", "data"]).where("id", "=", id).executeTakeFirst();
+  return row ? saidIn(await parse(db, row.thread, row.data, () => "")) : "";
+}
+
+async function parse(db: Db, thread: string, data: Buffer, imageUrl?: ImageUrl): Promise<Message> {
+  let stored = decompress(data);
+  if (imageUrl)
+    stored = await editAside<Message>(db, thread, stored, (one, blobOf) => linkImages(one, blobOf, imageUrl));
+  return JSON.parse(await putBack(db, thread, stored));
 }
 
 export async function appendMessages(db: Db, thread: string, seq: number, messages: readonly Message[]): Promise<void> {
@@ -37,15 +65,23 @@ export async function appendMessages(db: Db, thread: string, seq: number, messag
     .where("thread", "=", thread)
     .executeTakeFirstOrThrow();
   let position = last ?? 0;
+  const pace = pacer();
   for (const chunk of inChunks(messages)) {
-    const rows = chunk.map((message) => ({ thread, position: ++position, added_seq: seq, ...columnsOf(message) }));
+    const rows = [];
+    for (const message of chunk)
+      rows.push({ thread, position: ++position, added_seq: seq, ...(await columnsOf(db, thread, message)) });
     await db.insertInto("messages").values(rows).execute();
+    await pace();
   }
 }
 
+/** As a new row, since the index knows a message's text by its row. */
 export async function replaceMessage(db: Db, thread: string, position: number, message: Message): Promise<void> {
-  const row = db.updateTable("messages").where("thread", "=", thread).where("position", "=", position);
-  await row.set(columnsOf(message)).execute();
+  const old = db.selectFrom("messages").where("thread", "=", thread).where("position", "=", position);
+  const { id, ...seqs } = await old.select(["id", "added_seq", "dropped_seq"]).executeTakeFirstOrThrow();
+  await db.deleteFrom("messages").where("id", "=", id).execute();
+  const row = { thread, position, ...seqs, ...(await columnsOf(db, thread, message)) };
+  await db.insertInto("messages").values(row).execute();
 }
 
 /** Ends a branch: the message at `position`, and all after it. */
@@ -68,7 +104,13 @@ function currentAt(db: Db, thread: string, seq: number) {
     .orderBy("position");
 }
 
-function columnsOf(message: Message): Pick<MessageRow, "outline" | "search" | "data"> {
-  const said = message.role === "user" || message.role === "assistant" ? contentToText(message.content ?? "") : "";
-  return { outline: JSON.stringify(outlineOf(message)), search: searchable(said), data: JSON.stringify(message) };
+export async function columnsOf(db: Db, thread: string, message: Message) {
+  return {
+    outline: JSON.stringify(outlineOf(message)),
+    indexed: saidIn(message) === "" ? null : (0 as const),
+    data: compress(await setAside(db, thread, JSON.stringify(message))),
+  };
 }
+
+const saidIn = (message: Message) =>
+  message.role === "user" || message.role === "assistant" ? contentToText(message.content ?? "") : "";

@@ -1,6 +1,6 @@
 import type { Interrupt } from "@ag-ui/core";
 import type { ThreadStatus } from "@codex-ag-ui/core";
-import type { Kysely } from "kysely";
+import { type Generated, type Kysely, SqliteIntrospector } from "kysely";
 
 /** SQLite has no booleans. */
 type Flag = 0 | 1;
@@ -11,7 +11,11 @@ export interface Tables {
   threads: ThreadRow;
   runs: { thread: string; id: string; first_seq: number; opened_seq: number };
   events: EventRow;
-  messages: MessageRow;
+  /** Consecutive events up to `last_seq`, as `compress` gives them. Each is a line: its kind, a space, and its data. */
+  packs: { thread: string; last_seq: number; data: Buffer };
+  /** Large values, by the hash of their text. */
+  blobs: { thread: string; id: string; data: string };
+  messages: MessageRow & { id: Generated<number> };
   /** The files around a turn, in order. `message_id` began the turn, and `data` is JSON. */
   checkpoints: { thread: string; position: number; message_id: string; created_at: number; data: string };
   feedback: { thread: string; message_id: string; rating: "up" | "down"; comment: string | null; created_at: number };
@@ -22,10 +26,14 @@ export interface Tables {
 
 export type Db = Kysely<Tables>;
 
+export const isSqlite = (db: Db) => db.introspection instanceof SqliteIntrospector;
+
 /** Each table whose rows belong to a thread, the column that orders them, and how many to handle at once. */
 export const THREAD_TABLES = [
   ["runs", "first_seq", 1000],
   ["events", "seq", 500],
+  ["packs", "last_seq", 50],
+  ["blobs", "id", 2],
   ["messages", "position", 50],
   ["checkpoints", "position", 50],
   ["feedback", "message_id", 500],
@@ -38,7 +46,7 @@ export interface ThreadRow {
   id: string;
   agent_id: string;
   title: string;
-  /** The title in lower case. SQLite's own `lower` knows only ASCII. */
+  /** The title as `searchable` gives it. SQLite's own `lower` knows only ASCII. */
   search: string;
   archived: Flag;
   status: ThreadStatus;
@@ -52,6 +60,8 @@ export interface ThreadRow {
   last_seq: number;
   /** The last event that `messages` and `state` include. */
   folded_seq: number;
+  /** The last event that has been compressed. */
+  packed_seq: number;
   /** `ThreadDetail["lastRun"]`. */
   last_run: string | null;
   /** `Awaited`. */
@@ -84,7 +94,7 @@ export interface Awaited {
   pendingToolCallIds: string[];
 }
 
-/** The log. Rows are never changed, and go only with their thread. */
+/** An event of the log. It is never changed, and goes only with its thread. */
 export interface EventRow {
   thread: string;
   /** From 1, with no gap. It is the event's SSE id. */
@@ -102,9 +112,10 @@ export interface MessageRow {
   dropped_seq: number | null;
   /** `Outline`, without its position. */
   outline: string;
-  /** What the user or the assistant said, in lower case. */
-  search: string;
-  data: string;
+  /** Whether the search index has it yet. Null unless the user or the assistant says something in it. */
+  indexed: Flag | null;
+  /** As `compress` gives it, with its large values set aside. */
+  data: Buffer;
 }
 
 /** Few enough rows for one statement's parameters, and few enough shapes of statement to keep them all prepared. */

@@ -1,8 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { contentToText, type Message } from "@ag-ui/core";
-import { isUserMessage, type ThreadPage, type ThreadQuery, type ThreadSummary } from "@codex-ag-ui/core";
-import { type SqlBool, sql } from "kysely";
-import { Refusal } from "../errors/refusal.ts";
+import { isUserMessage, type ThreadSummary } from "@codex-ag-ui/core";
+import { searchable, storable } from "./grams.ts";
 import { type Awaited, type Db, THREAD_TABLES, type ThreadRow } from "./schema.ts";
 
 /** A thread as its owner names it. */
@@ -14,7 +13,7 @@ export interface Address {
 /** `accepting` is that of the thread's node, or null if that node is gone. */
 export type FoundThread = ThreadRow & { accepting: 0 | 1 | null };
 
-const SUMMARY = ["key", "id", "agent_id", "title", "status", "archived", "created_at", "updated_at"] as const;
+export const SUMMARY = ["key", "id", "agent_id", "title", "status", "archived", "created_at", "updated_at"] as const;
 const TITLE_LENGTH = 80;
 
 export const randomKey = () => randomBytes(12).toString("base64url");
@@ -23,7 +22,7 @@ export function newThread({ owner, threadId }: Address, agentId: string, now = D
   return {
     ...{ key: randomKey(), owner, id: threadId, agent_id: agentId, ...titled(""), archived: 0 },
     ...{ status: "idle", node: null, held: 0, created_at: now, updated_at: now, last_seq: 0, folded_seq: 0 },
-    ...{ last_run: null, awaited: null, link: null, state: "{}", workspace: null },
+    ...{ packed_seq: 0, last_run: null, awaited: null, link: null, state: "{}", workspace: null },
   };
 }
 
@@ -50,6 +49,7 @@ export async function advanceThread(db: Db, seen: ThreadRow, changes: Partial<Th
   return numUpdatedRows > 0n;
 }
 
+/** Deletes all that the store has of a thread, unless it has moved on since it was read. */
 export function deleteThread(db: Db, { key, last_seq }: ThreadRow): Promise<boolean> {
   return db.transaction().execute(async (trx) => {
     const thread = trx.deleteFrom("threads").where("key", "=", key).where("last_seq", "=", last_seq);
@@ -57,35 +57,6 @@ export function deleteThread(db: Db, { key, last_seq }: ThreadRow): Promise<bool
     for (const [table] of THREAD_TABLES) await trx.deleteFrom(table).where("thread", "=", key).execute();
     return true;
   });
-}
-
-export async function listThreads(
-  db: Db,
-  owner: string,
-  { q, cursor, limit = 50, archived }: ThreadQuery,
-): Promise<ThreadPage> {
-  let query = db
-    .selectFrom("threads")
-    .select(SUMMARY)
-    .where("owner", "=", owner)
-    .where("archived", "=", archived ? 1 : 0)
-    .orderBy("updated_at", "desc")
-    .orderBy("key", "desc")
-    .limit(limit + 1);
-  if (cursor) {
-    const [, time, key] = /^(\d{1,15})\.([\w-]+)$/.exec(cursor) ?? [];
-    if (!key) throw new Refusal("invalid_request", "cursor: expected the nextCursor of an earlier page");
-    query = query.where(sql<SqlBool>`(updated_at, key) < (${Number(time)}, ${key})`);
-  }
-  if (q?.trim()) {
-    const pattern = `%${searchable(q.trim()).replace(/[!%_]/g, "!$&")}%`;
-    query = query.where(sql<SqlBool>`(search like ${pattern} escape '!' or exists (
-      select 1 from messages
-      where thread = threads.key and dropped_seq is null and messages.search like ${pattern} escape '!'))`);
-  }
-  const rows = await query.execute();
-  const last = rows.length > limit ? rows[limit - 1] : undefined;
-  return { threads: rows.slice(0, limit).map(summaryOf), nextCursor: last ? `${last.updated_at}.${last.key}` : null };
 }
 
 export function summaryOf(row: Pick<ThreadRow, (typeof SUMMARY)[number]>): ThreadSummary {
@@ -120,8 +91,3 @@ export function titleFrom(messages: readonly Message[]): string {
   const characters = [...(texts.find(Boolean) ?? "").slice(0, 10 * TITLE_LENGTH).replace(/\s+/g, " ")];
   return characters.length > TITLE_LENGTH ? `${characters.slice(0, TITLE_LENGTH - 1).join("")}…` : characters.join("");
 }
-
-export const searchable = (text: string) => storable(text).normalize().toLowerCase();
-
-/** PostgreSQL's text cannot hold a NUL, nor UTF-8 half a surrogate pair. JSON escapes both by itself. */
-const storable = (text: string) => text.replace(/[\0\p{Surrogate}]/gu, " ");

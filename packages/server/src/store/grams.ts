@@ -1,0 +1,82 @@
+// The text side of search: what counts as the same letter, what the index holds, and whether a text has a phrase.
+import { pacer } from "./pace.ts";
+
+/** Short enough to fold at once, even if it is all accents. A letter stays with its marks, and Hangul whole. */
+const SLICE = /.{1,4096}[\p{M}\u1160-\u11ff]{0,32}/gsu;
+/** Most texts have all the triples of a phrase of common words. A sample of longer grams tells them apart. */
+const LONG = 6;
+const LONG_ONE_IN = 4;
+const MAX_QUERY_GRAMS = 48;
+
+/** PostgreSQL's text cannot hold a NUL, nor UTF-8 half a surrogate pair. JSON escapes both by itself. */
+export const storable = (text: string) => text.replace(/[\0\p{Surrogate}]/gu, " ");
+
+/** Without case. The way through capitals joins `ß` with `ss` and `ı` with `i`, and the dot of `İ` is then dropped. */
+export const searchable = (text: string) =>
+  storable(text).toLowerCase().toUpperCase().toLowerCase().replaceAll("ς", "σ").replaceAll("i\u0307", "i").normalize();
+
+/**
+ * What the index holds of a text: 16-bit hashes of its letters, pairs and triples, and of some longer grams.
+ * A text that contains a phrase has all of the phrase's. The hashes are stored, so they belong to the format.
+ */
+export async function gramsOf(text: string): Promise<number[]> {
+  const grams = new Set<number>();
+  const scan = scanner((gram) => grams.add(gram));
+  for await (const slice of slicesOf(text)) scan(slice);
+  return [...grams];
+}
+
+/** The grams of a `searchable` phrase that are worth looking up: the longest, and of those the last. */
+export function gramsToFind(phrase: string): number[] {
+  const grams: { gram: number; length: number }[] = [];
+  scanner((gram, length) => length >= Math.min(phrase.length, 3) && grams.push({ gram, length }))(phrase);
+  grams.sort((one, other) => one.length - other.length);
+  return [...new Set(grams.map(({ gram }) => gram))].slice(-MAX_QUERY_GRAMS);
+}
+
+/** Tests texts for a `searchable` phrase by Knuth-Morris-Pratt, as `includes` takes seconds over a repetitive one. */
+export function matcher(phrase: string): (text: string) => Promise<boolean> {
+  const fallback = new Uint32Array(phrase.length + 1);
+  const advance = (matched: number, code: number) => {
+    let length = matched;
+    while (length > 0 && phrase.charCodeAt(length) !== code) length = fallback[length] ?? 0;
+    return phrase.charCodeAt(length) === code ? length + 1 : 0;
+  };
+  for (let at = 1; at < phrase.length; at++) fallback[at + 1] = advance(fallback[at] ?? 0, phrase.charCodeAt(at));
+  return async (text) => {
+    let matched = 0;
+    for await (const slice of slicesOf(text)) {
+      for (let at = 0; at < slice.length; at++) {
+        matched = advance(matched, slice.charCodeAt(at));
+        if (matched === phrase.length) return true;
+      }
+    }
+    return false;
+  };
+}
+
+async function* slicesOf(text: string): AsyncGenerator<string> {
+  const pace = pacer();
+  for (const [slice] of text.matchAll(SLICE)) {
+    yield searchable(slice);
+    await pace();
+  }
+}
+
+/** Takes a text piece by piece, and tells each gram that ends in the piece. */
+function scanner(found: (gram: number, length: number) => void): (piece: string) => void {
+  /** At `n`, the hash of the last `n` letters. */
+  const hashes = new Int32Array(LONG + 1).fill(0x2f6b_1a4d);
+  let seen = 0;
+  return (piece) => {
+    for (let at = 0; at < piece.length; at++) {
+      const code = piece.charCodeAt(at);
+      for (let length = Math.min(++seen, LONG); length > 0; length--) {
+        const mixed = Math.imul((hashes[length - 1] ?? 0) ^ code, 0x9e37_79b1);
+        const hash = mixed ^ (mixed >>> 15);
+        hashes[length] = hash;
+        if (length <= 3 || (length === LONG && hash % LONG_ONE_IN === 0)) found(hash >>> 16, length);
+      }
+    }
+  };
+}

@@ -1,0 +1,97 @@
+import type { ThreadPage, ThreadQuery } from "@codex-ag-ui/core";
+import { type SqlBool, sql } from "kysely";
+import { Refusal } from "../errors/refusal.ts";
+import { gramsToFind, matcher, searchable } from "./grams.ts";
+import { readSaid } from "./messages.ts";
+import { pacer } from "./pace.ts";
+import { type Db, isSqlite } from "./schema.ts";
+import { lookUp } from "./search-index.ts";
+import { SUMMARY, summaryOf } from "./threads.ts";
+
+/** A phrase that this many messages may hold is found sooner by reading the threads, newest first. */
+const COMMON = 3000;
+const THREADS_AT_ONCE = 200;
+
+type Listing = ReturnType<typeof newestFirst>;
+type Listed = Awaited<ReturnType<Listing["execute"]>>[number];
+
+export async function listThreads(db: Db, owner: string, query: ThreadQuery): Promise<ThreadPage> {
+  const { q, cursor, limit = 50, archived } = query;
+  let listing = newestFirst(db, owner, archived);
+  if (cursor) {
+    const [, time, key] = /^(\d{1,15})\.([\w-]+)$/.exec(cursor) ?? [];
+    if (!key) throw new Refusal("invalid_request", "cursor: expected the nextCursor of an earlier page");
+    listing = olderThan(listing, { updated_at: Number(time), key });
+  }
+  const phrase = searchable(q?.trim() ?? "");
+  const rows = await (phrase ? search(db, listing, phrase, limit + 1) : listing.limit(limit + 1).execute());
+  const last = rows.length > limit ? rows[limit - 1] : undefined;
+  return { threads: rows.slice(0, limit).map(summaryOf), nextCursor: last ? `${last.updated_at}.${last.key}` : null };
+}
+
+/** The index only names the messages that may hold the phrase, so each of those is read to make sure. */
+async function search(db: Db, listing: Listing, phrase: string, limit: number): Promise<Listed[]> {
+  const suspects = await suspectsFor(db, phrase);
+  const inTitle = sql`${sql.raw(isSqlite(db) ? "instr" : "strpos")}(search, ${phrase}) > 0`;
+  const likely = suspects && listing.where(sql<SqlBool>`(${inTitle} or ${among(db, "key", [...suspects.keys()])})`);
+  const [holds, pace] = [matcher(phrase), pacer()];
+  async function mentions({ key }: Listed): Promise<boolean> {
+    for (const { id } of suspects?.get(key) ?? (await searched(db).where("thread", "=", key).execute())) {
+      await pace();
+      if (await holds(await readSaid(db, id))) return true;
+    }
+    return false;
+  }
+  const found: Listed[] = [];
+  for await (const thread of inPages(likely ?? listing)) {
+    if (thread.search.includes(phrase) || (await mentions(thread))) found.push(thread);
+    if (found.length === limit) break;
+    await pace();
+  }
+  return found;
+}
+
+/** By thread, or nothing if they are too many to be of use. */
+async function suspectsFor(db: Db, phrase: string): Promise<Map<string, { id: number }[]> | undefined> {
+  const ids = await lookUp(db, gramsToFind(phrase), COMMON);
+  if (ids.length >= COMMON) return undefined;
+  const suspects = new Map<string, { id: number }[]>();
+  for (const message of await searched(db)
+    .where(among(db, "id", ids))
+    .execute()) {
+    const known = suspects.get(message.thread);
+    if (known) known.push(message);
+    else suspects.set(message.thread, [message]);
+  }
+  return suspects;
+}
+
+async function* inPages(listing: Listing): AsyncGenerator<Listed> {
+  for (let rest: Listing | undefined = listing; rest; ) {
+    const page: Listed[] = await rest.limit(THREADS_AT_ONCE).execute();
+    yield* page;
+    const last = page[THREADS_AT_ONCE - 1];
+    rest = last && olderThan(listing, last);
+  }
+}
+
+const newestFirst = (db: Db, owner: string, archived?: boolean) =>
+  db
+    .selectFrom("threads")
+    .select([...SUMMARY, "search"])
+    .where("owner", "=", owner)
+    .where("archived", "=", archived ? 1 : 0)
+    .orderBy("updated_at", "desc")
+    .orderBy("key", "desc");
+
+const olderThan = (listing: Listing, { updated_at, key }: Pick<Listed, "updated_at" | "key">) =>
+  listing.where(sql<SqlBool>`(updated_at, key) < (${updated_at}, ${key})`);
+
+const searched = (db: Db) =>
+  db.selectFrom("messages").select(["id", "thread"]).where("indexed", "is not", null).where("dropped_seq", "is", null);
+
+/** One parameter for any number of values, so that the statement stays the same. */
+const among = (db: Db, column: string, values: unknown[]) =>
+  isSqlite(db)
+    ? sql<SqlBool>`${sql.ref(column)} in (select value from json_each(${JSON.stringify(values)}))`
+    : sql<SqlBool>`${sql.ref(column)} = any(${values})`;

@@ -1,0 +1,89 @@
+// A thread's log is its `packs`, and then its rows in `events`. An event is written as a row, which is quick, and ends
+// up as a line of a compressed pack, which is small. It has the same id and the same text in both.
+import { sql } from "kysely";
+import { compress, decompress } from "./compress.ts";
+import { pacer } from "./pace.ts";
+import type { Db, EventRow, ThreadRow } from "./schema.ts";
+
+const PAGE_ROWS = 256;
+const PACK_CHARACTERS = 128 * 1024;
+
+/** The next events after `after`, with their large values still set aside. Packs are read to their end. */
+export async function readRows(db: Db, thread: string, after: number): Promise<{ rows: EventRow[]; more: boolean }> {
+  // In this order, an event that is being packed is found in the one place or the other.
+  const events = db.selectFrom("events").selectAll().where("thread", "=", thread).where("seq", ">", after);
+  const found = await events.orderBy("seq").limit(PAGE_ROWS).execute();
+  const first = found[0]?.seq ?? 0;
+  const packed = first === after + 1 ? [] : await readPacks(db, thread, after);
+  if (packed.length > 0) return { rows: packed, more: true };
+  // A commit that is repeated can bring back rows that have been packed, and those need not reach the next ones.
+  const rows = found.filter(({ seq }, index) => seq === first + index);
+  return { rows, more: rows.length < found.length || rows.length === PAGE_ROWS };
+}
+
+async function readPacks(db: Db, thread: string, after: number): Promise<EventRow[]> {
+  const later = db.selectFrom("packs").where("thread", "=", thread).where("last_seq", ">", after);
+  const next = later.select("last_seq").orderBy("last_seq").limit(1);
+  const some = later.where("last_seq", "<", sql<number>`${next} + ${sql.lit(PAGE_ROWS)}`);
+  const packs = await some.select(["last_seq", "data"]).orderBy("last_seq").execute();
+  const rows = packs.flatMap(({ last_seq, data }) =>
+    decompress(data)
+      .split("\n")
+      .map((line, index, { length }) => {
+        const space = line.indexOf(" ");
+        const kind = line.slice(0, space) as EventRow["kind"];
+        return { thread, seq: last_seq - length + 1 + index, kind, data: line.slice(space + 1) };
+      }),
+  );
+  return rows.filter(({ seq }) => seq > after);
+}
+
+/** Takes rows in the order of their logs, with their large values set aside. */
+export async function writePacks(trx: Db, rows: readonly EventRow[]): Promise<void> {
+  const pace = pacer();
+  let text = "";
+  for (const [index, { thread, seq, kind, data }] of rows.entries()) {
+    text += `${text && "\n"}${kind} ${data}`;
+    const next = rows[index + 1];
+    if (next?.thread === thread && next.seq === seq + 1 && text.length < PACK_CHARACTERS) continue;
+    await trx
+      .insertInto("packs")
+      .values({ thread, last_seq: seq, data: compress(text) })
+      .execute();
+    text = "";
+    await pace();
+  }
+}
+
+/** Compresses the next stretch of a thread's log. Gives the new `packed_seq`, or nothing if no step was made. */
+export function packThread(db: Db, { key, packed_seq }: Pick<ThreadRow, "key" | "packed_seq">) {
+  return db.transaction().execute(async (trx) => {
+    let rows: EventRow[] = [];
+    for (let [size, more] = [0, true]; more && size < PACK_CHARACTERS; ) {
+      const page = await readRows(trx, key, rows.at(-1)?.seq ?? packed_seq);
+      rows = rows.concat(page.rows);
+      for (const { data } of page.rows) size += data.length;
+      more = page.more;
+    }
+    const last = rows.at(-1)?.seq;
+    if (last === undefined) return undefined;
+    const thread = trx.updateTable("threads").where("key", "=", key).where("packed_seq", "=", packed_seq);
+    if ((await thread.set({ packed_seq: last }).executeTakeFirstOrThrow()).numUpdatedRows === 0n) return undefined;
+    await trx.deleteFrom("events").where("thread", "=", key).where("seq", "<=", last).execute();
+    const loose = trx.deleteFrom("packs").where("thread", "=", key).where("last_seq", ">", packed_seq);
+    await loose.where("last_seq", "<=", last).execute();
+    await writePacks(trx, rows);
+    return last;
+  });
+}
+
+/**
+ * On SQLite, `events` has no index, since with one each stream in a commit would write a page of its own. This keeps
+ * the table short enough to scan: it moves each thread's rows into a plain pack, for `packThread` to compress later.
+ */
+export async function spillEvents(trx: Db): Promise<void> {
+  await sql`insert into packs (thread, last_seq, data)
+    select thread, max(seq), cast(group_concat(kind || ' ' || data, char(10) order by seq) as blob)
+    from events group by thread`.execute(trx);
+  await trx.deleteFrom("events").execute();
+}

@@ -1,0 +1,71 @@
+// The work that no request waits for. The store reads the same before and after it, so it can be cut at any moment.
+import { setTimeout as sleep } from "node:timers/promises";
+import { sql } from "kysely";
+import { gramsOf } from "./grams.ts";
+import { readSaid } from "./messages.ts";
+import { packThread } from "./packs.ts";
+import type { Db } from "./schema.ts";
+import { addToIndex } from "./search-index.ts";
+
+const AT_ONCE = 200;
+/** A few milliseconds' work. */
+const GRAMS_PER_COMMIT = 8000;
+
+/** Does one piece of work, and gives its result unless it fails or the pass has been stopped. */
+type Step = <T>(work: () => Promise<T>) => Promise<T | undefined>;
+
+/**
+ * Packs the logs of the threads that are at rest, and indexes the new messages, in at most half of this process's time.
+ * A thread that cannot be read holds up no other: the first error is thrown at the end.
+ */
+export async function tidy(db: Db, signal?: AbortSignal): Promise<void> {
+  const errors: unknown[] = [];
+  let owed = 0;
+  const step: Step = async (work) => {
+    if (signal?.aborted) return undefined;
+    const began = performance.now();
+    const result = await work().catch((error) => void errors.push(error));
+    owed += performance.now() - began;
+    if (owed > 2) owed = await sleep(owed, 0);
+    return result;
+  };
+  await packAll(db, step);
+  await indexAll(db, step);
+  if (errors.length > 0) throw errors[0];
+}
+
+async function packAll(db: Db, step: Step): Promise<void> {
+  const unpacked = db
+    .selectFrom("threads")
+    .select(["key", "packed_seq", "last_seq"])
+    .whereRef("packed_seq", "<", "last_seq")
+    .where("status", "!=", "running")
+    .orderBy("key")
+    .limit(AT_ONCE);
+  for (let after: string | undefined = ""; after !== undefined; ) {
+    const page: typeof unpacked = unpacked.where("key", ">", after);
+    const threads = (await step(() => page.execute())) ?? [];
+    for (const thread of threads) {
+      while (thread.packed_seq < thread.last_seq)
+        thread.packed_seq = (await step(() => packThread(db, thread))) ?? thread.last_seq;
+    }
+    after = threads[AT_ONCE - 1]?.key;
+  }
+}
+
+async function indexAll(db: Db, step: Step): Promise<void> {
+  const waiting = db.selectFrom("messages").select("id").where("indexed", "=", sql.lit(0)).orderBy("id").limit(AT_ONCE);
+  for (let after: number | undefined = 0; after !== undefined; ) {
+    const page: typeof waiting = waiting.where("id", ">", after);
+    const messages = (await step(() => page.execute())) ?? [];
+    let batch: { id: number; grams: number[] }[] = [];
+    for (const [index, { id }] of messages.entries()) {
+      await step(async () => batch.push({ id, grams: await gramsOf(await readSaid(db, id)) }));
+      const size = batch.reduce((sum, { grams }) => sum + grams.length, 0);
+      if (size < GRAMS_PER_COMMIT && index < messages.length - 1) continue;
+      await step(() => addToIndex(db, batch));
+      batch = [];
+    }
+    after = messages[AT_ONCE - 1]?.id;
+  }
+}
