@@ -115,7 +115,7 @@ export async function storeSuite(storeOptions) {
         expect(view.state).toEqual(client.state);
         expect(view.messages).toEqual(client.messages);
       }
-      expect((await api.replay(client.threadId)).ofType("STATE_SNAPSHOT")).toHaveLength(1);
+      expect((await api.replay(client.threadId)).ofType("STATE_SNAPSHOT")).toHaveLength(2);
     });
 
     test("instructions reach the model, and stay out of the history", async () => {

@@ -8,10 +8,13 @@ import {
   scrub,
   type ThreadLink,
   toFailure,
+  type User,
 } from "@codex-ag-ui/core";
 import { defer, finalize, type Observable } from "rxjs";
+import { z } from "zod";
 import type { Backend } from "./contract/backend.ts";
 import { type AgentOptions, agentOptions } from "./contract/options.ts";
+import { steeredThrough, throughMiddleware } from "./thread/middleware.ts";
 import { STATE_TOOL } from "./thread/shared-state.ts";
 import { noLiveRun, type RunHooks } from "./thread/thread.ts";
 import { Threads } from "./thread/threads.ts";
@@ -21,11 +24,16 @@ export type Readiness = { ready: true; version?: string; warning?: string } | { 
 /** `instanceof` would fail between the adapter that the server bundles and one that its user imports. */
 const BRAND = Symbol.for("codex-ag-ui.CodingAgent");
 
+const OPERATOR: User = { id: "operator", claims: {} };
+
+const userSchema = z.strictObject({ id: z.string().min(1), claims: z.record(z.string(), z.unknown()).default({}) });
+
 /** A coding agent program as an AG-UI agent. `CodexAgent` and its siblings differ only in their backend. */
 export abstract class CodingAgent extends AbstractAgent {
   // Not #private, because AbstractAgent clones without calling a constructor.
   private threads: Threads;
   private stops = new Set<AbortController>();
+  private user = OPERATOR;
 
   protected constructor(backend: Backend, options: AgentOptions = {}) {
     super(options);
@@ -41,7 +49,8 @@ export abstract class CodingAgent extends AbstractAgent {
     return defer(() => {
       const stop = new AbortController();
       this.stops.add(stop);
-      return this.runThread(input, { signal: stop.signal }).pipe(finalize(() => this.stops.delete(stop)));
+      const hooks = { key: this.keyOf(input.threadId), user: this.user, signal: stop.signal };
+      return this.threads.run(input, hooks).pipe(finalize(() => this.stops.delete(stop)));
     });
   }
 
@@ -52,41 +61,64 @@ export abstract class CodingAgent extends AbstractAgent {
 
   /** The clone shares the backend and the threads, since CopilotKit clones its agent for every request. */
   override clone(): this {
-    return Object.assign(super.clone(), { threads: this.threads, stops: new Set() });
+    return Object.assign(super.clone(), { threads: this.threads, user: this.user, stops: new Set() });
+  }
+
+  /**
+   * A clone that runs for this user, whose threads are apart from everyone else's. Without one, the user is `operator`.
+   *
+   * @example
+   * new CopilotRuntime({ agents: async ({ request }) => ({ default: agent.withUser(await signedIn(request)) }) });
+   */
+  withUser(user: Pick<User, "id"> & Partial<User>): this {
+    const clone = this.clone();
+    clone.user = parseOrThrow(userSchema, user, "invalid_config", "user");
+    return clone;
   }
 
   override async getCapabilities(): Promise<AgentCapabilities> {
     return structuredClone(this.threads.backend.capabilities);
   }
 
-  /** `run` for a host that stores threads or serves several users. */
+  /** `run` for a host that stores threads or serves several users. It applies the agent's middleware. */
   runThread(input: RunAgentInput, hooks: RunHooks = {}): Observable<Event> {
-    return this.threads.run(input, hooks);
+    const { user = this.user } = hooks;
+    const key = hooks.key === undefined ? this.keyOf(input.threadId, user) : this.keyOf(hooks.key);
+    if (this.middlewares.length === 0) return this.threads.run(input, { ...hooks, key, user });
+    // A middleware may run the agent several times, each from where the last has left the thread.
+    let { link } = hooks;
+    const onLink = (changed: ThreadLink) => {
+      if (link !== undefined) link = changed;
+      hooks.onLink?.(changed);
+    };
+    const run = (given: RunAgentInput) => defer(() => this.threads.run(given, { ...hooks, key, user, link, onLink }));
+    return throughMiddleware(this.middlewares, input, run);
   }
 
   /** Adds a user message to a thread's live run. Rejects with a `BridgeError` if there is none. */
-  async steer(message: UserMessage, key = this.threadId): Promise<void> {
+  async steer(message: UserMessage, key?: string): Promise<void> {
     const { capabilities, name } = this.threads.backend;
     if (!capabilities.custom.bridge.steer)
       throw new BridgeError("unsupported", `This ${name} agent cannot be steered.`);
-    const thread = this.threads.find(key);
+    const thread = this.threads.find(this.keyOf(key));
     if (!thread) throw noLiveRun();
-    await thread.steer(message);
+    const { middlewares } = this;
+    await thread.steer(middlewares.length > 0 ? await steeredThrough(middlewares, thread.id, message) : message);
   }
 
   /** Whether a thread's turn is parked, waiting for an answer or a frontend tool's result. */
-  isWaiting(key = this.threadId): boolean {
-    return this.threads.find(key)?.parked === true;
+  isWaiting(key?: string): boolean {
+    return this.threads.find(this.keyOf(key))?.parked === true;
   }
 
   /** Stops a thread's turn, also one that waits for an answer. What it asked for is not granted. */
-  async stop(key = this.threadId): Promise<void> {
-    await this.threads.find(key)?.stop();
+  async stop(key?: string): Promise<void> {
+    await this.threads.find(this.keyOf(key))?.stop();
   }
 
   /** Stops a thread's turn and frees what the thread holds in memory. A host passes the link that it has stored. */
-  forget(key = this.threadId, link?: ThreadLink | null): Promise<void> {
-    return this.threads.forget(key, link);
+  forget(key?: string, link?: ThreadLink | null): Promise<void> {
+    return this.threads.forget(this.keyOf(key), link);
   }
 
   /** Tells whether a run could start now, and what to do if not. */
@@ -112,6 +144,11 @@ export abstract class CodingAgent extends AbstractAgent {
   /** Fails the live runs and ends the backend's processes, for this agent and all its clones. */
   close(): Promise<void> {
     return this.threads.close();
+  }
+
+  /** Clients choose their thread ids, so one user's must not name another's thread. */
+  private keyOf(name = this.threadId, { id } = this.user): string {
+    return JSON.stringify([id, name]);
   }
 }
 

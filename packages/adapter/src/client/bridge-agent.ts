@@ -6,12 +6,21 @@ import {
   type RunAgentParameters,
   type RunAgentResult,
 } from "@ag-ui/client";
-import type { AgentCapabilities, BaseEvent, Event, RunAgentInput, UserMessage } from "@ag-ui/core";
-import type { Model } from "@codex-ag-ui/core/payloads";
+import {
+  type AgentCapabilities,
+  type BaseEvent,
+  type Event,
+  EventType,
+  type RunAgentInput,
+  type UserMessage,
+} from "@ag-ui/core";
+import { conversationOf } from "@codex-ag-ui/core/messages";
+import type { Model, RunOptions } from "@codex-ag-ui/core/payloads";
 import type { AgentInfo, ThreadDetail, ThreadPage, ThreadQuery, ThreadSummary } from "@codex-ag-ui/core/routes";
-import { Observable } from "rxjs";
+import { Observable, tap } from "rxjs";
 import { RefusalError, request, type TokenSource, threadPath } from "./bridge-request.ts";
 import { type ConnectionState, type RunStream, readRun, threadAsEvents } from "./bridge-stream.ts";
+import { SentMessages } from "./sent-messages.ts";
 
 export interface BridgeAgentConfig extends HttpAgentConfig {
   /** The server's base URL, without `/agent`. */
@@ -36,6 +45,9 @@ export class BridgeAgent extends HttpAgent {
   // Not #private, because AbstractAgent clones without calling a constructor.
   private loaded: ThreadDetail | undefined;
   private loading: AbortController | undefined;
+  private sent: SentMessages | undefined;
+  /** Of a clone: the `agentId` that it began with. */
+  private inheritedId: string | undefined;
 
   constructor({ token, onConnection, ...config }: BridgeAgentConfig) {
     // An empty id stands for the default agent. AbstractAgent would put a UUID in place of a missing one.
@@ -61,16 +73,22 @@ export class BridgeAgent extends HttpAgent {
   }
 
   override run(input: RunAgentInput): Observable<BaseEvent> {
-    const path = this.agentId ? `/agents/${encodeURIComponent(this.agentId)}` : "/agent";
-    const bridge = { onDisconnect: "continue", ...input.forwardedProps?.bridge };
-    const sent = { ...input, forwardedProps: { ...input.forwardedProps, bridge } };
+    const sent = this.sentTo(input.threadId);
+    let taken = () => {};
     // The server runs a `runId` once, so it is safe to post again when no answer came.
-    const post = (signal: AbortSignal) =>
-      request(this, path, {
-        ...this.requestInit(enforceOutgoingInput(sent, { maxEntries: this.maxEnforcedEntries })),
-        signal,
+    const post = async (signal: AbortSignal, asItIs = false): Promise<Response> => {
+      const given: RunOptions = { onDisconnect: "continue", ...input.forwardedProps?.bridge };
+      const whole = asItIs || given.history === "replace" || given.rewind !== undefined;
+      const { messages, rewind = given.rewind } = whole ? { messages: input.messages } : await this.newsOf(input, sent);
+      const partial = messages.length < input.messages.length || undefined;
+      const forwardedProps = { ...input.forwardedProps, bridge: { ...given, rewind, partial } };
+      taken = () => (given.history === "replace" ? sent.read(messages, true) : sent.took(input.messages, rewind));
+      return this.post({ ...input, messages, forwardedProps }, signal).catch((error) => {
+        if (error.code !== "thread_not_found" || !partial) throw error;
+        return post(signal, true);
       });
-    return this.follow(input, { post });
+    };
+    return this.follow(input, { post }).pipe(tap(({ type }) => type === EventType.RUN_STARTED && taken()));
   }
 
   /** Loads the thread, then follows its live run to the end. A thread that the server does not know is left as it is. */
@@ -92,6 +110,7 @@ export class BridgeAgent extends HttpAgent {
     // A snapshot alone would leave what the client held before in its old order.
     this.messages = this.loaded.messages;
     this.pendingInterrupts = thread.interrupts;
+    this.sentTo(thread.id).read(thread.messages, true);
     const { result } = await super.connectAgent(parameters, subscriber);
     return { result, newMessages: this.messages.filter(({ id }) => !before.has(id)) };
   }
@@ -114,7 +133,9 @@ export class BridgeAgent extends HttpAgent {
   }
 
   override clone(): BridgeAgent {
-    return Object.assign(super.clone() as BridgeAgent, { token: this.token, onConnection: this.onConnection });
+    const { token, onConnection, agentId } = this;
+    const ours = { token, onConnection, sent: this.sent?.clone(), inheritedId: agentId ?? "" };
+    return Object.assign(super.clone() as BridgeAgent, ours);
   }
 
   override async getCapabilities(): Promise<AgentCapabilities> {
@@ -140,8 +161,11 @@ export class BridgeAgent extends HttpAgent {
     return this.json(`/threads?${new URLSearchParams(Object.fromEntries(given))}`);
   }
 
-  readThread(id = this.threadId): Promise<ThreadDetail> {
-    return this.json(threadPath(id));
+  async readThread(id = this.threadId): Promise<ThreadDetail> {
+    const thread = await this.json<ThreadDetail>(threadPath(id));
+    // A caller that has no transcript yet reads the thread in order to hold it.
+    if (id === this.threadId) this.sentTo(id).read(thread.messages, this.sentTo(id).isEmpty);
+    return thread;
   }
 
   updateThread(id: string, changes: { title?: string; archived?: boolean }): Promise<ThreadSummary> {
@@ -150,6 +174,35 @@ export class BridgeAgent extends HttpAgent {
 
   async deleteThread(id: string): Promise<void> {
     await request(this, threadPath(id), { method: "DELETE" });
+    if (id === this.sent?.threadId) this.sent = undefined;
+  }
+
+  private sentTo(threadId: string): SentMessages {
+    if (this.sent?.threadId !== threadId) this.sent = new SentMessages(threadId);
+    return this.sent;
+  }
+
+  private async newsOf({ threadId, messages, resume }: RunAgentInput, sent: SentMessages) {
+    // It was handed a transcript, as in CopilotKit's runtime, where each request has a new clone.
+    if (sent.isEmpty && conversationOf(messages).length > 1) {
+      const thread = await this.json<ThreadDetail>(threadPath(threadId)).catch((error) => {
+        if (error.code !== "thread_not_found") throw error;
+      });
+      if (!thread) return { messages };
+      sent.read(thread.messages, false);
+    }
+    return sent.newsOf(messages, Boolean(resume?.length));
+  }
+
+  private post(input: RunAgentInput, signal: AbortSignal): Promise<Response> {
+    const init = { ...this.requestInit(enforceOutgoingInput(input, { maxEntries: this.maxEnforcedEntries })), signal };
+    const postTo = (id: string | undefined) => request(this, id ? `/agents/${encodeURIComponent(id)}` : "/agent", init);
+    return postTo(this.agentId).catch((error) => {
+      // CopilotKit's runtime clones an agent, and then overwrites its id with the name that it has there.
+      const renamed = this.inheritedId !== undefined && this.inheritedId !== this.agentId;
+      if (error.code !== "agent_not_found" || !renamed) throw error;
+      return postTo(this.inheritedId);
+    });
   }
 
   private follow(
@@ -183,7 +236,12 @@ export class BridgeAgent extends HttpAgent {
         cancellable = true;
         cancel();
       };
-      readRun({ open, lastEventId, signal: detach.signal, onConnection, onEvent: (one) => subscriber.next(one) }).then(
+      const sent = this.sentTo(threadId);
+      const onEvent = (event: Event) => {
+        sent.follow(event);
+        subscriber.next(event);
+      };
+      readRun({ open, lastEventId, signal: detach.signal, onConnection, onEvent }).then(
         () => subscriber.complete(),
         (error) => subscriber.error(error),
       );

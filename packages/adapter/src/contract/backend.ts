@@ -1,5 +1,5 @@
 import type { AgentCapabilities, Tool } from "@ag-ui/core";
-import type { BackendThread, BridgeCapabilities, Model, RunOptions } from "@codex-ag-ui/core";
+import type { BackendThread, BridgeCapabilities, Model, RunOptions, User } from "@codex-ag-ui/core";
 import type { Observable } from "rxjs";
 import type { Answer, Part, TurnEvent } from "./events.ts";
 
@@ -36,6 +36,8 @@ export interface TurnRequest {
   /** The application's instructions, context and state, when the model has not seen these values. */
   briefing?: string;
   tools: Tool[];
+  /** Who the turn is for. */
+  user: User;
   options: Pick<RunOptions, "model" | "effort" | "mode" | "outputSchema" | "review">;
 }
 

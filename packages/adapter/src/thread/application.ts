@@ -12,6 +12,8 @@ export interface Application {
   /** Its system and developer messages, its context and its choice of tool. */
   guidance: string[];
   state: unknown;
+  /** This run has sent a snapshot of the state. */
+  stateShown?: boolean;
   tools: Tool[];
   /** The tool that `toolChoice` names. */
   forcedTool?: string;

@@ -6,6 +6,7 @@ import {
   clip,
   digest,
   parseOrThrow,
+  type RunInput,
   type SettledInterrupt,
 } from "@codex-ag-ui/core";
 import { z } from "zod";
@@ -55,8 +56,8 @@ export function subjectKey(subject: ApprovalSubject): string {
 
 export interface Resume {
   answers: { open: OpenInterrupt; answer: Answer; settled: SettledInterrupt }[];
-  /** It has been acted on before. */
-  repeated: boolean;
+  /** What it amounts to, if it has any entry. */
+  kind: RunInput["resume"];
 }
 
 /**
@@ -83,15 +84,9 @@ export function readResume(
       throw stale(id, earlier);
     }
   }
-  return { answers: [...answers.values()], repeated: repeated && answers.size === 0 };
-}
-
-export function unanswered(open: readonly OpenInterrupt[]): BridgeError {
-  const ids = open.map(({ interrupt }) => interrupt.id).join(", ");
-  return new BridgeError(
-    "interrupt_pending",
-    `The agent is waiting for answers. Resolve or cancel each of these in resume: ${ids}.`,
-  );
+  const resolves = entries.some(({ interruptId, status }) => status === "resolved" && answers.has(interruptId));
+  const kind = resolves ? "answers" : repeated && answers.size === 0 ? "repeats" : "cancels";
+  return { answers: [...answers.values()], kind: entries.length > 0 ? kind : undefined };
 }
 
 function readAnswer(request: PersonRequest, { status, payload }: ResumeEntry, index: number): Answer {

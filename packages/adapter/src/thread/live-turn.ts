@@ -1,14 +1,12 @@
-import { randomBytes } from "node:crypto";
 import type { ToolMessage, UserMessage } from "@ag-ui/core";
 import {
   BridgeError,
   digest,
   type KnownMessage,
   knownAs,
-  type Match,
-  seed,
+  newIdScope,
+  type Place,
   toFailure,
-  toolMessages,
   UNLINKED,
   within,
 } from "@codex-ag-ui/core";
@@ -73,7 +71,7 @@ export class LiveTurn {
     this.#application = request.application;
     this.#patience = new Patience(host.settings, (outcome) => this.stop(outcome));
     this.#wantsJson = request.options.outputSchema !== undefined;
-    this.#writer = new TurnWriter(randomBytes(8).toString("hex"), run, new ClientView(request.messages));
+    this.#writer = new TurnWriter(newIdScope(), run, new ClientView(request.messages));
     this.requests = new Requests({
       ...host,
       threadId: request.threadId,
@@ -96,14 +94,14 @@ export class LiveTurn {
     return this.#turn?.steer !== undefined;
   }
 
-  start(match: Match, request: RunRequest, isRetry = false): void {
+  start(place: Place | undefined, request: RunRequest, isRetry = false): void {
     const { backend, link } = this.#host;
     const fail = (error: unknown) => this.#end({ status: "failed", ...toFailure(error) });
     try {
-      const plan = planTurn(backend, link.value, match, request);
+      const plan = planTurn(backend, link.value, place, request);
       if (!isRetry)
         for (const message of plan.notices) this.#writer.write({ type: "notice", kind: "unsupported", message });
-      if (!match.prompt) this.#carriesOnFrom = [...toolMessages(match.unseen).keys()].slice(-1);
+      this.#carriesOnFrom = plan.carriesOnFrom;
       this.#steered = [];
       this.#awaitBackend();
       this.#turn = backend.startTurn(plan.request);
@@ -117,10 +115,10 @@ export class LiveTurn {
         },
         error: (error) => {
           if (this.#state.phase === "stopping") return;
-          if (!(error instanceof ThreadLostError && match.kept)) return fail(error);
+          if (!(error instanceof ThreadLostError && place)) return fail(error);
           const message = `${backend.name} could not continue its thread, so it goes on from the transcript. (${error.message})`;
           this.#writer.write({ type: "notice", kind: "history", message });
-          this.start(seed(request.conversation), request, true);
+          this.start(undefined, request, true);
         },
         complete: () => {
           const cut = new BridgeError(
@@ -136,13 +134,13 @@ export class LiveTurn {
     }
   }
 
-  /** Goes on in a new run, with the client's answers and perhaps a further message. */
+  /** Goes on in a new run, with the client's answers and any further messages. */
   resume(
     run: Run,
     request: RunRequest,
     resume: Resume,
     results: ReadonlyMap<string, ToolMessage>,
-    message?: UserMessage,
+    messages: readonly UserMessage[],
   ): void {
     if (this.#state.phase !== "parked") return;
     const { backlog } = this.#state;
@@ -154,7 +152,8 @@ export class LiveTurn {
     run.metadata.backendThreadId = this.#host.link.value.thread?.id;
     this.#awaitBackend();
     this.#brief();
-    if (message) this.#add(message).catch((error) => this.#receive(warning(toFailure(error).message)));
+    const refused = (error: unknown) => this.#receive(warning(toFailure(error).message));
+    for (const message of messages) this.#add(message).catch(refused);
     for (const [id, answer] of this.requests.accept(resume, results, acceptsImages(this.#host.backend))) {
       this.#turn?.answer?.(id, answer);
     }

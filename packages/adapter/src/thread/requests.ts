@@ -1,5 +1,5 @@
 import { EventType, type Interrupt, type RunFinishedOutcome, type ToolMessage } from "@ag-ui/core";
-import { digest, messageOf, parseOrThrow, toolResult, withSettled } from "@codex-ag-ui/core";
+import { digest, messageOf, parseOrThrow, toolResult, withResults, withSettled } from "@codex-ag-ui/core";
 import { type Answer, type Request, refusal, type TurnEventOf, warning } from "../contract/events.ts";
 import type { AgentSettings } from "../contract/options.ts";
 import type { TurnWriter } from "../to-ag-ui/turn-writer.ts";
@@ -115,7 +115,7 @@ export class Requests {
   accept({ answers }: Resume, results: ReadonlyMap<string, ToolMessage>, acceptsImages: boolean): [string, Answer][] {
     const { writer, link } = this.#around;
     link.update({
-      awaited: [],
+      ...withResults(link.value, results),
       parked: undefined,
       settled: withSettled(
         link.value,
@@ -159,7 +159,9 @@ export class Requests {
       const { state, delta } = patchState(application.state, request.args);
       // The model knows what it has changed, so this state needs no new briefing.
       link.update({ briefing: digest(briefingOf({ ...application, state })) });
-      application.state = state;
+      // After a reload, CopilotKit replays a thread's events onto an empty state.
+      if (!application.stateShown) writer.emit({ type: EventType.STATE_SNAPSHOT, snapshot: application.state });
+      Object.assign(application, { state, stateShown: true });
       writer.emit({ type: EventType.STATE_DELTA, delta });
       return { kind: "tool", failed: false, parts: [{ type: "text", text: "The shared state was updated." }] };
     } catch (error) {

@@ -1,16 +1,21 @@
 import type { RunAgentInput, UserMessage } from "@ag-ui/core";
 import {
   BridgeError,
+  callIdsOf,
   conversationOf,
+  type Intent,
+  intentOf,
+  isOwnCall,
   isUserMessage,
-  knownAs,
-  matchTranscript,
   messageOf,
+  noticeEvent,
   readLink,
+  resultsSeen,
   type ThreadLink,
   toFailure,
   toolMessages,
   toolResult,
+  type User,
   withSettled,
 } from "@codex-ag-ui/core";
 import type { Backend } from "../contract/backend.ts";
@@ -18,7 +23,7 @@ import type { Outcome } from "../contract/events.ts";
 import type { AgentSettings } from "../contract/options.ts";
 import type { Run } from "../to-ag-ui/run.ts";
 import { briefingOf, readApplication } from "./application.ts";
-import { type Resume, readResume, unanswered } from "./interrupts.ts";
+import { type Resume, readResume } from "./interrupts.ts";
 import { LinkCell } from "./link-cell.ts";
 import { LiveTurn } from "./live-turn.ts";
 import { readRunOptions } from "./run-options.ts";
@@ -28,6 +33,8 @@ import type { RunRequest } from "./turn-start.ts";
 export interface RunHooks {
   /** The thread's name in the agent, where `threadId` is not unique enough. Default: `threadId`. */
   key?: string;
+  /** Who the run is for. Default: the agent's own `user`. */
+  user?: User;
   /** Aborting stops the run, which then ends in `cancelled`. */
   signal?: AbortSignal;
   /**
@@ -41,9 +48,11 @@ export interface RunHooks {
 
 export const noLiveRun = () => new BridgeError("no_live_run", "No run is live on this thread. Start one.");
 
-/** One conversation: decides what each run means for it, and keeps its runs apart. */
+/** One conversation: does what each run means for it, and keeps its runs apart. */
 export class Thread {
   readonly link = new LinkCell();
+  /** As its client names it. */
+  id = "";
   /** Its link is stored elsewhere. */
   hosted = false;
   readonly #backend: Backend;
@@ -67,13 +76,14 @@ export class Thread {
     return this.#turn?.phase === "parked";
   }
 
-  async run(run: Run, input: RunAgentInput, hooks: RunHooks & { signal: AbortSignal }): Promise<void> {
+  async run(run: Run, input: RunAgentInput, hooks: RunHooks & { signal: AbortSignal; user: User }): Promise<void> {
     const wasIdle = this.idle;
     this.#arriving.add(run);
     try {
+      this.id = input.threadId;
       this.hosted = hooks.link !== undefined;
       if (wasIdle && this.hosted) this.link.value = readLink(hooks.link);
-      const request = this.#read(input);
+      const request = this.#read(input, hooks.user);
       // A client sends its next message right after Stop, which takes a moment.
       do {
         if (this.#turn?.phase === "stopping") await this.#turn.stop();
@@ -83,8 +93,7 @@ export class Thread {
           throw new BridgeError("thread_busy", "Another run is live on this thread. Wait for it to end, or stop it.");
         }
         this.link.onChange = (link) => this.#announce(link, hooks);
-        if (this.#turn) this.#resume(this.#turn, run, input, request);
-        else this.#start(run, input, request);
+        this.#act(run, input, request);
       } while (!run.ended && this.#turn?.phase === "stopping");
       const turn = this.#turn;
       hooks.signal.addEventListener("abort", () => run.ended || turn?.stop(), { once: true });
@@ -116,13 +125,14 @@ export class Thread {
     }
   }
 
-  #read(input: RunAgentInput): RunRequest {
+  #read(input: RunAgentInput, user: User): RunRequest {
     const options = readRunOptions(input.forwardedProps, this.#backend);
     const application = readApplication(input, this.#backend);
     // Throws now if it is too long, while nothing has changed.
     briefingOf(application);
     return {
       threadId: input.threadId,
+      user,
       messages: input.messages,
       conversation: conversationOf(input.messages),
       application,
@@ -130,54 +140,66 @@ export class Thread {
     };
   }
 
-  /** Goes on with the parked turn, or stops it where the user has moved on. */
-  #resume(turn: LiveTurn, run: Run, input: RunAgentInput, request: RunRequest): void {
-    const { interrupts, calls } = turn.requests;
-    const resume = readResume(input.resume ?? [], interrupts, this.link.value.settled);
-    const results = toolMessages(input.messages);
-    const hasResults = calls.some(({ toolCallId }) => results.has(toolCallId));
-    const message = this.#newMessage(request);
-
-    if (resume.answers.length < interrupts.length) {
-      const isRepeat = resume.repeated || (!input.resume?.length && request.conversation.at(-1)?.role === "tool");
-      if (!isRepeat || message) throw unanswered(interrupts);
-      return run.finish({ type: "interrupt", interrupts: interrupts.map(({ interrupt }) => interrupt) });
+  #act(run: Run, input: RunAgentInput, request: RunRequest): void {
+    const turn = this.#turn;
+    if (!turn) this.#settleParked(run);
+    const resume = readResume(input.resume ?? [], turn?.requests.interrupts ?? [], this.link.value.settled);
+    const intent = this.#intentOf(request, resume);
+    switch (intent.type) {
+      case "refuse":
+        return run.fail(intent.failure);
+      case "repeat": {
+        if (intent.notice) run.emit(noticeEvent(intent.notice));
+        const interrupts = turn?.requests.interrupts.map(({ interrupt }) => interrupt) ?? [];
+        return run.finish(
+          intent.outcome === "interrupt" ? { type: "interrupt", interrupts } : { type: intent.outcome },
+        );
+      }
+      case "answer":
+      case "steer":
+        return turn?.resume(run, request, resume, toolMessages(intent.news), intent.news.filter(isUserMessage));
+      case "continue":
+      case "rewind":
+      case "seed": {
+        if (!turn) return this.#start(run, request, intent);
+        // Once it has stopped, `run` comes back here.
+        const settled = resume.answers.map((answer) => answer.settled);
+        this.link.update({ settled: withSettled(this.link.value, settled) });
+        return void turn.stop();
+      }
     }
-    const answered = hasResults || (input.resume ?? []).some(({ status }) => status === "resolved" && !resume.repeated);
-    const isEdit = this.link.value.known.some(({ id }) => id === message?.id);
-    const goesOn = message ? answered && turn.canSteer && !isEdit : hasResults || interrupts.length > 0;
-    if (goesOn) return turn.resume(run, request, resume, results, message);
-
-    const movedOn = message ?? (!input.resume?.length && request.conversation.at(-1)?.role === "user");
-    if (!movedOn) return run.finish({ type: "success" });
-    this.link.update({
-      settled: withSettled(
-        this.link.value,
-        resume.answers.map(({ settled }) => settled),
-      ),
-    });
-    void turn.stop();
   }
 
-  #start(run: Run, input: RunAgentInput, request: RunRequest): void {
-    this.#settleParked(run);
-    const link = this.link.value;
-    const resume = readResume(input.resume ?? [], [], link.settled);
-    const { conversation, options } = request;
-    const match = matchTranscript(link, conversation, options.history === "replace");
-    // A resume is never a wish to regenerate, however its transcript ends.
-    const hasPrompt = input.resume?.length ? this.#newMessage(request) : match.prompt;
-    const hasResults = !input.resume?.length && match.unseen.at(-1)?.role === "tool";
-    if (!hasPrompt && !hasResults && !(options.review && !input.resume?.length))
-      return this.#nothingNew(run, input, resume, request);
-
-    const results = toolMessages(input.messages);
-    const calls = new Set(
-      conversation.flatMap((one) => (one.role === "assistant" ? (one.toolCalls ?? []) : [])).map(({ id }) => id),
+  #intentOf({ messages, conversation, options }: RunRequest, resume: Resume): Intent {
+    if (!this.link.value.heard) {
+      // A link of the first release does not say. All but a call that has just been added were there before.
+      const heard = [...toolMessages(conversation.slice(0, -1)).keys()].filter((id) => !isOwnCall(id));
+      this.link.value = { ...this.link.value, heard };
+    }
+    const { known, thread } = this.link.value;
+    const reaches = (index: number) => thread !== undefined && (index === known.length || !!known[index]?.turnId);
+    const answered = new Set(resume.answers.map(({ settled }) => settled.id));
+    const turn = this.#turn;
+    const interrupts = turn?.requests.interrupts.map(({ interrupt }) => interrupt.id) ?? [];
+    return intentOf(
+      { known, reaches, has: resultsSeen(this.link.value) },
+      { ...options, messages, resume: resume.kind },
+      turn && {
+        interrupts,
+        unanswered: interrupts.filter((id) => !answered.has(id)),
+        calls: turn.requests.calls.map(({ toolCallId }) => toolCallId),
+        steerable: turn.canSteer,
+      },
     );
-    for (const toolCallId of link.awaited.filter((id) => calls.has(id) && !results.has(id))) {
+  }
+
+  #start(run: Run, request: RunRequest, intent: Intent): void {
+    const results = toolMessages(request.messages);
+    const calls = new Set(request.conversation.flatMap(callIdsOf));
+    for (const toolCallId of this.link.value.awaited.filter((id) => calls.has(id) && !results.has(id))) {
       run.emit(toolResult({ toolCallId, name: "" }, { status: "cancelled" }));
     }
+    if (intent.notice) run.emit(noticeEvent(intent.notice));
     const onEnded = () => {
       this.#turn = undefined;
       if (this.idle) this.#onIdle();
@@ -187,17 +209,7 @@ export class Thread {
       run,
       request,
     );
-    this.#turn.start(match, request);
-  }
-
-  #nothingNew(run: Run, input: RunAgentInput, resume: Resume, { conversation }: RunRequest): void {
-    if (input.resume?.length) return run.finish({ type: resume.repeated ? "success" : "cancelled" });
-    // Results that were delivered before. Sending the old prompt again would call the same tool for ever.
-    if (conversation.at(-1)?.role === "tool") return run.finish({ type: "success" });
-    throw new BridgeError(
-      "invalid_input",
-      "messages holds nothing to answer. End it with a user message or a tool result.",
-    );
+    this.#turn.start(intent.type === "seed" ? undefined : intent, request);
   }
 
   /** A turn that was parked is gone: stopped, expired or crashed. Nothing that it asked for was granted. */
@@ -212,12 +224,5 @@ export class Thread {
       }));
     this.link.update({ parked: undefined, settled: withSettled(this.link.value, lost) });
     for (const call of parked.calls) run.emit(toolResult(call, { status: call.status }));
-  }
-
-  /** The transcript's last message, if it is the user's and is new or edited. */
-  #newMessage({ conversation }: RunRequest): UserMessage | undefined {
-    const last = conversation.at(-1);
-    if (!last || !isUserMessage(last)) return undefined;
-    return this.link.value.known.find(({ id }) => id === last.id)?.digest === knownAs(last).digest ? undefined : last;
   }
 }

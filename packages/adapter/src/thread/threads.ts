@@ -1,5 +1,13 @@
 import type { Event, RunAgentInput } from "@ag-ui/core";
-import { BridgeError, enqueueMerged, type Failure, isTerminal, readLink, type ThreadLink } from "@codex-ag-ui/core";
+import {
+  BridgeError,
+  enqueueMerged,
+  type Failure,
+  isTerminal,
+  readLink,
+  type ThreadLink,
+  type User,
+} from "@codex-ag-ui/core";
 import { Observable } from "rxjs";
 import type { Backend } from "../contract/backend.ts";
 import type { AgentSettings } from "../contract/options.ts";
@@ -34,7 +42,7 @@ export class Threads {
   }
 
   /** Never errors: a fault is a RUN_ERROR. Unsubscribing stops the run. */
-  run(input: RunAgentInput, hooks: RunHooks): Observable<Event> {
+  run(input: RunAgentInput, hooks: RunHooks & { user: User }): Observable<Event> {
     return new Observable((subscriber) => {
       // What one read from the backend produces goes out together, with its deltas merged.
       const queue: Event[] = [];

@@ -1,13 +1,19 @@
 import type { Message } from "@ag-ui/core";
 import {
   BridgeError,
+  callIdsOf,
+  conversationOf,
   digest,
+  isOwnCall,
   isUserMessage,
   type KnownMessage,
   knownAs,
   type Link,
-  type Match,
+  type Place,
   type RunOptions,
+  toolMessages,
+  type User,
+  withResults,
 } from "@codex-ag-ui/core";
 import type { Backend, TurnRequest } from "../contract/backend.ts";
 import type { TurnEventOf } from "../contract/events.ts";
@@ -18,6 +24,7 @@ import { toHistory } from "./history.ts";
 /** A run's input, read and checked. */
 export interface RunRequest {
   threadId: string;
+  user: User;
   /** As the client holds them. */
   messages: Message[];
   conversation: Message[];
@@ -29,52 +36,77 @@ interface TurnStart {
   request: TurnRequest;
   /** What the person should know about the input. */
   notices: string[];
+  /** The call whose result sets the model going, where no prompt does. */
+  carriesOnFrom: string[];
   /** How the link changes once the backend has taken the prompt. */
   linked(started: TurnEventOf<"turn-started">, steered: KnownMessage[]): Partial<Link>;
 }
 
 export const acceptsImages = ({ capabilities }: Backend): boolean => capabilities.multimodal?.input?.image === true;
 
-export function planTurn(backend: Backend, link: Link, match: Match, { application, options }: RunRequest): TurnStart {
+/** Without a `place` in the backend's thread, the turn seeds a new one with the whole conversation. */
+export function planTurn(backend: Backend, link: Link, place: Place | undefined, request: RunRequest): TurnStart {
+  const { application, options, user } = request;
+  const news = place ? conversationOf(place.news) : request.conversation;
+  const last = news.at(-1);
+  const prompt = last && isUserMessage(last) ? last : undefined;
+  const unseen = prompt ? news.slice(0, -1) : news;
+  const rewindTo = place && link.known[place.kept]?.turnId;
+
   const images = acceptsImages(backend);
-  const content = readContent(match.prompt?.content ?? [], images);
+  const content = readContent(prompt?.content ?? [], images);
   const parts = content.parts.filter((part) => part.type !== "text" || part.text.trim() !== "");
-  if (match.prompt && parts.length === 0 && !options.review) {
-    throw new BridgeError("invalid_input", `The user message ${match.prompt.id} is empty.`);
+  if (prompt && parts.length === 0 && !options.review) {
+    throw new BridgeError("invalid_input", `The user message ${prompt.id} is empty.`);
   }
-  const history = toHistory(match.unseen, images);
+  const history = toHistory(withCalls(unseen), images);
   // A review takes no prompt. The message that asks for it is history like any other.
   if (options.review && parts.length > 0) history.push({ role: "user", parts });
 
   const briefing = briefingOf(application);
-  const seen = match.kept ? link.briefing : undefined;
+  const seen = place && link.briefing;
   // After a rewind, it is not known which briefing is the last that the model remembers.
-  const current = seen === undefined ? briefing === EMPTY_BRIEFING : seen === digest(briefing) && !match.rewindTo;
-  const unseenUsers = match.unseen.filter(isUserMessage);
+  const current = seen === undefined ? briefing === EMPTY_BRIEFING : seen === digest(briefing) && !rewindTo;
+  const unseenUsers = unseen.filter(isUserMessage);
   const earlierOmissions = unseenUsers.flatMap((message) => readContent(message.content, images).omissions);
+  const results = toolMessages(unseen);
 
   return {
     request: {
-      thread: match.kept && link.thread,
-      rewindTo: match.rewindTo,
+      thread: place && link.thread,
+      rewindTo,
       history,
       prompt: options.review ? [] : parts,
       briefing: current ? undefined : briefing,
       tools: application.tools,
       options,
+      user,
     },
     // Said once for a thread, not on every run.
-    notices: [...(match.kept ? [] : application.limitations), ...earlierOmissions, ...content.omissions],
+    notices: [...(place ? [] : application.limitations), ...earlierOmissions, ...content.omissions],
+    carriesOnFrom: last?.role === "tool" ? [last.toolCallId] : [],
     linked: ({ thread, turnId }, steered) => ({
       thread,
       known: [
-        ...(match.kept ?? []),
+        ...link.known.slice(0, place?.kept ?? 0),
         ...unseenUsers.map(knownAs),
-        ...(match.prompt ? [{ ...knownAs(match.prompt), ...(!options.review && { turnId }) }] : []),
+        ...(prompt ? [{ ...knownAs(prompt), ...(!options.review && { turnId }) }] : []),
         ...steered,
       ],
       briefing: current ? seen : digest(briefing),
-      awaited: [],
+      ...withResults(link, results),
+      heard: [...((place && link.heard) ?? []), ...[...results.keys()].filter((id) => !isOwnCall(id))],
     }),
   };
+}
+
+/** A client may send a result without its call, and a model takes none without one. */
+function withCalls(messages: Message[]): Message[] {
+  const calls = new Set(messages.flatMap(callIdsOf));
+  return messages.flatMap((message): Message[] => {
+    if (message.role !== "tool" || calls.has(message.toolCallId)) return [message];
+    const id = message.toolCallId;
+    const call = { id, type: "function" as const, function: { name: "frontend_tool", arguments: "{}" } };
+    return [{ id, role: "assistant", toolCalls: [call] }, message];
+  });
 }

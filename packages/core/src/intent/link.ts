@@ -1,4 +1,5 @@
-import type { Message } from "@ag-ui/core";
+import type { Message, ToolMessage } from "@ag-ui/core";
+import { isOwnCall } from "../events/ids.ts";
 import type { OpenCall } from "../events/tool-result.ts";
 import type { ToolStatus } from "../vocabulary/payloads.ts";
 
@@ -24,6 +25,10 @@ export interface Link {
   settled: SettledInterrupt[];
   /** Frontend tool calls whose results the model has not seen. */
   awaited: string[];
+  /** The latest such calls that were closed without a result. One that comes after all is still welcome. */
+  missed?: string[];
+  /** Calls that were not made by an agent of ours, and whose results the model has seen. */
+  heard?: string[];
   /** What the client is owed if the parked turn is gone when it comes back. */
   parked?: {
     interrupts: { id: string; expiresAt: string }[];
@@ -48,7 +53,7 @@ export type SettledInterrupt = { id: string } & ({ as: "answered"; digest: strin
 
 const MAX_SETTLED = 64;
 
-export const NEW_LINK: Link = { version: 1, known: [], remembered: {}, settled: [], awaited: [] };
+export const NEW_LINK: Link = { version: 1, known: [], remembered: {}, settled: [], awaited: [], heard: [] };
 
 /** One from a later version is not guessed at. Its thread is seeded anew. */
 export const readLink = (stored: ThreadLink | null | undefined): Link =>
@@ -56,6 +61,21 @@ export const readLink = (stored: ThreadLink | null | undefined): Link =>
 
 export const withSettled = (link: Link, more: SettledInterrupt[]): SettledInterrupt[] =>
   [...link.settled, ...more].slice(-Math.max(MAX_SETTLED, more.length));
+
+/** The turn has taken these results, and waits for no others. */
+export function withResults({ awaited, missed = [] }: Link, results: ReadonlyMap<string, ToolMessage>): Partial<Link> {
+  return { awaited: [], missed: [...missed, ...awaited].filter((id) => !results.has(id)).slice(-MAX_SETTLED) };
+}
+
+/** Tells whether the model has seen a result. */
+export function resultsSeen(link: Link): (result: ToolMessage) => boolean {
+  const [awaited, missed, heard] = [new Set(link.awaited), new Set(link.missed), new Set(link.heard)];
+  return ({ toolCallId: id, content }) => {
+    if (awaited.has(id)) return false;
+    if (missed.has(id)) return content === JSON.stringify({ status: "cancelled" });
+    return isOwnCall(id) || heard.has(id);
+  };
+}
 
 /** Gives up the backend's thread, so that the next turn seeds a new one from the transcript. */
 export const UNLINKED = { thread: undefined, known: [], briefing: undefined } satisfies Partial<Link>;

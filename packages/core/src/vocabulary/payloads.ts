@@ -41,7 +41,7 @@ export interface PlanStep {
 }
 
 export type NoticeKind =
-  "retry" | "warning" | "reroute" | "compaction" | "review" | "approval" | "unsupported" | "history";
+  "retry" | "warning" | "reroute" | "compaction" | "review" | "approval" | "unsupported" | "history" | "set_aside";
 
 /** The content of each activity, by `activityType`. */
 export interface Activities {
@@ -106,6 +106,10 @@ export interface RunOptions {
   outputSchema?: Record<string, unknown>;
   review?: ReviewTarget;
   history?: "append" | "replace";
+  /** The id of a user message. It is set aside with all after it, and the run's messages take their place. */
+  rewind?: string;
+  /** The run's messages are only the new ones, so a server that lacks the thread must refuse the run. */
+  partial?: boolean;
   onDisconnect?: "cancel" | "continue";
 }
 

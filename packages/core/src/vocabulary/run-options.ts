@@ -20,5 +20,7 @@ export const runOptionsSchema = z.strictObject({
     ])
     .optional(),
   history: z.enum(["append", "replace"]).optional(),
+  rewind: z.string().optional(),
+  partial: z.boolean().optional(),
   onDisconnect: z.enum(["cancel", "continue"]).optional(),
 }) satisfies z.ZodType<RunOptions>;

@@ -42,6 +42,7 @@ function guardedRun(
     const unclosed = new Unclosed();
     let agent: AbstractAgent | undefined;
     let finished = false;
+    let stateShown = false;
     const end = (terminal: Event) => {
       for (const event of [...unclosed.closers, terminal]) subscriber.next(event);
       subscriber.complete();
@@ -61,6 +62,10 @@ function guardedRun(
       if (event.type === EventType.RUN_FINISHED) return end({ ...event, ...ids });
       if (event.type === EventType.RUN_ERROR)
         return end({ ...event, message: presentable(event.message), rawEvent: undefined });
+      // After a reload, CopilotKit replays a thread's events onto an empty state.
+      if (event.type === EventType.STATE_DELTA && !stateShown)
+        subscriber.next({ type: EventType.STATE_SNAPSHOT, snapshot: input.state ?? {} });
+      stateShown ||= event.type === EventType.STATE_DELTA || event.type === EventType.STATE_SNAPSHOT;
       unclosed.follow(event);
       subscriber.next(event);
     };
@@ -105,13 +110,14 @@ function cloneOf(original: AbstractAgent): AbstractAgent {
   return Object.assign(clone, Object.fromEntries(Object.entries(original).filter(([name]) => !(name in clone))));
 }
 
-/** Another bridge behind this one must take a dropped connection for a stop, which is how it gets one. */
+/**
+ * These were meant for this server. Another bridge behind it gets the whole transcript, and must take a dropped
+ * connection for a stop, which is how it gets one.
+ */
 function withoutOurs(forwardedProps: RunAgentInput["forwardedProps"]) {
-  if (forwardedProps?.bridge?.onDisconnect === undefined) return forwardedProps;
-  const {
-    bridge: { onDisconnect: _, ...bridge },
-    ...rest
-  } = forwardedProps;
+  if (!forwardedProps?.bridge) return forwardedProps;
+  const { bridge: given, ...rest } = forwardedProps;
+  const { onDisconnect: _, partial: __, ...bridge } = given;
   return Object.keys(bridge).length > 0 ? { ...rest, bridge } : rest;
 }
 

@@ -1,57 +1,74 @@
 import type { Message, RunAgentInput } from "@ag-ui/core";
-import { isUserMessage, overlapOf } from "@codex-ag-ui/core";
-import { isInstruction } from "../store/fold.ts";
-import { type Outline, outlineOf } from "../store/messages.ts";
+import {
+  callIdsOf,
+  type Intent,
+  intentOf,
+  isInstruction,
+  isUserMessage,
+  type KnownMessage,
+  knownAs,
+  toolMessages,
+} from "@codex-ag-ui/core";
+import type { Outline } from "../store/messages.ts";
 
 /** What a run's input makes of the stored messages. */
 interface Branch {
+  intent: Intent;
   /** How many of them stay. Fewer than all is a rewind. */
   kept: number;
-  /** How many of them come before the first that the client sent. A client may send only its latest. */
-  omitted: number;
   added: Message[];
 }
 
 /**
- * Matches a client's transcript with the stored one by the user's messages, as the adapter matches it with the
- * backend's. Other ids cannot be relied on, since clients merge and rename the assistant's messages.
+ * Applies a run's intent to the store, which records what the client says even where the agent then refuses it.
  * `reserved` are calls whose result is the agent's to give, whatever a client puts in their place.
  */
 export function branchOf(stored: Outline[], input: RunAgentInput, reserved: readonly string[] = []): Branch {
-  const messages = input.messages.filter((message) => !isInstruction(message));
-  const { kept, omitted, from } = fork(stored, messages, input);
-  const ids = new Set<string>();
-  const answered = new Set(reserved);
-  const note = ({ id, answers }: Outline) => {
-    ids.add(id);
-    if (answers !== undefined) answered.add(answers);
-  };
-  stored.slice(0, kept).forEach(note);
-  const added = messages.filter((message, index) => {
-    const isNew = message.role === "tool" ? !answered.has(message.toolCallId) : index >= from;
-    if (!isNew || ids.has(message.id)) return false;
-    note(outlineOf(message));
-    return true;
-  });
-  return { kept, omitted, added };
+  const known = stored.flatMap(({ id, said }, index) => (said === undefined ? [] : [{ id, digest: said, index }]));
+  const answered = new Set([...reserved, ...stored.flatMap(({ answers }) => answers ?? [])]);
+  const intent = intentOf(
+    { known, has: ({ toolCallId }) => answered.has(toolCallId), reaches: () => stored.length > 0 },
+    { ...input.forwardedProps?.bridge, messages: input.messages, resume: input.resume?.length ? "answers" : undefined },
+  );
+  const kept = keptOf(intent, known[intent.kept], stored.length);
+  return { intent, kept, added: lacking(stored.slice(0, kept), intent.news, reserved) };
 }
 
-/** `from`: where in the client's messages the new ones begin. */
-function fork(stored: Outline[], messages: Message[], { resume, forwardedProps }: RunAgentInput) {
-  const known = stored.flatMap(({ id, said }, index) => (said === undefined ? [] : [{ id, digest: said, index }]));
-  const users = messages.filter(isUserMessage);
-  const overlap = overlapOf(known, users, forwardedProps?.bridge?.history === "replace");
-  if (overlap === "replaces") return { kept: 0, omitted: 0, from: 0 };
-  if (overlap === "appends") return { kept: stored.length, omitted: stored.length, from: 0 };
+function keptOf({ news, begins }: Intent, dropped: (KnownMessage & { index: number }) | undefined, all: number) {
+  if (begins === "instead") return 0;
+  if (!dropped) return all;
+  const first = news.find(isUserMessage);
+  // A message that is only asked again stays, with its images.
+  const again = first?.id === dropped.id && knownAs(first).digest === dropped.digest;
+  return dropped.index + (again ? 1 : 0);
+}
 
-  const { offset, count } = overlap;
-  const indexOf = (place: number) => known[place]?.index ?? stored.length;
-  const omitted = offset === 0 ? 0 : indexOf(offset);
-  const firstNew = users[count];
-  if (firstNew) return { kept: indexOf(offset + count), omitted, from: messages.indexOf(firstNew) };
-  const last = messages.findLast(
-    ({ role, subagentRunId }) => !subagentRunId && role !== "reasoning" && role !== "activity",
-  );
-  const regenerates = !resume?.length && last === users.at(-1);
-  return { kept: regenerates ? indexOf(offset + users.length - 1) + 1 : stored.length, omitted, from: messages.length };
+/** The news may repeat a stored message, such as the call that a result answers. */
+function lacking(kept: Outline[], news: Message[], reserved: readonly string[]): Message[] {
+  const ids = new Set(kept.map(({ id }) => id));
+  const answered = new Set([...reserved, ...kept.flatMap(({ answers }) => answers ?? [])]);
+  return news.filter((message) => {
+    if (ids.has(message.id)) return false;
+    if (message.role === "tool" && answered.has(message.toolCallId)) return false;
+    ids.add(message.id);
+    if (message.role === "tool") answered.add(message.toolCallId);
+    return true;
+  });
+}
+
+/** Some clients rename the message that holds a call, so a call that comes with its result may be stored already. */
+export function withoutStoredCalls(added: Message[], stored: Message[]): Message[] {
+  const calls = new Set(stored.flatMap(callIdsOf));
+  return added.filter((message) => message.content || !callIdsOf(message).some((id) => calls.has(id)));
+}
+
+/** For a client that sent only its latest messages: the transcript that it would have sent whole. */
+export function wholeTranscript(transcript: Message[], { messages }: RunAgentInput, intent: Intent): Message[] {
+  // A result that the store has no use for may still be news to the agent, or be refused by it.
+  const sent = toolMessages(messages);
+  const whole = transcript
+    .filter(({ role }) => role !== "activity")
+    .map((message) => (message.role === "tool" && sent.get(message.toolCallId)) || message);
+  const end = intent.type === "repeat" ? whole.indexOf(messages.at(-1) as Message) : -1;
+  return [...messages.filter(isInstruction), ...(end === -1 ? whole : whole.slice(0, end + 1))];
 }

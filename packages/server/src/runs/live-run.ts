@@ -72,9 +72,12 @@ export class LiveRun implements Writer {
         wiring.journal.wake(this);
       },
     });
-    // A repair answers the calls that are open, and a link stored before the cut still counts them as owed.
-    const isNews = (event: Event) =>
-      !(wiring.agent.parks && event.type === EventType.TOOL_CALL_RESULT && answered.has(event.toolCallId));
+    const isNews = (event: Event) => {
+      // The opening has said so, whatever the agent.
+      if (event.type === EventType.ACTIVITY_SNAPSHOT) return event.content.kind !== "set_aside";
+      // A repair answers the calls that are open, and a link stored before the cut still counts them as owed.
+      return !(wiring.agent.parks && event.type === EventType.TOOL_CALL_RESULT && answered.has(event.toolCallId));
+    };
     this.#subscription.add(events.pipe(filter(isNews)).subscribe((event) => this.#receive(event)));
   }
 

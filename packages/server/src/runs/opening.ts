@@ -1,13 +1,13 @@
 import { type Event, EventType, type JsonPatch, PROTOCOL_VERSION, type RunAgentInput } from "@ag-ui/core";
-import { Transcript } from "@codex-ag-ui/core";
+import { callIdsOf, noticeEvent, Transcript } from "@codex-ag-ui/core";
 import jsonPatch from "fast-json-patch";
 import type { Node } from "../cluster/node.ts";
+import { threadNotFound } from "../errors/refusal.ts";
 import { appendEvents, eventRow, fitInEvent } from "../store/events.ts";
-import { isInstruction } from "../store/fold.ts";
 import { appendMessages, dropMessages, readMessages, readOutline } from "../store/messages.ts";
 import type { Db, EventRow, ThreadRow } from "../store/schema.ts";
 import { advanceThread, awaitedBy, titled, titleFrom } from "../store/threads.ts";
-import { branchOf } from "./branch.ts";
+import { branchOf, wholeTranscript, withoutStoredCalls } from "./branch.ts";
 import { resultsOwed } from "./repair.ts";
 
 /** The start of a run, once it is in the store. */
@@ -37,14 +37,18 @@ export async function openRun(
   const { key, last_seq: last } = before;
   const { threadId, runId, parentRunId } = input;
   const isNew = last === 0;
+  if (isNew && input.forwardedProps?.bridge?.partial) throw threadNotFound();
   const moved = before.agent_id !== agentId;
   const outline = isNew ? [] : await readOutline(db, key, last);
   // CopilotKit puts an approval's answer where the command's result belongs.
   const reserved = before.held ? awaitedBy(before).interrupts.flatMap(({ toolCallId }) => toolCallId ?? []) : [];
-  const { kept, omitted, added } = branchOf(outline, input, reserved);
+  const { intent, kept, added: news } = branchOf(outline, input, reserved);
   const dropped = outline[kept];
-  const stored = omitted > 0 || moved ? await readMessages(db, key, last) : [];
-  const transcript = new Transcript([...stored.slice(0, kept), ...added]).messages;
+  const isPartial = intent.begins === "later";
+  const bringsCalls = !isNew && news.some((message) => callIdsOf(message).length > 0);
+  const stored = isPartial || moved || bringsCalls ? (await readMessages(db, key, last)).slice(0, kept) : [];
+  const added = withoutStoredCalls(news, stored);
+  const transcript = new Transcript([...stored, ...added]).messages;
 
   const started = eventRow(key, last + 1, {
     type: EventType.RUN_STARTED,
@@ -77,17 +81,19 @@ export async function openRun(
   });
   if (!won) return undefined;
 
-  const whole = [...input.messages.filter(isInstruction), ...transcript.filter(({ role }) => role !== "activity")];
   return {
     thread,
     started: started.data,
     input: {
       ...input,
-      ...(omitted > 0 && { messages: whole }),
+      ...(isPartial && { messages: wholeTranscript(transcript, input, intent) }),
       ...(input.state === undefined && state !== "{}" && { state: JSON.parse(state) }),
     },
-    // The agent that made these calls will not be asked again.
-    owed: moved ? resultsOwed(transcript, "cancelled") : [],
+    owed: [
+      // The agent that made these calls will not be asked again.
+      ...(moved ? resultsOwed(transcript, "cancelled") : []),
+      ...(dropped && intent.notice ? [noticeEvent(intent.notice)] : []),
+    ],
     answered: new Set(outline.flatMap(({ answers }) => answers ?? [])),
   };
 }

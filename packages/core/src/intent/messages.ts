@@ -1,0 +1,36 @@
+import type { Message, ToolMessage, UserMessage } from "@ag-ui/core";
+
+export const isUserMessage = (message: Message): message is UserMessage =>
+  message.role === "user" && message.subagentRunId === undefined;
+
+/** Instructions belong to the run that brings them, and are not part of the history. */
+export const isInstruction = ({ role }: Message): boolean => role === "system" || role === "developer";
+
+/** The main agent's conversation, without what only frames or decorates it. */
+export const conversationOf = (messages: readonly Message[]): Message[] =>
+  messages.filter(
+    ({ role, subagentRunId }) =>
+      subagentRunId === undefined && (role === "user" || role === "assistant" || role === "tool"),
+  );
+
+/** By the id of the call that each answers. */
+export function toolMessages(messages: readonly Message[]): Map<string, ToolMessage> {
+  return new Map(messages.flatMap((message) => (message.role === "tool" ? [[message.toolCallId, message]] : [])));
+}
+
+export const callIdsOf = (message: Message): string[] =>
+  message.role === "assistant" ? (message.toolCalls ?? []).map(({ id }) => id) : [];
+
+/** What tells an edit. Only text counts, since clients reshape content, and an echoed message has lost its images. */
+export const saidIn = ({ content }: UserMessage): string =>
+  typeof content === "string" ? content : content.map((part) => (part.type === "text" ? part.text : "")).join("");
+
+/** The results that are `wanted`, each behind its call, and nothing else. */
+export function resultsWithCalls(messages: readonly Message[], wanted: (result: ToolMessage) => boolean): Message[] {
+  const results = toolMessages(messages.filter((message) => message.role === "tool" && wanted(message)));
+  return messages.flatMap((message): Message[] => {
+    if (message.role === "tool") return results.get(message.toolCallId) === message ? [message] : [];
+    const toolCalls = message.role === "assistant" ? message.toolCalls?.filter(({ id }) => results.has(id)) : undefined;
+    return toolCalls?.length ? [{ id: message.id, role: "assistant", toolCalls }] : [];
+  });
+}
