@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { chunksOf, type Step } from "./steps.ts";
 
 export type TextStep = Extract<Step, { text: string }>;
-export type CallStep = Exclude<Step, { type: "say" | "think" | "wait" | "fail" }>;
+export type CallStep = Exclude<Step, { type: "say" | "think" | "usage" | "wait" | "fail" }>;
 
 /** How one provider's stream spells each kind of step. */
 interface Speaker {
@@ -25,7 +25,7 @@ export async function play(steps: Step[], response: ServerResponse, speaker: Spe
     } else if ("text" in step) {
       await speaker.text(step, paced(step, response));
       if (step.unfinished) return void response.socket?.end();
-    } else {
+    } else if (step.type !== "usage") {
       speaker.call(step);
     }
   }

@@ -28,7 +28,8 @@ export async function respond(steps: Step[], request: ModelRequest, response: Se
   const id = newId("resp");
   send("response.created", { response: { id } });
 
-  const { inputTokens, cachedInputTokens, outputTokens, reasoningTokens } = SCRIPTED_USAGE;
+  const { cachedInputTokens, outputTokens, reasoningTokens } = SCRIPTED_USAGE;
+  const { inputTokens } = steps.find((step) => step.type === "usage") ?? SCRIPTED_USAGE;
   const usage = {
     input_tokens: inputTokens,
     input_tokens_details: { cached_tokens: cachedInputTokens },
@@ -53,12 +54,12 @@ export async function respond(steps: Step[], request: ModelRequest, response: Se
 }
 
 async function stream(step: TextStep, deltas: AsyncIterable<string>, send: Send): Promise<void> {
-  const { text } = step;
+  const { text, phase } = step;
   const says = step.type === "say";
   const id = newId(says ? "msg" : "rs");
   const item = (whole: boolean) =>
     says
-      ? { type: "message", id, role: "assistant", content: whole ? [{ type: "output_text", text }] : [] }
+      ? { type: "message", id, role: "assistant", phase, content: whole ? [{ type: "output_text", text }] : [] }
       : { type: "reasoning", id, summary: whole ? [{ type: "summary_text", text }] : [] };
   const place = says ? { item_id: id } : { item_id: id, summary_index: 0 };
 

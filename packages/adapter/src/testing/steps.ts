@@ -1,4 +1,4 @@
-import type { PlanStep } from "@codex-ag-ui/core";
+import type { MessageMetadata, PlanStep } from "@codex-ag-ui/core";
 
 export interface Pace {
   /** Characters in each delta. Default: a word. */
@@ -7,9 +7,11 @@ export interface Pace {
   delayMs?: number;
 }
 
+type Phase = Pick<MessageMetadata, "phase">;
+
 /** One thing that the scripted model does in a reply. */
 export type Step =
-  | ({ type: "say" | "think"; text: string; unfinished?: boolean } & Pace)
+  | ({ type: "say" | "think"; text: string; unfinished?: boolean } & Pace & Phase)
   | { type: "shell"; command: string; escalate?: string; yieldMs?: number }
   | { type: "patch"; patch: string }
   | { type: "plan"; steps: PlanStep[] }
@@ -17,6 +19,7 @@ export type Step =
   | { type: "tool"; name: string; args: unknown }
   | { type: "mcp"; server: string; name: string; args: unknown }
   | { type: "call"; name: string; args: unknown; namespace?: string }
+  | { type: "usage"; inputTokens: number }
   | { type: "wait"; until: number | Promise<unknown> }
   | { type: "fail"; status: number; message: string; code?: string };
 
@@ -28,7 +31,7 @@ export type Reply = Step | Step[];
  * model.enqueue([step.think("Look first."), step.shell("ls")], step.say("There is one file."));
  */
 export const step = {
-  say: (text: string, pace?: Pace): Step => ({ type: "say", text, ...pace }),
+  say: (text: string, options?: Pace & Phase): Step => ({ type: "say", text, ...options }),
   think: (text: string, pace?: Pace): Step => ({ type: "think", text, ...pace }),
   /** `escalate` is the reason for leaving the sandbox, which needs approval. After `yieldMs`, the model goes on without waiting. */
   shell: (command: string, options?: { escalate?: string; yieldMs?: number }): Step => ({
@@ -49,6 +52,8 @@ export const step = {
   spawn: (name: string, task: string): Step =>
     step.call("spawn_agent", { task_name: name, message: task, fork_turns: "none" }, "collaboration"),
   waitForSubagents: (): Step => step.call("wait_agent", {}, "collaboration"),
+  /** Claims that the request was this long. Near the size of the context window, Codex compacts the thread. */
+  usage: (inputTokens: number): Step => ({ type: "usage", inputTokens }),
   /** Holds the stream open for some milliseconds, until a promise settles, or by default for ever. */
   wait: (until: number | Promise<unknown> = new Promise(() => {})): Step => ({ type: "wait", until }),
   /** Streams the start of a message, then drops the connection. */

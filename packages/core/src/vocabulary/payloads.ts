@@ -53,6 +53,8 @@ export interface Activities {
 
 /** The `metadata` of an assistant message. */
 export interface MessageMetadata {
+  /** Codex's word for the message's part in its turn, where the model gives one. */
+  phase?: "commentary" | "partial_answer" | "final_answer" | (string & {});
   /** The message is the plan that plan mode proposes. */
   plan?: true;
   /** Choices that the agent offers without waiting. The answer is an ordinary user message. */
