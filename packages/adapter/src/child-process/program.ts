@@ -3,6 +3,7 @@ import { BridgeError, secretsIn, within } from "@codex-ag-ui/core";
 import { z } from "zod";
 import type { ShapeOf } from "../contract/options.ts";
 import { JsonLineReader } from "../json-lines/read.ts";
+import { wellFormedJson } from "../json-lines/write.ts";
 import { environmentFor, type ProcessOptions, processOptions } from "./environment.ts";
 import { requireFolder } from "./folder.ts";
 import { type Child, type Exit, launch } from "./launch.ts";
@@ -69,7 +70,7 @@ export class Program {
       exited: child.exited.finally(() => reader.end()),
       send(message) {
         trace?.("sent", message);
-        child.stdin.write(`${JSON.stringify(message)}\n`);
+        child.stdin.write(`${wellFormedJson(message)}\n`);
       },
     };
   }

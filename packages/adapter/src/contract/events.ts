@@ -38,7 +38,8 @@ export type TurnEvent = {
   | { type: "text-done" | "reasoning-done"; id: string; text?: string; metadata?: MessageMetadata }
   /** The model's stream broke, and what it has not finished will be said again. */
   | { type: "text-discarded" }
-  | { type: "tool-started"; id: string; name: string; args: unknown }
+  /** `silentMs`: the call is a pause of that length, which is no lack of progress. */
+  | { type: "tool-started"; id: string; name: string; args: unknown; silentMs?: number }
   | { type: "tool-output"; id: string; delta: string }
   | { type: "tool-finished"; id: string; result: ToolResult }
   | { type: "plan"; steps: PlanStep[] }

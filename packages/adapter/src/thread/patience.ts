@@ -8,6 +8,8 @@ export class Patience {
   #wait: { on: "backend" | "client"; timer: NodeJS.Timeout } | undefined;
   /** Codex retries an unreachable model for ever, so talk of retries is no sign of progress. */
   #retrying: string | undefined;
+  /** When each pause that the model has announced is over, by its call's id. */
+  readonly #pauses = new Map<string, number>();
 
   constructor(settings: AgentSettings, stop: (outcome?: Outcome) => void) {
     this.#settings = settings;
@@ -19,6 +21,7 @@ export class Patience {
     const { idleTimeoutMs } = this.#settings;
     this.end();
     const timer = setTimeout(() => {
+      if ([...this.#pauses.values()].some((end) => Date.now() < end + idleTimeoutMs)) return void timer.refresh();
       const message = `${blame()} for ${idleTimeoutMs} ms, so the turn was stopped. Try again, or raise idleTimeoutMs.`;
       this.#stop({ status: "failed", code: "backend_timeout", message: [message, this.#retrying].join("\n").trim() });
     }, idleTimeoutMs);
@@ -33,6 +36,8 @@ export class Patience {
 
   hear(event: TurnEvent): void {
     if (event.type === "metadata" || (event.type === "raw" && event.shared)) return;
+    if (event.type === "tool-started" && event.silentMs) this.#pauses.set(event.id, Date.now() + event.silentMs);
+    if (event.type === "tool-finished") this.#pauses.delete(event.id);
     if (event.type === "notice" && event.kind === "retry") this.#retrying = event.message;
     else if (event.type !== "raw" && event.type !== "text-discarded") this.#retrying = undefined;
     if (this.#wait?.on === "backend" && this.#retrying === undefined) this.#wait.timer.refresh();

@@ -1,6 +1,7 @@
 import { EventType } from "@ag-ui/core";
-import { MAX_TEXT, type MessageMetadata } from "@codex-ag-ui/core";
+import { MAX_TEXT, type MessageMetadata, piecesOf } from "@codex-ag-ui/core";
 import type { Outlet } from "./outlet.ts";
+import { readable, readableSoFar } from "./readable.ts";
 
 type Kind = "text" | "reasoning";
 
@@ -8,7 +9,9 @@ type Kind = "text" | "reasoning";
 interface Unfinished {
   kind: Kind;
   owner: string | undefined;
-  sent: string;
+  /** All that the source has said of it, and the end of that which has not been sent yet. */
+  heard: string;
+  held: string;
   segments: string[];
   /** The segment that is open now. */
   messageId?: string;
@@ -32,16 +35,22 @@ export class MessageWriter {
 
   append(kind: Kind, id: string, delta: string, owner: string | undefined): void {
     const message = this.#find(kind, id, owner);
-    if (message) this.#write(message, delta);
+    if (!message) return;
+    const [shown, held] = readableSoFar(message.held + delta);
+    message.heard += delta;
+    message.held = held;
+    this.#write(message, shown);
   }
 
   finish(kind: Kind, id: string, owner: string | undefined, text = "", metadata?: MessageMetadata): void {
     const message = this.#find(kind, id, owner);
     if (!message) return;
-    if (text.startsWith(message.sent)) this.#write(message, text.slice(message.sent.length));
+    const rest = text.startsWith(message.heard) ? text.slice(message.heard.length) : "";
+    this.#write(message, readable(message.held + rest));
     this.#close(message, metadata);
     this.#forget(id);
-    if (kind === "text" && message.sent) this.#lastText.set(message.owner, text || message.sent);
+    if (kind === "text" && message.segments.length > 0)
+      this.#lastText.set(message.owner, readable(text || message.heard));
   }
 
   /** Gives up an agent's unfinished messages, and returns the ids under which parts of them were sent. */
@@ -63,7 +72,7 @@ export class MessageWriter {
   #find(kind: Kind, id: string, owner: string | undefined): Unfinished | undefined {
     let message = this.#unfinished.get(id);
     if (!message && !this.#finished.has(id)) {
-      message = { kind, owner, sent: "", segments: [] };
+      message = { kind, owner, heard: "", held: "", segments: [] };
       this.#unfinished.set(id, message);
     }
     return message?.kind === kind && message.owner === owner ? message : undefined;
@@ -78,10 +87,7 @@ export class MessageWriter {
     if (text === "") return;
     const messageId = message.messageId ?? this.#open(message);
     const type = message.kind === "text" ? EventType.TEXT_MESSAGE_CONTENT : EventType.REASONING_MESSAGE_CONTENT;
-    message.sent += text;
-    for (let at = 0; at < text.length; at += MAX_TEXT) {
-      this.#outlet.emit({ type, messageId, delta: text.slice(at, at + MAX_TEXT) }, message.owner);
-    }
+    for (const delta of piecesOf(text, MAX_TEXT)) this.#outlet.emit({ type, messageId, delta }, message.owner);
   }
 
   #open(message: Unfinished): string {

@@ -1,5 +1,13 @@
 import { EventType } from "@ag-ui/core";
-import { boundedJson, MAX_TEXT, type OpenCall, type ToolResult, type ToolStatus, toolResult } from "@codex-ag-ui/core";
+import {
+  boundary,
+  boundedJson,
+  MAX_TEXT,
+  type OpenCall,
+  type ToolResult,
+  type ToolStatus,
+  toolResult,
+} from "@codex-ag-ui/core";
 import type { Outlet } from "./outlet.ts";
 
 interface Call extends OpenCall {
@@ -44,7 +52,8 @@ export class ToolWriter {
     const call = this.#open.get(id);
     if (!call || delta === "" || call.output.length > MAX_TEXT) return;
     const room = MAX_TEXT - call.output.length;
-    const chunk = delta.length > room ? `${delta.slice(0, room)}\n[… further live output left out …]\n` : delta;
+    const chunk =
+      delta.length > room ? `${delta.slice(0, boundary(delta, room))}\n[… further live output left out …]\n` : delta;
     call.output += chunk;
     const activityType = "command_output";
     if (call.activityId) {

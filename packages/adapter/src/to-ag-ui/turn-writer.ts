@@ -1,5 +1,5 @@
 import { contentToText, type Event, EventType, type Interrupt } from "@ag-ui/core";
-import { type Activities, boundedJson, clip, MAX_TEXT } from "@codex-ag-ui/core";
+import { type Activities, boundedJson, clip, MAX_TEXT, piecesOf } from "@codex-ag-ui/core";
 import type { Outcome, TurnEvent, TurnEventOf } from "../contract/events.ts";
 import type { ClientView } from "./client-view.ts";
 import { MessageWriter } from "./messages.ts";
@@ -144,9 +144,8 @@ export class TurnWriter implements Outlet {
   #user({ id: messageId, content }: TurnEventOf<"user">, owner: string | undefined): void {
     const text = contentToText(content);
     this.emit({ type: EventType.TEXT_MESSAGE_START, messageId, role: "user" }, owner);
-    for (let at = 0; at < text.length; at += MAX_TEXT) {
-      this.emit({ type: EventType.TEXT_MESSAGE_CONTENT, messageId, delta: text.slice(at, at + MAX_TEXT) }, owner);
-    }
+    for (const delta of piecesOf(text, MAX_TEXT))
+      this.emit({ type: EventType.TEXT_MESSAGE_CONTENT, messageId, delta }, owner);
     this.emit({ type: EventType.TEXT_MESSAGE_END, messageId }, owner);
   }
 

@@ -2,6 +2,7 @@ import { BridgeError, isObject, parseOrThrow, within } from "@codex-ag-ui/core";
 import { z } from "zod";
 import manifest from "../../../../package.json" with { type: "json" };
 import type { Trace } from "../../../child-process/trace.ts";
+import { wellFormedJson } from "../../../json-lines/write.ts";
 import { codexFailure } from "../failure.ts";
 import type { CodexSettings } from "../options.ts";
 import { results } from "./protocol.ts";
@@ -78,7 +79,7 @@ export class Connection {
 
   send(message: object): void {
     this.#trace?.("sent", message);
-    this.#wire.send(JSON.stringify(message));
+    this.#wire.send(wellFormedJson(message));
   }
 
   /** Gives up on an app-server that has stopped talking altogether, so that the next run gets a new one. */

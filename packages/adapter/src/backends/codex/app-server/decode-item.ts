@@ -22,7 +22,8 @@ export function decodeItem(item: ThreadItem, done: boolean, cwd: string | undefi
     case "agentMessage": {
       const questions = item.questions?.map(({ title, options }) => ({ title, ...(options && { options }) })) ?? [];
       const text = item.text || questions.map(({ title }) => title).join("\n");
-      return whenDone({ type: "text-done", id, text, metadata: questions.length > 0 ? { questions } : undefined });
+      const metadata = { ...(item.phase && { phase: item.phase }), ...(questions.length > 0 && { questions }) };
+      return whenDone({ type: "text-done", id, text, ...(Object.keys(metadata).length > 0 && { metadata }) });
     }
     case "plan":
       return whenDone({ type: "text-done", id, text: item.text, metadata: { plan: true } });
@@ -64,8 +65,13 @@ export function decodeItem(item: ThreadItem, done: boolean, cwd: string | undefi
       const result = { status: toolStatus(item.status), path: item.savedPath ?? undefined };
       return whenDone(...tool("image_generation", { prompt: item.revisedPrompt ?? undefined }, result));
     }
-    case "sleep":
-      return tool("sleep", { durationMs: item.durationMs }, { status: "completed" });
+    case "sleep": {
+      const { durationMs } = item;
+      return [
+        { type: "tool-started", id, name: "sleep", args: { durationMs }, silentMs: durationMs },
+        ...whenDone({ type: "tool-finished", id, result: { status: "completed" } }),
+      ];
+    }
     case "enteredReviewMode":
       return whenDone({ type: "notice", kind: "review", message: `Reviewing ${item.review}` });
     case "exitedReviewMode":

@@ -14,6 +14,7 @@ export const threadItem = z.discriminatedUnion("type", [
   item("userMessage", { content: z.array(z.object({ type: text, text: text.optional(), url: text.optional() })) }),
   item("agentMessage", {
     text,
+    phase: text.nullish(),
     questions: z.array(z.object({ title: text, options: z.array(text).nullish() })).nullish(),
   }),
   item("plan", { text }),

@@ -18,7 +18,7 @@ const error = z.object({ message: z.string() });
 const changeKind = z.union([z.string(), z.object({ type: z.string() }).transform(({ type }) => type)]);
 
 const execItem = z.discriminatedUnion("type", [
-  item("agent_message", { text: z.string() }),
+  item("agent_message", { text: z.string(), phase: lenient(z.string()) }),
   item("reasoning", { text: z.string() }),
   item("command_execution", {
     command: z.string(),
@@ -130,7 +130,9 @@ function decodeItem(item: z.infer<typeof execItem>, done: boolean, cwd: string |
   ];
   switch (item.type) {
     case "agent_message":
-      return done ? [{ type: "text-done", id, text: item.text }] : [];
+      return done
+        ? [{ type: "text-done", id, text: item.text, ...(item.phase && { metadata: { phase: item.phase } }) }]
+        : [];
     case "reasoning":
       return done ? [{ type: "reasoning-done", id, text: item.text }] : [];
     case "command_execution":
