@@ -47,7 +47,7 @@ export async function createApp(options: AppOptions): Promise<App> {
   const scrub = (text: string) => scrubKeys(text, secrets);
   const log = scrubbedLogger(settings.logger ?? jsonLogger(), scrub);
 
-  const store = await openStore(settings);
+  const store = await openStore(settings, (line) => log.warn({}, line));
   const { db } = store;
   const roster = await Roster.of(settings, scrub);
   const holdings = new Holdings(settings.limits);

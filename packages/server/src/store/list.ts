@@ -4,7 +4,7 @@ import { Refusal } from "../errors/refusal.ts";
 import { gramsToFind, matcher, searchable } from "./grams.ts";
 import { readSaid } from "./messages.ts";
 import { pacer } from "./pace.ts";
-import { type Db, isSqlite } from "./schema.ts";
+import { type Db, inChunks, isSqlite } from "./schema.ts";
 import { lookUp } from "./search-index.ts";
 import { SUMMARY, summaryOf } from "./threads.ts";
 
@@ -36,9 +36,16 @@ async function search(db: Db, listing: Listing, phrase: string, limit: number): 
   const likely = suspects && listing.where(sql<SqlBool>`(${inTitle} or ${among(db, "key", [...suspects.keys()])})`);
   const [holds, pace] = [matcher(phrase), pacer()];
   async function mentions({ key }: Listed): Promise<boolean> {
-    for (const { id } of suspects?.get(key) ?? (await searched(db).where("thread", "=", key).execute())) {
-      await pace();
-      if (await holds(await readSaid(db, id))) return true;
+    const messages = suspects?.get(key) ?? (await searched(db).where("thread", "=", key).execute());
+    for (const some of inChunks(messages)) {
+      const ids = some.map(({ id }) => id);
+      for (const row of await searched(db)
+        .select("data")
+        .where(among(db, "id", ids))
+        .execute()) {
+        if (await holds(await readSaid(db, row))) return true;
+        await pace();
+      }
     }
     return false;
   }

@@ -44,11 +44,9 @@ export async function readMessages(db: Db, thread: string, seq: number, imageUrl
   return messages;
 }
 
-/** What search sees of a message. Nothing, if it is gone. */
-export async function readSaid(db: Db, id: number): Promise<string> {
-  const row = await db.selectFrom("messages").select(["thread", "data"]).where("id", "=", id).executeTakeFirst();
-  return row ? saidIn(await parse(db, row.thread, row.data, () => "")) : "";
-}
+/** What search sees of a message. */
+export const readSaid = async (db: Db, { thread, data }: Pick<MessageRow, "thread" | "data">): Promise<string> =>
+  saidIn(await parse(db, thread, data, () => ""));
 
 async function parse(db: Db, thread: string, data: Buffer, imageUrl?: ImageUrl): Promise<Message> {
   let stored = decompress(data);

@@ -24,8 +24,11 @@ export function defaultDataDir(): string {
 
 export const sqliteFile = (folder: string) => path.join(folder, "threads.db");
 
-/** Opens a store, creating or migrating it as needed. Close it with `db.destroy()`. */
-export async function openStore({ dataDir = defaultDataDir(), databaseUrl }: StoreOptions): Promise<Store> {
+/** Opens a store, creating or migrating it as needed. Close it with `db.destroy()`. Progress goes to stderr or `report`. */
+export async function openStore(
+  { dataDir = defaultDataDir(), databaseUrl }: StoreOptions,
+  report?: (line: string) => void,
+): Promise<Store> {
   if (databaseUrl !== undefined && !(/^postgres(ql)?:\/\//.test(databaseUrl) && URL.canParse(databaseUrl))) {
     throw new Error("The database URL must look like postgres://user@host/database.");
   }
@@ -33,7 +36,7 @@ export async function openStore({ dataDir = defaultDataDir(), databaseUrl }: Sto
   let store: Store | undefined;
   try {
     store = databaseUrl === undefined ? await sqliteStore(name) : await postgresStore(databaseUrl, name);
-    if (!(await isCurrent(store))) await migrate(store.db, store.dialect);
+    if (!(await isCurrent(store))) await migrate(store.db, store.dialect, report);
     return store;
   } catch (cause) {
     await store?.db.destroy();

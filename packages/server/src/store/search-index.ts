@@ -10,7 +10,7 @@ export async function lookUp(db: Db, grams: number[], limit: number): Promise<nu
   // Without `materialized`, PostgreSQL would hope to reach the limit sooner by reading the whole table.
   const query = isSqlite(db)
     ? sql`select rowid as id from message_grams where message_grams match ${grams.join(" ")} limit ${limit}`
-    : sql`with found as materialized (select id from messages where grams @> ${signed(grams)})
+    : sql`with found as materialized (select id from messages where grams @> ${arrayOf(grams)}::smallint[])
         select id from found limit ${limit}`;
   const { rows } = await query.execute(db);
   return [...waiting, ...(rows as { id: number }[])].map(({ id }) => id);
@@ -19,9 +19,14 @@ export async function lookUp(db: Db, grams: number[], limit: number): Promise<nu
 /** It is safe to repeat, and to race with the messages' deletion. */
 export async function addToIndex(db: Db, messages: { id: number; grams: number[] }[]): Promise<void> {
   if (!isSqlite(db)) {
-    // Each by itself, so that no lock is held while another is awaited.
-    for (const { id, grams } of messages)
-      await sql`update messages set indexed = 1, grams = ${signed(grams)} where id = ${id} and indexed = 0`.execute(db);
+    const given = JSON.stringify(messages.map(({ id, grams }) => ({ id, grams: arrayOf(grams) })));
+    // It waits for no lock, and so cannot deadlock with a deletion. What it skips is still to be indexed.
+    await sql`with free as (
+        select id, given.grams from messages join json_to_recordset(${given}) as given (id bigint, grams text) using (id)
+        where indexed = 0 for update of messages skip locked)
+      update messages set indexed = 1, grams = free.grams::smallint[] from free where messages.id = free.id`.execute(
+      db,
+    );
     return;
   }
   await db.transaction().execute(async (trx) => {
@@ -36,4 +41,4 @@ export async function addToIndex(db: Db, messages: { id: number; grams: number[]
   });
 }
 
-const signed = (grams: number[]) => sql`${`{${grams.map((gram) => gram - 0x8000)}}`}::smallint[]`;
+const arrayOf = (grams: number[]) => `{${grams.map((gram) => gram - 0x8000)}}`;

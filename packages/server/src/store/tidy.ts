@@ -54,17 +54,18 @@ async function packAll(db: Db, step: Step): Promise<void> {
 }
 
 async function indexAll(db: Db, step: Step): Promise<void> {
-  const waiting = db.selectFrom("messages").select("id").where("indexed", "=", sql.lit(0)).orderBy("id").limit(AT_ONCE);
+  const waiting = db.selectFrom("messages").select(["id", "thread", "data"]).where("indexed", "=", sql.lit(0));
   for (let after: number | undefined = 0; after !== undefined; ) {
-    const page: typeof waiting = waiting.where("id", ">", after);
+    const page: typeof waiting = waiting.where("id", ">", after).orderBy("id").limit(AT_ONCE);
     const messages = (await step(() => page.execute())) ?? [];
-    let batch: { id: number; grams: number[] }[] = [];
-    for (const [index, { id }] of messages.entries()) {
-      await step(async () => batch.push({ id, grams: await gramsOf(await readSaid(db, id)) }));
-      const size = batch.reduce((sum, { grams }) => sum + grams.length, 0);
-      if (size < GRAMS_PER_COMMIT && index < messages.length - 1) continue;
+    let [batch, size] = [[] as { id: number; grams: number[] }[], 0];
+    for (const message of messages) {
+      const grams = await step(async () => gramsOf(await readSaid(db, message)));
+      if (grams) batch.push({ id: message.id, grams });
+      size += grams?.length ?? 0;
+      if (size < GRAMS_PER_COMMIT && message !== messages.at(-1)) continue;
       await step(() => addToIndex(db, batch));
-      batch = [];
+      [batch, size] = [[], 0];
     }
     after = messages[AT_ONCE - 1]?.id;
   }

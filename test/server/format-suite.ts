@@ -1,0 +1,149 @@
+import { createHash } from "node:crypto";
+import { step } from "@codex-ag-ui/adapter/testing";
+import { describe, expect, test } from "vitest";
+import { toolMessage, userMessage } from "../support/chat.ts";
+import { dialogue, realCodex } from "../support/codex.ts";
+import { httpClient, runInput, said } from "../support/http.ts";
+import { Puppet } from "../support/puppet.ts";
+import { JWT_SECRET, startServer, TOKEN, visitorToken } from "../support/server.ts";
+import { newStore, storeOfFormatOne, untidy } from "../support/stores.ts";
+
+const digest = (text) => createHash("sha256").update(text).digest("hex").slice(0, 16);
+const found = async (api, q, more) =>
+  (await api.json("GET", `/threads?${new URLSearchParams({ q, ...more })}`)).body.threads.map(({ id }) => id);
+
+/** How a store keeps what it is given: in `postgres`, or else in SQLite. */
+export function formatSuite(postgres) {
+  async function serve(play) {
+    const store = await newStore(postgres);
+    const puppet = new Puppet(play);
+    const api = httpClient((await startServer({ puppet }, store.options)).url);
+    return { store, puppet, api, tidied: () => expect.poll(() => untidy(store)).toBe(0) };
+  }
+
+  describe("a store of format 1", () => {
+    test("opens, reads, replays and goes on", async () => {
+      const { agent, model } = await realCodex();
+      const { options } = await storeOfFormatOne("store-v1", postgres);
+      const api = httpClient((await startServer({ codex: agent }, options)).url);
+      const history = ["Remember 7", "Noted.", "What was it?", "It was 7."];
+      const { messages, state } = await api.thread("talk");
+      expect([said(messages), state]).toEqual([history, { page: "home" }]);
+      expect((await api.replay("talk")).texts).toEqual(["Noted.", "Maybe 6.", "It was 7."]);
+      expect(await api.replay("cut")).toMatchObject({ text: "Working.", outcome: "server_lost" });
+      expect(await found(api, "working")).toEqual(["cut"]);
+      expect((await api.run({ threadId: "talk", runId: "r1", messages: [] })).text).toBe("Noted.");
+
+      model.enqueue(step.say("Still 7."));
+      await api.run(runInput("talk", undefined, { messages: [...messages, userMessage("And now?")] }));
+      expect(dialogue(model.requests[0])).toEqual([...history, "And now?"]);
+      // A stored outline that no longer matched would show as one more rewind.
+      expect((await api.replay("talk")).ofType("MESSAGES_SNAPSHOT")).toHaveLength(1);
+    });
+
+    test("serves an image, a rewind, a long output and a cut run byte for byte as version 0.1.0 did", async () => {
+      const store = await storeOfFormatOne("store-v1-varied", postgres);
+      const shop = { agent: new Puppet(), visitors: true };
+      const { url, logs } = await startServer({ shop }, { ...store.options, token: TOKEN, jwtSecret: JWT_SECRET });
+      const [api, ann] = [httpClient(url, TOKEN), httpClient(url, await visitorToken("ann", ["shop"]))];
+      expect(logs.map(({ msg }) => msg).join()).toMatch(/format 2: 0 of 60 rows.*in format 2/);
+      for (const [client, id, ...served] of [
+        [api, "photo", "810f9b3aa52bbf30", "3871ef6989957c9e"],
+        [api, "work", "12798aaf2b7550fc", "be08f7dc88ea9aff"],
+        [api, "cut", "718c1c8eb6c682de", "728bebb61b76395d"],
+        [ann, "photo", "a22342bdf9098d70", "5b5295c12f1e6921"],
+      ]) {
+        const log = await (await client.send("GET", `/threads/${id}/events`)).text();
+        expect([log, JSON.stringify((await client.thread(id)).messages)].map(digest), id).toEqual(served);
+      }
+
+      await expect.poll(() => untidy(store)).toBe(0);
+      expect([await found(api, "istanbul"), await found(api, "It is small")]).toEqual([["photo"], []]);
+      for (const q of ["ZÄHLEN", "東京", "οδος"]) expect(await found(api, q, { archived: true })).toEqual(["work"]);
+      const [id] = (await ann.thread("photo")).pendingToolCallIds;
+      await ann.run(runInput("photo", undefined, { messages: [toolMessage({ id }, "red")] }));
+      expect((await ann.thread("photo")).status).toBe("idle");
+    });
+
+    test("is refused if its format is a later one", async () => {
+      const { exec, options } = await storeOfFormatOne("store-v1", postgres);
+      await exec("update format set version = 99");
+      await expect(startServer({ puppet: new Puppet() }, options)).rejects.toThrow(/its format is 99.* Upgrade/);
+    });
+  });
+
+  test("long runs replay the same from any id, while they are live and once they are packed", async () => {
+    const { api, puppet, store, tidied } = await serve(() => {});
+    const streams = [await api.start(runInput("a", "Go")), await api.start(runInput("b", "Go"))];
+    // Around the sizes at which a string, and then a whole event, is set aside.
+    const odd = ['"\\', "\u0001\n\0", "\ud83d", "é"].flatMap((text) => [1400, 4096, 9000].map((n) => text.repeat(n)));
+    const values = [...odd, odd, Array.from({ length: 3000 }, String), ...Array.from({ length: 1500 }, (_, n) => n)];
+    for (const value of values) for (const run of puppet.runs) run.emit({ type: "CUSTOM", name: "n", value });
+    await streams[0].until(({ value }) => value === 1499);
+    const joined = await api.follow("a", 3);
+    await joined.until(({ value }) => value === 1499);
+    for (const run of puppet.runs) run.finish();
+    const [a, b] = await Promise.all(streams.map((stream) => stream.whole()));
+    expect(a.ofType("CUSTOM").map(({ value }) => value)).toEqual(values);
+    expect(await joined.end()).toEqual(a.frames.slice(3));
+
+    await tidied();
+    expect(await store.query("select * from events")).toEqual([]);
+    expect((await api.replay("b")).frames).toEqual(b.frames);
+    for (const after of [1, 255, 256, 1024, a.frames.length - 1, a.frames.length])
+      expect(await (await api.follow("a", after)).end()).toEqual(a.frames.slice(after));
+
+    for (const id of ["a", "b"]) await api.json("DELETE", `/threads/${id}`);
+    const tables = ["threads", "runs", "events", "packs", "blobs", "messages", ...(postgres ? [] : ["message_grams"])];
+    for (const table of tables) expect(await store.query(`select 1 from ${table}`), table).toEqual([]);
+  });
+
+  test("search finds any part of a message, in any script and case, before and after it is indexed", async () => {
+    const { api, tidied } = await serve();
+    const SAID = {
+      turkish: "İstanbul ve Diyarbakır",
+      greek: "ΟΔΟΣΤΡΩΜΑ",
+      german: "Große Straße, cafe\u0301",
+      japanese: "東京都に住む 🦊",
+      // The phrase lies across two of the slices in which a text is read.
+      long: `${"-".repeat(4090)}a haystack's needle${"-".repeat(9000)}`,
+      // It has every gram of both phrases below, and neither of them.
+      repetitive: `${"a".repeat(300)}b${"a".repeat(300)} ${"a".repeat(300_000)}`,
+    };
+    const FINDS = {
+      turkish: ["istanbul", "İSTANBUL", "DIYARBAKIR", "bul ve d"],
+      greek: ["οδος", "Σ", "στρ"],
+      german: ["STRASSE", "ße", "CAFÉ"],
+      japanese: ["京", "東京", "京都に", "🦊"],
+      long: ["haystack's needle"],
+      repetitive: ["a".repeat(999), `${"a".repeat(300)}b`],
+      none: ["cafe", "東都", "istanbul ve ankara", `${"a".repeat(999)}b`, `${"a".repeat(499)}b${"a".repeat(499)}`],
+    };
+    for (const [id, text] of Object.entries(SAID)) {
+      // The first message gives the title, which is searched in another way.
+      await api.run(runInput(id, undefined, { messages: [userMessage("#"), userMessage(text)] }));
+    }
+    for (const ready of [() => {}, tidied]) {
+      await ready();
+      for (const [id, phrases] of Object.entries(FINDS))
+        for (const q of phrases) expect(await found(api, q), q).toEqual(id === "none" ? [] : [id]);
+    }
+  });
+
+  test("search pages through a phrase that thousands of messages hold, and sees a message change", async () => {
+    const { api, puppet, tidied } = await serve();
+    const many = (id) =>
+      Array.from({ length: 1100 }, (_, n) => ({ id: `${id}${n}`, role: "user", content: n ? "ox" : "#" }));
+    for (const id of ["a", "b", "c"]) await api.run(runInput(id, undefined, { messages: many(id) }));
+    await api.run(runInput("d", "Nothing of the kind"));
+    await tidied();
+    const { nextCursor: cursor } = (await api.json("GET", "/threads?q=ox&limit=2")).body;
+    expect([await found(api, "ox", { limit: 2 }), await found(api, "ox", { cursor })]).toEqual([["c", "b"], ["a"]]);
+
+    const { id } = (await api.thread("d")).messages.at(-1);
+    puppet.play = (run) => run.say(" And a postscript.", id).finish();
+    await api.run(runInput("d", "More"));
+    await tidied();
+    expect(await found(api, "hello. and a postscript")).toEqual(["d"]);
+  });
+}
