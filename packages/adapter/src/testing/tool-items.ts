@@ -39,7 +39,8 @@ export function toolItem(step: CallStep, request: ModelRequest): object {
         ? call(wireName(step.name), step.args, NAMESPACE)
         : call("call_tool", { name: step.name, arguments: step.args }, NAMESPACE);
     case "call":
-      return call(step.name, step.args, step.namespace);
+      // A tool that takes free text, as `exec` takes a script.
+      return typeof step.args === "string" ? custom(step.name, step.args) : call(step.name, step.args, step.namespace);
   }
 }
 

@@ -1,3 +1,4 @@
+import { isObject } from "@codex-ag-ui/core";
 import type { Outcome, TurnEvent } from "../../contract/events.ts";
 import { MCP_SERVER } from "../../mcp-server/names.ts";
 import { approvalOf, callOf } from "../../tool-calls/action.ts";
@@ -77,6 +78,7 @@ export class Calls {
     if (subagent) {
       const report = typeof block.content === "string" ? block.content : block.content[0]?.text;
       if (block.is_error) return this.#end(id, failed(report));
+      subagent.background ||= isObject(details) && (details.isAsync === true || details.status === "async_launched");
       return subagent.background ? [] : this.#end(id, { status: "completed" }, report);
     }
     const steps = block.is_error ? undefined : this.#readPlan(call, details);
@@ -92,7 +94,7 @@ export class Calls {
     const id = event.tool_use_id;
     const subagent = this.#subagents.get(id);
     if (!subagent) return [];
-    if (event.subtype === "task_started") subagent.background = event.is_backgrounded === true;
+    if (event.subtype === "task_started") subagent.background ||= event.is_backgrounded === true;
     if (event.subtype !== "task_notification" || !subagent.background) return [];
     if (event.status === "completed") return this.#end(id, { status: "completed" }, event.summary);
     return this.#end(id, event.status === "failed" ? failed(event.summary) : { status: "cancelled" });

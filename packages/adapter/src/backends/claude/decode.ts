@@ -1,5 +1,5 @@
 import { boundedJson } from "@codex-ag-ui/core";
-import { CUT_SHORT, type Decoder } from "../../contract/decoder.ts";
+import { CUT_SHORT, type StreamDecoder } from "../../contract/decoder.ts";
 import type { Outcome, TurnEvent } from "../../contract/events.ts";
 import { modelFailure } from "../../model-errors/causes.ts";
 import { type CallContext, Calls } from "./calls.ts";
@@ -12,12 +12,13 @@ const INJECTED =
   /^\s*(\[Request interrupted by user|<(system-reminder|task-notification|local-command-\w+|command-name)>)/;
 
 /** Decodes the lines of `claude --print --output-format stream-json --verbose`, with or without partial messages. */
-export function claudeDecoder(context: CallContext = {}): Decoder {
+export function claudeDecoder(context: CallContext = {}): StreamDecoder {
   const stream = new Stream({ ...context });
-  return (message) => {
+  const decode = (message: unknown) => {
     const line = claudeLine.safeParse(message).data;
     return line ? stream.decode(line) : [];
   };
+  return Object.assign(decode, { end: () => stream.close() });
 }
 
 class Stream {
@@ -59,6 +60,11 @@ class Stream {
       case "control_cancel_request":
         return [{ type: "request-withdrawn", id: line.request_id }];
     }
+  }
+
+  /** A recording may stop at the `result`, before Claude Code has said that it is idle. */
+  close(): TurnEvent[] {
+    return this.#phase === "answered" ? this.#end({ status: "completed" }) : [];
   }
 
   #partial({ event, parent_tool_use_id: agent }: Line<"stream_event">): TurnEvent[] {

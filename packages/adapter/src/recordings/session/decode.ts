@@ -32,6 +32,7 @@ export function sessionDecoder({
       return [];
     }
     meta = next;
+    turns.itemised = next.history_mode === "paginated";
     // A paginated thread is reverted by starting another file, never by a later line.
     const earlier = live && next.history_mode === "paginated" ? window.end() : undefined;
     if (earlier) window = new UndoWindow(0);

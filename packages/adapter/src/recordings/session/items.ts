@@ -43,6 +43,14 @@ function fromOlderEvent(event: Fields): Fields | undefined {
       return as("CommandExecution", { status: event.status ?? (event.exit_code === 0 ? "completed" : "failed") });
     case "patch_apply_end":
       return as("FileChange", { status: event.status ?? (event.success ? "completed" : "failed") });
+    case "mcp_tool_call_end": {
+      const { Ok: result, Err: message } = isObject(event.result) ? event.result : ({} as Fields);
+      const status = isObject(result) && !result.isError ? "completed" : "failed";
+      const error = typeof message === "string" ? { message } : undefined;
+      return as("McpToolCall", { ...(isObject(event.invocation) && event.invocation), status, result, error });
+    }
+    case "dynamic_tool_call_response":
+      return as("DynamicToolCall", { status: event.success ? "completed" : "failed" });
     case "web_search_end":
       return as("WebSearch");
     case "sub_agent_activity":
@@ -85,7 +93,8 @@ function reshaped(item: Fields): Fields | undefined {
         kind: change,
         diff: isObject(change) ? (change.unified_diff ?? change.content ?? "") : "",
       }));
-      return { changes };
+      // The file has them in no order, and the app-server by path.
+      return { changes: changes.sort((a, b) => (a.path < b.path ? -1 : 1)) };
     }
     case "ImageView":
       return { path: pathOf(item.path) };

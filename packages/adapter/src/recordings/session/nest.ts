@@ -16,7 +16,13 @@ export function withSubagents(events: Events, folder: SessionFolder, warn?: (mes
     for await (const some of source) {
       let from = 0;
       for (const [index, event] of some.entries()) {
-        if (event.type !== "subagent-started" || read.has(event.id)) continue;
+        if (event.type !== "subagent-started") continue;
+        if (read.has(event.id)) {
+          // Its file has told of this later task too. What is said in the name of one that has ended is ignored.
+          yield some.slice(from, index);
+          from = index + 1;
+          continue;
+        }
         const file = await folder.file(event.id);
         if (file === undefined) continue;
         read.add(event.id);

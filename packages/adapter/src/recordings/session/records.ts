@@ -46,7 +46,7 @@ export const responseItem = z.compile(
     record(["local_shell_call"], { call_id: text, action: z.unknown() }),
     record(["function_call_output", "custom_tool_call_output"], {
       call_id: text,
-      output: z.union([text, z.array(part), z.object({ content: text })]),
+      output: z.union([text, z.array(part), z.object({ content: text, success: lenient(z.boolean()) })]),
     }),
     record(["web_search_call"], { action: lenient(z.looseObject({ query: lenient(text) })) }),
   ]),

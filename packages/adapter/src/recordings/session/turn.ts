@@ -1,9 +1,10 @@
 import { decodeItem, SUMMARY_BREAK } from "../../backends/codex/app-server/decode-item.ts";
 import type { ThreadItem } from "../../backends/codex/app-server/protocol.ts";
 import type { Outcome, TurnEvent } from "../../contract/events.ts";
-import { readOutput } from "./calls.ts";
+import { withoutDirectives } from "./app-text.ts";
+import { readOutput } from "./outputs.ts";
 import { joined, type ResponseItem } from "./records.ts";
-import { TurnSubagents } from "./subagents.ts";
+import type { Subagents } from "./subagents.ts";
 import { TurnTools } from "./tools.ts";
 import { Twins } from "./twins.ts";
 
@@ -22,10 +23,15 @@ export class RecordedTurn {
   reviewing = false;
   /** An error that older files report before the turn's end. */
   failure: Outcome | undefined;
-  readonly #subagents = new TurnSubagents();
-  readonly #tools = new TurnTools();
+  readonly #subagents: Subagents;
+  readonly #tools: TurnTools;
   readonly #twins = new Twins();
   #count = 0;
+
+  constructor(subagents: Subagents, itemised: boolean) {
+    this.#subagents = subagents;
+    this.#tools = new TurnTools(itemised);
+  }
 
   newId(): string {
     return `#${++this.#count}`;
@@ -49,6 +55,8 @@ export class RecordedTurn {
         return this.#subagents.message(item);
       case "function_call_output":
       case "custom_tool_call_output": {
+        const ofScript = this.#tools.scriptOutput(item);
+        if (ofScript) return ofScript;
         const [id, output] = [item.call_id, readOutput(item)];
         const name = this.#tools.nameOf(id);
         // Codex answers a spawn in JSON, and refuses one in prose.
@@ -113,6 +121,7 @@ export class RecordedTurn {
       first = this.#twins.isFirst("reasoning", channel, item.summary.join("") || item.content.join(""));
     if (item.type === "webSearch") first = this.#twins.isFirst("search", channel);
     if (item.type === "contextCompaction") first = this.#twins.isFirst("compaction", channel);
-    return first ? decodeItem({ ...item, id: this.newId() }, true, undefined) : [];
+    const text = item.type === "agentMessage" && { text: withoutDirectives(item.text) };
+    return first ? decodeItem({ ...item, ...text, id: this.newId() }, true, undefined) : [];
   }
 }

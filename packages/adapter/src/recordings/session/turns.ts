@@ -5,9 +5,11 @@ import type { ThreadItem } from "../../backends/codex/app-server/protocol.ts";
 import { codexFailure } from "../../backends/codex/failure.ts";
 import type { TimedEvent } from "../../contract/decoder.ts";
 import type { Outcome, TurnEvent } from "../../contract/events.ts";
+import { bareRequest } from "./app-text.ts";
 import { itemOf } from "./items.ts";
 import { ownParts, Prompts } from "./prompts.ts";
 import { type Envelope, joined, responseItem, timeOf, type UiEvent, uiEvent } from "./records.ts";
+import { Subagents } from "./subagents.ts";
 import { RecordedTurn } from "./turn.ts";
 import { Meter } from "./usage.ts";
 
@@ -16,9 +18,12 @@ const MAX_EARLY = 100;
 /** Finds the turns in a session's records. A turn's first event is its prompt, if it has one. */
 export class SessionTurns {
   cwd: string | undefined;
+  /** Every command gets an item when it ends. */
+  itemised = false;
   readonly meter = new Meter();
   readonly #threadId: () => string | undefined;
   readonly #prompts = new Prompts();
+  readonly #subagents = new Subagents();
   readonly #out: TimedEvent[] = [];
   #turn: RecordedTurn | undefined;
   /** What came before the prompt of the open turn, such as a compaction. Undefined once the turn is announced. */
@@ -132,8 +137,9 @@ export class SessionTurns {
     }
   }
 
-  #user(content: ContentPart[] | undefined): void {
-    if (!content || this.#turn?.reviewing) return;
+  #user(parts: ContentPart[] | undefined): void {
+    if (!parts || this.#turn?.reviewing) return;
+    const content = parts.map((part) => (part.type === "text" ? { ...part, text: bareRequest(part.text) } : part));
     // In a marked turn, a second message steers it.
     if (!this.#turn?.marked) this.#end();
     this.#push({ type: "user", id: this.#open().newId(), content });
@@ -141,7 +147,7 @@ export class SessionTurns {
   }
 
   #open(): RecordedTurn {
-    if (!this.#turn) [this.#turn, this.#early] = [new RecordedTurn(), []];
+    if (!this.#turn) [this.#turn, this.#early] = [new RecordedTurn(this.#subagents, this.itemised), []];
     return this.#turn;
   }
 

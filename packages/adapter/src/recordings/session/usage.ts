@@ -15,7 +15,11 @@ export class Meter {
     const events = limits ? rateLimits({ primary: window(limits.primary), secondary: window(limits.secondary) }) : [];
     if (!info) return events;
     const total = countsOf(info.total_token_usage);
-    const spent = (this.#total && countsSince(this.#total, total)) ?? countsOf(info.last_token_usage);
+    const last = countsOf(info.last_token_usage);
+    const since = this.#total && countsSince(this.#total, total);
+    const repeated = since?.inputTokens === 0 && since.outputTokens === 0;
+    // A total that has grown by less than the last call began again, as it does when older versions resume.
+    const spent = since && (repeated || since.inputTokens >= last.inputTokens) ? since : last;
     this.#total = total;
     if (spent.inputTokens + spent.outputTokens > 0) events.push({ type: "usage", tokens: toUsage(spent, this.label) });
     const [usedTokens, maxTokens] = [info.last_token_usage.total_tokens, info.model_context_window];
