@@ -7,6 +7,8 @@ export interface ProcessOptions extends AgentOptions {
   binary?: string;
   /** The folder that the agent works in. Default: the current one. */
   cwd?: string;
+  /** Obeys the folder's own settings, hooks and MCP servers, even if the user has not told the program to trust it. */
+  trustWorkspace?: boolean;
   /** Variables to add to the agent's environment. `undefined` removes one. */
   env?: Record<string, string | undefined>;
   /** `false` passes on only `PATH`, the locale and what Windows needs, besides `env`. */
@@ -18,6 +20,7 @@ export interface ProcessOptions extends AgentOptions {
 export const processOptions = z.object({
   binary: z.string().min(1).optional(),
   cwd: z.string().min(1).optional(),
+  trustWorkspace: z.boolean().default(false),
   env: z.record(z.string(), z.string().optional()).optional(),
   inheritEnv: z.boolean().optional(),
   trace: z.string().min(1).optional(),

@@ -3,6 +3,8 @@ import { BridgeError, messageOf } from "@codex-ag-ui/core";
 
 export type Trace = (direction: "sent" | "received" | "stderr", message: unknown) => void;
 
+const withoutSecrets = (key: string, value: unknown) => (key === "apiKey" ? "[secret]" : value);
+
 /**
  * Appends all traffic with a backend to a file, one `{at, direction, message}` a line. It writes synchronously,
  * so that a trace of a crash has its last lines, and only its owner can read it, since it holds whole conversations.
@@ -17,7 +19,7 @@ export function openTrace(file: string | undefined): Trace | undefined {
   }
   return (direction, message) => {
     try {
-      append(`${JSON.stringify({ at: new Date().toISOString(), direction, message })}\n`);
+      append(`${JSON.stringify({ at: new Date().toISOString(), direction, message }, withoutSecrets)}\n`);
     } catch {
       // A full disk must not end the conversation that is being traced.
     }

@@ -15,6 +15,7 @@ export interface AgentFlags {
   model?: string;
   sandbox?: string;
   approvals?: string;
+  trustWorkspace?: boolean;
 }
 
 export interface Configured extends Partial<Omit<CheckedConfig, "agents">> {
@@ -29,16 +30,17 @@ export function withAgentFlags(command: Command): Command {
     new Option("--cwd <folder>", "the folder that Codex works in (default: the current one)").argParser(expandHome),
     new Option("--transport <name>", "how to run Codex (default: app-server)").choices(["app-server", "exec"]),
     new Option("--model <name>", "the model (default: Codex's own)"),
-    new Option("--sandbox <mode>", "what commands may do (default: workspace-write)").choices([
+    new Option("--sandbox <mode>", "what commands may do (default: Codex's setting, or workspace-write)").choices([
       "read-only",
       "workspace-write",
       "danger-full-access",
     ]),
-    new Option("--approvals <policy>", "when to ask (default: on-request)").choices([
+    new Option("--approvals <policy>", "when to ask (default: Codex's setting, or on-request)").choices([
       "untrusted",
       "on-request",
       "never",
     ]),
+    new Option("--trust-workspace", "obey the folder's own settings, hooks and MCP servers"),
   ];
   for (const option of single) command.addOption(option.conflicts("config"));
   return command
@@ -50,8 +52,8 @@ export function withAgentFlags(command: Command): Command {
 }
 
 export async function agentsFrom(flags: AgentFlags): Promise<Configured> {
-  const { config: file, cwd, transport, model, sandbox, approvals } = flags;
-  const codex: AgentConfig = { type: "codex", cwd, transport, model, sandbox, approvalPolicy: approvals };
+  const { config: file, cwd, transport, model, sandbox, approvals: approvalPolicy, trustWorkspace } = flags;
+  const codex: AgentConfig = { type: "codex", cwd, transport, model, sandbox, approvalPolicy, trustWorkspace };
   const { agents: entries, ...site } = file === undefined ? { agents: { codex } } : await readConfig(file);
   const secret = (variable: string) => {
     const value = takeSecret(variable);

@@ -3,7 +3,7 @@ import { CodingAgent } from "../../coding-agent.ts";
 import { readOptions } from "../../contract/options.ts";
 import { AppServerBackend } from "./app-server/backend.ts";
 import { ExecBackend } from "./exec/backend.ts";
-import { type CodexAgentOptions, type CodexSettings, codexOptions } from "./options.ts";
+import { type CodexAgentOptions, type CodexSettings, codexOptions, sandboxMode } from "./options.ts";
 
 /**
  * Codex as an AG-UI agent. It starts nothing until its first run.
@@ -22,7 +22,9 @@ export class CodexAgent extends CodingAgent {
   }
 }
 
-function conflictIn({ transport, workspace, url, token }: CodexSettings): string | undefined {
+function conflictIn({ transport, workspace, url, token, config }: CodexSettings): string | undefined {
+  if (!sandboxMode.optional().safeParse(config.sandbox_mode).success)
+    return `options.config.sandbox_mode: expected one of ${sandboxMode.options.join(", ")}`;
   if (token !== undefined && url === undefined) return "options.token: is the token of options.url, which is not set";
   if (transport === "app-server") return undefined;
   if (url !== undefined) return 'options.url: needs the transport "app-server"';

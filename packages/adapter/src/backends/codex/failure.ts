@@ -16,9 +16,12 @@ const CAUSES: Causes = [
   ],
 ];
 
+const LOGIN =
+  'Run "npx @openai/codex login", or check the API key of the provider. If CODEX_API_KEY is set, it is used in place of the login.';
+
 export function codexFailure(message: string, info?: unknown): Failure {
   const [name, details] = isObject(info) ? (Object.entries(info)[0] ?? []) : [info];
   const status = isObject(details) ? details.httpStatusCode : undefined;
   const clues = `${typeof name === "string" ? name : "-"} status ${typeof status === "number" ? status : "-"} ${message}`;
-  return diagnose(CAUSES, clues, message, 'Run "npx @openai/codex login", or check the API key of the provider.');
+  return diagnose(CAUSES, clues, message, LOGIN);
 }

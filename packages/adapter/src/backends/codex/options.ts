@@ -13,9 +13,11 @@ export interface CodexAgentOptions extends ProcessOptions {
   workspace?: boolean;
   model?: string;
   effort?: string;
+  /** Default: what the user has set up, but never no sandbox. If nothing, `workspace-write`. Deny rules always hold. */
   sandbox?: "read-only" | "workspace-write" | "danger-full-access";
+  /** Default: the user's own, else `on-request`. */
   approvalPolicy?: "untrusted" | "on-request" | "never";
-  /** Added to Codex's own instructions. */
+  /** Added to Codex's own instructions, and to the user's `developer_instructions`. */
   instructions?: string;
   webSearch?: "disabled" | "cached" | "live";
   /** Layers `<home>/<profile>.config.toml` over the configuration. */
@@ -32,6 +34,8 @@ export interface CodexAgentOptions extends ProcessOptions {
   token?: string;
 }
 
+export const sandboxMode = z.enum(["read-only", "workspace-write", "danger-full-access"]);
+
 export const codexOptions = processOptions.extend({
   transport: z.enum(["app-server", "exec"]).default("app-server"),
   home: z.string().min(1).optional(),
@@ -39,8 +43,8 @@ export const codexOptions = processOptions.extend({
   workspace: z.boolean().default(true),
   model: z.string().min(1).optional(),
   effort: z.string().min(1).optional(),
-  sandbox: z.enum(["read-only", "workspace-write", "danger-full-access"]).default("workspace-write"),
-  approvalPolicy: z.enum(["untrusted", "on-request", "never"]).default("on-request"),
+  sandbox: sandboxMode.optional(),
+  approvalPolicy: z.enum(["untrusted", "on-request", "never"]).optional(),
   instructions: z.string().optional(),
   webSearch: z.enum(["disabled", "cached", "live"]).optional(),
   profile: z

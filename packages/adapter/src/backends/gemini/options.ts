@@ -6,8 +6,6 @@ export interface GeminiAgentOptions extends ProgramOptions {
   model?: string;
   /** Nobody can be asked, so this is what it may do: read, also edit the workspace, or also run any command. */
   approvalMode?: "default" | "auto_edit" | "yolo";
-  /** Works in a folder that Gemini CLI has not been told to trust, and so obeys that folder's settings and hooks. */
-  trustWorkspace?: boolean;
   /** More folders that the agent may reach. */
   additionalDirectories?: string[];
 }
@@ -15,7 +13,6 @@ export interface GeminiAgentOptions extends ProgramOptions {
 export const geminiOptions = programOptions.extend({
   model: z.string().min(1).optional(),
   approvalMode: z.enum(["default", "auto_edit", "yolo"]).default("auto_edit"),
-  trustWorkspace: z.boolean().default(false),
   additionalDirectories: z.array(z.string().min(1)).default([]),
 } satisfies ShapeOf<GeminiAgentOptions, ProgramOptions>);
 

@@ -1,16 +1,23 @@
 import type { Tool } from "@ag-ui/core";
-import { type BackendThread, BridgeError } from "@codex-ag-ui/core";
+import { type BackendThread, BridgeError, isObject } from "@codex-ag-ui/core";
 import type { Trace } from "../../../child-process/trace.ts";
-import { ThreadLostError } from "../../../contract/backend.ts";
-import { overridesOf, profileOf } from "../config.ts";
+import { ThreadLostError, type TurnRequest } from "../../../contract/backend.ts";
+import { warning } from "../../../contract/events.ts";
+import { foldersOf } from "../config.ts";
+import { codexFailure } from "../failure.ts";
 import type { CodexSettings } from "../options.ts";
+import { configLayers, type Layer, type Setup, setupOf } from "../setup/setup.ts";
+import { setupFiles, stamp } from "../setup/stamp.ts";
+import { tableOf } from "../setup/tables.ts";
 import { Connection, RefusedError } from "./connection.ts";
 import { declare, dynamicTools } from "./dynamic-tools.ts";
+import { told } from "./instructions.ts";
 import { LoadedThread, type ThreadInfo, threadMemo } from "./loaded-thread.ts";
+import { UNSAVED_LOGIN } from "./login.ts";
 import { results } from "./protocol.ts";
 import { Router } from "./router.ts";
 import { Spare } from "./spare.ts";
-import { environmentsOf, threadParams } from "./thread-params.ts";
+import { environmentsOf, permissionUpdate, threadParams, UNTRUSTING } from "./thread-params.ts";
 
 /** Idle threads beyond this many are unloaded early, the longest idle first. Each takes about 1 MB in Codex. */
 const MAX_IDLE_THREADS = 200;
@@ -22,48 +29,57 @@ export class AppServer {
   readonly #settings: CodexSettings;
   /** Longest idle first. */
   readonly #idle = new Set<LoadedThread>();
-  #login: Promise<void> | undefined;
+  readonly loginIsUnchanged: () => boolean;
+  /** The model's API has refused the login. */
+  #refused = false;
+  #opening = 0;
   #spare: Spare | "starting" | undefined;
 
-  constructor(settings: CodexSettings, trace: Trace | undefined) {
+  /** With `unsavedLogin`, it is to be given an API key. */
+  constructor(settings: CodexSettings, trace: Trace | undefined, unsavedLogin: boolean) {
     this.#settings = settings;
-    this.connection = new Connection(settings, trace, (message) => this.router.route(message));
+    this.loginIsUnchanged = stamp(setupFiles(settings));
+    this.connection = new Connection(settings, unsavedLogin ? UNSAVED_LOGIN : [], trace, (message) => {
+      this.#refused ||= isRefusal(message);
+      this.router.route(message);
+    });
   }
 
-  /** Codex does not fail a turn for want of a login. It retries it. */
-  requireLogin(): Promise<void> {
-    // One check for all who ask: its failure ends this app-server, which a second check would take for a crash.
-    this.#login ??= this.#checkLogin();
-    return this.#login;
+  /**
+   * A running app-server does not notice a login, so one that has been refused must make way for a new one.
+   * That ends its other turns, so it waits for them unless there is a new login to be seen. One in a keyring is not.
+   */
+  get needsNewLogin(): boolean {
+    if (!this.#refused || this.#settings.url !== undefined) return false;
+    const resting = this.#idle.size + (this.#spare instanceof Spare ? 1 : 0);
+    return (this.#opening === 0 && this.router.threads.size === resting) || !this.loginIsUnchanged();
   }
 
-  async #checkLogin(): Promise<void> {
-    // With a configuration that it cannot read, Codex starts on its defaults, which may be another provider.
-    await this.connection.request("config/read", {}).catch((error) => {
+  async layers(): Promise<Layer[]> {
+    const params = { cwd: foldersOf(this.#settings).cwd ?? ".", includeLayers: true };
+    const { layers } = await this.connection.request("config/read", params, configLayers).catch((error) => {
       throw error instanceof RefusedError ? new BridgeError("invalid_config", error.message) : error;
     });
-    const provider = { ...profileOf(this.#settings), ...overridesOf(this.#settings) }.model_provider;
-    if (provider === undefined || provider === "openai") {
-      const { account, requiresOpenaiAuth } = await this.connection.request("account/read", {}, results.account);
-      if (requiresOpenaiAuth && !account) {
-        const { home } = this.#settings;
-        const where = home === undefined ? "where it runs" : `with CODEX_HOME set to ${home}`;
-        throw new BridgeError(
-          "not_logged_in",
-          `Codex is not logged in. Run "npx @openai/codex login" ${where}, then try again.`,
-        );
-      }
-    }
+    return layers;
+  }
+
+  async setup(): Promise<Setup> {
+    return setupOf(this.#settings, await this.layers());
   }
 
   /** A thread for a turn: the one given, or else a new one that declares these tools. */
-  async open(known: BackendThread | undefined, tools: Tool[], model: string | undefined): Promise<LoadedThread> {
-    const thread = known
-      ? (this.router.threads.get(known.id) ?? (await this.#resume(known)))
-      : (this.#takeSpare(tools, model) ?? (await this.#start(tools)));
-    clearTimeout(thread.unloadTimer);
-    this.#idle.delete(thread);
-    return thread;
+  async open({ thread: known, tools, options: { model } }: TurnRequest): Promise<LoadedThread> {
+    this.#opening++;
+    try {
+      const thread = known
+        ? (this.router.threads.get(known.id) ?? (await this.#resume(known)))
+        : (this.#takeSpare(tools, model) ?? (await this.#start(tools)));
+      clearTimeout(thread.unloadTimer);
+      this.#idle.delete(thread);
+      return thread;
+    } finally {
+      this.#opening--;
+    }
   }
 
   /** The turn is over. The thread stays loaded for a while, for a quick follow-up. */
@@ -101,7 +117,7 @@ export class AppServer {
     const spare = this.#spare;
     if (!(spare instanceof Spare)) return undefined;
     const { thread } = spare;
-    if (!spare.fresh) return void this.unload(thread);
+    if (!spare.isFresh()) return void this.unload(thread);
     if (thread.memo.declared.join() !== declare(tools).join() || (model ?? thread.info.model) !== thread.info.model)
       return undefined;
     this.#spare = undefined;
@@ -110,41 +126,57 @@ export class AppServer {
 
   async #start(tools: Tool[]): Promise<LoadedThread> {
     const settings = this.#settings;
-    const params = {
-      ...(await threadParams(settings, this.connection)),
-      ...environmentsOf(settings),
-      ephemeral: settings.ephemeral,
-    };
+    const setup = await this.setup();
+    const params = await threadParams(settings, setup, this.connection);
+    const start = { ...params, ...UNTRUSTING, ...environmentsOf(settings), ephemeral: settings.ephemeral };
+    let info: ThreadInfo;
     try {
-      const info = await this.connection.request(
+      info = await this.connection.request(
         "thread/start",
-        { ...params, dynamicTools: dynamicTools(tools) },
+        { ...start, dynamicTools: dynamicTools(tools) },
         results.thread,
       );
-      const thread = new LoadedThread(info, memoOf(info, tools));
-      thread.turnSettings = { mode: "default", model: thread.memo.model, effort: thread.memo.effort };
-      return this.#add(thread);
     } catch (error) {
       // A schema that Codex cannot read is no obstacle to the dispatcher.
       if (error instanceof RefusedError && tools.length > 0 && /dynamic tool/i.test(error.message))
         return this.#start([]);
       throw error;
     }
+    const memo = { ...memoOf(info, tools), ...told(params.developerInstructions) };
+    const thread = this.#add(new LoadedThread(info, memo), setup, params.developerInstructions);
+    thread.turnSettings = { mode: "default", model: memo.model, effort: memo.effort };
+    if (settings.workspace) await this.#permit(thread, setup);
+    return thread;
+  }
+
+  async #permit(thread: LoadedThread, { permissions }: Setup): Promise<void> {
+    const update = permissionUpdate(permissions);
+    try {
+      if (update) await this.connection.request("thread/settings/update", { threadId: thread.id, ...update });
+    } catch (error) {
+      // An administrator can forbid a mode. A thread without its profile, though, would lack the deny rules.
+      if (error instanceof RefusedError && "mode" in permissions)
+        return void thread.held.push(warning(`The sandbox stays read-only. ${error.message}`));
+      this.unload(thread);
+      throw error instanceof RefusedError ? new BridgeError("invalid_config", error.message) : error;
+    }
   }
 
   /** Loads a thread, or joins one that is loaded. */
   async join(threadId: string) {
-    const params = { ...(await threadParams(this.#settings, this.connection)), threadId, excludeTurns: true };
-    return this.connection.request("thread/resume", params, results.thread);
+    const setup = await this.setup();
+    const params = { ...(await threadParams(this.#settings, setup, this.connection)), threadId, excludeTurns: true };
+    const info = await this.connection.request("thread/resume", params, results.thread);
+    return { info, setup, instructions: params.developerInstructions };
   }
 
   async #resume({ id, memo: stored }: BackendThread): Promise<LoadedThread> {
-    const info = await this.join(id).catch((error) => {
+    const { info, setup, instructions } = await this.join(id).catch((error) => {
       throw error instanceof RefusedError ? new ThreadLostError(error.message, { cause: error }) : error;
     });
     const memo = threadMemo.safeParse(stored).data ?? memoOf(info, []);
     const { model = memo.model, effort = memo.effort } = this.#settings;
-    const thread = this.#add(new LoadedThread(info, { ...memo, model, effort }));
+    const thread = this.#add(new LoadedThread(info, { ...memo, model, effort }), setup, instructions);
     if (info.thread.status?.type !== "active") return thread;
     // Left running on an attached app-server. A new prompt would be taken as steering that turn.
     const { data } = await this.connection.request("thread/turns/list", { threadId: id, limit: 1 }, results.turns);
@@ -153,7 +185,9 @@ export class AppServer {
     throw new ThreadLostError("It was still busy with an earlier turn.");
   }
 
-  #add(thread: LoadedThread): LoadedThread {
+  #add(thread: LoadedThread, { notice }: Setup, instructions: string | undefined): LoadedThread {
+    thread.instructions = instructions;
+    if (notice) thread.held.push(warning(notice));
     this.router.add(thread);
     return thread;
   }
@@ -161,4 +195,10 @@ export class AppServer {
 
 function memoOf({ model, reasoningEffort }: ThreadInfo, tools: Tool[]): LoadedThread["memo"] {
   return { declared: declare(tools), model, effort: reasoningEffort ?? undefined };
+}
+
+function isRefusal(message: unknown): boolean {
+  if (!isObject(message) || message.method !== "turn/completed") return false;
+  const { error } = tableOf(tableOf(message.params).turn);
+  return isObject(error) && codexFailure(String(error.message), error.codexErrorInfo).code === "unauthorized";
 }

@@ -4,13 +4,17 @@ import { openTrace, type Trace } from "../../../child-process/trace.ts";
 import type { Backend, Capabilities, Turn, TurnRequest } from "../../../contract/backend.ts";
 import { codexEnvironment } from "../binary.ts";
 import { codexCapabilities } from "../capabilities.ts";
-import { foldersOf, overridesOf, profileOf } from "../config.ts";
+import { foldersOf } from "../config.ts";
 import type { CodexSettings } from "../options.ts";
+import type { Layer } from "../setup/setup.ts";
 import { versionWarning } from "../version.ts";
 import { AppServer } from "./app-server.ts";
+import { keyToUse } from "./login.ts";
 import { results } from "./protocol.ts";
 import { exposureWarning } from "./thread-params.ts";
 import { AppServerTurn } from "./turn.ts";
+
+const agentClosed = () => new BridgeError("agent_closed", "The agent has been closed.");
 
 /** One warm `codex app-server` for all of an agent's threads, started when needed and again after a crash. */
 export class AppServerBackend implements Backend {
@@ -20,6 +24,10 @@ export class AppServerBackend implements Backend {
   readonly #settings: CodexSettings;
   readonly #trace: Trace | undefined;
   #server: AppServer | undefined;
+  /** One check of each app-server's login for all who ask: it may end that app-server, which is no crash. */
+  readonly #logins = new WeakMap<AppServer, Promise<AppServer>>();
+  /** The key from the environment that the app-server was given. */
+  #apiKey: string | undefined;
   #keepsSpare = false;
   #closed = false;
 
@@ -33,15 +41,22 @@ export class AppServerBackend implements Backend {
   async check() {
     const server = await this.#ready();
     const version = await server.connection.ready;
-    const warning = [versionWarning(version), exposureWarning(this.#settings)].filter(Boolean).join(" ");
+    const { notice } = await server.setup();
+    const warning = [versionWarning(version), exposureWarning(this.#settings), notice].filter(Boolean).join(" ");
     return { version, ...(warning && { warning }) };
+  }
+
+  /** What `codex exec` cannot tell. */
+  async inspect(): Promise<{ layers: Layer[]; apiKey: string | undefined }> {
+    return { layers: await (await this.#ready()).layers(), apiKey: this.#apiKey };
   }
 
   async models(): Promise<Model[]> {
     const settings = this.#settings;
-    const { connection } = await this.#connect();
-    const { config } = await connection.request("config/read", { cwd: foldersOf(settings).cwd }, results.config);
-    const configured = settings.model ?? { ...config, ...profileOf(settings), ...overridesOf(settings) }.model;
+    // The models can be listed with no login, but a check of it that is under way may replace the app-server.
+    const server = await this.#ready().catch(() => this.#connect());
+    const { connection } = server;
+    const configured = settings.model ?? (await server.setup()).config.model;
     const models: Model[] = [];
     let cursor: string | null | undefined;
     do {
@@ -98,29 +113,46 @@ export class AppServerBackend implements Backend {
 
   async #ready(): Promise<AppServer> {
     foldersOf(this.#settings);
+    const old = this.#server;
+    if (old && (this.#logins.has(old) ? old.needsNewLogin : !old.loginIsUnchanged())) await old.connection.close();
     const server = await this.#connect();
+    const login = this.#logins.get(server) ?? this.#logIn(server);
+    this.#logins.set(server, login);
+    return login;
+  }
+
+  async #logIn(first: AppServer): Promise<AppServer> {
+    let server = first;
     try {
-      await server.requireLogin();
+      const apiKey = await keyToUse(this.#settings, first.connection);
+      this.#apiKey = apiKey;
+      if (apiKey === undefined) return first;
+      // This one would save the key in the user's home.
+      if (this.#closed) throw agentClosed();
+      server = this.#launch(true);
+      this.#logins.set(server, this.#logins.get(first) ?? Promise.resolve(server));
+      await Promise.all([first.connection.close(), server.connection.ready]);
+      await server.connection.request("account/login/start", { type: "apiKey", apiKey });
+      return server;
     } catch (error) {
       // A running app-server does not notice a login, so the next attempt gets a new one.
       if (this.#server === server) this.#server = undefined;
       await server.connection.close();
       throw error;
     }
-    return server;
   }
 
   async #connect(): Promise<AppServer> {
     // A run that comes right after a crash must not fail by it.
     if (this.#server?.connection.isEnding) await this.#server.connection.close();
-    if (this.#closed) throw new BridgeError("agent_closed", "The agent has been closed.");
-    const server = this.#server ?? this.#launch();
+    if (this.#closed) throw agentClosed();
+    const server = this.#server ?? this.#launch(false);
     await server.connection.ready;
     return server;
   }
 
-  #launch(): AppServer {
-    const server = new AppServer(this.#settings, this.#trace);
+  #launch(unsavedLogin: boolean): AppServer {
+    const server = new AppServer(this.#settings, this.#trace, unsavedLogin);
     this.#server = server;
     void server.connection.closed.then((cause) => {
       if (this.#server === server) this.#server = undefined;

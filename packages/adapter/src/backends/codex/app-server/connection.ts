@@ -34,7 +34,7 @@ export class Connection {
   #failure: BridgeError | undefined;
 
   /** `receive` gets all but responses. Codex numbers its own requests from 0, apart from ours. */
-  constructor(settings: CodexSettings, trace: Trace | undefined, receive: (message: unknown) => void) {
+  constructor(settings: CodexSettings, args: string[], trace: Trace | undefined, receive: (message: unknown) => void) {
     this.#trace = trace;
     const onMessage = (message: unknown) => {
       this.#received++;
@@ -44,7 +44,7 @@ export class Connection {
     };
     this.#wire =
       settings.url === undefined
-        ? stdioWire(settings, trace, onMessage)
+        ? stdioWire(settings, args, trace, onMessage)
         : socketWire(settings.url, settings.token, onMessage);
     this.closed = this.#wire.closed.then((cause) => {
       this.#failure = cause;

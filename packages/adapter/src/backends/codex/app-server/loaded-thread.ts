@@ -8,7 +8,14 @@ import type { results, ServerNotification, ServerRequest } from "./protocol.ts";
 export type ThreadInfo = z.infer<typeof results.thread>;
 
 /** How a thread began. Codex reports only the model and effort of its latest turn, which may have been that run's alone. */
-export const threadMemo = z.object({ declared: z.array(z.string()), model: z.string(), effort: z.string().optional() });
+export const threadMemo = z.object({
+  declared: z.array(z.string()),
+  model: z.string(),
+  effort: z.string().optional(),
+  /** The digest of the instructions that the model has, and whether it has had others. */
+  instructions: z.string().optional(),
+  revised: z.boolean().optional(),
+});
 
 /** Codex keeps these from one turn for the next. */
 export interface TurnSettings {
@@ -31,6 +38,8 @@ export class LoadedThread {
   readonly activity = new Activity();
   readonly info: ThreadInfo;
   readonly memo: z.infer<typeof threadMemo>;
+  /** The developer's instructions that it was loaded with. */
+  instructions: string | undefined;
   /** The description of the frontend's tools that the model is known to have. */
   toolsTold: string | undefined;
   /** What its next turn would inherit, if that is known. */

@@ -1,7 +1,7 @@
-import { statSync } from "node:fs";
 import path from "node:path";
 import { codexHome } from "../config.ts";
 import type { CodexSettings } from "../options.ts";
+import { setupFiles, stamp } from "../setup/stamp.ts";
 import type { LoadedThread } from "./loaded-thread.ts";
 
 /**
@@ -10,30 +10,16 @@ import type { LoadedThread } from "./loaded-thread.ts";
  */
 export class Spare {
   readonly thread: LoadedThread;
-  readonly #files: string[];
-  readonly #stamps: string;
+  readonly isFresh: () => boolean;
 
   constructor(thread: LoadedThread, settings: CodexSettings) {
     const { cwd, instructionSources } = thread.info;
-    const home = codexHome(settings);
     this.thread = thread;
-    this.#files = [
+    this.isFresh = stamp([
+      ...setupFiles(settings, cwd),
       ...instructionSources,
-      ...["config.toml", "AGENTS.md", `${settings.profile}.config.toml`].map((name) => path.join(home, name)),
-      ...[".codex/config.toml", "AGENTS.md", "AGENTS.override.md"].map((name) => path.join(cwd, name)),
-    ];
-    this.#stamps = this.#stamp();
-  }
-
-  get fresh(): boolean {
-    return this.#stamp() === this.#stamps;
-  }
-
-  #stamp(): string {
-    try {
-      return this.#files.map((file) => statSync(file, { throwIfNoEntry: false })?.mtimeMs).join();
-    } catch {
-      return "";
-    }
+      path.join(codexHome(settings), "AGENTS.md"),
+      ...["AGENTS.md", "AGENTS.override.md"].map((name) => path.join(cwd, name)),
+    ]);
   }
 }

@@ -1,8 +1,10 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
-import { isObject } from "@codex-ag-ui/core";
-import { codexHome, foldersOf, type Overrides, overridesOf, profileOf } from "../config.ts";
+import { codexHome, foldersOf } from "../config.ts";
 import type { CodexSettings } from "../options.ts";
+import { type Permissions, permissionConfig } from "../setup/permissions.ts";
+import { developerInstructions, type Setup } from "../setup/setup.ts";
+import { dotted, merge, nested, stringsOf, type Table, tableOf } from "../setup/tables.ts";
 import type { Connection } from "./connection.ts";
 import { NAMESPACE } from "./dynamic-tools.ts";
 import type { TurnSettings } from "./loaded-thread.ts";
@@ -26,26 +28,43 @@ const WORKSPACE_FEATURES = [
 ];
 
 /** The settings of a thread. Every resume repeats them, or Codex falls back to a read-only sandbox. */
-export async function threadParams(settings: CodexSettings, connection: Connection) {
-  const { cwd, extra } = foldersOf(settings);
-  const config: Overrides = {
-    ...profileOf(settings),
-    ...overridesOf(settings),
-    ...(settings.effort && { model_reasoning_effort: settings.effort }),
-    ...(extra.length > 0 && { "sandbox_workspace_write.writable_roots": extra }),
+export async function threadParams(settings: CodexSettings, setup: Setup, connection: Connection) {
+  const { cwd } = foldersOf(settings);
+  const direct = stringsOf(tableOf(tableOf(setup.config.features).code_mode).direct_only_tool_namespaces);
+  // These two have been weighed in `setup.permissions`.
+  const { sandbox_mode, default_permissions, ...config } = merge(setup.profile, setup.overrides, {
+    model_reasoning_effort: settings.effort,
     // In code mode, the model gives up on any other tool after 30 s. A person is slower than that.
-    "features.code_mode.direct_only_tool_namespaces": [NAMESPACE],
+    features: { code_mode: { direct_only_tool_namespaces: [...direct, NAMESPACE] } },
     thread_unload_delay_secs: 0,
+  });
+  const instructions = developerInstructions(setup, settings.instructions);
+  const common = { cwd, model: settings.model, developerInstructions: instructions || undefined };
+  if (!settings.workspace) {
+    const closed = merge({ ...config, mcp_servers: undefined }, await closedConfig(settings, setup, connection));
+    return { ...common, sandbox: "read-only", approvalPolicy: "never", config: dotted(closed) };
+  }
+  const { permissions } = setup;
+  return {
+    ...common,
+    ...("mode" in permissions ? { sandbox: permissions.mode } : { permissions: permissions.profile }),
+    approvalPolicy: settings.approvalPolicy ?? usersApprovalPolicy(setup.config),
+    config: dotted(merge(config, permissionConfig(permissions))),
   };
-  const common = { cwd, model: settings.model, developerInstructions: settings.instructions };
-  if (settings.workspace)
-    return { ...common, sandbox: settings.sandbox, approvalPolicy: settings.approvalPolicy, config };
+}
 
-  const { config: inherited } = await connection.request("config/read", { cwd }, results.config);
+/** It is stated where it is known, since a resumed thread would otherwise keep the one that it last had. */
+function usersApprovalPolicy({ approval_policy: policy, projects }: Table): unknown {
+  if (policy !== undefined) return policy === "on-failure" ? "on-request" : policy;
+  // Codex asks about every command in a project that is marked so, and only Codex knows if this folder is in one.
+  const distrusts = Object.values(tableOf(projects)).some((project) => tableOf(project).trust_level === "untrusted");
+  return distrusts ? undefined : "on-request";
+}
+
+async function closedConfig(settings: CodexSettings, { inheritedServers }: Setup, connection: Connection) {
+  const { cwd } = foldersOf(settings);
   const skills = await connection.request("skills/list", { cwds: cwd ? [cwd] : [], forceReload: true }, results.skills);
-  const servers = Object.keys(isObject(inherited.mcp_servers) ? inherited.mcp_servers : {});
-  const serverless = Object.entries(config).filter(([key]) => !/^mcp_servers(\.|$)/.test(key));
-  const closed: Overrides = {
+  return nested({
     web_search: settings.webSearch ?? "disabled",
     "agents.enabled": false,
     // Naming a skill in a prompt would put the operator's file before the model.
@@ -55,14 +74,30 @@ export async function threadParams(settings: CodexSettings, connection: Connecti
     include_environment_context: false,
     notify: [],
     ...Object.fromEntries(WORKSPACE_FEATURES.map((feature) => [`features.${feature}`, false])),
-    // One table, since a name may have a dot in it.
-    mcp_servers: Object.fromEntries(servers.map((server) => [server, { enabled: false }])),
-  };
+    mcp_servers: Object.fromEntries(inheritedServers.map((server) => [server, { enabled: false }])),
+  });
+}
+
+/**
+ * Codex takes a thread that starts with leave to write in its folder as the user's trust in that folder: it runs the
+ * folder's MCP servers, and saves the trust in config.toml. So a thread starts with these, and gets its own after.
+ */
+export const UNTRUSTING = { sandbox: "read-only", permissions: undefined };
+
+/** For `thread/settings/update`. */
+export function permissionUpdate(permissions: Permissions): object | undefined {
+  if ("profile" in permissions) return { permissions: permissions.profile };
+  const { mode, workspaceWrite: given } = permissions;
+  if (mode === "read-only") return undefined;
+  if (mode === "danger-full-access") return { sandboxPolicy: { type: "dangerFullAccess" } };
   return {
-    ...common,
-    sandbox: "read-only",
-    approvalPolicy: "never",
-    config: { ...Object.fromEntries(serverless), ...closed },
+    sandboxPolicy: {
+      type: "workspaceWrite",
+      writableRoots: given.writable_roots,
+      networkAccess: given.network_access ?? false,
+      excludeTmpdirEnvVar: given.exclude_tmpdir_env_var ?? false,
+      excludeSlashTmp: given.exclude_slash_tmp ?? false,
+    },
   };
 }
 

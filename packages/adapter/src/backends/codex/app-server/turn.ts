@@ -11,6 +11,7 @@ import { RefusedError } from "./connection.ts";
 import { threadIdOf } from "./decode.ts";
 import { describeTools, resolveCall } from "./dynamic-tools.ts";
 import { developerItem, historyItems, reviewTarget, userInput } from "./input.ts";
+import { instructionNews } from "./instructions.ts";
 import type { LoadedThread, Occupant, TurnSettings } from "./loaded-thread.ts";
 import type { ServerNotification, ServerRequest } from "./protocol.ts";
 import { catchUp, reconnect } from "./rejoin.ts";
@@ -129,7 +130,7 @@ export class AppServerTurn implements Turn, Occupant {
   async #start(): Promise<void> {
     const { rewindTo, history, briefing, prompt, options } = this.#request;
     const server = await this.#host.server();
-    const thread = await server.open(this.#request.thread, this.#tools, options.model);
+    const thread = await server.open({ ...this.#request, tools: this.#tools });
     if (this.#phase !== "running") return this.#request.thread ? server.rest(thread) : server.unload(thread);
     this.#place = { server, thread };
     const { model = thread.memo.model, effort = thread.memo.effort } = options;
@@ -145,7 +146,11 @@ export class AppServerTurn implements Turn, Occupant {
       thread.toolsTold &&= "";
       thread.turnSettings = undefined;
     }
-    const items = [...history.flatMap(historyItems), ...this.#news(thread, briefing)];
+    const items = [
+      ...instructionNews(thread, rewindTo !== undefined),
+      ...history.flatMap(historyItems),
+      ...this.#news(thread, briefing),
+    ];
     if (items.length > 0) await this.#call("thread/inject_items", { items });
     // A turn that is being stopped starts all the same: only its start tells the link what the thread has been given.
     if ((this.#phase as string) === "ended") return;

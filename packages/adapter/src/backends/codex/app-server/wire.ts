@@ -19,8 +19,8 @@ export interface Wire {
 
 type Receive = (message: unknown) => void;
 
-export function stdioWire(settings: CodexSettings, trace: Trace | undefined, receive: Receive): Wire {
-  const child = launchCodex(settings, ["app-server"], trace);
+export function stdioWire(settings: CodexSettings, args: string[], trace: Trace | undefined, receive: Receive): Wire {
+  const child = launchCodex(settings, ["app-server", ...args], trace);
   const reader = new JsonLineReader(receive);
   child.stdout.on("data", (chunk) => reader.push(chunk));
   // A program that closes its output has nothing more to say, even if it lives on.

@@ -1,14 +1,17 @@
 import { writeFileSync } from "node:fs";
 import path from "node:path";
-import { isObject, type ReviewTarget } from "@codex-ag-ui/core";
+import type { ReviewTarget } from "@codex-ag-ui/core";
 import type { TurnRequest } from "../../../contract/backend.ts";
 import type { Part } from "../../../contract/events.ts";
-import { foldersOf, overridesOf } from "../config.ts";
 import type { CodexSettings } from "../options.ts";
+import { permissionConfig } from "../setup/permissions.ts";
+import { developerInstructions, type Setup } from "../setup/setup.ts";
+import { configFlags, merge } from "../setup/tables.ts";
 
 /** The command line of one turn. Images and a schema go in files, which are written to the folder that `scratch` gives. */
 export function execArguments(
   settings: CodexSettings,
+  setup: Setup,
   request: TurnRequest,
   prompt: Part[],
   scratch: () => string,
@@ -19,11 +22,11 @@ export function execArguments(
     writeFileSync(target, content);
     return target;
   };
-  const overrides = {
-    ...overridesOf(settings),
+  const { permissions } = setup;
+  const overrides = merge(setup.overrides, permissionConfig(permissions), {
     model_reasoning_effort: effort,
-    developer_instructions: settings.instructions,
-  };
+    developer_instructions: settings.instructions ? developerInstructions(setup, settings.instructions) : undefined,
+  });
   const images = prompt.flatMap((part, index) =>
     part.type === "image"
       ? [`--image=${file(`${index}.${part.mimeType.slice("image/".length)}`, Buffer.from(part.data, "base64"))}`]
@@ -34,11 +37,8 @@ export function execArguments(
     "exec",
     "--json",
     "--skip-git-repo-check",
-    `--sandbox=${settings.sandbox}`,
-    ...foldersOf(settings).extra.map((folder) => `--add-dir=${folder}`),
-    ...Object.entries(overrides).flatMap(([key, value]) =>
-      value === undefined ? [] : [`--config=${key}=${toToml(value)}`],
-    ),
+    ...("mode" in permissions ? [`--sandbox=${permissions.mode}`] : []),
+    ...configFlags(overrides),
     ...(settings.profile ? [`--profile=${settings.profile}`] : []),
     ...(settings.ephemeral ? ["--ephemeral"] : []),
     ...(model ? [`--model=${model}`] : []),
@@ -52,11 +52,4 @@ export function execArguments(
 function reviewFlag(target: ReviewTarget): string {
   if (target.type === "uncommitted") return "--uncommitted";
   return target.type === "branch" ? `--base=${target.branch}` : `--commit=${target.sha}`;
-}
-
-/** One inline TOML value. TOML reads JSON's strings, numbers and booleans as they are. */
-function toToml(value: unknown): string {
-  if (Array.isArray(value)) return `[${value.map(toToml).join(", ")}]`;
-  if (!isObject(value)) return JSON.stringify(value);
-  return `{${Object.entries(value).map(([key, entry]) => `${JSON.stringify(key)} = ${toToml(entry)}`)}}`;
 }

@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
-import { BridgeError, type Model, secretsIn } from "@codex-ag-ui/core";
+import { BridgeError, digest, isObject, type Model, secretsIn } from "@codex-ag-ui/core";
 import { Observable, type Subscriber, tap } from "rxjs";
 import { z } from "zod";
 import type { Child, Exit } from "../../../child-process/launch.ts";
@@ -14,21 +14,32 @@ import {
   type TurnRequest,
 } from "../../../contract/backend.ts";
 import { lineDecoder } from "../../../contract/decoder.ts";
-import type { TurnEvent } from "../../../contract/events.ts";
+import { type TurnEvent, warning } from "../../../contract/events.ts";
 import { JsonLineReader } from "../../../json-lines/read.ts";
 import { flatPrompt, textOf } from "../../../prompts/flatten.ts";
 import { AppServerBackend } from "../app-server/backend.ts";
+import { NO_SNAPSHOT } from "../app-server/login.ts";
 import { codexEnvironment, launchCodex } from "../binary.ts";
 import { codexCapabilities } from "../capabilities.ts";
 import { foldersOf } from "../config.ts";
 import { codexFailure } from "../failure.ts";
 import type { CodexSettings } from "../options.ts";
+import { type Layer, setupOf } from "../setup/setup.ts";
+import { setupFiles, stamp } from "../setup/stamp.ts";
+import { merge } from "../setup/tables.ts";
 import { tokenCounts } from "../usage.ts";
 import { execArguments } from "./arguments.ts";
 import { execDecoder } from "./decode.ts";
 
 /** `exec` does not tell when it has recorded the prompt. These show that it has. */
 const ANSWERS = new Set<TurnEvent["type"]>(["text-done", "reasoning-done", "tool-started", "plan", "turn-ended"]);
+
+/** What an app-server has told of this home and folder. */
+interface Inspection {
+  readiness: Awaited<ReturnType<Backend["check"]>>;
+  layers: Layer[];
+  apiKey: string | undefined;
+}
 
 /** `codex exec --json`: a process for each turn. */
 export class ExecBackend implements Backend {
@@ -37,7 +48,7 @@ export class ExecBackend implements Backend {
   readonly secrets: string[];
   readonly #settings: CodexSettings;
   readonly #trace: Trace | undefined;
-  #checked: ReturnType<Backend["check"]> | undefined;
+  #inspection: { result: Promise<Inspection>; isFresh(): boolean } | undefined;
   #models: Model[] | undefined;
 
   constructor(settings: CodexSettings) {
@@ -48,15 +59,7 @@ export class ExecBackend implements Backend {
   }
 
   async check() {
-    foldersOf(this.#settings);
-    this.#checked ??= this.#inspect((server) => server.check()).catch((error) => {
-      // Only `exec` reads this key.
-      const hasKey = "CODEX_API_KEY" in codexEnvironment(this.#settings);
-      if (hasKey && error instanceof BridgeError && error.code === "not_logged_in") return {};
-      this.#checked = undefined;
-      throw error;
-    });
-    return this.#checked;
+    return (await this.#inspected()).readiness;
   }
 
   async models(): Promise<Model[]> {
@@ -73,8 +76,10 @@ export class ExecBackend implements Backend {
     let stopped = false;
     let answered = false;
     const events = new Observable<TurnEvent>((subscriber) => {
-      this.check()
-        .then(() => (stopped ? undefined : this.#execute(request, subscriber, (started) => (child = started))))
+      this.#inspected()
+        .then((inspection) =>
+          stopped ? undefined : this.#execute(request, inspection, subscriber, (started) => (child = started)),
+        )
         .catch((error) => subscriber.error(error));
     });
     return {
@@ -94,6 +99,7 @@ export class ExecBackend implements Backend {
 
   async #execute(
     request: TurnRequest,
+    { layers, apiKey }: Inspection,
     subscriber: Subscriber<TurnEvent>,
     onLaunch: (child: Child) => void,
   ): Promise<void> {
@@ -102,7 +108,14 @@ export class ExecBackend implements Backend {
     // Given anything but a UUID, `resume` silently starts a new thread.
     if (thread && !z.guid().safeParse(thread.id).success)
       throw new ThreadLostError(`"${thread.id}" is not a Codex thread id.`);
+    // A resumed thread ignores new instructions, and `exec` has no other way to speak as the developer.
+    const instructions = settings.instructions ? digest(settings.instructions) : undefined;
+    if (thread && instructions !== (isObject(thread.memo) ? thread.memo.instructions : undefined))
+      throw new ThreadLostError("Its instructions have changed.");
     const { cwd } = foldersOf(settings);
+    const setup = setupOf(settings, layers);
+    if (apiKey) setup.overrides = merge(setup.overrides, NO_SNAPSHOT);
+    if (setup.notice && !thread) subscriber.next(warning(setup.notice));
     const model = options.model ?? settings.model;
     const resumed = thread && { id: thread.id, total: tokenCounts.safeParse(thread.memo).data };
     const decoder = execDecoder({ cwd, resumed, label: model ? { model } : {} });
@@ -114,11 +127,17 @@ export class ExecBackend implements Backend {
       const prompt = flatPrompt(request);
       const args = execArguments(
         settings,
+        setup,
         request,
         prompt,
         () => (scratch ??= mkdtempSync(path.join(tmpdir(), "codex-ag-ui-"))),
       );
-      const child = launchCodex(settings, args, this.#trace, cwd);
+      const child = launchCodex(
+        apiKey ? { ...settings, env: { ...settings.env, CODEX_API_KEY: apiKey } } : settings,
+        args,
+        this.#trace,
+        cwd,
+      );
       onLaunch(child);
       const text = textOf(prompt).trim() ? textOf(prompt) : "See the attached image.";
       this.#trace?.("sent", { args, stdin: text });
@@ -132,7 +151,7 @@ export class ExecBackend implements Backend {
           started ||= event.type === "turn-started";
           if (event.type === "turn-ended") ended = event;
           else if (event.type === "turn-started" && !continuable) subscriber.next({ type: "turn-started" });
-          else if (event.type !== "thread" || continuable) subscriber.next(event);
+          else if (event.type !== "thread" || continuable) subscriber.next(withInstructions(event, instructions));
         }
         // The thread is locked until the process is gone, so the turn is not over before that.
         if (ended) void child.end();
@@ -149,7 +168,22 @@ export class ExecBackend implements Backend {
     }
   }
 
-  /** `exec` cannot tell the login or the models, so a short-lived app-server is asked. */
+  /** Asked again once the login or the configuration has changed, and after a failure. */
+  async #inspected(): Promise<Inspection> {
+    const { cwd } = foldersOf(this.#settings);
+    if (!this.#inspection?.isFresh()) {
+      const isFresh = stamp(setupFiles(this.#settings, cwd));
+      const result = this.#inspect(async (server) => ({
+        readiness: await server.check(),
+        ...(await server.inspect()),
+      }));
+      this.#inspection = { result, isFresh };
+      result.catch(() => (this.#inspection = undefined));
+    }
+    return this.#inspection.result;
+  }
+
+  /** `exec` cannot tell the login, the configuration or the models, so a short-lived app-server is asked. */
   async #inspect<T>(ask: (server: AppServerBackend) => Promise<T>): Promise<T> {
     const server = new AppServerBackend({ ...this.#settings, trace: undefined });
     try {
@@ -158,6 +192,13 @@ export class ExecBackend implements Backend {
       await server.close();
     }
   }
+}
+
+/** Adds the digest of a thread's instructions to its memo. */
+function withInstructions(event: TurnEvent, instructions: string | undefined): TurnEvent {
+  if (!instructions || !("thread" in event) || !event.thread) return event;
+  const { id, memo } = event.thread;
+  return { ...event, thread: { id, memo: { ...(isObject(memo) && memo), instructions } } };
 }
 
 function earlyExit({ code, stderr, error }: Exit, whileResuming: boolean): Error {
