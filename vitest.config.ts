@@ -19,7 +19,7 @@ export default defineConfig({
       // These keep no state in their modules, so a worker need load them only once.
       project("unit", ["packages/*/src/**/*.test.{ts,tsx}", "test/layers.test.ts"], false),
       project("core", ["test/{codex,server,recordings}/**/*.test.ts"], false),
-      ...["backends", "browser", "database", "examples", "faults", "install"].map((suite) =>
+      ...["backends", "browser", "clients", "database", "examples", "faults", "install"].map((suite) =>
         project(suite, [`test/${suite}/**/*.test.ts`]),
       ),
     ],

@@ -79,7 +79,7 @@ test("an approval shows what an edit replaces, and a denial's reason reaches the
   );
   const [{ metadata }] = (await ask(agent, "Edit")).interrupts;
   const diff = "--- a/list.txt\n+++ b/list.txt\n@@ -1,2 +1,2 @@\n a\n-b\n+c\n";
-  expect(metadata).toEqual({ kind: "file_change", changes: [{ path: "list.txt", kind: "update", diff }] });
+  expect(metadata).toMatchObject({ kind: "file_change", changes: [{ path: "list.txt", kind: "update", diff }] });
 
   await answer(agent, { approved: false, reason: "Keep b." });
   expect(model.requests.at(-1).results.at(-1)).toContain("Keep b.");

@@ -27,7 +27,12 @@ describe.each(TOOL_STYLES)("with %s tools", (toolStyle) => {
         message: "Run this command?\necho ran >> ../a; echo wrote a\nIt is outside the workspace.",
         responseSchema: { type: "object", required: ["approved"], properties: expect.any(Object) },
         expiresAt: expect.any(String),
-        metadata: { kind: "command", command: "echo ran >> ../a; echo wrote a", cwd },
+        metadata: {
+          kind: "command",
+          command: "echo ran >> ../a; echo wrote a",
+          cwd,
+          "tanstack:interruptBinding": expect.any(Object),
+        },
       },
     ]);
     expect(timesRun(cwd, "a")).toBe(0);

@@ -32,7 +32,8 @@ export function startReaper(pid: number, mark: string): () => Promise<void> {
   const exited = exitOf(reaper);
   reaper.stdin.on("error", () => {});
   reaper.unref();
-  (reaper.stdin as Socket).unref();
+  // Under Bun the pipe is no socket, and keeps nothing alive.
+  (reaper.stdin as Partial<Socket>).unref?.();
   return () => {
     reaper.ref();
     reaper.stdin.destroy();

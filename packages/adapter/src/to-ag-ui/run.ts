@@ -10,6 +10,7 @@ import {
 } from "@ag-ui/core";
 import { clip, type Failure, type RunMetadata, scrub } from "@codex-ag-ui/core";
 import type { Outcome } from "../contract/events.ts";
+import { boundForTanStack } from "./tanstack.ts";
 
 const MAX_MESSAGE = 8192;
 
@@ -55,6 +56,9 @@ export class Run {
   finish(outcome: RunFinishedOutcome, result?: unknown): void {
     const { threadId, runId } = this.#ids;
     const event: RunFinishedEvent = { type: EventType.RUN_FINISHED, threadId, runId, outcome };
+    if (outcome.type === "interrupt") {
+      event.outcome = { ...outcome, interrupts: outcome.interrupts.map((one) => boundForTanStack(one, runId)) };
+    }
     if (result !== undefined && result !== null) event.result = result;
     this.#close(event);
   }
