@@ -1,14 +1,14 @@
-import { createHash } from "node:crypto";
+import { BridgeAgent } from "@codex-ag-ui/adapter/client";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { describe, expect, test } from "vitest";
-import { toolMessage, userMessage } from "../support/chat.ts";
+import { ask, run, toolMessage, userMessage } from "../support/chat.ts";
 import { dialogue, realCodex } from "../support/codex.ts";
 import { httpClient, runInput, said } from "../support/http.ts";
+import { imagePart, largePng, PNG } from "../support/images.ts";
 import { Puppet } from "../support/puppet.ts";
 import { JWT_SECRET, startServer, TOKEN, visitorToken } from "../support/server.ts";
-import { newStore, storeOfFormatOne, untidy } from "../support/stores.ts";
+import { newStore, SERVED, servedBy, storeOfFormatOne, untidy } from "../support/stores.ts";
 
-const digest = (text) => createHash("sha256").update(text).digest("hex").slice(0, 16);
 const found = async (api, q, more) =>
   (await api.json("GET", `/threads?${new URLSearchParams({ q, ...more })}`)).body.threads.map(({ id }) => id);
 
@@ -47,15 +47,8 @@ export function formatSuite(postgres) {
       const { url, logs } = await startServer({ shop }, { ...store.options, token: TOKEN, jwtSecret: JWT_SECRET });
       const [api, ann] = [httpClient(url, TOKEN), httpClient(url, await visitorToken("ann", ["shop"]))];
       expect(logs.map(({ msg }) => msg).join()).toMatch(/format 2: 0 of 60 rows.*in format 2/);
-      for (const [client, id, ...served] of [
-        [api, "photo", "810f9b3aa52bbf30", "3871ef6989957c9e"],
-        [api, "work", "12798aaf2b7550fc", "be08f7dc88ea9aff"],
-        [api, "cut", "718c1c8eb6c682de", "728bebb61b76395d"],
-        [ann, "photo", "a22342bdf9098d70", "5b5295c12f1e6921"],
-      ]) {
-        const log = await (await client.send("GET", `/threads/${id}/events`)).text();
-        expect([log, JSON.stringify((await client.thread(id)).messages)].map(digest), id).toEqual(served);
-      }
+      for (const id of ["photo", "work", "cut"]) expect(await servedBy(api, id), id).toEqual(SERVED[id]);
+      expect(await servedBy(ann, "photo")).toEqual(SERVED.ann);
 
       await expect.poll(() => untidy(store)).toBe(0);
       expect([await found(api, "istanbul"), await found(api, "It is small")]).toEqual([["photo"], []]);
@@ -98,6 +91,43 @@ export function formatSuite(postgres) {
     for (const table of tables) expect(await store.query(`select 1 from ${table}`), table).toEqual([]);
   });
 
+  test("a large image is stored once, comes whole or as a link, and its link can be sent back", async () => {
+    const [store, puppet] = [await newStore(postgres), new Puppet()];
+    const secrets = { token: TOKEN, jwtSecret: JWT_SECRET };
+    const { url } = await startServer({ puppet: { agent: puppet, visitors: true } }, { ...store.options, ...secrets });
+    const [token, threadId] = [await visitorToken("ann", ["puppet"]), "a/b c"];
+    const page = Buffer.from(`<svg onload="alert(1)">${" ".repeat(9000)}</svg>`).toString("base64");
+    const images = [largePng(1), page, PNG].map((value) => ({ ...imagePart, source: { ...imagePart.source, value } }));
+    const message = { id: "u", role: "user", content: [{ type: "text", text: "Look" }, ...images] };
+    await httpClient(url, token).run(runInput(threadId, undefined, { messages: [message] }));
+    const released = new BridgeAgent({ url, token, threadId });
+    expect((await released.readThread()).messages[0]).toEqual(message);
+
+    const chat = new BridgeAgent({ url, token, threadId, images: "linked" }).clone();
+    await chat.connectAgent();
+    const [, ...parts] = chat.messages[0].content;
+    expect(parts.map(({ source }) => source.type)).toEqual(["url", "url", "data"]);
+    const [png, svg] = await Promise.all(parts.slice(0, 2).map(({ source }) => chat.readImage(source.value)));
+    expect([png.type, svg.type]).toEqual(["image/png", "application/octet-stream"]);
+    expect(Buffer.from(await png.arrayBuffer()).toString("base64")).toBe(largePng(1));
+    await expect(chat.readImage("/threads/../agents?/images/a")).rejects.toThrow("not a link");
+
+    // Another owner gets nothing by the link, even from a thread of the same id.
+    const other = httpClient(url, TOKEN);
+    await other.run(runInput(threadId, undefined, { messages: [chat.messages[0]] }));
+    expect(puppet.runs.at(-1).input.messages).toEqual([chat.messages[0]]);
+    expect((await other.json("GET", parts[0].source.value)).code).toBe("not_found");
+
+    const edit = { type: "text", text: "Look again" };
+    chat.setMessages([{ ...message, content: [edit, ...parts] }]);
+    await run(chat);
+    await ask(chat, "And now?");
+    const edited = { ...message, content: [edit, ...images] };
+    for (const { input } of puppet.runs.slice(-2)) expect(input.messages[0]).toEqual(edited);
+    expect((await released.readThread()).messages[0]).toEqual(edited);
+    expect(await store.query("select id from blobs")).toHaveLength(2);
+  });
+
   test("search finds any part of a message, in any script and case, before and after it is indexed", async () => {
     const { api, tidied } = await serve();
     const SAID = {
@@ -107,6 +137,10 @@ export function formatSuite(postgres) {
       japanese: "東京都に住む 🦊",
       // The phrase lies across two of the slices in which a text is read.
       long: `${"-".repeat(4090)}a haystack's needle${"-".repeat(9000)}`,
+      // It has more grams than the index takes of one message.
+      varied: `${Array.from({ length: 20_000 }, (_, n) =>
+        String.fromCodePoint(0x6800 + ((n * n) % 9973), 0x8000 + (n % 997)),
+      ).join("")}tail`,
       // It has every gram of both phrases below, and neither of them.
       repetitive: `${"a".repeat(300)}b${"a".repeat(300)} ${"a".repeat(300_000)}`,
     };
@@ -116,6 +150,7 @@ export function formatSuite(postgres) {
       german: ["STRASSE", "ße", "CAFÉ"],
       japanese: ["京", "東京", "京都に", "🦊"],
       long: ["haystack's needle"],
+      varied: ["TAIL"],
       repetitive: ["a".repeat(999), `${"a".repeat(300)}b`],
       none: ["cafe", "東都", "istanbul ve ankara", `${"a".repeat(999)}b`, `${"a".repeat(499)}b${"a".repeat(499)}`],
     };

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import Database from "libsql";
@@ -14,7 +15,7 @@ export async function newStore(postgres) {
   return { options: { dataDir }, flags: ["--data-dir", dataDir], ...sqliteIn(dataDir) };
 }
 
-export function sqliteIn(dataDir) {
+function sqliteIn(dataDir) {
   const using = (action) => async (sql) => {
     const database = new Database(path.join(dataDir, "threads.db"));
     try {
@@ -39,6 +40,21 @@ export async function storeOfFormatOne(name, postgres) {
   const dump = readFileSync(new URL(`../server/fixtures/${name}.sql`, import.meta.url), "utf8");
   await store.exec(postgres ? dump.replace(" without rowid;", ";") : dump);
   return store;
+}
+
+/** What version 0.1.0 serves from `store-v1-varied`, as `servedBy` gives it. `ann` is that visitor's thread `photo`. */
+export const SERVED = {
+  photo: ["810f9b3aa52bbf30", "3871ef6989957c9e"],
+  work: ["12798aaf2b7550fc", "be08f7dc88ea9aff"],
+  cut: ["718c1c8eb6c682de", "728bebb61b76395d"],
+  ann: ["a22342bdf9098d70", "5b5295c12f1e6921"],
+};
+
+/** The digests of a thread's log and of its messages. */
+export async function servedBy(api, id) {
+  const log = await (await api.send("GET", `/threads/${id}/events`)).text();
+  const texts = [log, JSON.stringify((await api.thread(id)).messages)];
+  return texts.map((text) => createHash("sha256").update(text).digest("hex").slice(0, 16));
 }
 
 /** How many threads are still to be packed, and messages to be indexed. */

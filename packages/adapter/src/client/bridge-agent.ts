@@ -26,6 +26,8 @@ export interface BridgeAgentConfig extends HttpAgentConfig {
   /** The server's base URL, without `/agent`. */
   url: string;
   token?: TokenSource;
+  /** `linked`: a thread is read with a link in place of each large image, for `readImage`. Links may be sent back. */
+  images?: "linked";
   /** Follows the connection that carries a run. After `lost`, `connectAgent()` finds the run again. */
   onConnection?(state: ConnectionState): void;
 }
@@ -41,6 +43,7 @@ export interface BridgeAgentConfig extends HttpAgentConfig {
  */
 export class BridgeAgent extends HttpAgent {
   token: TokenSource | undefined;
+  images: BridgeAgentConfig["images"];
   onConnection: BridgeAgentConfig["onConnection"];
   // Not #private, because AbstractAgent clones without calling a constructor.
   private loaded: ThreadDetail | undefined;
@@ -49,10 +52,11 @@ export class BridgeAgent extends HttpAgent {
   /** Of a clone: the `agentId` that it began with. */
   private inheritedId: string | undefined;
 
-  constructor({ token, onConnection, ...config }: BridgeAgentConfig) {
+  constructor({ token, images, onConnection, ...config }: BridgeAgentConfig) {
     // An empty id stands for the default agent. AbstractAgent would put a UUID in place of a missing one.
     super({ ...config, agentId: config.agentId ?? "" });
     this.token = token;
+    this.images = images;
     this.onConnection = onConnection;
   }
 
@@ -133,8 +137,8 @@ export class BridgeAgent extends HttpAgent {
   }
 
   override clone(): BridgeAgent {
-    const { token, onConnection, agentId } = this;
-    const ours = { token, onConnection, sent: this.sent?.clone(), inheritedId: agentId ?? "" };
+    const { token, images, onConnection, agentId } = this;
+    const ours = { token, images, onConnection, sent: this.sent?.clone(), inheritedId: agentId ?? "" };
     return Object.assign(super.clone() as BridgeAgent, ours);
   }
 
@@ -162,10 +166,18 @@ export class BridgeAgent extends HttpAgent {
   }
 
   async readThread(id = this.threadId): Promise<ThreadDetail> {
-    const thread = await this.json<ThreadDetail>(threadPath(id));
+    const thread = await this.json<ThreadDetail>(threadPath(id) + (this.images ? "?images=linked" : ""));
     // A caller that has no transcript yet reads the thread in order to hold it.
     if (id === this.threadId) this.sentTo(id).read(thread.messages, this.sentTo(id).isEmpty);
     return thread;
+  }
+
+  /** Fetches an image by the link that `images: "linked"` has put in its place. */
+  async readImage(link: string, signal?: AbortSignal): Promise<Blob> {
+    // Any other path would be fetched with the caller's token, at the wish of whoever wrote the message.
+    if (!/^\/threads\/[^/\\?#]+\/images\/[\w-]+$/.test(link))
+      throw new Error("This is not a link to a thread's image.");
+    return (await request(this, link, { signal })).blob();
   }
 
   updateThread(id: string, changes: { title?: string; archived?: boolean }): Promise<ThreadSummary> {

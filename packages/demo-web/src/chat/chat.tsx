@@ -14,6 +14,7 @@ import type { OpenThread } from "../thread/open-thread.ts";
 import { problemIn } from "../thread/view.ts";
 import type { ExchangeActions } from "../transcript/exchange.tsx";
 import { ProblemCard } from "../transcript/problem-card.tsx";
+import { ImagesOf } from "../transcript/stored-image.tsx";
 import { Transcript } from "../transcript/transcript.tsx";
 import { Announcer } from "./announcer.tsx";
 import { Usage } from "./usage.tsx";
@@ -100,7 +101,9 @@ export function Chat({ server, thread, agents, agentId, controls, autoFocus, onU
             />
           )}
           {!empty && controls && about && <p className="about">{about}</p>}
-          <Transcript thread={thread} actions={actions} onAnswered={focus} />
+          <ImagesOf value={thread}>
+            <Transcript thread={thread} actions={actions} onAnswered={focus} />
+          </ImagesOf>
         </div>
       </section>
       <div className="dock">

@@ -57,6 +57,7 @@ export class OpenThread {
     this.#application = application;
     this.#agent = bridgeTo(server, {
       threadId: this.id,
+      images: "linked",
       onConnection: (state) => this.view.update({ connection: state }),
     });
     this.#agent.subscribe(this.#subscriber());
@@ -128,6 +129,10 @@ export class OpenThread {
     const started = await this.#runOnce({ resume });
     if (!started || isOutOfDate(this.view.latest.ending)) this.view.update({ answered });
     await this.#carryOn();
+  }
+
+  readImage(link: string, signal: AbortSignal): Promise<Blob> {
+    return this.#agent.readImage(link, signal);
   }
 
   stop(): void {

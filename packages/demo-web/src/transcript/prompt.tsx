@@ -6,6 +6,7 @@ import { CopyButton } from "../controls/copy-button.tsx";
 import { GrowingText } from "../controls/growing-text.tsx";
 import { IconButton } from "../controls/icon-button.tsx";
 import { focusAtEnd, isComposing, isPlainEnter } from "../controls/keys.ts";
+import { StoredImage } from "./stored-image.tsx";
 
 type Content = UserMessage["content"];
 
@@ -94,6 +95,8 @@ function Attachment({ part }: { part: Exclude<ContentPart, { type: "text" }> }) 
     );
   }
   const { source } = part;
+  if (source.type === "url" && source.value.startsWith("/threads/"))
+    return <StoredImage key={source.value} link={source.value} alt={name} />;
   return (
     <Picture
       source={source.type === "data" ? `data:${source.mimeType};base64,${source.value}` : source.value}

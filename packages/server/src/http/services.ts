@@ -1,9 +1,9 @@
 import type { Dispatcher } from "../runs/dispatcher.ts";
-import type { Host } from "../runs/holder.ts";
+import type { RunServices } from "../runs/services.ts";
 import type { Streams } from "./streams.ts";
 
 /** What the routes work with. */
-export interface Services extends Pick<Host, "db" | "roster" | "feeds" | "metrics"> {
+export interface Services extends Pick<RunServices, "db" | "roster" | "feeds" | "metrics"> {
   dispatcher: Dispatcher;
   streams: Streams;
   damage: { check(): Promise<string | undefined> };

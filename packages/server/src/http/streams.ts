@@ -1,6 +1,7 @@
 import type { Context } from "hono";
 import { OPERATOR } from "../access/caller.ts";
 import { Refusal } from "../errors/refusal.ts";
+import type { Offer } from "../readers/follow.ts";
 
 /** Well within the minute after which proxies cut a quiet response. */
 const HEARTBEAT_MS = 15_000;
@@ -14,13 +15,11 @@ const HEADERS = {
   "transfer-encoding": "chunked",
 };
 
-const encoder = new TextEncoder();
-
 interface StreamSource {
   owner: string;
   /** Sent first. */
   first?: string;
-  read(signal: AbortSignal): AsyncGenerator<string, void>;
+  read(gone: AbortSignal, offer: Offer): AsyncGenerator<string, void>;
   /** The client has gone before the end, or has been cut off. */
   onDisconnect?(): void;
 }
@@ -47,11 +46,14 @@ export class Streams {
     // Nothing would ever read the body, or close it.
     if (c.req.method === "HEAD") return c.body(null, 200, HEADERS);
     const gone = new AbortController();
-    const source = read(gone.signal);
     let controller: ReadableStreamDefaultController<Uint8Array>;
-    const heartbeat = setInterval(() => {
-      if (controller.desiredSize === 0) controller.enqueue(encoder.encode(": heartbeat\n\n"));
-    }, HEARTBEAT_MS);
+    function offer(text: string): boolean {
+      const takes = controller.desiredSize === 0;
+      if (takes) controller.enqueue(Buffer.from(text));
+      return takes;
+    }
+    const source = read(gone.signal, offer);
+    const heartbeat = setInterval(offer, HEARTBEAT_MS, ": heartbeat\n\n");
     const close = () => {
       clearInterval(heartbeat);
       gone.abort();
@@ -71,13 +73,13 @@ export class Streams {
       {
         start(given) {
           controller = given;
-          if (first) controller.enqueue(encoder.encode(first));
+          if (first) controller.enqueue(Buffer.from(first));
         },
         async pull() {
           try {
             const { done, value } = await source.next();
             if (gone.signal.aborted) return;
-            if (!done) return controller.enqueue(encoder.encode(value));
+            if (!done) return controller.enqueue(Buffer.from(value));
             close();
             controller.close();
           } catch (error) {

@@ -4,10 +4,12 @@ import { z } from "zod";
 import type { Caller } from "../access/caller.ts";
 import { Refusal, threadNotFound } from "../errors/refusal.ts";
 import { follow } from "../readers/follow.ts";
+import { readBlob } from "../store/blobs.ts";
 import { readThread } from "../store/fold.ts";
 import { listThreads } from "../store/list.ts";
 import type { ThreadRow } from "../store/schema.ts";
 import { findThread, summaryOf, titled } from "../store/threads.ts";
+import { respondWhole, respondWithImage } from "./images.ts";
 import { type Route, route } from "./route.ts";
 import { steering, threadChanges, threadDetail, threadPage, threadQuery, threadSummary } from "./schemas.ts";
 import type { Services } from "./services.ts";
@@ -39,8 +41,25 @@ export function threadRoutes(services: Services): Route[] {
       path: "/threads/:threadId",
       operationId: "readThread",
       summary: "Read a thread's messages, state and open interrupts",
+      query: z.object({ images: z.literal("linked").optional() }),
       returns: threadDetail,
-      handle: async ({ c, caller }) => c.json<object>(await readThread(db, await threadOf(c, caller))),
+      async handle({ c, caller, query }) {
+        const thread = await threadOf(c, caller);
+        const detail = await readThread(db, thread, "linked");
+        return query.images ? c.json<object>(detail) : respondWhole(c, db, thread.key, detail);
+      },
+    }),
+    route({
+      method: "get",
+      path: "/threads/:threadId/images/:imageId",
+      operationId: "readImage",
+      summary: "Fetch an image that a thread links to when it is read with ?images=linked",
+      returns: z.file(),
+      async handle({ c, caller }) {
+        const image = await readBlob(db, (await threadOf(c, caller)).key, c.req.param("imageId") ?? "");
+        if (image === undefined) throw new Refusal("not_found", "This thread has no image with this id.");
+        return respondWithImage(c, image);
+      },
     }),
     route({
       method: "patch",
@@ -84,7 +103,10 @@ export function threadRoutes(services: Services): Route[] {
         const { key } = await threadOf(c, caller);
         streams.requireRoom(caller.owner);
         const reading = { key, after: Number(after), oneRun: false };
-        return streams.respond(c, { owner: caller.owner, read: (signal) => follow(services, reading, signal) });
+        return streams.respond(c, {
+          owner: caller.owner,
+          read: (gone, offer) => follow(services, reading, gone, offer),
+        });
       },
     }),
     route({

@@ -13,6 +13,9 @@ const OUTAGE_MS = 30_000;
 
 const DELETED = { code: "thread_deleted", message: "The thread has been deleted." };
 
+/** Sends a piece if the client has taken all before it, and tells whether. It costs much less than a `yield`. */
+export type Offer = (text: string) => boolean;
+
 interface Reading {
   key: string;
   after: number;
@@ -27,20 +30,30 @@ interface Reading {
 export async function* follow(
   { db, feeds }: { db: Db; feeds: Feeds },
   { key, after, oneRun }: Reading,
-  signal: AbortSignal,
+  gone: AbortSignal,
+  offer?: Offer,
 ): AsyncGenerator<string, void> {
   const { feed, leave } = feeds.join(key);
-  let wake = () => {};
+  let cursor = after;
+  let inRun = oneRun;
+  /** Set while the loop below waits. */
+  let resume: (() => void) | undefined;
+  const wake = () => {
+    resume?.();
+    resume = undefined;
+  };
   // Kept here, because asking the signal shows in the profile.
-  let { aborted } = signal;
-  signal.addEventListener("abort", () => {
+  let { aborted } = gone;
+  gone.addEventListener("abort", () => {
     aborted = true;
     wake();
   });
-  const listener = () => wake();
+  const listener = () => {
+    const batch = resume && inRun ? feed.after(cursor) : undefined;
+    if (batch && !batch.endsRun && offer?.(batch.text)) cursor = batch.last;
+    else wake();
+  };
   feed.listeners.add(listener);
-  let cursor = after;
-  let inRun = oneRun;
   let failingSince: number | undefined;
   try {
     while (!aborted) {
@@ -81,7 +94,7 @@ export async function* follow(
       }
       if (feed.version !== version || aborted) continue;
       const changed = new Promise<void>((resolve) => {
-        wake = resolve;
+        resume = resolve;
       });
       const poll = head === undefined || failingSince ? setTimeout(wake, POLL_MS) : undefined;
       await changed;

@@ -1,11 +1,14 @@
 import type { RunAgentInput, UserMessage } from "@ag-ui/core";
-import type { Address } from "../store/threads.ts";
+import { Refusal } from "../errors/refusal.ts";
+import type { ThreadRow } from "../store/schema.ts";
+import { type Address, advanceThread, deleteThread, findRun, resting } from "../store/threads.ts";
+import type { RunServices } from "./services.ts";
 
 /** What only the node that holds a thread can do to it. Commands and their results are JSON, to pass between nodes. */
 export type Command = Address &
   (
     | { type: "run"; agentId: string; input: RunAgentInput }
-    | { type: "cancel"; runId: string /** Leave the holding alone if the run has parked it. */; liveOnly?: boolean }
+    | { type: "cancel"; runId: string /** Leave the turn alone if the run has parked it. */; liveOnly?: boolean }
     | { type: "steer"; message: UserMessage }
     | { type: "delete" }
   );
@@ -17,7 +20,7 @@ export interface Results {
     key: string;
     /** The RUN_STARTED event. */
     started: string;
-    /** The last event of the opening. The rest of the opening tells the requester only what it sent itself. */
+    /** The last event that records the input. After RUN_STARTED, these tell the requester only what it sent itself. */
     openedSeq: number;
     /** This `runId` had been run before, and was not run again. */
     repeated: boolean;
@@ -28,3 +31,49 @@ export interface Results {
 }
 
 export type Result = Results[keyof Results];
+
+export async function cancelRun(
+  services: RunServices,
+  command: CommandOf<"cancel">,
+  thread: ThreadRow,
+): Promise<Results["cancel"]> {
+  const { runId, liveOnly } = command;
+  if (JSON.parse(thread.last_run ?? "{}").runId !== runId) {
+    if (await findRun(services.db, thread.key, runId)) return { stopped: false };
+    throw new Refusal("run_not_found", "This thread has no run with this id.");
+  }
+  const holding = services.holdings.get(command);
+  if (holding?.live && !holding.live.run.ended) {
+    holding.live.run.stop();
+    return { stopped: true };
+  }
+  if (liveOnly || thread.status !== "waiting") return { stopped: false };
+  await holding?.agent.stop(thread.key);
+  return { stopped: await advanceThread(services.db, thread, { held: 0, ...resting() }) };
+}
+
+export async function steerRun(services: RunServices, command: CommandOf<"steer">): Promise<Results["steer"]> {
+  const holding = services.holdings.get(command);
+  if (!holding?.live || holding.live.run.closing)
+    throw new Refusal("no_live_run", "No run is live on this thread. Start one.");
+  await holding.agent.steer(command.message, holding.key);
+  return { steered: true };
+}
+
+/** Gives `undefined` if the thread has changed meanwhile, and is to be read again. */
+export async function stopAndDelete(
+  services: RunServices,
+  command: CommandOf<"delete">,
+  thread: ThreadRow,
+): Promise<Results["delete"] | undefined> {
+  const { db, holdings, roster, feeds } = services;
+  const live = holdings.get(command)?.live;
+  if (live) {
+    live.run.stop();
+    return void (await live.done);
+  }
+  await roster.find(thread.agent_id)?.forget(thread);
+  if (!(await deleteThread(db, thread))) return undefined;
+  feeds.unrecorded.delete(thread.key);
+  return { deleted: true };
+}

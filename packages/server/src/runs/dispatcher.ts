@@ -1,17 +1,19 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf, type Problem } from "@codex-ag-ui/core";
 import { sql } from "kysely";
-import { Refusal, type RefusalCode, toRefusal } from "../errors/refusal.ts";
+import { Refusal, type RefusalCode, threadNotFound, toRefusal } from "../errors/refusal.ts";
 import { LeaseLost } from "../errors/store.ts";
-import { type Address, type FoundThread, findThread } from "../store/threads.ts";
+import { type Address, type FoundThread, findThread, newThread } from "../store/threads.ts";
 import { tidy } from "../store/tidy.ts";
-import type { Command, Result, Results } from "./commands.ts";
-import { Holder, type Host } from "./holder.ts";
+import { type Command, cancelRun, type Result, type Results, steerRun, stopAndDelete } from "./commands.ts";
+import { GroupCommit } from "./group-commit.ts";
 import { nameOf } from "./holdings.ts";
 import { repair } from "./repair.ts";
+import type { RunServices } from "./services.ts";
+import { awaitStop, startRun } from "./start.ts";
 
 const SWEEP_MS = 1000;
-/** Each further attempt follows a step forward: a repair, a checkpoint, or a race that another node won. */
+/** Each further attempt follows a step forward: a repair, a fold, or a race that another node won. */
 const MAX_ATTEMPTS = 8;
 
 const SHUTDOWN: Problem = {
@@ -21,31 +23,31 @@ const SHUTDOWN: Problem = {
 
 type Reply = { result: Result } | { refusal: { code: RefusalCode; message: string } };
 
-/** Gets each command to the node that holds its thread, and repairs the threads whose holder is gone. */
+/** Gets each command to the node that holds its thread, and repairs the threads whose node is gone. */
 export class Dispatcher {
-  readonly #host: Host;
-  readonly #holder: Holder;
+  readonly #services: RunServices;
   /** The last piece of work in line, for each thread that has any. */
   readonly #lines = new Map<string, Promise<unknown>>();
   readonly #closed = new AbortController();
+  /** No new turn is started. */
+  #draining = false;
   #sweeping: Promise<unknown> | undefined;
 
-  constructor(host: Host) {
-    this.#host = host;
-    this.#holder = new Holder(host);
+  constructor(services: Omit<RunServices, "commits">) {
+    this.#services = { ...services, commits: new GroupCommit(services) };
   }
 
   /** Throws what a new run would be refused with. */
   async requireHealthy(): Promise<void> {
-    const { db, node } = this.#host;
-    if (this.#holder.draining) throw new Refusal("shutting_down", "This server is shutting down.");
+    const { db, node } = this.#services;
+    if (this.#draining) throw new Refusal("shutting_down", "This server is shutting down.");
     await db.selectFrom("format").select("version").execute();
     await node.fence(db, node.id);
   }
 
   async start(): Promise<void> {
     await this.#sweep();
-    const { db, log } = this.#host;
+    const { db, log } = this.#services;
     const { signal } = this.#closed;
     const keep = async (chore: () => Promise<void>) => {
       while (await sleep(SWEEP_MS, true, { signal, ref: false }).catch(() => false)) await chore();
@@ -56,7 +58,7 @@ export class Dispatcher {
 
   async execute<C extends Command>(command: C): Promise<Results[C["type"]]> {
     for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
-      if (command.type === "run") await this.#holder.awaitStop(command);
+      if (command.type === "run") await awaitStop(this.#services, command);
       const step = await this.#inLine(command, () => this.#attempt(command));
       const result = typeof step === "string" ? await this.#forward(step, command) : step;
       if (result) return result as Results[C["type"]];
@@ -66,7 +68,9 @@ export class Dispatcher {
 
   /** Waits until the runs that have ended here are in the stored messages, which is what a search reads. */
   async folded(owner: string): Promise<void> {
-    const ended = this.#host.holdings.live.filter(({ address, live }) => address.owner === owner && live?.run.ended);
+    const ended = this.#services.holdings.live.filter(
+      ({ address, live }) => address.owner === owner && live?.run.ended,
+    );
     await Promise.all(ended.map(({ live }) => live?.done));
   }
 
@@ -75,7 +79,7 @@ export class Dispatcher {
     return this.execute(command as Command).then(
       (result) => ({ result }),
       (error) => {
-        const { code, message } = toRefusal(error, this.#host.log);
+        const { code, message } = toRefusal(error, this.#services.log);
         return { refusal: { code, message } };
       },
     );
@@ -83,7 +87,7 @@ export class Dispatcher {
 
   /** Ends every turn without a word to the store, which is no longer this node's to write. */
   abandon(): void {
-    for (const { live, agent, key } of this.#host.holdings.all) {
+    for (const { live, agent, key } of this.#services.holdings.all) {
       if (live) live.run.abandon(new LeaseLost("This node has lost its lease"));
       else void agent.stop(key);
     }
@@ -91,8 +95,8 @@ export class Dispatcher {
 
   /** Starts no more turns, and waits until `busy` is false or `deadline` aborts. Then ends those that are left. */
   async close(busy: () => boolean, deadline: AbortSignal): Promise<void> {
-    const { node, holdings } = this.#host;
-    this.#holder.draining = true;
+    const { node, holdings } = this.#services;
+    this.#draining = true;
     await node.retire().catch(() => {});
     while (!deadline.aborted && (this.#lines.size > 0 || busy())) await sleep(20);
     for (let left = holdings.all; left.length > 0; left = holdings.all) {
@@ -111,7 +115,7 @@ export class Dispatcher {
 
   /** Gives a result, or the node to ask, or nothing if the thread is to be read again. */
   async #attempt(command: Command): Promise<Result | string | undefined> {
-    const { db, node, holdings } = this.#host;
+    const { db, node, holdings } = this.#services;
     // A run's end is stored before its turn is put away, and in between the row and the turn disagree.
     const live = holdings.get(command)?.live;
     if (live?.run.ended) await live.done;
@@ -119,11 +123,21 @@ export class Dispatcher {
     if (thread && this.#isOrphan(thread)) return void (await this.#repair(thread));
     // An idle thread stays with its node too, where its backend's history and its workspace are.
     const elsewhere = thread?.node && thread.node !== node.id && (thread.held || thread.accepting);
-    return elsewhere ? (thread.node as string) : this.#holder.carryOut(command, thread);
+    return elsewhere ? (thread.node as string) : this.#carryOut(command, thread);
+  }
+
+  /** On a thread that this node holds, or that nobody does. */
+  #carryOut(command: Command, thread: FoundThread | undefined): Promise<Result | undefined> {
+    const services = this.#services;
+    if (command.type === "run")
+      return startRun(services, command, thread ?? newThread(command, command.agentId), this.#draining);
+    if (!thread) throw threadNotFound();
+    if (command.type === "cancel") return cancelRun(services, command, thread);
+    return command.type === "steer" ? steerRun(services, command) : stopAndDelete(services, command, thread);
   }
 
   async #forward(node: string, command: Command): Promise<Result | undefined> {
-    const reply = (await this.#host.node.ask(node, command)) as Reply | undefined;
+    const reply = (await this.#services.node.ask(node, command)) as Reply | undefined;
     if (!reply || "result" in reply) return reply?.result;
     // That node has let go of its idle threads since this one looked.
     if (reply.refusal.code === "shutting_down") return undefined;
@@ -132,19 +146,19 @@ export class Dispatcher {
 
   #isOrphan({ held, node, accepting, owner, id }: Pick<FoundThread, "held" | "node" | "accepting" | "owner" | "id">) {
     if (!held) return false;
-    return node === this.#host.node.id ? !this.#host.holdings.get({ owner, threadId: id }) : accepting === null;
+    return node === this.#services.node.id ? !this.#services.holdings.get({ owner, threadId: id }) : accepting === null;
   }
 
   async #repair(thread: FoundThread): Promise<void> {
-    const { feeds, log } = this.#host;
-    await repair(this.#host, thread, feeds.unrecorded.get(thread.key));
+    const { feeds, log } = this.#services;
+    await repair(this.#services, thread, feeds.unrecorded.get(thread.key));
     feeds.unrecorded.delete(thread.key);
     feeds.wake(thread.key);
     if (thread.status === "running") log.warn({ owner: thread.owner, threadId: thread.id }, "Ended a run that was cut");
   }
 
   async #sweep(): Promise<void> {
-    const { db, node } = this.#host;
+    const { db, node } = this.#services;
     // While the store fails, requests say so. Here it is only tried again.
     await node.reap().catch(() => {});
     const held = await db
@@ -159,7 +173,7 @@ export class Dispatcher {
       await this.#inLine({ owner, threadId }, async () => {
         const thread = await findThread(db, { owner, threadId });
         if (thread && this.#isOrphan(thread)) await this.#repair(thread);
-      }).catch((error) => this.#host.log.debug({ owner, threadId, error: messageOf(error) }, "A repair failed"));
+      }).catch((error) => this.#services.log.debug({ owner, threadId, error: messageOf(error) }, "A repair failed"));
     }
   }
 

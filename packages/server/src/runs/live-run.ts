@@ -10,20 +10,20 @@ import type { Feed } from "../readers/feeds.ts";
 import { eventRow } from "../store/events.ts";
 import type { ThreadRow } from "../store/schema.ts";
 import { awaitedBy, resting } from "../store/threads.ts";
-import type { Entry, Journal, Writer } from "./journal.ts";
-import type { Opening } from "./opening.ts";
+import type { Entry, GroupCommit, Writer } from "./group-commit.ts";
+import type { StoredInput } from "./input.ts";
 
 /** `parked`: the agent keeps the turn for a later run. `abandoned`: the log lacks the run's end. */
 type Ending = { as: "ended" | "parked" } | { as: "abandoned"; cause?: Problem };
 
 interface Wiring {
   agent: ServedAgent;
-  journal: Journal;
+  commits: GroupCommit;
   feed: Feed;
   report: RunReport;
 }
 
-/** One run on this node: takes the agent's events to the journal, and once they are stored, to the feed. */
+/** One run on this node: takes the agent's events to the store, and once they are stored, to the feed. */
 export class LiveRun implements Writer {
   readonly key: string;
   readonly nodeId: string;
@@ -48,7 +48,7 @@ export class LiveRun implements Writer {
   /** Why the server stopped it, if not at a client's wish. */
   #failure: Problem | undefined;
 
-  constructor({ thread, input, owed, answered }: Opening, wiring: Wiring) {
+  constructor({ thread, input, owed, answered }: StoredInput, wiring: Wiring) {
     this.key = thread.key;
     this.nodeId = thread.node ?? "";
     this.runId = input.runId;
@@ -69,11 +69,11 @@ export class LiveRun implements Writer {
       onLink: (link) => {
         if (this.ended) return;
         this.#changes = { link: JSON.stringify(link) };
-        wiring.journal.wake(this);
+        wiring.commits.wake(this);
       },
     });
     const isNews = (event: Event) => {
-      // The opening has said so, whatever the agent.
+      // `storeInput` has said so, whatever the agent.
       if (event.type === EventType.ACTIVITY_SNAPSHOT) return event.content.kind !== "set_aside";
       // A repair answers the calls that are open, and a link stored before the cut still counts them as owed.
       return !(wiring.agent.parks && event.type === EventType.TOOL_CALL_RESULT && answered.has(event.toolCallId));
@@ -122,7 +122,7 @@ export class LiveRun implements Writer {
   }
 
   #receive(event: Event): void {
-    // The opening has the run's own.
+    // The run's own was stored with its input.
     if (event.type === EventType.RUN_STARTED || this.ended) return;
     if (event.type === EventType.RUN_FINISHED || event.type === EventType.RUN_ERROR) {
       this.#end(event);
@@ -133,7 +133,7 @@ export class LiveRun implements Writer {
       if (!shown) return;
       enqueueMerged(this.#queue, shown);
     }
-    this.#wiring.journal.wake(this);
+    this.#wiring.commits.wake(this);
   }
 
   #end(given: RunFinishedEvent | RunErrorEvent): void {

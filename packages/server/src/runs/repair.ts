@@ -2,7 +2,7 @@ import { type Event, EventType, type Message } from "@ag-ui/core";
 import { linkAfterCut, type Problem, type ToolStatus, toolResult } from "@codex-ag-ui/core";
 import type { Node } from "../cluster/node.ts";
 import { appendEvents, eventRow } from "../store/events.ts";
-import { checkpoint, readThread } from "../store/fold.ts";
+import { foldRun, readThread } from "../store/fold.ts";
 import type { Db, ThreadRow } from "../store/schema.ts";
 import { advanceThread, awaitedBy, resting } from "../store/threads.ts";
 import { Unclosed } from "../store/unclosed.ts";
@@ -19,7 +19,7 @@ export async function repair({ db, node }: { db: Db; node: Node }, thread: Threa
     await advanceThread(db, thread, { held: 0, ...resting({ ...awaitedBy(thread), interrupts: [] }) });
     return;
   }
-  const { messages, openEvents = [], lastEventId, lastRun } = await readThread(db, thread);
+  const { messages, openEvents = [], lastEventId, lastRun } = await readThread(db, thread, "linked");
   const unclosed = new Unclosed();
   for (const event of openEvents) unclosed.follow(event);
   const end: Event = { type: EventType.RUN_ERROR, ...cause };
@@ -35,7 +35,7 @@ export async function repair({ db, node }: { db: Db; node: Node }, thread: Threa
     await node.announce(trx, [thread.key]);
     return true;
   });
-  if (won) await checkpoint(db, { ...thread, ...changes });
+  if (won) await foldRun(db, { ...thread, ...changes });
 }
 
 /** A result for each call that has none. */

@@ -59,16 +59,25 @@ export async function editAside<T>(
 const withMarks = (db: Db, thread: string, stored: string) =>
   stored.startsWith(MARK) ? requireBlob(db, thread, stored.slice(1)) : stored;
 
-/** A string as it stands in JSON, without its quotes. */
+/** The string that a blob stands for. Nothing, if there is no such blob or it holds a whole event or message. */
 export async function readBlob(db: Db, thread: string, id: string): Promise<string | undefined> {
-  const blob = db.selectFrom("blobs").select("data").where("thread", "=", thread).where("id", "=", id);
-  return (await blob.executeTakeFirst())?.data;
+  const json = await findBlob(db, thread, id);
+  try {
+    return json?.includes("\\") || json?.includes('"') ? JSON.parse(`"${json}"`) : json;
+  } catch {
+    return undefined;
+  }
 }
 
 async function requireBlob(db: Db, thread: string, id: string): Promise<string> {
-  const data = await readBlob(db, thread, id);
-  if (data === undefined) throw new StoreError(new Error("A part of the thread is no longer in the store"), false);
-  return data;
+  const json = await findBlob(db, thread, id);
+  if (json === undefined) throw new StoreError(new Error("A part of the thread is no longer in the store"), false);
+  return json;
+}
+
+async function findBlob(db: Db, thread: string, id: string): Promise<string | undefined> {
+  const blob = db.selectFrom("blobs").select("data").where("thread", "=", thread).where("id", "=", id);
+  return (await blob.executeTakeFirst())?.data;
 }
 
 async function writeBlob(db: Db, thread: string, data: string): Promise<string> {

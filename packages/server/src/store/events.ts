@@ -3,6 +3,7 @@ import { type Event, EventType, type Message } from "@ag-ui/core";
 import { enqueueMerged, isTerminal } from "@codex-ag-ui/core";
 import { CompiledQuery } from "kysely";
 import { LARGE, putBack, setAside } from "./blobs.ts";
+import { unlinkImages } from "./images.ts";
 import { readMessages } from "./messages.ts";
 import { readRows, spillEvents } from "./packs.ts";
 import { type Db, type EventRow, inChunks } from "./schema.ts";
@@ -107,9 +108,11 @@ export function fitInEvent(messages: Message[]): Message[] {
 
 /** Made when it is read. Stored whole, one for each regenerate would grow the log quadratically. */
 async function rewindSnapshot(db: Db, thread: string, seq: number): Promise<string> {
+  // Where the images do not all fit, none is sent, so the rest need not be read.
+  const messages = await unlinkImages(db, thread, await readMessages(db, thread, seq, ""), MAX_EVENT);
   return JSON.stringify({
     type: EventType.MESSAGES_SNAPSHOT,
-    messages: fitInEvent(await readMessages(db, thread, seq)),
+    messages: fitInEvent(messages),
     // Without this, the stock client keeps the old branch's activities when the new one has none.
     metadata: { "@ag-ui/client": { authoritativeActivityTypes: null } },
   } satisfies Event);

@@ -10,15 +10,15 @@ import { Unclosed } from "./unclosed.ts";
 /** Instructions belong to the run that brings them, and are not part of the history. */
 export const isInstruction = ({ role }: Message) => role === "system" || role === "developer";
 
-/** A thread as it is now. Only the events since its last checkpoint are read: those of one run at most. */
-export async function readThread(db: Db, thread: ThreadRow): Promise<ThreadDetail> {
+/** A thread as it is now. Only the events that have not been folded are read: those of one run at most. */
+export async function readThread(db: Db, thread: ThreadRow, images?: "linked"): Promise<ThreadDetail> {
   const running = thread.status === "running";
   const { events, seq } = await readTail(db, thread);
   const unclosed = new Unclosed();
   if (running) for (const event of events) unclosed.follow(event);
   return {
     ...summaryOf(thread),
-    messages: foldMessages(await readMessages(db, thread.key, thread.folded_seq), events),
+    messages: foldMessages(await readMessages(db, thread.key, thread.folded_seq, images && thread.id), events),
     state: foldState(thread.state, events),
     ...awaitedBy(running ? { awaited: null } : thread),
     lastEventId: String(seq),
@@ -28,7 +28,7 @@ export async function readThread(db: Db, thread: ThreadRow): Promise<ThreadDetai
 }
 
 /** Folds a run that has ended into the stored messages and state. It is safe to lose, repeat or race. */
-export async function checkpoint(db: Db, thread: ThreadRow): Promise<void> {
+export async function foldRun(db: Db, thread: ThreadRow): Promise<void> {
   if (thread.folded_seq === thread.last_seq) return;
   const { key, folded_seq: from } = thread;
   const { events, seq } = await readTail(db, thread);

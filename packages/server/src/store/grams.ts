@@ -6,7 +6,14 @@ const SLICE = /.{1,4096}[\p{M}\u1160-\u11ff]{0,32}/gsu;
 /** Most texts have all the triples of a phrase of common words. A sample of longer grams tells them apart. */
 const LONG = 6;
 const LONG_ONE_IN = 4;
+/** Long grams have no end, so they share few hashes, which keeps the index small. Short ones hardly ever share one. */
+const LONG_HASHES = 2 ** 13;
+const SHORT_HASHES = 2 ** 24;
 const MAX_QUERY_GRAMS = 48;
+const MAX_GRAMS = 30_000;
+
+/** In place of the grams of a text that has too many. Every search reads such a text. */
+export const ANY_GRAM = 0;
 
 /** PostgreSQL's text cannot hold a NUL, nor UTF-8 half a surrogate pair. JSON escapes both by itself. */
 export const storable = (text: string) => text.replace(/[\0\p{Surrogate}]/gu, " ");
@@ -16,13 +23,16 @@ export const searchable = (text: string) =>
   storable(text).toLowerCase().toUpperCase().toLowerCase().replaceAll("ς", "σ").replaceAll("i\u0307", "i").normalize();
 
 /**
- * What the index holds of a text: 16-bit hashes of its letters, pairs and triples, and of some longer grams.
+ * What the index holds of a text: hashes of its letters, pairs and triples, and of some longer grams.
  * A text that contains a phrase has all of the phrase's. The hashes are stored, so they belong to the format.
  */
 export async function gramsOf(text: string): Promise<number[]> {
   const grams = new Set<number>();
   const scan = scanner((gram) => grams.add(gram));
-  for await (const slice of slicesOf(text)) scan(slice);
+  for await (const slice of slicesOf(text)) {
+    scan(slice);
+    if (grams.size > MAX_GRAMS) return [ANY_GRAM];
+  }
   return [...grams];
 }
 
@@ -75,7 +85,8 @@ function scanner(found: (gram: number, length: number) => void): (piece: string)
         const mixed = Math.imul((hashes[length - 1] ?? 0) ^ code, 0x9e37_79b1);
         const hash = mixed ^ (mixed >>> 15);
         hashes[length] = hash;
-        if (length <= 3 || (length === LONG && hash % LONG_ONE_IN === 0)) found(hash >>> 16, length);
+        if (length <= 3) found(1 + LONG_HASHES + ((hash >>> 8) % SHORT_HASHES), length);
+        else if (length === LONG && hash % LONG_ONE_IN === 0) found(1 + ((hash >>> 8) % LONG_HASHES), length);
       }
     }
   };

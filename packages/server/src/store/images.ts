@@ -1,14 +1,47 @@
-// A client may ask for a thread with links in place of its large images, and send those links back.
-import type { Message } from "@ag-ui/core";
+// A thread can be read with links in place of its large images, and a client may send those links back.
+import type { ContentPart, Message } from "@ag-ui/core";
+import { readBlob } from "./blobs.ts";
+import { pacer } from "./pace.ts";
+import type { Db } from "./schema.ts";
 
-/** Where the client can fetch the image that a blob holds. */
-export type ImageUrl = (blob: string) => string;
+const LINK = /^\/threads\/[^/]*\/images\/([\w-]{22})$/;
 
-export function linkImages(message: Message, blobOf: (text: string) => string | undefined, urlOf: ImageUrl): Message {
-  if ((message.role !== "user" && message.role !== "tool") || !Array.isArray(message.content)) return message;
-  const content = message.content.map((part) => {
+/** `blobOf` tells which blob a string stands for. A link is a path from the server's base URL. */
+export function linkImages(message: Message, threadId: string, blobOf: (text: string) => string | undefined): Message {
+  const parts = partsOf(message)?.map((part) => {
     const blob = part.type === "image" && part.source.type === "data" && blobOf(part.source.value);
-    return blob ? { ...part, source: { ...part.source, type: "url" as const, value: urlOf(blob) } } : part;
+    const value = `/threads/${encodeURIComponent(threadId)}/images/${blob}`;
+    return blob ? { ...part, source: { ...part.source, type: "url", value } } : part;
   });
-  return { ...message, content };
+  return parts ? ({ ...message, content: parts } as Message) : message;
 }
+
+export const hasLinks = (message: Message): boolean => partsOf(message)?.some(blobLinkedBy) ?? false;
+
+/**
+ * Puts this thread's images in place of their links, from the last one back, until they are past `budget` characters.
+ * A message without links stays the same object.
+ */
+export async function unlinkImages(db: Db, thread: string, messages: Message[], budget = Infinity): Promise<Message[]> {
+  const [unlinked, pace] = [[...messages], pacer()];
+  let size = 0;
+  for (const [place, message] of [...messages.entries()].filter(([, one]) => hasLinks(one)).reverse()) {
+    const parts = [...(partsOf(message) ?? [])];
+    for (const [index, part] of [...parts.entries()].reverse()) {
+      const id = size <= budget && blobLinkedBy(part);
+      const value = id && (await readBlob(db, thread, id));
+      await pace();
+      if (!value || part.type !== "image") continue;
+      size += value.length;
+      parts[index] = { ...part, source: { ...part.source, type: "data", mimeType: part.source.mimeType ?? "", value } };
+    }
+    unlinked[place] = { ...message, content: parts } as Message;
+  }
+  return unlinked;
+}
+
+const partsOf = (message: Message): ContentPart[] | undefined =>
+  (message.role === "user" || message.role === "tool") && Array.isArray(message.content) ? message.content : undefined;
+
+const blobLinkedBy = (part: ContentPart) =>
+  part.type === "image" && part.source.type === "url" ? LINK.exec(part.source.value)?.[1] : undefined;

@@ -2,7 +2,7 @@ import { contentToText, type Message } from "@ag-ui/core";
 import { isUserMessage, knownAs } from "@codex-ag-ui/core";
 import { editAside, putBack, setAside } from "./blobs.ts";
 import { compress, decompress } from "./compress.ts";
-import { type ImageUrl, linkImages } from "./images.ts";
+import { linkImages } from "./images.ts";
 import { pacer } from "./pace.ts";
 import { type Db, inChunks, type MessageRow } from "./schema.ts";
 
@@ -29,14 +29,14 @@ export async function readOutline(db: Db, thread: string, seq: number): Promise<
   return rows.map(({ position, outline }) => ({ position, ...JSON.parse(outline) }));
 }
 
-/** The messages as they were at an event that has been folded. With `imageUrl`, large images are linked and not read. */
-export async function readMessages(db: Db, thread: string, seq: number, imageUrl?: ImageUrl): Promise<Message[]> {
+/** The messages as they were at an event that has been folded. Given the thread's id, it links to large images. */
+export async function readMessages(db: Db, thread: string, seq: number, linkIn?: string): Promise<Message[]> {
   const [messages, pace] = [[] as Message[], pacer()];
   for (let after: number | undefined = 0; after !== undefined; ) {
     const page = currentAt(db, thread, seq).select(["position", "data"]).where("position", ">", after);
     const rows: Pick<MessageRow, "position" | "data">[] = await page.limit(PAGE_ROWS).execute();
     for (const { data } of rows) {
-      messages.push(await parse(db, thread, data, imageUrl));
+      messages.push(await parse(db, thread, data, linkIn));
       await pace();
     }
     after = rows[PAGE_ROWS - 1]?.position;
@@ -46,12 +46,12 @@ export async function readMessages(db: Db, thread: string, seq: number, imageUrl
 
 /** What search sees of a message. */
 export const readSaid = async (db: Db, { thread, data }: Pick<MessageRow, "thread" | "data">): Promise<string> =>
-  saidIn(await parse(db, thread, data, () => ""));
+  saidIn(await parse(db, thread, data, ""));
 
-async function parse(db: Db, thread: string, data: Buffer, imageUrl?: ImageUrl): Promise<Message> {
+async function parse(db: Db, thread: string, data: Buffer, linkIn?: string): Promise<Message> {
   let stored = decompress(data);
-  if (imageUrl)
-    stored = await editAside<Message>(db, thread, stored, (one, blobOf) => linkImages(one, blobOf, imageUrl));
+  if (linkIn !== undefined)
+    stored = await editAside<Message>(db, thread, stored, (one, blobOf) => linkImages(one, linkIn, blobOf));
   return JSON.parse(await putBack(db, thread, stored));
 }
 

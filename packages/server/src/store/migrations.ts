@@ -70,7 +70,7 @@ const STEPS: ((dialect: DialectName) => string[])[] = [
             begin delete from message_grams where rowid = old.id; end`,
         ]
       : [
-          "alter table messages add column grams smallint[]",
+          "alter table messages add column grams integer[]",
           // Every search reads the whole of the pending list, which is in kilobytes.
           "create index messages_by_gram on messages using gin (grams) with (gin_pending_list_limit = 512)",
         ]),

@@ -56,7 +56,7 @@ export interface ThreadRow {
   held: Flag;
   created_at: number;
   updated_at: number;
-  /** The last event, except for those of a live run after its opening. */
+  /** The last event, except for those of a live run after its input. */
   last_seq: number;
   /** The last event that `messages` and `state` include. */
   folded_seq: number;

@@ -1,6 +1,7 @@
 // The grams of each message: in an FTS5 table on SQLite, and in an array under a GIN index on PostgreSQL. Neither
 // needs an extension, nor depends on the database's locale.
 import { sql } from "kysely";
+import { ANY_GRAM } from "./grams.ts";
 import { type Db, isSqlite } from "./schema.ts";
 
 /** The ids of the messages that have all these grams, and of those that are not indexed yet. At most `limit` of each. */
@@ -9,8 +10,8 @@ export async function lookUp(db: Db, grams: number[], limit: number): Promise<nu
   const waiting = await db.selectFrom("messages").select("id").where("indexed", "=", sql.lit(0)).limit(limit).execute();
   // Without `materialized`, PostgreSQL would hope to reach the limit sooner by reading the whole table.
   const query = isSqlite(db)
-    ? sql`select rowid as id from message_grams where message_grams match ${grams.join(" ")} limit ${limit}`
-    : sql`with found as materialized (select id from messages where grams @> ${arrayOf(grams)}::smallint[])
+    ? sql`select rowid as id from message_grams where message_grams match ${`(${grams.join(" ")}) OR ${ANY_GRAM}`} limit ${limit}`
+    : sql`with found as materialized (select id from messages where grams @> ${arrayOf(grams)}::integer[] or grams @> ${arrayOf([ANY_GRAM])}::integer[])
         select id from found limit ${limit}`;
   const { rows } = await query.execute(db);
   return [...waiting, ...(rows as { id: number }[])].map(({ id }) => id);
@@ -24,9 +25,7 @@ export async function addToIndex(db: Db, messages: { id: number; grams: number[]
     await sql`with free as (
         select id, given.grams from messages join json_to_recordset(${given}) as given (id bigint, grams text) using (id)
         where indexed = 0 for update of messages skip locked)
-      update messages set indexed = 1, grams = free.grams::smallint[] from free where messages.id = free.id`.execute(
-      db,
-    );
+      update messages set indexed = 1, grams = free.grams::integer[] from free where messages.id = free.id`.execute(db);
     return;
   }
   await db.transaction().execute(async (trx) => {
@@ -41,4 +40,4 @@ export async function addToIndex(db: Db, messages: { id: number; grams: number[]
   });
 }
 
-const arrayOf = (grams: number[]) => `{${grams.map((gram) => gram - 0x8000)}}`;
+const arrayOf = (grams: number[]) => `{${grams}}`;

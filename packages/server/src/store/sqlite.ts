@@ -10,8 +10,8 @@ import { sqliteDriver } from "./sqlite-driver.ts";
 const BUSY_MS = 5000;
 /** SQLite's own checkpoint holds up every stream while it syncs the disk, so it is left to act at 64 MB of WAL. */
 const WAL_PAGES = 16_000;
-/** About as many pages, where many threads write at once. */
-const ROWS_PER_SYNC = 1000;
+/** Some hundreds of pages, where the rows are events. */
+const ROWS_PER_SYNC = 5000;
 
 export function openSqlite(file: string): Db {
   const database = new Database(file);

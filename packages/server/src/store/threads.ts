@@ -37,6 +37,10 @@ export function findThread(db: Db, { owner, threadId }: Address): Promise<FoundT
     .executeTakeFirst();
 }
 
+export function findRun(db: Db, key: string, runId: string) {
+  return db.selectFrom("runs").selectAll().where("thread", "=", key).where("id", "=", runId).executeTakeFirst();
+}
+
 /** Changes a thread unless it has moved on since it was read, and tells which. */
 export async function advanceThread(db: Db, seen: ThreadRow, changes: Partial<ThreadRow>): Promise<boolean> {
   const { numUpdatedRows } = await db

@@ -6,6 +6,9 @@ import { appendEvents } from "../store/events.ts";
 import type { Db, EventRow, ThreadRow } from "../store/schema.ts";
 
 const RETRY_MS = 200;
+/** After a commit of this many runs, the next one gathers events for a moment, since a commit costs as much as ten. */
+const CROWD = 4;
+const GATHER_MS = 2;
 
 /** What one run adds to the store in one commit. */
 export interface Entry {
@@ -31,16 +34,16 @@ interface Taken {
 }
 
 /**
- * Commits the events of all live runs together. It never waits for more: an event goes at once if no commit is
- * under way, and those that arrive during one make up the next.
+ * Commits the events of all live runs together. An event goes at once if no commit is under way, and those that arrive
+ * during one make up the next.
  */
-export class Journal {
-  readonly #host: { db: Db; node: Node; metrics: Metrics };
+export class GroupCommit {
+  readonly #services: { db: Db; node: Node; metrics: Metrics };
   #waiting = new Set<Writer>();
   #busy = false;
 
-  constructor(host: { db: Db; node: Node; metrics: Metrics }) {
-    this.#host = host;
+  constructor(services: { db: Db; node: Node; metrics: Metrics }) {
+    this.#services = services;
   }
 
   wake(writer: Writer): void {
@@ -57,6 +60,7 @@ export class Journal {
       // Not `clear`, after which V8 keeps all that the set has held until a full collection.
       this.#waiting = new Set();
       await this.#persist(takeEntries(writers));
+      if (writers.size >= CROWD) await sleep(GATHER_MS);
     }
     this.#busy = false;
   }
@@ -77,7 +81,7 @@ export class Journal {
   }
 
   async #commit(batch: Taken[]): Promise<void> {
-    const { db, node, metrics } = this.#host;
+    const { db, node, metrics } = this.#services;
     const rows = batch.flatMap(({ entry }) => entry.rows);
     const began = performance.now();
     await db.transaction().execute(async (trx) => {

@@ -1,17 +1,25 @@
 import { type Event, EventType, type JsonPatch, PROTOCOL_VERSION, type RunAgentInput } from "@ag-ui/core";
 import { callIdsOf, noticeEvent, Transcript } from "@codex-ag-ui/core";
 import jsonPatch from "fast-json-patch";
+import type { ServedAgent } from "../agents/served-agent.ts";
 import type { Node } from "../cluster/node.ts";
 import { threadNotFound } from "../errors/refusal.ts";
 import { appendEvents, eventRow, fitInEvent } from "../store/events.ts";
+import { unlinkImages } from "../store/images.ts";
 import { appendMessages, dropMessages, readMessages, readOutline } from "../store/messages.ts";
 import type { Db, EventRow, ThreadRow } from "../store/schema.ts";
 import { advanceThread, awaitedBy, titled, titleFrom } from "../store/threads.ts";
 import { branchOf, wholeTranscript, withoutStoredCalls } from "./branch.ts";
 import { resultsOwed } from "./repair.ts";
 
-/** The start of a run, once it is in the store. */
-export interface Opening {
+/**
+ * In characters: as much as a client can send by default. A coding agent reads earlier images only to seed a new
+ * backend thread, which is told of those that are left out. Any other agent gets them all.
+ */
+const IMAGE_BUDGET = 32 * 2 ** 20;
+
+/** What a run brings, once it is in the store. */
+export interface StoredInput {
   /** As it is now. */
   thread: ThreadRow;
   /** The RUN_STARTED event. */
@@ -28,13 +36,14 @@ export interface Opening {
  * Stores what a run brings: RUN_STARTED with the new messages, then a rewind and the state's changes, if any.
  * Gives `undefined` if another node got to the thread first.
  */
-export async function openRun(
+export async function storeInput(
   { db, node }: { db: Db; node: Node },
   before: ThreadRow,
-  agentId: string,
-  input: RunAgentInput,
-): Promise<Opening | undefined> {
+  { id: agentId, parks }: Pick<ServedAgent, "id" | "parks">,
+  sent: RunAgentInput,
+): Promise<StoredInput | undefined> {
   const { key, last_seq: last } = before;
+  const input = { ...sent, messages: await unlinkImages(db, key, sent.messages, IMAGE_BUDGET) };
   const { threadId, runId, parentRunId } = input;
   const isNew = last === 0;
   if (isNew && input.forwardedProps?.bridge?.partial) throw threadNotFound();
@@ -46,7 +55,8 @@ export async function openRun(
   const dropped = outline[kept];
   const isPartial = intent.begins === "later";
   const bringsCalls = !isNew && news.some((message) => callIdsOf(message).length > 0);
-  const stored = isPartial || moved || bringsCalls ? (await readMessages(db, key, last)).slice(0, kept) : [];
+  const linked = isPartial || moved || bringsCalls ? (await readMessages(db, key, last, threadId)).slice(0, kept) : [];
+  const stored = isPartial ? await unlinkImages(db, key, linked, parks ? IMAGE_BUDGET : undefined) : linked;
   const added = withoutStoredCalls(news, stored);
   const transcript = new Transcript([...stored, ...added]).messages;
 

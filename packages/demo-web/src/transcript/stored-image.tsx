@@ -1,0 +1,52 @@
+import { ImageIcon } from "lucide-react";
+import { createContext, use, useEffect, useRef, useState } from "react";
+import { Picture } from "../content/links.tsx";
+import type { OpenThread } from "../thread/open-thread.ts";
+
+/** The thread whose images are shown. */
+export const ImagesOf = createContext<Pick<OpenThread, "readImage"> | undefined>(undefined);
+
+/** An image that the server has kept back. It is fetched when it comes into view, since it needs the caller's token. */
+export function StoredImage({ link, alt }: { link: string; alt: string }) {
+  const thread = use(ImagesOf);
+  const place = useRef<HTMLSpanElement>(null);
+  const [source, setSource] = useState<string>();
+  const [failed, setFailed] = useState(false);
+
+  useEffect(() => {
+    if (!place.current || !thread) return;
+    const gone = new AbortController();
+    const observer = new IntersectionObserver((entries) => {
+      if (!entries.at(-1)?.isIntersecting) return;
+      observer.disconnect();
+      const fetched = thread.readImage(link, gone.signal).then(dataUrlOf);
+      fetched.then(setSource, () => gone.signal.aborted || setFailed(true));
+    });
+    observer.observe(place.current);
+    return () => {
+      observer.disconnect();
+      gone.abort();
+    };
+  }, [thread, link, failed]);
+
+  if (source) return <Picture source={source} alt={alt} />;
+  if (failed) {
+    return (
+      <button type="button" className="button" onClick={() => setFailed(false)}>
+        <ImageIcon />
+        {alt} did not load. Try again
+      </button>
+    );
+  }
+  return <span ref={place} className="picture awaited" role="img" aria-label={alt} aria-busy />;
+}
+
+/** Not a `blob:` URL, which the page that embeds the chat would have to allow too. */
+function dataUrlOf(image: Blob): Promise<string> {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve(reader.result as string);
+    reader.onerror = reject;
+    reader.readAsDataURL(image);
+  });
+}

@@ -1,0 +1,20 @@
+import type { Roster } from "../agents/roster.ts";
+import type { Node } from "../cluster/node.ts";
+import type { Logger } from "../observe/log.ts";
+import type { Metrics } from "../observe/metrics.ts";
+import type { Feeds } from "../readers/feeds.ts";
+import type { Db } from "../store/schema.ts";
+import type { GroupCommit } from "./group-commit.ts";
+import type { Holdings } from "./holdings.ts";
+
+/** What runs work with. */
+export interface RunServices {
+  db: Db;
+  node: Node;
+  roster: Roster;
+  holdings: Holdings;
+  commits: GroupCommit;
+  feeds: Feeds;
+  metrics: Metrics;
+  log: Logger;
+}

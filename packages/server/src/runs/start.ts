@@ -1,0 +1,84 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { within } from "@codex-ag-ui/core";
+import type { ServedAgent } from "../agents/served-agent.ts";
+import { Refusal } from "../errors/refusal.ts";
+import { RunReport } from "../observe/run-report.ts";
+import { readEvent } from "../store/events.ts";
+import { foldRun } from "../store/fold.ts";
+import type { ThreadRow } from "../store/schema.ts";
+import { type Address, findRun, findThread } from "../store/threads.ts";
+import type { CommandOf, Results } from "./commands.ts";
+import type { Holding } from "./holdings.ts";
+import { type StoredInput, storeInput } from "./input.ts";
+import { LiveRun } from "./live-run.ts";
+import type { RunServices } from "./services.ts";
+
+/** A client's Stop and its next message travel on different connections, and may arrive in either order. */
+const STOP_GRACE_MS = 400;
+/** Lets the last event go out, and a client that answers at once come back, before the work of folding. */
+const FOLD_DELAY_MS = 1;
+
+/** Before a new run: waits for the live one if it has been stopped, or is about to be. */
+export async function awaitStop(services: RunServices, { input, ...address }: CommandOf<"run">): Promise<void> {
+  const live = services.holdings.get(address)?.live;
+  if (!live || live.run.runId === input.runId) return;
+  if (!live.run.closing) await within(STOP_GRACE_MS, live.done, () => {});
+  if (live.run.closing) await live.done;
+}
+
+/** Gives `undefined` if the thread has changed meanwhile, and is to be read again. */
+export async function startRun(
+  services: RunServices,
+  command: CommandOf<"run">,
+  thread: ThreadRow,
+  draining: boolean,
+): Promise<Results["run"] | undefined> {
+  const { db, holdings, roster } = services;
+  const { agentId, input, owner, threadId } = command;
+  const earlier = thread.last_seq > 0 && (await findRun(db, thread.key, input.runId));
+  const started = earlier && (await readEvent(db, thread.key, earlier.first_seq));
+  if (earlier && started) return { key: thread.key, started, openedSeq: earlier.opened_seq, repeated: true };
+
+  const holding = holdings.get(command);
+  if (holding?.live || thread.status === "running") {
+    throw new Refusal("thread_busy", "Another run is live on this thread. Wait for it to end, steer it or stop it.");
+  }
+  if (draining && !holding) throw new Refusal("shutting_down", "This server is shutting down. Try again.");
+  if (thread.folded_seq < thread.last_seq) return void (await foldRun(db, thread));
+  const agent = roster.get(agentId);
+  return holdings.admit(command, async () => {
+    if (thread.agent_id !== agentId) await roster.find(thread.agent_id)?.forget(thread);
+    const stored = await storeInput(services, thread, agent, input);
+    if (!stored) return undefined;
+    launch(services, { owner, threadId }, agent, stored);
+    return { key: thread.key, started: stored.started, openedSeq: stored.thread.last_seq, repeated: false };
+  });
+}
+
+function launch(services: RunServices, address: Address, agent: ServedAgent, stored: StoredInput): void {
+  const { db, holdings, commits, feeds, metrics, log } = services;
+  const { key } = stored.thread;
+  const { feed, leave } = feeds.join(key);
+  const report = new RunReport({ metrics, log }, { agent: agent.id, ...address, runId: stored.input.runId });
+  const run = new LiveRun(stored, { agent, commits, feed, report });
+  const holding: Holding = { address, key, agent };
+  const done = run.ending.then(async (ending) => {
+    if (ending.as === "abandoned") {
+      if (ending.cause) feeds.unrecorded.set(key, ending.cause);
+      feed.head = undefined;
+      feed.wake();
+      await agent.stop(key);
+    } else {
+      await sleep(FOLD_DELAY_MS);
+      // If this fails, readers fold the run themselves, and the next run tries again.
+      await findThread(db, address)
+        .then((thread) => (thread && thread.status !== "running" ? foldRun(db, thread) : undefined))
+        .catch((error) => log.warn({ ...address, error: error.message }, "Folding a run failed"));
+    }
+    leave();
+    holding.live = undefined;
+    if (ending.as !== "parked") holdings.delete(holding);
+  });
+  holding.live = { run, done };
+  holdings.set(holding);
+}
