@@ -3,7 +3,10 @@ import { BridgeError, messageOf } from "@codex-ag-ui/core";
 
 export type Trace = (direction: "sent" | "received" | "stderr", message: unknown) => void;
 
-const withoutSecrets = (key: string, value: unknown) => (key === "apiKey" ? "[secret]" : value);
+/** A login's key, and the settings of MCP servers as each program is sent them. */
+const SECRET = /^(apiKey|mcpServers|servers|mcp_servers(\..+)?)$/;
+
+const withoutSecrets = (key: string, value: unknown) => (SECRET.test(key) ? "[secret]" : value);
 
 /**
  * Appends all traffic with a backend to a file, one `{at, direction, message}` a line. It writes synchronously,
@@ -19,7 +22,9 @@ export function openTrace(file: string | undefined): Trace | undefined {
   }
   return (direction, message) => {
     try {
-      append(`${JSON.stringify({ at: new Date().toISOString(), direction, message }, withoutSecrets)}\n`);
+      append(
+        `${JSON.stringify({ at: new Date().toISOString(), direction, message }, direction === "sent" ? withoutSecrets : undefined)}\n`,
+      );
     } catch {
       // A full disk must not end the conversation that is being traced.
     }

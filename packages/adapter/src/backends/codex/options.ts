@@ -1,8 +1,9 @@
 import { z } from "zod";
 import { type ProcessOptions, processOptions } from "../../child-process/environment.ts";
 import { milliseconds, type ShapeOf } from "../../contract/options.ts";
+import { type ProvisionOptions, provisionOptions } from "../../contract/provisions.ts";
 
-export interface CodexAgentOptions extends ProcessOptions {
+export interface CodexAgentOptions extends ProcessOptions, ProvisionOptions {
   /** `app-server` keeps one warm process and streams tokens. `exec` starts a process for each turn and is one-way. */
   transport?: "app-server" | "exec";
   /** `CODEX_HOME`, which holds the login, the configuration and the history. */
@@ -17,8 +18,6 @@ export interface CodexAgentOptions extends ProcessOptions {
   sandbox?: "read-only" | "workspace-write" | "danger-full-access";
   /** Default: the user's own, else `on-request`. */
   approvalPolicy?: "untrusted" | "on-request" | "never";
-  /** Added to Codex's own instructions, and to the user's `developer_instructions`. */
-  instructions?: string;
   webSearch?: "disabled" | "cached" | "live";
   /** Layers `<home>/<profile>.config.toml` over the configuration. */
   profile?: string;
@@ -45,7 +44,7 @@ export const codexOptions = processOptions.extend({
   effort: z.string().min(1).optional(),
   sandbox: sandboxMode.optional(),
   approvalPolicy: z.enum(["untrusted", "on-request", "never"]).optional(),
-  instructions: z.string().optional(),
+  ...provisionOptions,
   webSearch: z.enum(["disabled", "cached", "live"]).optional(),
   profile: z
     .string()

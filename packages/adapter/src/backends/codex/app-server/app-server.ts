@@ -1,11 +1,15 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
 import type { Tool } from "@ag-ui/core";
-import { type BackendThread, BridgeError, isObject } from "@codex-ag-ui/core";
+import { type BackendThread, BridgeError, digest } from "@codex-ag-ui/core";
+import { z } from "zod";
 import type { Trace } from "../../../child-process/trace.ts";
 import { ThreadLostError, type TurnRequest } from "../../../contract/backend.ts";
 import { warning } from "../../../contract/events.ts";
+import { dependsOnUser, type Provisions, provisionsFor } from "../../../contract/provisions.ts";
 import { foldersOf } from "../config.ts";
-import { codexFailure } from "../failure.ts";
 import type { CodexSettings } from "../options.ts";
+import { serverError } from "../setup/mcp-servers.ts";
 import { configLayers, type Layer, type Setup, setupOf } from "../setup/setup.ts";
 import { setupFiles, stamp } from "../setup/stamp.ts";
 import { tableOf } from "../setup/tables.ts";
@@ -13,7 +17,7 @@ import { Connection, RefusedError } from "./connection.ts";
 import { declare, dynamicTools } from "./dynamic-tools.ts";
 import { told } from "./instructions.ts";
 import { LoadedThread, type ThreadInfo, threadMemo } from "./loaded-thread.ts";
-import { UNSAVED_LOGIN } from "./login.ts";
+import { isRefusal, UNSAVED_LOGIN } from "./login.ts";
 import { results } from "./protocol.ts";
 import { Router } from "./router.ts";
 import { Spare } from "./spare.ts";
@@ -21,6 +25,9 @@ import { environmentsOf, permissionUpdate, threadParams, UNTRUSTING } from "./th
 
 /** Idle threads beyond this many are unloaded early, the longest idle first. Each takes about 1 MB in Codex. */
 const MAX_IDLE_THREADS = 200;
+const UNLOAD_MS = 10_000;
+
+const loadedThreads = z.object({ data: z.array(z.string()) });
 
 /** One app-server and the threads that are loaded in it. When its connection ends, so does this. */
 export class AppServer {
@@ -68,12 +75,13 @@ export class AppServer {
   }
 
   /** A thread for a turn: the one given, or else a new one that declares these tools. */
-  async open({ thread: known, tools, options: { model } }: TurnRequest): Promise<LoadedThread> {
+  async open({ thread: known, tools, user, options: { model } }: TurnRequest): Promise<LoadedThread> {
     this.#opening++;
     try {
+      const provisions = await provisionsFor(this.#settings, user);
       const thread = known
-        ? (this.router.threads.get(known.id) ?? (await this.#resume(known)))
-        : (this.#takeSpare(tools, model) ?? (await this.#start(tools)));
+        ? (this.#loadedWith(known.id, provisions) ?? (await this.#resume(known, provisions)))
+        : (this.#takeSpare(tools, model) ?? (await this.#start(tools, provisions)));
       clearTimeout(thread.unloadTimer);
       this.#idle.delete(thread);
       return thread;
@@ -102,11 +110,13 @@ export class AppServer {
 
   /** Starts a thread for whichever conversation begins next, on the guess that it offers these tools. */
   async prepareSpare(tools: Tool[]): Promise<void> {
+    // Nobody knows yet whose it will be.
+    if (dependsOnUser(this.#settings)) return;
     if (this.#spare === "starting" || this.#spare?.thread.memo.declared.join() === declare(tools).join()) return;
     if (this.#spare) this.unload(this.#spare.thread);
     this.#spare = "starting";
     try {
-      this.#spare = new Spare(await this.#start(tools), this.#settings);
+      this.#spare = new Spare(await this.#start(tools, await provisionsFor(this.#settings, undefined)), this.#settings);
     } catch {
       // The next turn meets the same fault, and can report it.
       this.#spare = undefined;
@@ -124,10 +134,26 @@ export class AppServer {
     return thread;
   }
 
-  async #start(tools: Tool[]): Promise<LoadedThread> {
+  /** Codex reads a thread's instructions and servers as it loads the thread, so others need it loaded again. */
+  #loadedWith(id: string, provisions: Provisions): LoadedThread | undefined {
+    const thread = this.router.threads.get(id);
+    if (!thread || isDeepStrictEqual(thread.provisions, provisions)) return thread;
+    return void this.unload(thread);
+  }
+
+  /** Resuming a thread that has not quite been unloaded would keep what it was loaded with. */
+  async #unloaded(id: string): Promise<void> {
+    const deadline = Date.now() + UNLOAD_MS;
+    while ((await this.connection.request("thread/loaded/list", {}, loadedThreads)).data.includes(id)) {
+      if (Date.now() > deadline) throw new ThreadLostError("It could not be unloaded to take new settings.");
+      await sleep(20);
+    }
+  }
+
+  async #start(tools: Tool[], provisions: Provisions): Promise<LoadedThread> {
     const settings = this.#settings;
     const setup = await this.setup();
-    const params = await threadParams(settings, setup, this.connection);
+    const params = await threadParams(settings, setup, provisions, this.connection);
     const start = { ...params, ...UNTRUSTING, ...environmentsOf(settings), ephemeral: settings.ephemeral };
     let info: ThreadInfo;
     try {
@@ -139,11 +165,11 @@ export class AppServer {
     } catch (error) {
       // A schema that Codex cannot read is no obstacle to the dispatcher.
       if (error instanceof RefusedError && tools.length > 0 && /dynamic tool/i.test(error.message))
-        return this.#start([]);
-      throw error;
+        return this.#start([], provisions);
+      throw serverError(error) ?? error;
     }
     const memo = { ...memoOf(info, tools), ...told(params.developerInstructions) };
-    const thread = this.#add(new LoadedThread(info, memo), setup, params.developerInstructions);
+    const thread = this.#add(new LoadedThread(info, memo), setup, provisions, params.developerInstructions);
     thread.turnSettings = { mode: "default", model: memo.model, effort: memo.effort };
     if (settings.workspace) await this.#permit(thread, setup);
     return thread;
@@ -162,21 +188,32 @@ export class AppServer {
     }
   }
 
-  /** Loads a thread, or joins one that is loaded. */
-  async join(threadId: string) {
+  /** Joins a thread that is loaded, and was on an earlier connection. */
+  async join(threadId: string): Promise<void> {
+    const provisions = this.router.threads.get(threadId)?.provisions;
+    if (!provisions) throw new RefusedError("The thread is gone.");
+    await this.#load(threadId, provisions);
+  }
+
+  async #load(threadId: string, provisions: Provisions) {
     const setup = await this.setup();
-    const params = { ...(await threadParams(this.#settings, setup, this.connection)), threadId, excludeTurns: true };
-    const info = await this.connection.request("thread/resume", params, results.thread);
+    const params = await threadParams(this.#settings, setup, provisions, this.connection);
+    const resume = { ...params, threadId, excludeTurns: true };
+    const info = await this.connection.request("thread/resume", resume, results.thread);
     return { info, setup, instructions: params.developerInstructions };
   }
 
-  async #resume({ id, memo: stored }: BackendThread): Promise<LoadedThread> {
-    const { info, setup, instructions } = await this.join(id).catch((error) => {
-      throw error instanceof RefusedError ? new ThreadLostError(error.message, { cause: error }) : error;
+  async #resume({ id, memo: stored }: BackendThread, provisions: Provisions): Promise<LoadedThread> {
+    // Codex keeps the earlier base instructions in the history, and does not go back to its own.
+    if (tableOf(stored).base !== baseOf(provisions)) throw new ThreadLostError("Its instructions have changed.");
+    if (dependsOnUser(this.#settings)) await this.#unloaded(id);
+    const { info, setup, instructions } = await this.#load(id, provisions).catch((error) => {
+      if (!(error instanceof RefusedError)) throw error;
+      throw serverError(error) ?? new ThreadLostError(error.message, { cause: error });
     });
     const memo = threadMemo.safeParse(stored).data ?? memoOf(info, []);
     const { model = memo.model, effort = memo.effort } = this.#settings;
-    const thread = this.#add(new LoadedThread(info, { ...memo, model, effort }), setup, instructions);
+    const thread = this.#add(new LoadedThread(info, { ...memo, model, effort }), setup, provisions, instructions);
     if (info.thread.status?.type !== "active") return thread;
     // Left running on an attached app-server. A new prompt would be taken as steering that turn.
     const { data } = await this.connection.request("thread/turns/list", { threadId: id, limit: 1 }, results.turns);
@@ -185,7 +222,14 @@ export class AppServer {
     throw new ThreadLostError("It was still busy with an earlier turn.");
   }
 
-  #add(thread: LoadedThread, { notice }: Setup, instructions: string | undefined): LoadedThread {
+  #add(
+    thread: LoadedThread,
+    { notice }: Setup,
+    provisions: Provisions,
+    instructions: string | undefined,
+  ): LoadedThread {
+    thread.provisions = provisions;
+    thread.memo.base = baseOf(provisions);
     thread.instructions = instructions;
     if (notice) thread.held.push(warning(notice));
     this.router.add(thread);
@@ -193,12 +237,8 @@ export class AppServer {
   }
 }
 
+const baseOf = ({ baseInstructions }: Provisions) => baseInstructions && digest(baseInstructions);
+
 function memoOf({ model, reasoningEffort }: ThreadInfo, tools: Tool[]): LoadedThread["memo"] {
   return { declared: declare(tools), model, effort: reasoningEffort ?? undefined };
-}
-
-function isRefusal(message: unknown): boolean {
-  if (!isObject(message) || message.method !== "turn/completed") return false;
-  const { error } = tableOf(tableOf(message.params).turn);
-  return isObject(error) && codexFailure(String(error.message), error.codexErrorInfo).code === "unauthorized";
 }

@@ -2,6 +2,7 @@ import type { Tool } from "@ag-ui/core";
 import { type BackendThread, BridgeError, type Model, secretsIn } from "@codex-ag-ui/core";
 import { openTrace, type Trace } from "../../../child-process/trace.ts";
 import type { Backend, Capabilities, Turn, TurnRequest } from "../../../contract/backend.ts";
+import { serverSecrets } from "../../../contract/provisions.ts";
 import { codexEnvironment } from "../binary.ts";
 import { codexCapabilities } from "../capabilities.ts";
 import { foldersOf } from "../config.ts";
@@ -35,7 +36,10 @@ export class AppServerBackend implements Backend {
     this.#settings = settings;
     this.#trace = openTrace(settings.trace);
     this.capabilities = codexCapabilities(settings);
-    this.secrets = secretsIn({ ...codexEnvironment(settings), APP_SERVER_TOKEN: settings.token });
+    this.secrets = [
+      ...secretsIn({ ...codexEnvironment(settings), APP_SERVER_TOKEN: settings.token }),
+      ...serverSecrets(settings),
+    ];
   }
 
   async check() {

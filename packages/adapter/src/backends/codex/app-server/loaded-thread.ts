@@ -1,6 +1,7 @@
 import type { BridgeError } from "@codex-ag-ui/core";
 import { z } from "zod";
 import type { TurnEvent } from "../../../contract/events.ts";
+import type { Provisions } from "../../../contract/provisions.ts";
 import { Activity } from "./activity.ts";
 import { FamilyDecoder } from "./decode.ts";
 import type { results, ServerNotification, ServerRequest } from "./protocol.ts";
@@ -15,6 +16,8 @@ export const threadMemo = z.object({
   /** The digest of the instructions that the model has, and whether it has had others. */
   instructions: z.string().optional(),
   revised: z.boolean().optional(),
+  /** The digest of its `baseInstructions`. */
+  base: z.string().optional(),
 });
 
 /** Codex keeps these from one turn for the next. */
@@ -38,7 +41,8 @@ export class LoadedThread {
   readonly activity = new Activity();
   readonly info: ThreadInfo;
   readonly memo: z.infer<typeof threadMemo>;
-  /** The developer's instructions that it was loaded with. */
+  /** What it was loaded with. `instructions` has the user's too. */
+  provisions: Provisions | undefined;
   instructions: string | undefined;
   /** The description of the frontend's tools that the model is known to have. */
   toolsTold: string | undefined;

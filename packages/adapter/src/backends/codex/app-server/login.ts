@@ -1,8 +1,9 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
-import { BridgeError } from "@codex-ag-ui/core";
+import { BridgeError, isObject } from "@codex-ag-ui/core";
 import { codexEnvironment } from "../binary.ts";
 import { codexHome } from "../config.ts";
+import { codexFailure } from "../failure.ts";
 import type { CodexSettings } from "../options.ts";
 import { readProfile } from "../setup/profile.ts";
 import { configFlags, merge, nested, tableOf } from "../setup/tables.ts";
@@ -44,4 +45,11 @@ export async function keyToUse(settings: CodexSettings, connection: Connection):
     "not_logged_in",
     `Codex is not logged in. Run "npx @openai/codex login" ${where}, then try again.${otherwise}`,
   );
+}
+
+/** Whether a message from Codex says that the model's API has refused the login. */
+export function isRefusal(message: unknown): boolean {
+  if (!isObject(message) || message.method !== "turn/completed") return false;
+  const { error } = tableOf(tableOf(message.params).turn);
+  return isObject(error) && codexFailure(String(error.message), error.codexErrorInfo).code === "unauthorized";
 }

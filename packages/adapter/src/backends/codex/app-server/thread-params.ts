@@ -1,7 +1,9 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
+import type { Provisions } from "../../../contract/provisions.ts";
 import { codexHome, foldersOf } from "../config.ts";
 import type { CodexSettings } from "../options.ts";
+import { serverConfig } from "../setup/mcp-servers.ts";
 import { type Permissions, permissionConfig } from "../setup/permissions.ts";
 import { developerInstructions, type Setup } from "../setup/setup.ts";
 import { dotted, merge, nested, stringsOf, type Table, tableOf } from "../setup/tables.ts";
@@ -28,7 +30,12 @@ const WORKSPACE_FEATURES = [
 ];
 
 /** The settings of a thread. Every resume repeats them, or Codex falls back to a read-only sandbox. */
-export async function threadParams(settings: CodexSettings, setup: Setup, connection: Connection) {
+export async function threadParams(
+  settings: CodexSettings,
+  setup: Setup,
+  provisions: Provisions,
+  connection: Connection,
+) {
   const { cwd } = foldersOf(settings);
   const direct = stringsOf(tableOf(tableOf(setup.config.features).code_mode).direct_only_tool_namespaces);
   // These two have been weighed in `setup.permissions`.
@@ -38,18 +45,26 @@ export async function threadParams(settings: CodexSettings, setup: Setup, connec
     features: { code_mode: { direct_only_tool_namespaces: [...direct, NAMESPACE] } },
     thread_unload_delay_secs: 0,
   });
-  const instructions = developerInstructions(setup, settings.instructions);
-  const common = { cwd, model: settings.model, developerInstructions: instructions || undefined };
+  const approvalPolicy = settings.workspace ? (settings.approvalPolicy ?? usersApprovalPolicy(setup.config)) : "never";
+  const servers = serverConfig(provisions, setup, approvalPolicy !== "never", (server) =>
+    "url" in server ? { url: server.url, http_headers: server.headers } : server,
+  );
+  const common = {
+    cwd,
+    model: settings.model,
+    baseInstructions: provisions.baseInstructions,
+    developerInstructions: developerInstructions(setup, provisions.instructions) || undefined,
+    approvalPolicy,
+  };
   if (!settings.workspace) {
-    const closed = merge({ ...config, mcp_servers: undefined }, await closedConfig(settings, setup, connection));
-    return { ...common, sandbox: "read-only", approvalPolicy: "never", config: dotted(closed) };
+    const all = merge({ ...config, mcp_servers: undefined }, await closedConfig(settings, setup, connection), servers);
+    return { ...common, sandbox: "read-only", config: dotted(all) };
   }
   const { permissions } = setup;
   return {
     ...common,
     ...("mode" in permissions ? { sandbox: permissions.mode } : { permissions: permissions.profile }),
-    approvalPolicy: settings.approvalPolicy ?? usersApprovalPolicy(setup.config),
-    config: dotted(merge(config, permissionConfig(permissions))),
+    config: dotted(merge(config, permissionConfig(permissions), servers)),
   };
 }
 

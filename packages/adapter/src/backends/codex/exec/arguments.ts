@@ -1,21 +1,31 @@
 import { writeFileSync } from "node:fs";
 import path from "node:path";
 import type { ReviewTarget } from "@codex-ag-ui/core";
+import type { Environment } from "../../../child-process/environment.ts";
 import type { TurnRequest } from "../../../contract/backend.ts";
 import type { Part } from "../../../contract/events.ts";
+import type { Provisions } from "../../../contract/provisions.ts";
+import { NO_SNAPSHOT } from "../app-server/login.ts";
 import type { CodexSettings } from "../options.ts";
 import { permissionConfig } from "../setup/permissions.ts";
 import { developerInstructions, type Setup } from "../setup/setup.ts";
 import { configFlags, merge } from "../setup/tables.ts";
+import { execServers } from "./mcp-servers.ts";
 
-/** The command line of one turn. Images and a schema go in files, which are written to the folder that `scratch` gives. */
-export function execArguments(
-  settings: CodexSettings,
-  setup: Setup,
-  request: TurnRequest,
-  prompt: Part[],
-  scratch: () => string,
-): string[] {
+interface ExecTurn {
+  request: TurnRequest;
+  prompt: Part[];
+  setup: Setup;
+  provisions: Provisions;
+  apiKey: string | undefined;
+  /** Gives a folder for the files of the turn: images, a schema and base instructions. */
+  scratch(): string;
+}
+
+/** The command line of one turn, and what it adds to the environment. */
+export function execLaunch(settings: CodexSettings, turn: ExecTurn): { args: string[]; env: Environment } {
+  const { request, prompt, setup, provisions, apiKey, scratch } = turn;
+  const { instructions, baseInstructions } = provisions;
   const { model = settings.model, effort = settings.effort, outputSchema, review } = request.options;
   const file = (name: string, content: string | Buffer) => {
     const target = path.join(scratch(), name);
@@ -23,9 +33,13 @@ export function execArguments(
     return target;
   };
   const { permissions } = setup;
-  const overrides = merge(setup.overrides, permissionConfig(permissions), {
+  const servers = execServers(provisions, setup);
+  const env = { ...servers.env, ...(apiKey && { CODEX_API_KEY: apiKey }) };
+  const overrides = merge(setup.overrides, permissionConfig(permissions), servers.config, {
+    ...(Object.keys(env).length > 0 && NO_SNAPSHOT),
     model_reasoning_effort: effort,
-    developer_instructions: settings.instructions ? developerInstructions(setup, settings.instructions) : undefined,
+    model_instructions_file: baseInstructions && file("instructions.md", baseInstructions),
+    developer_instructions: instructions && developerInstructions(setup, instructions),
   });
   const images = prompt.flatMap((part, index) =>
     part.type === "image"
@@ -33,7 +47,7 @@ export function execArguments(
       : [],
   );
   // Options of `exec` itself must come before its subcommand. With `=`, no value can be taken for a flag.
-  return [
+  const args = [
     "exec",
     "--json",
     "--skip-git-repo-check",
@@ -47,6 +61,7 @@ export function execArguments(
       ? ["review", reviewFlag(review)]
       : [...(request.thread ? ["resume", request.thread.id] : []), ...images, "--", "-"]),
   ];
+  return { args, env };
 }
 
 function reviewFlag(target: ReviewTarget): string {

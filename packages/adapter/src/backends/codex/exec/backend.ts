@@ -15,20 +15,20 @@ import {
 } from "../../../contract/backend.ts";
 import { lineDecoder } from "../../../contract/decoder.ts";
 import { type TurnEvent, warning } from "../../../contract/events.ts";
+import { type Provisions, provisionsFor, serverSecrets } from "../../../contract/provisions.ts";
 import { JsonLineReader } from "../../../json-lines/read.ts";
 import { flatPrompt, textOf } from "../../../prompts/flatten.ts";
 import { AppServerBackend } from "../app-server/backend.ts";
-import { NO_SNAPSHOT } from "../app-server/login.ts";
 import { codexEnvironment, launchCodex } from "../binary.ts";
 import { codexCapabilities } from "../capabilities.ts";
 import { foldersOf } from "../config.ts";
 import { codexFailure } from "../failure.ts";
 import type { CodexSettings } from "../options.ts";
+import { serverError } from "../setup/mcp-servers.ts";
 import { type Layer, setupOf } from "../setup/setup.ts";
 import { setupFiles, stamp } from "../setup/stamp.ts";
-import { merge } from "../setup/tables.ts";
 import { tokenCounts } from "../usage.ts";
-import { execArguments } from "./arguments.ts";
+import { execLaunch } from "./arguments.ts";
 import { execDecoder } from "./decode.ts";
 
 /** `exec` does not tell when it has recorded the prompt. These show that it has. */
@@ -55,7 +55,7 @@ export class ExecBackend implements Backend {
     this.#settings = settings;
     this.#trace = openTrace(settings.trace);
     this.capabilities = codexCapabilities(settings);
-    this.secrets = secretsIn(codexEnvironment(settings));
+    this.secrets = [...secretsIn(codexEnvironment(settings)), ...serverSecrets(settings)];
   }
 
   async check() {
@@ -76,9 +76,9 @@ export class ExecBackend implements Backend {
     let stopped = false;
     let answered = false;
     const events = new Observable<TurnEvent>((subscriber) => {
-      this.#inspected()
-        .then((inspection) =>
-          stopped ? undefined : this.#execute(request, inspection, subscriber, (started) => (child = started)),
+      Promise.all([this.#inspected(), provisionsFor(this.#settings, request.user)])
+        .then((given) =>
+          stopped ? undefined : this.#execute(request, given, subscriber, (started) => (child = started)),
         )
         .catch((error) => subscriber.error(error));
     });
@@ -99,7 +99,7 @@ export class ExecBackend implements Backend {
 
   async #execute(
     request: TurnRequest,
-    { layers, apiKey }: Inspection,
+    [{ layers, apiKey }, provisions]: [Inspection, Provisions],
     subscriber: Subscriber<TurnEvent>,
     onLaunch: (child: Child) => void,
   ): Promise<void> {
@@ -109,12 +109,12 @@ export class ExecBackend implements Backend {
     if (thread && !z.guid().safeParse(thread.id).success)
       throw new ThreadLostError(`"${thread.id}" is not a Codex thread id.`);
     // A resumed thread ignores new instructions, and `exec` has no other way to speak as the developer.
-    const instructions = settings.instructions ? digest(settings.instructions) : undefined;
+    const texts = [provisions.instructions, provisions.baseInstructions];
+    const instructions = texts.some(Boolean) ? digest(texts) : undefined;
     if (thread && instructions !== (isObject(thread.memo) ? thread.memo.instructions : undefined))
       throw new ThreadLostError("Its instructions have changed.");
     const { cwd } = foldersOf(settings);
     const setup = setupOf(settings, layers);
-    if (apiKey) setup.overrides = merge(setup.overrides, NO_SNAPSHOT);
     if (setup.notice && !thread) subscriber.next(warning(setup.notice));
     const model = options.model ?? settings.model;
     const resumed = thread && { id: thread.id, total: tokenCounts.safeParse(thread.memo).data };
@@ -125,19 +125,9 @@ export class ExecBackend implements Backend {
     let scratch: string | undefined;
     try {
       const prompt = flatPrompt(request);
-      const args = execArguments(
-        settings,
-        setup,
-        request,
-        prompt,
-        () => (scratch ??= mkdtempSync(path.join(tmpdir(), "codex-ag-ui-"))),
-      );
-      const child = launchCodex(
-        apiKey ? { ...settings, env: { ...settings.env, CODEX_API_KEY: apiKey } } : settings,
-        args,
-        this.#trace,
-        cwd,
-      );
+      const makeScratch = () => (scratch ??= mkdtempSync(path.join(tmpdir(), "codex-ag-ui-")));
+      const { args, env } = execLaunch(settings, { request, prompt, setup, provisions, apiKey, scratch: makeScratch });
+      const child = launchCodex({ ...settings, env: { ...settings.env, ...env } }, args, this.#trace, cwd);
       onLaunch(child);
       const text = textOf(prompt).trim() ? textOf(prompt) : "See the attached image.";
       this.#trace?.("sent", { args, stdin: text });
@@ -160,7 +150,7 @@ export class ExecBackend implements Backend {
       const exit = await child.exited;
       reader.end();
       ended ??= decoder.end?.()[0];
-      if (!ended) throw earlyExit(exit, thread !== undefined && !started);
+      if (!ended) throw serverError(exit.stderr) ?? earlyExit(exit, thread !== undefined && !started);
       subscriber.next(ended);
       subscriber.complete();
     } finally {

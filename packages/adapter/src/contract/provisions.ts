@@ -1,0 +1,124 @@
+// What a host gives its agent for a turn: instructions and MCP servers, which may depend on who is asking.
+import { BridgeError, messageOf, parseOrThrow, secretsIn, type User } from "@codex-ag-ui/core";
+import { z } from "zod";
+
+/** A value, or a function that gives one for each turn. */
+export type ForUser<Value> = Value | Giver<Value>;
+
+type Strings = Record<string, string>;
+
+/** An MCP server: a program that speaks on its input and output, or an address that speaks Streamable HTTP. */
+export type McpServer =
+  { command: string; args?: string[]; env?: Strings } | { url: string; headers?: ForUser<Strings> };
+
+export interface ProvisionOptions {
+  /** Added to the program's own instructions, and to those that its user has set up. */
+  instructions?: ForUser<string | undefined>;
+  /** Takes the place of the program's own instructions, which describe a coding agent. */
+  baseInstructions?: string;
+  /** More MCP servers, by name. */
+  mcpServers?: Record<string, McpServer>;
+}
+
+export type ProvidedServer = { command: string; args: string[]; env: Strings } | { url: string; headers: Strings };
+
+/** Those options, for one user. */
+export interface Provisions {
+  instructions: string | undefined;
+  baseInstructions: string | undefined;
+  mcpServers: Record<string, ProvidedServer>;
+}
+
+type Giver<Value = unknown> = (context: { user: User }) => Value | PromiseLike<Value>;
+
+const isGiver = (value: unknown): value is Giver => typeof value === "function";
+
+/** Unlike a union, it names the fault in the one schema that the value was meant for. */
+const either = <Chosen extends z.ZodType, Other extends z.ZodType>(
+  isChosen: (value: unknown) => boolean,
+  chosen: Chosen,
+  other: Other,
+) =>
+  z.custom<z.input<Chosen> | z.input<Other>>().transform((value, context) => {
+    const parsed = (isChosen(value) ? chosen : other).safeParse(value);
+    for (const { path, message } of parsed.error?.issues ?? []) context.addIssue({ code: "custom", path, message });
+    return parsed.data as z.output<Chosen> | z.output<Other>;
+  });
+
+const forUser = <Schema extends z.ZodType>(schema: Schema) =>
+  either(isGiver, z.custom<Giver<z.input<Schema>>>(), schema);
+
+/** A record's own error would not say what is wrong with a key. */
+const named = <Schema extends z.ZodType>(name: RegExp, expected: string, value: Schema) =>
+  z.record(z.string().regex(name), value, { error: ({ code }) => (code === "invalid_key" ? expected : undefined) });
+
+const headers = named(
+  /^[\w!#$%&'*+^`|~-]+$/,
+  "expected the name of a header",
+  z.string().regex(/^[\t -~]*$/, "expected printable ASCII, so encode other text"),
+);
+
+const mcpServer = either(
+  (value) => Object.hasOwn(Object(value), "url"),
+  z.strictObject({
+    url: z.url({ protocol: /^https?$/ }).refine((url) => !/^[^/]*\/\/[^/?#]*@/.test(url), "put a password in headers"),
+    headers: forUser(headers).default({}),
+  }),
+  z.strictObject({
+    command: z.string("expected a command, or else a url").min(1),
+    args: z.array(z.string()).default([]),
+    env: z.record(z.string(), z.string()).default({}),
+  }),
+);
+
+export const provisionOptions = {
+  instructions: forUser(z.string().optional()).optional(),
+  baseInstructions: z.string().min(1).optional(),
+  // A tool is called `mcp__<server>__<tool>`, and `agui` holds the frontend's.
+  mcpServers: named(
+    /^(?!agui$)(?=.{1,32}$)[a-zA-Z][a-zA-Z0-9]*([_-][a-zA-Z0-9]+)*$/,
+    'expected up to 32 letters and digits, with single dashes or underscores between them, and not "agui"',
+    mcpServer,
+  ).default({}),
+};
+
+export type ProvisionSettings = z.output<z.ZodObject<typeof provisionOptions>>;
+
+export const dependsOnUser = ({ instructions, mcpServers }: ProvisionSettings): boolean =>
+  isGiver(instructions) || Object.values(mcpServers).some((server) => "url" in server && isGiver(server.headers));
+
+/** Calls the host's functions. Without a user, there must be none. */
+export async function provisionsFor(settings: ProvisionSettings, user: User | undefined): Promise<Provisions> {
+  const read = async <T>(option: string, schema: z.ZodType<T>, given: unknown): Promise<T> => {
+    let value = given;
+    try {
+      if (isGiver(given) && user) value = await given({ user });
+    } catch (cause) {
+      throw new BridgeError("invalid_config", `options.${option} failed: ${messageOf(cause)}`, { cause });
+    }
+    return parseOrThrow(schema, value, "invalid_config", `options.${option}`);
+  };
+  const servers = Object.entries(settings.mcpServers).map(async ([name, server]): Promise<[string, ProvidedServer]> => {
+    if (!("url" in server)) return [name, server];
+    return [name, { url: server.url, headers: await read(`mcpServers.${name}.headers`, headers, server.headers) }];
+  });
+  const [instructions, ...entries] = await Promise.all([
+    read("instructions", z.string().optional(), settings.instructions),
+    ...servers,
+  ]);
+  const { baseInstructions } = settings;
+  return { instructions: instructions || undefined, baseInstructions, mcpServers: Object.fromEntries(entries) };
+}
+
+/** The values in these servers' settings that error text must not show. */
+export function serverSecrets({ mcpServers }: ProvisionSettings): string[] {
+  return Object.values(mcpServers).flatMap((server) => {
+    if (!("url" in server)) return secretsIn(server.env);
+    return isGiver(server.headers) ? [] : secretsIn({ ...server.headers, TOKEN: authorizationIn(server.headers) });
+  });
+}
+
+const authorizationIn = (given: Strings) => new Headers(given).get("authorization")?.split(" ").at(-1);
+
+export const serverFailure = (name: string, reason: string) =>
+  new BridgeError("invalid_config", `options.mcpServers.${name}: ${reason}`);
