@@ -7,11 +7,11 @@ export const folderOf = (example) => fileURLToPath(new URL(`../../../examples/${
 if (!existsSync(folderOf("node_modules/@codex-ag-ui/adapter")))
   throw new Error("The examples are not installed. Run: npm run setup && npm --prefix examples run setup");
 
-const guard = new URL("loopback-only.mjs", import.meta.url).href;
+export const GUARD = new URL("loopback-only.mjs", import.meta.url).href;
 
 /** Runs Node in an example's folder, with none of this process's keys and no way off loopback. */
 export const node = (example, args, { env, ...options } = {}) =>
-  execa(process.execPath, ["--import", guard, ...args], {
+  execa(process.execPath, ["--import", GUARD, ...args], {
     cwd: folderOf(example),
     extendEnv: false,
     env: { PATH: process.env.PATH, ...env },
