@@ -10,7 +10,7 @@ export interface CodexAgentOptions extends ProcessOptions, ProvisionOptions {
   home?: string;
   /** More folders that the agent may write to. */
   additionalDirectories?: string[];
-  /** `false`: no commands, files, MCP servers, sub-agents or approvals. Only frontend tools are left. */
+  /** `false`: no commands, files, sub-agents or inherited MCP servers. Frontend tools, `tools` and `mcpServers` are left. */
   workspace?: boolean;
   model?: string;
   effort?: string;

@@ -12,7 +12,7 @@ export function instructionNews({ memo, instructions }: LoadedThread, rewound: b
   if (memo.instructions === current.instructions && !(rewound && memo.revised)) return [];
   Object.assign(memo, current, { revised: true });
   const news = instructions
-    ? `The developer's instructions have changed. These take the place of the earlier ones:\n\n${instructions}`
-    : "The instructions that the developer gave earlier are withdrawn.";
+    ? `The developer's standing instructions have changed. These take the place of the earlier ones:\n\n${instructions}`
+    : "The developer's standing instructions are withdrawn.";
   return [developerItem(news)];
 }
