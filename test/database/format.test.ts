@@ -31,12 +31,13 @@ test("migrate copies packs, large values, ratings and usage, and the target inde
   await expect.poll(() => untidy(from)).toBe(0);
   await source.close();
   await from.exec(`insert into feedback select key, 'm', 'up', null, 1 from threads where id = 'work';
-    insert into usage (day, owner, agent_id, model, total_tokens) values ('2026-01-31', 'operator', 'codex', '', 7)`);
+    insert into usage (day, owner, agent_id, model, total_tokens) values ('2026-01-31', 'operator', 'codex', '', 7);
+    insert into usage_hours values (0, 8)`);
 
   for (const counts of ["copied: 4. Already there: 0", "copied: 0. Already there: 4"])
     expect((await command(["migrate", ...from.flags, ...to.flags])).stdout).toContain(counts);
-  expect(await to.query("select rating, total_tokens from feedback, usage")).toEqual([
-    { rating: "up", total_tokens: "7" },
+  expect(await to.query("select rating, u.total_tokens, h.total_tokens as hourly from feedback, usage u, usage_hours h")).toEqual([
+    { rating: "up", hourly: "8", total_tokens: "7" },
   ]);
   const api = await serve(to);
   expect(await read(api)).toEqual(before);

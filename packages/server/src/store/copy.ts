@@ -16,9 +16,11 @@ export async function* copyThreads(from: Db, to: Db): AsyncGenerator<[ThreadRow,
 
 /** A day that the target has already stays as it is, so that a second copy counts nothing twice. */
 async function copyUsage(from: Db, to: Db): Promise<void> {
-  for (const rows of inChunks(await from.selectFrom("usage").selectAll().execute())) {
-    const insert = to.insertInto("usage").values(rows);
-    await insert.onConflict((conflict) => conflict.doNothing()).execute();
+  for (const table of ["usage", "usage_hours"] as const) {
+    for (const rows of inChunks(await from.selectFrom(table).selectAll().execute())) {
+      const insert = to.insertInto(table).values(rows);
+      await insert.onConflict((conflict) => conflict.doNothing()).execute();
+    }
   }
 }
 

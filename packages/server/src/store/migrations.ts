@@ -85,8 +85,9 @@ const STEPS: ((dialect: DialectName) => string[])[] = [
       day text not null, owner text not null, agent_id text not null, model text not null,
       input_tokens bigint not null default 0, cached_input_tokens bigint not null default 0,
       output_tokens bigint not null default 0, reasoning_tokens bigint not null default 0,
-      total_tokens bigint not null default 0,
+      estimated_tokens bigint not null default 0, total_tokens bigint not null default 0,
       primary key (day, owner, agent_id, model))`,
+    "create table usage_hours (hour bigint primary key, total_tokens bigint not null)",
   ],
 ];
 

@@ -20,6 +20,8 @@ export interface Tables {
   checkpoints: { thread: string; position: number; message_id: string; created_at: number; data: string };
   feedback: { thread: string; message_id: string; rating: "up" | "down"; comment: string | null; created_at: number };
   usage: UsageRow;
+  /** Everyone's tokens, by the time at which their hour begins. It names no user, so erasing one leaves it as it is. */
+  usage_hours: { hour: number; total_tokens: number };
   nodes: { id: string; accepting: Flag; expires_at: number };
   mail: { id: string; node: string; sender: string; request: string; taken: Flag; reply: string | null };
 }
@@ -85,6 +87,8 @@ export interface UsageRow {
   cached_input_tokens: number;
   output_tokens: number;
   reasoning_tokens: number;
+  /** The part of the total that no agent has reported. */
+  estimated_tokens: number;
   total_tokens: number;
 }
 
