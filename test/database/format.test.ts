@@ -36,9 +36,9 @@ test("migrate copies packs, large values, ratings and usage, and the target inde
 
   for (const counts of ["copied: 4. Already there: 0", "copied: 0. Already there: 4"])
     expect((await command(["migrate", ...from.flags, ...to.flags])).stdout).toContain(counts);
-  expect(await to.query("select rating, u.total_tokens, h.total_tokens as hourly from feedback, usage u, usage_hours h")).toEqual([
-    { rating: "up", hourly: "8", total_tokens: "7" },
-  ]);
+  expect(
+    await to.query("select rating, u.total_tokens, h.total_tokens as hourly from feedback, usage u, usage_hours h"),
+  ).toEqual([{ rating: "up", hourly: "8", total_tokens: "7" }]);
   const api = await serve(to);
   expect(await read(api)).toEqual(before);
   await expect.poll(() => untidy(to)).toBe(0);

@@ -18,6 +18,7 @@ import { type AppOptions, appOptionsSchema, type Settings } from "./options.ts";
 import { Feeds } from "./readers/feeds.ts";
 import { Dispatcher } from "./runs/dispatcher.ts";
 import { Holdings } from "./runs/holdings.ts";
+import { TurnWatch } from "./runs/turn-watch.ts";
 import { damageWatch } from "./store/damage.ts";
 import { openStore } from "./store/open.ts";
 
@@ -70,7 +71,8 @@ export async function createApp(options: AppOptions): Promise<App> {
     await db.destroy();
     throw error;
   });
-  const dispatcher = new Dispatcher({ db, node, roster, holdings, feeds, metrics, log });
+  const turns = new TurnWatch(log);
+  const dispatcher = new Dispatcher({ db, node, roster, holdings, feeds, turns, metrics, log });
   await dispatcher.start();
 
   const app = new Hono();
@@ -88,6 +90,7 @@ export async function createApp(options: AppOptions): Promise<App> {
     await dispatcher.close(() => waitsFor().length + streams.size > 0, drainUntil);
     for (const until = Date.now() + FLUSH_MS; streams.size > 0 && Date.now() < until; ) await sleep(10);
     streams.cutAll();
+    await turns.settled();
     await node.leave().catch(() => {});
     await damage.close();
     await db.destroy();

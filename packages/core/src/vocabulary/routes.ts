@@ -64,3 +64,15 @@ export interface ThreadDetail extends ThreadSummary {
   /** The run that is live, or else the last one. */
   lastRun?: { runId: string; error?: Problem; usage?: TokenUsage[]; metadata?: RunMetadata };
 }
+
+/** A turn has ended, or waits for its user. */
+export interface TurnNews extends Pick<ThreadDetail, "agentId" | "title" | "interrupts" | "pendingToolCallIds"> {
+  status: "waiting" | "completed" | "cancelled" | "failed";
+  /** A visitor's `sub`, or `operator`. */
+  userId: string;
+  threadId: string;
+  /** The turn's latest run. */
+  runId: string;
+  /** In words that the user may read. */
+  error?: Problem;
+}

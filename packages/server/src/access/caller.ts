@@ -8,6 +8,8 @@ import type { Settings } from "../options.ts";
 /** The owner of the operator's threads. A visitor's is `visitor:` and the token's subject. */
 export const OPERATOR = "operator";
 
+export const userIdOf = (owner: string) => owner.replace(/^visitor:/, "");
+
 /** A token cannot be withdrawn, so it must not live long. */
 const MAX_LIFETIME_S = 24 * 60 * 60;
 /** For the clock of the site that signs. */

@@ -49,7 +49,9 @@ export async function cancelRun(
   }
   if (liveOnly || thread.status !== "waiting") return { stopped: false };
   await holding?.agent.stop(thread.key);
-  return { stopped: await advanceThread(services.db, thread, { held: 0, ...resting() }) };
+  const stopped = await advanceThread(services.db, thread, { held: 0, ...resting() });
+  if (stopped) services.turns.tell({ ...thread, ...resting() }, "cancelled");
+  return { stopped };
 }
 
 export async function steerRun(services: RunServices, command: CommandOf<"steer">): Promise<Results["steer"]> {
@@ -66,7 +68,7 @@ export async function stopAndDelete(
   command: CommandOf<"delete">,
   thread: ThreadRow,
 ): Promise<Results["delete"] | undefined> {
-  const { db, holdings, roster, feeds } = services;
+  const { db, holdings, roster, feeds, turns } = services;
   const live = holdings.get(command)?.live;
   if (live) {
     live.run.stop();
@@ -75,5 +77,6 @@ export async function stopAndDelete(
   await roster.find(thread.agent_id)?.forget(thread);
   if (!(await deleteThread(db, thread))) return undefined;
   feeds.unrecorded.delete(thread.key);
+  if (thread.status === "waiting") turns.tell({ ...thread, ...resting() }, "cancelled");
   return { deleted: true };
 }

@@ -14,7 +14,8 @@ import type { Entry, GroupCommit, Writer } from "./group-commit.ts";
 import type { StoredInput } from "./input.ts";
 
 /** `parked`: the agent keeps the turn for a later run. `abandoned`: the log lacks the run's end. */
-type Ending = { as: "ended" | "parked" } | { as: "abandoned"; cause?: Problem };
+type Ending =
+  { as: "ended" | "parked"; changes: Partial<ThreadRow>; cancelled: boolean } | { as: "abandoned"; cause?: Problem };
 
 interface Wiring {
   agent: ServedAgent;
@@ -45,6 +46,7 @@ export class LiveRun implements Writer {
   #changes: Partial<ThreadRow> | undefined;
   #seq: number;
   #eventful = false;
+  #cancelled = false;
   /** Why the server stopped it, if not at a client's wish. */
   #failure: Problem | undefined;
 
@@ -102,7 +104,8 @@ export class LiveRun implements Writer {
 
   stored({ rows, changes }: Entry): void {
     this.#wiring.feed.publish(rows);
-    if (changes?.last_seq !== undefined) this.#settle({ as: changes.held ? "parked" : "ended" });
+    if (changes?.last_seq === undefined) return;
+    this.#settle({ as: changes.held ? "parked" : "ended", changes, cancelled: this.#cancelled });
   }
 
   /** An agent must not work on unrecorded, so the turn is stopped. The log gets its end when the store allows. */
@@ -161,6 +164,7 @@ export class LiveRun implements Writer {
       updated_at: Date.now(),
     };
     this.ended = true;
+    this.#cancelled = outcome?.type === "cancelled" && !failure;
     this.#queue.push(event);
     report.end(end);
   }

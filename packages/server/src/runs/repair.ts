@@ -1,11 +1,11 @@
 import { type Event, EventType, type Message } from "@ag-ui/core";
 import { linkAfterCut, type Problem, type ToolStatus, toolResult } from "@codex-ag-ui/core";
-import type { Node } from "../cluster/node.ts";
 import { appendEvents, eventRow } from "../store/events.ts";
 import { foldRun, readThread } from "../store/fold.ts";
-import type { Db, ThreadRow } from "../store/schema.ts";
+import type { ThreadRow } from "../store/schema.ts";
 import { advanceThread, awaitedBy, resting } from "../store/threads.ts";
 import { Unclosed } from "../store/unclosed.ts";
+import type { RunServices } from "./services.ts";
 
 const SERVER_LOST: Problem = {
   code: "server_lost",
@@ -13,10 +13,12 @@ const SERVER_LOST: Problem = {
 };
 
 /** Settles a thread whose turn is no longer in any node's memory. A run that was cut gets its end. */
-export async function repair({ db, node }: { db: Db; node: Node }, thread: ThreadRow, cause = SERVER_LOST) {
+export async function repair({ db, node, turns }: RunServices, thread: ThreadRow, cause = SERVER_LOST) {
   if (thread.status !== "running") {
     // Nothing can take an approval now. A frontend tool's result is still welcome in a new turn.
-    await advanceThread(db, thread, { held: 0, ...resting({ ...awaitedBy(thread), interrupts: [] }) });
+    const rest = resting({ ...awaitedBy(thread), interrupts: [] });
+    const won = await advanceThread(db, thread, { held: 0, ...rest });
+    if (won && rest.status !== thread.status) turns.tell({ ...thread, ...rest }, "cancelled");
     return;
   }
   const { messages, openEvents = [], lastEventId, lastRun } = await readThread(db, thread, "linked");
@@ -35,7 +37,9 @@ export async function repair({ db, node }: { db: Db; node: Node }, thread: Threa
     await node.announce(trx, [thread.key]);
     return true;
   });
-  if (won) await foldRun(db, { ...thread, ...changes });
+  if (!won) return;
+  turns.tell({ ...thread, ...changes });
+  await foldRun(db, { ...thread, ...changes });
 }
 
 /** A result for each call that has none. */

@@ -6,6 +6,7 @@ import type { Feeds } from "../readers/feeds.ts";
 import type { Db } from "../store/schema.ts";
 import type { GroupCommit } from "./group-commit.ts";
 import type { Holdings } from "./holdings.ts";
+import type { TurnWatch } from "./turn-watch.ts";
 
 /** What runs work with. */
 export interface RunServices {
@@ -15,6 +16,7 @@ export interface RunServices {
   holdings: Holdings;
   commits: GroupCommit;
   feeds: Feeds;
+  turns: TurnWatch;
   metrics: Metrics;
   log: Logger;
 }

@@ -56,7 +56,7 @@ export async function startRun(
 }
 
 function launch(services: RunServices, address: Address, agent: ServedAgent, stored: StoredInput): void {
-  const { db, holdings, commits, feeds, metrics, log } = services;
+  const { db, holdings, commits, feeds, turns, metrics, log } = services;
   const { key } = stored.thread;
   const { feed, leave } = feeds.join(key);
   const report = new RunReport({ metrics, log }, { agent: agent.id, ...address, runId: stored.input.runId });
@@ -74,6 +74,7 @@ function launch(services: RunServices, address: Address, agent: ServedAgent, sto
       await findThread(db, address)
         .then((thread) => (thread && thread.status !== "running" ? foldRun(db, thread) : undefined))
         .catch((error) => log.warn({ ...address, error: error.message }, "Folding a run failed"));
+      turns.tell({ ...stored.thread, ...ending.changes }, ending.cancelled ? "cancelled" : undefined);
     }
     leave();
     holding.live = undefined;
