@@ -1,5 +1,6 @@
 // Loaded into the server's process before the server. It does nothing until the benchmark asks.
 import { subscribe } from "node:diagnostics_channel";
+import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { onLines } from "./lines.mjs";
 
@@ -7,7 +8,28 @@ const children = [];
 subscribe("child_process", ({ process: child }) => children.push(child));
 const running = () => children.filter(({ exitCode, signalCode }) => exitCode === null && signalCode === null);
 
+let longest = 0;
+let watch;
+
+/** Measures the gaps between ticks, less the time in which other processes had the cores. */
+function watchLoop() {
+  // The second field is the time that the main thread has spent waiting for a core.
+  const now = () => performance.now() - Number(readFileSync("/proc/self/schedstat", "utf8").split(" ")[1]) / 1e6;
+  let last = now();
+  return setInterval(() => {
+    const previous = last;
+    last = now();
+    longest = Math.max(longest, last - previous);
+  }, 2).unref();
+}
+
 const questions = {
+  longestHold() {
+    if (!watch) watch = watchLoop();
+    const held = longest;
+    longest = 0;
+    return held;
+  },
   cost() {
     const { user, system } = process.cpuUsage();
     return { cpuMs: (user + system) / 1000, peakMb: process.resourceUsage().maxRSS / 1024 };

@@ -45,12 +45,15 @@ export async function startServer(codex, options = {}, { program = CLI, database
 
   const server = {
     pid: child.pid,
+    url,
     text: async (route) => text(await send(route)),
     get: async (route) => JSON.parse(await server.text(route)),
     /** The process's CPU time and memory so far. */
     cost: () => ask("cost"),
     /** What it holds after a full garbage collection. */
     held: () => ask("held"),
+    /** The longest that its event loop was held since this was last asked, in milliseconds. */
+    longestHold: () => ask("longestHold"),
     closeConnections: () => agent.destroy(),
     /** A thread as the stock client keeps it: each run sends the whole transcript. `say` throws unless it succeeds. */
     thread({ messages = [], tools = [] } = {}) {

@@ -1,5 +1,6 @@
+import { randomBytes } from "node:crypto";
 import { once } from "node:events";
-import { get } from "node:http";
+import { get, request } from "node:http";
 import { setImmediate } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { step } from "@codex-ag-ui/adapter/testing";
@@ -13,12 +14,12 @@ import { touchWithApproval } from "../support/served-codex.ts";
 import { JWT_SECRET, startServer, TOKEN, visitorToken } from "../support/server.ts";
 
 async function limited(limits, agent = new Puppet((run) => run.begin("Hold on"))) {
-  const { url } = await startServer(
+  const { url, server } = await startServer(
     { one: { agent, visitors: true } },
     { limits, token: TOKEN, jwtSecret: JWT_SECRET },
   );
   const visitor = async (name) => httpClient(url, await visitorToken(name, ["one"]));
-  return { url, agent, operator: httpClient(url, TOKEN), ann: await visitor("ann"), bob: await visitor("bob") };
+  return { url, server, agent, operator: httpClient(url, TOKEN), ann: await visitor("ann"), bob: await visitor("bob") };
 }
 
 test("a bad request gets a 4xx that names the field, and leaves nothing behind", async () => {
@@ -40,6 +41,13 @@ test("a bad request gets a 4xx that names the field, and leaves nothing behind",
     ],
     [["POST", "/agent", "[".repeat(1e6)], 400, /deeper than the limit of 100/],
     [post({ state: Array(1e6).fill(0) }), 413, /limit of 1000000 values/],
+    [post({ state: Array(250_001).fill({}) }), 413, /limit of 250000 fields/],
+    [post({ state: { ...Array(20_001).fill(0) } }), 413, /limit of 20000 fields in one object/],
+    // One complaint, and not a million.
+    [post({ messages: Array(999_000).fill(1) }), 400, /^messages\.0: [^;]*$/],
+    [post({ tools: Array(999_000).fill(1) }), 400, /^tools\.0: [^;]*$/],
+    [post({ messages: [userMessage(Array(999_000).fill(1))] }), 400, /^messages\.0\.content\.0: [^;]*$/],
+    [post({ messages: [...Array(1234).fill(userMessage("Hi")), {}] }), 400, /^messages\.1234\.role/],
     [post({ state: { text: "x".repeat(5e6) } }), 413, /^state is over/],
     [["POST", "/agents/nobody", runInput("t", "Hi")], 404, /no agent/],
     [["GET", "/threads?limit=0"], 400, /^limit/],
@@ -85,6 +93,47 @@ test("a body over the limit is refused, with or without a declared length", asyn
   expect((await chunked(runInput("t", "Small"))).status).toBe(200);
 });
 
+test("unfinished uploads are limited for each visitor and for all, and leave room for chat", async () => {
+  const limits = { bodyBytes: 1e6, uploadBytesPerUser: 2e6, uploadBytes: 2.5e6 };
+  const { url, server, ann, bob, operator } = await limited(limits, new Puppet());
+  const sockets = [];
+  server.on("connection", (socket) => sockets.push(socket));
+  const headers = { authorization: `Bearer ${await visitorToken("ann", ["one"])}`, "content-length": 1e6 };
+  const uploads = [1, 2].map(() => request(`${url}/agent`, { method: "POST", headers }).on("error", () => {}));
+  for (const upload of uploads) upload.write(" ".repeat(999_999));
+  await expect.poll(() => sockets.filter(({ bytesRead }) => bytesRead > 999_999)).toHaveLength(2);
+  // With room to spare, it gets as far as its missing messages.
+  const large = async (user) => (await user.json("POST", "/agent", { padding: "x".repeat(900_000) })).code;
+  await expect.poll(() => large(bob)).toBe("too_many_uploads");
+  expect(await ann.json("POST", "/agent", runInput("t", "Hi"))).toMatchObject({
+    status: 429,
+    code: "too_many_uploads",
+  });
+  expect(await large(operator)).toBe("invalid_request");
+  expect((await bob.run(runInput("t", "Hi"))).text).toBe("Hello.");
+
+  for (const upload of uploads) upload.destroy();
+  for (const user of [ann, bob]) await expect.poll(() => large(user)).toBe("invalid_request");
+});
+
+test("15,000 results of one message are kept, in order", async () => {
+  const { operator } = await limited({}, new Puppet());
+  const ids = Array.from({ length: 15_000 }, (_, index) => `c${index}`);
+  const toolCalls = ids.map((id) => ({ id, type: "function", function: { name: "f", arguments: "{}" } }));
+  const results = ids.map((id) => ({ id: `r${id}`, role: "tool", toolCallId: id, content: "ok" }));
+  const messages = [userMessage("Go"), { id: "a", role: "assistant", toolCalls }, ...results];
+  expect((await operator.send("POST", "/agent", runInput("t", undefined, { messages, ...CONTINUE }))).status).toBe(200);
+  expect(isDeepStrictEqual((await operator.thread("t")).messages.slice(0, messages.length), messages)).toBe(true);
+});
+
+test("visitors cannot take the operator's share of live runs", async () => {
+  const { ann, operator } = await limited({ liveRuns: 10, liveRunsPerUser: 10 });
+  const start = async (user, id) => (await user.send("POST", "/agent", runInput(id, "Hi", CONTINUE))).status;
+  const statuses = await Promise.all([..."abcdefghij"].map((id) => start(ann, id)));
+  expect(statuses.filter((status) => status === 200)).toHaveLength(9);
+  expect(await start(operator, "a")).toBe(200);
+});
+
 test("live runs are limited in all and for each visitor, even when they start at once", async () => {
   const { ann, bob, operator, agent } = await limited({ liveRuns: 3, liveRunsPerUser: 2 });
   const start = async (user, id) => (await user.send("POST", "/agent", runInput(id, "Hi", CONTINUE))).status;
@@ -116,6 +165,23 @@ test("parked turns are limited, and an answer is still taken", async () => {
   expect((await ann.json("POST", "/agent", runInput("second", "Hi"))).code).toBe("too_many_parked_turns");
   await ann.run(runInput("first", undefined, { resume: resolved(interrupts, { approved: false }) }));
   expect((await ann.run(runInput("second", "Hi"))).text).toBe("Room again.");
+});
+
+test("visitors' unanswered frontend tools do not lock the operator out", async () => {
+  const { agent, model } = await realCodex();
+  const { ann, bob, operator } = await limited({ parkedTurns: 1 }, agent);
+  const tools = [{ name: "pick", description: "Picks.", parameters: { type: "object" } }];
+  model.enqueue(step.tool("pick"), step.tool("pick"));
+  const refusalOf = async (user) => (await user.json("POST", "/agent", runInput("more", "Hi"))).code;
+  for (const [parks, next] of [
+    [ann, bob],
+    [operator, operator],
+  ]) {
+    await parks.run(runInput("t", "Pick", { tools }));
+    // A search waits until the turn has been put away.
+    expect((await parks.json("GET", "/threads?q=pick")).body.threads).toMatchObject([{ status: "waiting" }]);
+    expect(await refusalOf(next)).toBe("too_many_parked_turns");
+  }
 });
 
 test("a reader that stalls holds back neither the run nor memory, and misses nothing", async () => {
@@ -161,18 +227,22 @@ test("the store grows with what is said, not with what is sent again", async () 
   const { url, dataDir } = await startServer({ puppet: new Puppet() });
   const api = httpClient(url);
   const db = new Database(`${dataDir}/threads.db`);
-  const size = () =>
-    db.prepare("select (select sum(length(data)) from events) + (select sum(length(data)) from messages) as size").get()
-      .size;
+  const unpacked = db.prepare("select count(*) as count from threads where packed_seq < last_seq");
+  const size = async () => {
+    await expect.poll(() => unpacked.get().count).toBe(0);
+    const tables = ["packs", "blobs", "messages"].map((table) => `(select total(length(data)) from ${table})`);
+    return db.prepare(`select ${tables.join(" + ")} as size`).get().size;
+  };
+  const noise = () => randomBytes(750).toString("base64");
   const sizes = [];
   const [messages, state] = [[], { notes: [] }];
   for (let turn = 1; turn <= 20; turn++) {
-    messages.push(userMessage("x".repeat(1000)));
-    state.notes.push("y".repeat(1000));
+    messages.push(userMessage(noise()));
+    state.notes.push(noise());
     // The second is a regenerate.
     for (const _ of [1, 2]) await api.run(runInput("t", undefined, { messages, state }));
     messages.push((await api.thread("t")).messages.at(-1));
-    if (turn % 10 === 0) sizes.push(size());
+    if (turn % 10 === 0) sizes.push(await size());
   }
   expect(sizes[1] / sizes[0]).toBeLessThan(2.1);
   const unfolded = db.prepare("select last_seq - folded_seq as count from threads");

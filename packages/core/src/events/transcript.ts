@@ -9,6 +9,8 @@ import jsonPatch from "fast-json-patch";
 export class Transcript {
   #messages = new Map<string, Message>();
   #calls = new Map<string, { call: ToolCall; holder: string }>();
+  /** The activities whose content has been copied. Most are never patched, and copying is slow. */
+  #patched = new WeakSet<Message>();
 
   constructor(messages: readonly Message[] = []) {
     for (const message of messages) this.#add(message);
@@ -21,7 +23,8 @@ export class Transcript {
     for (const message of this.#messages.values()) {
       const holder = message.role === "tool" ? this.#calls.get(message.toolCallId)?.holder : undefined;
       if (holder === undefined) others.push(message);
-      else results.set(holder, [...(results.get(holder) ?? []), message]);
+      else if (results.has(holder)) results.get(holder)?.push(message);
+      else results.set(holder, [message]);
     }
     return others.flatMap((message) => [message, ...(results.get(message.id) ?? [])]);
   }
@@ -56,7 +59,8 @@ export class Transcript {
           function: { name: event.toolCallName, arguments: "" },
           ...(event.metadata && { metadata: event.metadata }),
         };
-        holder.toolCalls = [...(holder.toolCalls ?? []), call];
+        holder.toolCalls ??= [];
+        holder.toolCalls.push(call);
         this.#calls.set(call.id, { call, holder: holder.id });
         break;
       }
@@ -79,6 +83,8 @@ export class Transcript {
       case EventType.ACTIVITY_DELTA: {
         const message = this.#messages.get(event.messageId);
         if (message?.role !== "activity") break;
+        if (!this.#patched.has(message)) message.content = structuredClone(message.content);
+        this.#patched.add(message);
         try {
           message.content = jsonPatch.applyPatch(message.content, structuredClone(event.patch), true).newDocument;
         } catch {
@@ -94,9 +100,8 @@ export class Transcript {
 
   #add(original: Message): void {
     const message = { ...original };
-    if (message.role === "activity") message.content = structuredClone(message.content);
     if (message.role === "assistant" && message.toolCalls) {
-      message.toolCalls = structuredClone(message.toolCalls);
+      message.toolCalls = message.toolCalls.map((call) => ({ ...call, function: { ...call.function } }));
       for (const call of message.toolCalls) this.#calls.set(call.id, { call, holder: message.id });
     }
     this.#messages.set(message.id, message);

@@ -15,6 +15,8 @@ import { type Route, route } from "./route.ts";
 import { agentList, modelList, runInput } from "./schemas.ts";
 import type { Services } from "./services.ts";
 
+const RUN_LISTS: Route["lists"] = { messages: [], tools: [], context: [], resume: [] };
+
 export function agentRoutes(services: Services): Route[] {
   const { db, roster, dispatcher, streams } = services;
   const named = (c: Context, caller: Caller) => roster.get(c.req.param("agentId") ?? "", caller);
@@ -49,6 +51,7 @@ export function agentRoutes(services: Services): Route[] {
       operationId: "runDefaultAgent",
       summary: "Run the default agent",
       body: runInput,
+      lists: RUN_LISTS,
       returns: "events",
       handle: async ({ c, caller, body }) =>
         run(c, caller, (await roster.defaultFor(caller)).id, body as RunAgentInput),
@@ -59,6 +62,7 @@ export function agentRoutes(services: Services): Route[] {
       operationId: "runAgent",
       summary: "Run an agent",
       body: runInput,
+      lists: RUN_LISTS,
       returns: "events",
       handle: ({ c, caller, body }) => run(c, caller, named(c, caller).id, body as RunAgentInput),
     }),

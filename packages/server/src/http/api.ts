@@ -2,11 +2,12 @@ import type { Context, Hono } from "hono";
 import { type Caller, identify, OPERATOR } from "../access/caller.ts";
 import { checkHost, checkOrigin, preflight } from "../access/origin.ts";
 import { RateLimit } from "../access/rate.ts";
+import { Uploads } from "../access/uploads.ts";
 import { Refusal, toRefusal } from "../errors/refusal.ts";
 import type { Logger } from "../observe/log.ts";
 import type { Metrics } from "../observe/metrics.ts";
 import type { Settings } from "../options.ts";
-import { parseRequest, readJson } from "./body.ts";
+import { parseBody, parseRequest, readJson } from "./body.ts";
 import type { Route } from "./route.ts";
 import { id } from "./schemas.ts";
 
@@ -19,6 +20,7 @@ export function addApi(
   { settings, metrics, log }: { settings: Settings; metrics: Metrics; log: Logger },
 ): void {
   const rate = new RateLimit(settings.limits.requestsPerMinutePerUser);
+  const uploads = new Uploads(settings.limits);
 
   async function admit(c: Context, { access }: Route): Promise<Caller> {
     if (access === "anyone") return NOBODY;
@@ -37,8 +39,14 @@ export function addApi(
       if (route.path.includes(`:${name}`)) parseRequest(id, value, name);
     }
     const query = route.query && parseRequest(route.query, c.req.query(), "query");
-    const body = route.body && parseRequest(route.body, await readJson(c.req.raw, settings.limits), "body");
-    return route.handle({ c, caller, body, query });
+    if (!route.body) return route.handle({ c, caller, body: undefined, query });
+    const upload = uploads.begin(caller.owner);
+    try {
+      const body = await parseBody(route.body, await readJson(c.req.raw, settings.limits, upload), route.lists);
+      return await route.handle({ c, caller, body, query });
+    } finally {
+      upload.end();
+    }
   }
 
   const guarded = (name: string, handle: (c: Context) => Response | Promise<Response>) => async (c: Context) => {

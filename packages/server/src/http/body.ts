@@ -1,66 +1,76 @@
+import { isObject } from "@codex-ag-ui/core";
 import type { z } from "zod";
+import type { Upload } from "../access/uploads.ts";
 import { describeIssues } from "../errors/issues.ts";
 import { Refusal } from "../errors/refusal.ts";
 import type { Limits } from "../options.ts";
+import { pacer } from "../store/pace.ts";
+import { inChunks } from "../store/schema.ts";
+import { parseJson } from "./json.ts";
 
-export function parseRequest<T>(schema: z.ZodType<T>, value: unknown, whole: string): T {
-  const parsed = schema.safeParse(value);
+/** Up to this declared length, a body is read in one go, which is much the faster way. */
+const AT_ONCE_BYTES = 64 * 1024;
+const AT_ONCE_ITEMS = 500;
+
+/** What zod's `validate` uses. Without it, a million bad items make a million complaints. */
+const FIRST_FAULT = { abortEarly: true } as z.core.ParseContext<z.core.$ZodIssue>;
+
+/** `offset`: the value's list is a stretch of the request's, from this index. */
+export function parseRequest<T>(schema: z.ZodType<T>, value: unknown, whole: string, offset = 0): T {
+  const parsed = schema.safeParse(value, FIRST_FAULT);
   if (parsed.success) return parsed.data;
+  for (const { path } of parsed.error.issues) if (typeof path[1] === "number") path[1] += offset;
   throw new Refusal("invalid_request", describeIssues(parsed.error, whole));
 }
 
-/** Reads a JSON body, and refuses one that is too large, too deep or too crowded before parsing any of it. */
-export async function readJson(request: Request, limits: Limits): Promise<unknown> {
-  const text = new TextDecoder().decode(await readBytes(request, limits.bodyBytes));
-  checkShape(text, limits);
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    throw new Refusal("invalid_request", `body: expected JSON (${(error as Error).message})`);
+/** Checks a body's long lists a stretch at a time. `lists` is a valid body that has them all, empty. */
+export async function parseBody<T>(schema: z.ZodType<T>, body: unknown, lists: object = {}): Promise<T> {
+  if (!isObject(body)) return parseRequest(schema, body, "body");
+  const pace = pacer();
+  const checked: Record<string, unknown[]> = {};
+  for (const name of Object.keys(lists)) {
+    const list = body[name];
+    if (!Array.isArray(list) || list.length <= AT_ONCE_ITEMS) continue;
+    const items: unknown[] = [];
+    for (const stretch of inChunks(list, AT_ONCE_ITEMS)) {
+      const parsed = parseRequest(schema, { ...lists, [name]: stretch }, "body", items.length);
+      items.push(...((parsed as typeof checked)[name] ?? []));
+      await pace();
+    }
+    checked[name] = items;
+    body[name] = [];
   }
+  const rest = parseRequest(schema, body, "body");
+  await pace();
+  return Object.assign(rest as object, checked) as T;
 }
 
-async function readBytes(request: Request, limit: number): Promise<ArrayBuffer | Buffer> {
-  const tooLarge = () => new Refusal("too_large", `The body is over the limit of ${limit} bytes.`);
-  const declared = request.headers.get("content-length");
-  if (Number(declared) > limit) throw tooLarge();
-  try {
-    // HTTP holds a body to its declared length, and this way is much the faster.
-    if (declared !== null || !request.body) return await request.arrayBuffer();
-    const chunks: Uint8Array[] = [];
-    let size = 0;
-    for await (const chunk of request.body.values({ preventCancel: true })) {
-      size += chunk.length;
-      if (size > limit) throw tooLarge();
-      chunks.push(chunk);
-    }
-    return Buffer.concat(chunks);
-  } catch (error) {
+export async function readJson(request: Request, limits: Limits, upload: Upload): Promise<unknown> {
+  const bytes = await readBytes(request, limits.bodyBytes, upload).catch((error) => {
+    // A body that is half read would break the next request on its connection.
+    if (error.code === "too_many_uploads") request.body?.pipeTo(new WritableStream()).catch(() => {});
     throw error instanceof Refusal ? error : new Refusal("invalid_request", "body: it was cut short");
-  }
+  });
+  return parseJson(bytes, limits);
 }
 
-function checkShape(json: string, { jsonDepth, jsonValues }: Limits): void {
-  let depth = 0;
-  let values = 0;
-  for (let at = 0; at < json.length; at++) {
-    const character = json[at];
-    if (character === '"') at = endOfString(json, at);
-    else if (character === "]" || character === "}") depth--;
-    else if (character === "[" || character === "{" || character === ",") {
-      if (character !== "," && ++depth > jsonDepth) {
-        throw new Refusal("invalid_request", `body: nested deeper than the limit of ${jsonDepth} levels`);
-      }
-      if (++values > jsonValues) throw new Refusal("too_large", `The body is over the limit of ${jsonValues} values.`);
-    }
+async function readBytes(request: Request, limit: number, upload: Upload): Promise<Buffer> {
+  const tooLarge = () => new Refusal("too_large", `The body is over the limit of ${limit} bytes.`);
+  const declared = Number(request.headers.get("content-length") ?? Number.NaN);
+  if (declared > limit) throw tooLarge();
+  if (declared > 0) upload.expect(declared);
+  // HTTP holds a body to its declared length.
+  if (declared <= AT_ONCE_BYTES || !request.body) return Buffer.from(await request.arrayBuffer());
+  // One buffer, since each of a million tiny chunks would cost a hundred times its size. Its pages cost only once written.
+  let bytes = Buffer.allocUnsafe(declared > 0 ? declared : AT_ONCE_BYTES);
+  let size = 0;
+  for await (const chunk of request.body.values({ preventCancel: true })) {
+    const end = size + chunk.length;
+    if (end > limit) throw tooLarge();
+    upload.received(end);
+    if (end > bytes.length) bytes = Buffer.concat([bytes], Math.min(2 * end, limit));
+    bytes.set(chunk, size);
+    size = end;
   }
-}
-
-function endOfString(json: string, start: number): number {
-  for (let at = json.indexOf('"', start + 1); at !== -1; at = json.indexOf('"', at + 1)) {
-    let backslashes = 0;
-    while (json[at - backslashes - 1] === "\\") backslashes++;
-    if (backslashes % 2 === 0) return at;
-  }
-  return json.length;
+  return bytes.subarray(0, size);
 }

@@ -12,6 +12,8 @@ export interface Route<Body = unknown, Query = unknown> {
   /** Default: the operator and visitors. */
   access?: "anyone" | "operator";
   body?: z.ZodType<Body>;
+  /** A valid body with nothing but its lists, empty. Long ones are then checked a stretch at a time. */
+  lists?: Record<string, []>;
   query?: z.ZodType<Query>;
   /** The schema of a JSON answer, or the kind of another. */
   returns: z.ZodType | "events" | "text" | "nothing";

@@ -14,6 +14,9 @@ export interface Holding {
   live?: { run: LiveRun; done: Promise<void> };
 }
 
+/** Of `liveRuns`, what visitors cannot take. */
+const OPERATOR_SHARE = 0.1;
+
 export const nameOf = ({ owner, threadId }: Address) => JSON.stringify([owner, threadId]);
 
 /** The threads that this node holds, and the limits on them. */
@@ -56,17 +59,27 @@ export class Holdings {
   /** Keeps room for one more run while `start` makes it live, or refuses. */
   async admit<T>(address: Address, start: () => Promise<T>): Promise<T> {
     const { owner } = address;
-    const limits = this.#limits;
-    const exceeds = (owners: string[], inAll: number, perUser: number) =>
-      owners.length >= inAll || (owner !== OPERATOR && owners.filter((one) => one === owner).length >= perUser);
+    const { liveRuns, liveRunsPerUser, parkedTurns, parkedTurnsPerUser } = this.#limits;
     const ownersOf = (holdings: Holding[]) => holdings.map((holding) => holding.address.owner);
+    const own = (owners: string[]) => owners.filter((one) => one === owner).length;
+    const visitors = (owners: string[]) => owners.filter((one) => one !== OPERATOR).length;
+    const isVisitor = owner !== OPERATOR;
 
-    const running = ownersOf(this.live.filter(({ live }) => !live?.run.ended));
-    if (exceeds([...running, ...this.#starting], limits.liveRuns, limits.liveRunsPerUser)) {
+    const running = [...ownersOf(this.live.filter(({ live }) => !live?.run.ended)), ...this.#starting];
+    const forVisitors = liveRuns - Math.floor(liveRuns * OPERATOR_SHARE);
+    if (
+      running.length >= liveRuns ||
+      (isVisitor && (visitors(running) >= forVisitors || own(running) >= liveRunsPerUser))
+    ) {
       throw new Refusal("too_many_runs", "Too many runs are live. Wait for one to end, or stop one.");
     }
+    // It costs visitors nothing to leave turns unanswered, so the operator's turns are counted apart.
+    const parked = ownersOf(this.parked);
+    const full = isVisitor
+      ? visitors(parked) >= parkedTurns || own(parked) >= parkedTurnsPerUser
+      : own(parked) >= parkedTurns;
     // An answer to a parked turn is always welcome.
-    if (!this.get(address) && exceeds(ownersOf(this.parked), limits.parkedTurns, limits.parkedTurnsPerUser)) {
+    if (full && !this.get(address)) {
       throw new Refusal("too_many_parked_turns", "Too many turns wait for an answer. Answer or stop one first.");
     }
     this.#starting.push(owner);

@@ -1,0 +1,123 @@
+// The longest that one request holds the server's event loop, and the memory that it takes, for the worst requests known.
+// npm run bench -- stalls [a part of the cases' names]
+import { randomBytes, randomUUID } from "node:crypto";
+import { once } from "node:events";
+import { request } from "node:http";
+import { finished } from "node:stream/promises";
+import { setTimeout as sleep } from "node:timers/promises";
+import { startScriptedCodex, step } from "../packages/adapter/dist/testing.js";
+import { atMost, table } from "./support/report.mjs";
+import { scope } from "./support/scope.mjs";
+import { startServer } from "./support/server.mjs";
+
+const MB = 1e6;
+const many = (length, make) => Array.from({ length }, (_, index) => make(index));
+const user = (content, id = randomUUID()) => ({ id, role: "user", content });
+const image = (size) => ({
+  type: "image",
+  source: { type: "data", mimeType: "image/png", value: randomBytes(size * 0.75).toString("base64") },
+});
+const fields = (count) => Object.fromEntries(many(count, (index) => [`k${index}`, index]));
+const call = (index) => ({ id: `c${index}`, type: "function", function: { name: "f", arguments: "{}" } });
+const result = (index) => ({ id: `r${index}`, role: "tool", toolCallId: `c${index}`, content: "ok" });
+const ones = (count) => Array(count).fill(1);
+
+/** Posts a run, and then does all that can be done to its thread. */
+const run = (make) => async (send) => {
+  const input = { threadId: "t", runId: "1", messages: [user("Hi")], ...make() };
+  const status = await send("POST", "/agent", input);
+  if (status !== 200) return status;
+  await send("POST", "/agent", { threadId: "t", runId: "2", messages: [user("More")], state: { changed: true } });
+  for (const route of ["/threads/t", "/threads/t/events", "/threads?q=aab"]) await send("GET", route);
+  const regenerate = { threadId: "t", runId: "3", messages: input.messages };
+  await send("POST", "/agent", regenerate);
+  await send("GET", "/threads/t/events");
+  // The server packs and indexes once a second.
+  await sleep(1200);
+  await send("DELETE", "/threads/t");
+  return status;
+};
+const history = (make) => run(() => ({ messages: [...make(), user("Hi")] }));
+
+const CASES = {
+  "a plain run": run(() => ({})),
+  "messages: a million 1s": run(() => ({ messages: ones(999_000) })),
+  "tools: a million 1s": run(() => ({ tools: ones(999_000) })),
+  "content: a million 1s": history(() => [user(ones(999_000))]),
+  "steer: a million 1s": (send) => send("POST", "/threads/t/steer", { message: user(ones(999_000)) }),
+  "rename: 20,000 fields": (send) => send("PATCH", "/threads/t", fields(20_000)),
+  "rename: 30 MB": (send) => send("PATCH", "/threads/t", { title: "漢".repeat(10 * MB) }),
+  "30 MB of spaces": (send) => send("POST", "/agent", `${" ".repeat(30 * MB)}{}`),
+  "30 MB of escapes": history(() => [user('"'.repeat(15 * MB))]),
+  "30 MB of Chinese": history(() => [user("漢".repeat(10 * MB))]),
+  "a prompt of 9 MB": run(() => ({ messages: [user("a".repeat(9 * MB))] })),
+  "an image of 30 MB": run(() => ({ messages: [user([image(30 * MB)])] })),
+  "10 images of 3 MB": run(() => ({ messages: [user(many(10, () => image(3 * MB)))] })),
+  "15,000 results of one message": history(() => [
+    user("Go"),
+    { id: "a", role: "assistant", toolCalls: many(15_000, call) },
+    ...many(15_000, result),
+  ]),
+  "60,000 messages": history(() => many(60_000, (index) => user("Hi", `m${index}`))),
+  "60,000 messages without ids": history(() => many(60_000, () => user("Hi", ""))),
+  "80,000 parts": history(() => [user(many(80_000, () => ({ type: "text", text: "a" })))]),
+  "80,000 items of context": run(() => ({ context: many(80_000, () => ({ description: "a", value: "b" })) })),
+  "80,000 answers": run(() => ({ resume: many(80_000, (id) => ({ interruptId: `${id}`, status: "cancelled" })) })),
+  "state: 400,000 numbers": run(() => ({ state: { list: ones(400_000) } })),
+  "state: 80,000 fields": run(() => ({ state: { list: many(4, () => fields(20_000)) } })),
+  "state: 30 MB": run(() => ({ state: { text: "a".repeat(30 * MB) } })),
+  "metadata: 240,000 fields": history(() => [{ ...user("a"), metadata: { list: many(12, () => fields(20_000)) } }]),
+  "a tool of 30 MB": run(() => ({ tools: [{ name: "t", description: "a".repeat(30 * MB) }] })),
+  "an id of 30 MB": history(() => [user("a", "a".repeat(30 * MB))]),
+  "a thread of 120 MB": async (send) => {
+    for (const runId of "1234")
+      await send("POST", "/agent", { threadId: "t", runId, messages: [user(many(10, () => image(3 * MB)))] });
+    return run(() => ({}))(send);
+  },
+  "25 unfinished uploads of 30 MB": async (_, url) => {
+    const uploads = many(25, () => request(`${url}/agent`, { method: "POST", headers: { "content-length": 30 * MB } }));
+    const most = Buffer.alloc(29 * MB, " ");
+    let status = 0;
+    for (const upload of uploads) {
+      upload.on("error", () => {}).on("response", ({ statusCode }) => (status = statusCode));
+      await Promise.race([new Promise((sent) => upload.write(most, sent)), sleep(300)]);
+    }
+    for (const upload of uploads) upload.destroy();
+    return status;
+  },
+};
+
+const rows = {};
+await scope(async (own) => {
+  const codex = own(await startScriptedCodex({ script: () => step.say("Done.") }));
+  for (const [name, act] of Object.entries(CASES).filter(([name]) => new RegExp(process.argv[2] ?? "").test(name))) {
+    // A new one each time, since a process never gives its peak of memory back.
+    const server = await startServer(codex);
+    try {
+      await server.thread().say("Warm up");
+      await server.longestHold();
+      const before = await server.cost();
+      const status = await act((...what) => send(server.url, ...what), server.url);
+      const [held, { peakMb }] = [await server.longestHold(), await server.cost()];
+      rows[name] = { status, "longest hold, ms": held, "added memory, MB": peakMb - before.peakMb };
+      console.error(`${name}: ${status}, ${Math.round(held)} ms`);
+    } finally {
+      await server.close();
+      codex.model.requests.length = 0;
+    }
+  }
+});
+table(rows);
+atMost(
+  "the longest hold of the event loop, ms",
+  Math.max(...Object.values(rows).map((row) => row["longest hold, ms"])),
+  100,
+);
+
+async function send(url, method, route, body) {
+  const sent = request(url + route, { method }).end(typeof body === "object" ? JSON.stringify(body) : body);
+  const [response] = await once(sent, "response");
+  // Codex takes minutes over some of these, in its own process. Hanging up stops it.
+  await finished(response.resume(), { signal: AbortSignal.timeout(3000) }).catch(() => response.destroy());
+  return response.statusCode;
+}
