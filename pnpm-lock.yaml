@@ -156,6 +156,9 @@ importers:
       fzstd:
         specifier: ^0.1.1
         version: 0.1.1
+      jsonc-parser:
+        specifier: ^3.3.1
+        version: 3.3.1
       rxjs:
         specifier: 'catalog:'
         version: 7.8.1

@@ -8,7 +8,7 @@ export const expandHome = (file: string): string =>
 /** An agent's options, with `resolve` applied to each path on this machine. What is no path is left for the schema. */
 export function withPaths<Options extends object>(options: Options, resolve: (file: string) => string): Options {
   const one = (value: unknown) => (typeof value === "string" && value ? resolve(value) : value);
-  const { binary, url } = options as Record<string, unknown>;
+  const { binary, url, mcpServers } = options as Record<string, unknown>;
   const keys = [
     "home",
     "trace",
@@ -20,5 +20,21 @@ export function withPaths<Options extends object>(options: Options, resolve: (fi
   const resolved = Object.entries(options)
     .filter(([key]) => keys.includes(key))
     .map(([key, value]) => [key, Array.isArray(value) ? value.map(one) : one(value)]);
+  const servers =
+    url === undefined && mcpServers instanceof Object && !Array.isArray(mcpServers) && Object.entries(mcpServers);
+  if (servers)
+    resolved.push([
+      "mcpServers",
+      Object.fromEntries(servers.map(([name, server]) => [name, serverPaths(server, resolve)])),
+    ]);
   return { ...options, ...Object.fromEntries(resolved) };
+}
+
+/** A server runs in the workspace, where the agent may write. Only `./`, `../` or `~/` shows that a word is a path. */
+function serverPaths(server: unknown, resolve: (file: string) => string): unknown {
+  const { command, args }: Record<string, unknown> = Object(server);
+  if (typeof command !== "string") return server;
+  const one = (word: unknown) => (typeof word === "string" && /^(\.\.?|~)[/\\]/.test(word) ? resolve(word) : word);
+  const file = /[/\\]/.test(command) ? resolve(command) : command;
+  return { ...Object(server), command: file, ...(Array.isArray(args) && { args: args.map(one) }) };
 }
