@@ -2,22 +2,31 @@ import { createHash } from "node:crypto";
 import { mkdirSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { expect, onTestFinished, test } from "vitest";
+import { startPostgres } from "../support/postgres.ts";
 import { expectNoProcessLeft, readLog } from "./checks.ts";
 import { Client } from "./client.ts";
-import { describeTurn, KINDS, rounds } from "./plan.ts";
+import { describeTurn, kindsOn, rounds } from "./plan.ts";
 import { playRound } from "./round.ts";
 import { Site } from "./site.ts";
 
-const { FAULTS = "20", SEED = "1", MINUTES = "Infinity", ONLY, EVIDENCE_DIR } = process.env;
-const kinds = ONLY?.split(",") ?? KINDS;
+const { FAULTS = "20", SEED = "1", MINUTES = "Infinity", DATABASE, ONLY, EVIDENCE_DIR } = process.env;
+/** Unless one is named, PostgreSQL gets only the faults that depend on the store. */
+const RUNS = DATABASE
+  ? [[DATABASE, ONLY?.split(",") ?? kindsOn(DATABASE), Number(FAULTS)]]
+  : [
+      ["sqlite", ONLY?.split(",") ?? kindsOn("sqlite"), Number(FAULTS)],
+      ["postgres", ["kill the server", "kill the database"], 2],
+    ];
+const OPTIONS = { timeout: 300_000 + 10_000 * Number(FAULTS) };
 /** One cause is likely behind any more than these. */
 const MAX_FAILED_ROUNDS = 10;
 
 const digest = (log) => createHash("sha256").update(JSON.stringify(log)).digest("hex");
 
-test(`nothing is lost in the faults of seed ${SEED}`, { timeout: 300_000 + 10_000 * Number(FAULTS) }, async () => {
-  expect(KINDS).toEqual(expect.arrayContaining(kinds));
-  const site = await Site.start();
+test.each(RUNS)(`nothing is lost on %s in the faults of seed ${SEED}`, OPTIONS, async (database, kinds, faults) => {
+  expect(["sqlite", "postgres"]).toContain(database);
+  expect(kindsOn(database)).toEqual(expect.arrayContaining(kinds));
+  const site = await Site.start(database === "postgres" ? await startPostgres(onTestFinished) : undefined);
   onTestFinished(() => site.close());
   const tally = Object.fromEntries(kinds.map((kind) => [kind, []]));
   const logs = new Map();
@@ -41,10 +50,12 @@ test(`nothing is lost in the faults of seed ${SEED}`, { timeout: 300_000 + 10_00
       if (++failedRounds === MAX_FAILED_ROUNDS || failures.some(({ lane }) => lane === undefined)) break;
     }
     const counts = Object.values(tally).map(({ length }) => length);
-    if (!counts.includes(0) && counts.reduce((sum, count) => sum + count) >= Number(FAULTS)) break;
+    if (!counts.includes(0) && counts.reduce((sum, count) => sum + count) >= faults) break;
     if (Date.now() > deadline) break;
   }
-  console.log(`Seed ${SEED}, ${logs.size} threads, disk: ${site.disk.name}\n${summaryOf(tally)}`);
+  console.log(
+    `Seed ${SEED}, ${logs.size} threads, ${site.disk ? `disk: ${site.disk.name}` : database}\n${summaryOf(tally)}`,
+  );
   expect(failedRounds, "the rounds that failed, as printed above").toBe(0);
 
   // No later fault has harmed an earlier thread.

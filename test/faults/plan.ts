@@ -1,10 +1,13 @@
 import { createHash } from "node:crypto";
 
 /** These hit every thread that is at work. */
-export const SITE_FAULTS = ["kill Codex", "kill the server", "fill the disk"];
+export const SITE_FAULTS = ["kill Codex", "kill the server", "fill the disk", "kill the database"];
 export const MODEL_FAULTS = ["cut the model", "model 401", "model 429", "model 500"];
 const THREAD_FAULTS = ["drop the client", "stall the client", "stop twice", "resume twice", ...MODEL_FAULTS];
-export const KINDS = [...SITE_FAULTS, ...THREAD_FAULTS];
+const KINDS = [...SITE_FAULTS, ...THREAD_FAULTS];
+/** The faults that a store can have. */
+export const kindsOn = (database) =>
+  KINDS.filter((kind) => kind !== (database === "postgres" ? "fill the disk" : "kill the database"));
 
 const LANES = 6;
 
@@ -12,7 +15,7 @@ const LANES = 6;
 const MOMENTS = { command: 3, approved: 6, denied: 6, tool: 5 };
 
 /** The rounds of a seed, without end. Each is one turn on each of `LANES` threads at once. */
-export function* rounds(seed, kinds = KINDS) {
+export function* rounds(seed, kinds) {
   const dice = diceOf(seed);
   const [siteKinds, threadKinds] = [SITE_FAULTS, THREAD_FAULTS].map((all) =>
     dice.deck(all.filter((kind) => kinds.includes(kind))),
@@ -50,10 +53,10 @@ function planFault({ pick, below }, kind, { scenes }) {
   const moment = 1 + below(scenes.reduce((sum, scene) => sum + 2 + MOMENTS[scene], 5));
   if (kind === "stop twice") return { moment: Math.max(moment, 2), delayMs, gapMs: below(pick([1, 200])) };
   if (kind === "stall the client" && below(10) === 0) return { moment: 2, delayMs: 0, flood: true };
-  return { moment, delayMs, ...(kind === "fill the disk" && { forMs: 100 + below(500) }) };
+  return { moment, delayMs, ...(["fill the disk", "kill the database"].includes(kind) && { forMs: 100 + below(500) }) };
 }
 
-function diceOf(seed) {
+export function diceOf(seed) {
   let throws = 0;
   const below = (limit) => createHash("sha256").update(`${seed} ${throws++}`).digest().readUInt32BE() % limit;
   /** Deals every card before it deals any again. */

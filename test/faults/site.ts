@@ -6,10 +6,11 @@ import { startScriptedCodex } from "@codex-ag-ui/adapter/testing";
 import { execa } from "execa";
 import { CLI } from "../support/build.ts";
 import { httpClient } from "../support/http.ts";
+import { until } from "./client.ts";
 import { makeDisk } from "./disk.ts";
 import { Script } from "./script.ts";
 
-/** The built `codex-ag-ui serve` on SQLite, with the real Codex and a scripted model, and the ways to break it. */
+/** The built `codex-ag-ui serve` on either database, with the real Codex and a scripted model, and the ways to break it. */
 export class Site {
   /** Settles when the fault of the whole site is over, if there is one. */
   calm = Promise.resolve();
@@ -18,21 +19,24 @@ export class Site {
   excused = 0;
   log = "";
 
-  static async start() {
+  /** `postgres` is a server of the tests' own. Without it, the store is SQLite. */
+  static async start(postgres) {
     const site = new Site();
     site.codex = await startScriptedCodex();
     site.root = path.dirname(site.codex.home);
     site.script = new Script(site.codex.cwd);
     site.codex.model.script = (request) => site.script.reply(request);
     site.dataDir = path.join(site.root, "store");
-    site.disk = await makeDisk(site.dataDir);
+    if (postgres) Object.assign(site, { postgres, databaseUrl: await postgres.newDatabase() });
+    else site.disk = await makeDisk(site.dataDir);
     await site.serve().catch((error) => site.close().then(() => Promise.reject(error)));
     return site;
   }
 
   async serve() {
     const { home, cwd } = this.codex;
-    const flags = ["--port", "0", "--drain", "0", "--cwd", cwd, "--data-dir", this.dataDir, "--log-level", "warn"];
+    const store = this.postgres ? ["--database-url", this.databaseUrl] : ["--data-dir", this.dataDir];
+    const flags = ["--port", "0", "--drain", "0", "--cwd", cwd, ...store, "--log-level", "warn"];
     // Whatever the server starts inherits at least one of these, which is how it is found.
     const env = { PATH: `${process.env.PATH}:${this.root}`, HOME: this.root, CODEX_HOME: home };
     const options = { env: { ...env, CODEX_PATH: process.env.CODEX_PATH }, extendEnv: false };
@@ -57,7 +61,8 @@ export class Site {
   strike({ kind, forMs }) {
     if (kind === "kill Codex") return this.#killCodex();
     this.outages++;
-    this.calm = (kind === "kill the server" ? this.#killServer() : this.#fill(forMs)).then(() => {
+    const breakStore = () => (this.postgres ? this.#killDatabase(forMs) : this.#fill(forMs));
+    this.calm = (kind === "kill the server" ? this.#killServer() : breakStore()).then(() => {
       this.excused++;
     });
     return this.calm.then(() => true);
@@ -71,7 +76,16 @@ export class Site {
   async #killServer() {
     this.server.kill("SIGKILL");
     await this.server;
+    // In place of the 10 s that its lease would last.
+    await this.postgres?.query(this.databaseUrl, "update nodes set expires_at = 0");
     await this.serve();
+  }
+
+  async #killDatabase(forMs) {
+    await this.postgres.stop();
+    await sleep(forMs);
+    await this.postgres.start();
+    await until("the server to be well again", async () => (await fetch(`${this.url}/healthz`)).ok);
   }
 
   async #fill(forMs) {
@@ -103,7 +117,7 @@ export class Site {
     await this.calm.catch(() => {});
     await this.shutDown();
     for (const { pid } of this.processes()) await execa("kill", ["-KILL", String(pid)], { reject: false });
-    await this.disk.close();
+    await this.disk?.close();
     await this.codex.close();
   }
 }
