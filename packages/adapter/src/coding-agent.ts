@@ -4,6 +4,7 @@ import {
   BridgeError,
   type Failure,
   type Model,
+  OPERATOR_USER,
   parseOrThrow,
   scrub,
   type ThreadLink,
@@ -24,8 +25,6 @@ export type Readiness = { ready: true; version?: string; warning?: string } | { 
 /** `instanceof` would fail between the adapter that the server bundles and one that its user imports. */
 const BRAND = Symbol.for("codex-ag-ui.CodingAgent");
 
-const OPERATOR: User = { id: "operator", claims: {} };
-
 const userSchema = z.strictObject({ id: z.string().min(1), claims: z.record(z.string(), z.unknown()).default({}) });
 
 /** A coding agent program as an AG-UI agent. `CodexAgent` and its siblings differ only in their backend. */
@@ -33,7 +32,7 @@ export abstract class CodingAgent extends AbstractAgent {
   // Not #private, because AbstractAgent clones without calling a constructor.
   private threads: Threads;
   private stops = new Set<AbortController>();
-  private user = OPERATOR;
+  private user = OPERATOR_USER;
 
   protected constructor(backend: Backend, options: AgentOptions = {}) {
     super(options);
@@ -138,7 +137,8 @@ export abstract class CodingAgent extends AbstractAgent {
 
   /** Starts the backend now and from then on keeps a thread started ahead. A failure is left for `check` to report. */
   async warm(): Promise<void> {
-    await this.threads.backend.warm?.([STATE_TOOL]).catch(() => {});
+    const { backend, hostTools } = this.threads;
+    await backend.warm?.([...hostTools.map(({ declared }) => declared), STATE_TOOL]).catch(() => {});
   }
 
   /** Fails the live runs and ends the backend's processes, for this agent and all its clones. */

@@ -16,6 +16,7 @@ export * from "./intent/place.ts";
 export * from "./json/digest.ts";
 export * from "./json/limits.ts";
 export * from "./json/object.ts";
+export * from "./vocabulary/operator.ts";
 export type * from "./vocabulary/payloads.ts";
 export type * from "./vocabulary/routes.ts";
 export * from "./vocabulary/run-options.ts";

@@ -1,9 +1,18 @@
 import type { AgentConfig } from "@ag-ui/client";
-import { type ApprovalAnswer, type ApprovalSubject, expandHome, parseOrThrow, withPaths } from "@codex-ag-ui/core";
+import {
+  type ApprovalAnswer,
+  type ApprovalSubject,
+  expandHome,
+  parseOrThrow,
+  type User,
+  withPaths,
+} from "@codex-ag-ui/core";
 import { z } from "zod";
+import type { HostTool } from "./host-tool.ts";
 
 export interface ApprovalRequest {
   threadId: string;
+  user: User;
   message: string;
   subject: ApprovalSubject;
 }
@@ -29,6 +38,10 @@ export interface AgentOptions extends AgentConfig {
   /** The `reason` of an approval's interrupt. assistant-ui needs the default, CopilotKit `"confirmation"`. */
   approvalReason?: "tool_call" | "confirmation";
   onApproval?: ApprovalCallback;
+  /** Functions of the host that the agent can call, by name. */
+  tools?: Record<string, HostTool>;
+  /** How long one of them may take. Default: 2 minutes. */
+  toolTimeoutMs?: number;
   /** Also pass every source event on as RAW. */
   rawEvents?: boolean;
 }
@@ -43,6 +56,8 @@ export const agentOptions = z.object({
   answerTimeoutMs: milliseconds.default(1_800_000),
   approvalReason: z.enum(["tool_call", "confirmation"]).default("tool_call"),
   onApproval: z.custom<ApprovalCallback>((value) => typeof value === "function", "expected a function").optional(),
+  tools: z.record(z.string(), z.custom<HostTool>()).default({}),
+  toolTimeoutMs: milliseconds.default(120_000),
   rawEvents: z.boolean().default(false),
 } satisfies ShapeOf<AgentOptions, AgentConfig>);
 

@@ -1,7 +1,8 @@
 import type { RunAgentInput, Tool } from "@ag-ui/core";
-import { BridgeError } from "@codex-ag-ui/core";
+import { BridgeError, type User } from "@codex-ag-ui/core";
 import { z } from "zod";
 import type { Backend } from "../contract/backend.ts";
+import type { ReadyTool } from "../host-tools/read.ts";
 import { STATE_TOOL } from "./shared-state.ts";
 
 const MAX_TOOLS = 512;
@@ -9,12 +10,15 @@ const MAX_BRIEFING = 1024 * 1024;
 
 /** What the application offers the model in one run, besides the conversation. */
 export interface Application {
+  user: User;
   /** Its system and developer messages, its context and its choice of tool. */
   guidance: string[];
   state: unknown;
   /** This run has sent a snapshot of the state. */
   stateShown?: boolean;
+  /** All that the model can call: the host's tools, the frontend's, and the one for the state. */
   tools: Tool[];
+  hostTools: ReadyTool[];
   /** The tool that `toolChoice` names. */
   forcedTool?: string;
   /** `toolChoice` asks for a call, of this tool or any. */
@@ -28,8 +32,10 @@ const toolChoiceSchema = z.union([
   z.object({ function: z.object({ name: z.string() }) }).transform((choice) => choice.function),
 ]);
 
-export function readApplication(input: RunAgentInput, backend: Backend): Application {
-  const given = [...new Map((input.tools ?? []).map((tool) => [tool.name, tool])).values()];
+export function readApplication(input: RunAgentInput, backend: Backend, ours: ReadyTool[], user: User): Application {
+  const named = new Map((input.tools ?? []).map((tool) => [tool.name, tool]));
+  const taken = ours.filter(({ declared }) => named.delete(declared.name));
+  const given = [...named.values()];
   if (given.length > MAX_TOOLS)
     throw new BridgeError("input_too_large", `tools: ${given.length} is over the limit of ${MAX_TOOLS}.`);
   const choice = toolChoiceSchema.safeParse(input.forwardedProps?.toolChoice).data ?? "auto";
@@ -50,7 +56,7 @@ export function readApplication(input: RunAgentInput, backend: Backend): Applica
     const limitations = names
       ? [`This ${backend.name} agent cannot call frontend tools, so it was not offered ${names}.`]
       : [];
-    return { guidance, state, tools: [], mustCall: false, limitations };
+    return { user, guidance, state, tools: [], hostTools: [], mustCall: false, limitations };
   }
 
   const offered = choice === "none" ? [] : given.filter(({ name }) => forcedTool === undefined || name === forcedTool);
@@ -60,13 +66,16 @@ export function readApplication(input: RunAgentInput, backend: Backend): Applica
     guidance.push(`Answer by calling the application's tool ${names} right away. Do nothing else, and write no text.`);
   }
   const sharesState = state !== undefined && choice === "auto" && !given.some(({ name }) => name === STATE_TOOL.name);
+  const hostTools = mustCall ? [] : ours;
   return {
+    user,
     guidance,
     state,
-    tools: sharesState ? [...offered, STATE_TOOL] : offered,
+    tools: [...hostTools.map(({ declared }) => declared), ...offered, ...(sharesState ? [STATE_TOOL] : [])],
+    hostTools,
     forcedTool,
     mustCall,
-    limitations: [],
+    limitations: taken.map(({ declared }) => `The frontend's tool ${declared.name} was left out: the name is taken.`),
   };
 }
 

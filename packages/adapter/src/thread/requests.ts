@@ -1,15 +1,19 @@
 import { EventType, type Interrupt, type RunFinishedOutcome, type ToolMessage } from "@ag-ui/core";
 import { digest, messageOf, parseOrThrow, toolResult, withResults, withSettled } from "@codex-ag-ui/core";
+import type { Backend } from "../contract/backend.ts";
 import { type Answer, type Request, refusal, type TurnEventOf, warning } from "../contract/events.ts";
 import type { AgentSettings } from "../contract/options.ts";
 import type { TurnWriter } from "../to-ag-ui/turn-writer.ts";
 import { type Application, briefingOf } from "./application.ts";
 import { readToolResult } from "./content.ts";
+import { HostCalls } from "./host-calls.ts";
 import { approvalAnswerSchema, describe, type OpenInterrupt, type Resume, subjectKey } from "./interrupts.ts";
 import type { LinkCell } from "./link-cell.ts";
 import { patchState, STATE_TOOL } from "./shared-state.ts";
+import { acceptsImages } from "./turn-start.ts";
 
-type Asked = TurnEventOf<"request">;
+/** `shown`: what the client is told, where that is less than the request. */
+type Asked = TurnEventOf<"request"> & { shown?: Request };
 
 /** A frontend tool call that the client has seen. */
 interface OpenToolCall {
@@ -21,6 +25,7 @@ interface OpenToolCall {
 
 interface Surroundings {
   threadId: string;
+  backend: Backend;
   settings: AgentSettings;
   link: LinkCell;
   writer: TurnWriter;
@@ -41,13 +46,22 @@ export class Requests {
   readonly #around: Surroundings;
   readonly #forClient = new Map<string, Asked>();
   readonly #forProgram = new Set<string>();
+  readonly #hostCalls: HostCalls;
 
   constructor(around: Surroundings) {
     this.#around = around;
+    this.#hostCalls = new HostCalls({
+      ...around,
+      user: () => around.application().user,
+      timeoutMs: around.settings.toolTimeoutMs,
+      acceptsImages: acceptsImages(around.backend),
+      askApproval: (id, agent, request, shown) => this.receive({ type: "request", id, agent, request, shown }),
+      onRest: () => this.needClient && around.needClient(),
+    });
   }
 
   get needClient(): boolean {
-    return this.#forClient.size > 0;
+    return this.#forClient.size > 0 && !this.#hostCalls.busy;
   }
 
   get waitsForProgram(): boolean {
@@ -64,6 +78,12 @@ export class Requests {
   withdraw(requestId: string): void {
     this.#forClient.delete(requestId);
     this.#forProgram.delete(requestId);
+    this.#hostCalls.abort(requestId);
+  }
+
+  /** The turn is over, or about to be. */
+  close(): void {
+    this.#hostCalls.abort();
   }
 
   /**
@@ -75,11 +95,11 @@ export class Requests {
     const expiresAt = new Date(Date.now() + settings.answerTimeoutMs).toISOString();
     const waiting = [...this.#forClient.values()];
     const taken = new Set<string | undefined>();
-    this.interrupts = waiting.flatMap(({ id: requestId, request, agent }) => {
-      if (request.kind === "tool") return [];
+    this.interrupts = waiting.flatMap(({ id: requestId, request, shown = request, agent }) => {
+      if (request.kind === "tool" || shown.kind === "tool") return [];
       const call =
         request.kind === "approval" ? writer.tools.open.get(request.toolCallId ?? "")?.toolCallId : undefined;
-      const about = describe(request, settings.approvalReason, taken.has(call) ? undefined : call);
+      const about = describe(shown, settings.approvalReason, taken.has(call) ? undefined : call);
       taken.add(call);
       const subagentRunId = writer.ownerOf({ agent });
       const interrupt: Interrupt = { id: writer.newId(), ...about, expiresAt, ...(subagentRunId && { subagentRunId }) };
@@ -112,7 +132,7 @@ export class Requests {
   }
 
   /** Records the client's answers and writes their visible effects. Returns what to hand to the backend. */
-  accept({ answers }: Resume, results: ReadonlyMap<string, ToolMessage>, acceptsImages: boolean): [string, Answer][] {
+  accept({ answers }: Resume, results: ReadonlyMap<string, ToolMessage>): [string, Answer][] {
     const { writer, link } = this.#around;
     link.update({
       ...withResults(link.value, results),
@@ -132,12 +152,13 @@ export class Requests {
           refusal({ kind: "tool", name: call.name, args: {} }, "The user did not answer this call."),
         ];
       }
-      const { parts, omissions } = readToolResult(result, acceptsImages);
+      const { parts, omissions } = readToolResult(result, acceptsImages(this.#around.backend));
       for (const message of omissions) writer.write({ type: "notice", kind: "unsupported", message });
       return [call.requestId, { kind: "tool", parts, failed: Boolean(result.error) }];
     });
     this.interrupts = [];
-    return [...answers.map(({ open, answer }): [string, Answer] => [open.requestId, answer]), ...toolAnswers];
+    const forBackend = answers.filter(({ open, answer }) => !this.#hostCalls.takes(open.requestId, answer));
+    return [...forBackend.map(({ open, answer }): [string, Answer] => [open.requestId, answer]), ...toolAnswers];
   }
 
   #queue(asked: Asked): void {
@@ -146,8 +167,11 @@ export class Requests {
   }
 
   #receiveCall(id: string, request: Request & { kind: "tool" }, asked: Asked): void {
-    const tool = this.#around.application().tools.find(({ name }) => name === request.name);
-    if (tool === STATE_TOOL) this.#around.deliver(id, this.#changeState(request));
+    const { tools, hostTools } = this.#around.application();
+    const tool = tools.find(({ name }) => name === request.name);
+    const hostTool = hostTools.find(({ declared }) => declared === tool);
+    if (hostTool) this.#hostCalls.start({ id, agent: asked.agent, tool: hostTool, args: request.args });
+    else if (tool === STATE_TOOL) this.#around.deliver(id, this.#changeState(request));
     else if (tool) this.#queue(asked);
     else this.#around.deliver(id, refusal(request, `The application offers no tool "${request.name}" at the moment.`));
   }
@@ -170,14 +194,16 @@ export class Requests {
   }
 
   #receiveApproval(id: string, request: Request & { kind: "approval" }, asked: Asked): void {
-    const { link, settings, threadId, writer, deliver, whenRunning } = this.#around;
+    const { link, settings, threadId, writer, whenRunning, application } = this.#around;
+    const deliver = (answer: Answer) => void (this.#hostCalls.takes(id, answer) || this.#around.deliver(id, answer));
     const approved = link.value.remembered[subjectKey(request.subject)];
-    if (approved !== undefined) return deliver(id, { kind: "approval", approved });
+    if (approved !== undefined) return deliver({ kind: "approval", approved });
     const { onApproval } = settings;
     if (!onApproval) return this.#queue(asked);
 
     const decide = async (): Promise<Answer | undefined> => {
-      const decision = await onApproval({ threadId, message: request.message, subject: request.subject });
+      const { message, subject } = request;
+      const decision = await onApproval({ threadId, user: application().user, message, subject });
       if (decision === undefined) return undefined;
       const answer = typeof decision === "boolean" ? { approved: decision } : decision;
       return { kind: "approval", ...parseOrThrow(approvalAnswerSchema, answer, "invalid_answer", "its answer") };
@@ -188,7 +214,7 @@ export class Requests {
         if (problem) writer.write(warning(problem));
         if (!answer) return this.#queue(asked);
         this.#remember(request, answer);
-        deliver(id, answer);
+        deliver(answer);
       });
     this.#forProgram.add(id);
     decide().then(settle, (error) =>

@@ -21,6 +21,7 @@ import {
 import type { Backend } from "../contract/backend.ts";
 import type { Outcome } from "../contract/events.ts";
 import type { AgentSettings } from "../contract/options.ts";
+import type { ReadyTool } from "../host-tools/read.ts";
 import type { Run } from "../to-ag-ui/run.ts";
 import { briefingOf, readApplication } from "./application.ts";
 import { type Resume, readResume } from "./interrupts.ts";
@@ -57,14 +58,16 @@ export class Thread {
   hosted = false;
   readonly #backend: Backend;
   readonly #settings: AgentSettings;
+  readonly #hostTools: ReadyTool[];
   readonly #onIdle: () => void;
   #turn: LiveTurn | undefined;
   /** Runs that have begun and are not yet part of a turn. */
   readonly #arriving = new Set<Run>();
 
-  constructor(backend: Backend, settings: AgentSettings, onIdle: () => void) {
+  constructor(backend: Backend, settings: AgentSettings, hostTools: ReadyTool[], onIdle: () => void) {
     this.#backend = backend;
     this.#settings = settings;
+    this.#hostTools = hostTools;
     this.#onIdle = onIdle;
   }
 
@@ -127,7 +130,7 @@ export class Thread {
 
   #read(input: RunAgentInput, user: User): RunRequest {
     const options = readRunOptions(input.forwardedProps, this.#backend);
-    const application = readApplication(input, this.#backend);
+    const application = readApplication(input, this.#backend, this.#hostTools, user);
     // Throws now if it is too long, while nothing has changed.
     briefingOf(application);
     return {

@@ -11,6 +11,7 @@ import {
 import { Observable } from "rxjs";
 import type { Backend } from "../contract/backend.ts";
 import type { AgentSettings } from "../contract/options.ts";
+import { type ReadyTool, readHostTools } from "../host-tools/read.ts";
 import { Run } from "../to-ag-ui/run.ts";
 import { type RunHooks, Thread } from "./thread.ts";
 
@@ -22,6 +23,7 @@ const CLOSED: Failure = { code: "agent_closed", message: "The agent has been clo
 /** All threads of one backend. An agent's clones share them. */
 export class Threads {
   readonly backend: Backend;
+  readonly hostTools: ReadyTool[];
   readonly #settings: AgentSettings;
   /** Least recently used first. */
   readonly #threads = new Map<string, Thread>();
@@ -29,6 +31,7 @@ export class Threads {
 
   constructor(backend: Backend, settings: AgentSettings) {
     this.backend = backend;
+    this.hostTools = readHostTools(settings.tools, backend);
     this.#settings = settings;
   }
 
@@ -92,7 +95,7 @@ export class Threads {
   #use(key: string): Thread {
     const thread: Thread =
       this.#threads.get(key) ??
-      new Thread(this.backend, this.#settings, () => {
+      new Thread(this.backend, this.#settings, this.hostTools, () => {
         if (thread.hosted && this.#threads.get(key) === thread) this.#threads.delete(key);
       });
     this.#threads.delete(key);

@@ -1,0 +1,48 @@
+import type { Tool } from "@ag-ui/core";
+import { BridgeError, messageOf, parseOrThrow } from "@codex-ag-ui/core";
+import { z } from "zod";
+import type { Backend } from "../contract/backend.ts";
+import type { HostTool } from "../contract/host-tool.ts";
+import { type InputSchema, readInputSchema } from "./input-schema.ts";
+
+/** A host tool, checked. */
+export interface ReadyTool {
+  /** As the model is told of it. */
+  declared: Tool;
+  schema: InputSchema;
+  given: HostTool;
+}
+
+const aFunction = z.custom((value) => typeof value === "function", "expected a function");
+
+// Loose, because the AI SDK's tools have fields that mean nothing here.
+const toolSchema = z.looseObject({
+  description: z.union([z.string(), aFunction]).optional(),
+  inputSchema: z.custom((value) => Object(value) === value, "expected a schema"),
+  needsApproval: z.union([z.boolean(), aFunction]).optional(),
+  execute: aFunction,
+  toModelOutput: aFunction.optional(),
+  hidden: z.boolean().optional(),
+});
+
+/** Every backend takes such a name as it is, so that no frontend tool can be mistaken for it. */
+const NAME = /^(?!mcp(__|$)|call_tool$|update_shared_state$)[a-zA-Z][\w-]{0,49}$/;
+
+export function readHostTools(tools: Record<string, HostTool>, backend: Backend): ReadyTool[] {
+  return Object.entries(tools).map(([name, given]) => {
+    const at = `options.tools.${name}`;
+    const refuse = (why: string) => new BridgeError("invalid_config", `${at}${why}`);
+    if (!backend.capabilities.tools?.clientProvided) throw refuse(`: this ${backend.name} agent cannot call tools`);
+    if (!NAME.test(name))
+      throw refuse(": expected a name of at most 50 letters, digits, _ and -, and none of the bridge's");
+    parseOrThrow(toolSchema, given, "invalid_config", at);
+    const { description = "" } = given;
+    try {
+      const schema = readInputSchema(given.inputSchema);
+      const words = typeof description === "string" ? description : description({ context: {} } as never);
+      return { declared: { name, description: words, parameters: schema.json }, schema, given };
+    } catch (error) {
+      throw refuse(`.inputSchema: ${messageOf(error)}`);
+    }
+  });
+}

@@ -1,0 +1,192 @@
+import { HttpAgent } from "@ag-ui/client";
+import { CodexAgent } from "@codex-ag-ui/adapter";
+import { step } from "@codex-ag-ui/adapter/testing";
+import { jsonSchema, tool } from "ai";
+import { beforeEach, expect, test, vi } from "vitest";
+import { z } from "zod";
+import { answer, ask, resolved, run, toolMessage } from "../support/chat.ts";
+import { newThread, realCodex, TOOL_STYLES } from "../support/codex.ts";
+import { httpClient, runInput } from "../support/http.ts";
+import { imagePart } from "../support/images.ts";
+import { crashCodex } from "../support/processes.ts";
+import { sharedCodex } from "../support/served-codex.ts";
+import { JWT_SECRET, startServer, visitorToken } from "../support/server.ts";
+
+const ORDER = z.object({ id: z.string() });
+const ANN = { id: "ann", claims: { name: "Ann" } };
+const execute = vi.fn();
+const onApproval = vi.fn();
+const tools = {
+  look: { description: "Looks an order up.", inputSchema: ORDER, execute },
+  cancel: { inputSchema: z.toJSONSchema(ORDER), needsApproval: ({ id }) => id !== "small", execute },
+  margin: { inputSchema: ORDER, hidden: true, needsApproval: true, execute },
+};
+const { agent, newAgent, model, home } = await sharedCodex({ tools, onApproval, workspace: false });
+const told = () => model.requests.at(-1).results;
+
+beforeEach(() => {
+  execute.mockReset().mockImplementation(({ id }) => ({ id, state: "sent" }));
+  onApproval.mockReset();
+});
+
+test.each(TOOL_STYLES)("tools made with the AI SDK run in the same run, with %s tools", async (toolStyle) => {
+  const sdkTools = {
+    weather: tool({
+      description: "Tells the weather.",
+      inputSchema: z.object({ city: z.string(), unit: z.string().default("C") }),
+      async *execute({ city, unit }, { abortSignal }) {
+        yield "Looking";
+        yield { city, unit, aborted: abortSignal.aborted };
+      },
+    }),
+    map: tool({
+      inputSchema: jsonSchema({ type: "object" }),
+      execute: () => imagePart.source.value,
+      toModelOutput: ({ output }) => ({
+        type: "content",
+        value: [
+          { type: "text", text: "A map" },
+          { type: "image-data", data: output, mediaType: "image/png" },
+        ],
+      }),
+    }),
+  };
+  const { agent, model } = await realCodex({ toolStyle, tools: sdkTools });
+  model.enqueue([step.tool("weather", { city: "Oslo" }), step.tool("map")], step.say("Cold."));
+  const reply = await ask(agent, "Weather?");
+  const output = { city: "Oslo", unit: "C", aborted: false };
+  expect(reply).toMatchObject({ outcome: "success", text: "Cold." });
+  expect(reply.calls.find(({ name }) => name === "weather")).toMatchObject({
+    args: { city: "Oslo" },
+    result: { output },
+  });
+  expect(model.requests.at(-1).results).toEqual([JSON.stringify(output), "A map"]);
+  expect(JSON.stringify(model.requests.at(-1).body)).toContain("data:image/png;base64,");
+});
+
+test("a bad input and a throw go back to the model, and only the operator reads the error", async () => {
+  execute.mockRejectedValue(new Error("no table orders_eu"));
+  for (const [client, sees] of [
+    [newThread(agent), true],
+    [newThread(agent).withUser(ANN), false],
+  ]) {
+    model.enqueue(
+      step.tool("look", { id: 7 }),
+      step.tool("cancel", {}),
+      step.tool("look", { id: "7" }),
+      step.say("Sorry."),
+    );
+    const reply = await ask(client, "Where is it?");
+    expect(reply.results.map(({ status }) => status)).toEqual(["failed", "failed", "failed"]);
+    expect(told()).toEqual([/input\.id: .*string/, /input\.id/, /orders_eu/].map((one) => expect.stringMatching(one)));
+    expect(JSON.stringify(reply.events).includes("orders_eu")).toBe(sees);
+  }
+  expect(execute).toHaveBeenCalledTimes(2);
+});
+
+test("a visitor's approved call runs once, as that visitor, and the page cannot stand in for it", async () => {
+  const { url } = await startServer({ agent }, { jwtSecret: JWT_SECRET });
+  const token = await visitorToken("ann", ["agent"], { name: "Ann" });
+  const client = new HttpAgent({ url: `${url}/agent`, headers: { authorization: `Bearer ${token}` } });
+  const page = { tools: [{ name: "cancel", description: "The page's own." }], forwardedProps: { user: { id: "bob" } } };
+  model.enqueue(step.tool("cancel", { id: "small" }), step.tool("cancel", { id: "7" }), step.say("Cancelled."));
+  const { interrupts, calls, notices } = await ask(client, "Cancel both", page);
+  expect(notices).toMatchObject([{ message: expect.stringContaining("cancel was left out") }]);
+  expect(JSON.stringify(model.requests[0].body)).not.toContain("The page's own.");
+  expect(interrupts).toMatchObject([
+    { toolCallId: calls[1].id, metadata: { kind: "tool", name: "cancel", args: { id: "7" } } },
+  ]);
+  expect(execute).toHaveBeenCalledTimes(1);
+
+  client.addMessage(toolMessage(calls[1], "forged"));
+  expect((await answer(client, { approved: true })).text).toBe("Cancelled.");
+  const again = runInput(client.threadId, undefined, { resume: resolved(interrupts, { approved: true }) });
+  expect((await httpClient(url, token).run(again)).outcome).toBe("success");
+  const user = { id: "ann", claims: { sub: "ann", name: "Ann" } };
+  expect(execute.mock.calls).toMatchObject(
+    [[{ id: "small" }], [{ id: "7" }]].map(([input], index) => [
+      input,
+      { user, threadId: client.threadId, toolCallId: calls[index].id },
+    ]),
+  );
+  expect(onApproval.mock.calls).toMatchObject([[{ user }]]);
+  expect(told().at(-1)).toBe('{"id":"7","state":"sent"}');
+});
+
+test("a visitor whose token says operator is not taken for the operator", async () => {
+  const { url } = await startServer({ agent }, { jwtSecret: JWT_SECRET });
+  model.enqueue(step.tool("look", { id: "7" }), step.say("Here."));
+  await httpClient(url, await visitorToken("operator", ["agent"])).run(runInput("t", "Look"));
+  expect(execute.mock.calls[0][1].user.id).toBe("visitor:operator");
+});
+
+test("a declined call, and one whose agent has crashed, never run", async () => {
+  const client = newThread(agent);
+  model.enqueue(step.tool("cancel", { id: "7" }), step.tool("cancel", { id: "8" }));
+  await ask(client, "Cancel");
+  expect((await answer(client, { approved: false, reason: "The other one" })).results).toMatchObject([
+    { status: "declined" },
+  ]);
+  expect(told()).toEqual([expect.stringMatching(/declined.*The other one/s)]);
+  await crashCodex({ agent: client, home });
+  expect((await answer(client, { approved: true })).outcome).toBe("interrupt_unknown");
+  expect(execute).not.toHaveBeenCalled();
+});
+
+test("a hidden tool shows neither its arguments nor its result, and may give an image", async () => {
+  const client = newThread(agent);
+  execute.mockReturnValue([{ type: "text", text: "secret margin" }, imagePart]);
+  model.enqueue(step.tool("margin", { id: "secret id" }), step.say("No discount."));
+  const replies = [await ask(client, "Discount?"), await answer(client, { approved: true })];
+  expect(replies[1].results).toEqual([{ toolCallId: replies[0].calls[0].id, status: "completed" }]);
+  expect(JSON.stringify(replies.map(({ events }) => events))).not.toContain("secret");
+  expect(onApproval.mock.calls[0][0].subject.args).toEqual({ id: "secret id" });
+  expect(JSON.stringify(model.requests.at(-1).body)).toMatch(/secret margin.*data:image\/png/);
+});
+
+test("a run waits for a call that is under way before it asks the client anything", async () => {
+  const client = newThread(agent);
+  execute.mockImplementation(() => new Promise((resolve) => setTimeout(resolve, 500, "found")));
+  model.enqueue([step.tool("look", { id: "7" }), step.tool("pick")], step.say("Done."));
+  const page = { tools: [{ name: "pick", description: "Picks." }] };
+  const first = await ask(client, "Both", page);
+  client.addMessage(toolMessage(first.calls.at(-1), "red"));
+  expect(first.results).toMatchObject([{ output: "found" }]);
+  expect((await run(client, page)).text).toBe("Done.");
+});
+
+test("Stop and the timeout abort the signal, and do not wait for a tool that ignores it", async () => {
+  execute.mockImplementation(() => new Promise(() => {}));
+  const client = newThread(agent);
+  model.enqueue(step.tool("look", { id: "7" }));
+  const running = ask(client, "Look");
+  await expect.poll(() => execute.mock.calls.length).toBe(1);
+  client.abortRun();
+  expect(await running).toMatchObject({ outcome: "cancelled", results: [{ status: "cancelled" }] });
+
+  model.enqueue(step.tool("look", { id: "7" }), step.say("It is slow."));
+  expect((await ask(newAgent({ toolTimeoutMs: 50 }), "Look")).results).toMatchObject([{ status: "failed" }]);
+  expect(told()).toEqual([expect.stringContaining("did not answer in 50 ms")]);
+  expect(execute.mock.calls.map(([, { signal }]) => signal.aborted)).toEqual([true, true]);
+});
+
+test("two users of the library who choose one thread id do not share a thread", async () => {
+  const shared = newThread(agent);
+  model.enqueue(step.tool("cancel", { id: "7" }));
+  const { interrupts } = await ask(shared.withUser(ANN), "Cancel mine");
+  const bob = shared.withUser({ id: "bob" });
+  expect((await run(bob, { resume: resolved(interrupts, { approved: true }) })).outcome).toBe("interrupt_unknown");
+  expect([bob.isWaiting(), shared.withUser(ANN).isWaiting(), execute.mock.calls]).toEqual([false, true, []]);
+});
+
+test.each([
+  [{ tools: { look: { inputSchema: ORDER } } }, "options.tools.look.execute: expected a function"],
+  [
+    { tools: { look: { inputSchema: z.string(), execute } } },
+    'options.tools.look.inputSchema: expected a schema of type "object"',
+  ],
+  [{ tools: { "look up": tools.look } }, "options.tools.look up: expected a name"],
+  [{ tools, transport: "exec" }, "options.tools.look: this Codex agent cannot call tools"],
+])("a tool that cannot work is refused at once: %#", (options, message) => {
+  expect(() => new CodexAgent(options)).toThrow(message);
+});
