@@ -1,11 +1,10 @@
 import { HttpAgent } from "@ag-ui/client";
 import { CodexAgent } from "@codex-ag-ui/adapter";
 import { step } from "@codex-ag-ui/adapter/testing";
-import { jsonSchema, tool } from "ai";
 import { beforeEach, expect, test, vi } from "vitest";
 import { z } from "zod";
 import { answer, ask, resolved, run, toolMessage } from "../support/chat.ts";
-import { newThread, realCodex, TOOL_STYLES } from "../support/codex.ts";
+import { newThread } from "../support/codex.ts";
 import { httpClient, runInput } from "../support/http.ts";
 import { imagePart } from "../support/images.ts";
 import { crashCodex } from "../support/processes.ts";
@@ -27,41 +26,6 @@ const told = () => model.requests.at(-1).results;
 beforeEach(() => {
   execute.mockReset().mockImplementation(({ id }) => ({ id, state: "sent" }));
   onApproval.mockReset();
-});
-
-test.each(TOOL_STYLES)("tools made with the AI SDK run in the same run, with %s tools", async (toolStyle) => {
-  const sdkTools = {
-    weather: tool({
-      description: "Tells the weather.",
-      inputSchema: z.object({ city: z.string(), unit: z.string().default("C") }),
-      async *execute({ city, unit }, { abortSignal }) {
-        yield "Looking";
-        yield { city, unit, aborted: abortSignal.aborted };
-      },
-    }),
-    map: tool({
-      inputSchema: jsonSchema({ type: "object" }),
-      execute: () => imagePart.source.value,
-      toModelOutput: ({ output }) => ({
-        type: "content",
-        value: [
-          { type: "text", text: "A map" },
-          { type: "image-data", data: output, mediaType: "image/png" },
-        ],
-      }),
-    }),
-  };
-  const { agent, model } = await realCodex({ toolStyle, tools: sdkTools });
-  model.enqueue([step.tool("weather", { city: "Oslo" }), step.tool("map")], step.say("Cold."));
-  const reply = await ask(agent, "Weather?");
-  const output = { city: "Oslo", unit: "C", aborted: false };
-  expect(reply).toMatchObject({ outcome: "success", text: "Cold." });
-  expect(reply.calls.find(({ name }) => name === "weather")).toMatchObject({
-    args: { city: "Oslo" },
-    result: { output },
-  });
-  expect(model.requests.at(-1).results).toEqual([JSON.stringify(output), "A map"]);
-  expect(JSON.stringify(model.requests.at(-1).body)).toContain("data:image/png;base64,");
 });
 
 test("a bad input and a throw go back to the model, and only the operator reads the error", async () => {

@@ -204,6 +204,7 @@ export class Thread {
     }
     if (intent.notice) run.emit(noticeEvent(intent.notice));
     const onEnded = () => {
+      this.#turn?.requests.close();
       this.#turn = undefined;
       if (this.idle) this.#onIdle();
     };
