@@ -8,7 +8,7 @@ import type { Settings } from "../options.ts";
 /** The owner of the operator's threads. A visitor's is `visitor:` and the token's subject. */
 export const OPERATOR = "operator";
 
-export const userIdOf = (owner: string) => owner.replace(/^visitor:/, "");
+export const userIdOf = (owner: string) => owner.replace(/^visitor:(?!operator$)/, "");
 
 /** A token cannot be withdrawn, so it must not live long. */
 const MAX_LIFETIME_S = 24 * 60 * 60;
@@ -19,6 +19,8 @@ export interface Caller {
   owner: string;
   /** The agents that a visitor's token names. The operator has all. */
   agents?: string[];
+  /** All that a visitor's token says. */
+  claims?: Record<string, unknown>;
 }
 
 const claimsSchema = z.object({
@@ -48,7 +50,7 @@ export async function identify({ token, jwtSecret }: Settings, header: string | 
   if (!claims.success)
     throw new Refusal("unauthorized", `The token's claims are wrong. ${describeIssues(claims.error)}`);
   if (claims.data.exp <= Date.now() / 1000) throw new Refusal("unauthorized", "The token has expired. Get a new one.");
-  return { owner: `visitor:${claims.data.sub}`, agents: claims.data.agents };
+  return { owner: `visitor:${claims.data.sub}`, agents: claims.data.agents, claims: payload };
 }
 
 const sha256 = (text: string) => createHash("sha256").update(text).digest();

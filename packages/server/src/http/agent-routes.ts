@@ -21,7 +21,7 @@ export function agentRoutes(services: Services): Route[] {
   const { db, roster, dispatcher, streams } = services;
   const named = (c: Context, caller: Caller) => roster.get(c.req.param("agentId") ?? "", caller);
 
-  async function run(c: Context, { owner }: Caller, agentId: string, input: RunAgentInput): Promise<Response> {
+  async function run(c: Context, { owner, claims }: Caller, agentId: string, input: RunAgentInput): Promise<Response> {
     if (JSON.stringify(input.state ?? {}).length > MAX_PAYLOAD) {
       throw new Refusal("too_large", `state is over the limit of ${MAX_PAYLOAD} characters.`);
     }
@@ -30,7 +30,14 @@ export function agentRoutes(services: Services): Route[] {
     const messages = await withIds(input.messages, () => readKnown(db, { owner, threadId }));
     const execute = async (runId: string) => ({
       runId,
-      ...(await dispatcher.execute({ type: "run", owner, threadId, agentId, input: { ...input, runId, messages } })),
+      ...(await dispatcher.execute({
+        type: "run",
+        owner,
+        claims,
+        threadId,
+        agentId,
+        input: { ...input, runId, messages },
+      })),
     });
     const first = await execute(input.runId);
     const followUp = first.repeated && followUpId(input, first.started);

@@ -7,7 +7,7 @@ import type { RunServices } from "./services.ts";
 /** What only the node that holds a thread can do to it. Commands and their results are JSON, to pass between nodes. */
 export type Command = Address &
   (
-    | { type: "run"; agentId: string; input: RunAgentInput }
+    | { type: "run"; agentId: string; input: RunAgentInput; claims?: Record<string, unknown> }
     | { type: "cancel"; runId: string /** Leave the turn alone if the run has parked it. */; liveOnly?: boolean }
     | { type: "steer"; message: UserMessage }
     | { type: "delete" }

@@ -1,5 +1,5 @@
 import { type Event, EventType, type RunErrorEvent, type RunFinishedEvent } from "@ag-ui/core";
-import { enqueueMerged, messageOf, type Problem } from "@codex-ag-ui/core";
+import { enqueueMerged, messageOf, type Problem, type User } from "@codex-ag-ui/core";
 import { filter, Subscription } from "rxjs";
 import { OPERATOR } from "../access/caller.ts";
 import { eventForVisitor } from "../access/discretion.ts";
@@ -19,6 +19,7 @@ type Ending =
 
 interface Wiring {
   agent: ServedAgent;
+  user: User;
   commits: GroupCommit;
   feed: Feed;
   report: RunReport;
@@ -66,6 +67,7 @@ export class LiveRun implements Writer {
     const events = wiring.agent.run(input, {
       key: thread.key,
       owner: thread.owner,
+      user: wiring.user,
       signal: this.#stop.signal,
       link: thread.link === null ? null : JSON.parse(thread.link),
       onLink: (link) => {

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { within } from "@codex-ag-ui/core";
+import { type User, within } from "@codex-ag-ui/core";
+import { userIdOf } from "../access/caller.ts";
 import type { ServedAgent } from "../agents/served-agent.ts";
 import { Refusal } from "../errors/refusal.ts";
 import { RunReport } from "../observe/run-report.ts";
@@ -34,7 +35,7 @@ export async function startRun(
   draining: boolean,
 ): Promise<Results["run"] | undefined> {
   const { db, holdings, roster } = services;
-  const { agentId, input, owner, threadId } = command;
+  const { agentId, input, owner, threadId, claims = {} } = command;
   const earlier = thread.last_seq > 0 && (await findRun(db, thread.key, input.runId));
   const started = earlier && (await readEvent(db, thread.key, earlier.first_seq));
   if (earlier && started) return { key: thread.key, started, openedSeq: earlier.opened_seq, repeated: true };
@@ -50,17 +51,17 @@ export async function startRun(
     if (thread.agent_id !== agentId) await roster.find(thread.agent_id)?.forget(thread);
     const stored = await storeInput(services, thread, agent, input);
     if (!stored) return undefined;
-    launch(services, { owner, threadId }, agent, stored);
+    launch(services, { owner, threadId }, agent, stored, { id: userIdOf(owner), claims });
     return { key: thread.key, started: stored.started, openedSeq: stored.thread.last_seq, repeated: false };
   });
 }
 
-function launch(services: RunServices, address: Address, agent: ServedAgent, stored: StoredInput): void {
+function launch(services: RunServices, address: Address, agent: ServedAgent, stored: StoredInput, user: User): void {
   const { db, holdings, commits, feeds, turns, metrics, log } = services;
   const { key } = stored.thread;
   const { feed, leave } = feeds.join(key);
   const report = new RunReport({ metrics, log }, { agent: agent.id, ...address, runId: stored.input.runId });
-  const run = new LiveRun(stored, { agent, commits, feed, report });
+  const run = new LiveRun(stored, { agent, user, commits, feed, report });
   const holding: Holding = { address, key, agent };
   const done = run.ending.then(async (ending) => {
     if (ending.as === "abandoned") {
