@@ -1,4 +1,4 @@
-// The files in `cases/` are written by hand, after the shapes of public sessions of older versions.
+// The files in `cases/` are made up, after the shapes of public sessions of older versions.
 import path from "node:path";
 import { expect, test } from "vitest";
 import { call, header, history, output, turn, ui } from "./samples.ts";

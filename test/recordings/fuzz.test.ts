@@ -1,5 +1,5 @@
 // FUZZ_RUNS=100000 makes this long, and FUZZ_SEED chooses other cases.
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { Worker } from "node:worker_threads";
 import { BridgeError, jsonLines, readRecording } from "@codex-ag-ui/adapter";
 import fc from "fast-check";
@@ -63,7 +63,9 @@ const cuts = fc.array(fc.nat(), { maxLength: 8 });
 /** Long strings are cut, since size is not what these cases vary. */
 const shortened = (line) => JSON.parse(line, (_, value) => (typeof value === "string" ? value.slice(0, 400) : value));
 const recordsOf = (file) => readFileSync(file, "utf8").trim().split("\n").slice(0, 60).map(shortened);
-const corpus = [...Object.values(SAMPLES), ...Object.values(PUBLIC).map(recordsOf)];
+const CASES = new URL("cases/", import.meta.url);
+const handmade = readdirSync(CASES).map((name) => recordsOf(new URL(name, CASES)));
+const corpus = [...Object.values(SAMPLES), ...handmade, ...Object.values(PUBLIC).map(recordsOf)];
 
 const DEEP = "(deep)";
 const oddValue = fc.oneof(

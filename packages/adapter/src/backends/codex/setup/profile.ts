@@ -1,8 +1,8 @@
 // `codex app-server` refuses `--profile`, so the file is read here and sent as overrides.
-import { readFileSync, realpathSync } from "node:fs";
+import { realpathSync } from "node:fs";
 import path from "node:path";
-import { BridgeError, isObject, messageOf } from "@codex-ag-ui/core";
-import { parse } from "smol-toml";
+import { BridgeError, isObject, messageOf, readTextFile } from "@codex-ag-ui/core";
+import { parse, TomlError } from "smol-toml";
 import { codexHome } from "../config.ts";
 import type { CodexSettings } from "../options.ts";
 import { merge, type Table, tableOf } from "./tables.ts";
@@ -29,12 +29,11 @@ export function readProfile(settings: CodexSettings): Table {
   const file = profileFile(settings);
   if (file === undefined) return {};
   try {
-    return anchored(parse(readFileSync(file, "utf8")), path.dirname(file));
+    return anchored(parse(readTextFile(file)), path.dirname(file));
   } catch (cause) {
     // Only the first line: the rest quotes the file, which may hold keys.
-    throw new BridgeError("invalid_config", `Cannot read the profile ${file}: ${messageOf(cause).split("\n")[0]}`, {
-      cause,
-    });
+    const problem = `${cause instanceof TomlError ? `line ${cause.line}: ` : ""}${messageOf(cause).split("\n")[0]}`;
+    throw new BridgeError("invalid_config", `Cannot read the profile ${file}: ${problem}`, { cause });
   }
 }
 
