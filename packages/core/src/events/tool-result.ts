@@ -1,6 +1,6 @@
-import { type Event, EventType } from "@ag-ui/core";
+import { type Event, EventType, type Message } from "@ag-ui/core";
 import { boundedJson } from "../json/limits.ts";
-import type { ToolResult } from "../vocabulary/payloads.ts";
+import type { ToolResult, ToolStatus } from "../vocabulary/payloads.ts";
 
 /** A call that the client has seen, and that has no result yet. */
 export interface OpenCall {
@@ -22,4 +22,16 @@ export function toolResult({ toolCallId, name, owner }: OpenCall, result: ToolRe
     content,
   };
   return owner === undefined ? event : { ...event, subagentRunId: owner };
+}
+
+/** A result for each call that has none. */
+export function resultsOwed(messages: readonly Message[], status: ToolStatus): Event[] {
+  const answered = new Set(messages.flatMap((message) => (message.role === "tool" ? [message.toolCallId] : [])));
+  return messages.flatMap((message) =>
+    (message.role === "assistant" ? (message.toolCalls ?? []) : [])
+      .filter(({ id }) => !answered.has(id))
+      .map(({ id, function: { name } }) =>
+        toolResult({ toolCallId: id, name, owner: message.subagentRunId }, { status }),
+      ),
+  );
 }

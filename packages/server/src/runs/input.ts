@@ -1,5 +1,5 @@
 import { type Event, EventType, type JsonPatch, PROTOCOL_VERSION, type RunAgentInput } from "@ag-ui/core";
-import { callIdsOf, noticeEvent, Transcript } from "@codex-ag-ui/core";
+import { callIdsOf, noticeEvent, resultsOwed, Transcript } from "@codex-ag-ui/core";
 import jsonPatch from "fast-json-patch";
 import type { ServedAgent } from "../agents/served-agent.ts";
 import type { Node } from "../cluster/node.ts";
@@ -10,7 +10,6 @@ import { appendMessages, dropMessages, readMessages, readOutline } from "../stor
 import type { Db, EventRow, ThreadRow } from "../store/schema.ts";
 import { advanceThread, awaitedBy, titled, titleFrom } from "../store/threads.ts";
 import { branchOf, wholeTranscript, withoutStoredCalls } from "./branch.ts";
-import { resultsOwed } from "./repair.ts";
 
 /**
  * In characters: as much as a client can send by default. A coding agent reads earlier images only to seed a new

@@ -1,5 +1,5 @@
-import { type Event, EventType, type Message } from "@ag-ui/core";
-import { linkAfterCut, type Problem, type ToolStatus, toolResult } from "@codex-ag-ui/core";
+import { type Event, EventType } from "@ag-ui/core";
+import { linkAfterCut, type Problem, resultsOwed } from "@codex-ag-ui/core";
 import { appendEvents, eventRow } from "../store/events.ts";
 import { foldRun, readThread } from "../store/fold.ts";
 import type { ThreadRow } from "../store/schema.ts";
@@ -40,16 +40,4 @@ export async function repair({ db, node, turns }: RunServices, thread: ThreadRow
   if (!won) return;
   turns.tell({ ...thread, ...changes });
   await foldRun(db, { ...thread, ...changes });
-}
-
-/** A result for each call that has none. */
-export function resultsOwed(messages: readonly Message[], status: ToolStatus): Event[] {
-  const answered = new Set(messages.flatMap((message) => (message.role === "tool" ? [message.toolCallId] : [])));
-  return messages.flatMap((message) =>
-    (message.role === "assistant" ? (message.toolCalls ?? []) : [])
-      .filter(({ id }) => !answered.has(id))
-      .map(({ id, function: { name } }) =>
-        toolResult({ toolCallId: id, name, owner: message.subagentRunId }, { status }),
-      ),
-  );
 }
