@@ -1,8 +1,11 @@
+import { CodexAgent } from "@codex-ag-ui/adapter";
 import { startScriptedCodex, step } from "@codex-ag-ui/adapter/testing";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { launchChromium } from "../support/browser.ts";
 import { dialogue, wholeText } from "../support/codex.ts";
+import { httpClient, said } from "../support/http.ts";
 import { PNG } from "../support/images.ts";
+import { startServer } from "../support/server.ts";
 import { openApp } from "./support/app.ts";
 import { build, listening, node } from "./support/process.ts";
 import { testSharedBehaviour } from "./support/shared-behaviour.ts";
@@ -40,7 +43,7 @@ async function open({ url, errors } = server, suggest = () => []) {
   const { page } = app;
   const button = page.getByTestId("copilot-send-button");
   // It asks for the first suggestions once it has reached the runtime.
-  await page.waitForFunction(() => window.runs.length > 0);
+  await page.waitForFunction(() => window.runs.some(({ url }) => url.endsWith("/suggest")));
   const controls = {
     idle: () => page.locator('[data-copilot-running="false"]').waitFor(),
     stop: () => button.click(),
@@ -114,6 +117,89 @@ test("an attached image reaches the model", async () => {
   await app.see("A red square.");
 
   expect(JSON.stringify(lastRequest().body)).toContain(`data:image/png;base64,${PNG}`);
+});
+
+test("shared state that Codex has changed survives a reload", async () => {
+  const { app, model, lastRequest } = await open();
+  const add = (path, value) => step.tool("update_shared_state", { patch: [{ op: "add", path, value }] });
+  const todo = (text) => ({ text, done: false });
+  model.enqueue(add("/todos", [todo("Buy milk")]), step.say("Added."));
+  model.enqueue(add("/todos/-", todo("Call home")), step.say("That too."), step.say("Two."));
+  await app.send("Start a list");
+  await app.see("Added.");
+  await app.idle();
+  // No event tells of this change, so the deltas alone would not bring it back.
+  await app.page.getByLabel("Buy milk").click();
+  await app.page.getByRole("checkbox", { name: "Buy milk", checked: true }).waitFor();
+  await app.send("One more");
+  await app.see("That too.");
+  await app.idle();
+
+  await app.page.reload();
+  await app.see("That too.");
+  await app.page.getByRole("checkbox", { name: "Call home", checked: false }).waitFor();
+  await app.page.getByRole("checkbox", { name: "Buy milk", checked: true }).waitFor();
+  await app.idle();
+  await app.send("How many?");
+  await app.see("Two.");
+  expect(dialogue(lastRequest())).toEqual(["Start a list", "Added.", "One more", "That too.", "How many?"]);
+});
+
+/** The model draws two buttons, the person clicks both and then writes. The model must hear of each click once. */
+async function expectClicksToArrive({ app, model, lastRequest }) {
+  const button = (name) => [
+    { id: name, component: "Button", child: `${name}-label`, action: { event: { name: `order_${name}` } } },
+    { id: `${name}-label`, component: "Text", text: name },
+  ];
+  const components = [{ id: "root", component: "Row", children: ["tea", "cake"] }, ...button("tea"), ...button("cake")];
+  model.enqueue(step.tool("render_a2ui", { surfaceId: "menu", components }));
+  await app.send("Show the menu");
+  for (const name of ["tea", "cake"]) {
+    await app.page.getByRole("button", { name, exact: true }).waitFor();
+    await app.idle();
+    model.enqueue(step.say(`One ${name}.`));
+    await app.click(name);
+    await app.see(`One ${name}.`);
+  }
+  await app.idle();
+  model.enqueue(step.say("Enjoy."));
+  await app.send("That is all");
+  await app.see("Enjoy.");
+  await app.idle();
+  const clicks = JSON.stringify(lastRequest().body.input).match(/User performed action\W+order_\w+/g);
+  expect(clicks).toEqual([expect.stringContaining("order_tea"), expect.stringContaining("order_cake")]);
+}
+
+test("clicks on what the model draws with A2UI reach it", async () => {
+  const drawing = await serve("--a2ui");
+  onTestFinished(drawing.close);
+  await expectClicksToArrive(await open(drawing));
+});
+
+test("a BridgeAgent in the runtime takes A2UI clicks, an approval and a Stop to the server", async () => {
+  const agent = new CodexAgent({ ...codex.options, approvalReason: "confirmation" });
+  onTestFinished(() => agent.close());
+  const { url } = await startServer({ codex: agent });
+  const bridged = await serve("--a2ui", "--bridge", url);
+  onTestFinished(bridged.close);
+  const opened = await open(bridged);
+  const { app, model } = opened;
+  await expectClicksToArrive(opened);
+
+  model.enqueue(step.shell("echo far", { escalate: "May I?" }), [step.say("Working."), step.wait()]);
+  await app.send("Run it");
+  await app.see("May I?");
+  await app.click("Approve");
+  await app.cardStatus("$ echo", "completed");
+  await app.see("Working.");
+  await app.stop();
+  await app.idle();
+
+  const api = httpClient(url);
+  const threadId = new URL(app.page.url()).hash.slice(1);
+  expect((await api.replay(threadId)).outcome).toBe("cancelled");
+  const stored = said((await api.thread(threadId)).messages);
+  expect(stored).toEqual(["Show the menu", "One tea.", "One cake.", "That is all", "Enjoy.", "Run it", "Working."]);
 });
 
 test("a plain run works on the exec transport, and says that frontend tools do not", async () => {

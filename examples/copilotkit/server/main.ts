@@ -1,6 +1,7 @@
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { CodexAgent } from "@codex-ag-ui/adapter";
+import { BridgeAgent } from "@codex-ag-ui/adapter/client";
 import { startScriptedCodex } from "@codex-ag-ui/adapter/testing";
 import { CopilotRuntime, createCopilotRuntimeHandler } from "@copilotkit/runtime/v2";
 import { serve } from "@hono/node-server";
@@ -12,6 +13,8 @@ process.env.COPILOTKIT_TELEMETRY_DISABLED = "true";
 
 const { values } = parseArgs({
   options: {
+    a2ui: { type: "boolean" },
+    bridge: { type: "string" },
     cwd: { type: "string" },
     exec: { type: "boolean" },
     port: { type: "string", default: "5173" },
@@ -30,7 +33,11 @@ const codex = new CodexAgent({
 // Each set of suggestions is a new thread. These stay out of your Codex history and away from your files.
 const suggestions = new CodexAgent({ ephemeral: true, workspace: false, ...scripted?.options });
 
-const runtime = new CopilotRuntime({ agents: { default: codex, suggestions }, threads: { access: "open" } });
+const runtime = new CopilotRuntime({
+  agents: { default: values.bridge ? new BridgeAgent({ url: values.bridge }) : codex, suggestions },
+  a2ui: { enabled: values.a2ui === true, agents: ["default"], injectA2UITool: true },
+  threads: { access: "open" },
+});
 const copilotKit = createCopilotRuntimeHandler({ runtime, basePath: "/api/copilotkit" });
 
 const app = new Hono()
