@@ -6,14 +6,17 @@ import { execa } from "execa";
 import { expect, onTestFinished, test } from "vitest";
 import { CLI } from "../support/build.ts";
 import { answer, ask } from "../support/chat.ts";
-import { TRANSPORTS } from "../support/codex.ts";
+import { CODEX, TRANSPORTS } from "../support/codex.ts";
 import { httpClient, runInput, said } from "../support/http.ts";
 import { processesOf, uniqueSleep } from "../support/processes.ts";
+import { heldReply } from "../support/served-codex.ts";
 import { scratchFolder } from "../support/server.ts";
 import { digestOf } from "../support/stream.ts";
 import { installed } from "./installed.ts";
 
 const BUN = installed(`@oven/bun-${process.platform}-${process.arch.replace("arm64", "aarch64")}/bin/bun`);
+const WS = /ws:\/\/127\.0\.0\.1:\d+/;
+const here = (file) => path.join(import.meta.dirname, file);
 
 function bun(args, env) {
   const child = execa(BUN, ["--no-install", ...args], {
@@ -28,13 +31,19 @@ function bun(args, env) {
   return child;
 }
 
+async function urlOf(child) {
+  const printed = await Promise.race([once(child.stdout, "data"), child]);
+  if (!Array.isArray(printed)) throw new Error(printed.stderr);
+  return String(printed[0]).trim();
+}
+
 async function scripted() {
   const codex = await startScriptedCodex();
   onTestFinished(codex.close);
   return codex;
 }
 
-const program = (options) => bun([path.join(import.meta.dirname, "bun-program.mjs"), JSON.stringify(options), "Go"]);
+const program = (options) => bun([here("bun-program.mjs"), JSON.stringify(options), "Go"]);
 
 test.each(TRANSPORTS)(
   "a program under Bun runs a turn on %s, ends by itself and leaves no Codex",
@@ -56,9 +65,7 @@ test("the server under Bun serves an approval, stops on a disconnect, and outliv
   const args = [CLI, "serve", "--port", "0", "--cwd", cwd, "--data-dir", scratchFolder()];
   async function serve() {
     const child = bun(args, { ...options.env, CODEX_HOME: home });
-    const printed = await Promise.race([once(child.stdout, "data"), child]);
-    if (!Array.isArray(printed)) throw new Error(printed.stderr);
-    const url = String(printed[0]).trim();
+    const url = await urlOf(child);
     return { child, url, api: httpClient(url) };
   }
   const { child, url, api } = await serve();
@@ -90,4 +97,33 @@ test("the server under Bun serves an approval, stops on a disconnect, and outliv
   expect(said((await again.api.thread(client.threadId)).messages)).toEqual(["Go", "Done."]);
   again.child.kill();
   expect((await again.child).exitCode).toBe(0);
+});
+
+test("createApp in Bun.serve runs an attached Codex, and a quiet stream outlasts Bun's idle timeout", async () => {
+  const { model, options, home, cwd } = await scripted();
+  const env = { PATH: process.env.PATH, ...options.env, CODEX_HOME: home };
+  const appServer = execa(CODEX, ["app-server", "--listen", "ws://127.0.0.1:0"], {
+    env,
+    extendEnv: false,
+    reject: false,
+  });
+  onTestFinished(async () => {
+    appServer.kill("SIGKILL");
+    await appServer;
+  });
+  let log = "";
+  appServer.stderr.on("data", (text) => (log += text));
+  await expect.poll(() => log).toMatch(WS);
+  const url = await urlOf(
+    bun([here("bun-server.mjs"), JSON.stringify({ url: WS.exec(log)[0], cwd }), scratchFolder()]),
+  );
+
+  // The model is silent until Bun has cut a quiet request to the host's own route, which began later.
+  const held = heldReply();
+  model.enqueue(held.reply);
+  const stream = await httpClient(`${url}/bridge`).start(runInput("t", "Go"));
+  await stream.until("TEXT_MESSAGE_END");
+  await expect(fetch(`${url}/quiet`)).rejects.toThrow();
+  held.open();
+  expect(await stream.whole()).toMatchObject({ outcome: "success", texts: ["Working.", "Done."] });
 });

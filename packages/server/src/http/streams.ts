@@ -45,6 +45,8 @@ export class Streams {
   respond(c: Context, { owner, first, read, onDisconnect }: StreamSource): Response {
     // Nothing would ever read the body, or close it.
     if (c.req.method === "HEAD") return c.body(null, 200, HEADERS);
+    // Bun.serve, which passes itself as `env`, would cut a quiet stream before the first heartbeat.
+    if (process.versions.bun) c.env?.timeout?.(c.req.raw, 0);
     const gone = new AbortController();
     let controller: ReadableStreamDefaultController<Uint8Array>;
     function offer(text: string): boolean {

@@ -49,7 +49,8 @@ export function socketWire(url: string, token: string | undefined, receive: Rece
     heard = false;
   }, PING_MS).unref();
 
-  socket.on("upgrade", (response) => response.socket.unref());
+  // Bun does not show the socket.
+  socket.on("upgrade", (response) => response.socket?.unref());
   socket.on("open", () => {
     for (const json of unsent.splice(0)) socket.send(json);
   });
