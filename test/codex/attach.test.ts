@@ -95,6 +95,22 @@ test("a turn that ends while the connection is down is caught up with", async ()
   });
 });
 
+test("a goal goes on across a lost connection, and all its turns are shown", async () => {
+  const { attach, model, line } = await runningAppServer();
+  const goal = (name, args) => step.call(name, args, "goals");
+  const replies = [goal("create_goal", { objective: "Count" }), step.say("One."), step.say("Two.")];
+  model.enqueue(...replies, goal("update_goal", { status: "complete" }), step.say("Three."));
+  model.script = () => {
+    if (model.requests.length !== 2) return;
+    line.up = false;
+    line.cut();
+    setTimeout(() => (line.up = true), 500);
+  };
+  const reply = await ask(attach({ model: "gpt-5.5" }), "Go");
+  expect(reply).toMatchObject({ outcome: "success", texts: ["One.", "Two.", "Three."] });
+  expect(reply.activities("goal").at(-1).status).toBe("complete");
+});
+
 test("an approval that is answered across a lost connection acts once", async () => {
   const { attach, model, line, cwd } = await runningAppServer();
   model.enqueue(step.shell("echo ran >> ../log", { escalate: "Outside" }), step.say("Done."));

@@ -184,7 +184,7 @@ describe("on the app-server", () => {
     expect(JSON.stringify(events).length).toBeLessThan(4_000_000);
   });
 
-  test("a command that outlives its turn is running, and does not disturb the next run", async () => {
+  test("a command that outlives its turn is running, and the next run has its end but not its output on the way", async () => {
     const { client, model, cwd } = await servedCodex({ toolStyle: "direct" });
     model.enqueue(
       step.shell("until [ -f go ]; do sleep 0.05; done; echo late; touch done", { yieldMs: 250 }),
@@ -199,7 +199,8 @@ describe("on the app-server", () => {
       return [step.wait(300), step.say("Something else.")];
     };
     const second = await ask(client, "Go on");
-    expect(second.events.filter(({ type }) => !/^(RUN|TEXT)_/.test(type))).toEqual([]);
+    expect(second.calls).toMatchObject([{ name: "background_command", result: { exitCode: 0, output: "late\n" } }]);
+    expect(second.activities("command_output")).toEqual([]);
     expect(second.text).toBe("Something else.");
   });
 

@@ -13,9 +13,9 @@ import {
 import { ask, bridge, run, userMessage } from "../support/chat.ts";
 import { CODEX, codexIsAtLeast, realCodex } from "../support/codex.ts";
 import { alternatives, drift, tagOf } from "../support/schema-drift.ts";
+import { namesIn, UNSHOWN_ITEMS, UNSHOWN_NOTIFICATIONS } from "./unshown.ts";
 
-/** What the bridge passes over on purpose. Add to these only after deciding that a client need not see the new thing. */
-const UNSHOWN_ITEMS = ["hookPrompt", "functionCallOutput"];
+/** These serve logins that the bridge does not offer, and the first version of the protocol. */
 const REFUSED_REQUESTS = [
   "account/chatgptAuthTokens/refresh",
   "attestation/generate",
@@ -31,6 +31,8 @@ const RESULTS = {
   models: "v2/ModelListResponse",
   thread: "v2/ThreadStartResponse",
   turns: "v2/ThreadTurnsListResponse",
+  items: "v2/ThreadItemsReadResponse",
+  goal: "v2/ThreadGoalGetResponse",
   terminals: "v2/ThreadBackgroundTerminalsListResponse",
 };
 
@@ -64,11 +66,13 @@ describe.runIf(codexIsAtLeast("0.177"))("the installed Codex's schema", () => {
     ]);
   });
 
-  test("has no item, request or status that the decoders have not heard of", () => {
+  test("has no notification, item, request or status that the decoders have not heard of", () => {
     const item = ours(serverNotification).oneOf.find((one) => tagOf(one) === "item/started").properties.params
       .properties.item;
     const unknown = (name, known) => tags(theirs(name)).filter((tag) => !known.includes(tag));
-    expect(unknown("v2/ThreadItem", [...tags(item), ...UNSHOWN_ITEMS])).toEqual([]);
+    const unread = (name, read) => unknown(name, tags(read)).sort();
+    expect(unread("v2/ThreadItem", item)).toEqual(namesIn(UNSHOWN_ITEMS).sort());
+    expect(unread("ServerNotification", ours(serverNotification))).toEqual(namesIn(UNSHOWN_NOTIFICATIONS).sort());
     expect(unknown("ServerRequest", [...tags(ours(serverRequest)), ...REFUSED_REQUESTS])).toEqual([]);
     const statuses = [
       "TurnStatus",
@@ -84,6 +88,16 @@ describe.runIf(codexIsAtLeast("0.177"))("the installed Codex's schema", () => {
     expect(new Set(values)).toEqual(
       new Set(["pending", "inProgress", "completed", "failed", "declined", "interrupted"]),
     );
+    const valuesOf = (name) => alternatives(theirs(`v2/${name}`), definitions).flatMap((one) => one.enum);
+    expect(valuesOf("HookRunStatus")).toEqual(["running", "completed", "failed", "blocked", "stopped"]);
+    expect(valuesOf("ThreadGoalStatus")).toEqual([
+      "active",
+      "paused",
+      "blocked",
+      "usageLimited",
+      "budgetLimited",
+      "complete",
+    ]);
   });
 
   test("has every parameter that the bridge sends, since Codex ignores one that it does not know", async () => {

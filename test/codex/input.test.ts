@@ -162,7 +162,8 @@ test("the model changes the shared state, whole patch or nothing", async () => {
   ]);
   await ask(client, "Sure?");
   expect([briefings(model.requests.at(-1)).length, dialogue(model.requests.at(-1))]).toEqual([
-    1,
+    // The new state is stated once more, as what Codex is to keep through a compaction.
+    2,
     ["Add tea", "Updated.", "Sure?"],
   ]);
 });

@@ -48,6 +48,15 @@ test("half an emoji in a tool, its result or the reason for a refusal hangs noth
   expect(model.requests.at(-1).results[0]).toBe(MENDED);
 });
 
+test("a schema that is nested too deeply for Codex to read is refused at once", async () => {
+  const { agent } = await realCodex({ script: () => step.say("OK.") });
+  const parameters = JSON.parse(`${'{"items":'.repeat(130)}{}${"}".repeat(130)}`);
+  expect((await ask(agent, "Hi", { tools: [{ name: "deep", description: "", parameters }] })).outcome).toBe(
+    "input_too_large",
+  );
+  expect((await ask(agent, "Hi")).text).toBe("OK.");
+});
+
 test("a sleep is no lack of progress, and a silence after it is", async () => {
   const { agent, model } = await realCodex({ idleTimeoutMs: 2500 });
   await agent.check();

@@ -29,12 +29,14 @@ export interface TurnRequest {
   thread?: BackendThread;
   /** First forget this turn of the thread and all later ones. */
   rewindTo?: string;
-  /** What came before the prompt and is not in the backend's thread yet. */
+  /** What came before the prompt and is not in the backend's thread yet. It may need `fitHistory`. */
   history: HistoryItem[];
   /** Empty when the model is to carry on from a history that ends in tool results, or for a review. */
   prompt: Part[];
   /** The application's instructions, context and state, when the model has not seen these values. */
   briefing?: string;
+  /** The same, whether the model has seen them or not, for a backend that can keep them through a compaction. */
+  standingBriefing?: string;
   tools: Tool[];
   /** Who the turn is for. */
   user: User;
@@ -42,7 +44,8 @@ export interface TurnRequest {
 }
 
 export type HistoryItem =
-  | { role: "user"; parts: Part[] }
+  /** `isSummary`: it stands for all that came before it. */
+  | { role: "user"; parts: Part[]; isSummary?: true }
   | { role: "assistant"; text: string }
   | { role: "tool"; name: string; args: string; result: Part[] };
 

@@ -1,14 +1,17 @@
 import type { ContentPart, TokenUsage } from "@ag-ui/core";
 import type {
+  Activities,
   ApprovalAnswer,
   ApprovalSubject,
   BackendThread,
   Failure,
+  Goal,
   InterruptMetadata,
   MessageMetadata,
   NoticeKind,
   PlanStep,
   RunMetadata,
+  ShellArgs,
   ToolResult,
 } from "@codex-ag-ui/core";
 
@@ -42,6 +45,12 @@ export type TurnEvent = {
   | { type: "tool-started"; id: string; name: string; args: unknown; silentMs?: number }
   | { type: "tool-output"; id: string; delta: string }
   | { type: "tool-finished"; id: string; result: ToolResult }
+  /** A command that an earlier turn left running has ended. */
+  | { type: "command-ended"; args: ShellArgs; result: ToolResult }
+  | { type: "goal"; goal: Goal }
+  | ({ type: "outside-turns" } & Activities["outside_turns"])
+  /** What a compaction has put in place of the conversation so far. */
+  | { type: "summary"; text: string }
   | { type: "plan"; steps: PlanStep[] }
   | { type: "diff"; diff: string }
   /** Tokens spent since the last such event, never a running total. */

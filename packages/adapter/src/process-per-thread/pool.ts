@@ -19,18 +19,19 @@ export class LiveSession {
   readonly tools: ToolServer;
   readonly fixed: string;
   listener: Listener | undefined;
+  briefing: string | undefined;
   gone = false;
 
   constructor(launcher: Launcher, resume: string | undefined, tools: Tool[]) {
     const emit = (event: TurnEvent) => {
       if (this.listener) this.listener.receive(event);
-      // An agent may wake by itself between turns, when nobody is there to ask.
+      // An agent that has woken by itself between turns is being stopped, and nobody is there to ask.
       else if (event.type === "request") this.answer(event.id, refusal(event.request, "The user is not here now."));
     };
     this.fixed = digest(launcher.fixed);
     this.tools = new ToolServer(emit, () => this.listener?.abandoned());
     void this.tools.offer(tools);
-    this.session = launcher.open({ resume, tools: this.tools, emit });
+    this.session = launcher.open({ resume, tools: this.tools, emit, briefing: () => this.briefing });
     void this.session.child.exited.then(({ error }) => {
       this.gone = true;
       this.listener?.exited(error);

@@ -35,6 +35,8 @@ export interface SessionContext {
   resume: string | undefined;
   tools: ToolServer;
   emit(event: TurnEvent): void;
+  /** The application's instructions, context and state as they are now. */
+  briefing(): string | undefined;
 }
 
 /** How to start the process for a turn. */

@@ -5,6 +5,7 @@ import { Observable, Subject } from "rxjs";
 import { z } from "zod";
 import type { Turn, TurnRequest } from "../contract/backend.ts";
 import type { Answer, Outcome, Part, TurnEvent } from "../contract/events.ts";
+import { fitHistory } from "../prompts/fit.ts";
 import { flatPrompt } from "../prompts/flatten.ts";
 import { asPlainText } from "../prompts/plain-text.ts";
 import { type IdleThreads, type Listener, LiveSession } from "./pool.ts";
@@ -70,7 +71,10 @@ export class SessionTurn implements Turn {
 
   update({ briefing, tools }: { briefing?: string; tools: Tool[] }): void {
     if (briefing !== undefined) this.#owe(briefing);
-    this.#ready = this.#whenReady((loaded) => loaded.tools.offer(tools));
+    this.#ready = this.#whenReady((loaded) => {
+      loaded.briefing = briefing ?? loaded.briefing;
+      return loaded.tools.offer(tools);
+    });
   }
 
   async #start({ thread, tools, ...request }: TurnRequest): Promise<void> {
@@ -88,7 +92,11 @@ export class SessionTurn implements Turn {
     if (this.#stopping) return;
     if (loaded.gone) throw (await loaded.session.child.exited).error;
     loaded.listener = this.#listener();
-    loaded.session.prompt(asPlainText(flatPrompt({ ...request, briefing: request.briefing ?? memo.briefing })));
+    loaded.briefing = request.standingBriefing;
+    const { history, notices } = fitHistory(request);
+    for (const notice of notices) this.#events.next(notice);
+    const briefing = request.briefing ?? memo.briefing;
+    loaded.session.prompt(asPlainText(flatPrompt({ history, briefing, prompt: request.prompt })));
   }
 
   #listener(): Listener {

@@ -23,6 +23,7 @@ import type { Resume } from "./interrupts.ts";
 import type { LinkCell } from "./link-cell.ts";
 import { Patience } from "./patience.ts";
 import { Requests } from "./requests.ts";
+import { endWithJson } from "./turn-end.ts";
 import { acceptsImages, planTurn, type RunRequest } from "./turn-start.ts";
 
 /** Parallel requests arrive moments apart. One that misses this window goes to the next run. */
@@ -111,6 +112,8 @@ export class LiveTurn {
           ended ||= event.type === "turn-ended";
           if (event.type === "turn-started" && event.agent === undefined)
             link.update(plan.linked(event, this.#steered));
+          if (event.type === "turn-ended" && "code" in event.outcome && event.outcome.code === "prompt_blocked")
+            link.update(plan.blocked);
           this.#receive(event);
         },
         error: (error) => {
@@ -277,14 +280,7 @@ export class LiveTurn {
     }
     this.#writer.close(outcome);
     if (outcome.status !== "completed" || !this.#wantsJson) return state.run.end(outcome);
-    try {
-      state.run.end(outcome, JSON.parse(this.#writer.messages.lastText() ?? ""));
-    } catch {
-      state.run.fail({
-        code: "invalid_output",
-        message: "The model's last message is not the JSON that outputSchema asks for.",
-      });
-    }
+    endWithJson(state.run, outcome, this.#writer.messages.lastText());
   }
 
   #clearTimers(): void {

@@ -12,6 +12,7 @@ import {
   type Place,
   type RunOptions,
   toolMessages,
+  UNLINKED,
   type User,
   withResults,
 } from "@codex-ag-ui/core";
@@ -40,6 +41,8 @@ interface TurnStart {
   carriesOnFrom: string[];
   /** How the link changes once the backend has taken the prompt. */
   linked(started: TurnEventOf<"turn-started">, steered: KnownMessage[]): Partial<Link>;
+  /** How it changes again if a hook then blocks the prompt, and with it all that came in the same message. */
+  blocked: Partial<Link>;
 }
 
 export const acceptsImages = ({ capabilities }: Backend): boolean => capabilities.multimodal?.input?.image === true;
@@ -59,7 +62,8 @@ export function planTurn(backend: Backend, link: Link, place: Place | undefined,
   if (prompt && parts.length === 0 && !options.review) {
     throw new BridgeError("invalid_input", `The user message ${prompt.id} is empty.`);
   }
-  const history = toHistory(withCalls(unseen), images);
+  const blocked = (link.blocked ?? []).filter((id) => id !== prompt?.id);
+  const history = toHistory(withCalls(unseen.filter(({ id }) => !blocked.includes(id))), images);
   // A review takes no prompt. The message that asks for it is history like any other.
   if (options.review && parts.length > 0) history.push({ role: "user", parts });
 
@@ -78,6 +82,7 @@ export function planTurn(backend: Backend, link: Link, place: Place | undefined,
       history,
       prompt: options.review ? [] : parts,
       briefing: current ? undefined : briefing,
+      standingBriefing: current && seen === undefined ? undefined : briefing,
       tools: application.tools,
       options,
       user,
@@ -96,7 +101,12 @@ export function planTurn(backend: Backend, link: Link, place: Place | undefined,
       briefing: current ? seen : digest(briefing),
       ...withResults(link, results),
       heard: [...((place && link.heard) ?? []), ...[...results.keys()].filter((id) => !isOwnCall(id))],
+      ...(link.blocked && { blocked }),
     }),
+    blocked: {
+      ...(place && !rewindTo && history.length === 0 ? { briefing: seen } : UNLINKED),
+      blocked: prompt ? [...blocked, prompt.id] : blocked,
+    },
   };
 }
 

@@ -1,15 +1,17 @@
 import { type Event, EventType, type Message } from "@ag-ui/core";
-import { MAX_PAYLOAD, Transcript } from "@codex-ag-ui/core";
+import { boundedJson, MAX_PAYLOAD, type ShellArgs, Transcript, toolMessages } from "@codex-ag-ui/core";
 
 /**
  * The messages that the client holds. AG-UI can take a message back only by a snapshot of all the others,
  * so they are followed for as long as such a snapshot would fit in one event.
  */
 export class ClientView {
+  readonly #earlier: readonly Message[];
   #transcript: Transcript | undefined;
   #size = 0;
 
   constructor(messages: readonly Message[]) {
+    this.#earlier = messages;
     this.#transcript = new Transcript(messages);
   }
 
@@ -19,6 +21,18 @@ export class ClientView {
     this.#size += sizeOf(event);
     if (this.#size > MAX_PAYLOAD) this.#transcript = undefined;
     else this.#transcript.apply(event);
+  }
+
+  /** The id of the latest call that left this command running. */
+  runningCall(args: ShellArgs): string | undefined {
+    const messages = this.#transcript?.messages ?? this.#earlier;
+    const results = toolMessages(messages);
+    const calls = messages.flatMap((message) => (message.role === "assistant" ? (message.toolCalls ?? []) : []));
+    const json = boundedJson(args);
+    return calls.findLast(({ id, function: call }) => {
+      const result = results.get(id)?.content;
+      return call.name === "shell" && call.arguments === json && String(result).startsWith('{"status":"running"');
+    })?.id;
   }
 
   snapshotWithout(ids: readonly string[]): Event | undefined {

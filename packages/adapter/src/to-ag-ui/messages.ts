@@ -19,6 +19,8 @@ interface Unfinished {
 
 /** Writes assistant text and reasoning. A message opens with its first character, so none is empty. */
 export class MessageWriter {
+  /** Waits for the main agent's next message. Clients send a message's metadata back, but no activity. */
+  summary: string | undefined;
   readonly #outlet: Outlet;
   readonly #unfinished = new Map<string, Unfinished>();
   readonly #finished = new Set<string>();
@@ -47,7 +49,9 @@ export class MessageWriter {
     if (!message) return;
     const rest = text.startsWith(message.heard) ? text.slice(message.heard.length) : "";
     this.#write(message, readable(message.held + rest));
-    this.#close(message, metadata);
+    const summary = kind === "text" && owner === undefined && message.messageId && this.summary;
+    if (summary) this.summary = undefined;
+    this.#close(message, summary ? { ...metadata, summary } : metadata);
     this.#forget(id);
     if (kind === "text" && message.segments.length > 0)
       this.#lastText.set(message.owner, readable(text || message.heard));

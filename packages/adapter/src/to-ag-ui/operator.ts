@@ -22,7 +22,7 @@ export interface TranslateOptions {
 }
 
 /** What a source may say between two turns, and what is therefore kept for the next. */
-const BETWEEN_TURNS = new Set<TurnEvent["type"]>(["raw", "notice", "metadata", "thread"]);
+const BETWEEN_TURNS = new Set<TurnEvent["type"]>(["raw", "notice", "metadata", "thread", "summary"]);
 const MAX_HELD = 1000;
 
 /** What shows that a turn is under way, even if its start was not seen. */
@@ -72,6 +72,7 @@ export function toAgUi({ runId = "run", messages, ...options }: TranslateOptions
         const { run, writer } = open ?? begin();
         open = undefined;
         writer.close(outcome);
+        if (writer.messages.summary) held.push({ type: "summary", text: writer.messages.summary });
         run.end(outcome);
       };
       const write = (event: TimedEvent) => {

@@ -16,7 +16,7 @@ export class TurnWriter implements Outlet {
   readonly messages = new MessageWriter(this);
   readonly tools = new ToolWriter(this);
   readonly #subagents = new SubagentWriter(this, this.messages, this.tools);
-  /** The plan and the diff are each one activity in a run, replaced in place. */
+  /** The plan, the goal and the diff are each one activity in a run, replaced in place. */
   readonly #activities = new Map<string, { messageId: string; json: string }>();
   readonly #scope: string;
   #count = 0;
@@ -107,6 +107,22 @@ export class TurnWriter implements Outlet {
       case "tool-finished":
         this.tools.finish(event.id, event.result);
         break;
+      case "command-ended": {
+        const toolCallId = this.#view?.runningCall(event.args);
+        const { status, exitCode } = event.result;
+        const end = { status, exitCode: typeof exitCode === "number" ? exitCode : null };
+        if (toolCallId !== undefined) this.#activity(this.newId(), "command_end", { toolCallId, ...end }, owner);
+        break;
+      }
+      case "goal":
+        this.#replaceActivity("goal", { ...event.goal, objective: clip(event.goal.objective) }, owner);
+        break;
+      case "outside-turns":
+        this.#activity(this.newId(), "outside_turns", { turns: event.turns, earlier: event.earlier }, owner);
+        break;
+      case "summary":
+        if (owner === undefined) this.messages.summary = clip(event.text);
+        break;
       case "plan":
         this.#replaceActivity("plan", { steps: event.steps }, owner);
         break;
@@ -149,7 +165,7 @@ export class TurnWriter implements Outlet {
     this.emit({ type: EventType.TEXT_MESSAGE_END, messageId }, owner);
   }
 
-  #replaceActivity<Type extends "plan" | "diff">(
+  #replaceActivity<Type extends "plan" | "goal" | "diff">(
     type: Type,
     content: Activities[Type],
     owner: string | undefined,

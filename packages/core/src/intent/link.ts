@@ -29,6 +29,8 @@ export interface Link {
   missed?: string[];
   /** Calls that were not made by an agent of ours, and whose results the model has seen. */
   heard?: string[];
+  /** The ids of user messages that a hook has kept from the model. No seeding may bring them in after all. */
+  blocked?: string[];
   /** What the client is owed if the parked turn is gone when it comes back. */
   parked?: {
     interrupts: { id: string; expiresAt: string }[];

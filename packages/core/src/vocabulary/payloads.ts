@@ -40,6 +40,14 @@ export interface PlanStep {
   status: "pending" | "in_progress" | "completed";
 }
 
+/** What the agent works toward, turn after turn, for as long as it is `active`. */
+export interface Goal {
+  objective: string;
+  status: "active" | "paused" | "blocked" | "usage_limited" | "budget_limited" | "complete" | (string & {});
+  tokensUsed: number;
+  tokenBudget?: number;
+}
+
 export type NoticeKind =
   "retry" | "warning" | "reroute" | "compaction" | "review" | "approval" | "unsupported" | "history" | "set_aside";
 
@@ -49,6 +57,11 @@ export interface Activities {
   plan: { steps: PlanStep[] };
   diff: { diff: string };
   notice: { kind: NoticeKind; message: string };
+  goal: Goal;
+  /** A command whose result was `running` has ended. */
+  command_end: { toolCallId: string; status: ToolStatus; exitCode: number | null };
+  /** The latest turns that the thread has had elsewhere, such as in the Codex CLI, and how many came before those. */
+  outside_turns: { turns: { prompt: string; answer: string }[]; earlier: number };
 }
 
 /** The `metadata` of an assistant message. */
@@ -59,6 +72,8 @@ export interface MessageMetadata {
   plan?: true;
   /** Choices that the agent offers without waiting. The answer is an ordinary user message. */
   questions?: { title: string; options?: string[] }[];
+  /** In an imported session: the agent's summary of all before this message's turn. A new thread is seeded from it. */
+  summary?: string;
   /** A retry cut the message short, and another replaces it. */
   discarded?: true;
 }
@@ -160,6 +175,7 @@ export type ErrorCode =
   | "model_not_found"
   | "model_unavailable"
   | "policy_violation"
+  | "prompt_blocked"
   | "backend_error"
   | "backend_crashed"
   | "backend_timeout"

@@ -47,15 +47,15 @@ export function TurnDiff({ diff }: { diff: string }) {
   const summary = (
     <>
       <FileDiff />
-      <span className="subject verb">{counted(files.length, "file")} changed</span>
+      <span className="subject verb">{counted(new Set(files.map(({ path }) => path)).size, "file")} changed</span>
       <DiffStat lines={files.flatMap(({ lines }) => lines)} />
     </>
   );
   return (
     <Fold className="card turn-diff" summary={summary}>
       {() =>
-        files.map(({ path, lines }) => (
-          <div key={path} className="file">
+        files.map(({ path, lines }, index) => (
+          <div key={index} className="file">
             <div className="file-name">
               <code className="subject">{path}</code>
               <DiffStat lines={lines} />

@@ -15,6 +15,7 @@ export function CommandCard({ call, args, result, status }: CardProps) {
   const summary = (
     <>
       <SquareTerminal />
+      {call.name !== "shell" && <span className="verb">Started earlier</span>}
       <code className="subject" title={args.cwd ? `In ${textOr(args.cwd)}` : undefined}>
         {command}
       </code>

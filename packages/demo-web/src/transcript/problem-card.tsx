@@ -10,6 +10,7 @@ const KNOWN = new Map<string, [title: string, advice?: string]>([
   ["rate_limited", ["Too many requests"]],
   ["usage_limit", ["The usage limit is reached"]],
   ["context_window_exceeded", ["This thread is too long for the model"]],
+  ["prompt_blocked", ["The message was blocked"]],
   ["thread_busy", ["This thread is busy in another window"]],
 ]);
 

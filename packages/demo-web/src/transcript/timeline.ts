@@ -19,6 +19,8 @@ export interface Call {
   error?: string;
   /** What a command has printed so far. */
   output: string;
+  /** How a command ended after its turn. */
+  end?: Fields;
   /** What the sub-agent that this call started has done. */
   items?: Item[];
 }
@@ -71,7 +73,8 @@ export function itemsOf(messages: readonly Message[]): Item[] {
       if (call) Object.assign(call, { result: contentToText(message.content), error: message.error });
     } else if (message.role === "activity") {
       const { activityType: kind, content } = message;
-      if (call) call.output += (content as Partial<Activities["command_output"]>).chunks?.join("") ?? "";
+      if (kind === "command_end") Object.assign(call ?? {}, { end: content });
+      else if (call) call.output += (content as Partial<Activities["command_output"]>).chunks?.join("") ?? "";
       else addActivity(items, { type: "activity", id, kind, content });
     } else if (message.role === "assistant") {
       const metadata: MessageMetadata | undefined = message.metadata;
@@ -100,16 +103,15 @@ export function currentStep(exchange: Exchange | undefined): string | undefined 
 
 function callOf(message: Message): string | undefined {
   if (message.role === "tool") return message.toolCallId;
-  return message.role === "activity" && message.activityType === "command_output"
-    ? message.content.toolCallId
-    : undefined;
+  const ofCommand = message.role === "activity" && ["command_output", "command_end"].includes(message.activityType);
+  return ofCommand ? message.content.toolCallId : undefined;
 }
 
 const isActivity = (item: Item, kind: string) => item.type === "activity" && item.kind === kind;
 
-/** Each run of a turn has a plan and a diff of its own. The latest stands for them all. */
+/** Each run of a turn has a plan, a goal and a diff of its own. The latest stands for them all. */
 function addActivity(items: Item[], activity: Item & { type: "activity" }): void {
-  const replaces = activity.kind === "plan" || activity.kind === "diff";
+  const replaces = ["plan", "goal", "diff"].includes(activity.kind);
   const at = replaces ? items.findIndex((item) => isActivity(item, activity.kind)) : -1;
   if (at === -1) items.push(activity);
   else items[at] = activity;

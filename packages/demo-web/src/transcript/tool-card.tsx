@@ -1,5 +1,15 @@
 import type { FileChange } from "@codex-ag-ui/adapter/client";
-import { Bot, Globe, Hourglass, ImageIcon, type LucideIcon, Plug, ShieldQuestion, Wrench } from "lucide-react";
+import {
+  Bot,
+  Globe,
+  Hourglass,
+  ImageIcon,
+  Keyboard,
+  type LucideIcon,
+  Plug,
+  ShieldQuestion,
+  Wrench,
+} from "lucide-react";
 import { type ReactNode, useMemo } from "react";
 import { CodeBlock } from "../content/code-block.tsx";
 import { EditCard } from "../content/edit-card.tsx";
@@ -13,19 +23,26 @@ import type { Call } from "./timeline.ts";
 const KNOWN = new Map<string, [LucideIcon, string]>([
   ["web_search", [Globe, "Search the web"]],
   ["view_image", [ImageIcon, "View image"]],
+  ["terminal_input", [Keyboard, "Type into a command"]],
+  ["sleep", [Hourglass, "Wait"]],
   ["wait_agent", [Hourglass, "Wait for sub-agents"]],
   ["request_permissions", [ShieldQuestion, "Ask for permissions"]],
 ]);
 
+const COMMANDS = new Set(["shell", "background_command"]);
+
 /** A tool call. `children` is the work of the sub-agent that it started. */
 export function ToolCard({ call, children }: { call: Call; children?: ReactNode }) {
   const args = useMemo(() => parseFields(call.args) ?? {}, [call.args]);
-  const result = useMemo(() => parseFields(call.result), [call.result]);
+  const result = useMemo(() => {
+    const given = parseFields(call.result);
+    return given && { ...given, ...call.end };
+  }, [call.result, call.end]);
   const status = useCallStatus(call, result);
   const props = { call, args, result, status };
 
   if (call.items || call.name === "spawn_agent") return <SubagentCard {...props}>{children}</SubagentCard>;
-  if (call.name === "shell" && typeof args.command === "string") return <CommandCard {...props} />;
+  if (COMMANDS.has(call.name) && typeof args.command === "string") return <CommandCard {...props} />;
   if (call.name === "apply_patch" && Array.isArray(args.changes) && args.changes.length > 0) {
     // The approval card shows the diff of an edit that waits, and an edit that was not made needs no room.
     const open = status === "completed" || status === "working" ? undefined : false;

@@ -19,6 +19,7 @@ const MESSAGES = new Map<string, string>([
   ["context_window_exceeded", "Start a new thread, or edit an earlier message."],
   ["model_not_found", "The model is not available."],
   ["policy_violation", "The model's provider refused this request."],
+  ["prompt_blocked", "This message was not accepted."],
   ["rate_limited", LATER],
   ["model_unavailable", LATER],
   ["backend_error", LATER],

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { readFileSync, statSync } from "node:fs";
 import path from "node:path";
-import { MAX_TEXT } from "@codex-ag-ui/core";
+import { isObject, MAX_TEXT } from "@codex-ag-ui/core";
 import { z } from "zod";
 import type { JsonChild, Program } from "../../child-process/program.ts";
 import { ThreadLostError } from "../../contract/backend.ts";
@@ -9,15 +9,19 @@ import { type Decoder, lineDecoder } from "../../contract/decoder.ts";
 import type { Answer, Part } from "../../contract/events.ts";
 import { MCP_SERVER } from "../../mcp-server/names.ts";
 import type { Session, SessionContext } from "../../process-per-thread/session.ts";
+import { BackgroundCommands } from "./background.ts";
 import { Control, type ControlRequest } from "./control.ts";
 import { claudeDecoder } from "./decode.ts";
 import { CLAUDE_VARIABLES, type ClaudeLaunch } from "./launch.ts";
+import { HOOKS, hookContext, OwnTurns } from "./own-turns.ts";
 import { withAnswers } from "./questions.ts";
 import type { ToolUse } from "./tools.ts";
 
 const PLAN_SHOWN = "The user has been shown the plan and will answer in their next message. End your turn now.";
 
 const permission = z.object({ tool_name: z.string(), input: z.looseObject({}) });
+
+const hookCall = z.object({ callback_id: z.string(), input: z.object({ prompt: z.string().default("") }) });
 
 /** The lines that tell what the process has taken on. */
 const progress = z.discriminatedUnion("type", [
@@ -44,11 +48,14 @@ export class ClaudeSession implements Session {
   readonly #unread = new Set<string>();
   /** The commands and sub-agents that this turn has left running in the background. */
   readonly #tasks = new Set<string>();
+  readonly #turns = new OwnTurns();
+  readonly #background: BackgroundCommands;
 
   constructor(program: Program, { args, initialize }: ClaudeLaunch, context: SessionContext) {
     const { resume, tools } = context;
     const cwd = program.folder();
     this.#context = context;
+    this.#background = new BackgroundCommands((file) => readText(cwd, file));
     this.#decode = lineDecoder(claudeDecoder({ cwd, hosted: true, read: (file) => readText(cwd, file) }), "claude");
     this.#control = new Control(
       program,
@@ -58,7 +65,7 @@ export class ClaudeSession implements Session {
     );
     this.child = this.#control.child;
     tools.send = (message) => this.#control.tell({ subtype: "mcp_message", server_name: MCP_SERVER, message });
-    this.opened = this.#control.request({ subtype: "initialize", ...initialize }).catch((error) => {
+    this.opened = this.#control.request({ subtype: "initialize", hooks: HOOKS, ...initialize }).catch((error) => {
       const lost = resume !== undefined && /No conversation found.*|.*--resume.*/.exec(error.message);
       throw lost ? new ThreadLostError(lost[0]) : error;
     });
@@ -67,6 +74,7 @@ export class ClaudeSession implements Session {
   prompt(parts: Part[]): void {
     this.#tasks.clear();
     this.#unread.clear();
+    for (const event of this.#turns.begin()) this.#context.emit(event);
     this.steer(parts);
   }
 
@@ -101,6 +109,10 @@ export class ClaudeSession implements Session {
       if (!this.#context.tools.receive(request.message, reply)) reply({ jsonrpc: "2.0", id: 0, result: {} });
       return;
     }
+    const hook = request.subtype === "hook_callback" ? hookCall.safeParse(request).data : undefined;
+    if (hook?.callback_id === "prompt") return this.#control.respond(id, this.#turns.judge(hook.input.prompt));
+    // A compaction has summarised the briefing away.
+    if (hook) return this.#control.respond(id, hookContext("SessionStart", this.#context.briefing()));
     const asked = request.subtype === "can_use_tool" ? permission.safeParse(request).data : undefined;
     if (!asked) this.#control.refuse(id, `This host does not handle ${request.subtype}.`);
     else if (asked.tool_name === "ExitPlanMode") this.#control.respond(id, { behavior: "deny", message: PLAN_SHOWN });
@@ -118,10 +130,12 @@ export class ClaudeSession implements Session {
       if (step.subtype === "task_notification") this.#tasks.delete(step.task_id);
     }
 
-    for (const event of this.#decode(line)) {
+    const told = isObject(line) ? [...this.#turns.read(line), ...this.#turns.now(this.#background.ended(line))] : [];
+    for (const event of [...told, ...this.#decode(line)]) {
+      this.#background.follow(event);
       if (event.type === "request-withdrawn") this.#asked.delete(event.id);
       const goesOn = event.type === "turn-ended" && event.outcome.status === "completed" && this.#unread.size > 0;
-      if (!goesOn) this.#context.emit(event);
+      if (!goesOn) this.#context.emit(event.type === "turn-ended" ? this.#turns.end(event) : event);
     }
   }
 }

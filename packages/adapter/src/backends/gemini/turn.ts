@@ -9,6 +9,7 @@ import { ThreadLostError, type Turn, type TurnRequest } from "../../contract/bac
 import { lineDecoder } from "../../contract/decoder.ts";
 import type { Outcome, TurnEvent } from "../../contract/events.ts";
 import { modelFailure } from "../../model-errors/causes.ts";
+import { fitHistory } from "../../prompts/fit.ts";
 import { flatPrompt, textOf } from "../../prompts/flatten.ts";
 import { notACommand } from "../../prompts/plain-text.ts";
 import { GEMINI_LOGIN, geminiDecoder } from "./decode.ts";
@@ -32,7 +33,9 @@ export function geminiTurn(program: Program, settings: GeminiSettings, request: 
     const decode = lineDecoder(geminiDecoder({ cwd: program.folder() }), "gemini");
     const scratch = mkdtempSync(path.join(tmpdir(), "codex-ag-ui-"));
     try {
-      const prompt = promptOf(request);
+      const { history, notices } = fitHistory(request);
+      const prompt = promptOf({ ...request, history });
+      for (const notice of notices) emit(notice);
       const policy = path.join(scratch, "policy.toml");
       writeFileSync(policy, POLICY);
       let thread: BackendThread | undefined;

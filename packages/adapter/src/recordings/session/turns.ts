@@ -86,6 +86,8 @@ export class SessionTurns {
     const text = this.#doubtful?.type === "text-done" && this.#doubtful.text?.trim();
     if (text && typeof summary === "string" && summary.trim().endsWith(text)) this.#doubtful = undefined;
     this.#aside(this.#open().compacted());
+    // OpenAI's own compaction leaves none that can be read.
+    if (typeof summary === "string" && summary.trim() !== "") this.#aside([{ type: "summary", text: summary }]);
   }
 
   #fromUi(payload: Record<string, unknown>): void {

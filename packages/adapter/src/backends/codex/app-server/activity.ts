@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Connection } from "./connection.ts";
 import { killLostCommands, processClock } from "./lost-commands.ts";
-import { results } from "./protocol.ts";
+import { results, type ServerNotification } from "./protocol.ts";
 
 const PATIENCE_MS = 10_000;
 const POLL_MS = 10;
@@ -19,9 +19,13 @@ export class Activity {
   /** The item ids of all commands so far. */
   readonly #announced = new Set<string>();
   #turn = { since: 0, until: 0 };
+  /** The threads whose goal is active, and would start another turn. */
+  readonly goals = new Set<string>();
 
   get busy(): boolean {
-    return this.#turns.size > 0 || [...this.#commands].some((itemId) => !this.#spared.has(itemId));
+    return (
+      this.#turns.size > 0 || this.goals.size > 0 || [...this.#commands].some((itemId) => !this.#spared.has(itemId))
+    );
   }
 
   /** A new turn begins, and what runs now is not its doing. */
@@ -40,18 +44,27 @@ export class Activity {
   forgetTurns(): void {
     this.#turns.clear();
     this.#threads.clear();
+    this.goals.clear();
   }
 
-  turn(threadId: string, turnId: string | undefined): void {
-    this.#threads.add(threadId);
-    if (turnId === undefined) this.#turns.delete(threadId);
-    else this.#turns.set(threadId, turnId);
+  note({ method, params }: ServerNotification): void {
+    if (method === "turn/started" || method === "turn/completed") {
+      this.#threads.add(params.threadId);
+      if (method === "turn/started") this.#turns.set(params.threadId, params.turn.id);
+      else this.#turns.delete(params.threadId);
+    } else if (method === "thread/goal/updated" && params.goal.status === "active") {
+      this.goals.add(params.threadId);
+    } else if (method === "thread/goal/updated" || method === "thread/goal/cleared") {
+      this.goals.delete(params.threadId);
+    } else if ((method === "item/started" || method === "item/completed") && params.item.type === "commandExecution") {
+      this.#announced.add(params.item.id);
+      if (method === "item/started") this.#commands.add(params.item.id);
+      else this.#commands.delete(params.item.id);
+    }
   }
 
-  command(itemId: string, running: boolean): void {
-    this.#announced.add(itemId);
-    if (running) this.#commands.add(itemId);
-    else this.#commands.delete(itemId);
+  isInTurn(threadId: string): boolean {
+    return this.#turns.has(threadId);
   }
 
   /**
@@ -64,7 +77,12 @@ export class Activity {
       connection.request(method, params, undefined, PATIENCE_MS).catch(() => {});
     // Each turn only once: Codex never answers a second interrupt. A sub-agent may begin one meanwhile.
     const interrupted = new Set<string>();
-    while (this.#turns.size > 0) {
+    while (this.#turns.size > 0 || this.goals.size > 0) {
+      // An interrupt leaves a goal active.
+      for (const threadId of this.goals) {
+        if (!interrupted.has(threadId)) await ask("thread/goal/set", { threadId, status: "paused" });
+        interrupted.add(threadId);
+      }
       for (const [threadId, turnId] of this.#turns) {
         if (!interrupted.has(turnId)) void ask("turn/interrupt", { threadId, turnId });
         interrupted.add(turnId);

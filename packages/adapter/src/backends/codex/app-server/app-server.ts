@@ -13,6 +13,7 @@ import { serverError } from "../setup/mcp-servers.ts";
 import { configLayers, type Layer, type Setup, setupOf } from "../setup/setup.ts";
 import { setupFiles, stamp } from "../setup/stamp.ts";
 import { tableOf } from "../setup/tables.ts";
+import { contextWindowOf } from "../window.ts";
 import { Connection, RefusedError } from "./connection.ts";
 import { declare, dynamicTools } from "./dynamic-tools.ts";
 import { told } from "./instructions.ts";
@@ -222,16 +223,12 @@ export class AppServer {
     throw new ThreadLostError("It was still busy with an earlier turn.");
   }
 
-  #add(
-    thread: LoadedThread,
-    { notice }: Setup,
-    provisions: Provisions,
-    instructions: string | undefined,
-  ): LoadedThread {
+  #add(thread: LoadedThread, setup: Setup, provisions: Provisions, instructions: string | undefined): LoadedThread {
     thread.provisions = provisions;
     thread.memo.base = baseOf(provisions);
     thread.instructions = instructions;
-    if (notice) thread.held.push(warning(notice));
+    thread.contextWindow = contextWindowOf(setup);
+    if (setup.notice) thread.held.push(warning(setup.notice));
     this.router.add(thread);
     return thread;
   }

@@ -2,13 +2,16 @@ import type { Tool } from "@ag-ui/core";
 import { type BackendThread, BridgeError, type Model, secretsIn } from "@codex-ag-ui/core";
 import { openTrace, type Trace } from "../../../child-process/trace.ts";
 import type { Backend, Capabilities, Turn, TurnRequest } from "../../../contract/backend.ts";
+import type { TurnEvent } from "../../../contract/events.ts";
 import { serverSecrets } from "../../../contract/provisions.ts";
 import { codexEnvironment } from "../binary.ts";
 import { codexCapabilities } from "../capabilities.ts";
 import { foldersOf } from "../config.ts";
+import { timeOfId } from "../ids.ts";
 import type { CodexSettings } from "../options.ts";
 import type { Layer } from "../setup/setup.ts";
 import { versionWarning } from "../version.ts";
+import { outsideTurns, turnsAfter } from "./absence.ts";
 import { AppServer } from "./app-server.ts";
 import { keyToUse } from "./login.ts";
 import { results } from "./protocol.ts";
@@ -53,6 +56,12 @@ export class AppServerBackend implements Backend {
   /** What `codex exec` cannot tell. */
   async inspect(): Promise<{ layers: Layer[]; apiKey: string | undefined }> {
     return { layers: await (await this.#ready()).layers(), apiKey: this.#apiKey };
+  }
+
+  /** Tells of the turns that a thread has had since a time, in milliseconds. */
+  async turnsSince(threadId: string, time: number): Promise<TurnEvent[]> {
+    const { connection } = await this.#connect();
+    return outsideTurns((await turnsAfter(connection, threadId, (id) => !(timeOfId(id) > time))).later);
   }
 
   async models(): Promise<Model[]> {

@@ -11,6 +11,13 @@ import { socketWire, stdioWire, type Wire } from "./wire.ts";
 const REQUEST_MS = 120_000;
 const START_MS = 30_000;
 const PROBE_MS = 5000;
+/** Codex cannot parse a line with 128 levels, and then does not answer it. */
+const MAX_DEPTH = 120;
+
+const isDeeperThan = (value: unknown, depth: number): boolean =>
+  typeof value === "object" &&
+  value !== null &&
+  (depth === 0 || Object.values(value).some((inner) => isDeeperThan(inner, depth - 1)));
 
 /** Codex understood a request and said no. */
 export class RefusedError extends BridgeError {
@@ -61,6 +68,11 @@ export class Connection {
     timeoutMs = REQUEST_MS,
   ): Promise<T> {
     if (this.#failure) throw this.#failure;
+    if (isDeeperThan(params, MAX_DEPTH))
+      throw new BridgeError(
+        "input_too_large",
+        `Codex takes no schema that is nested more than ${MAX_DEPTH} levels deep.`,
+      );
     const id = this.#nextId++;
     const answered = new Promise<Record<string, unknown> | BridgeError>((resolve) => this.#pending.set(id, resolve));
     this.send({ id, method, params });

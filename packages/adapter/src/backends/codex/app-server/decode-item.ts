@@ -4,6 +4,7 @@ import type { TurnEvent } from "../../../contract/events.ts";
 import { bareCommand, mcpToolName } from "../../../tool-calls/action.ts";
 import { fileChange, relativeTo } from "../../../tool-calls/changes.ts";
 import { delegationToolName, mcpResult, shellResult, toolStatus } from "../tools.ts";
+import { COMPACTED } from "../window.ts";
 import type { ThreadItem } from "./protocol.ts";
 
 export const SUMMARY_BREAK = "\n\n";
@@ -77,11 +78,7 @@ export function decodeItem(item: ThreadItem, done: boolean, cwd: string | undefi
     case "exitedReviewMode":
       return whenDone({ type: "notice", kind: "review", message: "The review is finished." });
     case "contextCompaction":
-      return whenDone({
-        type: "notice",
-        kind: "compaction",
-        message: "Earlier messages were summarised to fit the context window.",
-      });
+      return whenDone(COMPACTED);
     case "subAgentActivity":
       return [];
   }

@@ -1,9 +1,12 @@
 import type { TokenUsage } from "@ag-ui/core";
 import type { PlanStep } from "@codex-ag-ui/core";
-import { type Outcome, type TurnEvent, type TurnEventOf, warning } from "../../../contract/events.ts";
+import type { Outcome, TurnEvent, TurnEventOf } from "../../../contract/events.ts";
+import { promptBlocked } from "../../../model-errors/hooks.ts";
 import { codexFailure } from "../failure.ts";
 import { countsSince, type TokenCounts, toUsage } from "../usage.ts";
+import { RunningCommands } from "./decode-commands.ts";
 import { decodeItem, SUMMARY_BREAK } from "./decode-item.ts";
+import { blocksPrompt, decodeNotice, reasonOf } from "./decode-notice.ts";
 import type { ServerNotification, ServerRequest, ThreadItem } from "./protocol.ts";
 import { decodeRequest } from "./requests.ts";
 
@@ -13,8 +16,10 @@ type Params<Method> = (ServerNotification & { method: Method })["params"];
 export class ThreadDecoder {
   cwd: string | undefined;
   label: Pick<TokenUsage, "provider" | "model"> = {};
+  readonly commands = new RunningCommands();
   #inTurn = false;
-  /** A command can outlive its turn, and its late output must not reach a later one. */
+  /** What has become of the turn's prompt. Codex reports a turn whose prompt a hook has blocked as completed. */
+  #prompt: "sent" | "taken" | { blocked: string } = "sent";
   readonly #pastTurns = new Set<string>();
   readonly #openTools = new Map<string, TurnEventOf<"tool-started">>();
   readonly #summaryIndexes = new Map<string, number>();
@@ -26,9 +31,10 @@ export class ThreadDecoder {
     return decodeRequest(request, this.#openTools);
   }
 
-  notification({ method, params }: ServerNotification): TurnEvent[] {
+  notification(message: ServerNotification): TurnEvent[] {
+    const { method, params } = message;
     if (method === "thread/tokenUsage/updated") return this.#usage(params);
-    if ("turnId" in params && this.#pastTurns.has(params.turnId)) return [];
+    if ("turnId" in params && this.#pastTurns.has(params.turnId)) return this.#late(message);
     switch (method) {
       case "item/agentMessage/delta":
       case "item/plan/delta":
@@ -43,6 +49,8 @@ export class ThreadDecoder {
         return [{ type: "reasoning", id: params.itemId, delta: params.delta }];
       case "item/commandExecution/outputDelta":
         return [{ type: "tool-output", id: params.itemId, delta: params.delta }];
+      case "item/commandExecution/terminalInteraction":
+        return this.commands.interaction(params.itemId, params.stdin);
       case "item/started":
       case "item/completed":
         return this.#item(params, method === "item/completed");
@@ -70,23 +78,34 @@ export class ThreadDecoder {
             message: `${params.toModel} is answering in place of ${params.fromModel}.`,
           },
         ];
-      case "warning":
-      case "guardianWarning":
-        return [warning(params.message)];
-      case "mcpServer/startupStatus/updated":
-        return params.status === "failed"
-          ? [warning(params.error ?? `The MCP server ${params.name} did not start.`)]
-          : [];
+      case "thread/goal/updated": {
+        const { objective, tokensUsed, tokenBudget } = params.goal;
+        const status = params.goal.status.replace("Limited", "_limited");
+        return [{ type: "goal", goal: { objective, status, tokensUsed, ...(tokenBudget && { tokenBudget }) } }];
+      }
+      case "hook/completed":
+        if (this.#prompt === "taken" || !blocksPrompt(params.run)) return decodeNotice(message);
+        this.#prompt = { blocked: reasonOf(params.run) };
+        return [];
       case "serverRequest/resolved":
         return [{ type: "request-withdrawn", id: String(params.requestId) }];
       default:
-        return [];
+        return decodeNotice(message);
     }
+  }
+
+  /** Only a command outlives its turn. */
+  #late({ method, params }: ServerNotification): TurnEvent[] {
+    if (method === "item/commandExecution/outputDelta")
+      return this.commands.lateOutput(params.itemId, params.turnId, params.delta);
+    if (method !== "item/completed" || params.item.type !== "commandExecution") return [];
+    return this.commands.lateEnd(params.item.id, params.turnId, params.item);
   }
 
   #begin(threadId: string, turnId: string): TurnEvent[] {
     if (this.#inTurn || this.#pastTurns.has(turnId)) return [];
     this.#inTurn = true;
+    this.#prompt = "sent";
     return [{ type: "turn-started", thread: { id: threadId }, turnId }];
   }
 
@@ -103,6 +122,8 @@ export class ThreadDecoder {
         ...codexFailure(error?.message ?? `The turn ended as "${status}".`, error?.codexErrorInfo),
       };
     }
+    if (status === "completed" && typeof this.#prompt === "object") outcome = promptBlocked(this.#prompt.blocked);
+    if (outcome.status !== "completed") this.commands.settle(false);
     return [{ type: "turn-ended", outcome }];
   }
 
@@ -113,6 +134,9 @@ export class ThreadDecoder {
     if (item.type === "enteredReviewMode" || item.type === "exitedReviewMode")
       this.#reviewing = item.type === "enteredReviewMode";
     if (this.#reviewing && (item.type === "agentMessage" || item.type === "userMessage")) return [];
+    if (item.type === "commandExecution") this.commands.note(item, turnId, done);
+    // A compaction may come before the hook.
+    if (item.type !== "contextCompaction") this.#prompt = "taken";
     const events = decodeItem(item, done, this.cwd);
     if (done) this.#openTools.delete(item.id);
     else if (events[0]?.type === "tool-started") this.#openTools.set(item.id, events[0]);

@@ -2,6 +2,7 @@ import { isObject, type RateLimit } from "@codex-ag-ui/core";
 import { z } from "zod";
 import type { Decoder } from "../../../contract/decoder.ts";
 import { type Outcome, type TurnEvent, warning } from "../../../contract/events.ts";
+import { isBackground } from "../../../tool-calls/background.ts";
 import { codexFailure } from "../failure.ts";
 import { ThreadDecoder } from "./decode-thread.ts";
 import {
@@ -52,11 +53,18 @@ export class FamilyDecoder {
     return isItem ? [...this.#adopt(threadId, message.params.item), ...events] : events;
   }
 
+  /** The client's turn is over. */
+  settle(completed: boolean): void {
+    this.main.commands.settle(completed);
+    for (const { decoder } of this.subagents.values()) decoder.commands.settle(completed);
+  }
+
   #ofMain(events: TurnEvent[]): TurnEvent[] {
     const [first] = events;
     if (first?.type === "turn-started") {
+      // A goal's next turn does not wait for them.
+      if (!this.#heldEnd) for (const subagent of this.subagents.values()) subagent.task = undefined;
       this.#heldEnd = undefined;
-      for (const subagent of this.subagents.values()) subagent.task = undefined;
     }
     if (first?.type !== "turn-ended" || first.outcome.status !== "completed" || !this.#anyAtWork()) return events;
     this.#heldEnd = first.outcome;
@@ -66,6 +74,8 @@ export class FamilyDecoder {
   #ofSubagent(threadId: string, subagent: Subagent, event: TurnEvent): TurnEvent[] {
     if (event.type === "turn-started") return this.#assign(threadId, subagent);
     const { task } = subagent;
+    // A command can outlive the task too.
+    if (isBackground(event)) return [event];
     if (task === undefined || event.type === "user" || event.type === "diff") return [];
     if (event.type !== "turn-ended") return [{ ...withOwnIds(event, task), agent: task }];
     subagent.task = undefined;

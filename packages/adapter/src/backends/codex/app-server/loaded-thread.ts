@@ -1,4 +1,4 @@
-import type { BridgeError } from "@codex-ag-ui/core";
+import type { BackendThread, BridgeError } from "@codex-ag-ui/core";
 import { z } from "zod";
 import type { TurnEvent } from "../../../contract/events.ts";
 import type { Provisions } from "../../../contract/provisions.ts";
@@ -16,6 +16,22 @@ export const threadMemo = z.object({
   /** The digest of the instructions that the model has, and whether it has had others. */
   instructions: z.string().optional(),
   revised: z.boolean().optional(),
+  /** Whether it has had other tools than the declared ones, and how often a live turn has been briefed anew. */
+  retooled: z.boolean().optional(),
+  edition: z.number().optional(),
+  /** The latest turn that the client knows of, and the latest that was made elsewhere. */
+  lastTurn: z.string().optional(),
+  outside: z.string().optional(),
+  /** The commands that its turns have left running. */
+  running: z
+    .array(
+      z.object({
+        id: z.string(),
+        turnId: z.string(),
+        args: z.object({ command: z.string(), cwd: z.string().optional() }),
+      }),
+    )
+    .optional(),
   /** The digest of its `baseInstructions`. */
   base: z.string().optional(),
 });
@@ -48,10 +64,15 @@ export class LoadedThread {
   toolsTold: string | undefined;
   /** What its next turn would inherit, if that is known. */
   turnSettings: TurnSettings | undefined;
-  /** Warnings that came while no turn was there to show them. */
+  /** In tokens. */
+  contextWindow: number | undefined;
+  /** What came while no turn was there to show it. */
   readonly held: TurnEvent[] = [];
   occupant: Occupant | undefined;
+  /** Codex has begun a turn while there is no occupant. Set when the thread is first used. */
+  onUnattendedTurn: ((threadId: string, turnId: string) => void) | undefined;
   unloadTimer: NodeJS.Timeout | undefined;
+  #storedJson = "";
 
   constructor(info: ThreadInfo, memo: LoadedThread["memo"]) {
     this.id = info.thread.id;
@@ -59,5 +80,24 @@ export class LoadedThread {
     this.memo = memo;
     this.decoder = new FamilyDecoder(this.id);
     this.decoder.main.cwd = info.cwd;
+  }
+
+  noteTurn(turnId: string): void {
+    // The ids of turns sort by their time.
+    if (turnId > (this.memo.lastTurn ?? "")) this.memo.lastTurn = turnId;
+  }
+
+  /** For the link. */
+  stored(): BackendThread {
+    const { left } = this.decoder.main.commands;
+    this.#storedJson = JSON.stringify({ ...this.memo, running: left.length > 0 ? left : undefined });
+    return { id: this.id, memo: JSON.parse(this.#storedJson) };
+  }
+
+  /** The same, if it differs from what the link was given last. */
+  changed(): BackendThread | undefined {
+    const before = this.#storedJson;
+    const stored = this.stored();
+    return this.#storedJson === before ? undefined : stored;
   }
 }

@@ -68,6 +68,14 @@ const rateLimit = z.object({
   windowDurationMins: z.number().nullish(),
   resetsAt: z.number().nullish(),
 });
+const goal = z.object({
+  objective: text,
+  status,
+  tokensUsed: count,
+  tokenBudget: z.number().nullish(),
+  createdAt: z.number(),
+});
+const advice = z.object({ summary: text, details: text.nullish() });
 const requestId = z.union([text, z.number()]);
 
 const notification = <Method extends string, Params extends z.ZodType>(method: Method, params: Params) =>
@@ -84,6 +92,7 @@ export const serverNotification = z.compile(
     notification("item/reasoning/summaryTextDelta", delta.extend({ summaryIndex: count })),
     notification("item/reasoning/textDelta", delta),
     notification("item/commandExecution/outputDelta", delta),
+    notification("item/commandExecution/terminalInteraction", inTurn.extend({ itemId: text, stdin: text })),
     notification("item/started", ofItem),
     notification("item/completed", ofItem),
     notification("thread/started", z.object({ thread: z.object({ id: text, cwd: text.nullish() }) })),
@@ -110,6 +119,20 @@ export const serverNotification = z.compile(
     ),
     notification("error", inTurn.extend({ error: turnError, willRetry: z.boolean() })),
     notification("warning", z.object({ threadId: text.nullish(), message: text })),
+    notification("configWarning", advice.extend({ path: text.nullish() })),
+    notification("deprecationNotice", advice),
+    notification("windows/worldWritableWarning", z.object({ samplePaths: z.array(text) })),
+    notification("modelProvider/authRecoveryStarted", inThread.extend({ message: text })),
+    notification(
+      "item/autoApprovalReview/completed",
+      inThread.extend({ review: z.object({ status, rationale: text.nullish() }) }),
+    ),
+    notification(
+      "hook/completed",
+      inThread.extend({ run: z.object({ eventName: text, status, entries: z.array(z.object({ kind: text, text })) }) }),
+    ),
+    notification("thread/goal/updated", inThread.extend({ goal })),
+    notification("thread/goal/cleared", inThread),
     notification("guardianWarning", inThread.extend({ message: text })),
     notification("model/rerouted", inTurn.extend({ fromModel: text, toModel: text })),
     notification(
@@ -194,6 +217,9 @@ export const results = {
   }),
   turns: z.object({
     data: z.array(z.looseObject({ id: text, status, items: z.array(z.looseObject({ status: json })) })),
+    nextCursor: text.nullish(),
   }),
+  items: z.object({ data: z.array(z.object({ item: json })) }),
+  goal: z.object({ goal: goal.nullish() }),
   terminals: z.object({ data: z.array(z.object({ itemId: text, processId: text })) }),
 };

@@ -1,10 +1,11 @@
 // An attached app-server carries on with a turn while the connection to it is down.
 import { setTimeout as sleep } from "node:timers/promises";
+import { turnsAfter } from "./absence.ts";
 import type { AppServer } from "./app-server.ts";
 import { RefusedError } from "./connection.ts";
 import { parseMessage } from "./decode.ts";
+import { goalOf } from "./goal.ts";
 import type { LoadedThread, Occupant } from "./loaded-thread.ts";
-import { results } from "./protocol.ts";
 
 const PAUSES_MS = [250, 500, 1000, 2000, 4000];
 
@@ -32,17 +33,28 @@ export async function catchUp(
   server.router.add(thread);
   const threadId = thread.id;
   await server.join(threadId);
-  const latest = { threadId, limit: 1, itemsView: "full" };
-  const { data } = await server.connection.request("thread/turns/list", latest, results.turns);
-  const turn = data.find(({ id }) => id === turnId);
-  if (!turn) throw new RefusedError("The turn is gone.");
+  // A goal may have gone on to further turns.
+  const { later } = await turnsAfter(server.connection, threadId, (id) => id < turnId, "full");
+  const [last] = later;
+  if (!last || later.at(-1)?.id !== turnId) throw new RefusedError("The turn is gone.");
+  const goal = await goalOf(server.connection, threadId);
 
   thread.occupant = occupant;
   const replay = (method: string, params: object) => {
-    const message = { method, params: { threadId, turnId, ...params } };
+    const message = { method, params: { threadId, ...params } };
     occupant.receive(message, parseMessage(message));
   };
-  for (const item of turn.items) replay(item.status === "inProgress" ? "item/started" : "item/completed", { item });
+  if (goal) replay("thread/goal/updated", { goal });
+  for (const turn of later.toReversed()) {
+    if (turn.id !== turnId) replay("turn/started", { turn });
+    for (const item of turn.items)
+      replay(item.status === "inProgress" ? "item/started" : "item/completed", { turnId: turn.id, item });
+  }
   for (const message of meanwhile) occupant.receive(...message);
-  if (turn.status !== "inProgress") replay("turn/completed", { turn });
+  // Joining can itself set off a goal's next turn.
+  const wentOn = meanwhile.some(
+    ([, message]) =>
+      message?.method === "turn/started" && message.params.threadId === threadId && message.params.turn.id > last.id,
+  );
+  if (last.status !== "inProgress" && !wentOn) replay("turn/completed", { turn: last });
 }

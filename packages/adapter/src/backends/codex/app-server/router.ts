@@ -1,6 +1,10 @@
 import { isObject } from "@codex-ag-ui/core";
 import { SkippedLine } from "../../../contract/decoder.ts";
+import type { TurnEvent } from "../../../contract/events.ts";
+import { isBackground } from "../../../tool-calls/background.ts";
+import { stamp } from "../setup/stamp.ts";
 import { parseMessage, threadIdOf } from "./decode.ts";
+import { decodeNotice } from "./decode-notice.ts";
 import type { LoadedThread } from "./loaded-thread.ts";
 import type { ServerNotification, ServerRequest } from "./protocol.ts";
 import { encodeAnswer } from "./requests.ts";
@@ -8,7 +12,12 @@ import { encodeAnswer } from "./requests.ts";
 /** How long a message waits for its thread to become known. A thread talks before its id reaches us. */
 const STRAY_MS = 2000;
 const MAX_STRAYS = 1000;
-const MAX_HELD = 20;
+const MAX_HELD = 200;
+/** What is kept for a thread's next turn: notices, and the end of a command that the last one left running. */
+const isHeld = (event: TurnEvent) =>
+  event.type === "notice" ? event.agent === undefined : isBackground(event) && event.type !== "tool-output";
+/** About Codex's setup, and said once, perhaps before there is any thread. */
+const FOR_ALL = new Set<unknown>(["configWarning", "deprecationNotice", "windows/worldWritableWarning"]);
 
 type Message = ServerNotification | ServerRequest;
 
@@ -19,6 +28,7 @@ export class Router {
   /** The main thread of each sub-agent's thread. */
   readonly #parents = new Map<string, LoadedThread>();
   readonly #strays = new Set<{ threadId: string; raw: unknown; message: Message }>();
+  readonly #forAll = new Map<string, { notices: TurnEvent[]; holds(): boolean }>();
 
   constructor(send: (message: object) => void) {
     this.#send = send;
@@ -26,6 +36,7 @@ export class Router {
 
   add(thread: LoadedThread): void {
     this.threads.set(thread.id, thread);
+    for (const { notices, holds } of this.#forAll.values()) if (holds()) thread.held.push(...notices);
     this.#deliverStrays(thread.id);
   }
 
@@ -44,6 +55,7 @@ export class Router {
       // An unanswered request would hang its turn.
       this.#send({ id: raw.id, error: { code: -32601, message: `codex-ag-ui does not handle ${raw.method}.` } });
     }
+    if (message && FOR_ALL.has(message.method) && !("id" in message)) return this.#tellAll(raw, message);
     if (typeof threadId !== "string") {
       // What names no thread may still be about one, and threads may belong to different people.
       if (
@@ -61,16 +73,24 @@ export class Router {
     else if (message) this.#keep({ threadId, raw, message });
   }
 
+  #tellAll(raw: unknown, message: ServerNotification): void {
+    const [key, notices] = [JSON.stringify(message), decodeNotice(message)];
+    if (notices.length === 0 || this.#forAll.get(key)?.holds()) return;
+    // A warning about a file holds until the file is changed.
+    const file = message.method === "configWarning" && message.params.path;
+    this.#forAll.set(key, { notices, holds: stamp(file ? [file] : []) });
+    for (const thread of this.threads.values()) this.#deliver(thread, raw, message);
+  }
+
   #deliver(thread: LoadedThread, raw: unknown, message: Message | undefined): void {
     if (thread.occupant) {
       thread.occupant.receive(raw, message);
     } else if (message && "id" in message) {
       this.#refuse(message);
     } else if (message) {
-      const notices = thread.decoder
-        .decode(message)
-        .filter(({ type, agent }) => type === "notice" && agent === undefined);
-      if (thread.held.length < MAX_HELD) thread.held.push(...notices);
+      if (message.method === "turn/started") thread.onUnattendedTurn?.(message.params.threadId, message.params.turn.id);
+      const events = thread.decoder.decode(message).filter(isHeld);
+      if (thread.held.length < MAX_HELD) thread.held.push(...events);
     }
     if (message?.method !== "item/started" && message?.method !== "item/completed") return;
     for (const threadId of thread.decoder.subagents.keys()) {

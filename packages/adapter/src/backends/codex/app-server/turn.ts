@@ -1,22 +1,24 @@
-import { isDeepStrictEqual } from "node:util";
 import type { Tool } from "@ag-ui/core";
 import { type BridgeError, messageOf, within } from "@codex-ag-ui/core";
 import { defer, type Observable, Subject } from "rxjs";
-import { ThreadLostError, type Turn, type TurnRequest } from "../../../contract/backend.ts";
+import type { Turn, TurnRequest } from "../../../contract/backend.ts";
 import { SkippedLine } from "../../../contract/decoder.ts";
 import { type Answer, type Part, type TurnEvent, warning } from "../../../contract/events.ts";
+import { fitHistory } from "../../../prompts/fit.ts";
 import type { CodexSettings } from "../options.ts";
 import type { AppServer } from "./app-server.ts";
+import { Asked } from "./asked.ts";
+import { Briefer } from "./briefer.ts";
 import { RefusedError } from "./connection.ts";
 import { threadIdOf } from "./decode.ts";
-import { describeTools, resolveCall } from "./dynamic-tools.ts";
-import { developerItem, historyItems, reviewTarget, userInput } from "./input.ts";
+import { resolveCall } from "./dynamic-tools.ts";
+import { GoalTurns, setGoal } from "./goal.ts";
+import { developerItem, historyItems, userInput } from "./input.ts";
 import { instructionNews } from "./instructions.ts";
-import type { LoadedThread, Occupant, TurnSettings } from "./loaded-thread.ts";
+import type { LoadedThread, Occupant } from "./loaded-thread.ts";
+import { openThread, requestTurn, rewind } from "./prepare.ts";
 import type { ServerNotification, ServerRequest } from "./protocol.ts";
 import { catchUp, reconnect } from "./rejoin.ts";
-import { encodeAnswer } from "./requests.ts";
-import { collaborationModeOf, environmentsOf } from "./thread-params.ts";
 
 const START_GRACE_MS = 5000;
 
@@ -34,10 +36,10 @@ export class AppServerTurn implements Turn, Occupant {
   readonly #out = new Subject<TurnEvent>();
   readonly #request: TurnRequest;
   readonly #host: Host;
-  /** Codex's open requests, each with our response once we have one. */
-  readonly #asked = new Map<string, { request: ServerRequest; response?: unknown }>();
-  #place: { server: AppServer; thread: LoadedThread } | undefined;
+  readonly #asked = new Asked((response) => this.#place?.server.connection.send(response));
+  #place: { server: AppServer; thread: LoadedThread; briefer: Briefer; goals: GoalTurns } | undefined;
   #tools: Tool[];
+  /** Codex's latest turn. With a goal, it takes several. */
   #turnId: string | undefined;
   /** What we tell Codex goes in order: the start, then updates, steering and answers. */
   #queue: Promise<unknown> = Promise.resolve();
@@ -79,12 +81,9 @@ export class AppServerTurn implements Turn, Occupant {
       const verdict = answer.approved ? "approved" : "denied";
       this.#tell([developerItem(`The user ${verdict} your request, and said: ${JSON.stringify(answer.reason)}`)]);
     }
-    void this.#enqueue(async () => {
-      asked.response = encodeAnswer(asked.request, answer);
-      this.#place?.server.connection.send({ id: asked.request.id, result: asked.response });
-    });
-    if (asked.request.method !== "item/permissions/requestApproval") return;
-    const { threadId, itemId } = asked.request.params;
+    void this.#enqueue(async () => this.#asked.answer(requestId, answer));
+    if (asked.method !== "item/permissions/requestApproval") return;
+    const { threadId, itemId } = asked.params;
     const task = this.#place?.thread.decoder.subagents.get(threadId)?.task;
     const status = answer.kind === "approval" && answer.approved ? "completed" : "declined";
     this.#out.next({ type: "tool-finished", id: task ? `${task}/${itemId}` : itemId, result: { status } });
@@ -92,11 +91,16 @@ export class AppServerTurn implements Turn, Occupant {
 
   update({ briefing, tools }: { briefing?: string; tools: Tool[] }): void {
     this.#tools = tools;
-    if (this.#place) this.#tell(this.#news(this.#place.thread, briefing));
+    if (this.#place) this.#tell(this.#place.briefer.update(briefing, tools));
   }
 
   async steer(parts: Part[]): Promise<void> {
-    await this.#enqueue(() => this.#call("turn/steer", { expectedTurnId: this.#turnId, input: userInput(parts) }));
+    const input = userInput(parts);
+    await this.#enqueue(() =>
+      this.#phase === "running" && this.#place?.thread.activity.isInTurn(this.#place.thread.id) === false
+        ? this.#call("turn/start", { input })
+        : this.#call("turn/steer", { expectedTurnId: this.#turnId, input }),
+    );
   }
 
   receive(raw: unknown, message: ServerNotification | ServerRequest | undefined): void {
@@ -109,6 +113,7 @@ export class AppServerTurn implements Turn, Occupant {
     });
     if (!message || !this.#place || !this.#track(this.#place.thread, message)) return;
     for (const event of this.#place.thread.decoder.decode(message)) this.#forward(event);
+    this.#finishIfDone();
   }
 
   disconnected(cause: BridgeError): void {
@@ -128,86 +133,63 @@ export class AppServerTurn implements Turn, Occupant {
   }
 
   async #start(): Promise<void> {
-    const { rewindTo, history, briefing, prompt, options } = this.#request;
+    const { settings } = this.#host;
     const server = await this.#host.server();
-    const thread = await server.open({ ...this.#request, tools: this.#tools });
-    if (this.#phase !== "running") return this.#request.thread ? server.rest(thread) : server.unload(thread);
-    this.#place = { server, thread };
-    const { model = thread.memo.model, effort = thread.memo.effort } = options;
-    thread.decoder.main.label = { provider: thread.info.modelProvider, model };
-    for (const event of thread.held.splice(0)) this.#out.next(event);
+    const { connection } = server;
+    const request = { ...this.#request, tools: this.#tools };
+    const { rewindTo, prompt, options } = request;
+    const { thread, paused } = await openThread(server, request, settings);
+    const briefer = new Briefer(thread, await connection.ready);
+    if (this.#phase !== "running") return request.thread ? server.rest(thread) : server.unload(thread);
+    const goals = new GoalTurns(thread.activity, (threadId) =>
+      this.#call("thread/goal/set", { threadId, status: "paused" }).catch((error) => this.#fail(error)),
+    );
+    this.#place = { server, thread, briefer, goals };
+    thread.decoder.main.label = { provider: thread.info.modelProvider, model: options.model ?? thread.memo.model };
+    const { history, notices } = fitHistory(request, thread.contextWindow);
+    for (const event of [...thread.held.splice(0), ...notices]) this.#out.next(event);
 
     this.inDoubt = prompt.length > 0;
-    if (rewindTo !== undefined) {
-      await this.#call("thread/revert", { beforeTurnId: rewindTo }).catch((error) => {
-        throw error instanceof RefusedError ? new ThreadLostError(error.message, { cause: error }) : error;
-      });
-      thread.decoder.main.forgetTotal();
-      thread.toolsTold &&= "";
-      thread.turnSettings = undefined;
-    }
-    const items = [
-      ...instructionNews(thread, rewindTo !== undefined),
-      ...history.flatMap(historyItems),
-      ...this.#news(thread, briefing),
-    ];
+    const cleared = rewindTo !== undefined && (await rewind(connection, thread, rewindTo));
+    const { items: news, additionalContext } = briefer.start(request, this.#tools);
+    const items = [...instructionNews(thread, rewindTo !== undefined), ...history.flatMap(historyItems), ...news];
     if (items.length > 0) await this.#call("thread/inject_items", { items });
     // A turn that is being stopped starts all the same: only its start tells the link what the thread has been given.
     if ((this.#phase as string) === "ended") return;
 
     thread.occupant = this;
     thread.activity.reset();
+    goals.reviving = paused && !cleared && !options.review && !options.mode;
     const started = new Promise<void>((resolve) => (this.#onStarted = resolve));
-    const wanted: TurnSettings = { mode: options.mode ?? "default", model, effort };
-    // Stating them costs Codex several milliseconds, so they are left out where it has them already.
-    const collaborationMode = isDeepStrictEqual(wanted, thread.turnSettings) ? undefined : collaborationModeOf(wanted);
-    thread.turnSettings = undefined;
-    const turn = {
-      input: userInput(prompt),
-      collaborationMode,
-      outputSchema: options.outputSchema,
-      ...environmentsOf(this.#host.settings),
-    };
-    if (options.review && collaborationMode) await this.#call("thread/settings/update", { collaborationMode });
-    await (options.review
-      ? this.#call("review/start", { target: reviewTarget(options.review) })
-      : this.#call("turn/start", turn));
-    thread.turnSettings = wanted;
+    await requestTurn(connection, thread, request, { settings, additionalContext });
     await started;
-  }
-
-  /** What the model has to be told besides the conversation. */
-  #news(thread: LoadedThread, briefing: string | undefined): object[] {
-    const { text, differs } = describeTools(this.#tools, thread.memo.declared);
-    const tell = thread.toolsTold === undefined ? differs : thread.toolsTold !== text;
-    if (tell) thread.toolsTold = text;
-    return [briefing, tell ? text : undefined].flatMap((news) => (news === undefined ? [] : [developerItem(news)]));
+    if (goals.reviving && this.#phase === "running") {
+      thread.activity.goals.add(thread.id);
+      await setGoal(connection, thread.id, "active");
+    }
+    goals.reviving = false;
+    this.#finishIfDone();
   }
 
   /** Notes what Stop would have to end, and what is asked. Returns whether the message is news to the decoder. */
   #track(thread: LoadedThread, message: ServerNotification | ServerRequest): boolean {
-    if ("id" in message) {
-      const earlier = this.#asked.get(String(message.id));
-      // After a reconnection, Codex asks again.
-      if (earlier?.response) this.#place?.server.connection.send({ id: message.id, result: earlier.response });
-      if (!earlier) this.#asked.set(String(message.id), { request: message });
-      return !earlier;
-    }
+    if ("id" in message) return this.#asked.add(message);
+    thread.activity.note(message);
     const { method, params } = message;
-    const { activity } = thread;
-    if (method === "turn/started") {
-      activity.turn(params.threadId, params.turn.id);
-      this.#onStarted();
-    } else if (method === "turn/completed") {
-      activity.turn(params.threadId, undefined);
+    if (method === "turn/started" || method === "turn/completed") {
+      if (params.threadId === thread.id) thread.noteTurn(params.turn.id);
+      if (params.threadId === thread.id && method === "turn/started" && this.#turnId) this.#goOn(params.turn.id);
       this.#onStarted();
     } else if (method === "serverRequest/resolved") {
-      this.#asked.delete(String(params.requestId));
+      this.#asked.resolved(String(params.requestId));
+    } else if (method === "thread/goal/updated") {
+      // Loading a thread repeats its goal, however long ago that was reached.
+      return this.#turnId !== undefined;
     } else if (method === "item/started" || method === "item/completed") {
       const { type, id } = params.item;
-      if (type === "commandExecution") activity.command(id, method === "item/started");
       if (type === "userMessage") this.inDoubt = false;
-      if (type === "contextCompaction") thread.toolsTold &&= "";
+      if (type === "contextCompaction" && method === "item/completed" && params.threadId === thread.id)
+        this.#tell(this.#place?.briefer.compacted() ?? []);
       if (method === "item/started") this.#whole?.add(id);
       // The client's own tools are shown under the client's names, when their request comes.
       return type !== "dynamicToolCall";
@@ -217,46 +199,67 @@ export class AppServerTurn implements Turn, Occupant {
     return true;
   }
 
+  #goOn(turnId: string): void {
+    if (!this.#request.options.review) this.#turnId = turnId;
+    this.#place?.goals.began();
+    this.#remember();
+  }
+
   #forward(event: TurnEvent): void {
-    if (event.type === "turn-started" && this.#place) {
-      const { id, memo } = this.#place.thread;
+    if (!this.#place) return;
+    const { thread, goals } = this.#place;
+    if (event.type === "turn-started") {
+      if (this.#turnId !== undefined) return;
       this.#turnId = event.turnId;
       // An ephemeral thread has no history on disk to rewind.
-      this.#out.next({
-        type: "turn-started",
-        thread: { id, memo },
-        turnId: this.#host.settings.ephemeral ? undefined : event.turnId,
-      });
+      const turnId = this.#host.settings.ephemeral ? undefined : event.turnId;
+      this.#out.next({ type: "turn-started", thread: thread.stored(), turnId });
     } else if (event.type === "request" && event.request.kind === "tool") {
-      this.#out.next({
-        ...event,
-        request: { kind: "tool", ...resolveCall(event.request.name, event.request.args, this.#tools) },
-      });
+      const call = resolveCall(event.request.name, event.request.args, this.#tools);
+      this.#out.next({ ...event, request: { kind: "tool", ...call } });
     } else if (event.type !== "turn-ended") {
-      this.#out.next(event);
+      this.#out.next(event.type === "diff" ? { ...event, diff: goals.wholeDiff(event.diff) } : event);
+    } else if (event.outcome.status === "completed") {
+      goals.completed(event);
     } else if (this.#phase === "running") {
-      // A turn that fails must not leave its commands or its sub-agents at work.
-      const busy = event.outcome.status !== "completed" && this.#place?.thread.activity.busy;
-      const finish = () => {
-        this.#out.next(event);
-        this.#out.complete();
-      };
-      if (busy) return void this.stop().then(finish);
+      if ("code" in event.outcome && event.outcome.code === "prompt_blocked") this.inDoubt = false;
+      // A turn that fails must not leave its commands, its sub-agents or its goal at work.
+      if (thread.activity.busy || goals.reviving) return void this.stop().then(() => this.#finish(event));
       this.#end(true);
-      finish();
+      this.#finish(event);
     }
+  }
+
+  #finishIfDone(): void {
+    const end = this.#phase === "running" && this.#place?.goals.takeEnd();
+    if (!end) return;
+    this.#place?.thread.decoder.settle(true);
+    this.#end(true);
+    this.#finish(end);
+  }
+
+  #finish(end: TurnEvent): void {
+    this.#out.next(end);
+    this.#out.complete();
+  }
+
+  /** Tells the link of a memo that has changed. */
+  #remember(): void {
+    const thread = this.#turnId !== undefined && this.#place?.thread.changed();
+    if (thread) this.#out.next({ type: "thread", thread });
   }
 
   async #rejoin(thread: LoadedThread, turnId: string): Promise<void> {
     const server = await reconnect(this.#host.server);
-    if (this.#phase === "ended") return;
-    this.#place = { server, thread };
+    if (this.#phase === "ended" || !this.#place) return;
+    this.#place.server = server;
     this.#whole = new Set();
     await catchUp(server, thread, turnId, this);
   }
 
   #tell(items: object[]): void {
     if (items.length === 0) return;
+    this.#remember();
     const told = this.#enqueue(() => this.#call("thread/inject_items", { items }));
     told.catch((error) => this.#out.next(warning(`The model was not brought up to date. ${messageOf(error)}`)));
   }
@@ -284,11 +287,12 @@ export class AppServerTurn implements Turn, Occupant {
   #end(sound: boolean): void {
     this.#phase = "ended";
     if (!this.#place) return;
-    const { server, thread } = this.#place;
+    const { server, thread, goals } = this.#place;
     thread.occupant = undefined;
-    for (const { request, response } of this.#asked.values()) {
-      if (response === undefined) server.connection.send({ id: request.id, result: encodeAnswer(request, undefined) });
-    }
+    goals.stopWaiting();
+    thread.decoder.settle(false);
+    this.#remember();
+    this.#asked.refuseRest();
     if (sound && (this.#turnId !== undefined || this.#request.thread)) server.rest(thread);
     else server.unload(thread);
     this.#host.onEnded();

@@ -5,6 +5,7 @@ import type { Environment } from "../../../child-process/environment.ts";
 import type { TurnRequest } from "../../../contract/backend.ts";
 import type { Part } from "../../../contract/events.ts";
 import type { Provisions } from "../../../contract/provisions.ts";
+import { wellFormedJson } from "../../../json-lines/write.ts";
 import { NO_SNAPSHOT } from "../app-server/login.ts";
 import type { CodexSettings } from "../options.ts";
 import { permissionConfig } from "../setup/permissions.ts";
@@ -37,6 +38,8 @@ export function execLaunch(settings: CodexSettings, turn: ExecTurn): { args: str
   const env = { ...servers.env, ...(apiKey && { CODEX_API_KEY: apiKey }) };
   const overrides = merge(setup.overrides, permissionConfig(permissions), servers.config, {
     ...(Object.keys(env).length > 0 && NO_SNAPSHOT),
+    // `exec` would show neither a goal's turns nor a sleep.
+    features: { goals: false, sleep_tool: false },
     model_reasoning_effort: effort,
     model_instructions_file: baseInstructions && file("instructions.md", baseInstructions),
     developer_instructions: instructions && developerInstructions(setup, instructions),
@@ -56,7 +59,7 @@ export function execLaunch(settings: CodexSettings, turn: ExecTurn): { args: str
     ...(settings.profile ? [`--profile=${settings.profile}`] : []),
     ...(settings.ephemeral ? ["--ephemeral"] : []),
     ...(model ? [`--model=${model}`] : []),
-    ...(outputSchema ? [`--output-schema=${file("schema.json", JSON.stringify(outputSchema))}`] : []),
+    ...(outputSchema ? [`--output-schema=${file("schema.json", wellFormedJson(outputSchema))}`] : []),
     ...(review
       ? ["review", reviewFlag(review)]
       : [...(request.thread ? ["resume", request.thread.id] : []), ...images, "--", "-"]),

@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
-import { BridgeError, digest, isObject, type Model, secretsIn } from "@codex-ag-ui/core";
+import { type BackendThread, BridgeError, digest, isObject, type Model, secretsIn } from "@codex-ag-ui/core";
 import { Observable, type Subscriber, tap } from "rxjs";
 import { z } from "zod";
 import type { Child, Exit } from "../../../child-process/launch.ts";
@@ -17,19 +17,22 @@ import { lineDecoder } from "../../../contract/decoder.ts";
 import { type TurnEvent, warning } from "../../../contract/events.ts";
 import { type Provisions, provisionsFor, serverSecrets } from "../../../contract/provisions.ts";
 import { JsonLineReader } from "../../../json-lines/read.ts";
+import { fitHistory } from "../../../prompts/fit.ts";
 import { flatPrompt, textOf } from "../../../prompts/flatten.ts";
 import { AppServerBackend } from "../app-server/backend.ts";
 import { codexEnvironment, launchCodex } from "../binary.ts";
 import { codexCapabilities } from "../capabilities.ts";
-import { foldersOf } from "../config.ts";
+import { codexHome, foldersOf } from "../config.ts";
 import { codexFailure } from "../failure.ts";
 import type { CodexSettings } from "../options.ts";
 import { serverError } from "../setup/mcp-servers.ts";
 import { type Layer, setupOf } from "../setup/setup.ts";
 import { setupFiles, stamp } from "../setup/stamp.ts";
 import { tokenCounts } from "../usage.ts";
+import { COMPACTED, contextWindowOf } from "../window.ts";
 import { execLaunch } from "./arguments.ts";
 import { execDecoder } from "./decode.ts";
+import { compactedSince, findSessionFile, type SessionFile } from "./session-file.ts";
 
 /** `exec` does not tell when it has recorded the prompt. These show that it has. */
 const ANSWERS = new Set<TurnEvent["type"]>(["text-done", "reasoning-done", "tool-started", "plan", "turn-ended"]);
@@ -40,6 +43,9 @@ interface Inspection {
   layers: Layer[];
   apiKey: string | undefined;
 }
+
+/** When a thread was last used here, and the size of its file after that turn. */
+const lastUse = z.object({ usedAt: z.number(), bytes: z.number().optional() });
 
 /** `codex exec --json`: a process for each turn. */
 export class ExecBackend implements Backend {
@@ -76,7 +82,11 @@ export class ExecBackend implements Backend {
     let stopped = false;
     let answered = false;
     const events = new Observable<TurnEvent>((subscriber) => {
-      Promise.all([this.#inspected(), provisionsFor(this.#settings, request.user)])
+      Promise.all([
+        this.#inspected(),
+        provisionsFor(this.#settings, request.user),
+        this.#catchUp(request.thread, subscriber),
+      ])
         .then((given) =>
           stopped ? undefined : this.#execute(request, given, subscriber, (started) => (child = started)),
         )
@@ -97,9 +107,21 @@ export class ExecBackend implements Backend {
 
   async close(): Promise<void> {}
 
+  /** Tells of the turns that the thread has had elsewhere. Asking costs a process, so the file's size is looked at first. */
+  async #catchUp(thread: BackendThread | undefined, subscriber: Subscriber<TurnEvent>) {
+    if (!thread) return undefined;
+    const file = await findSessionFile(codexHome(this.#settings), thread.id);
+    const last = lastUse.safeParse(thread.memo).data;
+    if (!last || (file && file.bytes === last.bytes)) return file;
+    // A thread that cannot be read cannot be resumed either, which `exec` will say.
+    const events = await this.#inspect((server) => server.turnsSince(thread.id, last.usedAt)).catch(() => []);
+    for (const event of events) subscriber.next(event);
+    return file;
+  }
+
   async #execute(
     request: TurnRequest,
-    [{ layers, apiKey }, provisions]: [Inspection, Provisions],
+    [{ layers, apiKey }, provisions, before]: [Inspection, Provisions, SessionFile | undefined],
     subscriber: Subscriber<TurnEvent>,
     onLaunch: (child: Child) => void,
   ): Promise<void> {
@@ -118,13 +140,15 @@ export class ExecBackend implements Backend {
     if (setup.notice && !thread) subscriber.next(warning(setup.notice));
     const model = options.model ?? settings.model;
     const resumed = thread && { id: thread.id, total: tokenCounts.safeParse(thread.memo).data };
-    const decoder = execDecoder({ cwd, resumed, label: model ? { model } : {} });
+    const decoder = execDecoder({ cwd, resumed, label: model ? { model } : {}, live: !options.review });
     const decode = lineDecoder(decoder, "codex-exec");
     // An ephemeral thread ends with its process, and a review has a thread of its own that lacks the conversation.
     const continuable = !settings.ephemeral && !options.review;
     let scratch: string | undefined;
     try {
-      const prompt = flatPrompt(request);
+      const { history, notices } = fitHistory(request, contextWindowOf(setup));
+      for (const notice of notices) subscriber.next(notice);
+      const prompt = flatPrompt({ ...request, history });
       const makeScratch = () => (scratch ??= mkdtempSync(path.join(tmpdir(), "codex-ag-ui-")));
       const { args, env } = execLaunch(settings, { request, prompt, setup, provisions, apiKey, scratch: makeScratch });
       const child = launchCodex({ ...settings, env: { ...settings.env, ...env } }, args, this.#trace, cwd);
@@ -135,13 +159,18 @@ export class ExecBackend implements Backend {
 
       let started = false;
       let ended: TurnEvent | undefined;
+      let known: BackendThread | undefined;
       const reader = new JsonLineReader((line) => {
         this.#trace?.("received", line);
         for (const event of decode(line)) {
           started ||= event.type === "turn-started";
           if (event.type === "turn-ended") ended = event;
           else if (event.type === "turn-started" && !continuable) subscriber.next({ type: "turn-started" });
-          else if (event.type !== "thread" || continuable) subscriber.next(withInstructions(event, instructions));
+          else if (!("thread" in event && event.thread)) subscriber.next(event);
+          else if (continuable) {
+            known = withMemo(event.thread, { instructions, usedAt: Date.now() });
+            subscriber.next({ ...event, thread: known });
+          }
         }
         // The thread is locked until the process is gone, so the turn is not over before that.
         if (ended) void child.end();
@@ -151,6 +180,11 @@ export class ExecBackend implements Backend {
       reader.end();
       ended ??= decoder.end?.()[0];
       if (!ended) throw serverError(exit.stderr) ?? earlyExit(exit, thread !== undefined && !started);
+      const file = known && (await findSessionFile(codexHome(settings), known.id));
+      if (known && file) {
+        if (await compactedSince(file, before?.bytes ?? 0)) subscriber.next(COMPACTED);
+        subscriber.next({ type: "thread", thread: withMemo(known, { bytes: file.bytes }) });
+      }
       subscriber.next(ended);
       subscriber.complete();
     } finally {
@@ -184,18 +218,17 @@ export class ExecBackend implements Backend {
   }
 }
 
-/** Adds the digest of a thread's instructions to its memo. */
-function withInstructions(event: TurnEvent, instructions: string | undefined): TurnEvent {
-  if (!instructions || !("thread" in event) || !event.thread) return event;
-  const { id, memo } = event.thread;
-  return { ...event, thread: { id, memo: { ...(isObject(memo) && memo), instructions } } };
-}
+const withMemo = ({ id, memo }: BackendThread, more: object): BackendThread => ({
+  id,
+  memo: { ...(isObject(memo) && memo), ...more },
+});
 
 function earlyExit({ code, stderr, error }: Exit, whileResuming: boolean): Error {
   if (code === 0) return new BridgeError("stream_ended", "Codex exited before its turn ended. Send the message again.");
   if (code === 1 && whileResuming && /rollout|active writer|thread\/resume/i.test(stderr)) {
     return new ThreadLostError(stderr.split("\n").at(-1));
   }
+  if (/^Error loading rules/m.test(stderr)) return new BridgeError("invalid_config", stderr);
   const failure = codexFailure(stderr);
   return failure.code === "input_too_large" ? new BridgeError(failure.code, failure.message) : error;
 }

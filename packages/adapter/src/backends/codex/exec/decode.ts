@@ -3,6 +3,7 @@ import { z } from "zod";
 import type { StreamDecoder } from "../../../contract/decoder.ts";
 import { type TurnEvent, warning } from "../../../contract/events.ts";
 import { lenient } from "../../../json-lines/lenient.ts";
+import { promptBlocked } from "../../../model-errors/hooks.ts";
 import { bareCommand, mcpToolName } from "../../../tool-calls/action.ts";
 import { fileChange } from "../../../tool-calls/changes.ts";
 import { codexFailure } from "../failure.ts";
@@ -62,15 +63,20 @@ interface ExecContext {
   /** The thread that is being resumed, and its token total before this turn. */
   resumed?: { id: string; total?: TokenCounts };
   label?: Pick<TokenUsage, "provider" | "model">;
+  /** No line is missing, as one may be from a recording. */
+  live?: boolean;
 }
 
+const NO_REASON = 'the transport "exec" is not told why, and "app-server" is.';
+
 /** Decodes the lines of `codex exec --json`. */
-export function execDecoder({ cwd, resumed, label }: ExecContext = {}): StreamDecoder {
+export function execDecoder({ cwd, resumed, label, live }: ExecContext = {}): StreamDecoder {
   let id = resumed?.id;
   let total = resumed?.total;
   /** An `error` line comes before a retry, and also before the `turn.failed` that repeats it. */
   let lastError: string | undefined;
   let inTurn = false;
+  let worked = false;
   const thread = () => (id === undefined ? undefined : { id, memo: total });
 
   const decode = (event: z.infer<typeof execEvent>): TurnEvent[] => {
@@ -80,15 +86,18 @@ export function execDecoder({ cwd, resumed, label }: ExecContext = {}): StreamDe
         id = event.thread_id;
         return [];
       case "turn.started":
+        worked = false;
         return [{ type: "turn-started", thread: thread() }];
       case "turn.completed": {
         const spent = event.usage && ((total && countsSince(total, event.usage)) ?? event.usage);
         total = event.usage ?? total;
         const known = thread();
+        // That the model was never asked is the only sign of a hook's block.
+        const blocked = live && !worked && spent?.inputTokens === 0;
         return [
           ...(spent ? [{ type: "usage" as const, tokens: toUsage(spent, label) }] : []),
           ...(known ? [{ type: "thread" as const, thread: known }] : []),
-          { type: "turn-ended", outcome: { status: "completed" } },
+          { type: "turn-ended", outcome: blocked ? promptBlocked(NO_REASON) : { status: "completed" } },
         ];
       }
       case "turn.failed":
@@ -98,6 +107,7 @@ export function execDecoder({ cwd, resumed, label }: ExecContext = {}): StreamDe
         lastError = event.message;
         return [];
       default:
+        worked ||= event.item.type !== "error";
         return decodeItem(event.item, event.type === "item.completed", cwd);
     }
   };

@@ -1,0 +1,160 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { step } from "@codex-ag-ui/adapter/testing";
+import { execa } from "execa";
+import { describe, expect, test } from "vitest";
+import { environmentOf, useCodex } from "../recordings/codex-sessions.ts";
+import { ask, bridge, run } from "../support/chat.ts";
+import { CODEX, dialogue, newThread, realCodex, TRANSPORTS, wholeText } from "../support/codex.ts";
+import { writeFiles } from "../support/home.ts";
+import { crashCodex, uniqueSleep } from "../support/processes.ts";
+
+/** Gives the home a hook for each event, and trusts them as Codex's own apps do. */
+async function addHooks(codex, commands) {
+  const root = path.dirname(codex.home);
+  const hooks = Object.entries(commands).map(([event, command]) => [
+    event,
+    [{ hooks: [{ type: "command", command }] }],
+  ]);
+  writeFiles(root, { "home/hooks.json": { hooks: Object.fromEntries(hooks) } });
+  const app = await useCodex(codex);
+  const { data } = await app.request("hooks/list", { cwds: [codex.cwd] });
+  await app.close();
+  const state = data[0].hooks.map(({ key, currentHash }) => [key, { trusted_hash: currentHash }]);
+  writeFiles(root, { "home/config.toml": { hooks: { state: Object.fromEntries(state) } } });
+}
+
+describe.each(TRANSPORTS)("on %s", (transport) => {
+  const onAppServer = transport === "app-server";
+
+  test("a prompt that a hook blocks fails its run, and reaches the model by no other way", async () => {
+    const script = ({ prompt, results }) => (prompt === "List" && !results[0] ? step.shell("ls") : step.say("OK."));
+    const codex = await realCodex({ transport, toolStyle: "direct", script });
+    const { agent, model } = codex;
+    await addHooks(codex, {
+      UserPromptSubmit: "if grep -q hunter2; then echo No passwords >&2; exit 2; fi",
+      PreToolUse: "echo No commands >&2; exit 2",
+    });
+    const on = (value) => ({ context: [{ description: "Page", value }] });
+    const blocked = { code: "prompt_blocked", message: expect.stringContaining(onAppServer ? "No passwords" : "hook") };
+    expect((await ask(agent, "It is hunter2", on("home"))).terminal).toMatchObject(blocked);
+    expect(await ask(agent, "Hello", on("home"))).toMatchObject({ text: "OK.", notices: [] });
+    expect((await ask(agent, "Really, hunter2", on("basket"))).terminal).toMatchObject(blocked);
+
+    const { notices } = await ask(agent, "List", on("basket"));
+    if (onAppServer)
+      expect(notices).toEqual([{ kind: "warning", message: expect.stringMatching(/preToolUse.*No commands/) }]);
+    expect(wholeText(model.requests.at(-1))).toMatch(/Page\nhome.*Hello.*Page\nbasket.*List/s);
+    expect(JSON.stringify(model.requests.map(({ body }) => body))).not.toContain("hunter2");
+  });
+
+  test("a typo in a rules file is told, until it is mended", async () => {
+    const { agent, home } = await realCodex({ transport, script: () => step.say("OK.") });
+    const rule = (key) => writeFiles(home, { "rules/my.rules": `prefix_rule(pattern=["rm"], ${key}="forbidden")` });
+    const told = async () => {
+      const { notices, terminal } = await ask(newThread(agent), "Hello");
+      return [...notices, terminal].flatMap(({ code = "", message }) => (message ? [`${code} ${message}`] : []));
+    };
+    const typo = (key) => [
+      expect.stringMatching(new RegExp(`${onAppServer ? "not applied" : "invalid_config"}.*my.rules.*${key}`, "s")),
+    ];
+    rule("decison");
+    expect(await told()).toEqual(typo("decison"));
+    if (onAppServer) expect(await told()).toEqual(typo("decison"));
+    rule("decision");
+    expect(await told()).toEqual([]);
+    rule("desicion");
+    expect(await told()).toEqual(typo("desicion"));
+  });
+
+  test("turns made in the Codex CLI are told once, and a regenerate does not erase them", async () => {
+    const codex = await realCodex({ transport, script: ({ prompt }) => step.say(`${prompt.slice(-5)}!`) });
+    const { agent, model } = codex;
+    const { backendThreadId: threadId } = (await ask(agent, "One")).terminal.metadata;
+    const restart = () => (onAppServer ? crashCodex(codex) : undefined);
+    const cli = (prompt) =>
+      execa(CODEX, ["exec", "--skip-git-repo-check", "resume", threadId, prompt], {
+        ...{ cwd: codex.cwd, env: environmentOf(codex), extendEnv: false, stdin: "ignore" },
+      });
+    await restart();
+    await cli("Aside");
+    await cli("Again");
+    const turns = ["Aside", "Again"].map((prompt) => ({ prompt, answer: `${prompt}!` }));
+    expect((await ask(agent, "Two")).activities("outside_turns")).toEqual([{ turns, earlier: 0 }]);
+    expect(dialogue(model.requests.at(-1))).toEqual(["One", "One!", "Aside", "Aside!", "Again", "Again!", "Two"]);
+
+    await restart();
+    expect((await ask(agent, "Three")).activities("outside_turns")).toEqual([]);
+    if (onAppServer) {
+      agent.setMessages(agent.messages.slice(0, -1));
+      expect((await run(agent)).terminal.metadata.backendThreadId).toBe(threadId);
+    }
+    agent.setMessages(agent.messages.slice(0, 1));
+    const redone = await run(agent);
+    expect([redone.text, redone.terminal.metadata.backendThreadId === threadId]).toEqual(["One!", false]);
+    await restart();
+    await cli("Still");
+    expect(dialogue(model.requests.at(-1))).toEqual(expect.arrayContaining(["Aside", "Again!", "Still"]));
+  });
+});
+
+test("a review is not taken for a turn made elsewhere", async () => {
+  const codex = await realCodex({ script: () => step.say("{}") });
+  await ask(codex.agent, "Review", bridge({ review: { type: "uncommitted" } }));
+  await crashCodex(codex);
+  expect((await ask(codex.agent, "Next")).activities("outside_turns")).toEqual([]);
+});
+
+describe("a command that outlives its turn", () => {
+  test("shows what the model types into it, the wait, and the end", async () => {
+    const { agent, model } = await realCodex({ toolStyle: "direct" });
+    const cmd = "read a; read b; echo built $a; exit 3";
+    model.enqueue(step.call("exec_command", { cmd, tty: true, yield_time_ms: 250 }), step.say("It asks."));
+    const [build] = (await ask(agent, "Build")).calls;
+    expect(build.result.status).toBe("running");
+
+    const session_id = Number(/session ID (\d+)/.exec(model.requests[1].results[0])[1]);
+    const type = (chars, yield_time_ms) => step.call("write_stdin", { session_id, chars, yield_time_ms });
+    model.enqueue(type("yes\n", 250), step.say("Typed."), type("\n", 30_000), step.say("It failed."));
+    expect((await ask(agent, "Say yes")).calls).toMatchObject([
+      { name: "terminal_input", args: { input: "yes\n", command: cmd } },
+      { name: "background_command", args: build.args, result: { status: "running" } },
+    ]);
+    const last = await ask(agent, "Finish");
+    expect(last.calls.map(({ name }) => name).sort()).toEqual(["background_command", "terminal_input"]);
+    expect(last.calls.find(({ name }) => name === "background_command").result).toMatchObject({
+      ...{ status: "failed", exitCode: 3, output: expect.stringContaining("built yes") },
+    });
+    expect(last.activities("command_end")).toEqual([{ toolCallId: build.id, status: "failed", exitCode: 3 }]);
+  });
+
+  test("has its end told in the next run, also if the thread was unloaded meanwhile", async () => {
+    const codex = await realCodex({ toolStyle: "direct" });
+    const { newAgent, model, cwd } = codex;
+    const trace = path.join(cwd, "trace.jsonl");
+    const agent = newAgent({ trace });
+    const build = (name) => `until [ -f ${name} ]; do sleep 0.05; done; echo ${name}`;
+    const finish = async (name) => {
+      writeFileSync(path.join(cwd, name), "");
+      await expect.poll(() => readFileSync(trace, "utf8")).toContain(`"aggregatedOutput":"${name}\\n"`);
+    };
+    const commands = [build("first"), build("second"), uniqueSleep().command];
+    model.enqueue(...commands.map((command) => step.shell(command, { yieldMs: 250 })));
+    model.script = ({ prompt, results }) => (prompt !== "Build" || results.length === 3 ? step.say("OK.") : undefined);
+    const { calls } = await ask(agent, "Build");
+    const ends = (reply) => reply.activities("command_end").map(({ toolCallId, status }) => [toolCallId, status]);
+
+    await finish("first");
+    expect(ends(await ask(agent, "Well?"))).toEqual([[calls[0].id, "completed"]]);
+    await finish("second");
+    await ask(newThread(agent), "Meanwhile");
+    await crashCodex({ ...codex, agent });
+    const later = await ask(agent, "And now?");
+    expect(ends(later)).toEqual([
+      [calls[1].id, "completed"],
+      [calls[2].id, "cancelled"],
+    ]);
+    expect(later.results[0].output).toBe("second\n");
+    expect((await ask(agent, "Anything else?")).calls).toEqual([]);
+  });
+});
