@@ -19,6 +19,7 @@ const FLOORS = {
     "errors options.ts",
     "access store",
     "agents cluster readers demo",
+    "spending",
     "runs",
     "http",
     "app.ts",

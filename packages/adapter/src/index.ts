@@ -21,6 +21,7 @@ export type { HostTool, ToolContext } from "./contract/host-tool.ts";
 export type { AgentOptions, ApprovalCallback, ApprovalRequest } from "./contract/options.ts";
 export { jsonLines } from "./json-lines/read.ts";
 export { readRecording } from "./recordings/read.ts";
+export type { Spent } from "./thread/meter.ts";
 export type { RunHooks } from "./thread/thread.ts";
 export type { TranslateOptions } from "./to-ag-ui/operator.ts";
 

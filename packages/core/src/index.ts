@@ -1,3 +1,4 @@
+export * from "./events/estimate.ts";
 export * from "./events/ids.ts";
 export * from "./events/merge.ts";
 export * from "./events/notice.ts";

@@ -11,6 +11,7 @@ import { addApi, refuse } from "./http/api.ts";
 import { operationRoutes } from "./http/operation-routes.ts";
 import { Streams } from "./http/streams.ts";
 import { threadRoutes } from "./http/thread-routes.ts";
+import { usageRoutes } from "./http/usage-routes.ts";
 import { addWeb } from "./http/web.ts";
 import { jsonLogger, scrubbedLogger } from "./observe/log.ts";
 import { createMetrics } from "./observe/metrics.ts";
@@ -19,6 +20,7 @@ import { Feeds } from "./readers/feeds.ts";
 import { Dispatcher } from "./runs/dispatcher.ts";
 import { Holdings } from "./runs/holdings.ts";
 import { TurnWatch } from "./runs/turn-watch.ts";
+import { Budgets } from "./spending/budgets.ts";
 import { damageWatch } from "./store/damage.ts";
 import { openStore } from "./store/open.ts";
 
@@ -71,14 +73,17 @@ export async function createApp(options: AppOptions): Promise<App> {
     await db.destroy();
     throw error;
   });
+  const budgets = new Budgets(db, settings.limits, log);
   const turns = new TurnWatch(log);
-  const dispatcher = new Dispatcher({ db, node, roster, holdings, feeds, turns, metrics, log });
+  const { onTurn } = settings;
+  if (onTurn) turns.listen((news) => onTurn(news));
+  const dispatcher = new Dispatcher({ db, node, roster, budgets, holdings, feeds, turns, metrics, log });
   await dispatcher.start();
 
   const app = new Hono();
   const damage = damageWatch(db, store.dialect === "sqlite" ? store.name : undefined);
-  const services = { db, roster, feeds, metrics, dispatcher, streams, damage };
-  const routes = [...agentRoutes(services), ...threadRoutes(services)];
+  const services = { db, roster, budgets, feeds, metrics, dispatcher, streams, damage };
+  const routes = [...agentRoutes(services), ...threadRoutes(services), ...usageRoutes(services)];
   addApi(app, [...routes, ...operationRoutes(services, routes)], { settings, metrics, log });
   await addWeb(app, settings);
   app.notFound((c) => refuse(c, new Refusal("not_found", "There is no such route. /openapi.json lists them.")));
@@ -90,7 +95,7 @@ export async function createApp(options: AppOptions): Promise<App> {
     await dispatcher.close(() => waitsFor().length + streams.size > 0, drainUntil);
     for (const until = Date.now() + FLUSH_MS; streams.size > 0 && Date.now() < until; ) await sleep(10);
     streams.cutAll();
-    await turns.settled();
+    await Promise.all([turns.settled(), budgets.ledger.close()]);
     await node.leave().catch(() => {});
     await damage.close();
     await db.destroy();

@@ -7,6 +7,7 @@ import { importCommand } from "./commands/import.ts";
 import { migrateCommand } from "./commands/migrate.ts";
 import { serveCommand } from "./commands/serve.ts";
 import { translateCommand } from "./commands/translate.ts";
+import { usageCommand } from "./commands/usage.ts";
 
 const program = new Command("codex-ag-ui")
   .description("OpenAI's Codex coding agent behind any AG-UI frontend")
@@ -15,6 +16,7 @@ const program = new Command("codex-ag-ui")
   .addCommand(translateCommand)
   .addCommand(importCommand)
   .addCommand(doctorCommand)
+  .addCommand(usageCommand)
   .addCommand(migrateCommand);
 
 try {

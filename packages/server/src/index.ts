@@ -1,3 +1,4 @@
+export type { TurnNews } from "@codex-ag-ui/core";
 export type { Config } from "./agents/config.ts";
 export { type App, createApp } from "./app.ts";
 export type { Logger } from "./observe/log.ts";

@@ -1,9 +1,11 @@
 import type { AbstractAgent } from "@ag-ui/client";
-import { expandHome } from "@codex-ag-ui/core";
+import { expandHome, type TurnNews } from "@codex-ag-ui/core";
 import { z } from "zod";
 import type { Logger } from "./observe/log.ts";
 
-const count = (fallback: number) => z.number().int().positive().default(fallback);
+const positive = z.number().int().positive();
+const count = (fallback: number) => positive.default(fallback);
+const names = z.array(z.string().min(1)).min(1, "expected at least one name");
 
 /** Counted on each node. Those for each user hold for visitors, not for the operator. */
 const limitsSchema = z.strictObject({
@@ -19,6 +21,12 @@ const limitsSchema = z.strictObject({
   parkedTurnsPerUser: count(20),
   streamsPerUser: count(20),
   requestsPerMinutePerUser: count(300),
+  /** Of each request of a visitor: what is said in it, and what the page adds. The second defaults to the first. */
+  messageCharacters: positive.optional(),
+  contextCharacters: positive.optional(),
+  /** Counted in the store, and so across nodes. */
+  tokensPerDay: positive.optional(),
+  tokensPerDayPerUser: positive.optional(),
 });
 
 export type Limits = z.output<typeof limitsSchema>;
@@ -27,18 +35,30 @@ export const agentId = z.string().regex(/^\w[\w.-]{0,63}$/, "expected an id of l
 
 /** What the server knows about an agent, beside the agent itself. */
 export const listingSchema = z.object({
+  displayName: z.string().trim().min(1).optional(),
   description: z.string().optional(),
   suggestions: z.array(z.string()).optional(),
   visitors: z.boolean().optional(),
+  showVisitors: z.strictObject({ reasoning: z.boolean().optional(), toolDetails: z.boolean().optional() }).optional(),
+  models: names.optional(),
+  efforts: names.optional(),
 });
 
 export interface AgentEntry {
   agent: AbstractAgent;
+  /** What the chat and the embed call it. */
+  displayName?: string;
   description?: string;
   /** Prompts to offer on an empty thread. */
   suggestions?: string[];
   /** Whether a visitor's token can reach it. Default: only if it is a coding agent with `workspace: false`. */
   visitors?: boolean;
+  /** `false` keeps this out of visitors' threads. `toolDetails` are the arguments and results of the agent's own tools. */
+  showVisitors?: { reasoning?: boolean; toolDetails?: boolean };
+  /** The only models that a request may choose. */
+  models?: string[];
+  /** The only efforts that a request may choose. */
+  efforts?: string[];
 }
 
 export interface AppOptions {
@@ -61,6 +81,8 @@ export interface AppOptions {
   limits?: Partial<Limits>;
   /** Default: JSON lines on stderr. */
   logger?: Logger;
+  /** Called once it is stored that a turn has ended or waits for its user. It is not awaited, and a throw is only logged. */
+  onTurn?(news: TurnNews): unknown;
 }
 
 const origin = z
@@ -101,6 +123,7 @@ export const appOptionsSchema = z
       .optional(),
     jwtSecret: z.string().min(32, "expected at least 32 characters").optional(),
     logger: z.custom<Logger>().optional(),
+    onTurn: z.custom<AppOptions["onTurn"]>((value) => typeof value === "function", "expected a function").optional(),
   })
   .superRefine(({ agents, defaultAgent = [], allowOrigins, token, jwtSecret }, context) => {
     for (const id of [defaultAgent].flat().filter((one) => !Object.hasOwn(agents, one))) {

@@ -27,6 +27,7 @@ import { briefingOf, readApplication } from "./application.ts";
 import { type Resume, readResume } from "./interrupts.ts";
 import { LinkCell } from "./link-cell.ts";
 import { LiveTurn } from "./live-turn.ts";
+import { Meter, type Spent } from "./meter.ts";
 import { readRunOptions } from "./run-options.ts";
 import type { RunRequest } from "./turn-start.ts";
 
@@ -45,6 +46,8 @@ export interface RunHooks {
   link?: ThreadLink | null;
   /** Called with each new link, before the events that depend on it. It is not awaited. If it throws, the turn fails. */
   onLink?(link: ThreadLink): void;
+  /** Called as the turn spends tokens, also while it waits for its next run. If it throws, the turn fails. */
+  onUsage?(spent: Spent): void;
 }
 
 export const noLiveRun = () => new BridgeError("no_live_run", "No run is live on this thread. Start one.");
@@ -61,6 +64,7 @@ export class Thread {
   readonly #hostTools: ReadyTool[];
   readonly #onIdle: () => void;
   #turn: LiveTurn | undefined;
+  #onUsage: (spent: Spent) => void = () => {};
   /** Runs that have begun and are not yet part of a turn. */
   readonly #arriving = new Set<Run>();
 
@@ -95,7 +99,8 @@ export class Thread {
         if (this.#turn?.phase === "running") {
           throw new BridgeError("thread_busy", "Another run is live on this thread. Wait for it to end, or stop it.");
         }
-        this.link.onChange = (link) => this.#announce(link, hooks);
+        this.link.onChange = (link) => this.#tell("onLink", () => hooks.onLink?.(link));
+        this.#onUsage = (spent) => this.#tell("onUsage", () => hooks.onUsage?.(spent));
         this.#act(run, input, request);
       } while (!run.ended && this.#turn?.phase === "stopping");
       const turn = this.#turn;
@@ -118,12 +123,12 @@ export class Thread {
     await this.#turn.steer(message);
   }
 
-  /** A turn whose link cannot be kept must not go on. */
-  #announce(link: ThreadLink, { onLink }: RunHooks): void {
+  /** A turn whose link or cost cannot be kept must not go on. */
+  #tell(hook: keyof RunHooks, call: () => void): void {
     try {
-      onLink?.(link);
+      call();
     } catch (error) {
-      const message = `onLink failed, so the turn was stopped: ${messageOf(error)}`;
+      const message = `${hook} failed, so the turn was stopped: ${messageOf(error)}`;
       queueMicrotask(() => this.#turn?.stop({ status: "failed", code: "internal_error", message }));
     }
   }
@@ -208,11 +213,9 @@ export class Thread {
       this.#turn = undefined;
       if (this.idle) this.#onIdle();
     };
-    this.#turn = new LiveTurn(
-      { backend: this.#backend, settings: this.#settings, link: this.link, onEnded },
-      run,
-      request,
-    );
+    const meter = new Meter(this.#backend, request, (spent) => this.#onUsage(spent));
+    const backend = meter.watch(() => this.#turn?.phase === "stopping");
+    this.#turn = new LiveTurn({ backend, settings: this.#settings, link: this.link, onEnded }, run, request);
     this.#turn.start(intent.type === "seed" ? undefined : intent, request);
   }
 

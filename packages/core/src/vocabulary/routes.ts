@@ -16,6 +16,8 @@ export interface AgentInfo {
   capabilities: AgentCapabilities;
   /** The one that `POST /agent` runs for this caller. */
   default: boolean;
+  /** What to call it, in place of its id. */
+  displayName?: string;
   description?: string;
   /** Prompts to offer on an empty thread. */
   suggestions?: string[];

@@ -7,7 +7,9 @@ type Option = [value: string, label: string];
 /** Shows only what the agent supports. */
 export function Pickers({ choices }: { choices: Choices }) {
   const { agent, agents, model, models, efforts, effort, can, plan } = choices;
-  const agentOptions = agents.map(({ id, ready }): Option => [id, ready ? id : `${id} (not ready)`]);
+  const agentOptions = agents.map(
+    ({ id, ready, displayName: name = id }): Option => [id, ready ? name : `${name} (not ready)`],
+  );
   const modelOptions = models.map(({ id, name }): Option => [id, name]);
   if (!models.some(({ isDefault }) => isDefault)) modelOptions.unshift(["", "Default model"]);
   const effortOptions = efforts.map((one): Option => [one, one === "xhigh" ? "Extra high" : inWords(one)]);

@@ -21,6 +21,7 @@ export class CodexChat extends HTMLElement {
   /** The shared state as it is now, whoever changed it last. */
   #state: unknown = {};
   #threadId: string | undefined;
+  #displayName: string | undefined;
   #loading: Promise<MountedChat> | undefined;
   #chat: MountedChat | undefined;
 
@@ -165,8 +166,13 @@ export class CodexChat extends HTMLElement {
   }
 
   #update(): void {
-    this.#frame.describe({ floating: this.#floating, open: this.open, heading: this.#attribute("heading") ?? "Chat" });
+    this.#describe();
     this.#chat?.update();
+  }
+
+  #describe(): void {
+    const heading = this.#attribute("heading") ?? this.#displayName ?? "Chat";
+    this.#frame.describe({ floating: this.#floating, open: this.open, heading });
   }
 
   #emit(name: string, detail: unknown): void {
@@ -212,6 +218,10 @@ export class CodexChat extends HTMLElement {
         if (JSON.stringify(state) === JSON.stringify(this.#state)) return;
         this.#state = structuredClone(state);
         this.#emit("state", this.#state);
+      },
+      name: (displayName) => {
+        this.#displayName = displayName;
+        this.#describe();
       },
       close: () => {
         this.open = false;

@@ -3,7 +3,7 @@ import { useEffect, useRef } from "react";
 import { Chat } from "../chat/chat.tsx";
 import { IconButton } from "../controls/icon-button.tsx";
 import type { Server } from "../thread/bridge.ts";
-import { useAgents, useOpen } from "../thread/hooks.ts";
+import { useAgents, useOpen, useView } from "../thread/hooks.ts";
 import type { OpenThread } from "../thread/open-thread.ts";
 import type { Host, Settings } from "./host.ts";
 
@@ -17,10 +17,16 @@ interface Props {
 }
 
 export function EmbeddedChat({ server, thread, settings, host, onReady, onNew }: Props) {
-  const { floating, heading, token, agentId, controls, greeting, placeholder, suggestions } = settings;
+  const { floating, token, agentId, controls, greeting, placeholder, suggestions } = settings;
   const agents = useAgents(server);
   const { list, problem, reload } = agents;
   useOpen(thread);
+
+  const threadAgent = useView(thread, (view) => view.agentId);
+  const id = agentId ?? threadAgent;
+  const displayName = list?.find((agent) => (id ? agent.id === id : agent.default))?.displayName;
+  const heading = settings.heading ?? displayName;
+  useEffect(() => host.name(displayName), [host, displayName]);
 
   useEffect(() => {
     if (list || problem) onReady();

@@ -26,6 +26,8 @@ export interface Host {
   emit(name: "event" | "message" | "thread" | "error", detail: unknown): void;
   /** The thread's state is now this. */
   share(state: unknown): void;
+  /** The agent goes by this name. */
+  name(displayName: string | undefined): void;
   close(): void;
 }
 

@@ -62,7 +62,7 @@ export function Page({ server, agents }: { server: Server; agents: Agents }) {
             </h1>
             {agentId && (
               <span className="tag" title="Agent">
-                {agentId}
+                {agents.list?.find(({ id }) => id === agentId)?.displayName ?? agentId}
               </span>
             )}
           </div>

@@ -6,6 +6,7 @@ import { OPERATOR } from "../access/caller.ts";
 import { Refusal } from "../errors/refusal.ts";
 import { MAX_EVENT } from "../store/events.ts";
 import { Unclosed } from "../store/unclosed.ts";
+import { foreignMeter } from "./foreign-usage.ts";
 import type { ServedAgent, ServedHooks } from "./served-agent.ts";
 
 const SILENCE_MS = 600_000;
@@ -34,7 +35,7 @@ export function servedForeignAgent(id: string, agent: AbstractAgent, scrub: (tex
 function guardedRun(
   original: AbstractAgent,
   input: RunAgentInput,
-  { key, owner, signal }: ServedHooks,
+  { key, owner, signal, onUsage = () => {} }: ServedHooks,
   presentable: (text: string) => string,
 ): Observable<Event> {
   return new Observable((subscriber) => {
@@ -43,7 +44,9 @@ function guardedRun(
     let agent: AbstractAgent | undefined;
     let finished = false;
     let stateShown = false;
+    const meter = foreignMeter(input, onUsage);
     const end = (terminal: Event) => {
+      if (!subscriber.closed) meter(terminal);
       for (const event of [...unclosed.closers, terminal]) subscriber.next(event);
       subscriber.complete();
     };
@@ -67,6 +70,7 @@ function guardedRun(
         subscriber.next({ type: EventType.STATE_SNAPSHOT, snapshot: input.state ?? {} });
       stateShown ||= event.type === EventType.STATE_DELTA || event.type === EventType.STATE_SNAPSHOT;
       unclosed.follow(event);
+      meter(event);
       subscriber.next(event);
     };
     const run = async () => {

@@ -1,9 +1,13 @@
+import type { RunAgentInput } from "@ag-ui/core";
 import { CodingAgent, type Readiness } from "@codex-ag-ui/adapter";
 import type { AgentInfo } from "@codex-ag-ui/core";
 import { type Caller, OPERATOR } from "../access/caller.ts";
 import { problemForVisitor } from "../access/discretion.ts";
+import { isOpenToVisitors } from "../access/visitors.ts";
+import { withhold } from "../access/withholding.ts";
 import { Refusal } from "../errors/refusal.ts";
 import type { AgentEntry, Settings } from "../options.ts";
+import { AllowLists, requireChoices } from "./allow-lists.ts";
 import { servedForeignAgent } from "./foreign.ts";
 import { type ServedAgent, servedCodingAgent } from "./served-agent.ts";
 
@@ -12,6 +16,7 @@ const CHECK_MS = 3000;
 
 interface Listed extends Omit<AgentEntry, "agent"> {
   served: ServedAgent;
+  allowed: AllowLists;
   checked?: { readiness: Promise<Readiness>; expires: number; wasReady?: boolean };
 }
 
@@ -28,10 +33,21 @@ export class Roster {
   static async of({ agents, defaultAgent = [] }: Settings, scrub: (text: string) => string): Promise<Roster> {
     const listed = Object.entries(agents).map(async ([id, { agent, ...entry }]): Promise<Listed> => {
       const description = entry.description ?? (agent.description || undefined);
-      if (!CodingAgent.is(agent)) return { ...entry, description, served: servedForeignAgent(id, agent, scrub) };
-      void agent.warm();
-      const visitors = entry.visitors ?? (await agent.getCapabilities()).custom?.bridge?.workspace === false;
-      return { ...entry, description, visitors, served: servedCodingAgent(id, agent, scrub) };
+      if (CodingAgent.is(agent)) {
+        await requireChoices(id, agent, entry);
+        void agent.warm();
+      }
+      const whole = CodingAgent.is(agent) ? servedCodingAgent(id, agent, scrub) : servedForeignAgent(id, agent, scrub);
+      const allowed = new AllowLists(entry, whole.models);
+      const served: ServedAgent = {
+        ...whole,
+        models: () => allowed.list(),
+        run(input, hooks) {
+          const events = whole.run(input, hooks);
+          return hooks.owner === OPERATOR ? events : withhold(events, input, entry.showVisitors ?? {}, whole.parks);
+        },
+      };
+      return { ...entry, description, visitors: await isOpenToVisitors({ agent, ...entry }), served, allowed };
     });
     return new Roster(await Promise.all(listed), [defaultAgent].flat());
   }
@@ -45,6 +61,11 @@ export class Roster {
     const found = this.#usableBy(caller).find(({ served }) => served.id === id);
     if (found) return found.served;
     throw new Refusal("agent_not_found", "You have no agent with this id. GET /agents lists those that you have.");
+  }
+
+  /** A run's input, held to its agent's `models` and `efforts`. */
+  async allowed(id: string, input: RunAgentInput): Promise<RunAgentInput> {
+    return this.#agents.get(id)?.allowed.apply(input) ?? input;
   }
 
   async defaultFor(caller: Caller): Promise<ServedAgent> {
@@ -65,7 +86,7 @@ export class Roster {
     const checks = await Promise.all(usable.map((listed) => this.#check(listed)));
     const chosen = usable.length > 0 && (await this.defaultFor(caller));
     return Promise.all(
-      usable.map(async ({ served, description, suggestions }, index) => {
+      usable.map(async ({ served, displayName, description, suggestions }, index) => {
         const readiness = checks[index] as Readiness;
         return {
           id: served.id,
@@ -74,6 +95,7 @@ export class Roster {
             problem: caller.owner === OPERATOR ? readiness.problem : problemForVisitor(readiness.problem),
           }),
           default: served === chosen,
+          displayName,
           description,
           suggestions,
           capabilities: withOurs(await served.capabilities()),

@@ -5,7 +5,7 @@ import type { Observable } from "rxjs";
 import { Refusal } from "../errors/refusal.ts";
 import type { ThreadRow } from "../store/schema.ts";
 
-export type ServedHooks = Required<RunHooks> & { owner: string };
+export type ServedHooks = Required<Omit<RunHooks, "onUsage">> & Pick<RunHooks, "onUsage"> & { owner: string };
 
 /** An agent of any kind, as the run path sees it. */
 export interface ServedAgent {

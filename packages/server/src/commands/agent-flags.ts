@@ -45,10 +45,12 @@ export function withAgentFlags(command: Command): Command {
   for (const option of single) command.addOption(option.conflicts("config"));
   return command
     .option("--config <file>", "a JSON file or a JavaScript module with several named agents", expandHome)
-    .hook("postAction", () => {
-      // What a module has opened, such as a database pool, must not keep a finished command alive.
-      if (isModule(command.opts<AgentFlags>().config ?? "")) setTimeout(() => process.exit(), 1000).unref();
-    });
+    .hook("postAction", exitDespiteConfig);
+}
+
+/** What a config module has opened, such as a database pool, must not keep a finished command alive. */
+export function exitDespiteConfig(command: Command): void {
+  if (isModule(command.opts<AgentFlags>().config ?? "")) setTimeout(() => process.exit(), 1000).unref();
 }
 
 export async function agentsFrom(flags: AgentFlags): Promise<Configured> {

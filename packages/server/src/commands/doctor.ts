@@ -4,6 +4,8 @@ import { messageOf } from "@codex-ag-ui/core";
 import { Command } from "commander";
 import { execa } from "execa";
 import type { AgentConfig } from "../agents/config.ts";
+import type { AgentEntry } from "../options.ts";
+import { exposureOf } from "../spending/exposure.ts";
 import { knownDamage, scanSqlite } from "../store/damage.ts";
 import { FORMAT_VERSION } from "../store/migrations.ts";
 import { defaultDataDir, openStore, type Store, type StoreOptions } from "../store/open.ts";
@@ -22,7 +24,7 @@ export const doctorCommand = withAgentFlags(new Command("doctor"))
 
 async function doctor(flags: AgentFlags & StoreOptions): Promise<void> {
   const store = storeFrom(flags);
-  const { agents, entries } = await agentsFrom(flags);
+  const { agents, entries, limits } = await agentsFrom(flags);
   const report = (heading: string, findings: Finding[]) => {
     console.log(heading);
     for (const [verdict, check, detail] of findings) console.log(`  ${verdict.padEnd(5)}${check.padEnd(9)}${detail}`);
@@ -30,9 +32,13 @@ async function doctor(flags: AgentFlags & StoreOptions): Promise<void> {
   };
   try {
     for (const [id, entry] of Object.entries(entries)) {
-      const agent = agents[id]?.agent;
+      const served = agents[id] as AgentEntry;
+      const { agent } = served;
       const unchecked: Finding = ["warn", "endpoint", "Not checked: AG-UI has no request short of a run."];
-      report(`agent ${id} (${entry.type})`, agent && CodingAgent.is(agent) ? await examine(agent, entry) : [unchecked]);
+      const findings = CodingAgent.is(agent) ? await examine(agent, entry) : [unchecked];
+      const exposure = await exposureOf(served, limits);
+      if (exposure) findings.push(["warn", "spending", exposure]);
+      report(`agent ${id} (${entry.type})`, findings);
     }
   } finally {
     await closeAgents(agents);

@@ -6,6 +6,7 @@ import { messageOf } from "@codex-ag-ui/core";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { isLoopback } from "../access/origin.ts";
 import { jsonLogger, LOG_LEVELS, type Logger } from "../observe/log.ts";
+import { exposureOf } from "../spending/exposure.ts";
 import { defaultDataDir, type StoreOptions } from "../store/open.ts";
 import { type AgentFlags, agentsFrom, type Configured, closeAgents, withAgentFlags, writerOf } from "./agent-flags.ts";
 import { takeSecret } from "./environment.ts";
@@ -50,6 +51,10 @@ async function serve(flags: ServeFlags): Promise<void> {
   const { agents, entries, allowOrigins = [], ...site } = await agentsFrom(flags);
   if (flags.demo && "demo" in agents) throw new Error('--demo adds an agent named "demo", and the config has one.');
   if (!store.databaseUrl) guardDataDir(store.dataDir, entries, logger);
+  for (const [id, entry] of Object.entries(jwtSecret ? agents : {})) {
+    const exposure = await exposureOf(entry, site.limits);
+    if (exposure) logger.warn({ agent: id }, exposure);
+  }
 
   // Loaded only now, so that the other commands start quickly.
   const [{ createApp }, { createAdaptorServer }] = await Promise.all([

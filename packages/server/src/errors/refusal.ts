@@ -22,6 +22,7 @@ const STATUS = {
   too_many_parked_turns: 429,
   too_many_streams: 429,
   too_many_uploads: 429,
+  budget_exceeded: 429,
   internal_error: 500,
   agent_unavailable: 503,
   store_unavailable: 503,

@@ -7,6 +7,7 @@ import { Refusal, toRefusal } from "../errors/refusal.ts";
 import type { Logger } from "../observe/log.ts";
 import type { Metrics } from "../observe/metrics.ts";
 import type { Settings } from "../options.ts";
+import { secondsUntilReset } from "../spending/budgets.ts";
 import { parseBody, parseRequest, readJson } from "./body.ts";
 import type { Route } from "./route.ts";
 import { id } from "./schemas.ts";
@@ -88,5 +89,6 @@ export function addApi(
 
 export function refuse(c: Context, { code, message, status }: Refusal): Response {
   if (status === 401) c.header("www-authenticate", "Bearer");
+  if (code === "budget_exceeded") c.header("retry-after", String(secondsUntilReset()));
   return c.json({ error: { code, message } }, status);
 }

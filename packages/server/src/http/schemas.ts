@@ -71,6 +71,7 @@ export const agentList = z.object({
       ready: z.boolean(),
       problem: problem.optional(),
       default: z.boolean(),
+      displayName: z.string().optional(),
       description: z.string().optional(),
       suggestions: z.array(z.string()).optional(),
       capabilities: AgentCapabilitiesSchema,

@@ -3,7 +3,7 @@ import type { RunServices } from "../runs/services.ts";
 import type { Streams } from "./streams.ts";
 
 /** What the routes work with. */
-export interface Services extends Pick<RunServices, "db" | "roster" | "feeds" | "metrics"> {
+export interface Services extends Pick<RunServices, "db" | "roster" | "budgets" | "feeds" | "metrics"> {
   dispatcher: Dispatcher;
   streams: Streams;
   damage: { check(): Promise<string | undefined> };

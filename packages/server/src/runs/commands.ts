@@ -55,6 +55,7 @@ export async function cancelRun(
 }
 
 export async function steerRun(services: RunServices, command: CommandOf<"steer">): Promise<Results["steer"]> {
+  await services.budgets.admit(command.owner, { threadId: command.threadId, messages: [command.message] });
   const holding = services.holdings.get(command);
   if (!holding?.live || holding.live.run.closing)
     throw new Refusal("no_live_run", "No run is live on this thread. Start one.");

@@ -3,6 +3,7 @@ import type { Node } from "../cluster/node.ts";
 import type { Logger } from "../observe/log.ts";
 import type { Metrics } from "../observe/metrics.ts";
 import type { Feeds } from "../readers/feeds.ts";
+import type { Budgets } from "../spending/budgets.ts";
 import type { Db } from "../store/schema.ts";
 import type { GroupCommit } from "./group-commit.ts";
 import type { Holdings } from "./holdings.ts";
@@ -13,6 +14,7 @@ export interface RunServices {
   db: Db;
   node: Node;
   roster: Roster;
+  budgets: Budgets;
   holdings: Holdings;
   commits: GroupCommit;
   feeds: Feeds;

@@ -34,7 +34,7 @@ export async function startRun(
   thread: ThreadRow,
   draining: boolean,
 ): Promise<Results["run"] | undefined> {
-  const { db, holdings, roster } = services;
+  const { db, holdings, roster, budgets } = services;
   const { agentId, input, owner, threadId, claims = {} } = command;
   const earlier = thread.last_seq > 0 && (await findRun(db, thread.key, input.runId));
   const started = earlier && (await readEvent(db, thread.key, earlier.first_seq));
@@ -46,10 +46,12 @@ export async function startRun(
   }
   if (draining && !holding) throw new Refusal("shutting_down", "This server is shutting down. Try again.");
   if (thread.folded_seq < thread.last_seq) return void (await foldRun(db, thread));
-  const agent = roster.get(agentId);
+  const agent = budgets.meter(roster.get(agentId));
+  const allowed = await roster.allowed(agentId, input);
+  await budgets.admit(owner, input);
   return holdings.admit(command, async () => {
     if (thread.agent_id !== agentId) await roster.find(thread.agent_id)?.forget(thread);
-    const stored = await storeInput(services, thread, agent, input);
+    const stored = await storeInput(services, thread, agent, allowed);
     if (!stored) return undefined;
     launch(services, { owner, threadId }, agent, stored, { id: userIdOf(owner), claims });
     return { key: thread.key, started: stored.started, openedSeq: stored.thread.last_seq, repeated: false };

@@ -1,0 +1,118 @@
+// The limits on how much a visitor can put before the model at once. All that a request holds counts toward one of them.
+
+import type { ContentPart, Message, RunAgentInput } from "@ag-ui/core";
+import { isInstruction, isObject } from "@codex-ag-ui/core";
+import { OPERATOR } from "../access/caller.ts";
+import { Refusal } from "../errors/refusal.ts";
+import type { Limits } from "../options.ts";
+import { readThread } from "../store/fold.ts";
+import type { Db } from "../store/schema.ts";
+import { findThread } from "../store/threads.ts";
+
+/** Of images and other attachments that are not text, which have no length. */
+const MAX_ATTACHMENTS = 10;
+const TEXT_TYPE = /^\s*(text\/|application\/(json|xml|yaml|x-yaml|toml|javascript))/i;
+
+type LengthLimits = Pick<Limits, "messageCharacters" | "contextCharacters">;
+export type Brought = Partial<RunAgentInput> & Pick<RunAgentInput, "threadId" | "messages">;
+
+/** `said`: by a person, or in the assistant's name. `page`: by the application. */
+type Texts = Record<"said" | "page" | "attachments", string[]>;
+
+/** Refuses a visitor's run or steering message that brings too much. What the thread holds already is not counted. */
+export async function requireShort(db: Db, limits: LengthLimits, owner: string, input: Brought): Promise<void> {
+  if (owner === OPERATOR || !(limits.messageCharacters || limits.contextCharacters)) return;
+  const sent = textsOf(input);
+  if (!excessOf(sent, limits)) return;
+  const thread = await findThread(db, { owner, threadId: input.threadId });
+  const stored = thread && (await readThread(db, thread, "linked"));
+  const known = textsOf({ threadId: input.threadId, messages: stored?.messages ?? [], state: stored?.state });
+  const excess = excessOf(
+    {
+      said: without(sent.said, known.said),
+      page: without(sent.page, known.page),
+      attachments: sent.attachments.slice(known.attachments.length),
+    },
+    limits,
+  );
+  if (excess) throw new Refusal("input_too_large", excess);
+}
+
+function excessOf(texts: Texts, limits: LengthLimits): string | undefined {
+  const { messageCharacters = Number.POSITIVE_INFINITY, contextCharacters = messageCharacters } = limits;
+  const [said = 0, page = 0] = [texts.said, texts.page].map((all) => all.reduce((sum, { length }) => sum + length, 0));
+  if (said > messageCharacters)
+    return `This message is too long: ${said} characters, where the limit is ${messageCharacters}. Please shorten it.`;
+  if (limits.messageCharacters && texts.attachments.length > MAX_ATTACHMENTS)
+    return `This message has too many attachments. The limit is ${MAX_ATTACHMENTS}.`;
+  if (page <= contextCharacters) return undefined;
+  return `The page sent ${page} characters of context, state, tools and tool results. The limit (contextCharacters) is ${contextCharacters}.`;
+}
+
+function textsOf({ messages, context, tools, state, resume = [], forwardedProps }: Brought): Texts {
+  const texts: Texts = { said: [], page: [], attachments: [] };
+  for (const message of messages) addMessage(texts, message);
+  for (const { payload } of resume) texts.said.push(jsonOf(payload));
+  for (const { description, value } of context ?? []) texts.page.push(description, value);
+  const { bridge, ...props } = isObject(forwardedProps) ? forwardedProps : { bridge: undefined, forwardedProps };
+  texts.page.push(...[tools, state, props, isObject(bridge) ? bridge.outputSchema : undefined].map(jsonOf));
+  return texts;
+}
+
+function addMessage(texts: Texts, message: Message): void {
+  // No coding agent reads these back, and some clients hold them in another shape than the store.
+  if (message.role === "activity" || message.role === "reasoning") return;
+  const isPage = message.role === "tool" || isInstruction(message);
+  // By lines, since some clients join a turn's messages into one.
+  const add = (text: string) => {
+    if (isPage) texts.page.push(respelled(text));
+    else for (const line of text.split(/(?<=\n)/)) texts.said.push(line);
+  };
+  const content: string | ContentPart[] = message.content ?? "";
+  for (const part of typeof content === "string" ? [{ type: "text" as const, text: content }] : content) {
+    if (part.type === "text") {
+      add(part.text);
+      continue;
+    }
+    const text = attachedText(part);
+    if (text === undefined) texts.attachments.push(part.type);
+    else add(text);
+    texts.page.push(jsonOf(part.metadata));
+  }
+  if (message.role === "tool") add(message.error ?? "");
+  if (message.role === "assistant") texts.page.push(jsonOf(message.metadata?.summary));
+  for (const { function: call } of (message.role === "assistant" && message.toolCalls) || [])
+    texts.page.push(call.name, respelled(call.arguments));
+}
+
+function attachedText({ source }: Exclude<ContentPart, { type: "text" }>): string | undefined {
+  const url = source.type === "url" ? /^data:([^,]*),(.*)$/is.exec(source.value) : null;
+  const [type, data] = url ? url.slice(1) : [source.mimeType, source.value];
+  return TEXT_TYPE.test(type ?? "") ? Buffer.from(data ?? "", "base64").toString() : undefined;
+}
+
+/** Nothing counts as nothing. */
+const jsonOf = (value: unknown) => (JSON.stringify(value) ?? "").replace(/^(null|\{\}|\[\])$/, "");
+
+/** Clients parse a tool's JSON, and write it back in their own way. */
+function respelled(text: string): string {
+  try {
+    const json = JSON.stringify(JSON.parse(text));
+    // Any more than indentation explains is there for the model to read.
+    return text.length > 4 * json.length ? text : json;
+  } catch {
+    return text;
+  }
+}
+
+/** Each known text excuses one that is the same. */
+function without(texts: string[], known: string[]): string[] {
+  const keyOf = (text: string) => text.replace(/\n$/, "");
+  const left = new Map<string, number>();
+  for (const key of known.map(keyOf)) left.set(key, (left.get(key) ?? 0) + 1);
+  return texts.filter((text) => {
+    const count = left.get(keyOf(text)) ?? 0;
+    if (count > 0) left.set(keyOf(text), count - 1);
+    return count === 0;
+  });
+}

@@ -1,0 +1,95 @@
+import { z } from "zod";
+import { OPERATOR, userIdOf } from "../access/caller.ts";
+import type { Db } from "../store/schema.ts";
+import type { BudgetLimits } from "./budgets.ts";
+import { DAY_MS, dayOf, HOUR_MS, startOfDay, tokensSince, tokensToday } from "./ledger.ts";
+
+/** The most rows of one report, which has the newest days and their largest rows first. */
+const MAX_ROWS = 10_000;
+
+export const usageQuery = z.object({
+  days: z.coerce.number().int().min(1).max(366).default(30),
+  user: z
+    .string()
+    .min(1)
+    .max(256)
+    .regex(/^[^\p{Cc}\p{Surrogate}]*$/u, "expected printable characters")
+    .optional(),
+});
+
+const counts = {
+  inputTokens: z.number(),
+  cachedInputTokens: z.number(),
+  outputTokens: z.number(),
+  reasoningTokens: z.number(),
+  estimatedTokens: z.number(),
+  totalTokens: z.number(),
+};
+const budget = z.object({ limit: z.number(), used: z.number(), resetsAt: z.iso.datetime() });
+
+export const usageReport = z.object({
+  usage: z.array(z.object({ day: z.iso.date(), user: z.string(), agentId: z.string(), model: z.string(), ...counts })),
+  truncated: z.boolean(),
+  totals: z.object(counts),
+  budgets: z.object({ tokensPerDay: budget.optional(), tokensPerDayPerUser: budget.optional() }),
+});
+
+export type UsageReport = z.infer<typeof usageReport>;
+
+const COLUMNS = {
+  inputTokens: "input_tokens",
+  cachedInputTokens: "cached_input_tokens",
+  outputTokens: "output_tokens",
+  reasoningTokens: "reasoning_tokens",
+  estimatedTokens: "estimated_tokens",
+  totalTokens: "total_tokens",
+} as const;
+
+/** What `reader` may know of the latest days. A visitor learns nothing of others, not even their sum. */
+export async function readUsage(
+  db: Db,
+  limits: BudgetLimits,
+  reader: string,
+  { days, user }: z.infer<typeof usageQuery>,
+): Promise<UsageReport> {
+  const now = Date.now();
+  const owner = reader === OPERATOR ? user && (user === OPERATOR ? user : `visitor:${user}`) : reader;
+  const recent = db.selectFrom("usage").where("day", ">=", dayOf(now - (days - 1) * DAY_MS));
+  // An estimate that has been taken back leaves a row of zeros.
+  const rows = (owner ? recent.where("owner", "=", owner) : recent).where("total_tokens", ">", 0);
+  const columns = Object.entries(COLUMNS);
+  const listed = await rows
+    .selectAll()
+    .orderBy("day", "desc")
+    .orderBy("total_tokens", "desc")
+    .limit(MAX_ROWS + 1)
+    .execute();
+  const sums = await rows
+    .select(({ fn }) => columns.map(([, column]) => fn.sum(column).as(column)))
+    .executeTakeFirstOrThrow();
+  const countsOf = (row: Record<string, unknown>) =>
+    Object.fromEntries(columns.map(([name, column]) => [name, Number(row[column] ?? 0)])) as UsageReport["totals"];
+
+  const resetsAt = new Date(startOfDay(now) + DAY_MS).toISOString();
+  const { tokensPerDay, tokensPerDayPerUser } = limits;
+  const budgets: UsageReport["budgets"] = {};
+  if (tokensPerDay && reader === OPERATOR)
+    budgets.tokensPerDay = { limit: tokensPerDay, used: await tokensSince(db, startOfDay(now)), resetsAt };
+  if (tokensPerDayPerUser && owner && owner !== OPERATOR)
+    budgets.tokensPerDayPerUser = { limit: tokensPerDayPerUser, used: await tokensToday(db, owner), resetsAt };
+  return {
+    usage: listed.slice(0, MAX_ROWS).map((row) => ({
+      ...{ day: row.day, user: userIdOf(row.owner), agentId: row.agent_id, model: row.model },
+      ...countsOf({ ...row }),
+    })),
+    truncated: listed.length > MAX_ROWS,
+    totals: countsOf(sums),
+    budgets,
+  };
+}
+
+/** Everyone's tokens an hour, over this hour so far and the one before it. */
+export async function burnRate(db: Db, now: number): Promise<number> {
+  const since = now - (now % HOUR_MS) - HOUR_MS;
+  return ((await tokensSince(db, since)) * HOUR_MS) / (now - since);
+}
