@@ -6,8 +6,9 @@ import { messageOf } from "@codex-ag-ui/core";
 import { Command } from "commander";
 import { OPERATOR } from "../access/caller.ts";
 import { StoreError } from "../errors/store.ts";
+import { backendThreadIds, IMPORT_RUN } from "../store/backend-threads.ts";
 import { sweepDrafts } from "../store/draft.ts";
-import { backendThreadIds, type Imported, importThread } from "../store/import.ts";
+import { type Imported, importThread } from "../store/import.ts";
 import { openStore, type StoreOptions } from "../store/open.ts";
 import type { Db } from "../store/schema.ts";
 import { databaseUrlFlag, dataDirFlag, storeFrom } from "./store-flags.ts";
@@ -45,7 +46,7 @@ async function importSessions(idOrFile: string | undefined, flags: ImportFlags):
     for (const [index, session] of sessions.entries()) {
       const place = `[${index + 1}/${sessions.length}]`;
       const { verdict, detail }: Report = own.has(session.id)
-        ? { verdict: "skipped", detail: "It was made through this store, which has it already." }
+        ? { verdict: "skipped", detail: "It was made through this store, which has it already or has deleted it." }
         : await importSession(db, session, flags.agent, (events) => showProgress(`${place} ${events} events`));
       showProgress("");
       process.stdout.write(`${place} ${verdict.padEnd(9)} ${printable(`${session.id}  ${detail}`)}\n`);
@@ -75,7 +76,7 @@ async function importSession(
   try {
     const { size, mtimeMs } = await stat(file);
     const stamp = [path.basename(file), size, mtimeMs];
-    const events = session.read({ threadId, runId: "import", onWarning });
+    const events = session.read({ threadId, runId: IMPORT_RUN, onWarning });
     const address = { owner: OPERATOR, threadId };
     const report = reportOf(
       await importThread(db, { address, agentId, title, archived, startedAt, stamp, events, onProgress }),

@@ -1,7 +1,12 @@
 import type { ThreadDetail } from "@codex-ag-ui/core";
 import type { Context } from "hono";
 import { hasLinks, unlinkImages } from "../store/images.ts";
+import { jsonPieces, leastSize, stringify } from "../store/json-pieces.ts";
+import { pacer } from "../store/pace.ts";
 import type { Db } from "../store/schema.ts";
+
+/** In characters of JSON. */
+const AT_ONCE = 128 * 1024;
 
 /** By the first bytes, and never by what a client claimed: an SVG or a page would run on this origin. */
 const TYPES: [RegExp, string][] = [
@@ -17,17 +22,37 @@ export function respondWithImage(c: Context, base64: string): Response {
   return c.body(bytes, 200, { "content-type": type ?? "application/octet-stream" });
 }
 
-/** Sends a thread that was read with links, with its images in their place. It holds one message's at a time. */
+/** Sends a thread that was read with links, with its images in their place. */
 export function respondWhole(c: Context, db: Db, key: string, detail: ThreadDetail): Response {
-  const { messages, ...rest } = detail;
-  if (!messages.some(hasLinks)) return c.json<object>(detail);
-  async function* pieces() {
-    yield Buffer.from(`${JSON.stringify(rest).slice(0, -1)},"messages":[`);
-    for (const [index, message] of messages.entries()) {
-      const [whole] = await unlinkImages(db, key, [message]);
-      yield Buffer.from((index > 0 ? "," : "") + JSON.stringify(whole));
-    }
-    yield Buffer.from("]}");
+  return detail.messages.some(hasLinks) ? respondInPieces(c, wholeThread(db, key, detail)) : respondWith(c, detail);
+}
+
+/** As `c.json`, for a value of any size. */
+export const respondWith = (c: Context, value: object): Response =>
+  leastSize(value, AT_ONCE) <= AT_ONCE ? c.json(value) : respondInPieces(c, jsonPieces(value));
+
+/** The JSON of such a thread. It holds one message's images at a time. */
+export async function* wholeThread(db: Db, key: string, { messages, ...rest }: ThreadDetail): AsyncGenerator<string> {
+  yield `${(await stringify(rest)).slice(0, -1)},"messages":[`;
+  for (const [index, message] of messages.entries()) {
+    if (index > 0) yield ",";
+    yield* jsonPieces((await unlinkImages(db, key, [message]))[0]);
   }
-  return c.body(ReadableStream.from(pieces()), 200, { "content-type": "application/json" });
+  yield "]}";
+}
+
+export function respondInPieces(c: Context, json: AsyncIterable<string> | Iterable<string>): Response {
+  async function* chunks() {
+    const pace = pacer();
+    let text = "";
+    for await (const piece of json) {
+      text += piece;
+      if (text.length < AT_ONCE) continue;
+      yield Buffer.from(text);
+      text = "";
+      await pace();
+    }
+    yield Buffer.from(text);
+  }
+  return c.body(ReadableStream.from(chunks()), 200, { "content-type": "application/json" });
 }

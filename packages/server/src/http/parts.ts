@@ -9,6 +9,7 @@ const CURRENT = new Set(["text", "document", ...MEDIA]);
  * would stay in the client's transcript and fail every later run. What is malformed stays as it is.
  */
 export function currentParts(parts: unknown[]): unknown[] {
+  if (!parts.every(isObject) || parts.every(({ type }) => CURRENT.has(type as string))) return parts;
   // Some clients send an attachment in both forms.
   const attached = new Set(parts.flatMap((part) => (isObject(part) && isObject(part.source) ? part.source.value : [])));
   return parts.flatMap((part) => {

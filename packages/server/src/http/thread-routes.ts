@@ -9,7 +9,7 @@ import { readThread } from "../store/fold.ts";
 import { listThreads } from "../store/list.ts";
 import type { ThreadRow } from "../store/schema.ts";
 import { findThread, summaryOf, titled } from "../store/threads.ts";
-import { respondWhole, respondWithImage } from "./images.ts";
+import { respondWhole, respondWith, respondWithImage } from "./images.ts";
 import { type Route, route } from "./route.ts";
 import { steering, threadChanges, threadDetail, threadPage, threadQuery, threadSummary } from "./schemas.ts";
 import type { Services } from "./services.ts";
@@ -46,7 +46,7 @@ export function threadRoutes(services: Services): Route[] {
       async handle({ c, caller, query }) {
         const thread = await threadOf(c, caller);
         const detail = await readThread(db, thread, "linked");
-        return query.images ? c.json<object>(detail) : respondWhole(c, db, thread.key, detail);
+        return query.images ? respondWith(c, detail) : respondWhole(c, db, thread.key, detail);
       },
     }),
     route({

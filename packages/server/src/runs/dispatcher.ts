@@ -151,7 +151,8 @@ export class Dispatcher {
 
   async #repair(thread: FoundThread): Promise<void> {
     const { feeds, log } = this.#services;
-    await repair(this.#services, thread, feeds.unrecorded.get(thread.key));
+    const shutDown = this.#closed.signal.aborted && thread.node === this.#services.node.id;
+    await repair(this.#services, thread, feeds.unrecorded.get(thread.key) ?? (shutDown ? SHUTDOWN : undefined));
     feeds.unrecorded.delete(thread.key);
     feeds.wake(thread.key);
     if (thread.status === "running") log.warn({ owner: thread.owner, threadId: thread.id }, "Ended a run that was cut");

@@ -12,15 +12,16 @@ const SERVER_LOST: Problem = {
   message: "The server stopped during this run. What came before is kept. Send a message to go on.",
 };
 
+const WHY_VOID: Record<string, string> = {
+  server_shutdown: "The server shut down",
+  interrupt_expired: "The time ran out",
+  backend_crashed: "The turn ended",
+};
+
 /** Settles a thread whose turn is no longer in any node's memory. A run that was cut gets its end. */
-export async function repair({ db, node, turns }: RunServices, thread: ThreadRow, cause = SERVER_LOST) {
-  if (thread.status !== "running") {
-    // Nothing can take an approval now. A frontend tool's result is still welcome in a new turn.
-    const rest = resting({ ...awaitedBy(thread), interrupts: [] });
-    const won = await advanceThread(db, thread, { held: 0, ...rest });
-    if (won && rest.status !== thread.status) turns.tell({ ...thread, ...rest }, "cancelled");
-    return;
-  }
+export async function repair(services: RunServices, thread: ThreadRow, cause = SERVER_LOST) {
+  const { db, node, turns } = services;
+  if (thread.status !== "running") return voidInterrupts(services, thread, cause);
   const { messages, openEvents = [], lastEventId, lastRun } = await readThread(db, thread, "linked");
   const unclosed = new Unclosed();
   for (const event of openEvents) unclosed.follow(event);
@@ -40,4 +41,20 @@ export async function repair({ db, node, turns }: RunServices, thread: ThreadRow
   if (!won) return;
   turns.tell({ ...thread, ...changes });
   await foldRun(db, { ...thread, ...changes });
+}
+
+/** Nothing can take an approval now. A frontend tool's result is still welcome in a new turn. */
+async function voidInterrupts({ db, node, turns, log }: RunServices, thread: ThreadRow, cause: Problem) {
+  const { interrupts, pendingToolCallIds } = awaitedBy(thread);
+  const expired = interrupts.some(({ expiresAt = "" }) => Date.parse(expiresAt) <= Date.now() + 1);
+  const agentEnded = cause === SERVER_LOST && thread.node === node.id;
+  const code = expired ? "interrupt_expired" : agentEnded ? "backend_crashed" : cause.code;
+  const message = `${WHY_VOID[code] ?? "The server stopped"} while the agent waited for an answer, so what it asked for was not granted. Send a message to go on.`;
+  const last_run = JSON.stringify({ ...JSON.parse(thread.last_run ?? "{}"), error: { code, message } });
+  const rest = { ...resting({ interrupts: [], pendingToolCallIds }), ...(interrupts.length > 0 && { last_run }) };
+  if (!(await advanceThread(db, thread, { held: 0, ...rest }))) return;
+  if (rest.status !== thread.status) turns.tell({ ...thread, ...rest }, "cancelled");
+  if (interrupts.length === 0) return;
+  const fields = { owner: thread.owner, threadId: thread.id, code, interrupts: interrupts.map(({ id }) => id) };
+  log.warn(fields, "An open approval or question is void");
 }

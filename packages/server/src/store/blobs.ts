@@ -2,6 +2,7 @@
 // holds it has a mark in its place, so their rows stay small.
 import { createHash, randomUUID } from "node:crypto";
 import { StoreError } from "../errors/store.ts";
+import { slicesOf } from "./json-pieces.ts";
 import { pacer } from "./pace.ts";
 import type { Db } from "./schema.ts";
 
@@ -19,7 +20,7 @@ export async function setAside(db: Db, thread: string, json: string): Promise<st
   if (json.length <= LARGE) return json;
   const pace = pacer();
   let [rest, from] = ["", 0];
-  for (const [start, end] of longStrings(json)) {
+  for await (const [start, end] of longStrings(json)) {
     rest += json.slice(from, start) + (await writeBlob(db, thread, json.slice(start, end)));
     from = end;
     await pace();
@@ -75,34 +76,57 @@ async function requireBlob(db: Db, thread: string, id: string): Promise<string> 
   return json;
 }
 
+/** A blob is kept in rows of this many characters, so that no statement takes long. */
+const PART = 1024 * 1024;
+const partId = (id: string, index: number) => (index === 0 ? id : `${id}.${index}`);
+
 async function findBlob(db: Db, thread: string, id: string): Promise<string | undefined> {
-  const blob = db.selectFrom("blobs").select("data").where("thread", "=", thread).where("id", "=", id);
-  return (await blob.executeTakeFirst())?.data;
+  const [parts, pace] = [db.selectFrom("blobs").select("data").where("thread", "=", thread), pacer()];
+  let whole: string | undefined;
+  for (let index = 0; ; index++) {
+    const part = await parts.where("id", "=", partId(id, index)).executeTakeFirst();
+    if (part) whole = (whole ?? "") + part.data;
+    if (!part || part.data.length < PART) return whole;
+    await pace();
+  }
 }
 
 async function writeBlob(db: Db, thread: string, data: string): Promise<string> {
-  const id = createHash("sha256").update(data).digest("base64url").slice(0, ID_LENGTH);
+  const [parts, hash, pace] = [[...slicesOf(data, PART)], createHash("sha256"), pacer()];
+  for (const part of parts) {
+    hash.update(part);
+    await pace();
+  }
+  const id = hash.digest("base64url").slice(0, ID_LENGTH);
   const known = db.selectFrom("blobs").select("id").where("thread", "=", thread).where("id", "=", id);
-  if (!(await known.executeTakeFirst())) {
-    const insert = db.insertInto("blobs").values({ thread, id, data });
+  if (await known.executeTakeFirst()) return MARK + id;
+  for (const [index, part] of parts.entries()) {
+    const insert = db.insertInto("blobs").values({ thread, id: partId(id, index), data: part });
     await insert.onConflict((conflict) => conflict.doNothing()).execute();
+    await pace();
   }
   return MARK + id;
 }
 
+/** The inside of a string, up to its closing quote or for a few thousand escapes. */
+const STRETCH = /[^"\\]*(?:\\.[^"\\]*){0,4096}/y;
+
 /** Where each long string begins and ends, inside its quotes. */
-function* longStrings(json: string): Generator<[number, number]> {
-  for (let open = json.indexOf('"'); open !== -1; ) {
+async function* longStrings(json: string): AsyncGenerator<[number, number]> {
+  const pace = pacer();
+  for (let open = json.indexOf('"'), paced = 0; open !== -1; ) {
     let close = json.indexOf('"', open + 1);
-    while (isEscaped(json, close)) close = json.indexOf('"', close + 1);
+    // Only then may it be escaped.
+    if (json[close - 1] === "\\") {
+      for (close = open + 1; json[close] !== '"' && close < json.length - 1; await pace()) {
+        STRETCH.lastIndex = close;
+        STRETCH.test(json);
+        close = STRETCH.lastIndex;
+      }
+    }
     if (close === -1) return;
     if (close - open > LARGE / 2) yield [open + 1, close];
     open = json.indexOf('"', close + 1);
+    if (++paced % 4096 === 0) await pace();
   }
-}
-
-function isEscaped(json: string, at: number): boolean {
-  let backslashes = 0;
-  while (json[at - backslashes - 1] === "\\") backslashes++;
-  return backslashes % 2 === 1;
 }

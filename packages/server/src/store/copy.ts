@@ -1,4 +1,4 @@
-import { type Db, inChunks, THREAD_TABLES, type ThreadRow } from "./schema.ts";
+import { type Db, inChunks, SITE_TABLES, THREAD_TABLES, type ThreadRow } from "./schema.ts";
 
 /** `present`: copied before. `differs`: the target has another thread of that owner and id, or another end to it. */
 type Copied = "copied" | "present" | "differs";
@@ -11,12 +11,12 @@ export async function* copyThreads(from: Db, to: Db): AsyncGenerator<[ThreadRow,
     yield [thread, await copyThread(from, to, thread)];
     thread = await threads.where("key", ">", thread.key).executeTakeFirst();
   }
-  await copyUsage(from, to);
+  await copyRest(from, to);
 }
 
-/** A day that the target has already stays as it is, so that a second copy counts nothing twice. */
-async function copyUsage(from: Db, to: Db): Promise<void> {
-  for (const table of ["usage", "usage_hours"] as const) {
+/** A row that the target has already stays as it is, so that a second copy counts no tokens twice. */
+async function copyRest(from: Db, to: Db): Promise<void> {
+  for (const table of SITE_TABLES) {
     for (const rows of inChunks(await from.selectFrom(table).selectAll().execute())) {
       const insert = to.insertInto(table).values(rows);
       await insert.onConflict((conflict) => conflict.doNothing()).execute();
@@ -26,7 +26,7 @@ async function copyUsage(from: Db, to: Db): Promise<void> {
 
 function copyThread(from: Db, to: Db, thread: ThreadRow): Promise<Copied> {
   const { key, owner, id } = thread;
-  return to.transaction().execute(async (trx) => {
+  const copy = async (trx: Db): Promise<Copied> => {
     const same = trx.selectFrom("threads").select(["key", "last_seq"]).where("owner", "=", owner).where("id", "=", id);
     const there = await same.executeTakeFirst();
     if (there) return there.key === key && there.last_seq >= thread.last_seq ? "present" : "differs";
@@ -47,7 +47,8 @@ function copyThread(from: Db, to: Db, thread: ThreadRow): Promise<Copied> {
       }
     }
     return "copied";
-  });
+  };
+  return to.isTransaction ? copy(to) : to.transaction().execute(copy);
 }
 
 /** Each store numbers and indexes its messages itself. */

@@ -1,15 +1,16 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Event, EventType, type Message } from "@ag-ui/core";
 import { isTerminal, Transcript } from "@codex-ag-ui/core";
+import { type BackendThreadRow, rememberBackendThreads } from "./backend-threads.ts";
 import { setAside } from "./blobs.ts";
 import { eventRow } from "./events.ts";
 import { appendMessages } from "./messages.ts";
 import { writePacks } from "./packs.ts";
 import { type Db, type EventRow, inChunks, type Tables, THREAD_TABLES, type ThreadRow } from "./schema.ts";
-import { newThread, titleFrom } from "./threads.ts";
+import { advanceThread, newThread, randomKey, titleFrom } from "./threads.ts";
 
 /** The owner of threads that are being written or deleted. No caller is ever given it. */
-const NOBODY = "draft";
+export const NOBODY = "draft";
 /** One commit holds about this many characters of events, so that a server on the same store never waits long. */
 const COMMIT_SIZE = 256 * 1024;
 /** What a row costs, beside its text. */
@@ -88,8 +89,20 @@ export class Draft {
 
 const isPlan = (message: Message) => message.role === "activity" && message.activityType === "plan";
 
-/** The changes that take a thread out of sight, for `sweepDrafts`. A server that has just read it cannot advance it. */
-export const discarded = (key: string) => ({ owner: NOBODY, id: key, updated_at: 0, last_seq: -1 });
+/**
+ * The changes that take a thread out of sight, for `sweepDrafts`. Under a new key, it is as good as deleted to whoever
+ * is reading or writing it. Its rows keep the old one, which is now its id.
+ */
+export const discarded = (key: string) => ({ key: randomKey(), owner: NOBODY, id: key, updated_at: 0, last_seq: -1 });
+
+/** Takes a thread out of sight unless it has moved on since it was read, and tells which. */
+export function discardThread(db: Db, thread: ThreadRow, backendThreads: BackendThreadRow[]): Promise<boolean> {
+  return db.transaction().execute(async (trx) => {
+    if (!(await advanceThread(trx, thread, { ...discarded(thread.key), held: 0 }))) return false;
+    await rememberBackendThreads(trx, backendThreads);
+    return true;
+  });
+}
 
 /** Deletes the threads that were discarded, and the drafts that were abandoned. */
 export async function sweepDrafts(db: Db): Promise<void> {
@@ -98,9 +111,9 @@ export async function sweepDrafts(db: Db): Promise<void> {
     .where("owner", "=", NOBODY)
     .where("updated_at", "<", Date.now() - ABANDONED_MS);
   await stale.set({ updated_at: 0 }).execute();
-  for (const { key } of await db
+  for (const { id: key } of await db
     .selectFrom("threads")
-    .select("key")
+    .select("id")
     .where("owner", "=", NOBODY)
     .where("updated_at", "=", 0)
     .execute()) {
@@ -113,7 +126,7 @@ export async function sweepDrafts(db: Db): Promise<void> {
         });
       }
     }
-    await db.deleteFrom("threads").where("key", "=", key).execute();
+    await db.deleteFrom("threads").where("owner", "=", NOBODY).where("id", "=", key).execute();
   }
 }
 

@@ -4,6 +4,7 @@ import { enqueueMerged, isTerminal } from "@codex-ag-ui/core";
 import { CompiledQuery } from "kysely";
 import { LARGE, putBack, setAside } from "./blobs.ts";
 import { unlinkImages } from "./images.ts";
+import { leastSize, stringify } from "./json-pieces.ts";
 import { readMessages } from "./messages.ts";
 import { readRows, spillEvents } from "./packs.ts";
 import { type Db, type EventRow, inChunks } from "./schema.ts";
@@ -92,7 +93,8 @@ export async function readEvents(db: Db, thread: string, after: number, before: 
  */
 export function fitInEvent(messages: Message[]): Message[] {
   const room = MAX_EVENT - 64 * 1024;
-  if (JSON.stringify(messages).length <= room) return messages;
+  const least = leastSize(messages, room);
+  if (least <= room / 32 || (least <= room && JSON.stringify(messages).length <= room)) return messages;
   const light = messages.map((message) =>
     (message.role === "user" || message.role === "tool") && Array.isArray(message.content)
       ? { ...message, content: message.content.filter(({ type }) => type === "text") }
@@ -100,7 +102,7 @@ export function fitInEvent(messages: Message[]): Message[] {
   );
   let size = 0;
   const tooOld = light.findLastIndex((message) => {
-    size += JSON.stringify(message).length + 1;
+    size += leastSize(message, room) > room ? Infinity : JSON.stringify(message).length + 1;
     return size > room;
   });
   return light.slice(tooOld + 1);
@@ -110,7 +112,7 @@ export function fitInEvent(messages: Message[]): Message[] {
 async function rewindSnapshot(db: Db, thread: string, seq: number): Promise<string> {
   // Where the images do not all fit, none is sent, so the rest need not be read.
   const messages = await unlinkImages(db, thread, await readMessages(db, thread, seq, ""), MAX_EVENT);
-  return JSON.stringify({
+  return stringify({
     type: EventType.MESSAGES_SNAPSHOT,
     messages: fitInEvent(messages),
     // Without this, the stock client keeps the old branch's activities when the new one has none.

@@ -3,7 +3,6 @@ import { type Event, EventType } from "@ag-ui/core";
 import { isTerminal } from "@codex-ag-ui/core";
 import { sql } from "kysely";
 import { Draft, discarded, sweepDrafts } from "./draft.ts";
-import { readEvent } from "./events.ts";
 import type { Db, ThreadRow } from "./schema.ts";
 import { type Address, advanceThread, findThread, titled } from "./threads.ts";
 
@@ -107,20 +106,3 @@ function publish(
 
 const markOf = ({ last_run }: Pick<ThreadRow, "last_run">): Mark | undefined =>
   JSON.parse(last_run ?? "{}").metadata?.imported;
-
-/** The backends' own ids for the threads that were run through this store, by any owner. A thread may have had several. */
-export async function backendThreadIds(db: Db): Promise<Set<string>> {
-  const ids = new Set<string>();
-  for (const thread of await db.selectFrom("threads").select(["key", "id", "last_run"]).execute()) {
-    if (thread.last_run === null || markOf(thread)) continue;
-    // A live run has no end yet, and the end of every other run lies just before the start of the next.
-    const { link } =
-      (await db.selectFrom("threads").select("link").where("key", "=", thread.key).executeTakeFirst()) ?? {};
-    const ends: (string | undefined)[] = [thread.last_run];
-    const later = db.selectFrom("runs").select("first_seq").where("thread", "=", thread.key).where("first_seq", ">", 1);
-    for (const { first_seq } of await later.execute()) ends.push(await readEvent(db, thread.key, first_seq - 1));
-    const found = ends.map((json) => JSON.parse(json ?? "{}").metadata?.backendThreadId);
-    for (const id of [JSON.parse(link ?? "{}")?.thread?.id, ...found]) if (id && id !== thread.id) ids.add(id);
-  }
-  return ids;
-}

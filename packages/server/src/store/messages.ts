@@ -3,6 +3,7 @@ import { isUserMessage, knownAs } from "@codex-ag-ui/core";
 import { editAside, putBack, setAside } from "./blobs.ts";
 import { compress, decompress } from "./compress.ts";
 import { linkImages } from "./images.ts";
+import { stringify } from "./json-pieces.ts";
 import { pacer } from "./pace.ts";
 import { type Db, inChunks, type MessageRow } from "./schema.ts";
 
@@ -25,8 +26,14 @@ export function outlineOf(message: Message): Outline {
 }
 
 export async function readOutline(db: Db, thread: string, seq: number): Promise<Placed<Outline>[]> {
-  const rows = await currentAt(db, thread, seq).select(["position", "outline"]).execute();
-  return rows.map(({ position, outline }) => ({ position, ...JSON.parse(outline) }));
+  const [outlines, pace] = [[] as Placed<Outline>[], pacer()];
+  for (let after: number | undefined = 0; after !== undefined; await pace()) {
+    const page = currentAt(db, thread, seq).select(["position", "outline"]).where("position", ">", after);
+    const rows: Pick<MessageRow, "position" | "outline">[] = await page.limit(PAGE_ROWS).execute();
+    for (const { position, outline } of rows) outlines.push({ position, ...JSON.parse(outline) });
+    after = rows[PAGE_ROWS - 1]?.position;
+  }
+  return outlines;
 }
 
 /** The messages as they were at an event that has been folded. Given the thread's id, it links to large images. */
@@ -106,7 +113,7 @@ export async function columnsOf(db: Db, thread: string, message: Message) {
   return {
     outline: JSON.stringify(outlineOf(message)),
     indexed: saidIn(message) === "" ? null : (0 as const),
-    data: compress(await setAside(db, thread, JSON.stringify(message))),
+    data: compress(await setAside(db, thread, await stringify(message))),
   };
 }
 

@@ -87,6 +87,11 @@ const STEPS: ((dialect: DialectName) => string[])[] = [
       output_tokens bigint not null default 0, reasoning_tokens bigint not null default 0,
       estimated_tokens bigint not null default 0, total_tokens bigint not null default 0,
       primary key (day, owner, agent_id, model))`,
+    "create index usage_by_owner on usage (owner)",
+    "alter table threads add column bytes bigint not null default 0",
+    "alter table threads add column measured_seq bigint not null default 0",
+    "create table backend_threads (id text primary key, agent_id text, erase_until bigint not null)",
+    "create index backend_threads_to_erase on backend_threads (erase_until) where erase_until > 0",
     "create table usage_hours (hour bigint primary key, total_tokens bigint not null)",
   ],
 ];

@@ -22,6 +22,11 @@ export interface Tables {
   usage: UsageRow;
   /** Everyone's tokens, by the time at which their hour begins. It names no user, so erasing one leaves it as it is. */
   usage_hours: { hour: number; total_tokens: number };
+  /**
+   * The backends' threads of threads that are gone, which `import` leaves alone. Until `erase_until`, one is to be
+   * erased by whichever node has it. Its agent may be unknown.
+   */
+  backend_threads: { id: string; agent_id: string | null; erase_until: number };
   nodes: { id: string; accepting: Flag; expires_at: number };
   mail: { id: string; node: string; sender: string; request: string; taken: Flag; reply: string | null };
 }
@@ -40,6 +45,9 @@ export const THREAD_TABLES = [
   ["checkpoints", "position", 50],
   ["feedback", "message_id", 500],
 ] as const;
+
+/** The tables that belong to no thread and no node. */
+export const SITE_TABLES = ["usage", "usage_hours", "backend_threads"] as const;
 
 export interface ThreadRow {
   /** Random, and so unique across owners, and new when an id is used again after a delete. */
@@ -73,6 +81,9 @@ export interface ThreadRow {
   state: string;
   /** JSON that says where the thread's own folder is, if it has one. */
   workspace: string | null;
+  /** What it took when it was last measured. That still holds if `measured_seq` is `last_seq`. */
+  bytes: number;
+  measured_seq: number;
 }
 
 /** The tokens of one day. It names no thread, so deleting one gives nothing back. */

@@ -12,13 +12,19 @@ const BUSY_MS = 5000;
 const WAL_PAGES = 16_000;
 /** Some hundreds of pages, where the rows are events. */
 const ROWS_PER_SYNC = 5000;
+/** A large value counts as so many rows that a sync follows every few megabytes. */
+const CHARACTERS_PER_ROW = 1000;
+
+const charactersIn = (values: readonly unknown[]) =>
+  values.reduce<number>((sum, value) => sum + (typeof value === "string" ? value.length : 0), 0);
 
 export function openSqlite(file: string): Db {
   const database = new Database(file);
   // With WAL, `normal` loses nothing when the process is killed, and only the last moments when the power fails.
   database.exec(`pragma busy_timeout = ${BUSY_MS}; pragma journal_mode = wal; pragma synchronous = normal`);
   database.exec(`pragma wal_autocheckpoint = ${WAL_PAGES}; pragma journal_size_limit = ${2 * WAL_PAGES * 4096}`);
-  database.exec("pragma busy_timeout = 0");
+  // Without `secure_delete`, deleted text stays in the file, as does each copy that packing or an update has left.
+  database.exec("pragma secure_delete = on; pragma busy_timeout = 0");
   const syncer = backgroundSync(file);
 
   const failure = (error: unknown) => noted(db, new StoreError(error, false));
@@ -38,7 +44,7 @@ export function openSqlite(file: string): Db {
         prepared.set(sql, statement);
         if (sql.startsWith("select")) return { rows: statement.all(parameters) };
         const { changes, lastInsertRowid } = statement.run(parameters);
-        syncer.wrote(changes);
+        syncer.wrote(changes + (sql.includes("blobs") ? charactersIn(parameters) / CHARACTERS_PER_ROW : 0));
         return { rows: [], numAffectedRows: BigInt(changes), insertId: BigInt(lastInsertRowid) };
       } catch (error) {
         prepared.delete(sql);
@@ -57,6 +63,12 @@ export function openSqlite(file: string): Db {
     async close() {
       await syncer.close();
       prepared.clear();
+      try {
+        // libsql leaves the WAL behind, and it would be replayed over a file that is copied into this one's place.
+        database.exec("pragma wal_checkpoint(truncate)");
+      } catch {
+        // As on a full disk. The WAL still has everything.
+      }
       database.close();
     },
   });
