@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { mkdirSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
 import { HttpAgent } from "@ag-ui/client";
@@ -9,6 +9,7 @@ import { ask } from "../support/chat.ts";
 import { scratchFolder } from "../support/server.ts";
 
 export const ROOT = path.resolve(import.meta.dirname, "../..");
+export const RELEASED = path.join(import.meta.dirname, "fixtures/released");
 
 /** This process's environment without what pnpm and vitest have added to it, as in a user's own shell. */
 export const SHELL = {
@@ -95,18 +96,23 @@ export async function expectAdapter(cwd, name) {
     console.log(result.output);
     await codex.close();`;
   writeFileSync(path.join(cwd, "main.ts"), program);
-  const resolve = createRequire(path.join(ROOT, "package.json")).resolve;
-  const options = [
-    "--strict",
-    "--module",
-    "nodenext",
-    "--target",
-    "es2023",
-    "--types",
-    "node",
-    "--typeRoots",
-    path.join(ROOT, "node_modules/@types"),
-  ];
-  await execa(process.execPath, [resolve("typescript/bin/tsc"), ...options, "main.ts"], { cwd });
+  await compile(cwd, "main.ts");
   expect((await execa(process.execPath, ["main.js"], { ...SHELL, cwd, timeout: 60_000 })).stdout).toBe("installed\n");
+}
+
+/** Type-checks and runs the programs that were written for 0.1.0. */
+export async function expectReleased(cwd) {
+  cpSync(RELEASED, cwd, { recursive: true });
+  await compile(cwd, "--skipLibCheck", "library.ts", "server.ts");
+  for (const program of ["library.js", "server.js"]) {
+    expect((await execa(process.execPath, [program], { ...SHELL, cwd, timeout: 180_000 })).stdout).toBe("done");
+  }
+}
+
+function compile(cwd, ...args) {
+  const tsc = createRequire(path.join(ROOT, "package.json")).resolve("typescript/bin/tsc");
+  const options = ["--strict", "--module", "nodenext", "--target", "es2023", "--types", "node"];
+  return execa(process.execPath, [tsc, ...options, "--typeRoots", path.join(ROOT, "node_modules/@types"), ...args], {
+    cwd,
+  });
 }

@@ -1,11 +1,12 @@
 // The tarballs come from the last build, and the clones from the last commit.
+import { createHash } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import path from "node:path";
 import { execa } from "execa";
 import { describe, expect, test } from "vitest";
 import { scratchFolder } from "../support/server.ts";
-import { expectAdapter, expectDemo, projectWith, ROOT, SHELL } from "./consumer.ts";
+import { expectAdapter, expectDemo, expectReleased, projectWith, RELEASED, ROOT, SHELL } from "./consumer.ts";
 
 const manifest = (folder) => JSON.parse(readFileSync(path.join(ROOT, folder, "package.json"), "utf8"));
 
@@ -15,7 +16,7 @@ async function pack(name) {
   return path.join(destination, readdirSync(destination)[0]);
 }
 
-describe("outside the checkout", { timeout: 420_000 }, () => {
+describe("outside the checkout", { timeout: 600_000 }, () => {
   test("the server's tarball alone serves the page and a turn", async () => {
     await expectDemo(await projectWith(await pack("server")), "node_modules/.bin/codex-ag-ui", ["serve", "--demo"]);
   });
@@ -25,11 +26,12 @@ describe("outside the checkout", { timeout: 420_000 }, () => {
     await expectAdapter(await projectWith(await pack("adapter"), codex), "@codex-ag-ui/adapter");
   });
 
-  test("a git URL gives the command and the adapter", async () => {
+  test("a git URL gives the command and the adapter, and runs what was written for 0.1.0", async () => {
     const { stdout: commit } = await execa("git", ["rev-parse", "HEAD"], { cwd: ROOT });
     const cwd = await projectWith(`git+file://${ROOT}#${commit}`);
     await expectDemo(cwd, "node_modules/.bin/codex-ag-ui", ["serve", "--demo"]);
     await expectAdapter(cwd, "codex-ag-ui");
+    await expectReleased(cwd);
   });
 
   test("npm start alone installs, builds and serves a fresh clone", async () => {
@@ -37,6 +39,16 @@ describe("outside the checkout", { timeout: 420_000 }, () => {
     await execa("git", ["clone", "--quiet", ROOT, cwd], SHELL);
     await expectDemo(cwd, "npm", ["start", "--"]);
   });
+});
+
+test("the programs for 0.1.0 are as they were when they ran on it", () => {
+  const files = readdirSync(RELEASED)
+    .sort()
+    .map((file) => readFileSync(path.join(RELEASED, file)));
+  const rule = "They stand for users' programs, which we cannot change. If one fails, mend the product.";
+  expect(createHash("sha256").update(Buffer.concat(files)).digest("hex"), rule).toBe(
+    "6375100b58edeea8ce8f576acb1162f6058066633ddb5b73e68ffb7bf03ea18d",
+  );
 });
 
 test("the root package depends on all that the built packages import, at the same versions", async () => {
