@@ -2,6 +2,7 @@ import type { Context } from "hono";
 import { OPERATOR } from "../access/caller.ts";
 import { Refusal } from "../errors/refusal.ts";
 import type { Offer } from "../readers/follow.ts";
+import { framesInProtocol0 } from "./protocol-0.ts";
 
 /** Well within the minute after which proxies cut a quiet response. */
 const HEARTBEAT_MS = 15_000;
@@ -49,9 +50,11 @@ export class Streams {
     if (process.versions.bun) c.env?.timeout?.(c.req.raw, 0);
     const gone = new AbortController();
     let controller: ReadableStreamDefaultController<Uint8Array>;
+    const isOld = c.req.query("protocol") === "0";
+    const send = (text: string) => controller.enqueue(Buffer.from(isOld ? framesInProtocol0(text) : text));
     function offer(text: string): boolean {
       const takes = controller.desiredSize === 0;
-      if (takes) controller.enqueue(Buffer.from(text));
+      if (takes) send(text);
       return takes;
     }
     const source = read(gone.signal, offer);
@@ -75,13 +78,13 @@ export class Streams {
       {
         start(given) {
           controller = given;
-          if (first) controller.enqueue(Buffer.from(first));
+          if (first) send(first);
         },
         async pull() {
           try {
             const { done, value } = await source.next();
             if (gone.signal.aborted) return;
-            if (!done) return controller.enqueue(Buffer.from(value));
+            if (!done) return send(value);
             close();
             controller.close();
           } catch (error) {
