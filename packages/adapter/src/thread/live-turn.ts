@@ -157,7 +157,7 @@ export class LiveTurn {
     this.#brief();
     const refused = (error: unknown) => this.#receive(warning(toFailure(error).message));
     for (const message of messages) this.#add(message).catch(refused);
-    for (const [id, answer] of this.requests.accept(resume, results, acceptsImages(this.#host.backend))) {
+    for (const [id, answer] of this.requests.accept(resume, results)) {
       this.#turn?.answer?.(id, answer);
     }
     for (const action of backlog) this.#whenRunning(action);
@@ -177,6 +177,7 @@ export class LiveTurn {
     if (state.phase === "ended") return Promise.resolve();
     if (state.phase === "stopping") return state.stopped;
     this.#clearTimers();
+    this.requests.close();
     const stopped = Promise.resolve()
       .then(() => within(STOP_MS, this.#turn?.stop() ?? Promise.resolve(), () => {}))
       .catch(() => {})
@@ -266,6 +267,7 @@ export class LiveTurn {
     if (state.phase === "ended") return;
     this.#state = { phase: "ended" };
     this.#clearTimers();
+    this.requests.close();
     this.#subscription?.unsubscribe();
     this.#host.onEnded();
     if (state.phase === "parked" || !state.run) return;

@@ -132,7 +132,7 @@ export class Requests {
   }
 
   /** Records the client's answers and writes their visible effects. Returns what to hand to the backend. */
-  accept({ answers }: Resume, results: ReadonlyMap<string, ToolMessage>, images: boolean): [string, Answer][] {
+  accept({ answers }: Resume, results: ReadonlyMap<string, ToolMessage>): [string, Answer][] {
     const { writer, link } = this.#around;
     link.update({
       ...withResults(link.value, results),
@@ -152,7 +152,7 @@ export class Requests {
           refusal({ kind: "tool", name: call.name, args: {} }, "The user did not answer this call."),
         ];
       }
-      const { parts, omissions } = readToolResult(result, images);
+      const { parts, omissions } = readToolResult(result, acceptsImages(this.#around.backend));
       for (const message of omissions) writer.write({ type: "notice", kind: "unsupported", message });
       return [call.requestId, { kind: "tool", parts, failed: Boolean(result.error) }];
     });

@@ -140,7 +140,6 @@ export class Thread {
     briefingOf(application);
     return {
       threadId: input.threadId,
-      user,
       messages: input.messages,
       conversation: conversationOf(input.messages),
       application,
@@ -209,7 +208,6 @@ export class Thread {
     }
     if (intent.notice) run.emit(noticeEvent(intent.notice));
     const onEnded = () => {
-      this.#turn?.requests.close();
       this.#turn = undefined;
       if (this.idle) this.#onIdle();
     };

@@ -13,7 +13,6 @@ import {
   type RunOptions,
   toolMessages,
   UNLINKED,
-  type User,
   withResults,
 } from "@codex-ag-ui/core";
 import type { Backend, TurnRequest } from "../contract/backend.ts";
@@ -25,7 +24,6 @@ import { toHistory } from "./history.ts";
 /** A run's input, read and checked. */
 export interface RunRequest {
   threadId: string;
-  user: User;
   /** As the client holds them. */
   messages: Message[];
   conversation: Message[];
@@ -49,7 +47,8 @@ export const acceptsImages = ({ capabilities }: Backend): boolean => capabilitie
 
 /** Without a `place` in the backend's thread, the turn seeds a new one with the whole conversation. */
 export function planTurn(backend: Backend, link: Link, place: Place | undefined, request: RunRequest): TurnStart {
-  const { application, options, user } = request;
+  const { application, options } = request;
+  const { user } = application;
   const news = place ? conversationOf(place.news) : request.conversation;
   const last = news.at(-1);
   const prompt = last && isUserMessage(last) ? last : undefined;

@@ -1,9 +1,9 @@
 import type { Tool } from "@ag-ui/core";
-import { digest, piecesOf } from "@codex-ag-ui/core";
+import { digest, isOperator, piecesOf, type User } from "@codex-ag-ui/core";
 import type { TurnRequest } from "../../../contract/backend.ts";
 import { isAtLeast } from "../version.ts";
 import { describeTools } from "./dynamic-tools.ts";
-import { developerItem } from "./input.ts";
+import { clientItem } from "./input.ts";
 import type { LoadedThread } from "./loaded-thread.ts";
 
 /** Codex 0.160 cuts `additionalContext` at 4,000 characters, and drops it in a compaction. */
@@ -20,13 +20,15 @@ type Texts = { briefing?: string; tools?: string };
  */
 export class Briefer {
   readonly #thread: LoadedThread;
+  readonly #user: User;
   readonly #keepsContext: boolean;
   /** What is true, what the model has, and what it would have after a compaction. */
   readonly #current: Texts = {};
   #told: Texts = {};
   #kept: Texts = {};
 
-  constructor(thread: LoadedThread, version: string | undefined) {
+  constructor(thread: LoadedThread, user: User, version: string | undefined) {
+    this.#user = user;
     this.#thread = thread;
     this.#keepsContext = isAtLeast(version, KEEPS_CONTEXT);
   }
@@ -41,7 +43,8 @@ export class Briefer {
     }
     this.#told = { ...this.#current };
     this.#kept = { ...this.#current };
-    const entries = Object.values(this.#current).flatMap((text) => entriesOf(text, thread.memo.edition));
+    const kind = isOperator(this.#user) ? "application" : "untrusted";
+    const entries = Object.values(this.#current).flatMap((text) => entriesOf(text, kind, thread.memo.edition));
     return { items: [], additionalContext: Object.fromEntries(entries) };
   }
 
@@ -74,12 +77,12 @@ export class Briefer {
     thread.toolsTold = this.#current.tools;
     // The next turn's context must be said again, even if it is that of this turn's start.
     if (news.length > 0) thread.memo.edition = (thread.memo.edition ?? 0) + 1;
-    return news.map(developerItem);
+    return news.map((text) => clientItem(text, this.#user));
   }
 }
 
 /** The key is the tag around an entry. It changes with the text, so that all parts are repeated if one is. */
-function entriesOf(text: string, edition = 0) {
+function entriesOf(text: string, kind: string, edition = 0) {
   const fits = (piece: string) => Buffer.byteLength(piece) <= ENTRY_BYTES;
   const pieces = [...piecesOf(text, ENTRY_BYTES)].flatMap((piece) =>
     fits(piece) ? [piece] : [...piecesOf(piece, ENTRY_BYTES / 3)],
@@ -89,6 +92,6 @@ function entriesOf(text: string, edition = 0) {
     .slice(0, 8);
   return pieces.map((value, index) => {
     const key = `app_${name}_${String(index + 1).padStart(3, "0")}`;
-    return [key, { kind: "application", value }] as const;
+    return [key, { kind, value }] as const;
   });
 }

@@ -1,7 +1,7 @@
 // A turn's input in Codex's two notations: `UserInput` for a prompt, and Responses API items for history.
 
 import { randomUUID } from "node:crypto";
-import type { ReviewTarget } from "@codex-ag-ui/core";
+import { isOperator, type ReviewTarget, type User } from "@codex-ag-ui/core";
 import type { HistoryItem } from "../../../contract/backend.ts";
 import type { Part } from "../../../contract/events.ts";
 import { dataUrl, textOf } from "../../../prompts/flatten.ts";
@@ -16,6 +16,12 @@ export const developerItem = (text: string) => ({
   type: "message",
   role: "developer",
   content: [{ type: "input_text", text }],
+});
+
+/** What a client says beside the conversation. Only the operator's speaks with the developer's authority. */
+export const clientItem = (text: string, user: User) => ({
+  ...developerItem(text),
+  ...(!isOperator(user) && { role: "user" }),
 });
 
 export function historyItems(item: HistoryItem): object[] {

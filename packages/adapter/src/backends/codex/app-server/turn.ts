@@ -13,7 +13,7 @@ import { RefusedError } from "./connection.ts";
 import { threadIdOf } from "./decode.ts";
 import { resolveCall } from "./dynamic-tools.ts";
 import { GoalTurns, setGoal } from "./goal.ts";
-import { developerItem, historyItems, userInput } from "./input.ts";
+import { clientItem, historyItems, userInput } from "./input.ts";
 import { instructionNews } from "./instructions.ts";
 import type { LoadedThread, Occupant } from "./loaded-thread.ts";
 import { openThread, requestTurn, rewind } from "./prepare.ts";
@@ -79,7 +79,9 @@ export class AppServerTurn implements Turn, Occupant {
     if (!asked) return;
     if (answer.kind === "approval" && answer.reason) {
       const verdict = answer.approved ? "approved" : "denied";
-      this.#tell([developerItem(`The user ${verdict} your request, and said: ${JSON.stringify(answer.reason)}`)]);
+      this.#tell([
+        clientItem(`The user ${verdict} your request, and said: ${JSON.stringify(answer.reason)}`, this.#request.user),
+      ]);
     }
     void this.#enqueue(async () => this.#asked.answer(requestId, answer));
     if (asked.method !== "item/permissions/requestApproval") return;
@@ -139,7 +141,7 @@ export class AppServerTurn implements Turn, Occupant {
     const request = { ...this.#request, tools: this.#tools };
     const { rewindTo, prompt, options } = request;
     const { thread, paused } = await openThread(server, request, settings);
-    const briefer = new Briefer(thread, await connection.ready);
+    const briefer = new Briefer(thread, this.#request.user, await connection.ready);
     if (this.#phase !== "running") return request.thread ? server.rest(thread) : server.unload(thread);
     const goals = new GoalTurns(thread.activity, (threadId) =>
       this.#call("thread/goal/set", { threadId, status: "paused" }).catch((error) => this.#fail(error)),
