@@ -64,6 +64,17 @@ test.each([
   expect(secretsIn((await operator.run(runInput("a", "Hi"))).events)).toEqual(["DETAIL", "THOUGHT"]);
 });
 
+test("a sub-agent's failure reaches a visitor in general words", async () => {
+  const { agent, model } = await realCodex({ toolStyle: "code" });
+  const { ann } = await startShop({ agent });
+  const main = [step.spawn("helper", "Try"), step.waitForSubagents(), step.say("It failed.")];
+  model.script = ({ subagent }) => (subagent ? step.fail(400, "No such account: DETAIL") : main.shift());
+  const { ofType } = await ann.run(runInput("a", "Hi"));
+  expect(ofType("SUBAGENT_ERROR")).toMatchObject([
+    { message: "The agent is not available right now. Try again later." },
+  ]);
+});
+
 test.each(["own", "remote"])("frontend tools and approvals go on working, with an %s agent", async (kind) => {
   const codex = await realCodex({ toolStyle: "direct" });
   const remote =

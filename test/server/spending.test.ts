@@ -78,6 +78,30 @@ describe("what counts", () => {
     expect(await spentBy(bob)).toBeGreaterThanOrEqual(2 * CALL);
   });
 
+  test("what a turn waits for is taken after the budget is used up, and then the turn ends", async () => {
+    const { ann } = await startShop({ agent: newAgent() }, { tokensPerDayPerUser: 1500 });
+    model.enqueue(costing(1000, step.say("Hello.")), costing(1000, touchWithApproval("paid")), step.wait());
+    await ann.run(runInput("first", "Hi"));
+    const { interrupts } = await ann.run(runInput("a", "Touch"));
+    const resume = resolved(interrupts, { approved: true });
+    expect((await ann.post(runInput("a", "Something else"))).code).toBe("budget_exceeded");
+    expect((await ann.post(runInput("first", "No answer", { resume }))).code).toBe("budget_exceeded");
+    const { outcome, results } = await ann.run(runInput("a", undefined, { resume }));
+    expect([outcome, results[0].status]).toEqual(["budget_exceeded", "completed"]);
+  });
+
+  test("steering is refused once a budget is used up, and the answer that is being written is finished", async () => {
+    const { ann } = await startShop({ agent }, { tokensPerDayPerUser: 500 });
+    const held = heldReply();
+    model.enqueue(held.reply, costing(1000, step.say("Hello.")));
+    const stream = await ann.start(runInput("a", "Work"));
+    await stream.until("TEXT_MESSAGE_CONTENT");
+    await ann.run(runInput("b", "Hi"));
+    expect((await ann.json("POST", "/threads/a/steer", { message: userMessage("More") })).code).toBe("budget_exceeded");
+    held.open();
+    expect((await stream.whole()).outcome).toBe("success");
+  });
+
   test("a turn that fails counts the calls that were answered, and not the one that the provider refused", async () => {
     const { ann } = await startShop({ agent });
     model.enqueue(costing(1000, step.shell("true")), step.fail(400));
@@ -158,6 +182,12 @@ describe("the length of a visitor's message", () => {
       blankLines: { messages: [userMessage("\n".repeat(301))] },
       file: attached({ type: "document", source: data("text/plain", LONG) }),
       fileUrl: attached({ type: "document", source: { type: "url", value: `data:text/plain;base64,${btoa(LONG)}` } }),
+      disguisedFile: attached({
+        type: "document",
+        source: { type: "data", mimeType: "image/png", value: `data:text/plain;base64,${btoa(LONG)}` },
+      }),
+      emptyMessages: { messages: Array.from({ length: 100 }, () => userMessage("")) },
+      reasoning: after({ role: "reasoning", content: LONG }),
       fileName: attached({ type: "audio", source: data("audio/wav", "a"), metadata: { filename: LONG } }),
       images: attached(...Array(11).fill({ type: "image", source: data("image/png", "a") })),
       assistant: after({ role: "assistant", content: LONG }),

@@ -1,5 +1,5 @@
 import type { Problem } from "@codex-ag-ui/adapter/client";
-import { CircleAlert } from "lucide-react";
+import { CircleAlert, Clock } from "lucide-react";
 
 /** A heading for each problem that has a better one than the caller's, and advice where its message has none. */
 const KNOWN = new Map<string, [title: string, advice?: string]>([
@@ -11,20 +11,23 @@ const KNOWN = new Map<string, [title: string, advice?: string]>([
   ["usage_limit", ["The usage limit is reached"]],
   ["context_window_exceeded", ["This thread is too long for the model"]],
   ["prompt_blocked", ["The message was blocked"]],
+  ["input_too_large", ["That is too much at once"]],
   ["thread_busy", ["This thread is busy in another window"]],
 ]);
 
 interface Props {
   problem: Problem;
   title: string;
+  /** Nothing has gone wrong, and it is only a matter of waiting. */
+  calm?: boolean;
   action?: { label: string; run(): unknown };
 }
 
-export function ProblemCard({ problem: { code, message }, title, action }: Props) {
+export function ProblemCard({ problem: { code, message }, title, calm, action }: Props) {
   const [heading = title, advice] = KNOWN.get(code) ?? [];
   return (
-    <div className="problem" role="alert">
-      <CircleAlert />
+    <div className={calm ? "problem calm" : "problem"} role={calm ? "status" : "alert"}>
+      {calm ? <Clock /> : <CircleAlert />}
       <div>
         <strong>{heading}</strong>
         <p>

@@ -69,7 +69,7 @@ function SubagentCard({ args, result, status, children }: CardProps & { children
         <div className="items">
           {task && <p className="task">{task}</p>}
           {children ?? (
-            <p className="task">{textOr(result?.output) || (result ? "It reported nothing." : "Starting…")}</p>
+            <p className="task">{textOr(result?.output) || (result ? "There is no report to show." : "Starting…")}</p>
           )}
         </div>
       )}

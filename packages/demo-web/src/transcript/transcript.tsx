@@ -85,7 +85,7 @@ function Ending({ thread, ending, prompt }: EndingProps) {
   }
   const { type, problem } = ending;
   // Trying again would only be refused.
-  if (problem.code === "budget_exceeded") return <ProblemCard problem={problem} title="That is all for today" />;
+  if (problem.code === "budget_exceeded") return <ProblemCard problem={problem} title="That is all for today" calm />;
   const reconnect = { label: "Reconnect", run: () => thread.load() };
   const { title, action } = {
     failed: { title: "The turn failed", action: prompt && { label: "Try again", run: () => thread.redo(prompt) } },

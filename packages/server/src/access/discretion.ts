@@ -37,7 +37,7 @@ export function problemForVisitor({ code, message }: Problem): Problem {
 
 /** `undefined` for an event that is the operator's business alone. */
 export function eventForVisitor(event: Event): Event | undefined {
-  if (event.type === EventType.RUN_ERROR && event.code !== undefined) {
+  if ((event.type === EventType.RUN_ERROR || event.type === EventType.SUBAGENT_ERROR) && event.code !== undefined) {
     return { ...event, ...problemForVisitor({ code: event.code, message: event.message }) };
   }
   if (event.type !== EventType.ACTIVITY_SNAPSHOT || event.activityType !== "notice") return event;

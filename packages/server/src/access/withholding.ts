@@ -8,7 +8,7 @@ import type { AgentEntry } from "../options.ts";
 type Shown = NonNullable<AgentEntry["showVisitors"]>;
 
 /** The activities that tell what tools were given or have printed. */
-const DETAILED = new Set(["command_output", "diff", "plan"]);
+const DETAILED = new Set(["command_output", "diff", "plan", "goal"]);
 const STATUSES = new Set<unknown>(["completed", "failed", "declined", "cancelled", "running"]);
 
 /** `namesPending`: the agent's RUN_FINISHED always names the calls that are the client's to answer. */
@@ -87,7 +87,11 @@ class ToolDetails {
         const { metadata: _, ...result } = event;
         return [{ ...result, content: statusOf(event.content) }];
       }
-      case EventType.ACTIVITY_SNAPSHOT:
+      case EventType.ACTIVITY_SNAPSHOT: {
+        // It gives a reviewer's reasons for its verdict on a call.
+        const isVerdict = event.activityType === "notice" && event.content.kind === "approval";
+        return isVerdict || DETAILED.has(event.activityType) ? [] : [event];
+      }
       case EventType.ACTIVITY_DELTA:
         return DETAILED.has(event.activityType) ? [] : [event];
       // What a sub-agent is asked and what it says are the arguments and the result of a call.

@@ -48,7 +48,7 @@ export async function startRun(
   if (thread.folded_seq < thread.last_seq) return void (await foldRun(db, thread));
   const agent = budgets.meter(roster.get(agentId));
   const allowed = await roster.allowed(agentId, input);
-  await budgets.admit(owner, input);
+  await budgets.admit(owner, input, thread.status === "waiting");
   return holdings.admit(command, async () => {
     if (thread.agent_id !== agentId) await roster.find(thread.agent_id)?.forget(thread);
     const stored = await storeInput(services, thread, agent, allowed);

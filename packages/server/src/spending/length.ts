@@ -53,15 +53,16 @@ function textsOf({ messages, context, tools, state, resume = [], forwardedProps 
   const texts: Texts = { said: [], page: [], attachments: [] };
   for (const message of messages) addMessage(texts, message);
   for (const { payload } of resume) texts.said.push(jsonOf(payload));
-  for (const { description, value } of context ?? []) texts.page.push(description, value);
+  for (const { description, value } of context ?? []) texts.page.push(`${description}\n${value}`);
   const { bridge, ...props } = isObject(forwardedProps) ? forwardedProps : { bridge: undefined, forwardedProps };
   texts.page.push(...[tools, state, props, isObject(bridge) ? bridge.outputSchema : undefined].map(jsonOf));
   return texts;
 }
 
 function addMessage(texts: Texts, message: Message): void {
-  // No coding agent reads these back, and some clients hold them in another shape than the store.
-  if (message.role === "activity" || message.role === "reasoning") return;
+  // Even an empty message, or part of one, costs something.
+  texts.page.push(message.role);
+  if (message.role === "activity") return void texts.page.push(jsonOf(message.content));
   const isPage = message.role === "tool" || isInstruction(message);
   // By lines, since some clients join a turn's messages into one.
   const add = (text: string) => {
@@ -71,6 +72,7 @@ function addMessage(texts: Texts, message: Message): void {
   const content: string | ContentPart[] = message.content ?? "";
   for (const part of typeof content === "string" ? [{ type: "text" as const, text: content }] : content) {
     if (part.type === "text") {
+      if (part.text === "" && content !== "") texts.page.push(part.type);
       add(part.text);
       continue;
     }
@@ -86,9 +88,8 @@ function addMessage(texts: Texts, message: Message): void {
 }
 
 function attachedText({ source }: Exclude<ContentPart, { type: "text" }>): string | undefined {
-  const url = source.type === "url" ? /^data:([^,]*),(.*)$/is.exec(source.value) : null;
-  const [type, data] = url ? url.slice(1) : [source.mimeType, source.value];
-  return TEXT_TYPE.test(type ?? "") ? Buffer.from(data ?? "", "base64").toString() : undefined;
+  const [prefix = "", type = source.mimeType ?? ""] = /^data:([^,]{1,200}),/i.exec(source.value) ?? [];
+  return TEXT_TYPE.test(type) ? Buffer.from(source.value.slice(prefix.length), "base64").toString() : undefined;
 }
 
 /** Nothing counts as nothing. */
