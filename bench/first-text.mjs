@@ -76,10 +76,10 @@ await scope(async (own) => {
   }
   table(rows);
   const ratio = (column, name) => rows[US][column] / rows[name][column];
-  atMost("new thread, to the bare client", ratio(NEW, FLOOR), 0.9);
+  atMost("new thread, to the bare client", ratio(NEW, FLOOR), 0.75);
   atMost("new thread, to the quickest peer", Math.max(...PEERS.map((name) => ratio(NEW, name))), 1);
   atMost("new ephemeral thread, to the AI SDK provider's", rows[US_EPHEMERAL][NEW] / rows[PEER_EPHEMERAL][NEW], 1);
-  atMost("follow-up, to the bare client", ratio(FOLLOW_UP, FLOOR), 1.2);
+  atMost("follow-up, to the bare client", ratio(FOLLOW_UP, FLOOR), 1.1);
 
   await server.close();
   const conversations = 1 + WARM_UP_ROUNDS + ROUNDS + 1;

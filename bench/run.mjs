@@ -7,7 +7,19 @@ import { cpuTimes } from "./support/system.mjs";
 
 const local = (file) => fileURLToPath(new URL(file, import.meta.url));
 
-const WITH_TARGETS = ["first-text", "translation", "streams", "threads", "merging", "growth", "leaks", "stalls"];
+const WITH_TARGETS = [
+  "first-text",
+  "translation",
+  "streams",
+  "threads",
+  "merging",
+  "growth",
+  "leaks",
+  "stalls",
+  "at-rest",
+  "images",
+  "search",
+];
 const ALL = [...WITH_TARGETS, "chat", "recordings-memory", "store"];
 
 /** One of the peers needs Node 22 or later, so all who are compared with it run on the Node that comes with them. */

@@ -1,4 +1,5 @@
 // 200 live streams from a replayed source: how late each delta is through the server, and read straight from the source.
+// And what an event costs the server, beside a relay that checks nothing and stores nothing.
 // npm run bench streams [how many, 200]
 import { bareClient } from "./support/codex.mjs";
 import { load, loadServer } from "./support/load.mjs";
@@ -8,15 +9,20 @@ import { scope } from "./support/scope.mjs";
 import { startServer } from "./support/server.mjs";
 
 const STREAMS = Number(process.argv[2] ?? 200);
+const RELAY = new URL("support/relay.mjs", import.meta.url);
+const CPU = "CPU, µs an event";
 
 await scope(async (own) => {
   const replay = own(await startReplay());
   const floor = own(await bareClient(replay));
+  const relay = own(await startServer(replay, replay.options, { program: RELAY }));
   const server = own(await startServer(replay, replay.options));
-  const source = await load(STREAMS, async (...turn) => floor.say(await floor.startThread(), ...turn));
-  const ours = await loadServer(STREAMS, server);
+  const source = (await load(STREAMS, async (...turn) => floor.say(await floor.startThread(), ...turn))).steady;
+  const relayed = (await loadServer(STREAMS, relay)).steady;
+  const { steady: ours, whole } = await loadServer(STREAMS, server);
 
-  table({ "bare client": source.steady, "codex-ag-ui": ours.steady, "with the starts and ends": ours.whole });
-  atMost("added at p99, ms", ours.steady["p99, ms"] - source.steady["p99, ms"], 15);
-  atMost("the server's peak memory, MB", ours.steady["peak, MB"], 200);
+  table({ "bare client": source, "bare relay": relayed, "codex-ag-ui": ours, "with the starts and ends": whole });
+  atMost("added at p99, ms", ours["p99, ms"] - source["p99, ms"], 10);
+  atMost("CPU for each event, to the relay's", ours[CPU] / relayed[CPU], 2.5);
+  atMost("the server's peak memory, MB", ours["peak, MB"], 200);
 });

@@ -19,3 +19,9 @@ function verdict(name, value, target, holds) {
   console.log(`${holds ? "holds " : "MISSED"}  ${name}: ${rounded(value)} (${target})`);
   if (!holds) process.exitCode = 1;
 }
+
+export async function timed(work) {
+  const began = performance.now();
+  const result = await work();
+  return { result, ms: performance.now() - began };
+}

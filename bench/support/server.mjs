@@ -13,12 +13,12 @@ const CLI = new URL("../../packages/server/dist/cli.js", import.meta.url);
 const PROBE = new URL("probe.mjs", import.meta.url);
 
 /** Starts the built `codex-ag-ui serve` as a process of its own, by default with a new SQLite store beside `codex.home`. */
-export async function startServer(codex, options = {}, { program = CLI, databaseUrl } = {}) {
+export async function startServer(codex, options = {}, { program = CLI, databaseUrl, dataDir } = {}) {
   const folder = await mkdtemp(path.join(codex.home, "../server-"));
   const config = path.join(folder, "config.json");
   await writeFile(config, JSON.stringify({ agents: { codex: { ...codex.options, binary: CODEX, ...options } } }));
   const profile = process.env.BENCH_PROFILE ? ["--cpu-prof", `--cpu-prof-dir=${process.env.BENCH_PROFILE}`] : [];
-  const store = databaseUrl ? [] : ["--data-dir", folder];
+  const store = databaseUrl ? [] : ["--data-dir", dataDir ?? folder];
   const child = fork(program, ["serve", "--port", "0", "--config", config, ...store], {
     execArgv: ["--expose-gc", `--import=${PROBE}`, ...profile],
     env: { PATH: process.env.PATH, PGPASSWORD: process.env.PGPASSWORD, CODEX_AG_UI_DATABASE_URL: databaseUrl },
@@ -46,7 +46,9 @@ export async function startServer(codex, options = {}, { program = CLI, database
   const server = {
     pid: child.pid,
     url,
-    text: async (route) => text(await send(route)),
+    text: async (route, body) => text(await send(route, body)),
+    /** Reads an answer without keeping it, and gives its length. */
+    bytes: async (route) => (await send(route)).reduce((sum, { length }) => sum + length, 0),
     get: async (route) => JSON.parse(await server.text(route)),
     /** The process's CPU time and memory so far. */
     cost: () => ask("cost"),

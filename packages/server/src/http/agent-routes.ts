@@ -5,7 +5,7 @@ import { type Caller, OPERATOR } from "../access/caller.ts";
 import { LATER } from "../access/discretion.ts";
 import { Refusal } from "../errors/refusal.ts";
 import { frame } from "../readers/feeds.ts";
-import { follow } from "../readers/follow.ts";
+import { follow, type Offer } from "../readers/follow.ts";
 import { readOutline } from "../store/messages.ts";
 import type { Db } from "../store/schema.ts";
 import { type Address, findThread } from "../store/threads.ts";
@@ -112,7 +112,7 @@ function reading(
   toCancel: { owner: string; threadId: string; runId: string } | false,
 ) {
   return {
-    read: (signal: AbortSignal) => follow(services, { ...start, oneRun: true }, signal),
+    read: (gone: AbortSignal, offer: Offer) => follow(services, { ...start, oneRun: true }, gone, offer),
     onDisconnect() {
       // If the store is away, the run ends with the lease.
       if (toCancel) services.dispatcher.execute({ type: "cancel", ...toCancel, liveOnly: true }).catch(() => {});

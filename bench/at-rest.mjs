@@ -1,0 +1,53 @@
+// How much of the store one streamed answer of 2,000 characters takes at rest, with its thread and its share of the index.
+// npm run bench -- at-rest [answers, 200] [--database-url postgres://…]
+import { startScriptedCodex, step } from "../packages/adapter/dist/testing.js";
+import { prose } from "./support/prose.mjs";
+import { atMost, table } from "./support/report.mjs";
+import { scope } from "./support/scope.mjs";
+import { startServer } from "./support/server.mjs";
+import { newStore, storeArguments } from "./support/store.mjs";
+
+const { count: ANSWERS, databaseUrl } = storeArguments(200);
+const AT_ONCE = 10;
+/** A token is about four characters. With no pause, they would be merged before they are stored. */
+const PACE = { chunkSize: 4, delayMs: 3 };
+
+await scope(async (own) => {
+  const codex = own(await startScriptedCodex({ script: () => step.say(prose(2000), PACE) }));
+  const store = own(await newStore(codex, databaseUrl));
+  const server = own(await startServer(codex, {}, store.options));
+  const empty = await store.sizes();
+
+  const streamed = new Map();
+  let begun = 0;
+  async function converse() {
+    while (begun++ < ANSWERS) {
+      const [thread, deltas] = [server.thread(), []];
+      await thread.say(prose(60), (delta) => deltas.push(delta));
+      streamed.set(thread.id, deltas);
+    }
+  }
+  await Promise.all(Array.from({ length: AT_ONCE }, converse));
+  await store.atRest();
+
+  let [events, characters, differing] = [0, 0, 0];
+  for (const [id, deltas] of streamed) {
+    const log = await server.text(`/threads/${id}/events`);
+    const replayed = [...log.matchAll(/^data: (.*)$/gm)].map(([, json]) => JSON.parse(json));
+    if (JSON.stringify(replayed.flatMap(({ delta }) => delta ?? [])) !== JSON.stringify(deltas)) differing++;
+    events += replayed.length;
+    characters += log.length;
+  }
+  const taken = {};
+  for (const { name, bytes } of await store.sizes()) {
+    const kb = (bytes - (empty.find((one) => one.name === name)?.bytes ?? 0)) / 1000 / ANSWERS;
+    if (kb > 0) taken[name] = { "KB an answer": kb };
+  }
+  table(taken);
+  console.log(
+    `An answer is ${Math.round(events / ANSWERS)} events, or ${Math.round(characters / ANSWERS / 1000)} KB of SSE.`,
+  );
+  const total = Object.values(taken).reduce((sum, row) => sum + row["KB an answer"], 0);
+  atMost("store taken by one answer, KB", total, 8);
+  atMost("answers that replay with other deltas", differing, 0);
+});

@@ -1,0 +1,70 @@
+// What stored images cost: another thread's commits, and whoever opens their thread.
+// npm run bench -- images [--database-url postgres://…]
+import { randomBytes } from "node:crypto";
+import { startScriptedCodex, step } from "../packages/adapter/dist/testing.js";
+import { atMost, median, table, timed } from "./support/report.mjs";
+import { scope } from "./support/scope.mjs";
+import { startServer } from "./support/server.mjs";
+import { newStore, storeArguments } from "./support/store.mjs";
+
+const { databaseUrl } = storeArguments();
+const PNG_START = Buffer.from("89504e470d0a1a0a", "hex");
+
+const image = (bytes) => {
+  const value = Buffer.concat([PNG_START, randomBytes(bytes)]).toString("base64");
+  return { type: "image", source: { type: "data", mimeType: "image/png", value } };
+};
+
+await scope(async (own) => {
+  const codex = own(await startScriptedCodex({ script: () => step.say("word ".repeat(100), { delayMs: 2 }) }));
+  const store = own(await newStore(codex, databaseUrl));
+  const server = own(await startServer(codex, {}, store.options));
+
+  /** Each image is in a message of its own, behind which comes the prompt. */
+  async function upload(threadId, count, bytes) {
+    const messages = Array.from({ length: count }, () => ({
+      id: crypto.randomUUID(),
+      role: "user",
+      content: [image(bytes)],
+    }));
+    await server.text("/agent", { threadId, runId: crypto.randomUUID(), messages });
+  }
+  /** By the server's own metric: the median over some answers of their mean commit. */
+  async function commitMs() {
+    await store.atRest();
+    const read = async () =>
+      [...(await server.text("/metrics")).matchAll(/commit_seconds_(?:sum|count) (.*)/g)].map(([, n]) => Number(n));
+    const means = [];
+    for (let round = 0; round < 15; round++) {
+      const [seconds, commits] = await read();
+      await server.thread().say("Go");
+      const after = await read();
+      means.push((1000 * (after[0] - seconds)) / (after[1] - commits));
+    }
+    return median(means);
+  }
+  await commitMs();
+  const before = await commitMs();
+  for (let count = 0; count < 20; count++) await upload(`photo ${count}`, 1, 3e6);
+  const after = await commitMs();
+  table({ "no images": { "a commit, ms": before }, "20 images of 3 MB": { "a commit, ms": after } });
+
+  for (let count = 0; count < 150; count += 10) await upload("album", 10, 1e6);
+  await store.atRest();
+  async function fetched(route) {
+    await server.longestHold();
+    const { ms, result } = await timed(() => server.bytes(route));
+    return { MB: result / 1e6, ms, "longest hold, ms": await server.longestHold() };
+  }
+  const { messages } = await server.get("/threads/album?images=linked");
+  const links = messages.flatMap(({ content }) => content[0]?.source?.value ?? []);
+  if (links.length !== 150) throw new Error(`The thread links to ${links.length} images.`);
+  const rows = {
+    "with links, as the chat opens it": await fetched("/threads/album?images=linked"),
+    "one image": await fetched(links.at(-1)),
+    whole: await fetched("/threads/album"),
+  };
+  table(rows);
+  atMost("a commit, to one with no images", after / before, 1.25);
+  atMost("a thread of 150 images with links, MB", rows["with links, as the chat opens it"].MB, 0.1);
+});
