@@ -1,5 +1,5 @@
-// How much of the store one streamed answer of 2,000 characters takes at rest, with its thread and its share of the index.
-// npm run bench -- at-rest [answers, 200] [--database-url postgres://…]
+// How much of the store one streamed answer of 2,000 characters takes at rest, with its prompt and its share of the index.
+// npm run bench -- at-rest [threads of four answers, 50] [--database-url postgres://…]
 import { startScriptedCodex, step } from "../packages/adapter/dist/testing.js";
 import { prose } from "./support/prose.mjs";
 import { atMost, table } from "./support/report.mjs";
@@ -7,8 +7,10 @@ import { scope } from "./support/scope.mjs";
 import { startServer } from "./support/server.mjs";
 import { newStore, storeArguments } from "./support/store.mjs";
 
-const { count: ANSWERS, databaseUrl } = storeArguments(200);
-const AT_ONCE = 10;
+const { count: THREADS, databaseUrl } = storeArguments(50);
+const TURNS = 4;
+const ANSWERS = THREADS * TURNS;
+const AT_ONCE = 5;
 /** A token is about four characters. With no pause, they would be merged before they are stored. */
 const PACE = { chunkSize: 4, delayMs: 3 };
 
@@ -21,9 +23,9 @@ await scope(async (own) => {
   const streamed = new Map();
   let begun = 0;
   async function converse() {
-    while (begun++ < ANSWERS) {
+    while (begun++ < THREADS) {
       const [thread, deltas] = [server.thread(), []];
-      await thread.say(prose(60), (delta) => deltas.push(delta));
+      for (let turn = 0; turn < TURNS; turn++) await thread.say(prose(60), (delta) => deltas.push(delta));
       streamed.set(thread.id, deltas);
     }
   }
@@ -49,5 +51,5 @@ await scope(async (own) => {
   );
   const total = Object.values(taken).reduce((sum, row) => sum + row["KB an answer"], 0);
   atMost("store taken by one answer, KB", total, 8);
-  atMost("answers that replay with other deltas", differing, 0);
+  atMost("threads that replay with other deltas", differing, 0);
 });

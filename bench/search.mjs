@@ -15,7 +15,7 @@ const ROUNDS = 9;
 /** No doc may hold these, since the threads are made of the docs. */
 const MISSES = [
   "kangaroo",
-  "qzx",
+  "qz",
   "ΑΘΉΝΑ",
   "Москва",
   "大阪",

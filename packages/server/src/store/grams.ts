@@ -9,7 +9,7 @@ const LONG_ONE_IN = 4;
 /** Long grams have no end, so they share few hashes, which keeps the index small. Short ones hardly ever share one. */
 const LONG_HASHES = 2 ** 13;
 const SHORT_HASHES = 2 ** 24;
-const MAX_QUERY_GRAMS = 48;
+const MAX_QUERY_GRAMS = 16;
 const MAX_GRAMS = 30_000;
 
 /** In place of the grams of a text that has too many. Every search reads such a text. */
@@ -23,7 +23,7 @@ export const searchable = (text: string) =>
   storable(text).toLowerCase().toUpperCase().toLowerCase().replaceAll("ς", "σ").replaceAll("i\u0307", "i").normalize();
 
 /**
- * What the index holds of a text: hashes of its letters, pairs and triples, and of some longer grams.
+ * What the index holds of a text: hashes of its letters, their pairs, the triples within its words, and some longer grams.
  * A text that contains a phrase has all of the phrase's. The hashes are stored, so they belong to the format.
  */
 export async function gramsOf(text: string): Promise<number[]> {
@@ -39,7 +39,7 @@ export async function gramsOf(text: string): Promise<number[]> {
 /** The grams of a `searchable` phrase that are worth looking up: the longest, and of those the last. */
 export function gramsToFind(phrase: string): number[] {
   const grams: { gram: number; length: number }[] = [];
-  scanner((gram, length) => length >= Math.min(phrase.length, 3) && grams.push({ gram, length }))(phrase);
+  scanner((gram, length) => length >= Math.min(phrase.length, 2) && grams.push({ gram, length }))(phrase);
   grams.sort((one, other) => one.length - other.length);
   return [...new Set(grams.map(({ gram }) => gram))].slice(-MAX_QUERY_GRAMS);
 }
@@ -77,17 +77,22 @@ async function* slicesOf(text: string): AsyncGenerator<string> {
 function scanner(found: (gram: number, length: number) => void): (piece: string) => void {
   /** At `n`, the hash of the last `n` letters. */
   const hashes = new Int32Array(LONG + 1).fill(0x2f6b_1a4d);
-  let seen = 0;
+  let [seen, inWord] = [0, 0];
   return (piece) => {
     for (let at = 0; at < piece.length; at++) {
       const code = piece.charCodeAt(at);
+      inWord = isSeparator(code) ? 0 : inWord + 1;
       for (let length = Math.min(++seen, LONG); length > 0; length--) {
         const mixed = Math.imul((hashes[length - 1] ?? 0) ^ code, 0x9e37_79b1);
         const hash = mixed ^ (mixed >>> 15);
         hashes[length] = hash;
-        if (length <= 3) found(1 + LONG_HASHES + ((hash >>> 8) % SHORT_HASHES), length);
+        if (length <= 2 || (length === 3 && inWord >= 3))
+          found(1 + LONG_HASHES + ((hash >>> 8) % SHORT_HASHES), length);
         else if (length === LONG && hash % LONG_ONE_IN === 0) found(1 + ((hash >>> 8) % LONG_HASHES), length);
       }
     }
   };
 }
+
+/** ASCII's spaces and punctuation. Triples with one of them would be a third of the index, and tell little. */
+const isSeparator = (code: number) => code < 48 || (code > 57 && code < 97) || (code > 122 && code < 128);

@@ -3,10 +3,13 @@
 import { sql } from "kysely";
 import { compress, decompress } from "./compress.ts";
 import { pacer } from "./pace.ts";
-import type { Db, EventRow, ThreadRow } from "./schema.ts";
+import type { Db, EventRow, Tables, ThreadRow } from "./schema.ts";
 
 const PAGE_ROWS = 256;
 const PACK_CHARACTERS = 128 * 1024;
+/** Begins a line that holds only the text of a delta, because all else is as in the line before. */
+const MORE = "+";
+const [DELTA_START, DELTA_END] = ['"delta":"', '"}'];
 
 /** The next events after `after`, with their large values still set aside. Packs are read to their end. */
 export async function readRows(db: Db, thread: string, after: number): Promise<{ rows: EventRow[]; more: boolean }> {
@@ -26,33 +29,48 @@ async function readPacks(db: Db, thread: string, after: number): Promise<EventRo
   const next = later.select("last_seq").orderBy("last_seq").limit(1);
   const some = later.where("last_seq", "<", sql<number>`${next} + ${sql.lit(PAGE_ROWS)}`);
   const packs = await some.select(["last_seq", "data"]).orderBy("last_seq").execute();
-  const rows = packs.flatMap(({ last_seq, data }) =>
-    decompress(data)
-      .split("\n")
-      .map((line, index, { length }) => {
-        const space = line.indexOf(" ");
-        const kind = line.slice(0, space) as EventRow["kind"];
-        return { thread, seq: last_seq - length + 1 + index, kind, data: line.slice(space + 1) };
-      }),
-  );
-  return rows.filter(({ seq }) => seq > after);
+  return packs.flatMap((pack) => unpack(thread, pack)).filter(({ seq }) => seq > after);
+}
+
+function unpack(thread: string, { last_seq, data }: Omit<Tables["packs"], "thread">): EventRow[] {
+  let head = "";
+  return decompress(data)
+    .split("\n")
+    .map((stored, index, { length }) => {
+      const line = stored.startsWith(MORE) ? head + stored.slice(1) + DELTA_END : stored;
+      if (line === stored) head = headOf(line);
+      const space = line.indexOf(" ");
+      const kind = line.slice(0, space) as EventRow["kind"];
+      return { thread, seq: last_seq - length + 1 + index, kind, data: line.slice(space + 1) };
+    });
 }
 
 /** Takes rows in the order of their logs, with their large values set aside. */
 export async function writePacks(trx: Db, rows: readonly EventRow[]): Promise<void> {
   const pace = pacer();
-  let text = "";
+  let [lines, head, size] = [[] as string[], "", 0];
   for (const [index, { thread, seq, kind, data }] of rows.entries()) {
-    text += `${text && "\n"}${kind} ${data}`;
+    const line = `${kind} ${data}`;
+    const goesOn =
+      head !== "" && line.startsWith(head) && line.endsWith(DELTA_END) && line.length >= head.length + DELTA_END.length;
+    lines.push(goesOn ? MORE + line.slice(head.length, -DELTA_END.length) : line);
+    if (!goesOn) head = headOf(line);
+    size += line.length;
     const next = rows[index + 1];
-    if (next?.thread === thread && next.seq === seq + 1 && text.length < PACK_CHARACTERS) continue;
+    if (next?.thread === thread && next.seq === seq + 1 && size < PACK_CHARACTERS) continue;
     await trx
       .insertInto("packs")
-      .values({ thread, last_seq: seq, data: compress(text) })
+      .values({ thread, last_seq: seq, data: compress(lines.join("\n")) })
       .execute();
-    text = "";
+    [lines, head, size] = [[], "", 0];
     await pace();
   }
+}
+
+/** A line up to the text of its delta, if it has one. */
+function headOf(line: string): string {
+  const at = line.indexOf(DELTA_START);
+  return at === -1 ? "" : line.slice(0, at + DELTA_START.length);
 }
 
 /** Compresses the next stretch of a thread's log. Gives the new `packed_seq`, or nothing if no step was made. */

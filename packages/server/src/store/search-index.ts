@@ -10,7 +10,7 @@ export async function lookUp(db: Db, grams: number[], limit: number): Promise<nu
   const waiting = await db.selectFrom("messages").select("id").where("indexed", "=", sql.lit(0)).limit(limit).execute();
   // Without `materialized`, PostgreSQL would hope to reach the limit sooner by reading the whole table.
   const query = isSqlite(db)
-    ? sql`select rowid as id from message_grams where message_grams match ${`(${grams.join(" ")}) OR ${ANY_GRAM}`} limit ${limit}`
+    ? sql`select rowid as id from message_grams where message_grams match ${`(${wordsOf(grams)}) OR ${wordsOf([ANY_GRAM])}`} limit ${limit}`
     : sql`with found as materialized (select id from messages where grams @> ${arrayOf(grams)}::integer[] or grams @> ${arrayOf([ANY_GRAM])}::integer[])
         select id from found limit ${limit}`;
   const { rows } = await query.execute(db);
@@ -36,8 +36,9 @@ export async function addToIndex(db: Db, messages: { id: number; grams: number[]
     }
     // FTS5 writes a segment whenever another kind of statement comes between two of these.
     for (const { id, grams } of fresh)
-      await sql`insert into message_grams (rowid, grams) values (${id}, ${grams.join(" ")})`.execute(trx);
+      await sql`insert into message_grams (rowid, grams) values (${id}, ${wordsOf(grams)})`.execute(trx);
   });
 }
 
+const wordsOf = (grams: number[]) => grams.map((gram) => gram.toString(36)).join(" ");
 const arrayOf = (grams: number[]) => `{${grams}}`;
