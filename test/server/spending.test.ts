@@ -1,9 +1,11 @@
 import { HttpAgent } from "@ag-ui/client";
 import { step } from "@codex-ag-ui/adapter/testing";
+import { lastValueFrom } from "rxjs";
 import { describe, expect, test } from "vitest";
 import { ask, bridge, resolved, toolMessage, userMessage } from "../support/chat.ts";
 import { realCodex } from "../support/codex.ts";
 import { CONTINUE, runInput } from "../support/http.ts";
+import { crashCodex } from "../support/processes.ts";
 import { heldReply, touchWithApproval } from "../support/served-codex.ts";
 import { startServer, visitorToken } from "../support/server.ts";
 import { budgetSuite, CALL, costing, spentBy, startShop } from "./budget-suite.ts";
@@ -107,6 +109,21 @@ describe("what counts", () => {
     model.enqueue(costing(1000, step.shell("true")), step.fail(400));
     expect((await ann.run(runInput("a", "Hi"))).terminal.type).toBe("RUN_ERROR");
     expect((await ann.usage()).totals).toMatchObject({ totalTokens: 1000, estimatedTokens: 0 });
+  });
+
+  test("a crash of Codex leaves the call counted, and an onUsage that throws fails the turn", async () => {
+    const codex = await realCodex();
+    const { ann } = await startShop({ agent: codex.agent });
+    codex.model.enqueue(step.wait(), step.wait());
+    const stream = await ann.start(runInput("a", "word ".repeat(400)));
+    await expect.poll(() => codex.model.requests.length).toBe(1);
+    await crashCodex(codex);
+    await stream.whole();
+    expect((await ann.usage()).totals.estimatedTokens).toBeGreaterThanOrEqual(500);
+
+    const onUsage = () => JSON.parse("{");
+    const end = await lastValueFrom(codex.agent.runThread(runInput("b", "Hi"), { onUsage }));
+    expect(end).toMatchObject({ code: "internal_error", message: expect.stringContaining("onUsage failed") });
   });
 
   test("a remote agent counts by what it reports, and by an estimate if it is stopped", async () => {

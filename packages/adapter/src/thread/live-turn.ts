@@ -21,6 +21,7 @@ import { type Application, briefingOf, EMPTY_BRIEFING } from "./application.ts";
 import { readContent } from "./content.ts";
 import type { Resume } from "./interrupts.ts";
 import type { LinkCell } from "./link-cell.ts";
+import { Meter, type Spent } from "./meter.ts";
 import { Patience } from "./patience.ts";
 import { Requests } from "./requests.ts";
 import { endWithJson } from "./turn-end.ts";
@@ -46,6 +47,7 @@ interface TurnHost {
   backend: Backend;
   settings: AgentSettings;
   link: LinkCell;
+  onUsage(spent: Spent): void;
   onEnded(): void;
 }
 
@@ -55,6 +57,7 @@ export class LiveTurn {
   readonly #host: TurnHost;
   readonly #writer: TurnWriter;
   readonly #patience: Patience;
+  readonly #meter: Meter;
   readonly #wantsJson: boolean;
   #state: State;
   #application: Application;
@@ -71,6 +74,7 @@ export class LiveTurn {
     this.#state = { phase: "running", run };
     this.#application = request.application;
     this.#patience = new Patience(host.settings, (outcome) => this.stop(outcome));
+    this.#meter = new Meter(host.backend, request, host.onUsage);
     this.#wantsJson = request.options.outputSchema !== undefined;
     this.#writer = new TurnWriter(newIdScope(), run, new ClientView(request.messages));
     this.requests = new Requests({
@@ -209,6 +213,7 @@ export class LiveTurn {
     const state = this.#state;
     if (event.type === "thread") this.#host.link.update({ thread: event.thread });
     this.#patience.hear(event);
+    this.#meter.follow(event, state.phase === "stopping");
 
     if (event.type === "user" || (event.type === "raw" && !this.#host.settings.rawEvents)) return;
     if (state.phase === "stopping") {
@@ -269,6 +274,7 @@ export class LiveTurn {
     this.#clearTimers();
     this.requests.close();
     this.#subscription?.unsubscribe();
+    this.#meter.end(outcome);
     this.#host.onEnded();
     if (state.phase === "parked" || !state.run) return;
     if (outcome.status === "failed" && this.#carriesOnFrom.length > 0)

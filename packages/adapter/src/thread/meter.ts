@@ -1,6 +1,5 @@
 import type { TokenUsage } from "@ag-ui/core";
 import { ESTIMATE_STEP, estimateTokens, MAX_RESULT_TOKENS, tokensOf } from "@codex-ag-ui/core";
-import { tap } from "rxjs";
 import type { Backend } from "../contract/backend.ts";
 import type { Outcome, TurnEvent } from "../contract/events.ts";
 import type { RunRequest } from "./turn-start.ts";
@@ -55,20 +54,6 @@ export class Meter {
     this.#request = request;
     this.#tell = tell;
     this.#isFirst = request.conversation.length === 1;
-  }
-
-  /** The backend, with each of its turns followed to its end. */
-  watch(isStopping: () => boolean): Backend {
-    const startTurn: Backend["startTurn"] = (request) => {
-      const turn = this.#backend.startTurn(request);
-      let outcome: Outcome = { status: "cancelled" };
-      const next = (event: TurnEvent) => {
-        if (event.type === "turn-ended") outcome = event.outcome;
-        this.follow(event, isStopping());
-      };
-      return Object.assign(turn, { events: turn.events.pipe(tap({ next, finalize: () => this.end(outcome) })) });
-    };
-    return Object.create(this.#backend, { startTurn: { value: startTurn } });
   }
 
   /** `stopping`: the model will not be asked again. */

@@ -27,7 +27,7 @@ import { briefingOf, readApplication } from "./application.ts";
 import { type Resume, readResume } from "./interrupts.ts";
 import { LinkCell } from "./link-cell.ts";
 import { LiveTurn } from "./live-turn.ts";
-import { Meter, type Spent } from "./meter.ts";
+import type { Spent } from "./meter.ts";
 import { readRunOptions } from "./run-options.ts";
 import type { RunRequest } from "./turn-start.ts";
 
@@ -211,9 +211,9 @@ export class Thread {
       this.#turn = undefined;
       if (this.idle) this.#onIdle();
     };
-    const meter = new Meter(this.#backend, request, (spent) => this.#onUsage(spent));
-    const backend = meter.watch(() => this.#turn?.phase === "stopping");
-    this.#turn = new LiveTurn({ backend, settings: this.#settings, link: this.link, onEnded }, run, request);
+    const onUsage = (spent: Spent) => this.#onUsage(spent);
+    const host = { backend: this.#backend, settings: this.#settings, link: this.link, onUsage, onEnded };
+    this.#turn = new LiveTurn(host, run, request);
     this.#turn.start(intent.type === "seed" ? undefined : intent, request);
   }
 
