@@ -4,9 +4,10 @@ import { connect, createServer } from "node:net";
 import path from "node:path";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { execa } from "execa";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
+import WebSocket from "ws";
 import { answer, ask } from "../support/chat.ts";
-import { CODEX, dialogue, realCodex } from "../support/codex.ts";
+import { CODEX, dialogue, goalCall, realCodex } from "../support/codex.ts";
 
 const token = "a-token-for-this-test";
 
@@ -48,7 +49,7 @@ async function runningAppServer() {
     await server;
   };
   const url = `ws://127.0.0.1:${relay.address().port}`;
-  return { ...codex, line, attach: (options) => codex.newAgent({ url, token, binary: "/nowhere", ...options }) };
+  return { ...codex, line, url, attach: (options) => codex.newAgent({ url, token, binary: "/nowhere", ...options }) };
 }
 
 test("attaches with its token, says when it cannot, and reconnects for the next run", async () => {
@@ -97,9 +98,8 @@ test("a turn that ends while the connection is down is caught up with", async ()
 
 test("a goal goes on across a lost connection, and all its turns are shown", async () => {
   const { attach, model, line } = await runningAppServer();
-  const goal = (name, args) => step.call(name, args, "goals");
-  const replies = [goal("create_goal", { objective: "Count" }), step.say("One."), step.say("Two.")];
-  model.enqueue(...replies, goal("update_goal", { status: "complete" }), step.say("Three."));
+  const replies = [goalCall("create_goal", { objective: "Count" }), step.say("One."), step.say("Two.")];
+  model.enqueue(...replies, goalCall("update_goal", { status: "complete" }), step.say("Three."));
   model.script = () => {
     if (model.requests.length !== 2) return;
     line.up = false;
@@ -109,6 +109,40 @@ test("a goal goes on across a lost connection, and all its turns are shown", asy
   const reply = await ask(attach({ model: "gpt-5.5" }), "Go");
   expect(reply).toMatchObject({ outcome: "success", texts: ["One.", "Two.", "Three."] });
   expect(reply.activities("goal").at(-1).status).toBe("complete");
+});
+
+test("another client's turn on the same thread is left to that client, and told afterwards", async () => {
+  const { attach, model, url, cwd } = await runningAppServer();
+  model.enqueue(
+    step.say("Hi."),
+    step.shell("echo ran > ../log", { escalate: "Outside" }),
+    step.say("Ran."),
+    step.say("Yes."),
+  );
+  const agent = attach();
+  const { backendThreadId: threadId } = (await ask(agent, "Hello")).terminal.metadata;
+
+  const other = new WebSocket(url, { headers: { authorization: `Bearer ${token}` } });
+  onTestFinished(() => other.terminate());
+  const heard = [];
+  other.on("message", (data) => heard.push(JSON.parse(data)));
+  const next = (matches) => vi.waitUntil(() => heard.find(matches), { timeout: 30_000 });
+  const request = (method, params) => {
+    other.send(JSON.stringify({ id: method, method, params }));
+    return next(({ id }) => id === method);
+  };
+  await once(other, "open");
+  await request("initialize", { clientInfo: { name: "other", version: "1" } });
+  await request("thread/resume", { threadId });
+  await request("turn/start", { threadId, input: [{ type: "text", text: "Run it" }] });
+  const { id } = await next(({ method }) => method?.endsWith("requestApproval"));
+  other.send(JSON.stringify({ id, result: { decision: "accept" } }));
+  await next(({ method }) => method === "turn/completed");
+
+  expect(readFileSync(path.join(cwd, "../log"), "utf8")).toBe("ran\n");
+  expect((await ask(agent, "Done?")).activities("outside_turns")).toEqual([
+    { turns: [{ prompt: "Run it", answer: "Ran." }], earlier: 0 },
+  ]);
 });
 
 test("an approval that is answered across a lost connection acts once", async () => {

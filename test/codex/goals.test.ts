@@ -3,12 +3,12 @@ import path from "node:path";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { expect, test } from "vitest";
 import { useCodex } from "../recordings/codex-sessions.ts";
-import { answer, ask, run, userMessage } from "../support/chat.ts";
-import { realCodex } from "../support/codex.ts";
+import { answer, ask, bridge, run, userMessage } from "../support/chat.ts";
+import { goalCall, realCodex } from "../support/codex.ts";
 import { crashCodex, uniqueSleep } from "../support/processes.ts";
 
-const createGoal = step.call("create_goal", { objective: "Ship it" }, "goals");
-const completeGoal = step.call("update_goal", { status: "complete" }, "goals");
+const createGoal = goalCall("create_goal", { objective: "Ship it" });
+const completeGoal = goalCall("update_goal", { status: "complete" });
 const statuses = (reply) => [...new Set(reply.activities("goal").map(({ status }) => status))];
 
 test("a goal's turns are in the run, with their approvals, edits, steering and usage", async () => {
@@ -90,6 +90,13 @@ test("a goal that a crash has left active waits for the next run, and goes on in
   expect(next).toMatchObject({ outcome: "success", texts: ["Back.", "Shipped."], notices: [] });
   expect([model.requests[3].prompt, statuses(next)]).toEqual(["Go on", ["active", "complete"]]);
   expect(next.activities("outside_turns")).toEqual([]);
+});
+
+test("a goal that Codex does not go on with, as in plan mode, is paused and ends the run", async () => {
+  const { agent, model } = await realCodex({ toolStyle: "direct" });
+  model.enqueue(createGoal, step.say("A plan."));
+  const reply = await ask(agent, "Plan a goal", bridge({ mode: "plan" }));
+  expect([reply.outcome, statuses(reply), model.requests.length]).toEqual(["success", ["active", "paused"], 2]);
 });
 
 test("on exec, which would show none of its turns, a goal starts none", async () => {

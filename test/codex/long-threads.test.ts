@@ -4,30 +4,37 @@ import { step } from "@codex-ag-ui/adapter/testing";
 import { describe, expect, test } from "vitest";
 import { useCodex } from "../recordings/codex-sessions.ts";
 import { ask, run, toolMessage } from "../support/chat.ts";
-import { dialogue, realCodex, TRANSPORTS, wholeText } from "../support/codex.ts";
+import { codexIsAtLeast, dialogue, realCodex, TRANSPORTS, wholeText } from "../support/codex.ts";
 import { writeFiles } from "../support/home.ts";
 import { httpClient } from "../support/http.ts";
 import { command, startServer } from "../support/server.ts";
 
 const compacts = ({ prompt }) => prompt.includes("CONTEXT CHECKPOINT COMPACTION");
 const script = (request) => (compacts(request) ? step.say("A summary.") : undefined);
+const keepsContext = codexIsAtLeast("0.177");
 const full = step.usage(255_000);
 const on = (value, more) => ({ context: [{ description: "Page", value }], ...more });
 
 describe.each(TRANSPORTS)("on %s", (transport) => {
-  test("a compaction, in a turn or before one, leaves one answer and the application's values in place", async () => {
-    const { agent, model } = await realCodex({ transport, toolStyle: "direct", script });
-    agent.addMessage({ id: "s", role: "system", content: "Be brief." });
-    agent.setState({ cart: ["tea"] });
-    const VALUES = /Be brief.*Page\nbasket.*"cart":\["tea"\]/s;
-    model.enqueue([full, step.shell("echo hi")], [full, step.say("One.")], step.say("Two."), step.say("Three."));
-    for (const text of ["One.", "Two."]) {
-      expect(await ask(agent, "Go", on("basket"))).toMatchObject({ texts: [text], notices: [{ kind: "compaction" }] });
-      expect(wholeText(model.requests.at(-1))).toMatch(VALUES);
-      expect(wholeText(model.requests.at(-1))).toContain("A summary.");
-    }
-    expect(model.requests.map(compacts)).toEqual([false, true, false, true, false]);
-  });
+  test.runIf(keepsContext)(
+    "a compaction, in a turn or before one, leaves one answer and the application's values in place",
+    async () => {
+      const { agent, model } = await realCodex({ transport, toolStyle: "direct", script });
+      agent.addMessage({ id: "s", role: "system", content: "Be brief." });
+      agent.setState({ cart: ["tea"] });
+      const VALUES = /Be brief.*Page\nbasket.*"cart":\["tea"\]/s;
+      model.enqueue([full, step.shell("echo hi")], [full, step.say("One.")], step.say("Two."), step.say("Three."));
+      for (const text of ["One.", "Two."]) {
+        expect(await ask(agent, "Go", on("basket"))).toMatchObject({
+          texts: [text],
+          notices: [{ kind: "compaction" }],
+        });
+        expect(wholeText(model.requests.at(-1))).toMatch(VALUES);
+        expect(wholeText(model.requests.at(-1))).toContain("A summary.");
+      }
+      expect(model.requests.map(compacts)).toEqual([false, true, false, true, false]);
+    },
+  );
 
   test("a long conversation is seeded within the window, the usual or a configured one, and the person is told", async () => {
     const { agent, newAgent, model, home } = await realCodex({ transport, script: () => step.say("OK.") });
@@ -50,28 +57,37 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
   });
 });
 
-test("late tools and a long context outlast a compaction, and a change during a turn can be undone", async () => {
-  const { agent, model } = await realCodex({ toolStyle: "direct", script });
-  const tools = [{ name: "pick", description: "Picks.", parameters: { type: "object" } }];
-  const long = `START${"長".repeat(30_000)}END`;
-  model.enqueue(step.say("Hi."), [full, step.shell("true")], step.tool("pick"), step.say("Picked."), step.say("Back."));
-  await ask(agent, "Hello");
-  const { calls } = await ask(agent, "Pick", on(long, { tools }));
-  expect(calls.at(-1).name).toBe("pick");
-  const seen = wholeText(model.requests.at(-1));
-  expect([seen.match(/長/g).length, seen.includes('"name":"pick"'), seen.includes("A summary.")]).toEqual([
-    30_000,
-    true,
-    true,
-  ]);
+test.runIf(keepsContext)(
+  "late tools and a long context outlast a compaction, and a change during a turn can be undone",
+  async () => {
+    const { agent, model } = await realCodex({ toolStyle: "direct", script });
+    const tools = [{ name: "pick", description: "Picks.", parameters: { type: "object" } }];
+    const long = `START${"長".repeat(30_000)}END`;
+    model.enqueue(
+      step.say("Hi."),
+      [full, step.shell("true")],
+      step.tool("pick"),
+      step.say("Picked."),
+      step.say("Back."),
+    );
+    await ask(agent, "Hello");
+    const { calls } = await ask(agent, "Pick", on(long, { tools }));
+    expect(calls.at(-1).name).toBe("pick");
+    const seen = wholeText(model.requests.at(-1));
+    expect([seen.match(/長/g).length, seen.includes('"name":"pick"'), seen.includes("A summary.")]).toEqual([
+      30_000,
+      true,
+      true,
+    ]);
 
-  agent.addMessage(toolMessage(calls.at(-1), "red"));
-  expect((await run(agent, on("checkout", { tools }))).texts).toEqual(["Picked."]);
-  await ask(agent, "Go back", on(long, { tools }));
-  expect(wholeText(model.requests.at(-1)).match(/Page\n(START|checkout)/g)).toEqual(
-    ["START", "checkout", "START"].map((page) => `Page\n${page}`),
-  );
-});
+    agent.addMessage(toolMessage(calls.at(-1), "red"));
+    expect((await run(agent, on("checkout", { tools }))).texts).toEqual(["Picked."]);
+    await ask(agent, "Go back", on(long, { tools }));
+    expect(wholeText(model.requests.at(-1)).match(/Page\n(START|checkout)/g)).toEqual(
+      ["START", "checkout", "START"].map((page) => `Page\n${page}`),
+    );
+  },
+);
 
 test("an imported session is seeded from its last compaction", { timeout: 180_000 }, async () => {
   const codex = await realCodex({ toolStyle: "direct", script });

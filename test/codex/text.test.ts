@@ -1,7 +1,7 @@
 import { step } from "@codex-ag-ui/adapter/testing";
 import { describe, expect, test } from "vitest";
 import { answer, ask, run, toolMessage } from "../support/chat.ts";
-import { realCodex, TRANSPORTS, wholeText } from "../support/codex.ts";
+import { codexIsAtLeast, realCodex, TRANSPORTS, wholeText } from "../support/codex.ts";
 
 const HALF = "price 😀".slice(0, -1);
 const MENDED = "price \ufffd";
@@ -29,6 +29,7 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
       step.say(cited, { chunkSize: 500, phase: "final_answer" }),
     ]);
     expect((await ask(agent, "Capital?")).texts).toEqual(Array(3).fill("Paris. An icon: \ue200 \ue201."));
+    if (transport === "exec" && !codexIsAtLeast("0.177")) return;
     expect(agent.messages.slice(1).map(({ metadata }) => metadata?.phase)).toEqual([
       "commentary",
       undefined,

@@ -5,7 +5,7 @@ import { execa } from "execa";
 import { describe, expect, test } from "vitest";
 import { environmentOf, useCodex } from "../recordings/codex-sessions.ts";
 import { ask, bridge, run } from "../support/chat.ts";
-import { CODEX, dialogue, newThread, realCodex, TRANSPORTS, wholeText } from "../support/codex.ts";
+import { CODEX, codexIsAtLeast, dialogue, newThread, realCodex, TRANSPORTS, wholeText } from "../support/codex.ts";
 import { writeFiles } from "../support/home.ts";
 import { crashCodex, uniqueSleep } from "../support/processes.ts";
 
@@ -128,33 +128,38 @@ describe("a command that outlives its turn", () => {
     expect(last.activities("command_end")).toEqual([{ toolCallId: build.id, status: "failed", exitCode: 3 }]);
   });
 
-  test("has its end told in the next run, also if the thread was unloaded meanwhile", async () => {
-    const codex = await realCodex({ toolStyle: "direct" });
-    const { newAgent, model, cwd } = codex;
-    const trace = path.join(cwd, "trace.jsonl");
-    const agent = newAgent({ trace });
-    const build = (name) => `until [ -f ${name} ]; do sleep 0.05; done; echo ${name}`;
-    const finish = async (name) => {
-      writeFileSync(path.join(cwd, name), "");
-      await expect.poll(() => readFileSync(trace, "utf8")).toContain(`"aggregatedOutput":"${name}\\n"`);
-    };
-    const commands = [build("first"), build("second"), uniqueSleep().command];
-    model.enqueue(...commands.map((command) => step.shell(command, { yieldMs: 250 })));
-    model.script = ({ prompt, results }) => (prompt !== "Build" || results.length === 3 ? step.say("OK.") : undefined);
-    const { calls } = await ask(agent, "Build");
-    const ends = (reply) => reply.activities("command_end").map(({ toolCallId, status }) => [toolCallId, status]);
+  // An older Codex cannot be asked for the end.
+  test.runIf(codexIsAtLeast("0.177"))(
+    "has its end told in the next run, also if the thread was unloaded meanwhile",
+    async () => {
+      const codex = await realCodex({ toolStyle: "direct" });
+      const { newAgent, model, cwd } = codex;
+      const trace = path.join(cwd, "trace.jsonl");
+      const agent = newAgent({ trace });
+      const build = (name) => `until [ -f ${name} ]; do sleep 0.05; done; echo ${name}`;
+      const finish = async (name) => {
+        writeFileSync(path.join(cwd, name), "");
+        await expect.poll(() => readFileSync(trace, "utf8")).toContain(`"aggregatedOutput":"${name}\\n"`);
+      };
+      const commands = [build("first"), build("second"), uniqueSleep().command];
+      model.enqueue(...commands.map((command) => step.shell(command, { yieldMs: 250 })));
+      model.script = ({ prompt, results }) =>
+        prompt !== "Build" || results.length === 3 ? step.say("OK.") : undefined;
+      const { calls } = await ask(agent, "Build");
+      const ends = (reply) => reply.activities("command_end").map(({ toolCallId, status }) => [toolCallId, status]);
 
-    await finish("first");
-    expect(ends(await ask(agent, "Well?"))).toEqual([[calls[0].id, "completed"]]);
-    await finish("second");
-    await ask(newThread(agent), "Meanwhile");
-    await crashCodex({ ...codex, agent });
-    const later = await ask(agent, "And now?");
-    expect(ends(later)).toEqual([
-      [calls[1].id, "completed"],
-      [calls[2].id, "cancelled"],
-    ]);
-    expect(later.results[0].output).toBe("second\n");
-    expect((await ask(agent, "Anything else?")).calls).toEqual([]);
-  });
+      await finish("first");
+      expect(ends(await ask(agent, "Well?"))).toEqual([[calls[0].id, "completed"]]);
+      await finish("second");
+      await ask(newThread(agent), "Meanwhile");
+      await crashCodex({ ...codex, agent });
+      const later = await ask(agent, "And now?");
+      expect(ends(later)).toEqual([
+        [calls[1].id, "completed"],
+        [calls[2].id, "cancelled"],
+      ]);
+      expect(later.results[0].output).toBe("second\n");
+      expect((await ask(agent, "Anything else?")).calls).toEqual([]);
+    },
+  );
 });

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import path from "node:path";
 import { HttpAgent } from "@ag-ui/client";
 import { CodexAgent } from "@codex-ag-ui/adapter";
-import { startScriptedCodex } from "@codex-ag-ui/adapter/testing";
+import { startScriptedCodex, step } from "@codex-ag-ui/adapter/testing";
 import { execaSync } from "execa";
 import { onTestFinished } from "vitest";
 import { findCodex } from "../../packages/adapter/src/backends/codex/binary.ts";
@@ -80,3 +80,6 @@ export function codexIsAtLeast(version) {
   const { stdout } = execaSync(CODEX, ["--version"], { env: { CODEX_HOME: "/nowhere" }, extendEnv: false });
   return stdout.replace(/^\D+/, "").localeCompare(version, "en", { numeric: true }) >= 0;
 }
+
+/** A call of one of Codex's goal tools, which an older version has in no namespace. */
+export const goalCall = (name, args) => step.call(name, args, codexIsAtLeast("0.177") ? "goals" : undefined);
