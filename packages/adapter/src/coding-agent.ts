@@ -16,6 +16,7 @@ import { z } from "zod";
 import type { Backend } from "./contract/backend.ts";
 import { type AgentOptions, agentOptions } from "./contract/options.ts";
 import { steeredThrough, throughMiddleware } from "./thread/middleware.ts";
+import { oversize } from "./thread/oversize.ts";
 import { STATE_TOOL } from "./thread/shared-state.ts";
 import { noLiveRun, type RunHooks } from "./thread/thread.ts";
 import { Threads } from "./thread/threads.ts";
@@ -118,6 +119,22 @@ export abstract class CodingAgent extends AbstractAgent {
   /** Stops a thread's turn and frees what the thread holds in memory. A host passes the link that it has stored. */
   forget(key?: string, link?: ThreadLink | null): Promise<void> {
     return this.threads.forget(this.keyOf(key), link);
+  }
+
+  /**
+   * Deletes one of the backend's own threads for good, such as Codex's session file. `forget` its thread first.
+   * A run's last event names it as `backendThreadId`. Gives `false` if the backend has no such thread.
+   */
+  async erase(backendThreadId: string): Promise<boolean> {
+    const { backend } = this.threads;
+    if (!backend.erase) throw new BridgeError("unsupported", `${backend.name} cannot delete its threads.`);
+    return backend.erase(backendThreadId);
+  }
+
+  /** Why a run would end in `input_too_large`, if its input alone tells. A host need not store such a run. */
+  whyTooLarge(input: RunAgentInput): string | undefined {
+    // A middleware may shorten it.
+    return this.middlewares.length > 0 ? undefined : oversize(input, this.threads.backend);
   }
 
   /** Tells whether a run could start now, and what to do if not. */

@@ -12,11 +12,13 @@ import { operationRoutes } from "./http/operation-routes.ts";
 import { Streams } from "./http/streams.ts";
 import { threadRoutes } from "./http/thread-routes.ts";
 import { usageRoutes } from "./http/usage-routes.ts";
+import { userRoutes } from "./http/user-routes.ts";
 import { addWeb } from "./http/web.ts";
 import { jsonLogger, scrubbedLogger } from "./observe/log.ts";
 import { createMetrics } from "./observe/metrics.ts";
 import { type AppOptions, appOptionsSchema, type Settings } from "./options.ts";
 import { Feeds } from "./readers/feeds.ts";
+import { Deletions } from "./runs/deletions.ts";
 import { Dispatcher } from "./runs/dispatcher.ts";
 import { Holdings } from "./runs/holdings.ts";
 import { TurnWatch } from "./runs/turn-watch.ts";
@@ -77,13 +79,31 @@ export async function createApp(options: AppOptions): Promise<App> {
   const turns = new TurnWatch(log);
   const { onTurn } = settings;
   if (onTurn) turns.listen((news) => onTurn(news));
-  const dispatcher = new Dispatcher({ db, node, roster, budgets, holdings, feeds, turns, metrics, log });
+  const dispatcher = new Dispatcher({
+    db,
+    node,
+    limits: settings.limits,
+    roster,
+    budgets,
+    holdings,
+    feeds,
+    turns,
+    metrics,
+    log,
+  });
   await dispatcher.start();
+  const deletions = new Deletions({ db, roster, dispatcher, log });
+  deletions.start(settings.retentionDays);
 
   const app = new Hono();
   const damage = damageWatch(db, store.dialect === "sqlite" ? store.name : undefined);
-  const services = { db, roster, budgets, feeds, metrics, dispatcher, streams, damage };
-  const routes = [...agentRoutes(services), ...threadRoutes(services), ...usageRoutes(services)];
+  const services = { db, roster, budgets, feeds, metrics, dispatcher, deletions, streams, damage };
+  const routes = [
+    ...agentRoutes(services),
+    ...threadRoutes(services),
+    ...usageRoutes(services),
+    ...userRoutes(services),
+  ];
   addApi(app, [...routes, ...operationRoutes(services, routes)], { settings, metrics, log });
   await addWeb(app, settings);
   app.notFound((c) => refuse(c, new Refusal("not_found", "There is no such route. /openapi.json lists them.")));
@@ -96,6 +116,7 @@ export async function createApp(options: AppOptions): Promise<App> {
     for (const until = Date.now() + FLUSH_MS; streams.size > 0 && Date.now() < until; ) await sleep(10);
     streams.cutAll();
     await Promise.all([turns.settled(), budgets.ledger.close()]);
+    await deletions.close();
     await node.leave().catch(() => {});
     await damage.close();
     await db.destroy();

@@ -2,6 +2,7 @@
 import { messageOf } from "@codex-ag-ui/core";
 import { Command } from "commander";
 import { version } from "../package.json";
+import { backupCommand, restoreCommand } from "./commands/backup.ts";
 import { doctorCommand } from "./commands/doctor.ts";
 import { importCommand } from "./commands/import.ts";
 import { migrateCommand } from "./commands/migrate.ts";
@@ -17,6 +18,8 @@ const program = new Command("codex-ag-ui")
   .addCommand(importCommand)
   .addCommand(doctorCommand)
   .addCommand(usageCommand)
+  .addCommand(backupCommand)
+  .addCommand(restoreCommand)
   .addCommand(migrateCommand);
 
 try {

@@ -27,6 +27,7 @@ const limitsSchema = z.strictObject({
   /** Counted in the store, and so across nodes. */
   tokensPerDay: positive.optional(),
   tokensPerDayPerUser: positive.optional(),
+  storageBytesPerUser: positive.optional(),
 });
 
 export type Limits = z.output<typeof limitsSchema>;
@@ -79,6 +80,8 @@ export interface AppOptions {
   /** Host names to accept, besides loopback's, where there is neither a token nor a JWT secret. */
   allowHosts?: string[];
   limits?: Partial<Limits>;
+  /** Deletes every thread that has had no run for this long. Default: threads are kept. */
+  retentionDays?: number;
   /** Default: JSON lines on stderr. */
   logger?: Logger;
   /** Called once it is stored that a turn has ended or waits for its user. It is not awaited, and a throw is only logged. */
@@ -98,6 +101,7 @@ export const siteSchema = z.object({
   allowOrigins: z.array(origin).default([]),
   allowHosts: z.array(z.string().min(1)).default([]),
   limits: limitsSchema.prefault({}),
+  retentionDays: z.number().positive().max(100_000).optional(),
 });
 
 const agent = z.custom<AbstractAgent>((value) => isAgent(value), "expected an AbstractAgent");

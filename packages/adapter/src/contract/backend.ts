@@ -11,6 +11,8 @@ export interface Backend {
   readonly capabilities: Capabilities;
   /** Values to blank in error text. */
   readonly secrets: readonly string[];
+  /** In characters: the program refuses a longer prompt. */
+  readonly maxPrompt?: number;
   /** Rejects with a `BridgeError` if a turn could not start now. */
   check(): Promise<{ version?: string; warning?: string }>;
   models?(): Promise<Model[]>;
@@ -19,6 +21,8 @@ export interface Backend {
   startTurn(request: TurnRequest): Turn;
   /** Frees what is held in memory for a thread that nobody will continue here. */
   release?(thread: BackendThread): void;
+  /** Deletes a released thread, with those of its sub-agents, from where the program keeps it. `false`: it was not there. */
+  erase?(id: string): Promise<boolean>;
   close(): Promise<void>;
 }
 

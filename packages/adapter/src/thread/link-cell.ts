@@ -1,4 +1,4 @@
-import { type Link, NEW_LINK } from "@codex-ag-ui/core";
+import { backendThreadsOf, type Link, NEW_LINK } from "@codex-ag-ui/core";
 
 /** The link of one thread, and whoever wants to know when it changes. */
 export class LinkCell {
@@ -6,7 +6,7 @@ export class LinkCell {
   onChange: ((link: Link) => void) | undefined;
 
   update(changes: Partial<Link>): void {
-    this.value = { ...this.value, ...changes };
+    this.value = { ...this.value, ...changes, made: backendThreadsOf(this.value, changes.thread) };
     this.onChange?.(this.value);
   }
 }

@@ -15,6 +15,8 @@ export interface ThreadLink {
 export interface Link {
   version: 1;
   thread?: BackendThread;
+  /** The ids of all the backend threads that it has had, so that they can be erased. */
+  made?: string[];
   /** The user messages in the backend's thread, in order. */
   known: KnownMessage[];
   /** The digest of the briefing that the model saw last. */
@@ -77,6 +79,11 @@ export function resultsSeen(link: Link): (result: ToolMessage) => boolean {
     if (missed.has(id)) return content === JSON.stringify({ status: "cancelled" });
     return isOwnCall(id) || heard.has(id);
   };
+}
+
+/** A link of an earlier version has no `made`. */
+export function backendThreadsOf({ made = [], thread }: Pick<Link, "made" | "thread">, next?: BackendThread): string[] {
+  return [...new Set([...made, ...[thread, next].flatMap((one) => one?.id ?? [])])];
 }
 
 /** Gives up the backend's thread, so that the next turn seeds a new one from the transcript. */

@@ -52,6 +52,10 @@ export class Roster {
     return new Roster(await Promise.all(listed), [defaultAgent].flat());
   }
 
+  get all(): ServedAgent[] {
+    return [...this.#agents.values()].map(({ served }) => served);
+  }
+
   find(id: string): ServedAgent | undefined {
     return this.#agents.get(id)?.served;
   }

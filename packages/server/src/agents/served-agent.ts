@@ -18,6 +18,9 @@ export interface ServedAgent {
   steer(message: UserMessage, key: string): Promise<void>;
   stop(key: string): Promise<void>;
   forget(thread: Pick<ThreadRow, "key" | "link">): Promise<void>;
+  /** Deletes a thread of its backend for good, and tells whether there was one. */
+  erase(backendThreadId: string): Promise<boolean>;
+  whyTooLarge?(input: RunAgentInput): string | undefined;
   check(): Promise<Readiness>;
   capabilities(): Promise<AgentCapabilities>;
   models(): Promise<Model[]>;
@@ -36,6 +39,11 @@ export function servedCodingAgent(id: string, agent: CodingAgent, scrub: (text: 
       }),
     stop: (key) => agent.stop(key),
     forget: ({ key, link }) => agent.forget(key, JSON.parse(link ?? "null")),
+    erase: (backendThreadId) =>
+      agent.erase(backendThreadId).catch((error) => {
+        throw new Refusal(error.code === "unsupported" ? "unsupported" : "agent_unavailable", scrub(messageOf(error)));
+      }),
+    whyTooLarge: (input) => agent.whyTooLarge(input),
     check: () => agent.check(),
     capabilities: () => agent.getCapabilities(),
     models: () =>

@@ -17,6 +17,7 @@ const STATUS = {
   no_live_run: 409,
   too_large: 413,
   input_too_large: 413,
+  storage_exceeded: 413,
   too_many_requests: 429,
   too_many_runs: 429,
   too_many_parked_turns: 429,

@@ -58,6 +58,11 @@ export const threadChanges = z.strictObject({
   archived: z.boolean().optional(),
 });
 
+/** A visitor's backend threads are always erased. */
+export const deletionQuery = z.object({ backend: z.literal("erase").optional() });
+
+export const deleted = z.object({ deletedThreads: z.number(), remains: z.array(z.string()) });
+
 export const steering = z.object({ message: UserMessageSchema });
 
 const problem = z.object({ code: z.string(), message: z.string() }) satisfies z.ZodType<Problem>;

@@ -1,7 +1,7 @@
 import type { UserMessage } from "@ag-ui/core";
 import type { Context } from "hono";
 import { z } from "zod";
-import type { Caller } from "../access/caller.ts";
+import { type Caller, OPERATOR } from "../access/caller.ts";
 import { Refusal, threadNotFound } from "../errors/refusal.ts";
 import { follow } from "../readers/follow.ts";
 import { readBlob } from "../store/blobs.ts";
@@ -11,7 +11,15 @@ import type { ThreadRow } from "../store/schema.ts";
 import { findThread, summaryOf, titled } from "../store/threads.ts";
 import { respondWhole, respondWith, respondWithImage } from "./images.ts";
 import { type Route, route } from "./route.ts";
-import { steering, threadChanges, threadDetail, threadPage, threadQuery, threadSummary } from "./schemas.ts";
+import {
+  deletionQuery,
+  steering,
+  threadChanges,
+  threadDetail,
+  threadPage,
+  threadQuery,
+  threadSummary,
+} from "./schemas.ts";
 import type { Services } from "./services.ts";
 
 export function threadRoutes(services: Services): Route[] {
@@ -83,11 +91,14 @@ export function threadRoutes(services: Services): Route[] {
       method: "delete",
       path: "/threads/:threadId",
       operationId: "deleteThread",
-      summary: "Stop a thread's turn, and delete the thread with its log",
+      summary: "Stop a thread's turn, and erase the thread. With ?backend=erase, the operator is told what remains",
+      query: deletionQuery,
       returns: "nothing",
-      async handle({ c, caller }) {
-        await dispatcher.execute({ type: "delete", ...addressOf(c, caller) });
-        return c.body(null, 204);
+      async handle({ c, caller, query }) {
+        const asked = query.backend === "erase";
+        const done = await services.deletions.thread(addressOf(c, caller), asked);
+        // The sentences can name the operator's paths and agents.
+        return asked && caller.owner === OPERATOR ? c.json(done) : c.body(null, 204);
       },
     }),
     route({

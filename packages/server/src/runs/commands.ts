@@ -1,7 +1,10 @@
 import type { RunAgentInput, UserMessage } from "@ag-ui/core";
-import { Refusal } from "../errors/refusal.ts";
+import { Refusal, threadNotFound } from "../errors/refusal.ts";
+import { madeFor } from "../store/backend-threads.ts";
+import { discardThread } from "../store/draft.ts";
 import type { ThreadRow } from "../store/schema.ts";
-import { type Address, advanceThread, deleteThread, findRun, resting } from "../store/threads.ts";
+import { type Address, advanceThread, findRun, resting } from "../store/threads.ts";
+import { ERASE_WITHIN_MS, eraseAll } from "./erase.ts";
 import type { RunServices } from "./services.ts";
 
 /** What only the node that holds a thread can do to it. Commands and their results are JSON, to pass between nodes. */
@@ -10,7 +13,11 @@ export type Command = Address &
     | { type: "run"; agentId: string; input: RunAgentInput; claims?: Record<string, unknown> }
     | { type: "cancel"; runId: string /** Leave the turn alone if the run has parked it. */; liveOnly?: boolean }
     | { type: "steer"; message: UserMessage }
-    | { type: "delete" }
+    | {
+        type: "delete";
+        eraseBackend: boolean /** Only if nothing has happened to it since then. */;
+        idleSince?: number;
+      }
   );
 
 export type CommandOf<Type extends Command["type"]> = Extract<Command, { type: Type }>;
@@ -27,7 +34,8 @@ export interface Results {
   };
   cancel: { stopped: boolean };
   steer: { steered: true };
-  delete: { deleted: true };
+  /** A sentence on each copy that is left outside the store. */
+  delete: { remains: string[] };
 }
 
 export type Result = Results[keyof Results];
@@ -70,14 +78,24 @@ export async function stopAndDelete(
   thread: ThreadRow,
 ): Promise<Results["delete"] | undefined> {
   const { db, holdings, roster, feeds, turns } = services;
+  if (thread.updated_at >= (command.idleSince ?? Infinity)) throw threadNotFound();
   const live = holdings.get(command)?.live;
   if (live) {
     live.run.stop();
     return void (await live.done);
   }
   await roster.find(thread.agent_id)?.forget(thread);
-  if (!(await deleteThread(db, thread))) return undefined;
+  const { made, imported } = await madeFor(db, thread);
+  const erase_until = command.eraseBackend ? Date.now() + ERASE_WITHIN_MS : 0;
+  const backendThreads = [...made].map(([id, agent_id]) => ({ id, agent_id, erase_until }));
+  if (!(await discardThread(db, thread, backendThreads))) return undefined;
   feeds.unrecorded.delete(thread.key);
   if (thread.status === "waiting") turns.tell({ ...thread, ...resting() }, "cancelled");
-  return { deleted: true };
+  const remains = command.eraseBackend
+    ? await eraseAll(services, backendThreads)
+    : backendThreads.map(({ id }) => `The backend thread ${id} remains, since it was not asked to be erased.`);
+  if (imported) remains.push(`The session that ${thread.id} was imported from remains.`);
+  if (roster.find(thread.agent_id)?.parks === false)
+    remains.push(`The agent ${thread.agent_id} may keep its own copy.`);
+  return { remains };
 }

@@ -2,14 +2,15 @@ import { type Event, EventType, type JsonPatch, PROTOCOL_VERSION, type RunAgentI
 import { callIdsOf, noticeEvent, resultsOwed, Transcript } from "@codex-ag-ui/core";
 import jsonPatch from "fast-json-patch";
 import type { ServedAgent } from "../agents/served-agent.ts";
-import type { Node } from "../cluster/node.ts";
-import { threadNotFound } from "../errors/refusal.ts";
+import { Refusal, threadNotFound } from "../errors/refusal.ts";
 import { appendEvents, eventRow, fitInEvent } from "../store/events.ts";
 import { unlinkImages } from "../store/images.ts";
 import { appendMessages, dropMessages, readMessages, readOutline } from "../store/messages.ts";
 import type { Db, EventRow, ThreadRow } from "../store/schema.ts";
 import { advanceThread, awaitedBy, titled, titleFrom } from "../store/threads.ts";
 import { branchOf, wholeTranscript, withoutStoredCalls } from "./branch.ts";
+import type { RunServices } from "./services.ts";
+import { requireStorage } from "./storage-limit.ts";
 
 /**
  * In characters: as much as a client can send by default. A coding agent reads earlier images only to seed a new
@@ -36,11 +37,13 @@ export interface StoredInput {
  * Gives `undefined` if another node got to the thread first.
  */
 export async function storeInput(
-  { db, node }: { db: Db; node: Node },
+  { db, node, limits }: Pick<RunServices, "db" | "node" | "limits">,
   before: ThreadRow,
-  { id: agentId, parks }: Pick<ServedAgent, "id" | "parks">,
+  { id: agentId, parks, whyTooLarge }: ServedAgent,
   sent: RunAgentInput,
 ): Promise<StoredInput | undefined> {
+  const tooLarge = whyTooLarge?.(sent);
+  if (tooLarge) throw new Refusal("input_too_large", tooLarge);
   const { key, last_seq: last } = before;
   const input = { ...sent, messages: await unlinkImages(db, key, sent.messages, IMAGE_BUDGET) };
   const { threadId, runId, parentRunId } = input;
@@ -69,6 +72,7 @@ export async function storeInput(
   const state = input.state === undefined ? before.state : JSON.stringify(input.state);
   if (state !== before.state) rows.push(eventRow(key, last + rows.length + 1, stateChange(before.state, state)));
   const seq = last + rows.length;
+  await requireStorage({ db, limits }, before, [added, state === before.state ? "" : state]);
 
   const changes = {
     ...{ agent_id: agentId, status: "running", node: node.id, held: 1, archived: 0, updated_at: Date.now() },

@@ -2,6 +2,7 @@ import type { Roster } from "../agents/roster.ts";
 import type { Node } from "../cluster/node.ts";
 import type { Logger } from "../observe/log.ts";
 import type { Metrics } from "../observe/metrics.ts";
+import type { Limits } from "../options.ts";
 import type { Feeds } from "../readers/feeds.ts";
 import type { Budgets } from "../spending/budgets.ts";
 import type { Db } from "../store/schema.ts";
@@ -15,6 +16,7 @@ export interface RunServices {
   node: Node;
   roster: Roster;
   budgets: Budgets;
+  limits: Limits;
   holdings: Holdings;
   commits: GroupCommit;
   feeds: Feeds;

@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { contentToText, type Message } from "@ag-ui/core";
 import { isUserMessage, type ThreadSummary } from "@codex-ag-ui/core";
 import { searchable, storable } from "./grams.ts";
-import { type Awaited, type Db, THREAD_TABLES, type ThreadRow } from "./schema.ts";
+import type { Awaited, Db, ThreadRow } from "./schema.ts";
 
 /** A thread as its owner names it. */
 export interface Address {
@@ -52,16 +52,6 @@ export async function advanceThread(db: Db, seen: ThreadRow, changes: Partial<Th
     .where("folded_seq", "=", seen.folded_seq)
     .executeTakeFirstOrThrow();
   return numUpdatedRows > 0n;
-}
-
-/** Deletes all that the store has of a thread, unless it has moved on since it was read. */
-export function deleteThread(db: Db, { key, last_seq }: ThreadRow): Promise<boolean> {
-  return db.transaction().execute(async (trx) => {
-    const thread = trx.deleteFrom("threads").where("key", "=", key).where("last_seq", "=", last_seq);
-    if ((await thread.executeTakeFirstOrThrow()).numDeletedRows === 0n) return false;
-    for (const [table] of THREAD_TABLES) await trx.deleteFrom(table).where("thread", "=", key).execute();
-    return true;
-  });
 }
 
 export function summaryOf(row: Pick<ThreadRow, (typeof SUMMARY)[number]>): ThreadSummary {

@@ -13,6 +13,7 @@ import type { Layer } from "../setup/setup.ts";
 import { versionWarning } from "../version.ts";
 import { outsideTurns, turnsAfter } from "./absence.ts";
 import { AppServer } from "./app-server.ts";
+import { RefusedError } from "./connection.ts";
 import { keyToUse } from "./login.ts";
 import { results } from "./protocol.ts";
 import { exposureWarning } from "./thread-params.ts";
@@ -20,9 +21,13 @@ import { AppServerTurn } from "./turn.ts";
 
 const agentClosed = () => new BridgeError("agent_closed", "The agent has been closed.");
 
+export const MAX_PROMPT = 1024 * 1024;
+const NO_SUCH_THREAD = /not found|no rollout|invalid (thread|session) id|not persisted/i;
+
 /** One warm `codex app-server` for all of an agent's threads, started when needed and again after a crash. */
 export class AppServerBackend implements Backend {
   readonly name = "Codex";
+  readonly maxPrompt = MAX_PROMPT;
   readonly capabilities: Capabilities;
   readonly secrets: string[];
   readonly #settings: CodexSettings;
@@ -117,6 +122,18 @@ export class AppServerBackend implements Backend {
   release({ id }: BackendThread): void {
     const thread = this.#server?.router.threads.get(id);
     if (thread && !thread.occupant) this.#server?.unload(thread);
+  }
+
+  async erase(threadId: string): Promise<boolean> {
+    const { connection } = await this.#connect();
+    this.release({ id: threadId });
+    try {
+      await connection.request("thread/delete", { threadId });
+      return true;
+    } catch (error) {
+      if (error instanceof RefusedError && NO_SUCH_THREAD.test(error.message)) return false;
+      throw error;
+    }
   }
 
   async close(): Promise<void> {

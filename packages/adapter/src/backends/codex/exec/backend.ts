@@ -19,7 +19,7 @@ import { type Provisions, provisionsFor, serverSecrets } from "../../../contract
 import { JsonLineReader } from "../../../json-lines/read.ts";
 import { fitHistory } from "../../../prompts/fit.ts";
 import { flatPrompt, textOf } from "../../../prompts/flatten.ts";
-import { AppServerBackend } from "../app-server/backend.ts";
+import { AppServerBackend, MAX_PROMPT } from "../app-server/backend.ts";
 import { codexEnvironment, launchCodex } from "../binary.ts";
 import { codexCapabilities } from "../capabilities.ts";
 import { codexHome, foldersOf } from "../config.ts";
@@ -50,6 +50,7 @@ const lastUse = z.object({ usedAt: z.number(), bytes: z.number().optional() });
 /** `codex exec --json`: a process for each turn. */
 export class ExecBackend implements Backend {
   readonly name = "Codex";
+  readonly maxPrompt = MAX_PROMPT;
   readonly capabilities: Capabilities;
   readonly secrets: string[];
   readonly #settings: CodexSettings;
@@ -103,6 +104,10 @@ export class ExecBackend implements Backend {
         await child?.end({ signal: "SIGINT" });
       },
     };
+  }
+
+  erase(id: string): Promise<boolean> {
+    return this.#inspect((server) => server.erase(id));
   }
 
   async close(): Promise<void> {}
@@ -207,7 +212,7 @@ export class ExecBackend implements Backend {
     return this.#inspection.result;
   }
 
-  /** `exec` cannot tell the login, the configuration or the models, so a short-lived app-server is asked. */
+  /** `exec` cannot tell the login, the configuration or the models, nor delete a thread, so a short-lived app-server is asked. */
   async #inspect<T>(ask: (server: AppServerBackend) => Promise<T>): Promise<T> {
     const server = new AppServerBackend({ ...this.#settings, trace: undefined });
     try {

@@ -1,0 +1,38 @@
+import { existsSync, statSync } from "node:fs";
+import path from "node:path";
+import { Command } from "commander";
+import { defaultDataDir, type StoreOptions, sqliteFile } from "../store/open.ts";
+import { databaseUrlFlag, dataDirFlag, storeFrom } from "./store-flags.ts";
+
+export const backupCommand = new Command("backup")
+  .description("write the store into one file, also while a server is running")
+  .argument("<file>", "where to write it, in place of an earlier backup")
+  .addOption(dataDirFlag())
+  .addOption(databaseUrlFlag())
+  .action(async (file: string, flags: StoreOptions) => {
+    const place = placeOf(file, flags);
+    if (!existsSync(path.dirname(file))) throw new Error(`There is no folder ${path.dirname(file)}.`);
+    const threads = await (await import("../store/backup.ts")).backUp(place, file);
+    console.log(`Threads backed up: ${threads}. The backup is ${file}`);
+  });
+
+export const restoreCommand = new Command("restore")
+  .description("replace the store by a backup, while no server is running")
+  .argument("<file>", "a file that backup has written")
+  .addOption(dataDirFlag())
+  .addOption(databaseUrlFlag())
+  .action(async (file: string, flags: StoreOptions) => {
+    const place = placeOf(file, flags);
+    const aside = path.join(place.dataDir, `before-restore-${new Date().toISOString().replace(/\D/g, "")}.db`);
+    console.log(`Threads restored: ${await (await import("../store/backup.ts")).restore(file, place, aside)}.`);
+    if (existsSync(aside))
+      console.log(`The store that they replace is in ${aside}. Delete it when you no longer need it.`);
+  });
+
+function placeOf(file: string, flags: StoreOptions) {
+  const { dataDir = defaultDataDir(), databaseUrl } = storeFrom(flags);
+  const [given, store] = [file, sqliteFile(dataDir)].map((one) => statSync(one, { throwIfNoEntry: false }));
+  if (given?.isDirectory()) throw new Error(`${file} is a folder. Name a file.`);
+  if (given && given.dev === store?.dev && given.ino === store.ino) throw new Error(`${file} is the store itself.`);
+  return { dataDir, databaseUrl };
+}

@@ -1,0 +1,157 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { messageOf } from "@codex-ag-ui/core";
+import { sql } from "kysely";
+import { OPERATOR } from "../access/caller.ts";
+import { Refusal } from "../errors/refusal.ts";
+import { NOBODY, sweepDrafts } from "../store/draft.ts";
+import { isSqlite } from "../store/schema.ts";
+import { emptyWal, indexHasDeleted, mergeIndex } from "../store/scrub.ts";
+import type { Address } from "../store/threads.ts";
+import { anonymiseUsage, threadIdsOf } from "../store/users.ts";
+import type { CommandOf } from "./commands.ts";
+import type { Dispatcher } from "./dispatcher.ts";
+import { eraseOne } from "./erase.ts";
+import type { RunServices } from "./services.ts";
+
+const DAY_MS = 86_400_000;
+const ROUND_MS = 60_000;
+/** Enough for a small index. A large one is rewritten in the next round. */
+const INDEX_WAIT_MS = 200;
+const AT_ONCE = 200;
+
+const REMAINS = {
+  postgres: "PostgreSQL keeps deleted rows on its disk until it vacuums, and in its own log and backups.",
+  wal: "The write-ahead log has the text until another program has finished reading the store.",
+  index: "The search index has hashes of groups of letters until it is rewritten, which begins within a minute.",
+};
+
+/** What a deletion has done. `remains` has a sentence on each copy that is known to be left. */
+export interface Deleted {
+  deletedThreads: number;
+  remains: string[];
+}
+
+type Options = Pick<CommandOf<"delete">, "eraseBackend" | "idleSince">;
+
+/** Deletes threads for good: at a request, at the end of their retention, and what an earlier attempt has left. */
+export class Deletions {
+  readonly #services: Pick<RunServices, "db" | "roster" | "log"> & { dispatcher: Dispatcher };
+  readonly #closed = new AbortController();
+  /** The backend threads that this node cannot erase. */
+  readonly #beyondReach = new Set<string>();
+  #rounds: Promise<void> | undefined;
+  #scrubbing: Promise<unknown> = Promise.resolve();
+  #nextScrub: Promise<string[]> | undefined;
+  #unscrubbed = false;
+
+  constructor(services: Pick<RunServices, "db" | "roster" | "log"> & { dispatcher: Dispatcher }) {
+    this.#services = services;
+  }
+
+  async thread(address: Address, eraseBackend: boolean): Promise<Deleted> {
+    const remains = await this.#delete(address, { eraseBackend });
+    return { deletedThreads: 1, remains: [...remains, ...(await this.#scrub())] };
+  }
+
+  async user(owner: string, eraseBackend: boolean): Promise<Deleted> {
+    const { db } = this.#services;
+    const addresses = (await threadIdsOf(db, owner)).map((threadId) => ({ owner, threadId }));
+    const { deletedThreads, remains } = await this.#deleteAll(addresses, { eraseBackend });
+    await anonymiseUsage(db, owner);
+    return { deletedThreads, remains: [...new Set(remains), ...(await this.#scrub())] };
+  }
+
+  start(retentionDays: number | undefined): void {
+    const { signal } = this.#closed;
+    const retentionMs = (retentionDays ?? Infinity) * DAY_MS;
+    const pause = Math.max(1000, Math.min(ROUND_MS, retentionMs));
+    const failed = (error: unknown) => this.#services.log.warn({ error: messageOf(error) }, "Deleting has to wait");
+    this.#rounds = (async () => {
+      do {
+        if (retentionDays !== undefined) await this.#expire(Math.floor(Date.now() - retentionMs)).catch(failed);
+        await this.#catchUp().catch(failed);
+      } while (await sleep(pause, true, { signal, ref: false }).catch(() => false));
+    })();
+  }
+
+  async close(): Promise<void> {
+    this.#closed.abort();
+    await this.#rounds;
+    await this.#scrubbing;
+  }
+
+  async #delete(address: Address, { eraseBackend, idleSince }: Options): Promise<string[]> {
+    const { dispatcher, log } = this.#services;
+    const options = { eraseBackend: eraseBackend || address.owner !== OPERATOR, idleSince };
+    const { remains } = await dispatcher.execute({ type: "delete", ...address, ...options });
+    this.#unscrubbed = true;
+    log.info({ ...address, remains }, "Deleted a thread");
+    return remains;
+  }
+
+  async #deleteAll(addresses: Address[], options: Options): Promise<Deleted> {
+    const done: Deleted = { deletedThreads: 0, remains: [] };
+    for (const address of addresses) {
+      if (this.#closed.signal.aborted) throw new Refusal("shutting_down", "This server is shutting down. Try again.");
+      try {
+        done.remains.push(...(await this.#delete(address, options)));
+        done.deletedThreads++;
+      } catch (error) {
+        if (!(error instanceof Refusal)) throw error;
+        if (error.code !== "thread_not_found")
+          done.remains.push(`The thread ${address.threadId} remains. ${error.message}`);
+      }
+      await sleep(1);
+    }
+    return done;
+  }
+
+  async #expire(idleSince: number): Promise<void> {
+    const old = this.#services.db
+      .selectFrom("threads")
+      .select(["owner", "id as threadId"])
+      .where("updated_at", "<", idleSince)
+      .where("held", "=", 0)
+      .where("owner", "!=", NOBODY)
+      .limit(AT_ONCE);
+    for (let more = true; more; ) {
+      const { deletedThreads } = await this.#deleteAll(await old.execute(), { eraseBackend: false, idleSince });
+      if (deletedThreads > 0) await this.#scrub();
+      more = deletedThreads === AT_ONCE;
+    }
+  }
+
+  /** Finishes what a failure or a kill has cut short, and what other nodes could not reach. */
+  async #catchUp(): Promise<void> {
+    const { db, log } = this.#services;
+    const { signal } = this.#closed;
+    const pending = db.selectFrom("backend_threads").selectAll().where("erase_until", ">", sql.lit(0));
+    for (const row of await pending.where("erase_until", ">", Date.now()).execute()) {
+      if (signal.aborted || this.#beyondReach.has(row.id)) continue;
+      const remnant = await eraseOne(this.#services, row);
+      if (remnant?.retry) log.warn({}, remnant.why);
+      else if (remnant) this.#beyondReach.add(row.id);
+    }
+    const discarded = db.selectFrom("threads").select("key").where("owner", "=", NOBODY).limit(1);
+    const indexed = isSqlite(db) && (await indexHasDeleted(db));
+    if (indexed) await mergeIndex(db, signal);
+    if (indexed || this.#unscrubbed || (await discarded.executeTakeFirst())) await this.#scrub();
+  }
+
+  /** Removes all that has been discarded so far from the store's files. Those who ask meanwhile share the next pass. */
+  #scrub(): Promise<string[]> {
+    this.#nextScrub ??= this.#scrubbing.then(async () => {
+      const { db } = this.#services;
+      this.#nextScrub = undefined;
+      await sweepDrafts(db);
+      this.#unscrubbed = false;
+      if (!isSqlite(db)) return [REMAINS.postgres];
+      if (await indexHasDeleted(db)) await mergeIndex(db, AbortSignal.timeout(INDEX_WAIT_MS));
+      const emptied = await emptyWal(db).catch(() => false);
+      this.#unscrubbed ||= !emptied;
+      return [...((await indexHasDeleted(db)) ? [REMAINS.index] : []), ...(emptied ? [] : [REMAINS.wal])];
+    });
+    this.#scrubbing = this.#nextScrub.catch(() => {});
+    return this.#nextScrub;
+  }
+}
