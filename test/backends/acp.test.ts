@@ -4,7 +4,7 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import { AcpAgent } from "@codex-ag-ui/adapter";
 import { execa } from "execa";
 import { expect, onTestFinished, test } from "vitest";
-import { ask } from "../support/chat.ts";
+import { ask, bridge } from "../support/chat.ts";
 import { imagePart } from "../support/images.ts";
 import { scratchFolder } from "../support/server.ts";
 
@@ -37,6 +37,27 @@ test("an agent that ignores a stop is ended", async () => {
   const turn = await ask(agent, "Hang", { onEvent: ({ delta }) => delta && agent.abortRun() });
   expect(turn.outcome).toBe("cancelled");
   expect((await ask(agent, "Next")).outcome).toBe("success");
+});
+
+test("a stop and a close end, although a command that cannot be found holds the agent's pipes", async () => {
+  const agent = leastAgent();
+  const turn = await ask(agent, "Escape", {
+    onEvent({ delta }) {
+      if (!delta) return;
+      onTestFinished(() => void process.kill(Number(delta)));
+      agent.abortRun();
+    },
+  });
+  expect(turn.outcome).toBe("cancelled");
+  await agent.close();
+  expect(readdirSync("/proc")).toContain(turn.text);
+});
+
+test("an agent that offers no models refuses one, and its capabilities then say so", async () => {
+  const agent = leastAgent();
+  expect((await ask(agent, "Hello", bridge({ model: "any" }))).outcome).toBe("unsupported");
+  expect((await agent.getCapabilities()).custom.bridge).toMatchObject({ model: false, effort: false });
+  expect(await agent.listModels()).toEqual([]);
 });
 
 test("a program that speaks no ACP fails a check and a run with what it printed", async () => {

@@ -21,11 +21,12 @@ describe.each(Object.keys(BACKENDS))("%s", (name) => {
 
   beforeAll(async () => {
     backend = await BACKENDS[name]();
-    ({ model, capabilities: can } = backend);
+    ({ model } = backend);
     client = backend.newClient();
   });
   afterAll(() => backend?.close());
-  beforeEach(({ onTestFailed }) => {
+  beforeEach(async ({ onTestFailed }) => {
+    can = await backend.capabilities();
     model.reset();
     onTestFailed(() => {
       client = backend.newClient();
@@ -34,6 +35,7 @@ describe.each(Object.keys(BACKENDS))("%s", (name) => {
 
   const claiming = (claim) => (title, body) =>
     test(title, ({ skip }) => (claim(can) ? body() : skip("not among its capabilities")));
+  const lacks = (row) => backend.documented[row] === "no";
   const inWorkspace = (file) => path.join(backend.cwd, file);
   const lastRequest = () => model.requests.at(-1);
 
@@ -50,13 +52,16 @@ describe.each(Object.keys(BACKENDS))("%s", (name) => {
       expect(timesSeen(lastRequest(), said), said).toBe(1);
     expect(second.terminal.metadata.backendThreadId).toBe(first.terminal.metadata.backendThreadId);
     expect(client.messages.map(({ role }) => role)).toEqual(["user", "assistant", "user", "assistant"]);
+    const chooses = backend.documented["Model and effort for each run"];
+    const { model: models, effort } = (await backend.capabilities()).custom.bridge;
+    if (chooses) expect([models, effort]).toEqual(Array(2).fill(chooses === "yes"));
   });
 
   test("runs a command and edits a file, under the shared tool names", async () => {
     model.enqueue(
       [step.say("Writing."), step.patch("*** Add File: note.txt\n+draft")],
       step.patch("*** Update File: note.txt\n@@\n-draft\n+final"),
-      step.shell("cat note.txt"),
+      step.shell("sort note.txt"),
       step.say("Done."),
     );
     const turn = await askAndApprove(client, "Write a note");
@@ -65,7 +70,7 @@ describe.each(Object.keys(BACKENDS))("%s", (name) => {
     expect(turn.calls).toMatchObject([
       { name: "apply_patch", args: { changes: [{ path: "note.txt", kind: "add" }] }, result: completed },
       { name: "apply_patch", args: { changes: [{ path: "note.txt", kind: "update" }] }, result: completed },
-      { name: "shell", args: { command: "cat note.txt" }, result: completed },
+      { name: "shell", args: { command: "sort note.txt" }, result: completed },
     ]);
     if (name !== "exec")
       expect(turn.calls[1].args.changes[0].diff).toMatch(/^--- a\/note.txt\n.*\n-draft\n\+final\n$/s);
@@ -74,13 +79,25 @@ describe.each(Object.keys(BACKENDS))("%s", (name) => {
     expect(readFileSync(inWorkspace("note.txt"), "utf8")).toBe("final\n");
   });
 
+  test("tells that a command has failed, with its code", async () => {
+    // Gemini CLI tells the code only of a command that prints nothing.
+    const output = name === "gemini" ? "" : "```";
+    const command = `printf '${output}'; exit 3`;
+    model.enqueue(step.shell(command), step.say("It failed."));
+    const { calls } = await askAndApprove(client, "Run the check");
+    const ending = lacks("Exit code of a command") ? { exitCode: null } : { status: "failed", exitCode: 3 };
+    expect(calls).toMatchObject([{ name: "shell", args: { command }, result: { ...ending, output } }]);
+  });
+
   test("stops, with its command", async () => {
     const sleep = uniqueSleep();
     model.enqueue(step.shell(sleep.command));
     let runId;
     const turn = askAndApprove(client, "Wait for ever", { onEvent: (event) => (runId = event.runId ?? runId) });
     await expect.poll(sleep.isRunning, STARTING).toBe(true);
-    await backend.http.cancel({ threadId: client.threadId, runId });
+    // An approved command can be running before the client has heard of its run, and an earlier run's id stops nothing.
+    const stop = async () => (await backend.http.cancel({ threadId: client.threadId, runId })).body;
+    await expect.poll(stop).toEqual({ stopped: true });
 
     const { outcome, calls } = await turn;
     expect(outcome).toBe("cancelled");
@@ -93,9 +110,12 @@ describe.each(Object.keys(BACKENDS))("%s", (name) => {
   test("fails with a stable code when the model does, and goes on afterwards", async () => {
     model.script = () => step.fail(401, "The key sk-abcdef0123456789 is wrong.");
     const failed = await ask(client, "This will fail");
-    expect(failed.outcome).toBe("unauthorized");
-    expect(failed.terminal.message).toContain("The key [redacted] is wrong.");
-    expect(failed.texts).toEqual([]);
+    expect(failed.outcome).toBe(backend.documented["A refused key is"] ?? "unauthorized");
+    // codex-acp passes on none of the provider's words.
+    if (name !== "codex-acp") expect(failed.terminal.message).toContain("The key [redacted] is wrong.");
+    // claude-agent-acp first says the error as an answer, which is then taken back.
+    if (name !== "claude-acp") expect(failed.texts).toEqual([]);
+    expect(client.messages.at(-1)).toMatchObject({ role: "user", content: "This will fail" });
 
     model.script = () => step.say("Back again.");
     expect((await ask(client, "Once more, please")).texts).toEqual(["Back again."]);
@@ -135,8 +155,12 @@ describe.each(Object.keys(BACKENDS))("%s", (name) => {
     const approved = await answer(client, { approved: true, remember: true });
     expect(approved.results).toMatchObject([{ status: "completed" }]);
     const denied = await answer(client, { approved: false });
-    expect(denied.results).toMatchObject([{ status: "declined" }, { status: "completed" }]);
-    expect(denied.texts).toEqual(["One of two."]);
+    const rest = lacks("Goes on after a denial") ? await ask(client, "Go on without it") : undefined;
+    expect([...denied.results, ...(rest?.results ?? [])]).toMatchObject([
+      { status: "declined" },
+      { status: "completed" },
+    ]);
+    expect((rest ?? denied).texts).toEqual(["One of two."]);
     expect([existsSync(inWorkspace("yes")), existsSync(inWorkspace("no"))]).toEqual([true, false]);
   });
 
@@ -149,7 +173,8 @@ describe.each(Object.keys(BACKENDS))("%s", (name) => {
       const asked = await ask(client, "Pick", { tools });
       expect(asked.calls).toMatchObject([{ name: "pick colour ✨", args: { hint: "warm" }, result: undefined }]);
       expect(asked.terminal.outcome).toEqual({ type: "success", pendingToolCallIds: [asked.calls[0].id] });
-      expect(JSON.stringify(lastRequest().body)).toContain("The tool pick colour ✨.");
+      // Codex describes an MCP tool only when the model searches for it.
+      if (name !== "codex-acp") expect(JSON.stringify(lastRequest().body)).toContain("The tool pick colour ✨.");
 
       client.addMessage(toolMessage(asked.calls[0], "orange-17"));
       const rest = await run(client, { tools });
@@ -162,7 +187,12 @@ describe.each(Object.keys(BACKENDS))("%s", (name) => {
       const opened = await ask(client, "Fill it in", { tools: [tool("open_dialog")] });
       client.addMessage(toolMessage(opened.calls[0], "open"));
       const now = { tools: [tool("fill_dialog")], context: [{ description: "Dialog", value: "two fields" }] };
-      const filled = await run(client, now);
+      let filled = await run(client, now);
+      if (lacks("New frontend tools within a turn")) {
+        expect(filled).toMatchObject({ calls: [], notices: [{ message: expect.stringContaining("next turn") }] });
+        model.enqueue(step.tool("fill_dialog"), step.say("It failed."));
+        filled = await ask(client, "Try again", now);
+      }
       expect(filled.calls).toMatchObject([{ name: "fill_dialog" }]);
       expect(wholeText(lastRequest())).toContain("two fields");
 
@@ -229,7 +259,9 @@ describe.each(Object.keys(BACKENDS))("%s", (name) => {
     const turn = await ask(client, "Count", bridge({ model: backend.otherModel, effort, outputSchema }));
 
     expect(turn.outcome).toBe("success");
-    expect(lastRequest().model).toBe(backend.otherModel);
+    // ACP agents have names of their own for models.
+    if (/-acp|opencode/.test(name)) expect(lastRequest().model).toContain(path.basename(backend.otherModel));
+    else expect(lastRequest().model).toBe(backend.otherModel);
     if (effort) expect(JSON.stringify(lastRequest().body)).toContain('"effort":"low"');
     if (outputSchema) expect(turn.terminal.result).toEqual({ n: 7 });
   });

@@ -92,9 +92,10 @@ describe("ACP", () => {
     expect(Math.min(...processes())).toBe(pid);
   });
 
-  test("a check tells its version, and a run that it has no key", async () => {
+  test("a check and a run tell that it has no key, and its ways to log in", async () => {
     const { agent } = await real("acp", { env: { GEMINI_API_KEY: undefined } });
     const [readiness, turn] = await Promise.all([agent.check(), ask(agent, "Hello")]);
-    expect([readiness, turn.outcome]).toEqual([{ ready: true, version: "0.72.0" }, "not_logged_in"]);
+    const problem = { code: "not_logged_in", message: expect.stringContaining("- Log in with Google") };
+    expect([readiness, turn.terminal]).toMatchObject([{ ready: false, problem }, problem]);
   });
 });

@@ -3,6 +3,7 @@ import { fileURLToPath } from "node:url";
 import { AcpAgent, ClaudeAgent, CodexAgent, GeminiAgent } from "@codex-ag-ui/adapter";
 import { startScriptedClaude, startScriptedCodex, startScriptedGemini } from "@codex-ag-ui/adapter/testing";
 import { onTestFinished, vi } from "vitest";
+import { startClaudeAcp, startCodexAcp, startOpenCode } from "./acp-agents.ts";
 
 // Gemini CLI takes seconds to start, and ten times that on a loaded machine.
 vi.setConfig({ testTimeout: 240_000 });
@@ -17,6 +18,9 @@ function installed(file) {
 const gemini = () => installed(".bin/gemini");
 // The native program, which the package's install script would link.
 const claude = () => installed(`@anthropic-ai/claude-code-${process.platform}-${process.arch}/claude`);
+const opencode = () => installed(`opencode-${process.platform}-${process.arch}/bin/opencode`);
+
+const acp = (options, start) => ({ start, Agent: AcpAgent, options: () => options });
 
 /** Each real program: how to set it up on a scripted model, its agent, and the options that every test gives it. */
 const PROGRAMS = {
@@ -29,6 +33,10 @@ const PROGRAMS = {
     options: () => ({ binary: gemini(), approvalMode: "yolo" }),
   },
   acp: { start: startScriptedGemini, Agent: AcpAgent, options: () => ({ binary: gemini(), args: ["--acp"] }) },
+  // In its default mode, another model answers approvals.
+  "codex-acp": acp({ name: "codex-acp", mode: "workspace-write" }, () => startCodexAcp(installed(".bin/codex-acp"))),
+  "claude-acp": acp({ name: "claude-agent-acp" }, () => startClaudeAcp(installed(".bin/claude-agent-acp"), claude())),
+  opencode: acp({ name: "OpenCode" }, () => startOpenCode(opencode())),
 };
 
 export async function startProgram(name, options = {}) {

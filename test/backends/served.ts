@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { AbstractAgent, HttpAgent } from "@ag-ui/client";
 import { httpClient } from "../support/http.ts";
 import { startServer } from "../support/server.ts";
@@ -15,19 +16,32 @@ class PlainAgent extends AbstractAgent {
   }
 }
 
+/** An agent's column in the table of ACP agents in the docs, by the name of each row. Other backends have none. */
+function documented(name) {
+  const column = ["acp", "codex-acp", "claude-acp", "opencode"].indexOf(name);
+  const page = readFileSync(new URL("../../docs/backends.md", import.meta.url), "utf8");
+  const rows = /^\| Version .*?(?=\n\n)/ms.exec(page)[0].split("\n");
+  const cells = rows.map((row) => row.split("|").map((cell) => cell.trim()));
+  return column === -1 ? {} : Object.fromEntries(cells.map(([, title, ...values]) => [title, values[column]]));
+}
+
 /** A real program behind our server. `wrap` puts something between the two. */
 const served = (name, otherModel, wrap) => async () => {
   const program = await startProgram(name);
   const cleanups = [program.close];
   const serve = async (agent) => (await startServer({ agent }, { defer: (one) => cleanups.unshift(one) })).url;
   const url = await serve(wrap ? await wrap(program.agent, serve) : program.agent);
-  const capabilities = await program.agent.getCapabilities();
-  // Everything else travels in AG-UI itself, and so through any agent.
-  if (wrap) capabilities.custom.bridge.steer = false;
   return {
     ...program,
-    capabilities,
+    /** Those of an ACP agent are certain once it has run. */
+    async capabilities() {
+      const capabilities = await program.agent.getCapabilities();
+      // Everything else travels in AG-UI itself, and so through any agent.
+      if (wrap) capabilities.custom.bridge.steer = false;
+      return capabilities;
+    },
     otherModel,
+    documented: documented(name),
     foreign: wrap !== undefined,
     http: httpClient(url),
     newClient: () => new HttpAgent({ url: `${url}/agent` }),
@@ -43,7 +57,10 @@ export const BACKENDS = {
   exec: served("exec", "gpt-5.5"),
   claude: served("claude", "claude-sonnet-5"),
   gemini: served("gemini", "gemini-2.5-pro"),
-  acp: served("acp"),
+  acp: served("acp", "gemini-2.5-pro"),
+  "codex-acp": served("codex-acp", "gpt-6.2-sol"),
+  "claude-acp": served("claude-acp", "sonnet"),
+  opencode: served("opencode", "anthropic/claude-opus-4-5"),
   remote: served(
     "app-server",
     "gpt-5.5",

@@ -4,13 +4,15 @@ import type { Socket } from "node:net";
 import path from "node:path";
 import type { Readable, Writable } from "node:stream";
 import { stripVTControlCharacters } from "node:util";
-import { BridgeError } from "@codex-ag-ui/core";
+import { BridgeError, within } from "@codex-ag-ui/core";
 import { execa } from "execa";
 import type { Environment } from "./environment.ts";
 import { MARK, startReaper } from "./reaper.ts";
 import type { Trace } from "./trace.ts";
 
 const STDERR_KEPT = 4000;
+/** How long the pipes of a program that is gone stay open, for the last of its output. */
+const DRAIN_MS = 1000;
 
 interface Launch {
   /** For messages: "Codex". */
@@ -70,8 +72,14 @@ export function launch({ name, remedy, file, args, cwd, env, trace }: Launch): C
   if (child.pid !== undefined) {
     child.unref();
     for (const pipe of [child.stdin, child.stdout, child.stderr]) (pipe as Partial<Socket>).unref?.();
-    // A command that inherited the pipes would hold them open.
-    once(child, "exit").then(reap, reap);
+    // A command that inherited the pipes would hold them open, and one that the reaper cannot find would for ever.
+    const release = async () => {
+      await reap();
+      await within(DRAIN_MS, child, () => {
+        for (const pipe of [child.stdin, child.stdout, child.stderr]) pipe.destroy();
+      });
+    };
+    once(child, "exit").then(release, release);
   }
 
   const exited = child.then(async ({ exitCode, signal, code }): Promise<Exit> => {

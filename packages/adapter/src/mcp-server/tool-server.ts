@@ -55,6 +55,11 @@ export class ToolServer {
     return (await this.#announce()) && this.#announce();
   }
 
+  /** By the name that the agent knows. */
+  offers(name: string): boolean {
+    return this.#tools.some((tool) => mcpName(tool.name) === name);
+  }
+
   /** Returns whether the message is a request, which gets a `reply` sooner or later. */
   receive(received: unknown, reply: Send): boolean {
     const message = rpcMessage.safeParse(received).data;

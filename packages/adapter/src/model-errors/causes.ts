@@ -6,7 +6,7 @@ const CAUSES: Causes = [
   [/not logged in|authentication required|api key is missing/i, "not_logged_in"],
   [/prompt is too long|context window|exceeds the maximum number of tokens/i, "context_window_exceeded"],
   [/credit balance|usage limit|hit your \w*\s?limit|daily quota/i, "usage_limit"],
-  [/^40[13] |api key (is )?(not valid|invalid)|invalid api key/i, "unauthorized"],
+  [/^40[13] |api key (is )?(not valid|invalid)|invalid (x-)?api[ -]key/i, "unauthorized"],
   [/^429 |rate limit|RESOURCE_EXHAUSTED/i, "rate_limited"],
   [/^404 |ModelNotFound/, "model_not_found"],
   [

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { type JsonChild, type ProgramOptions, programOptions } from "../child-process/program.ts";
+import type { TurnRequest } from "../contract/backend.ts";
 import type { Answer, Part, TurnEvent } from "../contract/events.ts";
 import { milliseconds, type ShapeOf } from "../contract/options.ts";
 import type { ToolServer } from "../mcp-server/tool-server.ts";
@@ -21,6 +22,8 @@ export interface Session {
   readonly child: JsonChild;
   /** Resolves when it can take a prompt. Rejects with a `ThreadLostError` if the thread cannot be resumed. */
   readonly opened: Promise<unknown>;
+  /** Takes on the options of the next turn, where that needs no new process. */
+  configure?(options: TurnRequest["options"]): Promise<void>;
   /** Starts a turn, whose events go from "turn-started" to "turn-ended". */
   prompt(parts: Part[]): void;
   /** Answers an approval or a question. */

@@ -4,7 +4,7 @@ import { within } from "@codex-ag-ui/core";
 import { Observable, Subject } from "rxjs";
 import { z } from "zod";
 import type { Turn, TurnRequest } from "../contract/backend.ts";
-import type { Answer, Outcome, Part, TurnEvent } from "../contract/events.ts";
+import { type Answer, type Outcome, type Part, type TurnEvent, warning } from "../contract/events.ts";
 import { fitHistory } from "../prompts/fit.ts";
 import { flatPrompt } from "../prompts/flatten.ts";
 import { asPlainText } from "../prompts/plain-text.ts";
@@ -71,9 +71,12 @@ export class SessionTurn implements Turn {
 
   update({ briefing, tools }: { briefing?: string; tools: Tool[] }): void {
     if (briefing !== undefined) this.#owe(briefing);
-    this.#ready = this.#whenReady((loaded) => {
+    this.#ready = this.#whenReady(async (loaded) => {
       loaded.briefing = briefing ?? loaded.briefing;
-      return loaded.tools.offer(tools);
+      if (await loaded.tools.offer(tools)) return;
+      this.#events.next(
+        warning("The agent has not taken the application's changed tools. It gets them in its next turn."),
+      );
     });
   }
 
@@ -89,6 +92,7 @@ export class SessionTurn implements Turn {
     this.#loaded = loaded;
     // Until then, what it prints belongs to no turn: ACP agents replay the thread's history.
     await loaded.session.opened;
+    await loaded.session.configure?.(request.options);
     if (this.#stopping) return;
     if (loaded.gone) throw (await loaded.session.child.exited).error;
     loaded.listener = this.#listener();

@@ -1,4 +1,4 @@
-// Anthropic's Messages API, as Claude Code uses it.
+// Anthropic's Messages API, as Claude Code and OpenCode use it.
 import type { ServerResponse } from "node:http";
 import { z } from "zod";
 import { MCP_SERVER, mcpName } from "../mcp-server/names.ts";
@@ -65,7 +65,7 @@ function read(body: Record<string, unknown>): ModelRequest {
   };
 }
 
-async function respond(steps: Step[], { model }: ModelRequest, response: ServerResponse): Promise<void> {
+async function respond(steps: Step[], { model, tools }: ModelRequest, response: ServerResponse): Promise<void> {
   const errorOf = ({ status, message }: Step & { type: "fail" }) => ({
     type: "error",
     error: { type: ERROR_TYPES[status] ?? "api_error", message },
@@ -96,7 +96,7 @@ async function respond(steps: Step[], { model }: ModelRequest, response: ServerR
       if (!step.unfinished) send("content_block_stop", { index });
     },
     call(step) {
-      const [name, input] = callOf(step);
+      const [name, input] = (tools.includes("bash") ? openCodeCall : claudeCall)(step);
       stopReason = "tool_use";
       open({ type: "tool_use", id: newId("toolu"), name, input: {} });
       add({ type: "input_json_delta", partial_json: JSON.stringify(input) });
@@ -112,7 +112,7 @@ async function respond(steps: Step[], { model }: ModelRequest, response: ServerR
 
 const spawnArgs = z.object({ task_name: z.string(), message: z.string() });
 
-function callOf(step: CallStep): [name: string, input: unknown] {
+function claudeCall(step: CallStep): [name: string, input: unknown] {
   switch (step.type) {
     case "shell":
       return ["Bash", { command: step.command, description: step.escalate }];
@@ -137,5 +137,23 @@ function callOf(step: CallStep): [name: string, input: unknown] {
       if (!spawn) return [step.name, step.args];
       return ["Agent", { description: spawn.task_name, prompt: `[sub-agent ${spawn.task_name}] ${spawn.message}` }];
     }
+  }
+}
+
+function openCodeCall(step: CallStep): [name: string, input: unknown] {
+  switch (step.type) {
+    case "shell":
+      return ["bash", { command: step.command, description: step.escalate ?? "" }];
+    case "patch": {
+      const { path: filePath, before, after } = readPatch(step.patch);
+      if (before === undefined) return ["write", { filePath, content: after }];
+      return ["edit", { filePath, oldString: before, newString: after }];
+    }
+    case "mcp":
+      return [`${step.server}_${step.name}`, step.args];
+    case "tool":
+      return [`${MCP_SERVER}_${mcpName(step.name)}`, step.args];
+    default:
+      return claudeCall(step);
   }
 }

@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { NAMESPACE, wireName } from "../backends/codex/app-server/dynamic-tools.ts";
+import { MCP_SERVER, mcpName } from "../mcp-server/names.ts";
 import type { CallStep } from "./play.ts";
 import type { ModelRequest } from "./request.ts";
 
@@ -35,6 +36,9 @@ export function toolItem(step: CallStep, request: ModelRequest): object {
         ? script(`mcp__${step.server}__${step.name}`, step.args)
         : call(step.name, step.args, `mcp__${step.server}`);
     case "tool":
+      // Behind an ACP adapter, Codex has the frontend's tools through MCP.
+      if (request.messages.some(({ role, text }) => role === "developer" && text.includes(`\n- mcp__${MCP_SERVER}\n`)))
+        return toolItem({ ...step, type: "mcp", server: MCP_SERVER, name: mcpName(step.name) }, request);
       return isDirect(step.name, request)
         ? call(wireName(step.name), step.args, NAMESPACE)
         : call("call_tool", { name: step.name, arguments: step.args }, NAMESPACE);

@@ -1,5 +1,5 @@
 import path from "node:path";
-import type { InitializeResponse } from "@agentclientprotocol/sdk";
+import type * as acp from "@agentclientprotocol/sdk";
 import { z } from "zod";
 import { Program } from "../../child-process/program.ts";
 import { CodingAgent } from "../../coding-agent.ts";
@@ -8,6 +8,8 @@ import { capabilitiesOf } from "../../contract/capabilities.ts";
 import { readOptions, type ShapeOf } from "../../contract/options.ts";
 import { sessionBackend } from "../../process-per-thread/backend.ts";
 import { type SessionOptions, sessionOptions } from "../../process-per-thread/session.ts";
+import { Abilities } from "./abilities.ts";
+import { choicesIn } from "./choices.ts";
 import { connect } from "./connection.ts";
 import { AcpSession } from "./session.ts";
 
@@ -18,12 +20,17 @@ export interface AcpAgentOptions extends SessionOptions {
   name?: string;
   /** One of the agent's own session modes, which say what needs approval. */
   mode?: string;
+  /** One of the models that the agent offers. A run can choose another. */
+  model?: string;
+  effort?: string;
 }
 
 const acpOptions = sessionOptions.extend({
   binary: z.string().min(1),
   name: z.string().min(1).optional(),
   mode: z.string().min(1).optional(),
+  model: z.string().min(1).optional(),
+  effort: z.string().min(1).optional(),
 } satisfies ShapeOf<AcpAgentOptions, Omit<SessionOptions, "binary">>);
 
 /**
@@ -39,28 +46,50 @@ export class AcpAgent extends CodingAgent {
 }
 
 function acpBackend(settings: z.output<typeof acpOptions>): Backend {
-  const { binary, mode, name = path.parse(binary).name } = settings;
+  const { binary, mode, model, effort, name = path.parse(binary).name } = settings;
   const program = new Program({ name, command: binary, remedy: 'Install it, or change "binary".' }, settings);
-  /** Until the agent has said, images are passed on to its session, which leaves them out if it must. */
-  let images = true;
-  const onInitialized = (about: InitializeResponse) => {
-    images = about.agentCapabilities?.promptCapabilities?.image === true;
-  };
+  const abilities = new Abilities();
+  const launch = { name, command: [binary, ...settings.args], mode, model, effort, abilities };
+  // Only a session tells whether there is a login, and which models there are.
+  const check = program.checker(async () => {
+    const { child, ready, explain } = connect(program, launch);
+    const inspected = ready.then(async ({ agent, about }) => {
+      abilities.initialized(about);
+      const where = { cwd: program.folder(), mcpServers: [] };
+      const session = await agent.request<acp.NewSessionResponse, acp.NewSessionRequest>("session/new", where);
+      abilities.opened(choicesIn(session) ?? {});
+      if (about.agentCapabilities?.sessionCapabilities?.delete)
+        await agent.request("session/delete", { sessionId: session.sessionId }).catch(() => {});
+      return { version: about.agentInfo?.version };
+    });
+    return program.awaitAnswer(
+      child,
+      inspected.catch((error) => Promise.reject(explain(error))),
+    );
+  });
   return {
     name,
     get capabilities() {
+      const { images, choices: bridge } = abilities;
       const identity = { name, type: "acp" };
-      return capabilitiesOf({ identity, twoWay: true, approvals: true, commands: true, reasoning: true, images });
+      return capabilitiesOf({
+        identity,
+        twoWay: true,
+        approvals: true,
+        commands: true,
+        reasoning: true,
+        images,
+        bridge,
+      });
     },
-    check: program.checker(async () => {
-      const { child, ready } = connect(program, name);
-      const { about } = await program.awaitAnswer(child, ready);
-      onInitialized(about);
-      return { version: about.agentInfo?.version };
-    }),
+    check,
+    async models() {
+      if (!abilities.usual) await check();
+      return abilities.models(model);
+    },
     ...sessionBackend(program, settings, () => ({
       forgetful: true,
-      open: (context) => new AcpSession(program, { name, mode, onInitialized }, context),
+      open: (context) => new AcpSession(program, launch, context),
     })),
   };
 }

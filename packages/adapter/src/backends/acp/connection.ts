@@ -1,17 +1,14 @@
 import type * as acp from "@agentclientprotocol/sdk";
-import { BridgeError, messageOf } from "@codex-ag-ui/core";
+import { BridgeError } from "@codex-ag-ui/core";
 import { z } from "zod";
 import type { JsonChild, Program } from "../../child-process/program.ts";
-import { modelFailure } from "../../model-errors/causes.ts";
+import { failureOf, loginAdvice, rpcError } from "./failure.ts";
 
-const AUTH_REQUIRED = -32000;
+/** It is offered neither files nor terminals, so it uses its own. A login in a terminal is passed on as advice. */
+const clientCapabilities: acp.ClientCapabilities = { auth: { terminal: true }, session: { notices: {} } };
 
 /** Requests and responses are the SDK's. Notifications are decoded as they are read, in step with the rest. */
 const call = z.looseObject({ jsonrpc: z.literal("2.0"), id: z.union([z.string(), z.number()]) });
-const rpcError = z.object({
-  code: z.number(),
-  data: z.object({ details: z.string() }).optional().catch(undefined),
-});
 
 interface Handlers {
   line?(line: unknown, isCall: boolean): void;
@@ -26,8 +23,13 @@ export interface Connection {
   explain(error: unknown): BridgeError;
 }
 
-/** Starts an ACP agent. It is offered neither files nor terminals, so it uses its own. */
-export function connect(program: Program, name: string, handlers: Handlers = {}): Connection {
+/** For messages: what the agent is called, and the command line that starts it. */
+export interface Naming {
+  name: string;
+  command: string[];
+}
+
+export function connect(program: Program, { name, command }: Naming, handlers: Handlers = {}): Connection {
   const { readable, writable } = new TransformStream<acp.AnyMessage, acp.AnyMessage>();
   const incoming = writable.getWriter();
   const child = program.start([], (line) => {
@@ -41,17 +43,12 @@ export function connect(program: Program, name: string, handlers: Handlers = {})
     incoming.close().catch(() => {});
   });
 
+  let about: acp.InitializeResponse | undefined;
   const explain = (error: unknown): BridgeError => {
     if (error instanceof BridgeError) return error;
-    const { code, data } = rpcError.safeParse(error).data ?? {};
-    if (exit && code === undefined) return exit;
-    const said = [messageOf(error), data?.details].filter(Boolean).join(": ");
-    const login = `Log in with ${name} itself, or check its API key.`;
-    // Gemini CLI passes on the model API's HTTP status as the code.
-    const failure = modelFailure(said, code !== undefined && code >= 400 ? code : undefined, login);
-    return code === AUTH_REQUIRED && failure.code === "backend_error"
-      ? new BridgeError("not_logged_in", `${said}\n${login}`)
-      : new BridgeError(failure.code, failure.message);
+    if (exit && !rpcError.safeParse(error).success) return exit;
+    const { code, message } = failureOf(error, loginAdvice(name, command, about));
+    return new BridgeError(code, message);
   };
 
   const initialize = async () => {
@@ -60,7 +57,7 @@ export function connect(program: Program, name: string, handlers: Handlers = {})
     const { agent } = client({ name: "codex-ag-ui" })
       .onRequest("session/request_permission", ({ params }) => handlers.permission?.(params) ?? CANCELLED)
       .connect({ readable, writable: new WritableStream({ write: (message) => child.send(message) }) });
-    const about = await agent.request("initialize", { protocolVersion, clientCapabilities: {} });
+    about = await agent.request("initialize", { protocolVersion, clientCapabilities });
     if (about.protocolVersion === protocolVersion) return { agent, about };
     throw new BridgeError("unsupported", `${name} speaks ACP ${about.protocolVersion}, not ${protocolVersion}.`);
   };

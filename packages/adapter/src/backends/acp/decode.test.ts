@@ -1,7 +1,9 @@
+import { toFailure } from "@codex-ag-ui/core";
 import { expect, test } from "vitest";
 import { acpDecoder } from "./decode.ts";
 
-const decode = (...messages: object[]) => messages.flatMap(acpDecoder({ cwd: "/repo" }));
+const context = { cwd: "/repo", explain: toFailure, isOffered: (tool: string) => tool === "pick" };
+const decode = (...messages: object[]) => messages.flatMap(acpDecoder(context));
 const update = (sessionUpdate: string, fields: object) => ({
   method: "session/update",
   params: { update: { sessionUpdate, ...fields } },
@@ -33,6 +35,12 @@ test("a permission request that names only its call asks about the whole call", 
 test.each([
   ["tool", { title: "pick (agui MCP Server)" }],
   ["tool", { title: "mcp__agui__pick", kind: "other" }],
+  ["tool", { title: "agui_pick" }],
+  ["tool", { title: "agui: pick", kind: "execute", rawInput: { server: "agui", tool: "pick", arguments: {} } }],
+  ["approval", { title: "agui_tools_run" }],
+  ["approval", { title: "agui_pick", kind: "execute" }],
+  ["approval", { title: "agui: pick", kind: "execute", rawInput: { server: "agui", tool: "pick", command: "rm" } }],
+  ["approval", { title: "mcp__other__run", rawInput: { server: "agui", tool: "pick" } }],
   ["approval", { title: "mcp__agui__pick", kind: "execute" }],
   ["approval", { title: "mcp__agui__pick", name: "mcp__other__run" }],
   [
@@ -49,4 +57,37 @@ test("a plan, and a refusal", () => {
     { type: "plan", steps: [{ text: "Look", status: "in_progress" }] },
     { type: "turn-ended", outcome: { code: "policy_violation" } },
   ]);
+});
+
+test("a call cannot become a frontend tool by a later title", () => {
+  const events = decode(update("tool_call", { toolCallId: "c", title: "task" }), permission({ title: "agui_pick" }));
+  expect(events.at(-1)).toMatchObject({ request: { kind: "approval" } });
+});
+
+test.each([
+  [{ title: "shop: buy", rawInput: { server: "shop", tool: "buy", arguments: { n: 1 } } }, "mcp__shop__buy", { n: 1 }],
+  [{ title: "Run a cell", rawInput: { code: "1" } }, "execute", { code: "1" }],
+])("what executes without a command is approved with its arguments: %j", (call, name, args) => {
+  const { request } = decode(permission({ kind: "execute", ...call })).at(-1);
+  expect(request.subject).toEqual({ kind: "tool", name, args });
+});
+
+test("output loses the fence that is put around it for display, and keeps one of its own", () => {
+  const content = [{ type: "content", content: { text: "````console\n```\nhi\n````" } }];
+  const call = { toolCallId: "c", kind: "execute", status: "completed", content };
+  const results = [call, { ...call, rawOutput: "```\nhi\n```" }].map((one) => decode(update("tool_call", one)).at(-1));
+  expect(results).toMatchObject([{ result: { output: "```\nhi\n" } }, { result: { output: "```\nhi\n```" } }]);
+});
+
+test.each([
+  ["in the input and the output", { inputTokens: 100, outputTokens: 20, totalTokens: 120 }],
+  ["with the cache apart", { inputTokens: 50, outputTokens: 20, totalTokens: 120 }],
+  ["with the thoughts apart", { inputTokens: 100, outputTokens: 15, totalTokens: 120 }],
+  ["with both apart", { inputTokens: 50, outputTokens: 15, totalTokens: 120 }],
+  ["with no total", { inputTokens: 100, outputTokens: 20 }],
+])("tokens are the same when they are counted %s", (_, counts) => {
+  const usage = { ...counts, cachedReadTokens: 40, cachedWriteTokens: 10, thoughtTokens: 5 };
+  expect(decode({ result: { stopReason: "end_turn", usage } })[0]).toMatchObject({
+    tokens: { inputTokens: 100, outputTokens: 20, totalTokens: 120, cachedInputTokens: 40, reasoningTokens: 5 },
+  });
 });

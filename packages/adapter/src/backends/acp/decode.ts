@@ -1,9 +1,20 @@
+import type { Failure } from "@codex-ag-ui/core";
 import { z } from "zod";
 import type { Decoder } from "../../contract/decoder.ts";
-import type { Outcome, TurnEvent } from "../../contract/events.ts";
-import { count } from "../../json-lines/lenient.ts";
+import { type Outcome, type TurnEvent, warning } from "../../contract/events.ts";
+import { count, lenient } from "../../json-lines/lenient.ts";
 import { approvalOf, callOf } from "../../tool-calls/action.ts";
-import { actionOf, frontendToolOf, resultOf, type ToolCall, toolCall } from "./calls.ts";
+import {
+  actionOf,
+  type CallContext,
+  frontendToolOf,
+  hasInput,
+  resultOf,
+  type ToolCall,
+  textOf,
+  toolCall,
+} from "./calls.ts";
+import { usage, usageEvent } from "./usage.ts";
 
 const step = z.object({
   content: z.string(),
@@ -21,9 +32,18 @@ const update = z.discriminatedUnion("sessionUpdate", [
   toolCall.extend({ sessionUpdate: z.enum(["tool_call", "tool_call_update"]) }),
   z.object({ sessionUpdate: z.literal("plan"), entries: z.array(step) }),
   z.object({ sessionUpdate: z.literal("usage_update"), used: count, size: count }),
+  z.object({ sessionUpdate: z.literal("notice"), title: z.string(), description: lenient(z.string()) }),
+  // ACP has no word for a retry, and codex-acp none for most failures: it says the error and ends the turn as usual.
+  z.object({
+    sessionUpdate: z.literal("session_info_update"),
+    _meta: z.object({
+      codex: z.object({
+        threadStatus: lenient(z.object({ type: z.string() })),
+        error: lenient(z.object({ message: z.string(), willRetry: z.literal(true) })),
+      }),
+    }),
+  }),
 ]);
-
-const usage = z.object({ inputTokens: count, outputTokens: count, cachedReadTokens: count, thoughtTokens: count });
 
 const acpMessage = z.union([
   z.object({ method: z.literal("session/update"), params: z.object({ update }) }),
@@ -33,6 +53,7 @@ const acpMessage = z.union([
     params: z.object({ toolCall }),
   }),
   z.object({ result: z.object({ stopReason: z.string(), usage: usage.optional().catch(undefined) }) }),
+  z.object({ error: z.custom<Error>((error) => error instanceof Error) }),
 ]);
 
 type Update<Kind> = z.infer<typeof update> & { sessionUpdate: Kind };
@@ -41,10 +62,15 @@ type Update<Kind> = z.infer<typeof update> & { sessionUpdate: Kind };
  * Decodes what an ACP agent sends in one turn. Where it asks permission to call a frontend tool, the request
  * is of the kind "tool": the call itself will come through MCP.
  */
-export function acpDecoder({ cwd }: { cwd?: string } = {}): Decoder {
-  const calls = new Map<string, ToolCall>();
+export function acpDecoder({ explain, ...context }: CallContext & { explain(error: unknown): Failure }): Decoder {
+  /** `shown`: as much of a running command's content as has been passed on. */
+  const calls = new Map<string, ToolCall & { shown?: string }>();
+  /** The calls that MCP shows. Their tool may be gone by the time that they end. */
+  const ofFrontend = new Set<string>();
+  /** What the agent has said since it reported that the turn has failed. */
+  let failure: string | undefined;
   /** A message lasts until anything else is said or done. */
-  let open: { kind: "text" | "reasoning"; id: string; messageId: unknown } | undefined;
+  let open: { kind: "text" | "reasoning"; id: string; messageId: unknown; start: string } | undefined;
   let messages = 0;
 
   const close = (): TurnEvent[] => {
@@ -55,18 +81,37 @@ export function acpDecoder({ cwd }: { cwd?: string } = {}): Decoder {
 
   const chunk = ({ sessionUpdate, content, messageId, _meta }: Update<`agent_${string}`>): TurnEvent[] => {
     const kind = sessionUpdate === "agent_message_chunk" ? "text" : "reasoning";
-    if (kind === "reasoning" && (_meta?.retry || /^\[Retry \d+\/\d+\] /.test(content.text))) {
-      open = undefined;
-      return [{ type: "text-discarded" }, { type: "notice", kind: "retry", message: content.text }];
+    if (kind === "reasoning" && (_meta?.retry || /^\[Retry \d+\/\d+\] /.test(content.text))) return retry(content.text);
+    if (failure !== undefined) {
+      failure += content.text;
+      return [];
     }
-    const done = open?.kind === kind && open.messageId === messageId ? [] : close();
-    open ??= { kind, id: `message-${++messages}`, messageId };
+    const goesOn = open?.kind === kind && open.messageId === messageId;
+    if (!goesOn && (kind === "text" ? content.text : content.text.trim()) === "") return [];
+    const done = goesOn ? [] : close();
+    open ??= { kind, id: `message-${++messages}`, messageId, start: content.text };
     return [...done, { type: kind, id: open.id, delta: content.text }];
   };
 
+  const retry = (message: string): TurnEvent[] => {
+    open = undefined;
+    return [{ type: "text-discarded" }, { type: "notice", kind: "retry", message }];
+  };
+
+  const fail = (error: unknown): TurnEvent[] => {
+    const { code, message } = explain(error);
+    // Some agents first say the error, as if it were the model's answer.
+    const echoed = open?.kind === "text" && open.start.length >= 20 && message.includes(open.start.trim());
+    return [
+      ...(echoed ? [{ type: "text-discarded" } as const] : close()),
+      { type: "turn-ended", outcome: { status: "failed", code, message } },
+    ];
+  };
+
   const merge = (change: ToolCall): ToolCall => {
-    const given = Object.entries(change).filter(([, value]) => value !== undefined);
-    const call = { ...calls.get(change.toolCallId), ...Object.fromEntries(given), toolCallId: change.toolCallId };
+    const before = calls.get(change.toolCallId);
+    const _meta = { ...before?._meta, ...given(change._meta) };
+    const call = { label: change.title, ...before, ...given(change), _meta, toolCallId: change.toolCallId };
     calls.set(call.toolCallId, call);
     return call;
   };
@@ -74,34 +119,55 @@ export function acpDecoder({ cwd }: { cwd?: string } = {}): Decoder {
   const started = (call: ToolCall): TurnEvent => ({
     type: "tool-started",
     id: call.toolCallId,
-    ...callOf(actionOf(call, cwd)),
+    ...callOf(actionOf(call, context)),
   });
 
-  const progress = (call: ToolCall): TurnEvent[] => {
-    if (frontendToolOf(call) !== undefined) return [];
-    if (call.status === "completed" || call.status === "failed")
-      return [started(call), { type: "tool-finished", id: call.toolCallId, result: resultOf(call) }];
+  const progress = (change: ToolCall): TurnEvent[] => {
+    const call = merge(change);
+    const id = call.toolCallId;
+    if (frontendToolOf(call, context) !== undefined) ofFrontend.add(id);
+    if (ofFrontend.has(id)) return [];
+    const ended = call.status === "completed" || call.status === "failed";
     // Arguments are sent once, so a call waits until they are known. An edit's diff may come only with its result.
-    const known = call.status === "in_progress" || Object.keys(call.rawInput ?? {}).length > 0;
-    return known && call.kind !== "edit" ? [started(call)] : [];
+    if (!ended && (call.kind === "edit" || !(call.status === "in_progress" || hasInput(call)))) return [];
+    const output: TurnEvent = { type: "tool-output", id, delta: printed(change, call) };
+    const events = [started(call), ...(output.delta ? [output] : [])];
+    return ended ? [...events, { type: "tool-finished", id, result: resultOf(call, actionOf(call, context)) }] : events;
+  };
+
+  /** A command's output comes in pieces, or as content that grows from nothing. */
+  const printed = ({ _meta }: ToolCall, call: ToolCall & { shown?: string }): string => {
+    const piece = _meta?.terminal_output_delta ?? _meta?.terminal_output;
+    if (piece || call.kind !== "execute" || call.status !== "in_progress") return piece?.data ?? "";
+    const [text, { shown }] = [textOf(call), call];
+    if (shown === undefined ? text !== "" : !text.startsWith(shown)) return "";
+    call.shown = text;
+    return text.slice(shown?.length);
   };
 
   const permission = (id: string, call: ToolCall): TurnEvent[] => {
-    const name = frontendToolOf(call);
+    const name = frontendToolOf(call, context);
     if (name !== undefined) return [{ type: "request", id, request: { kind: "tool", name, args: call.rawInput } }];
-    return [started(call), { type: "request", id, request: approvalOf(actionOf(call, cwd), call.toolCallId) }];
+    return [started(call), { type: "request", id, request: approvalOf(actionOf(call, context), call.toolCallId) }];
   };
 
   const decodeUpdate = (change: z.infer<typeof update>): TurnEvent[] => {
     switch (change.sessionUpdate) {
       case "tool_call":
-        return [...close(), ...progress(merge(change))];
+        return [...close(), ...progress(change)];
       case "tool_call_update":
-        return progress(merge(change));
+        return progress(change);
       case "plan":
         return [{ type: "plan", steps: change.entries.map(({ content, status }) => ({ text: content, status })) }];
       case "usage_update":
         return [{ type: "metadata", metadata: { contextWindow: { usedTokens: change.used, maxTokens: change.size } } }];
+      case "notice":
+        return [warning([change.title, change.description].filter(Boolean).join("\n"))];
+      case "session_info_update": {
+        const { threadStatus, error } = change._meta.codex;
+        if (threadStatus) failure = threadStatus.type === "systemError" ? (failure ?? "") : undefined;
+        return error ? retry(error.message) : [];
+      }
       default:
         return chunk(change);
     }
@@ -110,23 +176,20 @@ export function acpDecoder({ cwd }: { cwd?: string } = {}): Decoder {
   return (received) => {
     const message = acpMessage.safeParse(received).data;
     if (!message) return [];
+    if ("error" in message) return fail(message.error);
     if ("result" in message) {
       const { stopReason, usage } = message.result;
-      return [
-        ...close(),
-        ...(usage ? [usageEvent(usage)] : []),
-        { type: "turn-ended", outcome: outcomeOf(stopReason) },
-      ];
+      const spent = usage ? [usageEvent(usage)] : [];
+      if (failure !== undefined) return [...spent, ...fail(new Error(failure.trim() || "The agent gave no reason."))];
+      return [...close(), ...spent, { type: "turn-ended", outcome: outcomeOf(stopReason) }];
     }
     if (message.method === "session/update") return decodeUpdate(message.params.update);
     return [...close(), ...permission(message.id, merge(message.params.toolCall))];
   };
 }
 
-function usageEvent({ inputTokens, outputTokens, cachedReadTokens, thoughtTokens }: z.infer<typeof usage>): TurnEvent {
-  const counts = { inputTokens, outputTokens, cachedInputTokens: cachedReadTokens, reasoningTokens: thoughtTokens };
-  return { type: "usage", tokens: { ...counts, totalTokens: inputTokens + outputTokens } };
-}
+const given = (fields: object = {}) =>
+  Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined && value !== null));
 
 function outcomeOf(stopReason: string): Outcome {
   switch (stopReason) {

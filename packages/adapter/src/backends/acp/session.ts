@@ -1,19 +1,22 @@
 import { randomUUID } from "node:crypto";
 import type * as acp from "@agentclientprotocol/sdk";
-import { toFailure } from "@codex-ag-ui/core";
+import { isObject } from "@codex-ag-ui/core";
 import type { JsonChild, Program } from "../../child-process/program.ts";
-import { ThreadLostError } from "../../contract/backend.ts";
+import { ThreadLostError, type TurnRequest } from "../../contract/backend.ts";
 import { type Decoder, lineDecoder } from "../../contract/decoder.ts";
-import type { Answer, Part, TurnEvent } from "../../contract/events.ts";
+import type { Answer, Part } from "../../contract/events.ts";
 import { serveOnSocket } from "../../mcp-server/socket.ts";
 import type { Session, SessionContext } from "../../process-per-thread/session.ts";
-import { CANCELLED, type Connection, connect } from "./connection.ts";
+import type { Abilities } from "./abilities.ts";
+import { type Choices, changeTo, choicesIn } from "./choices.ts";
+import { CANCELLED, type Connection, connect, type Naming } from "./connection.ts";
 import { acpDecoder } from "./decode.ts";
 
-interface AcpLaunch {
-  name: string;
-  mode: string | undefined;
-  onInitialized(about: acp.InitializeResponse): void;
+interface AcpLaunch extends Naming {
+  mode?: string;
+  model?: string;
+  effort?: string;
+  abilities: Abilities;
 }
 
 type Asked = { request: acp.RequestPermissionRequest; reply(response: acp.RequestPermissionResponse): void };
@@ -24,18 +27,24 @@ export class AcpSession implements Session {
   readonly opened: Promise<void>;
   readonly #connection: Connection;
   readonly #context: SessionContext;
+  readonly #launch: AcpLaunch;
   readonly #cwd: string;
   readonly #asked = new Map<string, Asked>();
   #open: { agent: acp.ClientContext; sessionId: string; takesImages: boolean } | undefined;
   /** The decoder of the live turn. */
   #decode: Decoder | undefined;
   #interrupted = false;
+  #choices: Choices = {};
 
   constructor(program: Program, launch: AcpLaunch, context: SessionContext) {
     this.#context = context;
+    this.#launch = launch;
     this.#cwd = program.folder();
-    this.#connection = connect(program, launch.name, {
+    this.#connection = connect(program, launch, {
       line: (line, isCall) => {
+        const update = isObject(line) && isObject(line.params) ? line.params.update : undefined;
+        if (isObject(update) && update.sessionUpdate === "config_option_update")
+          this.#choices = choicesIn(update) ?? this.#choices;
         const decode = (!isCall && this.#decode) || (() => []);
         for (const event of lineDecoder(decode, "acp")(line)) {
           // Gemini CLI reports a command that it has just killed as completed.
@@ -45,14 +54,29 @@ export class AcpSession implements Session {
       permission: (request) => new Promise((reply) => this.#ask({ request, reply })),
     });
     this.child = this.#connection.child;
-    this.opened = this.#start(launch);
+    this.opened = this.#start();
+  }
+
+  /** A choice lasts for one turn, so one that is left out goes back to the usual. */
+  async configure(options: TurnRequest["options"]): Promise<void> {
+    const { abilities, ...launch } = this.#launch;
+    const model = options.model ?? launch.model ?? this.#ifOffered("model", abilities.usual?.model?.currentValue);
+    const usualEffort = () => this.#ifOffered("effort", abilities.usualEffort(this.#choices));
+    // An agent may carry the last turn's effort over to another model, where it would pass for the usual one.
+    if (model !== this.#choices.model?.currentValue) await this.#choose("effort", usualEffort());
+    await this.#choose("model", model);
+    abilities.offered(this.#choices);
+    // The agent's own effort is meant for its own model. Another may not have it.
+    const own = options.model === undefined ? launch.effort : this.#ifOffered("effort", launch.effort);
+    await this.#choose("effort", options.effort ?? own ?? usualEffort());
   }
 
   prompt(parts: Part[]): void {
     if (!this.#open) return;
     const { agent, sessionId, takesImages } = this.#open;
-    const { emit } = this.#context;
-    const decode = acpDecoder({ cwd: this.#cwd });
+    const { emit, tools } = this.#context;
+    const { explain } = this.#connection;
+    const decode = acpDecoder({ cwd: this.#cwd, explain, isOffered: (tool) => tools.offers(tool) });
     this.#decode = decode;
     this.#interrupted = false;
     emit({ type: "turn-started", thread: { id: sessionId } });
@@ -67,9 +91,7 @@ export class AcpSession implements Session {
       .then(
         // A response that names no reason still ends the turn.
         (result) => decode({ result: { ...result, stopReason: String(result?.stopReason) } }),
-        (error): TurnEvent[] => [
-          { type: "turn-ended", outcome: { status: "failed", ...toFailure(this.#connection.explain(error)) } },
-        ],
+        (error) => decode({ error: explain(error) }),
       )
       .then((events) => {
         this.#decode = undefined;
@@ -100,10 +122,11 @@ export class AcpSession implements Session {
     return true;
   }
 
-  async #start({ name, mode, onInitialized }: AcpLaunch): Promise<void> {
+  async #start(): Promise<void> {
+    const { name, mode, abilities } = this.#launch;
     const { resume, tools } = this.#context;
     const { agent, about } = await this.#connection.ready;
-    onInitialized(about);
+    abilities.initialized(about);
     const { loadSession, sessionCapabilities, promptCapabilities } = about.agentCapabilities ?? {};
     if (resume !== undefined && !loadSession && !sessionCapabilities?.resume)
       throw new ThreadLostError(`${name} cannot load a session.`);
@@ -112,17 +135,37 @@ export class AcpSession implements Session {
     void this.child.exited.then(socket.close);
     const where = { cwd: this.#cwd, mcpServers: [socket.server] };
     try {
-      const sessionId =
-        resume ?? (await agent.request<acp.NewSessionResponse, acp.NewSessionRequest>("session/new", where)).sessionId;
       // Loading sends the whole history back, and resuming does not.
-      if (resume !== undefined)
-        await agent.request(sessionCapabilities?.resume ? "session/resume" : "session/load", { ...where, sessionId });
-      if (mode !== undefined) await agent.request("session/set_mode", { sessionId, modeId: mode });
+      const again = sessionCapabilities?.resume ? "session/resume" : "session/load";
+      const session = await (resume === undefined
+        ? agent.request<acp.NewSessionResponse, acp.NewSessionRequest>("session/new", where)
+        : agent
+            .request<object | null, acp.LoadSessionRequest>(again, { ...where, sessionId: resume })
+            .then((told) => ({ ...told, sessionId: resume })));
+      const { sessionId } = session;
+      this.#choices = choicesIn(session) ?? {};
+      if (resume === undefined) abilities.opened(this.#choices);
       this.#open = { agent, sessionId, takesImages: promptCapabilities?.image === true };
+      if (this.#choices.mode) await this.#choose("mode", mode);
+      else if (mode !== undefined) await agent.request("session/set_mode", { sessionId, modeId: mode });
     } catch (error) {
       const failure = this.#connection.explain(error);
       throw resume !== undefined && failure.code === "backend_error" ? new ThreadLostError(failure.message) : failure;
     }
+  }
+
+  #ifOffered(name: keyof Choices, value: string | undefined): string | undefined {
+    return this.#choices[name]?.options.find((option) => option.value === value)?.value;
+  }
+
+  async #choose(name: keyof Choices, value: string | undefined): Promise<void> {
+    const change = value === undefined ? undefined : changeTo(this.#choices, name, value, this.#launch.name);
+    if (!change || !this.#open) return;
+    const { agent, sessionId } = this.#open;
+    const told = await agent
+      .request("session/set_config_option", { sessionId, ...change })
+      .catch((error) => Promise.reject(this.#connection.explain(error)));
+    this.#choices = choicesIn(told) ?? this.#choices;
   }
 
   #ask(asked: Asked): void {
