@@ -8,7 +8,7 @@ import { PNG } from "../support/images.ts";
 import { startServer } from "../support/server.ts";
 import { openApp } from "./support/app.ts";
 import { build, listening, node } from "./support/process.ts";
-import { testSharedBehaviour } from "./support/shared-behaviour.ts";
+import { shareTodos, testSharedBehaviour } from "./support/shared-behaviour.ts";
 
 let browser, codex, server;
 
@@ -121,18 +121,9 @@ test("an attached image reaches the model", async () => {
 
 test("shared state that Codex has changed survives a reload", async () => {
   const { app, model, lastRequest } = await open();
-  const add = (path, value) => step.tool("update_shared_state", { patch: [{ op: "add", path, value }] });
-  const todo = (text) => ({ text, done: false });
-  model.enqueue(add("/todos", [todo("Buy milk")]), step.say("Added."));
-  model.enqueue(add("/todos/-", todo("Call home")), step.say("That too."), step.say("Two."));
-  await app.send("Start a list");
-  await app.see("Added.");
-  await app.idle();
-  // No event tells of this change, so the deltas alone would not bring it back.
-  await app.page.getByLabel("Buy milk").click();
-  await app.page.getByRole("checkbox", { name: "Buy milk", checked: true }).waitFor();
-  await app.send("One more");
-  await app.see("That too.");
+  // No event tells of the person's tick, so the deltas alone would not bring it back.
+  await shareTodos(app, model);
+  model.enqueue(step.say("Two."));
   await app.idle();
 
   await app.page.reload();

@@ -181,22 +181,7 @@ export function testSharedBehaviour(open) {
 
   test("shares state both ways", async () => {
     const { app, model, lastRequest } = await open();
-    const add = (path, value) => step.tool("update_shared_state", { patch: [{ op: "add", path, value }] });
-    const todo = (text) => ({ text, done: false });
-    model.enqueue(
-      add("/todos", [todo("Buy milk")]),
-      step.say("Added."),
-      add("/todos/-", todo("Call home")),
-      step.say("That too."),
-    );
-
-    await app.send("Start a list");
-    await app.see("Added.");
-    await app.idle();
-    await app.page.getByLabel("Buy milk").click();
-    await app.page.getByRole("checkbox", { name: "Buy milk", checked: true }).waitFor();
-    await app.send("One more");
-    await app.see("That too.");
+    await shareTodos(app, model);
 
     expect(wholeText(lastRequest())).toContain('{"todos":[{"text":"Buy milk","done":true}]}');
     await app.page.getByRole("checkbox", { name: "Call home", checked: false }).waitFor();
@@ -220,4 +205,24 @@ export function testSharedBehaviour(open) {
     expect(await turn(() => app.editLast("Changed"), "Edited.")).toEqual(["First", "Answer one.", "Changed"]);
     expect(await app.page.locator("main").innerText()).not.toMatch(/Second|Answer two|Regenerated/);
   });
+}
+
+/** Codex adds a to-do, the person ticks it, and Codex adds another. */
+export async function shareTodos(app, model) {
+  const add = (path, value) => step.tool("update_shared_state", { patch: [{ op: "add", path, value }] });
+  const todo = (text) => ({ text, done: false });
+  model.enqueue(
+    add("/todos", [todo("Buy milk")]),
+    step.say("Added."),
+    add("/todos/-", todo("Call home")),
+    step.say("That too."),
+  );
+
+  await app.send("Start a list");
+  await app.see("Added.");
+  await app.idle();
+  await app.page.getByLabel("Buy milk").click();
+  await app.page.getByRole("checkbox", { name: "Buy milk", checked: true }).waitFor();
+  await app.send("One more");
+  await app.see("That too.");
 }
