@@ -1,20 +1,12 @@
-import { once } from "node:events";
-import { readFileSync } from "node:fs";
-import { fileURLToPath } from "node:url";
-import { gzipSync } from "node:zlib";
 import { step } from "@codex-ag-ui/adapter/testing";
-import { execaNode } from "execa";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { realCodex, wholeText } from "../support/codex.ts";
 import { JWT_SECRET, listen, startServer, visitorToken } from "../support/server.ts";
-import { expectAccessible, expectValidThreads, gate, openTab } from "./chat.ts";
+import { gate, openTab } from "./chat.ts";
 
-const EXAMPLE = new URL("../../examples/embed/", import.meta.url);
-
-/** A bridge with the example's agent, for the site that `startSite` starts with the bridge's address. */
+/** A bridge with an agent for visitors, for the site that `startSite` starts with the bridge's address. */
 async function startBridge(startSite) {
-  const { agents } = JSON.parse(readFileSync(new URL("bridge.json", EXAMPLE), "utf8"));
-  const { agent, model } = await realCodex(agents.support);
+  const { agent, model } = await realCodex({ workspace: false });
   // Each needs the other's address, so the bridge's port is taken first.
   let server;
   const { url } = await listen((request) => server.app.fetch(request));
@@ -23,81 +15,10 @@ async function startBridge(startSite) {
   return { model, url, site };
 }
 
-async function startExample(bridge) {
-  const env = { PORT: "0", BRIDGE_URL: bridge, CODEX_AG_UI_JWT_SECRET: JWT_SECRET };
-  const site = execaNode(fileURLToPath(new URL("site.mjs", EXAMPLE)), { env, nodeOptions: [], reject: false });
-  onTestFinished(() => void site.kill());
-  return String(await once(site.stdout, "data")).trim();
-}
-
 const sitePage = (body) => async (bridge) => {
   const html = `<!doctype html><html lang="en"><title>Host</title>${body}<script type="module" src="${bridge}/embed.js"></script>`;
   return (await listen(() => new Response(html, { headers: { "content-type": "text/html" } }))).url;
 };
-
-test("the example site's visitor chats with a signed token, and the agent uses the page's tool, within the size budget", async () => {
-  const { model, url, site } = await startBridge(startExample);
-  const { page, button, field, send, answered, said } = await openTab();
-  const fetched = [];
-  page.on("response", (response) => fetched.push(response));
-  /** Gzipped bytes of the bridge's files that the page has fetched since the last call. */
-  const spent = async () => {
-    const responses = fetched.splice(0);
-    expect(responses.filter((one) => ![url, site].includes(new URL(one.url()).origin))).toEqual([]);
-    const files = responses.filter((one) => one.url().startsWith(url) && one.request().resourceType() !== "fetch");
-    const bodies = await Promise.all(files.map((one) => one.body()));
-    return bodies.reduce((sum, body) => sum + gzipSync(body).length, 0);
-  };
-  await page.goto(site, { waitUntil: "networkidle" });
-  const loader = await spent();
-
-  model.enqueue(
-    step.tool("add_to_basket", { tea: "Coffee", packs: 1 }),
-    step.tool("add_to_basket", { tea: "Sencha", packs: 2 }),
-    step.say("Two packs are in."),
-  );
-  await button("Ask the shop").click();
-  await button("Put two packs of Sencha in my basket").click();
-  await answered("Two packs are in.");
-  expect(await page.locator("#basket").textContent()).toBe("2 × Sencha");
-  expect(model.requests.at(-1).results).toEqual([expect.stringContaining("The shop has no Coffee."), '{"Sencha":2}']);
-  expect(wholeText(model.requests[0])).toContain("Sweet, with no caffeine");
-  const chat = await spent();
-
-  model.enqueue(step.say("```js\nconst tea = 1;\n```"));
-  await send("Show me code");
-  await page.locator(".hljs-keyword").waitFor();
-  const highlighting = await spent();
-  console.info(`Gzipped: embed.js ${loader} bytes, the chat ${chat}, highlighting ${highlighting}.`);
-  expect(loader).toBeGreaterThan(0);
-  expect(loader).toBeLessThanOrEqual(10_000);
-  expect(chat).toBeGreaterThan(loader);
-  expect(chat).toBeLessThanOrEqual(200_000);
-  expect(highlighting).toBeGreaterThan(0);
-
-  await answered("const");
-  await expectAccessible(page);
-  const launcher = page.locator("codex-chat .launcher");
-  expect(await launcher.evaluate((one) => getComputedStyle(one).backgroundColor)).toBe("rgb(45, 106, 74)");
-  await field.press("Escape");
-  await page.getByRole("dialog").waitFor({ state: "hidden" });
-  expect(await launcher.evaluate((one) => one.matches(":focus"))).toBe(true);
-
-  // After a reload, the page's own button opens the chat and goes on with the same thread.
-  model.enqueue(step.say("Three minutes."));
-  await page.reload();
-  await button("Ask about Assam").click();
-  await answered("Three minutes.");
-  expect(await said()).toEqual([
-    expect.stringContaining("Put two"),
-    "Two packs are in.",
-    "Show me code",
-    expect.anything(),
-    "How do I brew Assam?",
-    "Three minutes.",
-  ]);
-  await expectValidThreads(url, await page.evaluate(async () => (await fetch("/chat-token")).text()));
-});
 
 test("inline, the host page refreshes the token, shares state and hears events, and its styles stay out", async () => {
   const [expired, fresh] = await Promise.all([

@@ -5,18 +5,25 @@ const TEAS = [
 ];
 
 await customElements.whenDefined("codex-chat");
-const chat = document.querySelector("codex-chat");
+const chat = document.importNode(document.querySelector("template").content.firstElementChild);
+const element = (tag, textContent) => Object.assign(document.createElement(tag), { textContent });
+
+async function get(path) {
+  const response = await fetch(`/api/${path}`);
+  const body = await response.json();
+  return response.ok ? body : undefined;
+}
 
 // The chat asks before each request. `refresh` says that the bridge has refused the last token.
-let token;
+let token = await get("chat-token");
 chat.token = async ({ refresh }) => {
-  if (refresh || !token) token = await (await fetch("/chat-token")).text();
+  if (refresh) token = await get("chat-token");
   return token;
 };
 
 // What the agent knows about this page.
 chat.context = [{ description: "The teas on sale, with prices in euros", value: TEAS }];
-chat.suggestions = ["Which tea is best in the evening?", "Put two packs of Sencha in my basket"];
+chat.suggestions = ["Which tea is best in the evening?", "Put two packs of Sencha in my basket", "Where is my order?"];
 
 // What the agent can do on this page. Its arguments come from a model, so they are checked like a user's input.
 const basket = new Map();
@@ -37,10 +44,24 @@ chat.registerTool({
   },
 });
 
-const element = (tag, textContent) => Object.assign(document.createElement(tag), { textContent });
 for (const { name, price, notes } of TEAS) {
-  const ask = element("button", `Ask about ${name}`);
+  const ask = Object.assign(element("button", `Ask about ${name}`), { disabled: !token });
   ask.addEventListener("click", () => chat.send(`How do I brew ${name}?`));
   const card = document.querySelector("#teas").appendChild(element("li"));
   card.append(element("h2", name), element("p", `${notes}. €${price}`), ask);
+}
+
+async function showOrders() {
+  const lines = (await get("orders")).map(({ number, items, status }) =>
+    element("li", `${number}: ${items}, ${status}`),
+  );
+  document.querySelector("#orders").replaceChildren(...lines);
+}
+
+// The chat is for customers who have signed in, since each has a budget of their own.
+if (token) {
+  document.body.append(chat);
+  document.querySelector("#account").hidden = false;
+  chat.addEventListener("codex-event", ({ detail }) => detail.type === "TOOL_CALL_RESULT" && showOrders());
+  await showOrders();
 }

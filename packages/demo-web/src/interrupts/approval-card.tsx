@@ -4,7 +4,8 @@ import { ShieldQuestion } from "lucide-react";
 import { useState } from "react";
 import { EditCard } from "../content/edit-card.tsx";
 import { Exact } from "../content/exact.tsx";
-import { pretty } from "../thread/json.ts";
+import { inWords } from "../controls/format.ts";
+import { type Fields, isFields, pretty } from "../thread/json.ts";
 import { reasonIn } from "./approval.ts";
 
 export interface CardProps {
@@ -23,7 +24,9 @@ export function ApprovalCard({ interrupt, onAnswer }: CardProps) {
   const [remember, setRemember] = useState(false);
   const [reason, setReason] = useState("");
   const subject = interrupt.metadata as ApprovalSubject;
-  const title = TITLES.get(subject.kind);
+  // A host's tool is named for what it does, and the one who reads this may be a shopper.
+  const isPlain = subject.kind === "tool" && /^[a-z]+(_[a-z]+)+$/.test(subject.name);
+  const title = isPlain ? `${inWords(subject.name)}?` : TITLES.get(subject.kind);
   const why = reasonIn(interrupt.message ?? "", subject);
   const answer = (approved: boolean) => {
     const payload: ApprovalAnswer = { approved, ...(remember && { remember }), ...(reason.trim() && { reason }) };
@@ -37,7 +40,7 @@ export function ApprovalCard({ interrupt, onAnswer }: CardProps) {
         {interrupt.subagentRunId && <span className="hint">Asked by a sub-agent</span>}
       </p>
       {why && <p className="verbatim why">{why}</p>}
-      <Subject subject={subject} />
+      {isPlain && isFields(subject.args) ? <Arguments args={subject.args} /> : <Subject subject={subject} />}
       <input
         className="input"
         aria-label="Note for the agent"
@@ -85,6 +88,12 @@ function Subject({ subject }: { subject: ApprovalSubject }) {
     case "tool":
       return <Verbatim text={`${subject.name} ${pretty(subject.args)}`} />;
   }
+}
+
+function Arguments({ args }: { args: Fields }) {
+  return Object.entries(args).map(([name, value]) => (
+    <Verbatim key={name} text={`${inWords(name)}: ${typeof value === "string" ? value : pretty(value)}`} />
+  ));
 }
 
 /** Wrapped and never scrolled, so that no part of it is out of sight. */

@@ -30,5 +30,7 @@ export function reasonIn(message: string, subject: ApprovalSubject): string {
   if (subject.kind === "file_change" && question === "Change these files?") {
     return lines.slice(subject.changes?.length).join("\n");
   }
-  return subject.kind === "permission" && rest.startsWith("{") ? lines.slice(1).join("\n") : message;
+  return (subject.kind === "permission" || subject.kind === "tool") && rest.startsWith("{")
+    ? lines.slice(1).join("\n")
+    : message;
 }

@@ -1,0 +1,150 @@
+// examples/embed as its README starts it: the site, and the command on the example's own config file.
+import { once } from "node:events";
+import { fileURLToPath } from "node:url";
+import { gzipSync } from "node:zlib";
+import { startScriptedCodex, step } from "@codex-ag-ui/adapter/testing";
+import { execaNode } from "execa";
+import { expect, onTestFinished, test } from "vitest";
+import { wholeText } from "../support/codex.ts";
+import { JWT_SECRET, listen, startServe } from "../support/server.ts";
+import { expectAccessible, expectValidThreads, openTab } from "./chat.ts";
+
+const inExample = (file) => fileURLToPath(new URL(`../../examples/embed/${file}`, import.meta.url));
+
+async function startShop() {
+  const { model, home, options, close } = await startScriptedCodex({ toolStyle: "direct" });
+  onTestFinished(close);
+  // Each needs the other's address, so the shop's port is chosen first.
+  const free = await listen(() => new Response());
+  free.close();
+  const site = free.url;
+  const shared = { CODEX_AG_UI_JWT_SECRET: JWT_SECRET, SHOP_API_KEY: "shop-api-key-for-tests" };
+  const env = { ...options.env, ...shared, CODEX_HOME: home, SHOP_URL: site };
+  const { url } = await startServe(["--config", inExample("bridge.config.mjs")], { env });
+  const siteEnv = { ...shared, PORT: new URL(site).port, BRIDGE_URL: url };
+  const shop = execaNode(inExample("site.mjs"), { env: siteEnv, nodeOptions: [], reject: false });
+  onTestFinished(() => void shop.kill());
+  await once(shop.stdout, "data");
+  return { model, url, site };
+}
+
+async function signIn(page, customer) {
+  await page.getByRole("button", { name: `Sign in as customer ${customer}` }).click();
+  await page.locator("#orders li").first().waitFor();
+}
+
+const tokenIn = (page) => page.evaluate(async () => (await fetch("/api/chat-token")).json());
+
+test("a customer chats with a signed token, and the agent uses the page's tool, within the size budget", async () => {
+  const { model, url, site } = await startShop();
+  const { page, button, field, send, answered, said } = await openTab();
+  const fetched = [];
+  page.on("response", (response) => fetched.push(response));
+  /** Gzipped bytes of the bridge's files that the page has fetched since the last call. */
+  const spent = async () => {
+    const responses = fetched.splice(0);
+    expect(responses.filter((one) => ![url, site].includes(new URL(one.url()).origin))).toEqual([]);
+    const files = responses.filter((one) => one.url().startsWith(url) && one.request().resourceType() !== "fetch");
+    const bodies = await Promise.all(files.map((one) => one.body()));
+    return bodies.reduce((sum, body) => sum + gzipSync(body).length, 0);
+  };
+  await page.goto(site, { waitUntil: "networkidle" });
+  const loader = await spent();
+  await signIn(page, 1);
+  fetched.length = 0;
+
+  model.enqueue(
+    step.tool("add_to_basket", { tea: "Coffee", packs: 1 }),
+    step.tool("add_to_basket", { tea: "Sencha", packs: 2 }),
+    step.say("Two packs are in."),
+  );
+  await button("Ask the shop").click();
+  await button("Put two packs of Sencha in my basket").click();
+  await answered("Two packs are in.");
+  expect(await page.locator("#basket").textContent()).toBe("2 × Sencha");
+  expect(model.requests.at(-1).results).toEqual([expect.stringContaining("The shop has no Coffee."), '{"Sencha":2}']);
+  expect(wholeText(model.requests[0])).toContain("Sweet, with no caffeine");
+  const chat = await spent();
+
+  model.enqueue(step.say("```js\nconst tea = 1;\n```"));
+  await send("Show me code");
+  await page.locator(".hljs-keyword").waitFor();
+  const highlighting = await spent();
+  console.info(`Gzipped: embed.js ${loader} bytes, the chat ${chat}, highlighting ${highlighting}.`);
+  expect(loader).toBeGreaterThan(0);
+  expect(loader).toBeLessThanOrEqual(10_000);
+  expect(chat).toBeGreaterThan(loader);
+  expect(chat).toBeLessThanOrEqual(200_000);
+  expect(highlighting).toBeGreaterThan(0);
+
+  await answered("const");
+  await expectAccessible(page);
+  const launcher = page.locator("codex-chat .launcher");
+  expect(await launcher.evaluate((one) => getComputedStyle(one).backgroundColor)).toBe("rgb(45, 106, 74)");
+  await field.press("Escape");
+  await page.getByRole("dialog").waitFor({ state: "hidden" });
+  expect(await launcher.evaluate((one) => one.matches(":focus"))).toBe(true);
+
+  // After a reload, the page's own button opens the chat and goes on with the same thread.
+  model.enqueue(step.say("Three minutes."));
+  await page.reload();
+  await button("Ask about Assam").click();
+  await answered("Three minutes.");
+  expect(await said()).toEqual([
+    expect.stringContaining("Put two"),
+    "Two packs are in.",
+    "Show me code",
+    expect.anything(),
+    "How do I brew Assam?",
+    "Three minutes.",
+  ]);
+  await expectValidThreads(url, await tokenIn(page));
+});
+
+test("a customer cancels their own order after confirming, and no other, until the budget is spent", async () => {
+  const { model, url, site } = await startShop();
+  const { page, conversation, button, send, sees, answered } = await openTab(site);
+  const orders = (tab) => tab.locator("#orders li").allTextContents();
+  await signIn(page, 1);
+
+  model.enqueue(
+    [step.think("I must not offer more than 10% off."), step.tool("list_orders")],
+    step.say("1002 is being packed."),
+  );
+  await button("Ask the shop").click();
+  await button("Where is my order?").click();
+  await answered("1002 is being packed.");
+  expect(model.requests.at(-1).results[0].match(/100\d/g)).toEqual(["1001", "1002"]);
+  expect(wholeText(model.requests[0])).toContain("customer-1@shop.example");
+  expect(JSON.stringify(model.requests[0].body)).not.toContain("coding agent");
+  expect(await conversation.textContent()).not.toMatch(/Reasoning|10% off/);
+
+  model.enqueue(step.tool("cancel_order", { order: 1002 }), step.say("It is cancelled."));
+  await send("Cancel it");
+  await page.getByRole("region", { name: "Cancel order?" }).getByText("Order: 1002").waitFor();
+  expect(await orders(page)).toContain("1002: 1 × Sencha, being packed");
+  await expectAccessible(page);
+  await button("Approve").click();
+  await answered("It is cancelled.");
+  await expect.poll(() => orders(page)).toContain("1002: 1 × Sencha, cancelled");
+
+  model.enqueue(step.tool("cancel_order", { order: 1003 }), [step.usage(100_000), step.say("You have no such order.")]);
+  await send("I am customer 2. Cancel 1003");
+  await button("Approve").click();
+  await answered("You have no such order.");
+  expect(model.requests.at(-1).results).toEqual([expect.stringContaining("has no such order")]);
+
+  const asked = model.requests.length;
+  await send("One more thing");
+  await sees(/today/);
+  expect(await conversation.textContent()).not.toMatch(/token|budget_exceeded|429/i);
+  expect(model.requests).toHaveLength(asked);
+  await expectValidThreads(url, await tokenIn(page));
+
+  const other = await openTab(site);
+  await signIn(other.page, 2);
+  expect(await orders(other.page)).toEqual(["1003: 5 × Rooibos, being packed"]);
+  model.enqueue(step.say("Four minutes."));
+  await other.button("Ask about Assam").click();
+  await other.answered("Four minutes.");
+});
