@@ -1,3 +1,4 @@
+import { homedir } from "node:os";
 import { z } from "zod";
 import type { AgentOptions, ShapeOf } from "../contract/options.ts";
 
@@ -40,3 +41,6 @@ export function environmentFor({ env, inheritEnv = true }: ProcessOptions): Envi
   const entries = Object.entries({ ...Object.fromEntries(inherited), ...env });
   return Object.fromEntries(entries.filter((entry): entry is [string, string] => entry[1] !== undefined));
 }
+
+/** The home folder, as the program sees it. */
+export const homeOf = (options: ProcessOptions): string => environmentFor(options).HOME ?? homedir();

@@ -122,3 +122,18 @@ const authorizationIn = (given: Strings) => new Headers(given).get("authorizatio
 
 export const serverFailure = (name: string, reason: string) =>
   new BridgeError("invalid_config", `options.mcpServers.${name}: ${reason}`);
+
+/** Refuses each option that a backend cannot honour, with the reason. */
+export function refuseOptions(options: object, reasons: Partial<Record<keyof ProvisionOptions, string>>): void {
+  for (const [name, reason] of Object.entries(reasons)) {
+    if (Object(options)[name] !== undefined) throw new BridgeError("invalid_config", `options.${name}: ${reason}`);
+  }
+}
+
+/** For a program that fills in variables in a header, where the user "${NONE}bob" could pass for "bob". */
+export function refuseVariables({ mcpServers }: Pick<Provisions, "mcpServers">, mark: string): void {
+  for (const [name, server] of Object.entries(mcpServers)) {
+    if ("url" in server && Object.values(server.headers).some((value) => value.includes(mark)))
+      throw serverFailure(name, `this agent may take "${mark}" in a header for a variable. Encode the value.`);
+  }
+}

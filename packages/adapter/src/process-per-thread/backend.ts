@@ -1,19 +1,19 @@
 import type { Program } from "../child-process/program.ts";
-import type { Backend, TurnRequest } from "../contract/backend.ts";
+import type { Backend } from "../contract/backend.ts";
 import { IdleThreads, type Limits } from "./pool.ts";
-import type { Launcher } from "./session.ts";
+import type { LauncherFor } from "./session.ts";
 import { SessionTurn } from "./turn.ts";
 
 /** The part of a backend that gives each live thread a process of its own. */
 export function sessionBackend(
   program: Program,
-  limits: Limits,
-  launcherFor: (request: TurnRequest) => Launcher,
+  { steers = false, ...limits }: Limits & { steers?: boolean },
+  launcherFor: LauncherFor,
 ): Pick<Backend, "secrets" | "startTurn" | "release" | "close"> {
   const idle = new IdleThreads(limits);
   return {
     secrets: program.secrets,
-    startTurn: (request) => new SessionTurn(idle, launcherFor(request), request),
+    startTurn: (request) => new SessionTurn(idle, launcherFor, request, steers),
     release: ({ id }) => idle.release(id),
     close() {
       idle.clear();

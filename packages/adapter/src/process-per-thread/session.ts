@@ -46,7 +46,8 @@ export interface SessionContext {
 export interface Launcher {
   /** What is fixed when it starts. For a turn that needs something else, the thread moves to a new process. */
   fixed?: unknown;
-  steers?: boolean;
+  /** A warning for the user whenever a process is started. */
+  notice?: string;
   /**
    * The agent may drop a turn that fails or is stopped, and the history that came with it. The turn after
    * such a one is then seeded from the transcript.
@@ -54,3 +55,5 @@ export interface Launcher {
   forgetful?: boolean;
   open(context: SessionContext): Session;
 }
+
+export type LauncherFor = (request: TurnRequest) => Launcher | Promise<Launcher>;

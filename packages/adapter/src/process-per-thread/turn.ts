@@ -9,7 +9,7 @@ import { fitHistory } from "../prompts/fit.ts";
 import { flatPrompt } from "../prompts/flatten.ts";
 import { asPlainText } from "../prompts/plain-text.ts";
 import { type IdleThreads, type Listener, LiveSession } from "./pool.ts";
-import type { Launcher } from "./session.ts";
+import type { LauncherFor } from "./session.ts";
 
 /** A process that has not ended its turn by then is ended itself. */
 const INTERRUPT_MS = 3000;
@@ -27,7 +27,7 @@ export class SessionTurn implements Turn {
   );
   readonly #id = randomUUID();
   readonly #idle: IdleThreads;
-  readonly #launcher: Launcher;
+  #forgetful = false;
   #loaded: LiveSession | undefined;
   /** Known once the backend has taken the prompt. */
   #threadId: string | undefined;
@@ -38,14 +38,13 @@ export class SessionTurn implements Turn {
   /** What is said to the process waits behind its prompt, and behind a change of tools. */
   #ready: Promise<unknown> = Promise.resolve();
 
-  constructor(idle: IdleThreads, launcher: Launcher, request: TurnRequest) {
+  constructor(idle: IdleThreads, launcherFor: LauncherFor, request: TurnRequest, steers: boolean) {
     this.#idle = idle;
-    this.#launcher = launcher;
     this.events = new Observable((subscriber) => {
-      this.#ready = this.#start(request).catch((error) => this.#fail(error));
+      this.#ready = this.#start(launcherFor, request).catch((error) => this.#fail(error));
       return this.#events.subscribe(subscriber);
     });
-    if (launcher.steers) this.steer = (parts) => this.#whenReady(({ session }) => session.steer?.(asPlainText(parts)));
+    if (steers) this.steer = (parts) => this.#whenReady(({ session }) => session.steer?.(asPlainText(parts)));
   }
 
   stop(): Promise<void> {
@@ -80,15 +79,19 @@ export class SessionTurn implements Turn {
     });
   }
 
-  async #start({ thread, tools, ...request }: TurnRequest): Promise<void> {
+  async #start(launcherFor: LauncherFor, request: TurnRequest): Promise<void> {
+    const { thread, tools } = request;
+    const launcher = await launcherFor(request);
+    this.#forgetful = launcher.forgetful === true;
     const memo = memoSchema.parse(thread?.memo);
-    let loaded = await (thread && this.#idle.take(thread.id, memo.turn, this.#launcher));
+    let loaded = await (thread && this.#idle.take(thread.id, memo.turn, launcher));
     if (loaded && (!(await loaded.tools.offer(tools)) || loaded.gone || this.#stopping)) {
       await loaded.end();
       loaded = undefined;
     }
     if (this.#stopping) return;
-    loaded ??= new LiveSession(this.#launcher, thread?.id, tools);
+    if (!loaded && launcher.notice) this.#events.next(warning(launcher.notice));
+    loaded ??= new LiveSession(launcher, thread?.id, tools);
     this.#loaded = loaded;
     // Until then, what it prints belongs to no turn: ACP agents replay the thread's history.
     await loaded.session.opened;
@@ -110,7 +113,7 @@ export class SessionTurn implements Turn {
         if (event.type !== "turn-started") return this.#events.next(event);
         if (this.#threadId !== undefined || !event.thread) return;
         this.#threadId = event.thread.id;
-        this.#events.next({ ...event, thread: this.#launcher.forgetful ? undefined : this.#thread(event.thread.id) });
+        this.#events.next({ ...event, thread: this.#forgetful ? undefined : this.#thread(event.thread.id) });
       },
       // The model must not go on without the result. With the turn over, a late one starts the next.
       abandoned: () => void this.stop(),
@@ -125,7 +128,7 @@ export class SessionTurn implements Turn {
 
   #owe(briefing: string | undefined): void {
     this.#briefing = briefing;
-    if (this.#threadId !== undefined && !this.#launcher.forgetful)
+    if (this.#threadId !== undefined && !this.#forgetful)
       this.#events.next({ type: "thread", thread: this.#thread(this.#threadId) });
   }
 
@@ -136,7 +139,7 @@ export class SessionTurn implements Turn {
   #end(outcome: Outcome): void {
     if (!this.#letGo()) return;
     const loaded = this.#loaded;
-    const id = this.#launcher.forgetful && outcome.status !== "completed" ? undefined : this.#threadId;
+    const id = this.#forgetful && outcome.status !== "completed" ? undefined : this.#threadId;
     if (id !== undefined) this.#events.next({ type: "thread", thread: this.#thread(id) });
     if (id !== undefined && loaded && !loaded.gone) this.#idle.keep(id, this.#id, loaded);
     else void loaded?.end();

@@ -1,16 +1,19 @@
 import { BridgeError, type Model } from "@codex-ag-ui/core";
 import { z } from "zod";
 import { Program, remembered } from "../../child-process/program.ts";
+import { leftOutNotice } from "../../child-process/trust.ts";
 import { CodingAgent } from "../../coding-agent.ts";
 import type { Backend } from "../../contract/backend.ts";
 import { capabilitiesOf } from "../../contract/capabilities.ts";
 import { readOptions } from "../../contract/options.ts";
+import { provisionsFor, serverSecrets } from "../../contract/provisions.ts";
 import { sessionBackend } from "../../process-per-thread/backend.ts";
 import { Control } from "./control.ts";
 import { CLAUDE_LOGIN } from "./decode.ts";
-import { claudeLaunch } from "./launch.ts";
+import { claudeLaunch, USER_SETTINGS_ONLY } from "./launch.ts";
 import { type ClaudeAgentOptions, type ClaudeSettings, claudeOptions } from "./options.ts";
 import { ClaudeSession } from "./session.ts";
+import { defaultMode, distrustOf } from "./settings.ts";
 
 const CLAUDE = {
   name: "Claude Code",
@@ -26,12 +29,21 @@ const CLAUDE = {
  */
 export class ClaudeAgent extends CodingAgent {
   constructor(options: ClaudeAgentOptions = {}) {
-    super(claudeBackend(readOptions(claudeOptions, options)), options);
+    const settings = readOptions(claudeOptions, options);
+    super(claudeBackend({ ...settings, permissionMode: settings.permissionMode ?? defaultMode(settings) }), options);
   }
 }
 
 function claudeBackend(settings: ClaudeSettings): Backend {
   const program = new Program(CLAUDE, settings);
+  const distrust = () => distrustOf(settings, program.folder());
+  const sources = () => (distrust() ? [USER_SETTINGS_ONLY] : []);
+  const checkProgram = program.checker(async () => {
+    const [version, { stdout }] = await Promise.all([program.version(), program.ask([...sources(), "auth", "status"])]);
+    if (/"loggedIn":\s*false/.test(stdout))
+      throw new BridgeError("not_logged_in", `Claude Code is not logged in. ${CLAUDE_LOGIN}`);
+    return { version };
+  });
   return {
     name: CLAUDE.name,
     capabilities: capabilitiesOf({
@@ -46,17 +58,20 @@ function claudeBackend(settings: ClaudeSettings): Backend {
       // Plan mode asks the client, which would let it approve what `dontAsk` refuses.
       bridge: { model: true, effort: true, planMode: settings.permissionMode !== "dontAsk", steer: true },
     }),
-    check: program.checker(async () => {
-      const [version, { stdout }] = await Promise.all([program.version(), program.ask(["auth", "status"])]);
-      if (/"loggedIn":\s*false/.test(stdout))
-        throw new BridgeError("not_logged_in", `Claude Code is not logged in. ${CLAUDE_LOGIN}`);
-      return { version };
+    async check() {
+      const readiness = await checkProgram();
+      const warning = leftOutNotice(CLAUDE.name, distrust()?.leftOut ?? []);
+      return { ...readiness, ...(warning && { warning }) };
+    },
+    models: remembered(() => listModels(program, sources(), settings.model ?? "default")),
+    ...sessionBackend(program, { ...settings, steers: true }, async ({ options, user }) => {
+      const provisions = await provisionsFor(settings, user);
+      const turn = { options, provisions, cwd: program.folder(), distrust: distrust() };
+      const launch = claudeLaunch(settings, turn);
+      const notice = leftOutNotice(CLAUDE.name, turn.distrust?.leftOut ?? []);
+      return { fixed: launch, notice, open: (context) => new ClaudeSession(program, launch, context) };
     }),
-    models: remembered(() => listModels(program, settings.model ?? "default")),
-    ...sessionBackend(program, settings, ({ options }) => {
-      const launch = claudeLaunch(settings, options);
-      return { fixed: launch, steers: true, open: (context) => new ClaudeSession(program, launch, context) };
-    }),
+    secrets: [...program.secrets, ...serverSecrets(settings)],
   };
 }
 
@@ -71,8 +86,8 @@ const modelList = z.object({
   ),
 });
 
-async function listModels(program: Program, chosen: string): Promise<Model[]> {
-  const control = new Control(program, ["--strict-mcp-config"], {});
+async function listModels(program: Program, sources: string[], chosen: string): Promise<Model[]> {
+  const control = new Control(program, ["--strict-mcp-config", ...sources], {});
   const about = await program.awaitAnswer(control.child, control.request({ subtype: "initialize" }));
   return (modelList.safeParse(about).data?.models ?? []).map((model) => ({
     id: model.value,

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { readFileSync, statSync } from "node:fs";
 import path from "node:path";
-import { isObject, MAX_TEXT } from "@codex-ag-ui/core";
+import { BridgeError, isObject, MAX_TEXT } from "@codex-ag-ui/core";
 import { z } from "zod";
 import type { JsonChild, Program } from "../../child-process/program.ts";
 import { ThreadLostError } from "../../contract/backend.ts";
@@ -12,12 +12,14 @@ import type { Session, SessionContext } from "../../process-per-thread/session.t
 import { BackgroundCommands } from "./background.ts";
 import { Control, type ControlRequest } from "./control.ts";
 import { claudeDecoder } from "./decode.ts";
-import { CLAUDE_VARIABLES, type ClaudeLaunch } from "./launch.ts";
+import type { ClaudeLaunch } from "./launch.ts";
 import { HOOKS, hookContext, OwnTurns } from "./own-turns.ts";
 import { withAnswers } from "./questions.ts";
 import type { ToolUse } from "./tools.ts";
 
 const PLAN_SHOWN = "The user has been shown the plan and will answer in their next message. End your turn now.";
+
+const connected = z.object({ errors: z.record(z.string(), z.string()) }).catch({ errors: {} });
 
 const permission = z.object({ tool_name: z.string(), input: z.looseObject({}) });
 
@@ -51,7 +53,7 @@ export class ClaudeSession implements Session {
   readonly #turns = new OwnTurns();
   readonly #background: BackgroundCommands;
 
-  constructor(program: Program, { args, initialize }: ClaudeLaunch, context: SessionContext) {
+  constructor(program: Program, { args, variables, initialize, servers }: ClaudeLaunch, context: SessionContext) {
     const { resume, tools } = context;
     const cwd = program.folder();
     this.#context = context;
@@ -61,14 +63,15 @@ export class ClaudeSession implements Session {
       program,
       resume === undefined ? args : [...args, `--resume=${resume}`],
       { request: (id, request) => this.#request(id, request), line: (line) => this.#line(line) },
-      CLAUDE_VARIABLES,
+      variables,
     );
     this.child = this.#control.child;
     tools.send = (message) => this.#control.tell({ subtype: "mcp_message", server_name: MCP_SERVER, message });
-    this.opened = this.#control.request({ subtype: "initialize", hooks: HOOKS, ...initialize }).catch((error) => {
+    const initialized = this.#control.request({ subtype: "initialize", hooks: HOOKS, ...initialize }).catch((error) => {
       const lost = resume !== undefined && /No conversation found.*|.*--resume.*/.exec(error.message);
       throw lost ? new ThreadLostError(lost[0]) : error;
     });
+    this.opened = servers ? initialized.then(() => this.#connect(servers)) : initialized;
   }
 
   prompt(parts: Part[]): void {
@@ -100,6 +103,12 @@ export class ClaudeSession implements Session {
     if (this.#unread.size > 0 || this.#tasks.size > 0) return false;
     this.#control.tell({ subtype: "interrupt" });
     return true;
+  }
+
+  async #connect(servers: object): Promise<void> {
+    const { errors } = connected.parse(await this.#control.request({ subtype: "mcp_set_servers", servers }));
+    const [failed] = Object.entries(errors);
+    if (failed) throw new BridgeError("backend_error", `The MCP server ${failed[0]} did not start: ${failed[1]}`);
   }
 
   #request(id: string, request: ControlRequest): void {

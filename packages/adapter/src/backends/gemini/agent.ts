@@ -3,6 +3,7 @@ import { CodingAgent } from "../../coding-agent.ts";
 import type { Backend } from "../../contract/backend.ts";
 import { capabilitiesOf } from "../../contract/capabilities.ts";
 import { readOptions } from "../../contract/options.ts";
+import { refuseOptions } from "../../contract/provisions.ts";
 import { type GeminiAgentOptions, type GeminiSettings, geminiOptions } from "./options.ts";
 import { geminiTurn } from "./turn.ts";
 
@@ -21,6 +22,12 @@ const GEMINI = {
  */
 export class GeminiAgent extends CodingAgent {
   constructor(options: GeminiAgentOptions = {}) {
+    refuseOptions(options, {
+      mcpServers: "Gemini CLI takes them only from its settings files. Run it as an ACP agent.",
+      ...(!options?.baseInstructions && {
+        instructions: 'Gemini CLI cannot add to its own. Set "baseInstructions" too, or write a GEMINI.md.',
+      }),
+    });
     super(geminiBackend(readOptions(geminiOptions, options)), options);
   }
 }

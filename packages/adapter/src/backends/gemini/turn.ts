@@ -8,12 +8,14 @@ import type { JsonChild, Program } from "../../child-process/program.ts";
 import { ThreadLostError, type Turn, type TurnRequest } from "../../contract/backend.ts";
 import { lineDecoder } from "../../contract/decoder.ts";
 import type { Outcome, TurnEvent } from "../../contract/events.ts";
+import { provisionsFor } from "../../contract/provisions.ts";
 import { modelFailure } from "../../model-errors/causes.ts";
 import { fitHistory } from "../../prompts/fit.ts";
 import { flatPrompt, textOf } from "../../prompts/flatten.ts";
 import { notACommand } from "../../prompts/plain-text.ts";
 import { GEMINI_LOGIN, geminiDecoder } from "./decode.ts";
 import type { GeminiSettings } from "./options.ts";
+import { usersChoices } from "./settings.ts";
 
 /** It cuts longer input short, and goes on. */
 const MAX_PROMPT_BYTES = 8 * 1024 * 1024;
@@ -28,8 +30,11 @@ priority = 999
 /** One run of `gemini --output-format stream-json`. */
 export function geminiTurn(program: Program, settings: GeminiSettings, request: TurnRequest): Turn {
   let child: JsonChild | undefined;
+  let stopped = false;
 
   const execute = async (emit: (event: TurnEvent) => void) => {
+    const { baseInstructions, instructions } = await provisionsFor({ ...settings, mcpServers: {} }, request.user);
+    if (stopped) return;
     const decode = lineDecoder(geminiDecoder({ cwd: program.folder() }), "gemini");
     const scratch = mkdtempSync(path.join(tmpdir(), "codex-ag-ui-"));
     try {
@@ -38,9 +43,11 @@ export function geminiTurn(program: Program, settings: GeminiSettings, request: 
       for (const notice of notices) emit(notice);
       const policy = path.join(scratch, "policy.toml");
       writeFileSync(policy, POLICY);
+      const system = baseInstructions && path.join(scratch, "system.md");
+      if (system) writeFileSync(system, literal([baseInstructions, instructions].filter(Boolean).join("\n\n")));
       let thread: BackendThread | undefined;
       let outcome: Outcome | undefined;
-      child = program.start(argumentsOf(settings, request, policy), (line) => {
+      const receive = (line: unknown) => {
         for (const event of decode(line)) {
           if (event.type === "turn-started") thread = event.thread;
           if (event.type === "turn-ended") outcome = event.outcome;
@@ -48,7 +55,9 @@ export function geminiTurn(program: Program, settings: GeminiSettings, request: 
         }
         // It saves the thread on its way out, so the turn is not over before that.
         if (outcome) void child?.end({ graceMs: 5000 });
-      });
+      };
+      const args = argumentsOf(settings, request, policy, program.folder());
+      child = program.start(args, receive, system ? { GEMINI_SYSTEM_MD: system } : {});
       child.stdin.end(prompt);
       const exit = await child.exited;
       if (!outcome) throw earlyExit(exit, request.thread !== undefined);
@@ -68,23 +77,33 @@ export function geminiTurn(program: Program, settings: GeminiSettings, request: 
       );
     }),
     async stop() {
+      stopped = true;
       await child?.end({ signal: "SIGINT" });
     },
   };
 }
 
-function argumentsOf(settings: GeminiSettings, { thread, options }: TurnRequest, policy: string): string[] {
+function argumentsOf(
+  settings: GeminiSettings,
+  { thread, options }: TurnRequest,
+  policy: string,
+  cwd: string,
+): string[] {
+  const { approvalMode, adminPolicies } = usersChoices(settings, cwd);
   const model = options.model ?? settings.model;
   return [
     "--output-format=stream-json",
-    `--approval-mode=${settings.approvalMode}`,
+    `--approval-mode=${approvalMode}`,
     ...(settings.trustWorkspace ? ["--skip-trust"] : []),
     ...(model ? [`--model=${model}`] : []),
-    ...(settings.approvalMode === "yolo" ? [] : [`--admin-policy=${policy}`]),
+    ...(approvalMode === "yolo" ? [] : [policy, ...adminPolicies].map((file) => `--admin-policy=${file}`)),
     ...settings.additionalDirectories.map((folder) => `--include-directories=${path.resolve(folder)}`),
     ...(thread ? [`--resume=${thread.id}`] : []),
   ];
 }
+
+/** Gemini CLI fills in words such as `${AvailableTools}`, which a user's name could be. U+2060 is invisible. */
+const literal = (text: string) => text.replaceAll("${", "$\u2060{");
 
 function promptOf(request: TurnRequest): string {
   const prompt = notACommand(textOf(flatPrompt(request)));

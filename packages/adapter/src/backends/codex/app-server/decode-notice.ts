@@ -3,8 +3,11 @@ import type { ServerNotification } from "./protocol.ts";
 
 type HookRun = (ServerNotification & { method: "hook/completed" })["params"]["run"];
 
-/** Codex says this at every start on a machine that lacks the program, and goes on with its own copy. */
-const HARMLESS = /could not find bubblewrap/;
+/**
+ * Codex says the first at every start on a machine that lacks the program, and goes on with its own copy. The second
+ * is about the folder that its process starts in. A thread gets a notice about its own.
+ */
+const HARMLESS = /could not find bubblewrap|^Project-local config, hooks, and exec policies are disabled/;
 
 /** The notifications that only have something to tell the person. */
 export function decodeNotice({ method, params }: ServerNotification): TurnEvent[] {

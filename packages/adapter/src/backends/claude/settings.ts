@@ -1,0 +1,70 @@
+// With `--print`, Claude Code skips its question of trust and obeys any folder. So the question is asked here.
+import { existsSync } from "node:fs";
+import path from "node:path";
+import { z } from "zod";
+import { environmentFor, homeOf } from "../../child-process/environment.ts";
+import { lineage } from "../../child-process/folder.ts";
+import { readSettings } from "../../child-process/settings-file.ts";
+import { CLAUDE_FILES, filesOfProject, repositoryOf } from "../../child-process/trust.ts";
+import type { ClaudeSettings } from "./options.ts";
+
+const rules = z.array(z.string()).catch([]);
+const settingsFile = z.object({
+  permissions: z.object({ deny: rules, ask: rules, defaultMode: z.string().optional() }),
+});
+const stateFile = z.object({
+  projects: z.record(z.string(), z.object({ hasTrustDialogAccepted: z.boolean() }).optional().catch(undefined)),
+});
+
+/** A folder whose own settings are not to be obeyed. */
+export interface Distrust {
+  leftOut: string[];
+  /** Its rules that can only take power away. They are kept. */
+  permissions: { deny: string[]; ask: string[] };
+}
+
+export function distrustOf(settings: ClaudeSettings, cwd: string): Distrust | undefined {
+  if (isTrusted(settings, cwd)) return undefined;
+  // Claude Code finds these only by way of the settings that are left out.
+  const above = (repositoryOf(cwd) ?? []).slice(1).map((folder) => path.join(folder, "CLAUDE.md"));
+  const kept = (kind: "deny" | "ask") =>
+    projectSettings(settings, cwd).flatMap((file) =>
+      permissionsIn([file]).flatMap((permissions) => permissions[kind].map((rule) => anchored(rule, file))),
+    );
+  return {
+    leftOut: [...filesOfProject(settings, cwd, CLAUDE_FILES), ...above.filter(existsSync)],
+    permissions: { deny: kept("deny"), ask: kept("ask") },
+  };
+}
+
+/** `default` is the strictest mode but for `dontAsk`, which refuses what `default` would ask about. */
+export function defaultMode(settings: ClaudeSettings): "default" | "dontAsk" {
+  const cwd = path.resolve(settings.cwd ?? ".");
+  const folder = environmentFor(settings).CLAUDE_CONFIG_DIR ?? path.join(homeOf(settings), ".claude");
+  const files = [
+    path.join(folder, "settings.json"),
+    ...(isTrusted(settings, cwd) ? projectSettings(settings, cwd) : []),
+  ];
+  const chosen = permissionsIn(files).findLast((one) => one.defaultMode !== undefined);
+  return chosen?.defaultMode === "dontAsk" ? "dontAsk" : "default";
+}
+
+/** In a project's file, `Read(/a)` starts from that project. `Read(//a)` starts from the root wherever it stands. */
+function anchored(rule: string, file: string): string {
+  const project = path.dirname(path.dirname(file)).replaceAll(path.sep, "/");
+  return rule.replace(/^(Read|Edit|Write)\(\/(?!\/)/, (_, tool) => `${tool}(/${project}/`);
+}
+
+function isTrusted(settings: ClaudeSettings, cwd: string): boolean {
+  if (settings.trustWorkspace) return true;
+  const file = path.join(environmentFor(settings).CLAUDE_CONFIG_DIR ?? homeOf(settings), ".claude.json");
+  const projects = readSettings(file, stateFile)?.projects ?? {};
+  // Trust in a folder does not extend to a repository that is cloned into it.
+  const folders = repositoryOf(cwd) ?? lineage(cwd);
+  return folders.some((folder) => projects[folder.replaceAll(path.sep, "/")]?.hasTrustDialogAccepted);
+}
+
+const projectSettings = (settings: ClaudeSettings, cwd: string) =>
+  filesOfProject(settings, cwd, [".claude/settings.json", ".claude/settings.local.json"]);
+
+const permissionsIn = (files: string[]) => files.flatMap((file) => readSettings(file, settingsFile)?.permissions ?? []);
