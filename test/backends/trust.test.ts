@@ -79,4 +79,3 @@ test("Gemini CLI keeps its user's stricter mode and policies", async () => {
   expect(appeared(cwd, ["made"])).toEqual([]);
   expect(["read_file", "glob"].filter((tool) => model.requests[0].tools.includes(tool))).toEqual(["glob"]);
 });
-

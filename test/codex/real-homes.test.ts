@@ -1,6 +1,7 @@
 // One script, through plain `codex exec` and through both transports, in the homes that people have.
 import { existsSync, mkdirSync, readFileSync, rmSync } from "node:fs";
 import path from "node:path";
+import { HttpAgent } from "@ag-ui/client";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { execa } from "execa";
 import { describe, expect, test } from "vitest";
@@ -8,6 +9,7 @@ import { Connection } from "../../packages/adapter/src/backends/codex/app-server
 import { answer, ask, run } from "../support/chat.ts";
 import { CODEX, realCodex, TRANSPORTS } from "../support/codex.ts";
 import { writeFiles } from "../support/home.ts";
+import { startServe } from "../support/server.ts";
 
 const FOLDERS = ["workspace", "mine", "extra", "elsewhere"];
 const PROGRAMS = ["user-server", "project-server"];
@@ -290,6 +292,18 @@ test.each([
   model.enqueue(step.shell("touch ../outside", { escalate: "Please" }), step.say("Done."));
   expect((await ask(agent, "Go")).outcome).toBe(outcome);
   expect(existsSync(`${home}/../outside`)).toBe(false);
+});
+
+test.each([
+  [[], "workspace agents secret", 1],
+  [["--trust-workspace"], "workspace project-server agents project secret", 0],
+])("serve %j in a cloned repository does: %s", async (flags, does, notices) => {
+  const { cwd, home, observe } = await machine((root) => ({ "workspace/.codex/config.toml": project(root) }));
+  const served = async () => {
+    const { url } = await startServe(flags, { cwd, env: { CODEX_HOME: home } });
+    expect((await ask(new HttpAgent({ url: `${url}/agent` }), "Go")).notices).toHaveLength(notices);
+  };
+  expect(await observe(served)).toBe(does);
 });
 
 test("the security page's profile hides the login and the store, at the price of an approved command's network", async () => {

@@ -19,6 +19,7 @@ export { CodingAgent, type Readiness } from "./coding-agent.ts";
 export { SkippedLine } from "./contract/decoder.ts";
 export type { HostTool, ToolContext } from "./contract/host-tool.ts";
 export type { AgentOptions, ApprovalCallback, ApprovalRequest } from "./contract/options.ts";
+export type { McpServer } from "./contract/provisions.ts";
 export { jsonLines } from "./json-lines/read.ts";
 export { readRecording } from "./recordings/read.ts";
 export type { Spent } from "./thread/meter.ts";
