@@ -16,7 +16,8 @@ export async function startReplay() {
   const env = environmentOf(codex);
   const client = await bareClient({ cwd: codex.cwd, env, onMessage: (message) => heard.push(message) });
   const results = { initialize: heard[0].result };
-  for (const method of ["config/read", "account/read"]) results[method] = await client.request(method, {});
+  results["config/read"] = await client.request("config/read", { includeLayers: true, cwd: codex.cwd });
+  results["account/read"] = await client.request("account/read", {});
   const threadId = await client.startThread();
   results["thread/start"] = results["thread/resume"] = heard.find(({ result }) => result?.thread).result;
 
