@@ -18,9 +18,9 @@ import { jsonLogger, scrubbedLogger } from "./observe/log.ts";
 import { createMetrics } from "./observe/metrics.ts";
 import { type AppOptions, appOptionsSchema, type Settings } from "./options.ts";
 import { Feeds } from "./readers/feeds.ts";
+import { ActiveThreads } from "./runs/active-threads.ts";
 import { Deletions } from "./runs/deletions.ts";
 import { Dispatcher } from "./runs/dispatcher.ts";
-import { Holdings } from "./runs/holdings.ts";
 import { TurnWatch } from "./runs/turn-watch.ts";
 import { Budgets } from "./spending/budgets.ts";
 import { damageWatch } from "./store/damage.ts";
@@ -55,12 +55,12 @@ export async function createApp(options: AppOptions): Promise<App> {
   const store = await openStore(settings, (line) => log.warn({}, line));
   const { db } = store;
   const roster = await Roster.of(settings, scrub);
-  const holdings = new Holdings(settings.limits);
+  const activeThreads = new ActiveThreads(settings.limits);
   const feeds = new Feeds();
   const streams = new Streams(settings.limits.streamsPerUser);
   const metrics = createMetrics({
-    liveRuns: () => holdings.live.length,
-    parkedTurns: () => holdings.parked.length,
+    liveRuns: () => activeThreads.live.length,
+    parkedTurns: () => activeThreads.parked.length,
     openStreams: () => streams.size,
   });
   // No other node can have a thread to pass on, nor can the lease end, before the dispatcher exists.
@@ -85,7 +85,7 @@ export async function createApp(options: AppOptions): Promise<App> {
     limits: settings.limits,
     roster,
     budgets,
-    holdings,
+    activeThreads,
     feeds,
     turns,
     metrics,
@@ -111,7 +111,7 @@ export async function createApp(options: AppOptions): Promise<App> {
 
   async function close(drainUntil = AbortSignal.abort()): Promise<void> {
     // In a cluster, the answer to a parked turn can still come through another node.
-    const waitsFor = () => (store.dialect === "postgres" ? holdings.all : holdings.live);
+    const waitsFor = () => (store.dialect === "postgres" ? activeThreads.all : activeThreads.live);
     await dispatcher.close(() => waitsFor().length + streams.size > 0, drainUntil);
     for (const until = Date.now() + FLUSH_MS; streams.size > 0 && Date.now() < until; ) await sleep(10);
     streams.cutAll();

@@ -50,13 +50,13 @@ export async function cancelRun(
     if (await findRun(services.db, thread.key, runId)) return { stopped: false };
     throw new Refusal("run_not_found", "This thread has no run with this id.");
   }
-  const holding = services.holdings.get(command);
-  if (holding?.live && !holding.live.run.ended) {
-    holding.live.run.stop();
+  const active = services.activeThreads.get(command);
+  if (active?.live && !active.live.run.ended) {
+    active.live.run.stop();
     return { stopped: true };
   }
   if (liveOnly || thread.status !== "waiting") return { stopped: false };
-  await holding?.agent.stop(thread.key);
+  await active?.agent.stop(thread.key);
   const stopped = await advanceThread(services.db, thread, { held: 0, ...resting() });
   if (stopped) services.turns.tell({ ...thread, ...resting() }, "cancelled");
   return { stopped };
@@ -64,10 +64,10 @@ export async function cancelRun(
 
 export async function steerRun(services: RunServices, command: CommandOf<"steer">): Promise<Results["steer"]> {
   await services.budgets.admit(command.owner, { threadId: command.threadId, messages: [command.message] });
-  const holding = services.holdings.get(command);
-  if (!holding?.live || holding.live.run.closing)
+  const active = services.activeThreads.get(command);
+  if (!active?.live || active.live.run.closing)
     throw new Refusal("no_live_run", "No run is live on this thread. Start one.");
-  await holding.agent.steer(command.message, holding.key);
+  await active.agent.steer(command.message, active.key);
   return { steered: true };
 }
 
@@ -77,9 +77,9 @@ export async function stopAndDelete(
   command: CommandOf<"delete">,
   thread: ThreadRow,
 ): Promise<Results["delete"] | undefined> {
-  const { db, holdings, roster, feeds, turns } = services;
+  const { db, activeThreads, roster, feeds, turns } = services;
   if (thread.updated_at >= (command.idleSince ?? Infinity)) throw threadNotFound();
-  const live = holdings.get(command)?.live;
+  const live = activeThreads.get(command)?.live;
   if (live) {
     live.run.stop();
     return void (await live.done);

@@ -5,9 +5,9 @@ import { Refusal, type RefusalCode, threadNotFound, toRefusal } from "../errors/
 import { LeaseLost } from "../errors/store.ts";
 import { type Address, type FoundThread, findThread, newThread } from "../store/threads.ts";
 import { tidy } from "../store/tidy.ts";
+import { nameOf } from "./active-threads.ts";
 import { type Command, cancelRun, type Result, type Results, steerRun, stopAndDelete } from "./commands.ts";
 import { GroupCommit } from "./group-commit.ts";
-import { nameOf } from "./holdings.ts";
 import { repair } from "./repair.ts";
 import type { RunServices } from "./services.ts";
 import { awaitStop, startRun } from "./start.ts";
@@ -68,7 +68,7 @@ export class Dispatcher {
 
   /** Waits until the runs that have ended here are in the stored messages, which is what a search reads. */
   async folded(owner: string): Promise<void> {
-    const ended = this.#services.holdings.live.filter(
+    const ended = this.#services.activeThreads.live.filter(
       ({ address, live }) => address.owner === owner && live?.run.ended,
     );
     await Promise.all(ended.map(({ live }) => live?.done));
@@ -87,7 +87,7 @@ export class Dispatcher {
 
   /** Ends every turn without a word to the store, which is no longer this node's to write. */
   abandon(): void {
-    for (const { live, agent, key } of this.#services.holdings.all) {
+    for (const { live, agent, key } of this.#services.activeThreads.all) {
       if (live) live.run.abandon(new LeaseLost("This node has lost its lease"));
       else void agent.stop(key);
     }
@@ -95,11 +95,11 @@ export class Dispatcher {
 
   /** Starts no more turns, and waits until `busy` is false or `deadline` aborts. Then ends those that are left. */
   async close(busy: () => boolean, deadline: AbortSignal): Promise<void> {
-    const { node, holdings } = this.#services;
+    const { node, activeThreads } = this.#services;
     this.#draining = true;
     await node.retire().catch(() => {});
     while (!deadline.aborted && (this.#lines.size > 0 || busy())) await sleep(20);
-    for (let left = holdings.all; left.length > 0; left = holdings.all) {
+    for (let left = activeThreads.all; left.length > 0; left = activeThreads.all) {
       await Promise.all(
         left.map(async ({ live, agent, key }) => {
           live?.run.stop(SHUTDOWN);
@@ -115,9 +115,9 @@ export class Dispatcher {
 
   /** Gives a result, or the node to ask, or nothing if the thread is to be read again. */
   async #attempt(command: Command): Promise<Result | string | undefined> {
-    const { db, node, holdings } = this.#services;
+    const { db, node, activeThreads } = this.#services;
     // A run's end is stored before its turn is put away, and in between the row and the turn disagree.
-    const live = holdings.get(command)?.live;
+    const live = activeThreads.get(command)?.live;
     if (live?.run.ended) await live.done;
     const thread = await findThread(db, command);
     if (thread && this.#isOrphan(thread)) return void (await this.#repair(thread));
@@ -146,7 +146,9 @@ export class Dispatcher {
 
   #isOrphan({ held, node, accepting, owner, id }: Pick<FoundThread, "held" | "node" | "accepting" | "owner" | "id">) {
     if (!held) return false;
-    return node === this.#services.node.id ? !this.#services.holdings.get({ owner, threadId: id }) : accepting === null;
+    return node === this.#services.node.id
+      ? !this.#services.activeThreads.get({ owner, threadId: id })
+      : accepting === null;
   }
 
   async #repair(thread: FoundThread): Promise<void> {

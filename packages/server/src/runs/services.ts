@@ -6,8 +6,8 @@ import type { Limits } from "../options.ts";
 import type { Feeds } from "../readers/feeds.ts";
 import type { Budgets } from "../spending/budgets.ts";
 import type { Db } from "../store/schema.ts";
+import type { ActiveThreads } from "./active-threads.ts";
 import type { GroupCommit } from "./group-commit.ts";
-import type { Holdings } from "./holdings.ts";
 import type { TurnWatch } from "./turn-watch.ts";
 
 /** What runs work with. */
@@ -17,7 +17,7 @@ export interface RunServices {
   roster: Roster;
   budgets: Budgets;
   limits: Limits;
-  holdings: Holdings;
+  activeThreads: ActiveThreads;
   commits: GroupCommit;
   feeds: Feeds;
   turns: TurnWatch;

@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from "node:timers/promises";
+import { setImmediate, setTimeout as sleep } from "node:timers/promises";
 import { type User, within } from "@codex-ag-ui/core";
 import { userIdOf } from "../access/caller.ts";
 import type { ServedAgent } from "../agents/served-agent.ts";
@@ -8,8 +8,8 @@ import { readEvent } from "../store/events.ts";
 import { foldRun } from "../store/fold.ts";
 import type { ThreadRow } from "../store/schema.ts";
 import { type Address, findRun, findThread } from "../store/threads.ts";
+import type { ActiveThread } from "./active-threads.ts";
 import type { CommandOf, Results } from "./commands.ts";
-import type { Holding } from "./holdings.ts";
 import { type StoredInput, storeInput } from "./input.ts";
 import { LiveRun } from "./live-run.ts";
 import type { RunServices } from "./services.ts";
@@ -21,7 +21,7 @@ const FOLD_DELAY_MS = 1;
 
 /** Before a new run: waits for the live one if it has been stopped, or is about to be. */
 export async function awaitStop(services: RunServices, { input, ...address }: CommandOf<"run">): Promise<void> {
-  const live = services.holdings.get(address)?.live;
+  const live = services.activeThreads.get(address)?.live;
   if (!live || live.run.runId === input.runId) return;
   if (!live.run.closing) await within(STOP_GRACE_MS, live.done, () => {});
   if (live.run.closing) await live.done;
@@ -34,37 +34,39 @@ export async function startRun(
   thread: ThreadRow,
   draining: boolean,
 ): Promise<Results["run"] | undefined> {
-  const { db, holdings, roster, budgets } = services;
+  const { db, activeThreads, roster, budgets } = services;
   const { agentId, input, owner, threadId, claims = {} } = command;
   const earlier = thread.last_seq > 0 && (await findRun(db, thread.key, input.runId));
   const started = earlier && (await readEvent(db, thread.key, earlier.first_seq));
   if (earlier && started) return { key: thread.key, started, openedSeq: earlier.opened_seq, repeated: true };
 
-  const holding = holdings.get(command);
-  if (holding?.live || thread.status === "running") {
+  const active = activeThreads.get(command);
+  if (active?.live || thread.status === "running") {
     throw new Refusal("thread_busy", "Another run is live on this thread. Wait for it to end, steer it or stop it.");
   }
-  if (draining && !holding) throw new Refusal("shutting_down", "This server is shutting down. Try again.");
+  if (draining && !active) throw new Refusal("shutting_down", "This server is shutting down. Try again.");
   if (thread.folded_seq < thread.last_seq) return void (await foldRun(db, thread));
   const agent = budgets.meter(roster.get(agentId));
   const allowed = await roster.allowed(agentId, input);
   await budgets.admit(owner, input, thread.status === "waiting");
-  return holdings.admit(command, async () => {
+  return activeThreads.admit(command, async () => {
     if (thread.agent_id !== agentId) await roster.find(thread.agent_id)?.forget(thread);
     const stored = await storeInput(services, thread, agent, allowed);
     if (!stored) return undefined;
     launch(services, { owner, threadId }, agent, stored, { id: userIdOf(owner), claims });
+    // The agent gets its prompt before any time is spent on the response.
+    await setImmediate();
     return { key: thread.key, started: stored.started, openedSeq: stored.thread.last_seq, repeated: false };
   });
 }
 
 function launch(services: RunServices, address: Address, agent: ServedAgent, stored: StoredInput, user: User): void {
-  const { db, holdings, commits, feeds, turns, metrics, log } = services;
+  const { db, activeThreads, commits, feeds, turns, metrics, log } = services;
   const { key } = stored.thread;
   const { feed, leave } = feeds.join(key);
   const report = new RunReport({ metrics, log }, { agent: agent.id, ...address, runId: stored.input.runId });
   const run = new LiveRun(stored, { agent, user, commits, feed, report });
-  const holding: Holding = { address, key, agent };
+  const active: ActiveThread = { address, key, agent };
   const done = run.ending.then(async (ending) => {
     if (ending.as === "abandoned") {
       if (ending.cause) feeds.unrecorded.set(key, ending.cause);
@@ -80,9 +82,9 @@ function launch(services: RunServices, address: Address, agent: ServedAgent, sto
       turns.tell({ ...stored.thread, ...ending.changes }, ending.cancelled ? "cancelled" : undefined);
     }
     leave();
-    holding.live = undefined;
-    if (ending.as !== "parked") holdings.delete(holding);
+    active.live = undefined;
+    if (ending.as !== "parked") activeThreads.delete(active);
   });
-  holding.live = { run, done };
-  holdings.set(holding);
+  active.live = { run, done };
+  activeThreads.set(active);
 }

@@ -6,7 +6,7 @@ import type { Address } from "../store/threads.ts";
 import type { LiveRun } from "./live-run.ts";
 
 /** A thread whose turn is in this node's memory. It has a run, or else its turn is parked. */
-export interface Holding {
+export interface ActiveThread {
   address: Address;
   key: string;
   agent: ServedAgent;
@@ -20,9 +20,9 @@ const OPERATOR_SHARE = 0.1;
 export const nameOf = ({ owner, threadId }: Address) => JSON.stringify([owner, threadId]);
 
 /** The threads that this node holds, and the limits on them. */
-export class Holdings {
+export class ActiveThreads {
   readonly #limits: Limits;
-  readonly #holdings = new Map<string, Holding>();
+  readonly #byName = new Map<string, ActiveThread>();
   /** The owners of runs that have been admitted and are not live yet. */
   readonly #starting: string[] = [];
 
@@ -30,37 +30,37 @@ export class Holdings {
     this.#limits = limits;
   }
 
-  get live(): Holding[] {
+  get live(): ActiveThread[] {
     return this.all.filter(({ live }) => live);
   }
 
-  get parked(): Holding[] {
+  get parked(): ActiveThread[] {
     return this.all.filter(({ live }) => !live);
   }
 
-  get all(): Holding[] {
-    for (const [name, holding] of this.#holdings) if (isOver(holding)) this.#holdings.delete(name);
-    return [...this.#holdings.values()];
+  get all(): ActiveThread[] {
+    for (const [name, active] of this.#byName) if (isOver(active)) this.#byName.delete(name);
+    return [...this.#byName.values()];
   }
 
-  get(address: Address): Holding | undefined {
-    const holding = this.#holdings.get(nameOf(address));
-    return holding && !isOver(holding) ? holding : undefined;
+  get(address: Address): ActiveThread | undefined {
+    const active = this.#byName.get(nameOf(address));
+    return active && !isOver(active) ? active : undefined;
   }
 
-  set(holding: Holding): void {
-    this.#holdings.set(nameOf(holding.address), holding);
+  set(active: ActiveThread): void {
+    this.#byName.set(nameOf(active.address), active);
   }
 
-  delete(holding: Holding): void {
-    if (this.#holdings.get(nameOf(holding.address)) === holding) this.#holdings.delete(nameOf(holding.address));
+  delete(active: ActiveThread): void {
+    if (this.#byName.get(nameOf(active.address)) === active) this.#byName.delete(nameOf(active.address));
   }
 
   /** Keeps room for one more run while `start` makes it live, or refuses. */
   async admit<T>(address: Address, start: () => Promise<T>): Promise<T> {
     const { owner } = address;
     const { liveRuns, liveRunsPerUser, parkedTurns, parkedTurnsPerUser } = this.#limits;
-    const ownersOf = (holdings: Holding[]) => holdings.map((holding) => holding.address.owner);
+    const ownersOf = (some: ActiveThread[]) => some.map(({ address }) => address.owner);
     const own = (owners: string[]) => owners.filter((one) => one === owner).length;
     const visitors = (owners: string[]) => owners.filter((one) => one !== OPERATOR).length;
     const isVisitor = owner !== OPERATOR;
@@ -92,4 +92,4 @@ export class Holdings {
 }
 
 /** A parked turn ends without notice when it expires or its backend dies. */
-const isOver = ({ live, agent, key }: Holding) => !live && !agent.isWaiting(key);
+const isOver = ({ live, agent, key }: ActiveThread) => !live && !agent.isWaiting(key);
