@@ -210,6 +210,27 @@ describe.each(Object.keys(BACKENDS))("%s", (name) => {
     });
   });
 
+  claiming((can) => can.tools.clientProvided)(
+    "calls the host's tools in the run, after approval if need be",
+    async () => {
+      model.enqueue(
+        ...["lost", "small", "large"].map((order) => step.tool("refund", { order })),
+        step.say("Refunded."),
+      );
+      const asked = await ask(client, "Refund all");
+      expect(asked.calls.map(({ name, result }) => [name, result?.status])).toEqual(
+        ["failed", "completed", undefined].map((status) => ["refund", status]),
+      );
+      expect(asked.interrupts).toMatchObject([
+        { metadata: { kind: "tool", name: "refund", args: { order: "large" } } },
+      ]);
+      const rest = await answer(client, { approved: true });
+      expect(rest).toMatchObject({ text: "Refunded.", results: [{ status: "completed", output: "refunded-large" }] });
+      expect(backend.hostCalls).toEqual(["operator lost", "operator small", "operator large"]);
+      expect(JSON.stringify(lastRequest().body)).toMatch(/It is lost\..*refunded-small.*refunded-large/);
+    },
+  );
+
   claiming((can) => can.state.deltas)("changes the shared state", async () => {
     client.setState({ todos: [] });
     const patch = [{ op: "add", path: "/todos/-", value: "milk" }];

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { AbstractAgent, HttpAgent } from "@ag-ui/client";
 import { httpClient } from "../support/http.ts";
+import { imagePart } from "../support/images.ts";
 import { startServer } from "../support/server.ts";
 import { startProgram } from "./programs.ts";
 
@@ -25,9 +26,25 @@ function documented(name) {
   return column === -1 ? {} : Object.fromEntries(cells.map(([, title, ...values]) => [title, values[column]]));
 }
 
+function hostTools() {
+  const calls = [];
+  const refund = {
+    description: "Refunds an order.",
+    inputSchema: { type: "object", required: ["order"], properties: { order: { type: "string" } } },
+    needsApproval: ({ order }) => order === "large",
+    execute({ order }, { user }) {
+      calls.push(`${user.id} ${order}`);
+      if (order === "lost") throw new Error("It is lost.");
+      return [{ type: "text", text: `refunded-${order}` }, imagePart];
+    },
+  };
+  return { calls, tools: { refund } };
+}
+
 /** A real program behind our server. `wrap` puts something between the two. */
 const served = (name, otherModel, wrap) => async () => {
-  const program = await startProgram(name);
+  const { calls, tools } = hostTools();
+  const program = await startProgram(name, ["exec", "gemini"].includes(name) ? {} : { tools });
   const cleanups = [program.close];
   const serve = async (agent) => (await startServer({ agent }, { defer: (one) => cleanups.unshift(one) })).url;
   const url = await serve(wrap ? await wrap(program.agent, serve) : program.agent);
@@ -41,6 +58,7 @@ const served = (name, otherModel, wrap) => async () => {
       return capabilities;
     },
     otherModel,
+    hostCalls: calls,
     documented: documented(name),
     foreign: wrap !== undefined,
     http: httpClient(url),
