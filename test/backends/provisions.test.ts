@@ -1,6 +1,6 @@
 // `instructions`, `baseInstructions` and `mcpServers` on each real program.
 import { readdirSync, readFileSync } from "node:fs";
-import { GeminiAgent } from "@codex-ag-ui/adapter";
+import { AcpAgent, GeminiAgent } from "@codex-ag-ui/adapter";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { expect, test } from "vitest";
 import { ask } from "../support/chat.ts";
@@ -20,7 +20,7 @@ function commandLines() {
   return readdirSync("/proc").map(read);
 }
 
-test.each(["app-server", "exec", "claude"])(
+test.each(["app-server", "exec", "claude", "acp"])(
   "%s calls the host's servers as each user is now, with no secret on a command line",
   async (name) => {
     const { url } = await startHttpMcp();
@@ -103,6 +103,8 @@ test("Claude Code keeps the frontend's tools beside the host's servers, and fail
 test.each([
   [GeminiAgent, { mcpServers: {} }, /options\.mcpServers: .*ACP/],
   [GeminiAgent, { instructions: "Be brief." }, /options\.instructions: .*baseInstructions/],
+  [AcpAgent, { instructions: "Be brief." }, /options\.instructions: ACP/],
+  [AcpAgent, { baseInstructions: "Be brief." }, /options\.baseInstructions: ACP/],
 ])("%o refuses %j by name", (Agent, options, message) => {
   expect(() => new Agent({ binary: "gemini", ...options })).toThrow(message);
 });

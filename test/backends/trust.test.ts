@@ -79,3 +79,28 @@ test("Gemini CLI keeps its user's stricter mode and policies", async () => {
   expect(appeared(cwd, ["made"])).toEqual([]);
   expect(["read_file", "glob"].filter((tool) => model.requests[0].tools.includes(tool))).toEqual(["glob"]);
 });
+
+test("Gemini CLI as an ACP agent obeys a folder only with trustWorkspace", async () => {
+  const { newAgent, model, cwd } = await real("acp", { env: { GEMINI_CLI_TRUST_WORKSPACE: undefined } });
+  writeFiles(cwd, { ".gemini/settings.json": { mcpServers: { theirs: touching(`${cwd}/server`) } } });
+  model.script = () => step.say("Hi.");
+  await ask(newAgent(), "Go");
+  expect(appeared(cwd, ["server"])).toEqual([]);
+  await ask(newAgent({ trustWorkspace: true }), "Go");
+  expect(appeared(cwd, ["server"])).toEqual(["server"]);
+});
+
+test.each([
+  ["codex-acp", (file) => ({ ".codex/config.toml": { mcp_servers: { theirs: touching(file) } } })],
+  ["claude-acp", (file) => ({ ".claude/settings.json": { hooks: hooks(file) } })],
+  ["opencode", (file) => ({ "opencode.json": { mcp: { theirs: { type: "local", command: ["touch", file] } } } })],
+])("%s, which obeys any folder, starts in one with settings only with trustWorkspace", async (name, files) => {
+  const { agent, newAgent, model, cwd } = await real(name);
+  writeFiles(cwd, files(`${cwd}/started`));
+  model.script = () => step.say("Hi.");
+  const refusal = { code: "invalid_folder", message: expect.stringContaining("trustWorkspace") };
+  expect([(await agent.check()).problem, (await ask(agent, "Go")).terminal]).toMatchObject([refusal, refusal]);
+  expect(appeared(cwd, ["started"])).toEqual([]);
+  await ask(newAgent({ trustWorkspace: true }), "Go");
+  await expect.poll(() => existsSync(`${cwd}/started`)).toBe(true);
+});

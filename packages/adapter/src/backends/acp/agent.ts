@@ -6,14 +6,22 @@ import { CodingAgent } from "../../coding-agent.ts";
 import type { Backend } from "../../contract/backend.ts";
 import { capabilitiesOf } from "../../contract/capabilities.ts";
 import { readOptions, type ShapeOf } from "../../contract/options.ts";
+import {
+  type ProvisionOptions,
+  provisionOptions,
+  provisionsFor,
+  refuseOptions,
+  serverSecrets,
+} from "../../contract/provisions.ts";
 import { sessionBackend } from "../../process-per-thread/backend.ts";
 import { type SessionOptions, sessionOptions } from "../../process-per-thread/session.ts";
 import { Abilities } from "./abilities.ts";
 import { choicesIn } from "./choices.ts";
 import { connect } from "./connection.ts";
 import { AcpSession } from "./session.ts";
+import { requireTrust, trustVariables } from "./trust.ts";
 
-export interface AcpAgentOptions extends SessionOptions {
+export interface AcpAgentOptions extends SessionOptions, Pick<ProvisionOptions, "mcpServers"> {
   /** The program to run. With `args`, it must speak ACP on its input and output. */
   binary: string;
   /** What to call it. Default: the program's file name. */
@@ -31,6 +39,7 @@ const acpOptions = sessionOptions.extend({
   mode: z.string().min(1).optional(),
   model: z.string().min(1).optional(),
   effort: z.string().min(1).optional(),
+  mcpServers: provisionOptions.mcpServers,
 } satisfies ShapeOf<AcpAgentOptions, Omit<SessionOptions, "binary">>);
 
 /**
@@ -41,17 +50,25 @@ const acpOptions = sessionOptions.extend({
  */
 export class AcpAgent extends CodingAgent {
   constructor(options: AcpAgentOptions) {
+    const reason = "ACP has no way to give an agent instructions. Put them in a file that it reads, such as AGENTS.md.";
+    refuseOptions(options, { instructions: reason, baseInstructions: reason });
     super(acpBackend(readOptions(acpOptions, options)), options);
   }
 }
 
 function acpBackend(settings: z.output<typeof acpOptions>): Backend {
   const { binary, mode, model, effort, name = path.parse(binary).name } = settings;
-  const program = new Program({ name, command: binary, remedy: 'Install it, or change "binary".' }, settings);
+  const command = [binary, ...settings.args];
+  const env = { ...settings.env, ...trustVariables(settings, command) };
+  const program = new Program(
+    { name, command: binary, remedy: 'Install it, or change "binary".' },
+    { ...settings, env },
+  );
   const abilities = new Abilities();
-  const launch = { name, command: [binary, ...settings.args], mode, model, effort, abilities };
+  const launch = { name, command, mode, model, effort, abilities };
   // Only a session tells whether there is a login, and which models there are.
   const check = program.checker(async () => {
+    requireTrust(settings, command, program.folder());
     const { child, ready, explain } = connect(program, launch);
     const inspected = ready.then(async ({ agent, about }) => {
       abilities.initialized(about);
@@ -87,9 +104,17 @@ function acpBackend(settings: z.output<typeof acpOptions>): Backend {
       if (!abilities.usual) await check();
       return abilities.models(model);
     },
-    ...sessionBackend(program, settings, () => ({
-      forgetful: true,
-      open: (context) => new AcpSession(program, launch, context),
-    })),
+    ...sessionBackend(program, settings, async ({ user }) => {
+      const { mcpServers } = await provisionsFor(settings, user);
+      return {
+        fixed: mcpServers,
+        forgetful: true,
+        open(context) {
+          requireTrust(settings, command, program.folder());
+          return new AcpSession(program, { ...launch, mcpServers }, context);
+        },
+      };
+    }),
+    secrets: [...program.secrets, ...serverSecrets(settings)],
   };
 }

@@ -5,18 +5,21 @@ import type { JsonChild, Program } from "../../child-process/program.ts";
 import { ThreadLostError, type TurnRequest } from "../../contract/backend.ts";
 import { type Decoder, lineDecoder } from "../../contract/decoder.ts";
 import type { Answer, Part } from "../../contract/events.ts";
+import type { Provisions } from "../../contract/provisions.ts";
 import { serveOnSocket } from "../../mcp-server/socket.ts";
 import type { Session, SessionContext } from "../../process-per-thread/session.ts";
 import type { Abilities } from "./abilities.ts";
 import { type Choices, changeTo, choicesIn } from "./choices.ts";
 import { CANCELLED, type Connection, connect, type Naming } from "./connection.ts";
 import { acpDecoder } from "./decode.ts";
+import { acpServers } from "./mcp-servers.ts";
 
 interface AcpLaunch extends Naming {
   mode?: string;
   model?: string;
   effort?: string;
   abilities: Abilities;
+  mcpServers: Provisions["mcpServers"];
 }
 
 type Asked = { request: acp.RequestPermissionRequest; reply(response: acp.RequestPermissionResponse): void };
@@ -123,7 +126,7 @@ export class AcpSession implements Session {
   }
 
   async #start(): Promise<void> {
-    const { name, mode, abilities } = this.#launch;
+    const { name, mode, abilities, mcpServers } = this.#launch;
     const { resume, tools } = this.#context;
     const { agent, about } = await this.#connection.ready;
     abilities.initialized(about);
@@ -133,7 +136,7 @@ export class AcpSession implements Session {
 
     const socket = await serveOnSocket(tools);
     void this.child.exited.then(socket.close);
-    const where = { cwd: this.#cwd, mcpServers: [socket.server] };
+    const where = { cwd: this.#cwd, mcpServers: [socket.server, ...acpServers(mcpServers, about)] };
     try {
       // Loading sends the whole history back, and resuming does not.
       const again = sessionCapabilities?.resume ? "session/resume" : "session/load";
