@@ -3,7 +3,7 @@ import { step } from "@codex-ag-ui/adapter/testing";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { answer, ask, run, toolMessage, userMessage } from "../support/chat.ts";
 import { dialogue } from "../support/codex.ts";
-import { httpClient, said } from "../support/http.ts";
+import { httpClient, runInput, said } from "../support/http.ts";
 import { PNG } from "../support/images.ts";
 import { heldReply, sharedCodex, untilFileEnds } from "../support/served-codex.ts";
 import { listen, startServer } from "../support/server.ts";
@@ -120,4 +120,9 @@ test("client 0.0.59 needs the parameter, and 0.0.53 cannot answer an approval ev
   const [{ id }] = (await ask(tooOld, "Run")).interrupts;
   const resume = [{ interruptId: id, status: "resolved", payload: { approved: true } }];
   expect((await run(tooOld, { resume })).outcome).toBe("interrupt_pending");
+});
+
+test("another protocol is refused by name", async () => {
+  const { status, body } = await api.json("POST", "/agent?protocol=2", runInput("t", "Hi"));
+  expect([status, body.error.message]).toEqual([400, expect.stringMatching(/^protocol: /)]);
 });

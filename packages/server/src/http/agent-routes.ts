@@ -10,6 +10,7 @@ import { readOutline } from "../store/messages.ts";
 import type { Db } from "../store/schema.ts";
 import { type Address, findThread } from "../store/threads.ts";
 import { withIds } from "./message-ids.ts";
+import { runQuery } from "./protocol-0.ts";
 import { followUpId } from "./reused-run-id.ts";
 import { type Route, route } from "./route.ts";
 import { agentList, modelList, runInput } from "./schemas.ts";
@@ -57,6 +58,7 @@ export function agentRoutes(services: Services): Route[] {
       path: "/agent",
       operationId: "runDefaultAgent",
       summary: "Run the default agent",
+      query: runQuery,
       body: runInput,
       lists: RUN_LISTS,
       returns: "events",
@@ -68,6 +70,7 @@ export function agentRoutes(services: Services): Route[] {
       path: "/agents/:agentId",
       operationId: "runAgent",
       summary: "Run an agent",
+      query: runQuery,
       body: runInput,
       lists: RUN_LISTS,
       returns: "events",

@@ -1,4 +1,7 @@
 import { toProtocol0 } from "@codex-ag-ui/core/protocol-0";
+import { z } from "zod";
+
+export const runQuery = z.object({ protocol: z.enum(["0", "1"]).optional() });
 
 const DATA = "data: ";
 
