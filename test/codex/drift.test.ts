@@ -33,6 +33,7 @@ const RESULTS = {
   turns: "v2/ThreadTurnsListResponse",
   items: "v2/ThreadItemsReadResponse",
   goal: "v2/ThreadGoalGetResponse",
+  read: "v2/ThreadReadResponse",
   terminals: "v2/ThreadBackgroundTerminalsListResponse",
 };
 

@@ -1,3 +1,4 @@
+import { rmSync } from "node:fs";
 import path from "node:path";
 import { HttpAgent } from "@ag-ui/client";
 import { step } from "@codex-ag-ui/adapter/testing";
@@ -7,6 +8,7 @@ import { ask, run, toolMessage } from "../support/chat.ts";
 import { codexIsAtLeast, dialogue, realCodex, TRANSPORTS, wholeText } from "../support/codex.ts";
 import { writeFiles } from "../support/home.ts";
 import { httpClient } from "../support/http.ts";
+import { crashCodex } from "../support/processes.ts";
 import { command, startServer } from "../support/server.ts";
 
 const compacts = ({ prompt }) => prompt.includes("CONTEXT CHECKPOINT COMPACTION");
@@ -19,7 +21,8 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
   test.runIf(keepsContext)(
     "a compaction, in a turn or before one, leaves one answer and the application's values in place",
     async () => {
-      const { agent, model } = await realCodex({ transport, toolStyle: "direct", script });
+      const codex = await realCodex({ transport, toolStyle: "direct", script });
+      const { agent, model } = codex;
       agent.addMessage({ id: "s", role: "system", content: "Be brief." });
       agent.setState({ cart: ["tea"] });
       const VALUES = /Be brief.*Page\nbasket.*"cart":\["tea"\]/s;
@@ -33,6 +36,23 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
         expect(wholeText(model.requests.at(-1))).toContain("A summary.");
       }
       expect(model.requests.map(compacts)).toEqual([false, true, false, true, false]);
+      expect(JSON.stringify(agent.messages)).not.toContain("A summary.");
+
+      // A thread that has to be seeded anew begins at that summary, unless the summary's own turn is redone.
+      await (transport === "exec" ? undefined : crashCodex(codex));
+      rmSync(path.join(codex.home, "sessions"), { recursive: true });
+      expect((await ask(agent, "Go", on("basket"))).notices.at(-1).message).toContain("last summary");
+      const has = (...texts) => texts.map((text) => wholeText(model.requests.at(-1)).includes(text));
+      expect(has("A summary.", "One.", "Two.")).toEqual([true, false, true]);
+      model.enqueue(step.say("Again."));
+      agent.setMessages(
+        agent.messages.slice(
+          0,
+          agent.messages.findIndex(({ content }) => content === "Two."),
+        ),
+      );
+      await run(agent, on("basket"));
+      expect(has("A summary.", "One.")).toEqual([false, true]);
     },
   );
 

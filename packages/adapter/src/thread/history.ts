@@ -1,8 +1,11 @@
 import type { Message } from "@ag-ui/core";
-import { isUserMessage, toolMessages } from "@codex-ag-ui/core";
+import { clip, isUserMessage, type Link, toolMessages } from "@codex-ag-ui/core";
 import type { HistoryItem } from "../contract/backend.ts";
 import type { Part } from "../contract/events.ts";
 import { readContent, readToolResult } from "./content.ts";
+
+/** The link is stored again with every turn. */
+const MAX_SUMMARY = 64 * 1024;
 
 const NO_RESULT: Part[] = [{ type: "text", text: "The call was not completed." }];
 
@@ -10,18 +13,32 @@ const NO_RESULT: Part[] = [{ type: "text", text: "The call was not completed." }
  * The conversation as a model should see it, from its last summary on. Reasoning, activities and sub-agents' own
  * messages stay out. A backend fits the result in its context window.
  */
-export function toHistory(messages: readonly Message[], acceptsImages: boolean): HistoryItem[] {
-  const at = messages.findLastIndex(
-    ({ role, metadata }) => role === "assistant" && typeof metadata?.summary === "string",
+export function toHistory(messages: readonly Message[], acceptsImages: boolean, own?: Link["summary"]): HistoryItem[] {
+  const summary = own ?? importedSummary(messages);
+  if (!summary) return itemsOf(messages, acceptsImages);
+  // The summary was made at some point of this message's turn, so all of that turn follows it.
+  const from = Math.max(
+    0,
+    messages.findIndex(({ id }) => id === summary.from),
   );
-  if (at === -1) return itemsOf(messages, acceptsImages);
-  // The summary was made at some point of the turn that this message is in.
-  const from = Math.max(0, messages.slice(0, at).findLastIndex(isUserMessage));
-  const text = `<earlier_conversation>\n${messages[at]?.metadata?.summary}\n</earlier_conversation>`;
+  const text = `<earlier_conversation>\n${summary.text}\n</earlier_conversation>`;
   return [
     { role: "user", parts: [{ type: "text", text }], isSummary: true },
     ...itemsOf(messages.slice(from), acceptsImages),
   ];
+}
+
+export function withSummary({ known }: Link, text: string): Partial<Link> {
+  const from = known.at(-1)?.id;
+  return from === undefined ? {} : { summary: { from, text: clip(text, MAX_SUMMARY) } };
+}
+
+function importedSummary(messages: readonly Message[]): Link["summary"] {
+  const at = messages.findLastIndex(
+    ({ role, metadata }) => role === "assistant" && typeof metadata?.summary === "string",
+  );
+  const from = at === -1 ? undefined : messages.slice(0, at).findLast(isUserMessage);
+  return from && { from: from.id, text: messages[at]?.metadata?.summary };
 }
 
 function itemsOf(messages: readonly Message[], acceptsImages: boolean): HistoryItem[] {

@@ -19,6 +19,7 @@ import type { Run } from "../to-ag-ui/run.ts";
 import { TurnWriter } from "../to-ag-ui/turn-writer.ts";
 import { type Application, briefingOf, EMPTY_BRIEFING } from "./application.ts";
 import { readContent } from "./content.ts";
+import { withSummary } from "./history.ts";
 import type { Resume } from "./interrupts.ts";
 import type { LinkCell } from "./link-cell.ts";
 import { Meter, type Spent } from "./meter.ts";
@@ -213,6 +214,11 @@ export class LiveTurn {
     const state = this.#state;
     if (event.type === "thread") this.#host.link.update({ thread: event.thread });
     this.#patience.hear(event);
+    // It may quote what the client is not shown, so it stays in the link.
+    if (event.type === "summary") {
+      if (event.agent === undefined) this.#host.link.update(withSummary(this.#host.link.value, event.text));
+      return;
+    }
     this.#meter.follow(event, state.phase === "stopping");
 
     if (event.type === "user" || (event.type === "raw" && !this.#host.settings.rawEvents)) return;

@@ -62,7 +62,14 @@ export function planTurn(backend: Backend, link: Link, place: Place | undefined,
     throw new BridgeError("invalid_input", `The user message ${prompt.id} is empty.`);
   }
   const blocked = (link.blocked ?? []).filter((id) => id !== prompt?.id);
-  const history = toHistory(withCalls(unseen.filter(({ id }) => !blocked.includes(id))), images);
+  // A summary is void once the turn in which it was made has been edited or set aside.
+  const earlier = [...link.known.slice(0, place?.kept ?? 0), ...unseen];
+  const summary = earlier.some(({ id }) => id === link.summary?.from) ? link.summary : undefined;
+  const history = toHistory(
+    withCalls(unseen.filter(({ id }) => !blocked.includes(id))),
+    images,
+    place ? undefined : summary,
+  );
   // A review takes no prompt. The message that asks for it is history like any other.
   if (options.review && parts.length > 0) history.push({ role: "user", parts });
 
@@ -101,6 +108,7 @@ export function planTurn(backend: Backend, link: Link, place: Place | undefined,
       ...withResults(link, results),
       heard: [...((place && link.heard) ?? []), ...[...results.keys()].filter((id) => !isOwnCall(id))],
       ...(link.blocked && { blocked }),
+      ...(link.summary && { summary }),
     }),
     blocked: {
       ...(place && !rewindTo && history.length === 0 ? { briefing: seen } : UNLINKED),

@@ -31,6 +31,8 @@ export interface Link {
   missed?: string[];
   /** Calls that were not made by an agent of ours, and whose results the model has seen. */
   heard?: string[];
+  /** The backend's latest summary. It stands for all before the user message `from`, when a thread is seeded. */
+  summary?: { from: string; text: string };
   /** The ids of user messages that a hook has kept from the model. No seeding may bring them in after all. */
   blocked?: string[];
   /** What the client is owed if the parked turn is gone when it comes back. */

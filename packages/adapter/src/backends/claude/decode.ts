@@ -29,6 +29,8 @@ class Stream {
   #phase: "idle" | "working" | "answered" = "idle";
   /** The stream says when Claude Code is idle, which is a surer end of a turn than a `result`. */
   #reportsState = false;
+  /** The user message that follows a compaction is its summary. */
+  #compacted = false;
   #ids = 0;
   /** Deltas come first, and then an `assistant` line repeats their block. These are the ids of the open ones. */
   readonly #blocks = new Map<string, string>();
@@ -111,6 +113,9 @@ class Stream {
     const { content } = line.message;
     const results = content.flatMap((block) => (block.type === "tool_result" ? this.#calls.finish(block, line) : []));
     const said = content.flatMap((block) => (block.type === "text" && !INJECTED.test(block.text) ? block.text : []));
+    const isSummary = this.#compacted && line.isSynthetic && line.parent_tool_use_id === undefined;
+    this.#compacted = false;
+    if (isSummary && said.length > 0) return [{ type: "summary", text: said.join("\n") }];
     if (said.length === 0 || line.isSynthetic || line.parent_tool_use_id !== undefined) return results;
     return [...results, { type: "user", id: line.uuid ?? `user-${++this.#ids}`, content: said.join("\n") }];
   }
@@ -132,6 +137,7 @@ class Stream {
         return [...this.#discard(undefined), { type: "notice", kind: "retry", message }];
       }
       case "compact_boundary":
+        this.#compacted = true;
         return [{ type: "notice", kind: "compaction", message: "Claude Code summarised the conversation so far." }];
       case "task_started":
       case "task_notification":

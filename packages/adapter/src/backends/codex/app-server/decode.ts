@@ -53,6 +53,12 @@ export class FamilyDecoder {
     return isItem ? [...this.#adopt(threadId, message.params.item), ...events] : events;
   }
 
+  /** The id under which an item's events go. */
+  idOf({ threadId, itemId }: { threadId: string; itemId: string }): string {
+    const task = this.subagents.get(threadId)?.task;
+    return task ? `${task}/${itemId}` : itemId;
+  }
+
   /** The client's turn is over. */
   settle(completed: boolean): void {
     this.main.commands.settle(completed);

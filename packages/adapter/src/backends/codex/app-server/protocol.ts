@@ -221,5 +221,6 @@ export const results = {
   }),
   items: z.object({ data: z.array(z.object({ item: json })) }),
   goal: z.object({ goal: goal.nullish() }),
+  read: z.object({ thread: z.object({ path: text.nullish() }) }),
   terminals: z.object({ data: z.array(z.object({ itemId: text, processId: text })) }),
 };

@@ -1,5 +1,6 @@
 // An attached app-server carries on with a turn while the connection to it is down.
 import { setTimeout as sleep } from "node:timers/promises";
+import type { TurnEvent } from "../../../contract/events.ts";
 import { turnsAfter } from "./absence.ts";
 import type { AppServer } from "./app-server.ts";
 import { RefusedError } from "./connection.ts";
@@ -8,6 +9,12 @@ import { goalOf } from "./goal.ts";
 import type { LoadedThread, Occupant } from "./loaded-thread.ts";
 
 const PAUSES_MS = [250, 500, 1000, 2000, 4000];
+
+export const RECONNECTING: TurnEvent = {
+  type: "notice",
+  kind: "retry",
+  message: "The connection to the app-server was lost. Reconnecting.",
+};
 
 export async function reconnect(connect: () => Promise<AppServer>): Promise<AppServer> {
   for (const pause of PAUSES_MS) {

@@ -12,13 +12,15 @@ import { Briefer } from "./briefer.ts";
 import { RefusedError } from "./connection.ts";
 import { threadIdOf } from "./decode.ts";
 import { resolveCall } from "./dynamic-tools.ts";
-import { GoalTurns, setGoal } from "./goal.ts";
+import { setGoal } from "./goal.ts";
 import { clientItem, historyItems, userInput } from "./input.ts";
 import { instructionNews } from "./instructions.ts";
 import type { LoadedThread, Occupant } from "./loaded-thread.ts";
 import { openThread, requestTurn, rewind } from "./prepare.ts";
 import type { ServerNotification, ServerRequest } from "./protocol.ts";
-import { catchUp, reconnect } from "./rejoin.ts";
+import { catchUp, RECONNECTING, reconnect } from "./rejoin.ts";
+import { readSummary } from "./summary.ts";
+import { TurnEnd } from "./turn-end.ts";
 
 const START_GRACE_MS = 5000;
 
@@ -37,7 +39,7 @@ export class AppServerTurn implements Turn, Occupant {
   readonly #request: TurnRequest;
   readonly #host: Host;
   readonly #asked = new Asked((response) => this.#place?.server.connection.send(response));
-  #place: { server: AppServer; thread: LoadedThread; briefer: Briefer; goals: GoalTurns } | undefined;
+  #place: { server: AppServer; thread: LoadedThread; briefer: Briefer; end: TurnEnd } | undefined;
   #tools: Tool[];
   /** Codex's latest turn. With a goal, it takes several. */
   #turnId: string | undefined;
@@ -85,10 +87,9 @@ export class AppServerTurn implements Turn, Occupant {
     }
     void this.#enqueue(async () => this.#asked.answer(requestId, answer));
     if (asked.method !== "item/permissions/requestApproval") return;
-    const { threadId, itemId } = asked.params;
-    const task = this.#place?.thread.decoder.subagents.get(threadId)?.task;
     const status = answer.kind === "approval" && answer.approved ? "completed" : "declined";
-    this.#out.next({ type: "tool-finished", id: task ? `${task}/${itemId}` : itemId, result: { status } });
+    const id = this.#place?.thread.decoder.idOf(asked.params) ?? asked.params.itemId;
+    this.#out.next({ type: "tool-finished", id, result: { status } });
   }
 
   update({ briefing, tools }: { briefing?: string; tools: Tool[] }): void {
@@ -107,12 +108,8 @@ export class AppServerTurn implements Turn, Occupant {
 
   receive(raw: unknown, message: ServerNotification | ServerRequest | undefined): void {
     if (raw instanceof SkippedLine) return this.#out.next(warning(raw.warning));
-    this.#out.next({
-      type: "raw",
-      source: "codex-app-server",
-      event: raw,
-      shared: message && threadIdOf(message) === undefined,
-    });
+    const shared = message && threadIdOf(message) === undefined;
+    this.#out.next({ type: "raw", source: "codex-app-server", event: raw, shared });
     if (!message || !this.#place || !this.#track(this.#place.thread, message)) return;
     for (const event of this.#place.thread.decoder.decode(message)) this.#forward(event);
     this.#finishIfDone();
@@ -124,11 +121,7 @@ export class AppServerTurn implements Turn, Occupant {
       place?.thread.activity.forgetTurns();
       return this.#fail(cause);
     }
-    this.#out.next({
-      type: "notice",
-      kind: "retry",
-      message: "The connection to the app-server was lost. Reconnecting.",
-    });
+    this.#out.next(RECONNECTING);
     this.#enqueue(() => this.#rejoin(place.thread, turnId)).catch((error) =>
       this.#fail(error instanceof RefusedError ? cause : error),
     );
@@ -143,10 +136,10 @@ export class AppServerTurn implements Turn, Occupant {
     const { thread, paused } = await openThread(server, request, settings);
     const briefer = new Briefer(thread, this.#request.user, await connection.ready);
     if (this.#phase !== "running") return request.thread ? server.rest(thread) : server.unload(thread);
-    const goals = new GoalTurns(thread.activity, (threadId) =>
+    const end = new TurnEnd(thread.activity, (threadId) =>
       this.#call("thread/goal/set", { threadId, status: "paused" }).catch((error) => this.#fail(error)),
     );
-    this.#place = { server, thread, briefer, goals };
+    this.#place = { server, thread, briefer, end };
     thread.decoder.main.label = { provider: thread.info.modelProvider, model: options.model ?? thread.memo.model };
     const { history, notices } = fitHistory(request, thread.contextWindow);
     for (const event of [...thread.held.splice(0), ...notices]) this.#out.next(event);
@@ -161,15 +154,16 @@ export class AppServerTurn implements Turn, Occupant {
 
     thread.occupant = this;
     thread.activity.reset();
-    goals.reviving = paused && !cleared && !options.review && !options.mode;
+    const revives = paused && !cleared && !options.review && !options.mode;
+    end.holds++;
     const started = new Promise<void>((resolve) => (this.#onStarted = resolve));
     await requestTurn(connection, thread, request, { settings, additionalContext });
     await started;
-    if (goals.reviving && this.#phase === "running") {
+    if (revives && this.#phase === "running") {
       thread.activity.goals.add(thread.id);
       await setGoal(connection, thread.id, "active");
     }
-    goals.reviving = false;
+    end.holds--;
     this.#finishIfDone();
   }
 
@@ -191,7 +185,7 @@ export class AppServerTurn implements Turn, Occupant {
       const { type, id } = params.item;
       if (type === "userMessage") this.inDoubt = false;
       if (type === "contextCompaction" && method === "item/completed" && params.threadId === thread.id)
-        this.#tell(this.#place?.briefer.compacted() ?? []);
+        this.#compacted();
       if (method === "item/started") this.#whole?.add(id);
       // The client's own tools are shown under the client's names, when their request comes.
       return type !== "dynamicToolCall";
@@ -201,15 +195,28 @@ export class AppServerTurn implements Turn, Occupant {
     return true;
   }
 
+  #compacted(): void {
+    if (!this.#place) return;
+    const { server, thread, briefer, end } = this.#place;
+    this.#tell(briefer.compacted());
+    if (this.#host.settings.url !== undefined) return;
+    end.holds++;
+    void readSummary(server.connection, thread.id).then((text) => {
+      if (text) this.#out.next({ type: "summary", text });
+      end.holds--;
+      this.#finishIfDone();
+    });
+  }
+
   #goOn(turnId: string): void {
     if (!this.#request.options.review) this.#turnId = turnId;
-    this.#place?.goals.began();
+    this.#place?.end.began();
     this.#remember();
   }
 
   #forward(event: TurnEvent): void {
     if (!this.#place) return;
-    const { thread, goals } = this.#place;
+    const { thread, end } = this.#place;
     if (event.type === "turn-started") {
       if (this.#turnId !== undefined) return;
       this.#turnId = event.turnId;
@@ -220,24 +227,24 @@ export class AppServerTurn implements Turn, Occupant {
       const call = resolveCall(event.request.name, event.request.args, this.#tools);
       this.#out.next({ ...event, request: { kind: "tool", ...call } });
     } else if (event.type !== "turn-ended") {
-      this.#out.next(event.type === "diff" ? { ...event, diff: goals.wholeDiff(event.diff) } : event);
+      this.#out.next(event.type === "diff" ? { ...event, diff: end.wholeDiff(event.diff) } : event);
     } else if (event.outcome.status === "completed") {
-      goals.completed(event);
+      end.completed(event);
     } else if (this.#phase === "running") {
       if ("code" in event.outcome && event.outcome.code === "prompt_blocked") this.inDoubt = false;
       // A turn that fails must not leave its commands, its sub-agents or its goal at work.
-      if (thread.activity.busy || goals.reviving) return void this.stop().then(() => this.#finish(event));
+      if (thread.activity.busy || end.holds > 0) return void this.stop().then(() => this.#finish(event));
       this.#end(true);
       this.#finish(event);
     }
   }
 
   #finishIfDone(): void {
-    const end = this.#phase === "running" && this.#place?.goals.takeEnd();
-    if (!end) return;
+    const ended = this.#phase === "running" && this.#place?.end.take();
+    if (!ended) return;
     this.#place?.thread.decoder.settle(true);
     this.#end(true);
-    this.#finish(end);
+    this.#finish(ended);
   }
 
   #finish(end: TurnEvent): void {
@@ -289,9 +296,9 @@ export class AppServerTurn implements Turn, Occupant {
   #end(sound: boolean): void {
     this.#phase = "ended";
     if (!this.#place) return;
-    const { server, thread, goals } = this.#place;
+    const { server, thread, end } = this.#place;
     thread.occupant = undefined;
-    goals.stopWaiting();
+    end.stopWaiting();
     thread.decoder.settle(false);
     this.#remember();
     this.#asked.refuseRest();

@@ -25,6 +25,7 @@ import { codexCapabilities } from "../capabilities.ts";
 import { codexHome, foldersOf } from "../config.ts";
 import { codexFailure } from "../failure.ts";
 import type { CodexSettings } from "../options.ts";
+import { findSessionFile, lastCompaction, type SessionFile } from "../session-file.ts";
 import { serverError } from "../setup/mcp-servers.ts";
 import { type Layer, setupOf } from "../setup/setup.ts";
 import { setupFiles, stamp } from "../setup/stamp.ts";
@@ -32,7 +33,6 @@ import { tokenCounts } from "../usage.ts";
 import { COMPACTED, contextWindowOf } from "../window.ts";
 import { execLaunch } from "./arguments.ts";
 import { execDecoder } from "./decode.ts";
-import { compactedSince, findSessionFile, type SessionFile } from "./session-file.ts";
 
 /** `exec` does not tell when it has recorded the prompt. These show that it has. */
 const ANSWERS = new Set<TurnEvent["type"]>(["text-done", "reasoning-done", "tool-started", "plan", "turn-ended"]);
@@ -187,7 +187,9 @@ export class ExecBackend implements Backend {
       if (!ended) throw serverError(exit.stderr) ?? earlyExit(exit, thread !== undefined && !started);
       const file = known && (await findSessionFile(codexHome(settings), known.id));
       if (known && file) {
-        if (await compactedSince(file, before?.bytes ?? 0)) subscriber.next(COMPACTED);
+        const compaction = await lastCompaction(file.path, before?.bytes ?? 0).catch(() => undefined);
+        if (compaction) subscriber.next(COMPACTED);
+        if (compaction?.summary) subscriber.next({ type: "summary", text: compaction.summary });
         subscriber.next({ type: "thread", thread: withMemo(known, { bytes: file.bytes }) });
       }
       subscriber.next(ended);
