@@ -100,6 +100,10 @@ export async function budgetSuite(postgres) {
     expect(own.budgets).toEqual({ tokensPerDayPerUser: { limit: 2 * CALL, used: 2 * CALL, resetsAt } });
     expect(await bob.usage()).toMatchObject({ usage: [], totals: { totalTokens: 0 } });
     expect((await bob.json("GET", "/usage?days=0")).code).toBe("invalid_request");
+
+    expect((await operator.send("DELETE", "/users/ann")).ok).toBe(true);
+    expect((await bob.post(runInput("c", "Hi"))).code).toBe("budget_exceeded");
+    expect(await spentBy(operator)).toBe(5 * CALL);
   });
 
   test("yesterday's tokens are listed, and count toward no budget", async () => {

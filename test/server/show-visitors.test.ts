@@ -75,6 +75,21 @@ test("a sub-agent's failure reaches a visitor in general words", async () => {
   ]);
 });
 
+test("a host's tool runs and is approved with its details withheld", async () => {
+  const tools = {
+    refund: { description: "Refunds.", inputSchema: { type: "object" }, needsApproval: true, execute: () => "DETAIL" },
+  };
+  const { agent, model } = await realCodex({ workspace: false, tools });
+  const { ann } = await startShop({ agent, showVisitors: NOTHING });
+  model.enqueue(step.tool("refund", { order: 7 }), step.say("Refunded."));
+  const { interrupts } = await ann.run(runInput("a", "Refund it"));
+  expect(interrupts).toMatchObject([{ metadata: { name: "refund", args: { order: 7 } } }]);
+  const { results } = await ann.run(runInput("a", undefined, { resume: resolved(interrupts, { approved: true }) }));
+  expect(model.requests.at(-1).results).toEqual([expect.stringContaining("DETAIL")]);
+  expect(results).toEqual([{ toolCallId: expect.any(String), status: "completed" }]);
+  expect(JSON.stringify(await ann.thread("a"))).not.toContain("DETAIL");
+});
+
 test.each(["own", "remote"])("frontend tools and approvals go on working, with an %s agent", async (kind) => {
   const codex = await realCodex({ toolStyle: "direct" });
   const remote =

@@ -26,6 +26,12 @@ describe("what counts", () => {
     expect(codex.model.requests.length).toBeLessThanOrEqual(4);
   });
 
+  test("so is a turn whose calls show nothing, as when they fail inside Codex", async () => {
+    const { ann } = await startShop({ agent }, { tokensPerDayPerUser: 2500 });
+    model.script = ({ results }) => (results.length < 6 ? costing(1000, step.call("no_such_tool")) : step.wait(10_000));
+    expect((await ann.run(runInput("a", "Go on for ever"))).outcome).toBe("budget_exceeded");
+  });
+
   test("so is one endless answer, a sub-agent's work, and a turn on `exec`, which reports only at its end", async () => {
     const codex = await realCodex({ toolStyle: "code" });
     const limits = { tokensPerDayPerUser: 2500 };

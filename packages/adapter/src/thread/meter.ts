@@ -154,6 +154,8 @@ export class Meter {
     const { inputTokens = 0, outputTokens = 0, totalTokens = inputTokens + outputTokens } = tokens;
     // Codex also repeats its total, when all that has changed is its rate limits.
     if (totalTokens === 0) return;
+    // A call that showed nothing, such as a script that uses no tool, is told like any other.
+    if (calls.phase === "idle") this.#ask(calls);
     if (isMain && this.#isFirst)
       overheads.set(this.#backend, Math.min(inputTokens, overheads.get(this.#backend) ?? inputTokens));
     this.#isFirst &&= !isMain;
