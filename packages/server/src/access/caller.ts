@@ -8,7 +8,9 @@ import type { Settings } from "../options.ts";
 /** The owner of the operator's threads. A visitor's is `visitor:` and the token's subject. */
 export const OPERATOR = "operator";
 
+/** A visitor whose `sub` happens to be `operator` keeps the prefix. */
 export const userIdOf = (owner: string) => owner.replace(/^visitor:(?!operator$)/, "");
+export const ownerOf = (userId: string) => (/^(visitor:)?operator$/.test(userId) ? userId : `visitor:${userId}`);
 
 /** A token cannot be withdrawn, so it must not live long. */
 const MAX_LIFETIME_S = 24 * 60 * 60;

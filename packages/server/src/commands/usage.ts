@@ -8,6 +8,7 @@ import type { BudgetLimits } from "../spending/budgets.ts";
 import { DAY_MS, dayOf, HOUR_MS, startOfDay } from "../spending/ledger.ts";
 import { burnRate, readUsage, type UsageReport, usageQuery } from "../spending/report.ts";
 import { defaultDataDir, openStore, type StoreOptions, sqliteFile } from "../store/open.ts";
+import { ERASED } from "../store/users.ts";
 import { exitDespiteConfig } from "./agent-flags.ts";
 import { databaseUrlFlag, dataDirFlag, storeFrom } from "./store-flags.ts";
 import { printable } from "./terminal.ts";
@@ -74,7 +75,8 @@ function outlookOf({ usage, budgets }: UsageReport, limits: BudgetLimits, perHou
   if (!perUser) return [...lines, "tokensPerDayPerUser: not set."];
   const today = new Map<string, number>();
   for (const { day, user, totalTokens } of usage)
-    if (day === dayOf(now) && user !== OPERATOR) today.set(user, (today.get(user) ?? 0) + totalTokens);
+    if (day === dayOf(now) && user !== OPERATOR && user !== ERASED)
+      today.set(user, (today.get(user) ?? 0) + totalTokens);
   const spent = [...today].sort(([, a], [, b]) => b - a);
   const usedUp = spent.filter(([, used]) => used >= perUser).length;
   // The store has a user's tokens only by the day.

@@ -1,6 +1,6 @@
 import type { Context } from "hono";
 import { z } from "zod";
-import { OPERATOR, userIdOf } from "../access/caller.ts";
+import { ownerOf, userIdOf } from "../access/caller.ts";
 import { Refusal } from "../errors/refusal.ts";
 import { readThread } from "../store/fold.ts";
 import type { Db } from "../store/schema.ts";
@@ -11,9 +11,6 @@ import { respondInPieces, wholeThread } from "./images.ts";
 import { type Route, route } from "./route.ts";
 import { deleted, deletionQuery, threadDetail } from "./schemas.ts";
 import type { Services } from "./services.ts";
-
-/** The id in these routes of a visitor whose `sub` happens to be `operator`. */
-const NAMESAKE = `visitor:${OPERATOR}`;
 
 const user = z.object({
   id: z.string(),
@@ -46,7 +43,7 @@ export function userRoutes({ db, deletions }: Services): Route[] {
         for (const owner of owners.slice(0, limit)) {
           const { threads, active } = await activityOf(db, owner);
           const lastActiveAt = active === null ? null : new Date(active).toISOString();
-          users.push({ id: idOf(owner), threads, storageBytes: await storageOf(db, owner), lastActiveAt });
+          users.push({ id: userIdOf(owner), threads, storageBytes: await storageOf(db, owner), lastActiveAt });
         }
         return c.json({ users, nextCursor: owners.length > limit ? users.at(-1)?.id : null });
       },
@@ -83,11 +80,8 @@ export function userRoutes({ db, deletions }: Services): Route[] {
   ];
 }
 
-const ownerOf = (id: string) => (id === OPERATOR || id === NAMESAKE ? id : `visitor:${id}`);
-const idOf = (owner: string) => (owner === NAMESAKE ? owner : userIdOf(owner));
-
 async function* exported(db: Db, owner: string, threadIds: string[], usage: object[]): AsyncGenerator<string> {
-  yield `${JSON.stringify({ id: idOf(owner), usage }).slice(0, -1)},"threads":[`;
+  yield `${JSON.stringify({ id: userIdOf(owner), usage }).slice(0, -1)},"threads":[`;
   let count = 0;
   for (const threadId of threadIds) {
     const thread = await findThread(db, { owner, threadId });

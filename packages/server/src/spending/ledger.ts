@@ -3,7 +3,7 @@ import type { Spent } from "@codex-ag-ui/adapter";
 import { messageOf } from "@codex-ag-ui/core";
 import { sql } from "kysely";
 import type { Logger } from "../observe/log.ts";
-import { type Db, inChunks, type UsageRow } from "../store/schema.ts";
+import { type Db, inChunks, USAGE_COUNTS, type UsageRow } from "../store/schema.ts";
 
 export const HOUR_MS = 3_600_000;
 export const DAY_MS = 24 * HOUR_MS;
@@ -13,15 +13,6 @@ const MAX_TOKENS = 1e10;
 
 export const dayOf = (time: number) => new Date(time).toISOString().slice(0, 10);
 export const startOfDay = (time: number) => time - (time % DAY_MS);
-
-const COUNTS = [
-  "input_tokens",
-  "cached_input_tokens",
-  "output_tokens",
-  "reasoning_tokens",
-  "estimated_tokens",
-  "total_tokens",
-] as const;
 
 /** Everyone's tokens from the start of an hour on. */
 export async function tokensSince(db: Db, time: number): Promise<number> {
@@ -104,13 +95,13 @@ async function store(trx: Db, entries: Entry[]): Promise<void> {
   for (const { hour, row } of entries) {
     const key = JSON.stringify([row.day, row.owner, row.agent_id, row.model]);
     const sum = rows.get(key);
-    if (sum) for (const count of COUNTS) sum[count] += row[count];
+    if (sum) for (const count of USAGE_COUNTS) sum[count] += row[count];
     else rows.set(key, { ...row });
     hours.set(hour, (hours.get(hour) ?? 0) + row.total_tokens);
   }
   const added = (table: string, count: string) =>
     sql<number>`${sql.ref(`${table}.${count}`)} + excluded.${sql.ref(count)}`;
-  const sums = Object.fromEntries(COUNTS.map((count) => [count, added("usage", count)]));
+  const sums = Object.fromEntries(USAGE_COUNTS.map((count) => [count, added("usage", count)]));
   for (const chunk of inChunks([...rows.keys()].sort().flatMap((key) => rows.get(key) ?? []))) {
     const insert = trx.insertInto("usage").values(chunk);
     await insert.onConflict((on) => on.columns(["day", "owner", "agent_id", "model"]).doUpdateSet(sums)).execute();

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { OPERATOR, userIdOf } from "../access/caller.ts";
+import { OPERATOR, ownerOf, userIdOf } from "../access/caller.ts";
 import type { Db } from "../store/schema.ts";
 import type { BudgetLimits } from "./budgets.ts";
 import { DAY_MS, dayOf, HOUR_MS, startOfDay, tokensSince, tokensToday } from "./ledger.ts";
@@ -53,7 +53,7 @@ export async function readUsage(
   { days, user }: z.infer<typeof usageQuery>,
 ): Promise<UsageReport> {
   const now = Date.now();
-  const owner = reader === OPERATOR ? user && (user === OPERATOR ? user : `visitor:${user}`) : reader;
+  const owner = reader === OPERATOR ? user && ownerOf(user) : reader;
   const recent = db.selectFrom("usage").where("day", ">=", dayOf(now - (days - 1) * DAY_MS));
   // An estimate that has been taken back leaves a row of zeros.
   const rows = (owner ? recent.where("owner", "=", owner) : recent).where("total_tokens", ">", 0);

@@ -103,6 +103,15 @@ export interface UsageRow {
   total_tokens: number;
 }
 
+export const USAGE_COUNTS = [
+  "input_tokens",
+  "cached_input_tokens",
+  "output_tokens",
+  "reasoning_tokens",
+  "estimated_tokens",
+  "total_tokens",
+] as const;
+
 /** What a thread waits for. */
 export interface Awaited {
   interrupts: Interrupt[];

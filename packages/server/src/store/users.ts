@@ -1,17 +1,9 @@
 import { sql } from "kysely";
 import { NOBODY } from "./draft.ts";
-import type { Db } from "./schema.ts";
+import { type Db, USAGE_COUNTS } from "./schema.ts";
 
-/** The owner of erased users' tokens, which still count towards the day's budget of all. */
-const ERASED = "erased";
-const TOKENS = [
-  "input_tokens",
-  "cached_input_tokens",
-  "output_tokens",
-  "reasoning_tokens",
-  "estimated_tokens",
-  "total_tokens",
-] as const;
+/** The owner of erased users' tokens, which stay in the totals. */
+export const ERASED = "erased";
 
 /** The next owners after `after` who have threads, or have only used tokens. */
 export async function listOwners(db: Db, after: string, limit: number): Promise<string[]> {
@@ -52,8 +44,8 @@ export async function feedbackOn(db: Db, thread: string) {
 
 /** Takes a user's name off the tokens that they have used. */
 export function anonymiseUsage(db: Db, owner: string): Promise<void> {
-  const names = sql.join(TOKENS.map((name) => sql.ref(name)));
-  const sums = sql.raw(TOKENS.map((name) => `${name} = usage.${name} + excluded.${name}`).join(", "));
+  const names = sql.join(USAGE_COUNTS.map((name) => sql.ref(name)));
+  const sums = sql.raw(USAGE_COUNTS.map((name) => `${name} = usage.${name} + excluded.${name}`).join(", "));
   return db.transaction().execute(async (trx) => {
     await sql`insert into usage (day, owner, agent_id, model, ${names})
       select day, ${sql.lit(ERASED)}, agent_id, model, ${names} from usage where owner = ${owner}
