@@ -14,7 +14,8 @@ async function shopApi(method, path, { user, signal }) {
 /** @type {import("codex-ag-ui/server").Config} */
 export default {
   allowOrigins: [shop],
-  limits: { tokensPerDayPerUser: 100_000, tokensPerDay: 5_000_000 },
+  limits: { tokensPerDayPerUser: 100_000, tokensPerDay: 5_000_000, messageCharacters: 2000, contextCharacters: 20_000 },
+  retentionDays: 90,
   agents: {
     support: {
       displayName: "Tea shop assistant",
