@@ -1,8 +1,7 @@
 import type { AbstractAgent } from "@ag-ui/client";
 import { type Event, EventType, type RunAgentInput } from "@ag-ui/core";
-import { isTerminal, messageOf, within } from "@codex-ag-ui/core";
+import { isOperator, isTerminal, messageOf, within } from "@codex-ag-ui/core";
 import { Observable } from "rxjs";
-import { OPERATOR } from "../access/caller.ts";
 import { Refusal } from "../errors/refusal.ts";
 import { MAX_EVENT } from "../store/events.ts";
 import { Unclosed } from "../store/unclosed.ts";
@@ -36,7 +35,7 @@ export function servedForeignAgent(id: string, agent: AbstractAgent, scrub: (tex
 function guardedRun(
   original: AbstractAgent,
   input: RunAgentInput,
-  { key, owner, signal, onUsage = () => {} }: ServedHooks,
+  { key, user, signal, onUsage = () => {} }: ServedHooks,
   presentable: (text: string) => string,
 ): Observable<Event> {
   return new Observable((subscriber) => {
@@ -77,7 +76,7 @@ function guardedRun(
     const run = async () => {
       agent = cloneOf(original);
       // An agent that remembers by thread id would mix up two visitors who chose the same one.
-      const threadId = owner === OPERATOR ? input.threadId : key;
+      const threadId = isOperator(user) ? input.threadId : key;
       Object.assign(agent, { threadId, messages: input.messages, state: input.state ?? {}, pendingInterrupts: [] });
       // `runAgent`, not `run`: it applies the agent's middleware, expands chunks and verifies the stream.
       await agent.runAgent(
@@ -122,7 +121,7 @@ function cloneOf(original: AbstractAgent): AbstractAgent {
 function withoutOurs(forwardedProps: RunAgentInput["forwardedProps"]) {
   if (!forwardedProps?.bridge) return forwardedProps;
   const { bridge: given, ...rest } = forwardedProps;
-  const { onDisconnect: _, partial: __, ...bridge } = given;
+  const { onDisconnect, partial, rewind, ...bridge } = given;
   return Object.keys(bridge).length > 0 ? { ...rest, bridge } : rest;
 }
 
