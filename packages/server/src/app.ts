@@ -97,7 +97,18 @@ export async function createApp(options: AppOptions): Promise<App> {
 
   const app = new Hono();
   const damage = damageWatch(db, store.dialect === "sqlite" ? store.name : undefined);
-  const services = { db, roster, budgets, feeds, metrics, dispatcher, deletions, streams, damage };
+  const services = {
+    db,
+    limits: settings.limits,
+    roster,
+    budgets,
+    feeds,
+    metrics,
+    dispatcher,
+    deletions,
+    streams,
+    damage,
+  };
   const routes = [
     ...agentRoutes(services),
     ...threadRoutes(services),

@@ -13,6 +13,8 @@ const limitsSchema = z.strictObject({
   jsonDepth: count(100),
   jsonValues: count(1_000_000),
   jsonFields: count(250_000),
+  messagesPerRun: count(25_000),
+  userTextBytes: count(10 * 1024 * 1024),
   uploadBytes: count(256 * 1024 * 1024),
   uploadBytesPerUser: count(64 * 1024 * 1024),
   liveRuns: count(500),

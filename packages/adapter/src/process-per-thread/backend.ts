@@ -7,14 +7,16 @@ import { SessionTurn } from "./turn.ts";
 /** The part of a backend that gives each live thread a process of its own. */
 export function sessionBackend(
   program: Program,
-  { steers = false, ...limits }: Limits & { steers?: boolean },
+  { steers = false, erase, ...limits }: Limits & Pick<Backend, "erase"> & { steers?: boolean },
   launcherFor: LauncherFor,
-): Pick<Backend, "secrets" | "startTurn" | "release" | "close"> {
+): Pick<Backend, "secrets" | "startTurn" | "release" | "erase" | "close"> {
   const idle = new IdleThreads(limits);
   return {
     secrets: program.secrets,
     startTurn: (request) => new SessionTurn(idle, launcherFor, request, steers),
     release: ({ id }) => idle.release(id),
+    // A process saves its thread on its way out.
+    erase: erase && ((id) => idle.end(id).then(() => erase(id))),
     close() {
       idle.clear();
       return program.close();

@@ -74,9 +74,14 @@ export class IdleThreads {
   async take(id: string, turn: string | undefined, { fixed }: Launcher): Promise<LiveSession | undefined> {
     const idle = this.#idle.get(id);
     if (idle && idle.turn === turn && idle.loaded.fixed === digest(fixed) && !idle.loaded.gone) return this.#remove(id);
+    await this.end(id);
+    return undefined;
+  }
+
+  /** Releases a thread, and waits until its process is gone. */
+  async end(id: string): Promise<void> {
     this.release(id);
     await this.#ending.get(id);
-    return undefined;
   }
 
   release(id: string): void {

@@ -114,6 +114,8 @@ export class SessionTurn implements Turn {
         if (this.#threadId !== undefined || !event.thread) return;
         this.#threadId = event.thread.id;
         this.#events.next({ ...event, thread: this.#forgetful ? undefined : this.#thread(event.thread.id) });
+        // Even a session that is not continued has to be found again, to be erased.
+        if (this.#forgetful) this.#events.next({ type: "metadata", metadata: { backendThreadId: event.thread.id } });
       },
       // The model must not go on without the result. With the turn over, a late one starts the next.
       abandoned: () => void this.stop(),

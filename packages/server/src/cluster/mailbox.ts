@@ -1,5 +1,6 @@
 import { within } from "@codex-ag-ui/core";
 import { Refusal } from "../errors/refusal.ts";
+import { stringify } from "../store/json-pieces.ts";
 import type { Db } from "../store/schema.ts";
 import { randomKey } from "../store/threads.ts";
 
@@ -30,7 +31,7 @@ export class Mailbox {
     const nextReply = () => new Promise<void>((resolve) => this.#waiting.set(id, resolve));
     try {
       let replied = nextReply();
-      const letter = { id, node, sender: this.#post.id(), taken: 0 as const, request: JSON.stringify(request) };
+      const letter = { id, node, sender: this.#post.id(), taken: 0 as const, request: await stringify(request) };
       await db.insertInto("mail").values(letter).execute();
       await this.#post.notify(db, "request", node);
       for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; ) {

@@ -1,5 +1,5 @@
 import type { RunAgentInput } from "@ag-ui/core";
-import { type KnownMessage, MAX_PAYLOAD } from "@codex-ag-ui/core";
+import type { KnownMessage } from "@codex-ag-ui/core";
 import type { Context } from "hono";
 import { type Caller, OPERATOR } from "../access/caller.ts";
 import { LATER } from "../access/discretion.ts";
@@ -13,6 +13,7 @@ import { withIds } from "./message-ids.ts";
 import { runQuery } from "./protocol-0.ts";
 import { followUpId } from "./reused-run-id.ts";
 import { type Route, route } from "./route.ts";
+import { requireWithinLimits } from "./run-limits.ts";
 import { agentList, modelList, runInput } from "./schemas.ts";
 import type { Services } from "./services.ts";
 
@@ -23,9 +24,7 @@ export function agentRoutes(services: Services): Route[] {
   const named = (c: Context, caller: Caller) => roster.get(c.req.param("agentId") ?? "", caller);
 
   async function run(c: Context, { owner, claims }: Caller, agentId: string, input: RunAgentInput): Promise<Response> {
-    if (JSON.stringify(input.state ?? {}).length > MAX_PAYLOAD) {
-      throw new Refusal("too_large", `state is over the limit of ${MAX_PAYLOAD} characters.`);
-    }
+    requireWithinLimits(input, services.limits);
     streams.requireRoom(owner);
     const { threadId } = input;
     const messages = await withIds(input.messages, () => readKnown(db, { owner, threadId }));

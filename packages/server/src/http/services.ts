@@ -4,7 +4,7 @@ import type { RunServices } from "../runs/services.ts";
 import type { Streams } from "./streams.ts";
 
 /** What the routes work with. */
-export interface Services extends Pick<RunServices, "db" | "roster" | "budgets" | "feeds" | "metrics"> {
+export interface Services extends Pick<RunServices, "db" | "limits" | "roster" | "budgets" | "feeds" | "metrics"> {
   dispatcher: Dispatcher;
   deletions: Deletions;
   streams: Streams;

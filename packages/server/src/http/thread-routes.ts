@@ -11,6 +11,7 @@ import type { ThreadRow } from "../store/schema.ts";
 import { findThread, summaryOf, titled } from "../store/threads.ts";
 import { respondWhole, respondWith, respondWithImage } from "./images.ts";
 import { type Route, route } from "./route.ts";
+import { requireMessages } from "./run-limits.ts";
 import {
   deletionQuery,
   steering,
@@ -141,6 +142,7 @@ export function threadRoutes(services: Services): Route[] {
       async handle({ c, caller, body }) {
         roster.get((await threadOf(c, caller)).agent_id, caller);
         const message = body.message as UserMessage;
+        requireMessages([message], services.limits.userTextBytes);
         return c.json(await dispatcher.execute({ type: "steer", ...addressOf(c, caller), message }));
       },
     }),

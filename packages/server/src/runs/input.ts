@@ -6,6 +6,7 @@ import { Refusal, threadNotFound } from "../errors/refusal.ts";
 import { appendEvents, eventRow, fitInEvent } from "../store/events.ts";
 import { unlinkImages } from "../store/images.ts";
 import { appendMessages, dropMessages, readMessages, readOutline } from "../store/messages.ts";
+import { pacer } from "../store/pace.ts";
 import type { Db, EventRow, ThreadRow } from "../store/schema.ts";
 import { advanceThread, awaitedBy, titled, titleFrom } from "../store/threads.ts";
 import { branchOf, wholeTranscript, withoutStoredCalls } from "./branch.ts";
@@ -45,6 +46,8 @@ export async function storeInput(
   const tooLarge = whyTooLarge?.(sent);
   if (tooLarge) throw new Refusal("input_too_large", tooLarge);
   const { key, last_seq: last } = before;
+  // Over a long transcript, each of these steps takes tens of milliseconds.
+  const pace = pacer();
   const input = { ...sent, messages: await unlinkImages(db, key, sent.messages, IMAGE_BUDGET) };
   const { threadId, runId, parentRunId } = input;
   const isNew = last === 0;
@@ -54,19 +57,22 @@ export async function storeInput(
   // CopilotKit puts an approval's answer where the command's result belongs.
   const reserved = before.held ? awaitedBy(before).interrupts.flatMap(({ toolCallId }) => toolCallId ?? []) : [];
   const { intent, kept, added: news } = branchOf(outline, input, reserved);
+  await pace();
   const dropped = outline[kept];
   const isPartial = intent.begins === "later";
   const bringsCalls = !isNew && news.some((message) => callIdsOf(message).length > 0);
   const linked = isPartial || moved || bringsCalls ? (await readMessages(db, key, last, threadId)).slice(0, kept) : [];
   const stored = isPartial ? await unlinkImages(db, key, linked, parks ? IMAGE_BUDGET : undefined) : linked;
   const added = withoutStoredCalls(news, stored);
-  const transcript = new Transcript([...stored, ...added]).messages;
+  const transcript = isPartial || moved ? new Transcript([...stored, ...added]).messages : [];
+  await pace();
 
   const started = eventRow(key, last + 1, {
     type: EventType.RUN_STARTED,
     ...{ threadId, runId, ...(parentRunId !== undefined && { parentRunId }), protocolVersion: PROTOCOL_VERSION },
     ...(added.length > 0 && { input: { threadId, runId, messages: fitInEvent(added), tools: [], context: [] } }),
   });
+  await pace();
   const rows: EventRow[] = [started];
   if (dropped) rows.push({ thread: key, seq: last + 2, kind: "rewind", data: "" });
   const state = input.state === undefined ? before.state : JSON.stringify(input.state);
@@ -93,6 +99,7 @@ export async function storeInput(
     return true;
   });
   if (!won) return undefined;
+  await pace();
 
   return {
     thread,

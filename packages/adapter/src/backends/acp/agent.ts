@@ -18,6 +18,7 @@ import { type SessionOptions, sessionOptions } from "../../process-per-thread/se
 import { Abilities } from "./abilities.ts";
 import { choicesIn } from "./choices.ts";
 import { connect } from "./connection.ts";
+import { eraseSession } from "./erase.ts";
 import { AcpSession } from "./session.ts";
 import { requireTrust, trustVariables } from "./trust.ts";
 
@@ -84,6 +85,10 @@ function acpBackend(settings: z.output<typeof acpOptions>): Backend {
       inspected.catch((error) => Promise.reject(explain(error))),
     );
   });
+  async function erase(id: string) {
+    requireTrust(settings, command, program.folder());
+    return eraseSession(program, connect(program, launch), name, id);
+  }
   return {
     name,
     get capabilities() {
@@ -104,7 +109,7 @@ function acpBackend(settings: z.output<typeof acpOptions>): Backend {
       if (!abilities.usual) await check();
       return abilities.models(model);
     },
-    ...sessionBackend(program, settings, async ({ user }) => {
+    ...sessionBackend(program, { ...settings, erase }, async ({ user }) => {
       const { mcpServers } = await provisionsFor(settings, user);
       return {
         fixed: mcpServers,

@@ -10,6 +10,7 @@ import { provisionsFor, serverSecrets } from "../../contract/provisions.ts";
 import { sessionBackend } from "../../process-per-thread/backend.ts";
 import { Control } from "./control.ts";
 import { CLAUDE_LOGIN } from "./decode.ts";
+import { eraseSession } from "./erase.ts";
 import { claudeLaunch, USER_SETTINGS_ONLY } from "./launch.ts";
 import { type ClaudeAgentOptions, type ClaudeSettings, claudeOptions } from "./options.ts";
 import { ClaudeSession } from "./session.ts";
@@ -44,6 +45,7 @@ function claudeBackend(settings: ClaudeSettings): Backend {
       throw new BridgeError("not_logged_in", `Claude Code is not logged in. ${CLAUDE_LOGIN}`);
     return { version };
   });
+  const erase = (id: string) => eraseSession(settings, id);
   return {
     name: CLAUDE.name,
     capabilities: capabilitiesOf({
@@ -64,7 +66,7 @@ function claudeBackend(settings: ClaudeSettings): Backend {
       return { ...readiness, ...(warning && { warning }) };
     },
     models: remembered(() => listModels(program, sources(), settings.model ?? "default")),
-    ...sessionBackend(program, { ...settings, steers: true }, async ({ options, user }) => {
+    ...sessionBackend(program, { ...settings, steers: true, erase }, async ({ options, user }) => {
       const provisions = await provisionsFor(settings, user);
       const turn = { options, provisions, cwd: program.folder(), distrust: distrust() };
       const launch = claudeLaunch(settings, turn);

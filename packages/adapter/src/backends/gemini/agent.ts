@@ -4,8 +4,9 @@ import type { Backend } from "../../contract/backend.ts";
 import { capabilitiesOf } from "../../contract/capabilities.ts";
 import { readOptions } from "../../contract/options.ts";
 import { refuseOptions } from "../../contract/provisions.ts";
+import { eraseSession } from "./erase.ts";
 import { type GeminiAgentOptions, type GeminiSettings, geminiOptions } from "./options.ts";
-import { geminiTurn } from "./turn.ts";
+import { geminiTurn, MAX_PROMPT_BYTES } from "./turn.ts";
 
 const GEMINI = {
   name: "Gemini CLI",
@@ -37,6 +38,7 @@ function geminiBackend(settings: GeminiSettings): Backend {
   return {
     name: GEMINI.name,
     secrets: program.secrets,
+    maxPrompt: MAX_PROMPT_BYTES,
     capabilities: capabilitiesOf({
       identity: { name: GEMINI.name, type: "gemini", provider: "Google" },
       twoWay: false,
@@ -48,6 +50,7 @@ function geminiBackend(settings: GeminiSettings): Backend {
     }),
     check: program.checker(async () => ({ version: await program.version() })),
     startTurn: (request) => geminiTurn(program, settings, request),
+    erase: (id) => eraseSession(settings, id),
     close: () => program.close(),
   };
 }

@@ -18,7 +18,7 @@ import type { GeminiSettings } from "./options.ts";
 import { usersChoices } from "./settings.ts";
 
 /** It cuts longer input short, and goes on. */
-const MAX_PROMPT_BYTES = 8 * 1024 * 1024;
+export const MAX_PROMPT_BYTES = 8 * 1024 * 1024;
 
 /** With nobody to ask, leaving plan mode switches to "yolo". The model could so allow itself any command. */
 const POLICY = `[[rule]]
@@ -52,6 +52,8 @@ export function geminiTurn(program: Program, settings: GeminiSettings, request: 
           if (event.type === "turn-started") thread = event.thread;
           if (event.type === "turn-ended") outcome = event.outcome;
           else emit(event.type === "turn-started" ? { type: "turn-started" } : event);
+          // Even a session that is not continued has to be found again, to be erased.
+          if (event.type === "turn-started") emit({ type: "metadata", metadata: { backendThreadId: thread?.id } });
         }
         // It saves the thread on its way out, so the turn is not over before that.
         if (outcome) void child?.end({ graceMs: 5000 });
