@@ -1,12 +1,13 @@
 import { existsSync, statSync } from "node:fs";
 import path from "node:path";
+import { expandHome } from "@codex-ag-ui/core";
 import { Command } from "commander";
 import { defaultDataDir, type StoreOptions, sqliteFile } from "../store/open.ts";
 import { databaseUrlFlag, dataDirFlag, storeFrom } from "./store-flags.ts";
 
 export const backupCommand = new Command("backup")
   .description("write the store into one file, also while a server is running")
-  .argument("<file>", "where to write it, in place of an earlier backup")
+  .argument("<file>", "where to write it, in place of an earlier backup", expandHome)
   .addOption(dataDirFlag())
   .addOption(databaseUrlFlag())
   .action(async (file: string, flags: StoreOptions) => {
@@ -18,7 +19,7 @@ export const backupCommand = new Command("backup")
 
 export const restoreCommand = new Command("restore")
   .description("replace the store by a backup, while no server is running")
-  .argument("<file>", "a file that backup has written")
+  .argument("<file>", "a file that backup has written", expandHome)
   .addOption(dataDirFlag())
   .addOption(databaseUrlFlag())
   .action(async (file: string, flags: StoreOptions) => {
