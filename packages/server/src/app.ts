@@ -20,7 +20,7 @@ import { type AppOptions, appOptionsSchema, type Settings } from "./options.ts";
 import { Feeds } from "./readers/feeds.ts";
 import { ActiveThreads } from "./runs/active-threads.ts";
 import { Deletions } from "./runs/deletions.ts";
-import { Dispatcher } from "./runs/dispatcher.ts";
+import { Runs } from "./runs/runs.ts";
 import { TurnWatch } from "./runs/turn-watch.ts";
 import { Budgets } from "./spending/budgets.ts";
 import { damageWatch } from "./store/damage.ts";
@@ -63,13 +63,13 @@ export async function createApp(options: AppOptions): Promise<App> {
     parkedTurns: () => activeThreads.parked.length,
     openStreams: () => streams.size,
   });
-  // No other node can have a thread to pass on, nor can the lease end, before the dispatcher exists.
+  // No other node can have a thread to pass on, nor can the lease end, before `runs` exists.
   const listener: NodeListener = {
     onEvents(keys) {
       for (const key of keys) feeds.wake(key);
     },
-    onRequest: (request) => dispatcher.answer(request),
-    onLost: () => dispatcher.abandon(),
+    onRequest: (request) => runs.answer(request),
+    onLost: () => runs.abandon(),
   };
   const node = await join(store, listener, log).catch(async (error) => {
     await db.destroy();
@@ -79,7 +79,7 @@ export async function createApp(options: AppOptions): Promise<App> {
   const turns = new TurnWatch(log);
   const { onTurn } = settings;
   if (onTurn) turns.listen((news) => onTurn(news));
-  const dispatcher = new Dispatcher({
+  const runs = new Runs({
     db,
     node,
     limits: settings.limits,
@@ -91,8 +91,8 @@ export async function createApp(options: AppOptions): Promise<App> {
     metrics,
     log,
   });
-  await dispatcher.start();
-  const deletions = new Deletions({ db, roster, dispatcher, log });
+  await runs.start();
+  const deletions = new Deletions({ db, roster, runs, log });
   deletions.start(settings.retentionDays);
 
   const app = new Hono();
@@ -104,7 +104,7 @@ export async function createApp(options: AppOptions): Promise<App> {
     budgets,
     feeds,
     metrics,
-    dispatcher,
+    runs,
     deletions,
     streams,
     damage,
@@ -123,7 +123,7 @@ export async function createApp(options: AppOptions): Promise<App> {
   async function close(drainUntil = AbortSignal.abort()): Promise<void> {
     // In a cluster, the answer to a parked turn can still come through another node.
     const waitsFor = () => (store.dialect === "postgres" ? activeThreads.all : activeThreads.live);
-    await dispatcher.close(() => waitsFor().length + streams.size > 0, drainUntil);
+    await runs.close(() => waitsFor().length + streams.size > 0, drainUntil);
     for (const until = Date.now() + FLUSH_MS; streams.size > 0 && Date.now() < until; ) await sleep(10);
     streams.cutAll();
     await Promise.all([turns.settled(), budgets.ledger.close()]);

@@ -20,7 +20,7 @@ import type { Services } from "./services.ts";
 const RUN_LISTS: Route["lists"] = { messages: [], tools: [], context: [], resume: [] };
 
 export function agentRoutes(services: Services): Route[] {
-  const { db, roster, dispatcher, streams } = services;
+  const { db, roster, runs, streams } = services;
   const named = (c: Context, caller: Caller) => roster.get(c.req.param("agentId") ?? "", caller);
 
   async function run(c: Context, { owner, claims }: Caller, agentId: string, input: RunAgentInput): Promise<Response> {
@@ -30,7 +30,7 @@ export function agentRoutes(services: Services): Route[] {
     const messages = await withIds(input.messages, () => readKnown(db, { owner, threadId }));
     const execute = async (runId: string) => ({
       runId,
-      ...(await dispatcher.execute({
+      ...(await runs.execute({
         type: "run",
         owner,
         claims,
@@ -117,7 +117,7 @@ function reading(
     read: (gone: AbortSignal, offer: Offer) => follow(services, { ...start, oneRun: true }, gone, offer),
     onDisconnect() {
       // If the store is away, the run ends with the lease.
-      if (toCancel) services.dispatcher.execute({ type: "cancel", ...toCancel, liveOnly: true }).catch(() => {});
+      if (toCancel) services.runs.execute({ type: "cancel", ...toCancel, liveOnly: true }).catch(() => {});
     },
   };
 }

@@ -6,7 +6,7 @@ import { type Route, route } from "./route.ts";
 import type { Services } from "./services.ts";
 
 /** The routes for whoever runs the server. `others` are described beside them. */
-export function operationRoutes({ dispatcher, metrics, damage }: Services, others: Route[]): Route[] {
+export function operationRoutes({ runs, metrics, damage }: Services, others: Route[]): Route[] {
   let described: object | undefined;
   const routes = [
     route({
@@ -19,7 +19,7 @@ export function operationRoutes({ dispatcher, metrics, damage }: Services, other
       async handle({ c }) {
         const fault = await damage.check();
         if (fault) throw new Refusal("store_unavailable", `The thread store is damaged (${fault}). ${RESTORE}.`);
-        await dispatcher.requireHealthy();
+        await runs.requireHealthy();
         return c.json({ status: "ok" });
       },
     }),

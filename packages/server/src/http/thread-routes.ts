@@ -24,7 +24,7 @@ import {
 import type { Services } from "./services.ts";
 
 export function threadRoutes(services: Services): Route[] {
-  const { db, roster, dispatcher, streams } = services;
+  const { db, roster, runs, streams } = services;
   const addressOf = (c: Context, { owner }: Caller) => ({ owner, threadId: c.req.param("threadId") ?? "" });
   async function threadOf(c: Context, caller: Caller): Promise<ThreadRow> {
     const thread = await findThread(db, addressOf(c, caller));
@@ -41,7 +41,7 @@ export function threadRoutes(services: Services): Route[] {
       query: threadQuery,
       returns: threadPage,
       async handle({ c, caller, query }) {
-        if (query.q) await dispatcher.folded(caller.owner);
+        if (query.q) await runs.folded(caller.owner);
         return c.json(await listThreads(db, caller.owner, query));
       },
     }),
@@ -128,9 +128,7 @@ export function threadRoutes(services: Services): Route[] {
       summary: "Stop this run, or the turn that it left waiting, and no later one",
       returns: z.object({ stopped: z.boolean() }),
       handle: async ({ c, caller }) =>
-        c.json(
-          await dispatcher.execute({ type: "cancel", ...addressOf(c, caller), runId: c.req.param("runId") ?? "" }),
-        ),
+        c.json(await runs.execute({ type: "cancel", ...addressOf(c, caller), runId: c.req.param("runId") ?? "" })),
     }),
     route({
       method: "post",
@@ -143,7 +141,7 @@ export function threadRoutes(services: Services): Route[] {
         roster.get((await threadOf(c, caller)).agent_id, caller);
         const message = body.message as UserMessage;
         requireMessages([message], services.limits.userTextBytes);
-        return c.json(await dispatcher.execute({ type: "steer", ...addressOf(c, caller), message }));
+        return c.json(await runs.execute({ type: "steer", ...addressOf(c, caller), message }));
       },
     }),
   ];

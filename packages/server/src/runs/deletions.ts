@@ -9,8 +9,8 @@ import { emptyWal, indexHasDeleted, mergeIndex } from "../store/scrub.ts";
 import type { Address } from "../store/threads.ts";
 import { anonymiseUsage, threadIdsOf } from "../store/users.ts";
 import type { CommandOf } from "./commands.ts";
-import type { Dispatcher } from "./dispatcher.ts";
 import { eraseOne } from "./erase.ts";
+import type { Runs } from "./runs.ts";
 import type { RunServices } from "./services.ts";
 
 const DAY_MS = 86_400_000;
@@ -35,7 +35,7 @@ type Options = Pick<CommandOf<"delete">, "eraseBackend" | "idleSince">;
 
 /** Deletes threads for good: at a request, at the end of their retention, and what an earlier attempt has left. */
 export class Deletions {
-  readonly #services: Pick<RunServices, "db" | "roster" | "log"> & { dispatcher: Dispatcher };
+  readonly #services: Pick<RunServices, "db" | "roster" | "log"> & { runs: Runs };
   readonly #closed = new AbortController();
   /** The backend threads that this node cannot erase. */
   readonly #beyondReach = new Set<string>();
@@ -44,7 +44,7 @@ export class Deletions {
   #nextScrub: Promise<string[]> | undefined;
   #unscrubbed = false;
 
-  constructor(services: Pick<RunServices, "db" | "roster" | "log"> & { dispatcher: Dispatcher }) {
+  constructor(services: Pick<RunServices, "db" | "roster" | "log"> & { runs: Runs }) {
     this.#services = services;
   }
 
@@ -81,9 +81,9 @@ export class Deletions {
   }
 
   async #delete(address: Address, { eraseBackend, idleSince }: Options): Promise<string[]> {
-    const { dispatcher, log } = this.#services;
+    const { runs, log } = this.#services;
     const options = { eraseBackend: eraseBackend || address.owner !== OPERATOR, idleSince };
-    const { remains } = await dispatcher.execute({ type: "delete", ...address, ...options });
+    const { remains } = await runs.execute({ type: "delete", ...address, ...options });
     this.#unscrubbed = true;
     log.info({ ...address, remains }, "Deleted a thread");
     return remains;

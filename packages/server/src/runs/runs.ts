@@ -24,7 +24,7 @@ const SHUTDOWN: Problem = {
 type Reply = { result: Result } | { refusal: { code: RefusalCode; message: string } };
 
 /** Gets each command to the node that holds its thread, and repairs the threads whose node is gone. */
-export class Dispatcher {
+export class Runs {
   readonly #services: RunServices;
   /** The last piece of work in line, for each thread that has any. */
   readonly #lines = new Map<string, Promise<unknown>>();
