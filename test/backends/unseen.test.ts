@@ -1,10 +1,11 @@
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { expect, test } from "vitest";
-import { ask } from "../support/chat.ts";
+import { ask, run } from "../support/chat.ts";
 import { wholeText } from "../support/codex.ts";
-import { askAndApprove, timesSeen } from "./conversation.ts";
+import { processesOf } from "../support/processes.ts";
+import { askAndApprove, gate, timesSeen } from "./conversation.ts";
 import { real, STARTING } from "./programs.ts";
 
 function claudeSettings(home, settings) {
@@ -42,7 +43,7 @@ test.each([{}, { disableAllHooks: true }])(
   },
 );
 
-test("Claude Code: a hook's block is told, and that prompt is never seeded", async () => {
+test("Claude Code: a hook's block is told, and a compaction keeps the context", async () => {
   const { agent, model, home } = await real("claude");
   const hook = { type: "command", command: "if grep -q hunter2; then echo No passwords >&2; exit 2; fi" };
   claudeSettings(home, { hooks: { UserPromptSubmit: [{ hooks: [hook] }] } });
@@ -52,9 +53,59 @@ test("Claude Code: a hook's block is told, and that prompt is never seeded", asy
     message: expect.stringContaining("No passwords"),
   });
 
-  model.enqueue(step.say("Hi."));
+  model.enqueue(
+    step.say("Hi there."),
+    [step.usage(990_000), step.shell("echo hi")],
+    step.say("Done."),
+    step.say("Yes."),
+    step.say("Yes."),
+  );
+  model.script = (request) =>
+    JSON.stringify(request.body.messages.at(-1)).includes("<summary>") ? step.say("A summary.") : undefined;
   await ask(agent, "Hello", { context });
   expect([timesSeen(model.requests[0], "hunter2"), timesSeen(model.requests[0], "the basket")]).toEqual([0, 1]);
+  expect(await askAndApprove(agent, "Go", { context })).toMatchObject({
+    texts: ["Done."],
+    notices: [{ kind: "compaction" }],
+  });
+  expect(JSON.stringify(model.requests.at(-1).body)).toMatch(/A summary.*the basket/s);
+
+  // A regenerate seeds a new thread, from that summary.
+  await ask(agent, "Sure?", { context });
+  agent.setMessages(agent.messages.slice(0, -1));
+  await run(agent, { context });
+  expect(["A summary.", "Hello", "Done."].map((text) => timesSeen(model.requests.at(-1), text))).toEqual([1, 0, 1]);
+});
+
+test.each([
+  ["codex-acp", step.call("create_goal", { objective: "Ship it" }, "goals")],
+  ["claude-acp", step.call("Bash", { command: "until [ -f go ]; do sleep 0.05; done", run_in_background: true })],
+])("%s is stopped when it takes a turn by itself, and the next run says so", async (name, first) => {
+  const { newAgent, model, cwd, home } = await real(name);
+  const trace = path.join(home, "trace.jsonl");
+  const agent = newAgent({ trace });
+  const stopped = gate();
+  model.enqueue(first, step.say("Started."), [
+    step.say("On my own."),
+    step.wait(stopped.opened),
+    step.shell("echo > unseen"),
+  ]);
+  expect((await askAndApprove(agent, "Go")).texts).toEqual(["Started."]);
+  writeFileSync(path.join(cwd, "go"), "");
+  const isStopped = () =>
+    name === "codex-acp"
+      ? processesOf(home).length === 0
+      : /session\/cancel.*usage_update/s.test(readFileSync(trace, "utf8"));
+  await expect.poll(isStopped, STARTING).toBe(true);
+  stopped.open();
+
+  model.script = () => step.say("Here.");
+  expect(await ask(agent, "Still there?")).toMatchObject({
+    texts: ["Here."],
+    calls: [],
+    notices: [{ message: expect.stringContaining("with no run to show it") }],
+  });
+  expect(existsSync(path.join(cwd, "unseen"))).toBe(false);
 });
 
 test.each(["claude", "gemini", "acp"])("%s is seeded within its window, and with no half of an emoji", async (name) => {

@@ -31,7 +31,13 @@ export class LiveSession {
     this.fixed = digest(launcher.fixed);
     this.tools = new ToolServer(emit, () => this.listener?.abandoned());
     void this.tools.offer(tools);
-    this.session = launcher.open({ resume, tools: this.tools, emit, briefing: () => this.briefing });
+    this.session = launcher.open({
+      resume,
+      tools: this.tools,
+      emit,
+      briefing: () => this.briefing,
+      end: () => void this.end(),
+    });
     void this.session.child.exited.then(({ error }) => {
       this.gone = true;
       this.listener?.exited(error);

@@ -40,6 +40,8 @@ export interface SessionContext {
   emit(event: TurnEvent): void;
   /** The application's instructions, context and state as they are now. */
   briefing(): string | undefined;
+  /** Ends the process, so that no turn is given to it. */
+  end(): void;
 }
 
 /** How to start the process for a turn. */

@@ -78,7 +78,8 @@ async function respond(steps: Step[], { model, tools }: ModelRequest, response: 
   response.writeHead(200, { "content-type": "text/event-stream" });
   const send = (type: string, fields?: object) =>
     response.write(`event: ${type}\ndata: ${JSON.stringify({ type, ...fields })}\n\n`);
-  const { inputTokens, cachedInputTokens, outputTokens } = SCRIPTED_USAGE;
+  const { cachedInputTokens, outputTokens } = SCRIPTED_USAGE;
+  const { inputTokens } = steps.find((step) => step.type === "usage") ?? SCRIPTED_USAGE;
   const usage = { input_tokens: inputTokens - cachedInputTokens, cache_read_input_tokens: cachedInputTokens };
   const message = { id: newId("msg"), type: "message", role: "assistant", model, content: [] };
   send("message_start", { message: { ...message, usage: { ...usage, output_tokens: 1 } } });

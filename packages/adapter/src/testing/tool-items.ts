@@ -49,7 +49,7 @@ export function toolItem(step: CallStep, request: ModelRequest): object {
 }
 
 function isDirect(name: string, { tools, messages }: ModelRequest): boolean {
-  const told = messages.findLast(({ text }) => text.startsWith("<application_tools>"))?.text ?? "";
+  const told = messages.findLast(({ text }) => /^(<app_\w+>)?<application_tools>/.test(text))?.text ?? "";
   return tools.includes(`${NAMESPACE}.${wireName(name)}`) && !told.includes(`{"name":${JSON.stringify(name)},`);
 }
 

@@ -4,7 +4,7 @@ import { isObject } from "@codex-ag-ui/core";
 import type { JsonChild, Program } from "../../child-process/program.ts";
 import { ThreadLostError, type TurnRequest } from "../../contract/backend.ts";
 import { type Decoder, lineDecoder } from "../../contract/decoder.ts";
-import type { Answer, Part } from "../../contract/events.ts";
+import { type Answer, type Part, warning } from "../../contract/events.ts";
 import type { Provisions } from "../../contract/provisions.ts";
 import { serveOnSocket } from "../../mcp-server/socket.ts";
 import type { Session, SessionContext } from "../../process-per-thread/session.ts";
@@ -13,6 +13,7 @@ import { type Choices, changeTo, choicesIn } from "./choices.ts";
 import { CANCELLED, type Connection, connect, type Naming } from "./connection.ts";
 import { acpDecoder } from "./decode.ts";
 import { acpServers } from "./mcp-servers.ts";
+import { strayed, unprompted } from "./unprompted.ts";
 
 interface AcpLaunch extends Naming {
   mode?: string;
@@ -37,6 +38,8 @@ export class AcpSession implements Session {
   /** The decoder of the live turn. */
   #decode: Decoder | undefined;
   #interrupted = false;
+  /** Since its answer to the last prompt. */
+  #between: "quiet" | "cancelled" | undefined;
   #choices: Choices = {};
 
   constructor(program: Program, launch: AcpLaunch, context: SessionContext) {
@@ -48,6 +51,9 @@ export class AcpSession implements Session {
         const update = isObject(line) && isObject(line.params) ? line.params.update : undefined;
         if (isObject(update) && update.sessionUpdate === "config_option_update")
           this.#choices = choicesIn(update) ?? this.#choices;
+        if (this.#between) this.#hush(unprompted(update));
+        else if (this.#decode && isObject(line) && isObject(line.result) && "stopReason" in line.result)
+          this.#between = "quiet";
         const decode = (!isCall && this.#decode) || (() => []);
         for (const event of lineDecoder(decode, "acp")(line)) {
           // Gemini CLI reports a command that it has just killed as completed.
@@ -83,6 +89,9 @@ export class AcpSession implements Session {
     this.#decode = decode;
     this.#interrupted = false;
     emit({ type: "turn-started", thread: { id: sessionId } });
+    if (this.#between === "cancelled")
+      emit(warning(`${this.#launch.name} went on after its last turn, with no run to show it, and was told to stop.`));
+    this.#between = undefined;
     const prompt = parts.map(
       (part): Part => (part.type === "image" && !takesImages ? { type: "text", text: NO_IMAGES } : part),
     );
@@ -125,11 +134,23 @@ export class AcpSession implements Session {
     return true;
   }
 
+  #hush(sign: ReturnType<typeof unprompted>): void {
+    if (sign === "acts" && this.#open) {
+      strayed.add(this.#open.sessionId);
+      this.#context.end();
+    } else if (sign === "talks" && this.#between === "quiet") {
+      this.#between = "cancelled";
+      this.interrupt();
+    }
+  }
+
   async #start(): Promise<void> {
     const { name, mode, abilities, mcpServers } = this.#launch;
     const { resume, tools } = this.#context;
     const { agent, about } = await this.#connection.ready;
     abilities.initialized(about);
+    if (resume !== undefined && strayed.delete(resume))
+      throw new ThreadLostError("It began a turn by itself, with no run to show it, and was stopped.");
     const { loadSession, sessionCapabilities, promptCapabilities } = about.agentCapabilities ?? {};
     if (resume !== undefined && !loadSession && !sessionCapabilities?.resume)
       throw new ThreadLostError(`${name} cannot load a session.`);
