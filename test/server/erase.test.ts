@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { readdirSync, statSync } from "node:fs";
 import path from "node:path";
+import { BridgeAgent } from "@codex-ag-ui/adapter/client";
 import { step } from "@codex-ag-ui/adapter/testing";
 import Database from "libsql";
 import { expect, onTestFinished, test } from "vitest";
@@ -8,7 +9,7 @@ import { ask } from "../support/chat.ts";
 import { realCodex } from "../support/codex.ts";
 import { runInput } from "../support/http.ts";
 import { Puppet } from "../support/puppet.ts";
-import { command, scratchFolder } from "../support/server.ts";
+import { command, scratchFolder, TOKEN } from "../support/server.ts";
 import { filesWith } from "../support/traces.ts";
 import { eraseSuite, site } from "./erase-suite.ts";
 
@@ -129,19 +130,21 @@ test("a session that cannot be erased now is reported and erased later, with its
 
 test("a run that its agent would refuse as too large leaves nothing in the store", async () => {
   const { agent, model } = await realCodex();
-  const { ann, dataDir } = await site({ codex: agent });
+  const { ann, url, dataDir } = await site({ codex: agent });
   const size = () => readdirSync(dataDir).reduce((sum, file) => sum + statSync(path.join(dataDir, file)).size, 0);
   const before = size();
   const document = { type: "document", source: { type: "data", mimeType: "text/plain", value: "YWFh".repeat(1e6) } };
   const context = [{ description: "Page", value: "a".repeat(9e6) }];
   for (const input of [runInput("t", "a".repeat(9e6)), runInput("t", [document]), runInput("t", "Hi", { context })]) {
-    expect(await ann.json("POST", "/agent", input)).toMatchObject({ status: 413, code: "input_too_large" });
+    expect((await ann.run(input)).outcome).toBe("input_too_large");
   }
   expect(size() - before).toBeLessThan(100_000);
   expect((await ann.json("GET", "/threads")).body.threads).toEqual([]);
 
   // Codex's own limit, to the character.
-  model.enqueue(step.say("Read."));
+  model.enqueue(step.say("Read."), step.say("Read."));
   expect((await ann.run(runInput("t", `${"a".repeat(2 ** 20 - 1)}😀`))).text).toBe("Read.");
-  expect((await ann.json("POST", "/agent", runInput("u", "a".repeat(2 ** 20 + 1)))).status).toBe(413);
+  const client = new BridgeAgent({ url, token: TOKEN });
+  expect((await ask(client, "a".repeat(2 ** 20 + 1))).outcome).toBe("input_too_large");
+  expect((await ask(client, "Shorter")).text).toBe("Read.");
 });

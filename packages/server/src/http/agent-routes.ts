@@ -1,4 +1,4 @@
-import type { RunAgentInput } from "@ag-ui/core";
+import { type Event, EventType, PROTOCOL_VERSION, type RunAgentInput } from "@ag-ui/core";
 import type { KnownMessage } from "@codex-ag-ui/core";
 import type { Context } from "hono";
 import { type Caller, OPERATOR } from "../access/caller.ts";
@@ -26,6 +26,8 @@ export function agentRoutes(services: Services): Route[] {
   async function run(c: Context, { owner, claims }: Caller, agentId: string, input: RunAgentInput): Promise<Response> {
     requireWithinLimits(input, services.limits);
     streams.requireRoom(owner);
+    const tooLarge = roster.get(agentId).whyTooLarge?.(input);
+    if (tooLarge) return streams.respond(c, { owner, ...unstoredRefusal(input, tooLarge) });
     const { threadId } = input;
     const messages = await withIds(input.messages, () => readKnown(db, { owner, threadId }));
     const execute = async (runId: string) => ({
@@ -99,6 +101,19 @@ export function agentRoutes(services: Services): Route[] {
       },
     }),
   ];
+}
+
+/** The run that the agent would have answered with. It is in no log, so its events have no ids. */
+function unstoredRefusal({ threadId, runId }: RunAgentInput, message: string) {
+  const events: Event[] = [
+    { type: EventType.RUN_STARTED, threadId, runId, protocolVersion: PROTOCOL_VERSION },
+    { type: EventType.RUN_ERROR, code: "input_too_large", message },
+  ];
+  return {
+    async *read() {
+      yield events.map((event) => `data: ${JSON.stringify(event)}\n\n`).join("");
+    },
+  };
 }
 
 async function readKnown(db: Db, address: Address): Promise<KnownMessage[]> {

@@ -2,7 +2,7 @@ import { type Event, EventType, type JsonPatch, PROTOCOL_VERSION, type RunAgentI
 import { callIdsOf, noticeEvent, resultsOwed, Transcript } from "@codex-ag-ui/core";
 import jsonPatch from "fast-json-patch";
 import type { ServedAgent } from "../agents/served-agent.ts";
-import { Refusal, threadNotFound } from "../errors/refusal.ts";
+import { threadNotFound } from "../errors/refusal.ts";
 import { appendEvents, eventRow, fitInEvent } from "../store/events.ts";
 import { unlinkImages } from "../store/images.ts";
 import { appendMessages, dropMessages, readMessages, readOutline } from "../store/messages.ts";
@@ -40,11 +40,9 @@ export interface StoredInput {
 export async function storeInput(
   { db, node, limits }: Pick<RunServices, "db" | "node" | "limits">,
   before: ThreadRow,
-  { id: agentId, parks, whyTooLarge }: ServedAgent,
+  { id: agentId, parks }: ServedAgent,
   sent: RunAgentInput,
 ): Promise<StoredInput | undefined> {
-  const tooLarge = whyTooLarge?.(sent);
-  if (tooLarge) throw new Refusal("input_too_large", tooLarge);
   const { key, last_seq: last } = before;
   // Over a long transcript, each of these steps takes tens of milliseconds.
   const pace = pacer();
