@@ -17,6 +17,7 @@ export * from "./intent/place.ts";
 export * from "./json/digest.ts";
 export * from "./json/limits.ts";
 export * from "./json/object.ts";
+export * from "./json/pieces.ts";
 export * from "./vocabulary/operator.ts";
 export type * from "./vocabulary/payloads.ts";
 export type * from "./vocabulary/routes.ts";

@@ -1,9 +1,27 @@
 // JavaScript counts an emoji as two characters, and a string may hold just one of them. JSON then spells it `\ud83d`,
 // which Codex answers with silence and model APIs with a refusal of the whole thread.
 
+import { leastSize, stringify } from "@codex-ag-ui/core";
+
+const AT_ONCE = 1024 * 1024;
+
 /** JSON that any parser takes: half a character becomes U+FFFD, in keys too. */
-export function wellFormedJson(value: unknown): string {
-  const json = JSON.stringify(value);
+export const wellFormedJson = (value: unknown): string => wellFormed(JSON.stringify(value));
+
+/** Gives `write` each value's JSON, in order. A large one, as with images, is printed without holding the event loop. */
+export function jsonWriter(write: (json: string) => void): (value: unknown) => void {
+  let last: Promise<void> | undefined;
+  return (value) => {
+    if (!last && leastSize(value, AT_ONCE) <= AT_ONCE) return write(wellFormedJson(value));
+    const written: Promise<void> = Promise.all([stringify(value, wellFormed), last]).then(([json]) => {
+      if (last === written) last = undefined;
+      write(json);
+    });
+    last = written;
+  };
+}
+
+function wellFormed(json: string): string {
   // `stringify` escapes a surrogate only when it stands alone.
   return json.includes("\\ud")
     ? json.replace(/\\\\|\\ud[89a-f]../g, (found) => (found[1] === "u" ? "\ufffd" : found))

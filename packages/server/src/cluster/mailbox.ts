@@ -1,6 +1,5 @@
-import { within } from "@codex-ag-ui/core";
+import { stringify, within } from "@codex-ag-ui/core";
 import { Refusal } from "../errors/refusal.ts";
-import { stringify } from "../store/json-pieces.ts";
 import type { Db } from "../store/schema.ts";
 import { randomKey } from "../store/threads.ts";
 

@@ -1,7 +1,7 @@
 import type { ThreadDetail } from "@codex-ag-ui/core";
+import { jsonPieces, leastSize, stringify } from "@codex-ag-ui/core";
 import type { Context } from "hono";
 import { hasLinks, unlinkImages } from "../store/images.ts";
-import { jsonPieces, leastSize, stringify } from "../store/json-pieces.ts";
 import { pacer } from "../store/pace.ts";
 import type { Db } from "../store/schema.ts";
 

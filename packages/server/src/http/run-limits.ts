@@ -1,8 +1,7 @@
 import type { Message, RunAgentInput } from "@ag-ui/core";
-import { callIdsOf, isUserMessage, MAX_PAYLOAD, saidIn } from "@codex-ag-ui/core";
+import { callIdsOf, isUserMessage, leastSize, MAX_PAYLOAD, saidIn } from "@codex-ag-ui/core";
 import { Refusal } from "../errors/refusal.ts";
 import type { Limits } from "../options.ts";
-import { leastSize } from "../store/json-pieces.ts";
 
 const MAX_ITEMS = 5000;
 /** Some gateways put a model's signature into a call's id. */

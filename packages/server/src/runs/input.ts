@@ -68,7 +68,7 @@ export async function storeInput(
   const started = eventRow(key, last + 1, {
     type: EventType.RUN_STARTED,
     ...{ threadId, runId, ...(parentRunId !== undefined && { parentRunId }), protocolVersion: PROTOCOL_VERSION },
-    ...(added.length > 0 && { input: { threadId, runId, messages: fitInEvent(added), tools: [], context: [] } }),
+    ...(added.length > 0 && { input: { threadId, runId, messages: await fitInEvent(added), tools: [], context: [] } }),
   });
   await pace();
   const rows: EventRow[] = [started];

@@ -1,6 +1,6 @@
+import { leastSize } from "@codex-ag-ui/core";
 import { OPERATOR } from "../access/caller.ts";
 import { Refusal } from "../errors/refusal.ts";
-import { leastSize } from "../store/json-pieces.ts";
 import type { ThreadRow } from "../store/schema.ts";
 import { storageOf } from "../store/storage.ts";
 import type { RunServices } from "./services.ts";

@@ -1,8 +1,8 @@
 // A large value, such as an image or a command's output, is stored once for its thread. Each event and message that
 // holds it has a mark in its place, so their rows stay small.
 import { createHash, randomUUID } from "node:crypto";
+import { slicesOf } from "@codex-ag-ui/core";
 import { StoreError } from "../errors/store.ts";
-import { slicesOf } from "./json-pieces.ts";
 import { pacer } from "./pace.ts";
 import type { Db } from "./schema.ts";
 

@@ -1,11 +1,11 @@
 import { setImmediate } from "node:timers/promises";
 import { type Event, EventType, type Message } from "@ag-ui/core";
-import { enqueueMerged, isTerminal } from "@codex-ag-ui/core";
+import { enqueueMerged, isTerminal, leastSize, stringify } from "@codex-ag-ui/core";
 import { CompiledQuery } from "kysely";
 import { LARGE, putBack, setAside } from "./blobs.ts";
 import { unlinkImages } from "./images.ts";
-import { leastSize, stringify } from "./json-pieces.ts";
 import { readMessages } from "./messages.ts";
+import { pacer } from "./pace.ts";
 import { readRows, spillEvents } from "./packs.ts";
 import { type Db, type EventRow, inChunks } from "./schema.ts";
 
@@ -91,21 +91,23 @@ export async function readEvents(db: Db, thread: string, after: number, before: 
  * As much of a transcript as one event can carry: all of it, else without its attachments, else its end.
  * No text is cut, since a client that sent it back would seem to have edited it.
  */
-export function fitInEvent(messages: Message[]): Message[] {
+export async function fitInEvent(messages: Message[]): Promise<Message[]> {
   const room = MAX_EVENT - 64 * 1024;
   const least = leastSize(messages, room);
-  if (least <= room / 32 || (least <= room && JSON.stringify(messages).length <= room)) return messages;
+  if (least <= room / 32 || (least <= room && (await stringify(messages)).length <= room)) return messages;
   const light = messages.map((message) =>
     (message.role === "user" || message.role === "tool") && Array.isArray(message.content)
       ? { ...message, content: message.content.filter(({ type }) => type === "text") }
       : message,
   );
-  let size = 0;
-  const tooOld = light.findLastIndex((message) => {
-    size += leastSize(message, room) > room ? Infinity : JSON.stringify(message).length + 1;
-    return size > room;
-  });
-  return light.slice(tooOld + 1);
+  const pace = pacer();
+  let [first, size] = [light.length, 0];
+  for (; first > 0; first--, await pace()) {
+    const message = light[first - 1];
+    size += leastSize(message, room) > room ? Infinity : (await stringify(message)).length + 1;
+    if (size > room) break;
+  }
+  return light.slice(first);
 }
 
 /** Made when it is read. Stored whole, one for each regenerate would grow the log quadratically. */
@@ -114,7 +116,7 @@ async function rewindSnapshot(db: Db, thread: string, seq: number): Promise<stri
   const messages = await unlinkImages(db, thread, await readMessages(db, thread, seq, ""), MAX_EVENT);
   return stringify({
     type: EventType.MESSAGES_SNAPSHOT,
-    messages: fitInEvent(messages),
+    messages: await fitInEvent(messages),
     // Without this, the stock client keeps the old branch's activities when the new one has none.
     metadata: { "@ag-ui/client": { authoritativeActivityTypes: null } },
   } satisfies Event);

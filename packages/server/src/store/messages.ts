@@ -1,9 +1,8 @@
 import { contentToText, type Message } from "@ag-ui/core";
-import { isUserMessage, knownAs } from "@codex-ag-ui/core";
+import { isUserMessage, knownAs, stringify } from "@codex-ag-ui/core";
 import { editAside, putBack, setAside } from "./blobs.ts";
 import { compress, decompress } from "./compress.ts";
 import { linkImages } from "./images.ts";
-import { stringify } from "./json-pieces.ts";
 import { pacer } from "./pace.ts";
 import { type Db, inChunks, type MessageRow } from "./schema.ts";
 

@@ -2,7 +2,7 @@ import { BridgeError, isObject, parseOrThrow, within } from "@codex-ag-ui/core";
 import { z } from "zod";
 import manifest from "../../../../package.json" with { type: "json" };
 import type { Trace } from "../../../child-process/trace.ts";
-import { wellFormedJson } from "../../../json-lines/write.ts";
+import { jsonWriter } from "../../../json-lines/write.ts";
 import { codexFailure } from "../failure.ts";
 import type { CodexSettings } from "../options.ts";
 import { results } from "./protocol.ts";
@@ -34,6 +34,7 @@ export class Connection {
   /** Resolves with the cause. */
   readonly closed: Promise<BridgeError>;
   readonly #wire: Wire;
+  readonly #write = jsonWriter((json) => this.#wire.send(json));
   readonly #trace: Trace | undefined;
   readonly #pending = new Map<unknown, (response: Record<string, unknown> | BridgeError) => void>();
   #nextId = 1;
@@ -91,7 +92,7 @@ export class Connection {
 
   send(message: object): void {
     this.#trace?.("sent", message);
-    this.#wire.send(wellFormedJson(message));
+    this.#write(message);
   }
 
   /** Gives up on an app-server that has stopped talking altogether, so that the next run gets a new one. */

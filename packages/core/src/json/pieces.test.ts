@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { jsonPieces, leastSize } from "./json-pieces.ts";
+import { jsonPieces, leastSize } from "./pieces.ts";
 
 test("the pieces of a large value are small, and together its JSON", () => {
   const text = '😀"\n\ud800é'.repeat(200_000);

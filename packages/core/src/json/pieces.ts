@@ -1,5 +1,5 @@
 // `JSON.stringify` takes about 5 ms for each megabyte of text, and a message with its images may have 30.
-import { pacer } from "./pace.ts";
+import { setImmediate } from "node:timers/promises";
 
 /** In characters: about a millisecond's work. */
 const PIECE = 256 * 1024;
@@ -46,13 +46,12 @@ export function* jsonPieces(value: unknown): Generator<string> {
   }
 }
 
-/** `JSON.stringify` that gives way every few milliseconds. */
-export async function stringify(value: unknown): Promise<string> {
-  const pace = pacer();
-  let json = "";
+/** `JSON.stringify` that gives way every few milliseconds. `mend` may change each piece, in which no escape is cut. */
+export async function stringify(value: unknown, mend = (piece: string) => piece): Promise<string> {
+  let [json, rested] = ["", 0];
   for (const piece of jsonPieces(value)) {
-    json += piece;
-    await pace();
+    json += mend(piece);
+    if (json.length - rested > 2 * PIECE) rested = await setImmediate(json.length);
   }
   return json;
 }
