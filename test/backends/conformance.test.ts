@@ -8,6 +8,7 @@ import { afterAll, beforeAll, beforeEach, describe, expect, test } from "vitest"
 import { answer, ask, bridge, run, toolMessage, userMessage } from "../support/chat.ts";
 import { wholeText } from "../support/codex.ts";
 import { imagePart } from "../support/images.ts";
+import { stdioMcp } from "../support/mcp-http.ts";
 import { uniqueSleep } from "../support/processes.ts";
 import { askAndApprove, gate, timesSeen, tool } from "./conversation.ts";
 import { STARTING } from "./programs.ts";
@@ -230,6 +231,19 @@ describe.each(Object.keys(BACKENDS))("%s", (name) => {
       expect(JSON.stringify(lastRequest().body)).toMatch(/It is lost\..*refunded-small.*refunded-large/);
     },
   );
+
+  test("calls a server of mcpServers, or refuses the option by name", async ({ skip }) => {
+    if (backend.foreign) skip("it has no options");
+    const options = { mcpServers: { shop: stdioMcp("the secret") } };
+    if (name === "gemini") return expect(() => backend.newAgent(options)).toThrow("options.mcpServers");
+    const agent = backend.newAgent(options);
+    model.enqueue(step.mcp("shop", "whoami"), step.say("Done."));
+    const turn = await askAndApprove(agent, "Who am I?").finally(() => agent.close());
+    expect(turn.calls).toMatchObject([
+      { name: expect.stringMatching(/shop_+whoami$/), result: { status: "completed" } },
+    ]);
+    expect(lastRequest().results.join()).toContain("stdio has the secret");
+  });
 
   claiming((can) => can.state.deltas)("changes the shared state", async () => {
     client.setState({ todos: [] });
