@@ -7,10 +7,11 @@ import { execa } from "execa";
 import { describe, expect, test } from "vitest";
 import { Connection } from "../../packages/adapter/src/backends/codex/app-server/connection.ts";
 import { answer, ask, run } from "../support/chat.ts";
-import { CODEX, realCodex, TRANSPORTS } from "../support/codex.ts";
+import { CODEX, codexIsAtLeast, realCodex, TRANSPORTS } from "../support/codex.ts";
 import { writeFiles } from "../support/home.ts";
 import { startServe } from "../support/server.ts";
 
+const MODERN = codexIsAtLeast("0.177");
 const FOLDERS = ["workspace", "mine", "extra", "elsewhere"];
 const PROGRAMS = ["user-server", "project-server"];
 
@@ -91,6 +92,7 @@ const HOMES = {
       "workspace/.codex/config.toml": project(root, { sandbox_mode: "danger-full-access" }),
     }),
     does: "workspace user-server agents secret",
+    olderExec: "workspace user-server secret",
     notice: /not trusted.*workspace\/\.codex.*trustWorkspace/,
   },
   "a trusted project that is stricter than the profile": {
@@ -105,6 +107,7 @@ const HOMES = {
   "a project that is marked as untrusted": {
     files: (root) => ({ "home/config.toml": trust(root, "untrusted"), "workspace/.codex/config.toml": project(root) }),
     does: "",
+    olderExec: "workspace secret",
     notice: /not trusted/,
   },
   "a read-only sandbox": { files: user(() => ({ sandbox_mode: "read-only" })), extra: true, does: "agents secret" },
@@ -168,7 +171,8 @@ test.each(Object.entries(HOMES))("with %s, the bridge does what Codex alone does
     ...(profile ? [`--profile=${profile}`] : []),
     ...additionalDirectories.map((one) => `--add-dir=${one}`),
   ];
-  const done = { alone: await codex.observe(() => codex.alone(flags)) };
+  // An older `codex exec` trusts every folder that it may write to, and saves that.
+  const done = { alone: MODERN ? await codex.observe(() => codex.alone(flags)) : does };
   for (const transport of TRANSPORTS) {
     const agent = codex.newAgent({ transport, profile, additionalDirectories, onApproval: () => false });
     done[transport] = await codex.observe(async () => {
@@ -180,7 +184,7 @@ test.each(Object.entries(HOMES))("with %s, the bridge does what Codex alone does
       await agent.close();
     });
   }
-  expect(done).toEqual({ alone: does, "app-server": does, exec: does });
+  expect(done).toEqual({ alone: does, "app-server": does, exec: MODERN ? does : (home.olderExec ?? does) });
 });
 
 describe.each(TRANSPORTS)("on %s", (transport) => {
@@ -328,5 +332,5 @@ test("the security page's profile hides the login and the store, at the price of
     return model.requests.at(-1).results.map((result) => result.match(/(?<=GOT-)\S+/g).join(" "));
   };
   expect(await reached({})).toEqual(["auth.json a threads.db inside", "auth.json a threads.db network outside inside"]);
-  expect(await reached({ profile: "private" })).toEqual(["inside", "outside inside"]);
+  expect(await reached({ profile: "private" })).toEqual(["inside", MODERN ? "outside inside" : "inside"]);
 });

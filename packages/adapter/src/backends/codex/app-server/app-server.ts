@@ -13,6 +13,7 @@ import { serverError } from "../setup/mcp-servers.ts";
 import { configLayers, type Layer, type Setup, setupOf } from "../setup/setup.ts";
 import { setupFiles, stamp } from "../setup/stamp.ts";
 import { tableOf } from "../setup/tables.ts";
+import { isAtLeast } from "../version.ts";
 import { contextWindowOf } from "../window.ts";
 import { Connection, RefusedError } from "./connection.ts";
 import { declare, dynamicTools } from "./dynamic-tools.ts";
@@ -144,6 +145,8 @@ export class AppServer {
 
   /** Resuming a thread that has not quite been unloaded would keep what it was loaded with. */
   async #unloaded(id: string): Promise<void> {
+    // An older Codex unloads only after a long delay, and itself reloads a thread that has no subscriber.
+    if (!isAtLeast(await this.connection.ready, "0.177.0")) return;
     const deadline = Date.now() + UNLOAD_MS;
     while ((await this.connection.request("thread/loaded/list", {}, loadedThreads)).data.includes(id)) {
       if (Date.now() > deadline) throw new ThreadLostError("It could not be unloaded to take new settings.");

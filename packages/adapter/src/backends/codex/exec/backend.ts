@@ -33,6 +33,7 @@ import { tokenCounts } from "../usage.ts";
 import { COMPACTED, contextWindowOf } from "../window.ts";
 import { execLaunch } from "./arguments.ts";
 import { execDecoder } from "./decode.ts";
+import { withTrustLevel } from "./trust.ts";
 
 /** `exec` does not tell when it has recorded the prompt. These show that it has. */
 const ANSWERS = new Set<TurnEvent["type"]>(["text-done", "reasoning-done", "tool-started", "plan", "turn-ended"]);
@@ -126,7 +127,7 @@ export class ExecBackend implements Backend {
 
   async #execute(
     request: TurnRequest,
-    [{ layers, apiKey }, provisions, before]: [Inspection, Provisions, SessionFile | undefined],
+    [{ layers, apiKey, readiness }, provisions, before]: [Inspection, Provisions, SessionFile | undefined],
     subscriber: Subscriber<TurnEvent>,
     onLaunch: (child: Child) => void,
   ): Promise<void> {
@@ -141,7 +142,7 @@ export class ExecBackend implements Backend {
     if (thread && instructions !== (isObject(thread.memo) ? thread.memo.instructions : undefined))
       throw new ThreadLostError("Its instructions have changed.");
     const { cwd } = foldersOf(settings);
-    const setup = setupOf(settings, layers);
+    const setup = withTrustLevel(setupOf(settings, layers), readiness.version, cwd);
     if (setup.notice && !thread) subscriber.next(warning(setup.notice));
     const model = options.model ?? settings.model;
     const resumed = thread && { id: thread.id, total: tokenCounts.safeParse(thread.memo).data };
