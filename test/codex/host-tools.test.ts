@@ -48,6 +48,16 @@ test("a bad input and a throw go back to the model, and only the operator reads 
   expect(execute).toHaveBeenCalledTimes(2);
 });
 
+test("a call that has had its effect is not called a failure because its result is not JSON", async () => {
+  const row = { id: "7" };
+  execute.mockReturnValueOnce({ total: 12n }).mockReturnValueOnce(Object.assign(row, { parent: row }));
+  model.enqueue(step.tool("look", { id: "7" }), step.tool("look", { id: "7" }), step.say("Done."));
+  const { results, notices } = await ask(newThread(agent), "Twice");
+  expect(results).toMatchObject([{ status: "completed" }, { status: "completed" }]);
+  expect(told()).toEqual([/BigInt/, /circular/].map((why) => expect.stringMatching(`^The tool ran.*${why.source}`)));
+  expect(notices).toHaveLength(2);
+});
+
 test("a visitor's approved call runs once, as that visitor, and the page cannot stand in for it", async () => {
   const { url } = await startServer({ agent }, { jwtSecret: JWT_SECRET });
   const token = await visitorToken("ann", ["agent"], { name: "Ann" });
@@ -95,6 +105,20 @@ test("a declined call, and one whose agent has crashed, never run", async () => 
   await crashCodex({ agent: client, home });
   expect((await answer(client, { approved: true })).outcome).toBe("interrupt_unknown");
   expect(execute).not.toHaveBeenCalled();
+});
+
+test("after a crash during a call, the model knows that it may have had its effect", async () => {
+  execute.mockImplementation(() => new Promise(() => {}));
+  const client = newThread(agent);
+  model.enqueue(step.tool("look", { id: "7" }), step.say("Let me check."));
+  const running = ask(client, "Look");
+  await expect.poll(() => execute.mock.calls.length).toBe(1);
+  await crashCodex({ agent: client, home });
+  expect((await running).outcome).toBe("backend_crashed");
+  await ask(client, "Well?");
+  expect(model.requests.at(-1).messages).toContainEqual({ role: "tool", text: "aborted" });
+  expect(JSON.stringify(model.requests.at(-1).body)).toMatch(/aborted[^.]* may have had its effect/);
+  expect(execute.mock.calls.map(([, { signal }]) => signal.aborted)).toEqual([true]);
 });
 
 test("a hidden tool shows neither its arguments nor its result, and may give an image", async () => {

@@ -103,6 +103,7 @@ export class HostCalls {
       return { ...context, toolCallId, signal, abortSignal: signal, context, messages: [] };
     };
     let blame = "The input is not valid, so nothing was done.";
+    let status: ToolResult["status"] = "failed";
     try {
       const input = (await this.#inTime(stop, () => schema.parse(call.args ?? {}))) as never;
       blame = "The tool failed.";
@@ -117,6 +118,9 @@ export class HostCalls {
         return { result: { status: "declined" }, parts: [text("The user declined, so nothing was done."), ...remark] };
 
       const output = await this.#inTime(stop, () => lastOf(given.execute?.(input, contextNow())));
+      // A model that is told of a failure would call it again.
+      status = "completed";
+      blame = "The tool ran and has had its effect, but its result cannot be shown.";
       const { content, failed } = given.toModelOutput
         ? convertedOutput(
             await this.#inTime(stop, () => given.toModelOutput?.({ toolCallId, input, output: output as never })),
@@ -133,7 +137,7 @@ export class HostCalls {
       const message = `${blame} ${messageOf(error)}`;
       // The host's errors can name its tables, hosts and other users.
       if (isOperator(user()) && !given.hidden) whenRunning(() => writer.write(warning(`${declared.name}: ${message}`)));
-      return { result: { status: "failed" }, parts: [text(message)] };
+      return { result: { status }, parts: [text(message)] };
     }
   }
 

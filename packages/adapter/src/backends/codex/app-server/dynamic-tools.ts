@@ -25,8 +25,10 @@ export function dynamicTools(tools: readonly Tool[]) {
       properties: { name: { type: "string" }, arguments: { type: "object", additionalProperties: true } },
     },
   };
+  // After a crash, "aborted" is all that Codex tells the model of a call that was under way.
   const description =
-    "Tools of the application in which the user is talking to you. A person may take minutes to answer one.";
+    "Tools of the application in which the user is talking to you. A person may take minutes to answer one. " +
+    "A call that was aborted may have had its effect, so check before you repeat it.";
   return [{ type: "namespace", name: NAMESPACE, description, tools: [...tools.map(specOf), dispatcher] }];
 }
 
