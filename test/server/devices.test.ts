@@ -51,6 +51,26 @@ test("a second device erases nothing, and only an edit or a regenerate rewinds",
   expect([remembered(), await stored(desktop)]).toEqual(["zero", "zero ZERO"]);
 });
 
+test("a client with an old transcript erases nothing by reading the thread", async () => {
+  const desktop = new BridgeAgent({ url });
+  await twoDevices(desktop);
+  const restored = new BridgeAgent({ url, threadId: desktop.threadId, initialMessages: desktop.messages });
+  await restored.readThread();
+  await ask(restored, "three");
+  expect(remembered()).toBe("one ONE two TWO three");
+});
+
+test("an edit that only adds an image reaches the model and the store", async () => {
+  const client = new BridgeAgent({ url });
+  await ask(client, "one");
+  await ask(client, "two");
+  const edited = { ...client.messages[2], content: [{ type: "text", text: "two" }, imagePart] };
+  client.setMessages([...client.messages.slice(0, 2), edited]);
+  await run(client);
+  expect(JSON.stringify(model.requests.at(-1).body).match(/data:image\/png/g)).toHaveLength(1);
+  expect((await client.readThread()).messages).toMatchObject([{}, {}, edited, { role: "assistant" }]);
+});
+
 test("a clone that is renamed and handed a transcript, as in CopilotKit's runtime, erases nothing", async () => {
   const template = new BridgeAgent({ url, agentId: "codex" });
   const threadId = randomUUID();

@@ -14,7 +14,7 @@ import {
   type RunAgentInput,
   type UserMessage,
 } from "@ag-ui/core";
-import { conversationOf } from "@codex-ag-ui/core/messages";
+import { conversationOf, isUserMessage } from "@codex-ag-ui/core/messages";
 import type { Model, RunOptions } from "@codex-ag-ui/core/payloads";
 import type { AgentInfo, ThreadDetail, ThreadPage, ThreadQuery, ThreadSummary } from "@codex-ag-ui/core/routes";
 import { Observable, tap } from "rxjs";
@@ -167,8 +167,10 @@ export class BridgeAgent extends HttpAgent {
 
   async readThread(id = this.threadId): Promise<ThreadDetail> {
     const thread = await this.json<ThreadDetail>(threadPath(id) + (this.images ? "?images=linked" : ""));
+    if (id !== this.threadId) return thread;
     // A caller that has no transcript yet reads the thread in order to hold it.
-    if (id === this.threadId) this.sentTo(id).read(thread.messages, this.sentTo(id).isEmpty);
+    const holds = this.sentTo(id).isEmpty && !this.messages.some(isUserMessage);
+    this.sentTo(id).read(thread.messages, holds);
     return thread;
   }
 

@@ -38,8 +38,9 @@ function keptOf({ news, begins }: Intent, dropped: (KnownMessage & { index: numb
   if (begins === "instead") return 0;
   if (!dropped) return all;
   const first = news.find(isUserMessage);
-  // A message that is only asked again stays, with its images.
-  const again = first?.id === dropped.id && knownAs(first).digest === dropped.digest;
+  // A message that is only asked again stays, with its images. One that brings its own may have other ones.
+  const attaches = Array.isArray(first?.content) && first.content.some(({ type }) => type !== "text");
+  const again = first?.id === dropped.id && knownAs(first).digest === dropped.digest && !attaches;
   return dropped.index + (again ? 1 : 0);
 }
 
