@@ -222,7 +222,7 @@ test("the inspector shows the raw events, and edits the shared state", async () 
   await button("Events").click();
   const types = await inspector.locator(".type").allTextContents();
   expect([types[0], types.at(-1)]).toEqual(["RUN_STARTED", "RUN_FINISHED"]);
-  await inspector.getByRole("searchbox").fill("state");
+  await inspector.getByRole("searchbox").fill("state_delta");
   await inspector.locator(".event").getByRole("button").click();
   expect(JSON.parse(await inspector.locator("pre").textContent())).toMatchObject({
     type: "STATE_DELTA",

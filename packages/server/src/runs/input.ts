@@ -10,6 +10,7 @@ import { pacer } from "../store/pace.ts";
 import type { Db, EventRow, ThreadRow } from "../store/schema.ts";
 import { advanceThread, awaitedBy, titled, titleFrom } from "../store/threads.ts";
 import { branchOf, wholeTranscript, withoutStoredCalls } from "./branch.ts";
+import type { StoredInput } from "./live-run.ts";
 import type { RunServices } from "./services.ts";
 import { requireStorage } from "./storage-limit.ts";
 
@@ -18,20 +19,6 @@ import { requireStorage } from "./storage-limit.ts";
  * backend thread, which is told of those that are left out. Any other agent gets them all.
  */
 const IMAGE_BUDGET = 32 * 2 ** 20;
-
-/** What a run brings, once it is in the store. */
-export interface StoredInput {
-  /** As it is now. */
-  thread: ThreadRow;
-  /** The RUN_STARTED event. */
-  started: string;
-  /** For the agent: with what a thin client left out. */
-  input: RunAgentInput;
-  /** What the client is owed before the agent's own events. */
-  owed: Event[];
-  /** The calls that had their result before this run. */
-  answered: Set<string>;
-}
 
 /**
  * Stores what a run brings: RUN_STARTED with the new messages, then a rewind and the state's changes, if any.

@@ -1,4 +1,4 @@
-import { type Event, EventType, type RunErrorEvent, type RunFinishedEvent } from "@ag-ui/core";
+import { type Event, EventType, type RunAgentInput, type RunErrorEvent, type RunFinishedEvent } from "@ag-ui/core";
 import { enqueueMerged, messageOf, type Problem, type User } from "@codex-ag-ui/core";
 import { filter, Subscription } from "rxjs";
 import { OPERATOR } from "../access/caller.ts";
@@ -11,7 +11,20 @@ import { eventRow } from "../store/events.ts";
 import type { ThreadRow } from "../store/schema.ts";
 import { awaitedBy, resting } from "../store/threads.ts";
 import type { Entry, GroupCommit, Writer } from "./group-commit.ts";
-import type { StoredInput } from "./input.ts";
+
+/** What a run brings, once it is in the store. */
+export interface StoredInput {
+  /** As it is now. */
+  thread: ThreadRow;
+  /** The RUN_STARTED event. */
+  started: string;
+  /** For the agent: with what a thin client left out. */
+  input: RunAgentInput;
+  /** What the client is owed before the agent's own events. */
+  owed: Event[];
+  /** The calls that had their result before this run. */
+  answered: Set<string>;
+}
 
 /** `parked`: the agent keeps the turn for a later run. `abandoned`: the log lacks the run's end. */
 type Ending =

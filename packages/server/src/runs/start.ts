@@ -10,8 +10,8 @@ import type { ThreadRow } from "../store/schema.ts";
 import { type Address, findRun, findThread } from "../store/threads.ts";
 import type { ActiveThread } from "./active-threads.ts";
 import type { CommandOf, Results } from "./commands.ts";
-import { type StoredInput, storeInput } from "./input.ts";
-import { LiveRun } from "./live-run.ts";
+import { storeInput } from "./input.ts";
+import { LiveRun, type StoredInput } from "./live-run.ts";
 import type { RunServices } from "./services.ts";
 
 /** A client's Stop and its next message travel on different connections, and may arrive in either order. */

@@ -69,6 +69,9 @@ function regranted(paths: unknown, from: string, to: string): Table {
   return Object.fromEntries(entries);
 }
 
+/** On Linux, Codex guards these in a writable folder by creating them, and a `/.git` makes the machine one repository. */
+const EVERYWHERE = [":root", ...(process.platform === "linux" ? ["/.git", "/.codex", "/.agents", "/.aws"] : [])];
+
 /** A profile's rules, changed as far as a mode asks. None of these touches a deny rule. */
 const IN_MODE: Record<Mode, (rules: Table) => Table> = {
   "read-only": (rules) =>
@@ -91,7 +94,7 @@ const IN_MODE: Record<Mode, (rules: Table) => Table> = {
   // No profile can extend ":danger-full-access".
   "danger-full-access": (rules) =>
     merge(
-      { filesystem: { ":root": "write" } },
+      { filesystem: Object.fromEntries(EVERYWHERE.map((place) => [place, "write"])) },
       { ...rules, extends: Object.hasOwn(BUILT_IN, String(rules.extends)) ? undefined : rules.extends },
       { filesystem: regranted(rules.filesystem, "read", "write"), network: { enabled: true } },
     ),
