@@ -1,13 +1,12 @@
 // What stored images cost: another thread's commits, and whoever opens their thread.
-// npm run bench -- images [--database-url postgres://…]
+// npm run bench images
 import { randomBytes } from "node:crypto";
 import { startScriptedCodex, step } from "../packages/adapter/dist/testing.js";
 import { atMost, median, table, timed } from "./support/report.mjs";
 import { scope } from "./support/scope.mjs";
 import { startServer } from "./support/server.mjs";
-import { newStore, storeArguments } from "./support/store.mjs";
+import { newStore } from "./support/store.mjs";
 
-const { databaseUrl } = storeArguments();
 const PNG_START = Buffer.from("89504e470d0a1a0a", "hex");
 
 const image = (bytes) => {
@@ -16,8 +15,9 @@ const image = (bytes) => {
 };
 
 await scope(async (own) => {
-  const codex = own(await startScriptedCodex({ script: () => step.say("word ".repeat(100), { delayMs: 2 }) }));
-  const store = own(await newStore(codex, databaseUrl));
+  const script = () => step.say("word ".repeat(100), { delayMs: 2 });
+  const codex = own(await startScriptedCodex({ script }));
+  const store = own(await newStore(codex));
   const server = own(await startServer(codex, {}, store.options));
 
   /** Each image is in a message of its own, behind which comes the prompt. */
@@ -29,25 +29,17 @@ await scope(async (own) => {
     }));
     await server.text("/agent", { threadId, runId: crypto.randomUUID(), messages });
   }
-  /** By the server's own metric: the median over some answers of their mean commit. */
-  async function commitMs() {
-    await store.atRest();
-    const read = async () =>
-      [...(await server.text("/metrics")).matchAll(/commit_seconds_(?:sum|count) (.*)/g)].map(([, n]) => Number(n));
-    const means = [];
-    for (let round = 0; round < 15; round++) {
-      const [seconds, commits] = await read();
-      await server.thread().say("Go");
-      const after = await read();
-      means.push((1000 * (after[0] - seconds)) / (after[1] - commits));
-    }
-    return median(means);
-  }
-  await commitMs();
-  const before = await commitMs();
-  for (let count = 0; count < 20; count++) await upload(`photo ${count}`, 1, 3e6);
-  const after = await commitMs();
-  table({ "no images": { "a commit, ms": before }, "20 images of 3 MB": { "a commit, ms": after } });
+  const photos = 20;
+  for (let count = 0; count < photos; count++) await upload(`photo ${count}`, 1, 3e6);
+  // It has had as many runs, so that its code is as warm.
+  const empty = own(await startServer(own(await startScriptedCodex({ script }))));
+  for (let count = 0; count < photos; count++) await empty.thread().say("Go");
+  await store.atRest();
+  const means = [[], []];
+  for (let round = 0; round < 25; round++)
+    for (const [index, one] of [empty, server].entries()) means[index].push(await meanCommitMs(one));
+  const [without, beside] = means.map(median);
+  table({ "no images": { "a commit, ms": without }, "20 images of 3 MB": { "a commit, ms": beside } });
 
   for (let count = 0; count < 150; count += 10) await upload("album", 10, 1e6);
   await store.atRest();
@@ -65,6 +57,16 @@ await scope(async (own) => {
     whole: await fetched("/threads/album"),
   };
   table(rows);
-  atMost("a commit, to one with no images", after / before, 1.25);
+  atMost("a commit, to one with no images", beside / without, 1.25);
   atMost("a thread of 150 images with links, MB", rows["with links, as the chat opens it"].MB, 0.1);
 });
+
+/** Of one streamed answer on a new thread, by the server's own metric. */
+async function meanCommitMs(server) {
+  const read = async () =>
+    [...(await server.text("/metrics")).matchAll(/commit_seconds_(?:sum|count) (.*)/g)].map(([, n]) => Number(n));
+  const [seconds, commits] = await read();
+  await server.thread().say("Go");
+  const after = await read();
+  return (1000 * (after[0] - seconds)) / (after[1] - commits);
+}

@@ -2,7 +2,9 @@ import { type Event, EventType, type JsonPatch, PROTOCOL_VERSION, type RunAgentI
 import { callIdsOf, noticeEvent, resultsOwed, Transcript } from "@codex-ag-ui/core";
 import jsonPatch from "fast-json-patch";
 import type { ServedAgent } from "../agents/served-agent.ts";
+import type { Node } from "../cluster/node.ts";
 import { threadNotFound } from "../errors/refusal.ts";
+import type { Limits } from "../options.ts";
 import { appendEvents, eventRow, fitInEvent } from "../store/events.ts";
 import { unlinkImages } from "../store/images.ts";
 import { appendMessages, dropMessages, readMessages, readOutline } from "../store/messages.ts";
@@ -11,7 +13,6 @@ import type { Db, EventRow, ThreadRow } from "../store/schema.ts";
 import { advanceThread, awaitedBy, titled, titleFrom } from "../store/threads.ts";
 import { branchOf, wholeTranscript, withoutStoredCalls } from "./branch.ts";
 import type { StoredInput } from "./live-run.ts";
-import type { RunServices } from "./services.ts";
 import { requireStorage } from "./storage-limit.ts";
 
 /**
@@ -25,7 +26,7 @@ const IMAGE_BUDGET = 32 * 2 ** 20;
  * Gives `undefined` if another node got to the thread first.
  */
 export async function storeInput(
-  { db, node, limits }: Pick<RunServices, "db" | "node" | "limits">,
+  { db, node, limits }: { db: Db; node: Node; limits: Limits },
   before: ThreadRow,
   { id: agentId, parks }: ServedAgent,
   sent: RunAgentInput,

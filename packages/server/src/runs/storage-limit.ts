@@ -1,16 +1,16 @@
 import { leastSize } from "@codex-ag-ui/core";
 import { OPERATOR } from "../access/caller.ts";
 import { Refusal } from "../errors/refusal.ts";
-import type { ThreadRow } from "../store/schema.ts";
+import type { Limits } from "../options.ts";
+import type { Db, ThreadRow } from "../store/schema.ts";
 import { storageOf } from "../store/storage.ts";
-import type { RunServices } from "./services.ts";
 
 /** An answer of up to this size is taken whatever is stored, so that no turn is left waiting. */
 const ANSWER_BYTES = 16 * 1024;
 
 /** Refuses what would take a visitor past `storageBytesPerUser`. What an agent says in reply is always stored. */
 export async function requireStorage(
-  { db, limits }: Pick<RunServices, "db" | "limits">,
+  { db, limits }: { db: Db; limits: Limits },
   { owner, held }: ThreadRow,
   incoming: unknown,
 ): Promise<void> {
