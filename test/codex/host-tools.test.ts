@@ -48,6 +48,20 @@ test("a bad input and a throw go back to the model, and only the operator reads 
   expect(execute).toHaveBeenCalledTimes(2);
 });
 
+test("an onApproval that throws denies the call, and only the operator reads the error", async () => {
+  onApproval.mockRejectedValue(new Error("no table limits_eu"));
+  for (const [client, sees] of [
+    [newThread(agent), true],
+    [newThread(agent).withUser(ANN), false],
+  ]) {
+    model.enqueue(step.tool("cancel", { id: "7" }), step.say("Sorry."));
+    const { results, notices, events } = await ask(client, "Cancel");
+    expect([results, notices]).toMatchObject([[{ status: "declined" }], [{ kind: "warning" }]]);
+    expect(JSON.stringify(events).includes("limits_eu")).toBe(sees);
+  }
+  expect(execute).not.toHaveBeenCalled();
+});
+
 test("a call that has had its effect is not called a failure because its result is not JSON", async () => {
   const row = { id: "7" };
   execute.mockReturnValueOnce({ total: 12n }).mockReturnValueOnce(Object.assign(row, { parent: row }));

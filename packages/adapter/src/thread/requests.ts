@@ -1,5 +1,5 @@
 import { EventType, type Interrupt, type RunFinishedOutcome, type ToolMessage } from "@ag-ui/core";
-import { digest, messageOf, parseOrThrow, toolResult, withResults, withSettled } from "@codex-ag-ui/core";
+import { digest, isOperator, messageOf, parseOrThrow, toolResult, withResults, withSettled } from "@codex-ag-ui/core";
 import type { Backend } from "../contract/backend.ts";
 import { type Answer, type Request, refusal, type TurnEventOf, warning } from "../contract/events.ts";
 import type { AgentSettings } from "../contract/options.ts";
@@ -217,9 +217,10 @@ export class Requests {
         deliver(answer);
       });
     this.#forProgram.add(id);
-    decide().then(settle, (error) =>
-      settle(refusal(request), `onApproval failed, so it was denied: ${messageOf(error)}`),
-    );
+    decide().then(settle, (error) => {
+      const why = isOperator(application().user) ? `: ${messageOf(error)}` : ".";
+      settle(refusal(request), `onApproval failed, so it was denied${why}`);
+    });
   }
 
   #remember(request: Request, answer: Answer): void {
