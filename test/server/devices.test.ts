@@ -79,6 +79,9 @@ test("a clone that is renamed and handed a transcript, as in CopilotKit's runtim
   await twoDevices(first);
   await ask(handed(first.messages), "three");
   expect(remembered()).toBe("one ONE two TWO three");
+  // What it holds of a message may be older than another device's edit.
+  await ask(handed([{ ...first.messages[0], content: "before an edit" }, first.messages[1]]), "four");
+  expect(remembered()).toBe("one ONE two TWO three THREE four");
   await expect(ask(Object.assign(new BridgeAgent({ url }), { agentId: "typo" }), "Hi")).rejects.toThrow("no agent");
 });
 

@@ -70,10 +70,7 @@ export class SentMessages {
     if (firstNew !== -1 && firstNew < lastKept) return { messages: [...messages], rewind };
     const earlier = firstNew === -1 ? messages : messages.slice(0, firstNew);
     const last = messages.at(-1);
-    const results = resultsWithCalls(
-      conversationOf(earlier),
-      (one) => one === last || !this.#calls.get(one.toolCallId),
-    );
+    const results = resultsWithCalls(earlier, (one) => one === last || !this.#calls.get(one.toolCallId));
     return { messages: [...earlier.filter(isInstruction), ...results, ...messages.slice(earlier.length)], rewind };
   }
 
@@ -84,7 +81,7 @@ export class SentMessages {
     let begun = false;
     for (const [id, { said, held }] of this.#users) {
       const message = now.get(id);
-      const edited = message && said !== undefined && saidIn(message) !== said;
+      const edited = message && held && said !== undefined && saidIn(message) !== said;
       const removed = !message && begun && held && last !== undefined && isUserMessage(last);
       if (edited || removed || (message && message === last)) return id;
       begun ||= message !== undefined;

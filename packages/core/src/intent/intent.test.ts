@@ -76,6 +76,11 @@ test.each([
   expect(summary(intentOf(historyOf(THREAD), { messages: messagesOf(sent), ...options }, parked))).toBe(expected);
 });
 
+test("a parked call takes its result, also one that is marked as a sub-agent's", () => {
+  const messages = [...messagesOf(THREAD), ...messagesOf("c3 t3").map((one) => ({ ...one, subagentRunId: "s" }))];
+  expect(summary(intentOf(historyOf(THREAD), { messages }, calling))).toBe("answer c3 t3");
+});
+
 test("a history that cannot go back, and one that is not there, are seeded", () => {
   const messages = messagesOf("u1 a1 u2*");
   expect(

@@ -31,6 +31,7 @@ export function resultsWithCalls(messages: readonly Message[], wanted: (result: 
   return messages.flatMap((message): Message[] => {
     if (message.role === "tool") return results.get(message.toolCallId) === message ? [message] : [];
     const toolCalls = message.role === "assistant" ? message.toolCalls?.filter(({ id }) => results.has(id)) : undefined;
-    return toolCalls?.length ? [{ id: message.id, role: "assistant", toolCalls }] : [];
+    const { id, subagentRunId } = message;
+    return toolCalls?.length ? [{ id, role: "assistant", toolCalls, ...(subagentRunId && { subagentRunId }) }] : [];
   });
 }

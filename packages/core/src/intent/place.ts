@@ -34,7 +34,7 @@ export const knownAs = (message: UserMessage): KnownMessage => ({ id: message.id
 export function placeOf(history: History, input: RunInput): Place {
   const messages = input.messages.filter((message) => !isInstruction(message));
   const { kept, from, begins } = fork(history, messages, input);
-  const late = resultsWithCalls(conversationOf(messages.slice(0, from)), (result) => !history.has(result));
+  const late = resultsWithCalls(messages.slice(0, from), (result) => !history.has(result));
   return { kept, news: [...late, ...messages.slice(from)], begins };
 }
 
