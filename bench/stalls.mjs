@@ -72,7 +72,7 @@ const CASES = {
   "a tool of 4 MB": run(() => ({ tools: [{ name: "t", description: "a".repeat(4 * MB) }] })),
   "an id of 30 MB": history(() => [user("a", "a".repeat(30 * MB))]),
   "a thread of 120 MB": async (send) => {
-    for (const runId of "1234")
+    for (const runId of "abcd")
       await send("POST", "/agent", { threadId: "t", runId, messages: [user(many(10, () => image(3 * MB)))] });
     return run(() => ({}))(send);
   },

@@ -49,6 +49,7 @@ test("a bad request gets a 4xx that names the field, and leaves nothing behind",
     [post({ messages: [userMessage(Array(5001).fill({ type: "text", text: "" }))] }), 413, /^messages\.0\.content/],
     [post({ messages: [{ ...userMessage("Hi"), id: "x".repeat(20_000) }] }), 413, /^An id in messages/],
     [post({ messages: [1, 2].map(() => userMessage("漢".repeat(2e6))) }), 413, /^The text of the user's messages/],
+    [post({ messages: [{ ...userMessage("Hi"), metadata: { a: Array(20_000).fill(0) } }] }), 413, /metadata is over/],
     // One complaint, and not a million.
     [post({ messages: Array(999_000).fill(1) }), 400, /^messages\.0: [^;]*$/],
     [post({ tools: Array(999_000).fill(1) }), 400, /^tools\.0: [^;]*$/],

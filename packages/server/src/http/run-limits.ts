@@ -4,6 +4,7 @@ import { Refusal } from "../errors/refusal.ts";
 import type { Limits } from "../options.ts";
 
 const MAX_ITEMS = 5000;
+const MAX_METADATA = 20_000;
 /** Some gateways put a model's signature into a call's id. */
 const MAX_ID = 16 * 1024;
 
@@ -26,11 +27,22 @@ export function requireMessages(messages: Message[], userTextBytes: number): voi
     if (Array.isArray(message.content)) atMost(message.content.length, MAX_ITEMS, `messages.${index}.content`, "parts");
     for (const id of [message.id, message.role === "tool" ? message.toolCallId : "", ...callIdsOf(message)])
       atMost(id.length, MAX_ID, "An id in messages", "characters");
+    atMost(valuesIn(message.metadata), MAX_METADATA, `messages.${index}.metadata`, "values");
     if (!isUserMessage(message)) continue;
     const text = saidIn(message);
     said += text.length > userTextBytes ? text.length : Buffer.byteLength(text);
     atMost(said, userTextBytes, "The text of the user's messages", "bytes");
   }
+}
+
+function valuesIn(value: unknown): number {
+  if (typeof value !== "object" || value === null) return 1;
+  let count = 1;
+  for (const inner of Array.isArray(value) ? value : Object.values(value)) {
+    count += valuesIn(inner);
+    if (count > MAX_METADATA) break;
+  }
+  return count;
 }
 
 function atMost(size: number, limit: number, what: string, unit: string): void {
