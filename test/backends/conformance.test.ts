@@ -116,7 +116,7 @@ describe.each(Object.keys(BACKENDS))("%s", (name) => {
     if (name !== "codex-acp") expect(failed.terminal.message).toContain("The key [redacted] is wrong.");
     // claude-agent-acp first says the error as an answer, which is then taken back.
     if (name !== "claude-acp") expect(failed.texts).toEqual([]);
-    expect(client.messages.at(-1)).toMatchObject({ role: "user", content: "This will fail" });
+    expect(client.messages.findLast(({ role }) => role !== "activity").content).toBe("This will fail");
 
     model.script = () => step.say("Back again.");
     expect((await ask(client, "Once more, please")).texts).toEqual(["Back again."]);
