@@ -11,7 +11,7 @@ import { diceOf } from "./plan.ts";
 const { STORES = "1", SEED = "1" } = process.env;
 /** In each of the two phases, unless it is over sooner. */
 const KILLS = STORES === "1" ? 1 : 4;
-const COPIES = STORES === "1" ? 100 : 200;
+const COPIES = STORES === "1" ? 100 : 199;
 const READ_ONE_IN = STORES === "1" ? 5 : 1;
 const postgres = await startPostgres(untilFileEnds());
 
@@ -89,7 +89,8 @@ async function expectWhole(store, flags) {
     const served = await Promise.all(["photo", "work", "cut"].map((id) => servedBy(api, `${id} ${n}`)));
     expect(served).toEqual([SERVED.photo, SERVED.work, SERVED.cut]);
   }
-  expect((await api.json("GET", "/threads?q=grey square&limit=200")).body.threads).toHaveLength(COPIES);
+  // The copies, and the thread that they were made from.
+  expect((await api.json("GET", "/threads?q=grey square&limit=200")).body.threads).toHaveLength(COPIES + 1);
   child.kill();
   await child;
 }
