@@ -4,7 +4,7 @@ import { step } from "@codex-ag-ui/adapter/testing";
 import { execa } from "execa";
 import { describe, expect, test } from "vitest";
 import { ask, bridge } from "../support/chat.ts";
-import { dialogue, realCodex, servedCodex, TRANSPORTS, wholeText } from "../support/codex.ts";
+import { codexIsAtLeast, dialogue, realCodex, servedCodex, TRANSPORTS, wholeText } from "../support/codex.ts";
 import { imagePart } from "../support/images.ts";
 
 const script = () => step.say("OK.");
@@ -163,7 +163,7 @@ test("the model changes the shared state, whole patch or nothing", async () => {
   await ask(client, "Sure?");
   expect([briefings(model.requests.at(-1)).length, dialogue(model.requests.at(-1))]).toEqual([
     // The new state is stated once more, as what Codex is to keep through a compaction.
-    2,
+    codexIsAtLeast("0.177") ? 2 : 1,
     ["Add tea", "Updated.", "Sure?"],
   ]);
 });

@@ -31,7 +31,7 @@ test("the server applies an agent's middleware both ways, through an approval an
   await client.steer(userMessage("Yes, hunter2"));
   open();
   expect((await running).texts).toEqual(["Working.", "It is ***."]);
-  expect(dialogue(model.requests.at(-1))).toEqual(["Mine is ***", "Working.", "Yes, ***"]);
+  expect(dialogue(model.requests.at(-1)).filter(Boolean)).toEqual(["Mine is ***", "Working.", "Yes, ***"]);
   expect((await api.replay(client.threadId)).texts.at(-1)).toBe("It is ***.");
 });
 

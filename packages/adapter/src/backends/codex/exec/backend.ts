@@ -71,6 +71,8 @@ export class ExecBackend implements Backend {
   }
 
   async models(): Promise<Model[]> {
+    // Of two that start at once in a new home, one can crash.
+    await this.#inspected().catch(() => {});
     this.#models ??= await this.#inspect((server) => server.models());
     return this.#models;
   }
