@@ -1,4 +1,5 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
+import { formatOf, openPostgres } from "../../packages/server/src/store/postgres.ts";
 import { formatSuite } from "../server/format-suite.ts";
 import { httpClient } from "../support/http.ts";
 import { startPostgres } from "../support/postgres.ts";
@@ -21,6 +22,20 @@ test("nodes that start together wait for an older one's lease, and then migrate 
   expect(await store.query("select version from format")).toEqual([{ version: 1 }]);
   await store.exec("update nodes set expires_at = 0");
   for (const api of await starting) expect(await logOf(api, "photo")).toHaveLength(19);
+});
+
+test("a store that another node makes while this one looks is not taken for another program's", async () => {
+  const store = await newStore(postgres);
+  const db = openPostgres(store.options.databaseUrl);
+  onTestFinished(() => db.destroy());
+  // This holds open the moment between a statement's snapshot and its end.
+  const looking = db.transaction().setIsolationLevel("repeatable read");
+  await looking.execute(async (trx) => {
+    expect(await formatOf(trx)).toBeUndefined();
+    await serve(store);
+    expect(await formatOf(trx)).toBeUndefined();
+  });
+  expect(await formatOf(db)).toBe(2);
 });
 
 test("migrate copies packs, large values, ratings and usage, and the target indexes the messages", async () => {

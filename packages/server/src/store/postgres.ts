@@ -50,10 +50,14 @@ export function openPostgres(url: string): Db {
 
 /** The format of the store that the role can see, if any. Looking needs no right to create, as migrating does. */
 export async function formatOf(db: Db): Promise<number | undefined> {
-  const { rows } = await sql<{ ours: boolean; taken: boolean }>`select
-    to_regclass('format') is not null and exists (
-      select from pg_attribute where attrelid = to_regclass('threads') and attname = 'folded_seq') as ours,
-    to_regclass(quote_ident(current_schema()) || '.format') is not null as taken`.execute(db);
+  // Not `to_regclass`: it sees past the statement's snapshot, and so would see a part of what another node has just made.
+  const { rows } = await sql<{ ours: boolean; taken: boolean }>`with visible as (
+      select c.oid, relname, nspname from pg_class c join pg_namespace n on n.oid = relnamespace
+      where relname in ('format', 'threads') and nspname = any (current_schemas(false)))
+    select exists (select from visible where relname = 'format') and exists (
+      select from visible join pg_attribute on attrelid = visible.oid
+      where relname = 'threads' and attname = 'folded_seq') as ours,
+    exists (select from visible where relname = 'format' and nspname = current_schema()) as taken`.execute(db);
   if (rows[0]?.ours) return (await db.selectFrom("format").select("version").executeTakeFirst())?.version;
   // A migration would take it for ours, and overwrite its rows.
   if (rows[0]?.taken) throw Object.assign(new Error('relation "format" already exists'), { code: "42P07" });
