@@ -1,21 +1,23 @@
 import { useEffect, useState } from "react";
 import type { OpenThread } from "../thread/open-thread.ts";
 import { answerIn, type ThreadView } from "../thread/view.ts";
+import { type Say, useWords } from "./words.ts";
 
 const MAX_ANNOUNCED = 2000;
 
 /** Tells a screen reader when a turn starts and how it ends. A live transcript would be read out token by token. */
 export function Announcer({ thread: { view } }: { thread: OpenThread }) {
-  const [said, say] = useState("");
+  const say = useWords();
+  const [said, announce] = useState("");
   useEffect(() => {
     let before = view.shown().phase;
     return view.subscribe(() => {
       const now = view.shown();
-      if (now.phase === "running" && before !== "running") say("The agent is working.");
-      else if (now.phase === "idle" && (before === "running" || before === "stopping")) say(summaryOf(now));
+      if (now.phase === "running" && before !== "running") announce(say("working"));
+      else if (now.phase === "idle" && (before === "running" || before === "stopping")) announce(summaryOf(now, say));
       before = now.phase;
     });
-  }, [view]);
+  }, [view, say]);
   return (
     <p className="unseen-label" role="status">
       {said.slice(0, MAX_ANNOUNCED)}
@@ -23,10 +25,10 @@ export function Announcer({ thread: { view } }: { thread: OpenThread }) {
   );
 }
 
-function summaryOf(view: ThreadView): string {
+function summaryOf(view: ThreadView, say: Say): string {
   const { ending, interrupts } = view;
   // A problem is an alert of its own.
-  if (ending) return ending.type === "stopped" ? "The agent has stopped." : "";
-  if (interrupts.length > 0) return `The agent needs your answer. ${interrupts[0]?.message ?? ""}`;
-  return `The agent has finished. ${answerIn(view)?.text ?? ""}`;
+  if (ending) return ending.type === "stopped" ? say("stopped") : "";
+  if (interrupts.length > 0) return `${say("asking")} ${interrupts[0]?.message ?? ""}`;
+  return `${say("finished")} ${answerIn(view)?.text ?? ""}`;
 }

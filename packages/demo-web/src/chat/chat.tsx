@@ -19,6 +19,7 @@ import { Transcript } from "../transcript/transcript.tsx";
 import { Announcer } from "./announcer.tsx";
 import { Usage } from "./usage.tsx";
 import { Welcome } from "./welcome.tsx";
+import { useWords } from "./words.ts";
 
 interface Props {
   server: Server;
@@ -38,6 +39,7 @@ interface Props {
 
 /** One thread with its composer: all that the page and the embed share. Give each thread its own `key`. */
 export function Chat({ server, thread, agents, agentId, controls, autoFocus, onUnavailable, ...words }: Props) {
+  const say = useWords();
   const choices = useChoices({ server, thread, agents: agents.list ?? [], agentId, pickers: controls });
   const { agent, can, setMode } = choices;
   const attached = useImages(Boolean(agent?.capabilities.multimodal?.input?.image));
@@ -65,10 +67,10 @@ export function Chat({ server, thread, agents, agentId, controls, autoFocus, onU
       reply: (text) => void thread.send(text),
       implementPlan() {
         flushSync(() => setMode(""));
-        void thread.send("Implement the plan.");
+        void thread.send(say("implementPlan"));
       },
     }),
-    [thread, setMode],
+    [thread, setMode, say],
   );
 
   const onDrag = (event: DragEvent) => {
@@ -86,12 +88,12 @@ export function Chat({ server, thread, agents, agentId, controls, autoFocus, onU
 
   return (
     <div className={dropping ? "chat dropping" : "chat"} onDragOver={onDrag} onDragLeave={onDrag} onDrop={onDrag}>
-      <section ref={ref} className="scroll" aria-label="Conversation" aria-busy={loading} tabIndex={0}>
+      <section ref={ref} className="scroll" aria-label={say("conversation")} aria-busy={loading} tabIndex={0}>
         <div className="column">
-          {empty && loading && <LoaderCircle className="spin loader" role="img" aria-label="Loading" />}
+          {empty && loading && <LoaderCircle className="spin loader" role="img" aria-label={say("loading")} />}
           {empty && !loading && agent && (
             <Welcome
-              greeting={words.greeting ?? (can.workspace ? "What shall we build?" : "How can I help?")}
+              greeting={words.greeting ?? (can.workspace ? say("codingGreeting") : say("greeting"))}
               description={words.greeting ? undefined : agent.description}
               suggestions={words.suggestions ?? agent.suggestions ?? []}
               onPick={(prompt) => {
@@ -107,24 +109,24 @@ export function Chat({ server, thread, agents, agentId, controls, autoFocus, onU
         </div>
       </section>
       <div className="dock">
-        {away && !empty && <IconButton icon={ArrowDown} label="Jump to the latest" className="jump" onClick={toEnd} />}
+        {away && !empty && <IconButton icon={ArrowDown} label={say("jump")} className="jump" onClick={toEnd} />}
         {reconnecting && (
           <p className="banner" role="alert">
             <LoaderCircle className="spin" />
-            Reconnecting. The agent carries on meanwhile.
+            {say("reconnecting")}
           </p>
         )}
         {problem && problem.code !== shownProblem?.code && (
           <ProblemCard
             problem={problem}
-            title="The agent is not available"
-            action={{ label: "Check again", run: agents.reload }}
+            title={say("unavailable")}
+            action={{ label: say("checkAgain"), run: agents.reload }}
           />
         )}
         <Composer
           {...{ thread, choices, attached, field }}
           pickers={controls}
-          placeholder={words.placeholder ?? (choices.plan ? "Describe what to plan" : "Ask anything")}
+          placeholder={words.placeholder ?? (choices.plan ? say("planPlaceholder") : say("placeholder"))}
         />
         {controls && <Usage thread={thread} />}
       </div>

@@ -1,5 +1,6 @@
 import { ArrowUpRight } from "lucide-react";
 import { Mark } from "./mark.tsx";
+import { useWords } from "./words.ts";
 
 interface Props {
   greeting: string;
@@ -10,13 +11,14 @@ interface Props {
 
 /** An empty thread. */
 export function Welcome({ greeting, description, suggestions, onPick }: Props) {
+  const say = useWords();
   return (
     <div className="welcome">
       <Mark />
       <h2>{greeting}</h2>
       {description && <p>{description}</p>}
       {suggestions.length > 0 && (
-        <ul aria-label="Suggestions">
+        <ul aria-label={say("suggestions")}>
           {suggestions.map((prompt) => (
             <li key={prompt}>
               <button type="button" onClick={() => onPick(prompt)}>

@@ -9,6 +9,7 @@ import type { Choices } from "./choices.ts";
 import { IMAGE_TYPES, toPart, type useImages } from "./images.ts";
 import { Pickers } from "./pickers.tsx";
 import { Review } from "./review.tsx";
+import { useWords } from "./words.ts";
 
 interface Props {
   thread: OpenThread;
@@ -20,6 +21,7 @@ interface Props {
 }
 
 export function Composer({ thread, choices, attached, pickers, placeholder, field }: Props) {
+  const say = useWords();
   const phase = useView(thread, (view) => view.phase);
   const isNew = useView(thread, (view) => view.phase === "idle" && view.messages.length === 0);
   // A thread that the server does not have yet gets another id after a reload.
@@ -45,13 +47,13 @@ export function Composer({ thread, choices, attached, pickers, placeholder, fiel
   return (
     <div className="composer">
       {images.length > 0 && (
-        <ul className="attachments" aria-label="Attached images">
+        <ul className="attachments" aria-label={say("attached")}>
           {images.map((image) => (
             <li key={image.id}>
               <img src={image.url} alt={image.name} />
               <IconButton
                 icon={X}
-                label={`Remove ${image.name}`}
+                label={say("remove", { name: image.name })}
                 onClick={() => attached.set(images.filter((other) => other !== image))}
               />
             </li>
@@ -65,8 +67,8 @@ export function Composer({ thread, choices, attached, pickers, placeholder, fiel
       )}
       <GrowingText
         ref={field}
-        aria-label="Message"
-        placeholder={busy ? (can.steer ? "Steer the agent while it works" : "Queue a follow-up") : placeholder}
+        aria-label={say("message")}
+        placeholder={busy ? (can.steer ? say("steer") : say("queue")) : placeholder}
         enterKeyHint="send"
         value={text}
         onChange={({ target }) => setText(target.value)}
@@ -86,7 +88,7 @@ export function Composer({ thread, choices, attached, pickers, placeholder, fiel
       />
       <div className="toolbar">
         {agent?.capabilities.multimodal?.input?.image && (
-          <IconButton icon={ImagePlus} label="Attach images" onClick={() => chooser.current?.click()} />
+          <IconButton icon={ImagePlus} label={say("attach")} onClick={() => chooser.current?.click()} />
         )}
         <input
           ref={chooser}
@@ -108,7 +110,7 @@ export function Composer({ thread, choices, attached, pickers, placeholder, fiel
         {busy && (
           <IconButton
             icon={Square}
-            label="Stop"
+            label={say("stop")}
             className={written ? "stop" : "stop send"}
             disabled={phase === "stopping"}
             onClick={() => {
@@ -118,7 +120,13 @@ export function Composer({ thread, choices, attached, pickers, placeholder, fiel
           />
         )}
         {(written || !busy) && (
-          <IconButton icon={ArrowUp} label="Send" className="send" disabled={!written || !agent} onClick={send} />
+          <IconButton
+            icon={ArrowUp}
+            label={say("send")}
+            className="send"
+            disabled={!written || !agent}
+            onClick={send}
+          />
         )}
       </div>
     </div>

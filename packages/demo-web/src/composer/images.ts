@@ -1,6 +1,7 @@
 import type { ContentPart } from "@ag-ui/core";
 import { useState } from "react";
 import { newId } from "../thread/ids.ts";
+import { type Say, useWords } from "./words.ts";
 
 export const IMAGE_TYPES = ["image/png", "image/jpeg", "image/gif", "image/webp"];
 const MAX_IMAGES = 10;
@@ -22,14 +23,15 @@ export function toPart({ name, url }: Image): ContentPart {
 
 /** The images of the message that is being written. */
 export function useImages(accepted: boolean) {
+  const say = useWords();
   const [images, setImages] = useState<Image[]>([]);
   const [refusals, setRefusals] = useState<string[]>([]);
   const add = async (files: File[]) => {
-    if (!accepted) return setRefusals(["This agent takes no images."]);
+    if (!accepted) return setRefusals([say("noImages")]);
     const room = Math.max(0, MAX_IMAGES - images.length);
-    const read = await Promise.all(files.slice(0, room).map(readImage));
+    const read = await Promise.all(files.slice(0, room).map((file) => readImage(file, say)));
     setImages((others) => [...others, ...read.filter((one) => typeof one !== "string")]);
-    const tooMany = files.length > room ? [`A message takes ${MAX_IMAGES} images at most.`] : [];
+    const tooMany = files.length > room ? [say("tooManyImages", { count: MAX_IMAGES })] : [];
     setRefusals([...read.filter((one) => typeof one === "string"), ...tooMany]);
   };
   const set = (next: Image[]) => {
@@ -40,16 +42,16 @@ export function useImages(accepted: boolean) {
 }
 
 /** The image, or why it cannot be used. */
-async function readImage(file: File): Promise<Image | string> {
+async function readImage(file: File, say: Say): Promise<Image | string> {
   const { name } = file;
-  if (!IMAGE_TYPES.includes(file.type)) return `${name} is not a PNG, JPEG, GIF or WebP image.`;
+  if (!IMAGE_TYPES.includes(file.type)) return say("notAnImage", { name });
   try {
     const bitmap = await createImageBitmap(file);
     const blob = file.size > LARGE_BYTES ? await shrink(bitmap) : file;
     bitmap.close();
     return { id: newId(), name, url: await dataUrlOf(blob) };
   } catch {
-    return `${name} could not be read as an image.`;
+    return say("unreadableImage", { name });
   }
 }
 

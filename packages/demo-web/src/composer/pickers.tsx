@@ -1,35 +1,42 @@
 import { Bot, ChevronDown, ClipboardList, Gauge, type LucideIcon } from "lucide-react";
 import { inWords } from "../controls/format.ts";
 import type { Choices } from "./choices.ts";
+import { useWords } from "./words.ts";
+
+const EFFORTS = ["none", "minimal", "low", "medium", "high", "xhigh", "max"] as const;
 
 type Option = [value: string, label: string];
 
 /** Shows only what the agent supports. */
 export function Pickers({ choices }: { choices: Choices }) {
+  const say = useWords();
   const { agent, agents, model, models, efforts, effort, can, plan } = choices;
   const agentOptions = agents.map(
-    ({ id, ready, displayName: name = id }): Option => [id, ready ? name : `${name} (not ready)`],
+    ({ id, ready, displayName: name = id }): Option => [id, ready ? name : say("notReady", { name })],
   );
   const modelOptions = models.map(({ id, name }): Option => [id, name]);
-  if (!models.some(({ isDefault }) => isDefault)) modelOptions.unshift(["", "Default model"]);
-  const effortOptions = efforts.map((one): Option => [one, one === "xhigh" ? "Extra high" : inWords(one)]);
+  if (!models.some(({ isDefault }) => isDefault)) modelOptions.unshift(["", say("defaultModel")]);
+  const effortOptions = efforts.map((one): Option => {
+    const known = EFFORTS.find((name) => name === one);
+    return [one, known ? say(known) : inWords(one)];
+  });
   // It is not named, since the operator may have set another than the model's own.
-  effortOptions.unshift(["", "Default effort"]);
+  effortOptions.unshift(["", say("defaultEffort")]);
   return (
     <>
-      <Picker label="Agent" icon={Bot} value={agent?.id} options={agentOptions} onPick={choices.pickAgent} />
-      <Picker label="Model" value={model?.id} options={modelOptions} onPick={choices.pickModel} />
-      <Picker label="Effort" icon={Gauge} value={effort} options={effortOptions} onPick={choices.pickEffort} />
+      <Picker label={say("agent")} icon={Bot} value={agent?.id} options={agentOptions} onPick={choices.pickAgent} />
+      <Picker label={say("model")} value={model?.id} options={modelOptions} onPick={choices.pickModel} />
+      <Picker label={say("effort")} icon={Gauge} value={effort} options={effortOptions} onPick={choices.pickEffort} />
       {can.planMode && (
         <button
           type="button"
           className="pill"
-          title="Have the agent propose a plan before it changes anything"
+          title={say("planHint")}
           aria-pressed={plan}
           onClick={() => choices.setMode(plan ? "" : "plan")}
         >
           <ClipboardList />
-          <span>Plan</span>
+          <span>{say("plan")}</span>
         </button>
       )}
     </>

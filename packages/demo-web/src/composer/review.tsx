@@ -2,12 +2,13 @@ import type { ReviewTarget } from "@codex-ag-ui/adapter/client";
 import { ScanSearch } from "lucide-react";
 import { useState } from "react";
 import { Dialog } from "../controls/dialog.tsx";
+import { useWords } from "./words.ts";
 
 const KINDS = {
-  uncommitted: { label: "Uncommitted changes", field: undefined },
-  branch: { label: "Changes against a branch", field: { label: "Base branch", placeholder: "main" } },
-  commit: { label: "One commit", field: { label: "Commit hash", placeholder: "4f2a9c1" } },
-};
+  uncommitted: { label: "uncommitted", field: undefined },
+  branch: { label: "againstBranch", field: { label: "baseBranch", placeholder: "main" } },
+  commit: { label: "oneCommit", field: { label: "commitHash", placeholder: "4f2a9c1" } },
+} as const;
 
 interface Props {
   disabled: boolean;
@@ -16,41 +17,47 @@ interface Props {
 }
 
 export function Review({ disabled, onReview }: Props) {
+  const say = useWords();
   const [kind, setKind] = useState<ReviewTarget["type"]>();
   const [typed, setTyped] = useState("");
   const name = typed.trim();
   const field = kind && KINDS[kind].field;
   const start = () => {
-    if (kind === "branch") onReview(`Review the changes against ${name}`, { type: kind, branch: name });
-    else if (kind === "commit") onReview(`Review commit ${name}`, { type: kind, sha: name });
-    else onReview("Review the uncommitted changes", { type: "uncommitted" });
+    if (kind === "branch") onReview(say("reviewBranch", { name }), { type: kind, branch: name });
+    else if (kind === "commit") onReview(say("reviewCommit", { name }), { type: kind, sha: name });
+    else onReview(say("reviewUncommitted"), { type: "uncommitted" });
   };
   return (
     <>
       <button
         type="button"
         className="pill"
-        title="Review code"
+        title={say("reviewCode")}
         disabled={disabled}
         onClick={() => setKind("uncommitted")}
       >
         <ScanSearch />
-        <span>Review</span>
+        <span>{say("review")}</span>
       </button>
       {kind && (
-        <Dialog title="Review code" action="Start review" onConfirm={start} onClose={() => setKind(undefined)}>
+        <Dialog
+          title={say("reviewCode")}
+          action={say("startReview")}
+          onConfirm={start}
+          onClose={() => setKind(undefined)}
+        >
           <fieldset className="field">
-            <legend className="unseen-label">What to review</legend>
+            <legend className="unseen-label">{say("whatToReview")}</legend>
             {(Object.keys(KINDS) as ReviewTarget["type"][]).map((one) => (
               <label key={one} className="choice">
                 <input type="radio" name="kind" checked={kind === one} onChange={() => setKind(one)} />
-                {KINDS[one].label}
+                {say(KINDS[one].label)}
               </label>
             ))}
           </fieldset>
           {field && (
             <label className="field">
-              {field.label}
+              {say(field.label)}
               <input
                 className="input"
                 placeholder={field.placeholder}

@@ -1,9 +1,9 @@
 import { useState } from "react";
-import { counted } from "../controls/format.ts";
 import { Scroller } from "../controls/scroller.tsx";
 import { countOf, type DiffLine } from "./diff-lines.ts";
 import { Exact, hasUnseen } from "./exact.tsx";
 import { Highlighted } from "./highlighted.tsx";
+import { useWords } from "./words.ts";
 
 /** Lines that are shown until the reader asks for all. */
 const HEAD = 300;
@@ -11,6 +11,7 @@ const HEAD = 300;
 const TAGS = { added: "ins", removed: "del", same: "span", note: "span" } as const;
 
 export function Diff({ path, lines }: { path: string; lines: readonly DiffLine[] }) {
+  const say = useWords();
   const [whole, setWhole] = useState(false);
   const shown = whole ? lines : lines.slice(0, HEAD);
   const extension = /\.(\w+)$/.exec(path)?.[1]?.toLowerCase();
@@ -33,7 +34,7 @@ export function Diff({ path, lines }: { path: string; lines: readonly DiffLine[]
       </Scroller>
       {shown.length < lines.length && (
         <button type="button" className="show-more" onClick={() => setWhole(true)}>
-          Show {counted(lines.length - HEAD, "more line")}
+          {say("moreLines", { count: lines.length - HEAD })}
         </button>
       )}
     </>

@@ -2,28 +2,29 @@ import type { FileChange } from "@codex-ag-ui/adapter/client";
 import { FileDiff, FileMinus, FilePen, FilePlus } from "lucide-react";
 import { type ReactNode, useMemo } from "react";
 import { Fold } from "../controls/fold.tsx";
-import { counted } from "../controls/format.ts";
 import { Diff, DiffStat } from "./diff.tsx";
 import { filesOf } from "./diff-lines.ts";
 import { Exact } from "./exact.tsx";
+import { useWords } from "./words.ts";
 
 const KINDS = {
-  add: { icon: FilePlus, verb: "Create" },
-  update: { icon: FilePen, verb: "Edit" },
-  delete: { icon: FileMinus, verb: "Delete" },
-};
+  add: { icon: FilePlus, verb: "create" },
+  update: { icon: FilePen, verb: "edit" },
+  delete: { icon: FileMinus, verb: "delete" },
+} as const;
 
 /** A diff of more lines starts folded, unless it is up for approval. */
 const SHORT = 40;
 
 export function EditCard({ change, open, mark }: { change: FileChange; open?: boolean; mark?: ReactNode }) {
+  const say = useWords();
   const { path, movedTo, kind, diff } = change;
   const lines = useMemo(() => (diff ? filesOf(diff).flatMap((file) => file.lines) : []), [diff]);
   const { icon: Icon, verb } = KINDS[kind] ?? KINDS.update;
   const summary = (
     <>
       <Icon />
-      <span className="verb">{movedTo ? "Move" : verb}</span>
+      <span className="verb">{say(movedTo ? "move" : verb)}</span>
       <code className="subject">
         <Exact text={movedTo ? `${path} → ${movedTo}` : path} />
       </code>
@@ -34,7 +35,7 @@ export function EditCard({ change, open, mark }: { change: FileChange; open?: bo
   return (
     <Fold className="card edit" summary={summary} openByDefault={lines.length > 0 && (open ?? lines.length <= SHORT)}>
       {() =>
-        lines.length > 0 ? <Diff path={movedTo ?? path} lines={lines} /> : <p className="empty">No lines to show</p>
+        lines.length > 0 ? <Diff path={movedTo ?? path} lines={lines} /> : <p className="empty">{say("noLines")}</p>
       }
     </Fold>
   );
@@ -42,12 +43,15 @@ export function EditCard({ change, open, mark }: { change: FileChange; open?: bo
 
 /** All that a turn has changed. */
 export function TurnDiff({ diff }: { diff: string }) {
+  const say = useWords();
   const files = useMemo(() => (diff ? filesOf(diff) : []), [diff]);
   if (files.length === 0) return null;
   const summary = (
     <>
       <FileDiff />
-      <span className="subject verb">{counted(new Set(files.map(({ path }) => path)).size, "file")} changed</span>
+      <span className="subject verb">
+        {say("filesChanged", { count: new Set(files.map(({ path }) => path)).size })}
+      </span>
       <DiffStat lines={files.flatMap(({ lines }) => lines)} />
     </>
   );

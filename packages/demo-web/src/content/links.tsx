@@ -1,5 +1,6 @@
 import { ImageIcon } from "lucide-react";
 import { type ReactNode, useState } from "react";
+import { useWords } from "./words.ts";
 
 const INLINE_IMAGE = /^data:image\/(png|jpeg|gif|webp);base64,/i;
 
@@ -28,16 +29,17 @@ export function Link({ href, children }: { href: string; children: ReactNode }) 
 
 /** Fetching a remote image would hand its address, and whatever a model wrote into it, to a stranger: it is a link. */
 export function Picture({ source, alt }: { source: string; alt: string }) {
+  const say = useWords();
   const [broken, setBroken] = useState(false);
   if (INLINE_IMAGE.test(source) && !broken) {
-    return <img className="picture" src={source} alt={alt || "Image"} onError={() => setBroken(true)} />;
+    return <img className="picture" src={source} alt={alt || say("image")} onError={() => setBroken(true)} />;
   }
   const host = safeUrl(source)?.host;
   return (
     <span className="remote-image">
       <ImageIcon />
       <Link href={source.slice(0, 8192)}>
-        {alt || "Image"}
+        {alt || say("image")}
         {host && ` (${host})`}
       </Link>
     </span>

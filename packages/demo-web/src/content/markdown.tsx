@@ -3,6 +3,7 @@ import { createElement, Fragment, memo, type ReactNode, useState } from "react";
 import { CodeBlock } from "./code-block.tsx";
 import { Link, Picture } from "./links.tsx";
 import { blockReader } from "./markdown-blocks.ts";
+import { useWords } from "./words.ts";
 
 const MAX_DEPTH = 32;
 
@@ -64,12 +65,17 @@ function render(token: MarkedToken, depth: number): ReactNode {
     case "list_item":
       return <li className={token.task ? "task" : undefined}>{renderAll(token.tokens, depth)}</li>;
     case "checkbox":
-      return <input type="checkbox" checked={token.checked} aria-label={token.checked ? "Done" : "To do"} disabled />;
+      return <Tick checked={token.checked} />;
     case "table":
       return <Table table={token} depth={depth} />;
     case "html":
       return token.block ? <p className="verbatim">{token.text.trimEnd()}</p> : token.text;
   }
+}
+
+function Tick({ checked }: { checked: boolean }) {
+  const say = useWords();
+  return <input type="checkbox" checked={checked} aria-label={say(checked ? "done" : "toDo")} disabled />;
 }
 
 function Table({ table, depth }: { table: Tokens.Table; depth: number }) {

@@ -2,12 +2,14 @@ import { useMemo, useState } from "react";
 import { useFollowEnd } from "../controls/follow-end.ts";
 import { Scroller } from "../controls/scroller.tsx";
 import { spansOf } from "./terminal-text.ts";
+import { useWords } from "./words.ts";
 
 /** Characters of output that are shown until the reader asks for all. */
 const TAIL = 20_000;
 
 /** A command's output, with its colours. */
 export function Terminal({ output }: { output: string }) {
+  const say = useWords();
   const [whole, setWhole] = useState(false);
   const { ref } = useFollowEnd<HTMLPreElement>();
   const cut = !whole && output.length > TAIL;
@@ -18,7 +20,7 @@ export function Terminal({ output }: { output: string }) {
     <>
       {cut && (
         <button type="button" className="show-more" onClick={() => setWhole(true)}>
-          Show earlier output
+          {say("earlierOutput")}
         </button>
       )}
       <Scroller ref={ref} className="terminal">

@@ -1,4 +1,5 @@
 import { type ReactNode, useEffect, useId, useRef } from "react";
+import { useWords } from "./words.ts";
 
 interface Props {
   title: string;
@@ -11,6 +12,7 @@ interface Props {
 
 /** A modal form. The browser traps the focus in it, and gives the focus back when it closes. */
 export function Dialog({ title, action, destructive, onConfirm, onClose, children }: Props) {
+  const say = useWords();
   const dialog = useRef<HTMLDialogElement>(null);
   const titleId = useId();
   useEffect(() => dialog.current?.showModal(), []);
@@ -21,7 +23,7 @@ export function Dialog({ title, action, destructive, onConfirm, onClose, childre
         {children}
         <div className="buttons">
           <button type="button" className="button" onClick={() => dialog.current?.close()}>
-            Cancel
+            {say("cancel")}
           </button>
           <button type="submit" className={`button ${destructive ? "destructive" : "primary"}`}>
             {action}

@@ -6,6 +6,7 @@ import type { Server } from "../thread/bridge.ts";
 import { useAgents, useOpen, useView } from "../thread/hooks.ts";
 import type { OpenThread } from "../thread/open-thread.ts";
 import type { Host, Settings } from "./host.ts";
+import { useWords } from "./words.ts";
 
 interface Props {
   server: Server;
@@ -17,6 +18,7 @@ interface Props {
 }
 
 export function EmbeddedChat({ server, thread, settings, host, onReady, onNew }: Props) {
+  const say = useWords();
   const { floating, token, agentId, controls, greeting, placeholder, suggestions } = settings;
   const agents = useAgents(server);
   const { list, problem, reload } = agents;
@@ -45,9 +47,9 @@ export function EmbeddedChat({ server, thread, settings, host, onReady, onNew }:
     <>
       {(floating || heading) && (
         <div className="bar">
-          <strong className="subject">{heading ?? "Chat"}</strong>
-          {!settings.threadId && <IconButton icon={SquarePen} label="New thread" onClick={onNew} />}
-          {floating && <IconButton icon={X} label="Close chat" onClick={host.close} />}
+          <strong className="subject">{heading ?? say("heading")}</strong>
+          {!settings.threadId && <IconButton icon={SquarePen} label={say("newThread")} onClick={onNew} />}
+          {floating && <IconButton icon={X} label={say("close")} onClick={host.close} />}
         </div>
       )}
       <Chat

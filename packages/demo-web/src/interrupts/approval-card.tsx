@@ -7,26 +7,28 @@ import { Exact } from "../content/exact.tsx";
 import { inWords } from "../controls/format.ts";
 import { type Fields, isFields, pretty } from "../thread/json.ts";
 import { reasonIn } from "./approval.ts";
+import { useWords } from "./words.ts";
 
 export interface CardProps {
   interrupt: Interrupt;
   onAnswer(answer: Omit<ResumeEntry, "interruptId">): void;
 }
 
-const TITLES = new Map([
-  ["command", "Run this command?"],
-  ["file_change", "Make these changes?"],
-  ["permission", "Grant these permissions?"],
-  ["tool", "Call this tool?"],
-]);
+const TITLES = {
+  command: "runCommand",
+  file_change: "makeChanges",
+  permission: "grantPermissions",
+  tool: "callTool",
+} as const;
 
 export function ApprovalCard({ interrupt, onAnswer }: CardProps) {
+  const say = useWords();
   const [remember, setRemember] = useState(false);
   const [reason, setReason] = useState("");
   const subject = interrupt.metadata as ApprovalSubject;
   // A host's tool is named for what it does, and the one who reads this may be a shopper.
   const isPlain = subject.kind === "tool" && /^[a-z]+(_[a-z]+)+$/.test(subject.name);
-  const title = isPlain ? `${inWords(subject.name)}?` : TITLES.get(subject.kind);
+  const title = isPlain ? say("confirm", { action: inWords(subject.name) }) : say(TITLES[subject.kind]);
   const why = reasonIn(interrupt.message ?? "", subject);
   const answer = (approved: boolean) => {
     const payload: ApprovalAnswer = { approved, ...(remember && { remember }), ...(reason.trim() && { reason }) };
@@ -37,14 +39,14 @@ export function ApprovalCard({ interrupt, onAnswer }: CardProps) {
       <p className="card-title">
         <ShieldQuestion />
         {title}
-        {interrupt.subagentRunId && <span className="hint">Asked by a sub-agent</span>}
+        {interrupt.subagentRunId && <span className="hint">{say("bySubagent")}</span>}
       </p>
       {why && <p className="verbatim why">{why}</p>}
       {isPlain && isFields(subject.args) ? <Arguments args={subject.args} /> : <Subject subject={subject} />}
       <input
         className="input"
-        aria-label="Note for the agent"
-        placeholder="Add a note for the agent (optional)"
+        aria-label={say("note")}
+        placeholder={say("notePlaceholder")}
         maxLength={10_000}
         value={reason}
         onChange={({ target }) => setReason(target.value)}
@@ -52,13 +54,13 @@ export function ApprovalCard({ interrupt, onAnswer }: CardProps) {
       <div className="buttons">
         <label className="remember">
           <input type="checkbox" checked={remember} onChange={({ target }) => setRemember(target.checked)} />
-          Remember for this thread
+          {say("remember")}
         </label>
         <button type="button" className="button" onClick={() => answer(false)}>
-          Deny
+          {say("deny")}
         </button>
         <button type="button" className="button primary" onClick={() => answer(true)}>
-          Approve
+          {say("approve")}
         </button>
       </div>
     </section>
@@ -66,19 +68,19 @@ export function ApprovalCard({ interrupt, onAnswer }: CardProps) {
 }
 
 function Subject({ subject }: { subject: ApprovalSubject }) {
-  if ("truncated" in subject)
-    return <p className="mistake">This request is too large to show. Deny it unless you are sure.</p>;
+  const say = useWords();
+  if ("truncated" in subject) return <p className="mistake">{say("tooLarge")}</p>;
   switch (subject.kind) {
     case "command":
       return (
         <>
           <Verbatim text={subject.command} className="shell" />
           {subject.cwd && (
-            <p className="hint">
-              in <Exact text={subject.cwd} />
-            </p>
+            <p className="hint">{say.parts("inFolder", { folder: <Exact key="folder" text={subject.cwd} /> })}</p>
           )}
-          {subject.permissions !== undefined && <Verbatim text={`With access to ${pretty(subject.permissions)}`} />}
+          {subject.permissions !== undefined && (
+            <Verbatim text={say("withAccess", { permissions: pretty(subject.permissions) })} />
+          )}
         </>
       );
     case "file_change":

@@ -1,6 +1,7 @@
 import { useId, useState } from "react";
 import { pretty, textOr } from "../thread/json.ts";
 import type { Field } from "./fields.ts";
+import { useWords } from "./words.ts";
 
 const INPUT_TYPES = new Map([
   ["email", "email"],
@@ -13,6 +14,7 @@ const numberOr = (value: unknown) => (typeof value === "number" ? value : undefi
 
 /** The browser checks what the schema demands, and `readField` reads the result. */
 export function FieldInput({ field }: { field: Field }) {
+  const say = useWords();
   const { name, title, description, required, kind, schema } = field;
   const id = useId();
   if (field.choices.length > 0) return <Choices field={field} />;
@@ -31,7 +33,7 @@ export function FieldInput({ field }: { field: Field }) {
   return (
     <div className="field">
       <label htmlFor={id}>
-        {title} {!required && <span className="hint">(optional)</span>}
+        {title} {!required && <span className="hint">{say("optional")}</span>}
       </label>
       <small id={`${id}-about`}>{description}</small>
       {kind === "json" ? (
@@ -54,6 +56,7 @@ export function FieldInput({ field }: { field: Field }) {
 }
 
 function Choices({ field: { name, title, description, required, kind, choices, schema } }: { field: Field }) {
+  const say = useWords();
   const [other, setOther] = useState(false);
   const many = kind === "choices";
   return (
@@ -78,7 +81,7 @@ function Choices({ field: { name, title, description, required, kind, choices, s
       {kind === "open-choice" && (
         <label className="choice">
           <input type="radio" name={name} value="other" onChange={() => setOther(true)} />
-          <span>Something else</span>
+          <span>{say("somethingElse")}</span>
         </label>
       )}
       {other && (
@@ -86,7 +89,7 @@ function Choices({ field: { name, title, description, required, kind, choices, s
           className="input"
           type={schema.writeOnly ? "password" : "text"}
           name={name}
-          aria-label={`${title}: your own answer`}
+          aria-label={say("ownAnswer", { title })}
           autoComplete="off"
           required
         />

@@ -1,8 +1,16 @@
 import { expect, test } from "vitest";
+import { ENGLISH, sayIn } from "../controls/say.ts";
 import { givenAnswers } from "./given-answers.ts";
+import { useWords } from "./words.ts";
+
+const say = sayIn(ENGLISH, useWords.prefix, useWords.english);
 
 const given = (interrupt, entry) =>
-  givenAnswers([{ id: "i", message: "Well?", ...interrupt }], [{ interruptId: "i", status: "resolved", ...entry }]);
+  givenAnswers(
+    [{ id: "i", message: "Well?", ...interrupt }],
+    [{ interruptId: "i", status: "resolved", ...entry }],
+    say,
+  );
 const secret = { type: "string", writeOnly: true };
 
 test("a form is kept with the labels that the user saw, and without its secrets", () => {

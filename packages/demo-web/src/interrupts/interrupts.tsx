@@ -1,11 +1,11 @@
 import type { Interrupt, ResumeEntry } from "@ag-ui/core";
 import { Check, Clock } from "lucide-react";
 import { useEffect, useState } from "react";
-import { counted } from "../controls/format.ts";
 import { declining } from "../thread/declining.ts";
 import { isApproval } from "./approval.ts";
 import { ApprovalCard } from "./approval-card.tsx";
 import { QuestionCard } from "./question-card.tsx";
+import { useWords } from "./words.ts";
 
 /** The longest delay that a timer takes. */
 const MAX_DELAY = 2 ** 31 - 1;
@@ -19,15 +19,16 @@ interface Props {
 
 /** All that the agent is waiting for. A run must answer everything at once, so answers are held until the last. */
 export function Interrupts({ interrupts, sending, onResume }: Props) {
+  const say = useWords();
   const [held, setHeld] = useState<ResumeEntry[]>([]);
   const expired = useExpired(interrupts);
   if (expired && !sending) {
     return (
       <div className="ask answered">
         <Clock />
-        <span>Nobody answered in time, so the request was denied.</span>
+        <span>{say("expired")}</span>
         <button type="button" className="button" onClick={() => onResume(declining(interrupts))}>
-          Dismiss
+          {say("dismiss")}
         </button>
       </div>
     );
@@ -47,11 +48,9 @@ export function Interrupts({ interrupts, sending, onResume }: Props) {
         {given && (
           <div className="ask answered">
             <Check />
-            <span>
-              {verdictOf(given)}. It is sent after {counted(interrupts.length - held.length, "more answer")}.
-            </span>
+            <span>{say("held", { verdict: say(verdictOf(given)), count: interrupts.length - held.length })}</span>
             <button type="button" className="button" onClick={() => setHeld(held.filter((one) => one !== given))}>
-              Change
+              {say("change")}
             </button>
           </div>
         )}
@@ -63,10 +62,10 @@ export function Interrupts({ interrupts, sending, onResume }: Props) {
   });
 }
 
-function verdictOf({ status, payload }: ResumeEntry): string {
-  if (status === "cancelled") return "Skipped";
-  if (typeof payload?.approved !== "boolean") return "Answered";
-  return payload.approved ? "Approved" : "Denied";
+function verdictOf({ status, payload }: ResumeEntry) {
+  if (status === "cancelled") return "skipped";
+  if (typeof payload?.approved !== "boolean") return "answered";
+  return payload.approved ? "approved" : "denied";
 }
 
 function useExpired(interrupts: readonly Interrupt[]): boolean {

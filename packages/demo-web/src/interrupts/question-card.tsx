@@ -5,10 +5,10 @@ import { Link } from "../content/links.tsx";
 import type { CardProps } from "./approval-card.tsx";
 import { FieldInput } from "./field-input.tsx";
 import { type Field, fieldsOf, readField } from "./fields.ts";
+import { useWords } from "./words.ts";
 
-const WHOLE_ANSWER: Field = {
+const WHOLE_ANSWER: Omit<Field, "title"> = {
   name: "answer",
-  title: "Answer",
   description: "",
   required: true,
   kind: "json",
@@ -18,11 +18,13 @@ const WHOLE_ANSWER: Field = {
 
 /** A form for an interrupt, built from its response schema. */
 export function QuestionCard({ interrupt, onAnswer }: CardProps) {
+  const say = useWords();
   const [mistake, setMistake] = useState<string>();
   const about = interrupt.metadata as InterruptMetadata | undefined;
   const elicitation = about?.kind === "elicitation" ? about : undefined;
   const fields = fieldsOf(interrupt.responseSchema ?? { type: "object" });
-  const title = elicitation ? `${elicitation.server} asks` : "The agent asks";
+  const whole = { ...WHOLE_ANSWER, title: say("wholeAnswer") };
+  const title = elicitation ? say("serverAsks", { server: elicitation.server }) : say("agentAsks");
   // The fields of a question repeat its message, and an address is shown as a link.
   const message = about?.kind === "question" ? "" : interrupt.message?.replace(`\n${elicitation?.url}`, "");
 
@@ -32,10 +34,10 @@ export function QuestionCard({ interrupt, onAnswer }: CardProps) {
     try {
       const entries = fields?.map((field) => [field.name, readField(field, form)]);
       const given = entries?.filter(([, value]) => value !== undefined);
-      onAnswer({ status: "resolved", payload: given ? Object.fromEntries(given) : readField(WHOLE_ANSWER, form) });
+      onAnswer({ status: "resolved", payload: given ? Object.fromEntries(given) : readField(whole, form) });
       setMistake(undefined);
     } catch (error) {
-      setMistake(`That is not valid JSON: ${(error as Error).message}`);
+      setMistake(say("notJson", { reason: (error as Error).message }));
     }
   };
   return (
@@ -47,10 +49,16 @@ export function QuestionCard({ interrupt, onAnswer }: CardProps) {
       {message && <p className="verbatim">{message}</p>}
       {elicitation?.url && (
         <p>
-          Open <Link href={elicitation.url}>{elicitation.url}</Link>, then come back here.
+          {say.parts("openLink", {
+            link: (
+              <Link key="link" href={elicitation.url}>
+                {elicitation.url}
+              </Link>
+            ),
+          })}
         </p>
       )}
-      {(fields ?? [WHOLE_ANSWER]).map((field) => (
+      {(fields ?? [whole]).map((field) => (
         <FieldInput key={field.name} field={field} />
       ))}
       {mistake && (
@@ -60,10 +68,10 @@ export function QuestionCard({ interrupt, onAnswer }: CardProps) {
       )}
       <div className="buttons">
         <button type="button" className="button" onClick={() => onAnswer({ status: "cancelled" })}>
-          Skip
+          {say("skip")}
         </button>
         <button type="submit" className="button primary">
-          {fields?.length === 0 ? "Continue" : "Answer"}
+          {fields?.length === 0 ? say("continue") : say("answer")}
         </button>
       </div>
     </form>

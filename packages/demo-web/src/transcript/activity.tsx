@@ -15,9 +15,11 @@ import { CodeBlock } from "../content/code-block.tsx";
 import { TurnDiff } from "../content/edit-card.tsx";
 import { Markdown } from "../content/markdown.tsx";
 import { Fold } from "../controls/fold.tsx";
-import { counted, inWords, shortNumber } from "../controls/format.ts";
+import { inWords } from "../controls/format.ts";
+import type { PlainWord } from "../controls/word-list.ts";
 import { type Fields, pretty } from "../thread/json.ts";
 import { GIVEN_ANSWERS, type GivenAnswer } from "../thread/view.ts";
+import { useWords } from "./words.ts";
 
 export function Activity({ kind, content }: { kind: string; content: Fields }) {
   if (kind === "plan" && Array.isArray(content.steps)) return <Plan steps={content.steps} />;
@@ -42,30 +44,31 @@ export function Activity({ kind, content }: { kind: string; content: Fields }) {
 }
 
 const STEPS = {
-  pending: { icon: Circle, label: "To do" },
-  in_progress: { icon: CircleDot, label: "In progress" },
-  completed: { icon: CircleCheck, label: "Done" },
-};
+  pending: { icon: Circle, label: "toDo" },
+  in_progress: { icon: CircleDot, label: "inProgress" },
+  completed: { icon: CircleCheck, label: "done" },
+} as const;
 
 function Plan({ steps }: { steps: PlanStep[] }) {
+  const say = useWords();
   const summary = (
     <>
       <ListChecks />
-      <span className="subject verb">Plan</span>
+      <span className="subject verb">{say("plan")}</span>
       <span className="aside">
-        {steps.filter(({ status }) => status === "completed").length} of {steps.length} done
+        {say("stepsDone", { done: steps.filter(({ status }) => status === "completed").length, all: steps.length })}
       </span>
     </>
   );
   return (
     <Fold className="card plan" summary={summary} openByDefault>
       {() => (
-        <ol aria-label="Plan">
+        <ol aria-label={say("plan")}>
           {steps.map(({ text, status }, index) => {
             const { icon: Icon, label } = STEPS[status] ?? STEPS.pending;
             return (
               <li key={index} className={status}>
-                <Icon role="img" aria-label={label} />
+                <Icon role="img" aria-label={say(label)} />
                 {text}
               </li>
             );
@@ -76,17 +79,28 @@ function Plan({ steps }: { steps: PlanStep[] }) {
   );
 }
 
+const GOAL_STATUSES: Record<string, PlainWord<typeof useWords>> = {
+  active: "goalActive",
+  paused: "goalPaused",
+  blocked: "goalBlocked",
+  usage_limited: "goalUsageLimited",
+  budget_limited: "goalBudgetLimited",
+  complete: "goalComplete",
+};
+
 function GoalCard({ objective, status, tokensUsed, tokenBudget }: Goal) {
+  const say = useWords();
+  const known = GOAL_STATUSES[status];
+  const used = say.short(tokensUsed);
   const tone = status === "complete" ? "completed" : status === "active" ? "running" : "";
   const summary = (
     <>
       <Target />
-      <span className="subject verb">Goal</span>
+      <span className="subject verb">{say("goal")}</span>
       <span className="aside">
-        {shortNumber(tokensUsed)}
-        {tokenBudget !== undefined && ` of ${shortNumber(tokenBudget)}`} tokens
+        {tokenBudget === undefined ? say("tokens", { used }) : say("tokensOf", { used, all: say.short(tokenBudget) })}
       </span>
-      <span className={`status ${tone}`}>{inWords(status)}</span>
+      <span className={`status ${tone}`}>{known ? say(known) : inWords(status)}</span>
     </>
   );
   return (
@@ -101,18 +115,19 @@ function GoalCard({ objective, status, tokensUsed, tokenBudget }: Goal) {
 }
 
 function OutsideTurns({ turns, earlier }: Activities["outside_turns"]) {
+  const say = useWords();
   const summary = (
     <>
       <SquareTerminal />
-      <span className="subject verb">Continued outside this chat</span>
-      <span className="aside">{counted(turns.length + earlier, "turn")}</span>
+      <span className="subject verb">{say("outside")}</span>
+      <span className="aside">{say("turns", { count: turns.length + earlier })}</span>
     </>
   );
   return (
     <Fold className="card outside" summary={summary} openByDefault>
       {() => (
         <div className="items">
-          {earlier > 0 && <p className="task">The latest {turns.length} are shown.</p>}
+          {earlier > 0 && <p className="task">{say("latestTurns", { count: turns.length })}</p>}
           {turns.map(({ prompt, answer }, index) => (
             <div key={index}>
               <p className="task" dir="auto">
@@ -128,13 +143,14 @@ function OutsideTurns({ turns, earlier }: Activities["outside_turns"]) {
 }
 
 function Answers({ answers }: { answers: GivenAnswer[] }) {
+  const say = useWords();
   return (
     <dl className="card answers verbatim">
       {answers.map(({ question, answer }, index) => (
         <div key={index} dir="auto">
-          <dt>{question || "The agent asked"}</dt>
+          <dt>{question || say("agentAsked")}</dt>
           <dd>
-            <span className="unseen-label">You: </span>
+            <span className="unseen-label">{say("you")} </span>
             {answer}
           </dd>
         </div>

@@ -2,6 +2,7 @@ import { LoaderCircle } from "lucide-react";
 import { createContext, use } from "react";
 import { type Fields, textOr } from "../thread/json.ts";
 import type { Call } from "./timeline.ts";
+import { useWords } from "./words.ts";
 
 /** What a call that has no result is doing. */
 export const Progress = createContext<{ running: boolean; asking: readonly (string | undefined)[] }>({
@@ -10,16 +11,16 @@ export const Progress = createContext<{ running: boolean; asking: readonly (stri
 });
 
 const LABELS = {
-  working: "Running",
-  asking: "Waiting for you",
-  paused: "Paused",
-  unfinished: "No result",
-  running: "Still running",
-  failed: "Failed",
-  declined: "Declined",
-  cancelled: "Stopped",
-  completed: "Done",
-};
+  working: "running",
+  asking: "waitingForYou",
+  paused: "paused",
+  unfinished: "noResult",
+  running: "stillRunning",
+  failed: "failed",
+  declined: "declined",
+  cancelled: "stopped",
+  completed: "done",
+} as const;
 
 export type CallStatus = keyof typeof LABELS;
 
@@ -37,7 +38,8 @@ export function useCallStatus(call: Call, result: Fields | undefined): CallStatu
 }
 
 /** Success goes without saying, except to a screen reader. */
-export function StatusMark({ status, label = LABELS[status] }: { status: CallStatus; label?: string }) {
+export function StatusMark({ status }: { status: CallStatus }) {
+  const label = useWords()(LABELS[status]);
   if (status === "working") return <LoaderCircle className="spin" role="img" aria-label={label} />;
   return <span className={status === "completed" ? "unseen-label" : `status ${status}`}>{label}</span>;
 }

@@ -3,11 +3,12 @@ import { Terminal } from "../content/terminal.tsx";
 import { plainText } from "../content/terminal-text.ts";
 import { CopyButton } from "../controls/copy-button.tsx";
 import { Fold } from "../controls/fold.tsx";
-import { duration } from "../controls/format.ts";
 import { textOr } from "../thread/json.ts";
 import { type CardProps, StatusMark } from "./call-status.tsx";
+import { useWords } from "./words.ts";
 
 export function CommandCard({ call, args, result, status }: CardProps) {
+  const say = useWords();
   const command = textOr(args.command);
   // Live output can miss a command's first moments.
   const output = textOr(result ? result.output : call.result) || call.output;
@@ -15,17 +16,19 @@ export function CommandCard({ call, args, result, status }: CardProps) {
   const summary = (
     <>
       <SquareTerminal />
-      {call.name !== "shell" && <span className="verb">Started earlier</span>}
-      <code className="subject" title={args.cwd ? `In ${textOr(args.cwd)}` : undefined}>
+      {call.name !== "shell" && <span className="verb">{say("startedEarlier")}</span>}
+      <code className="subject" title={args.cwd ? say("inFolder", { folder: textOr(args.cwd) }) : undefined}>
         {command}
       </code>
       {typeof result?.durationMs === "number" && result.durationMs >= 100 && (
-        <span className="aside">{duration(result.durationMs)}</span>
+        <span className="aside">{say.duration(result.durationMs)}</span>
       )}
       {exitCode === undefined || status === "declined" || status === "cancelled" ? (
         <StatusMark status={status} />
       ) : (
-        <span className={`status ${exitCode === 0 ? "completed" : "failed"}`}>exit {exitCode}</span>
+        <span className={`status ${exitCode === 0 ? "completed" : "failed"}`}>
+          {say("exit", { code: String(exitCode) })}
+        </span>
       )}
     </>
   );
@@ -33,9 +36,13 @@ export function CommandCard({ call, args, result, status }: CardProps) {
     <Fold className="card command" summary={summary} openByDefault={output !== ""}>
       {() => (
         <>
-          {output ? <Terminal output={output} /> : <p className="empty">No output{call.result ? "" : " yet"}</p>}
+          {output ? (
+            <Terminal output={output} />
+          ) : (
+            <p className="empty">{say(call.result ? "noOutput" : "noOutputYet")}</p>
+          )}
           <div className="corner">
-            <CopyButton text={() => `$ ${command}\n${plainText(output)}`} label="Copy command and output" />
+            <CopyButton text={() => `$ ${command}\n${plainText(output)}`} label={say("copyCommand")} />
           </div>
         </>
       )}

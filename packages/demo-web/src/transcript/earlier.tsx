@@ -1,6 +1,7 @@
 import { useEffect, useRef, useState } from "react";
 import { flushSync } from "react-dom";
 import type { Exchange } from "./timeline.ts";
+import { useWords } from "./words.ts";
 
 /** Exchanges that are put on the page at a time. */
 const BATCH = 12;
@@ -21,6 +22,7 @@ export function useLatest(exchanges: readonly Exchange[]) {
 
 /** Stands above the first exchange that is shown, and brings earlier ones as the reader comes near it. */
 export function Earlier({ showMore }: { showMore(count: number): void }) {
+  const say = useWords();
   const button = useRef<HTMLButtonElement>(null);
   const show = useRef((_count: number) => {});
   show.current = (count) => {
@@ -48,7 +50,7 @@ export function Earlier({ showMore }: { showMore(count: number): void }) {
 
   return (
     <button ref={button} type="button" className="button earlier-button" onClick={() => show.current(BATCH)}>
-      Show earlier messages
+      {say("earlier")}
     </button>
   );
 }

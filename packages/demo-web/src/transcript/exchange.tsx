@@ -6,6 +6,7 @@ import { IconButton } from "../controls/icon-button.tsx";
 import { Items } from "./items.tsx";
 import { Prompt } from "./prompt.tsx";
 import { type Exchange, type Item, itemsOf } from "./timeline.ts";
+import { useWords } from "./words.ts";
 
 /** What the reader can do from within the transcript. */
 export interface ExchangeActions {
@@ -23,6 +24,7 @@ interface Props {
 }
 
 export const ExchangeView = memo(function ExchangeView({ exchange: { prompt, messages }, place, actions }: Props) {
+  const say = useWords();
   const items = itemsOf(messages);
   const answer = items.findLast((item) => item.type === "text");
   const over = place === "earlier" || place === "last";
@@ -31,14 +33,14 @@ export const ExchangeView = memo(function ExchangeView({ exchange: { prompt, mes
       {prompt && <Prompt message={prompt} onEdit={(content) => actions.redo(prompt, content)} />}
       {items.length > 0 && (
         <div className="items">
-          <span className="unseen-label">Agent:</span>
+          <span className="unseen-label">{say("agent")}</span>
           <Items items={items} streaming={place === "streaming"} />
           {place === "last" && <Replies items={items} actions={actions} />}
           {over && (
             <div className="actions">
-              {answer && <CopyButton text={answer.text} label="Copy answer" />}
+              {answer && <CopyButton text={answer.text} label={say("copyAnswer")} />}
               {prompt && place === "last" && (
-                <IconButton icon={RefreshCw} label="Regenerate" onClick={() => actions.redo(prompt)} />
+                <IconButton icon={RefreshCw} label={say("regenerate")} onClick={() => actions.redo(prompt)} />
               )}
             </div>
           )}
@@ -61,6 +63,7 @@ function isSame(before: Props, after: Props): boolean {
 
 /** The choices that the agent has offered, as buttons that answer for the user. */
 function Replies({ items, actions }: { items: Item[]; actions: ExchangeActions }) {
+  const say = useWords();
   const offers = items.flatMap((item) => (item.type === "text" && item.metadata) || []);
   const questions = offers.flatMap((offer) => offer.questions ?? []).filter(({ options }) => options?.length);
   return (
@@ -83,7 +86,7 @@ function Replies({ items, actions }: { items: Item[]; actions: ExchangeActions }
       {offers.some((offer) => offer.plan) && (
         <div className="replies">
           <button type="button" className="button primary" onClick={actions.implementPlan}>
-            Implement this plan
+            {say("implementPlan")}
           </button>
         </div>
       )}

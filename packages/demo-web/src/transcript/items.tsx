@@ -7,6 +7,7 @@ import { pretty } from "../thread/json.ts";
 import { Activity } from "./activity.tsx";
 import type { Item } from "./timeline.ts";
 import { ToolCard } from "./tool-card.tsx";
+import { useWords } from "./words.ts";
 
 /** `streaming`: the last item may still grow. */
 export function Items({ items, streaming = false }: { items: readonly Item[]; streaming?: boolean }) {
@@ -35,12 +36,17 @@ class Contained extends Component<Props, { broken: boolean }> {
   }
 
   override render(): ReactNode {
-    const { item } = this.props;
-    return this.state.broken ? <CodeBlock label="Could not be shown" code={pretty(item)} /> : <Shown {...this.props} />;
+    return this.state.broken ? <Broken {...this.props} /> : <Shown {...this.props} />;
   }
 }
 
+function Broken({ item }: Props) {
+  const say = useWords();
+  return <CodeBlock label={say("notShown")} code={pretty(item)} />;
+}
+
 function Shown({ item, streaming }: Props) {
+  const say = useWords();
   switch (item.type) {
     case "text":
       if (!item.metadata?.plan) return <Markdown text={item.text} />;
@@ -48,7 +54,7 @@ function Shown({ item, streaming }: Props) {
         <div className="card proposal">
           <p className="card-title">
             <ClipboardList />
-            Proposed plan
+            {say("proposedPlan")}
           </p>
           <Markdown text={item.text} />
         </div>
@@ -65,12 +71,15 @@ function Shown({ item, streaming }: Props) {
 }
 
 function Reasoning({ text, streaming }: { text: string; streaming: boolean }) {
+  const say = useWords();
   // Codex heads each part of its reasoning with a line in bold.
   const heading = [...text.matchAll(/^\*\*(.{1,120})\*\*$/gm)].at(-1)?.[1];
   const summary = (
     <>
       <Brain />
-      <span className={streaming ? "pulse" : undefined}>{heading ?? (streaming ? "Thinking" : "Reasoning")}</span>
+      <span className={streaming ? "pulse" : undefined}>
+        {heading ?? (streaming ? say("thinking") : say("reasoning"))}
+      </span>
     </>
   );
   return (

@@ -7,6 +7,7 @@ import { GrowingText } from "../controls/growing-text.tsx";
 import { IconButton } from "../controls/icon-button.tsx";
 import { focusAtEnd, isComposing, isPlainEnter } from "../controls/keys.ts";
 import { StoredImage } from "./stored-image.tsx";
+import { useWords } from "./words.ts";
 
 type Content = UserMessage["content"];
 
@@ -15,6 +16,7 @@ const attachmentsOf = (content: Content) =>
 
 /** A user's message. `onEdit` resolves to whether the new text was accepted. */
 export function Prompt({ message, onEdit }: { message: UserMessage; onEdit(content: Content): Promise<boolean> }) {
+  const say = useWords();
   const [draft, setDraft] = useState<string>();
   const text = contentToText(message.content);
   if (draft === undefined) {
@@ -22,8 +24,8 @@ export function Prompt({ message, onEdit }: { message: UserMessage; onEdit(conte
       <div className="prompt">
         <Bubble content={message.content} />
         <div className="actions">
-          <CopyButton text={text} label="Copy message" />
-          <IconButton icon={Pencil} label="Edit message" className="when-idle" onClick={() => setDraft(text)} />
+          <CopyButton text={text} label={say("copyMessage")} />
+          <IconButton icon={Pencil} label={say("editMessage")} className="when-idle" onClick={() => setDraft(text)} />
         </div>
       </div>
     );
@@ -39,7 +41,7 @@ export function Prompt({ message, onEdit }: { message: UserMessage; onEdit(conte
     <div className="prompt-editor">
       <GrowingText
         ref={focusAtEnd}
-        aria-label="Edited message"
+        aria-label={say("editedMessage")}
         value={draft}
         onChange={({ target }) => setDraft(target.value)}
         onKeyDown={(event) => {
@@ -50,12 +52,12 @@ export function Prompt({ message, onEdit }: { message: UserMessage; onEdit(conte
         }}
       />
       <div className="buttons">
-        <span className="hint">Replaces all that follows. Files stay as they are.</span>
+        <span className="hint">{say("editHint")}</span>
         <button type="button" className="button" onClick={() => setDraft(undefined)}>
-          Cancel
+          {say("cancel")}
         </button>
         <button type="button" className="button primary when-idle" disabled={draft.trim() === ""} onClick={submit}>
-          Send again
+          {say("sendAgain")}
         </button>
       </div>
     </div>
@@ -63,6 +65,7 @@ export function Prompt({ message, onEdit }: { message: UserMessage; onEdit(conte
 }
 
 export function Bubble({ content }: { content: Content }) {
+  const say = useWords();
   const text = contentToText(content);
   const attachments = attachmentsOf(content);
   return (
@@ -76,7 +79,7 @@ export function Bubble({ content }: { content: Content }) {
       )}
       {text && (
         <p className="bubble" dir="auto">
-          <span className="unseen-label">You: </span>
+          <span className="unseen-label">{say("you")} </span>
           {text}
         </p>
       )}
@@ -85,7 +88,8 @@ export function Bubble({ content }: { content: Content }) {
 }
 
 function Attachment({ part }: { part: Exclude<ContentPart, { type: "text" }> }) {
-  const name = String(part.metadata?.filename ?? `Attached ${part.type}`);
+  const say = useWords();
+  const name = String(part.metadata?.filename ?? say(part.type === "image" ? "attachedImage" : "attachedFile"));
   if (part.type !== "image") {
     return (
       <span className="remote-image">

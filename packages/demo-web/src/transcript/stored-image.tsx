@@ -2,12 +2,14 @@ import { ImageIcon } from "lucide-react";
 import { createContext, use, useEffect, useRef, useState } from "react";
 import { Picture } from "../content/links.tsx";
 import type { OpenThread } from "../thread/open-thread.ts";
+import { useWords } from "./words.ts";
 
 /** The thread whose images are shown. */
 export const ImagesOf = createContext<Pick<OpenThread, "readImage"> | undefined>(undefined);
 
 /** An image that the server has kept back. It is fetched when it comes into view, since it needs the caller's token. */
 export function StoredImage({ link, alt }: { link: string; alt: string }) {
+  const say = useWords();
   const thread = use(ImagesOf);
   const place = useRef<HTMLSpanElement>(null);
   const [source, setSource] = useState<string>();
@@ -34,7 +36,7 @@ export function StoredImage({ link, alt }: { link: string; alt: string }) {
     return (
       <button type="button" className="button" onClick={() => setFailed(false)}>
         <ImageIcon />
-        {alt} did not load. Try again
+        {say("imageFailed", { name: alt })}
       </button>
     );
   }

@@ -15,18 +15,20 @@ import { CodeBlock } from "../content/code-block.tsx";
 import { EditCard } from "../content/edit-card.tsx";
 import { Fold } from "../controls/fold.tsx";
 import { inWords } from "../controls/format.ts";
+import type { PlainWord } from "../controls/word-list.ts";
 import { parseFields, pretty, textOr } from "../thread/json.ts";
 import { type CardProps, StatusMark, useCallStatus } from "./call-status.tsx";
 import { CommandCard } from "./command-card.tsx";
 import type { Call } from "./timeline.ts";
+import { useWords } from "./words.ts";
 
-const KNOWN = new Map<string, [LucideIcon, string]>([
-  ["web_search", [Globe, "Search the web"]],
-  ["view_image", [ImageIcon, "View image"]],
-  ["terminal_input", [Keyboard, "Type into a command"]],
-  ["sleep", [Hourglass, "Wait"]],
-  ["wait_agent", [Hourglass, "Wait for sub-agents"]],
-  ["request_permissions", [ShieldQuestion, "Ask for permissions"]],
+const KNOWN = new Map<string, [LucideIcon, PlainWord<typeof useWords>]>([
+  ["web_search", [Globe, "searchWeb"]],
+  ["view_image", [ImageIcon, "viewImage"]],
+  ["terminal_input", [Keyboard, "typeIntoCommand"]],
+  ["sleep", [Hourglass, "wait"]],
+  ["wait_agent", [Hourglass, "waitForSubagents"]],
+  ["request_permissions", [ShieldQuestion, "askPermissions"]],
 ]);
 
 const COMMANDS = new Set(["shell", "background_command"]);
@@ -54,11 +56,12 @@ export function ToolCard({ call, children }: { call: Call; children?: ReactNode 
 }
 
 function SubagentCard({ args, result, status, children }: CardProps & { children: ReactNode }) {
+  const say = useWords();
   const task = textOr(args.description) || textOr(args.prompt);
   const summary = (
     <>
       <Bot />
-      <span className="verb">Sub-agent</span>
+      <span className="verb">{say("subagent")}</span>
       <span className="subject">{textOr(args.name) || textOr(args.subagent_type)}</span>
       <StatusMark status={status} />
     </>
@@ -68,9 +71,7 @@ function SubagentCard({ args, result, status, children }: CardProps & { children
       {() => (
         <div className="items">
           {task && <p className="task">{task}</p>}
-          {children ?? (
-            <p className="task">{textOr(result?.output) || (result ? "There is no report to show." : "Starting…")}</p>
-          )}
+          {children ?? <p className="task">{textOr(result?.output) || (result ? say("noReport") : say("starting"))}</p>}
         </div>
       )}
     </Fold>
@@ -78,8 +79,10 @@ function SubagentCard({ args, result, status, children }: CardProps & { children
 }
 
 function OtherCard({ call, args, result, status }: CardProps) {
+  const say = useWords();
   const [, server, tool] = /^mcp__(.+?)__(.+)$/.exec(call.name) ?? [];
-  const [Icon, verb] = KNOWN.get(call.name) ?? (tool ? [Plug, `${server}: ${tool}`] : [Wrench, inWords(call.name)]);
+  const [Icon = tool ? Plug : Wrench, word] = KNOWN.get(call.name) ?? [];
+  const verb = word ? say(word) : tool ? `${server}: ${tool}` : inWords(call.name);
   const summary = (
     <>
       <Icon />
@@ -93,12 +96,14 @@ function OtherCard({ call, args, result, status }: CardProps) {
       {() => (
         <>
           <CodeBlock
-            label={`Arguments of ${call.name}`}
+            label={say("arguments", { name: call.name })}
             language="json"
             code={pretty(parseFields(call.args)) || call.args}
           />
-          {call.error && <CodeBlock label="Error" code={call.error} />}
-          {call.result && <CodeBlock label="Result" language={result && "json"} code={pretty(result) || call.result} />}
+          {call.error && <CodeBlock label={say("error")} code={call.error} />}
+          {call.result && (
+            <CodeBlock label={say("result")} language={result && "json"} code={pretty(result) || call.result} />
+          )}
         </>
       )}
     </Fold>

@@ -3,6 +3,7 @@ import { CircleStop } from "lucide-react";
 import { useMemo } from "react";
 import { givenAnswers } from "../interrupts/given-answers.ts";
 import { Interrupts } from "../interrupts/interrupts.tsx";
+import { useWords as useInterruptWords } from "../interrupts/words.ts";
 import { useView } from "../thread/hooks.ts";
 import type { OpenThread } from "../thread/open-thread.ts";
 import type { ThreadView } from "../thread/view.ts";
@@ -12,6 +13,7 @@ import { type ExchangeActions, ExchangeView } from "./exchange.tsx";
 import { ProblemCard } from "./problem-card.tsx";
 import { Bubble } from "./prompt.tsx";
 import { currentStep, exchangesOf, withAnswers } from "./timeline.ts";
+import { useWords } from "./words.ts";
 
 interface Props {
   thread: OpenThread;
@@ -21,7 +23,9 @@ interface Props {
 }
 
 export function Transcript({ thread, actions, onAnswered }: Props) {
+  const say = useWords();
   const { phase, messages, answered, outbox, interrupts, ending } = useView(thread, (view) => view);
+  const sayOfInterrupts = useInterruptWords();
   const running = phase === "running" || phase === "stopping";
   const exchanges = useMemo(() => exchangesOf(withAnswers(messages, answered)), [messages, answered]);
   const { shown, showMore } = useLatest(exchanges);
@@ -49,14 +53,14 @@ export function Transcript({ thread, actions, onAnswered }: Props) {
           interrupts={interrupts}
           sending={running}
           onResume={(answers) => {
-            void thread.resume(answers, givenAnswers(interrupts, answers));
+            void thread.resume(answers, givenAnswers(interrupts, answers, sayOfInterrupts));
             onAnswered();
           }}
         />
       )}
       {running && (
         <p className="working">
-          <span className="pulse">{phase === "stopping" ? "Stopping" : "Working"}</span>
+          <span className="pulse">{phase === "stopping" ? say("stopping") : say("working")}</span>
           <span className="subject">{currentStep(exchanges.at(-1))}</span>
         </p>
       )}
@@ -75,28 +79,30 @@ interface EndingProps {
 }
 
 function Ending({ thread, ending, prompt }: EndingProps) {
+  const say = useWords();
   if (ending.type === "stopped") {
     return (
       <p className="notice">
         <CircleStop />
-        Stopped
+        {say("stopped")}
       </p>
     );
   }
   const { type, problem } = ending;
   // Trying again would only be refused.
-  if (problem.code === "budget_exceeded") return <ProblemCard problem={problem} title="That is all for today" calm />;
-  const reconnect = { label: "Reconnect", run: () => thread.load() };
+  if (problem.code === "budget_exceeded") return <ProblemCard problem={problem} title={say("budgetSpent")} calm />;
+  const reconnect = { label: say("reconnect"), run: () => thread.load() };
   const { title, action } = {
-    failed: { title: "The turn failed", action: prompt && { label: "Try again", run: () => thread.redo(prompt) } },
-    refused: { title: "That was not accepted", action: problem.code === "thread_busy" ? reconnect : undefined },
-    disconnected: { title: "The thread could not be loaded", action: reconnect },
+    failed: { title: say("turnFailed"), action: prompt && { label: say("tryAgain"), run: () => thread.redo(prompt) } },
+    refused: { title: say("refused"), action: problem.code === "thread_busy" ? reconnect : undefined },
+    disconnected: { title: say("notLoaded"), action: reconnect },
   }[type];
   return <ProblemCard problem={problem} title={title} action={action} />;
 }
 
 /** `stuck`: its turn ended badly before the agent took it up, so the user decides. */
 function Unsent({ thread, message, stuck }: { thread: OpenThread; message: UserMessage; stuck: boolean }) {
+  const say = useWords();
   const send = async () => {
     if (await thread.send(message.content)) thread.withdraw(message.id);
   };
@@ -104,14 +110,14 @@ function Unsent({ thread, message, stuck }: { thread: OpenThread; message: UserM
     <div className="prompt unsent">
       <Bubble content={message.content} />
       <div className="buttons">
-        <span className="hint">{stuck ? "Not sent" : "Waiting for the agent to take it up"}</span>
+        <span className="hint">{stuck ? say("notSent") : say("queued")}</span>
         {stuck && (
           <>
             <button type="button" className="button" onClick={() => thread.withdraw(message.id)}>
-              Discard
+              {say("discard")}
             </button>
             <button type="button" className="button" onClick={send}>
-              Send now
+              {say("sendNow")}
             </button>
           </>
         )}
