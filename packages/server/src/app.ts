@@ -8,6 +8,7 @@ import { describeIssues } from "./errors/issues.ts";
 import { Refusal } from "./errors/refusal.ts";
 import { agentRoutes } from "./http/agent-routes.ts";
 import { addApi, refuse } from "./http/api.ts";
+import { changeRoutes } from "./http/change-routes.ts";
 import { operationRoutes } from "./http/operation-routes.ts";
 import { Streams } from "./http/streams.ts";
 import { threadRoutes } from "./http/thread-routes.ts";
@@ -18,6 +19,7 @@ import { jsonLogger, scrubbedLogger } from "./observe/log.ts";
 import { createMetrics } from "./observe/metrics.ts";
 import { type AppOptions, appOptionsSchema, type Settings } from "./options.ts";
 import { Feeds } from "./readers/feeds.ts";
+import { ThreadChanges } from "./readers/thread-changes.ts";
 import { ActiveThreads } from "./runs/active-threads.ts";
 import { Deletions } from "./runs/deletions.ts";
 import { Runs } from "./runs/runs.ts";
@@ -57,6 +59,7 @@ export async function createApp(options: AppOptions): Promise<App> {
   const roster = await Roster.of(settings, scrub);
   const activeThreads = new ActiveThreads(settings.limits);
   const feeds = new Feeds();
+  const changes = new ThreadChanges(db, (address) => node.announceChange(address));
   const streams = new Streams(settings.limits.streamsPerUser);
   const metrics = createMetrics({
     liveRuns: () => activeThreads.live.length,
@@ -68,6 +71,7 @@ export async function createApp(options: AppOptions): Promise<App> {
     onEvents(keys) {
       for (const key of keys) feeds.wake(key);
     },
+    onChange: (address) => (address ? changes.heard(address) : changes.missed()),
     onRequest: (request) => runs.answer(request),
     onLost: () => runs.abandon(),
   };
@@ -77,6 +81,7 @@ export async function createApp(options: AppOptions): Promise<App> {
   });
   const budgets = new Budgets(db, settings.limits, log);
   const turns = new TurnWatch(log);
+  turns.listen(({ threadId }, owner) => changes.tell({ owner, threadId }));
   const { onTurn } = settings;
   if (onTurn) turns.listen((news) => onTurn(news));
   const runs = new Runs({
@@ -87,6 +92,7 @@ export async function createApp(options: AppOptions): Promise<App> {
     budgets,
     activeThreads,
     feeds,
+    changes,
     turns,
     metrics,
     log,
@@ -107,11 +113,13 @@ export async function createApp(options: AppOptions): Promise<App> {
     runs,
     deletions,
     streams,
+    changes,
     damage,
   };
   const routes = [
     ...agentRoutes(services),
     ...threadRoutes(services),
+    ...changeRoutes(services),
     ...usageRoutes(services),
     ...userRoutes(services),
   ];
@@ -123,6 +131,7 @@ export async function createApp(options: AppOptions): Promise<App> {
   async function close(drainUntil = AbortSignal.abort()): Promise<void> {
     // In a cluster, the answer to a parked turn can still come through another node.
     const waitsFor = () => (store.dialect === "postgres" ? activeThreads.all : activeThreads.live);
+    changes.close();
     await runs.close(() => waitsFor().length + streams.size > 0, drainUntil);
     for (const until = Date.now() + FLUSH_MS; streams.size > 0 && Date.now() < until; ) await sleep(10);
     streams.cutAll();

@@ -5,7 +5,7 @@ import type { Problem } from "@codex-ag-ui/core/routes";
 export type TokenSource =
   string | ((options: { refresh: boolean }) => string | undefined | Promise<string | undefined>);
 
-type Endpoint = Pick<HttpAgent, "url" | "headers" | "fetch"> & { token?: TokenSource };
+export type Endpoint = Pick<HttpAgent, "url" | "headers" | "fetch"> & { token?: TokenSource };
 
 /** The server, or a proxy before it, has answered with an error. */
 export class RefusalError extends Error implements Problem {

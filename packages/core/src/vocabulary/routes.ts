@@ -52,6 +52,19 @@ export interface ThreadPage {
   nextCursor: string | null;
 }
 
+/** A thread as `GET /events` tells of it. */
+export interface ThreadState extends ThreadSummary {
+  /** It waits for a person's approval or answer, and not only for a frontend tool. */
+  needsAnswer: boolean;
+  lastRun?: { runId: string; error?: Problem };
+}
+
+/** An event of `GET /events`. A `snapshot` has the latest threads, and means that any other may have changed too. */
+export type ThreadChange =
+  | { type: "snapshot"; threads: ThreadState[] }
+  | { type: "changed"; thread: ThreadState }
+  | { type: "deleted"; threadId: string };
+
 /** `GET /threads/:id`. */
 export interface ThreadDetail extends ThreadSummary {
   messages: Message[];

@@ -6,7 +6,7 @@ import { LeaseLost } from "../errors/store.ts";
 import type { Logger } from "../observe/log.ts";
 import { connectionConfig } from "../store/postgres.ts";
 import { type Db, inChunks } from "../store/schema.ts";
-import { randomKey } from "../store/threads.ts";
+import { type Address, randomKey } from "../store/threads.ts";
 import { listenProblem } from "./listen-probe.ts";
 import { Mailbox } from "./mailbox.ts";
 import type { Node, NodeListener } from "./node.ts";
@@ -35,6 +35,8 @@ export class PostgresNode implements Node {
   /** Ids whose rows are to go, so that their threads need not wait. */
   #former: string[] = [];
   #beating: Promise<void> | undefined;
+  /** The other nodes may not have heard of a change, and are to be told so with the next beat. */
+  #untold = false;
 
   constructor(db: Db, url: string, listener: NodeListener, log: Logger) {
     this.#db = db;
@@ -70,13 +72,24 @@ export class PostgresNode implements Node {
     for (const chunk of inChunks(keys, KEYS_PER_NOTICE)) await this.#notify(trx, "events", chunk);
   }
 
+  announceChange({ owner, threadId }: Address): void {
+    this.#notify(this.#db, "change", [JSON.stringify({ owner, threadId })]).catch(() => {
+      this.#untold = true;
+    });
+  }
+
   ask(node: string, request: unknown): Promise<unknown> {
     return this.#mailbox.ask(node, request);
   }
 
   async reap(): Promise<void> {
     const dead = await sql`delete from nodes where expires_at < ${sql.raw(NOW)} returning id`.execute(this.#db);
-    if (dead.rows.length > 0) this.#log.warn({ nodes: dead.rows }, "A node's lease has run out");
+    if (dead.rows.length > 0) {
+      this.#log.warn({ nodes: dead.rows }, "A node's lease has run out");
+      // It may have died between a change and its announcement.
+      this.#untold = true;
+      this.#listener.onChange();
+    }
     await this.#mailbox.sweep();
   }
 
@@ -102,7 +115,7 @@ export class PostgresNode implements Node {
         failing = false;
       } catch (error) {
         if (!failing) this.#log.error({ error: messageOf(error) }, "The database cannot be reached");
-        failing = true;
+        failing = this.#untold = true;
         this.#disconnect();
       }
     }
@@ -126,6 +139,9 @@ export class PostgresNode implements Node {
     this.#expiry = setTimeout(() => this.#lose(), began + LEASE_MS - performance.now());
     // In case a notification was lost with a connection.
     this.#mailbox.collect();
+    if (!this.#untold) return;
+    this.#untold = false;
+    await client.query("select pg_notify($1, $2)", [CHANNEL, `${id} missed`]);
   }
 
   #lose(): void {
@@ -146,11 +162,14 @@ export class PostgresNode implements Node {
       const [sender, kind, ...subjects] = payload.split(" ");
       if (sender === this.id) return;
       if (kind === "events") this.#listener.onEvents(subjects);
+      if (kind === "change") this.#listener.onChange(JSON.parse(subjects.join(" ")));
+      if (kind === "missed") this.#listener.onChange();
       if (kind === "request" && subjects[0] === this.id) this.#mailbox.collect();
       if (kind === "reply") this.#mailbox.replied(subjects[0]);
     });
     await client.connect();
     await client.query(`listen ${CHANNEL}`);
+    this.#listener.onChange();
     return client;
   }
 

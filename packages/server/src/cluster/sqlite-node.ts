@@ -23,6 +23,7 @@ export async function joinSqlite(db: Db, folder: string): Promise<Node> {
     id,
     async fence() {},
     async announce() {},
+    announceChange() {},
     async retire() {},
     async ask() {
       throw new Refusal("thread_busy", "Another server on the same data folder has a live turn on this thread.");

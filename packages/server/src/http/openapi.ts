@@ -51,6 +51,7 @@ function responseOf(returns: Route["returns"]): object {
   if (returns === "nothing") return { 204: { description: "Done." } };
   if (returns === "text") return { 200: { description: "Plain text.", content: { "text/plain": TEXT } } };
   if (returns instanceof z.ZodFile) return { 200: { description: "The image.", content: { "image/*": {} } } };
+  if (returns === "changes") return { 200: { description: "Changes.", content: { "text/event-stream": TEXT } } };
   if (returns !== "events") return { 200: { description: "Done.", content: json(returns) } };
   return { 200: { description: "AG-UI events, each with an id.", content: { "text/event-stream": TEXT } } };
 }

@@ -16,7 +16,7 @@ export interface Route<Body = unknown, Query = unknown> {
   lists?: Record<string, []>;
   query?: z.ZodType<Query>;
   /** The schema of a JSON answer, or the kind of another. */
-  returns: z.ZodType | "events" | "text" | "nothing";
+  returns: z.ZodType | "events" | "changes" | "text" | "nothing";
   handle(request: { c: Context; caller: Caller; body: Body; query: Query }): Response | Promise<Response>;
 }
 

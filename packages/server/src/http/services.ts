@@ -1,3 +1,4 @@
+import type { ThreadChanges } from "../readers/thread-changes.ts";
 import type { Deletions } from "../runs/deletions.ts";
 import type { Runs } from "../runs/runs.ts";
 import type { RunServices } from "../runs/services.ts";
@@ -8,5 +9,6 @@ export interface Services extends Pick<RunServices, "db" | "limits" | "roster" |
   runs: Runs;
   deletions: Deletions;
   streams: Streams;
+  changes: ThreadChanges;
   damage: { check(): Promise<string | undefined> };
 }

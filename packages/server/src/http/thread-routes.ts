@@ -85,6 +85,7 @@ export function threadRoutes(services: Services): Route[] {
         };
         if (Object.keys(changes).length > 0)
           await db.updateTable("threads").set(changes).where("key", "=", thread.key).execute();
+        services.changes.tell(addressOf(c, caller));
         return c.json(summaryOf({ ...thread, ...changes }));
       },
     }),

@@ -90,6 +90,7 @@ export async function stopAndDelete(
   const backendThreads = [...made].map(([id, agent_id]) => ({ id, agent_id, erase_until }));
   if (!(await discardThread(db, thread, backendThreads))) return undefined;
   feeds.unrecorded.delete(thread.key);
+  services.changes.tell(command);
   if (thread.status === "waiting") turns.tell({ ...thread, ...resting() }, "cancelled");
   const remains = command.eraseBackend
     ? await eraseAll(services, backendThreads)

@@ -157,6 +157,7 @@ export class Runs {
     await repair(this.#services, thread, feeds.unrecorded.get(thread.key) ?? (shutDown ? SHUTDOWN : undefined));
     feeds.unrecorded.delete(thread.key);
     feeds.wake(thread.key);
+    this.#services.changes.tell({ owner: thread.owner, threadId: thread.id });
     if (thread.status === "running") log.warn({ owner: thread.owner, threadId: thread.id }, "Ended a run that was cut");
   }
 

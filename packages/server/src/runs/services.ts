@@ -4,6 +4,7 @@ import type { Logger } from "../observe/log.ts";
 import type { Metrics } from "../observe/metrics.ts";
 import type { Limits } from "../options.ts";
 import type { Feeds } from "../readers/feeds.ts";
+import type { ThreadChanges } from "../readers/thread-changes.ts";
 import type { Budgets } from "../spending/budgets.ts";
 import type { Db } from "../store/schema.ts";
 import type { ActiveThreads } from "./active-threads.ts";
@@ -20,6 +21,7 @@ export interface RunServices {
   activeThreads: ActiveThreads;
   commits: GroupCommit;
   feeds: Feeds;
+  changes: ThreadChanges;
   turns: TurnWatch;
   metrics: Metrics;
   log: Logger;

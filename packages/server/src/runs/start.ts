@@ -87,4 +87,5 @@ function launch(services: RunServices, address: Address, agent: ServedAgent, sto
   });
   active.live = { run, done };
   activeThreads.set(active);
+  services.changes.tell(address);
 }
