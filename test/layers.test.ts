@@ -7,7 +7,7 @@ const FLOORS = {
   core: ["vocabulary json files", "failure events", "intent", "index.ts"],
   adapter: [
     "contract",
-    "json-lines prompts tool-calls host-tools model-errors to-ag-ui client",
+    "files json-lines prompts tool-calls host-tools model-errors to-ag-ui client",
     "child-process mcp-server thread",
     "process-per-thread coding-agent.ts",
     "backends",

@@ -23,8 +23,13 @@ export interface Backend {
   release?(thread: BackendThread): void;
   /** Deletes a released thread, with those of its sub-agents, from where the program keeps it. `false`: it was not there. */
   erase?(id: string): Promise<boolean>;
+  /** The user's deny rules, for an agent that works in this folder. Without it, nothing is hidden. */
+  denied?(cwd: string): Promise<IsDenied>;
   close(): Promise<void>;
 }
+
+/** Whether the agent may not read a file. The path is absolute or starts from the folder, and no link is followed. */
+export type IsDenied = (file: string) => boolean;
 
 export type Capabilities = AgentCapabilities & { custom: { bridge: BridgeCapabilities } };
 

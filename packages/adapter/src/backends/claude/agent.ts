@@ -10,6 +10,7 @@ import { provisionsFor, serverSecrets } from "../../contract/provisions.ts";
 import { sessionBackend } from "../../process-per-thread/backend.ts";
 import { Control } from "./control.ts";
 import { CLAUDE_LOGIN } from "./decode.ts";
+import { deniedBy } from "./denied.ts";
 import { eraseSession } from "./erase.ts";
 import { claudeLaunch, USER_SETTINGS_ONLY } from "./launch.ts";
 import { type ClaudeAgentOptions, type ClaudeSettings, claudeOptions } from "./options.ts";
@@ -65,6 +66,7 @@ function claudeBackend(settings: ClaudeSettings): Backend {
       const warning = leftOutNotice(CLAUDE.name, distrust()?.leftOut ?? []);
       return { ...readiness, ...(warning && { warning }) };
     },
+    denied: async (cwd) => deniedBy(settings, cwd),
     models: remembered(() => listModels(program, sources(), settings.model ?? "default")),
     ...sessionBackend(program, { ...settings, steers: true, erase }, async ({ options, user }) => {
       const provisions = await provisionsFor(settings, user);

@@ -27,27 +27,31 @@ export function distrustOf(settings: ClaudeSettings, cwd: string): Distrust | un
   if (isTrusted(settings, cwd)) return undefined;
   // Claude Code finds these only by way of the settings that are left out.
   const above = (repositoryOf(cwd) ?? []).slice(1).map((folder) => path.join(folder, "CLAUDE.md"));
-  const kept = (kind: "deny" | "ask") =>
-    projectSettings(settings, cwd).flatMap((file) =>
-      permissionsIn([file]).flatMap((permissions) => permissions[kind].map((rule) => anchored(rule, file))),
-    );
   return {
     leftOut: [...filesOfProject(settings, cwd, CLAUDE_FILES), ...above.filter(existsSync)],
-    permissions: { deny: kept("deny"), ask: kept("ask") },
+    permissions: { deny: projectRules(settings, cwd, "deny"), ask: projectRules(settings, cwd, "ask") },
   };
 }
 
 /** `default` is the strictest mode but for `dontAsk`, which refuses what `default` would ask about. */
 export function defaultMode(settings: ClaudeSettings): "default" | "dontAsk" {
   const cwd = path.resolve(settings.cwd ?? ".");
-  const folder = environmentFor(settings).CLAUDE_CONFIG_DIR ?? path.join(homeOf(settings), ".claude");
-  const files = [
-    path.join(folder, "settings.json"),
-    ...(isTrusted(settings, cwd) ? projectSettings(settings, cwd) : []),
-  ];
+  const files = [userSettings(settings), ...(isTrusted(settings, cwd) ? projectSettings(settings, cwd) : [])];
   const chosen = permissionsIn(files).findLast((one) => one.defaultMode !== undefined);
   return chosen?.defaultMode === "dontAsk" ? "dontAsk" : "default";
 }
+
+/** Those of the user, the folder and the options. */
+export const denyRules = (settings: ClaudeSettings, cwd: string): string[] => [
+  ...permissionsIn([userSettings(settings)]).flatMap(({ deny }) => deny),
+  ...projectRules(settings, cwd, "deny"),
+  ...settings.disallowedTools,
+];
+
+const projectRules = (settings: ClaudeSettings, cwd: string, kind: "deny" | "ask") =>
+  projectSettings(settings, cwd).flatMap((file) =>
+    permissionsIn([file]).flatMap((permissions) => permissions[kind].map((rule) => anchored(rule, file))),
+  );
 
 /** In a project's file, `Read(/a)` starts from that project. `Read(//a)` starts from the root wherever it stands. */
 function anchored(rule: string, file: string): string {
@@ -63,6 +67,9 @@ function isTrusted(settings: ClaudeSettings, cwd: string): boolean {
   const folders = repositoryOf(cwd) ?? lineage(cwd);
   return folders.some((folder) => projects[folder.replaceAll(path.sep, "/")]?.hasTrustDialogAccepted);
 }
+
+const userSettings = (settings: ClaudeSettings) =>
+  path.join(environmentFor(settings).CLAUDE_CONFIG_DIR ?? path.join(homeOf(settings), ".claude"), "settings.json");
 
 const projectSettings = (settings: ClaudeSettings, cwd: string) =>
   filesOfProject(settings, cwd, [".claude/settings.json", ".claude/settings.local.json"]);

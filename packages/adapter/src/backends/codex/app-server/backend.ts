@@ -9,6 +9,7 @@ import { codexCapabilities } from "../capabilities.ts";
 import { foldersOf } from "../config.ts";
 import { timeOfId } from "../ids.ts";
 import type { CodexSettings } from "../options.ts";
+import { deniedBy } from "../setup/denied.ts";
 import type { Layer } from "../setup/setup.ts";
 import { versionWarning } from "../version.ts";
 import { outsideTurns, turnsAfter } from "./absence.ts";
@@ -134,6 +135,11 @@ export class AppServerBackend implements Backend {
       if (error instanceof RefusedError && NO_SUCH_THREAD.test(error.message)) return false;
       throw error;
     }
+  }
+
+  async denied(cwd: string) {
+    const server = await this.#ready().catch(() => this.#connect());
+    return deniedBy(this.#settings, await server.layers(), cwd);
   }
 
   async close(): Promise<void> {

@@ -26,6 +26,7 @@ import { codexHome, foldersOf } from "../config.ts";
 import { codexFailure } from "../failure.ts";
 import type { CodexSettings } from "../options.ts";
 import { findSessionFile, lastCompaction, type SessionFile } from "../session-file.ts";
+import { deniedBy } from "../setup/denied.ts";
 import { serverError } from "../setup/mcp-servers.ts";
 import { type Layer, setupOf } from "../setup/setup.ts";
 import { setupFiles, stamp } from "../setup/stamp.ts";
@@ -111,6 +112,10 @@ export class ExecBackend implements Backend {
 
   erase(id: string): Promise<boolean> {
     return this.#inspect((server) => server.erase(id));
+  }
+
+  async denied(cwd: string) {
+    return deniedBy(this.#settings, (await this.#inspected()).layers, cwd);
   }
 
   async close(): Promise<void> {}

@@ -49,14 +49,14 @@ export function permissionsOf(layers: Table[], sandbox: Mode | undefined, extra:
 }
 
 /** A profile with all that it inherits. Its `extends` is a built-in profile, none, or a name that Codex will refuse. */
-function flattened(profiles: Table, name: string): Table {
+export function flattened(profiles: Table, name: string): Table {
   const { [name]: own, ...others } = profiles;
   if (!isObject(own)) return { extends: name };
   const { extends: parent, ...rules } = own;
   return merge(typeof parent === "string" ? flattened(others, parent) : {}, rules);
 }
 
-const isDeny = (access: unknown) => access === "deny" || access === "none";
+export const isDeny = (access: unknown) => access === "deny" || access === "none";
 
 const denies = (rules: unknown): boolean => (isObject(rules) ? Object.values(rules).some(denies) : isDeny(rules));
 

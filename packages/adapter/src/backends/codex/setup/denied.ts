@@ -1,0 +1,59 @@
+import { realpathSync } from "node:fs";
+import { tmpdir } from "node:os";
+import path from "node:path";
+import { isObject } from "@codex-ag-ui/core";
+import { homeOf } from "../../../child-process/environment.ts";
+import type { IsDenied } from "../../../contract/backend.ts";
+import { covering, isGlob } from "../../../files/patterns.ts";
+import type { CodexSettings } from "../options.ts";
+import { flattened, isDeny } from "./permissions.ts";
+import { type Layer, setupOf } from "./setup.ts";
+import { merge, tableOf } from "./tables.ts";
+
+/** By the thread's permission profile. A denied folder around the workspace gives way to a nearer rule that opens it. */
+export function deniedBy(settings: CodexSettings, layers: Layer[], cwd: string): IsDenied {
+  const { config, permissions } = setupOf(settings, layers);
+  if ("mode" in permissions) return () => false;
+  const { profile, definition } = permissions;
+  const rules = flattened(merge(tableOf(config.permissions), { [profile]: definition }), profile);
+  const places: Record<string, string> = {
+    ":root": path.parse(cwd).root,
+    ":workspace_roots": cwd,
+    ":project_roots": cwd,
+    ":tmpdir": tmpdir(),
+    ":slash_tmp": "/tmp",
+  };
+  const inherited = rules.extends === ":workspace" ? { ":workspace_roots": { ".": "write" } } : {};
+  const entries = Object.entries(merge(inherited, tableOf(rules.filesystem))).flatMap(([name, access]) => {
+    const place = places[name] ?? name.replace(/^~(?=$|[/\\])/, homeOf(settings));
+    if (!path.isAbsolute(place)) return [];
+    const within = isObject(access) ? Object.entries(access) : [[".", access] as const];
+    return within.map(([inner, given]) => {
+      const [folder, glob] = name in places || !isGlob(name) ? [place, inner] : splitAtGlob(place);
+      return { folder: real(folder), glob, denies: isDeny(given) };
+    });
+  });
+  const placed = entries.map(({ folder, glob, denies }) =>
+    isGlob(glob) ? { folder, glob, denies } : { folder: real(path.join(folder, glob)), glob: ".", denies },
+  );
+  const granted = placed.filter(({ folder, glob, denies }) => !denies && covering(folder, glob)(cwd));
+  const tests = placed
+    .filter(({ denies }) => denies)
+    .filter(({ folder, glob }) => isGlob(glob) || !granted.some((grant) => grant.folder.length > folder.length))
+    .map(({ folder, glob }) => covering(folder, glob));
+  return (file) => tests.some((covers) => covers(path.resolve(cwd, file)));
+}
+
+function splitAtGlob(pattern: string): [string, string] {
+  const parts = pattern.split(/[/\\]/);
+  const first = parts.findIndex(isGlob);
+  return [parts.slice(0, first).join(path.sep) + path.sep, parts.slice(first).join("/")];
+}
+
+function real(file: string): string {
+  try {
+    return realpathSync.native(file);
+  } catch {
+    return path.resolve(file);
+  }
+}
