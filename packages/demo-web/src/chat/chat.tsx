@@ -8,6 +8,7 @@ import { Composer } from "../composer/composer.tsx";
 import { useImages } from "../composer/images.ts";
 import { useFollowEnd } from "../controls/follow-end.ts";
 import { IconButton } from "../controls/icon-button.tsx";
+import { onDemand } from "../controls/on-demand.tsx";
 import type { Server } from "../thread/bridge.ts";
 import { type Agents, useView } from "../thread/hooks.ts";
 import type { OpenThread } from "../thread/open-thread.ts";
@@ -17,9 +18,10 @@ import { ProblemCard } from "../transcript/problem-card.tsx";
 import { ImagesOf } from "../transcript/stored-image.tsx";
 import { Transcript } from "../transcript/transcript.tsx";
 import { Announcer } from "./announcer.tsx";
-import { Usage } from "./usage.tsx";
 import { Welcome } from "./welcome.tsx";
 import { useWords } from "./words.ts";
+
+const Usage = onDemand(async () => (await import("./usage.tsx")).Usage);
 
 interface Props {
   server: Server;
@@ -87,7 +89,13 @@ export function Chat({ server, thread, agents, agentId, controls, autoFocus, onU
   useEffect(() => void (problem && onUnavailable?.(problem)), [problem]);
 
   return (
-    <div className={dropping ? "chat dropping" : "chat"} onDragOver={onDrag} onDragLeave={onDrag} onDrop={onDrag}>
+    <div
+      className={dropping ? "chat dropping" : "chat"}
+      data-drop={say("drop")}
+      onDragOver={onDrag}
+      onDragLeave={onDrag}
+      onDrop={onDrag}
+    >
       <section ref={ref} className="scroll" aria-label={say("conversation")} aria-busy={loading} tabIndex={0}>
         <div className="column">
           {empty && loading && <LoaderCircle className="spin loader" role="img" aria-label={say("loading")} />}

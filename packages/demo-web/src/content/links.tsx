@@ -1,17 +1,20 @@
 import { ImageIcon } from "lucide-react";
-import { type ReactNode, useState } from "react";
+import { type ReactNode, use, useState } from "react";
+import { Site } from "./site.ts";
 import { useWords } from "./words.ts";
 
 const INLINE_IMAGE = /^data:image\/(png|jpeg|gif|webp);base64,/i;
 
-/** Only whole addresses of the web or of mail. A relative one would point into the page that shows the chat. */
-function safeUrl(address: string): URL | undefined {
-  const url = URL.canParse(address) ? new URL(address) : undefined;
-  return url && ["https:", "http:", "mailto:"].includes(url.protocol) ? url : undefined;
+/** Only addresses of the web, of mail or of a telephone. A relative one counts only where it means a page of the site. */
+function safeUrl(address: string, hasPages = false): URL | undefined {
+  const base = hasPages && address !== "" ? document.baseURI : undefined;
+  const url = URL.canParse(address, base) ? new URL(address, base) : undefined;
+  return url && ["https:", "http:", "mailto:", "tel:"].includes(url.protocol) ? url : undefined;
 }
 
 export function Link({ href, children }: { href: string; children: ReactNode }) {
-  const url = safeUrl(href);
+  const { hasPages } = use(Site);
+  const url = safeUrl(href, hasPages);
   if (!url) {
     // Agents often link to a file of the workspace, which a browser cannot open.
     return (
@@ -20,21 +23,36 @@ export function Link({ href, children }: { href: string; children: ReactNode }) 
       </span>
     );
   }
+  const staysHere = url.protocol === "tel:" || (hasPages && url.origin === location.origin);
   return (
-    <a href={url.href} title={url.href} target="_blank" rel="noopener noreferrer">
+    <a href={url.href} title={url.href} target={staysHere ? undefined : "_blank"} rel="noopener noreferrer">
       {children}
     </a>
   );
 }
 
-/** Fetching a remote image would hand its address, and whatever a model wrote into it, to a stranger: it is a link. */
+/**
+ * Fetching a remote image would hand its address, and whatever a model wrote into it, to a stranger. So it is a link,
+ * unless the site has listed its origin.
+ */
 export function Picture({ source, alt }: { source: string; alt: string }) {
   const say = useWords();
   const [broken, setBroken] = useState(false);
-  if (INLINE_IMAGE.test(source) && !broken) {
-    return <img className="picture" src={source} alt={alt || say("image")} onError={() => setBroken(true)} />;
+  const { hasPages, imageOrigins } = use(Site);
+  const isInline = INLINE_IMAGE.test(source);
+  const url = isInline ? undefined : safeUrl(source, hasPages);
+  if ((isInline || (url && imageOrigins?.includes(url.origin))) && !broken) {
+    return (
+      <img
+        className="picture"
+        src={source}
+        referrerPolicy="no-referrer"
+        alt={alt || say("image")}
+        onError={() => setBroken(true)}
+      />
+    );
   }
-  const host = safeUrl(source)?.host;
+  const host = url?.host;
   return (
     <span className="remote-image">
       <ImageIcon />

@@ -1,4 +1,5 @@
 import { createContext, use, useMemo } from "react";
+import { inWords } from "./format.ts";
 import { ENGLISH, type Needs, sayIn, type Word } from "./say.ts";
 
 /** The embed sets it. The page is in English. */
@@ -19,6 +20,15 @@ export function wordList<const List extends Record<string, Word>>(prefix: string
     return useMemo(() => sayIn(language, prefix, english), [language]);
   }
   return Object.assign(useWords, { prefix, english });
+}
+
+/** What to call a tool, an argument or an activity. Only a site knows these names, and gives them as `name.*` words. */
+export function useTitles(): (name: string, otherwise?: string) => string {
+  const { words } = use(InLanguage);
+  return (name, otherwise = inWords(name)) => {
+    const word = words[`name.${name}`];
+    return typeof word === "string" ? word : otherwise;
+  };
 }
 
 /** The keys of a list's words that have nothing to fill in, for a table that picks one. */

@@ -4,7 +4,7 @@ import { ShieldQuestion } from "lucide-react";
 import { useState } from "react";
 import { EditCard } from "../content/edit-card.tsx";
 import { Exact } from "../content/exact.tsx";
-import { inWords } from "../controls/format.ts";
+import { useTitles } from "../controls/word-list.ts";
 import { type Fields, isFields, pretty } from "../thread/json.ts";
 import { reasonIn } from "./approval.ts";
 import { useWords } from "./words.ts";
@@ -25,10 +25,12 @@ export function ApprovalCard({ interrupt, onAnswer }: CardProps) {
   const say = useWords();
   const [remember, setRemember] = useState(false);
   const [reason, setReason] = useState("");
+  const titleOf = useTitles();
   const subject = interrupt.metadata as ApprovalSubject;
   // A host's tool is named for what it does, and the one who reads this may be a shopper.
-  const isPlain = subject.kind === "tool" && /^[a-z]+(_[a-z]+)+$/.test(subject.name);
-  const title = isPlain ? say("confirm", { action: inWords(subject.name) }) : say(TITLES[subject.kind]);
+  const isPlain =
+    subject.kind === "tool" && (/^[a-z]+(_[a-z]+)+$/.test(subject.name) || titleOf(subject.name, "") !== "");
+  const title = isPlain ? say("confirm", { action: titleOf(subject.name) }) : say(TITLES[subject.kind]);
   const why = reasonIn(interrupt.message ?? "", subject);
   const answer = (approved: boolean) => {
     const payload: ApprovalAnswer = { approved, ...(remember && { remember }), ...(reason.trim() && { reason }) };
@@ -93,8 +95,13 @@ function Subject({ subject }: { subject: ApprovalSubject }) {
 }
 
 function Arguments({ args }: { args: Fields }) {
+  const titleOf = useTitles();
   return Object.entries(args).map(([name, value]) => (
-    <Verbatim key={name} text={`${inWords(name)}: ${typeof value === "string" ? value : pretty(value)}`} />
+    <Verbatim
+      key={name}
+      className="argument"
+      text={`${titleOf(name)}: ${typeof value === "string" ? value : pretty(value)}`}
+    />
   ));
 }
 

@@ -10,7 +10,7 @@ export interface FrontendTool {
   /** A JSON Schema of the arguments. Default: none. */
   parameters?: Fields;
   /** What it returns goes to the model, as JSON unless it is a string. So does what it throws. */
-  handler(args: Fields, call: { signal: AbortSignal }): unknown;
+  handler(args: Fields, call: { toolCallId: string; signal: AbortSignal }): unknown;
 }
 
 export const declare = ({ name, description, parameters }: FrontendTool): Tool => ({
@@ -35,7 +35,7 @@ export function runTools(
     const call = calls.find(({ id }) => id === toolCallId)?.function;
     const tool = tools.find(({ name }) => name === call?.name);
     if (!tool) throw new Error(`This page has no tool "${call?.name}".`);
-    const value = await tool.handler(JSON.parse(call?.arguments || "{}"), { signal });
+    const value = await tool.handler(JSON.parse(call?.arguments || "{}"), { toolCallId, signal });
     return typeof value === "string" ? value : (JSON.stringify(value) ?? "Done.");
   };
   return Promise.all(

@@ -11,17 +11,23 @@ import {
   Target,
   TriangleAlert,
 } from "lucide-react";
+import { use } from "react";
 import { CodeBlock } from "../content/code-block.tsx";
-import { TurnDiff } from "../content/edit-card.tsx";
 import { Markdown } from "../content/markdown.tsx";
 import { Fold } from "../controls/fold.tsx";
 import { inWords } from "../controls/format.ts";
+import { onDemand } from "../controls/on-demand.tsx";
 import type { PlainWord } from "../controls/word-list.ts";
+import { useTitles } from "../controls/word-list.ts";
 import { type Fields, pretty } from "../thread/json.ts";
 import { GIVEN_ANSWERS, type GivenAnswer } from "../thread/view.ts";
+import { Overrides } from "./overrides.ts";
 import { useWords } from "./words.ts";
 
+const TurnDiff = onDemand(async () => (await import("../content/edit-card.tsx")).TurnDiff);
+
 export function Activity({ kind, content }: { kind: string; content: Fields }) {
+  const titleOf = useTitles();
   if (kind === "plan" && Array.isArray(content.steps)) return <Plan steps={content.steps} />;
   if (kind === "diff" && typeof content.diff === "string") return <TurnDiff diff={content.diff} />;
   if (kind === "goal" && typeof content.objective === "string") return <GoalCard {...(content as Fields & Goal)} />;
@@ -30,6 +36,7 @@ export function Activity({ kind, content }: { kind: string; content: Fields }) {
   if (kind === GIVEN_ANSWERS && Array.isArray(content.answers)) return <Answers answers={content.answers} />;
   if (kind === "notice" && typeof content.message === "string")
     return <Notice {...(content as Activities["notice"])} />;
+  if (use(Overrides).quiet) return <Notice kind="other" message={titleOf(kind)} />;
   const summary = (
     <>
       <Shapes />
@@ -159,7 +166,7 @@ function Answers({ answers }: { answers: GivenAnswer[] }) {
   );
 }
 
-function Notice({ kind, message }: Activities["notice"]) {
+function Notice({ kind, message }: { kind: string; message: string }) {
   const Icon = kind === "retry" ? RefreshCw : kind === "warning" || kind === "unsupported" ? TriangleAlert : Info;
   return (
     <p className="notice">

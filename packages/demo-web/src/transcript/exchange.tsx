@@ -1,9 +1,10 @@
 import type { UserMessage } from "@ag-ui/core";
 import { RefreshCw } from "lucide-react";
-import { memo } from "react";
+import { memo, use } from "react";
 import { CopyButton } from "../controls/copy-button.tsx";
 import { IconButton } from "../controls/icon-button.tsx";
 import { Items } from "./items.tsx";
+import { Overrides } from "./overrides.ts";
 import { Prompt } from "./prompt.tsx";
 import { type Exchange, type Item, itemsOf } from "./timeline.ts";
 import { useWords } from "./words.ts";
@@ -25,6 +26,7 @@ interface Props {
 
 export const ExchangeView = memo(function ExchangeView({ exchange: { prompt, messages }, place, actions }: Props) {
   const say = useWords();
+  const { answerActions } = use(Overrides);
   const items = itemsOf(messages);
   const answer = items.findLast((item) => item.type === "text");
   const over = place === "earlier" || place === "last";
@@ -39,6 +41,7 @@ export const ExchangeView = memo(function ExchangeView({ exchange: { prompt, mes
           {over && (
             <div className="actions">
               {answer && <CopyButton text={answer.text} label={say("copyAnswer")} />}
+              {answer && answerActions?.(answer.id)}
               {prompt && place === "last" && (
                 <IconButton icon={RefreshCw} label={say("regenerate")} onClick={() => actions.redo(prompt)} />
               )}

@@ -1,10 +1,11 @@
 import { Brain, ClipboardList } from "lucide-react";
-import { Component, type ReactNode } from "react";
+import { Component, type ReactNode, use } from "react";
 import { CodeBlock } from "../content/code-block.tsx";
 import { Markdown } from "../content/markdown.tsx";
 import { Fold } from "../controls/fold.tsx";
 import { pretty } from "../thread/json.ts";
 import { Activity } from "./activity.tsx";
+import { Overrides } from "./overrides.ts";
 import type { Item } from "./timeline.ts";
 import { ToolCard } from "./tool-card.tsx";
 import { useWords } from "./words.ts";
@@ -42,11 +43,14 @@ class Contained extends Component<Props, { broken: boolean }> {
 
 function Broken({ item }: Props) {
   const say = useWords();
+  if (use(Overrides).quiet) return <p className="notice">{say("notShown")}</p>;
   return <CodeBlock label={say("notShown")} code={pretty(item)} />;
 }
 
 function Shown({ item, streaming }: Props) {
   const say = useWords();
+  const own = use(Overrides).item?.(item);
+  if (own !== undefined) return own;
   switch (item.type) {
     case "text":
       if (!item.metadata?.plan) return <Markdown text={item.text} />;

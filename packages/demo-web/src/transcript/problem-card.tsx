@@ -1,6 +1,8 @@
 import type { Problem } from "@codex-ag-ui/adapter/client";
 import { CircleAlert, Clock } from "lucide-react";
+import { use } from "react";
 import type { PlainWord } from "../controls/word-list.ts";
+import { Overrides } from "./overrides.ts";
 import { useWords } from "./problem-words.ts";
 
 /** A heading for each problem that has a better one than the caller's, and advice where its message has none. */
@@ -25,9 +27,10 @@ interface Props {
   action?: { label: string; run(): unknown };
 }
 
-export function ProblemCard({ problem: { code, message }, title, calm, action }: Props) {
+export function ProblemCard({ problem, title, calm, action }: Props) {
   const say = useWords();
-  const [heading, advice] = KNOWN.get(code) ?? [];
+  const plain = use(Overrides).explain?.(problem);
+  const [heading, advice] = KNOWN.get(problem.code) ?? [];
   return (
     <div className={calm ? "problem calm" : "problem"} role={calm ? "status" : "alert"}>
       {calm ? <Clock /> : <CircleAlert />}
@@ -35,10 +38,10 @@ export function ProblemCard({ problem: { code, message }, title, calm, action }:
         <strong>{heading ? say(heading) : title}</strong>
         <p>
           {/* A command to run stands out. The rest may come from a model, and stays text. */}
-          {message
+          {(plain ?? problem.message)
             .split(/(?<=[Rr]un )["`]([^"`\n]+)["`]/)
             .map((part, index) => (index % 2 === 0 ? part : <code key={index}>{part}</code>))}{" "}
-          {advice && say(advice)}
+          {advice && plain === undefined && say(advice)}
         </p>
       </div>
       {action && (

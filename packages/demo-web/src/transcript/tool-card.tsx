@@ -10,17 +10,20 @@ import {
   ShieldQuestion,
   Wrench,
 } from "lucide-react";
-import { type ReactNode, useMemo } from "react";
+import { type ReactNode, use, useMemo } from "react";
 import { CodeBlock } from "../content/code-block.tsx";
-import { EditCard } from "../content/edit-card.tsx";
 import { Fold } from "../controls/fold.tsx";
 import { inWords } from "../controls/format.ts";
-import type { PlainWord } from "../controls/word-list.ts";
+import { onDemand } from "../controls/on-demand.tsx";
+import { type PlainWord, useTitles } from "../controls/word-list.ts";
 import { parseFields, pretty, textOr } from "../thread/json.ts";
 import { type CardProps, StatusMark, useCallStatus } from "./call-status.tsx";
-import { CommandCard } from "./command-card.tsx";
+import { Overrides } from "./overrides.ts";
 import type { Call } from "./timeline.ts";
 import { useWords } from "./words.ts";
+
+const CommandCard = onDemand(async () => (await import("./command-card.tsx")).CommandCard);
+const EditCard = onDemand(async () => (await import("../content/edit-card.tsx")).EditCard);
 
 const KNOWN = new Map<string, [LucideIcon, PlainWord<typeof useWords>]>([
   ["web_search", [Globe, "searchWeb"]],
@@ -83,6 +86,16 @@ function OtherCard({ call, args, result, status }: CardProps) {
   const [, server, tool] = /^mcp__(.+?)__(.+)$/.exec(call.name) ?? [];
   const [Icon = tool ? Plug : Wrench, word] = KNOWN.get(call.name) ?? [];
   const verb = word ? say(word) : tool ? `${server}: ${tool}` : inWords(call.name);
+  const titleOf = useTitles();
+  if (use(Overrides).quiet) {
+    return (
+      <p className="notice">
+        <Icon />
+        {titleOf(call.name, tool ? inWords(tool) : verb)}
+        <StatusMark status={status} />
+      </p>
+    );
+  }
   const summary = (
     <>
       <Icon />

@@ -1,8 +1,8 @@
 import type { UserMessage } from "@ag-ui/core";
 import { CircleStop } from "lucide-react";
 import { useMemo } from "react";
+import { onDemand } from "../controls/on-demand.tsx";
 import { givenAnswers } from "../interrupts/given-answers.ts";
-import { Interrupts } from "../interrupts/interrupts.tsx";
 import { useWords as useInterruptWords } from "../interrupts/words.ts";
 import { useView } from "../thread/hooks.ts";
 import type { OpenThread } from "../thread/open-thread.ts";
@@ -14,6 +14,8 @@ import { ProblemCard } from "./problem-card.tsx";
 import { Bubble } from "./prompt.tsx";
 import { currentStep, exchangesOf, withAnswers } from "./timeline.ts";
 import { useWords } from "./words.ts";
+
+const Interrupts = onDemand(async () => (await import("../interrupts/interrupts.tsx")).Interrupts);
 
 interface Props {
   thread: OpenThread;
