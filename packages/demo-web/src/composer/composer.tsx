@@ -25,7 +25,7 @@ export function Composer({ thread, choices, attached, pickers, placeholder, fiel
   const phase = useView(thread, (view) => view.phase);
   const isNew = useView(thread, (view) => view.phase === "idle" && view.messages.length === 0);
   // A thread that the server does not have yet gets another id after a reload.
-  const [text, setText] = useRemembered("sessionStorage", `draft:${isNew ? "new" : thread.id}`);
+  const [text, setText] = useRemembered("sessionStorage", `draft:${thread.scope}${isNew ? "new" : thread.id}`);
   const chooser = useRef<HTMLInputElement>(null);
   const { images, refusals } = attached;
   const { agent, can } = choices;

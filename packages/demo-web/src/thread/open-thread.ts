@@ -13,6 +13,8 @@ type Content = UserMessage["content"];
 export interface Application {
   readonly tools: readonly FrontendTool[];
   readonly context: readonly Context[];
+  /** Starts the name of all that the browser remembers of a thread, where several people may share a tab. */
+  readonly scope?: string;
   onEvent?(event: BaseEvent, thread: OpenThread): void;
 }
 
@@ -37,6 +39,7 @@ const isOutOfDate = (ending: ThreadView["ending"]) =>
 /** One thread as the page holds it: carries each turn through all of its runs, and keeps `view` up to date. */
 export class OpenThread {
   readonly id: string;
+  readonly scope: string;
   readonly view: ViewStore;
   /** For the next turn. The one that is under way keeps what it began with. */
   choice: Choice = { options: {}, takesTools: true, takesSteering: false };
@@ -53,7 +56,8 @@ export class OpenThread {
   /** Without an id, it is a new thread. Else `load()` fetches it. */
   constructor(server: Server, application: Application, id?: string) {
     this.id = id ?? newId();
-    this.view = new ViewStore(this.id, id === undefined ? "idle" : "loading");
+    this.scope = application.scope ?? "";
+    this.view = new ViewStore(this.scope + this.id, id === undefined ? "idle" : "loading");
     this.#application = application;
     this.#agent = bridgeTo(server, {
       threadId: this.id,
