@@ -79,3 +79,10 @@ test("a shutdown that voids an approval says so in the thread and the log", asyn
   expect(await api.thread("t")).toMatchObject({ status: "idle", interrupts: [], lastRun: { error } });
   expect((await api.run(runInput("t", "Go on"))).text).toBe("Next.");
 });
+
+test("on a system for which SQLite's driver has no binary, the error says what to do", async () => {
+  const otherArch = `--import=data:text/javascript,Object.defineProperty(process,'arch',{value:'${process.arch === "x64" ? "arm64" : "x64"}'})`;
+  const env = { NODE_OPTIONS: otherArch };
+  const [serve, backup] = await Promise.all([command(["serve"], { env }), command(["backup", "copy.db"], { env })]);
+  for (const { stderr } of [serve, backup]) expect(stderr).toMatch(/no binary for this system.*x64 build of Node/);
+});

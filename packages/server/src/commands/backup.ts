@@ -3,6 +3,7 @@ import path from "node:path";
 import { expandHome } from "@codex-ag-ui/core";
 import { Command } from "commander";
 import { defaultDataDir, type StoreOptions, sqliteFile } from "../store/open.ts";
+import { withRemedy } from "../store/remedies.ts";
 import { databaseUrlFlag, dataDirFlag, storeFrom } from "./store-flags.ts";
 
 export const backupCommand = new Command("backup")
@@ -13,7 +14,7 @@ export const backupCommand = new Command("backup")
   .action(async (file: string, flags: StoreOptions) => {
     const place = placeOf(file, flags);
     if (!existsSync(path.dirname(file))) throw new Error(`There is no folder ${path.dirname(file)}.`);
-    const threads = await (await import("../store/backup.ts")).backUp(place, file);
+    const threads = await (await backups()).backUp(place, file);
     console.log(`Threads backed up: ${threads}. The backup is ${file}`);
   });
 
@@ -25,9 +26,15 @@ export const restoreCommand = new Command("restore")
   .action(async (file: string, flags: StoreOptions) => {
     const place = placeOf(file, flags);
     const aside = path.join(place.dataDir, `before-restore-${new Date().toISOString().replace(/\D/g, "")}.db`);
-    console.log(`Threads restored: ${await (await import("../store/backup.ts")).restore(file, place, aside)}.`);
+    console.log(`Threads restored: ${await (await backups()).restore(file, place, aside)}.`);
     if (existsSync(aside))
       console.log(`The store that they replace is in ${aside}. Delete it when you no longer need it.`);
+  });
+
+/** A backup is an SQLite file, whose driver is loaded only where it is used. */
+const backups = () =>
+  import("../store/backup.ts").catch((cause) => {
+    throw new Error(`A backup needs SQLite: ${withRemedy(cause)}.`, { cause });
   });
 
 function placeOf(file: string, flags: StoreOptions) {

@@ -26,13 +26,17 @@ const REMEDIES: [RegExp, string][] = [
     "This role may not create or change tables. Run `codex-ag-ui doctor` once as one that may, then grant this one select, insert, update and delete on them",
   ],
   [/^42501 /, "Grant this role select, insert, update and delete on all of the store's tables"],
+  [
+    /^MODULE_NOT_FOUND .*@libsql\//,
+    "SQLite's driver has no binary for this system, as on Windows on Arm. Use an x64 build of Node, or PostgreSQL with --database-url. If npm left out optional dependencies, install again with them",
+  ],
   [/^SQLITE_(CORRUPT|NOTADB)/, `It is damaged. ${RESTORE}`],
 ];
 
 /** Why a store cannot be opened and, where the cause is a common one, what to do. */
 export function withRemedy(error: unknown): string {
   const { code } = error as { code?: string };
-  const message = messageOf(error).replace(/\.$/, "");
+  const message = messageOf(error).replace(/\nRequire stack:.*|\.$/s, "");
   const remedy = REMEDIES.find(([pattern]) => pattern.test(`${code} ${message}`))?.[1];
   return remedy ? `${message}. ${remedy}` : message;
 }
