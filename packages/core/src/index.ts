@@ -9,6 +9,7 @@ export * from "./failure/deadline.ts";
 export * from "./failure/error.ts";
 export * from "./failure/scrub.ts";
 export * from "./files/paths.ts";
+export * from "./files/remove.ts";
 export * from "./files/text.ts";
 export * from "./intent/intent.ts";
 export * from "./intent/link.ts";

@@ -1,4 +1,5 @@
 import { homedir } from "node:os";
+import path from "node:path";
 import { z } from "zod";
 import type { AgentOptions, ShapeOf } from "../contract/options.ts";
 
@@ -34,13 +35,30 @@ const ESSENTIAL = /^(PATH|PATHEXT|LANG|LC_\w+|TMPDIR|TEMP|TMP|SYSTEMROOT|COMSPEC
 /** The bridge's own variables hold the server's secrets, and an agent can print its environment. */
 const OURS = /^CODEX_AG_UI_/i;
 
-export function environmentFor({ env, inheritEnv = true }: ProcessOptions): Environment {
-  const inherited = Object.entries(process.env).filter(([name]) =>
-    inheritEnv ? !OURS.test(name) : ESSENTIAL.test(name),
+/** Windows ignores the case of a variable's name, and its own `PATH` is spelt `Path`. */
+const keyOf = (name: string, platform: NodeJS.Platform) => (platform === "win32" ? name.toUpperCase() : name);
+
+export const variableOf = (env: Environment, name: string, platform = process.platform): string | undefined =>
+  Object.entries(env).find(([given]) => keyOf(given, platform) === name)?.[1];
+
+export function environmentFor({ env, inheritEnv = true }: ProcessOptions, platform = process.platform): Environment {
+  const given = Object.entries(env ?? {});
+  const replaced = new Set(given.map(([name]) => keyOf(name, platform)));
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => !replaced.has(keyOf(name, platform)) && (inheritEnv ? !OURS.test(name) : ESSENTIAL.test(name)),
   );
-  const entries = Object.entries({ ...Object.fromEntries(inherited), ...env });
-  return Object.fromEntries(entries.filter((entry): entry is [string, string] => entry[1] !== undefined));
+  return Object.fromEntries(
+    [...inherited, ...given].filter((entry): entry is [string, string] => entry[1] !== undefined),
+  );
 }
 
 /** The home folder, as the program sees it. */
-export const homeOf = (options: ProcessOptions): string => environmentFor(options).HOME ?? homedir();
+export const homeOf = (options: ProcessOptions, platform = process.platform): string =>
+  variableOf(environmentFor(options, platform), platform === "win32" ? "USERPROFILE" : "HOME", platform) ?? homedir();
+
+/** The variables that give a program this home. On Windows, Node adds the real profile to an environment that names none. */
+export function homeVariables(home: string, platform = process.platform): Environment {
+  if (platform !== "win32") return { HOME: home };
+  const data = (kind: string) => path.join(home, "AppData", kind);
+  return { HOME: home, USERPROFILE: home, APPDATA: data("Roaming"), LOCALAPPDATA: data("Local") };
+}

@@ -1,13 +1,13 @@
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import type { Socket } from "node:net";
-import path from "node:path";
-import type { Readable, Writable } from "node:stream";
+import { PassThrough, Readable, type Writable } from "node:stream";
 import { stripVTControlCharacters } from "node:util";
 import { BridgeError, within } from "@codex-ag-ui/core";
 import { execa } from "execa";
+import { commandFor } from "./command.ts";
 import type { Environment } from "./environment.ts";
-import { MARK, startReaper } from "./reaper.ts";
+import { killTree, MARK, startReaper } from "./reaper.ts";
 import type { Trace } from "./trace.ts";
 
 const STDERR_KEPT = 4000;
@@ -47,19 +47,27 @@ export interface Child {
  * Starts an agent's program, with no shell. It never outlives this process and never keeps it alive:
  * whoever waits for it must hold a timer.
  */
-export function launch({ name, remedy, file, args, cwd, env, trace }: Launch): Child {
+export function launch({ name, remedy, file, args, cwd, env, trace }: Launch, platform = process.platform): Child {
+  const notFound = (code?: string) =>
+    new BridgeError("binary_not_found", `Cannot run ${name} at "${file}" (${code}). ${remedy}`);
+  const [program, ...leading] = commandFor(file, env, platform) ?? [];
+  if (program === undefined) return neverStarted(notFound("ENOENT"));
+
+  const windows = platform === "win32";
   const mark = randomUUID();
-  // A relative path would otherwise lead into the workspace, where the agent may write.
-  const child = execa(path.basename(file) === file ? file : path.resolve(file), args, {
+  const child = execa(program, [...leading, ...args], {
     cwd,
     env: { ...env, [MARK]: mark },
     extendEnv: false,
-    detached: process.platform !== "win32",
+    detached: !windows,
     buffer: false,
     reject: false,
   });
-  const startedReaper = child.pid === undefined ? undefined : startReaper(child.pid, mark);
-  let reaped: Promise<void> | undefined;
+  const { pid } = child;
+  // Once it has ended, its number may be another program's.
+  const killIfAlive = async (alive: number) => child.exitCode ?? child.signalCode ?? killTree(alive);
+  const startedReaper = pid === undefined ? undefined : windows ? () => killIfAlive(pid) : startReaper(pid, mark);
+  let reaped: Promise<unknown> | undefined;
   const reap = () => (reaped ??= startedReaper?.());
 
   let stderr = "";
@@ -69,7 +77,7 @@ export function launch({ name, remedy, file, args, cwd, env, trace }: Launch): C
   });
   // Writing to a dead program is no error of its own: its exit tells the cause.
   child.stdin.on("error", () => {});
-  if (child.pid !== undefined) {
+  if (pid !== undefined) {
     child.unref();
     for (const pipe of [child.stdin, child.stdout, child.stderr]) (pipe as Partial<Socket>).unref?.();
     // A command that inherited the pipes would hold them open, and one that the reaper cannot find would for ever.
@@ -87,8 +95,8 @@ export function launch({ name, remedy, file, args, cwd, env, trace }: Launch): C
     const said = lastWords(stderr);
     const how = signal ? `was killed by ${signal}` : `exited with code ${exitCode}`;
     const error =
-      child.pid === undefined
-        ? new BridgeError("binary_not_found", `Cannot run ${name} at "${file}" (${code}). ${remedy}`)
+      pid === undefined
+        ? notFound(code)
         : new BridgeError("backend_crashed", `${name} ${how}. The next run starts it again.${said && `\n${said}`}`);
     return { code: exitCode, stderr: said, error };
   });
@@ -98,9 +106,10 @@ export function launch({ name, remedy, file, args, cwd, env, trace }: Launch): C
     stdout: child.stdout,
     exited,
     async end({ signal, graceMs = 2000 } = {}) {
-      if (child.pid !== undefined) child.ref();
+      if (pid !== undefined) child.ref();
       child.stdin.end();
-      if (signal) child.kill(signal);
+      if (signal && windows) void reap();
+      else if (signal) child.kill(signal);
       const timer = setTimeout(reap, graceMs);
       try {
         return await exited;
@@ -109,6 +118,11 @@ export function launch({ name, remedy, file, args, cwd, env, trace }: Launch): C
       }
     },
   };
+}
+
+function neverStarted(error: BridgeError): Child {
+  const exited = Promise.resolve({ code: undefined, stderr: "", error });
+  return { stdin: new PassThrough().resume(), stdout: Readable.from([]), exited, end: () => exited };
 }
 
 function lastWords(stderr: string): string {

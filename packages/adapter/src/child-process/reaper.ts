@@ -1,5 +1,6 @@
 import { spawn } from "node:child_process";
 import type { Socket } from "node:net";
+import path from "node:path";
 
 /** Set in an agent's environment, so that the commands which it starts can be found when it is gone. */
 export const MARK = "CODEX_AG_UI_PROCESS";
@@ -22,8 +23,6 @@ done`;
  * happens when the returned function is called, and also when this process dies, even by SIGKILL.
  */
 export function startReaper(pid: number, mark: string): () => Promise<void> {
-  if (process.platform === "win32")
-    return () => exitOf(spawn("taskkill", ["/pid", `${pid}`, "/t", "/f"], { stdio: "ignore" }));
   const reaper = spawn("/bin/sh", ["-c", SCRIPT, "reaper", `${pid}`, mark], {
     detached: true,
     env: { PATH: process.env.PATH },
@@ -39,6 +38,12 @@ export function startReaper(pid: number, mark: string): () => Promise<void> {
     reaper.stdin.destroy();
     return exited;
   };
+}
+
+/** Windows has no signals. It finds descendants through their parent, so this must come while `pid` is alive. */
+export function killTree(pid: number): Promise<void> {
+  const taskkill = path.join(process.env.SystemRoot ?? "C:\\Windows", "System32", "taskkill.exe");
+  return exitOf(spawn(taskkill, ["/pid", `${pid}`, "/t", "/f"], { stdio: "ignore", windowsHide: true }));
 }
 
 const exitOf = (child: ReturnType<typeof spawn>) =>

@@ -1,6 +1,7 @@
-import { mkdir, mkdtemp, realpath, rm } from "node:fs/promises";
+import { mkdir, mkdtemp, realpath } from "node:fs/promises";
 import { homedir } from "node:os";
 import path from "node:path";
+import { remove } from "@codex-ag-ui/core";
 
 /**
  * Makes an empty home and workspace for an agent. They are not in the system's temporary folder, because
@@ -13,5 +14,5 @@ export async function makeScratch(
   const root = await realpath(await mkdtemp(path.join(parent, "scripted-")));
   const [home, cwd] = [path.join(root, "home"), path.join(root, "workspace")];
   await Promise.all([mkdir(home), mkdir(cwd)]);
-  return { root, home, cwd, remove: () => rm(root, { recursive: true, force: true, maxRetries: 5 }) };
+  return { root, home, cwd, remove: () => remove(root) };
 }

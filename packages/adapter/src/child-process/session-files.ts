@@ -1,5 +1,6 @@
-import { readdir, rm } from "node:fs/promises";
+import { readdir } from "node:fs/promises";
 import path from "node:path";
+import { remove } from "@codex-ag-ui/core";
 import { z } from "zod";
 
 /** The paths in a folder, or none if there is no such folder. */
@@ -16,7 +17,7 @@ export async function removeNamed(id: string, folders: string[]): Promise<boolea
   let found = false;
   for (const folder of folders) {
     for (const file of (await filesIn(folder)).filter((one) => path.basename(one).includes(id))) {
-      await rm(file, { recursive: true, force: true });
+      await remove(file);
       found = true;
     }
   }

@@ -1,9 +1,10 @@
 import { randomBytes, timingSafeEqual } from "node:crypto";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync } from "node:fs";
 import { createServer, type Socket } from "node:net";
 import { tmpdir } from "node:os";
 import path from "node:path";
+import { removeNow } from "@codex-ag-ui/core";
 import { JsonLineReader } from "../json-lines/read.ts";
 import { wellFormedJson } from "../json-lines/write.ts";
 import { MCP_SERVER } from "./names.ts";
@@ -56,7 +57,7 @@ export async function serveOnSocket(tools: ToolServer): Promise<ToolSocket> {
   const close = () => {
     listener.close();
     for (const socket of sockets) socket.destroy();
-    rmSync(folder, { recursive: true, force: true });
+    removeNow(folder);
     folders.delete(folder);
   };
   try {
@@ -80,7 +81,7 @@ export async function serveOnSocket(tools: ToolServer): Promise<ToolSocket> {
 /** A script may end without closing its agent. */
 const folders = new Set<string>();
 const removeAll = () => {
-  for (const folder of folders) rmSync(folder, { recursive: true, force: true });
+  for (const folder of folders) removeNow(folder);
 };
 
 function removeOnExit(folder: string): void {

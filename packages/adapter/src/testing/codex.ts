@@ -3,6 +3,7 @@ import path from "node:path";
 import { expandHome } from "@codex-ag-ui/core";
 import { stringify } from "smol-toml";
 import type { CodexAgentOptions } from "../backends/codex/options.ts";
+import { homeVariables } from "../child-process/environment.ts";
 import { makeScratch } from "../child-process/scratch.ts";
 import { type Script, type ScriptedModel, startScriptedModel } from "./model.ts";
 
@@ -61,7 +62,7 @@ export async function startScriptedCodex({
     model,
     home,
     cwd,
-    options: { home, cwd, env: { HOME: root }, inheritEnv: false },
+    options: { home, cwd, env: homeVariables(root), inheritEnv: false },
     async close() {
       await model.close();
       await remove();

@@ -1,5 +1,6 @@
 import { mkdir, writeFile } from "node:fs/promises";
 import path from "node:path";
+import { homeVariables } from "../child-process/environment.ts";
 import { makeScratch } from "../child-process/scratch.ts";
 import { anthropicApi } from "./anthropic.ts";
 import type { ScriptedCodexOptions } from "./codex.ts";
@@ -66,7 +67,7 @@ async function start(
     model,
     home,
     cwd,
-    options: { cwd, env: { HOME: home, ...variables(model.url) }, inheritEnv: false },
+    options: { cwd, env: { ...homeVariables(home), ...variables(model.url) }, inheritEnv: false },
     async close() {
       await model.close();
       await remove();

@@ -7,15 +7,26 @@ export type Action = Exclude<ApprovalSubject, { kind: "permission" }>;
 
 export const mcpToolName = (server: string, tool: string): string => `mcp__${server}__${tool}`;
 
+/** The shells that Codex chooses, where the system keeps them. One of the same name elsewhere could be anything. */
+const SHELLS = [
+  { file: /^(?:\/usr)?\/bin\/(?:ba|z)?sh$/, flags: /^-l?c$/ },
+  {
+    file: /^[a-z]:\\(?:windows\\system32\\windowspowershell\\v1\.0\\powershell|program files\\powershell\\\d+\\pwsh)\.exe$/i,
+    flags: /^(?:-NoProfile )?-Command$/,
+  },
+  { file: /^[a-z]:\\windows\\system32\\cmd\.exe$/i, flags: /^\/c$/ },
+];
+
 /** Codex reports `/bin/bash -lc 'ls -l'`, where the model wrote `ls -l`. Any other shell stays in sight. */
 export function bareCommand(command: string): string {
-  const shell = /^(?:\/usr)?\/bin\/(?:ba|z)?sh -l?c (?:'([^']+)'$)?/.exec(command);
+  const shell = /^(?:(?:\/usr)?\/bin\/(?:ba|z)?sh -l?c (?:'([^']+)'$)?|["'][a-zA-Z]:\\)/.exec(command);
   if (!shell) return command;
   // Splitting is slow, and the usual command is one quoted word.
   if (shell[1]) return shell[1];
   try {
-    const words = split(command);
-    return (words.length === 3 && words[2]) || command;
+    const [program = "", ...rest] = split(command);
+    const script = rest.pop();
+    return (SHELLS.some(({ file, flags }) => file.test(program) && flags.test(rest.join(" "))) && script) || command;
   } catch {
     return command;
   }

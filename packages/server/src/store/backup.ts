@@ -1,17 +1,7 @@
 // A backup is a SQLite store in one file, whichever database it comes from or goes to.
-import {
-  closeSync,
-  existsSync,
-  fsyncSync,
-  mkdirSync,
-  mkdtempSync,
-  openSync,
-  readdirSync,
-  renameSync,
-  rmSync,
-} from "node:fs";
+import { closeSync, existsSync, fsyncSync, mkdirSync, mkdtempSync, openSync, readdirSync, renameSync } from "node:fs";
 import path from "node:path";
-import { backendThreadsOf, messageOf, UNLINKED } from "@codex-ag-ui/core";
+import { backendThreadsOf, messageOf, removeNow, UNLINKED } from "@codex-ag-ui/core";
 import { sql } from "kysely";
 import Database from "libsql";
 import { type BackendThreadRow, backendThreadIds, rememberBackendThreads } from "./backend-threads.ts";
@@ -154,5 +144,5 @@ async function using<T>(options: Partial<Place>, work: (db: Db) => Promise<T>): 
 /** In a folder beside where the result goes, since only there is a rename sure to work. */
 async function inScratch<T>(parent: string, work: (scratch: string) => Promise<T>): Promise<T> {
   const scratch = mkdtempSync(path.join(parent, ".codex-ag-ui-"));
-  return work(scratch).finally(() => rmSync(scratch, { recursive: true, force: true }));
+  return work(scratch).finally(() => removeNow(scratch));
 }

@@ -1,12 +1,12 @@
-import { homedir } from "node:os";
 import path from "node:path";
+import { homeOf } from "../../child-process/environment.ts";
 import { requireFolder } from "../../child-process/folder.ts";
 import { codexEnvironment } from "./binary.ts";
 import type { CodexSettings } from "./options.ts";
 
 export function codexHome(settings: CodexSettings): string {
   const env: Record<string, string | undefined> = codexEnvironment(settings);
-  return env.CODEX_HOME || path.join(env.HOME ?? homedir(), ".codex");
+  return env.CODEX_HOME || path.join(homeOf(settings), ".codex");
 }
 
 /** The workspace and the extra folders. Those of an attached app-server are on its machine, and cannot be checked here. */

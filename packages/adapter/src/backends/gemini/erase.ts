@@ -1,7 +1,7 @@
 import { createReadStream } from "node:fs";
-import { rm } from "node:fs/promises";
 import path from "node:path";
 import { text } from "node:stream/consumers";
+import { remove } from "@codex-ag-ui/core";
 import { environmentFor, homeOf } from "../../child-process/environment.ts";
 import { filesIn, removeNamed } from "../../child-process/session-files.ts";
 import type { GeminiSettings } from "./options.ts";
@@ -17,7 +17,7 @@ export async function eraseSession(settings: GeminiSettings, id: string): Promis
     for (const file of await filesIn(path.join(project, "chats"))) {
       if (!path.parse(file).name.endsWith(`-${id.slice(0, 8)}`)) continue;
       if (!(await text(createReadStream(file, { end: 1024 }))).includes(JSON.stringify(id))) continue;
-      await rm(file, { force: true });
+      await remove(file);
       found = true;
     }
   }

@@ -1,7 +1,7 @@
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
-import { type BackendThread, BridgeError } from "@codex-ag-ui/core";
+import { type BackendThread, BridgeError, removeNow } from "@codex-ag-ui/core";
 import { Observable } from "rxjs";
 import type { Exit } from "../../child-process/launch.ts";
 import type { JsonChild, Program } from "../../child-process/program.ts";
@@ -67,7 +67,7 @@ export function geminiTurn(program: Program, settings: GeminiSettings, request: 
       if (thread && outcome.status === "completed") emit({ type: "thread", thread });
       emit({ type: "turn-ended", outcome: withStatus(outcome, exit) });
     } finally {
-      rmSync(scratch, { recursive: true, force: true });
+      removeNow(scratch);
     }
   };
 

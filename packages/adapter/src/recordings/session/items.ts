@@ -5,6 +5,7 @@ import { isObject } from "@codex-ag-ui/core";
 import { join } from "shlex";
 import { z } from "zod";
 import { type ThreadItem, threadItem } from "../../backends/codex/app-server/protocol.ts";
+import { bareCommand } from "../../tool-calls/action.ts";
 
 type Fields = Record<string, unknown>;
 
@@ -111,7 +112,9 @@ export function commandLine(command: unknown): string | undefined {
   const argv = words.safeParse(command).data;
   if (!argv) return undefined;
   const [shell = "", flag = "", script] = argv;
-  return argv.length === 3 && /^(.*\/)?(ba|z)?sh$/.test(shell) && /^-l?c$/.test(flag) ? script : join(argv);
+  return argv.length === 3 && /^(.*\/)?(ba|z)?sh$/.test(shell) && /^-l?c$/.test(flag)
+    ? script
+    : bareCommand(join(argv));
 }
 
 function pathOf(location: unknown): unknown {

@@ -11,6 +11,6 @@ export function withTrustLevel(setup: Setup, version: string | undefined, cwd = 
   const projects = tableOf(setup.config.projects);
   const hasLevel = [cwd, repositoryOf(cwd)?.at(-1)].some((folder) => folder && tableOf(projects[folder]).trust_level);
   if (hasLevel || isAtLeast(version, "0.177.0")) return setup;
-  const trust_level = setup.notice ? "untrusted" : "trusted";
+  const trust_level = setup.leavesOut ? "untrusted" : "trusted";
   return { ...setup, overrides: merge(setup.overrides, { projects: { [cwd]: { trust_level } } }) };
 }

@@ -7,6 +7,7 @@ import { type CodexSettings, sandboxMode } from "../options.ts";
 import { type Permissions, permissionsOf } from "./permissions.ts";
 import { anchored, hookTrust, readProfile } from "./profile.ts";
 import { beneath, merge, nested, type Table, tableOf } from "./tables.ts";
+import { NO_WINDOWS_SANDBOX, withoutWindowsSandbox } from "./windows.ts";
 
 /** Codex's answer to `config/read`: each source of its configuration, highest first. */
 export const configLayers = z.object({
@@ -32,11 +33,13 @@ export interface Setup {
   permissions: Permissions;
   /** The names of the MCP servers that Codex has without any override. */
   inheritedServers: string[];
-  /** Says which of the folder's own settings are not obeyed. */
+  /** The folder has settings of its own that are not obeyed. */
+  leavesOut: boolean;
+  /** Tells the user of that, and of a sandbox that is narrower than they asked for. */
   notice: string | undefined;
 }
 
-export function setupOf(settings: CodexSettings, layers: Layer[]): Setup {
+export function setupOf(settings: CodexSettings, layers: Layer[], platform = process.platform): Setup {
   const { cwd, extra } = foldersOf(settings);
   const profile = readProfile(settings);
   const { sandbox_mode, ...given } =
@@ -58,14 +61,19 @@ export function setupOf(settings: CodexSettings, layers: Layer[]): Setup {
 
   const leftOut = layers.flatMap((layer) => (obeyed(layer) ? [] : settingsIn(layer, settings)));
   const updatePlan = tableOf(tableOf(config.tools).update_plan);
+  const asked = settings.sandbox ?? sandboxMode.optional().parse(sandbox_mode);
+  const permissions = permissionsOf(stack, asked, extra);
+  const narrowed = platform === "win32" && settings.url === undefined && withoutWindowsSandbox(stack, asked, extra);
+  const notices = [leftOutNotice("Codex", leftOut), narrowed && NO_WINDOWS_SANDBOX].filter(Boolean);
   return {
     config,
     // The hooks of all layers run.
     profile: merge(beneath(profile, { ...merge(...aboveProfile), hooks: undefined }), hookTrust(settings, config)),
     overrides: merge({ tools: { update_plan: { enabled: updatePlan.enabled ?? true } } }, options),
-    permissions: permissionsOf(stack, settings.sandbox ?? sandboxMode.optional().parse(sandbox_mode), extra),
+    permissions: narrowed || permissions,
     inheritedServers: layers.filter(obeyed).flatMap((layer) => Object.keys(tableOf(layer.config.mcp_servers))),
-    notice: settings.workspace ? leftOutNotice("Codex", leftOut) : undefined,
+    leavesOut: Boolean(settings.workspace) && leftOut.length > 0,
+    notice: (settings.workspace && notices.join(" ")) || undefined,
   };
 }
 
