@@ -6,10 +6,12 @@ import {
   type Model,
   OPERATOR_USER,
   parseOrThrow,
+  readLink,
   scrub,
   type ThreadLink,
   toFailure,
   type User,
+  type Workspace,
 } from "@codex-ag-ui/core";
 import { defer, finalize, type Observable } from "rxjs";
 import { z } from "zod";
@@ -20,6 +22,7 @@ import { oversize } from "./thread/oversize.ts";
 import { STATE_TOOL } from "./thread/shared-state.ts";
 import { noLiveRun, type RunHooks } from "./thread/thread.ts";
 import { Threads } from "./thread/threads.ts";
+import { Workspaces } from "./workspaces/workspaces.ts";
 
 export type Readiness = { ready: true; version?: string; warning?: string } | { ready: false; problem: Failure };
 
@@ -32,12 +35,15 @@ const userSchema = z.strictObject({ id: z.string().min(1), claims: z.record(z.st
 export abstract class CodingAgent extends AbstractAgent {
   // Not #private, because AbstractAgent clones without calling a constructor.
   private threads: Threads;
+  private workspaces: Workspaces;
   private stops = new Set<AbortController>();
   private user = OPERATOR_USER;
 
   protected constructor(backend: Backend, options: AgentOptions = {}) {
     super(options);
-    this.threads = new Threads(backend, parseOrThrow(agentOptions, options, "invalid_config", "options"));
+    const settings = parseOrThrow(agentOptions, options, "invalid_config", "options");
+    this.workspaces = new Workspaces(options);
+    this.threads = new Threads(backend, settings, this.workspaces.open);
   }
 
   /** In place of `instanceof`. */
@@ -61,7 +67,8 @@ export abstract class CodingAgent extends AbstractAgent {
 
   /** The clone shares the backend and the threads, since CopilotKit clones its agent for every request. */
   override clone(): this {
-    return Object.assign(super.clone(), { threads: this.threads, user: this.user, stops: new Set() });
+    const { threads, workspaces, user } = this;
+    return Object.assign(super.clone(), { threads, workspaces, user, stops: new Set() });
   }
 
   /**
@@ -131,6 +138,11 @@ export abstract class CodingAgent extends AbstractAgent {
     return backend.erase(backendThreadId);
   }
 
+  /** The folder that a thread works in, if it has one yet. A host passes the link that it has stored. */
+  workspaceOf(key?: string, link?: ThreadLink | null): Promise<Workspace | undefined> {
+    return this.workspaces.find(this.linkOf(key, link).workspace);
+  }
+
   /** Why a run would end in `input_too_large`, if its input alone tells. A host need not store such a run. */
   whyTooLarge(input: RunAgentInput): string | undefined {
     // A middleware may shorten it.
@@ -161,6 +173,10 @@ export abstract class CodingAgent extends AbstractAgent {
   /** Fails the live runs and ends the backend's processes, for this agent and all its clones. */
   close(): Promise<void> {
     return this.threads.close();
+  }
+
+  private linkOf(key: string | undefined, stored: ThreadLink | null | undefined) {
+    return this.threads.find(this.keyOf(key))?.link.value ?? readLink(stored);
   }
 
   /** Clients choose their thread ids, so one user's must not name another's thread. */

@@ -1,5 +1,5 @@
 import type { AgentCapabilities, Tool } from "@ag-ui/core";
-import type { BackendThread, BridgeCapabilities, Model, RunOptions, User } from "@codex-ag-ui/core";
+import type { BackendThread, BridgeCapabilities, Model, RunOptions, User, Workspace } from "@codex-ag-ui/core";
 import type { Observable } from "rxjs";
 import type { Answer, Part, TurnEvent } from "./events.ts";
 
@@ -49,6 +49,8 @@ export interface TurnRequest {
   tools: Tool[];
   /** Who the turn is for. */
   user: User;
+  /** Where it works. None for an agent that has no folder on this machine. */
+  workspace: Workspace | undefined;
   options: Pick<RunOptions, "model" | "effort" | "mode" | "outputSchema" | "review">;
 }
 

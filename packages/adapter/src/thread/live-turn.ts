@@ -8,12 +8,14 @@ import {
   type Place,
   toFailure,
   UNLINKED,
+  type Workspace,
   within,
 } from "@codex-ag-ui/core";
 import type { Subscription } from "rxjs";
 import { type Backend, ThreadLostError, type Turn } from "../contract/backend.ts";
 import { type Outcome, type TurnEvent, warning } from "../contract/events.ts";
 import type { AgentSettings } from "../contract/options.ts";
+import type { Preparation } from "../contract/workspaces.ts";
 import { ClientView } from "../to-ag-ui/client-view.ts";
 import type { Run } from "../to-ag-ui/run.ts";
 import { TurnWriter } from "../to-ag-ui/turn-writer.ts";
@@ -48,6 +50,7 @@ interface TurnHost {
   backend: Backend;
   settings: AgentSettings;
   link: LinkCell;
+  openWorkspace(preparation: Preparation): Promise<Workspace | undefined>;
   onUsage(spent: Spent): void;
   onEnded(): void;
 }
@@ -60,6 +63,9 @@ export class LiveTurn {
   readonly #patience: Patience;
   readonly #meter: Meter;
   readonly #wantsJson: boolean;
+  readonly #stopped = new AbortController();
+  /** Settles once the folder is ready and the backend has been asked for its turn, or never will be. */
+  #prepared: Promise<void> | undefined;
   #state: State;
   #application: Application;
   #turn: Turn | undefined;
@@ -100,7 +106,18 @@ export class LiveTurn {
     return this.#turn?.steer !== undefined;
   }
 
-  start(place: Place | undefined, request: RunRequest, isRetry = false): void {
+  start(place: Place | undefined, request: RunRequest): void {
+    const { backend, link, openWorkspace } = this.#host;
+    const { signal } = this.#stopped;
+    this.#patience.awaitBackend(() => `Preparing the folder for ${backend.name} has made no progress`);
+    const remember = (workspace: Workspace) => link.update({ workspace });
+    this.#prepared = openWorkspace({ signal, remember, tell: (event) => this.#receive(event) }).then(
+      (workspace) => void (signal.aborted || this.#begin(place, { ...request, workspace })),
+      (error) => void (signal.aborted || this.#end({ status: "failed", ...toFailure(error) })),
+    );
+  }
+
+  #begin(place: Place | undefined, request: RunRequest, isRetry = false): void {
     const { backend, link } = this.#host;
     const fail = (error: unknown) => this.#end({ status: "failed", ...toFailure(error) });
     try {
@@ -126,7 +143,7 @@ export class LiveTurn {
           if (!(error instanceof ThreadLostError && place)) return fail(error);
           const message = `${backend.name} could not continue its thread, so it goes on from the transcript. (${error.message})`;
           this.#writer.write({ type: "notice", kind: "history", message });
-          this.start(undefined, request, true);
+          this.#begin(undefined, request, true);
         },
         complete: () => {
           const cut = new BridgeError(
@@ -183,8 +200,9 @@ export class LiveTurn {
     if (state.phase === "stopping") return state.stopped;
     this.#clearTimers();
     this.requests.close();
+    this.#stopped.abort();
     const stopped = Promise.resolve()
-      .then(() => within(STOP_MS, this.#turn?.stop() ?? Promise.resolve(), () => {}))
+      .then(() => within(STOP_MS, this.#turn?.stop() ?? Promise.resolve(this.#prepared), () => {}))
       .catch(() => {})
       .then(() => this.#end(outcome));
     this.#state = { phase: "stopping", run: state.phase === "running" ? state.run : undefined, stopped };
@@ -195,7 +213,9 @@ export class LiveTurn {
     const { backend, link } = this.#host;
     const { parts, omissions } = readContent(message.content, acceptsImages(backend));
     for (const omission of omissions) this.#writer.write({ type: "notice", kind: "unsupported", message: omission });
-    await this.#turn?.steer?.(parts);
+    if (!this.#turn) await this.#prepared;
+    if (!this.#turn) throw new BridgeError("no_live_run", "The turn ended before it could take the message.");
+    await this.#turn.steer?.(parts);
     const known = knownAs(message);
     this.#steered.push(known);
     link.update({ known: [...link.value.known, known] });

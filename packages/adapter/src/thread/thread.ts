@@ -16,11 +16,13 @@ import {
   toolMessages,
   toolResult,
   type User,
+  type Workspace,
   withSettled,
 } from "@codex-ag-ui/core";
 import type { Backend } from "../contract/backend.ts";
 import type { Outcome } from "../contract/events.ts";
 import type { AgentSettings } from "../contract/options.ts";
+import type { OpenWorkspace, Preparation } from "../contract/workspaces.ts";
 import type { ReadyTool } from "../host-tools/read.ts";
 import type { Run } from "../to-ag-ui/run.ts";
 import { briefingOf, readApplication } from "./application.ts";
@@ -44,11 +46,15 @@ export interface RunHooks {
    * the thread between turns.
    */
   link?: ThreadLink | null;
+  /** Works in this folder, which `workspaceOf` gave for another thread. It stays that thread's. */
+  workspace?: Workspace;
   /** Called with each new link, before the events that depend on it. It is not awaited. If it throws, the turn fails. */
   onLink?(link: ThreadLink): void;
   /** Called as the turn spends tokens, also while it waits for its next run. If it throws, the turn fails. */
   onUsage?(spent: Spent): void;
 }
+
+type FullHooks = RunHooks & Required<Pick<RunHooks, "key" | "user" | "signal">>;
 
 export const noLiveRun = () => new BridgeError("no_live_run", "No run is live on this thread. Start one.");
 
@@ -62,16 +68,24 @@ export class Thread {
   readonly #backend: Backend;
   readonly #settings: AgentSettings;
   readonly #hostTools: ReadyTool[];
+  readonly #openWorkspace: OpenWorkspace;
   readonly #onIdle: () => void;
   #turn: LiveTurn | undefined;
   #onUsage: (spent: Spent) => void = () => {};
   /** Runs that have begun and are not yet part of a turn. */
   readonly #arriving = new Set<Run>();
 
-  constructor(backend: Backend, settings: AgentSettings, hostTools: ReadyTool[], onIdle: () => void) {
+  constructor(
+    backend: Backend,
+    settings: AgentSettings,
+    hostTools: ReadyTool[],
+    openWorkspace: OpenWorkspace,
+    onIdle: () => void,
+  ) {
     this.#backend = backend;
     this.#settings = settings;
     this.#hostTools = hostTools;
+    this.#openWorkspace = openWorkspace;
     this.#onIdle = onIdle;
   }
 
@@ -83,7 +97,7 @@ export class Thread {
     return this.#turn?.phase === "parked";
   }
 
-  async run(run: Run, input: RunAgentInput, hooks: RunHooks & { signal: AbortSignal; user: User }): Promise<void> {
+  async run(run: Run, input: RunAgentInput, hooks: FullHooks): Promise<void> {
     const wasIdle = this.idle;
     this.#arriving.add(run);
     try {
@@ -101,7 +115,7 @@ export class Thread {
         }
         this.link.onChange = (link) => this.#tell("onLink", () => hooks.onLink?.(link));
         this.#onUsage = (spent) => this.#tell("onUsage", () => hooks.onUsage?.(spent));
-        this.#act(run, input, request);
+        this.#act(run, input, request, hooks);
       } while (!run.ended && this.#turn?.phase === "stopping");
       const turn = this.#turn;
       hooks.signal.addEventListener("abort", () => run.ended || turn?.stop(), { once: true });
@@ -147,7 +161,7 @@ export class Thread {
     };
   }
 
-  #act(run: Run, input: RunAgentInput, request: RunRequest): void {
+  #act(run: Run, input: RunAgentInput, request: RunRequest, hooks: FullHooks): void {
     const turn = this.#turn;
     if (!turn) this.#settleParked(run);
     const resume = readResume(input.resume ?? [], turn?.requests.interrupts ?? [], this.link.value.settled);
@@ -168,7 +182,7 @@ export class Thread {
       case "continue":
       case "rewind":
       case "seed": {
-        if (!turn) return this.#start(run, request, intent);
+        if (!turn) return this.#start(run, request, intent, hooks);
         // Once it has stopped, `run` comes back here.
         const settled = resume.answers.map((answer) => answer.settled);
         this.link.update({ settled: withSettled(this.link.value, settled) });
@@ -200,7 +214,7 @@ export class Thread {
     );
   }
 
-  #start(run: Run, request: RunRequest, intent: Intent): void {
+  #start(run: Run, request: RunRequest, intent: Intent, { key, user, workspace: lent }: FullHooks): void {
     const results = toolMessages(request.messages);
     const calls = new Set(request.conversation.flatMap(callIdsOf));
     for (const toolCallId of this.link.value.awaited.filter((id) => calls.has(id) && !results.has(id))) {
@@ -212,7 +226,9 @@ export class Thread {
       if (this.idle) this.#onIdle();
     };
     const onUsage = (spent: Spent) => this.#onUsage(spent);
-    const host = { backend: this.#backend, settings: this.#settings, link: this.link, onUsage, onEnded };
+    const tenant = { key, user, threadId: this.id, had: this.link.value.workspace };
+    const openWorkspace = async (preparation: Preparation) => lent ?? this.#openWorkspace(tenant, preparation);
+    const host = { backend: this.#backend, settings: this.#settings, link: this.link, openWorkspace, onUsage, onEnded };
     this.#turn = new LiveTurn(host, run, request);
     this.#turn.start(intent.type === "seed" ? undefined : intent, request);
   }

@@ -11,6 +11,7 @@ import {
 import { Observable } from "rxjs";
 import type { Backend } from "../contract/backend.ts";
 import type { AgentSettings } from "../contract/options.ts";
+import type { OpenWorkspace } from "../contract/workspaces.ts";
 import { type ReadyTool, readHostTools } from "../host-tools/read.ts";
 import { Run } from "../to-ag-ui/run.ts";
 import { type RunHooks, Thread } from "./thread.ts";
@@ -25,14 +26,16 @@ export class Threads {
   readonly backend: Backend;
   readonly hostTools: ReadyTool[];
   readonly #settings: AgentSettings;
+  readonly #openWorkspace: OpenWorkspace;
   /** Least recently used first. */
   readonly #threads = new Map<string, Thread>();
   #closed: Promise<void> | undefined;
 
-  constructor(backend: Backend, settings: AgentSettings) {
+  constructor(backend: Backend, settings: AgentSettings, openWorkspace: OpenWorkspace) {
     this.backend = backend;
     this.hostTools = readHostTools(settings.tools, backend);
     this.#settings = settings;
+    this.#openWorkspace = openWorkspace;
   }
 
   async check(): ReturnType<Backend["check"]> {
@@ -45,7 +48,7 @@ export class Threads {
   }
 
   /** Never errors: a fault is a RUN_ERROR. Unsubscribing stops the run. */
-  run(input: RunAgentInput, hooks: RunHooks & { user: User }): Observable<Event> {
+  run(input: RunAgentInput, hooks: RunHooks & { key: string; user: User }): Observable<Event> {
     return new Observable((subscriber) => {
       // What one read from the backend produces goes out together, with its deltas merged.
       const queue: Event[] = [];
@@ -66,7 +69,7 @@ export class Threads {
       if (hooks.signal?.aborted) abort();
       hooks.signal?.addEventListener("abort", abort);
       if (this.#closed) run.fail(CLOSED);
-      else void this.#use(hooks.key ?? input.threadId).run(run, input, { ...hooks, signal: stop.signal });
+      else void this.#use(hooks.key).run(run, input, { ...hooks, signal: stop.signal });
       return () => {
         hooks.signal?.removeEventListener("abort", abort);
         if (!run.ended) abort();
@@ -95,7 +98,7 @@ export class Threads {
   #use(key: string): Thread {
     const thread: Thread =
       this.#threads.get(key) ??
-      new Thread(this.backend, this.#settings, this.hostTools, () => {
+      new Thread(this.backend, this.#settings, this.hostTools, this.#openWorkspace, () => {
         if (thread.hosted && this.#threads.get(key) === thread) this.#threads.delete(key);
       });
     this.#threads.delete(key);

@@ -13,6 +13,7 @@ import {
   type RunOptions,
   toolMessages,
   UNLINKED,
+  type Workspace,
   withResults,
 } from "@codex-ag-ui/core";
 import type { Backend, TurnRequest } from "../contract/backend.ts";
@@ -29,6 +30,8 @@ export interface RunRequest {
   conversation: Message[];
   application: Application;
   options: RunOptions;
+  /** Known once the turn's folder is ready. */
+  workspace?: Workspace;
 }
 
 interface TurnStart {
@@ -92,6 +95,7 @@ export function planTurn(backend: Backend, link: Link, place: Place | undefined,
       tools: application.tools,
       options,
       user,
+      workspace: request.workspace,
     },
     // Said once for a thread, not on every run.
     notices: [...(place ? [] : application.limitations), ...earlierOmissions, ...content.omissions],

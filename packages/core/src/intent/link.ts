@@ -17,6 +17,8 @@ export interface Link {
   thread?: BackendThread;
   /** The ids of all the backend threads that it has had, so that they can be erased. */
   made?: string[];
+  /** The folder that it works in, unless that is the one which its agent shares among all. */
+  workspace?: Workspace;
   /** The user messages in the backend's thread, in order. */
   known: KnownMessage[];
   /** The digest of the briefing that the model saw last. */
@@ -42,6 +44,15 @@ export interface Link {
   };
 }
 
+/** The folder that a thread works in. */
+export interface Workspace {
+  /** Whose it is. `shared`: the agent's one `cwd`. `host`: a `cwd` function chose it. The others were made by the bridge. */
+  scope: "shared" | "host" | "user" | "thread";
+  /** Its real path. */
+  folder: string;
+  branch?: string;
+}
+
 /** How a backend finds its own thread again. It is stored, so `memo` is JSON and its shape must stay readable. */
 export interface BackendThread {
   id: string;
@@ -64,6 +75,12 @@ export const NEW_LINK: Link = { version: 1, known: [], remembered: {}, settled: 
 /** One from a later version is not guessed at. Its thread is seeded anew. */
 export const readLink = (stored: ThreadLink | null | undefined): Link =>
   stored?.version === NEW_LINK.version ? (stored as Link) : NEW_LINK;
+
+/** For a thread that goes to another agent: only its folder goes along. */
+export function linkAfterMove(stored: ThreadLink | null | undefined): Link | null {
+  const { workspace } = readLink(stored);
+  return workspace ? { ...NEW_LINK, workspace } : null;
+}
 
 export const withSettled = (link: Link, more: SettledInterrupt[]): SettledInterrupt[] =>
   [...link.settled, ...more].slice(-Math.max(MAX_SETTLED, more.length));

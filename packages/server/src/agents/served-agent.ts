@@ -1,11 +1,11 @@
 import type { AgentCapabilities, Event, RunAgentInput, UserMessage } from "@ag-ui/core";
 import type { CodingAgent, Readiness, RunHooks } from "@codex-ag-ui/adapter";
-import { type Model, messageOf } from "@codex-ag-ui/core";
+import { type Model, messageOf, type Workspace } from "@codex-ag-ui/core";
 import type { Observable } from "rxjs";
 import { Refusal } from "../errors/refusal.ts";
 import type { ThreadRow } from "../store/schema.ts";
 
-export type ServedHooks = Required<Omit<RunHooks, "onUsage">> & Pick<RunHooks, "onUsage"> & { owner: string };
+export type ServedHooks = RunHooks & Required<Omit<RunHooks, "onUsage" | "workspace">> & { owner: string };
 
 /** An agent of any kind, as the run path sees it. */
 export interface ServedAgent {
@@ -18,6 +18,8 @@ export interface ServedAgent {
   steer(message: UserMessage, key: string): Promise<void>;
   stop(key: string): Promise<void>;
   forget(thread: Pick<ThreadRow, "key" | "link">): Promise<void>;
+  /** The folder that a stored thread works in. In a cluster, it may be on the machine of the thread's node. */
+  workspaceOf(thread: Pick<ThreadRow, "key" | "link">): Promise<Workspace | undefined>;
   /** Deletes a thread of its backend for good, and tells whether there was one. */
   erase(backendThreadId: string): Promise<boolean>;
   whyTooLarge?(input: RunAgentInput): string | undefined;
@@ -39,6 +41,8 @@ export function servedCodingAgent(id: string, agent: CodingAgent, scrub: (text: 
       }),
     stop: (key) => agent.stop(key),
     forget: ({ key, link }) => agent.forget(key, JSON.parse(link ?? "null")),
+    // A `cwd` that is missing is for a run to report.
+    workspaceOf: ({ key, link }) => agent.workspaceOf(key, JSON.parse(link ?? "null")).catch(() => undefined),
     erase: (backendThreadId) =>
       agent.erase(backendThreadId).catch((error) => {
         throw new Refusal(error.code === "unsupported" ? "unsupported" : "agent_unavailable", scrub(messageOf(error)));

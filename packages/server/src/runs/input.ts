@@ -1,5 +1,5 @@
 import { type Event, EventType, type JsonPatch, PROTOCOL_VERSION, type RunAgentInput } from "@ag-ui/core";
-import { callIdsOf, noticeEvent, resultsOwed, Transcript } from "@codex-ag-ui/core";
+import { callIdsOf, linkAfterMove, noticeEvent, resultsOwed, Transcript } from "@codex-ag-ui/core";
 import jsonPatch from "fast-json-patch";
 import type { ServedAgent } from "../agents/served-agent.ts";
 import type { Node } from "../cluster/node.ts";
@@ -66,11 +66,12 @@ export async function storeInput(
   const seq = last + rows.length;
   await requireStorage({ db, limits }, before, [added, state === before.state ? "" : state]);
 
+  const movedLink = moved ? linkAfterMove(JSON.parse(before.link ?? "null")) : null;
   const changes = {
     ...{ agent_id: agentId, status: "running", node: node.id, held: 1, archived: 0, updated_at: Date.now() },
     ...{ last_seq: seq, folded_seq: seq, last_run: JSON.stringify({ runId }) },
     ...(state !== before.state && { state }),
-    ...(moved && { link: null, awaited: null }),
+    ...(moved && { link: movedLink && JSON.stringify(movedLink), awaited: null }),
     ...(before.title === "" && titled(titleFrom(added))),
   } satisfies Partial<ThreadRow>;
   const thread = { ...before, ...changes };
