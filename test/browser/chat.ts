@@ -38,6 +38,11 @@ export function chatIn(page) {
   };
   return {
     ...{ page, conversation, field, button, sees, idle, send },
+    /** Opens the line that stands for the last turn's work. */
+    unfold: () =>
+      button(/^Worked/)
+        .last()
+        .click(),
     /** Waits for the turn to end with this text. */
     answered: (text) => sees(text).then(idle),
     /** What the user and the agent have said. */
@@ -76,6 +81,15 @@ export async function expectAccessible(page) {
   expect(
     serious.flatMap(({ id, nodes }) => nodes.map(({ html, failureSummary }) => `${id}: ${html} ${failureSummary}`)),
   ).toEqual([]);
+}
+
+/** As behind a proxy that blocks `GET /events`: the tabs are not told what happens elsewhere. */
+export async function withoutChanges({ context, page }) {
+  await context.route(
+    ({ pathname }) => pathname === "/events",
+    (route) => route.abort(),
+  );
+  await page.reload();
 }
 
 export const echo = ({ prompt }) => step.say(`Heard ${prompt}`);

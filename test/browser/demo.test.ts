@@ -9,7 +9,7 @@ test("with no login, serve --demo runs real commands and edits a real file, and 
   const bin = scratchFolder();
   writeFileSync(path.join(bin, "node"), `#!/bin/sh\n: > ran-here\nexec "${process.execPath}" "$@"\n`, { mode: 0o755 });
   const { url } = await startServe(["--demo"], { env: { PATH: `${bin}${path.delimiter}${process.env.PATH}` } });
-  const { page, conversation, button, send, sees, answered } = await openTab(url);
+  const { page, conversation, button, send, sees, answered, unfold } = await openTab(url);
   await sees("Scripted demo");
   expect(await page.getByLabel("Agent").inputValue()).toBe("demo");
   const prompts = await page.getByRole("list", { name: "Suggestions" }).getByRole("button").allTextContents();
@@ -19,7 +19,9 @@ test("with no login, serve --demo runs real commands and edits a real file, and 
 
   await button(fix).click();
   await answered("all 3 tests pass");
+  await unfold();
   expect(await conversation.locator(".command .status").allTextContents()).toEqual(["exit 1", "exit 0"]);
+  await button("1 failed").click();
   await sees("expected 2700, got 2990");
   const { messages } = await (await fetch(`${url}/threads/${new URL(page.url()).searchParams.get("thread")}`)).json();
   const { cwd } = JSON.parse(messages.find(({ toolCalls }) => toolCalls).toolCalls[0].function.arguments);
@@ -66,6 +68,7 @@ test("with no login, serve --demo runs real commands and edits a real file, and 
   await button("New thread").click();
   await button(fix).click();
   await answered("all 3 tests pass");
+  await unfold();
   await sees("put the bug back");
   expect(await conversation.locator(".command .status").allTextContents()).toEqual(["exit 0", "exit 1", "exit 0"]);
 

@@ -3,7 +3,7 @@ import path from "node:path";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { expect, test } from "vitest";
 import { dialogue, SHOP, wholeText } from "../support/codex.ts";
-import { chatIn, echo, expectAccessible, openChat } from "./chat.ts";
+import { chatIn, echo, expectAccessible, openChat, withoutChanges } from "./chat.ts";
 
 const outside = (name) => step.shell(`echo ran >> ../${name}`, { escalate: "It writes outside." });
 
@@ -27,7 +27,8 @@ test("an approval shows what will run, survives a reload, and can be denied, gra
   await button("Approve").click();
   await answered("All done.");
 
-  await sees("Declined");
+  await button("1 declined").click();
+  await sees(/^Declined$/);
   expect(wholeText(model.requests.at(-1))).toContain("Not that file");
   expect(existsSync(path.join(cwd, "../no"))).toBe(false);
   expect(readFileSync(path.join(cwd, "../yes"), "utf8")).toBe("ran\nran\n");
@@ -67,7 +68,10 @@ test("several approvals are answered one by one", async () => {
 });
 
 test("an approval that has expired says so, and the thread goes on", async () => {
-  const { model, cwd, button, send, sees, answered } = await openChat({ codex: { answerTimeoutMs: 300 } });
+  const { page, context, model, cwd, button, send, sees, answered } = await openChat({
+    codex: { answerTimeoutMs: 300 },
+  });
+  await withoutChanges({ context, page });
   model.script = ({ prompt }) => (prompt === "Write" ? outside("late") : step.say("Moving on."));
   await send("Write");
   await sees("Nobody answered in time");
@@ -80,6 +84,7 @@ test("an approval that has expired says so, and the thread goes on", async () =>
 
 test("a tab neither answers again what another has answered, nor rewinds what it has said", async () => {
   const { page, context, model, cwd, button, send, answered } = await openChat();
+  await withoutChanges({ context, page });
   model.enqueue(outside("once"), step.say("Denied, then."));
   await send("Write");
   await button("Approve").waitFor();

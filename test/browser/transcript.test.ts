@@ -11,7 +11,7 @@ import { expectAccessible, gate, openChat } from "./chat.ts";
 const styleOf = (locator, name) => locator.evaluate((element, name) => getComputedStyle(element)[name], name);
 
 test("shows a coding turn as it happens, readable in both themes and on a phone", async () => {
-  const { page, model, cwd, conversation, button, send, sees, answered } = await openChat({
+  const { page, model, cwd, conversation, button, send, sees, answered, unfold } = await openChat({
     browser: { permissions: ["clipboard-read", "clipboard-write"] },
   });
   writeFileSync(path.join(cwd, "a.js"), "// Greets.\nconst word = 'helo';\n");
@@ -55,6 +55,8 @@ test("shows a coding turn as it happens, readable in both themes and on a phone"
   expect(await page.getByRole("status").textContent()).toContain("The agent has finished. ## Result");
   expect(await conversation.getByRole("cell").allTextContents()).toEqual(["1", "2"]);
   expect(await conversation.locator(".markdown ol").getAttribute("start")).toBe("0");
+  await unfold();
+  for (const name of [/^Plan\s*2 of 2/, /^Edit\s*a\.js/, /^Create\s*b\.txt/]) await button(name).click();
   expect(await conversation.locator(".plan").allTextContents()).toEqual(["Plan2 of 2 doneLookMend"]);
   expect(await conversation.locator(".edit del").allTextContents()).toEqual(["const word = 'helo';\n"]);
   expect(await conversation.locator(".edit ins").allTextContents()).toEqual(["const word = 'hello';\n", "new\n"]);

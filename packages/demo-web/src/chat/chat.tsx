@@ -1,4 +1,3 @@
-import type { Message } from "@ag-ui/core";
 import type { Problem } from "@codex-ag-ui/adapter/client";
 import { ArrowDown, LoaderCircle } from "lucide-react";
 import { type DragEvent, useEffect, useMemo, useRef, useState } from "react";
@@ -6,13 +5,14 @@ import { flushSync } from "react-dom";
 import { useChoices } from "../composer/choices.ts";
 import { Composer } from "../composer/composer.tsx";
 import { useImages } from "../composer/images.ts";
+import { useDraftName } from "../composer/kept.ts";
 import { useFollowEnd } from "../controls/follow-end.ts";
 import { IconButton } from "../controls/icon-button.tsx";
 import { onDemand } from "../controls/on-demand.tsx";
 import type { Server } from "../thread/bridge.ts";
 import { type Agents, useView } from "../thread/hooks.ts";
 import type { OpenThread } from "../thread/open-thread.ts";
-import { problemIn } from "../thread/view.ts";
+import { lastPromptIn, problemIn } from "../thread/view.ts";
 import type { ExchangeActions } from "../transcript/exchange.tsx";
 import { ProblemCard } from "../transcript/problem-card.tsx";
 import { ImagesOf } from "../transcript/stored-image.tsx";
@@ -44,8 +44,8 @@ export function Chat({ server, thread, agents, agentId, controls, autoFocus, onU
   const say = useWords();
   const choices = useChoices({ server, thread, agents: agents.list ?? [], agentId, pickers: controls });
   const { agent, can, setMode } = choices;
-  const attached = useImages(Boolean(agent?.capabilities.multimodal?.input?.image));
-  const { ref, away, toEnd } = useFollowEnd<HTMLElement>();
+  const attached = useImages(Boolean(agent?.capabilities.multimodal?.input?.image), server, useDraftName(thread));
+  const { ref, away, toEnd, follow } = useFollowEnd<HTMLElement>(":not([hidden], [hidden] *) > .ask:not(.answered)");
   const field = useRef<HTMLTextAreaElement>(null);
   const [dropping, setDropping] = useState(false);
   const loading = useView(thread, (view) => view.phase === "loading");
@@ -60,8 +60,8 @@ export function Chat({ server, thread, agents, agentId, controls, autoFocus, onU
   useEffect(() => void (autoFocus && focus()), []);
 
   // Whoever writes a message wants to see it, wherever they had scrolled to.
-  const lastWritten = useView(thread, (view) => (view.outbox.at(-1) ?? view.messages.findLast(isOwn))?.id);
-  useEffect(() => void (lastWritten && toEnd()), [lastWritten, toEnd]);
+  const lastWritten = useView(thread, (view) => (view.outbox.at(-1) ?? lastPromptIn(view))?.id);
+  useEffect(() => void (lastWritten && follow()), [lastWritten, follow]);
 
   const actions = useMemo(
     (): ExchangeActions => ({
@@ -142,5 +142,3 @@ export function Chat({ server, thread, agents, agentId, controls, autoFocus, onU
     </div>
   );
 }
-
-const isOwn = ({ role, subagentRunId }: Message) => role === "user" && !subagentRunId;

@@ -1,8 +1,9 @@
 import type { AgentInfo, BridgeCapabilities, Model } from "@codex-ag-ui/adapter/client";
 import { useEffect, useLayoutEffect, useState } from "react";
 import { bridgeTo, type Server } from "../thread/bridge.ts";
-import { useRemembered, useView } from "../thread/hooks.ts";
+import { useView } from "../thread/hooks.ts";
 import type { OpenThread } from "../thread/open-thread.ts";
+import { usePicked } from "./kept.ts";
 
 export type Choices = ReturnType<typeof useChoices>;
 
@@ -18,7 +19,7 @@ interface Given {
 
 /** What the user has picked for the next turn, kept to what the agent can do. It is handed to the thread. */
 export function useChoices({ server, thread, agents, agentId, pickers }: Given) {
-  const [picked, pickAgent] = useState<string>();
+  const [picked, pickAgent] = usePicked(thread, "agent");
   const threadAgent = useView(thread, (view) => view.agentId);
   const byId = (id: string | undefined) => agents.find((agent) => agent.id === id);
   const agent = agentId
@@ -27,9 +28,9 @@ export function useChoices({ server, thread, agents, agentId, pickers }: Given) 
   const can: Partial<BridgeCapabilities> = agent?.capabilities.custom?.bridge ?? {};
 
   const models = useModels(server, pickers && agent?.ready && (can.model || can.effort) ? agent.id : undefined);
-  const [modelId, pickModel] = useRemembered("localStorage", `model:${agent?.id}`);
-  const [effortId, pickEffort] = useRemembered("localStorage", `effort:${agent?.id}`);
-  const [mode, setMode] = useRemembered("sessionStorage", `mode:${thread.id}`);
+  const [modelId, pickModel] = usePicked(thread, "model", agent?.id);
+  const [effortId, pickEffort] = usePicked(thread, "effort", agent?.id);
+  const [mode, setMode] = usePicked(thread, "mode");
   const pickedModel = can.model ? models.find(({ id }) => id === modelId) : undefined;
   const model = pickedModel ?? models.find(({ isDefault }) => isDefault);
   const efforts = (can.effort && model?.efforts) || [];

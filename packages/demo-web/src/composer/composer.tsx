@@ -1,3 +1,4 @@
+import { contentToText } from "@ag-ui/core";
 import { ArrowUp, ImagePlus, Square, X } from "lucide-react";
 import { type RefObject, useRef } from "react";
 import { GrowingText } from "../controls/growing-text.tsx";
@@ -5,8 +6,10 @@ import { IconButton } from "../controls/icon-button.tsx";
 import { isComposing, isPlainEnter } from "../controls/keys.ts";
 import { useRemembered, useView } from "../thread/hooks.ts";
 import type { OpenThread } from "../thread/open-thread.ts";
+import { lastPromptIn } from "../thread/view.ts";
 import type { Choices } from "./choices.ts";
 import { IMAGE_TYPES, toPart, type useImages } from "./images.ts";
+import { useDraftName } from "./kept.ts";
 import { Pickers } from "./pickers.tsx";
 import { Review } from "./review.tsx";
 import { useWords } from "./words.ts";
@@ -23,9 +26,7 @@ interface Props {
 export function Composer({ thread, choices, attached, pickers, placeholder, field }: Props) {
   const say = useWords();
   const phase = useView(thread, (view) => view.phase);
-  const isNew = useView(thread, (view) => view.phase === "idle" && view.messages.length === 0);
-  // A thread that the server does not have yet gets another id after a reload.
-  const [text, setText] = useRemembered("sessionStorage", `draft:${thread.scope}${isNew ? "new" : thread.id}`);
+  const [text, setText] = useRemembered("sessionStorage", `draft:${thread.scope}${useDraftName(thread)}`);
   const chooser = useRef<HTMLInputElement>(null);
   const { images, refusals } = attached;
   const { agent, can } = choices;
@@ -75,6 +76,8 @@ export function Composer({ thread, choices, attached, pickers, placeholder, fiel
         onKeyDown={(event) => {
           if (isPlainEnter(event)) void send();
           else if (event.key === "Escape" && phase === "running" && !isComposing(event)) thread.stop();
+          else if (event.key === "ArrowUp" && text === "" && !isComposing(event))
+            setText(contentToText(lastPromptIn(thread.view.latest)?.content ?? ""));
           else return;
           event.preventDefault();
         }}

@@ -1,6 +1,7 @@
 import type { ContentPart } from "@ag-ui/core";
 import { useState } from "react";
 import { newId } from "../thread/ids.ts";
+import { useKeptList } from "./kept.ts";
 import { type Say, useWords } from "./words.ts";
 
 export const IMAGE_TYPES = ["image/png", "image/jpeg", "image/gif", "image/webp"];
@@ -22,9 +23,9 @@ export function toPart({ name, url }: Image): ContentPart {
 }
 
 /** The images of the message that is being written. */
-export function useImages(accepted: boolean) {
+export function useImages(accepted: boolean, owner: object, draftName: string) {
   const say = useWords();
-  const [images, setImages] = useState<Image[]>([]);
+  const [images, setImages] = useKeptList<Image>(owner, draftName);
   const [refusals, setRefusals] = useState<string[]>([]);
   const add = async (files: File[]) => {
     if (!accepted) return setRefusals([say("noImages")]);

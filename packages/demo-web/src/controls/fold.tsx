@@ -1,5 +1,8 @@
 import { ChevronRight } from "lucide-react";
-import { type ReactNode, useState } from "react";
+import { createContext, type ReactNode, use, useState } from "react";
+
+/** The folds inside are part of a long list, so each starts closed. */
+export const Brief = createContext(false);
 
 interface Props {
   className: string;
@@ -12,7 +15,8 @@ interface Props {
 
 export function Fold({ className, summary, openByDefault = false, children }: Props) {
   const [chosen, choose] = useState<boolean>();
-  const open = chosen ?? openByDefault;
+  const brief = use(Brief);
+  const open = chosen ?? (openByDefault && !brief);
   return (
     <div className={`fold ${className}`}>
       <button type="button" className="fold-summary" aria-expanded={open} onClick={() => choose(!open)}>

@@ -3,10 +3,14 @@ import { useCallback, useLayoutEffect, useRef, useState } from "react";
 /** Nearer to the end than this many pixels counts as at the end. */
 const NEAR = 32;
 
-/** Keeps a scrolling box at its end as its only child grows, unless the reader has scrolled up. */
-export function useFollowEnd<Box extends HTMLElement>() {
+/**
+ * Keeps a scrolling box at its end as its only child grows, unless the reader has scrolled up.
+ * It stops at the start of an element that matches `readFromStart`, if that is too tall to be seen whole.
+ */
+export function useFollowEnd<Box extends HTMLElement>(readFromStart?: string) {
   const ref = useRef<Box>(null);
   const follows = useRef(true);
+  const stoppedAt = useRef<Element>(undefined);
   const [away, setAway] = useState(false);
 
   const toEnd = useCallback(() => {
@@ -14,6 +18,27 @@ export function useFollowEnd<Box extends HTMLElement>() {
     setAway(false);
     if (ref.current) ref.current.scrollTop = ref.current.scrollHeight;
   }, []);
+
+  const keepUp = useCallback(() => {
+    const box = ref.current;
+    if (!box) return;
+    box.scrollTop = box.scrollHeight;
+    const start = readFromStart && box.querySelector(readFromStart);
+    if (!start || start === stoppedAt.current) return;
+    stoppedAt.current = start;
+    const above = box.getBoundingClientRect().top - start.getBoundingClientRect().top;
+    if (above <= 0) return;
+    box.scrollTop -= above + NEAR / 2;
+    follows.current = false;
+    setAway(true);
+  }, [readFromStart]);
+
+  /** Follows again, wherever the reader had scrolled to. */
+  const follow = useCallback(() => {
+    stoppedAt.current = undefined;
+    toEnd();
+    keepUp();
+  }, [toEnd, keepUp]);
 
   useLayoutEffect(() => {
     const box = ref.current;
@@ -30,7 +55,7 @@ export function useFollowEnd<Box extends HTMLElement>() {
     };
     const observer = new ResizeObserver(() => {
       if (gap() <= 2) follows.current = true;
-      if (follows.current) box.scrollTop = box.scrollHeight;
+      if (follows.current) keepUp();
       lastTop = box.scrollTop;
       setAway(!follows.current && gap() > NEAR);
     });
@@ -47,7 +72,7 @@ export function useFollowEnd<Box extends HTMLElement>() {
       box.removeEventListener("scroll", readScroll);
       box.removeEventListener("click", hold);
     };
-  }, []);
+  }, [keepUp]);
 
-  return { ref, away, toEnd };
+  return { ref, away, toEnd, follow };
 }

@@ -7,13 +7,21 @@ import { bridgeTo, type Server } from "../thread/bridge.ts";
 import { type Agents, useOpen, useView } from "../thread/hooks.ts";
 import { OpenThread } from "../thread/open-thread.ts";
 import { problemIn } from "../thread/view.ts";
+import { ProblemCard } from "../transcript/problem-card.tsx";
 import { addressOf, threadInAddress } from "./address.ts";
+import { useAttention } from "./attention.ts";
 import { EventLog } from "./event-log.ts";
 import { Inspector } from "./inspector.tsx";
 import { usePanels } from "./panels.ts";
+import { useShortcuts } from "./shortcuts.tsx";
 import { Sidebar } from "./sidebar.tsx";
 import { themeTool } from "./theme.ts";
 import { useThreadList } from "./thread-list.ts";
+
+const NOT_FOUND = {
+  code: "thread_not_found",
+  message: "It has been deleted, it is someone else's, or the link is wrong. A message here starts a new thread.",
+};
 
 export function Page({ server, agents }: { server: Server; agents: Agents }) {
   const [{ thread, log }, setOpen] = useState(() => openThread(server, threadInAddress()));
@@ -35,9 +43,33 @@ export function Page({ server, agents }: { server: Server; agents: Agents }) {
   };
 
   const agentId = useView(thread, (view) => view.agentId);
-  const idle = useView(thread, (view) => view.phase === "idle");
-  const waiting = useView(thread, (view) => view.interrupts.length > 0);
-  useEffect(() => void list.refresh(), [agentId, idle, waiting]);
+  const attention = useAttention(server, {
+    currentId: thread.id,
+    onChange(change) {
+      thread.hear(change);
+      list.markStale();
+    },
+    onOpen: open,
+    onRefused: agents.reload,
+  });
+
+  // A thread that has been deleted elsewhere is opened anew, or the next message would bring all of it back.
+  const missing = useView(thread, (view) => view.missing);
+  useEffect(() => {
+    if (missing && thread.view.latest.messages.length > 0) setOpen(openThread(server, thread.id));
+  }, [missing, server, thread]);
+
+  useShortcuts({
+    newThread: () => open(undefined),
+    search() {
+      showSidebar(true);
+      document.querySelector<HTMLInputElement>('.sidebar [type="search"]')?.focus();
+    },
+    message() {
+      if (covered) uncover();
+      document.querySelector<HTMLElement>(".composer textarea")?.focus();
+    },
+  });
 
   // A token can expire, or the server can be started again with another.
   const signedOut = useView(thread, problemIn)?.code === "token_needed";
@@ -45,14 +77,22 @@ export function Page({ server, agents }: { server: Server; agents: Agents }) {
   useEffect(() => void (needsToken && agents.reload()), [needsToken, agents.reload]);
 
   const loadedTitle = useView(thread, (view) => view.title);
-  const title = list.threads?.find(({ id }) => id === thread.id)?.title || loadedTitle;
+  const title = (attention.current ?? list.threads?.find(({ id }) => id === thread.id))?.title || loadedTitle;
   useEffect(() => {
-    document.title = `${waiting ? "● " : ""}${title ? `${title} · ` : ""}codex-ag-ui`;
-  }, [title, waiting]);
+    document.title = `${attention.count > 0 ? `(${attention.count}) ` : ""}${title ? `${title} · ` : ""}codex-ag-ui`;
+  }, [title, attention.count]);
 
   return (
     <div className="page">
-      {showsSidebar && <Sidebar list={list} currentId={thread.id} onOpen={open} onClose={() => showSidebar(false)} />}
+      {showsSidebar && (
+        <Sidebar
+          list={list}
+          unread={attention.unread}
+          currentId={thread.id}
+          onOpen={open}
+          onClose={() => showSidebar(false)}
+        />
+      )}
       <main inert={covered}>
         <header className="bar">
           {!showsSidebar && <IconButton icon={PanelLeft} label="Show threads" onClick={() => showSidebar(true)} />}
@@ -78,6 +118,11 @@ export function Page({ server, agents }: { server: Server; agents: Agents }) {
             {!isNarrow && "Inspector"}
           </button>
         </header>
+        {missing && (
+          <div className="not-found">
+            <ProblemCard problem={NOT_FOUND} title="There is no such thread" />
+          </div>
+        )}
         <Chat key={thread.id} server={server} thread={thread} agents={agents} controls autoFocus />
       </main>
       {covered && <div className="scrim" aria-hidden onClick={uncover} />}

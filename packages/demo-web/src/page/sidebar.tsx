@@ -1,8 +1,11 @@
 import type { ThreadSummary } from "@codex-ag-ui/adapter/client";
-import { Archive, Monitor, Moon, PanelLeft, Search, SquarePen, Sun } from "lucide-react";
+import { Archive, Bell, BellRing, Monitor, Moon, PanelLeft, Search, SquarePen, Sun } from "lucide-react";
 import { Mark } from "../chat/mark.tsx";
 import { inWords } from "../controls/format.ts";
 import { IconButton } from "../controls/icon-button.tsx";
+import type { Attention } from "./attention.ts";
+import { useNotifications } from "./notifications.ts";
+import { Keys, keysOf } from "./shortcuts.tsx";
 import { applyTheme, THEMES, useTheme } from "./theme.ts";
 import type { ThreadList } from "./thread-list.ts";
 import { ThreadRow } from "./thread-row.tsx";
@@ -12,13 +15,15 @@ const DAY_MS = 86_400_000;
 
 interface Props {
   list: ThreadList;
+  unread: Attention["unread"];
   currentId: string;
   onOpen(id: string | undefined): void;
   onClose(): void;
 }
 
-export function Sidebar({ list, currentId, onOpen, onClose }: Props) {
+export function Sidebar({ list, unread, currentId, onOpen, onClose }: Props) {
   const theme = useTheme();
+  const notifications = useNotifications();
   const { threads, query, archived, problem, more } = list;
   const ages = [...new Set(threads?.map(ageOf))];
   return (
@@ -28,20 +33,28 @@ export function Sidebar({ list, currentId, onOpen, onClose }: Props) {
         <span className="subject brand">codex-ag-ui</span>
         <IconButton icon={PanelLeft} label="Hide threads" onClick={onClose} />
       </div>
-      <button type="button" className="side-row" onClick={() => onOpen(undefined)}>
+      <button
+        type="button"
+        className="side-row"
+        aria-keyshortcuts={keysOf("newThread")}
+        onClick={() => onOpen(undefined)}
+      >
         <SquarePen />
         New thread
+        <Keys of="newThread" />
       </button>
       <label className="side-row">
         <Search />
         <input
           type="search"
           aria-label="Search threads"
+          aria-keyshortcuts={keysOf("search")}
           placeholder="Search"
           maxLength={200}
           value={query}
           onChange={({ target }) => list.setQuery(target.value)}
         />
+        <Keys of="search" />
       </label>
       <div className="threads">
         {problem && (
@@ -63,6 +76,7 @@ export function Sidebar({ list, currentId, onOpen, onClose }: Props) {
                     key={thread.id}
                     thread={thread}
                     current={thread.id === currentId}
+                    unread={unread.get(thread.id)}
                     list={list}
                     onOpen={onOpen}
                   />
@@ -76,11 +90,25 @@ export function Sidebar({ list, currentId, onOpen, onClose }: Props) {
           </button>
         )}
       </div>
+      {notifications?.state === "blocked" && (
+        <p className="hint" role="status">
+          The browser does not allow notifications. Allow them in its settings for this site.
+        </p>
+      )}
       <div className="bar">
         <button type="button" className="pill" aria-pressed={archived} onClick={() => list.setArchived(!archived)}>
           <Archive />
           Archived
         </button>
+        {notifications && (
+          <IconButton
+            icon={notifications.state === "on" ? BellRing : Bell}
+            label="Desktop notifications"
+            className="pill"
+            aria-pressed={notifications.state === "on"}
+            onClick={notifications.toggle}
+          />
+        )}
         <div className="segments">
           {THEMES.map((one) => (
             <IconButton

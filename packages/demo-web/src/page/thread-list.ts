@@ -4,8 +4,8 @@ import { problemOf } from "../thread/bridge.ts";
 
 const PAGE_SIZE = 50;
 const TYPING_MS = 150;
-/** How often the list is read again while a thread in it is running, to show when it is done. */
-const BUSY_POLL_MS = 4000;
+/** Changes that come within this time share one reading of the list. */
+const GATHER_MS = 100;
 
 export type ThreadList = ReturnType<typeof useThreadList>;
 
@@ -37,18 +37,18 @@ export function useThreadList(bridge: BridgeAgent) {
 
   useEffect(() => {
     const timer = setTimeout(refresh, query ? TYPING_MS : 0);
-    addEventListener("focus", refresh);
-    return () => {
-      clearTimeout(timer);
-      removeEventListener("focus", refresh);
-    };
+    return () => clearTimeout(timer);
   }, [refresh, query]);
 
-  const busy = listed?.threads.some(({ status }) => status === "running");
+  const [isStale, setStale] = useState(false);
   useEffect(() => {
-    const timer = busy ? setInterval(() => document.hidden || refresh(), BUSY_POLL_MS) : undefined;
-    return () => clearInterval(timer);
-  }, [busy, refresh]);
+    if (!isStale) return;
+    const timer = setTimeout(() => {
+      setStale(false);
+      void refresh();
+    }, GATHER_MS);
+    return () => clearTimeout(timer);
+  }, [isStale, refresh]);
 
   /** Resolves to whether the change was made. */
   const change = (request: Promise<unknown>): Promise<boolean> =>
@@ -61,7 +61,8 @@ export function useThreadList(bridge: BridgeAgent) {
     );
 
   return {
-    ...{ query, setQuery, archived, setArchived, problem, refresh },
+    ...{ query, setQuery, archived, setArchived, problem },
+    markStale: () => setStale(true),
     threads: listed?.threads,
     more: listed?.nextCursor ? () => setPages(pages + 1) : undefined,
     update: (id: string, fields: { title?: string; archived?: boolean }) => change(bridge.updateThread(id, fields)),

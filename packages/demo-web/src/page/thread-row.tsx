@@ -1,5 +1,13 @@
-import type { ThreadSummary } from "@codex-ag-ui/adapter/client";
-import { Archive, ArchiveRestore, LoaderCircle, Pencil, Trash2 } from "lucide-react";
+import type { ThreadState, ThreadSummary } from "@codex-ag-ui/adapter/client";
+import {
+  Archive,
+  ArchiveRestore,
+  CircleAlert,
+  LoaderCircle,
+  MessageCircleQuestion,
+  Pencil,
+  Trash2,
+} from "lucide-react";
 import { useState } from "react";
 import { Dialog } from "../controls/dialog.tsx";
 import { IconButton } from "../controls/icon-button.tsx";
@@ -9,17 +17,19 @@ import type { ThreadList } from "./thread-list.ts";
 interface Props {
   thread: ThreadSummary;
   current: boolean;
+  /** Its state, if it has ended since the user last looked. */
+  unread: ThreadState | undefined;
   list: ThreadList;
   onOpen(id: string | undefined): void;
 }
 
-export function ThreadRow({ thread: { id, title, status, archived }, current, list, onOpen }: Props) {
+export function ThreadRow({ thread: { id, title, status, archived }, current, unread, list, onOpen }: Props) {
   const [dialog, setDialog] = useState<"rename" | "delete">();
   const [typed, setTyped] = useState("");
   const name = title || "Untitled";
   const close = () => setDialog(undefined);
   return (
-    <li className="thread">
+    <li className={unread ? "thread unread" : "thread"}>
       <a
         href={addressOf(id)}
         title={name}
@@ -34,7 +44,14 @@ export function ThreadRow({ thread: { id, title, status, archived }, current, li
           {name}
         </span>
         {status === "running" && <LoaderCircle className="spin" role="img" aria-label="Running" />}
-        {status === "waiting" && <span className="dot" role="img" aria-label="Waiting for you" />}
+        {status === "waiting" && <MessageCircleQuestion className="asks" role="img" aria-label="Waiting for you" />}
+        {status === "idle" &&
+          unread &&
+          (unread.lastRun?.error ? (
+            <CircleAlert className="failed" role="img" aria-label="Failed, unread" />
+          ) : (
+            <span className="dot" role="img" aria-label="Unread" />
+          ))}
       </a>
       <div className="thread-actions">
         <IconButton

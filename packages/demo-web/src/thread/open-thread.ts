@@ -1,11 +1,20 @@
 import type { AgentSubscriber } from "@ag-ui/client";
 import type { BaseEvent, Context, ResumeEntry, RunErrorEvent, RunFinishedEvent, UserMessage } from "@ag-ui/core";
-import type { BridgeAgent, Problem, ReviewTarget, RunOptions, ThreadDetail } from "@codex-ag-ui/adapter/client";
+import type {
+  BridgeAgent,
+  Problem,
+  ReviewTarget,
+  RunOptions,
+  ThreadChange,
+  ThreadDetail,
+} from "@codex-ag-ui/adapter/client";
 import { bridgeTo, isNotFound, problemOf, type Server } from "./bridge.ts";
 import { declining } from "./declining.ts";
+import { hasMoved, newsIn } from "./following.ts";
 import { declare, type FrontendTool, runTools } from "./frontend-tools.ts";
 import { newId } from "./ids.ts";
 import { GIVEN_ANSWERS, type GivenAnswer, type ThreadView, ViewStore } from "./view.ts";
+import { noteApprovals, noteTimes, stopwatch } from "./witnessed.ts";
 
 type Content = UserMessage["content"];
 
@@ -50,6 +59,10 @@ export class OpenThread {
   #run: { id?: string; pendingToolCallIds?: string[]; onStarted?(): void } = {};
   /** State that the application has set, until a run takes it. It outranks what the server has. */
   #newState: { state: unknown } | undefined;
+  /** What `GET /events` has said of it, until the page is free to act on that. */
+  #heard: ReturnType<typeof newsIn>;
+  /** Its turn was started elsewhere, and that is where its frontend tools are answered. */
+  #onlyWatches = false;
   #stop = new AbortController();
   #closed = false;
 
@@ -64,6 +77,7 @@ export class OpenThread {
       images: "linked",
       onConnection: (state) => this.view.update({ connection: state }),
     });
+    this.#agent.subscribe(stopwatch);
     this.#agent.subscribe(this.#subscriber());
   }
 
@@ -84,7 +98,8 @@ export class OpenThread {
         await this.#agent.connectAgent();
       }
     } catch (error) {
-      if (!isNotFound(error)) this.#end("disconnected", problemOf(error, this.view.latest.connection === "lost"));
+      if (isNotFound(error)) this.view.update({ missing: true });
+      else this.#end("disconnected", problemOf(error, this.view.latest.connection === "lost"));
     }
     await this.#carryOn();
   }
@@ -94,13 +109,38 @@ export class OpenThread {
     const isIdle = () => this.view.latest.phase === "idle" && !this.#closed;
     if (!isIdle()) return;
     if (this.view.latest.ending?.type === "disconnected") return this.load();
-    const detail = this.#run.id === undefined ? undefined : await this.#agent.readThread().catch(() => undefined);
-    if (detail && isIdle() && detail.lastRun?.runId !== this.#run.id) await this.load();
+    const runId = this.#run.id;
+    if (runId === undefined && this.view.latest.messages.length === 0 && !this.view.latest.missing) return;
+    const detail = await this.#agent.readThread().catch((error) => {
+      if (isNotFound(error) && isIdle() && runId === this.#run.id) this.view.update({ missing: true });
+    });
+    if (!detail || !isIdle() || runId !== this.#run.id) return;
+    if (!hasMoved(detail, runId, this.view.latest.interrupts.length > 0)) return;
+    this.#onlyWatches = true;
+    await this.load();
+  }
+
+  /** Takes an event of `GET /events`, and so follows what other devices do. */
+  hear(change?: ThreadChange): void {
+    const heard = (change && newsIn(change, this.id)) ?? this.#heard;
+    const { phase, interrupts, ending } = this.view.latest;
+    this.#heard = phase === "idle" ? undefined : heard;
+    if (!heard || phase !== "idle") return;
+    const isBack = change && ending?.type === "disconnected";
+    if (isBack || heard === "unlisted" || hasMoved(heard, this.#run.id, interrupts.length > 0)) void this.catchUp();
   }
 
   /** Resolves to whether the message was accepted, well before it is answered. */
   async send(content: Content, review?: ReviewTarget): Promise<boolean> {
-    const message: UserMessage = { id: newId(), role: "user", content, ...(review && { metadata: { review } }) };
+    // The options are stored with the message, so that any device goes on with them.
+    const { options } = this.choice;
+    const metadata = { ...(review && { review }), ...(Object.values(options).some(Boolean) && { options }) };
+    const message: UserMessage = {
+      id: newId(),
+      role: "user",
+      content,
+      ...(Object.keys(metadata).length > 0 && { metadata }),
+    };
     const { phase, outbox } = this.view.latest;
     if (phase === "idle") return this.#ask([...this.#agent.messages, message], review);
     this.view.update({ outbox: [...outbox, message] });
@@ -114,7 +154,10 @@ export class OpenThread {
     const at = this.#agent.messages.findIndex(({ id }) => id === message.id);
     if (at === -1 || this.view.latest.phase !== "idle") return false;
     // Under a new id, an edited first message would share nothing with the thread, and be appended to it.
-    const again: UserMessage = content === undefined ? message : { id: message.id, role: "user", content };
+    const again: UserMessage =
+      content === undefined
+        ? message
+        : { id: message.id, role: "user", content, metadata: { options: this.choice.options } };
     return this.#ask([...this.#agent.messages.slice(0, at), again], again.metadata?.review);
   }
 
@@ -125,13 +168,14 @@ export class OpenThread {
 
   /** `answers` stay in the transcript, unless they are refused. */
   async resume(resume: ResumeEntry[], answers: GivenAnswer[]): Promise<void> {
-    const { phase, messages, answered } = this.view.latest;
+    const { phase, messages, answered, interrupts } = this.view.latest;
     if (phase !== "idle") return;
     this.#stop = new AbortController();
     const message = { id: newId(), role: "activity" as const, activityType: GIVEN_ANSWERS, content: { answers } };
     if (answers.length > 0) this.view.update({ answered: [...answered, { after: messages.at(-1)?.id, message }] });
     const started = await this.#runOnce({ resume });
     if (!started || isOutOfDate(this.view.latest.ending)) this.view.update({ answered });
+    else noteApprovals(interrupts, resume);
     await this.#carryOn();
   }
 
@@ -161,10 +205,11 @@ export class OpenThread {
   #adopt(detail: ThreadDetail, ending: ThreadView["ending"]): void {
     const { agentId, title, messages, interrupts, pendingToolCallIds, lastRun } = detail;
     const { state } = this.#newState ?? detail;
+    noteTimes(detail);
     Object.assign(this.#agent, { agentId, messages, state: state ?? {}, pendingInterrupts: interrupts });
     this.#run = { id: lastRun?.runId, pendingToolCallIds };
     this.view.update({
-      ...{ agentId, title, messages, interrupts, state: this.#agent.state },
+      ...{ agentId, title, messages, interrupts, state: this.#agent.state, missing: false },
       ending: ending ?? (lastRun?.error && { type: "failed", problem: lastRun.error }),
       usage: lastRun?.usage ?? [],
       metadata: lastRun?.metadata ?? {},
@@ -197,6 +242,7 @@ export class OpenThread {
   /** Resolves to whether the server took the run. */
   async #runOnce({ resume, review }: RunRequest, onStarted?: () => void): Promise<boolean> {
     let started = false;
+    this.#onlyWatches = false;
     const newState = this.#newState;
     if (newState) this.#agent.state = newState.state;
     this.#run = { id: this.#run.id };
@@ -224,6 +270,7 @@ export class OpenThread {
   async #carryOn(): Promise<void> {
     const { signal } = this.#stop;
     for (let ids = this.#run.pendingToolCallIds; ids?.length && !this.#closed; ids = this.#run.pendingToolCallIds) {
+      if (this.#onlyWatches) break;
       this.#run.pendingToolCallIds = [];
       if (!signal.aborted) this.view.update({ phase: "running" });
       const results = await runTools(ids, this.#agent.messages, this.#application.tools, signal);
@@ -241,10 +288,11 @@ export class OpenThread {
     if (ending?.type === "failed" && isOutOfDate(ending) && this.#run.onStarted) {
       return this.load({ ...ending, type: "refused" });
     }
-    const [next] = ending || interrupts.length > 0 ? [] : outbox;
+    const [next] = ending || interrupts.length > 0 || this.#run.pendingToolCallIds?.length ? [] : outbox;
     // Also when another turn follows at once, since this is how the view's readers learn that one has ended.
     this.view.update({ phase: "idle", ending, connection: "connected" });
-    if (next && !(await this.#ask([...this.#agent.messages, next]))) this.view.update({ outbox });
+    if (!next) this.hear();
+    else if (!(await this.#ask([...this.#agent.messages, next]))) this.view.update({ outbox });
   }
 
   #end(type: "failed" | "refused" | "disconnected", problem: Problem): void {
@@ -270,7 +318,7 @@ export class OpenThread {
         this.#run.onStarted?.();
         // Whatever becomes of this run, its answers have been given.
         this.#agent.pendingInterrupts = [];
-        this.view.update({ interrupts: [], agentId: this.#agent.agentId });
+        this.view.update({ interrupts: [], agentId: this.#agent.agentId, missing: false });
       },
       onRunFinishedEvent: (finished) => {
         count(finished.event);

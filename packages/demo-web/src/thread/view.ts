@@ -17,6 +17,8 @@ export interface ThreadView {
   /** The agent that the thread last ran on, once the server has said. */
   agentId?: string;
   title?: string;
+  /** It was asked for by its id, and the server has no such thread, or no longer. */
+  missing?: boolean;
   messages: readonly Message[];
   /** Written during a turn, and not yet taken up by the agent. */
   outbox: readonly UserMessage[];
@@ -92,6 +94,9 @@ export class ViewStore {
 
 export const problemIn = ({ ending }: ThreadView): Problem | undefined =>
   ending?.type === "stopped" ? undefined : ending?.problem;
+
+export const lastPromptIn = ({ messages }: ThreadView): UserMessage | undefined =>
+  messages.findLast((message): message is UserMessage => message.role === "user" && !message.subagentRunId);
 
 /** The last thing that the main agent has said, if it is in answer to the last message. */
 export function answerIn({ messages }: ThreadView): { id: string; text: string } | undefined {

@@ -22,6 +22,7 @@ import { useTitles } from "../controls/word-list.ts";
 import { type Fields, pretty } from "../thread/json.ts";
 import { GIVEN_ANSWERS, type GivenAnswer } from "../thread/view.ts";
 import { Overrides } from "./overrides.ts";
+import { plainError } from "./plain-error.ts";
 import { useWords } from "./words.ts";
 
 const TurnDiff = onDemand(async () => (await import("../content/edit-card.tsx")).TurnDiff);
@@ -171,7 +172,7 @@ function Notice({ kind, message }: { kind: string; message: string }) {
   return (
     <p className="notice">
       <Icon />
-      {message}
+      {plainError(message)}
     </p>
   );
 }

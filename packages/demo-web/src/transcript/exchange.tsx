@@ -1,9 +1,9 @@
 import type { UserMessage } from "@ag-ui/core";
 import { RefreshCw } from "lucide-react";
-import { memo, use } from "react";
+import { memo, use, useState } from "react";
 import { CopyButton } from "../controls/copy-button.tsx";
 import { IconButton } from "../controls/icon-button.tsx";
-import { Items } from "./items.tsx";
+import { FoldedWork } from "./folded-work.tsx";
 import { Overrides } from "./overrides.ts";
 import { Prompt } from "./prompt.tsx";
 import { type Exchange, type Item, itemsOf } from "./timeline.ts";
@@ -30,13 +30,20 @@ export const ExchangeView = memo(function ExchangeView({ exchange: { prompt, mes
   const items = itemsOf(messages);
   const answer = items.findLast((item) => item.type === "text");
   const over = place === "earlier" || place === "last";
+  const [inUse, setInUse] = useState(false);
+  const noticeUse = over ? undefined : () => setInUse(true);
   return (
     <article className={`exchange ${place}`}>
       {prompt && <Prompt message={prompt} onEdit={(content) => actions.redo(prompt, content)} />}
       {items.length > 0 && (
-        <div className="items">
+        <div
+          className="items"
+          onPointerDown={noticeUse}
+          onKeyDown={noticeUse}
+          onWheel={(event) => event.deltaY < 0 && noticeUse?.()}
+        >
           <span className="unseen-label">{say("agent")}</span>
-          <Items items={items} streaming={place === "streaming"} />
+          <FoldedWork {...{ items, messages, over, inUse }} streaming={place === "streaming"} />
           {place === "last" && <Replies items={items} actions={actions} />}
           {over && (
             <div className="actions">

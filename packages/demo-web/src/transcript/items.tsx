@@ -5,6 +5,7 @@ import { Markdown } from "../content/markdown.tsx";
 import { Fold } from "../controls/fold.tsx";
 import { pretty } from "../thread/json.ts";
 import { Activity } from "./activity.tsx";
+import { LongText } from "./long-text.tsx";
 import { Overrides } from "./overrides.ts";
 import type { Item } from "./timeline.ts";
 import { ToolCard } from "./tool-card.tsx";
@@ -53,7 +54,13 @@ function Shown({ item, streaming }: Props) {
   if (own !== undefined) return own;
   switch (item.type) {
     case "text":
-      if (!item.metadata?.plan) return <Markdown text={item.text} />;
+      if (!item.metadata?.plan) {
+        return (
+          <LongText text={item.text} over={300} keep={40} growing={streaming}>
+            {(text) => <Markdown text={text} />}
+          </LongText>
+        );
+      }
       return (
         <div className="card proposal">
           <p className="card-title">

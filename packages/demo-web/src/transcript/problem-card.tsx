@@ -3,6 +3,7 @@ import { CircleAlert, Clock } from "lucide-react";
 import { use } from "react";
 import type { PlainWord } from "../controls/word-list.ts";
 import { Overrides } from "./overrides.ts";
+import { plainError } from "./plain-error.ts";
 import { useWords } from "./problem-words.ts";
 
 /** A heading for each problem that has a better one than the caller's, and advice where its message has none. */
@@ -38,7 +39,7 @@ export function ProblemCard({ problem, title, calm, action }: Props) {
         <strong>{heading ? say(heading) : title}</strong>
         <p>
           {/* A command to run stands out. The rest may come from a model, and stays text. */}
-          {(plain ?? problem.message)
+          {(plain ?? plainError(problem.message))
             .split(/(?<=[Rr]un )["`]([^"`\n]+)["`]/)
             .map((part, index) => (index % 2 === 0 ? part : <code key={index}>{part}</code>))}{" "}
           {advice && plain === undefined && say(advice)}

@@ -1,11 +1,13 @@
 import { type ContentPart, contentToText, type UserMessage } from "@ag-ui/core";
 import { Paperclip, Pencil } from "lucide-react";
 import { useState } from "react";
+import { directionOf } from "../content/direction.ts";
 import { Picture } from "../content/links.tsx";
 import { CopyButton } from "../controls/copy-button.tsx";
 import { GrowingText } from "../controls/growing-text.tsx";
 import { IconButton } from "../controls/icon-button.tsx";
 import { focusAtEnd, isComposing, isPlainEnter } from "../controls/keys.ts";
+import { LongText } from "./long-text.tsx";
 import { StoredImage } from "./stored-image.tsx";
 import { useWords } from "./words.ts";
 
@@ -78,10 +80,14 @@ export function Bubble({ content }: { content: Content }) {
         </div>
       )}
       {text && (
-        <p className="bubble" dir="auto">
-          <span className="unseen-label">{say("you")} </span>
-          {text}
-        </p>
+        <LongText text={text} over={24} keep={10}>
+          {(shown) => (
+            <p className="bubble" dir={directionOf(text)}>
+              <span className="unseen-label">{say("you")} </span>
+              {shown}
+            </p>
+          )}
+        </LongText>
       )}
     </>
   );

@@ -12,8 +12,9 @@ import { Earlier, useLatest } from "./earlier.tsx";
 import { type ExchangeActions, ExchangeView } from "./exchange.tsx";
 import { ProblemCard } from "./problem-card.tsx";
 import { Bubble } from "./prompt.tsx";
-import { currentStep, exchangesOf, withAnswers } from "./timeline.ts";
+import { currentStep, type Exchange, exchangesOf, withAnswers } from "./timeline.ts";
 import { useWords } from "./words.ts";
+import { useWords as useWorkWords } from "./work-words.ts";
 
 const Interrupts = onDemand(async () => (await import("../interrupts/interrupts.tsx")).Interrupts);
 
@@ -66,7 +67,7 @@ export function Transcript({ thread, actions, onAnswered }: Props) {
           <span className="subject">{currentStep(exchanges.at(-1))}</span>
         </p>
       )}
-      {ending && <Ending thread={thread} ending={ending} prompt={exchanges.at(-1)?.prompt} />}
+      {ending && <Ending thread={thread} ending={ending} exchange={exchanges.at(-1)} />}
       {outbox.map((message) => (
         <Unsent key={message.id} thread={thread} message={message} stuck={phase === "idle" && ending !== undefined} />
       ))}
@@ -77,11 +78,12 @@ export function Transcript({ thread, actions, onAnswered }: Props) {
 interface EndingProps {
   thread: OpenThread;
   ending: NonNullable<ThreadView["ending"]>;
-  prompt: UserMessage | undefined;
+  exchange: Exchange | undefined;
 }
 
-function Ending({ thread, ending, prompt }: EndingProps) {
+function Ending({ thread, ending, exchange }: EndingProps) {
   const say = useWords();
+  const sayOfWork = useWorkWords();
   if (ending.type === "stopped") {
     return (
       <p className="notice">
@@ -94,8 +96,13 @@ function Ending({ thread, ending, prompt }: EndingProps) {
   // Trying again would only be refused.
   if (problem.code === "budget_exceeded") return <ProblemCard problem={problem} title={say("budgetSpent")} calm />;
   const reconnect = { label: say("reconnect"), run: () => thread.load() };
+  const { prompt, messages = [] } = exchange ?? {};
+  // Asking again would make the turn's calls a second time, and hide that they were made.
+  const retry = messages.some((message) => message.role === "assistant" && message.toolCalls?.length)
+    ? { label: sayOfWork("continue"), run: () => thread.send(sayOfWork("continuePrompt")) }
+    : prompt && { label: say("tryAgain"), run: () => thread.redo(prompt) };
   const { title, action } = {
-    failed: { title: say("turnFailed"), action: prompt && { label: say("tryAgain"), run: () => thread.redo(prompt) } },
+    failed: { title: say("turnFailed"), action: retry },
     refused: { title: say("refused"), action: problem.code === "thread_busy" ? reconnect : undefined },
     disconnected: { title: say("notLoaded"), action: reconnect },
   }[type];

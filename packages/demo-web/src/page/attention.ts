@@ -1,0 +1,68 @@
+import type { ThreadChange, ThreadState } from "@codex-ag-ui/adapter/client";
+import { useEffect, useEffectEvent, useMemo, useState } from "react";
+import type { Server } from "../thread/bridge.ts";
+import { watchChanges } from "../thread/changes.ts";
+import { parseFields } from "../thread/json.ts";
+import { notify } from "./notifications.ts";
+import { readMarks } from "./read-marks.ts";
+
+export type Attention = ReturnType<typeof useAttention>;
+
+interface Given {
+  currentId: string;
+  /** Only while the tab is shown. When it is shown again, it gets a snapshot. */
+  onChange(change: ThreadChange): void;
+  onOpen(id: string): void;
+  onRefused(): void;
+}
+
+/** Follows the user's threads, and says which of them want a look. */
+export function useAttention(server: Server, { currentId, ...on }: Given) {
+  const user = userOf(server.token);
+  const marks = useMemo(() => readMarks(user), [user]);
+  const [known] = useState(() => new Map<string, ThreadState>());
+  const [, setVersion] = useState(0);
+  const render = () => setVersion((version) => version + 1);
+
+  const hear = useEffectEvent((change: ThreadChange, isFirstToHear: boolean) => {
+    const before = new Map(known);
+    if (change.type === "snapshot") {
+      known.clear();
+      marks.begin(change.threads[0]);
+    }
+    if (change.type === "deleted") known.delete(change.threadId);
+    const threads = change.type === "snapshot" ? change.threads : change.type === "changed" ? [change.thread] : [];
+    for (const thread of threads) {
+      known.set(thread.id, thread);
+      // What a tab finds when it opens is no news.
+      const isNews =
+        before.get(thread.id)?.updatedAt !== thread.updatedAt && (before.size > 0 || change.type === "changed");
+      const isWatched = thread.id === currentId && document.hasFocus();
+      if (isFirstToHear && isNews && !isWatched && marks.isUnread(thread)) notify(thread, () => onOpen(thread.id));
+    }
+    render();
+    if (!document.hidden) on.onChange(change);
+  });
+  const onOpen = useEffectEvent(on.onOpen);
+  const onRefused = useEffectEvent(on.onRefused);
+  useEffect(() => watchChanges(server, { user, onChange: hear, onRefused }), [server, user]);
+  useEffect(() => marks.subscribe(render), [marks]);
+
+  const current = known.get(currentId);
+  useEffect(() => void (current && !document.hidden && marks.read(current)), [current, marks]);
+
+  const isUnread = (thread: ThreadState) => marks.isUnread(thread) && (thread !== current || document.hidden);
+  const listed = [...known.values()].filter(({ archived }) => !archived);
+  const unread = new Map(listed.filter(isUnread).map((thread) => [thread.id, thread]));
+  return { current, unread, count: listed.filter(({ id, needsAnswer }) => needsAnswer || unread.has(id)).length };
+}
+
+/** The subject of a visitor's token. Any other token is the operator's. */
+function userOf(token: Server["token"]): string {
+  try {
+    const claims = atob(String(token).split(".")[1]?.replaceAll("-", "+").replaceAll("_", "/") ?? "");
+    return String(parseFields(claims)?.sub ?? "");
+  } catch {
+    return "";
+  }
+}
