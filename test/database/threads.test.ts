@@ -2,6 +2,7 @@ import { step } from "@codex-ag-ui/adapter/testing";
 import { expect, test } from "vitest";
 import { backupSuite } from "../server/backup-suite.ts";
 import { eraseSuite, site } from "../server/erase-suite.ts";
+import { feedbackSuite } from "../server/feedback-suite.ts";
 import { storeSuite } from "../server/store-suite.ts";
 import { realCodex } from "../support/codex.ts";
 import { runInput } from "../support/http.ts";
@@ -12,10 +13,12 @@ import { filesWith } from "../support/traces.ts";
 const postgres = await startPostgres(untilFileEnds());
 await storeSuite({ databaseUrl: await postgres.newDatabase() });
 backupSuite(async () => ({ databaseUrl: await postgres.newDatabase() }));
-eraseSuite(async () => {
+async function newStore() {
   const databaseUrl = await postgres.newDatabase();
   return { options: { databaseUrl }, query: (text) => postgres.query(databaseUrl, text) };
-});
+}
+eraseSuite(newStore);
+feedbackSuite(newStore);
 
 test("a session on a machine that was away is erased when its node is back", async () => {
   const options = { databaseUrl: await postgres.newDatabase() };

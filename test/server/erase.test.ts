@@ -12,6 +12,7 @@ import { Puppet } from "../support/puppet.ts";
 import { command, scratchFolder, TOKEN } from "../support/server.ts";
 import { filesWith } from "../support/traces.ts";
 import { eraseSuite, site } from "./erase-suite.ts";
+import { feedbackSuite } from "./feedback-suite.ts";
 
 function newStore() {
   const dataDir = scratchFolder();
@@ -26,6 +27,7 @@ function newStore() {
 }
 
 eraseSuite(newStore);
+feedbackSuite(newStore);
 
 const FREE_SPACE = expect.stringMatching(/free space of its own databases/);
 const sessionsWith = (text, home) => filesWith(text, path.join(home, "sessions"));

@@ -9,6 +9,7 @@ import { Refusal } from "./errors/refusal.ts";
 import { agentRoutes } from "./http/agent-routes.ts";
 import { addApi, refuse } from "./http/api.ts";
 import { changeRoutes } from "./http/change-routes.ts";
+import { feedbackRoutes } from "./http/feedback-routes.ts";
 import { operationRoutes } from "./http/operation-routes.ts";
 import { Streams } from "./http/streams.ts";
 import { threadRoutes } from "./http/thread-routes.ts";
@@ -120,6 +121,7 @@ export async function createApp(options: AppOptions): Promise<App> {
     ...agentRoutes(services),
     ...threadRoutes(services),
     ...changeRoutes(services),
+    ...feedbackRoutes(services),
     ...usageRoutes(services),
     ...userRoutes(services),
   ];

@@ -16,7 +16,14 @@ import {
 } from "@ag-ui/core";
 import { conversationOf, isUserMessage } from "@codex-ag-ui/core/messages";
 import type { Model, RunOptions } from "@codex-ag-ui/core/payloads";
-import type { AgentInfo, ThreadDetail, ThreadPage, ThreadQuery, ThreadSummary } from "@codex-ag-ui/core/routes";
+import type {
+  AgentInfo,
+  Feedback,
+  ThreadDetail,
+  ThreadPage,
+  ThreadQuery,
+  ThreadSummary,
+} from "@codex-ag-ui/core/routes";
 import { Observable, tap } from "rxjs";
 import { RefusalError, request, type TokenSource, threadPath } from "./bridge-request.ts";
 import { type ConnectionState, type RunStream, readRun, threadAsEvents } from "./bridge-stream.ts";
@@ -184,6 +191,16 @@ export class BridgeAgent extends HttpAgent {
 
   updateThread(id: string, changes: { title?: string; archived?: boolean }): Promise<ThreadSummary> {
     return this.json(threadPath(id), "PATCH", changes);
+  }
+
+  async listFeedback(): Promise<Feedback[]> {
+    return (await this.json<{ feedback: Feedback[] }>(`${threadPath(this.threadId)}/feedback`)).feedback;
+  }
+
+  /** Rates an assistant message of this thread. Without `feedback`, it takes the rating back. */
+  async setFeedback(messageId: string, feedback?: Pick<Feedback, "rating" | "comment">): Promise<void> {
+    const path = `${threadPath(this.threadId)}/feedback/${encodeURIComponent(messageId)}`;
+    await request(this, path, feedback ? { method: "PUT", body: JSON.stringify(feedback) } : { method: "DELETE" });
   }
 
   async deleteThread(id: string): Promise<void> {

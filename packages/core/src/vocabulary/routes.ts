@@ -80,6 +80,14 @@ export interface ThreadDetail extends ThreadSummary {
   lastRun?: { runId: string; error?: Problem; usage?: TokenUsage[]; metadata?: RunMetadata };
 }
 
+/** An entry of `GET /threads/:id/feedback`: what the thread's owner thinks of an assistant message. */
+export interface Feedback {
+  messageId: string;
+  rating: "up" | "down";
+  comment?: string;
+  createdAt: string;
+}
+
 /** A turn has ended, or waits for its user. */
 export interface TurnNews extends Pick<ThreadDetail, "agentId" | "title" | "interrupts" | "pendingToolCallIds"> {
   status: "waiting" | "completed" | "cancelled" | "failed";

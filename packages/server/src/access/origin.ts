@@ -26,7 +26,7 @@ export function checkOrigin(c: Context, { allowOrigins }: Settings): void {
 
 export function preflight(c: Context): Response {
   return c.body(null, 204, {
-    "access-control-allow-methods": "GET, POST, PATCH, DELETE",
+    "access-control-allow-methods": "GET, POST, PUT, PATCH, DELETE",
     "access-control-allow-headers": c.req.header("access-control-request-headers") ?? "",
     "access-control-max-age": "600",
   });

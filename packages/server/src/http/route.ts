@@ -4,7 +4,7 @@ import type { Caller } from "../access/caller.ts";
 
 /** One route of the API. The same entry is served, checked and described in OpenAPI. */
 export interface Route<Body = unknown, Query = unknown> {
-  method: "get" | "post" | "patch" | "delete";
+  method: "get" | "post" | "put" | "patch" | "delete";
   /** With parameters as `:name`. */
   path: string;
   operationId: string;

@@ -34,14 +34,6 @@ export async function usageOf(db: Db, owner: string) {
   }));
 }
 
-export async function feedbackOn(db: Db, thread: string) {
-  const rows = await db.selectFrom("feedback").selectAll().where("thread", "=", thread).orderBy("created_at").execute();
-  return rows.map(({ message_id, rating, comment, created_at }) => ({
-    ...{ messageId: message_id, rating, ...(comment !== null && { comment }) },
-    createdAt: new Date(created_at).toISOString(),
-  }));
-}
-
 /** Takes a user's name off the tokens that they have used. */
 export function anonymiseUsage(db: Db, owner: string): Promise<void> {
   const names = sql.join(USAGE_COUNTS.map((name) => sql.ref(name)));

@@ -1,0 +1,31 @@
+import type { Feedback } from "@codex-ag-ui/core";
+import { storable } from "./grams.ts";
+import type { Db } from "./schema.ts";
+
+export async function feedbackOn(db: Db, thread: string): Promise<Feedback[]> {
+  const rows = await db.selectFrom("feedback").selectAll().where("thread", "=", thread).orderBy("created_at").execute();
+  return rows.map(({ message_id, rating, comment, created_at }) => ({
+    ...{ messageId: message_id, rating, ...(comment !== null && { comment }) },
+    createdAt: new Date(created_at).toISOString(),
+  }));
+}
+
+/** Replaces a message's feedback, or without `given` removes it. Tells whether the thread was still there. */
+export function setFeedback(
+  db: Db,
+  thread: string,
+  message_id: string,
+  given?: Pick<Feedback, "rating" | "comment">,
+): Promise<boolean> {
+  return db.transaction().execute(async (trx) => {
+    // The thread is measured again. This also locks its row, so that a deletion cannot leave the feedback behind.
+    const touched = trx.updateTable("threads").set({ measured_seq: 0 }).where("key", "=", thread);
+    if ((await touched.executeTakeFirstOrThrow()).numUpdatedRows === 0n) return false;
+    await trx.deleteFrom("feedback").where("thread", "=", thread).where("message_id", "=", message_id).execute();
+    if (!given) return true;
+    const comment = given.comment ? storable(given.comment) : null;
+    const row = { thread, message_id, rating: given.rating, comment, created_at: Date.now() };
+    await trx.insertInto("feedback").values(row).execute();
+    return true;
+  });
+}
