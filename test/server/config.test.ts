@@ -2,7 +2,9 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { CodexAgent } from "@codex-ag-ui/adapter";
 import { step } from "@codex-ag-ui/adapter/testing";
+import { execa } from "execa";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { CLI } from "../support/build.ts";
 import { realCodex } from "../support/codex.ts";
 import { httpClient, runInput } from "../support/http.ts";
 import { Puppet } from "../support/puppet.ts";
@@ -161,4 +163,19 @@ test("doctor passes a sound set-up, and names each fault of another", async () =
     ],
   ]);
   expect(broken.exitCode).toBe(1);
+});
+
+test("doctor says when a container keeps the sandbox from working, and what to do", async () => {
+  const { args, options } = commandFor(await realCodex());
+  // As under Docker's default profile, no process in here can make a namespace.
+  const confined = ["-Ur", "sh", "-c", 'echo 0 > /proc/sys/user/max_user_namespaces && exec "$@"', "sh"];
+  const env = { PATH: process.env.PATH, ...options.env, container: "docker" };
+  const doctor = [process.execPath, CLI, "doctor", ...args];
+  const { stdout, exitCode } = await execa("unshare", [...confined, ...doctor], {
+    env,
+    extendEnv: false,
+    reject: false,
+  });
+  expect(stdout).toMatch(/FAIL +sandbox +No command runs in it.*\n +This container .*seccomp=unconfined/);
+  expect(exitCode).toBe(1);
 });

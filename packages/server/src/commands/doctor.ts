@@ -27,7 +27,8 @@ async function doctor(flags: AgentFlags & StoreOptions): Promise<void> {
   const { agents, entries, limits } = await agentsFrom(flags);
   const report = (heading: string, findings: Finding[]) => {
     console.log(heading);
-    for (const [verdict, check, detail] of findings) console.log(`  ${verdict.padEnd(5)}${check.padEnd(9)}${detail}`);
+    for (const [verdict, check, detail] of findings)
+      console.log(`  ${verdict.padEnd(5)}${check.padEnd(9)}${indented(detail)}`);
     if (findings.some(([verdict]) => verdict === "FAIL")) process.exitCode = 1;
   };
   try {
@@ -51,6 +52,8 @@ async function doctor(flags: AgentFlags & StoreOptions): Promise<void> {
   ];
   report("store", [...(await examineStore(store)), ...(writer ? [exposed] : [])]);
 }
+
+const indented = (detail: string) => detail.replaceAll("\n", `\n${" ".repeat(16)}`);
 
 async function examine(agent: CodingAgent, entry: AgentConfig): Promise<Finding[]> {
   const readiness = await agent.check();

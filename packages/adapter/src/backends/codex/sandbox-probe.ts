@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import path from "node:path";
 import { scrub } from "@codex-ag-ui/core";
 import { execa } from "execa";
@@ -19,5 +20,21 @@ export async function probeSandbox(codex: string): Promise<string | undefined> {
   );
   if (result.exitCode === REFUSED) return undefined;
   if (!result.failed) return "It let a command write where it may not.";
-  return `No command runs in it: ${scrub(result.stderr.trim() || `${result.shortMessage}`)}`;
+  const said = scrub(result.stderr.trim() || `${result.shortMessage}`);
+  return `No command runs in it: ${said}${/bwrap|namespace/i.test(said) ? `\n${remedy()}` : ""}`;
+}
+
+function remedy(): string {
+  const { container, KUBERNETES_SERVICE_HOST } = process.env;
+  if (container || KUBERNETES_SERVICE_HOST || ["/.dockerenv", "/run/.containerenv"].some(existsSync)) {
+    return (
+      "This container keeps Codex from making the namespaces that its sandbox needs. Start it with " +
+      '"--security-opt seccomp=unconfined --security-opt apparmor=unconfined". If you cannot, and all who use the agent ' +
+      'may do all that the container can, set "sandbox" to "danger-full-access". An agent with "workspace": false needs no sandbox.'
+    );
+  }
+  return (
+    "The sandbox needs unprivileged user namespaces. Check the sysctl settings user.max_user_namespaces, " +
+    "kernel.unprivileged_userns_clone and, on Ubuntu, kernel.apparmor_restrict_unprivileged_userns."
+  );
 }
