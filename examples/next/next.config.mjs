@@ -6,8 +6,8 @@ const installedIn = "..";
 /** @type {import("next").NextConfig} */
 export default {
   output: "standalone",
-  // The adapter finds Codex from its own place in node_modules. CopilotKit's runtime only builds faster this way.
-  serverExternalPackages: ["@codex-ag-ui/adapter", "@copilotkit/runtime"],
+  // The package finds Codex from its own place in node_modules. CopilotKit's runtime only builds faster this way.
+  serverExternalPackages: ["codex-ag-ui", "@copilotkit/runtime"],
   // Nothing imports Codex, so a standalone build would leave it out.
   outputFileTracingIncludes: { "/api/copilotkit/**": [`${installedIn}/node_modules/@openai/codex*/**`] },
   outputFileTracingRoot: path.resolve(import.meta.dirname, installedIn),

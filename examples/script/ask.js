@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { createInterface } from "node:readline";
 import { parseArgs } from "node:util";
-import { CodexAgent } from "@codex-ag-ui/adapter";
-import { startScriptedCodex, step } from "@codex-ag-ui/adapter/testing";
+import { CodexAgent } from "codex-ag-ui";
+import { startScriptedCodex, step } from "codex-ag-ui/testing";
 
 const { values, positionals } = parseArgs({ options: { scripted: { type: "boolean" } }, allowPositionals: true });
 

@@ -5,7 +5,7 @@ import {
   useAuiState,
 } from "@assistant-ui/react";
 import { MarkdownTextPrimitive } from "@assistant-ui/react-markdown";
-import type { Activities, ApplyPatchArgs, ShellArgs, ShellResult, ToolResult } from "@codex-ag-ui/adapter/client";
+import type { Activities, ApplyPatchArgs, ShellArgs, ShellResult, ToolResult } from "codex-ag-ui/client";
 import type { ReactNode } from "react";
 import { ToolApproval } from "./approvals.tsx";
 

@@ -1,11 +1,11 @@
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
-import { CodexAgent } from "@codex-ag-ui/adapter";
-import { BridgeAgent } from "@codex-ag-ui/adapter/client";
-import { startScriptedCodex } from "@codex-ag-ui/adapter/testing";
 import { CopilotRuntime, createCopilotRuntimeHandler } from "@copilotkit/runtime/v2";
 import { serve } from "@hono/node-server";
 import { serveStatic } from "@hono/node-server/serve-static";
+import { CodexAgent } from "codex-ag-ui";
+import { BridgeAgent } from "codex-ag-ui/client";
+import { startScriptedCodex } from "codex-ag-ui/testing";
 import { Hono } from "hono";
 import { script } from "./script.ts";
 

@@ -1,4 +1,4 @@
-import { type Reply, type Script, step } from "@codex-ag-ui/adapter/testing";
+import { type Reply, type Script, step } from "codex-ag-ui/testing";
 
 /** For each prompt, the model's replies in order. Codex really carries them out. */
 const TURNS: Record<string, Reply[]> = {

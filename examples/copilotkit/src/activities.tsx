@@ -1,4 +1,4 @@
-import type { Activities } from "@codex-ag-ui/adapter/client";
+import type { Activities } from "codex-ag-ui/client";
 import type { FunctionComponent } from "react";
 import { z } from "zod";
 import { Diff } from "./card.tsx";

@@ -1,5 +1,5 @@
-import type { ApprovalAnswer } from "@codex-ag-ui/adapter/client";
 import { type Interrupt, isInterruptExpired, useAgent, useCopilotKit, useInterrupt } from "@copilotkit/react-core/v2";
+import type { ApprovalAnswer } from "codex-ag-ui/client";
 import { useEffect, useState } from "react";
 
 /** Codex may ask for several things at once. CopilotKit resumes the run when each has its answer. */

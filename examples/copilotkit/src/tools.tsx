@@ -1,5 +1,5 @@
-import type { ShellResult, ToolResult } from "@codex-ag-ui/adapter/client";
 import { useAgent, useDefaultRenderTool, useRenderTool } from "@copilotkit/react-core/v2";
+import type { ShellResult, ToolResult } from "codex-ag-ui/client";
 import { z } from "zod";
 import { Card, Diff } from "./card.tsx";
 

@@ -4,7 +4,7 @@ import { execa } from "execa";
 
 export const folderOf = (example) => fileURLToPath(new URL(`../../../examples/${example}`, import.meta.url));
 
-if (!existsSync(folderOf("node_modules/@codex-ag-ui/adapter")))
+if (!existsSync(folderOf("node_modules/codex-ag-ui")))
   throw new Error("The examples are not installed. Run: npm run setup && npm --prefix examples run setup");
 
 export const GUARD = new URL("loopback-only.mjs", import.meta.url).href;

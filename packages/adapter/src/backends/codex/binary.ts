@@ -56,7 +56,7 @@ function remedy(): string {
   const install = 'Install it with "npm install @openai/codex", or point CODEX_PATH or the binary option at it.';
   if (!process.env.NEXT_RUNTIME && !process.env.__NEXT_PRIVATE_STANDALONE_CONFIG) return install;
   return (
-    `${install} If it is installed, Next.js has left it out: in next.config, add "@codex-ag-ui/adapter" to ` +
+    `${install} If it is installed, Next.js has left it out: in next.config, add "codex-ag-ui" (or "@codex-ag-ui/adapter") to ` +
     'serverExternalPackages and "./node_modules/@openai/codex*/**" to outputFileTracingIncludes.'
   );
 }

@@ -1,5 +1,5 @@
-import { CodexAgent } from "@codex-ag-ui/adapter";
 import { CopilotRuntime, createCopilotRuntimeHandler } from "@copilotkit/runtime/v2";
+import { CodexAgent } from "codex-ag-ui";
 
 // `next dev` runs this file again after each edit. A new agent would start another Codex and lose the waiting turns.
 const kept = globalThis as { codex?: CodexAgent };
