@@ -141,6 +141,8 @@ export interface BridgeCapabilities {
   tokenStreaming: boolean;
   /** The agent can run commands or reach files. */
   workspace: boolean;
+  /** Those commands and files are confined to its folder, by `sandbox: "isolated"`. */
+  isolated?: true;
 }
 
 export interface Model {

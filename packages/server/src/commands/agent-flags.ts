@@ -34,6 +34,7 @@ export function withAgentFlags(command: Command): Command {
       "read-only",
       "workspace-write",
       "danger-full-access",
+      "isolated",
     ]),
     new Option("--approvals <policy>", "when to ask (default: Codex's setting, or on-request)").choices([
       "untrusted",

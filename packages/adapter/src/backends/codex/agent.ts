@@ -4,6 +4,7 @@ import { readOptions } from "../../contract/options.ts";
 import { AppServerBackend } from "./app-server/backend.ts";
 import { ExecBackend } from "./exec/backend.ts";
 import { type CodexAgentOptions, type CodexSettings, codexOptions, sandboxMode } from "./options.ts";
+import { isolatedSettings } from "./setup/isolation.ts";
 
 /**
  * Codex as an AG-UI agent. It starts nothing until its first run.
@@ -15,7 +16,8 @@ import { type CodexAgentOptions, type CodexSettings, codexOptions, sandboxMode }
  */
 export class CodexAgent extends CodingAgent {
   constructor(options: CodexAgentOptions = {}) {
-    const settings = readOptions(codexOptions, options);
+    const { sandbox, ...read } = readOptions(codexOptions, options);
+    const settings = sandbox === "isolated" ? isolatedSettings(read) : { ...read, sandbox };
     const conflict = conflictIn(settings);
     if (conflict) throw new BridgeError("invalid_config", conflict);
     super(settings.transport === "exec" ? new ExecBackend(settings) : new AppServerBackend(settings), options);

@@ -1,15 +1,17 @@
 import type { Capabilities } from "../../contract/backend.ts";
 import type { CodexSettings } from "./options.ts";
 
-export function codexCapabilities({ transport, workspace, sandbox, approvalPolicy }: CodexSettings): Capabilities {
+export function codexCapabilities(settings: CodexSettings): Capabilities {
+  const { transport, workspace, sandbox, approvalPolicy, isolated } = settings;
   const twoWay = transport === "app-server";
+  const subagents = twoWay && workspace && !isolated;
   return {
     identity: { name: "Codex", type: "codex", provider: "OpenAI", metadata: { transport } },
     transport: { streaming: true },
     tools: { supported: true, parallelCalls: true, clientProvided: twoWay },
     output: { structuredOutput: true },
     state: { snapshots: false, deltas: twoWay },
-    multiAgent: { supported: twoWay && workspace, delegation: twoWay && workspace },
+    multiAgent: { supported: subagents, delegation: subagents },
     reasoning: { supported: true, streaming: twoWay },
     multimodal: { input: { image: true, audio: false, video: false, pdf: false, file: false } },
     execution: { codeExecution: workspace, sandboxed: sandbox !== "danger-full-access" },
@@ -29,6 +31,7 @@ export function codexCapabilities({ transport, workspace, sandbox, approvalPolic
         steer: twoWay,
         tokenStreaming: twoWay,
         workspace,
+        ...(isolated && { isolated }),
       },
     },
   };

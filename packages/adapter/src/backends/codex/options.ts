@@ -14,8 +14,11 @@ export interface CodexAgentOptions extends ProcessOptions, ProvisionOptions {
   workspace?: boolean;
   model?: string;
   effort?: string;
-  /** Default: what the user has set up, but never no sandbox. If nothing, `workspace-write`. Deny rules always hold. */
-  sandbox?: "read-only" | "workspace-write" | "danger-full-access";
+  /**
+   * Default: what the user has set up, but never no sandbox. If nothing, `workspace-write`. Deny rules always hold.
+   * `isolated` is for strangers: the agent reaches the system's programs and its own folder, and nothing else.
+   */
+  sandbox?: "read-only" | "workspace-write" | "danger-full-access" | "isolated";
   /** Default: the user's own, else `on-request`. */
   approvalPolicy?: "untrusted" | "on-request" | "never";
   webSearch?: "disabled" | "cached" | "live";
@@ -42,7 +45,7 @@ export const codexOptions = processOptions.extend({
   workspace: z.boolean().default(true),
   model: z.string().min(1).optional(),
   effort: z.string().min(1).optional(),
-  sandbox: sandboxMode.optional(),
+  sandbox: z.enum([...sandboxMode.options, "isolated"]).optional(),
   approvalPolicy: z.enum(["untrusted", "on-request", "never"]).optional(),
   ...provisionOptions,
   webSearch: z.enum(["disabled", "cached", "live"]).optional(),
@@ -60,4 +63,8 @@ export const codexOptions = processOptions.extend({
   token: z.string().min(1).optional(),
 } satisfies ShapeOf<CodexAgentOptions, ProcessOptions>);
 
-export type CodexSettings = z.output<typeof codexOptions>;
+/** `isolated` is none of Codex's own modes, so it stands apart. */
+export type CodexSettings = Omit<z.output<typeof codexOptions>, "sandbox"> & {
+  sandbox?: z.output<typeof sandboxMode>;
+  isolated?: true;
+};

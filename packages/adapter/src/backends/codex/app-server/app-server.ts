@@ -9,6 +9,7 @@ import { warning } from "../../../contract/events.ts";
 import { dependsOnUser, type Provisions, provisionsFor } from "../../../contract/provisions.ts";
 import { foldersOf } from "../config.ts";
 import type { CodexSettings } from "../options.ts";
+import { isolate } from "../setup/isolation.ts";
 import { serverError } from "../setup/mcp-servers.ts";
 import { configLayers, type Layer, type Setup, setupOf } from "../setup/setup.ts";
 import { setupFiles, stamp } from "../setup/stamp.ts";
@@ -73,7 +74,8 @@ export class AppServer {
   }
 
   async setup(): Promise<Setup> {
-    return setupOf(this.#settings, await this.layers());
+    const setup = setupOf(this.#settings, await this.layers());
+    return this.#settings.isolated ? isolate(setup, this.#settings) : setup;
   }
 
   /** A thread for a turn: the one given, or else a new one that declares these tools. */

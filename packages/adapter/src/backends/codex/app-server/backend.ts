@@ -1,5 +1,6 @@
 import type { Tool } from "@ag-ui/core";
 import { type BackendThread, BridgeError, type Model, secretsIn } from "@codex-ag-ui/core";
+import { remembered } from "../../../child-process/program.ts";
 import { openTrace, type Trace } from "../../../child-process/trace.ts";
 import type { Backend, Capabilities, Turn, TurnRequest } from "../../../contract/backend.ts";
 import type { TurnEvent } from "../../../contract/events.ts";
@@ -8,9 +9,10 @@ import { codexEnvironment } from "../binary.ts";
 import { codexCapabilities } from "../capabilities.ts";
 import { foldersOf } from "../config.ts";
 import { timeOfId } from "../ids.ts";
+import { requireIsolation } from "../isolation-probe.ts";
 import type { CodexSettings } from "../options.ts";
 import { deniedBy } from "../setup/denied.ts";
-import type { Layer } from "../setup/setup.ts";
+import { type Layer, setupOf } from "../setup/setup.ts";
 import { versionWarning } from "../version.ts";
 import { outsideTurns, turnsAfter } from "./absence.ts";
 import { AppServer } from "./app-server.ts";
@@ -40,6 +42,10 @@ export class AppServerBackend implements Backend {
   #apiKey: string | undefined;
   #keepsSpare = false;
   #closed = false;
+  /** Once it has held, it is not tried again. */
+  readonly #provedIsolated = remembered(async () =>
+    requireIsolation(this.#settings, setupOf(this.#settings, await (await this.#connect()).layers())),
+  );
 
   constructor(settings: CodexSettings) {
     this.#settings = settings;
@@ -154,7 +160,7 @@ export class AppServerBackend implements Backend {
     const server = await this.#connect();
     const login = this.#logins.get(server) ?? this.#logIn(server);
     this.#logins.set(server, login);
-    return login;
+    return this.#settings.isolated ? login.then((ready) => this.#provedIsolated().then(() => ready)) : login;
   }
 
   async #logIn(first: AppServer): Promise<AppServer> {

@@ -12,22 +12,32 @@ import { NAMESPACE } from "./dynamic-tools.ts";
 import type { TurnSettings } from "./loaded-thread.ts";
 import { results } from "./protocol.ts";
 
-/** Whatever could reach the operator's machine or accounts without an environment. */
-const WORKSPACE_FEATURES = [
+/** Whatever could reach the operator's machine or accounts, or another thread, from outside the sandbox. */
+const REACHING_FEATURES = [
+  "agent_message_board",
   "apps",
   "browser_use",
   "computer_use",
+  "config_tools",
+  "exec_permission_approvals",
   "goals",
   "hooks",
   "image_generation",
   "memories",
   "multi_agent_v2",
   "plugins",
+  "request_permissions_tool",
   "shell_snapshot",
-  "shell_tool",
   "tool_suggest",
-  "view_image",
 ];
+
+const NO_FOLDER = {
+  features: { shell_tool: false, view_image: false },
+  project_doc_max_bytes: 0,
+  include_environment_context: false,
+};
+
+const isForStrangers = ({ workspace, isolated }: CodexSettings) => !workspace || isolated;
 
 /** The settings of a thread. Every resume repeats them, or Codex falls back to a read-only sandbox. */
 export async function threadParams(
@@ -56,15 +66,15 @@ export async function threadParams(
     developerInstructions: developerInstructions(setup, provisions.instructions) || undefined,
     approvalPolicy,
   };
-  if (!settings.workspace) {
-    const all = merge({ ...config, mcp_servers: undefined }, await closedConfig(settings, setup, connection), servers);
-    return { ...common, sandbox: "read-only", config: dotted(all) };
-  }
+  const own = isForStrangers(settings)
+    ? merge({ ...config, mcp_servers: undefined }, await closedConfig(settings, setup, connection))
+    : config;
+  if (!settings.workspace) return { ...common, sandbox: "read-only", config: dotted(merge(own, NO_FOLDER, servers)) };
   const { permissions } = setup;
   return {
     ...common,
     ...("mode" in permissions ? { sandbox: permissions.mode } : { permissions: permissions.profile }),
-    config: dotted(merge(config, permissionConfig(permissions), servers)),
+    config: dotted(merge(own, permissionConfig(permissions), servers)),
   };
 }
 
@@ -85,10 +95,8 @@ async function closedConfig(settings: CodexSettings, { inheritedServers }: Setup
     // Naming a skill in a prompt would put the operator's file before the model.
     "skills.config": skills.data.flatMap((found) => found.skills).map(({ path }) => ({ path, enabled: false })),
     "skills.include_instructions": false,
-    project_doc_max_bytes: 0,
-    include_environment_context: false,
     notify: [],
-    ...Object.fromEntries(WORKSPACE_FEATURES.map((feature) => [`features.${feature}`, false])),
+    ...Object.fromEntries(REACHING_FEATURES.map((feature) => [`features.${feature}`, false])),
     mcp_servers: Object.fromEntries(inheritedServers.map((server) => [server, { enabled: false }])),
   });
 }
@@ -126,7 +134,7 @@ export const environmentsOf = ({ workspace }: CodexSettings) => (workspace ? {} 
 
 /** No setting keeps the instructions in Codex's home from the model, and so from the strangers who talk to it. */
 export function exposureWarning(settings: CodexSettings): string | undefined {
-  if (settings.workspace || settings.url !== undefined) return undefined;
+  if (!isForStrangers(settings) || settings.url !== undefined) return undefined;
   const file = ["AGENTS.override.md", "AGENTS.md"].map((name) => path.join(codexHome(settings), name)).find(existsSync);
   return (
     file &&

@@ -1,0 +1,128 @@
+// `sandbox: "isolated"`: commands and file tools get the system's programs and their own folder, and nothing else.
+import { existsSync, readdirSync, realpathSync } from "node:fs";
+import path from "node:path";
+import { BridgeError, isObject } from "@codex-ag-ui/core";
+import { covering, isGlob } from "../../../files/patterns.ts";
+import { findCodex } from "../binary.ts";
+import { codexHome, foldersOf } from "../config.ts";
+import type { CodexSettings } from "../options.ts";
+import { flattened, isDeny, type Permissions } from "./permissions.ts";
+import type { Setup } from "./setup.ts";
+import { merge, nested, type Table, tableOf } from "./tables.ts";
+
+/** A profile of this name in Codex's configuration is merged with ours, which lets an operator add a folder of programs. */
+const PROFILE = "codex-ag-ui-isolated";
+
+/** What Codex's `:minimal` lets a command read. */
+const SYSTEM = ["/bin", "/sbin", "/lib", "/lib64", "/usr", "/etc", "/nix/store"];
+
+/** What programs need of `/etc`. Codex cannot open a path inside a denied folder, so the rest is denied one by one. */
+const NEEDED_IN_ETC =
+  /^(alternatives|bash\.bashrc|ld[.-].+|passwd|group|nsswitch\.conf|(local)?time(zone)?|fonts|mime\.types|magic|terminfo|matplotlibrc|python.*|java.*|perl|R|ImageMagick.*|ghostscript|texmf|libreoffice)$/;
+
+/** Node and git would stop at their settings in `/etc`, which they may not read. */
+const VARIABLES = { PATH: "/usr/local/bin:/usr/bin:/bin", OPENSSL_CONF: "/dev/null", GIT_CONFIG_NOSYSTEM: "1" };
+
+/** Codex would list every rule to the model, twice, in some 15,000 characters. It is told this instead. */
+const UNLISTED = { include_permissions_instructions: false, include_environment_context: false };
+const BRIEF =
+  "Commands and file tools start in your working folder, the only one that you can read and write beside the " +
+  "system's programs. There is no network and no /tmp, and nobody can approve more. Link to your files by relative paths.";
+
+/** Refuses the options that would open it, or that it cannot be held with. */
+export function isolatedSettings(settings: CodexSettings): CodexSettings {
+  const { transport, url, workspace, approvalPolicy = "never", additionalDirectories, trustWorkspace } = settings;
+  const conflicts = {
+    'transport: "exec"': transport === "exec",
+    url: url !== undefined,
+    "workspace: false": !workspace,
+    [`approvalPolicy: "${approvalPolicy}"`]: approvalPolicy !== "never",
+    additionalDirectories: additionalDirectories.length > 0,
+    trustWorkspace,
+  };
+  const [conflict] = Object.entries(conflicts).find(([, isSet]) => isSet) ?? [];
+  if (conflict)
+    throw new BridgeError("invalid_config", `options.sandbox: "isolated" cannot be combined with ${conflict}`);
+  return { ...settings, approvalPolicy, isolated: true };
+}
+
+export function isolate(setup: Setup, settings: CodexSettings): Setup {
+  const { cwd = "" } = foldersOf(settings);
+  requireApart(settings, cwd);
+  const instructions = [setup.config.developer_instructions, BRIEF];
+  return {
+    ...setup,
+    config: { ...setup.config, developer_instructions: instructions.filter(Boolean).join("\n\n") },
+    overrides: merge(setup.overrides, environmentOf(settings, cwd), UNLISTED),
+    permissions: permissionsOf(settings, setup),
+  };
+}
+
+/** The agent's own `config` may add variables. The user's configuration may not. */
+function environmentOf({ config }: CodexSettings, cwd: string): Table {
+  const added = tableOf(tableOf(nested(config).shell_environment_policy).set);
+  const set = { ...VARIABLES, HOME: cwd, TMPDIR: cwd, ...added };
+  return {
+    shell_environment_policy: { inherit: "none", set, include_only: Object.keys(set) },
+    allow_login_shell: false,
+  };
+}
+
+/** Of the user's own permissions, only the deny rules are kept. */
+function permissionsOf(settings: CodexSettings, { config, permissions: users }: Setup): Permissions {
+  const own = "profile" in users ? flattened(tableOf(config.permissions), users.profile) : {};
+  const all = (access: string, places: string[]) => Object.fromEntries(places.map((place) => [place, access]));
+  const filesystem = {
+    // Without a deny rule, a command that one of the user's rules allows would run outside the sandbox.
+    ":root": "deny",
+    ":minimal": "read",
+    ...all("deny", systemSettings()),
+    ...all("read", programFiles(settings)),
+    ":workspace_roots": { ".": "write" },
+  };
+  return {
+    profile: PROFILE,
+    definition: merge({ filesystem, network: { enabled: false } }, { filesystem: onlyDenials(own.filesystem) }),
+  };
+}
+
+/** No rule can keep apart what lies in a folder that every command reads. */
+function requireApart(settings: CodexSettings, cwd: string): void {
+  const home = realpathSync(codexHome(settings));
+  const isIn = (folders: string[], file: string) => folders.some((folder) => covering(folder, ".")(file));
+  const exposed = [cwd, home, process.cwd()].find((folder) => isIn(SYSTEM, folder));
+  if (exposed) throw notIsolated(`${exposed} lies among the system's programs, which every command can read.`);
+  if (isIn([cwd], home)) throw notIsolated(`Codex's home, with its login, lies in the workspace ${cwd}.`);
+}
+
+export const notIsolated = (why: string) =>
+  new BridgeError("invalid_config", `sandbox: "isolated" does not hold here, so the agent is not served. ${why}`);
+
+function onlyDenials(rules: unknown): Table {
+  const kept = Object.entries(tableOf(rules)).flatMap(([name, access]): [string, unknown][] => {
+    const inner = isObject(access) ? onlyDenials(access) : undefined;
+    if (inner) return Object.keys(inner).length > 0 ? [[name, inner]] : [];
+    // The one number is `glob_scan_max_depth`.
+    return isDeny(access) || typeof access === "number" ? [[name, access]] : [];
+  });
+  return Object.fromEntries(kept);
+}
+
+/** A link is left, since what it leads to has a rule of its own. */
+const systemSettings = (): string[] =>
+  ["/etc", "/usr/local/etc"].filter(existsSync).flatMap((folder) =>
+    readdirSync(folder, { withFileTypes: true })
+      .filter((entry) => !entry.isSymbolicLink() && !isGlob(entry.name) && !NEEDED_IN_ETC.test(entry.name))
+      .map(({ name }) => path.join(folder, name)),
+  );
+
+/** Codex runs itself inside the sandbox. Its package also holds `rg` and the sandbox's own program. */
+function programFiles({ binary }: CodexSettings): string[] {
+  const codex = findCodex(binary);
+  const places = path.isAbsolute(codex) ? [""] : (process.env.PATH ?? "").split(path.delimiter);
+  const found = places.map((folder) => path.resolve(folder, codex)).find(existsSync);
+  if (found === undefined) return [];
+  const file = realpathSync(findCodex(found));
+  const vendor = path.join(file, "../..");
+  return [path.basename(path.dirname(vendor)) === "vendor" ? vendor : file];
+}
