@@ -15,7 +15,7 @@ const LAST_RETRY_MS = 10_000;
 export async function watchThreads(
   agent: Endpoint,
   onChange: (change: ThreadChange) => void,
-  signal = new AbortController().signal,
+  signal: AbortSignal = new AbortController().signal,
 ): Promise<void> {
   let delay = FIRST_RETRY_MS;
   while (!signal.aborted) {
