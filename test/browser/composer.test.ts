@@ -26,9 +26,9 @@ test("Enter sends, but not with Shift or while an input method composes, and a d
   expect(await field.inputValue()).toBe("");
 });
 
-test("images are pasted, dropped or chosen, and other files are refused by name", async () => {
+test("images are pasted, dropped or chosen, and what an agent cannot take is refused by name", async () => {
   const { page, model, field, conversation, button, send, answered } = await openChat({
-    codex: { script: () => step.say("Red squares.") },
+    codex: { workspace: false, script: () => step.say("Red squares.") },
   });
   const hand = (how, name, type, data) =>
     field.evaluate(
@@ -41,13 +41,13 @@ test("images are pasted, dropped or chosen, and other files are refused by name"
       [how, name, type, data],
     );
   await hand("drop", "notes.pdf", "application/pdf", PNG);
-  await page.getByText("notes.pdf is not a PNG").waitFor();
+  await page.getByText("notes.pdf is neither text nor a PNG").waitFor();
   await hand("drop", "broken.png", "image/png", "AAAA");
   await page.getByText("broken.png could not be read").waitFor();
   for (const how of ["paste", "drop"]) await hand(how, `${how}.png`, "image/png", PNG);
   const large = Buffer.concat([Buffer.from(PNG, "base64"), Buffer.alloc(2_000_000)]);
   await page.locator("input[type=file]").setInputFiles({ name: "large.png", mimeType: "image/png", buffer: large });
-  expect(await page.getByAltText("large.png").getAttribute("src")).toMatch(/^data:image\/jpeg.{0,5000}$/);
+  expect(await page.getByAltText("large.jpg").getAttribute("src")).toMatch(/^data:image\/jpeg.{0,5000}$/);
   await button("Remove drop.png").click();
 
   await send("What are these?");

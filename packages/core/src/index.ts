@@ -8,6 +8,7 @@ export * from "./events/transcript.ts";
 export * from "./failure/deadline.ts";
 export * from "./failure/error.ts";
 export * from "./failure/scrub.ts";
+export * from "./files/images.ts";
 export * from "./files/paths.ts";
 export * from "./files/remove.ts";
 export * from "./files/text.ts";

@@ -189,6 +189,11 @@ export class BridgeAgent extends HttpAgent {
     return (await request(this, link, { signal })).blob();
   }
 
+  /** Fetches a file from the thread's folder, by a path that starts there or is absolute. The body is a stream. */
+  readFile(path: string, signal?: AbortSignal): Promise<Response> {
+    return request(this, `${threadPath(this.threadId)}/files/${encodeURIComponent(path)}`, { signal });
+  }
+
   updateThread(id: string, changes: { title?: string; archived?: boolean }): Promise<ThreadSummary> {
     return this.json(threadPath(id), "PATCH", changes);
   }

@@ -48,6 +48,13 @@ export interface Goal {
   tokenBudget?: number;
 }
 
+/** An image part, as in a user's message. Its source is a link only in a thread that was read with `?images=linked`. */
+export interface AgentImage {
+  type: "image";
+  source: { type: "data" | "url"; mimeType: string; value: string };
+  metadata?: { filename: string };
+}
+
 export type NoticeKind =
   "retry" | "warning" | "reroute" | "compaction" | "review" | "approval" | "unsupported" | "history" | "set_aside";
 
@@ -58,6 +65,8 @@ export interface Activities {
   diff: { diff: string };
   notice: { kind: NoticeKind; message: string };
   goal: Goal;
+  viewed_image: AgentImage;
+  generated_image: AgentImage;
   /** A command whose result was `running` has ended. */
   command_end: { toolCallId: string; status: ToolStatus; exitCode: number | null };
   /** The latest turns that the thread has had elsewhere, such as in the Codex CLI, and how many came before those. */

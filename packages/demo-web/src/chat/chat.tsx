@@ -2,10 +2,11 @@ import type { Problem } from "@codex-ag-ui/adapter/client";
 import { ArrowDown, LoaderCircle } from "lucide-react";
 import { type DragEvent, useEffect, useMemo, useRef, useState } from "react";
 import { flushSync } from "react-dom";
+import { useAttachments } from "../composer/attachments.ts";
 import { useChoices } from "../composer/choices.ts";
 import { Composer } from "../composer/composer.tsx";
-import { useImages } from "../composer/images.ts";
 import { useDraftName } from "../composer/kept.ts";
+import { FilesOf } from "../content/file-button.tsx";
 import { useFollowEnd } from "../controls/follow-end.ts";
 import { IconButton } from "../controls/icon-button.tsx";
 import { onDemand } from "../controls/on-demand.tsx";
@@ -44,7 +45,8 @@ export function Chat({ server, thread, agents, agentId, controls, autoFocus, onU
   const say = useWords();
   const choices = useChoices({ server, thread, agents: agents.list ?? [], agentId, pickers: controls });
   const { agent, can, setMode } = choices;
-  const attached = useImages(Boolean(agent?.capabilities.multimodal?.input?.image), server, useDraftName(thread));
+  const takes = agent?.capabilities.multimodal?.input;
+  const attached = useAttachments(takes, server, useDraftName(thread));
   const { ref, away, toEnd, follow } = useFollowEnd<HTMLElement>(":not([hidden], [hidden] *) > .ask:not(.answered)");
   const field = useRef<HTMLTextAreaElement>(null);
   const [dropping, setDropping] = useState(false);
@@ -112,7 +114,9 @@ export function Chat({ server, thread, agents, agentId, controls, autoFocus, onU
           )}
           {!empty && controls && about && <p className="about">{about}</p>}
           <ImagesOf value={thread}>
-            <Transcript thread={thread} actions={actions} onAnswered={focus} />
+            <FilesOf value={can.workspace && takes?.file ? thread : undefined}>
+              <Transcript thread={thread} actions={actions} onAnswered={focus} />
+            </FilesOf>
           </ImagesOf>
         </div>
       </section>

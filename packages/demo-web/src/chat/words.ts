@@ -15,7 +15,7 @@ export const useWords = wordList("chat", {
   jump: "Jump to the latest",
   reconnecting: "Reconnecting. The agent carries on meanwhile.",
   unavailable: "The agent is not available",
-  drop: "Drop images to attach them",
+  drop: "Drop files to attach them",
   checkAgain: "Check again",
   suggestions: "Suggestions",
   tokens: "{input} tokens in, {output} out",

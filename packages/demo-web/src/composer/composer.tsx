@@ -1,5 +1,5 @@
 import { contentToText } from "@ag-ui/core";
-import { ArrowUp, ImagePlus, Square, X } from "lucide-react";
+import { ArrowUp, Paperclip, Square, X } from "lucide-react";
 import { type RefObject, useRef } from "react";
 import { GrowingText } from "../controls/growing-text.tsx";
 import { IconButton } from "../controls/icon-button.tsx";
@@ -7,8 +7,8 @@ import { isComposing, isPlainEnter } from "../controls/keys.ts";
 import { useRemembered, useView } from "../thread/hooks.ts";
 import type { OpenThread } from "../thread/open-thread.ts";
 import { lastPromptIn } from "../thread/view.ts";
+import { toPart, type useAttachments } from "./attachments.ts";
 import type { Choices } from "./choices.ts";
-import { IMAGE_TYPES, toPart, type useImages } from "./images.ts";
 import { useDraftName } from "./kept.ts";
 import { Pickers } from "./pickers.tsx";
 import { Review } from "./review.tsx";
@@ -17,7 +17,7 @@ import { useWords } from "./words.ts";
 interface Props {
   thread: OpenThread;
   choices: Choices;
-  attached: ReturnType<typeof useImages>;
+  attached: ReturnType<typeof useAttachments>;
   pickers: boolean;
   placeholder: string;
   field: RefObject<HTMLTextAreaElement | null>;
@@ -28,34 +28,42 @@ export function Composer({ thread, choices, attached, pickers, placeholder, fiel
   const phase = useView(thread, (view) => view.phase);
   const [text, setText] = useRemembered("sessionStorage", `draft:${thread.scope}${useDraftName(thread)}`);
   const chooser = useRef<HTMLInputElement>(null);
-  const { images, refusals } = attached;
+  const { files, refusals } = attached;
   const { agent, can } = choices;
+  const takes = agent?.capabilities.multimodal?.input;
   const busy = phase === "running" || phase === "stopping";
-  const written = text.trim() !== "" || images.length > 0;
+  const written = text.trim() !== "" || files.length > 0;
 
   const send = async () => {
     if (!written || !agent) return;
     setText("");
     attached.set([]);
-    const parts = [...(text.trim() ? [{ type: "text" as const, text }] : []), ...images.map(toPart)];
-    if (await thread.send(images.length > 0 ? parts : text)) return;
+    const parts = [...(text.trim() ? [{ type: "text" as const, text }] : []), ...files.map(toPart)];
+    if (await thread.send(files.length > 0 ? parts : text)) return;
     // It was refused, so it comes back, ahead of anything typed since.
     const since = field.current?.value ?? "";
     setText(since === "" || since === text ? text : `${text}\n${since}`);
-    attached.set(images);
+    attached.set(files);
   };
 
   return (
     <div className="composer">
-      {images.length > 0 && (
+      {files.length > 0 && (
         <ul className="attachments" aria-label={say("attached")}>
-          {images.map((image) => (
-            <li key={image.id}>
-              <img src={image.url} alt={image.name} />
+          {files.map((file) => (
+            <li key={file.id}>
+              {file.type === "image" ? (
+                <img src={file.url} alt={file.name} />
+              ) : (
+                <span className="file-chip">
+                  <Paperclip />
+                  <bdi>{file.name}</bdi>
+                </span>
+              )}
               <IconButton
                 icon={X}
-                label={say("remove", { name: image.name })}
-                onClick={() => attached.set(images.filter((other) => other !== image))}
+                label={say("remove", { name: file.name })}
+                onClick={() => attached.set(files.filter((other) => other !== file))}
               />
             </li>
           ))}
@@ -82,21 +90,20 @@ export function Composer({ thread, choices, attached, pickers, placeholder, fiel
           event.preventDefault();
         }}
         onPaste={(event) => {
-          const { files, types } = event.clipboardData;
+          const { files: pasted, types } = event.clipboardData;
           // Office programs put a picture of the text beside the text itself.
-          if (files.length === 0 || (types.includes("text/plain") && types.includes("text/html"))) return;
+          if (pasted.length === 0 || (types.includes("text/plain") && types.includes("text/html"))) return;
           event.preventDefault();
-          void attached.add([...files]);
+          void attached.add([...pasted]);
         }}
       />
       <div className="toolbar">
-        {agent?.capabilities.multimodal?.input?.image && (
-          <IconButton icon={ImagePlus} label={say("attach")} onClick={() => chooser.current?.click()} />
+        {(takes?.image || takes?.file) && (
+          <IconButton icon={Paperclip} label={say("attach")} onClick={() => chooser.current?.click()} />
         )}
         <input
           ref={chooser}
           type="file"
-          accept={IMAGE_TYPES.join()}
           multiple
           hidden
           onChange={({ target }) => {

@@ -1,7 +1,12 @@
 import { ImageIcon } from "lucide-react";
 import { type ReactNode, use, useState } from "react";
+import { onDemand } from "../controls/on-demand.tsx";
+import { FileButton, FilesOf } from "./file-button.tsx";
+import { fileReference } from "./file-reference.ts";
 import { Site } from "./site.ts";
 import { useWords } from "./words.ts";
+
+const FilePicture = onDemand(async () => (await import("./file-viewer.tsx")).FilePicture);
 
 const INLINE_IMAGE = /^data:image\/(png|jpeg|gif|webp);base64,/i;
 
@@ -12,11 +17,25 @@ function safeUrl(address: string, hasPages = false): URL | undefined {
   return url && ["https:", "http:", "mailto:", "tel:"].includes(url.protocol) ? url : undefined;
 }
 
+/** The file of the agent's folder that an address names. */
+function useFile(address: string) {
+  const thread = use(FilesOf);
+  const reference = thread && fileReference(address);
+  return reference && { ...reference, load: (signal?: AbortSignal) => thread.readFile(reference.path, signal) };
+}
+
 export function Link({ href, children }: { href: string; children: ReactNode }) {
   const { hasPages } = use(Site);
   const url = safeUrl(href, hasPages);
+  const file = useFile(url ? "" : href);
+  if (file) {
+    return (
+      <FileButton className="file-link" {...file}>
+        {children}
+      </FileButton>
+    );
+  }
   if (!url) {
-    // Agents often link to a file of the workspace, which a browser cannot open.
     return (
       <span className="dead-link" title={href}>
         {children}
@@ -41,6 +60,16 @@ export function Picture({ source, alt }: { source: string; alt: string }) {
   const { hasPages, imageOrigins } = use(Site);
   const isInline = INLINE_IMAGE.test(source);
   const url = isInline ? undefined : safeUrl(source, hasPages);
+  const file = useFile(isInline || url ? "" : source);
+  if (file) {
+    return (
+      <FileButton className="file-link" {...file}>
+        <FilePicture alt={alt || say("image")} {...file}>
+          {alt || file.path}
+        </FilePicture>
+      </FileButton>
+    );
+  }
   if ((isInline || (url && imageOrigins?.includes(url.origin))) && !broken) {
     return (
       <img

@@ -179,8 +179,12 @@ export class OpenThread {
     await this.#carryOn();
   }
 
-  readImage(link: string, signal: AbortSignal): Promise<Blob> {
+  readImage(link: string, signal?: AbortSignal): Promise<Blob> {
     return this.#agent.readImage(link, signal);
+  }
+
+  readFile(path: string, signal?: AbortSignal): Promise<Response> {
+    return this.#agent.readFile(path, signal);
   }
 
   stop(): void {

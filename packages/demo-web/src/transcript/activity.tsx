@@ -1,4 +1,4 @@
-import type { Activities, Goal, PlanStep } from "@codex-ag-ui/adapter/client";
+import type { Activities, AgentImage, Goal, PlanStep } from "@codex-ag-ui/adapter/client";
 import {
   Circle,
   CircleCheck,
@@ -21,6 +21,7 @@ import type { PlainWord } from "../controls/word-list.ts";
 import { useTitles } from "../controls/word-list.ts";
 import { type Fields, pretty } from "../thread/json.ts";
 import { GIVEN_ANSWERS, type GivenAnswer } from "../thread/view.ts";
+import { Attachment } from "./attachment.tsx";
 import { Overrides } from "./overrides.ts";
 import { plainError } from "./plain-error.ts";
 import { useWords } from "./words.ts";
@@ -35,6 +36,7 @@ export function Activity({ kind, content }: { kind: string; content: Fields }) {
   if (kind === "outside_turns" && Array.isArray(content.turns))
     return <OutsideTurns {...(content as Activities["outside_turns"])} />;
   if (kind === GIVEN_ANSWERS && Array.isArray(content.answers)) return <Answers answers={content.answers} />;
+  if (/^(viewed|generated)_image$/.test(kind)) return <Attachment part={content as Fields & AgentImage} />;
   if (kind === "notice" && typeof content.message === "string")
     return <Notice {...(content as Activities["notice"])} />;
   if (use(Overrides).quiet) return <Notice kind="other" message={titleOf(kind)} />;

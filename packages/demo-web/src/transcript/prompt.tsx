@@ -1,14 +1,13 @@
-import { type ContentPart, contentToText, type UserMessage } from "@ag-ui/core";
-import { Paperclip, Pencil } from "lucide-react";
+import { contentToText, type UserMessage } from "@ag-ui/core";
+import { Pencil } from "lucide-react";
 import { useState } from "react";
 import { directionOf } from "../content/direction.ts";
-import { Picture } from "../content/links.tsx";
 import { CopyButton } from "../controls/copy-button.tsx";
 import { GrowingText } from "../controls/growing-text.tsx";
 import { IconButton } from "../controls/icon-button.tsx";
 import { focusAtEnd, isComposing, isPlainEnter } from "../controls/keys.ts";
+import { Attachment } from "./attachment.tsx";
 import { LongText } from "./long-text.tsx";
-import { StoredImage } from "./stored-image.tsx";
 import { useWords } from "./words.ts";
 
 type Content = UserMessage["content"];
@@ -90,27 +89,5 @@ export function Bubble({ content }: { content: Content }) {
         </LongText>
       )}
     </>
-  );
-}
-
-function Attachment({ part }: { part: Exclude<ContentPart, { type: "text" }> }) {
-  const say = useWords();
-  const name = String(part.metadata?.filename ?? say(part.type === "image" ? "attachedImage" : "attachedFile"));
-  if (part.type !== "image") {
-    return (
-      <span className="remote-image">
-        <Paperclip />
-        {name}
-      </span>
-    );
-  }
-  const { source } = part;
-  if (source.type === "url" && source.value.startsWith("/threads/"))
-    return <StoredImage key={source.value} link={source.value} alt={name} />;
-  return (
-    <Picture
-      source={source.type === "data" ? `data:${source.mimeType};base64,${source.value}` : source.value}
-      alt={name}
-    />
   );
 }

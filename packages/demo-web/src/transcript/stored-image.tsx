@@ -1,6 +1,6 @@
 import { ImageIcon } from "lucide-react";
-import { createContext, use, useEffect, useRef, useState } from "react";
-import { Picture } from "../content/links.tsx";
+import { createContext, type ReactNode, use, useEffect, useRef, useState } from "react";
+import { dataUrlOf } from "../controls/data-url.ts";
 import type { OpenThread } from "../thread/open-thread.ts";
 import { useWords } from "./words.ts";
 
@@ -8,7 +8,7 @@ import { useWords } from "./words.ts";
 export const ImagesOf = createContext<Pick<OpenThread, "readImage"> | undefined>(undefined);
 
 /** An image that the server has kept back. It is fetched when it comes into view, since it needs the caller's token. */
-export function StoredImage({ link, alt }: { link: string; alt: string }) {
+export function StoredImage({ link, alt, show }: { link: string; alt: string; show(source: string): ReactNode }) {
   const say = useWords();
   const thread = use(ImagesOf);
   const place = useRef<HTMLSpanElement>(null);
@@ -31,7 +31,7 @@ export function StoredImage({ link, alt }: { link: string; alt: string }) {
     };
   }, [thread, link, failed]);
 
-  if (source) return <Picture source={source} alt={alt} />;
+  if (source) return show(source);
   if (failed) {
     return (
       <button type="button" className="button" onClick={() => setFailed(false)}>
@@ -41,14 +41,4 @@ export function StoredImage({ link, alt }: { link: string; alt: string }) {
     );
   }
   return <span ref={place} className="picture awaited" role="img" aria-label={alt} aria-busy />;
-}
-
-/** Not a `blob:` URL, which the page that embeds the chat would have to allow too. */
-function dataUrlOf(image: Blob): Promise<string> {
-  return new Promise((resolve, reject) => {
-    const reader = new FileReader();
-    reader.onload = () => resolve(reader.result as string);
-    reader.onerror = reject;
-    reader.readAsDataURL(image);
-  });
 }

@@ -1,5 +1,5 @@
 import type { ThreadDetail } from "@codex-ag-ui/core";
-import { jsonPieces, leastSize, stringify } from "@codex-ag-ui/core";
+import { imageTypeOf, jsonPieces, leastSize, stringify } from "@codex-ag-ui/core";
 import type { Context } from "hono";
 import { hasLinks, unlinkImages } from "../store/images.ts";
 import { pacer } from "../store/pace.ts";
@@ -8,18 +8,9 @@ import type { Db } from "../store/schema.ts";
 /** In characters of JSON. */
 const AT_ONCE = 128 * 1024;
 
-/** By the first bytes, and never by what a client claimed: an SVG or a page would run on this origin. */
-const TYPES: [RegExp, string][] = [
-  [/^\x89PNG/, "image/png"],
-  [/^\xff\xd8\xff/, "image/jpeg"],
-  [/^GIF8/, "image/gif"],
-  [/^RIFF.{4}WEBP/s, "image/webp"],
-];
-
 export function respondWithImage(c: Context, base64: string): Response {
   const bytes = Buffer.from(base64, "base64");
-  const type = TYPES.find(([start]) => start.test(bytes.toString("latin1", 0, 12)))?.[1];
-  return c.body(bytes, 200, { "content-type": type ?? "application/octet-stream" });
+  return c.body(bytes, 200, { "content-type": imageTypeOf(bytes) ?? "application/octet-stream" });
 }
 
 /** Sends a thread that was read with links, with its images in their place. */
