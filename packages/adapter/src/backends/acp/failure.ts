@@ -8,7 +8,7 @@ import { modelFailure } from "../../model-errors/causes.ts";
 const AUTH_REQUIRED = -32000;
 
 const text = lenient(z.string());
-export const rpcError = z.object({ code: z.number(), data: lenient(z.object({ details: text, message: text })) });
+export const rpcError = z.object({ code: z.number(), data: lenient(z.looseObject({ details: text, message: text })) });
 
 /** ACP has a code only for a missing login. Any other cause must be read from the words. */
 export function failureOf(error: unknown, login: string): Failure {
@@ -16,7 +16,9 @@ export function failureOf(error: unknown, login: string): Failure {
   const said = [...new Set([messageOf(error), data?.details, data?.message])].filter(Boolean).join(": ");
   // Gemini CLI passes on the model API's HTTP status as the code.
   const status = code !== undefined && code >= 400 ? code : /\b(?:API Error:|status:?) ([45]\d\d)\b/.exec(said)?.[1];
-  const failure = modelFailure(said, status === undefined ? undefined : Number(status), login);
+  // `data` is the agent's to fill, and may name the error: `usageLimitExceeded`, `ProviderAuthError`.
+  const names = Object.values(data ?? {}).filter((value) => typeof value === "string" && /^\w+$/.test(value));
+  const failure = modelFailure(said, status === undefined ? undefined : Number(status), login, names.join(" "));
   const needsLogin = code === AUTH_REQUIRED && failure.code === "backend_error";
   return needsLogin ? { code: "not_logged_in", message: `${said}\n${login}` } : failure;
 }

@@ -4,7 +4,10 @@ import { type Causes, diagnose } from "../../model-errors/remedies.ts";
 /** Against Codex's name for the error, its HTTP status and its message. `exec` gives only the last. */
 const CAUSES: Causes = [
   [/^contextWindowExceeded|context window/i, "context_window_exceeded"],
-  [/^\w+(Budget|Spend|Spend\w+)Exceeded|^usageLimit|usage limit|quota exceeded/i, "usage_limit"],
+  [
+    /^\w+(Budget|Spend|Spend\w+)Exceeded|^usageLimit|usage limit|quota exceeded|credit balance|status:? 402\b/i,
+    "usage_limit",
+  ],
   [/^unauthorized|status:? 40[13]\b/i, "unauthorized"],
   [/^rateLimitExceeded|status:? 429\b|rate limit/i, "rate_limited"],
   [/^modelNotFound|status:? 404\b|model_not_found|model.{0,100} does not exist/i, "model_not_found"],
