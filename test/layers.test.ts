@@ -8,6 +8,7 @@ const FLOORS = {
   adapter: [
     "contract",
     "files json-lines prompts tool-calls host-tools model-errors to-ag-ui client",
+    "delegation",
     "child-process mcp-server thread",
     "process-per-thread workspaces",
     "coding-agent.ts",

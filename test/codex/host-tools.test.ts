@@ -28,6 +28,13 @@ beforeEach(() => {
   onApproval.mockReset();
 });
 
+test('toolChoice "none" offers none of them, and runs none', async () => {
+  model.enqueue(step.call("call_tool", { name: "look", arguments: { id: "7" } }, "app"), step.say("No."));
+  await ask(newThread(agent), "Look", { forwardedProps: { toolChoice: "none" } });
+  expect(model.requests.at(-1).tools.filter((name) => name.startsWith("app."))).toEqual(["app.call_tool"]);
+  expect([told(), execute.mock.calls]).toEqual([[expect.stringContaining('no tool "look"')], []]);
+});
+
 test("a bad input and a throw go back to the model, and only the operator reads the error", async () => {
   execute.mockRejectedValue(new Error("no table orders_eu"));
   for (const [client, sees] of [

@@ -17,6 +17,7 @@ export { GeminiAgent } from "./backends/gemini/agent.ts";
 export type { GeminiAgentOptions } from "./backends/gemini/options.ts";
 export { CodingAgent, type Readiness } from "./coding-agent.ts";
 export { SkippedLine } from "./contract/decoder.ts";
+export type { Delegate } from "./contract/delegate.ts";
 export type { HostTool, ToolContext } from "./contract/host-tool.ts";
 export type { AgentOptions, ApprovalCallback, ApprovalRequest } from "./contract/options.ts";
 export type { McpServer } from "./contract/provisions.ts";

@@ -26,7 +26,7 @@ const toolSchema = z.looseObject({
 });
 
 /** Every backend takes such a name as it is, so that no frontend tool can be mistaken for it. */
-const NAME = /^(?!mcp(__|$)|call_tool$|update_shared_state$)[a-zA-Z][\w-]{0,49}$/;
+const NAME = /^(?!mcp(__|$)|call_tool$|delegate_task$|update_shared_state$)[a-zA-Z][\w-]{0,49}$/;
 
 export function readHostTools(tools: Record<string, HostTool>, backend: Backend): ReadyTool[] {
   return Object.entries(tools).map(([name, given]) => {

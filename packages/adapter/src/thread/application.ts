@@ -2,6 +2,8 @@ import type { RunAgentInput, Tool } from "@ag-ui/core";
 import { BridgeError, isOperator, OPERATOR_USER, type User } from "@codex-ag-ui/core";
 import { z } from "zod";
 import type { Backend } from "../contract/backend.ts";
+import type { Delegate } from "../contract/delegate.ts";
+import { delegateTool } from "../delegation/tool.ts";
 import type { ReadyTool } from "../host-tools/read.ts";
 import { STATE_TOOL } from "./shared-state.ts";
 
@@ -22,6 +24,7 @@ export interface Application {
   /** All that the model can call: the host's tools, the frontend's, and the one for the state. */
   tools: Tool[];
   hostTools: ReadyTool[];
+  delegates: readonly Delegate[];
   /** The tool that `toolChoice` names. */
   forcedTool?: string;
   /** `toolChoice` asks for a call, of this tool or any. */
@@ -35,9 +38,18 @@ const toolChoiceSchema = z.union([
   z.object({ function: z.object({ name: z.string() }) }).transform((choice) => choice.function),
 ]);
 
-export function readApplication(input: RunAgentInput, backend: Backend, ours: ReadyTool[], user: User): Application {
+export function readApplication(
+  input: RunAgentInput,
+  backend: Backend,
+  hostTools: ReadyTool[],
+  { user, delegates = [] }: { user: User; delegates?: readonly Delegate[] },
+): Application {
+  const ours = [
+    ...hostTools.map(({ declared }) => declared),
+    ...(delegates.length > 0 ? [delegateTool(delegates)] : []),
+  ];
   const named = new Map((input.tools ?? []).map((tool) => [tool.name, tool]));
-  const taken = ours.filter(({ declared }) => named.delete(declared.name));
+  const taken = ours.filter(({ name }) => named.delete(name));
   const given = [...named.values()];
   if (given.length > MAX_TOOLS)
     throw new BridgeError("input_too_large", `tools: ${given.length} is over the limit of ${MAX_TOOLS}.`);
@@ -59,7 +71,7 @@ export function readApplication(input: RunAgentInput, backend: Backend, ours: Re
     const limitations = names
       ? [`This ${backend.name} agent cannot call frontend tools, so it was not offered ${names}.`]
       : [];
-    return { user, guidance, state, tools: [], hostTools: [], mustCall: false, limitations };
+    return { user, guidance, state, tools: [], hostTools: [], delegates: [], mustCall: false, limitations };
   }
 
   const offered = choice === "none" ? [] : given.filter(({ name }) => forcedTool === undefined || name === forcedTool);
@@ -69,16 +81,17 @@ export function readApplication(input: RunAgentInput, backend: Backend, ours: Re
     guidance.push(`Answer by calling the application's tool ${names} right away. Do nothing else, and write no text.`);
   }
   const sharesState = state !== undefined && choice === "auto" && !given.some(({ name }) => name === STATE_TOOL.name);
-  const hostTools = mustCall ? [] : ours;
+  const offersOurs = !mustCall && choice !== "none";
   return {
     user,
     guidance,
     state,
-    tools: [...hostTools.map(({ declared }) => declared), ...offered, ...(sharesState ? [STATE_TOOL] : [])],
+    tools: [...(offersOurs ? ours : []), ...offered, ...(sharesState ? [STATE_TOOL] : [])],
     hostTools,
+    delegates: offersOurs ? delegates : [],
     forcedTool,
     mustCall,
-    limitations: taken.map(({ declared }) => `The frontend's tool ${declared.name} was left out: the name is taken.`),
+    limitations: taken.map(({ name }) => `The frontend's tool ${name} was left out: the name is taken.`),
   };
 }
 

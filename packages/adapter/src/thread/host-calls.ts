@@ -1,12 +1,15 @@
 import { contentToText } from "@ag-ui/core";
 import { type ApprovalAnswer, isOperator, messageOf, type ToolResult, type User, within } from "@codex-ag-ui/core";
-import { type Answer, type Part, type Request, warning } from "../contract/events.ts";
+import { type Answer, type Part, type Request, refusal, warning } from "../contract/events.ts";
 import type { ToolContext } from "../contract/host-tool.ts";
+import type { Delegations, Task } from "../delegation/delegations.ts";
+import { DELEGATE_TOOL } from "../delegation/tool.ts";
 import { contentOf, convertedOutput, lastOf, plainOutput } from "../host-tools/output.ts";
 import type { ReadyTool } from "../host-tools/read.ts";
 import type { TurnWriter } from "../to-ag-ui/turn-writer.ts";
 import { approvalOf } from "../tool-calls/action.ts";
 import { readContent } from "./content.ts";
+import type { Asked } from "./interrupts.ts";
 
 interface Surroundings {
   threadId: string;
@@ -14,10 +17,13 @@ interface Surroundings {
   timeoutMs: number;
   acceptsImages: boolean;
   writer: TurnWriter;
+  delegations: Delegations;
+  excuse(id: string): () => void;
   deliver(requestId: string, answer: Answer): void;
   whenRunning(action: () => void): void;
-  /** Raises an ordinary approval. `shown` is what the client is told of it. */
-  askApproval(id: string, agent: string | undefined, request: Request, shown: Request): void;
+  /** Raises an ordinary request, or takes it back. */
+  ask(asked: Asked): void;
+  withdraw(requestId: string): void;
   /** No function of the host is at work any more. */
   onRest(): void;
 }
@@ -25,9 +31,12 @@ interface Surroundings {
 interface Call {
   id: string;
   agent: string | undefined;
-  tool: ReadyTool;
   args: unknown;
 }
+
+type Shown = Call & { callId: string; toolCallId: string; stop: AbortController };
+
+const FAILED: ToolResult = { status: "failed" };
 
 /** How a call ended: for the client, and for the model. */
 interface Ending {
@@ -35,10 +44,18 @@ interface Ending {
   parts: Part[];
 }
 
-/** One turn's calls of the host's tools. Each is shown before it runs, and runs once. */
+interface Open {
+  stop: AbortController;
+  /** What it has asked a person, by the request's id. */
+  asked: Map<string, { request: Request; resolve(answer: Answer): void }>;
+}
+
+/** One turn's calls of the host's tools, and of its other agents. Each is shown before it runs, and runs once. */
 export class HostCalls {
   readonly #around: Surroundings;
-  readonly #open = new Map<string, { stop: AbortController; onApproval?: (answer: ApprovalAnswer) => void }>();
+  readonly #open = new Map<string, Open>();
+  /** Unlike a function of the host, a delegate is waited for until it has stopped. */
+  readonly #delegated = new Set<Promise<unknown>>();
 
   constructor(around: Surroundings) {
     this.#around = around;
@@ -46,57 +63,72 @@ export class HostCalls {
 
   /** A run must not end now, or what the host does would go unseen. */
   get busy(): boolean {
-    return [...this.#open.values()].some(({ onApproval }) => !onApproval);
+    return [...this.#open.values()].some(({ asked }) => asked.size === 0);
   }
 
-  start(call: Call): void {
-    const { id, agent, tool, args } = call;
+  start(call: Call, tool: ReadyTool): void {
+    this.#start(call, tool.declared.name, tool.given.hidden, (shown) => this.#carryOut(shown, tool));
+  }
+
+  delegate(call: Call): void {
+    const { delegations, excuse } = this.#around;
+    this.#start(call, DELEGATE_TOOL, false, async ({ stop, ...shown }) => {
+      const ask: Task["ask"] = (id, agent, request) => this.#ask(call, { id, agent, request, relayed: true });
+      const work = delegations.carryOut({ ...shown, signal: stop.signal, ask }).finally(excuse(shown.callId));
+      this.#delegated.add(work);
+      const { result, words } = await work.catch((error) => ({ result: FAILED, words: messageOf(error) }));
+      this.#delegated.delete(work);
+      return { result, parts: [text(words)] };
+    });
+  }
+
+  /** Takes the answer if it is to a request that a call has raised. */
+  takes(id: string, answer: Answer): boolean {
+    for (const { asked } of this.#open.values()) {
+      asked.get(id)?.resolve(answer);
+      if (asked.delete(id)) return true;
+    }
+    return false;
+  }
+
+  /** Aborts one call, or all. Resolves once the delegates have stopped. */
+  async abort(id?: string): Promise<void> {
+    for (const [other, { stop, asked }] of this.#open) {
+      if (id !== undefined && other !== id) continue;
+      this.#open.delete(other);
+      stop.abort();
+      for (const [requestId, { request, resolve }] of asked) {
+        this.#around.withdraw(requestId);
+        resolve(refusal(request));
+      }
+    }
+    await Promise.allSettled(this.#delegated);
+  }
+
+  #start(call: Call, name: string, hidden: boolean | undefined, work: (shown: Shown) => Promise<Ending>): void {
+    const { id, agent, args } = call;
     const { writer, whenRunning, deliver, onRest } = this.#around;
     // A request's id need not be unique among the ids of the backend's own calls.
     const callId = `host:${id}`;
-    writer.write({
-      type: "tool-started",
-      id: callId,
-      name: tool.declared.name,
-      args: tool.given.hidden ? {} : args,
-      agent,
-    });
+    writer.write({ type: "tool-started", id: callId, name, args: hidden ? {} : args, agent });
     const toolCallId = writer.tools.open.get(callId)?.toolCallId;
     if (toolCallId === undefined || this.#open.has(id)) return;
     const stop = new AbortController();
-    this.#open.set(id, { stop });
-    void this.#carryOut(call, callId, toolCallId, stop).then(({ result, parts }) =>
+    this.#open.set(id, { stop, asked: new Map() });
+    void work({ ...call, callId, toolCallId, stop }).then(({ result, parts }) =>
       whenRunning(() => {
         const { status } = result;
-        writer.write({ type: "tool-finished", id: callId, result: tool.given.hidden ? { status } : result, agent });
+        writer.write({ type: "tool-finished", id: callId, result: hidden ? { status } : result, agent });
         if (this.#open.delete(id)) deliver(id, { kind: "tool", parts, failed: status !== "completed" });
         onRest();
       }),
     );
   }
 
-  /** Takes the answer if it is to an approval that a call has raised. */
-  takes(id: string, answer: Answer): boolean {
-    const open = this.#open.get(id);
-    if (!open?.onApproval || answer.kind !== "approval") return false;
-    open.onApproval(answer);
-    open.onApproval = undefined;
-    return true;
-  }
-
-  /** Aborts one call, or all. */
-  abort(id?: string): void {
-    for (const [other, open] of this.#open) {
-      if (id !== undefined && other !== id) continue;
-      this.#open.delete(other);
-      open.stop.abort();
-      open.onApproval?.({ approved: false });
-    }
-  }
-
-  async #carryOut(call: Call, callId: string, toolCallId: string, stop: AbortController): Promise<Ending> {
+  async #carryOut(call: Shown, tool: ReadyTool): Promise<Ending> {
     const { threadId, user, writer, acceptsImages, whenRunning } = this.#around;
-    const { declared, schema, given } = call.tool;
+    const { declared, schema, given } = tool;
+    const { toolCallId, stop } = call;
     const { signal } = stop;
     const contextNow = (): ToolContext => {
       const context = { user: user(), threadId };
@@ -112,7 +144,7 @@ export class HostCalls {
         typeof needsApproval === "boolean"
           ? needsApproval
           : await this.#inTime(stop, () => needsApproval(input, contextNow()));
-      const { approved, reason } = asks ? await this.#approval(call, callId) : { approved: true, reason: undefined };
+      const { approved, reason } = asks ? await this.#approval(call, tool) : { approved: true, reason: undefined };
       const remark = reason ? [text(`The user said: ${JSON.stringify(reason)}`)] : [];
       if (!approved)
         return { result: { status: "declined" }, parts: [text("The user declined, so nothing was done."), ...remark] };
@@ -128,9 +160,7 @@ export class HostCalls {
         : plainOutput(output);
       const asParts = contentOf(output);
       return {
-        result: failed
-          ? { status: "failed" }
-          : { status: "completed", output: asParts ? contentToText(asParts) : output },
+        result: failed ? FAILED : { status: "completed", output: asParts ? contentToText(asParts) : output },
         parts: [...readContent(content, acceptsImages).parts, ...remark],
       };
     } catch (error) {
@@ -141,13 +171,24 @@ export class HostCalls {
     }
   }
 
-  #approval({ id, agent, tool, args }: Call, callId: string): Promise<ApprovalAnswer> {
+  async #approval(call: Shown, { declared, given }: ReadyTool): Promise<ApprovalAnswer> {
+    const { id, agent, args, callId } = call;
+    const requestOf = (shown: unknown) => approvalOf({ kind: "tool", name: declared.name, args: shown }, callId);
+    const answer = await this.#ask(call, {
+      id,
+      agent,
+      request: requestOf(args),
+      shown: requestOf(given.hidden ? {} : args),
+    });
+    return answer.kind === "approval" ? answer : { approved: false };
+  }
+
+  #ask(call: Call, asked: Asked): Promise<Answer> {
     return new Promise((resolve) => {
-      const open = this.#open.get(id);
-      if (!open) return resolve({ approved: false });
-      open.onApproval = resolve;
-      const requestOf = (shown: unknown) => approvalOf({ kind: "tool", name: tool.declared.name, args: shown }, callId);
-      this.#around.askApproval(id, agent, requestOf(args), requestOf(tool.given.hidden ? {} : args));
+      const open = this.#open.get(call.id);
+      if (!open) return resolve(refusal(asked.request));
+      open.asked.set(asked.id, { request: asked.request, resolve });
+      this.#around.ask(asked);
       this.#around.onRest();
     });
   }

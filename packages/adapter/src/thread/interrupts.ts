@@ -14,7 +14,17 @@ import { type Answer, type Request, refusal } from "../contract/events.ts";
 
 type PersonRequest = Exclude<Request, { kind: "tool" }>;
 
-export interface OpenInterrupt {
+export interface Asked {
+  id: string;
+  agent?: string;
+  request: Request;
+  /** What the client is told, where that is less than the request. */
+  shown?: Request;
+  /** It is a delegate's, which has its own `onApproval` and remembers its own answers. */
+  relayed?: true;
+}
+
+export interface OpenInterrupt extends Pick<Asked, "relayed"> {
   interrupt: Interrupt;
   requestId: string;
   request: PersonRequest;

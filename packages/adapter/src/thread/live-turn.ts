@@ -1,7 +1,6 @@
 import type { ToolMessage, UserMessage } from "@ag-ui/core";
 import {
   BridgeError,
-  digest,
   type KnownMessage,
   knownAs,
   newIdScope,
@@ -19,15 +18,16 @@ import type { Preparation } from "../contract/workspaces.ts";
 import { ClientView } from "../to-ag-ui/client-view.ts";
 import type { Run } from "../to-ag-ui/run.ts";
 import { TurnWriter } from "../to-ag-ui/turn-writer.ts";
-import { type Application, briefingOf, EMPTY_BRIEFING } from "./application.ts";
+import type { Application } from "./application.ts";
 import { readContent } from "./content.ts";
 import { withSummary } from "./history.ts";
 import type { Resume } from "./interrupts.ts";
 import type { LinkCell } from "./link-cell.ts";
 import { Meter, type Spent } from "./meter.ts";
 import { Patience } from "./patience.ts";
+import { rebrief } from "./rebrief.ts";
 import { Requests } from "./requests.ts";
-import { endWithJson } from "./turn-end.ts";
+import { endWithJson, withEnd } from "./turn-end.ts";
 import { acceptsImages, planTurn, type RunRequest } from "./turn-start.ts";
 
 /** Parallel requests arrive moments apart. One that misses this window goes to the next run. */
@@ -86,11 +86,12 @@ export class LiveTurn {
     this.#writer = new TurnWriter(newIdScope(), run, new ClientView(request.messages));
     this.requests = new Requests({
       ...host,
-      threadId: request.threadId,
+      request,
       writer: this.#writer,
       application: () => this.#application,
       deliver: (id, answer) => this.#turn?.answer?.(id, answer),
       whenRunning: (action) => this.#whenRunning(action),
+      excuse: (id) => this.#patience.excuse(id),
       needClient: () => {
         clearTimeout(this.#gathering);
         this.#gathering = setTimeout(() => this.#park(), GATHER_MS);
@@ -128,10 +129,8 @@ export class LiveTurn {
       this.#steered = [];
       this.#awaitBackend();
       this.#turn = backend.startTurn(plan.request);
-      let ended = false;
-      const subscription = this.#turn.events.subscribe({
+      const subscription = withEnd(this.#turn.events, backend.name).subscribe({
         next: (event) => {
-          ended ||= event.type === "turn-ended";
           if (event.type === "turn-started" && event.agent === undefined)
             link.update(plan.linked(event, this.#steered));
           if (event.type === "turn-ended" && "code" in event.outcome && event.outcome.code === "prompt_blocked")
@@ -144,13 +143,6 @@ export class LiveTurn {
           const message = `${backend.name} could not continue its thread, so it goes on from the transcript. (${error.message})`;
           this.#writer.write({ type: "notice", kind: "history", message });
           this.#begin(undefined, request, true);
-        },
-        complete: () => {
-          const cut = new BridgeError(
-            "stream_ended",
-            `${backend.name}'s output ended before its turn did. Send the message again.`,
-          );
-          if (!ended && this.#state.phase !== "stopping") fail(cut);
         },
       });
       if (!subscription.closed) this.#subscription = subscription;
@@ -176,12 +168,10 @@ export class LiveTurn {
     this.#writer.resume(run, request.messages.length > 0 ? new ClientView(request.messages) : undefined);
     run.metadata.backendThreadId = this.#host.link.value.thread?.id;
     this.#awaitBackend();
-    this.#brief();
+    rebrief(this.#turn, this.#host.link, this.#application);
     const refused = (error: unknown) => this.#receive(warning(toFailure(error).message));
     for (const message of messages) this.#add(message).catch(refused);
-    for (const [id, answer] of this.requests.accept(resume, results)) {
-      this.#turn?.answer?.(id, answer);
-    }
+    this.requests.accept(resume, results);
     for (const action of backlog) this.#whenRunning(action);
     if (this.requests.needClient) this.#gathering ??= setTimeout(() => this.#park(), GATHER_MS);
   }
@@ -199,10 +189,10 @@ export class LiveTurn {
     if (state.phase === "ended") return Promise.resolve();
     if (state.phase === "stopping") return state.stopped;
     this.#clearTimers();
-    this.requests.close();
+    const closed = this.requests.close();
     this.#stopped.abort();
     const stopped = Promise.resolve()
-      .then(() => within(STOP_MS, this.#turn?.stop() ?? Promise.resolve(this.#prepared), () => {}))
+      .then(() => within(STOP_MS, Promise.allSettled([this.#turn?.stop() ?? this.#prepared, closed]), () => []))
       .catch(() => {})
       .then(() => this.#end(outcome));
     this.#state = { phase: "stopping", run: state.phase === "running" ? state.run : undefined, stopped };
@@ -219,15 +209,6 @@ export class LiveTurn {
     const known = knownAs(message);
     this.#steered.push(known);
     link.update({ known: [...link.value.known, known] });
-  }
-
-  #brief(): void {
-    const { link } = this.#host;
-    const briefing = briefingOf(this.#application);
-    const changed = digest(briefing) !== (link.value.briefing ?? digest(EMPTY_BRIEFING));
-    if (!this.#turn?.update) return;
-    this.#turn.update({ briefing: changed ? briefing : undefined, tools: this.#application.tools });
-    if (changed) link.update({ briefing: digest(briefing) });
   }
 
   #receive(event: TurnEvent): void {
@@ -263,7 +244,7 @@ export class LiveTurn {
     if (event.type === "notice" && event.kind === "compaction" && event.agent === undefined) {
       // The summary need not hold the briefing.
       this.#host.link.update({ briefing: undefined });
-      this.#brief();
+      rebrief(this.#turn, this.#host.link, this.#application);
     }
   }
 
@@ -298,7 +279,7 @@ export class LiveTurn {
     if (state.phase === "ended") return;
     this.#state = { phase: "ended" };
     this.#clearTimers();
-    this.requests.close();
+    void this.requests.close();
     this.#subscription?.unsubscribe();
     this.#meter.end(outcome);
     this.#host.onEnded();

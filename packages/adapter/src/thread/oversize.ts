@@ -7,7 +7,7 @@ import { readContent } from "./content.ts";
 /** Why a run is sure to end in `input_too_large`, as far as its input alone tells. */
 export function oversize(input: RunAgentInput, backend: Backend): string | undefined {
   try {
-    briefingOf(readApplication(input, backend, [], OPERATOR_USER));
+    briefingOf(readApplication(input, backend, [], { user: OPERATOR_USER }));
   } catch (error) {
     if (error instanceof BridgeError && error.code === "input_too_large") return error.message;
   }

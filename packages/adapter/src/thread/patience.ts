@@ -34,6 +34,12 @@ export class Patience {
     this.#wait = { on: "client", timer: setTimeout(() => this.#stop(), this.#settings.answerTimeoutMs).unref() };
   }
 
+  /** The backend waits for work that has time limits of its own, until the function that this gives is called. */
+  excuse(id: string): () => void {
+    this.#pauses.set(id, Infinity);
+    return () => this.hear({ type: "tool-finished", id, result: { status: "completed" } });
+  }
+
   hear(event: TurnEvent): void {
     if (event.type === "metadata" || (event.type === "raw" && event.shared)) return;
     if (event.type === "tool-started" && event.silentMs) this.#pauses.set(event.id, Date.now() + event.silentMs);

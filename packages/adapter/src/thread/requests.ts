@@ -1,19 +1,25 @@
 import { EventType, type Interrupt, type RunFinishedOutcome, type ToolMessage } from "@ag-ui/core";
 import { digest, isOperator, messageOf, parseOrThrow, toolResult, withResults, withSettled } from "@codex-ag-ui/core";
 import type { Backend } from "../contract/backend.ts";
-import { type Answer, type Request, refusal, type TurnEventOf, warning } from "../contract/events.ts";
+import { type Answer, type Request, refusal, warning } from "../contract/events.ts";
 import type { AgentSettings } from "../contract/options.ts";
+import { Delegations } from "../delegation/delegations.ts";
+import { DELEGATE_TOOL } from "../delegation/tool.ts";
 import type { TurnWriter } from "../to-ag-ui/turn-writer.ts";
 import { type Application, briefingOf } from "./application.ts";
 import { readToolResult } from "./content.ts";
 import { HostCalls } from "./host-calls.ts";
-import { approvalAnswerSchema, describe, type OpenInterrupt, type Resume, subjectKey } from "./interrupts.ts";
+import {
+  type Asked,
+  approvalAnswerSchema,
+  describe,
+  type OpenInterrupt,
+  type Resume,
+  subjectKey,
+} from "./interrupts.ts";
 import type { LinkCell } from "./link-cell.ts";
 import { patchState, STATE_TOOL } from "./shared-state.ts";
-import { acceptsImages } from "./turn-start.ts";
-
-/** `shown`: what the client is told, where that is less than the request. */
-type Asked = TurnEventOf<"request"> & { shown?: Request };
+import { acceptsImages, type RunRequest } from "./turn-start.ts";
 
 /** A frontend tool call that the client has seen. */
 interface OpenToolCall {
@@ -24,7 +30,8 @@ interface OpenToolCall {
 }
 
 interface Surroundings {
-  threadId: string;
+  /** Of the turn's first run. */
+  request: RunRequest;
   backend: Backend;
   settings: AgentSettings;
   link: LinkCell;
@@ -36,6 +43,7 @@ interface Surroundings {
   whenRunning(action: () => void): void;
   /** There is something new that only the client can answer. */
   needClient(): void;
+  excuse(id: string): () => void;
 }
 
 /** What a turn is waiting for. It answers what it can itself, and puts the rest to the client. */
@@ -50,12 +58,17 @@ export class Requests {
 
   constructor(around: Surroundings) {
     this.#around = around;
+    const { threadId, messages, options } = around.request;
+    const delegates = () => around.application().delegates;
     this.#hostCalls = new HostCalls({
       ...around,
+      threadId,
+      delegations: new Delegations({ writer: around.writer, messages, options, delegates }),
       user: () => around.application().user,
       timeoutMs: around.settings.toolTimeoutMs,
       acceptsImages: acceptsImages(around.backend),
-      askApproval: (id, agent, request, shown) => this.receive({ type: "request", id, agent, request, shown }),
+      ask: (asked) => this.receive(asked),
+      withdraw: (id) => this.withdraw(id),
       onRest: () => this.needClient && around.needClient(),
     });
   }
@@ -71,19 +84,19 @@ export class Requests {
   receive(asked: Asked): void {
     const { request } = asked;
     if (request.kind === "tool") this.#receiveCall(asked.id, request, asked);
-    else if (request.kind === "approval") this.#receiveApproval(asked.id, request, asked);
+    else if (request.kind === "approval" && !asked.relayed) this.#receiveApproval(asked.id, request, asked);
     else this.#queue(asked);
   }
 
   withdraw(requestId: string): void {
     this.#forClient.delete(requestId);
     this.#forProgram.delete(requestId);
-    this.#hostCalls.abort(requestId);
+    void this.#hostCalls.abort(requestId);
   }
 
-  /** The turn is over, or about to be. */
-  close(): void {
-    this.#hostCalls.abort();
+  /** The turn is over, or about to be. Resolves once its delegates have stopped. */
+  close(): Promise<void> {
+    return this.#hostCalls.abort();
   }
 
   /**
@@ -95,7 +108,7 @@ export class Requests {
     const expiresAt = new Date(Date.now() + settings.answerTimeoutMs).toISOString();
     const waiting = [...this.#forClient.values()];
     const taken = new Set<string | undefined>();
-    this.interrupts = waiting.flatMap(({ id: requestId, request, shown = request, agent }) => {
+    this.interrupts = waiting.flatMap(({ id: requestId, request, shown = request, agent, relayed }) => {
       if (request.kind === "tool" || shown.kind === "tool") return [];
       const call =
         request.kind === "approval" ? writer.tools.open.get(request.toolCallId ?? "")?.toolCallId : undefined;
@@ -103,7 +116,7 @@ export class Requests {
       taken.add(call);
       const subagentRunId = writer.ownerOf({ agent });
       const interrupt: Interrupt = { id: writer.newId(), ...about, expiresAt, ...(subagentRunId && { subagentRunId }) };
-      return [{ interrupt, requestId, request }];
+      return [{ interrupt, requestId, request, relayed }];
     });
     this.calls = waiting.flatMap(({ id: requestId, request, agent }) => {
       if (request.kind !== "tool" || this.interrupts.length > 0) return [];
@@ -131,8 +144,8 @@ export class Requests {
     return interrupts.length > 0 ? { type: "interrupt", interrupts } : { type: "success", pendingToolCallIds };
   }
 
-  /** Records the client's answers and writes their visible effects. Returns what to hand to the backend. */
-  accept({ answers }: Resume, results: ReadonlyMap<string, ToolMessage>): [string, Answer][] {
+  /** Records the client's answers, writes their visible effects, and hands them on. */
+  accept({ answers }: Resume, results: ReadonlyMap<string, ToolMessage>): void {
     const { writer, link } = this.#around;
     link.update({
       ...withResults(link.value, results),
@@ -142,7 +155,7 @@ export class Requests {
         answers.map(({ settled }) => settled),
       ),
     });
-    for (const { open, answer } of answers) this.#remember(open.request, answer);
+    for (const { open, answer } of answers) if (!open.relayed) this.#remember(open.request, answer);
     const toolAnswers = this.calls.splice(0).map((call): [string, Answer] => {
       const result = results.get(call.toolCallId);
       if (!result) {
@@ -157,8 +170,13 @@ export class Requests {
       return [call.requestId, { kind: "tool", parts, failed: Boolean(result.error) }];
     });
     this.interrupts = [];
-    const forBackend = answers.filter(({ open, answer }) => !this.#hostCalls.takes(open.requestId, answer));
-    return [...forBackend.map(({ open, answer }): [string, Answer] => [open.requestId, answer]), ...toolAnswers];
+    for (const { open, answer } of answers) this.#deliver(open.requestId, answer);
+    for (const [requestId, answer] of toolAnswers) this.#deliver(requestId, answer);
+  }
+
+  /** To whoever has asked: a call of the host, or else the backend. */
+  #deliver(requestId: string, answer: Answer): void {
+    if (!this.#hostCalls.takes(requestId, answer)) this.#around.deliver(requestId, answer);
   }
 
   #queue(asked: Asked): void {
@@ -167,13 +185,15 @@ export class Requests {
   }
 
   #receiveCall(id: string, request: Request & { kind: "tool" }, asked: Asked): void {
-    const { tools, hostTools } = this.#around.application();
+    const { tools, hostTools, delegates } = this.#around.application();
     const tool = tools.find(({ name }) => name === request.name);
     const hostTool = hostTools.find(({ declared }) => declared === tool);
-    if (hostTool) this.#hostCalls.start({ id, agent: asked.agent, tool: hostTool, args: request.args });
-    else if (tool === STATE_TOOL) this.#around.deliver(id, this.#changeState(request));
+    const call = { id, agent: asked.agent, args: request.args };
+    if (hostTool) this.#hostCalls.start(call, hostTool);
+    else if (request.name === DELEGATE_TOOL && delegates.length > 0) this.#hostCalls.delegate(call);
+    else if (tool === STATE_TOOL) this.#deliver(id, this.#changeState(request));
     else if (tool) this.#queue(asked);
-    else this.#around.deliver(id, refusal(request, `The application offers no tool "${request.name}" at the moment.`));
+    else this.#deliver(id, refusal(request, `The application offers no tool "${request.name}" at the moment.`));
   }
 
   #changeState(request: Request & { kind: "tool" }): Answer {
@@ -194,10 +214,10 @@ export class Requests {
   }
 
   #receiveApproval(id: string, request: Request & { kind: "approval" }, asked: Asked): void {
-    const { link, settings, threadId, writer, whenRunning, application } = this.#around;
-    const deliver = (answer: Answer) => void (this.#hostCalls.takes(id, answer) || this.#around.deliver(id, answer));
+    const { link, settings, writer, whenRunning, application } = this.#around;
+    const { threadId } = this.#around.request;
     const approved = link.value.remembered[subjectKey(request.subject)];
-    if (approved !== undefined) return deliver({ kind: "approval", approved });
+    if (approved !== undefined) return this.#deliver(id, { kind: "approval", approved });
     const { onApproval } = settings;
     if (!onApproval) return this.#queue(asked);
 
@@ -214,7 +234,7 @@ export class Requests {
         if (problem) writer.write(warning(problem));
         if (!answer) return this.#queue(asked);
         this.#remember(request, answer);
-        deliver(answer);
+        this.#deliver(id, answer);
       });
     this.#forProgram.add(id);
     decide().then(settle, (error) => {

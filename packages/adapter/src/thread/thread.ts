@@ -20,6 +20,7 @@ import {
   withSettled,
 } from "@codex-ag-ui/core";
 import type { Backend } from "../contract/backend.ts";
+import type { Delegate } from "../contract/delegate.ts";
 import type { Outcome } from "../contract/events.ts";
 import type { AgentSettings } from "../contract/options.ts";
 import type { OpenWorkspace, Preparation } from "../contract/workspaces.ts";
@@ -48,6 +49,8 @@ export interface RunHooks {
   link?: ThreadLink | null;
   /** Works in this folder, which `workspaceOf` gave for another thread. It stays that thread's. */
   workspace?: Workspace;
+  /** The agents that the model may hand tasks to. The server makes them from an entry's `delegates`. */
+  delegates?: Delegate[];
   /** Called with each new link, before the events that depend on it. It is not awaited. If it throws, the turn fails. */
   onLink?(link: ThreadLink): void;
   /** Called as the turn spends tokens, also while it waits for its next run. If it throws, the turn fails. */
@@ -104,7 +107,7 @@ export class Thread {
       this.id = input.threadId;
       this.hosted = hooks.link !== undefined;
       if (wasIdle && this.hosted) this.link.value = readLink(hooks.link);
-      const request = this.#read(input, hooks.user);
+      const request = this.#read(input, hooks);
       // A client sends its next message right after Stop, which takes a moment.
       do {
         if (this.#turn?.phase === "stopping") await this.#turn.stop();
@@ -147,9 +150,9 @@ export class Thread {
     }
   }
 
-  #read(input: RunAgentInput, user: User): RunRequest {
+  #read(input: RunAgentInput, hooks: FullHooks): RunRequest {
     const options = readRunOptions(input.forwardedProps, this.#backend);
-    const application = readApplication(input, this.#backend, this.#hostTools, user);
+    const application = readApplication(input, this.#backend, this.#hostTools, hooks);
     // Throws now if it is too long, while nothing has changed.
     briefingOf(application);
     return {
