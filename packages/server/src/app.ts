@@ -57,7 +57,10 @@ export async function createApp(options: AppOptions): Promise<App> {
 
   const store = await openStore(settings, (line) => log.warn({}, line));
   const { db } = store;
-  const roster = await Roster.of(settings, scrub);
+  const roster = await Roster.of(settings, scrub, log).catch(async (error) => {
+    await db.destroy();
+    throw error;
+  });
   const activeThreads = new ActiveThreads(settings.limits);
   const feeds = new Feeds();
   const changes = new ThreadChanges(db, (address) => node.announceChange(address));

@@ -45,6 +45,8 @@ export const listingSchema = z.object({
   showVisitors: z.strictObject({ reasoning: z.boolean().optional(), toolDetails: z.boolean().optional() }).optional(),
   models: names.optional(),
   efforts: names.optional(),
+  fallback: z.array(agentId).optional(),
+  delegates: z.array(agentId).optional(),
 });
 
 export interface AgentEntry {
@@ -62,6 +64,10 @@ export interface AgentEntry {
   models?: string[];
   /** The only efforts that a request may choose. */
   efforts?: string[];
+  /** The ids of the agents that finish its turn, in this order, when it is out of quota, down or not logged in. */
+  fallback?: string[];
+  /** The ids of the agents that it may hand tasks to. */
+  delegates?: string[];
 }
 
 export interface AppOptions {

@@ -19,6 +19,12 @@ export interface Link {
   made?: string[];
   /** The folder that it works in, unless that is the one which its agent shares among all. */
   workspace?: Workspace;
+  /** Under a server's `fallback`: the agent that has had the last turn in place of the thread's own. */
+  standIn?: { agentId: string; link: Link };
+  /** The threads of the agents that it has handed tasks to, by their ids. */
+  delegates?: Record<string, Link>;
+  /** Where several agents have worked on it: the agent of each backend thread. */
+  madeBy?: Record<string, string>;
   /** The user messages in the backend's thread, in order. */
   known: KnownMessage[];
   /** The digest of the briefing that the model saw last. */
@@ -76,10 +82,10 @@ export const NEW_LINK: Link = { version: 1, known: [], remembered: {}, settled: 
 export const readLink = (stored: ThreadLink | null | undefined): Link =>
   stored?.version === NEW_LINK.version ? (stored as Link) : NEW_LINK;
 
-/** For a thread that goes to another agent: only its folder goes along. */
+/** For a thread that goes to another agent: only its folder goes along, and what is to be erased with it. */
 export function linkAfterMove(stored: ThreadLink | null | undefined): Link | null {
-  const { workspace } = readLink(stored);
-  return workspace ? { ...NEW_LINK, workspace } : null;
+  const { workspace, madeBy } = readLink(stored);
+  return workspace || madeBy ? { ...NEW_LINK, workspace, madeBy } : null;
 }
 
 export const withSettled = (link: Link, more: SettledInterrupt[]): SettledInterrupt[] =>
@@ -115,5 +121,5 @@ export const UNLINKED = { thread: undefined, known: [], briefing: undefined } sa
 export function linkAfterCut(link: Link, messages: readonly Message[]): Link {
   const last = messages.findLast(({ role }) => role !== "activity");
   const inDoubt = last?.role === "user" || (last?.role === "tool" && link.awaited.includes(last.toolCallId));
-  return inDoubt ? { ...link, ...UNLINKED } : link;
+  return inDoubt ? { ...link, ...UNLINKED, standIn: undefined } : link;
 }

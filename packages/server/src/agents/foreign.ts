@@ -56,6 +56,7 @@ function guardedRun(
     const cancel = () => end({ type: EventType.RUN_FINISHED, ...ids, outcome: { type: "cancelled" } });
     const silence = setTimeout(() => fail("backend_timeout", `The agent was silent for ${SILENCE_MS} ms.`), SILENCE_MS);
     signal.addEventListener("abort", cancel);
+    if (signal.aborted) cancel();
 
     const receive = (event: Event) => {
       if (subscriber.closed) return;
@@ -75,6 +76,7 @@ function guardedRun(
       subscriber.next(event);
     };
     const run = async () => {
+      if (subscriber.closed) return;
       agent = cloneOf(original);
       // An agent that remembers by thread id would mix up two visitors who chose the same one.
       const threadId = isOperator(user) ? input.threadId : key;

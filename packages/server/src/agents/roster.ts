@@ -4,19 +4,20 @@ import type { AgentInfo } from "@codex-ag-ui/core";
 import { type Caller, OPERATOR } from "../access/caller.ts";
 import { problemForVisitor } from "../access/discretion.ts";
 import { isOpenToVisitors } from "../access/visitors.ts";
-import { withhold } from "../access/withholding.ts";
 import { Refusal } from "../errors/refusal.ts";
-import type { AgentEntry, Settings } from "../options.ts";
+import type { Logger } from "../observe/log.ts";
+import type { Settings } from "../options.ts";
 import { AllowLists, requireChoices } from "./allow-lists.ts";
+import { type Member, requireCombinable } from "./combining/member.ts";
+import { servedTeams } from "./combining/team.ts";
 import { servedForeignAgent } from "./foreign.ts";
 import { type ServedAgent, servedCodingAgent } from "./served-agent.ts";
 
 /** A check may start a process, so requests share one for this long. */
 const CHECK_MS = 3000;
 
-interface Listed extends Omit<AgentEntry, "agent"> {
+interface Listed extends Member {
   served: ServedAgent;
-  allowed: AllowLists;
   checked?: { readiness: Promise<Readiness>; expires: number; wasReady?: boolean };
 }
 
@@ -30,26 +31,26 @@ export class Roster {
     this.#preferred = preferred;
   }
 
-  static async of({ agents, defaultAgent = [] }: Settings, scrub: (text: string) => string): Promise<Roster> {
-    const listed = Object.entries(agents).map(async ([id, { agent, ...entry }]): Promise<Listed> => {
+  static async of(
+    { agents, defaultAgent = [] }: Settings,
+    scrub: (text: string) => string,
+    log: Logger,
+  ): Promise<Roster> {
+    const making = Object.entries(agents).map(async ([id, { agent, ...entry }]): Promise<Member> => {
       const description = entry.description ?? (agent.description || undefined);
       if (CodingAgent.is(agent)) {
         await requireChoices(id, agent, entry);
         void agent.warm();
       }
-      const whole = CodingAgent.is(agent) ? servedCodingAgent(id, agent, scrub) : servedForeignAgent(id, agent, scrub);
-      const allowed = new AllowLists(entry, whole.models);
-      const served: ServedAgent = {
-        ...whole,
-        models: () => allowed.list(),
-        run(input, hooks) {
-          const events = whole.run(input, hooks);
-          return hooks.owner === OPERATOR ? events : withhold(events, input, entry.showVisitors ?? {}, whole.parks);
-        },
-      };
-      return { ...entry, description, visitors: await isOpenToVisitors({ agent, ...entry }), served, allowed };
+      const own = CodingAgent.is(agent) ? servedCodingAgent(id, agent, scrub) : servedForeignAgent(id, agent, scrub);
+      const allowed = new AllowLists(entry, own.models);
+      const whole = { ...own, models: () => allowed.list() };
+      const visitors = await isOpenToVisitors({ agent, ...entry });
+      return { ...entry, description, visitors, whole, allow: (input) => allowed.apply(input) };
     });
-    return new Roster(await Promise.all(listed), [defaultAgent].flat());
+    const members = await Promise.all(making);
+    await requireCombinable(members);
+    return new Roster(servedTeams(members, log), [defaultAgent].flat());
   }
 
   get all(): ServedAgent[] {
@@ -69,7 +70,7 @@ export class Roster {
 
   /** A run's input, held to its agent's `models` and `efforts`. */
   async allowed(id: string, input: RunAgentInput): Promise<RunAgentInput> {
-    return this.#agents.get(id)?.allowed.apply(input) ?? input;
+    return this.#agents.get(id)?.allow(input) ?? input;
   }
 
   async defaultFor(caller: Caller): Promise<ServedAgent> {

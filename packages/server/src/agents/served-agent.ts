@@ -1,11 +1,16 @@
 import type { AgentCapabilities, Event, RunAgentInput, UserMessage } from "@ag-ui/core";
-import type { CodingAgent, Readiness, RunHooks } from "@codex-ag-ui/adapter";
+import type { CodingAgent, Readiness, RunHooks, Spent } from "@codex-ag-ui/adapter";
 import { type Model, messageOf, type Workspace } from "@codex-ag-ui/core";
 import type { Observable } from "rxjs";
 import { Refusal } from "../errors/refusal.ts";
 import type { ThreadRow } from "../store/schema.ts";
 
-export type ServedHooks = RunHooks & Required<Omit<RunHooks, "onUsage" | "workspace">> & { owner: string };
+export type ServedHooks = Omit<RunHooks, "onUsage"> &
+  Required<Pick<RunHooks, "key" | "user" | "signal" | "link" | "onLink">> & {
+    owner: string;
+    /** `agentId`: another agent has spent them on this one's thread. */
+    onUsage?(spent: Spent & { agentId?: string }): void;
+  };
 
 /** An agent of any kind, as the run path sees it. */
 export interface ServedAgent {

@@ -1,9 +1,8 @@
 import { type Event, EventType } from "@ag-ui/core";
-import type { Spent } from "@codex-ag-ui/adapter";
 import { isTerminal } from "@codex-ag-ui/core";
 import { defer, map } from "rxjs";
 import { OPERATOR } from "../access/caller.ts";
-import type { ServedAgent } from "../agents/served-agent.ts";
+import type { ServedAgent, ServedHooks } from "../agents/served-agent.ts";
 import { Refusal } from "../errors/refusal.ts";
 import type { Logger } from "../observe/log.ts";
 import type { Limits } from "../options.ts";
@@ -63,8 +62,8 @@ export class Budgets {
           // A sub-agent can work on while its turn waits.
           if (ended && agent.isWaiting(key)) await agent.stop(key);
         };
-        const onUsage = (spent: Spent) => {
-          this.ledger.add(owner, agent.id, spent);
+        const onUsage: ServedHooks["onUsage"] = (spent) => {
+          this.ledger.add(owner, spent.agentId ?? agent.id, spent);
           // A report may be of the turn's last answer, which is no reason to fail it. An estimate is of further work.
           if (spent.estimated && spent.totalTokens > 0) void judge(spent.totalTokens);
         };

@@ -1,5 +1,5 @@
 // The threads that backends keep for ours. A thread has had several if it was ever seeded anew or given to another agent.
-import { backendThreadsOf } from "@codex-ag-ui/core";
+import { backendThreadsOf, type Link } from "@codex-ag-ui/core";
 import { readEvent } from "./events.ts";
 import { pacer } from "./pace.ts";
 import { type Db, inChunks, type Tables, type ThreadRow } from "./schema.ts";
@@ -24,7 +24,9 @@ export async function madeFor(db: Db, thread: Pick<ThreadRow, "key" | "agent_id"
     if (typeof id === "string" && /^[!-~]{1,256}$/.test(id)) made.set(id, null);
     await pace();
   }
-  for (const id of backendThreadsOf(JSON.parse(thread.link ?? "null") ?? {})) made.set(id, thread.agent_id);
+  const link: Partial<Link> = JSON.parse(thread.link ?? "null") ?? {};
+  for (const id of backendThreadsOf(link)) made.set(id, thread.agent_id);
+  for (const [id, agentId] of Object.entries(link.madeBy ?? {})) made.set(id, agentId);
   return { made, imported: runs[0]?.id === IMPORT_RUN };
 }
 

@@ -1,0 +1,61 @@
+import { backendThreadsOf, type Link, NEW_LINK, readLink, type ThreadLink, UNLINKED } from "@codex-ag-ui/core";
+
+/** What is the thread's, whichever agent has its turn: what the client is owed, what no model may see, its folder. */
+const common = ({ parked, awaited, missed, settled, blocked, summary, workspace }: Link) =>
+  ({ parked, awaited, missed, settled, blocked, summary, workspace }) satisfies Partial<Link>;
+
+const alone = ({ standIn, delegates, madeBy, ...link }: Link): Link => link;
+
+/** A thread's link, which is that of its own agent, with those of the agents that work for it inside. */
+export class Links {
+  value: Link;
+  readonly #agentId: string;
+  readonly #tell: (link: Link) => void;
+
+  constructor(agentId: string, stored: ThreadLink | null, tell: (link: Link) => void) {
+    this.value = readLink(stored);
+    this.#agentId = agentId;
+    this.#tell = tell;
+  }
+
+  /** Of the thread's own agent, or of its stand-in. */
+  of(agentId: string): Link {
+    return alone(agentId === this.#agentId ? this.value : (this.value.standIn?.link ?? NEW_LINK));
+  }
+
+  set(agentId: string, link: Link): void {
+    const { standIn, delegates } = this.value;
+    const isOwn = agentId === this.#agentId;
+    const changed = isOwn
+      ? { ...link, standIn, delegates }
+      : { ...this.value, ...common(link), standIn: { agentId, link } };
+    this.#change(changed, madeBy(agentId, backendThreadsOf(link)));
+  }
+
+  /** The thread's own agent will lack what the stand-in does, so its next turn is seeded from the transcript. */
+  handTo(agentId: string, link = NEW_LINK): void {
+    this.value = { ...this.value, ...UNLINKED };
+    this.set(agentId, { ...link, ...common(this.value) });
+  }
+
+  /** Gives the turn back to the thread's own agent. */
+  takeBack(): void {
+    if (this.value.standIn) this.#change({ ...this.value, standIn: undefined });
+  }
+
+  setDelegate(agentId: string, { madeBy, ...link }: Link): void {
+    this.#change({ ...this.value, delegates: { ...this.value.delegates, [agentId]: link } }, madeBy);
+  }
+
+  /** For a backend thread that is in no link, because it cannot be continued. */
+  noteMade(agentId: string, backendThreadId: string): void {
+    if (!this.value.madeBy?.[backendThreadId]) this.#change(this.value, madeBy(agentId, [backendThreadId]));
+  }
+
+  #change(link: Link, made?: Link["madeBy"]): void {
+    this.value = { ...link, madeBy: { ...this.value.madeBy, ...made } };
+    this.#tell(this.value);
+  }
+}
+
+const madeBy = (agentId: string, ids: string[]) => Object.fromEntries(ids.map((id) => [id, agentId]));

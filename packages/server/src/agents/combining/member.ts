@@ -1,0 +1,54 @@
+import type { RunAgentInput } from "@ag-ui/core";
+import type { Link, RunOptions, Workspace } from "@codex-ag-ui/core";
+import { OPERATOR } from "../../access/caller.ts";
+import type { AgentEntry } from "../../options.ts";
+import type { ServedAgent, ServedHooks } from "../served-agent.ts";
+
+/** One of the server's agents by itself: before `showVisitors`, and with no other behind it. */
+export interface Member extends Omit<AgentEntry, "agent"> {
+  whole: ServedAgent;
+  /** Holds an input to its `models` and `efforts`. */
+  allow(input: RunAgentInput): Promise<RunAgentInput>;
+}
+
+export const nameOf = ({ displayName, whole }: Member): string => displayName ?? whole.id;
+
+/** Whether the run's caller could have named this agent themselves. */
+export function reaches({ owner, user }: Pick<ServedHooks, "owner" | "user">, { visitors, whole }: Member): boolean {
+  const { agents } = user.claims;
+  return owner === OPERATOR || (visitors === true && Array.isArray(agents) && agents.includes(whole.id));
+}
+
+/** An agent that is not ours would not refuse these, but ignore them, and edit files when it is asked for a plan. */
+export async function honours({ whole }: Member, { mode, outputSchema, review }: RunOptions): Promise<boolean> {
+  if (!mode && !outputSchema && !review) return true;
+  const { custom, output } = await whole.capabilities();
+  return Boolean(
+    (!mode || custom?.bridge?.planMode) &&
+      (!review || custom?.bridge?.review) &&
+      (!outputSchema || output?.structuredOutput),
+  );
+}
+
+/** Refuses names that could never be used. */
+export async function requireCombinable(members: Member[]): Promise<void> {
+  for (const member of members) {
+    const { whole, delegates = [] } = member;
+    const { id } = whole;
+    for (const list of ["fallback", "delegates"] as const) {
+      for (const other of member[list] ?? []) {
+        if (other === id) throw new Error(`agents.${id}.${list}: an agent cannot name itself`);
+        if (!members.some((one) => one.whole.id === other))
+          throw new Error(`agents.${id}.${list}: there is no agent "${other}"`);
+      }
+    }
+    if (delegates.length > 0 && !(whole.parks && (await whole.capabilities()).tools?.clientProvided))
+      throw new Error(`agents.${id}.delegates: this agent cannot call the server's tools, so it cannot delegate`);
+  }
+}
+
+/** The thread's folder, for an agent that works on it. A visitor gets no more than by taking the thread to that agent. */
+export async function folderFor({ whole }: Member, hooks: ServedHooks, link: Link): Promise<Workspace | undefined> {
+  const workspace = hooks.workspace ?? (await whole.workspaceOf({ key: hooks.key, link: JSON.stringify(link) }));
+  return hooks.owner === OPERATOR || workspace?.scope !== "shared" ? workspace : undefined;
+}

@@ -1,0 +1,127 @@
+import {
+  aggregateTokenUsage,
+  type Event,
+  EventType,
+  type RunAgentInput,
+  type RunErrorEvent,
+  type RunFinishedEvent,
+  type TokenUsage,
+} from "@ag-ui/core";
+import type { Delegate } from "@codex-ag-ui/adapter";
+import { isTerminal, type Link, type NoticeKind, noticeEvent, type Workspace } from "@codex-ag-ui/core";
+import { concat, concatWith, defer, EMPTY, filter, mergeAll, mergeMap, type Observable, of } from "rxjs";
+import { OPERATOR } from "../../access/caller.ts";
+import { withhold } from "../../access/withholding.ts";
+import type { Logger } from "../../observe/log.ts";
+import type { ServedHooks } from "../served-agent.ts";
+import type { Links } from "./links.ts";
+import { honours, type Member, nameOf, reaches } from "./member.ts";
+import { outageOf, retryWatch } from "./outage.ts";
+import type { TurnRecord } from "./turn-record.ts";
+
+type Terminal = RunFinishedEvent | RunErrorEvent;
+
+/** One run, which goes from agent to agent until one of them is able to work. */
+export interface Relay {
+  /** As the client has sent it. */
+  input: RunAgentInput;
+  hooks: ServedHooks;
+  links: Links;
+  record: TurnRecord;
+  line: Member[];
+  holder: Member;
+  /** The stand-in of the turn before this one. */
+  last: Link["standIn"];
+  folder(): Promise<Workspace | undefined>;
+  delegatesOf(member: Member): Delegate[];
+  log: Logger;
+}
+
+/** `spent`: by the agents that have had the run before. */
+export function runFrom(relay: Relay, given = relay.input, spent?: TokenUsage[]): Observable<Event> {
+  return defer(async () => {
+    const { input, hooks, links, record, line, holder } = relay;
+    const { id, parks } = holder.whole;
+    const standsIn = holder !== line[0];
+    const next = await nextOf(relay);
+    const giveUp = new AbortController();
+    const events = holder.whole.run(standsIn ? await holder.allow(withoutChoices(given)) : given, {
+      ...hooks,
+      signal: AbortSignal.any([hooks.signal, giveUp.signal]),
+      link: links.of(id),
+      onLink: (link) => links.set(id, link as Link),
+      onUsage: (tokens) => hooks.onUsage?.({ agentId: id, ...tokens }),
+      workspace: standsIn ? await relay.folder() : hooks.workspace,
+      delegates: relay.delegatesOf(holder),
+    });
+
+    const isStuck = retryWatch();
+    let failure: RunErrorEvent | undefined;
+    const end = (own: Terminal): Event[] => {
+      if (parks && own.metadata?.backendThreadId) links.noteMade(id, own.metadata.backendThreadId);
+      const event = standsIn ? asStandIns(own, id, spent) : own;
+      failure = next && !hooks.signal.aborted ? outageIn(event, giveUp.signal.reason) : undefined;
+      return failure ? [...record.cut(), failure] : record.follow(event);
+    };
+    const follow = (event: Event): Event[] => {
+      if (event.type === EventType.RUN_FINISHED || event.type === EventType.RUN_ERROR) return end(event);
+      const retrying = next && isStuck(event);
+      if (retrying) giveUp.abort(retrying);
+      return line.length > 1 ? record.follow(event) : [event];
+    };
+
+    const shown = hooks.owner === OPERATOR ? {} : record.shownWith(holder.showVisitors);
+    // What is being withheld comes out with a run's last event, so even that of a failure passes through.
+    return withhold(events.pipe(mergeMap(follow)), input, shown, parks).pipe(
+      filter((event) => (isTerminal(event) ? !failure : !spent || event.type !== EventType.RUN_STARTED)),
+      concatWith(defer(() => (next && failure ? handOver(relay, next, failure) : EMPTY))),
+    );
+  }).pipe(mergeAll());
+}
+
+function asStandIns(end: Terminal, fallback: string, spent: TokenUsage[] = []): Terminal {
+  const usage = aggregateTokenUsage([...spent, ...(end.usage ?? [])]);
+  return { ...end, ...(usage.length > 0 && { usage }), metadata: { ...end.metadata, fallback } };
+}
+
+/** `retrying`: the agent was stopped for telling nothing but this. */
+function outageIn(end: Terminal, retrying: string | undefined): RunErrorEvent | undefined {
+  if (end.type === EventType.RUN_ERROR) return outageOf(end) ? end : undefined;
+  if (retrying === undefined || end.outcome?.type !== "cancelled") return undefined;
+  return { type: EventType.RUN_ERROR, code: "model_unavailable", message: retrying, usage: end.usage };
+}
+
+async function nextOf({ line, holder, hooks, record }: Relay): Promise<Member | undefined> {
+  for (const member of line.slice(line.indexOf(holder) + 1))
+    if (reaches(hooks, member) && (await honours(member, record.options))) return member;
+  return undefined;
+}
+
+function handOver(relay: Relay, next: Member, failure: RunErrorEvent): Observable<Event> {
+  const { input, hooks, links, record, holder, last, log } = relay;
+  const { owner, key } = hooks;
+  const [agent, fallback] = [holder.whole.id, next.whole.id];
+  log.warn(
+    { agent, fallback, owner, threadId: input.threadId, code: failure.code, error: failure.message },
+    "Fell back",
+  );
+  const message =
+    owner === OPERATOR
+      ? `${nameOf(holder)} ${outageOf(failure)}, so ${nameOf(next)} takes over.\n${failure.message}`
+      : `${nameOf(holder)} is not available, so ${nameOf(next)} takes over.`;
+  const released = holder.whole.forget({ key, link: JSON.stringify(links.of(agent)) });
+  // Through an outage of several turns, a stand-in keeps its own history, as long as it has missed nothing.
+  links.handTo(fallback, last?.agentId === fallback && record.isUntouched ? last.link : undefined);
+  relay.holder = next;
+  const goOn = () => runFrom(relay, record.handOver(input), failure.usage ?? []);
+  return concat(
+    of(noticeEvent({ kind: "fallback" as NoticeKind, message })),
+    defer(() => released).pipe(mergeMap(goOn)),
+  );
+}
+
+/** They name what the first agent offers. A stand-in runs with its own defaults, within its own lists. */
+function withoutChoices(input: RunAgentInput): RunAgentInput {
+  const { bridge: { model, effort, serviceTier, ...bridge } = {}, ...props } = input.forwardedProps ?? {};
+  return { ...input, forwardedProps: Object.keys(bridge).length > 0 ? { ...props, bridge } : props };
+}

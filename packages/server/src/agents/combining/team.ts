@@ -1,0 +1,137 @@
+import type { Event, RunAgentInput, UserMessage } from "@ag-ui/core";
+import { type Link, readLink } from "@codex-ag-ui/core";
+import { defer, finalize, mergeAll, type Observable, tap } from "rxjs";
+import { OPERATOR } from "../../access/caller.ts";
+import { withhold } from "../../access/withholding.ts";
+import type { Logger } from "../../observe/log.ts";
+import type { ServedAgent, ServedHooks } from "../served-agent.ts";
+import { delegateKey, delegatesOf } from "./delegates.ts";
+import { Links } from "./links.ts";
+import { folderFor, honours, type Member, reaches } from "./member.ts";
+import { type Relay, runFrom } from "./relay.ts";
+import { isAnswer, TurnRecord } from "./turn-record.ts";
+
+/** Each agent as it is served: held to its `showVisitors`, and with its `fallback` and `delegates` behind it. */
+export function servedTeams(members: Member[], log: Logger): (Member & { served: ServedAgent })[] {
+  const teams = new Map<string, Team>();
+  return members.map((member) => {
+    const { whole, fallback = [], delegates = [], showVisitors = {} } = member;
+    const team = new Team(member, members, teams, log);
+    teams.set(whole.id, team);
+    if (fallback.length + delegates.length === 0) {
+      const run: ServedAgent["run"] = (input, hooks) =>
+        withhold(whole.run(input, hooks), input, hooks.owner === OPERATOR ? {} : showVisitors, whole.parks);
+      return { ...member, served: { ...whole, run } };
+    }
+    const served: ServedAgent = {
+      ...whole,
+      run: (input, hooks) => team.run(input, hooks),
+      isWaiting: (key) => team.isWaiting(key),
+      steer: (message, key) => team.steer(message, key),
+      stop: (key) => team.stop(key),
+      forget: (thread) => team.forget(thread),
+      async capabilities() {
+        const own = await whole.capabilities();
+        return delegates.length > 0 ? { ...own, multiAgent: { supported: true, delegation: true } } : own;
+      },
+    };
+    return { ...member, served };
+  });
+}
+
+/** An agent with its stand-ins and its delegates, as one agent. */
+class Team {
+  readonly first: Member;
+  /** Itself, then its fallbacks, each followed by its own. None comes twice, so a circle ends. */
+  readonly #line: Member[];
+  readonly #teams: ReadonlyMap<string, Team>;
+  readonly #log: Logger;
+  /** By the thread's key: its live run, or the last one of a turn that waits. */
+  readonly #turns = new Map<string, { relay: Relay; live: boolean }>();
+
+  constructor(first: Member, members: Member[], teams: ReadonlyMap<string, Team>, log: Logger) {
+    const line = new Set<Member>();
+    const add = (member: Member | undefined) => {
+      if (!member || line.has(member)) return;
+      line.add(member);
+      for (const id of member.fallback ?? []) add(members.find(({ whole }) => whole.id === id));
+    };
+    add(first);
+    this.first = first;
+    this.#line = [...line];
+    this.#teams = teams;
+    this.#log = log;
+  }
+
+  /** `depth`: how many agents have handed this task on. */
+  run(input: RunAgentInput, hooks: ServedHooks, depth = 0): Observable<Event> {
+    return defer(async () => {
+      const { key } = hooks;
+      // A turn that waits can end without a word.
+      for (const [other, { live }] of this.#turns) if (!live && !this.isWaiting(other)) this.#turns.delete(other);
+      const waiting = this.#turns.get(key);
+      const resumed = waiting?.relay.record.isAnsweredBy(input) ? waiting.relay.record : undefined;
+      resumed?.resume(input);
+      const record = resumed ?? new TurnRecord(input);
+      const links = new Links(this.first.whole.id, hooks.link, hooks.onLink);
+      const last = links.value.standIn;
+      const holder = await this.#holderOf(input, hooks, links, record);
+      if (holder === this.first) links.takeBack();
+
+      const folder = () => folderFor(this.first, hooks, links.value);
+      const relay: Relay = {
+        ...{ input, hooks, links, record, holder, last, folder, log: this.#log, line: this.#line },
+        delegatesOf: ({ delegates = [] }) => {
+          const teams = delegates.flatMap((id) => this.#teams.get(id) ?? []);
+          return delegatesOf(teams, { threadId: input.threadId, hooks, links, folder, depth });
+        },
+      };
+      const turn = { relay, live: true };
+      this.#turns.set(key, turn);
+      let failed = false;
+      return runFrom(relay).pipe(
+        tap(({ type }) => (failed = type === "RUN_ERROR")),
+        finalize(() => {
+          turn.live = false;
+          if (this.#turns.get(key) !== turn) return;
+          if (!this.isWaiting(key)) this.#turns.delete(key);
+          // The run was refused, and the turn before it waits on.
+          else if (failed && waiting) this.#turns.set(key, waiting);
+        }),
+      );
+    }).pipe(mergeAll());
+  }
+
+  isWaiting(key: string): boolean {
+    return this.#line.some(({ whole }) => whole.isWaiting(key));
+  }
+
+  async steer(message: UserMessage, key: string): Promise<void> {
+    const relay = this.#turns.get(key)?.relay;
+    relay?.record.steered(message);
+    await (relay?.holder ?? this.first).whole.steer(message, key);
+  }
+
+  async stop(key: string): Promise<void> {
+    await Promise.all(this.#line.map(({ whole }) => whole.stop(key)));
+  }
+
+  async forget({ key, link }: Parameters<ServedAgent["forget"]>[0]): Promise<void> {
+    const { standIn, delegates = {} } = readLink(JSON.parse(link ?? "null"));
+    const of = (inner: Link) => JSON.stringify(inner);
+    await this.first.whole.forget({ key, link });
+    if (standIn) await this.#teams.get(standIn.agentId)?.first.whole.forget({ key, link: of(standIn.link) });
+    for (const [id, inner] of Object.entries(delegates))
+      await this.#teams.get(id)?.forget({ key: delegateKey(key, id), link: of(inner) });
+    this.#turns.delete(key);
+  }
+
+  /** A stand-in keeps the thread for as long as its turn lasts. The next turn is the first agent's again. */
+  async #holderOf(input: RunAgentInput, hooks: ServedHooks, links: Links, { options }: TurnRecord): Promise<Member> {
+    const standIn = this.#line.find(({ whole }) => whole.id === links.value.standIn?.agentId);
+    if (!standIn || !(standIn.whole.isWaiting(hooks.key) || isAnswer(input))) return this.first;
+    if (reaches(hooks, standIn) && (await honours(standIn, options))) return standIn;
+    await standIn.whole.stop(hooks.key);
+    return this.first;
+  }
+}
