@@ -34,12 +34,12 @@ async function runningAppServer() {
   await expect.poll(() => log).toMatch(/ws:\/\/127\.0\.0\.1:\d+/);
 
   const sockets = new Set();
-  const line = { up: true, cut: () => [...sockets].map((socket) => socket.destroy()) };
+  const line = { up: true, hears: (_data) => true, cut: () => [...sockets].map((socket) => socket.destroy()) };
   const relay = createServer((near) => {
     if (!line.up) return near.destroy();
     const far = connect(Number(/ws:\/\/127\.0\.0\.1:(\d+)/.exec(log)[1]), "127.0.0.1");
     for (const socket of [near, far]) sockets.add(socket.on("error", () => {}));
-    near.pipe(far).pipe(near);
+    near.pipe(far).on("data", (data) => line.hears(data) && near.write(data));
   });
   await once(relay.listen(0, "127.0.0.1"), "listening");
   stop = async () => {
@@ -61,6 +61,7 @@ test("attaches with its token, says when it cannot, and reconnects for the next 
   await ask(agent, "One");
   line.up = false;
   line.cut();
+  await expect.poll(() => agent.check()).toMatchObject({ ready: false });
   expect((await ask(agent, "Two")).outcome).toBe("backend_unreachable");
   line.up = true;
   expect(await ask(agent, "Three")).toMatchObject({ text: "Here.", notices: [] });
@@ -82,14 +83,30 @@ test("a turn goes on across a lost connection, with nothing missing or doubled",
   expect(reply.results.map(({ output }) => output)).toEqual(["one\n", "two\n"]);
 });
 
-test("a turn that ends while the connection is down is caught up with", async () => {
+test.each([
+  ["has started", () => false],
+  ["was asked for, but not heard to start", (data) => data.includes('"turn/started"')],
+])("a turn that %s, and ends while the connection is down, is caught up with", async (_, isLost) => {
   const { attach, model, line } = await runningAppServer();
-  model.script = ({ results }) => {
-    line.up = results.length > 0;
-    if (!line.up) line.cut();
-    return line.up ? step.say("Done.") : step.shell("echo unseen");
+  let deaf = false;
+  line.hears = (data) => {
+    deaf ||= model.requests.length < 2 && isLost(data);
+    return !deaf;
   };
-  expect(await ask(attach(), "Go")).toMatchObject({
+  let shown = false;
+  model.script = async ({ results }) => {
+    if (results.length > 0) {
+      [deaf, line.up] = [false, true];
+      return step.say("Done.");
+    }
+    await vi.waitUntil(() => deaf || shown, { timeout: 60_000 });
+    line.up = false;
+    line.cut();
+    return step.shell("echo unseen");
+  };
+  const agent = attach({ rawEvents: true });
+  const onEvent = ({ event }) => (shown ||= event?.method === "turn/started");
+  expect(await ask(agent, "Go", { onEvent })).toMatchObject({
     outcome: "success",
     text: "Done.",
     results: [{ output: "unseen\n" }],

@@ -59,9 +59,9 @@ test("a schema that is nested too deeply for Codex to read is refused at once", 
 });
 
 test("a sleep is no lack of progress, and a silence after it is", async () => {
-  const { agent, model } = await realCodex({ idleTimeoutMs: 2500 });
+  const { agent, model } = await realCodex({ idleTimeoutMs: 6000 });
   await agent.check();
-  model.enqueue(step.call("sleep", { duration_ms: 3500 }, "clock"), step.wait());
+  model.enqueue(step.call("sleep", { duration_ms: 7000 }, "clock"), step.wait());
   expect(await ask(agent, "Wait")).toMatchObject({
     calls: [{ name: "sleep", result: { status: "completed" } }],
     outcome: "backend_timeout",

@@ -1,5 +1,6 @@
 // An attached app-server carries on with a turn while the connection to it is down.
 import { setTimeout as sleep } from "node:timers/promises";
+import { BridgeError } from "@codex-ag-ui/core";
 import type { TurnEvent } from "../../../contract/events.ts";
 import { turnsAfter } from "./absence.ts";
 import type { AppServer } from "./app-server.ts";
@@ -8,13 +9,17 @@ import { parseMessage } from "./decode.ts";
 import { goalOf } from "./goal.ts";
 import type { LoadedThread, Occupant } from "./loaded-thread.ts";
 
-const PAUSES_MS = [250, 500, 1000, 2000, 4000];
+/** Half a minute in all. */
+const PAUSES_MS = [250, 500, 1000, 2000, ...Array<number>(7).fill(4000)];
 
 export const RECONNECTING: TurnEvent = {
   type: "notice",
   kind: "retry",
   message: "The connection to the app-server was lost. Reconnecting.",
 };
+
+export const isLostConnection = (error: unknown) =>
+  error instanceof BridgeError && error.code === "backend_unreachable";
 
 export async function reconnect(connect: () => Promise<AppServer>): Promise<AppServer> {
   for (const pause of PAUSES_MS) {
@@ -27,23 +32,28 @@ export async function reconnect(connect: () => Promise<AppServer>): Promise<AppS
   return connect();
 }
 
-/** Joins the thread again, and tells its occupant all that the app-server has on record for the turn. */
+/**
+ * Joins the thread again, and tells its occupant all that the app-server has on record for the turn.
+ * With no `turnId`, the turn was asked for, and the answer was lost.
+ */
 export async function catchUp(
   server: AppServer,
   thread: LoadedThread,
-  turnId: string,
+  turnId: string | undefined,
   occupant: Occupant,
 ): Promise<void> {
   // What comes meanwhile must wait for what came before it.
   const meanwhile: Parameters<Occupant["receive"]>[] = [];
   thread.occupant = { receive: (...message) => meanwhile.push(message), disconnected: () => {} };
   server.router.add(thread);
-  const threadId = thread.id;
+  const { id: threadId, memo } = thread;
+  const { lastTurn = "" } = memo;
+  const isEarlier = (id: string) => (turnId === undefined ? id <= lastTurn : id < turnId);
   await server.join(threadId);
   // A goal may have gone on to further turns.
-  const { later } = await turnsAfter(server.connection, threadId, (id) => id < turnId, "full");
+  const { later } = await turnsAfter(server.connection, threadId, isEarlier, "full");
   const [last] = later;
-  if (!last || later.at(-1)?.id !== turnId) throw new RefusedError("The turn is gone.");
+  if (!last || (turnId !== undefined && later.at(-1)?.id !== turnId)) throw new RefusedError("The turn is gone.");
   const goal = await goalOf(server.connection, threadId);
 
   thread.occupant = occupant;

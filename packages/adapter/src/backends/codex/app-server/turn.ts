@@ -18,7 +18,7 @@ import { instructionNews } from "./instructions.ts";
 import type { LoadedThread, Occupant } from "./loaded-thread.ts";
 import { openThread, requestTurn, rewind } from "./prepare.ts";
 import type { ServerNotification, ServerRequest } from "./protocol.ts";
-import { catchUp, RECONNECTING, reconnect } from "./rejoin.ts";
+import { catchUp, isLostConnection, RECONNECTING, reconnect } from "./rejoin.ts";
 import { readSummary } from "./summary.ts";
 import { TurnEnd } from "./turn-end.ts";
 
@@ -116,13 +116,15 @@ export class AppServerTurn implements Turn, Occupant {
   }
 
   disconnected(cause: BridgeError): void {
-    const [place, turnId] = [this.#place, this.#turnId];
-    if (cause.code !== "backend_unreachable" || this.#phase !== "running" || !place || turnId === undefined) {
+    const place = this.#place;
+    if (!isLostConnection(cause) || this.#phase !== "running" || !place) {
       place?.thread.activity.forgetTurns();
       return this.#fail(cause);
     }
     this.#out.next(RECONNECTING);
-    this.#enqueue(() => this.#rejoin(place.thread, turnId)).catch((error) =>
+    // The turn may have started without our hearing of it.
+    this.#onStarted();
+    this.#enqueue(() => this.#rejoin(place.thread)).catch((error) =>
       this.#fail(error instanceof RefusedError ? cause : error),
     );
   }
@@ -152,12 +154,16 @@ export class AppServerTurn implements Turn, Occupant {
     // A turn that is being stopped starts all the same: only its start tells the link what the thread has been given.
     if ((this.#phase as string) === "ended") return;
 
+    // From here on, `disconnected` deals with a lost connection.
+    if (connection.isEnding) throw await connection.closed;
     thread.occupant = this;
     thread.activity.reset();
     const revives = paused && !cleared && !options.review && !options.mode;
     end.holds++;
     const started = new Promise<void>((resolve) => (this.#onStarted = resolve));
-    await requestTurn(connection, thread, request, { settings, additionalContext });
+    await requestTurn(connection, thread, request, { settings, additionalContext }).catch((error) => {
+      if (!isLostConnection(error)) throw error;
+    });
     await started;
     if (revives && this.#phase === "running") {
       thread.activity.goals.add(thread.id);
@@ -258,12 +264,12 @@ export class AppServerTurn implements Turn, Occupant {
     if (thread) this.#out.next({ type: "thread", thread });
   }
 
-  async #rejoin(thread: LoadedThread, turnId: string): Promise<void> {
+  async #rejoin(thread: LoadedThread): Promise<void> {
     const server = await reconnect(this.#host.server);
     if (this.#phase === "ended" || !this.#place) return;
     this.#place.server = server;
     this.#whole = new Set();
-    await catchUp(server, thread, turnId, this);
+    await catchUp(server, thread, this.#turnId, this);
   }
 
   #tell(items: object[]): void {
