@@ -61,9 +61,7 @@ export class Delegations {
     talk.transcript = new Transcript([...talk.transcript.messages, { id: toolCallId, role: "user", content: prompt }]);
     const { name } = delegate;
     writer.write({ type: "subagent-started", id: callId, toolCallId: callId, name, description: prompt, agent });
-    const outcome = await this.#follow(id, talk, task);
-    // It may have been left waiting for an answer.
-    if (outcome.status !== "completed") await delegate.stop();
+    const outcome = await this.#follow(delegate, talk, task);
     talk.busy = false;
     writer.write({ type: "subagent-ended", id: callId, outcome });
 
@@ -76,13 +74,17 @@ export class Delegations {
   }
 
   /** Takes the delegate's turn through as many runs as its questions need. */
-  async #follow(id: string, { transcript, options }: Talk, { callId, signal, ask }: Task): Promise<Outcome> {
+  async #follow(
+    { id, stop }: Delegate,
+    { transcript, options }: Talk,
+    { callId, signal, ask }: Task,
+  ): Promise<Outcome> {
     const decoder = new DelegateDecoder(callId);
     let resume: ResumeEntry[] | undefined;
     for (;;) {
       // A later run may come with a token that no longer reaches it.
       const delegate = this.#find(id);
-      if (!delegate || signal.aborted) return { status: "cancelled" };
+      if (!delegate || signal.aborted) return stop().then(() => ({ status: "cancelled" }));
       const messages = transcript.messages.filter(({ role }) => role !== "activity");
       const events = delegate.run({ messages, resume, forwardedProps: { bridge: options } }, signal).pipe(
         tap((event) => {
@@ -91,6 +93,8 @@ export class Delegations {
         }),
       );
       const end = (await lastValueFrom(events)) as RunFinishedEvent | RunErrorEvent;
+      // An answer that it has refused leaves it waiting.
+      if (end.type === EventType.RUN_ERROR && resume) await stop();
       if (end.type === EventType.RUN_ERROR || end.outcome?.type !== "interrupt") return outcomeOf(end);
       const answers = end.outcome.interrupts.map(async (interrupt) => {
         const agent = decoder.agentOf(interrupt.subagentRunId);

@@ -1,14 +1,27 @@
-import { backendThreadsOf, type Link, NEW_LINK, readLink, type ThreadLink, UNLINKED } from "@codex-ag-ui/core";
+import {
+  backendThreadsOf,
+  type Link,
+  NEW_LINK,
+  type RunOptions,
+  readLink,
+  type ThreadLink,
+  UNLINKED,
+} from "@codex-ag-ui/core";
 
 /** What is the thread's, whichever agent has its turn: what the client is owed, what no model may see, its folder. */
 const common = ({ parked, awaited, missed, settled, blocked, summary, workspace }: Link) =>
   ({ parked, awaited, missed, settled, blocked, summary, workspace }) satisfies Partial<Link>;
 
-const alone = ({ standIn, delegates, madeBy, ...link }: Link): Link => link;
+/** The options of a turn that bind whichever agent finishes it. */
+type Terms = Pick<RunOptions, "mode" | "outputSchema" | "review">;
+
+type TeamLink = Link & { terms?: Terms };
+
+const alone = ({ standIn, delegates, madeBy, terms, ...link }: TeamLink): Link => link;
 
 /** A thread's link, which is that of its own agent, with those of the agents that work for it inside. */
 export class Links {
-  value: Link;
+  value: TeamLink;
   readonly #agentId: string;
   readonly #tell: (link: Link) => void;
 
@@ -24,10 +37,10 @@ export class Links {
   }
 
   set(agentId: string, link: Link): void {
-    const { standIn, delegates } = this.value;
+    const { standIn, delegates, terms } = this.value;
     const isOwn = agentId === this.#agentId;
     const changed = isOwn
-      ? { ...link, standIn, delegates }
+      ? { ...link, standIn, delegates, terms }
       : { ...this.value, ...common(link), standIn: { agentId, link } };
     this.#change(changed, madeBy(agentId, backendThreadsOf(link)));
   }
@@ -36,6 +49,12 @@ export class Links {
   handTo(agentId: string, link = NEW_LINK): void {
     this.value = { ...this.value, ...UNLINKED };
     this.set(agentId, { ...link, ...common(this.value) });
+  }
+
+  /** A run that only answers need not repeat them, and a plan must stay a plan. */
+  setTerms({ mode, outputSchema, review }: RunOptions): void {
+    const terms = mode || outputSchema || review ? { mode, outputSchema, review } : undefined;
+    if (terms || this.value.terms) this.#change({ ...this.value, terms });
   }
 
   /** Gives the turn back to the thread's own agent. */
@@ -52,7 +71,7 @@ export class Links {
     if (!this.value.madeBy?.[backendThreadId]) this.#change(this.value, madeBy(agentId, [backendThreadId]));
   }
 
-  #change(link: Link, made?: Link["madeBy"]): void {
+  #change(link: TeamLink, made?: Link["madeBy"]): void {
     this.value = { ...link, madeBy: { ...this.value.madeBy, ...made } };
     this.#tell(this.value);
   }

@@ -8,7 +8,14 @@ import {
   type TokenUsage,
 } from "@ag-ui/core";
 import type { Delegate } from "@codex-ag-ui/adapter";
-import { isTerminal, type Link, type NoticeKind, noticeEvent, type Workspace } from "@codex-ag-ui/core";
+import {
+  isTerminal,
+  type Link,
+  type NoticeKind,
+  noticeEvent,
+  type RunOptions,
+  type Workspace,
+} from "@codex-ag-ui/core";
 import { concat, concatWith, defer, EMPTY, filter, mergeAll, mergeMap, type Observable, of } from "rxjs";
 import { OPERATOR } from "../../access/caller.ts";
 import { withhold } from "../../access/withholding.ts";
@@ -25,6 +32,8 @@ type Terminal = RunFinishedEvent | RunErrorEvent;
 export interface Relay {
   /** As the client has sent it. */
   input: RunAgentInput;
+  /** Those of its turn. */
+  options: RunOptions;
   hooks: ServedHooks;
   links: Links;
   record: TurnRecord;
@@ -91,9 +100,9 @@ function outageIn(end: Terminal, retrying: string | undefined): RunErrorEvent | 
   return { type: EventType.RUN_ERROR, code: "model_unavailable", message: retrying, usage: end.usage };
 }
 
-async function nextOf({ line, holder, hooks, record }: Relay): Promise<Member | undefined> {
+async function nextOf({ line, holder, hooks, options }: Relay): Promise<Member | undefined> {
   for (const member of line.slice(line.indexOf(holder) + 1))
-    if (reaches(hooks, member) && (await honours(member, record.options))) return member;
+    if (reaches(hooks, member) && (await honours(member, options))) return member;
   return undefined;
 }
 
@@ -113,7 +122,7 @@ function handOver(relay: Relay, next: Member, failure: RunErrorEvent): Observabl
   // Through an outage of several turns, a stand-in keeps its own history, as long as it has missed nothing.
   links.handTo(fallback, last?.agentId === fallback && record.isUntouched ? last.link : undefined);
   relay.holder = next;
-  const goOn = () => runFrom(relay, record.handOver(input), failure.usage ?? []);
+  const goOn = () => runFrom(relay, record.handOver(input, relay.options), failure.usage ?? []);
   return concat(
     of(noticeEvent({ kind: "fallback" as NoticeKind, message })),
     defer(() => released).pipe(mergeMap(goOn)),
@@ -122,6 +131,6 @@ function handOver(relay: Relay, next: Member, failure: RunErrorEvent): Observabl
 
 /** They name what the first agent offers. A stand-in runs with its own defaults, within its own lists. */
 function withoutChoices(input: RunAgentInput): RunAgentInput {
-  const { bridge: { model, effort, serviceTier, ...bridge } = {}, ...props } = input.forwardedProps ?? {};
+  const { bridge: { model, effort, serviceTier, command, ...bridge } = {}, ...props } = input.forwardedProps ?? {};
   return { ...input, forwardedProps: Object.keys(bridge).length > 0 ? { ...props, bridge } : props };
 }

@@ -1,6 +1,6 @@
-import type { Event, RunAgentInput, UserMessage } from "@ag-ui/core";
-import { type Link, readLink } from "@codex-ag-ui/core";
-import { defer, finalize, mergeAll, type Observable, tap } from "rxjs";
+import { type Event, EventType, type RunAgentInput, type UserMessage } from "@ag-ui/core";
+import { type Link, messageOf, type RunOptions, readLink } from "@codex-ag-ui/core";
+import { catchError, defer, finalize, mergeAll, type Observable, of, tap } from "rxjs";
 import { OPERATOR } from "../../access/caller.ts";
 import { withhold } from "../../access/withholding.ts";
 import type { Logger } from "../../observe/log.ts";
@@ -75,12 +75,13 @@ class Team {
       const record = resumed ?? new TurnRecord(input);
       const links = new Links(this.first.whole.id, hooks.link, hooks.onLink);
       const last = links.value.standIn;
-      const holder = await this.#holderOf(input, hooks, links, record);
+      const options = { ...((resumed || isAnswer(input)) && links.value.terms), ...input.forwardedProps?.bridge };
+      const holder = await this.#holderOf(input, hooks, links, options);
       if (holder === this.first) links.takeBack();
 
       const folder = () => folderFor(this.first, hooks, links.value);
       const relay: Relay = {
-        ...{ input, hooks, links, record, holder, last, folder, log: this.#log, line: this.#line },
+        ...{ input, options, hooks, links, record, holder, last, folder, log: this.#log, line: this.#line },
         delegatesOf: ({ delegates = [] }) => {
           const teams = delegates.flatMap((id) => this.#teams.get(id) ?? []);
           return delegatesOf(teams, { threadId: input.threadId, hooks, links, folder, depth });
@@ -90,7 +91,10 @@ class Team {
       this.#turns.set(key, turn);
       let failed = false;
       return runFrom(relay).pipe(
-        tap(({ type }) => (failed = type === "RUN_ERROR")),
+        tap(({ type }) => {
+          failed = type === EventType.RUN_ERROR;
+          if (type === EventType.RUN_FINISHED && this.#line.length > 1) links.setTerms(options);
+        }),
         finalize(() => {
           turn.live = false;
           if (this.#turns.get(key) !== turn) return;
@@ -99,7 +103,12 @@ class Team {
           else if (failed && waiting) this.#turns.set(key, waiting);
         }),
       );
-    }).pipe(mergeAll());
+    }).pipe(
+      mergeAll(),
+      catchError((error) =>
+        of<Event>({ type: EventType.RUN_ERROR, code: "internal_error", message: messageOf(error) }),
+      ),
+    );
   }
 
   isWaiting(key: string): boolean {
@@ -127,7 +136,7 @@ class Team {
   }
 
   /** A stand-in keeps the thread for as long as its turn lasts. The next turn is the first agent's again. */
-  async #holderOf(input: RunAgentInput, hooks: ServedHooks, links: Links, { options }: TurnRecord): Promise<Member> {
+  async #holderOf(input: RunAgentInput, hooks: ServedHooks, links: Links, options: RunOptions): Promise<Member> {
     const standIn = this.#line.find(({ whole }) => whole.id === links.value.standIn?.agentId);
     if (!standIn || !(standIn.whole.isWaiting(hooks.key) || isAnswer(input))) return this.first;
     if (reaches(hooks, standIn) && (await honours(standIn, options))) return standIn;

@@ -35,8 +35,6 @@ export function isAnswer({ messages, resume = [] }: RunAgentInput): boolean {
 
 /** All that has happened in a turn, through all its runs and before `showVisitors`, for an agent that takes it over. */
 export class TurnRecord {
-  /** A run that answers need not repeat them, and a plan must stay a plan. */
-  options: RunOptions = {};
   readonly #transcript: Transcript;
   readonly #promptId: string | undefined;
   readonly #noteId = `${newIdScope()}-1`;
@@ -53,13 +51,14 @@ export class TurnRecord {
   constructor(input: RunAgentInput) {
     this.#transcript = new Transcript(input.messages);
     this.#promptId = input.messages.findLast(isUserMessage)?.id;
-    this.#take(input);
+    this.#state = input.state;
   }
 
   /** Whether a run answers this turn, where another moves on from it. */
   isAnsweredBy(input: RunAgentInput): boolean {
     const results = toolMessages(input.messages);
-    return isAnswer(input) || this.#pending.some((id) => results.has(id));
+    const asksAnew = conversationOf(input.messages).at(-1)?.role === "user";
+    return !asksAnew || isAnswer(input) || this.#pending.some((id) => results.has(id));
   }
 
   resume(input: RunAgentInput): void {
@@ -71,7 +70,7 @@ export class TurnRecord {
     );
     const { threadId, runId } = input;
     this.#transcript.apply({ type: EventType.RUN_STARTED, threadId, runId, input: { ...input, messages } });
-    this.#take(input);
+    this.#state = input.state;
   }
 
   /** What one agent of the turn withholds, all after it do, since each is told what those before it did. */
@@ -121,7 +120,7 @@ export class TurnRecord {
   }
 
   /** The run for the next agent. It is told why in a tool's result, since a user message would be a turn of its own. */
-  handOver(input: RunAgentInput): RunAgentInput {
+  handOver(input: RunAgentInput, bridge: RunOptions): RunAgentInput {
     const id = this.#noteId;
     const note: Message[] = [
       {
@@ -132,7 +131,7 @@ export class TurnRecord {
       { id: `${id}-result`, role: "tool", toolCallId: id, content: CARRY_ON },
     ];
     const messages = this.#messages().map((message) => this.#steered.get(message.id) ?? message);
-    const forwardedProps = { ...input.forwardedProps, bridge: this.options };
+    const forwardedProps = { ...input.forwardedProps, bridge };
     const { resume: _, ...rest } = input;
     return {
       ...rest,
@@ -140,11 +139,6 @@ export class TurnRecord {
       state: this.#state,
       forwardedProps,
     };
-  }
-
-  #take({ forwardedProps, state }: RunAgentInput): void {
-    this.options = { ...this.options, ...forwardedProps?.bridge };
-    this.#state = state;
   }
 
   #patchState(delta: Operation[]): void {
