@@ -31,6 +31,9 @@ const BRAND = Symbol.for("codex-ag-ui.CodingAgent");
 
 const userSchema = z.strictObject({ id: z.string().min(1), claims: z.record(z.string(), z.unknown()).default({}) });
 
+/** Undoes `keyOf`. */
+const nameIn = (key: string): string => JSON.parse(key)[1];
+
 /** A coding agent program as an AG-UI agent. `CodexAgent` and its siblings differ only in their backend. */
 export abstract class CodingAgent extends AbstractAgent {
   // Not #private, because AbstractAgent clones without calling a constructor.
@@ -42,8 +45,10 @@ export abstract class CodingAgent extends AbstractAgent {
   protected constructor(backend: Backend, options: AgentOptions = {}) {
     super(options);
     const settings = parseOrThrow(agentOptions, options, "invalid_config", "options");
-    this.workspaces = new Workspaces(options);
-    this.threads = new Threads(backend, settings, this.workspaces.open);
+    this.workspaces = new Workspaces(backend, options);
+    this.threads = new Threads(backend, settings, (tenant, preparation) =>
+      this.workspaces.open({ ...tenant, key: nameIn(tenant.key) }, preparation),
+    );
   }
 
   /** In place of `instanceof`. */
@@ -140,7 +145,9 @@ export abstract class CodingAgent extends AbstractAgent {
 
   /** The folder that a thread works in, if it has one yet. A host passes the link that it has stored. */
   workspaceOf(key?: string, link?: ThreadLink | null): Promise<Workspace | undefined> {
-    return this.workspaces.find(this.linkOf(key, link).workspace);
+    const name = key ?? this.threadId;
+    const unstored = link === undefined ? { key: name, threadId: name, user: this.user } : undefined;
+    return this.workspaces.find(this.linkOf(key, link).workspace, unstored);
   }
 
   /** Why a run would end in `input_too_large`, if its input alone tells. A host need not store such a run. */

@@ -26,6 +26,8 @@ export { readRecording } from "./recordings/read.ts";
 export type { Spent } from "./thread/meter.ts";
 export type { RunHooks } from "./thread/thread.ts";
 export type { TranslateOptions } from "./to-ag-ui/operator.ts";
+export { forkWorkspace } from "./workspaces/make.ts";
+export { listWorkspaces, removeWorkspace } from "./workspaces/removal.ts";
 
 /** Turns what `codex app-server` sends, one parsed message at a time, into AG-UI events. */
 export const appServerToAgUi = translator("codex-app-server", appServerDecoder);

@@ -27,7 +27,7 @@ import { Runs } from "./runs/runs.ts";
 import { TurnWatch } from "./runs/turn-watch.ts";
 import { Budgets } from "./spending/budgets.ts";
 import { damageWatch } from "./store/damage.ts";
-import { openStore } from "./store/open.ts";
+import { openStore, workspacesDirOf } from "./store/open.ts";
 
 /** How long readers get to take the last events. */
 const FLUSH_MS = 1000;
@@ -88,7 +88,9 @@ export async function createApp(options: AppOptions): Promise<App> {
   turns.listen(({ threadId }, owner) => changes.tell({ owner, threadId }));
   const { onTurn } = settings;
   if (onTurn) turns.listen((news) => onTurn(news));
+  const workspacesDir = workspacesDirOf(store, settings.dataDir);
   const runs = new Runs({
+    workspacesDir,
     db,
     node,
     limits: settings.limits,
@@ -102,7 +104,7 @@ export async function createApp(options: AppOptions): Promise<App> {
     log,
   });
   await runs.start();
-  const deletions = new Deletions({ db, roster, runs, log });
+  const deletions = new Deletions({ db, roster, runs, log, workspacesDir });
   deletions.start(settings.retentionDays);
 
   const app = new Hono();

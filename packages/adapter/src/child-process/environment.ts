@@ -1,14 +1,18 @@
-import { homedir } from "node:os";
+import { homedir, tmpdir } from "node:os";
 import path from "node:path";
 import { z } from "zod";
 import type { AgentOptions, ShapeOf } from "../contract/options.ts";
+import { either } from "../contract/provisions.ts";
+import { type FolderChooser, type OwnFolders, ownFolders } from "../contract/workspaces.ts";
 
 /** The options of every agent that starts a program. */
 export interface ProcessOptions extends AgentOptions {
   /** The program to run. */
   binary?: string;
   /** The folder that the agent works in. Default: the current one. */
-  cwd?: string;
+  cwd?: string | FolderChooser;
+  /** Default: all threads share `cwd`. */
+  workspace?: boolean | OwnFolders;
   /** Obeys the folder's own settings, hooks and MCP servers, even if the user has not told the program to trust it. */
   trustWorkspace?: boolean;
   /** Variables to add to the agent's environment. `undefined` removes one. */
@@ -19,14 +23,26 @@ export interface ProcessOptions extends AgentOptions {
   trace?: string;
 }
 
+/** Where a program is asked about itself, such as for its models, if `cwd` is a function. */
+export const NO_FOLDER_YET = `${tmpdir()}${path.sep}.`;
+
+export const workspaceOption = either((value) => typeof value === "boolean", z.boolean(), ownFolders).default(true);
+
 export const processOptions = z.object({
   binary: z.string().min(1).optional(),
-  cwd: z.string().min(1).optional(),
+  cwd: either(
+    (value) => typeof value === "function",
+    z.custom<FolderChooser>().transform(() => NO_FOLDER_YET),
+    z.string().min(1),
+  ).optional(),
+  workspace: workspaceOption.refine(Boolean, "only Codex can work with no folder"),
   trustWorkspace: z.boolean().default(false),
   env: z.record(z.string(), z.string().optional()).optional(),
   inheritEnv: z.boolean().optional(),
   trace: z.string().min(1).optional(),
 } satisfies ShapeOf<ProcessOptions, AgentOptions>);
+
+export type ProcessSettings = z.output<typeof processOptions>;
 
 export type Environment = Record<string, string>;
 

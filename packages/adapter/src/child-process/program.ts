@@ -1,3 +1,4 @@
+import { statSync } from "node:fs";
 import { text } from "node:stream/consumers";
 import { BridgeError, secretsIn, within } from "@codex-ag-ui/core";
 import { z } from "zod";
@@ -39,15 +40,18 @@ export class Program {
   readonly secrets: string[];
   readonly #identity: Identity;
   readonly #settings: z.output<typeof programOptions>;
-  readonly #trace: Trace | undefined;
-  readonly #children = new Set<Child>();
-  #closed = false;
+  readonly #shared: { trace: Trace | undefined; children: Set<Child>; closed: boolean };
 
-  constructor(identity: Identity, settings: z.output<typeof programOptions>) {
+  constructor(identity: Identity, settings: z.output<typeof programOptions>, parent?: Program) {
     this.#identity = identity;
     this.#settings = settings;
-    this.#trace = openTrace(settings.trace);
+    this.#shared = parent ? parent.#shared : { trace: openTrace(settings.trace), children: new Set(), closed: false };
     this.secrets = secretsIn(environmentFor(settings));
+  }
+
+  /** The same program with one thread's settings. Closing either ends the processes of both. */
+  with(settings: z.output<typeof programOptions>): Program {
+    return settings === this.#settings ? this : new Program(this.#identity, settings, this);
   }
 
   /** The real path of the workspace. Throws if it is gone. */
@@ -55,9 +59,15 @@ export class Program {
     return requireFolder(this.#settings.cwd ?? process.cwd(), "cwd");
   }
 
+  /** A process cannot go on in a folder that has been deleted and made again under the same name. */
+  folderIdentity(): string {
+    const folder = this.folder();
+    return `${statSync(folder).ino} ${folder}`;
+  }
+
   /** Starts it with the user's `args` after these. `defaults` are variables that the user's may replace. */
   start(args: string[], receive: (line: unknown) => void, defaults: Record<string, string> = {}): JsonChild {
-    const trace = this.#trace;
+    const { trace } = this.#shared;
     const child = this.#launch([...args, ...this.#settings.args], defaults);
     const reader = new JsonLineReader((line) => {
       trace?.("received", line);
@@ -111,18 +121,19 @@ export class Program {
   }
 
   async close(): Promise<void> {
-    this.#closed = true;
-    await Promise.all([...this.#children].map((child) => child.end({ signal: "SIGTERM" })));
+    this.#shared.closed = true;
+    await Promise.all([...this.#shared.children].map((child) => child.end({ signal: "SIGTERM" })));
   }
 
   #launch(args: string[], defaults: Record<string, string>): Child {
-    if (this.#closed) throw new BridgeError("agent_closed", "The agent has been closed.");
+    const { trace, children, closed } = this.#shared;
+    if (closed) throw new BridgeError("agent_closed", "The agent has been closed.");
     const { name, command, remedy } = this.#identity;
     const env = { ...defaults, ...environmentFor(this.#settings) };
     const file = this.#settings.binary ?? command;
-    const child = launch({ name, remedy, file, args, cwd: this.folder(), env, trace: this.#trace });
-    this.#children.add(child);
-    void child.exited.then(() => this.#children.delete(child));
+    const child = launch({ name, remedy, file, args, cwd: this.folder(), env, trace });
+    children.add(child);
+    void child.exited.then(() => children.delete(child));
     return child;
   }
 }

@@ -23,6 +23,7 @@ import type {
   ThreadPage,
   ThreadQuery,
   ThreadSummary,
+  ThreadWorkspace,
 } from "@codex-ag-ui/core/routes";
 import { Observable, tap } from "rxjs";
 import { RefusalError, request, type TokenSource, threadPath } from "./bridge-request.ts";
@@ -179,6 +180,11 @@ export class BridgeAgent extends HttpAgent {
     const holds = this.sentTo(id).isEmpty && !this.messages.some(isUserMessage);
     this.sentTo(id).read(thread.messages, holds);
     return thread;
+  }
+
+  /** The folder and the branch that this thread works in, if it has a folder. */
+  async readWorkspace(): Promise<ThreadWorkspace | undefined> {
+    return (await this.json<Pick<ThreadDetail, "workspace">>(`${threadPath(this.threadId)}/workspace`)).workspace;
   }
 
   /** Fetches an image by the link that `images: "linked"` has put in its place. */

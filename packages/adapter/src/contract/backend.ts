@@ -24,7 +24,7 @@ export interface Backend {
   /** Deletes a released thread, with those of its sub-agents, from where the program keeps it. `false`: it was not there. */
   erase?(id: string): Promise<boolean>;
   /** The user's deny rules, for an agent that works in this folder. Without it, nothing is hidden. */
-  denied?(cwd: string): Promise<IsDenied>;
+  denied?(workspace: Workspace): Promise<IsDenied>;
   close(): Promise<void>;
 }
 

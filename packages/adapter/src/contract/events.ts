@@ -49,6 +49,7 @@ export type TurnEvent = {
   | { type: "command-ended"; args: ShellArgs; result: ToolResult }
   | { type: "goal"; goal: Goal }
   | ({ type: "outside-turns" } & Activities["outside_turns"])
+  | ({ type: "workspace" } & Activities["workspace"])
   /** What a compaction has put in place of the conversation so far. */
   | { type: "summary"; text: string }
   | { type: "plan"; steps: PlanStep[] }

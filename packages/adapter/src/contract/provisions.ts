@@ -34,7 +34,7 @@ type Giver<Value = unknown> = (context: { user: User }) => Value | PromiseLike<V
 const isGiver = (value: unknown): value is Giver => typeof value === "function";
 
 /** Unlike a union, it names the fault in the one schema that the value was meant for. */
-const either = <Chosen extends z.ZodType, Other extends z.ZodType>(
+export const either = <Chosen extends z.ZodType, Other extends z.ZodType>(
   isChosen: (value: unknown) => boolean,
   chosen: Chosen,
   other: Other,

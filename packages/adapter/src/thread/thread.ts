@@ -51,6 +51,8 @@ export interface RunHooks {
   workspace?: Workspace;
   /** The agents that the model may hand tasks to. The server makes them from an entry's `delegates`. */
   delegates?: Delegate[];
+  /** Where to make the thread's or the user's own folder. Default: `workspaces` in the agent's `dataDir`. */
+  workspacesDir?: string;
   /** Called with each new link, before the events that depend on it. It is not awaited. If it throws, the turn fails. */
   onLink?(link: ThreadLink): void;
   /** Called as the turn spends tokens, also while it waits for its next run. If it throws, the turn fails. */
@@ -217,7 +219,12 @@ export class Thread {
     );
   }
 
-  #start(run: Run, request: RunRequest, intent: Intent, { key, user, workspace: lent }: FullHooks): void {
+  #start(
+    run: Run,
+    request: RunRequest,
+    intent: Intent,
+    { key, user, workspace: lent, workspacesDir }: FullHooks,
+  ): void {
     const results = toolMessages(request.messages);
     const calls = new Set(request.conversation.flatMap(callIdsOf));
     for (const toolCallId of this.link.value.awaited.filter((id) => calls.has(id) && !results.has(id))) {
@@ -229,8 +236,8 @@ export class Thread {
       if (this.idle) this.#onIdle();
     };
     const onUsage = (spent: Spent) => this.#onUsage(spent);
-    const tenant = { key, user, threadId: this.id, had: this.link.value.workspace };
-    const openWorkspace = async (preparation: Preparation) => lent ?? this.#openWorkspace(tenant, preparation);
+    const tenant = { key, user, threadId: this.id, had: this.link.value.workspace, lent, directory: workspacesDir };
+    const openWorkspace = (preparation: Preparation) => this.#openWorkspace(tenant, preparation);
     const host = { backend: this.#backend, settings: this.#settings, link: this.link, openWorkspace, onUsage, onEnded };
     this.#turn = new LiveTurn(host, run, request);
     this.#turn.start(intent.type === "seed" ? undefined : intent, request);

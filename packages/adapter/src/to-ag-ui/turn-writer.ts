@@ -117,6 +117,16 @@ export class TurnWriter implements Outlet {
       case "goal":
         this.#replaceActivity("goal", { ...event.goal, objective: clip(event.goal.objective) }, owner);
         break;
+      case "workspace": {
+        const { status, step, ...texts } = event;
+        const [command, output] = [texts.command, texts.output].map((text) => text && this.#run.presentable(text));
+        this.#replaceActivity(
+          "workspace",
+          { status, step, ...(command && { command }), ...(output && { output }) },
+          owner,
+        );
+        break;
+      }
       case "outside-turns":
         this.#activity(this.newId(), "outside_turns", { turns: event.turns, earlier: event.earlier }, owner);
         break;
@@ -165,7 +175,7 @@ export class TurnWriter implements Outlet {
     this.emit({ type: EventType.TEXT_MESSAGE_END, messageId }, owner);
   }
 
-  #replaceActivity<Type extends "plan" | "goal" | "diff">(
+  #replaceActivity<Type extends "plan" | "goal" | "diff" | "workspace">(
     type: Type,
     content: Activities[Type],
     owner: string | undefined,

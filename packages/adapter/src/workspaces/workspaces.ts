@@ -1,27 +1,161 @@
-import { expandHome, type Workspace } from "@codex-ag-ui/core";
-import type { ProcessOptions } from "../child-process/environment.ts";
+import { existsSync, mkdirSync, realpathSync } from "node:fs";
+import path from "node:path";
+import {
+  BridgeError,
+  defaultDataDir,
+  expandHome,
+  isOperator,
+  messageOf,
+  parseOrThrow,
+  type User,
+  type Workspace,
+} from "@codex-ag-ui/core";
+import { z } from "zod";
+import { environmentFor, homeOf, type ProcessOptions } from "../child-process/environment.ts";
 import { requireFolder } from "../child-process/folder.ts";
-import type { OpenWorkspace } from "../contract/workspaces.ts";
+import { originalOf } from "../child-process/place.ts";
+import type { Backend } from "../contract/backend.ts";
+import { type OpenWorkspace, ownFolders, type Preparation, type Tenant } from "../contract/workspaces.ts";
 import { branchIn } from "./branch.ts";
+import { workspaceFailed } from "./command.ts";
+import { type Entry, exclusively, holderFor, holderOf, isMade, type Made, noteUse, readEntry } from "./holder.ts";
+import { make, plan, requireRoom } from "./make.ts";
+import { Progress } from "./progress.ts";
 
-/** Decides in which folder each of an agent's threads works. */
+const LOST =
+  "This thread's files are no longer here, so it goes on with fresh ones. What it had not committed is not among them.";
+
+type Options = Omit<ProcessOptions, "workspace"> & { workspace?: unknown; url?: string; home?: string };
+
+/** Decides in which folder each of an agent's threads works, and makes it. */
 export class Workspaces {
-  /** None if the agent has no folder on this machine. */
-  readonly #cwd: string | undefined;
+  readonly #backend: Backend;
+  readonly #options: Options;
+  readonly #own: z.output<typeof ownFolders> | undefined;
+  readonly #hasFolder: boolean;
 
-  constructor({ cwd, workspace, url }: ProcessOptions & { workspace?: unknown; url?: string }) {
-    this.#cwd = workspace === false || url !== undefined ? undefined : expandHome(cwd ?? process.cwd());
+  constructor(backend: Backend, options: Options) {
+    this.#backend = backend;
+    this.#options = options;
+    this.#own = ownFolders.safeParse(options.workspace).data;
+    this.#hasFolder = options.workspace !== false && options.url === undefined;
   }
 
-  readonly open: OpenWorkspace = async () => this.#shared();
+  readonly open: OpenWorkspace = async (tenant, preparation) => {
+    if (!this.#hasFolder) return undefined;
+    const { had, lent } = tenant;
+    if (lent) return lent;
+    const chooses = typeof this.#options.cwd === "function";
+    if (isMade(had)) return this.#openOwn(tenant, had.scope, () => this.#originFor(tenant, had), preparation);
+    if (had && !chooses) return { ...had, folder: requireFolder(had.folder, "cwd") };
+    const folder = await this.#cwdFor(tenant, preparation.signal);
+    if (this.#own) return this.#openOwn(tenant, this.#own.per, async () => folder, preparation);
+    if (!chooses) return { scope: "shared", folder };
+    const workspace = { scope: "host" as const, folder };
+    if (folder !== had?.folder) preparation.remember(workspace);
+    return workspace;
+  };
 
-  /** Where a thread works, with the branch that is checked out there now. It makes nothing. */
-  async find(had: Workspace | undefined): Promise<Workspace | undefined> {
-    const found = had ?? this.#shared();
-    return found && { ...found, branch: await branchIn(found.folder) };
+  /** Where a thread works, with the branch that is checked out there now. `unstored`: its link may have been forgotten. */
+  async find(had: Workspace | undefined, unstored?: Omit<Tenant, "had">): Promise<Workspace | undefined> {
+    const found = had ?? (await this.#findUnlinked(unstored));
+    if (!found || !existsSync(found.folder)) return found;
+    // A repository around a copy is not the copy's.
+    const isPlainCopy = found.copy && !existsSync(path.join(found.copy.root, ".git"));
+    return { ...found, branch: isPlainCopy ? undefined : await branchIn(found.folder) };
   }
 
-  #shared(): Workspace | undefined {
-    return this.#cwd === undefined ? undefined : { scope: "shared", folder: requireFolder(this.#cwd, "cwd") };
+  async #findUnlinked(tenant: Omit<Tenant, "had"> | undefined): Promise<Workspace | undefined> {
+    const { cwd = "." } = this.#options;
+    if (!this.#hasFolder) return undefined;
+    if (!this.#own && typeof cwd === "string")
+      return { scope: "shared", folder: requireFolder(expandHome(cwd), "cwd") };
+    if (!tenant) return undefined;
+    const folder = await this.#cwdFor(tenant);
+    if (!this.#own) return { scope: "host", folder };
+    return (await readEntry(holderFor(this.#directory(), this.#own.per, tenant.user.id, tenant.key, folder)))
+      ?.workspace;
   }
+
+  async #cwdFor({ user, threadId }: { user: User; threadId: string }, signal?: AbortSignal): Promise<string> {
+    const { cwd = "." } = this.#options;
+    if (typeof cwd === "string") return requireFolder(expandHome(cwd), "cwd");
+    const stopped = new Promise((_, reject) => signal?.addEventListener("abort", reject, { once: true }));
+    const chosen = await Promise.race([(async () => cwd({ user, threadId }))(), stopped]).catch((cause) => {
+      throw new BridgeError("invalid_config", `options.cwd failed: ${messageOf(cause)}`, { cause });
+    });
+    return requireFolder(expandHome(parseOrThrow(z.string().min(1), chosen, "invalid_config", "options.cwd")), "cwd");
+  }
+
+  /** On another machine, the original may be somewhere else. */
+  async #originFor(tenant: Tenant, had: Made): Promise<string> {
+    return existsSync(originalOf(had)) ? originalOf(had) : this.#cwdFor(tenant);
+  }
+
+  #directory(given = path.join(expandHome(this.#options.dataDir ?? defaultDataDir()), "workspaces")): string {
+    mkdirSync(given, { recursive: true, mode: 0o700 });
+    return realpathSync.native(given);
+  }
+
+  async #openOwn(tenant: Tenant, scope: Made["scope"], origin: () => Promise<string>, preparation: Preparation) {
+    const { had, user, key } = tenant;
+    const { signal, remember, tell } = preparation;
+    if (isMade(had) && (await isReady(had))) return had;
+    const progress = new Progress(tell);
+    try {
+      const cwd = await origin();
+      const holder = holderFor(this.#directory(tenant.directory), scope, user.id, key, cwd);
+      // A first attempt that failed has left its record.
+      const isLost = isMade(had) && (await readEntry(holderOf(had)))?.state !== "making";
+      const prepare = async () => {
+        const found = (await readEntry(holder))?.workspace;
+        if (found && (await isReady(found))) {
+          remember(found);
+          return found;
+        }
+        const forOperator = isOperator(user);
+        // An isolated sandbox cannot read the repository that a worktree belongs to.
+        const mayShareGit = forOperator && !this.#backend.capabilities.custom.bridge.isolated;
+        const workspace = await plan({ holder, scope, cwd }, { forOperator, mayShareGit, signal });
+        const { maxPerUser } = this.#own ?? ownFolders.parse({ per: scope });
+        const entry: Entry = { workspace, key, userId: user.id, state: "making", readyAt: 0, maxPerUser };
+        await requireRoom(holder, entry);
+        remember(workspace);
+        if (!(await isReady(workspace)))
+          await make(entry, { ...this.#recipe(holder), formerBranch: had?.branch, signal, progress });
+        return workspace;
+      };
+      if (isLost) tell({ type: "notice", kind: "workspace", message: LOST });
+      const workspace = await exclusively(holder, prepare, { signal, onWait: () => progress.step("waiting") });
+      progress.end("completed");
+      return workspace;
+    } catch (error) {
+      progress.end(signal.aborted ? "cancelled" : "failed");
+      if (error instanceof BridgeError && !["workspace_failed", "binary_not_found"].includes(error.code)) throw error;
+      throw workspaceFailed(`The workspace could not be made, and the next message tries again. ${messageOf(error)}`);
+    }
+  }
+
+  #recipe(holder: string) {
+    const { env: given, inheritEnv, home } = this.#options;
+    const env = environmentFor({ env: given, inheritEnv });
+    const homes = [home, env.CODEX_HOME, env.CLAUDE_CONFIG_DIR, path.join(homeOf({ env }), ".codex")];
+    const folders = [path.dirname(holder), ...homes.flatMap((folder) => (folder ? expandHome(folder) : []))];
+    return {
+      env,
+      setup: this.#own?.setup,
+      private: folders.filter(existsSync).map((folder) => realpathSync.native(folder)),
+      denied: async (folder: string) => this.#backend.denied?.({ scope: "shared", folder }),
+    };
+  }
+}
+
+/** With no record, nobody knows what is in the folder, so it is not made anew. */
+async function isReady(workspace: Made): Promise<boolean> {
+  const holder = holderOf(workspace);
+  if ((await readEntry(holder))?.state === "making" || !existsSync(workspace.copy.root)) return false;
+  // In a worktree, the agent may have deleted the very folder that it works in.
+  mkdirSync(workspace.folder, { recursive: true });
+  void noteUse(holder);
+  return true;
 }

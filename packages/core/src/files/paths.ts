@@ -5,6 +5,11 @@ import path from "node:path";
 export const expandHome = (file: string): string =>
   file === "~" || file.startsWith("~/") || file.startsWith(`~${path.sep}`) ? path.join(homedir(), file.slice(1)) : file;
 
+export function defaultDataDir(): string {
+  const { XDG_DATA_HOME, LOCALAPPDATA } = process.env;
+  return path.join(XDG_DATA_HOME || LOCALAPPDATA || path.join(homedir(), ".local", "share"), "codex-ag-ui");
+}
+
 /** An agent's options, with `resolve` applied to each path on this machine. What is no path is left for the schema. */
 export function withPaths<Options extends object>(options: Options, resolve: (file: string) => string): Options {
   const one = (value: unknown) => (typeof value === "string" && value ? resolve(value) : value);
@@ -12,6 +17,7 @@ export function withPaths<Options extends object>(options: Options, resolve: (fi
   const keys = [
     "home",
     "trace",
+    "dataDir",
     // A bare name is looked up on the PATH.
     ...(/[/\\]/.test(String(binary)) ? ["binary"] : []),
     // The folders of an attached app-server are on its own machine.

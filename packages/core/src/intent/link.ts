@@ -57,6 +57,8 @@ export interface Workspace {
   /** Its real path. */
   folder: string;
   branch?: string;
+  /** Of one that the bridge has made: `root` is a worktree or a copy of `origin`, and `folder` is `root` or lies in it. */
+  copy?: { origin: string; root: string; forOperator: boolean };
 }
 
 /** How a backend finds its own thread again. It is stored, so `memo` is JSON and its shape must stay readable. */

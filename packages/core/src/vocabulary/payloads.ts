@@ -56,7 +56,16 @@ export interface AgentImage {
 }
 
 export type NoticeKind =
-  "retry" | "warning" | "reroute" | "compaction" | "review" | "approval" | "unsupported" | "history" | "set_aside";
+  | "retry"
+  | "warning"
+  | "reroute"
+  | "compaction"
+  | "review"
+  | "approval"
+  | "unsupported"
+  | "history"
+  | "set_aside"
+  | "workspace";
 
 /** The content of each activity, by `activityType`. */
 export interface Activities {
@@ -67,6 +76,14 @@ export interface Activities {
   goal: Goal;
   viewed_image: AgentImage;
   generated_image: AgentImage;
+  /** The making of a thread's own folder. `waiting`: another run is making it. Visitors get no `command` or `output`. */
+  workspace: {
+    status: "running" | "completed" | "failed" | "cancelled";
+    step: "waiting" | "copying" | "setup";
+    command?: string;
+    /** The end of what the setup has printed. */
+    output?: string;
+  };
   /** A command whose result was `running` has ended. */
   command_end: { toolCallId: string; status: ToolStatus; exitCode: number | null };
   /** The latest turns that the thread has had elsewhere, such as in the Codex CLI, and how many came before those. */
@@ -168,6 +185,8 @@ export type ErrorCode =
   | "binary_not_found"
   | "not_logged_in"
   | "invalid_folder"
+  | "workspace_failed"
+  | "workspace_limit"
   | "invalid_config"
   | "invalid_input"
   | "input_too_large"

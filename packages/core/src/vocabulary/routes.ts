@@ -65,6 +65,14 @@ export type ThreadChange =
   | { type: "changed"; thread: ThreadState }
   | { type: "deleted"; threadId: string };
 
+/** Where a thread works. A visitor is told no `folder`, and no `branch` of a shared one. */
+export interface ThreadWorkspace {
+  /** `shared`: all of the agent's threads work there. `host`: the agent's `cwd` function has chosen it. */
+  scope: "shared" | "host" | "user" | "thread";
+  folder?: string;
+  branch?: string;
+}
+
 /** `GET /threads/:id`. */
 export interface ThreadDetail extends ThreadSummary {
   messages: Message[];
@@ -76,6 +84,7 @@ export interface ThreadDetail extends ThreadSummary {
   lastEventId: string;
   /** While a run is live: the events that began whatever is still open at `lastEventId`, such as a message. */
   openEvents?: Event[];
+  workspace?: ThreadWorkspace;
   /** The run that is live, or else the last one. */
   lastRun?: { runId: string; error?: Problem; usage?: TokenUsage[]; metadata?: RunMetadata };
 }

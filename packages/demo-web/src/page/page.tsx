@@ -17,6 +17,7 @@ import { useShortcuts } from "./shortcuts.tsx";
 import { Sidebar } from "./sidebar.tsx";
 import { themeTool } from "./theme.ts";
 import { useThreadList } from "./thread-list.ts";
+import { WorkspaceTag } from "./workspace-tag.tsx";
 
 const NOT_FOUND = {
   code: "thread_not_found",
@@ -105,6 +106,7 @@ export function Page({ server, agents }: { server: Server; agents: Agents }) {
                 {agents.list?.find(({ id }) => id === agentId)?.displayName ?? agentId}
               </span>
             )}
+            <WorkspaceTag server={server} thread={thread} />
           </div>
           {!showsSidebar && <IconButton icon={SquarePen} label="New thread" onClick={() => open(undefined)} />}
           <button

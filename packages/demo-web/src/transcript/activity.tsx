@@ -27,6 +27,7 @@ import { plainError } from "./plain-error.ts";
 import { useWords } from "./words.ts";
 
 const TurnDiff = onDemand(async () => (await import("../content/edit-card.tsx")).TurnDiff);
+const WorkspaceCard = onDemand(async () => (await import("./workspace-card.tsx")).WorkspaceCard);
 
 export function Activity({ kind, content }: { kind: string; content: Fields }) {
   const titleOf = useTitles();
@@ -35,6 +36,8 @@ export function Activity({ kind, content }: { kind: string; content: Fields }) {
   if (kind === "goal" && typeof content.objective === "string") return <GoalCard {...(content as Fields & Goal)} />;
   if (kind === "outside_turns" && Array.isArray(content.turns))
     return <OutsideTurns {...(content as Activities["outside_turns"])} />;
+  if (kind === "workspace" && typeof content.step === "string")
+    return <WorkspaceCard {...(content as Activities["workspace"])} />;
   if (kind === GIVEN_ANSWERS && Array.isArray(content.answers)) return <Answers answers={content.answers} />;
   if (/^(viewed|generated)_image$/.test(kind)) return <Attachment part={content as Fields & AgentImage} />;
   if (kind === "notice" && typeof content.message === "string")

@@ -20,6 +20,7 @@ const MESSAGES = new Map<string, string>([
   ["model_not_found", "The model is not available."],
   ["policy_violation", "The model's provider refused this request."],
   ["prompt_blocked", "This message was not accepted."],
+  ["workspace_failed", "Your files could not be prepared. Try again later."],
   ["rate_limited", LATER],
   ["model_unavailable", LATER],
   ["backend_error", LATER],
@@ -40,7 +41,10 @@ export function eventForVisitor(event: Event): Event | undefined {
   if ((event.type === EventType.RUN_ERROR || event.type === EventType.SUBAGENT_ERROR) && event.code !== undefined) {
     return { ...event, ...problemForVisitor({ code: event.code, message: event.message }) };
   }
-  if (event.type !== EventType.ACTIVITY_SNAPSHOT || event.activityType !== "notice") return event;
+  if (event.type !== EventType.ACTIVITY_SNAPSHOT) return event;
+  if (event.activityType === "workspace")
+    return { ...event, content: { status: event.content.status, step: event.content.step } };
+  if (event.activityType !== "notice") return event;
   const kind: NoticeKind = event.content.kind;
   if (kind === "retry") return { ...event, content: { kind, message: "Trying again." } };
   return kind === "warning" || kind === "history" ? undefined : event;

@@ -76,7 +76,8 @@ export async function closeAgents(agents: Configured["agents"]): Promise<void> {
 /** The agent that may write in `folder`, if one may. It could change the history, and with it what it is told. */
 export function writerOf(folder: string, entries: CheckedConfig["agents"]): string | undefined {
   const contains = (root: unknown) => {
-    const way = path.relative(realPath(String(root)), realPath(folder));
+    if (typeof root !== "string") return false;
+    const way = path.relative(realPath(root), realPath(folder));
     return way.split(path.sep)[0] !== ".." && !path.isAbsolute(way);
   };
   return Object.entries(entries).find(([, { url, workspace, sandbox, cwd = ".", additionalDirectories = [] }]) => {

@@ -112,7 +112,14 @@ export const threadPage = z.object({
   nextCursor: z.string().nullable(),
 }) satisfies z.ZodType<ThreadPage>;
 
+export const threadWorkspace = z.object({
+  scope: z.enum(["shared", "host", "user", "thread"]),
+  folder: z.string().optional(),
+  branch: z.string().optional(),
+});
+
 export const threadDetail = threadSummary.extend({
+  workspace: threadWorkspace.optional(),
   messages: z.array(MessageSchema),
   state: z.unknown(),
   interrupts: z.array(InterruptSchema),

@@ -1,4 +1,5 @@
 import type { UserMessage } from "@ag-ui/core";
+import type { ThreadWorkspace } from "@codex-ag-ui/core";
 import type { Context } from "hono";
 import { z } from "zod";
 import { type Caller, OPERATOR } from "../access/caller.ts";
@@ -20,6 +21,7 @@ import {
   threadPage,
   threadQuery,
   threadSummary,
+  threadWorkspace,
 } from "./schemas.ts";
 import type { Services } from "./services.ts";
 
@@ -30,6 +32,13 @@ export function threadRoutes(services: Services): Route[] {
     const thread = await findThread(db, addressOf(c, caller));
     if (!thread) throw threadNotFound();
     return thread;
+  }
+  async function workspaceOf(thread: ThreadRow): Promise<ThreadWorkspace | undefined> {
+    const found = await roster.find(thread.agent_id)?.workspaceOf(thread);
+    if (!found) return undefined;
+    const { scope, folder, branch } = found;
+    if (thread.owner === OPERATOR) return { scope, folder, branch };
+    return scope === "shared" ? { scope } : { scope, branch };
   }
 
   return [
@@ -54,9 +63,17 @@ export function threadRoutes(services: Services): Route[] {
       returns: threadDetail,
       async handle({ c, caller, query }) {
         const thread = await threadOf(c, caller);
-        const detail = await readThread(db, thread, "linked");
+        const detail = { ...(await readThread(db, thread, "linked")), workspace: await workspaceOf(thread) };
         return query.images ? respondWith(c, detail) : respondWhole(c, db, thread.key, detail);
       },
+    }),
+    route({
+      method: "get",
+      path: "/threads/:threadId/workspace",
+      operationId: "readWorkspace",
+      summary: "Tell the folder and the branch that a thread works in, without its messages",
+      returns: z.object({ workspace: threadWorkspace.optional() }),
+      handle: async ({ c, caller }) => c.json({ workspace: await workspaceOf(await threadOf(c, caller)) }),
     }),
     route({
       method: "get",

@@ -6,6 +6,7 @@ import type { ThreadRow } from "../store/schema.ts";
 import { type Address, advanceThread, findRun, resting } from "../store/threads.ts";
 import { ERASE_WITHIN_MS, eraseAll } from "./erase.ts";
 import type { RunServices } from "./services.ts";
+import { removeThreadFolders } from "./workspaces.ts";
 
 /** What only the node that holds a thread can do to it. Commands and their results are JSON, to pass between nodes. */
 export type Command = Address &
@@ -95,6 +96,7 @@ export async function stopAndDelete(
   const remains = command.eraseBackend
     ? await eraseAll(services, backendThreads)
     : backendThreads.map(({ id }) => `The backend thread ${id} remains, since it was not asked to be erased.`);
+  remains.push(...(await removeThreadFolders(services, thread)));
   if (imported) remains.push(`The session that ${thread.id} was imported from remains.`);
   if (roster.find(thread.agent_id)?.parks === false)
     remains.push(`The agent ${thread.agent_id} may keep its own copy.`);

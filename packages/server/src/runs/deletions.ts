@@ -12,9 +12,11 @@ import type { CommandOf } from "./commands.ts";
 import { eraseOne } from "./erase.ts";
 import type { Runs } from "./runs.ts";
 import type { RunServices } from "./services.ts";
+import { removeUserFolders, sweepFolders } from "./workspaces.ts";
 
 const DAY_MS = 86_400_000;
 const ROUND_MS = 60_000;
+const SWEEP_FOLDERS_MS = 3_600_000;
 /** Enough for a small index. A large one is rewritten in the next round. */
 const INDEX_WAIT_MS = 200;
 const AT_ONCE = 200;
@@ -31,11 +33,12 @@ export interface Deleted {
   remains: string[];
 }
 
+type Services = Pick<RunServices, "db" | "roster" | "log" | "workspacesDir"> & { runs: Runs };
 type Options = Pick<CommandOf<"delete">, "eraseBackend" | "idleSince">;
 
 /** Deletes threads for good: at a request, at the end of their retention, and what an earlier attempt has left. */
 export class Deletions {
-  readonly #services: Pick<RunServices, "db" | "roster" | "log"> & { runs: Runs };
+  readonly #services: Services;
   readonly #closed = new AbortController();
   /** The backend threads that this node cannot erase. */
   readonly #beyondReach = new Set<string>();
@@ -44,7 +47,7 @@ export class Deletions {
   #nextScrub: Promise<string[]> | undefined;
   #unscrubbed = false;
 
-  constructor(services: Pick<RunServices, "db" | "roster" | "log"> & { runs: Runs }) {
+  constructor(services: Services) {
     this.#services = services;
   }
 
@@ -57,6 +60,7 @@ export class Deletions {
     const { db } = this.#services;
     const addresses = (await threadIdsOf(db, owner)).map((threadId) => ({ owner, threadId }));
     const { deletedThreads, remains } = await this.#deleteAll(addresses, { eraseBackend });
+    remains.push(...(await removeUserFolders(this.#services, owner)));
     await anonymiseUsage(db, owner);
     return { deletedThreads, remains: [...new Set(remains), ...(await this.#scrub())] };
   }
@@ -67,9 +71,13 @@ export class Deletions {
     const pause = Math.max(1000, Math.min(ROUND_MS, retentionMs));
     const failed = (error: unknown) => this.#services.log.warn({ error: messageOf(error) }, "Deleting has to wait");
     this.#rounds = (async () => {
+      let sweptAt = 0;
       do {
         if (retentionDays !== undefined) await this.#expire(Math.floor(Date.now() - retentionMs)).catch(failed);
         await this.#catchUp().catch(failed);
+        if (Date.now() - sweptAt < Math.min(SWEEP_FOLDERS_MS, retentionMs)) continue;
+        sweptAt = Date.now();
+        await sweepFolders(this.#services, sweptAt - retentionMs, signal).catch(failed);
       } while (await sleep(pause, true, { signal, ref: false }).catch(() => false));
     })();
   }

@@ -33,6 +33,7 @@ type Ending =
 interface Wiring {
   agent: ServedAgent;
   user: User;
+  workspacesDir: string;
   commits: GroupCommit;
   feed: Feed;
   report: RunReport;
@@ -81,6 +82,7 @@ export class LiveRun implements Writer {
       key: thread.key,
       owner: thread.owner,
       user: wiring.user,
+      workspacesDir: wiring.workspacesDir,
       signal: this.#stop.signal,
       link: thread.link === null ? null : JSON.parse(thread.link),
       onLink: (link) => {

@@ -18,6 +18,8 @@ export interface RunServices {
   roster: Roster;
   budgets: Budgets;
   limits: Limits;
+  /** Where this store's threads and users get their own folders. */
+  workspacesDir: string;
   activeThreads: ActiveThreads;
   commits: GroupCommit;
   feeds: Feeds;

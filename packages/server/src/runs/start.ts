@@ -61,11 +61,11 @@ export async function startRun(
 }
 
 function launch(services: RunServices, address: Address, agent: ServedAgent, stored: StoredInput, user: User): void {
-  const { db, activeThreads, commits, feeds, turns, metrics, log } = services;
+  const { db, activeThreads, commits, feeds, turns, metrics, log, workspacesDir } = services;
   const { key } = stored.thread;
   const { feed, leave } = feeds.join(key);
   const report = new RunReport({ metrics, log }, { agent: agent.id, ...address, runId: stored.input.runId });
-  const run = new LiveRun(stored, { agent, user, commits, feed, report });
+  const run = new LiveRun(stored, { agent, user, commits, feed, report, workspacesDir });
   const active: ActiveThread = { address, key, agent };
   const done = run.ending.then(async (ending) => {
     if (ending.as === "abandoned") {

@@ -44,7 +44,6 @@ const STEPS: ((dialect: DialectName) => string[])[] = [
     "alter table events rename to events_1",
     "alter table messages rename to messages_1",
     "alter table threads add column packed_seq bigint not null default 0",
-    "alter table threads add column workspace text",
     "create index threads_unpacked on threads (key) where packed_seq < last_seq",
     `create table events (
       thread text not null, seq bigint not null, kind text not null, data text not null

@@ -1,7 +1,7 @@
+import { createHash } from "node:crypto";
 import { closeSync, mkdirSync, openSync } from "node:fs";
-import { homedir } from "node:os";
 import path from "node:path";
-import { scrub } from "@codex-ag-ui/core";
+import { defaultDataDir, scrub } from "@codex-ag-ui/core";
 import { FORMAT_VERSION, migrate } from "./migrations.ts";
 import { withRemedy } from "./remedies.ts";
 import type { Db } from "./schema.ts";
@@ -17,12 +17,22 @@ export type Store = { db: Db; name: string } & (
   | { dialect: "postgres"; url: string }
 );
 
-export function defaultDataDir(): string {
-  const { XDG_DATA_HOME, LOCALAPPDATA } = process.env;
-  return path.join(XDG_DATA_HOME || LOCALAPPDATA || path.join(homedir(), ".local", "share"), "codex-ag-ui");
-}
+export { defaultDataDir };
 
 export const sqliteFile = (folder: string) => path.join(folder, "threads.db");
+
+/** Each store has its own, since a folder in it that the store does not know is removed. */
+export function workspacesDirOf(store: Store, dataDir = defaultDataDir()): string {
+  if (store.dialect === "sqlite") return path.join(store.folder, "workspaces", "sqlite");
+  const url = new URL(store.url);
+  url.password = "";
+  url.searchParams.delete("password");
+  return path.resolve(
+    dataDir,
+    "workspaces",
+    `postgres-${createHash("sha256").update(url.href).digest("hex").slice(0, 8)}`,
+  );
+}
 
 /** Opens a store, creating or migrating it as needed. Close it with `db.destroy()`. Progress goes to stderr or `report`. */
 export async function openStore(

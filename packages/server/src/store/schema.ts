@@ -76,11 +76,9 @@ export interface ThreadRow {
   last_run: string | null;
   /** `Awaited`. */
   awaited: string | null;
-  /** The adapter's `ThreadLink`, which holds the backend's id for the thread. */
+  /** The adapter's `ThreadLink`, which holds the backend's id for the thread and says where its folder is. */
   link: string | null;
   state: string;
-  /** JSON that says where the thread's own folder is, if it has one. */
-  workspace: string | null;
   /** What it took when it was last measured. That still holds if `measured_seq` is `last_seq`. */
   bytes: number;
   measured_seq: number;

@@ -22,7 +22,7 @@ export function newThread({ owner, threadId }: Address, agentId: string, now = D
   return {
     ...{ key: randomKey(), owner, id: threadId, agent_id: agentId, ...titled(""), archived: 0 },
     ...{ status: "idle", node: null, held: 0, created_at: now, updated_at: now, last_seq: 0, folded_seq: 0 },
-    ...{ packed_seq: 0, last_run: null, awaited: null, link: null, state: "{}", workspace: null },
+    ...{ packed_seq: 0, last_run: null, awaited: null, link: null, state: "{}" },
     ...{ bytes: 0, measured_seq: 0 },
   };
 }

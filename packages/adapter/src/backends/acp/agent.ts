@@ -20,7 +20,7 @@ import { choicesIn } from "./choices.ts";
 import { connect } from "./connection.ts";
 import { eraseSession } from "./erase.ts";
 import { AcpSession } from "./session.ts";
-import { requireTrust, trustVariables } from "./trust.ts";
+import { acpSettingsIn, requireTrust } from "./trust.ts";
 
 export interface AcpAgentOptions extends SessionOptions, Pick<ProvisionOptions, "mcpServers"> {
   /** The program to run. With `args`, it must speak ACP on its input and output. */
@@ -60,10 +60,9 @@ export class AcpAgent extends CodingAgent {
 function acpBackend(settings: z.output<typeof acpOptions>): Backend {
   const { binary, mode, model, effort, name = path.parse(binary).name } = settings;
   const command = [binary, ...settings.args];
-  const env = { ...settings.env, ...trustVariables(settings, command) };
   const program = new Program(
     { name, command: binary, remedy: 'Install it, or change "binary".' },
-    { ...settings, env },
+    acpSettingsIn(settings, command),
   );
   const abilities = new Abilities();
   const launch = { name, command, mode, model, effort, abilities };
@@ -109,14 +108,16 @@ function acpBackend(settings: z.output<typeof acpOptions>): Backend {
       if (!abilities.usual) await check();
       return abilities.models(model);
     },
-    ...sessionBackend(program, { ...settings, erase }, async ({ user }) => {
+    ...sessionBackend(program, { ...settings, erase }, async ({ user, workspace }) => {
       const { mcpServers } = await provisionsFor(settings, user);
+      const here = acpSettingsIn(settings, command, workspace);
+      const placed = program.with(here);
       return {
-        fixed: mcpServers,
+        fixed: [mcpServers, placed.folderIdentity()],
         forgetful: true,
         open(context) {
-          requireTrust(settings, command, program.folder());
-          return new AcpSession(program, { ...launch, mcpServers }, context);
+          requireTrust(here, command, placed.folder());
+          return new AcpSession(placed, { ...launch, mcpServers }, context);
         },
       };
     }),

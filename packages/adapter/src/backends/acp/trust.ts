@@ -1,5 +1,7 @@
-import { BridgeError } from "@codex-ag-ui/core";
-import type { ProcessOptions } from "../../child-process/environment.ts";
+import { BridgeError, type Workspace } from "@codex-ag-ui/core";
+import type { ProcessOptions, ProcessSettings } from "../../child-process/environment.ts";
+import { geminiSettingsIn } from "../../child-process/gemini-trust.ts";
+import { settingsIn } from "../../child-process/place.ts";
 import { CLAUDE_FILES, filesOfProject } from "../../child-process/trust.ts";
 
 /** The agents that are known to obey any folder without asking, by their command lines, and the files that they obey. */
@@ -22,5 +24,12 @@ export function requireTrust(settings: ProcessOptions, command: string[], cwd: s
 }
 
 /** Gemini CLI leaves out the settings of a folder that it does not trust, and this variable gives it the trust. */
-export const trustVariables = ({ trustWorkspace }: ProcessOptions, command: string[]) =>
-  trustWorkspace && /gemini/.test(command.join(" ")) ? { GEMINI_CLI_TRUST_WORKSPACE: "true" } : {};
+export function acpSettingsIn<Settings extends ProcessSettings>(
+  settings: Settings,
+  command: string[],
+  workspace?: Workspace,
+) {
+  if (!/gemini/.test(command.join(" "))) return settingsIn(settings, workspace);
+  const here = geminiSettingsIn(settings, workspace);
+  return here.trustWorkspace ? { ...here, env: { ...here.env, GEMINI_CLI_TRUST_WORKSPACE: "true" } } : here;
+}

@@ -1,5 +1,6 @@
-import { BridgeError, type Model } from "@codex-ag-ui/core";
+import { BridgeError, type Model, type Workspace } from "@codex-ag-ui/core";
 import { z } from "zod";
+import { settingsIn } from "../../child-process/place.ts";
 import { Program, remembered } from "../../child-process/program.ts";
 import { leftOutNotice } from "../../child-process/trust.ts";
 import { CodingAgent } from "../../coding-agent.ts";
@@ -15,7 +16,7 @@ import { eraseSession } from "./erase.ts";
 import { claudeLaunch, USER_SETTINGS_ONLY } from "./launch.ts";
 import { type ClaudeAgentOptions, type ClaudeSettings, claudeOptions } from "./options.ts";
 import { ClaudeSession } from "./session.ts";
-import { defaultMode, distrustOf } from "./settings.ts";
+import { copiedRules, defaultMode, distrustOf, isTrusted } from "./settings.ts";
 
 const CLAUDE = {
   name: "Claude Code",
@@ -46,6 +47,8 @@ function claudeBackend(settings: ClaudeSettings): Backend {
       throw new BridgeError("not_logged_in", `Claude Code is not logged in. ${CLAUDE_LOGIN}`);
     return { version };
   });
+  const settingsFor = (workspace?: Workspace) =>
+    settingsIn(settings, workspace, (folder) => isTrusted(settings, folder));
   const erase = (id: string) => eraseSession(settings, id);
   return {
     name: CLAUDE.name,
@@ -66,14 +69,21 @@ function claudeBackend(settings: ClaudeSettings): Backend {
       const warning = leftOutNotice(CLAUDE.name, distrust()?.leftOut ?? []);
       return { ...readiness, ...(warning && { warning }) };
     },
-    denied: async (cwd) => deniedBy(settings, cwd),
+    denied: async (workspace) => deniedBy(settingsFor(workspace), workspace.folder),
     models: remembered(() => listModels(program, sources(), settings.model ?? "default")),
-    ...sessionBackend(program, { ...settings, steers: true, erase }, async ({ options, user }) => {
+    ...sessionBackend(program, { ...settings, steers: true, erase }, async ({ options, user, workspace }) => {
       const provisions = await provisionsFor(settings, user);
-      const turn = { options, provisions, cwd: program.folder(), distrust: distrust() };
+      const here = settingsFor(workspace);
+      const placed = program.with(here);
+      const cwd = placed.folder();
+      const turn = { options, provisions, cwd, distrust: distrustOf(here, cwd), copied: copiedRules(here) };
       const launch = claudeLaunch(settings, turn);
       const notice = leftOutNotice(CLAUDE.name, turn.distrust?.leftOut ?? []);
-      return { fixed: launch, notice, open: (context) => new ClaudeSession(program, launch, context) };
+      return {
+        fixed: [launch, placed.folderIdentity()],
+        notice,
+        open: (context) => new ClaudeSession(placed, launch, context),
+      };
     }),
     secrets: [...program.secrets, ...serverSecrets(settings)],
   };

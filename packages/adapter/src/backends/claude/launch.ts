@@ -22,10 +22,11 @@ interface ClaudeTurn {
   provisions: Provisions;
   cwd: string;
   distrust: Distrust | undefined;
+  copied: Distrust["permissions"] | undefined;
 }
 
 /** What a process is started with, whichever thread it holds. */
-export function claudeLaunch(settings: ClaudeSettings, { options, provisions, cwd, distrust }: ClaudeTurn) {
+export function claudeLaunch(settings: ClaudeSettings, { options, provisions, cwd, distrust, copied }: ClaudeTurn) {
   refuseVariables(provisions, "${");
   // Each value is joined to its flag, so that none can be taken for another flag.
   const flags = (name: string, ...values: (string | undefined)[]) =>
@@ -40,7 +41,10 @@ export function claudeLaunch(settings: ClaudeSettings, { options, provisions, cw
   const moreSettings = {
     // Or else, in plan mode, a classifier would approve commands in the client's place.
     ...(options.mode && settings.permissionMode !== "auto" && { useAutoModeDuringPlan: false }),
-    permissions: distrust?.permissions,
+    permissions: (distrust ?? copied) && {
+      deny: [...(distrust?.permissions.deny ?? []), ...(copied?.deny ?? [])],
+      ask: [...(distrust?.permissions.ask ?? []), ...(copied?.ask ?? [])],
+    },
   };
   return {
     args: [

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { Placed } from "../../child-process/place.ts";
 import type { ShapeOf } from "../../contract/options.ts";
 import { type ProvisionOptions, provisionOptions } from "../../contract/provisions.ts";
 import { type SessionOptions, sessionOptions } from "../../process-per-thread/session.ts";
@@ -27,4 +28,4 @@ export const claudeOptions = sessionOptions.extend({
   ...provisionOptions,
 } satisfies ShapeOf<ClaudeAgentOptions, SessionOptions>);
 
-export type ClaudeSettings = z.output<typeof claudeOptions>;
+export type ClaudeSettings = z.output<typeof claudeOptions> & Placed;

@@ -4,6 +4,7 @@ import path from "node:path";
 import { z } from "zod";
 import { environmentFor, homeOf } from "../../child-process/environment.ts";
 import { lineage } from "../../child-process/folder.ts";
+import { inCopy, originalOf } from "../../child-process/place.ts";
 import { readSettings } from "../../child-process/settings-file.ts";
 import { CLAUDE_FILES, filesOfProject, repositoryOf } from "../../child-process/trust.ts";
 import type { ClaudeSettings } from "./options.ts";
@@ -46,7 +47,27 @@ export const denyRules = (settings: ClaudeSettings, cwd: string): string[] => [
   ...permissionsIn([userSettings(settings)]).flatMap(({ deny }) => deny),
   ...projectRules(settings, cwd, "deny"),
   ...settings.disallowedTools,
+  ...(copiedRules(settings)?.deny ?? []),
 ];
+
+/** For a copy of a folder: the original's rules, and those whose paths lead into the original, as they read for the copy. */
+export function copiedRules(settings: ClaudeSettings): Distrust["permissions"] | undefined {
+  const { place } = settings;
+  if (!place?.copy) return undefined;
+  const moved = (rule: string) => {
+    const [, tool, start, rest = ""] = /^(Read|Edit|Write)\((\/\/|~\/)(.*)\)$/s.exec(rule.trim()) ?? [];
+    const pattern = tool && inCopy(path.join(start === "~/" ? homeOf(settings) : "/", rest), place, true);
+    return pattern
+      ? [`${tool}(/${pattern.replaceAll(path.sep, "/")}${pattern === place.copy?.root ? "/**" : ""})`]
+      : [];
+  };
+  const rulesOf = (kind: "deny" | "ask", more: string[] = []) => {
+    const originals = projectRules(settings, originalOf(place), kind);
+    const users = permissionsIn([userSettings(settings)]).flatMap((permissions) => permissions[kind]);
+    return [...originals, ...[...originals, ...users, ...more].flatMap(moved)];
+  };
+  return { deny: rulesOf("deny", settings.disallowedTools), ask: rulesOf("ask") };
+}
 
 const projectRules = (settings: ClaudeSettings, cwd: string, kind: "deny" | "ask") =>
   projectSettings(settings, cwd).flatMap((file) =>
@@ -59,8 +80,10 @@ function anchored(rule: string, file: string): string {
   return rule.replace(/^(Read|Edit|Write)\(\/(?!\/)/, (_, tool) => `${tool}(/${project}/`);
 }
 
-function isTrusted(settings: ClaudeSettings, cwd: string): boolean {
+export function isTrusted(settings: ClaudeSettings, cwd: string): boolean {
   if (settings.trustWorkspace) return true;
+  // A copy has the trust of its original, and none from the folders that it happens to lie in.
+  if (settings.place?.copy) return false;
   const file = path.join(environmentFor(settings).CLAUDE_CONFIG_DIR ?? homeOf(settings), ".claude.json");
   const projects = readSettings(file, stateFile)?.projects ?? {};
   // Trust in a folder does not extend to a repository that is cloned into it.

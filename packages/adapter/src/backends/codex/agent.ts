@@ -1,4 +1,5 @@
 import { BridgeError } from "@codex-ag-ui/core";
+import { hasManyFolders } from "../../child-process/place.ts";
 import { CodingAgent } from "../../coding-agent.ts";
 import { readOptions } from "../../contract/options.ts";
 import { AppServerBackend } from "./app-server/backend.ts";
@@ -24,7 +25,10 @@ export class CodexAgent extends CodingAgent {
   }
 }
 
-function conflictIn({ transport, workspace, url, token, config }: CodexSettings): string | undefined {
+function conflictIn(settings: CodexSettings): string | undefined {
+  const { transport, workspace, url, token, config } = settings;
+  if (url !== undefined && hasManyFolders(settings))
+    return "options.url: the folders of an attached app-server are on its own machine, so its threads share one cwd";
   if (!sandboxMode.optional().safeParse(config.sandbox_mode).success)
     return `options.config.sandbox_mode: expected one of ${sandboxMode.options.join(", ")}`;
   if (token !== undefined && url === undefined) return "options.token: is the token of options.url, which is not set";

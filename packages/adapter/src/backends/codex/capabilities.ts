@@ -2,7 +2,8 @@ import type { Capabilities } from "../../contract/backend.ts";
 import type { CodexSettings } from "./options.ts";
 
 export function codexCapabilities(settings: CodexSettings): Capabilities {
-  const { transport, workspace, sandbox, approvalPolicy, isolated } = settings;
+  const { transport, sandbox, approvalPolicy, isolated } = settings;
+  const workspace = settings.workspace !== false;
   const twoWay = transport === "app-server";
   const subagents = twoWay && workspace && !isolated;
   return {

@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { type ProcessOptions, processOptions } from "../../child-process/environment.ts";
+import { type ProcessOptions, processOptions, workspaceOption } from "../../child-process/environment.ts";
+import type { Placed } from "../../child-process/place.ts";
 import { milliseconds, type ShapeOf } from "../../contract/options.ts";
 import { type ProvisionOptions, provisionOptions } from "../../contract/provisions.ts";
 
@@ -11,7 +12,7 @@ export interface CodexAgentOptions extends ProcessOptions, ProvisionOptions {
   /** More folders that the agent may write to. */
   additionalDirectories?: string[];
   /** `false`: no commands, files, sub-agents or inherited MCP servers. Frontend tools, `tools` and `mcpServers` are left. */
-  workspace?: boolean;
+  workspace?: ProcessOptions["workspace"];
   model?: string;
   effort?: string;
   /**
@@ -42,7 +43,7 @@ export const codexOptions = processOptions.extend({
   transport: z.enum(["app-server", "exec"]).default("app-server"),
   home: z.string().min(1).optional(),
   additionalDirectories: z.array(z.string().min(1)).default([]),
-  workspace: z.boolean().default(true),
+  workspace: workspaceOption,
   model: z.string().min(1).optional(),
   effort: z.string().min(1).optional(),
   sandbox: z.enum([...sandboxMode.options, "isolated"]).optional(),
@@ -61,10 +62,11 @@ export const codexOptions = processOptions.extend({
     .regex(/^wss?:\/\/\S+$/, "expected a ws:// or wss:// URL")
     .optional(),
   token: z.string().min(1).optional(),
-} satisfies ShapeOf<CodexAgentOptions, ProcessOptions>);
+} satisfies ShapeOf<CodexAgentOptions, Omit<ProcessOptions, "workspace">>);
 
 /** `isolated` is none of Codex's own modes, so it stands apart. */
-export type CodexSettings = Omit<z.output<typeof codexOptions>, "sandbox"> & {
-  sandbox?: z.output<typeof sandboxMode>;
-  isolated?: true;
-};
+export type CodexSettings = Omit<z.output<typeof codexOptions>, "sandbox"> &
+  Placed & {
+    sandbox?: z.output<typeof sandboxMode>;
+    isolated?: true;
+  };

@@ -1,3 +1,4 @@
+import { geminiSettingsIn } from "../../child-process/gemini-trust.ts";
 import { Program } from "../../child-process/program.ts";
 import { CodingAgent } from "../../coding-agent.ts";
 import type { Backend } from "../../contract/backend.ts";
@@ -49,7 +50,10 @@ function geminiBackend(settings: GeminiSettings): Backend {
       bridge: { model: true },
     }),
     check: program.checker(async () => ({ version: await program.version() })),
-    startTurn: (request) => geminiTurn(program, settings, request),
+    startTurn(request) {
+      const here = geminiSettingsIn(settings, request.workspace);
+      return geminiTurn(program.with(here), here, request);
+    },
     erase: (id) => eraseSession(settings, id),
     close: () => program.close(),
   };

@@ -3,11 +3,12 @@ import { isDeepStrictEqual } from "node:util";
 import type { Tool } from "@ag-ui/core";
 import { type BackendThread, BridgeError, digest } from "@codex-ag-ui/core";
 import { z } from "zod";
+import { hasManyFolders, settingsIn } from "../../../child-process/place.ts";
 import type { Trace } from "../../../child-process/trace.ts";
 import { ThreadLostError, type TurnRequest } from "../../../contract/backend.ts";
 import { warning } from "../../../contract/events.ts";
 import { dependsOnUser, type Provisions, provisionsFor } from "../../../contract/provisions.ts";
-import { foldersOf } from "../config.ts";
+import { configuredFolder } from "../config.ts";
 import type { CodexSettings } from "../options.ts";
 import { isolate } from "../setup/isolation.ts";
 import { serverError } from "../setup/mcp-servers.ts";
@@ -19,7 +20,7 @@ import { contextWindowOf } from "../window.ts";
 import { Connection, RefusedError } from "./connection.ts";
 import { declare, dynamicTools } from "./dynamic-tools.ts";
 import { told } from "./instructions.ts";
-import { LoadedThread, type ThreadInfo, threadMemo } from "./loaded-thread.ts";
+import { LoadedThread, type Loading, type ThreadInfo, threadMemo } from "./loaded-thread.ts";
 import { isRefusal, UNSAVED_LOGIN } from "./login.ts";
 import { results } from "./protocol.ts";
 import { Router } from "./router.ts";
@@ -65,27 +66,28 @@ export class AppServer {
     return (this.#opening === 0 && this.router.threads.size === resting) || !this.loginIsUnchanged();
   }
 
-  async layers(): Promise<Layer[]> {
-    const params = { cwd: foldersOf(this.#settings).cwd ?? ".", includeLayers: true };
+  async layers(settings = this.#settings): Promise<Layer[]> {
+    const params = { cwd: configuredFolder(settings) ?? ".", includeLayers: true };
     const { layers } = await this.connection.request("config/read", params, configLayers).catch((error) => {
       throw error instanceof RefusedError ? new BridgeError("invalid_config", error.message) : error;
     });
     return layers;
   }
 
-  async setup(): Promise<Setup> {
-    const setup = setupOf(this.#settings, await this.layers());
-    return this.#settings.isolated ? isolate(setup, this.#settings) : setup;
+  async setup(settings = this.#settings): Promise<Setup> {
+    const setup = setupOf(settings, await this.layers(settings));
+    return settings.isolated ? isolate(setup, settings) : setup;
   }
 
   /** A thread for a turn: the one given, or else a new one that declares these tools. */
-  async open({ thread: known, tools, user, options: { model } }: TurnRequest): Promise<LoadedThread> {
+  async open({ thread: known, tools, user, workspace, options: { model } }: TurnRequest): Promise<LoadedThread> {
     this.#opening++;
     try {
       const provisions = await provisionsFor(this.#settings, user);
+      const loading = { provisions, settings: settingsIn(this.#settings, workspace) };
       const thread = known
-        ? (this.#loadedWith(known.id, provisions) ?? (await this.#resume(known, provisions)))
-        : (this.#takeSpare(tools, model) ?? (await this.#start(tools, provisions)));
+        ? ((await this.#loadedWith(known.id, loading)) ?? (await this.#resume(known, loading)))
+        : (this.#takeSpare(tools, model, loading) ?? (await this.#start(tools, loading)));
       clearTimeout(thread.unloadTimer);
       this.#idle.delete(thread);
       return thread;
@@ -114,22 +116,26 @@ export class AppServer {
 
   /** Starts a thread for whichever conversation begins next, on the guess that it offers these tools. */
   async prepareSpare(tools: Tool[]): Promise<void> {
-    // Nobody knows yet whose it will be.
-    if (dependsOnUser(this.#settings)) return;
+    // Nobody knows yet whose it will be, or where.
+    const settings = this.#settings;
+    if (dependsOnUser(settings) || hasManyFolders(settings)) return;
     if (this.#spare === "starting" || this.#spare?.thread.memo.declared.join() === declare(tools).join()) return;
     if (this.#spare) this.unload(this.#spare.thread);
     this.#spare = "starting";
     try {
-      this.#spare = new Spare(await this.#start(tools, await provisionsFor(this.#settings, undefined)), this.#settings);
+      this.#spare = new Spare(
+        await this.#start(tools, { settings, provisions: await provisionsFor(settings, undefined) }),
+        settings,
+      );
     } catch {
       // The next turn meets the same fault, and can report it.
       this.#spare = undefined;
     }
   }
 
-  #takeSpare(tools: Tool[], model: string | undefined): LoadedThread | undefined {
+  #takeSpare(tools: Tool[], model: string | undefined, { settings }: Loading): LoadedThread | undefined {
     const spare = this.#spare;
-    if (!(spare instanceof Spare)) return undefined;
+    if (!(spare instanceof Spare) || settings.place) return undefined;
     const { thread } = spare;
     if (!spare.isFresh()) return void this.unload(thread);
     if (thread.memo.declared.join() !== declare(tools).join() || (model ?? thread.info.model) !== thread.info.model)
@@ -138,11 +144,15 @@ export class AppServer {
     return thread;
   }
 
-  /** Codex reads a thread's instructions and servers as it loads the thread, so others need it loaded again. */
-  #loadedWith(id: string, provisions: Provisions): LoadedThread | undefined {
+  /** Codex reads a thread's folder, instructions and servers as it loads the thread, so others need it loaded again. */
+  async #loadedWith(id: string, { settings, provisions }: Loading): Promise<LoadedThread | undefined> {
     const thread = this.router.threads.get(id);
-    if (!thread || isDeepStrictEqual(thread.provisions, provisions)) return thread;
-    return void this.unload(thread);
+    const had = thread?.loading;
+    const isSame = had?.settings.cwd === settings.cwd && isDeepStrictEqual(had?.provisions, provisions);
+    if (thread && isSame) return thread;
+    if (thread) this.unload(thread);
+    if (thread || dependsOnUser(settings) || settings.place) await this.#unloaded(id);
+    return undefined;
   }
 
   /** Resuming a thread that has not quite been unloaded would keep what it was loaded with. */
@@ -156,9 +166,9 @@ export class AppServer {
     }
   }
 
-  async #start(tools: Tool[], provisions: Provisions): Promise<LoadedThread> {
-    const settings = this.#settings;
-    const setup = await this.setup();
+  async #start(tools: Tool[], loading: Loading): Promise<LoadedThread> {
+    const { settings, provisions } = loading;
+    const setup = await this.setup(settings);
     const params = await threadParams(settings, setup, provisions, this.connection);
     const start = { ...params, ...UNTRUSTING, ...environmentsOf(settings), ephemeral: settings.ephemeral };
     let info: ThreadInfo;
@@ -171,11 +181,11 @@ export class AppServer {
     } catch (error) {
       // A schema that Codex cannot read is no obstacle to the dispatcher.
       if (error instanceof RefusedError && tools.length > 0 && /dynamic tool/i.test(error.message))
-        return this.#start([], provisions);
+        return this.#start([], loading);
       throw serverError(error) ?? error;
     }
     const memo = { ...memoOf(info, tools), ...told(params.developerInstructions) };
-    const thread = this.#add(new LoadedThread(info, memo), setup, provisions, params.developerInstructions);
+    const thread = this.#add(new LoadedThread(info, memo), setup, loading, params.developerInstructions);
     thread.turnSettings = { mode: "default", model: memo.model, effort: memo.effort };
     if (settings.workspace) await this.#permit(thread, setup);
     return thread;
@@ -196,30 +206,30 @@ export class AppServer {
 
   /** Joins a thread that is loaded, and was on an earlier connection. */
   async join(threadId: string): Promise<void> {
-    const provisions = this.router.threads.get(threadId)?.provisions;
-    if (!provisions) throw new RefusedError("The thread is gone.");
-    await this.#load(threadId, provisions);
+    const loading = this.router.threads.get(threadId)?.loading;
+    if (!loading) throw new RefusedError("The thread is gone.");
+    await this.#load(threadId, loading);
   }
 
-  async #load(threadId: string, provisions: Provisions) {
-    const setup = await this.setup();
-    const params = await threadParams(this.#settings, setup, provisions, this.connection);
+  async #load(threadId: string, { settings, provisions }: Loading) {
+    const setup = await this.setup(settings);
+    const params = await threadParams(settings, setup, provisions, this.connection);
     const resume = { ...params, threadId, excludeTurns: true };
     const info = await this.connection.request("thread/resume", resume, results.thread);
     return { info, setup, instructions: params.developerInstructions };
   }
 
-  async #resume({ id, memo: stored }: BackendThread, provisions: Provisions): Promise<LoadedThread> {
+  async #resume({ id, memo: stored }: BackendThread, loading: Loading): Promise<LoadedThread> {
     // Codex keeps the earlier base instructions in the history, and does not go back to its own.
-    if (tableOf(stored).base !== baseOf(provisions)) throw new ThreadLostError("Its instructions have changed.");
-    if (dependsOnUser(this.#settings)) await this.#unloaded(id);
-    const { info, setup, instructions } = await this.#load(id, provisions).catch((error) => {
+    if (tableOf(stored).base !== baseOf(loading.provisions))
+      throw new ThreadLostError("Its instructions have changed.");
+    const { info, setup, instructions } = await this.#load(id, loading).catch((error) => {
       if (!(error instanceof RefusedError)) throw error;
       throw serverError(error) ?? new ThreadLostError(error.message, { cause: error });
     });
     const memo = threadMemo.safeParse(stored).data ?? memoOf(info, []);
     const { model = memo.model, effort = memo.effort } = this.#settings;
-    const thread = this.#add(new LoadedThread(info, { ...memo, model, effort }), setup, provisions, instructions);
+    const thread = this.#add(new LoadedThread(info, { ...memo, model, effort }), setup, loading, instructions);
     if (info.thread.status?.type !== "active") return thread;
     // Left running on an attached app-server. A new prompt would be taken as steering that turn.
     const { data } = await this.connection.request("thread/turns/list", { threadId: id, limit: 1 }, results.turns);
@@ -228,9 +238,9 @@ export class AppServer {
     throw new ThreadLostError("It was still busy with an earlier turn.");
   }
 
-  #add(thread: LoadedThread, setup: Setup, provisions: Provisions, instructions: string | undefined): LoadedThread {
-    thread.provisions = provisions;
-    thread.memo.base = baseOf(provisions);
+  #add(thread: LoadedThread, setup: Setup, loading: Loading, instructions: string | undefined): LoadedThread {
+    thread.loading = loading;
+    thread.memo.base = baseOf(loading.provisions);
     thread.instructions = instructions;
     thread.contextWindow = contextWindowOf(setup);
     if (setup.notice) thread.held.push(warning(setup.notice));

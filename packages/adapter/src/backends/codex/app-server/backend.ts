@@ -1,5 +1,6 @@
 import type { Tool } from "@ag-ui/core";
-import { type BackendThread, BridgeError, type Model, secretsIn } from "@codex-ag-ui/core";
+import { type BackendThread, BridgeError, type Model, secretsIn, type Workspace } from "@codex-ag-ui/core";
+import { settingsIn } from "../../../child-process/place.ts";
 import { remembered } from "../../../child-process/program.ts";
 import { openTrace, type Trace } from "../../../child-process/trace.ts";
 import type { Backend, Capabilities, Turn, TurnRequest } from "../../../contract/backend.ts";
@@ -143,9 +144,10 @@ export class AppServerBackend implements Backend {
     }
   }
 
-  async denied(cwd: string) {
+  async denied(workspace: Workspace) {
     const server = await this.#ready().catch(() => this.#connect());
-    return deniedBy(this.#settings, await server.layers(), cwd);
+    const here = settingsIn(this.#settings, workspace);
+    return deniedBy(here, await server.layers(here), workspace.folder);
   }
 
   async close(): Promise<void> {

@@ -2,6 +2,7 @@ import type { BackendThread, BridgeError } from "@codex-ag-ui/core";
 import { z } from "zod";
 import type { TurnEvent } from "../../../contract/events.ts";
 import type { Provisions } from "../../../contract/provisions.ts";
+import type { CodexSettings } from "../options.ts";
 import { Activity } from "./activity.ts";
 import { FamilyDecoder } from "./decode.ts";
 import type { results, ServerNotification, ServerRequest } from "./protocol.ts";
@@ -36,6 +37,13 @@ export const threadMemo = z.object({
   base: z.string().optional(),
 });
 
+/** What Codex reads only as it loads a thread. */
+export interface Loading {
+  /** The agent's, for this thread's folder. */
+  settings: CodexSettings;
+  provisions: Provisions;
+}
+
 /** Codex keeps these from one turn for the next. */
 export interface TurnSettings {
   mode: "default" | "plan";
@@ -58,7 +66,7 @@ export class LoadedThread {
   readonly info: ThreadInfo;
   readonly memo: z.infer<typeof threadMemo>;
   /** What it was loaded with. `instructions` has the user's too. */
-  provisions: Provisions | undefined;
+  loading: Loading | undefined;
   instructions: string | undefined;
   /** The description of the frontend's tools that the model is known to have. */
   toolsTold: string | undefined;

@@ -1,10 +1,19 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
-import { type BackendThread, BridgeError, digest, isObject, type Model, secretsIn } from "@codex-ag-ui/core";
+import {
+  type BackendThread,
+  BridgeError,
+  digest,
+  isObject,
+  type Model,
+  secretsIn,
+  type Workspace,
+} from "@codex-ag-ui/core";
 import { Observable, type Subscriber, tap } from "rxjs";
 import { z } from "zod";
 import type { Child, Exit } from "../../../child-process/launch.ts";
+import { settingsIn } from "../../../child-process/place.ts";
 import { openTrace, type Trace } from "../../../child-process/trace.ts";
 import {
   type Backend,
@@ -22,7 +31,7 @@ import { flatPrompt, textOf } from "../../../prompts/flatten.ts";
 import { AppServerBackend, MAX_PROMPT } from "../app-server/backend.ts";
 import { codexEnvironment, launchCodex } from "../binary.ts";
 import { codexCapabilities } from "../capabilities.ts";
-import { codexHome, foldersOf } from "../config.ts";
+import { codexHome, configuredFolder, foldersOf } from "../config.ts";
 import { codexFailure } from "../failure.ts";
 import type { CodexSettings } from "../options.ts";
 import { findSessionFile, lastCompaction, type SessionFile } from "../session-file.ts";
@@ -38,6 +47,8 @@ import { withTrustLevel } from "./trust.ts";
 
 /** `exec` does not tell when it has recorded the prompt. These show that it has. */
 const ANSWERS = new Set<TurnEvent["type"]>(["text-done", "reasoning-done", "tool-started", "plan", "turn-ended"]);
+
+const MAX_INSPECTIONS = 1000;
 
 /** What an app-server has told of this home and folder. */
 interface Inspection {
@@ -57,7 +68,8 @@ export class ExecBackend implements Backend {
   readonly secrets: string[];
   readonly #settings: CodexSettings;
   readonly #trace: Trace | undefined;
-  #inspection: { result: Promise<Inspection>; isFresh(): boolean } | undefined;
+  /** By folder, oldest first. */
+  readonly #inspections = new Map<string | undefined, { result: Promise<Inspection>; isFresh(): boolean }>();
   #models: Model[] | undefined;
 
   constructor(settings: CodexSettings) {
@@ -88,7 +100,7 @@ export class ExecBackend implements Backend {
     let answered = false;
     const events = new Observable<TurnEvent>((subscriber) => {
       Promise.all([
-        this.#inspected(),
+        this.#inspectedFor(request.workspace),
         provisionsFor(this.#settings, request.user),
         this.#catchUp(request.thread, subscriber),
       ])
@@ -114,8 +126,12 @@ export class ExecBackend implements Backend {
     return this.#inspect((server) => server.erase(id));
   }
 
-  async denied(cwd: string) {
-    return deniedBy(this.#settings, (await this.#inspected()).layers, cwd);
+  async denied(workspace: Workspace) {
+    return deniedBy(
+      settingsIn(this.#settings, workspace),
+      (await this.#inspectedFor(workspace)).layers,
+      workspace.folder,
+    );
   }
 
   async close(): Promise<void> {}
@@ -138,7 +154,7 @@ export class ExecBackend implements Backend {
     subscriber: Subscriber<TurnEvent>,
     onLaunch: (child: Child) => void,
   ): Promise<void> {
-    const settings = this.#settings;
+    const settings = settingsIn(this.#settings, request.workspace);
     const { thread, options } = request;
     // Given anything but a UUID, `resume` silently starts a new thread.
     if (thread && !z.guid().safeParse(thread.id).success)
@@ -207,24 +223,31 @@ export class ExecBackend implements Backend {
     }
   }
 
+  async #inspectedFor(workspace: Workspace | undefined): Promise<Inspection> {
+    const here = settingsIn(this.#settings, workspace);
+    // Of two that start at once in a new home, one can crash.
+    if (here.place) await this.#inspected();
+    return this.#inspected(here);
+  }
+
   /** Asked again once the login or the configuration has changed, and after a failure. */
-  async #inspected(): Promise<Inspection> {
-    const { cwd } = foldersOf(this.#settings);
-    if (!this.#inspection?.isFresh()) {
-      const isFresh = stamp(setupFiles(this.#settings, cwd));
-      const result = this.#inspect(async (server) => ({
-        readiness: await server.check(),
-        ...(await server.inspect()),
-      }));
-      this.#inspection = { result, isFresh };
-      result.catch(() => (this.#inspection = undefined));
-    }
-    return this.#inspection.result;
+  async #inspected(settings = this.#settings): Promise<Inspection> {
+    const folder = configuredFolder(settings);
+    const known = this.#inspections.get(folder);
+    if (known?.isFresh()) return known.result;
+    const isFresh = stamp(setupFiles(settings, folder));
+    const ask = async (server: AppServerBackend) => ({ readiness: await server.check(), ...(await server.inspect()) });
+    const result = this.#inspect(ask, settings);
+    const [oldest] = this.#inspections.keys();
+    if (this.#inspections.size >= MAX_INSPECTIONS) this.#inspections.delete(oldest);
+    this.#inspections.set(folder, { result, isFresh });
+    result.catch(() => this.#inspections.delete(folder));
+    return result;
   }
 
   /** `exec` cannot tell the login, the configuration or the models, nor delete a thread, so a short-lived app-server is asked. */
-  async #inspect<T>(ask: (server: AppServerBackend) => Promise<T>): Promise<T> {
-    const server = new AppServerBackend({ ...this.#settings, trace: undefined });
+  async #inspect<T>(ask: (server: AppServerBackend) => Promise<T>, settings = this.#settings): Promise<T> {
+    const server = new AppServerBackend({ ...settings, trace: undefined });
     try {
       return await ask(server);
     } finally {

@@ -4,6 +4,7 @@ import { z } from "zod";
 import { leftOutNotice } from "../../../child-process/trust.ts";
 import { foldersOf } from "../config.ts";
 import { type CodexSettings, sandboxMode } from "../options.ts";
+import { copySetup } from "./copy.ts";
 import { type Permissions, permissionsOf } from "./permissions.ts";
 import { anchored, hookTrust, readProfile } from "./profile.ts";
 import { beneath, merge, nested, type Table, tableOf } from "./tables.ts";
@@ -56,10 +57,14 @@ export function setupOf(settings: CodexSettings, layers: Layer[], platform = pro
     layers.flatMap((layer) => (types.test(layer.name.type) && obeyed(layer) ? [layer.config] : [])).reverse();
   const aboveProfile = from(/^(project|sessionFlags)/);
   const belowProfile = from(/^(?!project|sessionFlags|legacyManaged)/);
-  const stack = [...belowProfile, profile, ...aboveProfile, options, ...from(/^legacyManaged/)];
+  const original = [...belowProfile, profile, ...aboveProfile, options, ...from(/^legacyManaged/)];
+  const copy = copySetup(settings, merge(...original));
+  const stack = [...original, copy?.overrides ?? {}];
+  // The layers are the original's. An untrusted copy gets their limits, but Codex loads no project layer for it.
+  const loaded = layers.filter((layer) => obeyed(layer) && (copy?.trusted !== false || layer.name.type !== "project"));
   const config = merge(...stack);
 
-  const leftOut = layers.flatMap((layer) => (obeyed(layer) ? [] : settingsIn(layer, settings)));
+  const leftOut = layers.flatMap((layer) => (loaded.includes(layer) ? [] : settingsIn(layer, settings)));
   const updatePlan = tableOf(tableOf(config.tools).update_plan);
   const asked = settings.sandbox ?? sandboxMode.optional().parse(sandbox_mode);
   const permissions = permissionsOf(stack, asked, extra);
@@ -69,9 +74,13 @@ export function setupOf(settings: CodexSettings, layers: Layer[], platform = pro
     config,
     // The hooks of all layers run.
     profile: merge(beneath(profile, { ...merge(...aboveProfile), hooks: undefined }), hookTrust(settings, config)),
-    overrides: merge({ tools: { update_plan: { enabled: updatePlan.enabled ?? true } } }, options),
+    overrides: merge(
+      { tools: { update_plan: { enabled: updatePlan.enabled ?? true } } },
+      options,
+      copy?.overrides ?? {},
+    ),
     permissions: narrowed || permissions,
-    inheritedServers: layers.filter(obeyed).flatMap((layer) => Object.keys(tableOf(layer.config.mcp_servers))),
+    inheritedServers: loaded.flatMap((layer) => Object.keys(tableOf(layer.config.mcp_servers))),
     leavesOut: Boolean(settings.workspace) && leftOut.length > 0,
     notice: (settings.workspace && notices.join(" ")) || undefined,
   };

@@ -1,0 +1,60 @@
+// A backend's settings for the folder of one thread, which may be a copy of the folder that its user has set rules for.
+import { existsSync, realpathSync } from "node:fs";
+import path from "node:path";
+import type { Workspace } from "@codex-ag-ui/core";
+import { covering } from "../files/patterns.ts";
+import { NO_FOLDER_YET, type ProcessSettings } from "./environment.ts";
+
+export interface Placed {
+  /** The thread's folder, if that is not the one which the agent shares. */
+  place?: Workspace;
+}
+
+/** `trusts` tells whether the user has trusted a folder in the agent's program. Only the operator's copy inherits that. */
+export function settingsIn<Settings extends ProcessSettings>(
+  settings: Settings,
+  workspace: Workspace | undefined,
+  trusts: (folder: string) => boolean = () => false,
+): Settings & Placed {
+  if (!workspace) return settings;
+  const { cwd = process.cwd() } = settings;
+  const original = originalOf(workspace);
+  // A thread brings its folder along from another agent, and `trustWorkspace` was said of this one's.
+  const isMine = cwd === NO_FOLDER_YET || (existsSync(cwd) && realpathSync.native(cwd) === original);
+  if (isMine && workspace.scope === "shared") return settings;
+  const inherits = workspace.copy?.forOperator === true && trusts(original);
+  const trustWorkspace = (settings.trustWorkspace && isMine) || inherits;
+  return { ...settings, cwd: workspace.folder, trustWorkspace, place: workspace };
+}
+
+export const hasManyFolders = ({ cwd, workspace }: ProcessSettings): boolean =>
+  workspace !== false && (workspace !== true || cwd === NO_FOLDER_YET);
+
+/** The folder that a workspace is a copy of, or else its own. */
+export function originalOf({ folder, copy }: Workspace): string {
+  return copy ? path.join(copy.origin, path.relative(copy.root, folder)) : folder;
+}
+
+/**
+ * An absolute path or glob that reaches into the original, as it reads for the copy. With `above`, one that names
+ * a folder around the original gives the whole copy.
+ */
+export function inCopy(pattern: string, { copy }: Workspace, above = false): string | undefined {
+  if (!copy) return undefined;
+  const parts = withoutLinks(pattern).split(/[/\\]/).filter(Boolean);
+  const way = copy.origin.split(path.sep).filter(Boolean);
+  const within = (index: number) => [copy.root, ...parts.slice(index)].join("/");
+  for (const [index, name] of way.entries()) {
+    const part = parts[index];
+    if (part === undefined) return above ? copy.root : undefined;
+    if (part === "**") return within(index);
+    if (!covering("/", part)(`/${name}`)) return undefined;
+  }
+  return within(way.length);
+}
+
+/** As far as it exists. */
+export function withoutLinks(file: string): string {
+  if (existsSync(file)) return realpathSync.native(file);
+  return path.dirname(file) === file ? file : path.join(withoutLinks(path.dirname(file)), path.basename(file));
+}

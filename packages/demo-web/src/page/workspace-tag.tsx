@@ -1,0 +1,56 @@
+import type { ThreadWorkspace } from "@codex-ag-ui/adapter/client";
+import { Folder, GitBranch } from "lucide-react";
+import { useEffect, useState } from "react";
+import { CopyButton } from "../controls/copy-button.tsx";
+import { bridgeTo, type Server } from "../thread/bridge.ts";
+import { useView } from "../thread/hooks.ts";
+import type { OpenThread } from "../thread/open-thread.ts";
+import "./workspace-tag.css";
+
+const WHOSE = {
+  shared: "All of this agent's threads work in this folder",
+  host: "The folder of this thread",
+  user: "Your own folder, for all your threads",
+  thread: "This thread's own folder",
+};
+
+/** The folder and the branch that a thread works in. */
+export function WorkspaceTag({ server, thread }: { server: Server; thread: OpenThread }) {
+  const [loaded, setLoaded] = useState<{ of: OpenThread; workspace: ThreadWorkspace | undefined }>();
+  // A first turn makes the folder, and any turn may switch the branch.
+  const moment = useView(thread, ({ phase, messages }) => {
+    if (!messages.some(({ role }) => role !== "user")) return undefined;
+    return phase === "idle" ? messages.at(-1)?.id : `${messages.some(({ role }) => role === "assistant")}`;
+  });
+  useEffect(() => {
+    if (moment === undefined) return;
+    let isLatest = true;
+    bridgeTo(server, { threadId: thread.id })
+      .readWorkspace()
+      .then((workspace) => isLatest && setLoaded({ of: thread, workspace }))
+      .catch(() => {});
+    return () => {
+      isLatest = false;
+    };
+  }, [server, thread, moment]);
+
+  const { scope = "shared", folder, branch } = (loaded?.of === thread && loaded.workspace) || {};
+  if (!folder && !branch) return null;
+  return (
+    <div className="workspace-tag">
+      {folder && (
+        <span className="folder" title={`${WHOSE[scope]}: ${folder}`}>
+          <Folder role="img" aria-label="Folder" />
+          <bdi>{folder.split(/[/\\]/).at(-1) || folder}</bdi>
+        </span>
+      )}
+      {branch && (
+        <span title={`Branch: ${branch}`}>
+          <GitBranch role="img" aria-label="Branch" />
+          <bdi>{branch}</bdi>
+        </span>
+      )}
+      {folder && <CopyButton text={() => folder} label="Copy the folder's path" />}
+    </div>
+  );
+}

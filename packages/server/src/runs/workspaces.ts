@@ -1,0 +1,63 @@
+// When the folders of threads and users go. The adapter makes them, and knows what of them must stay.
+import { existsSync } from "node:fs";
+import { listWorkspaces, removeWorkspace } from "@codex-ag-ui/adapter";
+import { messageOf, readLink, type Workspace, within } from "@codex-ag-ui/core";
+import { ownerOf, userIdOf } from "../access/caller.ts";
+import { type Db, isSqlite, type ThreadRow } from "../store/schema.ts";
+import type { RunServices } from "./services.ts";
+
+/** A fork has its folder before it has its row, and a user's first tokens are stored a moment after their turn. */
+const YOUNG_MS = 10 * 60_000;
+/** A large folder takes longer to delete than a request should wait. */
+const WAIT_MS = 8000;
+
+const ELSEWHERE = "A node that has a folder of this removes it within an hour of being up.";
+
+type Services = Pick<RunServices, "db" | "log" | "workspacesDir">;
+
+/** Each gives a sentence on whatever remains. */
+export async function removeThreadFolders({ db }: Services, { link }: ThreadRow): Promise<string[]> {
+  const { workspace, delegates = {} } = readLink(JSON.parse(link ?? "null"));
+  const all = [workspace, ...Object.values(delegates).map((one) => one.workspace)];
+  const own = all.filter((one): one is Workspace => one?.scope === "thread");
+  const isAway = !isSqlite(db) && own.some(({ folder }) => !existsSync(folder));
+  return [...(await removeAll(own)), ...(isAway ? [ELSEWHERE] : [])];
+}
+
+export async function removeUserFolders({ db, workspacesDir }: Services, owner: string): Promise<string[]> {
+  if (await has(db, "threads", owner)) return [];
+  const found: Workspace[] = [];
+  for await (const { workspace } of listWorkspaces(workspacesDir, userIdOf(owner))) found.push(workspace);
+  return removeAll(found);
+}
+
+/** Removes what a kill or another node has left on this machine, and the folders of users who are gone since `idleSince`. */
+export async function sweepFolders({ db, log, workspacesDir }: Services, idleSince: number, signal: AbortSignal) {
+  for await (const { workspace, key, userId, usedAt } of listWorkspaces(workspacesDir)) {
+    if (signal.aborted) return;
+    const isOld = usedAt < Date.now() - YOUNG_MS;
+    const owner = ownerOf(userId);
+    // A delegate's key is its thread's, with more after a colon.
+    const thread = db.selectFrom("threads").select("key").where("key", "=", key.replace(/:.*/s, ""));
+    const isLeft =
+      workspace.scope === "thread"
+        ? isOld && !(await thread.executeTakeFirst())
+        : !(await has(db, "threads", owner)) && (usedAt < idleSince || (isOld && !(await has(db, "usage", owner))));
+    if (isLeft) log.info({ owner, remains: await removeAll([workspace]) }, "Removed a workspace that nobody has");
+  }
+}
+
+/** Erasing a user takes their name off their usage. Deleting their threads does not. */
+const has = async (db: Db, table: "threads" | "usage", owner: string) =>
+  (await db.selectFrom(table).select("owner").where("owner", "=", owner).limit(1).executeTakeFirst()) !== undefined;
+
+async function removeAll(workspaces: Workspace[]): Promise<string[]> {
+  const removals = workspaces.map((workspace) => {
+    const remains = (why: string) => [`The folder ${workspace.folder} ${why}`];
+    const removal = removeWorkspace(workspace).catch((error) =>
+      remains(`remains, and will be tried again. ${messageOf(error)}`),
+    );
+    return within(WAIT_MS, removal, () => remains("is still being removed."));
+  });
+  return (await Promise.all(removals)).flat();
+}
