@@ -20,6 +20,9 @@ const PIECES = [
   "[x]",
   "[x]: /y",
   "<div>",
+  "$$",
+  "\\[\n",
+  "\\]",
 ];
 
 test("reading a text as it grows gives the blocks of reading it whole", () => {
@@ -33,6 +36,17 @@ test("reading a text as it grows gives the blocks of reading it whole", () => {
     }),
     { seed: 1, numRuns: 500 },
   );
+});
+
+test.each([
+  [String.raw`Takes \(O(n)\), or $n^2$.`, ["O(n)", "n^2"]],
+  ["So:\n\\[\na\n- b\n\\]\nand $$c$$", ["\na\n- b\n", "c"]],
+  ["It costs $5 or $6, US$7 and 8$.", []],
+  ["Set $HOME:$PATH, $(a)/$(b) and `$x$`.", []],
+  [String.raw`See \[1\] and \$a\$.`, []],
+])("the maths in %j", (text, formulas) => {
+  const found = (tokens) => tokens.flatMap(({ tex, tokens = [] }) => tex ?? found(tokens));
+  expect(found(blockReader()(text))).toEqual(formulas);
 });
 
 test("blocks that are settled are not read again", () => {

@@ -1,4 +1,9 @@
-import { Lexer, type Token } from "marked";
+import { Marked, type Token } from "marked";
+import cjkFriendly from "marked-cjk-friendly";
+import { MATHS } from "./maths-syntax.ts";
+
+/** By CommonMark's rules, `**` after punctuation closes only before a space, which Chinese and Japanese do not have. */
+const marked = new Marked({ gfm: true, breaks: true, extensions: MATHS }, cjkFriendly());
 
 /** A longer text is shown as it was written, because parsing it would hold up the page. */
 const MAX_TEXT = 200_000;
@@ -27,7 +32,7 @@ export function blockReader(): (text: string) => Token[] {
 
 function lex(text: string): Token[] {
   try {
-    if (text.length <= MAX_TEXT) return new Lexer({ gfm: true, breaks: true }).lex(text);
+    if (text.length <= MAX_TEXT) return marked.lexer(text);
   } catch {
     // Nested too deeply.
   }

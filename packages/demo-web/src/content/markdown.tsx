@@ -1,8 +1,12 @@
 import type { MarkedToken, Token, Tokens } from "marked";
 import { createElement, Fragment, memo, type ReactNode, useState } from "react";
 import { CodeBlock } from "./code-block.tsx";
+import { Diagram } from "./diagram.tsx";
+import { directionOf } from "./direction.ts";
 import { Link, Picture } from "./links.tsx";
 import { blockReader } from "./markdown-blocks.ts";
+import { Maths } from "./maths.tsx";
+import type { MathsToken } from "./maths-syntax.ts";
 import { useWords } from "./words.ts";
 
 const MAX_DEPTH = 32;
@@ -11,7 +15,7 @@ const MAX_DEPTH = 32;
 export const Markdown = memo(function Markdown({ text }: { text: string }) {
   const [read] = useState(blockReader);
   return (
-    <div className="markdown" dir="auto">
+    <div className="markdown" dir={directionOf(text) ?? "auto"}>
       {read(text).map((token, index) => (
         <Block key={index} token={token} />
       ))}
@@ -25,7 +29,7 @@ function renderAll(tokens: Token[], depth: number): ReactNode {
   return tokens.map((token, index) => <Fragment key={index}>{render(token as MarkedToken, depth + 1)}</Fragment>);
 }
 
-function render(token: MarkedToken, depth: number): ReactNode {
+function render(token: MarkedToken | MathsToken, depth: number): ReactNode {
   if (depth > MAX_DEPTH) return token.raw;
   switch (token.type) {
     case "space":
@@ -50,7 +54,11 @@ function render(token: MarkedToken, depth: number): ReactNode {
       return createElement(token.type);
     case "codespan":
       return <code>{token.text}</code>;
+    case "maths":
+      return <Maths {...token} />;
     case "code":
+      // A diagram is drawn once its fence has closed.
+      if (token.lang === "mermaid" && /\n\s*(```|~~~)\s*$/.test(token.raw)) return <Diagram code={token.text} />;
       return <CodeBlock code={token.text} language={token.lang?.split(/\s/)[0]?.toLowerCase()} />;
     case "link":
       return <Link href={decodeEntities(token.href)}>{renderAll(token.tokens, depth)}</Link>;
@@ -69,6 +77,8 @@ function render(token: MarkedToken, depth: number): ReactNode {
     case "table":
       return <Table table={token} depth={depth} />;
     case "html":
+      // The only way to break a line in a table's cell.
+      if (/^<br ?\/?>$/i.test(token.text)) return <br />;
       return token.block ? <p className="verbatim">{token.text.trimEnd()}</p> : token.text;
   }
 }

@@ -2,6 +2,8 @@ import { wordList } from "../controls/word-list.ts";
 
 export const useWords = wordList("content", {
   copyCode: "Copy code",
+  diagram: "Diagram",
+  showSource: "Show the source",
   plainText: "text",
   moreLines: { one: "Show {count} more line", other: "Show {count} more lines" },
   create: "Create",
