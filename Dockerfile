@@ -13,7 +13,7 @@ FROM ${BASE}
 RUN apt-get update \
  && apt-get install --yes --no-install-recommends ca-certificates git tini \
  && rm -rf /var/lib/apt/lists/* \
- && install --directory --owner node --group node --mode 700 /data /home/node/.codex /workspace
+ && install --directory --owner node --group node --mode 700 /data /home/node /home/node/.codex /workspace
 COPY --from=build /opt/bridge /opt/bridge
 # The store is in /data/codex-ag-ui.
 ENV PATH=/opt/bridge/bin:${PATH} XDG_DATA_HOME=/data CODEX_HOME=/home/node/.codex
