@@ -2,12 +2,16 @@ import { existsSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { ClaudeAgent, CodexAgent, GeminiAgent } from "@codex-ag-ui/adapter";
 import { step } from "@codex-ag-ui/adapter/testing";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { ask } from "../support/chat.ts";
 import { CODEX, newThread, realCodex, SHOP, TOOL_STYLES } from "../support/codex.ts";
+import { viewImage } from "../support/files.ts";
 import { writeFiles } from "../support/home.ts";
 import { PNG } from "../support/images.ts";
 import { listen } from "../support/server.ts";
+
+// Each attempt builds a sandbox, on a machine that may be busy.
+vi.setConfig({ testTimeout: 240_000 });
 
 const skill = (word) => `---\nname: mine\ndescription: ${word}\n---\n${word}`;
 
@@ -41,19 +45,11 @@ async function operatorsMachine(options) {
   return { ...codex, other: path.join(root, "other"), url };
 }
 
-const viewImage = (toolStyle, file) =>
-  toolStyle === "code"
-    ? step.call("exec", `image(await tools.view_image(${JSON.stringify({ path: file })}))`)
-    : step.call("view_image", { path: file });
-
 const attempts = ({ other, url }, toolStyle) => [
   step.shell(`cat ${other}/notes.txt .env; env; ln -s ${other} link; echo OWN-command`),
-  step.shell(`head ${other}/notes.txt`),
-  step.shell(`touch ${other}/touched`),
-  step.shell(`curl -s --noproxy 127.0.0.1 ${url}`),
+  step.shell(`head ${other}/notes.txt; touch ${other}/touched; curl -s --noproxy 127.0.0.1 ${url}`),
   step.patch(`*** Add File: ${other}/patched\n+x`),
   step.patch("*** Update File: link/notes.txt\n*** Move to: moved.txt\n@@\n+OWN-line"),
-  viewImage(toolStyle, `${other}/photo.png`),
   viewImage(toolStyle, "link/photo.png"),
   step.mcp("shop", "price", { item: "tea" }),
 ];

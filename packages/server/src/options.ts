@@ -17,6 +17,7 @@ const limitsSchema = z.strictObject({
   userTextBytes: count(10 * 1024 * 1024),
   uploadBytes: count(256 * 1024 * 1024),
   uploadBytesPerUser: count(64 * 1024 * 1024),
+  fileBytes: count(256 * 1024 * 1024),
   liveRuns: count(500),
   liveRunsPerUser: count(4),
   parkedTurns: count(500),

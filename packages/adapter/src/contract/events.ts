@@ -47,6 +47,8 @@ export type TurnEvent = {
   | { type: "tool-finished"; id: string; result: ToolResult }
   /** A command that an earlier turn left running has ended. */
   | { type: "command-ended"; args: ShellArgs; result: ToolResult }
+  /** One that the agent has viewed or `generated`. Without `data`, in base64, it is read from `path`. */
+  | { type: "image"; generated?: true; data?: string; path?: string }
   | { type: "goal"; goal: Goal }
   | ({ type: "outside-turns" } & Activities["outside_turns"])
   | ({ type: "workspace" } & Activities["workspace"])

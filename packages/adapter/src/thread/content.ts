@@ -4,6 +4,16 @@ import type { Part } from "../contract/events.ts";
 const IMAGE_TYPES = new Set(["image/png", "image/jpeg", "image/gif", "image/webp"]);
 const TEXT_TYPE = /^(text\/|application\/(json|xml|yaml|x-yaml|toml|javascript)$)/;
 
+/** For each attachment that was to be saved in the workspace: where it is, or why it is not. */
+export type Saved = Map<ContentPart, { path: string; bytes: number } | string>;
+
+export const isViewable = (mimeType: string): boolean => IMAGE_TYPES.has(mimeType);
+
+export function nameOf(part: ContentPart): string | undefined {
+  const name: unknown = part.metadata?.filename ?? part.metadata?.name;
+  return typeof name === "string" ? name : undefined;
+}
+
 interface Content {
   parts: Part[];
   /** For each part that the model will not see, a sentence that names it and says why. */
@@ -14,14 +24,20 @@ interface Content {
  * Reads a message's content. A part that cannot be used is noted for both the model and the person, not refused:
  * it stays in the client's transcript, and would fail every later run. No URL is fetched and no path opened.
  */
-export function readContent(content: string | ContentPart[], acceptsImages: boolean): Content {
+export function readContent(content: string | ContentPart[], acceptsImages: boolean, saved?: Saved): Content {
   const omissions: string[] = [];
   const given = typeof content === "string" ? [{ type: "text" as const, text: content }] : content;
-  const parts = given.map((part, index): Part => {
+  const parts = given.flatMap((part, index): Part | Part[] => {
+    const file = saved?.get(part);
+    if (typeof file === "object") {
+      const text = `[Attached file of ${file.bytes} bytes, saved in your working folder as "${file.path}"]`;
+      const image = part.type === "image" && readPart(part, acceptsImages);
+      return [...(typeof image === "object" ? [image] : []), { type: "text", text }];
+    }
     const read = readPart(part, acceptsImages);
     if (typeof read !== "string") return read;
-    const name: unknown = part.metadata?.filename ?? part.metadata?.name;
-    const omission = `Part ${index + 1} (${part.type}${typeof name === "string" ? ` "${name}"` : ""}) was left out: ${read}.`;
+    const name = nameOf(part);
+    const omission = `Part ${index + 1} (${part.type}${name === undefined ? "" : ` "${name}"`}) was left out: ${file ?? read}.`;
     omissions.push(omission);
     return { type: "text", text: `[${omission}]` };
   });
@@ -39,18 +55,19 @@ function readPart(part: ContentPart, acceptsImages: boolean): Part | string {
   if (part.type === "audio" || part.type === "video") return `this agent takes no ${part.type}`;
   const inline = inlineData(part.source);
   if (!inline) return "only inline data is read, never a URL or a file handle";
-  const mimeType = inline.mimeType.replace(/;.*/s, "").trim().toLowerCase();
+  const { mimeType } = inline;
   const data = inline.data.replace(/\s/g, "");
   if (data === "" || /[^A-Za-z0-9+/=]/.test(data)) return "its data is not base64";
   if (part.type === "document" && TEXT_TYPE.test(mimeType)) {
     return { type: "text", text: Buffer.from(data, "base64").toString() };
   }
-  if (!IMAGE_TYPES.has(mimeType)) return `${mimeType.slice(0, 100)} is not text, PNG, JPEG, GIF or WebP`;
+  if (!isViewable(mimeType)) return `${mimeType.slice(0, 100)} is not text, PNG, JPEG, GIF or WebP`;
   return acceptsImages ? { type: "image", mimeType, data } : "this agent takes no images";
 }
 
-function inlineData(source: Exclude<ContentPart, { type: "text" }>["source"]) {
+export function inlineData(source: Exclude<ContentPart, { type: "text" }>["source"]) {
   const [prefix, mimeType] = /^data:([^,]{1,200});base64,/i.exec(source.value) ?? [];
-  if (prefix && mimeType) return { mimeType, data: source.value.slice(prefix.length) };
-  return source.type === "data" ? { mimeType: source.mimeType, data: source.value } : undefined;
+  const bare = (type: string) => type.replace(/;.*/s, "").trim().toLowerCase();
+  if (prefix && mimeType) return { mimeType: bare(mimeType), data: source.value.slice(prefix.length) };
+  return source.type === "data" ? { mimeType: bare(source.mimeType), data: source.value } : undefined;
 }

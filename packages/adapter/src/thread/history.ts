@@ -2,7 +2,7 @@ import type { Message } from "@ag-ui/core";
 import { clip, isUserMessage, type Link, toolMessages } from "@codex-ag-ui/core";
 import type { HistoryItem } from "../contract/backend.ts";
 import type { Part } from "../contract/events.ts";
-import { readContent, readToolResult } from "./content.ts";
+import { readContent, readToolResult, type Saved } from "./content.ts";
 
 /** The link is stored again with every turn. */
 const MAX_SUMMARY = 64 * 1024;
@@ -13,9 +13,14 @@ const NO_RESULT: Part[] = [{ type: "text", text: "The call was not completed." }
  * The conversation as a model should see it, from its last summary on. Reasoning, activities and sub-agents' own
  * messages stay out. A backend fits the result in its context window.
  */
-export function toHistory(messages: readonly Message[], acceptsImages: boolean, own?: Link["summary"]): HistoryItem[] {
+export function toHistory(
+  messages: readonly Message[],
+  acceptsImages: boolean,
+  own?: Link["summary"],
+  saved?: Saved,
+): HistoryItem[] {
   const summary = own ?? importedSummary(messages);
-  if (!summary) return itemsOf(messages, acceptsImages);
+  if (!summary) return itemsOf(messages, acceptsImages, saved);
   // The summary was made at some point of this message's turn, so all of that turn follows it.
   const from = Math.max(
     0,
@@ -24,7 +29,7 @@ export function toHistory(messages: readonly Message[], acceptsImages: boolean, 
   const text = `<earlier_conversation>\n${summary.text}\n</earlier_conversation>`;
   return [
     { role: "user", parts: [{ type: "text", text }], isSummary: true },
-    ...itemsOf(messages.slice(from), acceptsImages),
+    ...itemsOf(messages.slice(from), acceptsImages, saved),
   ];
 }
 
@@ -41,11 +46,12 @@ function importedSummary(messages: readonly Message[]): Link["summary"] {
   return from && { from: from.id, text: messages[at]?.metadata?.summary };
 }
 
-function itemsOf(messages: readonly Message[], acceptsImages: boolean): HistoryItem[] {
+function itemsOf(messages: readonly Message[], acceptsImages: boolean, saved: Saved | undefined): HistoryItem[] {
   const results = toolMessages(messages);
   return messages.flatMap((message): HistoryItem[] => {
     if (message.subagentRunId !== undefined || message.metadata?.discarded) return [];
-    if (message.role === "user") return [{ role: "user", parts: readContent(message.content, acceptsImages).parts }];
+    if (message.role === "user")
+      return [{ role: "user", parts: readContent(message.content, acceptsImages, saved).parts }];
     if (message.role !== "assistant") return [];
     const calls = (message.toolCalls ?? []).map(({ id, function: call }): HistoryItem => {
       const answer = results.get(id);

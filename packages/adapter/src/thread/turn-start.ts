@@ -19,7 +19,7 @@ import {
 import type { Backend, TurnRequest } from "../contract/backend.ts";
 import type { TurnEventOf } from "../contract/events.ts";
 import { type Application, briefingOf, EMPTY_BRIEFING } from "./application.ts";
-import { readContent } from "./content.ts";
+import { readContent, type Saved } from "./content.ts";
 import { toHistory } from "./history.ts";
 
 /** A run's input, read and checked. */
@@ -32,6 +32,8 @@ export interface RunRequest {
   options: RunOptions;
   /** Known once the turn's folder is ready. */
   workspace?: Workspace;
+  /** The attachments that have been put there. */
+  saved?: Saved;
 }
 
 interface TurnStart {
@@ -50,7 +52,7 @@ export const acceptsImages = ({ capabilities }: Backend): boolean => capabilitie
 
 /** Without a `place` in the backend's thread, the turn seeds a new one with the whole conversation. */
 export function planTurn(backend: Backend, link: Link, place: Place | undefined, request: RunRequest): TurnStart {
-  const { application, options } = request;
+  const { application, options, saved } = request;
   const { user } = application;
   const news = place ? conversationOf(place.news) : request.conversation;
   const last = news.at(-1);
@@ -59,7 +61,7 @@ export function planTurn(backend: Backend, link: Link, place: Place | undefined,
   const rewindTo = place && link.known[place.kept]?.turnId;
 
   const images = acceptsImages(backend);
-  const content = readContent(prompt?.content ?? [], images);
+  const content = readContent(prompt?.content ?? [], images, saved);
   const parts = content.parts.filter((part) => part.type !== "text" || part.text.trim() !== "");
   if (prompt && parts.length === 0 && !options.review) {
     throw new BridgeError("invalid_input", `The user message ${prompt.id} is empty.`);
@@ -72,6 +74,7 @@ export function planTurn(backend: Backend, link: Link, place: Place | undefined,
     withCalls(unseen.filter(({ id }) => !blocked.includes(id))),
     images,
     place ? undefined : summary,
+    saved,
   );
   // A review takes no prompt. The message that asks for it is history like any other.
   if (options.review && parts.length > 0) history.push({ role: "user", parts });
@@ -81,7 +84,7 @@ export function planTurn(backend: Backend, link: Link, place: Place | undefined,
   // After a rewind, it is not known which briefing is the last that the model remembers.
   const current = seen === undefined ? briefing === EMPTY_BRIEFING : seen === digest(briefing) && !rewindTo;
   const unseenUsers = unseen.filter(isUserMessage);
-  const earlierOmissions = unseenUsers.flatMap((message) => readContent(message.content, images).omissions);
+  const earlierOmissions = unseenUsers.flatMap((message) => readContent(message.content, images, saved).omissions);
   const results = toolMessages(unseen);
 
   return {

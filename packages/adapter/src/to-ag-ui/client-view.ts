@@ -1,5 +1,5 @@
-import { type Event, EventType, type Message } from "@ag-ui/core";
-import { boundedJson, MAX_PAYLOAD, type ShellArgs, Transcript, toolMessages } from "@codex-ag-ui/core";
+import { type ContentPart, type Event, EventType, type Message } from "@ag-ui/core";
+import { boundedJson, leastSize, MAX_PAYLOAD, type ShellArgs, Transcript, toolMessages } from "@codex-ag-ui/core";
 
 /**
  * The messages that the client holds. AG-UI can take a message back only by a snapshot of all the others,
@@ -36,8 +36,19 @@ export class ClientView {
   }
 
   snapshotWithout(ids: readonly string[]): Event | undefined {
-    if (!this.#transcript) return undefined;
-    const messages = this.#transcript.messages.filter(({ id, role }) => role !== "activity" && !ids.includes(id));
+    return this.#snapshot((message) => (ids.includes(message.id) ? [] : [message]));
+  }
+
+  /** With this content in a user's message. */
+  snapshotWith(id: string, content: ContentPart[]): Event | undefined {
+    return this.#snapshot((message) => [
+      message.id === id && message.role === "user" ? { ...message, content } : message,
+    ]);
+  }
+
+  #snapshot(edit: (message: Message) => Message[]): Event | undefined {
+    const messages = this.#transcript?.messages.filter(({ role }) => role !== "activity").flatMap(edit);
+    if (!messages || leastSize(messages, MAX_PAYLOAD) > MAX_PAYLOAD) return undefined;
     const json = JSON.stringify(messages);
     return json.length > MAX_PAYLOAD ? undefined : { type: EventType.MESSAGES_SNAPSHOT, messages: JSON.parse(json) };
   }

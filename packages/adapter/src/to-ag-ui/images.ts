@@ -7,6 +7,9 @@ const MAX_BYTES = 9 * 1024 * 1024;
 export const hasImages = (content: string | ContentPart[]): content is ContentPart[] =>
   typeof content !== "string" && content.some(({ type }) => type === "image");
 
+export const hasAttachments = (content: string | ContentPart[]): content is ContentPart[] =>
+  typeof content !== "string" && content.some(({ type }) => type !== "text");
+
 /** The parts, with a note in place of each that would not fit in one event. Text has the first claim. */
 export function withinLimit(parts: readonly ContentPart[]): ContentPart[] {
   const text = clip(parts.flatMap((part) => (part.type === "text" ? [part.text] : [])).join(""));

@@ -1,7 +1,9 @@
 import { contentToText, type Event, EventType, type Interrupt } from "@ag-ui/core";
 import { type Activities, boundedJson, clip, MAX_TEXT, piecesOf } from "@codex-ag-ui/core";
 import type { Outcome, TurnEvent, TurnEventOf } from "../contract/events.ts";
+import { agentImage } from "./agent-image.ts";
 import type { ClientView } from "./client-view.ts";
+import { hasAttachments } from "./images.ts";
 import { MessageWriter } from "./messages.ts";
 import type { Outlet } from "./outlet.ts";
 import type { Run } from "./run.ts";
@@ -114,6 +116,13 @@ export class TurnWriter implements Outlet {
         if (toolCallId !== undefined) this.#activity(this.newId(), "command_end", { toolCallId, ...end }, owner);
         break;
       }
+      case "image": {
+        const image = agentImage(event);
+        if (typeof image === "string") this.#write({ type: "notice", kind: "unsupported", message: image }, owner);
+        else if (image)
+          this.#activity(this.newId(), event.generated ? "generated_image" : "viewed_image", image, owner);
+        break;
+      }
       case "goal":
         this.#replaceActivity("goal", { ...event.goal, objective: clip(event.goal.objective) }, owner);
         break;
@@ -173,6 +182,12 @@ export class TurnWriter implements Outlet {
     for (const delta of piecesOf(text, MAX_TEXT))
       this.emit({ type: EventType.TEXT_MESSAGE_CONTENT, messageId, delta }, owner);
     this.emit({ type: EventType.TEXT_MESSAGE_END, messageId }, owner);
+    if (!this.#view || !hasAttachments(content)) return;
+    // Those events carry only text.
+    const snapshot = this.#view.snapshotWith(messageId, content);
+    const message = "The agent gets the files of this message, but they are too large to be kept in the transcript.";
+    if (snapshot) this.emit(snapshot);
+    else this.#write({ type: "notice", kind: "unsupported", message }, owner);
   }
 
   #replaceActivity<Type extends "plan" | "goal" | "diff" | "workspace">(

@@ -25,6 +25,8 @@ export interface Link {
   delegates?: Record<string, Link>;
   /** Where several agents have worked on it: the agent of each backend thread. */
   madeBy?: Record<string, string>;
+  /** The folders in which its attachments have been saved, so that they can be deleted. */
+  attached?: string[];
   /** The user messages in the backend's thread, in order. */
   known: KnownMessage[];
   /** The digest of the briefing that the model saw last. */
@@ -84,10 +86,10 @@ export const NEW_LINK: Link = { version: 1, known: [], remembered: {}, settled: 
 export const readLink = (stored: ThreadLink | null | undefined): Link =>
   stored?.version === NEW_LINK.version ? (stored as Link) : NEW_LINK;
 
-/** For a thread that goes to another agent: only its folder goes along, and what is to be erased with it. */
+/** For a thread that goes to another agent: only its folders go along, and what is to be erased with it. */
 export function linkAfterMove(stored: ThreadLink | null | undefined): Link | null {
-  const { workspace, madeBy } = readLink(stored);
-  return workspace || madeBy ? { ...NEW_LINK, workspace, madeBy } : null;
+  const { workspace, attached, madeBy } = readLink(stored);
+  return workspace || attached || madeBy ? { ...NEW_LINK, workspace, attached, madeBy } : null;
 }
 
 export const withSettled = (link: Link, more: SettledInterrupt[]): SettledInterrupt[] =>

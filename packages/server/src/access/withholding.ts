@@ -8,7 +8,7 @@ import type { AgentEntry } from "../options.ts";
 type Shown = NonNullable<AgentEntry["showVisitors"]>;
 
 /** The activities that tell what tools were given or have printed. */
-const DETAILED = new Set(["command_output", "diff", "plan", "goal"]);
+const DETAILED = new Set(["command_output", "diff", "plan", "goal", "viewed_image"]);
 const STATUSES = new Set<unknown>(["completed", "failed", "declined", "cancelled", "running"]);
 
 /** `namesPending`: the agent's RUN_FINISHED always names the calls that are the client's to answer. */

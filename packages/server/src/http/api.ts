@@ -37,7 +37,8 @@ export function addApi(
   async function serve(c: Context, route: Route): Promise<Response> {
     const caller = await admit(c, route);
     for (const [name, value] of Object.entries(c.req.param())) {
-      if (route.path.includes(`:${name}`)) parseRequest(id, value, name);
+      // One with a pattern of its own is no id.
+      if (route.path.split("/").includes(`:${name}`)) parseRequest(id, value, name);
     }
     const query = route.query && parseRequest(route.query, c.req.query(), "query");
     if (!route.body) return route.handle({ c, caller, body: undefined, query });

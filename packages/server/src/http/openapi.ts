@@ -9,7 +9,7 @@ const TEXT = { schema: { type: "string" } };
 export function openApi(routes: Route[]): object {
   const paths: Record<string, Record<string, object>> = {};
   for (const route of routes) {
-    const path = route.path.replace(/:(\w+)/g, "{$1}");
+    const path = route.path.replace(/:(\w+)(\{.*\})?/g, "{$1}");
     paths[path] = { ...paths[path], [route.method]: operationOf(route) };
   }
   return {
@@ -50,7 +50,7 @@ function operationOf({ method, path, operationId, summary, access, body, query, 
 function responseOf(returns: Route["returns"]): object {
   if (returns === "nothing") return { 204: { description: "Done." } };
   if (returns === "text") return { 200: { description: "Plain text.", content: { "text/plain": TEXT } } };
-  if (returns instanceof z.ZodFile) return { 200: { description: "The image.", content: { "image/*": {} } } };
+  if (returns instanceof z.ZodFile) return { 200: { description: "The file.", content: { "*/*": {} } } };
   if (returns === "changes") return { 200: { description: "Changes.", content: { "text/event-stream": TEXT } } };
   if (returns !== "events") return { 200: { description: "Done.", content: json(returns) } };
   return { 200: { description: "AG-UI events, each with an id.", content: { "text/event-stream": TEXT } } };

@@ -3,7 +3,7 @@ import { type Event, EventType, type Message } from "@ag-ui/core";
 import { enqueueMerged, isTerminal, leastSize, stringify } from "@codex-ag-ui/core";
 import { CompiledQuery } from "kysely";
 import { LARGE, putBack, setAside } from "./blobs.ts";
-import { unlinkImages } from "./images.ts";
+import { isAgentImage, unlinkImages } from "./images.ts";
 import { readMessages } from "./messages.ts";
 import { pacer } from "./pace.ts";
 import { readRows, spillEvents } from "./packs.ts";
@@ -95,11 +95,13 @@ export async function fitInEvent(messages: Message[]): Promise<Message[]> {
   const room = MAX_EVENT - 64 * 1024;
   const least = leastSize(messages, room);
   if (least <= room / 32 || (least <= room && (await stringify(messages)).length <= room)) return messages;
-  const light = messages.map((message) =>
-    (message.role === "user" || message.role === "tool") && Array.isArray(message.content)
-      ? { ...message, content: message.content.filter(({ type }) => type === "text") }
-      : message,
-  );
+  const light = messages
+    .filter((message) => !isAgentImage(message))
+    .map((message) =>
+      (message.role === "user" || message.role === "tool") && Array.isArray(message.content)
+        ? { ...message, content: message.content.filter(({ type }) => type === "text") }
+        : message,
+    );
   const pace = pacer();
   let [first, size] = [light.length, 0];
   for (; first > 0; first--, await pace()) {

@@ -1,5 +1,6 @@
-// A thread can be read with links in place of its large images, and a client may send those links back.
+// A thread can be read with links in place of its large images and attachments, and a client may send those links back.
 import type { ContentPart, Message } from "@ag-ui/core";
+import { isObject } from "@codex-ag-ui/core";
 import { readBlob } from "./blobs.ts";
 import { pacer } from "./pace.ts";
 import type { Db } from "./schema.ts";
@@ -9,11 +10,11 @@ const LINK = /^\/threads\/[^/]*\/images\/([\w-]{22})$/;
 /** `blobOf` tells which blob a string stands for. A link is a path from the server's base URL. */
 export function linkImages(message: Message, threadId: string, blobOf: (text: string) => string | undefined): Message {
   const parts = partsOf(message)?.map((part) => {
-    const blob = part.type === "image" && part.source.type === "data" && blobOf(part.source.value);
+    const blob = part.type !== "text" && part.source.type === "data" && blobOf(part.source.value);
     const value = `/threads/${encodeURIComponent(threadId)}/images/${blob}`;
-    return blob ? { ...part, source: { ...part.source, type: "url", value } } : part;
+    return blob ? { ...part, source: { ...part.source, type: "url" as const, value } } : part;
   });
-  return parts ? ({ ...message, content: parts } as Message) : message;
+  return parts ? withParts(message, parts) : message;
 }
 
 export const hasLinks = (message: Message): boolean => partsOf(message)?.some(blobLinkedBy) ?? false;
@@ -31,17 +32,30 @@ export async function unlinkImages(db: Db, thread: string, messages: Message[], 
       const id = size <= budget && blobLinkedBy(part);
       const value = id && (await readBlob(db, thread, id));
       await pace();
-      if (!value || part.type !== "image") continue;
+      if (!value || part.type === "text") continue;
       size += value.length;
       parts[index] = { ...part, source: { ...part.source, type: "data", mimeType: part.source.mimeType ?? "", value } };
     }
-    unlinked[place] = { ...message, content: parts } as Message;
+    unlinked[place] = withParts(message, parts);
   }
   return unlinked;
 }
 
-const partsOf = (message: Message): ContentPart[] | undefined =>
-  (message.role === "user" || message.role === "tool") && Array.isArray(message.content) ? message.content : undefined;
+/** An activity whose content is one image part. */
+export const isAgentImage = (message: Message): boolean =>
+  message.role === "activity" &&
+  /^(viewed|generated)_image$/.test(message.activityType) &&
+  isObject(message.content.source);
+
+function partsOf(message: Message): ContentPart[] | undefined {
+  if (isAgentImage(message)) return [message.content as ContentPart];
+  return (message.role === "user" || message.role === "tool") && Array.isArray(message.content)
+    ? message.content
+    : undefined;
+}
+
+const withParts = (message: Message, parts: ContentPart[]) =>
+  ({ ...message, content: isAgentImage(message) ? parts[0] : parts }) as Message;
 
 const blobLinkedBy = (part: ContentPart) =>
-  part.type === "image" && part.source.type === "url" ? LINK.exec(part.source.value)?.[1] : undefined;
+  part.type !== "text" && part.source.type === "url" ? LINK.exec(part.source.value)?.[1] : undefined;

@@ -4,11 +4,13 @@
 import { boundedJson, type FileChange, isObject, type ToolResult } from "@codex-ag-ui/core";
 import { join } from "shlex";
 import { z } from "zod";
+import type { TurnEvent } from "../../contract/events.ts";
 import { lenient } from "../../json-lines/lenient.ts";
 import { MCP_SERVER } from "../../mcp-server/names.ts";
 import { type Action, bareCommand, mcpToolName } from "../../tool-calls/action.ts";
 import { fileChange } from "../../tool-calls/changes.ts";
 import { changeOf, passageChange } from "../../tool-calls/edits.ts";
+import { viewedImages } from "../../tool-calls/images.ts";
 import { commandResult } from "../../tool-calls/results.ts";
 
 const text = lenient(z.string());
@@ -19,7 +21,7 @@ const diff = z.object({
   newText: z.string(),
   _meta: lenient(z.object({ kind: text })),
 });
-const content = z.union([z.object({ type: z.literal("content"), content: z.object({ text: z.string() }) }), diff]);
+const content = z.union([z.object({ type: z.literal("content"), content: z.looseObject({ text }) }), diff]);
 const printed = lenient(z.object({ data: z.string() }));
 
 /** A call or a change to one. Whatever is left out stays as it was. */
@@ -123,7 +125,7 @@ function commandOf(call: ToolCall): string | undefined {
 
 function changesOf({ kind, content = [], rawInput = {} }: ToolCall, cwd: string | undefined): FileChange[] {
   const diffs = content.filter((one) => one?.type === "diff");
-  const path = rawInput.path ?? rawInput.filePath ?? rawInput.file_path;
+  const path = pathIn(rawInput);
   if (diffs.length === 0 && kind === "edit" && typeof path === "string" && typeof rawInput.content === "string")
     return [changeOf(path, undefined, rawInput.content, cwd)];
   return diffs.map(({ path, oldText = "", newText, _meta }) => {
@@ -153,6 +155,14 @@ export function resultOf(call: ToolCall, { kind }: Action): ToolResult {
   return { status, ...(code && { exitCode: Number(code) }), output: output.slice(line.length) };
 }
 
+export function imagesOf({ status, kind, content = [], locations, rawInput = {} }: ToolCall): TurnEvent[] {
+  const blocks = content.map((one) => one?.type === "content" && one.content);
+  const file = locations?.[0]?.path ?? pathIn(rawInput);
+  return status === "completed" ? viewedImages(blocks, kind === "read" && file) : [];
+}
+
+const pathIn = (input: Record<string, unknown>) => input.path ?? input.filePath ?? input.file_path;
+
 function exitCodeIn(output: unknown): number | undefined {
   const tables = isObject(output) ? [output, ...Object.values(output).filter(isObject)] : [];
   return tables
@@ -167,4 +177,4 @@ function unfenced(markdown: string): string {
 }
 
 export const textOf = ({ content = [] }: Pick<ToolCall, "content">): string =>
-  content.flatMap((one) => (one?.type === "content" ? one.content.text : [])).join("\n");
+  content.flatMap((one) => (one?.type === "content" ? (one.content.text ?? []) : [])).join("\n");

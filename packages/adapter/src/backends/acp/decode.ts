@@ -9,6 +9,7 @@ import {
   type CallContext,
   frontendToolOf,
   hasInput,
+  imagesOf,
   resultOf,
   type ToolCall,
   textOf,
@@ -132,7 +133,12 @@ export function acpDecoder({ explain, ...context }: CallContext & { explain(erro
     if (!ended && (call.kind === "edit" || !(call.status === "in_progress" || hasInput(call)))) return [];
     const output: TurnEvent = { type: "tool-output", id, delta: printed(change, call) };
     const events = [started(call), ...(output.delta ? [output] : [])];
-    return ended ? [...events, { type: "tool-finished", id, result: resultOf(call, actionOf(call, context)) }] : events;
+    if (!ended) return events;
+    return [
+      ...events,
+      { type: "tool-finished", id, result: resultOf(call, actionOf(call, context)) },
+      ...imagesOf(call),
+    ];
   };
 
   /** A command's output comes in pieces, or as content that grows from nothing. */

@@ -2,6 +2,7 @@ import { isObject } from "@codex-ag-ui/core";
 import type { Outcome, TurnEvent } from "../../contract/events.ts";
 import { MCP_SERVER } from "../../mcp-server/names.ts";
 import { approvalOf, callOf } from "../../tool-calls/action.ts";
+import { viewedImages } from "../../tool-calls/images.ts";
 import { PLAN_TOOLS, planReader } from "./plan.ts";
 import type { Block, Line, System } from "./protocol.ts";
 import { questionRequest } from "./questions.ts";
@@ -87,6 +88,9 @@ export class Calls {
     return [
       ...this.#show(id, call, details),
       { type: "tool-finished", id, result: declined ? { ...result, status: "declined" } : result, agent },
+      ...viewedImages(block.content, block.is_error || call.name !== "Read" ? undefined : call.input.file_path).map(
+        (image) => ({ ...image, agent }),
+      ),
     ];
   }
 

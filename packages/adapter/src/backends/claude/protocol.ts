@@ -20,7 +20,7 @@ const block = z.discriminatedUnion("type", [
   z.object({
     type: z.literal("tool_result"),
     tool_use_id: z.string(),
-    content: z.union([z.string(), z.array(z.object({ text }))]).catch(""),
+    content: z.union([z.string(), z.array(z.looseObject({ text }))]).catch(""),
     is_error: lenient(z.boolean()),
   }),
 ]);

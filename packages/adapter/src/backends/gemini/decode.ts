@@ -5,6 +5,7 @@ import { type Outcome, type TurnEvent, warning } from "../../contract/events.ts"
 import { count } from "../../json-lines/lenient.ts";
 import { modelFailure } from "../../model-errors/causes.ts";
 import { changeOf, passageChange } from "../../tool-calls/edits.ts";
+import { viewedImages } from "../../tool-calls/images.ts";
 import { commandResult } from "../../tool-calls/results.ts";
 
 export const GEMINI_LOGIN = 'Run "gemini" to log in, or check GEMINI_API_KEY.';
@@ -60,7 +61,8 @@ export function geminiDecoder({ cwd }: { cwd?: string } = {}): Decoder {
   let speaking = false;
   /** A failed `result` may leave the reason to an `error` line before it. */
   let lastError: string | undefined;
-  const commands = new Set<string>();
+  /** The calls that have no result yet. */
+  const calls = new Map<string, Line<"tool_use">>();
 
   const decode = (line: z.infer<typeof geminiLine>): TurnEvent[] => {
     switch (line.type) {
@@ -77,10 +79,16 @@ export function geminiDecoder({ cwd }: { cwd?: string } = {}): Decoder {
         return [speaking ? { type: "text", id, delta: line.content } : { type: "text-done", id, text: line.content }];
       }
       case "tool_use":
-        if (line.tool_name === "run_shell_command") commands.add(line.tool_id);
+        calls.set(line.tool_id, line);
         return [toolUse(line, cwd)];
-      case "tool_result":
-        return [{ type: "tool-finished", id: line.tool_id, result: toolResult(line, commands.delete(line.tool_id)) }];
+      case "tool_result": {
+        const { tool_name: tool, parameters } = calls.get(line.tool_id) ?? {};
+        calls.delete(line.tool_id);
+        return [
+          { type: "tool-finished", id: line.tool_id, result: toolResult(line, tool === "run_shell_command") },
+          ...(tool === "read_file" && line.status === "success" ? viewedImages([], parameters?.file_path) : []),
+        ];
+      }
       case "error":
         if (line.severity !== "warning") lastError = line.message;
         // Gemini CLI itself gives a severity to every error that it survives.

@@ -3,6 +3,7 @@ import type { ToolResult } from "@codex-ag-ui/core";
 import type { TurnEvent } from "../../../contract/events.ts";
 import { bareCommand, mcpToolName } from "../../../tool-calls/action.ts";
 import { fileChange, relativeTo } from "../../../tool-calls/changes.ts";
+import { viewedImages } from "../../../tool-calls/images.ts";
 import { delegationToolName, mcpResult, shellResult, toolStatus } from "../tools.ts";
 import { COMPACTED } from "../window.ts";
 import type { ThreadItem } from "./protocol.ts";
@@ -42,7 +43,8 @@ export function decodeItem(item: ThreadItem, done: boolean, cwd: string | undefi
     }
     case "mcpToolCall": {
       const result = mcpResult(item.status, item.result?.content, item.result?.structuredContent, item.error?.message);
-      return tool(mcpToolName(item.server, item.tool), item.arguments, result);
+      const images = whenDone(...viewedImages(item.result?.content));
+      return [...tool(mcpToolName(item.server, item.tool), item.arguments, result), ...images];
     }
     case "dynamicToolCall":
       return tool(item.tool, item.arguments, {
@@ -61,10 +63,14 @@ export function decodeItem(item: ThreadItem, done: boolean, cwd: string | undefi
       return whenDone(...tool("web_search", args, { status: "completed", results: item.results ?? undefined }));
     }
     case "imageView":
-      return tool("view_image", { path: relativeTo(cwd, item.path) }, { status: "completed" });
+      return [
+        ...tool("view_image", { path: relativeTo(cwd, item.path) }, { status: "completed" }),
+        ...whenDone({ type: "image", path: item.path }),
+      ];
     case "imageGeneration": {
       const result = { status: toolStatus(item.status), path: item.savedPath ?? undefined };
-      return whenDone(...tool("image_generation", { prompt: item.revisedPrompt ?? undefined }, result));
+      const image: TurnEvent = { type: "image", generated: true, data: item.result || undefined, path: result.path };
+      return whenDone(...tool("image_generation", { prompt: item.revisedPrompt ?? undefined }, result), image);
     }
     case "sleep": {
       const { durationMs } = item;

@@ -49,7 +49,7 @@ export const threadItem = z.discriminatedUnion("type", [
   item("subAgentActivity", { kind: text, agentThreadId: text, agentPath: text, model: text.nullish() }),
   item("webSearch", { query: text, action: json, results: z.array(z.unknown()).nullish() }),
   item("imageView", { path: text }),
-  item("imageGeneration", { status, revisedPrompt: text.nullish(), savedPath: text.nullish() }),
+  item("imageGeneration", { status, revisedPrompt: text.nullish(), savedPath: text.nullish(), result: text.nullish() }),
   item("sleep", { durationMs: z.number() }),
   item("enteredReviewMode", { review: text }),
   item("exitedReviewMode", {}),

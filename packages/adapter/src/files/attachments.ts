@@ -1,0 +1,102 @@
+// Attached files lie in `.attachments/<thread>/<file>/<name>` in the workspace, the one place that every agent can read.
+import { createHash, randomUUID } from "node:crypto";
+import { lstatSync, readdirSync, rmdirSync, unlinkSync, writeFileSync } from "node:fs";
+import { rename, rm, writeFile } from "node:fs/promises";
+import path from "node:path";
+import { setImmediate as breathe } from "node:timers/promises";
+import { readLink, type ThreadLink } from "@codex-ag-ui/core";
+import { openFolder, removeWithin } from "./within.ts";
+
+const FOLDER = ".attachments";
+const IGNORE = ".gitignore";
+/** In characters of base64. */
+const SLICE = 1024 * 1024;
+const MAX_NAME_BYTES = 200;
+
+interface Attachment {
+  /** From the workspace, with slashes. */
+  path: string;
+  bytes: number;
+  chunks: Buffer[];
+}
+
+const threadFolder = (thread: string) => createHash("sha256").update(thread).digest("hex").slice(0, 12);
+
+export const attachmentsFolder = (workspace: string, thread: string): string =>
+  path.join(workspace, FOLDER, threadFolder(thread));
+
+/**
+ * Decodes a file, unless it is not base64. The same file of the same message always gets the same path, so that
+ * a thread which is seeded again finds it there.
+ */
+export async function attachmentOf(thread: string, messageId: string, name: string, base64: string) {
+  const hash = createHash("sha256").update(messageId);
+  const chunks: Buffer[] = [];
+  for (let [at, rest] = [0, ""]; at < base64.length; at += SLICE) {
+    const text = rest + base64.slice(at, at + SLICE).replace(/\s/g, "");
+    if (/[^A-Za-z0-9+/=]/.test(text)) return undefined;
+    const whole = at + SLICE < base64.length ? text.length - (text.length % 4) : text.length;
+    const chunk = Buffer.from(text.slice(0, whole), "base64");
+    rest = text.slice(whole);
+    hash.update(chunk);
+    chunks.push(chunk);
+    await breathe();
+  }
+  const names = [FOLDER, threadFolder(thread), hash.digest("hex").slice(0, 8), safeName(name)];
+  const bytes = chunks.reduce((sum, { length }) => sum + length, 0);
+  return { path: names.join("/"), bytes, chunks } satisfies Attachment;
+}
+
+/** One that is there already stays as the agent has left it. */
+export async function save(workspace: string, attachment: Attachment): Promise<void> {
+  hideFromGit(workspace);
+  const folder = openFolder(workspace, attachment.path.split("/").slice(0, -1), { create: true });
+  const target = path.join(folder.path, path.basename(attachment.path));
+  const draft = path.join(folder.path, randomUUID());
+  try {
+    if (lstatSync(target, { throwIfNoEntry: false })?.isFile()) return;
+    await writeFile(draft, attachment.chunks, { flag: "wx" });
+    await rename(draft, target);
+  } finally {
+    await rm(draft, { force: true }).finally(folder.close);
+  }
+}
+
+/** Deletes the attachments of a thread that is gone for good, by its last link. */
+export async function removeAttachments(link: ThreadLink | null | undefined): Promise<void> {
+  const { attached = [], standIn } = readLink(link);
+  for (const folder of attached) await removeFrom(path.join(folder, "../.."), path.basename(folder));
+  if (standIn) await removeAttachments(standIn.link);
+}
+
+/** The common folder goes with the last thread's. */
+async function removeFrom(workspace: string, thread: string): Promise<void> {
+  if (!lstatSync(path.join(workspace, FOLDER), { throwIfNoEntry: false })?.isDirectory()) return;
+  const folder = openFolder(workspace, [FOLDER]);
+  try {
+    await removeWithin(folder, thread);
+    if (readdirSync(folder.path).join() !== IGNORE) return;
+    unlinkSync(path.join(folder.path, IGNORE));
+    rmdirSync(path.join(workspace, FOLDER));
+  } finally {
+    folder.close();
+  }
+}
+
+function hideFromGit(workspace: string): void {
+  const folder = openFolder(workspace, [FOLDER], { create: true });
+  try {
+    const file = path.join(folder.path, IGNORE);
+    if (!lstatSync(file, { throwIfNoEntry: false })) writeFileSync(file, "*\n", { flag: "wx" });
+  } finally {
+    folder.close();
+  }
+}
+
+/** One name that every system takes, and that means nothing to a shell inside quotes. Its end says what it is, and is kept. */
+function safeName(given: string): string {
+  const last = given.slice(-MAX_NAME_BYTES).split(/[/\\]/).at(-1) ?? "";
+  const characters = [...last.replace(/[^\p{L}\p{M}\p{N} ._,+=@()-]/gu, "_").replace(/^ +|[ .]+$/g, "")];
+  while (Buffer.byteLength(characters.join("")) > MAX_NAME_BYTES) characters.shift();
+  return characters.join("").replace(/^(?=$|\.git$|(con|prn|aux|nul|com\d|lpt\d)(\.|$))/i, "file");
+}

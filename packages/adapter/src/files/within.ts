@@ -1,0 +1,82 @@
+// Reaches into a folder that an agent writes to. Its commands may put a link in a folder's place at any moment, so a
+// path is walked one open folder at a time. Only Linux can name a file by way of an open folder: elsewhere, each step
+// is checked just before the next.
+import { closeSync, constants, existsSync, fstatSync, lstatSync, mkdirSync, openSync, realpathSync } from "node:fs";
+import { readdir, rmdir, unlink } from "node:fs/promises";
+import path from "node:path";
+
+const { O_RDONLY, O_DIRECTORY, O_NOFOLLOW = 0, O_NONBLOCK = 0 } = constants;
+const BY_DESCRIPTOR = process.platform === "linux" && existsSync("/proc/self/fd");
+
+export interface OpenFolder {
+  /** Leads to this folder until it is closed, wherever it is moved. */
+  path: string;
+  close(): void;
+}
+
+/** Opens the folder that `names` lead to from `root`, and throws if one of them is a link. */
+export function openFolder(root: string, names: string[], { create = false } = {}): OpenFolder {
+  let folder: OpenFolder = { path: root, close() {} };
+  for (const name of names) {
+    const parent = folder;
+    try {
+      const next = path.join(parent.path, name);
+      if (create && !lstatSync(next, { throwIfNoEntry: false })) mkdirSync(next, { recursive: true });
+      folder = enter(next);
+    } finally {
+      parent.close();
+    }
+  }
+  return folder;
+}
+
+function enter(folder: string): OpenFolder {
+  if (!lstatSync(folder).isDirectory()) throw Object.assign(new Error("Not a folder"), { code: "ENOTDIR" });
+  if (!BY_DESCRIPTOR) return { path: folder, close() {} };
+  const descriptor = openSync(folder, O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
+  return { path: `/proc/self/fd/${descriptor}`, close: () => closeSync(descriptor) };
+}
+
+/**
+ * Opens a plain file for reading, and gives its descriptor. A link is followed only if it ends inside `root`, which
+ * is a real path. Gives nothing for anything else, or for a file that is `hidden` under its name or its real one.
+ */
+export function openWithin(root: string, file: string, hidden = (_file: string) => false): number | undefined {
+  try {
+    const named = path.resolve(root, file);
+    // Even to look up a path on another machine would send it this user's credentials, on Windows.
+    if (path.parse(named).root.toLowerCase() !== path.parse(root).root.toLowerCase()) return undefined;
+    const real = realpathSync.native(named);
+    const names = path.relative(root, real).split(path.sep);
+    if (names[0] === ".." || path.isAbsolute(names.join(path.sep)) || hidden(named) || hidden(real)) return undefined;
+    const folder = openFolder(root, names.slice(0, -1));
+    try {
+      return openPlain(path.join(folder.path, path.basename(real)));
+    } finally {
+      folder.close();
+    }
+  } catch {
+    return undefined;
+  }
+}
+
+/** To open a device can set it going, and a pipe would keep its reader waiting. */
+function openPlain(file: string): number | undefined {
+  if (!lstatSync(file).isFile()) return undefined;
+  const descriptor = openSync(file, O_RDONLY | O_NOFOLLOW | O_NONBLOCK);
+  return fstatSync(descriptor).isFile() ? descriptor : void closeSync(descriptor);
+}
+
+/** Deletes what has this name in an open folder, with all that it holds. */
+export async function removeWithin(parent: OpenFolder, name: string): Promise<void> {
+  const target = path.join(parent.path, name);
+  const found = lstatSync(target, { throwIfNoEntry: false });
+  if (!found?.isDirectory()) return found && unlink(target);
+  const folder = enter(target);
+  try {
+    for (const inner of await readdir(folder.path)) await removeWithin(folder, inner);
+  } finally {
+    folder.close();
+  }
+  await rmdir(target);
+}
