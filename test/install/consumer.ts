@@ -34,8 +34,8 @@ export async function projectWith(...packages) {
   return cwd;
 }
 
-/** Starts a command that serves the demo with no Codex login, and checks its page and a turn. */
-export async function expectDemo(cwd, file, args) {
+/** Starts a command that serves the demo with no Codex login, and gives its address. */
+export async function startDemo(cwd, file, args) {
   const home = path.join(scratchFolder(), "home");
   mkdirSync(home);
   const env = { ...SHELL.env, CODEX_HOME: home };
@@ -61,7 +61,12 @@ export async function expectDemo(cwd, file, args) {
     if (!Array.isArray(printed)) throw new Error(printed.all);
     url = /^http:\/\/127\.0\.0\.1:\d+/m.exec(printed[0])?.[0];
   }
+  return url;
+}
 
+/** Starts it, and checks its page and a turn. */
+export async function expectDemo(cwd, file, args) {
+  const url = await startDemo(cwd, file, args);
   const page = await (await fetch(url)).text();
   for (const script of [/<script[^>]* src="([^"]+)"/.exec(page)[1], "embed.js"]) {
     expect((await fetch(new URL(script, url))).headers.get("content-type")).toContain("javascript");

@@ -5,25 +5,44 @@ import { isBuiltin } from "node:module";
 import path from "node:path";
 import { execa } from "execa";
 import { describe, expect, test } from "vitest";
+import { installed } from "../clients/installed.ts";
 import { scratchFolder } from "../support/server.ts";
 import { expectAdapter, expectDemo, expectReleased, projectWith, RELEASED, ROOT, SHELL } from "./consumer.ts";
 
 const manifest = (folder) => JSON.parse(readFileSync(path.join(ROOT, folder, "package.json"), "utf8"));
 
-async function pack(name) {
+async function pack(folder) {
   const destination = scratchFolder();
-  await execa("pnpm", ["pack", "--pack-destination", destination], { cwd: path.join(ROOT, "packages", name) });
+  // pnpm resolves the workspace's own versions. npm packs the root, which needs no new build here.
+  const [packer, ...flags] = folder === "." ? ["npm", "--ignore-scripts"] : ["pnpm"];
+  await execa(packer, ["pack", ...flags, "--pack-destination", destination], { cwd: path.join(ROOT, folder) });
   return path.join(destination, readdirSync(destination)[0]);
 }
 
 describe("outside the checkout", { timeout: 600_000 }, () => {
+  test.each([".", "packages/adapter", "packages/server"])("publint and attw pass the tarball of %s", async (folder) => {
+    const tarball = await pack(folder);
+    const check = (tool, ...args) => execa(installed(`.bin/${tool}`), args, { reject: false, all: true });
+    for (const { exitCode, all } of [
+      await check("publint", "run", tarball, "--strict"),
+      await check("attw", tarball, "--profile", "esm-only", "--no-definitely-typed"),
+    ]) {
+      expect(exitCode, all).toBe(0);
+      // attw has nothing against a package with no types.
+      expect(all).not.toContain("does not contain types");
+    }
+  });
+
   test("the server's tarball alone serves the page and a turn", async () => {
-    await expectDemo(await projectWith(await pack("server")), "node_modules/.bin/codex-ag-ui", ["serve", "--demo"]);
+    await expectDemo(await projectWith(await pack("packages/server")), "node_modules/.bin/codex-ag-ui", [
+      "serve",
+      "--demo",
+    ]);
   });
 
   test("the adapter's tarball imports with its types", async () => {
     const codex = `@openai/codex@${manifest(".").dependencies["@openai/codex"]}`;
-    await expectAdapter(await projectWith(await pack("adapter"), codex), "@codex-ag-ui/adapter");
+    await expectAdapter(await projectWith(await pack("packages/adapter"), codex), "@codex-ag-ui/adapter");
   });
 
   test("a git URL gives the command and the adapter, and runs what was written for 0.1.0", async () => {
