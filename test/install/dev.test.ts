@@ -23,7 +23,7 @@ test("npm run dev serves a fresh clone, and reloads the server and the page as t
   onTestFinished(() => browser.close());
   const { page } = await openPage(browser);
   await page.goto(url, { timeout });
-  await page.getByRole("button", { name: "Send" }).waitFor({ timeout });
+  await page.getByRole("button", { name: "Send", exact: true }).waitFor({ timeout });
   edit("packages/demo-web/src/page/index.tsx", (code) => `${code}document.body.dataset.edited = "";`);
   await page.locator("body[data-edited]").waitFor({ timeout });
 
