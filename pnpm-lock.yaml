@@ -230,6 +230,9 @@ importers:
       '@codex-ag-ui/adapter':
         specifier: workspace:*
         version: link:../adapter
+      '@fontsource/stix-two-math':
+        specifier: ^5.3.0
+        version: 5.3.0
       '@mermaid-js/tiny':
         specifier: ^11.17.2
         version: 11.17.2
@@ -737,6 +740,9 @@ packages:
     engines: {node: '>=18'}
     cpu: [x64]
     os: [win32]
+
+  '@fontsource/stix-two-math@5.3.0':
+    resolution: {integrity: sha512-negoeozw6VSXjZMozwKRSm/dhCQT62csZcuea9I8KYqPaZq/8KbbBBrA02ZHF7AyuR5mVML/p+q0bwFuSIf2GQ==}
 
   '@hono/node-server@2.1.13':
     resolution: {integrity: sha512-/GunSCimhJKMmv3jREzs5qk1DlWxjETtyxlqsQBSEsG7LUUeVpD2VEwrDsCqU4jdedRodnhJpOHW/64iugnQiw==}
@@ -2453,6 +2459,8 @@ snapshots:
 
   '@esbuild/win32-x64@0.28.2':
     optional: true
+
+  '@fontsource/stix-two-math@5.3.0': {}
 
   '@hono/node-server@2.1.13(hono@4.13.27)':
     dependencies:

@@ -1,7 +1,7 @@
 import { step } from "@codex-ag-ui/adapter/testing";
 import { expect, test } from "vitest";
 import { dialogue } from "../support/codex.ts";
-import { httpClient, runInput } from "../support/http.ts";
+import { CONTINUE, httpClient, runInput } from "../support/http.ts";
 import { chatIn, echo, expectAccessible, gate, openChat, openTab } from "./chat.ts";
 
 /** A headless browser shows no notifications, so this records them. */
@@ -64,6 +64,27 @@ test("threads that end or ask elsewhere are marked, counted in the title and not
   await expect
     .poll(async () => [...(await notified(page)).slice(2), ...(await notified(tabs[0]))])
     .toEqual(["Four: Finished"]);
+  await tabs[0].close();
+
+  // While many turns run, a hidden tab spares the connection of its own. A headless browser hides no tab.
+  const setHidden = (hidden) =>
+    page.evaluate((value) => {
+      Object.defineProperty(document, "hidden", { value, configurable: true });
+      document.dispatchEvent(new Event("visibilitychange"));
+    }, hidden);
+  const [held, release] = gate();
+  model.script = () => [step.wait(held), step.say("At last.")];
+  for (const id of ["two", "a", "b", "c"]) await (await elsewhere.start(runInput(id, "Work", CONTINUE))).drop();
+  await button("Stop").waitFor();
+  await expect.poll(() => mark("Running").count()).toBe(4);
+  await expect.poll(openStreams).toBe("2");
+  await setHidden(true);
+  await expect.poll(openStreams).toBe("1");
+  release();
+  await titleOf(page).toBe("(6) Two · codex-ag-ui");
+  await setHidden(false);
+  await answered("At last.");
+  await titleOf(page).toBe("(5) Two · codex-ag-ui");
 });
 
 test("an open thread follows another device, leaves that device's tools to it, and catches up after being offline", async () => {

@@ -25,7 +25,7 @@ test("Chinese emphasis, breaks in tables and Arabic are read rightly, and maths 
   expect(await answer.evaluate((element) => getComputedStyle(element).direction)).toBe("rtl");
   await ask("مرحبا is how one says hello.", "says hello");
   expect(await answer.evaluate((element) => getComputedStyle(element).direction)).toBe("ltr");
-  expect(fetched.filter((url) => /mermaid|typesetter/.test(url))).toEqual([]);
+  expect(fetched.filter((url) => /mermaid|typesetter|woff/.test(url))).toEqual([]);
 
   const sum = String.raw`\sum_{i=1}^n \pmb{i} = \frac{n(n+1)}{2}`;
   const refused = String.raw`\(\includegraphics{${stranger.url}/a.png}\)`;
@@ -33,6 +33,7 @@ test("Chinese emphasis, breaks in tables and Arabic are read rightly, and maths 
   await answer.locator(".display mfrac").waitFor();
   expect(await answer.locator("math").first().textContent()).toBe("O(n)");
   await sees(refused);
+  expect(await page.evaluate(() => [...document.fonts].map(({ status }) => status))).toEqual(["loaded"]);
 
   const diagrams = [
     "graph TD; Cart-->Paid{Paid?}; Paid-->|yes|完成; style Cart fill:#f9f",

@@ -6,6 +6,9 @@ import { Scroller } from "../controls/scroller.tsx";
 import { CodeBlock } from "./code-block.tsx";
 import { useWords } from "./words.ts";
 
+/** A wide diagram shrinks to this part of its size, and then scrolls. */
+const SMALLEST = 0.55;
+
 /** A Mermaid diagram. It is shown as code until it is drawn, and if it cannot be. */
 export function Diagram({ code }: { code: string }) {
   const say = useWords();
@@ -31,7 +34,18 @@ export function Diagram({ code }: { code: string }) {
         <CopyButton text={code} label={say("copyCode")} />
       </div>
       <Scroller>
-        {showsSource ? code : <img src={drawn.image} alt={say("diagram")} onError={() => setDrawn(undefined)} />}
+        {showsSource ? (
+          code
+        ) : (
+          <img
+            src={drawn.image}
+            alt={say("diagram")}
+            onLoad={({ currentTarget: { style, naturalWidth } }) =>
+              style.setProperty("min-width", `${naturalWidth * SMALLEST}px`)
+            }
+            onError={() => setDrawn(undefined)}
+          />
+        )}
       </Scroller>
     </div>
   );

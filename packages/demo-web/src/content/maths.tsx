@@ -7,11 +7,13 @@ export function Maths({ raw, tex, display }: MathsToken) {
   const [typeset, setTypeset] = useState<string>();
   useEffect(() => {
     let wanted = true;
-    import("./typesetter.ts").then(
-      ({ typesetInto }) => wanted && target.current && typesetInto(target.current, tex, display) && setTypeset(tex),
+    import("./typesetter.ts")
+      .then(async ({ fontLoaded, typesetInto }) => {
+        await fontLoaded;
+        if (wanted && target.current && typesetInto(target.current, tex, display)) setTypeset(tex);
+      })
       // Offline, the TeX will do.
-      () => {},
-    );
+      .catch(() => {});
     return () => {
       wanted = false;
     };

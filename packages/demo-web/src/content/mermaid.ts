@@ -9,7 +9,7 @@ const MAX_CHARACTERS = 10_000;
 const MAX_EDGES = 200;
 
 /** An image takes the colour scheme of the element that shows it. */
-const IN_THE_DARK = "@media (prefers-color-scheme: dark) { :root { filter: invert(0.9) hue-rotate(180deg) } }";
+const IN_THE_DARK = "@media (prefers-color-scheme: dark) { :root { filter: invert(0.905) hue-rotate(180deg) } }";
 
 interface Mermaid {
   initialize(config: object): void;
@@ -52,6 +52,7 @@ async function load(): Promise<Mermaid> {
   styleByScript(frame);
   frame.mermaid.initialize({
     ...{ startOnLoad: false, suppressErrorRendering: true, maxEdges: MAX_EDGES, htmlLabels: false },
+    themeCSS: ".edgeLabel rect { opacity: 1 }",
     fontFamily: "system-ui, sans-serif",
     // Its own cleaning of the result would parse the inline styles again. The frame and the image make that needless.
     securityLevel: "loose",

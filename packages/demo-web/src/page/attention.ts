@@ -54,7 +54,12 @@ export function useAttention(server: Server, { currentId, ...on }: Given) {
   const isUnread = (thread: ThreadState) => marks.isUnread(thread) && (thread !== current || document.hidden);
   const listed = [...known.values()].filter(({ archived }) => !archived);
   const unread = new Map(listed.filter(isUnread).map((thread) => [thread.id, thread]));
-  return { current, unread, count: listed.filter(({ id, needsAnswer }) => needsAnswer || unread.has(id)).length };
+  const calling = listed.filter(({ id, needsAnswer }) => needsAnswer || unread.has(id));
+  return {
+    ...{ current, unread, count: calling.length },
+    othersCall: calling.some((thread) => thread !== current),
+    running: listed.filter(({ status }) => status === "running").length,
+  };
 }
 
 /** The subject of a visitor's token. Any other token is the operator's. */

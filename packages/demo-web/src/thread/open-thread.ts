@@ -10,7 +10,7 @@ import type {
 } from "@codex-ag-ui/adapter/client";
 import { bridgeTo, isNotFound, problemOf, type Server } from "./bridge.ts";
 import { declining } from "./declining.ts";
-import { hasMoved, newsIn } from "./following.ts";
+import { Follower } from "./following.ts";
 import { declare, type FrontendTool, runTools } from "./frontend-tools.ts";
 import { newId } from "./ids.ts";
 import { GIVEN_ANSWERS, type GivenAnswer, type ThreadView, ViewStore } from "./view.ts";
@@ -55,14 +55,11 @@ export class OpenThread {
   #turn = this.choice;
   readonly #agent: BridgeAgent;
   readonly #application: Application;
+  readonly #follower: Follower;
   /** The run that was seen last. */
   #run: { id?: string; pendingToolCallIds?: string[]; onStarted?(): void } = {};
   /** State that the application has set, until a run takes it. It outranks what the server has. */
   #newState: { state: unknown } | undefined;
-  /** What `GET /events` has said of it, until the page is free to act on that. */
-  #heard: ReturnType<typeof newsIn>;
-  /** Its turn was started elsewhere, and that is where its frontend tools are answered. */
-  #onlyWatches = false;
   #stop = new AbortController();
   #closed = false;
 
@@ -77,6 +74,7 @@ export class OpenThread {
       images: "linked",
       onConnection: (state) => this.view.update({ connection: state }),
     });
+    this.#follower = new Follower(this, { runId: () => this.#run.id, read: () => this.#agent.readThread() });
     this.#agent.subscribe(stopwatch);
     this.#agent.subscribe(this.#subscriber());
   }
@@ -105,30 +103,10 @@ export class OpenThread {
   }
 
   /** Loads it again if it has gone on elsewhere. A message sent from an old transcript would rewind the thread. */
-  async catchUp(): Promise<void> {
-    const isIdle = () => this.view.latest.phase === "idle" && !this.#closed;
-    if (!isIdle()) return;
-    if (this.view.latest.ending?.type === "disconnected") return this.load();
-    const runId = this.#run.id;
-    if (runId === undefined && this.view.latest.messages.length === 0 && !this.view.latest.missing) return;
-    const detail = await this.#agent.readThread().catch((error) => {
-      if (isNotFound(error) && isIdle() && runId === this.#run.id) this.view.update({ missing: true });
-    });
-    if (!detail || !isIdle() || runId !== this.#run.id) return;
-    if (!hasMoved(detail, runId, this.view.latest.interrupts.length > 0)) return;
-    this.#onlyWatches = true;
-    await this.load();
-  }
+  readonly catchUp = (): Promise<void> => this.#follower.catchUp();
 
   /** Takes an event of `GET /events`, and so follows what other devices do. */
-  hear(change?: ThreadChange): void {
-    const heard = (change && newsIn(change, this.id)) ?? this.#heard;
-    const { phase, interrupts, ending } = this.view.latest;
-    this.#heard = phase === "idle" ? undefined : heard;
-    if (!heard || phase !== "idle") return;
-    const isBack = change && ending?.type === "disconnected";
-    if (isBack || heard === "unlisted" || hasMoved(heard, this.#run.id, interrupts.length > 0)) void this.catchUp();
-  }
+  readonly hear = (change: ThreadChange): void => this.#follower.hear(change);
 
   /** Resolves to whether the message was accepted, well before it is answered. */
   async send(content: Content, review?: ReviewTarget): Promise<boolean> {
@@ -202,6 +180,7 @@ export class OpenThread {
   /** Leaves the thread. A turn that is under way goes on at the server. */
   close(): void {
     this.#closed = true;
+    this.#follower.close();
     this.#stop.abort();
     void this.#agent.detachActiveRun();
   }
@@ -246,7 +225,7 @@ export class OpenThread {
   /** Resolves to whether the server took the run. */
   async #runOnce({ resume, review }: RunRequest, onStarted?: () => void): Promise<boolean> {
     let started = false;
-    this.#onlyWatches = false;
+    this.#follower.onlyWatches = false;
     const newState = this.#newState;
     if (newState) this.#agent.state = newState.state;
     this.#run = { id: this.#run.id };
@@ -274,7 +253,7 @@ export class OpenThread {
   async #carryOn(): Promise<void> {
     const { signal } = this.#stop;
     for (let ids = this.#run.pendingToolCallIds; ids?.length && !this.#closed; ids = this.#run.pendingToolCallIds) {
-      if (this.#onlyWatches) break;
+      if (this.#follower.onlyWatches) break;
       this.#run.pendingToolCallIds = [];
       if (!signal.aborted) this.view.update({ phase: "running" });
       const results = await runTools(ids, this.#agent.messages, this.#application.tools, signal);
@@ -295,7 +274,7 @@ export class OpenThread {
     const [next] = ending || interrupts.length > 0 || this.#run.pendingToolCallIds?.length ? [] : outbox;
     // Also when another turn follows at once, since this is how the view's readers learn that one has ended.
     this.view.update({ phase: "idle", ending, connection: "connected" });
-    if (!next) this.hear();
+    if (!next) this.#follower.hear();
     else if (!(await this.#ask([...this.#agent.messages, next]))) this.view.update({ outbox });
   }
 
