@@ -70,7 +70,10 @@ async function serve(flags: ServeFlags): Promise<void> {
       defaultAgent: [site.defaultAgent ?? (Object.keys(agents)[0] as string), ...(demo ? ["demo"] : [])],
       allowOrigins: [...allowOrigins, ...(flags.allowOrigin ?? []).flatMap((list) => list.split(","))],
     });
-    const server = createAdaptorServer({ fetch: app.fetch }) as Server;
+    const server = createAdaptorServer({
+      // Live events are written straight to it, since a web stream would add a seventh to their cost.
+      fetch: (request, bindings) => app.fetch(request, { ...bindings, directResponse: bindings.outgoing }),
+    }) as Server;
     server.keepAliveTimeout = KEEP_ALIVE_MS;
     try {
       const url = await listen(server, flags);

@@ -1,3 +1,4 @@
+import type { Writable } from "node:stream";
 import type { Context } from "hono";
 import { OPERATOR } from "../access/caller.ts";
 import { Refusal } from "../errors/refusal.ts";
@@ -51,10 +52,15 @@ export class Streams {
     const gone = new AbortController();
     let controller: ReadableStreamDefaultController<Uint8Array>;
     const isOld = c.req.query("protocol") === "0";
-    const send = (text: string) => controller.enqueue(Buffer.from(isOld ? framesInProtocol0(text) : text));
+    const spelled = (text: string) => (isOld ? framesInProtocol0(text) : text);
+    const send = (text: string) => controller.enqueue(Buffer.from(spelled(text)));
+    // Node's response, from `serve`. A host's middleware may read the body, so there every event goes through it.
+    const direct: Writable | undefined = c.env?.directResponse;
+    /** While the source waits, all that it has yielded has been written, so a direct write overtakes nothing. */
     function offer(text: string): boolean {
-      const takes = controller.desiredSize === 0;
-      if (takes) send(text);
+      const takes = direct ? !direct.writableNeedDrain : controller.desiredSize === 0;
+      if (takes && direct) direct.write(spelled(text));
+      else if (takes) send(text);
       return takes;
     }
     const source = read(gone.signal, offer);
