@@ -27,7 +27,7 @@ export function fitHistory(
   let room = Math.max(budget - tokensIn([...prompt, text(briefing)]), budget / 8);
   const summarised = history[0]?.role === "user" && history[0].isSummary;
   const notices: TurnEvent[] = summarised ? [{ type: "notice", kind: "history", message: FROM_SUMMARY }] : [];
-  if (history.reduce((sum, item) => sum + costOf(item), 0) <= room) return { history, notices };
+  if (fits(history, room)) return { history, notices };
 
   // No single message may push out all the others.
   const limit = Math.floor(budget / 4);
@@ -51,6 +51,15 @@ export function fitHistory(
   };
 }
 
+function fits(history: HistoryItem[], room: number): boolean {
+  let left = room;
+  for (const item of history) {
+    left -= costOf(item);
+    if (left < 0) return false;
+  }
+  return true;
+}
+
 /** With the middle of each longer text left out. */
 function clipped(item: HistoryItem, limit: number): HistoryItem {
   const short = (parts: Part[]) => parts.map((part) => (part.type === "text" ? text(clip(part.text, limit)) : part));
@@ -68,10 +77,14 @@ function costOf(item: HistoryItem): number {
   return ITEM_TOKENS + tokensIn(item.role === "user" ? item.parts : [text(item.text)]);
 }
 
-/** As JSON, which is how some agents are given their history. */
-const tokensIn = (parts: Part[]): number =>
-  parts.reduce(
-    (sum, part) =>
-      sum + (part.type === "text" ? Buffer.byteLength(JSON.stringify(part.text)) / BYTES_PER_TOKEN : IMAGE_TOKENS),
-    0,
-  );
+/** As JSON, which is how some agents are given their history. It stops counting at what no window holds. */
+function tokensIn(parts: Part[]): number {
+  let sum = 0;
+  for (const part of parts) {
+    if (sum > LARGEST_WINDOW) break;
+    if (part.type !== "text") sum += IMAGE_TOKENS;
+    else
+      sum += Buffer.byteLength(JSON.stringify(part.text.slice(0, LARGEST_WINDOW * BYTES_PER_TOKEN))) / BYTES_PER_TOKEN;
+  }
+  return sum;
+}

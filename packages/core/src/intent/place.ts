@@ -1,5 +1,6 @@
+import { setImmediate } from "node:timers/promises";
 import type { Message, ToolMessage, UserMessage } from "@ag-ui/core";
-import { digest } from "../json/digest.ts";
+import { digest, digestInPieces } from "../json/digest.ts";
 import type { RunOptions } from "../vocabulary/payloads.ts";
 import type { KnownMessage } from "./link.ts";
 import { conversationOf, isInstruction, isUserMessage, resultsWithCalls, saidIn } from "./messages.ts";
@@ -29,7 +30,27 @@ export interface Place {
   begins: "start" | "later" | "instead";
 }
 
-export const knownAs = (message: UserMessage): KnownMessage => ({ id: message.id, digest: digest(saidIn(message)) });
+const digests = new WeakMap<Message, string>();
+
+export const knownAs = (message: UserMessage): KnownMessage => ({
+  id: message.id,
+  digest: digests.get(message) ?? digest(saidIn(message)),
+});
+
+/**
+ * Does the work of `knownAs` for messages that will not change, and gives way meanwhile. A run asks for it several
+ * times where it cannot wait, and over a long transcript each would hold the event loop for tens of milliseconds.
+ */
+export async function digestAhead(messages: readonly Message[]): Promise<void> {
+  let rested = performance.now();
+  for (const message of messages) {
+    if (!isUserMessage(message) || digests.has(message)) continue;
+    digests.set(message, await digestInPieces(saidIn(message)));
+    if (performance.now() - rested < 3) continue;
+    await setImmediate();
+    rested = performance.now();
+  }
+}
 
 export function placeOf(history: History, input: RunInput): Place {
   const messages = input.messages.filter((message) => !isInstruction(message));

@@ -3,6 +3,8 @@ import { setImmediate } from "node:timers/promises";
 
 /** In characters: about a millisecond's work. */
 const PIECE = 256 * 1024;
+/** A text without these is its own JSON, and need not be copied. */
+const ESCAPED = /[^ !#-[\]-\ud7ff\ue000-\uffff]/;
 
 /** At least this many characters of JSON, and at most some 25 times as many. It stops counting once past `enough`. */
 export function leastSize(value: unknown, enough: number): number {
@@ -26,7 +28,7 @@ export function* jsonPieces(value: unknown): Generator<string> {
   if (leastSize(value, PIECE) <= PIECE) yield JSON.stringify(value) ?? "null";
   else if (typeof value === "string") {
     yield '"';
-    for (const slice of slicesOf(value, PIECE)) yield JSON.stringify(slice).slice(1, -1);
+    for (const slice of slicesOf(value, PIECE)) yield ESCAPED.test(slice) ? JSON.stringify(slice).slice(1, -1) : slice;
     yield '"';
   } else {
     const isArray = Array.isArray(value);
@@ -46,13 +48,22 @@ export function* jsonPieces(value: unknown): Generator<string> {
   }
 }
 
-/** `JSON.stringify` that gives way every few milliseconds. `mend` may change each piece, in which no escape is cut. */
-export async function stringify(value: unknown, mend = (piece: string) => piece): Promise<string> {
-  let [json, rested] = ["", 0];
+/** Hands over the pieces of a value's JSON, and gives way every few milliseconds. No escape is cut. */
+export async function printJson(value: unknown, take: (piece: string) => void): Promise<void> {
+  let unrested = 0;
   for (const piece of jsonPieces(value)) {
-    json += mend(piece);
-    if (json.length - rested > 2 * PIECE) rested = await setImmediate(json.length);
+    take(piece);
+    unrested += piece.length;
+    if (unrested > 2 * PIECE) unrested = await setImmediate(0);
   }
+}
+
+/** `JSON.stringify` that gives way every few milliseconds. */
+export async function stringify(value: unknown): Promise<string> {
+  let json = "";
+  await printJson(value, (piece) => {
+    json += piece;
+  });
   return json;
 }
 

@@ -4,9 +4,9 @@ import type { Upload } from "../access/uploads.ts";
 import { describeIssues } from "../errors/issues.ts";
 import { Refusal } from "../errors/refusal.ts";
 import type { Limits } from "../options.ts";
+import { parseJson } from "../store/json.ts";
 import { pacer } from "../store/pace.ts";
 import { inChunks } from "../store/schema.ts";
-import { parseJson } from "./json.ts";
 
 /** Up to this declared length, a body is read in one go, which is much the faster way. */
 const AT_ONCE_BYTES = 64 * 1024;

@@ -1,6 +1,14 @@
 import { randomUUID } from "node:crypto";
 import type { Message } from "@ag-ui/core";
-import { conversationOf, digest, isUserMessage, type KnownMessage, knownAs } from "@codex-ag-ui/core";
+import {
+  conversationOf,
+  digestAhead,
+  digestInPieces,
+  isUserMessage,
+  type KnownMessage,
+  knownAs,
+} from "@codex-ag-ui/core";
+import { pacer } from "../store/pace.ts";
 
 /**
  * Gives an id to each message that has none, or that shares one. Transcripts are matched by these ids, so a message
@@ -12,24 +20,27 @@ export async function withIds(messages: Message[], readKnown: () => Promise<Know
   if (uses.size === messages.length && !uses.has("")) return messages;
 
   const lacksId = ({ id }: Message) => id === "" || uses.get(id) !== 1;
-  const recognised = recognise(messages, messages.filter(isUserMessage).some(lacksId) ? await readKnown() : []);
-  const taken = new Set([""]);
-  let previous = "";
-  return messages.map((message) => {
+  const known = messages.filter(isUserMessage).some(lacksId) ? await readKnown() : [];
+  const recognised = known.length > 0 ? await recognise(messages, known) : undefined;
+  const [named, taken, pace] = [[] as Message[], new Set([""]), pacer()];
+  for (const message of messages) {
     let { id } = message;
-    if (isUserMessage(message) && lacksId(message)) id = recognised.get(message) ?? "";
-    if (taken.has(id)) id = isUserMessage(message) ? randomUUID() : digest([previous, message]);
+    if (isUserMessage(message) && lacksId(message)) id = recognised?.get(message) ?? "";
+    if (taken.has(id))
+      id = isUserMessage(message) ? randomUUID() : await digestInPieces([named.at(-1)?.id ?? "", message]);
     taken.add(id);
-    previous = id;
-    return { ...message, id };
-  });
+    named.push({ ...message, id });
+    await pace();
+  }
+  return named;
 }
 
 /**
  * Finds a transcript's user messages among the known ones, by their text and order. An id made from the text alone
  * would not do: a client that sends only its new message would rewind the thread by saying "yes" a second time.
  */
-function recognise(messages: Message[], known: KnownMessage[]): Map<Message, string> {
+async function recognise(messages: Message[], known: KnownMessage[]): Promise<Map<Message, string>> {
+  await digestAhead(messages);
   const users = messages.filter(isUserMessage);
   const said = users.map((user) => knownAs(user).digest);
   const earlier = conversationOf(messages).at(-1)?.role === "user" ? said.slice(0, -1) : said;

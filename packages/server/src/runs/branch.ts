@@ -25,7 +25,7 @@ interface Branch {
  */
 export function branchOf(stored: Outline[], input: RunAgentInput, reserved: readonly string[] = []): Branch {
   const known = stored.flatMap(({ id, said }, index) => (said === undefined ? [] : [{ id, digest: said, index }]));
-  const answered = new Set([...reserved, ...stored.flatMap(({ answers }) => answers ?? [])]);
+  const answered = answeredIn(stored, reserved);
   const intent = intentOf(
     { known, has: ({ toolCallId }) => answered.has(toolCallId), reaches: () => stored.length > 0 },
     { ...input.forwardedProps?.bridge, messages: input.messages, resume: input.resume?.length ? "answers" : undefined },
@@ -33,6 +33,10 @@ export function branchOf(stored: Outline[], input: RunAgentInput, reserved: read
   const kept = keptOf(intent, known[intent.kept], stored.length);
   return { intent, kept, added: lacking(stored.slice(0, kept), intent.news, reserved) };
 }
+
+/** The calls that have their result in these messages, and the `reserved` ones. */
+export const answeredIn = (messages: Outline[], reserved: readonly string[] = []): Set<string> =>
+  new Set([...reserved, ...messages.flatMap(({ answers }) => answers ?? [])]);
 
 function keptOf({ news, begins }: Intent, dropped: (KnownMessage & { index: number }) | undefined, all: number) {
   if (begins === "instead") return 0;
@@ -47,7 +51,7 @@ function keptOf({ news, begins }: Intent, dropped: (KnownMessage & { index: numb
 /** The news may repeat a stored message, such as the call that a result answers. */
 function lacking(kept: Outline[], news: Message[], reserved: readonly string[]): Message[] {
   const ids = new Set(kept.map(({ id }) => id));
-  const answered = new Set([...reserved, ...kept.flatMap(({ answers }) => answers ?? [])]);
+  const answered = answeredIn(kept, reserved);
   return news.filter((message) => {
     if (ids.has(message.id)) return false;
     if (message.role === "tool" && answered.has(message.toolCallId)) return false;

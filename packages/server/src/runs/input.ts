@@ -1,5 +1,5 @@
 import { type Event, EventType, type JsonPatch, PROTOCOL_VERSION, type RunAgentInput } from "@ag-ui/core";
-import { callIdsOf, linkAfterMove, noticeEvent, resultsOwed, Transcript } from "@codex-ag-ui/core";
+import { callIdsOf, digestAhead, linkAfterMove, noticeEvent, resultsOwed, Transcript } from "@codex-ag-ui/core";
 import jsonPatch from "fast-json-patch";
 import type { ServedAgent } from "../agents/served-agent.ts";
 import type { Node } from "../cluster/node.ts";
@@ -11,7 +11,7 @@ import { appendMessages, dropMessages, readMessages, readOutline } from "../stor
 import { pacer } from "../store/pace.ts";
 import type { Db, EventRow, ThreadRow } from "../store/schema.ts";
 import { advanceThread, awaitedBy, titled, titleFrom } from "../store/threads.ts";
-import { branchOf, wholeTranscript, withoutStoredCalls } from "./branch.ts";
+import { answeredIn, branchOf, wholeTranscript, withoutStoredCalls } from "./branch.ts";
 import type { StoredInput } from "./live-run.ts";
 import { requireStorage } from "./storage-limit.ts";
 
@@ -35,6 +35,7 @@ export async function storeInput(
   // Over a long transcript, each of these steps takes tens of milliseconds.
   const pace = pacer();
   const input = { ...sent, messages: await unlinkImages(db, key, sent.messages, IMAGE_BUDGET) };
+  await digestAhead(input.messages);
   const { threadId, runId, parentRunId } = input;
   const isNew = last === 0;
   if (isNew && input.forwardedProps?.bridge?.partial) throw threadNotFound();
@@ -51,6 +52,7 @@ export async function storeInput(
   const stored = isPartial ? await unlinkImages(db, key, linked, parks ? IMAGE_BUDGET : undefined) : linked;
   const added = withoutStoredCalls(news, stored);
   const transcript = isPartial || moved ? new Transcript([...stored, ...added]).messages : [];
+  await digestAhead(transcript);
   await pace();
 
   const started = eventRow(key, last + 1, {
@@ -101,7 +103,7 @@ export async function storeInput(
       ...(moved ? resultsOwed(transcript, "cancelled") : []),
       ...(dropped && intent.notice ? [noticeEvent(intent.notice)] : []),
     ],
-    answered: new Set(outline.flatMap(({ answers }) => answers ?? [])),
+    answered: answeredIn(outline),
   };
 }
 

@@ -1,7 +1,7 @@
 // The limits on how much a visitor can put before the model at once. All that a request holds counts toward one of them.
 
 import type { ContentPart, Message, RunAgentInput } from "@ag-ui/core";
-import { isInstruction, isObject } from "@codex-ag-ui/core";
+import { isInstruction, isObject, leastSize } from "@codex-ag-ui/core";
 import { OPERATOR } from "../access/caller.ts";
 import { Refusal } from "../errors/refusal.ts";
 import type { Limits } from "../options.ts";
@@ -11,6 +11,10 @@ import { findThread } from "../store/threads.ts";
 
 /** Of images and other attachments that are not text, which have no length. */
 const MAX_ATTACHMENTS = 10;
+/** How many characters are split into lines or parsed, beyond those that the thread could excuse. */
+const LOOKED_INTO = 256 * 1024;
+/** Indentation makes JSON at most this many times as long. */
+const INDENTED = 4;
 const TEXT_TYPE = /^\s*(text\/|application\/(json|xml|yaml|x-yaml|toml|javascript))/i;
 
 type LengthLimits = Pick<Limits, "messageCharacters" | "contextCharacters">;
@@ -22,11 +26,11 @@ type Texts = Record<"said" | "page" | "attachments", string[]>;
 /** Refuses a visitor's run or steering message that brings too much. What the thread holds already is not counted. */
 export async function requireShort(db: Db, limits: LengthLimits, owner: string, input: Brought): Promise<void> {
   if (owner === OPERATOR || !(limits.messageCharacters || limits.contextCharacters)) return;
-  const sent = textsOf(input);
-  if (!excessOf(sent, limits)) return;
+  if (!excessOf(textsOf(input, LOOKED_INTO), limits)) return;
   const thread = await findThread(db, { owner, threadId: input.threadId });
   const stored = thread && (await readThread(db, thread, "linked"));
-  const known = textsOf({ threadId: input.threadId, messages: stored?.messages ?? [], state: stored?.state });
+  const known = textsOf({ threadId: input.threadId, messages: stored?.messages ?? [], state: stored?.state }, Infinity);
+  const sent = textsOf(input, LOOKED_INTO + INDENTED * leastSize(known, Infinity));
   const excess = excessOf(
     {
       said: without(sent.said, known.said),
@@ -49,9 +53,18 @@ function excessOf(texts: Texts, limits: LengthLimits): string | undefined {
   return `The page sent ${page} characters of context, state, tools and tool results. The limit (contextCharacters) is ${contextCharacters}.`;
 }
 
-function textsOf({ messages, context, tools, state, resume = [], forwardedProps }: Brought): Texts {
+/** Past `lookedInto` characters, a text is taken as it is: 30 MB of lines would hold the event loop for seconds. */
+function textsOf({ messages, context, tools, state, resume = [], forwardedProps }: Brought, lookedInto: number): Texts {
   const texts: Texts = { said: [], page: [], attachments: [] };
-  for (const message of messages) addMessage(texts, message);
+  let left = lookedInto;
+  const add = (kind: "said" | "page", text: string) => {
+    left -= text.length;
+    if (left < 0) texts[kind].push(text);
+    else if (kind === "page") texts.page.push(respelled(text));
+    // By lines, since some clients join a turn's messages into one.
+    else for (const line of text.split(/(?<=\n)/)) texts.said.push(line);
+  };
+  for (const message of messages) addMessage(texts, message, add);
   for (const { payload } of resume) texts.said.push(jsonOf(payload));
   for (const { description, value } of context ?? []) texts.page.push(`${description}\n${value}`);
   const { bridge, ...props } = isObject(forwardedProps) ? forwardedProps : { bridge: undefined, forwardedProps };
@@ -59,16 +72,11 @@ function textsOf({ messages, context, tools, state, resume = [], forwardedProps 
   return texts;
 }
 
-function addMessage(texts: Texts, message: Message): void {
+function addMessage(texts: Texts, message: Message, addAs: (kind: "said" | "page", text: string) => void): void {
   // Even an empty message, or part of one, costs something.
   texts.page.push(message.role);
   if (message.role === "activity") return void texts.page.push(jsonOf(message.content));
-  const isPage = message.role === "tool" || isInstruction(message);
-  // By lines, since some clients join a turn's messages into one.
-  const add = (text: string) => {
-    if (isPage) texts.page.push(respelled(text));
-    else for (const line of text.split(/(?<=\n)/)) texts.said.push(line);
-  };
+  const add = (text: string) => addAs(message.role === "tool" || isInstruction(message) ? "page" : "said", text);
   const content: string | ContentPart[] = message.content ?? "";
   for (const part of typeof content === "string" ? [{ type: "text" as const, text: content }] : content) {
     if (part.type === "text") {
@@ -83,8 +91,10 @@ function addMessage(texts: Texts, message: Message): void {
   }
   if (message.role === "tool") add(message.error ?? "");
   if (message.role === "assistant") texts.page.push(jsonOf(message.metadata?.summary));
-  for (const { function: call } of (message.role === "assistant" && message.toolCalls) || [])
-    texts.page.push(call.name, respelled(call.arguments));
+  for (const { function: call } of (message.role === "assistant" && message.toolCalls) || []) {
+    texts.page.push(call.name);
+    addAs("page", call.arguments);
+  }
 }
 
 function attachedText({ source }: Exclude<ContentPart, { type: "text" }>): string | undefined {
@@ -100,7 +110,7 @@ function respelled(text: string): string {
   try {
     const json = JSON.stringify(JSON.parse(text));
     // Any more than indentation explains is there for the model to read.
-    return text.length > 4 * json.length ? text : json;
+    return text.length > INDENTED * json.length ? text : json;
   } catch {
     return text;
   }

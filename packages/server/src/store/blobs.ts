@@ -1,8 +1,9 @@
 // A large value, such as an image or a command's output, is stored once for its thread. Each event and message that
 // holds it has a mark in its place, so their rows stay small.
 import { createHash, randomUUID } from "node:crypto";
-import { slicesOf } from "@codex-ag-ui/core";
+import { jsonPieces, slicesOf } from "@codex-ag-ui/core";
 import { StoreError } from "../errors/store.ts";
+import { parsePieces } from "./json.ts";
 import { pacer } from "./pace.ts";
 import type { Db } from "./schema.ts";
 
@@ -31,63 +32,73 @@ export async function setAside(db: Db, thread: string, json: string): Promise<st
 
 /** Undoes `setAside`, to the character. */
 export async function putBack(db: Db, thread: string, stored: string): Promise<string> {
-  if (!stored.includes(MARK)) return stored;
-  const pace = pacer();
-  let [json = "", ...marked] = (await withMarks(db, thread, stored)).split(MARK);
-  for (const piece of marked) {
-    json += (await requireBlob(db, thread, piece.slice(0, ID_LENGTH))) + piece.slice(ID_LENGTH);
-    await pace();
-  }
-  return json;
+  return stored.includes(MARK) ? (await filled(db, thread, await withMarks(db, thread, stored))).join("") : stored;
 }
 
-/**
- * Lets `edit` change a stored value before its long strings are put back, so that those it takes out are never read.
- * `blobOf` tells which blob a string of the value stands for, if any.
- */
-export async function editAside<T>(
-  db: Db,
-  thread: string,
-  stored: string,
-  edit: (value: T, blobOf: (text: string) => string | undefined) => T,
-): Promise<string> {
-  if (!stored.includes(MARK)) return stored;
-  const value = JSON.parse((await withMarks(db, thread, stored)).replaceAll(MARK, PARSED_MARK));
-  const edited = edit(value, (text) => (text.startsWith(PARSED_MARK) ? text.slice(PARSED_MARK.length) : undefined));
-  return JSON.stringify(edited).replaceAll(PARSED_MARK, MARK);
+/** Changes a stored value while its long strings are still set aside. `blobOf` tells which blob a string stands for. */
+type Edit<T> = (value: T, blobOf: (text: string) => string | undefined) => T;
+
+/** Parses what `setAside` has left. The long strings that `edit` takes out are never read. */
+export async function parseAside<T>(db: Db, thread: string, stored: string, edit?: Edit<T>): Promise<T> {
+  if (!stored.includes(MARK)) return JSON.parse(stored);
+  let pieces = await withMarks(db, thread, stored);
+  if (edit && pieces.some((piece) => piece.includes(MARK))) {
+    const value = await parsePieces<T>(pieces.map((piece) => piece.replaceAll(MARK, PARSED_MARK)));
+    const edited = edit(value, (text) => (text.startsWith(PARSED_MARK) ? text.slice(PARSED_MARK.length) : undefined));
+    const pace = pacer();
+    pieces = [];
+    for (const piece of jsonPieces(edited)) {
+      pieces.push(piece.replaceAll(PARSED_MARK, MARK));
+      await pace();
+    }
+  }
+  return parsePieces(await filled(db, thread, pieces));
 }
 
 const withMarks = (db: Db, thread: string, stored: string) =>
-  stored.startsWith(MARK) ? requireBlob(db, thread, stored.slice(1)) : stored;
+  stored.startsWith(MARK) ? requireBlob(db, thread, stored.slice(1)) : [stored];
+
+/** Pieces of JSON, with the parts of each blob in its mark's place. */
+async function filled(db: Db, thread: string, pieces: string[]): Promise<string[]> {
+  const [all, pace] = [[] as string[], pacer()];
+  let cut = "";
+  for (const piece of pieces) {
+    const [first = "", ...marked] = (cut + piece).split(MARK);
+    // A piece may end in the middle of an id.
+    cut = (marked.at(-1)?.length ?? ID_LENGTH) < ID_LENGTH ? MARK + marked.pop() : "";
+    all.push(first);
+    for (const text of marked) {
+      all.push(...(await requireBlob(db, thread, text.slice(0, ID_LENGTH))), text.slice(ID_LENGTH));
+      await pace();
+    }
+  }
+  return all;
+}
 
 /** The string that a blob stands for. Nothing, if there is no such blob or it holds a whole event or message. */
 export async function readBlob(db: Db, thread: string, id: string): Promise<string | undefined> {
-  const json = await findBlob(db, thread, id);
-  try {
-    return json?.includes("\\") || json?.includes('"') ? JSON.parse(`"${json}"`) : json;
-  } catch {
-    return undefined;
-  }
+  const parts = await findBlob(db, thread, id);
+  if (parts.length === 0) return undefined;
+  if (!parts.some((part) => part.includes("\\") || part.includes('"'))) return parts.join("");
+  return parsePieces<string>(['"', ...parts, '"']).catch(() => undefined);
 }
 
-async function requireBlob(db: Db, thread: string, id: string): Promise<string> {
-  const json = await findBlob(db, thread, id);
-  if (json === undefined) throw new StoreError(new Error("A part of the thread is no longer in the store"), false);
-  return json;
+async function requireBlob(db: Db, thread: string, id: string): Promise<string[]> {
+  const parts = await findBlob(db, thread, id);
+  if (parts.length === 0) throw new StoreError(new Error("A part of the thread is no longer in the store"), false);
+  return parts;
 }
 
 /** A blob is kept in rows of this many characters, so that no statement takes long. */
 const PART = 1024 * 1024;
 const partId = (id: string, index: number) => (index === 0 ? id : `${id}.${index}`);
 
-async function findBlob(db: Db, thread: string, id: string): Promise<string | undefined> {
-  const [parts, pace] = [db.selectFrom("blobs").select("data").where("thread", "=", thread), pacer()];
-  let whole: string | undefined;
-  for (let index = 0; ; index++) {
-    const part = await parts.where("id", "=", partId(id, index)).executeTakeFirst();
-    if (part) whole = (whole ?? "") + part.data;
-    if (!part || part.data.length < PART) return whole;
-    await pace();
+async function findBlob(db: Db, thread: string, id: string): Promise<string[]> {
+  const [rows, pace] = [db.selectFrom("blobs").select("data").where("thread", "=", thread), pacer()];
+  for (const parts: string[] = []; ; await pace()) {
+    const part = await rows.where("id", "=", partId(id, parts.length)).executeTakeFirst();
+    if (part) parts.push(part.data);
+    if (!part || part.data.length < PART) return parts;
   }
 }
 

@@ -1,14 +1,11 @@
 import { type Event, EventType, type Message } from "@ag-ui/core";
-import { type ThreadDetail, Transcript } from "@codex-ag-ui/core";
+import { isInstruction, type ThreadDetail, Transcript } from "@codex-ag-ui/core";
 import jsonPatch from "fast-json-patch";
 import { readEvents } from "./events.ts";
 import { appendMessages, dropMessages, readMessages, readOutline, replaceMessage } from "./messages.ts";
 import type { Db, ThreadRow } from "./schema.ts";
 import { advanceThread, awaitedBy, summaryOf } from "./threads.ts";
 import { Unclosed } from "./unclosed.ts";
-
-/** Instructions belong to the run that brings them, and are not part of the history. */
-export const isInstruction = ({ role }: Message) => role === "system" || role === "developer";
 
 /** A thread as it is now. Only the events that have not been folded are read: those of one run at most. */
 export async function readThread(db: Db, thread: ThreadRow, images?: "linked"): Promise<ThreadDetail> {

@@ -1,6 +1,6 @@
 import { contentToText, type Message } from "@ag-ui/core";
-import { isUserMessage, knownAs, stringify } from "@codex-ag-ui/core";
-import { editAside, putBack, setAside } from "./blobs.ts";
+import { digestAhead, isUserMessage, knownAs, stringify } from "@codex-ag-ui/core";
+import { parseAside, setAside } from "./blobs.ts";
 import { compress, decompress } from "./compress.ts";
 import { linkImages } from "./images.ts";
 import { pacer } from "./pace.ts";
@@ -54,11 +54,9 @@ export async function readMessages(db: Db, thread: string, seq: number, linkIn?:
 export const readSaid = async (db: Db, { thread, data }: Pick<MessageRow, "thread" | "data">): Promise<string> =>
   saidIn(await parse(db, thread, data, ""));
 
-async function parse(db: Db, thread: string, data: Buffer, linkIn?: string): Promise<Message> {
-  let stored = decompress(data);
-  if (linkIn !== undefined)
-    stored = await editAside<Message>(db, thread, stored, (one, blobOf) => linkImages(one, linkIn, blobOf));
-  return JSON.parse(await putBack(db, thread, stored));
+function parse(db: Db, thread: string, data: Buffer, linkIn?: string): Promise<Message> {
+  if (linkIn === undefined) return parseAside(db, thread, decompress(data));
+  return parseAside<Message>(db, thread, decompress(data), (message, blobOf) => linkImages(message, linkIn, blobOf));
 }
 
 export async function appendMessages(db: Db, thread: string, seq: number, messages: readonly Message[]): Promise<void> {
@@ -109,6 +107,7 @@ function currentAt(db: Db, thread: string, seq: number) {
 }
 
 export async function columnsOf(db: Db, thread: string, message: Message) {
+  await digestAhead([message]);
   return {
     outline: JSON.stringify(outlineOf(message)),
     indexed: saidIn(message) === "" ? null : (0 as const),

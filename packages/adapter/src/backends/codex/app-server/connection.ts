@@ -34,7 +34,7 @@ export class Connection {
   /** Resolves with the cause. */
   readonly closed: Promise<BridgeError>;
   readonly #wire: Wire;
-  readonly #write = jsonWriter((json) => this.#wire.send(json));
+  readonly #write = jsonWriter((piece, ends) => this.#wire.send(piece, ends));
   readonly #trace: Trace | undefined;
   readonly #pending = new Map<unknown, (response: Record<string, unknown> | BridgeError) => void>();
   #nextId = 1;

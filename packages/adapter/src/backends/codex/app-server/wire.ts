@@ -9,7 +9,8 @@ const PING_MS = 15_000;
 
 /** Carries JSON messages to and from an app-server. It does not keep the process alive. */
 export interface Wire {
-  send(json: string): void;
+  /** A piece of a message's JSON, and whether it is the last. */
+  send(piece: string, ends: boolean): void;
   /** It takes nothing more. `closed` follows once what it had started is gone too. */
   isEnding(): boolean;
   /** Resolves, with what to tell a turn that was under way, when nothing more will come. */
@@ -26,7 +27,8 @@ export function stdioWire(settings: CodexSettings, args: string[], trace: Trace 
   // A program that closes its output has nothing more to say, even if it lives on.
   child.stdout.on("end", () => child.end());
   return {
-    send: (json) => child.stdin.write(`${json}\n`),
+    // As bytes, or all that has queued up would be encoded at once.
+    send: (piece, ends) => child.stdin.write(ends ? `${piece}\n` : Buffer.from(piece)),
     isEnding: () => !child.stdin.writable,
     closed: child.exited.then(({ error }) => error),
     close: (graceMs) => child.end({ graceMs }),
@@ -38,7 +40,7 @@ export function socketWire(url: string, token: string | undefined, receive: Rece
     headers: token ? { authorization: `Bearer ${token}` } : {},
     handshakeTimeout: 10_000,
   });
-  const unsent: string[] = [];
+  const unsent: (() => void)[] = [];
   const reader = new JsonLineReader(receive);
   let cause = "the connection was closed";
   let heard = true;
@@ -52,7 +54,7 @@ export function socketWire(url: string, token: string | undefined, receive: Rece
   // Bun does not show the socket.
   socket.on("upgrade", (response) => response.socket?.unref());
   socket.on("open", () => {
-    for (const json of unsent.splice(0)) socket.send(json);
+    for (const send of unsent.splice(0)) send();
   });
   socket.on("pong", () => (heard = true));
   socket.on("message", (data: Buffer) => {
@@ -73,7 +75,11 @@ export function socketWire(url: string, token: string | undefined, receive: Rece
     }),
   );
   return {
-    send: (json) => (socket.readyState === WebSocket.CONNECTING ? unsent.push(json) : socket.send(json, () => {})),
+    send(piece, fin) {
+      const send = () => socket.send(piece, { fin }, () => {});
+      if (socket.readyState === WebSocket.CONNECTING) unsent.push(send);
+      else send();
+    },
     isEnding: () => socket.readyState >= WebSocket.CLOSING,
     closed,
     async close() {

@@ -1,8 +1,9 @@
 // `JSON.parse` holds the event loop for up to half a second over a body of the largest size, and the streaming parsers
 // on npm are many times slower over images. This finds where a body can be cut, and gives `JSON.parse` the pieces.
+import { isAscii } from "node:buffer";
 import { Refusal } from "../errors/refusal.ts";
 import type { Limits } from "../options.ts";
-import { pacer } from "../store/pace.ts";
+import { pacer } from "./pace.ts";
 
 /** In bytes: about a millisecond's work. */
 const PIECE = 64 * 1024;
@@ -13,6 +14,8 @@ const [QUOTE, BACKSLASH, COMMA, COLON, LETTER_U] = Buffer.from('"\\,:u');
 const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from("[]{}");
 
 type JsonLimits = Pick<Limits, "jsonDepth" | "jsonValues" | "jsonFields">;
+
+const UNLIMITED: JsonLimits = { jsonDepth: Infinity, jsonValues: Infinity, jsonFields: Infinity };
 
 /** An array or an object that has not been closed yet. The numbers are offsets in the body. */
 interface Open {
@@ -81,6 +84,24 @@ export async function parseJson(body: Buffer, limits: JsonLimits, piece = PIECE)
   return open.long ? (takeMembers(body, open, body.length) as unknown[])[0] : parse(body.toString("utf8", first));
 }
 
+/** The same for JSON that is known to be sound, given in pieces that each hold whole characters. */
+export async function parsePieces<T>(pieces: readonly string[]): Promise<T> {
+  if (pieces.reduce((sum, { length }) => sum + length, 0) <= 16 * PIECE) return JSON.parse(pieces.join(""));
+  const pace = pacer();
+  let [size, written] = [0, 0];
+  for (const piece of pieces) {
+    size += Buffer.byteLength(piece);
+    await pace();
+  }
+  const bytes = Buffer.allocUnsafe(size);
+  for (const piece of pieces) {
+    written += bytes.write(piece, written);
+    await pace();
+  }
+  // An agent may have made an object that no request could bring.
+  return parseJson(bytes, UNLIMITED).catch(() => JSON.parse(bytes.toString())) as Promise<T>;
+}
+
 /** Adds the members before `end` to a container's value. */
 function takeMembers(body: Buffer, open: Open, end: number) {
   const { isArray, rest, member, long } = open;
@@ -118,7 +139,8 @@ function endOfShortString(body: Buffer, start: number, piece: number): number {
 
 async function readLongString(body: Buffer, start: number, piece: number) {
   const pace = pacer();
-  let value = "";
+  // Up to `plain`, it is ASCII without escapes, as an image is. That much is copied once, and not piece by piece.
+  let [plain, rest] = [start + 1, ""];
   for (let from = start + 1; from < body.length; await pace()) {
     const limit = Math.min(from + piece, body.length);
     const stretch = body.subarray(from, limit);
@@ -126,8 +148,10 @@ async function readLongString(body: Buffer, start: number, piece: number) {
     while (at < limit && body[at] !== QUOTE) at += body[at] !== BACKSLASH ? 1 : body[at + 1] === LETTER_U ? 6 : 2;
     // Not in the middle of a character.
     for (let more = 3; more > 0 && (body[at] ?? 0) >> 6 === 0b10; more--) at++;
-    value += parse(`"${body.toString("utf8", from, at)}"`);
-    if (body[at] === QUOTE) return { start, end: at + 1, value };
+    const text = parse(`"${body.toString("utf8", from, at)}"`) as string;
+    if (plain === from && text.length === at - from && isAscii(body.subarray(from, at))) plain = at;
+    else rest += text;
+    if (body[at] === QUOTE) return { start, end: at + 1, value: body.toString("latin1", start + 1, plain) + rest };
     from = at;
   }
   throw malformed("it ends inside a string");
