@@ -25,6 +25,8 @@ export async function newStore(codex, databaseUrl) {
     /** Waits until the server has packed and indexed everything. */
     async atRest() {
       while (Number((await store.query(UNTIDY))[0].n) > 0) await sleep(250);
+      // As autovacuum does within a minute.
+      if (databaseUrl) await store.query("vacuum analyze");
     },
   };
 }

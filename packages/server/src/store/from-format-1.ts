@@ -1,10 +1,10 @@
 // Format 2 keeps events and messages in another way. The step sets the old tables aside, and their rows are then moved.
 import { sql } from "kysely";
 import { setAside } from "./blobs.ts";
-import { searchable } from "./grams.ts";
 import { columnsOf } from "./messages.ts";
 import { writePacks } from "./packs.ts";
 import type { Db, EventRow, MessageRow } from "./schema.ts";
+import { titled } from "./threads.ts";
 
 type OldTables = {
   events_1: EventRow;
@@ -32,7 +32,7 @@ async function moveEvents(trx: Db): Promise<number> {
   await writePacks(trx, rows);
   for (const [key, packed_seq] of new Map(rows.map(({ thread, seq }) => [thread, seq]))) {
     const thread = await trx.selectFrom("threads").select("title").where("key", "=", key).executeTakeFirst();
-    const search = searchable(thread?.title ?? "");
+    const { search } = titled(thread?.title ?? "");
     await trx.updateTable("threads").set({ packed_seq, search }).where("key", "=", key).execute();
   }
   return rows.length;

@@ -4,53 +4,63 @@ import { Refusal } from "../errors/refusal.ts";
 import { gramsToFind, matcher, searchable } from "./grams.ts";
 import { readSaid } from "./messages.ts";
 import { pacer } from "./pace.ts";
-import { type Db, inChunks, isSqlite } from "./schema.ts";
+import { type Db, inChunks, isSqlite, type MessageRow } from "./schema.ts";
 import { lookUp } from "./search-index.ts";
 import { SUMMARY, summaryOf } from "./threads.ts";
 
 /** A phrase that this many messages may hold is found sooner by reading the threads, newest first. */
 const COMMON = 3000;
+/** So many suspects are read in one query, and not in one for each thread. */
+const FEW = 200;
 const THREADS_AT_ONCE = 200;
 
 type Listing = ReturnType<typeof newestFirst>;
 type Listed = Awaited<ReturnType<Listing["execute"]>>[number];
 
+/** A message that may hold the phrase. */
+type Suspect = Pick<MessageRow, "thread"> & { id: number; data?: Buffer };
+
 export async function listThreads(db: Db, owner: string, query: ThreadQuery): Promise<ThreadPage> {
   const { q, cursor, limit = 50, archived } = query;
-  let listing = newestFirst(db, owner, archived);
+  let listing = newestFirst(db, archived);
   if (cursor) {
     const [, time, key] = /^(\d{1,15})\.([\w-]+)$/.exec(cursor) ?? [];
     if (!key) throw new Refusal("invalid_request", "cursor: expected the nextCursor of an earlier page");
     listing = olderThan(listing, { updated_at: Number(time), key });
   }
   const phrase = searchable(q?.trim() ?? "");
-  const rows = await (phrase ? search(db, listing, phrase, limit + 1) : listing.limit(limit + 1).execute());
+  const page = listing.where("owner", "=", owner).limit(limit + 1);
+  const rows = await (phrase ? search(db, listing, owner, phrase, limit + 1) : page.execute());
   const last = rows.length > limit ? rows[limit - 1] : undefined;
   return { threads: rows.slice(0, limit).map(summaryOf), nextCursor: last ? `${last.updated_at}.${last.key}` : null };
 }
 
 /** The index only names the messages that may hold the phrase, so each of those is read to make sure. */
-async function search(db: Db, listing: Listing, phrase: string, limit: number): Promise<Listed[]> {
-  const suspects = await suspectsFor(db, phrase);
-  const inTitle = sql`${sql.raw(isSqlite(db) ? "instr" : "strpos")}(search, ${phrase}) > 0`;
-  const likely = suspects && listing.where(sql<SqlBool>`(${inTitle} or ${among(db, "key", [...suspects.keys()])})`);
+async function search(db: Db, listing: Listing, owner: string, phrase: string, limit: number): Promise<Listed[]> {
+  const own = listing.where("owner", "=", owner);
+  const inTitle = sql<SqlBool>`${sql.raw(isSqlite(db) ? "instr" : "strpos")}(search, ${phrase}) > 0`;
+  // It asks for nothing that `threads_by_recency` lacks, so no thread's row is read.
+  const titled = own.clearSelect().select("key").where(inTitle).limit(limit);
+  const [suspects, byTitle] = await Promise.all([suspectsFor(db, phrase), titled.execute()]);
+  const keys = [...(suspects?.keys() ?? []), ...byTitle.map(({ key }) => key)];
+  if (suspects && keys.length === 0) return [];
+  // With a plain `owner`, the database would go through all that owner's threads again.
+  const likely = suspects ? listing.where(sql`owner || ''`, "=", owner).where(among(db, "key", keys)) : own;
+
   const [holds, pace] = [matcher(phrase), pacer()];
   async function mentions({ key }: Listed): Promise<boolean> {
-    const messages = suspects?.get(key) ?? (await searched(db).where("thread", "=", key).execute());
+    const messages: Suspect[] = suspects?.get(key) ?? (await searched(db).where("thread", "=", key).execute());
     for (const some of inChunks(messages)) {
       const ids = some.map(({ id }) => id);
-      for (const row of await searched(db)
-        .select("data")
-        .where(among(db, "id", ids))
-        .execute()) {
-        if (await holds(await readSaid(db, row))) return true;
+      for (const { thread, data } of some[0]?.data ? some : await withIds(db, ids).select("data").execute()) {
+        if (data && (await holds(await readSaid(db, { thread, data })))) return true;
         await pace();
       }
     }
     return false;
   }
   const found: Listed[] = [];
-  for await (const thread of inPages(likely ?? listing)) {
+  for await (const thread of inPages(likely)) {
     if (thread.search.includes(phrase) || (await mentions(thread))) found.push(thread);
     if (found.length === limit) break;
     await pace();
@@ -59,13 +69,12 @@ async function search(db: Db, listing: Listing, phrase: string, limit: number): 
 }
 
 /** By thread, or nothing if they are too many to be of use. */
-async function suspectsFor(db: Db, phrase: string): Promise<Map<string, { id: number }[]> | undefined> {
+async function suspectsFor(db: Db, phrase: string): Promise<Map<string, Suspect[]> | undefined> {
   const ids = await lookUp(db, gramsToFind(phrase), COMMON);
   if (ids.length >= COMMON) return undefined;
-  const suspects = new Map<string, { id: number }[]>();
-  for (const message of await searched(db)
-    .where(among(db, "id", ids))
-    .execute()) {
+  const suspects = new Map<string, Suspect[]>();
+  if (ids.length === 0) return suspects;
+  for (const message of await (ids.length <= FEW ? withIds(db, ids).select("data") : withIds(db, ids)).execute()) {
     const known = suspects.get(message.thread);
     if (known) known.push(message);
     else suspects.set(message.thread, [message]);
@@ -82,11 +91,10 @@ async function* inPages(listing: Listing): AsyncGenerator<Listed> {
   }
 }
 
-const newestFirst = (db: Db, owner: string, archived?: boolean) =>
+const newestFirst = (db: Db, archived?: boolean) =>
   db
     .selectFrom("threads")
     .select([...SUMMARY, "search"])
-    .where("owner", "=", owner)
     .where("archived", "=", archived ? 1 : 0)
     .orderBy("updated_at", "desc")
     .orderBy("key", "desc");
@@ -96,6 +104,8 @@ const olderThan = (listing: Listing, { updated_at, key }: Pick<Listed, "updated_
 
 const searched = (db: Db) =>
   db.selectFrom("messages").select(["id", "thread"]).where("indexed", "is not", null).where("dropped_seq", "is", null);
+
+const withIds = (db: Db, ids: number[]) => searched(db).where(among(db, "id", ids));
 
 /** One parameter for any number of values, so that the statement stays the same. */
 const among = (db: Db, column: string, values: unknown[]) =>

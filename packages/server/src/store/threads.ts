@@ -15,6 +15,8 @@ export type FoundThread = ThreadRow & { accepting: 0 | 1 | null };
 
 export const SUMMARY = ["key", "id", "agent_id", "title", "status", "archived", "created_at", "updated_at"] as const;
 const TITLE_LENGTH = 80;
+/** As long as a title that a client may give. PostgreSQL's index takes no row of more than 2,700 bytes. */
+const SEARCHED_LENGTH = 500;
 
 export const randomKey = () => randomBytes(12).toString("base64url");
 
@@ -77,7 +79,7 @@ export function resting(awaited?: Awaited): Pick<ThreadRow, "status" | "awaited"
 
 export function titled(text: string): Pick<ThreadRow, "title" | "search"> {
   const title = storable(text).replace(/\s+/g, " ").trim();
-  return { title, search: searchable(title) };
+  return { title, search: storable(searchable(title).slice(0, SEARCHED_LENGTH)) };
 }
 
 /** The start of the first thing that the user said. */
