@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import type { Server } from "node:http";
 import type { AddressInfo } from "node:net";
+import { setFlagsFromString } from "node:v8";
 import { CodingAgent } from "@codex-ag-ui/adapter";
 import { messageOf } from "@codex-ag-ui/core";
 import { Command, InvalidArgumentError, Option } from "commander";
@@ -56,6 +57,8 @@ async function serve(flags: ServeFlags): Promise<void> {
     if (exposure) logger.warn({ agent: id }, exposure);
   }
 
+  // Code that runs once for each request would be interpreted for hundreds of them, and take a third longer.
+  if (!process.versions.bun) setFlagsFromString("--always-sparkplug");
   // Loaded only now, so that the other commands start quickly.
   const [{ createApp }, { createAdaptorServer }] = await Promise.all([
     import("../app.ts"),
