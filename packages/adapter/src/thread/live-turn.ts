@@ -5,6 +5,7 @@ import {
   knownAs,
   newIdScope,
   type Place,
+  restIfLong,
   toFailure,
   UNLINKED,
   type Workspace,
@@ -113,7 +114,10 @@ export class LiveTurn {
     this.#patience.awaitBackend(() => `Preparing the folder for ${backend.name} has made no progress`);
     const remember = (workspace: Workspace) => link.update({ workspace });
     this.#prepared = openWorkspace({ signal, remember, tell: (event) => this.#receive(event) }).then(
-      (workspace) => void (signal.aborted || this.#begin(place, { ...request, workspace })),
+      async (workspace) => {
+        await restIfLong(request.messages);
+        if (!signal.aborted) this.#begin(place, { ...request, workspace });
+      },
       (error) => void (signal.aborted || this.#end({ status: "failed", ...toFailure(error) })),
     );
   }

@@ -67,6 +67,10 @@ export async function stringify(value: unknown): Promise<string> {
   return json;
 }
 
+/** Gives way between two steps that each go through a list, if it is long enough for that to matter. */
+export const restIfLong = ({ length }: readonly unknown[]): Promise<void> | undefined =>
+  length > 1000 ? setImmediate() : undefined;
+
 /** Each but the last has `size` characters, or one more so as not to halve an emoji. */
 export function* slicesOf(text: string, size: number): Generator<string> {
   for (let from = 0, to = 0; from < text.length; from = to) {

@@ -1,7 +1,7 @@
 // A large value, such as an image or a command's output, is stored once for its thread. Each event and message that
 // holds it has a mark in its place, so their rows stay small.
 import { createHash, randomUUID } from "node:crypto";
-import { jsonPieces, slicesOf } from "@codex-ag-ui/core";
+import { jsonPieces, leastSize, slicesOf } from "@codex-ag-ui/core";
 import { StoreError } from "../errors/store.ts";
 import { parsePieces } from "./json.ts";
 import { pacer } from "./pace.ts";
@@ -18,17 +18,57 @@ const PARSED_MARK = randomUUID();
 
 /** Moves the long strings of some JSON into `blobs`, and then all of it if it is still long. Gives what is left. */
 export async function setAside(db: Db, thread: string, json: string): Promise<string> {
-  if (json.length <= LARGE) return json;
-  const pace = pacer();
-  let [rest, from] = ["", 0];
-  for await (const [start, end] of longStrings(json)) {
-    rest += json.slice(from, start) + (await writeBlob(db, thread, json.slice(start, end)));
-    from = end;
-    await pace();
-  }
-  rest += json.slice(from);
-  return rest.length <= LARGE ? rest : writeBlob(db, thread, rest);
+  return json.length <= LARGE ? json : setPiecesAside(db, thread, [json]);
 }
+
+/** The same for a value, whose JSON is never joined: copying 30 MB would hold the event loop. */
+export async function printAside(db: Db, thread: string, value: unknown): Promise<string> {
+  if (leastSize(value, LARGE) <= LARGE) return setAside(db, thread, JSON.stringify(value));
+  return setPiecesAside(db, thread, jsonPieces(value));
+}
+
+/** The inside of a string, up to its closing quote or for a few thousand escapes. */
+const STRETCH = /[^"\\]*(?:\\.[^"\\]*){0,4096}/y;
+
+/** No piece may end in the middle of an escape. */
+async function setPiecesAside(db: Db, thread: string, pieces: Iterable<string>): Promise<string> {
+  const [rest, pace] = [[] as string[], pacer()];
+  /** What earlier pieces held of the string that is open, if one is. */
+  let open: string[] | undefined;
+  for (const piece of pieces) {
+    // All before `kept` is in `rest` or `open`, and the open string begins at `start`.
+    let [kept, start] = [0, 0];
+    for (let at = 0; at < piece.length; ) {
+      const resting = pace();
+      if (resting) await resting;
+      if (!open) {
+        start = at = piece.indexOf('"', at) + 1;
+        if (at === 0) break;
+        open = [];
+      }
+      STRETCH.lastIndex = at;
+      STRETCH.test(piece);
+      if (piece[STRETCH.lastIndex] !== '"') {
+        at = Math.max(STRETCH.lastIndex, at + 1);
+        continue;
+      }
+      at = STRETCH.lastIndex;
+      if (lengthOf(open) + at - start < LARGE / 2) rest.push(...open);
+      else {
+        rest.push(piece.slice(kept, start), await writeBlob(db, thread, [...open, piece.slice(start, at)]));
+        kept = at;
+      }
+      open = undefined;
+      at++;
+    }
+    rest.push(piece.slice(kept, open ? start : undefined));
+    open?.push(piece.slice(start));
+  }
+  rest.push(...(open ?? []));
+  return lengthOf(rest) <= LARGE ? rest.join("") : writeBlob(db, thread, rest);
+}
+
+const lengthOf = (pieces: string[]) => pieces.reduce((sum, { length }) => sum + length, 0);
 
 /** Undoes `setAside`, to the character. */
 export async function putBack(db: Db, thread: string, stored: string): Promise<string> {
@@ -102,42 +142,33 @@ async function findBlob(db: Db, thread: string, id: string): Promise<string[]> {
   }
 }
 
-async function writeBlob(db: Db, thread: string, data: string): Promise<string> {
-  const [parts, hash, pace] = [[...slicesOf(data, PART)], createHash("sha256"), pacer()];
-  for (const part of parts) {
+async function writeBlob(db: Db, thread: string, pieces: string[]): Promise<string> {
+  const [hash, pace] = [createHash("sha256"), pacer()];
+  for (const part of partsOf(pieces)) {
     hash.update(part);
     await pace();
   }
   const id = hash.digest("base64url").slice(0, ID_LENGTH);
   const known = db.selectFrom("blobs").select("id").where("thread", "=", thread).where("id", "=", id);
   if (await known.executeTakeFirst()) return MARK + id;
-  for (const [index, part] of parts.entries()) {
-    const insert = db.insertInto("blobs").values({ thread, id: partId(id, index), data: part });
+  let index = 0;
+  for (const data of partsOf(pieces)) {
+    const insert = db.insertInto("blobs").values({ thread, id: partId(id, index++), data });
     await insert.onConflict((conflict) => conflict.doNothing()).execute();
     await pace();
   }
   return MARK + id;
 }
 
-/** The inside of a string, up to its closing quote or for a few thousand escapes. */
-const STRETCH = /[^"\\]*(?:\\.[^"\\]*){0,4096}/y;
-
-/** Where each long string begins and ends, inside its quotes. */
-async function* longStrings(json: string): AsyncGenerator<[number, number]> {
-  const pace = pacer();
-  for (let open = json.indexOf('"'), paced = 0; open !== -1; ) {
-    let close = json.indexOf('"', open + 1);
-    // Only then may it be escaped.
-    if (json[close - 1] === "\\") {
-      for (close = open + 1; json[close] !== '"' && close < json.length - 1; await pace()) {
-        STRETCH.lastIndex = close;
-        STRETCH.test(json);
-        close = STRETCH.lastIndex;
-      }
+function* partsOf(pieces: string[]): Generator<string> {
+  let text = "";
+  for (const piece of pieces) {
+    text += piece;
+    while (text.length > PART) {
+      const [part = ""] = slicesOf(text, PART);
+      yield part;
+      text = text.slice(part.length);
     }
-    if (close === -1) return;
-    if (close - open > LARGE / 2) yield [open + 1, close];
-    open = json.indexOf('"', close + 1);
-    if (++paced % 4096 === 0) await pace();
   }
+  if (text !== "") yield text;
 }

@@ -1,6 +1,6 @@
 import { contentToText, type Message } from "@ag-ui/core";
-import { digestAhead, isUserMessage, knownAs, stringify } from "@codex-ag-ui/core";
-import { parseAside, setAside } from "./blobs.ts";
+import { digestAhead, isUserMessage, knownAs } from "@codex-ag-ui/core";
+import { parseAside, printAside } from "./blobs.ts";
 import { compress, decompress } from "./compress.ts";
 import { linkImages } from "./images.ts";
 import { pacer } from "./pace.ts";
@@ -111,7 +111,7 @@ export async function columnsOf(db: Db, thread: string, message: Message) {
   return {
     outline: JSON.stringify(outlineOf(message)),
     indexed: saidIn(message) === "" ? null : (0 as const),
-    data: compress(await setAside(db, thread, await stringify(message))),
+    data: compress(await printAside(db, thread, message)),
   };
 }
 

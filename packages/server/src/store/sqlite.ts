@@ -26,6 +26,7 @@ export function openSqlite(file: string): Db {
   // Without `secure_delete`, deleted text stays in the file, as does each copy that packing or an update has left.
   database.exec("pragma secure_delete = on; pragma busy_timeout = 0");
   const syncer = backgroundSync(file);
+  let walPages = WAL_PAGES;
 
   const failure = (error: unknown) => noted(db, new StoreError(error, false));
   function exec(sql: string): void {
@@ -53,6 +54,10 @@ export function openSqlite(file: string): Db {
     },
     begin: () => exec("begin immediate"),
     commit() {
+      // While there is much to copy, as after a large image, SQLite's own checkpoint leaves that to the other thread.
+      const wanted = syncer.isBehind() ? 4 * WAL_PAGES : WAL_PAGES;
+      if (wanted !== walPages) exec(`pragma wal_autocheckpoint = ${wanted}`);
+      walPages = wanted;
       exec("commit");
       syncer.committed();
     },
@@ -95,6 +100,7 @@ function backgroundSync(file: string) {
     wrote(count: number): void {
       rows += count;
     },
+    isBehind: () => rows >= ROWS_PER_SYNC || syncing !== undefined,
     committed(): void {
       if (rows < ROWS_PER_SYNC || syncing) return;
       rows = 0;

@@ -1,5 +1,5 @@
 import type { Tool } from "@ag-ui/core";
-import { type BridgeError, messageOf, within } from "@codex-ag-ui/core";
+import { type BridgeError, messageOf, restIfLong, within } from "@codex-ag-ui/core";
 import { defer, type Observable, Subject } from "rxjs";
 import type { Turn, TurnRequest } from "../../../contract/backend.ts";
 import { SkippedLine } from "../../../contract/decoder.ts";
@@ -131,6 +131,7 @@ export class AppServerTurn implements Turn, Occupant {
 
   async #start(): Promise<void> {
     const { settings } = this.#host;
+    await restIfLong(this.#request.history);
     const server = await this.#host.server();
     const { connection } = server;
     const request = { ...this.#request, tools: this.#tools };

@@ -4,6 +4,7 @@ import type { Trace } from "../../../child-process/trace.ts";
 import { JsonLineReader } from "../../../json-lines/read.ts";
 import { launchCodex } from "../binary.ts";
 import type { CodexSettings } from "../options.ts";
+import { withoutEchoedImages } from "./echoes.ts";
 
 const PING_MS = 15_000;
 
@@ -23,7 +24,10 @@ type Receive = (message: unknown) => void;
 export function stdioWire(settings: CodexSettings, args: string[], trace: Trace | undefined, receive: Receive): Wire {
   const child = launchCodex(settings, ["app-server", ...args], trace);
   const reader = new JsonLineReader(receive);
-  child.stdout.on("data", (chunk) => reader.push(chunk));
+  child.stdout.on(
+    "data",
+    withoutEchoedImages((chunk) => reader.push(chunk)),
+  );
   // A program that closes its output has nothing more to say, even if it lives on.
   child.stdout.on("end", () => child.end());
   return {
