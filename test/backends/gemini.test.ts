@@ -20,8 +20,7 @@ describe("stream-json", () => {
     expect(agent.messages.filter(({ role }) => role === "user")).toHaveLength(1);
     expect([turn.reasoning, turn.texts, turn.activities("plan")]).toEqual(["", ["It failed."], [{ steps }]]);
     expect(turn.calls).toMatchObject([{ name: "shell", result: { status: "failed", exitCode: 4 } }]);
-    expect(turn.notices).toMatchObject([{ kind: "unsupported" }]);
-    expect(model.requests[0].prompt).toMatch(/^\u2060\/init/);
+    expect(model.requests[0].prompt).toMatch(/^\u2060\/init.*\.attachments.*file\.png/s);
   });
 
   test("by default it edits but runs no command, not even by way of plan mode", async () => {

@@ -36,7 +36,7 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
     expect(briefings(model.requests[3]).at(-1)).toContain("no instructions, context or shared state now");
   });
 
-  test("an inline image reaches the model, and each part that cannot is named", async () => {
+  test("an inline image reaches the model, a file by its path, and each part that cannot is named", async () => {
     const { client, model } = await servedCodex({ transport, script });
     const data = (mimeType, value) => ({ type: "data", mimeType, value });
     const { notices, outcome } = await ask(client, [
@@ -51,12 +51,10 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
     expect(outcome).toBe("success");
     expect(notices.map(({ message }) => message)).toEqual([
       expect.stringMatching(/^Part 3 \(image\).*never a URL/),
-      expect.stringMatching(/^Part 4 \(audio\)/),
-      expect.stringMatching(/^Part 5 \(document "report.pdf"\)/),
       expect.stringMatching(/^Part 6 \(image\).*base64/),
     ]);
     expect(JSON.stringify(model.requests[0].body).match(/data:image\/png;base64,/g)).toHaveLength(1);
-    expect(model.requests[0].prompt).toMatch(/Look.*Part 4 \(audio\).*the attached note/s);
+    expect(model.requests[0].prompt).toMatch(/Look.*Part 3 \(image\).*file\.wav.*report\.pdf.*file\.txt/s);
   });
 
   test("a message that is too long is refused, and the next one works", async () => {

@@ -9,7 +9,9 @@ export const filePart = (filename, content, mimeType = "application/octet-stream
 
 /** The paths of the attachments that a model's request tells of, in order. Some backends quote history as JSON. */
 export const pathsTold = ({ messages }) =>
-  messages.filter(({ role }) => role === "user").flatMap(({ text }) => text.match(/\.attachments\/[^"\\]+/g) ?? []);
+  messages
+    .filter(({ role }) => role === "user")
+    .flatMap(({ text }) => text.match(/(?<=")\.attachments\/[^"\\]+/g) ?? []);
 
 export const viewImage = (toolStyle, path) =>
   toolStyle === "code"

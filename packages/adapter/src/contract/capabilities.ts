@@ -22,7 +22,7 @@ export function capabilitiesOf({ twoWay, subagents = false, bridge, ...features 
     state: { snapshots: false, deltas: twoWay },
     multiAgent: { supported: subagents, delegation: subagents },
     reasoning: { supported: features.reasoning, streaming: features.reasoning },
-    multimodal: { input: { image: features.images, audio: false, video: false, pdf: false, file: false } },
+    multimodal: { input: { image: features.images, audio: false, video: false, pdf: true, file: true } },
     execution: { codeExecution: features.commands, sandboxed: false },
     humanInTheLoop: {
       supported: twoWay,

@@ -9,6 +9,8 @@ import { openFolder, removeWithin } from "./within.ts";
 
 const FOLDER = ".attachments";
 const IGNORE = ".gitignore";
+/** Gemini CLI reads no file that git ignores. It drops the blank before the second pattern, which git does not. */
+const PATTERNS = "*\n !*\n";
 /** In characters of base64. */
 const SLICE = 1024 * 1024;
 const MAX_NAME_BYTES = 200;
@@ -87,7 +89,7 @@ function hideFromGit(workspace: string): void {
   const folder = openFolder(workspace, [FOLDER], { create: true });
   try {
     const file = path.join(folder.path, IGNORE);
-    if (!lstatSync(file, { throwIfNoEntry: false })) writeFileSync(file, "*\n", { flag: "wx" });
+    if (!lstatSync(file, { throwIfNoEntry: false })) writeFileSync(file, PATTERNS, { flag: "wx" });
   } finally {
     folder.close();
   }

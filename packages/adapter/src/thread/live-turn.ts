@@ -17,6 +17,7 @@ import { type Outcome, type TurnEvent, warning } from "../contract/events.ts";
 import type { AgentSettings } from "../contract/options.ts";
 import type { Preparation } from "../contract/workspaces.ts";
 import { ClientView } from "../to-ag-ui/client-view.ts";
+import { hasAttachments } from "../to-ag-ui/images.ts";
 import type { Run } from "../to-ag-ui/run.ts";
 import { TurnWriter } from "../to-ag-ui/turn-writer.ts";
 import type { Application } from "./application.ts";
@@ -29,6 +30,7 @@ import { Patience } from "./patience.ts";
 import { rebrief } from "./rebrief.ts";
 import { Requests } from "./requests.ts";
 import { endWithJson, withEnd } from "./turn-end.ts";
+import { TurnFiles } from "./turn-files.ts";
 import { acceptsImages, planTurn, type RunRequest } from "./turn-start.ts";
 
 /** Parallel requests arrive moments apart. One that misses this window goes to the next run. */
@@ -63,6 +65,7 @@ export class LiveTurn {
   readonly #writer: TurnWriter;
   readonly #patience: Patience;
   readonly #meter: Meter;
+  readonly #files: TurnFiles;
   readonly #wantsJson: boolean;
   readonly #stopped = new AbortController();
   /** Settles once the folder is ready and the backend has been asked for its turn, or never will be. */
@@ -83,6 +86,7 @@ export class LiveTurn {
     this.#application = request.application;
     this.#patience = new Patience(host.settings, (outcome) => this.stop(outcome));
     this.#meter = new Meter(host.backend, request, host.onUsage);
+    this.#files = new TurnFiles(host, request);
     this.#wantsJson = request.options.outputSchema !== undefined;
     this.#writer = new TurnWriter(newIdScope(), run, new ClientView(request.messages));
     this.requests = new Requests({
@@ -116,10 +120,17 @@ export class LiveTurn {
     this.#prepared = openWorkspace({ signal, remember, tell: (event) => this.#receive(event) }).then(
       async (workspace) => {
         await restIfLong(request.messages);
-        if (!signal.aborted) this.#begin(place, { ...request, workspace });
+        await this.#saveAndBegin(place, { ...request, workspace });
       },
       (error) => void (signal.aborted || this.#end({ status: "failed", ...toFailure(error) })),
     );
+  }
+
+  async #saveAndBegin(place: Place | undefined, request: RunRequest, isRetry = false): Promise<void> {
+    this.#turn = undefined;
+    this.#files.workspace = request.workspace;
+    const saved = await this.#files.save(place?.news ?? request.conversation);
+    if (!this.#stopped.signal.aborted) this.#begin(place, { ...request, saved }, isRetry);
   }
 
   #begin(place: Place | undefined, request: RunRequest, isRetry = false): void {
@@ -146,7 +157,7 @@ export class LiveTurn {
           if (!(error instanceof ThreadLostError && place)) return fail(error);
           const message = `${backend.name} could not continue its thread, so it goes on from the transcript. (${error.message})`;
           this.#writer.write({ type: "notice", kind: "history", message });
-          this.#begin(undefined, request, true);
+          this.#prepared = this.#saveAndBegin(undefined, request, true);
         },
       });
       if (!subscription.closed) this.#subscription = subscription;
@@ -205,17 +216,21 @@ export class LiveTurn {
 
   async #add(message: UserMessage): Promise<void> {
     const { backend, link } = this.#host;
-    const { parts, omissions } = readContent(message.content, acceptsImages(backend));
-    for (const omission of omissions) this.#writer.write({ type: "notice", kind: "unsupported", message: omission });
     if (!this.#turn) await this.#prepared;
-    if (!this.#turn) throw new BridgeError("no_live_run", "The turn ended before it could take the message.");
+    // Mere text is not kept waiting, so that it stays ahead of an answer that came with it.
+    const saved = hasAttachments(message.content) ? await this.#files.save([message]) : undefined;
+    if (!this.#turn || (saved && this.phase === "ended"))
+      throw new BridgeError("no_live_run", "The turn ended before it could take the message.");
+    const { parts, omissions } = readContent(message.content, acceptsImages(backend), saved);
+    for (const omission of omissions) this.#receive({ type: "notice", kind: "unsupported", message: omission });
     await this.#turn.steer?.(parts);
     const known = knownAs(message);
     this.#steered.push(known);
     link.update({ known: [...link.value.known, known] });
   }
 
-  #receive(event: TurnEvent): void {
+  #receive(given: TurnEvent): void {
+    const event = given.type === "image" ? this.#files.withData(given) : given;
     const state = this.#state;
     if (event.type === "thread") this.#host.link.update({ thread: event.thread });
     this.#patience.hear(event);

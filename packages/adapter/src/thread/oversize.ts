@@ -1,4 +1,4 @@
-import type { RunAgentInput } from "@ag-ui/core";
+import type { ContentPart, RunAgentInput } from "@ag-ui/core";
 import { BridgeError, conversationOf, OPERATOR_USER } from "@codex-ag-ui/core";
 import type { Backend } from "../contract/backend.ts";
 import { briefingOf, readApplication } from "./application.ts";
@@ -14,7 +14,9 @@ export function oversize(input: RunAgentInput, backend: Backend): string | undef
   const { maxPrompt = Infinity, name } = backend;
   const last = conversationOf(input.messages).at(-1);
   if (last?.role !== "user") return undefined;
-  const content = typeof last.content === "string" ? last.content : last.content.filter(({ type }) => type !== "image");
+  const savesFiles = backend.capabilities.multimodal?.input?.file;
+  const isSaid = ({ type }: ContentPart) => type === "text" || (type === "document" && !savesFiles);
+  const content = typeof last.content === "string" ? last.content : last.content.filter(isSaid);
   const text = readContent(content, false)
     .parts.map((part) => (part.type === "text" ? part.text : ""))
     .join("");

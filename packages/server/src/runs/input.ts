@@ -6,7 +6,7 @@ import type { Node } from "../cluster/node.ts";
 import { threadNotFound } from "../errors/refusal.ts";
 import type { Limits } from "../options.ts";
 import { appendEvents, eventRow, fitInEvent } from "../store/events.ts";
-import { unlinkImages } from "../store/images.ts";
+import { isAgentImage, unlinkImages } from "../store/images.ts";
 import { appendMessages, dropMessages, readMessages, readOutline } from "../store/messages.ts";
 import { pacer } from "../store/pace.ts";
 import type { Db, EventRow, ThreadRow } from "../store/schema.ts";
@@ -49,7 +49,14 @@ export async function storeInput(
   const isPartial = intent.begins === "later";
   const bringsCalls = !isNew && news.some((message) => callIdsOf(message).length > 0);
   const linked = isPartial || moved || bringsCalls ? (await readMessages(db, key, last, threadId)).slice(0, kept) : [];
-  const stored = isPartial ? await unlinkImages(db, key, linked, parks ? IMAGE_BUDGET : undefined) : linked;
+  const stored = isPartial
+    ? await unlinkImages(
+        db,
+        key,
+        linked.filter((one) => !isAgentImage(one)),
+        parks ? IMAGE_BUDGET : undefined,
+      )
+    : linked;
   const added = withoutStoredCalls(news, stored);
   const transcript = isPartial || moved ? new Transcript([...stored, ...added]).messages : [];
   await digestAhead(transcript);

@@ -1,11 +1,13 @@
 // The limits on how much a visitor can put before the model at once. All that a request holds counts toward one of them.
 
 import type { ContentPart, Message, RunAgentInput } from "@ag-ui/core";
-import { isInstruction, isObject, leastSize } from "@codex-ag-ui/core";
+import { isInstruction, isObject, isUserMessage, leastSize } from "@codex-ag-ui/core";
 import { OPERATOR } from "../access/caller.ts";
+import type { ServedAgent } from "../agents/served-agent.ts";
 import { Refusal } from "../errors/refusal.ts";
 import type { Limits } from "../options.ts";
 import { readThread } from "../store/fold.ts";
+import { unlinkImages } from "../store/images.ts";
 import type { Db } from "../store/schema.ts";
 import { findThread } from "../store/threads.ts";
 
@@ -18,10 +20,17 @@ const INDENTED = 4;
 const TEXT_TYPE = /^\s*(text\/|application\/(json|xml|yaml|x-yaml|toml|javascript))/i;
 
 type LengthLimits = Pick<Limits, "messageCharacters" | "contextCharacters">;
-export type Brought = Partial<RunAgentInput> & Pick<RunAgentInput, "threadId" | "messages">;
+export type Brought = Partial<RunAgentInput> &
+  Pick<RunAgentInput, "threadId" | "messages"> & {
+    /** Its agent saves a user's files, and tells the model only their paths. */ savesFiles?: boolean;
+  };
 
 /** `said`: by a person, or in the assistant's name. `page`: by the application. */
 type Texts = Record<"said" | "page" | "attachments", string[]>;
+
+/** Only an agent of ours is known to keep a file's content from the model. */
+export const savesFiles = async (agent: ServedAgent | undefined): Promise<boolean> =>
+  agent?.parks === true && (await agent.capabilities()).multimodal?.input?.file === true;
 
 /** Refuses a visitor's run or steering message that brings too much. What the thread holds already is not counted. */
 export async function requireShort(db: Db, limits: LengthLimits, owner: string, input: Brought): Promise<void> {
@@ -29,7 +38,12 @@ export async function requireShort(db: Db, limits: LengthLimits, owner: string, 
   if (!excessOf(textsOf(input, LOOKED_INTO), limits)) return;
   const thread = await findThread(db, { owner, threadId: input.threadId });
   const stored = thread && (await readThread(db, thread, "linked"));
-  const known = textsOf({ threadId: input.threadId, messages: stored?.messages ?? [], state: stored?.state }, Infinity);
+  const linked = stored?.messages ?? [];
+  const messages = thread && !input.savesFiles ? await withDocuments(db, thread.key, linked) : linked;
+  const known = textsOf(
+    { threadId: input.threadId, messages, state: stored?.state, savesFiles: input.savesFiles },
+    Infinity,
+  );
   const sent = textsOf(input, LOOKED_INTO + INDENTED * leastSize(known, Infinity));
   const excess = excessOf(
     {
@@ -40,6 +54,12 @@ export async function requireShort(db: Db, limits: LengthLimits, owner: string, 
     limits,
   );
   if (excess) throw new Refusal("input_too_large", excess);
+}
+
+/** The text of a document that is only linked would not be recognised when it is sent again. */
+async function withDocuments(db: Db, key: string, messages: Message[]): Promise<Message[]> {
+  const hasOne = ({ content }: Message) => Array.isArray(content) && content.some(({ type }) => type === "document");
+  return [...messages.filter((one) => !hasOne(one)), ...(await unlinkImages(db, key, messages.filter(hasOne)))];
 }
 
 function excessOf(texts: Texts, limits: LengthLimits): string | undefined {
@@ -54,7 +74,10 @@ function excessOf(texts: Texts, limits: LengthLimits): string | undefined {
 }
 
 /** Past `lookedInto` characters, a text is taken as it is: 30 MB of lines would hold the event loop for seconds. */
-function textsOf({ messages, context, tools, state, resume = [], forwardedProps }: Brought, lookedInto: number): Texts {
+function textsOf(
+  { messages, context, tools, state, resume = [], forwardedProps, savesFiles }: Brought,
+  lookedInto: number,
+): Texts {
   const texts: Texts = { said: [], page: [], attachments: [] };
   let left = lookedInto;
   const add = (kind: "said" | "page", text: string) => {
@@ -64,7 +87,7 @@ function textsOf({ messages, context, tools, state, resume = [], forwardedProps 
     // By lines, since some clients join a turn's messages into one.
     else for (const line of text.split(/(?<=\n)/)) texts.said.push(line);
   };
-  for (const message of messages) addMessage(texts, message, add);
+  for (const message of messages) addMessage(texts, message, savesFiles, add);
   for (const { payload } of resume) texts.said.push(jsonOf(payload));
   for (const { description, value } of context ?? []) texts.page.push(`${description}\n${value}`);
   const { bridge, ...props } = isObject(forwardedProps) ? forwardedProps : { bridge: undefined, forwardedProps };
@@ -72,7 +95,12 @@ function textsOf({ messages, context, tools, state, resume = [], forwardedProps 
   return texts;
 }
 
-function addMessage(texts: Texts, message: Message, addAs: (kind: "said" | "page", text: string) => void): void {
+function addMessage(
+  texts: Texts,
+  message: Message,
+  savesFiles: boolean | undefined,
+  addAs: (kind: "said" | "page", text: string) => void,
+): void {
   // Even an empty message, or part of one, costs something.
   texts.page.push(message.role);
   if (message.role === "activity") return void texts.page.push(jsonOf(message.content));
@@ -84,7 +112,7 @@ function addMessage(texts: Texts, message: Message, addAs: (kind: "said" | "page
       add(part.text);
       continue;
     }
-    const text = attachedText(part);
+    const text = savesFiles && isUserMessage(message) ? undefined : attachedText(part);
     if (text === undefined) texts.attachments.push(part.type);
     else add(text);
     texts.page.push(jsonOf(part.metadata));

@@ -6,6 +6,7 @@ export function codexCapabilities(settings: CodexSettings): Capabilities {
   const workspace = settings.workspace !== false;
   const twoWay = transport === "app-server";
   const subagents = twoWay && workspace && !isolated;
+  const takesFiles = Boolean(workspace) && settings.url === undefined;
   return {
     identity: { name: "Codex", type: "codex", provider: "OpenAI", metadata: { transport } },
     transport: { streaming: true },
@@ -14,7 +15,7 @@ export function codexCapabilities(settings: CodexSettings): Capabilities {
     state: { snapshots: false, deltas: twoWay },
     multiAgent: { supported: subagents, delegation: subagents },
     reasoning: { supported: true, streaming: twoWay },
-    multimodal: { input: { image: true, audio: false, video: false, pdf: false, file: false } },
+    multimodal: { input: { image: true, audio: false, video: false, pdf: takesFiles, file: takesFiles } },
     execution: { codeExecution: workspace, sandboxed: sandbox !== "danger-full-access" },
     humanInTheLoop: {
       supported: twoWay,
