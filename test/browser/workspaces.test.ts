@@ -14,7 +14,6 @@ test("the page shows the setup as it runs, and then the thread's folder and bran
   await send("apples");
   await sees("added 42 packages");
   await sees("Preparing the files");
-  if (process.env.SHOT) await page.screenshot({ path: "/tmp/ws-1.png" });
   writeFiles(options.env.HOME, { go: "" });
   await answered("Heard apples");
   await sees("The files are ready");
@@ -23,7 +22,6 @@ test("the page shows the setup as it runs, and then the thread's folder and bran
   await tag.getByText(branch).waitFor();
   expect(await tag.getByTitle(folder).textContent()).toBe("workspace");
   await expectAccessible(page);
-  if (process.env.SHOT) await page.screenshot({ path: "/tmp/ws-2.png" });
 
   git(folder, "switch", "--create", "<b>mine</b>");
   await send("pears");
