@@ -276,7 +276,7 @@ test("removal spares the operator's unmerged work, and nothing else", async () =
   expect(await left(agent.withUser(ANN), edit)).toBe("");
   expect(await left(agent, (folder, branch) => [commit(folder), git(cwd, "merge", branch)])).toBe("");
   const plain = newAgent({ cwd: `${root}/plain` });
-  expect(await left(plain)).toBe("");
+  expect(await left(plain, (folder) => writeFiles(folder, { ".attachments/t/a.csv": "" }))).toBe("");
   expect(await left(plain, edit)).toBe("folder");
   expect(await left(plain, (folder) => [edit(folder), edit(`${root}/plain`)])).toBe("");
 });
@@ -291,6 +291,8 @@ test("a fork gets the files as they are, on a branch of its own", async () => {
   const client = Object.assign(newThread(agent), { threadId: "fork" });
   expect(await outputOf(client, "echo fork >> notes.txt; cat notes.txt")).toBe("original\nparent\nfork");
   expect(textIn(place.folder)).toBe("original\nparent\n");
+  rmSync(place.folder, { recursive: true });
+  await expect(forkWorkspace(place, "second")).rejects.toThrow("no longer here");
 });
 
 test("too large a folder, too many folders and bad options are refused by name", async () => {

@@ -129,7 +129,11 @@ async function setUp(setup: string[], cwd: string, { env: all, signal, progress 
 export async function forkWorkspace(workspace: Workspace | undefined, key: string): Promise<Workspace | undefined> {
   if (!isMade(workspace) || workspace.scope !== "thread") return workspace?.scope === "shared" ? undefined : workspace;
   const parent = await readEntry(holderOf(workspace));
-  if (!parent || parent.state === "making" || !existsSync(workspace.copy.root)) return undefined;
+  if (parent?.state === "making") return undefined;
+  if (!parent || !existsSync(workspace.copy.root))
+    throw workspaceFailed(
+      "This thread's files are no longer here. Send it a message, which makes new ones, and fork it then.",
+    );
   const { folder, copy, branch } = parent.workspace;
   const holder = holderFor(path.dirname(holderOf(workspace)), "thread", parent.userId, key, originalOf(workspace));
   const root = path.join(holder, path.basename(copy.root));

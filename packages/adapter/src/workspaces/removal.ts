@@ -75,7 +75,8 @@ async function differs(file: string, original: string, since: number): Promise<b
   const found = await lstat(file);
   if (found.isDirectory()) {
     for (const name of await readdir(file))
-      if (await differs(path.join(file, name), path.join(original, name), since)) return true;
+      if (name !== ".attachments" && (await differs(path.join(file, name), path.join(original, name), since)))
+        return true;
     return false;
   }
   if (found.ctimeMs < since || !(found.isFile() || found.isSymbolicLink())) return false;
