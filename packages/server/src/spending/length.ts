@@ -22,7 +22,8 @@ const TEXT_TYPE = /^\s*(text\/|application\/(json|xml|yaml|x-yaml|toml|javascrip
 type LengthLimits = Pick<Limits, "messageCharacters" | "contextCharacters">;
 export type Brought = Partial<RunAgentInput> &
   Pick<RunAgentInput, "threadId" | "messages"> & {
-    /** Its agent saves a user's files, and tells the model only their paths. */ savesFiles?: boolean;
+    /** Its agent saves a user's files, and tells the model only their paths. */
+    savesFiles?: boolean;
   };
 
 /** `said`: by a person, or in the assistant's name. `page`: by the application. */
