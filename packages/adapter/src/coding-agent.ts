@@ -2,12 +2,15 @@ import { AbstractAgent } from "@ag-ui/client";
 import type { AgentCapabilities, BaseEvent, Event, RunAgentInput, UserMessage } from "@ag-ui/core";
 import {
   BridgeError,
+  type DiffQuery,
   type Failure,
   type Model,
   OPERATOR_USER,
   parseOrThrow,
+  type RevertRequest,
   readLink,
   scrub,
+  type ThreadDiff,
   type ThreadLink,
   toFailure,
   type User,
@@ -89,7 +92,10 @@ export abstract class CodingAgent extends AbstractAgent {
   }
 
   override async getCapabilities(): Promise<AgentCapabilities> {
-    return structuredClone(this.threads.backend.capabilities);
+    const capabilities = structuredClone(this.threads.backend.capabilities);
+    const { bridge } = capabilities.custom;
+    if (this.threads.checkpoints.on && bridge.workspace) bridge.undo = true;
+    return capabilities;
   }
 
   /** `run` for a host that stores threads or serves several users. It applies the agent's middleware. */
@@ -150,6 +156,23 @@ export abstract class CodingAgent extends AbstractAgent {
     return this.workspaces.find(this.linkOf(key, link).workspace, unstored);
   }
 
+  /** What a thread, or one of its turns, has done to the files. It needs the option `checkpoints`. */
+  async diff(query: DiffQuery = {}, key?: string, link?: ThreadLink | null): Promise<ThreadDiff> {
+    const workspace = await this.workspaceOf(key, link);
+    return this.threads.checkpoints.diff({ key: this.keyOf(key), workspace }, query);
+  }
+
+  /** Puts the files back as they were before a message's turn. The `BridgeError` of a conflict has its `paths`. */
+  async revert(request: RevertRequest, key?: string, link?: ThreadLink | null): Promise<{ reverted: string[] }> {
+    const workspace = await this.workspaceOf(key, link);
+    return this.threads.checkpoints.revert({ key: this.keyOf(key), workspace }, request);
+  }
+
+  /** Deletes a thread's checkpoints for good. */
+  eraseCheckpoints(key?: string): Promise<void> {
+    return this.threads.checkpoints.erase(this.keyOf(key));
+  }
+
   /** Why a run would end in `input_too_large`, if its input alone tells. A host need not store such a run. */
   whyTooLarge(input: RunAgentInput): string | undefined {
     // A middleware may shorten it.
@@ -171,10 +194,15 @@ export abstract class CodingAgent extends AbstractAgent {
     return (await this.threads.backend.models?.()) ?? [];
   }
 
-  /** Starts the backend now and from then on keeps a thread started ahead. A failure is left for `check` to report. */
-  async warm(): Promise<void> {
-    const { backend, hostTools } = this.threads;
+  /**
+   * Starts the backend now and from then on keeps a thread started ahead. A failure is left for `check` to report.
+   * With `checkpoints`, it also copies a shared folder, and gives a warning if that cannot have any.
+   */
+  async warm(): Promise<{ warning?: string }> {
+    const { backend, hostTools, checkpoints } = this.threads;
     await backend.warm?.([...hostTools.map(({ declared }) => declared), STATE_TOOL]).catch(() => {});
+    const shared = checkpoints.on ? await this.workspaces.find(undefined).catch(() => undefined) : undefined;
+    return { warning: shared && (await checkpoints.warm(shared)) };
   }
 
   /** Fails the live runs and ends the backend's processes, for this agent and all its clones. */

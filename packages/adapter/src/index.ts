@@ -5,7 +5,7 @@ import { geminiDecoder } from "./backends/gemini/decode.ts";
 import { sessionDecoder } from "./recordings/session/decode.ts";
 import { translator } from "./to-ag-ui/operator.ts";
 
-export type { ThreadLink, Workspace } from "@codex-ag-ui/core";
+export type { DiffQuery, RevertRequest, ThreadDiff, ThreadLink, Workspace } from "@codex-ag-ui/core";
 export { BridgeError, type Failure } from "@codex-ag-ui/core";
 export type * from "@codex-ag-ui/core/payloads";
 export { AcpAgent, type AcpAgentOptions } from "./backends/acp/agent.ts";

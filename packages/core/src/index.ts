@@ -22,5 +22,6 @@ export * from "./json/object.ts";
 export * from "./json/pieces.ts";
 export * from "./vocabulary/operator.ts";
 export type * from "./vocabulary/payloads.ts";
+export * from "./vocabulary/revert-request.ts";
 export type * from "./vocabulary/routes.ts";
 export * from "./vocabulary/run-options.ts";

@@ -18,8 +18,11 @@ import { conversationOf, isUserMessage } from "@codex-ag-ui/core/messages";
 import type { Model, RunOptions } from "@codex-ag-ui/core/payloads";
 import type {
   AgentInfo,
+  DiffQuery,
   Feedback,
+  RevertRequest,
   ThreadDetail,
+  ThreadDiff,
   ThreadPage,
   ThreadQuery,
   ThreadSummary,
@@ -212,6 +215,17 @@ export class BridgeAgent extends HttpAgent {
   async setFeedback(messageId: string, feedback?: Pick<Feedback, "rating" | "comment">): Promise<void> {
     const path = `${threadPath(this.threadId)}/feedback/${encodeURIComponent(messageId)}`;
     await request(this, path, feedback ? { method: "PUT", body: JSON.stringify(feedback) } : { method: "DELETE" });
+  }
+
+  /** What this thread, or one of its turns, has done to the files. */
+  diff({ messageId, diffs = true }: DiffQuery = {}): Promise<ThreadDiff> {
+    const query = new URLSearchParams({ diffs: String(diffs), ...(messageId !== undefined && { messageId }) });
+    return this.json(`${threadPath(this.threadId)}/diff?${query}`);
+  }
+
+  /** Puts the files back as they were before a message's turn. The `RefusalError` of a conflict has its `paths`. */
+  revert(body: RevertRequest): Promise<{ reverted: string[] }> {
+    return this.json(`${threadPath(this.threadId)}/revert`, "POST", body);
   }
 
   async deleteThread(id: string): Promise<void> {

@@ -12,11 +12,14 @@ export class RefusalError extends Error implements Problem {
   override readonly name = "RefusalError";
   readonly status: number;
   readonly code: string;
+  /** The files that a `conflict` is about. */
+  readonly paths?: string[];
 
-  constructor(status: number, { code, message }: Problem) {
+  constructor(status: number, { code, message, paths }: Problem & { paths?: string[] }) {
     super(message);
     this.status = status;
     this.code = code;
+    if (paths) this.paths = paths;
   }
 }
 

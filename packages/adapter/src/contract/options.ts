@@ -42,6 +42,8 @@ export interface AgentOptions extends AgentConfig {
   tools?: Record<string, HostTool>;
   /** How long one of them may take. Default: 2 minutes. */
   toolTimeoutMs?: number;
+  /** Notes what each turn does to the files, for `diff` and `revert`. It needs git. Default: only under `serve`. */
+  checkpoints?: boolean;
   /** Where the bridge keeps what it makes for threads. Default: `codex-ag-ui` in the user's data folder. */
   dataDir?: string;
   /** Also pass every source event on as RAW. */
@@ -60,6 +62,7 @@ export const agentOptions = z.object({
   onApproval: z.custom<ApprovalCallback>((value) => typeof value === "function", "expected a function").optional(),
   tools: z.record(z.string(), z.custom<HostTool>()).default({}),
   toolTimeoutMs: milliseconds.default(120_000),
+  checkpoints: z.boolean().default(false),
   dataDir: z.string().min(1).optional(),
   rawEvents: z.boolean().default(false),
 } satisfies ShapeOf<AgentOptions, AgentConfig>);

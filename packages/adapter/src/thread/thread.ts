@@ -27,11 +27,13 @@ import type { OpenWorkspace, Preparation } from "../contract/workspaces.ts";
 import type { ReadyTool } from "../host-tools/read.ts";
 import type { Run } from "../to-ag-ui/run.ts";
 import { briefingOf, readApplication } from "./application.ts";
+import type { Checkpoints } from "./checkpoints/checkpoints.ts";
 import { type Resume, readResume } from "./interrupts.ts";
 import { LinkCell } from "./link-cell.ts";
 import { LiveTurn } from "./live-turn.ts";
 import type { Spent } from "./meter.ts";
 import { readRunOptions } from "./run-options.ts";
+import { originOf } from "./turn-origin.ts";
 import type { RunRequest } from "./turn-start.ts";
 
 /** For a host that keeps threads itself, as the server does. */
@@ -53,6 +55,8 @@ export interface RunHooks {
   delegates?: Delegate[];
   /** Where to make the thread's or the user's own folder. Default: `workspaces` in the agent's `dataDir`. */
   workspacesDir?: string;
+  /** The run is part of another thread's turn, whose checkpoints cover it. */
+  delegated?: boolean;
   /** Called with each new link, before the events that depend on it. It is not awaited. If it throws, the turn fails. */
   onLink?(link: ThreadLink): void;
   /** Called as the turn spends tokens, also while it waits for its next run. If it throws, the turn fails. */
@@ -74,6 +78,7 @@ export class Thread {
   readonly #settings: AgentSettings;
   readonly #hostTools: ReadyTool[];
   readonly #openWorkspace: OpenWorkspace;
+  readonly #checkpoints: Checkpoints;
   readonly #onIdle: () => void;
   #turn: LiveTurn | undefined;
   #onUsage: (spent: Spent) => void = () => {};
@@ -85,12 +90,14 @@ export class Thread {
     settings: AgentSettings,
     hostTools: ReadyTool[],
     openWorkspace: OpenWorkspace,
+    checkpoints: Checkpoints,
     onIdle: () => void,
   ) {
     this.#backend = backend;
     this.#settings = settings;
     this.#hostTools = hostTools;
     this.#openWorkspace = openWorkspace;
+    this.#checkpoints = checkpoints;
     this.#onIdle = onIdle;
   }
 
@@ -223,7 +230,7 @@ export class Thread {
     run: Run,
     request: RunRequest,
     intent: Intent,
-    { key, user, workspace: lent, workspacesDir }: FullHooks,
+    { key, user, workspace: lent, workspacesDir, delegated }: FullHooks,
   ): void {
     const results = toolMessages(request.messages);
     const calls = new Set(request.conversation.flatMap(callIdsOf));
@@ -238,7 +245,8 @@ export class Thread {
     const onUsage = (spent: Spent) => this.#onUsage(spent);
     const tenant = { key, user, threadId: this.id, had: this.link.value.workspace, lent, directory: workspacesDir };
     const openWorkspace = (preparation: Preparation) => this.#openWorkspace(tenant, preparation);
-    const host = { backend: this.#backend, settings: this.#settings, link: this.link, openWorkspace, onUsage, onEnded };
+    const backend = delegated ? this.#backend : this.#checkpoints.backendFor(originOf(key, request));
+    const host = { backend, settings: this.#settings, link: this.link, openWorkspace, onUsage, onEnded };
     this.#turn = new LiveTurn(host, run, request);
     this.#turn.start(intent.type === "seed" ? undefined : intent, request);
   }

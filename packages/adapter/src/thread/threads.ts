@@ -14,6 +14,7 @@ import type { AgentSettings } from "../contract/options.ts";
 import type { OpenWorkspace } from "../contract/workspaces.ts";
 import { type ReadyTool, readHostTools } from "../host-tools/read.ts";
 import { Run } from "../to-ag-ui/run.ts";
+import { Checkpoints } from "./checkpoints/checkpoints.ts";
 import { type RunHooks, Thread } from "./thread.ts";
 
 /** Beyond this, the links of the threads that have been idle longest go. Such a thread is seeded anew. */
@@ -25,6 +26,7 @@ const CLOSED: Failure = { code: "agent_closed", message: "The agent has been clo
 export class Threads {
   readonly backend: Backend;
   readonly hostTools: ReadyTool[];
+  readonly checkpoints: Checkpoints;
   readonly #settings: AgentSettings;
   readonly #openWorkspace: OpenWorkspace;
   /** Least recently used first. */
@@ -34,6 +36,7 @@ export class Threads {
   constructor(backend: Backend, settings: AgentSettings, openWorkspace: OpenWorkspace) {
     this.backend = backend;
     this.hostTools = readHostTools(settings.tools, backend);
+    this.checkpoints = new Checkpoints(backend, settings);
     this.#settings = settings;
     this.#openWorkspace = openWorkspace;
   }
@@ -90,7 +93,7 @@ export class Threads {
     this.#closed ??= (async () => {
       await Promise.all([...this.#threads.values()].map((thread) => thread.stop({ status: "failed", ...CLOSED })));
       this.#threads.clear();
-      await this.backend.close();
+      await Promise.all([this.checkpoints.close(), this.backend.close()]);
     })();
     return this.#closed;
   }
@@ -98,7 +101,7 @@ export class Threads {
   #use(key: string): Thread {
     const thread: Thread =
       this.#threads.get(key) ??
-      new Thread(this.backend, this.#settings, this.hostTools, this.#openWorkspace, () => {
+      new Thread(this.backend, this.#settings, this.hostTools, this.#openWorkspace, this.checkpoints, () => {
         if (thread.hosted && this.#threads.get(key) === thread) this.#threads.delete(key);
       });
     this.#threads.delete(key);

@@ -165,6 +165,8 @@ export interface BridgeCapabilities {
   steer: boolean;
   /** Text arrives token by token, not message by message. */
   tokenStreaming: boolean;
+  /** It takes checkpoints of its folder, so its turns can be undone. */
+  undo?: true;
   /** The agent can run commands or reach files. */
   workspace: boolean;
   /** Those commands and files are confined to its folder, by `sandbox: "isolated"`. */
@@ -193,6 +195,9 @@ export type ErrorCode =
   | "unsupported"
   | "thread_busy"
   | "no_live_run"
+  | "no_checkpoint"
+  | "cannot_undo"
+  | "conflict"
   | "interrupt_pending"
   | "interrupt_unknown"
   | "interrupt_expired"

@@ -2,6 +2,8 @@
 import type { AgentCapabilities, Event, Interrupt, Message, TokenUsage } from "@ag-ui/core";
 import type { RunMetadata } from "./payloads.ts";
 
+export type * from "./undo.ts";
+
 /** Why a request was refused, or why an agent is not ready. */
 export interface Problem {
   code: string;

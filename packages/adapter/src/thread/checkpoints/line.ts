@@ -1,0 +1,16 @@
+/** Does one piece of work after another. */
+export class Line {
+  #last: Promise<unknown> = Promise.resolve();
+  #length = 0;
+
+  get empty(): boolean {
+    return this.#length === 0;
+  }
+
+  add<T>(work: () => T | Promise<T>): Promise<T> {
+    this.#length++;
+    const result = this.#last.then(work).finally(() => this.#length--);
+    this.#last = result.catch(() => {});
+    return result;
+  }
+}

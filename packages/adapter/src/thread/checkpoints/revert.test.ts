@@ -1,0 +1,375 @@
+import { execFileSync } from "node:child_process";
+import fs from "node:fs";
+import { tmpdir } from "node:os";
+import path from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { OPERATOR_USER } from "@codex-ag-ui/core";
+import fc from "fast-check";
+import { Subject } from "rxjs";
+import { afterEach, expect, test, vi } from "vitest";
+import { Checkpoints } from "./checkpoints.ts";
+import { Contents } from "./contents.ts";
+import { Journal } from "./journal.ts";
+
+const cleanUps = [];
+async function cleanUp() {
+  for (const step of cleanUps.splice(0)) await step();
+}
+afterEach(async () => {
+  vi.restoreAllMocks();
+  vi.unstubAllEnvs();
+  await cleanUp();
+});
+
+/** A folder, and an agent whose turns the test plays itself, so that it decides what happens when. */
+function site(files = {}, denied = () => false) {
+  const root = fs.realpathSync(fs.mkdtempSync(path.join(tmpdir(), "codex-ag-ui-undo-")));
+  const [folder, store] = [path.join(root, "folder"), path.join(root, "checkpoints")];
+  const at = (name) => path.join(folder, name);
+  const write = (name, content) => {
+    fs.mkdirSync(path.dirname(at(name)), { recursive: true });
+    fs.writeFileSync(at(name), content);
+  };
+  fs.mkdirSync(folder);
+  for (const [name, content] of Object.entries(files)) write(name, content);
+  const workspace = { scope: "shared", folder };
+  const backend = { denied: async () => denied };
+  const checkpoints = new Checkpoints(backend, { checkpoints: true, dataDir: root });
+  cleanUps.push(() => checkpoints.close().then(() => fs.rmSync(root, { recursive: true, force: true })));
+
+  function start(messageId, key = "thread") {
+    const [events, heard] = [new Subject(), []];
+    let answered;
+    backend.startTurn = () => ({ events, stop: async () => {}, answer: () => answered() });
+    const request = { history: [], user: OPERATOR_USER, workspace };
+    const turn = checkpoints.backendFor({ key, messageId, hostTools: [] }).startTurn(request);
+    const waiters = new Map();
+    turn.events.subscribe((event) => {
+      heard.push(event);
+      waiters.get(event.type)?.();
+    });
+    const send = (event) => new Promise((resolve) => waiters.set(event.type, resolve) && events.next(event));
+    return {
+      checkpointed: () => Journal.use(Journal.dirOf(store, key), async () => {}),
+      async call(work, name = "shell", args = {}) {
+        const id = String(heard.length);
+        await send({ type: "tool-started", id, name, args });
+        await work();
+        await send({ type: "tool-finished", id, result: { status: "completed" } });
+      },
+      async say() {
+        await send({ type: "text", id: "text", delta: "Done." });
+        // The time of a file can lag by a tick.
+        await sleep(25);
+      },
+      async park(meanwhile) {
+        await send({ type: "request", id: "ask", request: { kind: "approval" } });
+        meanwhile();
+        await new Promise((resolve) => {
+          answered = resolve;
+          turn.answer("ask", {});
+        });
+      },
+      async end() {
+        await send({ type: "turn-ended", outcome: { status: "completed" } });
+        return heard.filter(({ type }) => type === "notice").map(({ message }) => message);
+      },
+    };
+  }
+  async function begin(messageId, key) {
+    const turn = start(messageId, key);
+    await turn.checkpointed();
+    return turn;
+  }
+  async function turn(messageId, work, key) {
+    const live = await begin(messageId, key);
+    await live.call(work);
+    return live.end();
+  }
+  const revert = (request, key = "thread") =>
+    checkpoints.revert({ key, workspace }, request).then(({ reverted }) => reverted);
+  const diff = (query = {}, key = "thread") => checkpoints.diff({ key, workspace }, query);
+  const read = (name) => fs.readFileSync(at(name), "utf8");
+  return { root, folder, workspace, store, checkpoints, at, write, read, start, begin, turn, revert, diff };
+}
+
+const bytes = (text) => Buffer.from(text, "latin1");
+
+/** Every file's mode and bytes, by its path. Both have one character for each byte. */
+function treeOf(folder, under = "") {
+  const entries = fs.readdirSync(bytes(`${folder}/${under}`), "latin1").flatMap((name) => {
+    const [file, address] = [under + name, bytes(`${folder}/${under}${name}`)];
+    const stats = fs.lstatSync(address);
+    if (stats.isDirectory()) return Object.entries(treeOf(folder, `${file}/`));
+    if (stats.isSymbolicLink()) return [[file, `link ${fs.readlinkSync(address, "latin1")}`]];
+    return [[file, `${(stats.mode & 0o777).toString(8)} ${fs.readFileSync(address, "latin1")}`]];
+  });
+  return Object.fromEntries(entries);
+}
+
+const NAMES = ["a", "b", "d", "d/a", "d/e", "d/e/f", "- *[x]\n\t\"'\\", ":(top)\xff\xfe", "caf\xc3\xa9/:x"];
+const name = fc.constantFrom(...NAMES);
+const content = fc.oneof(
+  fc.constantFrom("", "one\n", "two\n", "$Id$\r\nmixed\n"),
+  fc.uint8Array({ maxLength: 20 }).map((array) => Buffer.from(array).toString("latin1")),
+);
+const edit = fc.oneof(
+  { weight: 4, arbitrary: fc.record({ write: name, content }) },
+  fc.record({ remove: name }),
+  fc.record({ move: name, to: name }),
+  fc.record({ chmod: name, mode: fc.constantFrom(0o600, 0o644, 0o755, 0o444) }),
+  fc.record({ link: name, to: fc.constantFrom("a", "d", "nowhere", "../outside") }),
+);
+const edits = fc.array(edit, { minLength: 1, maxLength: 4 });
+const step = fc.oneof(
+  { weight: 3, arbitrary: fc.record({ turn: edits }) },
+  fc.record({ user: edits.map((some) => some.slice(0, 1)) }),
+  { weight: 3, arbitrary: fc.record({ revert: fc.nat() }) },
+);
+
+/** Clears away whatever is in an edit's way, as `rm -rf` and `mkdir -p` would. */
+function apply(folder, one) {
+  const at = (file) => bytes(`${folder}/${file}`);
+  const kindOf = (file) => fs.lstatSync(at(file), { throwIfNoEntry: false });
+  const target = one.write ?? one.remove ?? one.move ?? one.chmod ?? one.link;
+  const makeWay = (file) => {
+    for (const [index] of [...file.matchAll(/\//g)].map(({ index }) => [index])) {
+      if (kindOf(file.slice(0, index))?.isDirectory()) continue;
+      fs.rmSync(at(file.slice(0, index)), { force: true });
+      fs.mkdirSync(at(file.slice(0, index)));
+    }
+  };
+  const clear = (file) => {
+    makeWay(file);
+    if (!kindOf(file)?.isDirectory()) return kindOf(file) && fs.unlinkSync(at(file));
+    for (const inner of fs.readdirSync(at(file), "latin1")) clear(`${file}/${inner}`);
+    fs.rmdirSync(at(file));
+  };
+  makeWay(target);
+  const isWritable = kindOf(target)?.isFile() && kindOf(target).mode & 0o200;
+  if (one.remove || one.link || (one.write && !isWritable)) clear(target);
+  if (one.write) fs.writeFileSync(at(target), bytes(one.content));
+  if (one.link) fs.symlinkSync(one.to, at(target));
+  if (one.chmod && kindOf(target)?.isFile()) fs.chmodSync(at(target), one.mode);
+  if (one.move && kindOf(target) && !`${one.to}/`.startsWith(`${target}/`) && !target.startsWith(`${one.to}/`)) {
+    clear(one.to);
+    fs.renameSync(at(target), at(one.to));
+  }
+}
+
+const differing = (one, other) => Object.keys({ ...one, ...other }).filter((file) => one[file] !== other[file]);
+
+test("a revert restores exactly what the turns changed, or else changes nothing, and can be taken back", async () => {
+  const seen = new Set();
+  const story = fc.tuple(edits, fc.array(step, { minLength: 3, maxLength: 7 }));
+  const property = fc.asyncProperty(story, async ([initial, steps]) => {
+    const { root, folder, turn, revert } = site({ ".gitattributes": "* text=auto eol=crlf ident\n" });
+    fs.mkdirSync(path.join(root, "outside"));
+    for (const one of initial) apply(folder, one);
+    // For each turn: the files before it, and since then those that we and those that the user have changed.
+    const turns = [];
+    const note = (who, before) => {
+      for (const file of differing(before, treeOf(folder))) for (const one of turns) one[who].add(file);
+    };
+    for (const next of steps) {
+      const before = treeOf(folder);
+      if (next.turn) {
+        turns.push({ before, ours: new Set(), users: new Set() });
+        const work = () => next.turn.map((one) => apply(folder, one));
+        expect(await turn(`m${turns.length - 1}`, work)).toEqual([]);
+      }
+      if (next.user) apply(folder, next.user[0]);
+      if (next.revert === undefined || turns.length === 0) {
+        note(next.user ? "users" : "ours", before);
+        continue;
+      }
+      const index = next.revert % turns.length;
+      const { before: wanted, ours, users } = turns[index];
+      const reverted = await revert({ messageId: `m${index}` }).catch((error) => error);
+      const after = treeOf(folder);
+      if (reverted instanceof Error) {
+        expect(reverted.code, reverted.message).toBe("conflict");
+        const overlaps = (one, other) => `${one}/`.startsWith(`${other}/`) || other.startsWith(`${one}/`);
+        for (const file of reverted.paths)
+          expect([...users].some((theirs) => overlaps(bytes(theirs).toString(), file))).toBe(true);
+        expect(after).toEqual(before);
+        seen.add("conflict");
+        continue;
+      }
+      const changed = differing(before, after);
+      expect(reverted).toEqual(changed.map((file) => bytes(file).toString()).sort());
+      expect(changed.filter((file) => !ours.has(file))).toEqual([]);
+      expect(differing(after, wanted).filter((file) => !users.has(file))).toEqual([]);
+      expect(fs.readdirSync(path.join(root, "outside"))).toEqual([]);
+      if (changed.length === 0) continue;
+      seen.add(users.size > 0 ? "beside the user" : "alone");
+      expect(await revert({ redo: true })).toEqual(reverted);
+      expect(treeOf(folder)).toEqual(before);
+      await revert({ messageId: `m${index}` });
+      expect(treeOf(folder)).toEqual(after);
+      note("ours", before);
+    }
+  });
+  const numRuns = Number(process.env.PROPERTY_RUNS ?? 25);
+  await fc.assert(property.afterEach(cleanUp), { seed: Number(process.env.SEED ?? 1), numRuns });
+  expect([...seen].sort()).toEqual(["alone", "beside the user", "conflict"]);
+}, 600_000);
+
+const git = (cwd, ...args) =>
+  execFileSync("git", ["-c", "user.name=Test", "-c", "user.email=test@example.com", ...args], { cwd, stdio: "pipe" });
+
+test("repositories, also nested ones, are neither written nor obeyed", async () => {
+  const { root, folder, at, write, turn, revert } = site({ "crlf.txt": "a\r\nb\n", "inner/lib.txt": "old" });
+  const ran = path.join(root, "ran");
+  const program = `touch ${ran}; cat`;
+  for (const cwd of [at("inner"), folder]) {
+    git(cwd, "init", "--quiet");
+    git(cwd, "add", ".");
+    git(cwd, "commit", "--quiet", "-m", "First");
+  }
+  const config = `[core]\nautocrlf = true\nfsmonitor = "${program}"\n[filter "x"]\nclean = "${program}"\n`;
+  for (const file of [at(".git/config"), at("inner/.git/config"), `${root}/.gitconfig`])
+    fs.appendFileSync(file, config);
+  vi.stubEnv("HOME", root);
+  vi.stubEnv("GIT_INDEX_FILE", at(".git/index"));
+  write(".gitattributes", "* text filter=x working-tree-encoding=UTF-16\n");
+  const before = treeOf(folder);
+
+  await turn("m", () => {
+    write("crlf.txt", "a\nb\n");
+    write("inner/lib.txt", "new");
+    write("inner/deep/added.txt", "new");
+  });
+  expect(await revert({ messageId: "m" })).toEqual(["crlf.txt", "inner/deep/added.txt", "inner/lib.txt"]);
+  expect(treeOf(folder)).toEqual(before);
+  expect([fs.existsSync(ran), fs.existsSync(at("inner/deep"))]).toEqual([false, false]);
+});
+
+test("ignored, denied and large files are left out, also when a turn brings them into view", async () => {
+  const large = Buffer.alloc(10e6 + 1);
+  const files = { ".gitignore": ".env\nout/\n", ".env": "KEY=1", "id.pem": "SECRET", shrinks: large, grows: "small" };
+  const { store, at, write, read, turn, revert, diff } = site(files, (file) => file.endsWith(".pem"));
+  fs.mkdirSync(at("was-empty"));
+  await sleep(25);
+  await turn("m", () => {
+    write(".gitignore", "out/\n");
+    fs.rmSync(at(".env"));
+    for (const file of [".env", "id.pem", "out/a.js", "node_modules/a.js"]) write(file, `SECRET ${file.length}`);
+    write("shrinks", "small");
+    write("grows", large);
+    write("was-empty/new", "new");
+  });
+  expect((await diff()).leftOut).toEqual([".env", "grows", "shrinks"]);
+  expect(await revert({ messageId: "m" })).toEqual([".gitignore", "was-empty/new"]);
+  expect([read(".env"), read("shrinks"), fs.readdirSync(at("was-empty"))]).toEqual(["SECRET 4", "small", []]);
+  expect(Object.values(treeOf(store)).filter((stored) => /^\d+ SECRET( 6| 8| 17)?$/.test(stored))).toEqual([]);
+});
+
+test("a folder inside a repository has the ignore rules from above it", async () => {
+  const { root, write, turn, diff } = site();
+  fs.mkdirSync(path.join(root, ".git/info"), { recursive: true });
+  fs.writeFileSync(path.join(root, ".git/info/exclude"), "*.local\n");
+  fs.writeFileSync(path.join(root, ".gitignore"), "dist/\n/folder/tmp\n/top\n");
+  await turn("m", () => ["a.local", "dist/a", "tmp", "top"].map((file) => write(file, "new")));
+  expect((await diff()).changes.map(({ path }) => path)).toEqual(["top"]);
+});
+
+test("what a person writes while a turn waits or talks is theirs", async () => {
+  const { at, folder, write, begin, revert } = site({ gone: "old", both: "old" });
+  const turn = await begin("m");
+  await turn.call(async () => {
+    write("first", "agent");
+    await turn.park(() => [write("parked", "person"), fs.rmSync(at("gone"))]);
+    write("both", "agent");
+  });
+  await turn.park(() => write("both", "person"));
+  await turn.call(() => write("last", "agent"));
+  await turn.say();
+  write("talking", "person");
+  await turn.end();
+
+  await expect(revert({ messageId: "m" })).rejects.toMatchObject({ code: "conflict", paths: ["both"] });
+  expect(await revert({ messageId: "m", keep: ["both"] })).toEqual(["first", "last"]);
+  expect(Object.keys(treeOf(folder))).toEqual(["both", "parked", "talking"]);
+});
+
+test("two threads in one folder undo their own changes, and neither takes one that may be the other's", async () => {
+  const { write, begin, revert } = site();
+  const [one, other] = [await begin("m", "one"), await begin("m", "other")];
+  await one.call(async () => {
+    await other.call(() => write("patched", "other"), "apply_patch", { changes: [{ path: "patched" }] });
+    await other.call(() => write("unclear", "other"));
+    await other.end();
+    await sleep(25);
+    write("mine", "one");
+  });
+  expect(await revert({ messageId: "m", keep: ["unclear"] }, "other")).toEqual(["patched"]);
+  await one.end();
+  await expect(revert({ messageId: "m" }, "one")).rejects.toMatchObject({ paths: ["unclear"] });
+  expect(await revert({ messageId: "m", keep: ["unclear"] }, "one")).toEqual(["mine"]);
+});
+
+test.each([
+  ["changes", ({ write }) => write("deep/file", "new")],
+  ["deletes", ({ at }) => fs.rmSync(at("deep/file"))],
+])("a turn that %s a file before its checkpoint is complete says that it cannot be undone", async (_, change) => {
+  const here = site({ "deep/file": "old" });
+  const turn = here.start("m");
+  // Blocks, so that the checkpoint cannot begin.
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 25);
+  change(here);
+  await turn.checkpointed();
+  await turn.call(() => {});
+  expect(await turn.end()).toEqual([expect.stringMatching(/^This turn cannot be undone.*before the checkpoint/)]);
+  await expect(here.revert({ messageId: "m" })).rejects.toMatchObject({ code: "cannot_undo" });
+});
+
+test("a revert that is cut short is finished by the next, and a damaged checkpoint is never restored", async () => {
+  const { store, folder, write, turn, revert } = site({ a: "old a", b: "old b" });
+  const before = treeOf(folder);
+  await turn("m", () => ["a", "b"].map((file) => write(file, "new")));
+  const { get } = Contents.prototype;
+  let reads = 0;
+  vi.spyOn(Contents.prototype, "get").mockImplementation(function (id) {
+    if (++reads === 4) throw Object.assign(new Error("The disk is full"), { code: "ENOSPC" });
+    return get.call(this, id);
+  });
+  await expect(revert({ messageId: "m" })).rejects.toThrow("Not all files were put back (ENOSPC)");
+  write(".codex-ag-ui-restoring", "half a fi");
+  expect(await revert({ messageId: "m" })).toEqual(["b"]);
+  expect(treeOf(folder)).toEqual(before);
+
+  for (const [file, stored] of Object.entries(treeOf(store)))
+    if (stored.endsWith(" new")) fs.writeFileSync(path.join(store, file), "bad");
+  await expect(revert({ redo: true })).rejects.toThrow("is damaged");
+  expect(treeOf(folder)).toEqual(before);
+});
+
+test("erasing a thread leaves no copy of what it wrote, and other threads' checkpoints stay", async () => {
+  const { store, checkpoints, at, write, read, turn, revert } = site({ kept: "old" });
+  await turn("m", () => write("kept", "new"), "other");
+  await turn("m1", () => write("private", "PRIVATE"));
+  await turn("m2", () => fs.rmSync(at("private")));
+  expect(JSON.stringify(treeOf(store))).toContain("PRIVATE");
+  await checkpoints.erase("thread");
+  expect(JSON.stringify(treeOf(store))).not.toMatch(/private/i);
+  await revert({ messageId: "m" }, "other");
+  expect(read("kept")).toBe("old");
+});
+
+test.each([
+  ["git is not installed", () => vi.stubEnv("PATH", "/nowhere")],
+  [
+    "the folder is too large",
+    ({ at, write }) => {
+      for (let file = 0; file < 201; file++) fs.truncateSync(write(`${file}`, "") ?? at(`${file}`), 10e6);
+    },
+  ],
+])("checkpoints say that they are off if %s", async (why, prepare) => {
+  const here = site();
+  prepare(here);
+  expect(await here.checkpoints.warm(here.workspace)).toContain(`Checkpoints are off, because ${why}`);
+  expect(await here.turn("m", () => here.write("file", "new"))).toEqual([]);
+  await expect(here.diff()).rejects.toThrow(why);
+  await expect(here.revert({ messageId: "m" })).rejects.toThrow(why);
+});
