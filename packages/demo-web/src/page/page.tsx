@@ -7,6 +7,7 @@ import { bridgeTo, type Server } from "../thread/bridge.ts";
 import { type Agents, useOpen, useView } from "../thread/hooks.ts";
 import { OpenThread } from "../thread/open-thread.ts";
 import { problemIn } from "../thread/view.ts";
+import { Overrides } from "../transcript/overrides.ts";
 import { ProblemCard } from "../transcript/problem-card.tsx";
 import { addressOf, threadInAddress } from "./address.ts";
 import { useAttention } from "./attention.ts";
@@ -17,6 +18,7 @@ import { useShortcuts } from "./shortcuts.tsx";
 import { Sidebar } from "./sidebar.tsx";
 import { themeTool } from "./theme.ts";
 import { useThreadList } from "./thread-list.ts";
+import { useUndo } from "./undo/use-undo.tsx";
 import { WorkspaceTag } from "./workspace-tag.tsx";
 
 const NOT_FOUND = {
@@ -29,6 +31,7 @@ export function Page({ server, agents }: { server: Server; agents: Agents }) {
   const list = useThreadList(useMemo(() => bridgeTo(server), [server]));
   const { isNarrow, showsSidebar, showSidebar, inspecting, showInspector, covered, uncover, closeDrawer } = usePanels();
   useOpen(thread);
+  const undo = useUndo(server, thread, agents);
 
   useEffect(() => {
     const follow = () => setOpen(openThread(server, threadInAddress()));
@@ -108,6 +111,7 @@ export function Page({ server, agents }: { server: Server; agents: Agents }) {
             )}
             <WorkspaceTag server={server} thread={thread} />
           </div>
+          {undo.button}
           {!showsSidebar && <IconButton icon={SquarePen} label="New thread" onClick={() => open(undefined)} />}
           <button
             type="button"
@@ -125,7 +129,10 @@ export function Page({ server, agents }: { server: Server; agents: Agents }) {
             <ProblemCard problem={NOT_FOUND} title="There is no such thread" />
           </div>
         )}
-        <Chat key={thread.id} server={server} thread={thread} agents={agents} controls autoFocus />
+        <Overrides value={undo.overrides}>
+          <Chat key={thread.id} server={server} thread={thread} agents={agents} controls autoFocus />
+        </Overrides>
+        {undo.dialogs}
       </main>
       {covered && <div className="scrim" aria-hidden onClick={uncover} />}
       {inspecting && <Inspector key={thread.id} thread={thread} log={log} onClose={() => showInspector(false)} />}

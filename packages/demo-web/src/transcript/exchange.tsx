@@ -26,15 +26,17 @@ interface Props {
 
 export const ExchangeView = memo(function ExchangeView({ exchange: { prompt, messages }, place, actions }: Props) {
   const say = useWords();
-  const { answerActions } = use(Overrides);
+  const { answerActions, afterTurn, beforeRedo } = use(Overrides);
   const items = itemsOf(messages);
   const answer = items.findLast((item) => item.type === "text");
   const over = place === "earlier" || place === "last";
   const [inUse, setInUse] = useState(false);
   const noticeUse = over ? undefined : () => setInUse(true);
+  const redo: ExchangeActions["redo"] = async (message, content) =>
+    (!beforeRedo || (await beforeRedo(message.id, content !== undefined))) && actions.redo(message, content);
   return (
     <article className={`exchange ${place}`}>
-      {prompt && <Prompt message={prompt} onEdit={(content) => actions.redo(prompt, content)} />}
+      {prompt && <Prompt message={prompt} onEdit={(content) => redo(prompt, content)} />}
       {items.length > 0 && (
         <div
           className="items"
@@ -44,13 +46,14 @@ export const ExchangeView = memo(function ExchangeView({ exchange: { prompt, mes
         >
           <span className="unseen-label">{say("agent")}</span>
           <FoldedWork {...{ items, messages, over, inUse }} streaming={place === "streaming"} />
+          {over && prompt && afterTurn?.(prompt.id, messages)}
           {place === "last" && <Replies items={items} actions={actions} />}
           {over && (
             <div className="actions">
               {answer && <CopyButton text={answer.text} label={say("copyAnswer")} />}
               {answer && answerActions?.(answer.id)}
               {prompt && place === "last" && (
-                <IconButton icon={RefreshCw} label={say("regenerate")} onClick={() => actions.redo(prompt)} />
+                <IconButton icon={RefreshCw} label={say("regenerate")} onClick={() => redo(prompt)} />
               )}
             </div>
           )}

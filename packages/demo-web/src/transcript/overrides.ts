@@ -1,13 +1,18 @@
+import type { Message } from "@ag-ui/core";
 import type { Problem } from "@codex-ag-ui/adapter/client";
 import { createContext, type ReactNode } from "react";
 import type { Item } from "./timeline.ts";
 
-/** What the embed shows in its own way. The page overrides nothing. */
+/** What the embed and the page each show in their own way. */
 export const Overrides = createContext<{
   /** Stands in for an item, unless it is `undefined`. Such an item is meant for the reader, so it is never folded away. */
   item?(item: Item): ReactNode;
   /** Joins the buttons under an answer. */
   answerActions?(messageId: string): ReactNode;
+  /** Follows the answer to a user message, once its turn is over. */
+  afterTurn?(messageId: string, messages: readonly Message[]): ReactNode;
+  /** Is asked before a user message is sent again, and gives whether to go on. */
+  beforeRedo?(messageId: string, edited: boolean): Promise<boolean>;
   /** Stands in for a problem's own message, and for the advice that follows it. */
   explain?(problem: Problem): string;
   /** What has no card of its own is a line of words, with no JSON behind it. */

@@ -1,0 +1,93 @@
+import { readdirSync, readFileSync } from "node:fs";
+import path from "node:path";
+import { step } from "@codex-ag-ui/adapter/testing";
+import { expect, test } from "vitest";
+import { writeFiles } from "../support/home.ts";
+import { scratchFolder } from "../support/server.ts";
+import { undoClient } from "../support/undo.ts";
+import { expectAccessible, openChat } from "./chat.ts";
+
+/** The model runs each prompt as a command. */
+async function openShell() {
+  const chat = await openChat({ codex: { checkpoints: true, dataDir: scratchFolder() } });
+  const api = undoClient(chat.server.url);
+  let turns = 0;
+  chat.model.script = async ({ prompt, results }) => {
+    if (results.length > 0) return step.say(`Done ${++turns}.`);
+    const [{ id }] = (await api.json("GET", "/threads")).body.threads;
+    return [api.checkpointed(id), step.shell(prompt)];
+  };
+  return {
+    ...chat,
+    dialog: chat.page.getByRole("dialog"),
+    rows: () => chat.page.locator(".turn-changes [role=status]").allTextContents(),
+    files: () => readdirSync(chat.cwd).sort(),
+    read: (name) => readFileSync(path.join(chat.cwd, name), "utf8"),
+  };
+}
+
+test("a turn's changes and the thread's are shown, undone and redone, and a conflict is explained", async () => {
+  const { page, cwd, dialog, button, send, answered, rows, files, read } = await openShell();
+  writeFiles(cwd, { "cart.js": "let total = 1;\n" });
+  await send("echo 'let total = 2;' > cart.js; echo x > '<b>.txt'");
+  await answered("Done 1.");
+  await send("echo later > later.txt");
+  await answered("Done 2.");
+  await expect.poll(rows).toEqual(["2 files changed", "1 file changed"]);
+
+  await button("2 files changed").click();
+  await dialog.locator("del", { hasText: "let total = 1;" }).waitFor();
+  expect(await dialog.locator(".edit code.subject").allTextContents()).toEqual(["<b>.txt", "cart.js"]);
+  await expectAccessible(page);
+  await button("Undo this turn").click();
+  await dialog.getByText("also undoes one later turn").waitFor();
+  await button("Undo all of them").click();
+  await expect.poll(rows).toEqual(["Changes to 2 files undone", "Changes to 1 file undone"]);
+  expect([files(), read("cart.js")]).toEqual([["cart.js"], "let total = 1;\n"]);
+  await expectAccessible(page);
+
+  await page.reload();
+  await button("Redo").click();
+  await expect.poll(rows).toEqual(["2 files changed", "1 file changed"]);
+  expect(read("cart.js")).toBe("let total = 2;\n");
+
+  writeFiles(cwd, { "cart.js": "mine\n" });
+  await button("Changes").click();
+  await dialog.getByText("later.txt").waitFor();
+  await button("Undo all").click();
+  await button("Undo all of them").click();
+  await dialog.getByText("Undo would overwrite other changes").waitFor();
+  expect(await dialog.getByRole("listitem").allTextContents()).toEqual(["cart.js"]);
+  expect(files()).toHaveLength(3);
+  await expectAccessible(page);
+  await button("Undo only the rest").click();
+  await expect.poll(files).toEqual(["cart.js"]);
+  expect(read("cart.js")).toBe("mine\n");
+});
+
+test("regenerating and editing offer to undo first", async () => {
+  const { page, dialog, button, send, answered, files, read, model } = await openShell();
+  await send("echo line >> log.txt");
+  await answered("Done 1.");
+
+  await button("Regenerate").click();
+  await dialog.getByRole("button", { name: "Cancel" }).click();
+  await button("Regenerate").click();
+  await dialog.getByRole("button", { name: "Regenerate" }).click();
+  await answered("Done 2.");
+  expect([read("log.txt"), model.requests.length]).toEqual(["line\n", 4]);
+
+  await button("Regenerate").click();
+  await dialog.getByRole("checkbox").uncheck();
+  await dialog.getByRole("button", { name: "Regenerate" }).click();
+  await answered("Done 3.");
+  expect(read("log.txt")).toBe("line\nline\n");
+
+  await page.locator(".prompt").hover();
+  await button("Edit message").click();
+  await page.getByRole("textbox", { name: "Edited message" }).fill("touch other.txt");
+  await button("Send again").click();
+  await dialog.getByRole("button", { name: "Send again" }).click();
+  await answered("Done 4.");
+  expect(files()).toEqual(["other.txt"]);
+});
