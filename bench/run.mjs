@@ -19,15 +19,19 @@ const WITH_TARGETS = [
   "at-rest",
   "images",
   "search",
+  "checkpoints",
 ];
 const ALL = [...WITH_TARGETS, "chat", "recordings-memory", "store"];
 
 /** One of the peers needs Node 22 or later, so all who are compared with it run on the Node that comes with them. */
 const PEERS_NODE = local("peers/node_modules/node/bin/node");
+const FROM_SOURCE = [local("../test/node_modules/.bin/tsx"), "--conditions=@codex-ag-ui/source"];
 const RUNNERS = {
   "first-text": [PEERS_NODE],
   // It shares the browser tests' set-up, which is TypeScript.
-  chat: [local("../test/node_modules/.bin/tsx"), "--conditions=@codex-ag-ui/source"],
+  chat: FROM_SOURCE,
+  // It times parts that the package does not export.
+  checkpoints: FROM_SOURCE,
 };
 
 const [named, ...args] = process.argv.slice(2);

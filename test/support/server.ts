@@ -61,9 +61,12 @@ export function command(args, { env, defer = onTestFinished, ...options } = {}) 
   return child;
 }
 
-/** `codex-ag-ui serve` on a free port, once it listens. Without `--data-dir`, its store is in its own home. */
+/** `codex-ag-ui serve` on a free port, once it listens. Unless told otherwise, its store is in its own home, and it works in an empty folder. */
 export async function startServe(args = [], options = {}) {
-  const child = command(["serve", "--port", "0", "--drain", "0", ...args], options);
+  const child = command(["serve", "--port", "0", "--drain", "0", ...args], {
+    ...options,
+    cwd: options.cwd ?? scratchFolder(options.defer),
+  });
   let stderr = "";
   child.stderr.on("data", (chunk) => {
     stderr += chunk;

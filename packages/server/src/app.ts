@@ -13,6 +13,7 @@ import { feedbackRoutes } from "./http/feedback-routes.ts";
 import { operationRoutes } from "./http/operation-routes.ts";
 import { Streams } from "./http/streams.ts";
 import { threadRoutes } from "./http/thread-routes.ts";
+import { undoRoutes } from "./http/undo-routes.ts";
 import { usageRoutes } from "./http/usage-routes.ts";
 import { userRoutes } from "./http/user-routes.ts";
 import { addWeb } from "./http/web.ts";
@@ -127,6 +128,7 @@ export async function createApp(options: AppOptions): Promise<App> {
     ...threadRoutes(services),
     ...changeRoutes(services),
     ...feedbackRoutes(services),
+    ...undoRoutes(services),
     ...usageRoutes(services),
     ...userRoutes(services),
   ];

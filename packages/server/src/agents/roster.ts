@@ -40,7 +40,7 @@ export class Roster {
       const description = entry.description ?? (agent.description || undefined);
       if (CodingAgent.is(agent)) {
         await requireChoices(id, agent, entry);
-        void agent.warm();
+        void agent.warm().then(({ warning }) => warning && log.warn({ agent: id }, warning));
       }
       const own = CodingAgent.is(agent) ? servedCodingAgent(id, agent, scrub) : servedForeignAgent(id, agent, scrub);
       const allowed = new AllowLists(entry, own.models);
@@ -66,6 +66,10 @@ export class Roster {
     const found = this.#usableBy(caller).find(({ served }) => served.id === id);
     if (found) return found.served;
     throw new Refusal("agent_not_found", "You have no agent with this id. GET /agents lists those that you have.");
+  }
+
+  showsToolDetails(id: string): boolean {
+    return this.#agents.get(id)?.showVisitors?.toolDetails !== false;
   }
 
   /** A run's input, held to its agent's `models` and `efforts`. */

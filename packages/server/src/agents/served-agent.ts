@@ -1,6 +1,13 @@
 import type { AgentCapabilities, Event, RunAgentInput, UserMessage } from "@ag-ui/core";
 import type { CodingAgent, Readiness, RunHooks, Spent } from "@codex-ag-ui/adapter";
-import { type Model, messageOf, type Workspace } from "@codex-ag-ui/core";
+import {
+  type DiffQuery,
+  type Model,
+  messageOf,
+  type RevertRequest,
+  type ThreadDiff,
+  type Workspace,
+} from "@codex-ag-ui/core";
 import type { Observable } from "rxjs";
 import { Refusal } from "../errors/refusal.ts";
 import type { ThreadRow } from "../store/schema.ts";
@@ -27,6 +34,11 @@ export interface ServedAgent {
   workspaceOf(thread: Pick<ThreadRow, "key" | "link">): Promise<Workspace | undefined>;
   /** Deletes a thread of its backend for good, and tells whether there was one. */
   erase(backendThreadId: string): Promise<boolean>;
+  undo?: {
+    diff(query: DiffQuery, thread: Pick<ThreadRow, "key" | "link">): Promise<ThreadDiff>;
+    revert(request: RevertRequest, thread: Pick<ThreadRow, "key" | "link">): Promise<{ reverted: string[] }>;
+    erase(key: string): Promise<void>;
+  };
   whyTooLarge?(input: RunAgentInput): string | undefined;
   check(): Promise<Readiness>;
   capabilities(): Promise<AgentCapabilities>;
@@ -52,6 +64,11 @@ export function servedCodingAgent(id: string, agent: CodingAgent, scrub: (text: 
       agent.erase(backendThreadId).catch((error) => {
         throw new Refusal(error.code === "unsupported" ? "unsupported" : "agent_unavailable", scrub(messageOf(error)));
       }),
+    undo: {
+      diff: (query, { key, link }) => agent.diff(query, key, JSON.parse(link ?? "null")),
+      revert: (request, { key, link }) => agent.revert(request, key, JSON.parse(link ?? "null")),
+      erase: (key) => agent.eraseCheckpoints(key),
+    },
     whyTooLarge: (input) => agent.whyTooLarge(input),
     check: () => agent.check(),
     capabilities: () => agent.getCapabilities(),

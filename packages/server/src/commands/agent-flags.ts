@@ -54,7 +54,7 @@ export function exitDespiteConfig(command: Command): void {
   if (isModule(command.opts<AgentFlags>().config ?? "")) setTimeout(() => process.exit(), 1000).unref();
 }
 
-export async function agentsFrom(flags: AgentFlags): Promise<Configured> {
+export async function agentsFrom(flags: AgentFlags & { dataDir?: string }): Promise<Configured> {
   const { config: file, cwd, transport, model, sandbox, approvals: approvalPolicy, trustWorkspace } = flags;
   const codex: AgentConfig = { type: "codex", cwd, transport, model, sandbox, approvalPolicy, trustWorkspace };
   const { agents: entries, ...site } = file === undefined ? { agents: { codex } } : await readConfig(file);
@@ -64,7 +64,8 @@ export async function agentsFrom(flags: AgentFlags): Promise<Configured> {
     return value;
   };
   const made = Object.entries(entries).map(([id, entry]) => {
-    return [id, makeAgent(entry, { secret }, file === undefined ? id : `${file}: agents.${id}`)] as const;
+    const whole = entry.type === "remote" ? entry : { checkpoints: true, dataDir: flags.dataDir, ...entry };
+    return [id, makeAgent(whole, { secret }, file === undefined ? id : `${file}: agents.${id}`)] as const;
   });
   return { ...site, entries, agents: Object.fromEntries(made) };
 }

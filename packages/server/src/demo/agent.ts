@@ -16,7 +16,12 @@ export async function startDemo(): Promise<{ entry: AgentEntry; close(): Promise
   const description =
     "Scripted demo: the real Codex runs real commands in a scratch folder, but a script plays the model.";
   // A login shell resets PATH, and with a home that is empty it would not find a Node that nvm has installed.
-  const agent = new CodexAgent({ ...codex.options, config: { allow_login_shell: false } });
+  const agent = new CodexAgent({
+    ...codex.options,
+    checkpoints: true,
+    dataDir: codex.home,
+    config: { allow_login_shell: false },
+  });
   return {
     entry: { agent, description, suggestions: demoSuggestions },
     close: codex.close,

@@ -13,6 +13,8 @@ const STATUS = {
   agent_not_found: 404,
   thread_not_found: 404,
   run_not_found: 404,
+  no_checkpoint: 404,
+  cannot_undo: 409,
   thread_busy: 409,
   no_live_run: 409,
   too_large: 413,

@@ -6,6 +6,7 @@ import type { ThreadRow } from "../store/schema.ts";
 import { type Address, advanceThread, findRun, resting } from "../store/threads.ts";
 import { ERASE_WITHIN_MS, eraseAll } from "./erase.ts";
 import type { RunServices } from "./services.ts";
+import { eraseCheckpoints, type UndoCommand, type UndoResults } from "./undo.ts";
 import { removeThreadFolders } from "./workspaces.ts";
 
 /** What only the node that holds a thread can do to it. Commands and their results are JSON, to pass between nodes. */
@@ -14,6 +15,7 @@ export type Command = Address &
     | { type: "run"; agentId: string; input: RunAgentInput; claims?: Record<string, unknown> }
     | { type: "cancel"; runId: string /** Leave the turn alone if the run has parked it. */; liveOnly?: boolean }
     | { type: "steer"; message: UserMessage }
+    | UndoCommand
     | {
         type: "delete";
         eraseBackend: boolean /** Only if nothing has happened to it since then. */;
@@ -23,7 +25,7 @@ export type Command = Address &
 
 export type CommandOf<Type extends Command["type"]> = Extract<Command, { type: Type }>;
 
-export interface Results {
+export interface Results extends UndoResults {
   run: {
     key: string;
     /** The RUN_STARTED event. */
@@ -97,6 +99,7 @@ export async function stopAndDelete(
     ? await eraseAll(services, backendThreads)
     : backendThreads.map(({ id }) => `The backend thread ${id} remains, since it was not asked to be erased.`);
   remains.push(...(await removeThreadFolders(services, thread)));
+  remains.push(...(await eraseCheckpoints(services, thread)));
   if (imported) remains.push(`The session that ${thread.id} was imported from remains.`);
   if (roster.find(thread.agent_id)?.parks === false)
     remains.push(`The agent ${thread.agent_id} may keep its own copy.`);

@@ -11,6 +11,7 @@ import { GroupCommit } from "./group-commit.ts";
 import { repair } from "./repair.ts";
 import type { RunServices } from "./services.ts";
 import { awaitStop, startRun } from "./start.ts";
+import { diffOrRevert } from "./undo.ts";
 
 const SWEEP_MS = 1000;
 /** Each further attempt follows a step forward: a repair, a fold, or a race that another node won. */
@@ -132,6 +133,7 @@ export class Runs {
     if (command.type === "run")
       return startRun(services, command, thread ?? newThread(command, command.agentId), this.#draining);
     if (!thread) throw threadNotFound();
+    if (command.type === "diff" || command.type === "revert") return diffOrRevert(services, command, thread);
     if (command.type === "cancel") return cancelRun(services, command, thread);
     return command.type === "steer" ? steerRun(services, command) : stopAndDelete(services, command, thread);
   }

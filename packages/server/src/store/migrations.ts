@@ -74,10 +74,6 @@ const STEPS: ((dialect: DialectName) => string[])[] = [
           // Every search reads the whole of the pending list, which is in kilobytes.
           "create index messages_by_gram on messages using gin (grams) with (gin_pending_list_limit = 512)",
         ]),
-    `create table checkpoints (
-      thread text not null, position bigint not null, message_id text not null,
-      created_at bigint not null, data text not null,
-      primary key (thread, position))`,
     `create table feedback (
       thread text not null, message_id text not null, rating text not null, comment text, created_at bigint not null,
       primary key (thread, message_id))`,

@@ -17,7 +17,6 @@ export interface Tables {
   blobs: { thread: string; id: string; data: string };
   messages: MessageRow & { id: Generated<number> };
   /** The files around a turn, in order. `message_id` began the turn, and `data` is JSON. */
-  checkpoints: { thread: string; position: number; message_id: string; created_at: number; data: string };
   feedback: { thread: string; message_id: string; rating: "up" | "down"; comment: string | null; created_at: number };
   usage: UsageRow;
   /** Everyone's tokens, by the time at which their hour begins. It names no user, so erasing one leaves it as it is. */
@@ -42,7 +41,6 @@ export const THREAD_TABLES = [
   ["packs", "last_seq", 50],
   ["blobs", "id", 2],
   ["messages", "position", 50],
-  ["checkpoints", "position", 50],
   ["feedback", "message_id", 500],
 ] as const;
 

@@ -10,7 +10,7 @@ const sizeIn = (table: string, size = "octet_length(data)") =>
 
 const PARTS = [
   "octet_length(state) + octet_length(coalesce(link, ''))",
-  ...["events", "packs", "blobs", "checkpoints"].map((table) => sizeIn(table)),
+  ...["events", "packs", "blobs"].map((table) => sizeIn(table)),
   sizeIn("messages", "octet_length(data) + octet_length(outline)"),
   sizeIn("feedback", "octet_length(coalesce(comment, ''))"),
 ];

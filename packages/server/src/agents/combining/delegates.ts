@@ -53,7 +53,11 @@ function delegateOf(worker: Worker, { threadId, hooks, links, folder, depth }: A
     const input = await member.allow({ ...ids, tools: [], context: [], state: undefined, ...given });
     const link = links.value.delegates?.[id] ?? null;
     const onLink: ServedHooks["onLink"] = (changed) => links.setDelegate(id, changed as Link);
-    return worker.run(input, { ...hooks, key, signal, link, onLink, workspace: await folder() }, depth + 1);
+    return worker.run(
+      input,
+      { ...hooks, key, signal, link, onLink, workspace: await folder(), delegated: true },
+      depth + 1,
+    );
   };
   // The model is told of a delegate's failure, and could repeat the words.
   const shown = (event: Event) => (hooks.owner === OPERATOR ? [event] : [eventForVisitor(event) ?? []].flat());

@@ -1,0 +1,66 @@
+import { type DiffQuery, revertRequest, type ThreadDiff } from "@codex-ag-ui/core";
+import type { Context } from "hono";
+import { z } from "zod";
+import { type Caller, OPERATOR } from "../access/caller.ts";
+import { Refusal, threadNotFound } from "../errors/refusal.ts";
+import { findThread } from "../store/threads.ts";
+import { type Route, route } from "./route.ts";
+import type { Services } from "./services.ts";
+
+const diffQuery = z.object({
+  messageId: z.string().min(1).optional(),
+  diffs: z.stringbool().optional(),
+}) satisfies z.ZodType<DiffQuery>;
+
+const threadDiff = z.object({
+  changes: z.array(
+    z.object({ path: z.string(), kind: z.enum(["add", "update", "delete"]), diff: z.string().optional() }),
+  ),
+  leftOut: z.array(z.string()),
+  turns: z.array(
+    z.object({
+      messageId: z.string(),
+      files: z.number(),
+      undone: z.boolean(),
+      canRedo: z.boolean(),
+      cannotUndo: z.string().optional(),
+    }),
+  ),
+}) satisfies z.ZodType<ThreadDiff>;
+
+export function undoRoutes({ db, roster, runs }: Services): Route[] {
+  async function addressOf(c: Context, caller: Caller) {
+    const address = { owner: caller.owner, threadId: c.req.param("threadId") ?? "" };
+    const thread = await findThread(db, address);
+    if (!thread) throw threadNotFound();
+    roster.get(thread.agent_id, caller);
+    if (caller.owner !== OPERATOR && !roster.showsToolDetails(thread.agent_id))
+      throw new Refusal("forbidden", "This agent does not show visitors what it does to files.");
+    return address;
+  }
+
+  return [
+    route({
+      method: "get",
+      path: "/threads/:threadId/diff",
+      operationId: "readDiff",
+      summary: "Read what a thread has changed in its folder, or with ?messageId= what one turn has",
+      query: diffQuery,
+      returns: threadDiff,
+      handle: async ({ c, caller, query }) =>
+        c.json(await runs.execute({ type: "diff", ...(await addressOf(c, caller)), query })),
+    }),
+    route({
+      method: "post",
+      path: "/threads/:threadId/revert",
+      operationId: "revert",
+      summary: "Put the files back as they were before a user message's turn, or take the last revert back",
+      body: revertRequest,
+      returns: z.object({ reverted: z.array(z.string()) }),
+      async handle({ c, caller, body }) {
+        const result = await runs.execute({ type: "revert", ...(await addressOf(c, caller)), request: body });
+        return "conflict" in result ? c.json({ error: { code: "conflict", ...result.conflict } }, 409) : c.json(result);
+      },
+    }),
+  ];
+}
