@@ -25,7 +25,7 @@ test("npm run dev serves a fresh clone, and reloads the server and the page as t
   await page.goto(url, { timeout });
   await page.getByRole("button", { name: "Send", exact: true }).waitFor({ timeout });
   edit("packages/demo-web/src/page/index.tsx", (code) => `${code}document.body.dataset.edited = "";`);
-  await page.locator("body[data-edited]").waitFor({ timeout });
+  await page.locator("body[data-edited]").waitFor({ state: "attached", timeout });
 
   edit("packages/server/src/http/operation-routes.ts", (code) =>
     code.replace('{ status: "ok" }', '{ status: "edited" }'),
