@@ -1,9 +1,19 @@
 import { fileURLToPath } from "node:url";
-import { defaultClientConditions, defineConfig } from "vite";
+import { defaultClientConditions, defineConfig, type Plugin } from "vite";
+
+/** Each of zod's schemas can describe itself as JSON Schema. Nothing in a browser asks for that, and it is not small. */
+const withoutJsonSchema: Plugin = {
+  name: "zod-without-json-schema",
+  transform: {
+    filter: { id: /zod\/v4\/classic\/schemas\.js$/ },
+    handler: (code) => code.replace(/(processors\.\w+Processor|create\w+JSONSchemaMethod)\(/g, "undefined("),
+  },
+};
 
 export default defineConfig({
   // Relative, so that the app can be mounted under any path and the embed finds its files from any page.
   base: "./",
+  plugins: [withoutJsonSchema],
   resolve: {
     conditions: ["@codex-ag-ui/source", ...defaultClientConditions],
     alias: { "@ag-ui/proto": fileURLToPath(new URL("src/thread/no-protobuf.ts", import.meta.url)) },
