@@ -11,11 +11,11 @@ import { startServer } from "./server.ts";
 export const TOOL_STYLES = ["direct", "code"];
 export const TRANSPORTS = ["app-server", "exec"];
 
-/** The real Codex on a scripted model, as a `CodexAgent`. All of it is cleared away when the test ends. */
-export async function realCodex({ toolStyle, script, ...options } = {}) {
+/** The real Codex on a scripted model, as a `CodexAgent`. All of it is cleared away by `defer`, or when the test ends. */
+export async function realCodex({ toolStyle, script, defer = onTestFinished, ...options } = {}) {
   const codex = await startScriptedCodex({ toolStyle, script });
   const agents = [];
-  onTestFinished(async () => {
+  defer(async () => {
     await Promise.all(agents.map((agent) => agent.close()));
     await codex.close();
   });

@@ -1,40 +1,51 @@
-import { SquarePen, X } from "lucide-react";
-import { useEffect, useRef } from "react";
+import { History, SquarePen, X } from "lucide-react";
+import { useEffect, useMemo, useRef, useState } from "react";
 import { Chat } from "../chat/chat.tsx";
 import { IconButton } from "../controls/icon-button.tsx";
-import type { Server } from "../thread/bridge.ts";
+import { onDemand } from "../controls/on-demand.tsx";
+import { InLanguage } from "../controls/word-list.ts";
 import { useAgents, useOpen, useView } from "../thread/hooks.ts";
-import type { OpenThread } from "../thread/open-thread.ts";
-import type { Host, Settings } from "./host.ts";
+import { OnSite } from "./on-site.tsx";
+import { PLAINER_ENGLISH } from "./plain-words.ts";
+import type { Visit } from "./visit.ts";
 import { useWords } from "./words.ts";
 
-interface Props {
-  server: Server;
-  thread: OpenThread;
-  settings: Settings;
-  host: Host;
-  onReady(): void;
-  onNew(): void;
+const Conversations = onDemand(async () => (await import("./conversations.tsx")).Conversations);
+
+/** Give it the visit's `key`. */
+export function EmbeddedChat({ visit }: { visit: Visit }) {
+  const { language } = visit.settings;
+  const spoken = useMemo(() => ({ ...language, words: { ...PLAINER_ENGLISH, ...language.words } }), [language]);
+  return (
+    <InLanguage value={spoken}>
+      <Panel visit={visit} />
+    </InLanguage>
+  );
 }
 
-export function EmbeddedChat({ server, thread, settings, host, onReady, onNew }: Props) {
+function Panel({ visit }: { visit: Visit }) {
   const say = useWords();
-  const { floating, token, agentId, controls, greeting, placeholder, suggestions } = settings;
+  const { server, settings, host, inbox } = visit;
+  // The visit may have moved on to a thread that this panel is about to make way for.
+  const [{ thread, onReady }] = useState({ thread: visit.thread, onReady: visit.onReady });
+  const { floating, token, agentId, controls, greeting, placeholder, suggestions, disclaimer } = settings;
   const agents = useAgents(server);
   const { list, problem, reload } = agents;
+  const [listing, setListing] = useState(false);
   useOpen(thread);
 
   const threadAgent = useView(thread, (view) => view.agentId);
   const id = agentId ?? threadAgent;
-  const displayName = list?.find((agent) => (id ? agent.id === id : agent.default))?.displayName;
-  const heading = settings.heading ?? displayName;
-  useEffect(() => host.name(displayName), [host, displayName]);
+  const agent = list?.find((one) => (id ? one.id === id : one.default));
+  const heading = settings.heading ?? agent?.displayName;
+  useEffect(() => host.name(agent?.displayName), [host, agent?.displayName]);
 
   useEffect(() => {
     if (list || problem) onReady();
-  }, [list, problem, onReady]);
+    if (list) void inbox.watchIfKnown();
+  }, [list, problem, onReady, inbox]);
 
-  // A page may set the token late, or only once it has been told that the last one was refused.
+  // A page may set a fresh token only once it has been told that the last one was refused.
   const tried = useRef(token);
   useEffect(() => {
     if (tried.current === token) return;
@@ -43,20 +54,49 @@ export function EmbeddedChat({ server, thread, settings, host, onReady, onNew }:
     void thread.catchUp();
   }, [token, reload, thread]);
 
+  const show = (threadId: string | undefined) => {
+    setListing(false);
+    visit.show(threadId);
+  };
+  const canSwitch = !settings.threadId;
+  const hasNews = inbox.unread.length > 0;
   return (
     <>
-      {(floating || heading) && (
+      {(floating || heading || listing || (canSwitch && inbox.hasOthers)) && (
         <div className="bar">
           <strong className="subject">{heading ?? say("heading")}</strong>
-          {!settings.threadId && <IconButton icon={SquarePen} label={say("newThread")} onClick={onNew} />}
+          {canSwitch && (
+            <>
+              <IconButton
+                icon={History}
+                label={say(hasNews ? "conversationsUnread" : "conversations")}
+                className={hasNews ? "has-news" : undefined}
+                aria-pressed={listing}
+                onClick={() => setListing(!listing)}
+              />
+              <IconButton icon={SquarePen} label={say("newThread")} onClick={() => show(undefined)} />
+            </>
+          )}
           {floating && <IconButton icon={X} label={say("close")} onClick={host.close} />}
         </div>
       )}
-      <Chat
-        {...{ server, thread, agents, agentId, controls, greeting, placeholder, suggestions }}
-        autoFocus={floating}
-        onUnavailable={(why) => host.emit("error", why)}
-      />
+      <div className="views">
+        {listing && <Conversations visit={visit} onPick={show} />}
+        <div className="current" inert={listing}>
+          <OnSite visit={visit} hasPages={agent !== undefined && !agent.capabilities.custom?.bridge?.workspace}>
+            <Chat
+              {...{ server, thread, agents, agentId, controls, greeting, placeholder, suggestions }}
+              autoFocus={floating && visit.takesFocus}
+              onUnavailable={(why) => host.emit("error", why)}
+            />
+          </OnSite>
+          {disclaimer && (
+            <p className="disclaimer" part="disclaimer">
+              {disclaimer}
+            </p>
+          )}
+        </div>
+      </div>
     </>
   );
 }

@@ -1,33 +1,45 @@
 // What the element, which every page loads, and the chat, which loads when it is first shown, know of each other.
 import type { Context } from "@ag-ui/core";
-import type { Server } from "../thread/bridge.ts";
-import type { FrontendTool } from "../thread/frontend-tools.ts";
+import type { CodexChatEvents, Renderers, Token, Tool } from "../../public/embed.js";
+import type { Language } from "../controls/say.ts";
 
 /** What the host page has set. */
 export interface Settings {
   url: string;
-  token?: Server["token"];
+  token?: Token;
   agentId?: string;
   threadId?: string;
-  tools: readonly FrontendTool[];
+  tools: readonly Tool[];
+  renderers?: Renderers;
   context: readonly Context[];
   suggestions?: readonly string[];
   /** Boxed anew each time that it is set, even to an equal value. */
   state?: { value: unknown };
+  language: Language;
   floating: boolean;
+  /** A floating chat is closed. */
+  closed: boolean;
+  /** It is open only because it was on the last page, so it leaves the focus where it is. */
+  reopened: boolean;
   controls: boolean;
   heading?: string;
   greeting?: string;
   placeholder?: string;
+  disclaimer?: string;
+  imageOrigins?: string;
 }
 
 export interface Host {
+  /** The page's own elements become its children, where the page's styles reach them. */
+  element: HTMLElement;
   settings(): Settings;
-  emit(name: "event" | "message" | "thread" | "error", detail: unknown): void;
+  emit<Name extends keyof CodexChatEvents>(name: Name, detail: CodexChatEvents[Name]): void;
   /** The thread's state is now this. */
   share(state: unknown): void;
   /** The agent goes by this name. */
   name(displayName: string | undefined): void;
+  /** So many conversations have something that the visitor has not seen. `expected`: some have, or will. */
+  badge(unread: number, expected: boolean): void;
   close(): void;
 }
 
@@ -36,6 +48,6 @@ export interface MountedChat {
   update(): void;
   send(text: string): Promise<boolean>;
   stop(): void;
-  newThread(): void;
+  newThread(): Promise<void>;
   unmount(): void;
 }

@@ -1,116 +1,89 @@
 import "../thread/no-eval.ts";
-import { EventType } from "@ag-ui/core";
 import { createRoot } from "react-dom/client";
 import styles from "../chat/styles.css?inline";
 import type { Server } from "../thread/bridge.ts";
-import { type Application, OpenThread } from "../thread/open-thread.ts";
-import { remembered } from "../thread/storage.ts";
-import { answerIn, problemIn } from "../thread/view.ts";
+import ownStyles from "./embed.css?inline";
 import { EmbeddedChat } from "./embedded-chat.tsx";
 import type { Host, MountedChat } from "./host.ts";
+import { PAGE_VARIABLES } from "./own-element.tsx";
+import { Visit } from "./visit.ts";
+import { userOf } from "./visitor.ts";
 
-/** Puts the chat into an element's panel, and keeps the two in step. */
+/** Puts the chat into an element's panel, and starts afresh whenever the token stands for someone else. */
 export function mount(panel: HTMLElement, host: Host, adoptStyles: (css: string) => () => void): MountedChat {
-  const dropStyles = adoptStyles(styles);
+  const dropStyles = adoptStyles(styles + ownStyles + PAGE_VARIABLES);
   const root = createRoot(panel);
-  let settings = host.settings();
-  let server = serverOf(host);
-  let thread: OpenThread;
-  /** Settles once the chat knows its agent, or that it cannot. */
-  let ready: Promise<void>;
-  let onReady = () => {};
+  let { token, url } = host.settings();
+  let visit: Visit | undefined;
   let mounted = true;
 
-  /** A visitor's thread follows them from page to page, in one tab. */
-  const lastThread = () => remembered("sessionStorage", `thread:${settings.url}:${settings.agentId ?? ""}`);
-
-  const application: Application = {
-    get tools() {
-      return settings.tools;
-    },
-    get context() {
-      return settings.context;
-    },
-    onEvent(event, { id }) {
-      if (event.type === EventType.RUN_STARTED && !settings.threadId) lastThread().set(id);
-      host.emit("event", structuredClone(event));
-    },
-  };
-
-  function open(id: string | undefined): void {
-    const opened = new OpenThread(server, application, id);
-    const earlier = onReady;
-    thread = opened;
-    ready = new Promise<void>((resolve) => {
-      onReady = resolve;
-    }).then(earlier);
-    // The page's state is the truth about the page, so it outranks what the thread has stored.
-    if (settings.state) thread.setState(settings.state.value);
-    report(thread, host);
-    render();
-    // Once the element has this chat, in case a listener sets something.
-    setTimeout(() => {
-      host.emit("thread", { threadId: opened.id });
-      host.share(thread.view.latest.state);
-    });
+  async function askForToken(refresh: boolean): Promise<string | undefined> {
+    const source = token;
+    const bearer = typeof source === "function" ? await source({ refresh }) : source;
+    // An answer that was slow must not bring back a visitor whom the page has replaced since.
+    return source === token || userOf(bearer) === visit?.user ? bearer : askForToken(refresh);
   }
 
-  function newThread(): void {
-    lastThread().set(undefined);
-    open(undefined);
+  function meet(user: string): void {
+    if (!mounted || (visit?.user === user && visit.server.url === url)) return;
+    const takesFocus = visit ? panel.matches(":focus-within") : !host.settings().reopened;
+    visit?.leave();
+    const met: Visit = new Visit({ host, user, takesFocus, server: serverFor(() => met), render });
+    visit = met;
+    met.begin();
+  }
+
+  /** It asks the page for the token at each request, and makes no request in another visitor's name. */
+  function serverFor(owner: () => Visit): Server {
+    return {
+      url,
+      async token({ refresh }) {
+        const bearer = await askForToken(refresh);
+        if (owner() === visit && userOf(bearer) !== visit.user) {
+          // Whoever has just pressed Send is the new visitor, so that message alone goes with them.
+          const { unsent } = visit;
+          meet(userOf(bearer));
+          if (unsent) void visit.send(unsent);
+        }
+        return owner() === visit ? bearer : new Promise(() => {});
+      },
+    };
+  }
+
+  function identify(): Promise<void> {
+    // If the page cannot give a token, the chat's own requests fail and say so.
+    return askForToken(false)
+      .then(userOf, () => visit?.user ?? userOf(undefined))
+      .then(meet);
   }
 
   function render(): void {
-    root.render(<EmbeddedChat key={thread.id} {...{ server, thread, settings, host, onReady }} onNew={newThread} />);
+    if (mounted && visit) root.render(<EmbeddedChat key={visit.key} visit={visit} />);
   }
 
-  open(settings.threadId ?? lastThread().get());
+  // A token function can come to stand for someone else without the element being told.
+  const check = () => void identify();
+  const onEnter = ({ relatedTarget }: FocusEvent) => panel.contains(relatedTarget as Node | null) || check();
+  panel.addEventListener("focusin", onEnter);
+  addEventListener("focus", check);
+  check();
   return {
     update() {
-      const before = settings;
-      settings = host.settings();
-      if (settings.url !== before.url) server = serverOf(host);
-      const moved = settings.threadId !== before.threadId && settings.threadId !== thread.id;
-      if (moved || settings.url !== before.url || settings.agentId !== before.agentId) {
-        return open(settings.threadId ?? lastThread().get());
-      }
-      if (settings.state && settings.state !== before.state) thread.setState(settings.state.value);
-      render();
+      const before = { token, url };
+      ({ token, url } = host.settings());
+      if (token !== before.token || url !== before.url) check();
+      if (mounted) visit?.update();
     },
-    send: (text) => ready.then(() => mounted && thread.send(text)),
-    stop: () => thread.stop(),
-    newThread,
+    send: (text) => identify().then(() => (mounted && visit?.send(text)) ?? false),
+    stop: () => visit?.thread.stop(),
+    newThread: () => identify().then(() => visit?.show(undefined)),
     unmount() {
       mounted = false;
-      onReady();
+      visit?.suspend();
+      panel.removeEventListener("focusin", onEnter);
+      removeEventListener("focus", check);
       root.unmount();
       dropStyles();
     },
   };
-}
-
-/** It asks the host for the token at each request, so that a new one takes effect at once. */
-function serverOf(host: Host): Server {
-  return {
-    url: host.settings().url,
-    token(request) {
-      const { token } = host.settings();
-      return typeof token === "function" ? token(request) : token;
-    },
-  };
-}
-
-/** Tells the host page of answers, problems and changes to the state. */
-function report({ view }: OpenThread, host: Host): void {
-  let before = view.latest;
-  view.subscribe(() => {
-    const [last, now] = [before, view.shown()];
-    before = now;
-    if (now.state !== last.state) host.share(now.state);
-    const problem = problemIn(now);
-    if (problem && problem !== problemIn(last)) host.emit("error", problem);
-    const finished = last.phase === "running" && now.phase === "idle" && !now.ending && now.interrupts.length === 0;
-    const answer = finished && answerIn(now);
-    if (answer) host.emit("message", answer);
-  });
 }
