@@ -7,9 +7,9 @@ const CUSTOMERS = new Map([
 ]);
 
 const ORDERS = [
-  { customer: "1", number: 1001, items: "2 × Assam", status: "sent" },
-  { customer: "1", number: 1002, items: "1 × Sencha", status: "being packed" },
-  { customer: "2", number: 1003, items: "5 × Rooibos", status: "being packed" },
+  { customer: "1", number: 1001, packs: 2, tea: "Assam", status: "sent" },
+  { customer: "1", number: 1002, packs: 1, tea: "Sencha", status: "being packed" },
+  { customer: "2", number: 1003, packs: 5, tea: "Rooibos", status: "being packed" },
 ];
 
 const sessions = new Map();

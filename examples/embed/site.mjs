@@ -11,7 +11,7 @@ if (!apiKey) throw new Error("Set SHOP_API_KEY to the key that the bridge was st
 
 const FILES = new Map([
   ["/", ["index.html", "text/html; charset=utf-8"]],
-  ["/shop.js", ["shop.js", "text/javascript"]],
+  ...["shop.js", "texts.js", "tools.js"].map((name) => [`/${name}`, [name, "text/javascript"]]),
   ["/shop.css", ["shop.css", "text/css"]],
 ]);
 

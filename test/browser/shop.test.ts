@@ -101,6 +101,34 @@ test("a customer chats with a signed token, and the agent uses the page's tool, 
   await expectValidThreads(url, await tokenIn(page));
 });
 
+test("in Arabic, on a phone and in the dark, the shop's own card fills the basket and its date picker answers", async () => {
+  const { model, url, site } = await startShop();
+  const phone = { viewport: { width: 390, height: 800 }, colorScheme: "dark" };
+  const { page, button, idle } = await openTab(`${site}/?lang=ar`, phone);
+  await button("الدخول بحساب العميل 1").click();
+  model.enqueue(
+    step.tool("list_orders"),
+    step.tool("show_tea", { tea: "Rooibos" }),
+    [step.say("أنصحك بشاي رويبوس، فهو خالٍ من الكافيين. متى تريد استلامه؟"), step.tool("ask_delivery_day")],
+    step.tool("cancel_order", { order: 1002 }),
+    step.say("تم."),
+  );
+  await button("اسأل المتجر").click();
+  await button("أي شاي يناسب المساء؟").click();
+  await button("أضف إلى السلة").click();
+  expect(await page.locator("#basket").textContent()).toBe("1 × رويبوس");
+  await page.getByLabel("يوم التوصيل").fill("2030-01-02");
+  await expectAccessible(page);
+  await button("تأكيد").click();
+  await page.getByRole("region", { name: "إلغاء الطلب؟" }).getByText("رقم الطلب: 1002").waitFor();
+  expect(model.requests.at(-1).results.at(-1)).toBe('{"day":"2030-01-02"}');
+  await button("موافقة").click();
+  await page.getByText("تم.", { exact: true }).waitFor();
+  await idle();
+  expect(await page.locator(".panel").innerText()).not.toMatch(/[a-z]/i);
+  await expectValidThreads(url, await tokenIn(page));
+});
+
 test("a customer cancels their own order after confirming, and no other, until the budget is spent", async () => {
   const { model, url, site } = await startShop();
   const { page, conversation, button, send, sees, answered } = await openTab(site);

@@ -1,12 +1,18 @@
-const TEAS = [
-  { name: "Sencha", price: 9, notes: "Green, grassy and bright" },
-  { name: "Assam", price: 7, notes: "Black, malty, good with milk" },
-  { name: "Rooibos", price: 6, notes: "Sweet, with no caffeine" },
-];
+import { lang, texts } from "./texts.js";
+import { element, PRICES, TOOLS, teaCard } from "./tools.js";
+
+// The chat follows both of these.
+Object.assign(document.documentElement, { lang, dir: lang === "ar" ? "rtl" : "ltr" });
+document.title = texts.title;
+for (const one of document.querySelectorAll("[data-text]")) one.textContent = texts[one.dataset.text];
+for (const one of document.querySelectorAll("form button")) one.textContent = texts.signIn(one.textContent);
 
 await customElements.whenDefined("codex-chat");
 const chat = document.importNode(document.querySelector("template").content.firstElementChild);
-const element = (tag, textContent) => Object.assign(document.createElement(tag), { textContent });
+for (const [name, text] of Object.entries(texts.attributes)) chat.setAttribute(name, text);
+chat.suggestions = texts.suggestions;
+chat.words = texts.words;
+chat.tools = TOOLS;
 
 async function get(path) {
   const response = await fetch(`/api/${path}`);
@@ -22,39 +28,22 @@ chat.token = async ({ refresh }) => {
 };
 
 // What the agent knows about this page.
-chat.context = [{ description: "The teas on sale, with prices in euros", value: TEAS }];
-chat.suggestions = ["Which tea is best in the evening?", "Put two packs of Sencha in my basket", "Where is my order?"];
+chat.context = [
+  { description: "The teas on sale", value: texts.teas },
+  { description: "Their prices in euros", value: PRICES },
+  { description: "The language of the page", value: lang },
+];
 
-// What the agent can do on this page. Its arguments come from a model, so they are checked like a user's input.
-const basket = new Map();
-chat.registerTool({
-  name: "add_to_basket",
-  description: "Adds packs of one tea to the visitor's basket, and returns the whole basket.",
-  parameters: {
-    type: "object",
-    required: ["tea", "packs"],
-    properties: { tea: { enum: TEAS.map(({ name }) => name) }, packs: { type: "integer", minimum: 1 } },
-  },
-  handler({ tea, packs }) {
-    if (!TEAS.some(({ name }) => name === tea)) throw new Error(`The shop has no ${tea}.`);
-    if (!Number.isInteger(packs) || packs < 1) throw new Error("packs must be a whole number above 0.");
-    basket.set(tea, (basket.get(tea) ?? 0) + packs);
-    document.querySelector("#basket").textContent = [...basket].map(([name, count]) => `${count} × ${name}`).join(", ");
-    return Object.fromEntries(basket);
-  },
-});
-
-for (const { name, price, notes } of TEAS) {
-  const ask = Object.assign(element("button", `Ask about ${name}`), { disabled: !token });
-  ask.addEventListener("click", () => chat.send(`How do I brew ${name}?`));
-  const card = document.querySelector("#teas").appendChild(element("li"));
-  card.append(element("h2", name), element("p", `${notes}. €${price}`), ask);
+for (const [tea, [name]] of Object.entries(texts.teas)) {
+  const ask = element("button", { disabled: !token, onclick: () => chat.send(texts.howToBrew(name)) }, texts.ask(name));
+  document.querySelector("#teas").append(element("li", {}, teaCard(tea, ask)));
 }
 
 async function showOrders() {
-  const lines = (await get("orders")).map(({ number, items, status }) =>
-    element("li", `${number}: ${items}, ${status}`),
-  );
+  const lines = (await get("orders")).map(({ number, packs, tea, status }) => {
+    const parts = [`${packs} × ${texts.teas[tea][0]}`, texts.statuses[status] ?? status];
+    return element("li", {}, `${number}: ${parts.join(lang === "ar" ? "، " : ", ")}`);
+  });
   document.querySelector("#orders").replaceChildren(...lines);
 }
 
