@@ -196,6 +196,7 @@ test("it follows the page's language and direction as they change, and the page 
   const side = async (one) => ((await one.boundingBox()).x < 640 ? "left" : "right");
   await button("الدردشة").click();
   await page.getByText("Ahlan!").waitFor();
+  expect(await page.locator("textarea").evaluate((one) => getComputedStyle(one).direction)).toBe("rtl");
   site.model.enqueue(step.say("أهلاً بك."));
   await page.getByRole("textbox", { name: "الرسالة" }).fill("مرحبا");
   await button("إرسال").click();

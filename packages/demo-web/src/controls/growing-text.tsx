@@ -4,7 +4,8 @@ import type { ComponentProps } from "react";
 export function GrowingText({ value, ...textarea }: ComponentProps<"textarea"> & { value: string }) {
   return (
     <div className="growing-text" data-text={`${value.slice(0, 4000)} `}>
-      <textarea rows={1} dir="auto" value={value} {...textarea} />
+      {/* Empty, `auto` would be left to right on any page. */}
+      <textarea rows={1} dir={value ? "auto" : undefined} value={value} {...textarea} />
     </div>
   );
 }

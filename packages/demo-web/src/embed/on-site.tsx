@@ -22,7 +22,8 @@ export function OnSite({ visit, hasPages, children }: { visit: Visit; hasPages: 
   const overrides = useMemo((): ContextType<typeof Overrides> => {
     function item(one: Item): ReactNode {
       const line = one.type === "call" ? <ToolCard call={one} /> : one.type === "activity" && <Line {...one} />;
-      const isNotice = one.type === "activity" && one.kind === "notice";
+      // A warning reaches only the operator, who needs it as it is.
+      const isNotice = one.type === "activity" && one.kind === "notice" && one.content.kind !== "warning";
       return ownElementFor(one, visit, line) ?? (quiet && isNotice ? line : undefined);
     }
     function explain({ code, message }: Problem): string {

@@ -21,6 +21,7 @@ export const useWords = wordList("plain", {
   setAside: "The conversation goes on from an earlier message.",
   leftOut: "The assistant could not use part of what was sent.",
   checked: "This step was checked automatically.",
+  filesLost: "The files of this conversation were lost, so it goes on without your earlier changes.",
   carriedOn: "The assistant found another way to go on.",
 });
 
@@ -51,6 +52,7 @@ export const NOTICES = byCode({
   compaction: "compaction history",
   setAside: "set_aside",
   leftOut: "unsupported",
+  filesLost: "workspace",
   checked: "approval review",
 });
 
@@ -58,6 +60,7 @@ export const NOTICES = byCode({
 export const PLAINER_ENGLISH: Language["words"] = {
   "chat.unavailable": "The assistant is not available",
   "chat.reconnecting": "Reconnecting…",
+  "composer.steer": "Add something while you wait",
   "problem.threadTooLong": "This conversation is too long",
   "problem.busy": "This conversation is busy in another window",
   "transcript.turnFailed": "Something went wrong",
