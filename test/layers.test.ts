@@ -9,7 +9,7 @@ const FLOORS = {
     "contract",
     "files json-lines prompts tool-calls host-tools model-errors to-ag-ui client",
     "delegation",
-    "child-process mcp-server thread",
+    "child-process controls mcp-server thread",
     "process-per-thread workspaces",
     "coding-agent.ts",
     "backends",

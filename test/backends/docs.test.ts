@@ -26,6 +26,13 @@ const FEATURES = {
   "Plan mode": (can) => can.custom.bridge.planMode,
   "Structured output": (can) => can.output.structuredOutput,
   "Code review": (can) => can.custom.bridge.review,
+  Fork: (can) => can.custom.bridge.fork,
+  "Compact now": (can) => can.custom.bridge.compact,
+  "Service tier": (can) => can.custom.bridge.serviceTier,
+  "Skills and commands": (can) => can.custom.bridge.commands,
+  "File search": (can) => can.custom.bridge.fileSearch,
+  "Login by device code": (can) => can.custom.bridge.login,
+  "On to the terminal": (can) => can.custom.bridge.terminal,
 };
 
 test("the table in docs/backends.md is what the agents declare", async () => {

@@ -1,6 +1,7 @@
 import { AbstractAgent } from "@ag-ui/client";
 import type { AgentCapabilities, BaseEvent, Event, RunAgentInput, UserMessage } from "@ag-ui/core";
 import {
+  type AgentCommand,
   BridgeError,
   type DiffQuery,
   type Failure,
@@ -10,6 +11,7 @@ import {
   type RevertRequest,
   readLink,
   scrub,
+  type TerminalCommand,
   type ThreadDiff,
   type ThreadLink,
   toFailure,
@@ -18,8 +20,10 @@ import {
 } from "@codex-ag-ui/core";
 import { defer, finalize, type Observable } from "rxjs";
 import { z } from "zod";
-import type { Backend } from "./contract/backend.ts";
+import type { Backend, Login } from "./contract/backend.ts";
 import { type AgentOptions, agentOptions } from "./contract/options.ts";
+import { handOver, listCommands, login, logout } from "./controls/controls.ts";
+import { searchFiles } from "./controls/file-search.ts";
 import { steeredThrough, throughMiddleware } from "./thread/middleware.ts";
 import { oversize } from "./thread/oversize.ts";
 import { STATE_TOOL } from "./thread/shared-state.ts";
@@ -203,6 +207,33 @@ export abstract class CodingAgent extends AbstractAgent {
     await backend.warm?.([...hostTools.map(({ declared }) => declared), STATE_TOOL]).catch(() => {});
     const shared = checkpoints.on ? await this.workspaces.find(undefined).catch(() => undefined) : undefined;
     return { warning: shared && (await checkpoints.warm(shared)) };
+  }
+
+  /** The agent's skills and commands, in a thread's folder. A host passes the link that it has stored. */
+  async listCommands(key?: string, link?: ThreadLink | null): Promise<AgentCommand[]> {
+    return listCommands(this.threads.backend, await this.workspaceOf(key, link));
+  }
+
+  /** The paths in a thread's folder that match best, for `@` mentions. */
+  async searchFiles(query: string, key?: string, link?: ThreadLink | null): Promise<string[]> {
+    return searchFiles(this.threads.backend, await this.workspaceOf(key, link), this.user, query);
+  }
+
+  /** Begins a login by device code. Once it is `done`, the agent is ready. */
+  login(): Promise<Login> {
+    return login(this.threads.backend);
+  }
+
+  logout(): Promise<void> {
+    return logout(this.threads.backend);
+  }
+
+  /** Lets go of an idle thread, and gives the command that goes on with it in a terminal. */
+  async handOver(key?: string, link?: ThreadLink | null): Promise<TerminalCommand> {
+    const workspace = await this.workspaceOf(key, link);
+    if (this.threads.find(this.keyOf(key))?.idle === false)
+      throw new BridgeError("thread_busy", "The thread's turn is not over. Wait for it to end, or stop it.");
+    return handOver(this.threads.backend, this.linkOf(key, link).thread, workspace);
   }
 
   /** Fails the live runs and ends the backend's processes, for this agent and all its clones. */

@@ -15,11 +15,12 @@ import {
   type UserMessage,
 } from "@ag-ui/core";
 import { conversationOf, isUserMessage } from "@codex-ag-ui/core/messages";
-import type { Model, RunOptions } from "@codex-ag-ui/core/payloads";
+import type { AgentCommand, Model, RunOptions, TerminalCommand } from "@codex-ag-ui/core/payloads";
 import type {
   AgentInfo,
   DiffQuery,
   Feedback,
+  LoginState,
   RevertRequest,
   ThreadDetail,
   ThreadDiff,
@@ -167,8 +168,42 @@ export class BridgeAgent extends HttpAgent {
   }
 
   async listModels(agentId = this.agentId): Promise<Model[]> {
-    const id = agentId || (await this.findAgent(agentId)).id;
-    return (await this.json<{ models: Model[] }>(`/agents/${encodeURIComponent(id)}/models`)).models;
+    return (await this.json<{ models: Model[] }>(`${await this.agentPath(agentId)}/models`)).models;
+  }
+
+  /** The agent's skills and commands, in this thread's folder. */
+  async listCommands(agentId = this.agentId): Promise<AgentCommand[]> {
+    const path = `${await this.agentPath(agentId)}/commands?${new URLSearchParams({ threadId: this.threadId })}`;
+    return (await this.json<{ commands: AgentCommand[] }>(path)).commands;
+  }
+
+  /** The paths in this thread's folder that match best. */
+  async searchFiles(q: string, agentId = this.agentId): Promise<string[]> {
+    const path = `${await this.agentPath(agentId)}/files?${new URLSearchParams({ threadId: this.threadId, q })}`;
+    return (await this.json<{ files: string[] }>(path)).files;
+  }
+
+  /** Begins a login by device code. `readLogin` tells how it goes. */
+  async login(agentId = this.agentId): Promise<LoginState> {
+    return this.json(`${await this.agentPath(agentId)}/login`, "POST");
+  }
+
+  async readLogin(agentId = this.agentId): Promise<LoginState> {
+    return this.json(`${await this.agentPath(agentId)}/login`);
+  }
+
+  async logout(agentId = this.agentId): Promise<void> {
+    await request(this, `${await this.agentPath(agentId)}/logout`, { method: "POST" });
+  }
+
+  /** Copies a thread, whole or up to the end of a message's turn. */
+  forkThread(id: string, messageId?: string): Promise<ThreadSummary> {
+    return this.json(`${threadPath(id)}/fork`, "POST", { messageId });
+  }
+
+  /** Has the agent let go of a thread, and gives the command that goes on with it in a terminal. */
+  handOver(id = this.threadId): Promise<TerminalCommand> {
+    return this.json(`${threadPath(id)}/terminal`, "POST");
   }
 
   listThreads(query: ThreadQuery = {}): Promise<ThreadPage> {
@@ -306,6 +341,10 @@ export class BridgeAgent extends HttpAgent {
         detach.abort();
       };
     });
+  }
+
+  private async agentPath(id: string | undefined): Promise<string> {
+    return `/agents/${encodeURIComponent(id || (await this.findAgent(id)).id)}`;
   }
 
   private async findAgent(id: string | undefined): Promise<AgentInfo> {

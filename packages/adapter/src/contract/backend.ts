@@ -1,5 +1,16 @@
 import type { AgentCapabilities, Tool } from "@ag-ui/core";
-import type { BackendThread, BridgeCapabilities, Model, RunOptions, User, Workspace } from "@codex-ag-ui/core";
+import type {
+  AgentCommand,
+  BackendThread,
+  BridgeCapabilities,
+  DeviceCode,
+  Model,
+  Origin,
+  RunOptions,
+  TerminalCommand,
+  User,
+  Workspace,
+} from "@codex-ag-ui/core";
 import type { Observable } from "rxjs";
 import type { Answer, Part, TurnEvent } from "./events.ts";
 
@@ -13,9 +24,18 @@ export interface Backend {
   readonly secrets: readonly string[];
   /** In characters: the program refuses a longer prompt. */
   readonly maxPrompt?: number;
+  /** It takes `TurnRequest.fork`. Otherwise a fork is seeded from the transcript. */
+  readonly forks?: boolean;
+  /** It takes the option `compact` for a thread that lacks no history. Otherwise the model is asked for a summary. */
+  readonly compacts?: boolean;
   /** Rejects with a `BridgeError` if a turn could not start now. */
   check(): Promise<{ version?: string; warning?: string }>;
   models?(): Promise<Model[]>;
+  commands?(workspace: Workspace | undefined): Promise<AgentCommand[]>;
+  login?(): Promise<Login>;
+  logout?(): Promise<void>;
+  /** Lets go of an idle thread, and tells what opens it in the program's own terminal interface. */
+  handOver?(thread: BackendThread, workspace: Workspace | undefined): Promise<Invocation>;
   /** Gets ready for a quick first turn, which will probably offer these tools. */
   warm?(tools: Tool[]): Promise<void>;
   startTurn(request: TurnRequest): Turn;
@@ -31,11 +51,20 @@ export interface Backend {
 /** Whether the agent may not read a file. The path is absolute or starts from the folder, and no link is followed. */
 export type IsDenied = (file: string) => boolean;
 
+export interface Login extends DeviceCode {
+  /** Resolves once the agent is logged in. Rejects if the code is refused or expires, or another login begins. */
+  done: Promise<void>;
+}
+
+export type Invocation = Omit<TerminalCommand, "command">;
+
 export type Capabilities = AgentCapabilities & { custom: { bridge: BridgeCapabilities } };
 
 export interface TurnRequest {
   /** The thread to continue. Without it, start a new one. */
   thread?: BackendThread;
+  /** The new thread begins as a copy of this. */
+  fork?: Origin;
   /** First forget this turn of the thread and all later ones. */
   rewindTo?: string;
   /** What came before the prompt and is not in the backend's thread yet. It may need `fitHistory`. */
@@ -51,7 +80,10 @@ export interface TurnRequest {
   user: User;
   /** Where it works. None for an agent that has no folder on this machine. */
   workspace: Workspace | undefined;
-  options: Pick<RunOptions, "model" | "effort" | "mode" | "outputSchema" | "review">;
+  options: Pick<
+    RunOptions,
+    "model" | "effort" | "mode" | "outputSchema" | "review" | "compact" | "command" | "serviceTier"
+  >;
 }
 
 export type HistoryItem =

@@ -34,6 +34,8 @@ export function capabilitiesOf({ twoWay, subagents = false, bridge, ...features 
     custom: {
       bridge: {
         ...{ model: false, effort: false, planMode: false, review: false, steer: false },
+        ...{ fork: true, compact: true, fileSearch: true },
+        ...{ serviceTier: false, commands: false, login: false, terminal: false },
         ...{ tokenStreaming: true, workspace: true, ...bridge },
       },
     },

@@ -52,8 +52,8 @@ export type TurnEvent = {
   | { type: "goal"; goal: Goal }
   | ({ type: "outside-turns" } & Activities["outside_turns"])
   | ({ type: "workspace" } & Activities["workspace"])
-  /** What a compaction has put in place of the conversation so far. */
-  | { type: "summary"; text: string }
+  /** What a compaction has put in place of the conversation so far. `whole`: nothing else is to be kept. */
+  | { type: "summary"; text: string; whole?: true }
   | { type: "plan"; steps: PlanStep[] }
   | { type: "diff"; diff: string }
   /** Tokens spent since the last such event, never a running total. */

@@ -1,5 +1,6 @@
 import type { Program } from "../child-process/program.ts";
 import type { Backend } from "../contract/backend.ts";
+import { requireOffered } from "../prompts/commands.ts";
 import { IdleThreads, type Limits } from "./pool.ts";
 import type { LauncherFor } from "./session.ts";
 import { SessionTurn } from "./turn.ts";
@@ -7,13 +8,23 @@ import { SessionTurn } from "./turn.ts";
 /** The part of a backend that gives each live thread a process of its own. */
 export function sessionBackend(
   program: Program,
-  { steers = false, erase, ...limits }: Limits & Pick<Backend, "erase"> & { steers?: boolean },
+  {
+    steers = false,
+    erase,
+    commands,
+    ...limits
+  }: Limits & Pick<Backend, "erase"> & Required<Pick<Backend, "commands">> & { steers?: boolean },
   launcherFor: LauncherFor,
-): Pick<Backend, "secrets" | "startTurn" | "release" | "erase" | "close"> {
+): Pick<Backend, "secrets" | "startTurn" | "release" | "erase" | "commands" | "close"> {
   const idle = new IdleThreads(limits);
+  const checked: LauncherFor = async (request) => {
+    if (request.options.command) await requireOffered(request, () => commands(request.workspace));
+    return launcherFor(request);
+  };
   return {
+    commands,
     secrets: program.secrets,
-    startTurn: (request) => new SessionTurn(idle, launcherFor, request, steers),
+    startTurn: (request) => new SessionTurn(idle, checked, request, steers),
     release: ({ id }) => idle.release(id),
     // A process saves its thread on its way out.
     erase: erase && ((id) => idle.end(id).then(() => erase(id))),

@@ -24,8 +24,8 @@ export interface Session {
   readonly opened: Promise<unknown>;
   /** Takes on the options of the next turn, where that needs no new process. */
   configure?(options: TurnRequest["options"]): Promise<void>;
-  /** Starts a turn, whose events go from "turn-started" to "turn-ended". */
-  prompt(parts: Part[]): void;
+  /** Starts a turn, whose events go from "turn-started" to "turn-ended". `isCommand`: it is one of the agent's own. */
+  prompt(parts: Part[], isCommand: boolean): void;
   /** Answers an approval or a question. */
   answer(requestId: string, answer: Answer): void;
   /** Asks it to end the turn. `false`: only the end of the process would stop everything. */

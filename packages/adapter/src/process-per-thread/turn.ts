@@ -5,6 +5,7 @@ import { Observable, Subject } from "rxjs";
 import { z } from "zod";
 import type { Turn, TurnRequest } from "../contract/backend.ts";
 import { type Answer, type Outcome, type Part, type TurnEvent, warning } from "../contract/events.ts";
+import { commandPrompt } from "../prompts/commands.ts";
 import { fitHistory } from "../prompts/fit.ts";
 import { flatPrompt } from "../prompts/flatten.ts";
 import { asPlainText } from "../prompts/plain-text.ts";
@@ -13,6 +14,8 @@ import type { LauncherFor } from "./session.ts";
 
 /** A process that has not ended its turn by then is ended itself. */
 const INTERRUPT_MS = 3000;
+
+const ALONE = "The command ran without the earlier conversation. The agent is given that with the next message.";
 
 /** Stored with the thread: its last turn, and a briefing that came too late for that turn. */
 const memoSchema = z.object({ turn: z.string(), briefing: z.string() }).partial().catch({});
@@ -28,6 +31,8 @@ export class SessionTurn implements Turn {
   readonly #id = randomUUID();
   readonly #idle: IdleThreads;
   #forgetful = false;
+  /** The agent has not been given the history, so its thread is not to be continued. */
+  #incomplete = false;
   #loaded: LiveSession | undefined;
   /** Known once the backend has taken the prompt. */
   #threadId: string | undefined;
@@ -100,10 +105,20 @@ export class SessionTurn implements Turn {
     if (loaded.gone) throw (await loaded.session.child.exited).error;
     loaded.listener = this.#listener();
     loaded.briefing = request.standingBriefing;
+    const briefing = request.briefing ?? memo.briefing;
+    if (request.options.command || request.options.compact) return this.#command(loaded, request, briefing);
     const { history, notices } = fitHistory(request);
     for (const notice of notices) this.#events.next(notice);
-    const briefing = request.briefing ?? memo.briefing;
-    loaded.session.prompt(asPlainText(flatPrompt({ history, briefing, prompt: request.prompt })));
+    loaded.session.prompt(asPlainText(flatPrompt({ history, briefing, prompt: request.prompt })), false);
+  }
+
+  /** A command goes alone. An agent would take anything else for its arguments, or not see the command. */
+  #command({ session }: LiveSession, request: TurnRequest, briefing: string | undefined): void {
+    this.#briefing = briefing;
+    this.#incomplete = request.history.length > 0;
+    this.#forgetful ||= this.#incomplete;
+    if (this.#incomplete) this.#events.next({ type: "notice", kind: "history", message: ALONE });
+    session.prompt(commandPrompt(request), true);
   }
 
   #listener(): Listener {
@@ -141,7 +156,7 @@ export class SessionTurn implements Turn {
   #end(outcome: Outcome): void {
     if (!this.#letGo()) return;
     const loaded = this.#loaded;
-    const id = this.#forgetful && outcome.status !== "completed" ? undefined : this.#threadId;
+    const id = this.#incomplete || (this.#forgetful && outcome.status !== "completed") ? undefined : this.#threadId;
     if (id !== undefined) this.#events.next({ type: "thread", thread: this.#thread(id) });
     if (id !== undefined && loaded && !loaded.gone) this.#idle.keep(id, this.#id, loaded);
     else void loaded?.end();

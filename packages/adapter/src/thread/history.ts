@@ -1,7 +1,7 @@
 import type { Message } from "@ag-ui/core";
-import { clip, isUserMessage, type Link, toolMessages } from "@codex-ag-ui/core";
+import { clip, isUserMessage, type Link, toolMessages, UNLINKED } from "@codex-ag-ui/core";
 import type { HistoryItem } from "../contract/backend.ts";
-import type { Part } from "../contract/events.ts";
+import type { Part, TurnEventOf } from "../contract/events.ts";
 import { readContent, readToolResult, type Saved } from "./content.ts";
 
 /** The link is stored again with every turn. */
@@ -21,11 +21,13 @@ export function toHistory(
 ): HistoryItem[] {
   const summary = own ?? importedSummary(messages);
   if (!summary) return itemsOf(messages, acceptsImages, saved);
-  // The summary was made at some point of this message's turn, so all of that turn follows it.
-  const from = Math.max(
+  const at = Math.max(
     0,
     messages.findIndex(({ id }) => id === summary.from),
   );
+  const next = messages.findIndex((message, index) => index > at && isUserMessage(message));
+  // Unless it came last, the summary was made at some point of this message's turn, so all of that turn follows it.
+  const from = !summary.whole ? at : next === -1 ? messages.length : next;
   const text = `<earlier_conversation>\n${summary.text}\n</earlier_conversation>`;
   return [
     { role: "user", parts: [{ type: "text", text }], isSummary: true },
@@ -33,9 +35,9 @@ export function toHistory(
   ];
 }
 
-export function withSummary({ known }: Link, text: string): Partial<Link> {
+export function withSummary({ known }: Link, { text, whole }: TurnEventOf<"summary">): Partial<Link> {
   const from = known.at(-1)?.id;
-  return from === undefined ? {} : { summary: { from, text: clip(text, MAX_SUMMARY) } };
+  return from === undefined ? {} : { summary: { from, text: clip(text, MAX_SUMMARY), whole }, ...(whole && UNLINKED) };
 }
 
 function importedSummary(messages: readonly Message[]): Link["summary"] {

@@ -21,6 +21,7 @@ import { hasAttachments } from "../to-ag-ui/images.ts";
 import type { Run } from "../to-ag-ui/run.ts";
 import { TurnWriter } from "../to-ag-ui/turn-writer.ts";
 import type { Application } from "./application.ts";
+import { startTurn } from "./compaction.ts";
 import { readContent } from "./content.ts";
 import { withSummary } from "./history.ts";
 import type { Resume } from "./interrupts.ts";
@@ -143,7 +144,7 @@ export class LiveTurn {
       this.#carriesOnFrom = plan.carriesOnFrom;
       this.#steered = [];
       this.#awaitBackend();
-      this.#turn = backend.startTurn(plan.request);
+      this.#turn = startTurn(backend, plan.request);
       const subscription = withEnd(this.#turn.events, backend.name).subscribe({
         next: (event) => {
           if (event.type === "turn-started" && event.agent === undefined)
@@ -236,7 +237,7 @@ export class LiveTurn {
     this.#patience.hear(event);
     // It may quote what the client is not shown, so it stays in the link.
     if (event.type === "summary") {
-      if (event.agent === undefined) this.#host.link.update(withSummary(this.#host.link.value, event.text));
+      if (event.agent === undefined) this.#host.link.update(withSummary(this.#host.link.value, event));
       return;
     }
     this.#meter.follow(event, state.phase === "stopping");

@@ -5,6 +5,7 @@ import {
   conversationOf,
   type Intent,
   intentOf,
+  isOperator,
   isOwnCall,
   isUserMessage,
   messageOf,
@@ -203,13 +204,16 @@ export class Thread {
     }
   }
 
-  #intentOf({ messages, conversation, options }: RunRequest, resume: Resume): Intent {
+  #intentOf({ messages, conversation, options, application }: RunRequest, resume: Resume): Intent {
     if (!this.link.value.heard) {
       // A link of the first release does not say. All but a call that has just been added were there before.
       const heard = [...toolMessages(conversation.slice(0, -1)).keys()].filter((id) => !isOwnCall(id));
       this.link.value = { ...this.link.value, heard };
     }
-    const { known, thread } = this.link.value;
+    const { known, origin } = this.link.value;
+    // Codex cannot erase a thread that has a fork, and a visitor's must be erased when it is deleted.
+    const forks = this.#backend.forks && isOperator(application.user);
+    const thread = this.link.value.thread ?? (forks ? origin?.thread : undefined);
     const reaches = (index: number) => thread !== undefined && (index === known.length || !!known[index]?.turnId);
     const answered = new Set(resume.answers.map(({ settled }) => settled.id));
     const turn = this.#turn;

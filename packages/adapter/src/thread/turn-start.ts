@@ -60,12 +60,15 @@ export function planTurn(backend: Backend, link: Link, place: Place | undefined,
   const unseen = prompt ? news.slice(0, -1) : news;
   const rewindTo = place && link.known[place.kept]?.turnId;
 
+  const answers = !options.review && !options.compact;
   const images = acceptsImages(backend);
   const content = readContent(prompt?.content ?? [], images, saved);
   const parts = content.parts.filter((part) => part.type !== "text" || part.text.trim() !== "");
-  if (prompt && parts.length === 0 && !options.review) {
+  if (prompt && parts.length === 0 && answers) {
     throw new BridgeError("invalid_input", `The user message ${prompt.id} is empty.`);
   }
+  if (options.compact && !place?.kept && !unseen.some(isUserMessage))
+    throw new BridgeError("invalid_input", "There is no conversation to compact yet.");
   const blocked = (link.blocked ?? []).filter((id) => id !== prompt?.id);
   // A summary is void once the turn in which it was made has been edited or set aside.
   const earlier = [...link.known.slice(0, place?.kept ?? 0), ...unseen];
@@ -90,6 +93,7 @@ export function planTurn(backend: Backend, link: Link, place: Place | undefined,
   return {
     request: {
       thread: place && link.thread,
+      fork: place && !link.thread ? link.origin : undefined,
       rewindTo,
       history,
       prompt: options.review ? [] : parts,
@@ -105,10 +109,11 @@ export function planTurn(backend: Backend, link: Link, place: Place | undefined,
     carriesOnFrom: last?.role === "tool" ? [last.toolCallId] : [],
     linked: ({ thread, turnId }, steered) => ({
       thread,
+      origin: undefined,
       known: [
         ...link.known.slice(0, place?.kept ?? 0),
         ...unseenUsers.map(knownAs),
-        ...(prompt ? [{ ...knownAs(prompt), ...(!options.review && { turnId }) }] : []),
+        ...(prompt ? [{ ...knownAs(prompt), ...(answers && { turnId }) }] : []),
         ...steered,
       ],
       briefing: current ? seen : digest(briefing),

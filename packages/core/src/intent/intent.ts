@@ -62,11 +62,11 @@ function whileParked(parked: ParkedTurn, { known }: History, input: RunInput, pl
 }
 
 function whileIdle({ known, has, reaches }: History, input: RunInput, { kept, news, begins }: Place): Action {
-  const { resume, review, messages } = input;
+  const { resume, review, compact, messages } = input;
   const last = conversationOf(news).at(-1);
   // Beside a resume, CopilotKit puts an approval's answer where the command's result belongs.
   const prompts = last?.role === "user" || (last?.role === "tool" && !(resume && has(last)));
-  if (prompts || (review && !resume)) {
+  if (prompts || ((review || compact) && !resume)) {
     if (begins === "instead" || !reaches(kept)) return { type: "seed" };
     return { type: kept < known.length ? "rewind" : "continue" };
   }

@@ -15,6 +15,8 @@ export interface ThreadLink {
 export interface Link {
   version: 1;
   thread?: BackendThread;
+  /** Of a fork that has had no turn yet: where its `known` messages are. */
+  origin?: Origin;
   /** The ids of all the backend threads that it has had, so that they can be erased. */
   made?: string[];
   /** The folder that it works in, unless that is the one which its agent shares among all. */
@@ -41,8 +43,11 @@ export interface Link {
   missed?: string[];
   /** Calls that were not made by an agent of ours, and whose results the model has seen. */
   heard?: string[];
-  /** The backend's latest summary. It stands for all before the user message `from`, when a thread is seeded. */
-  summary?: { from: string; text: string };
+  /**
+   * The backend's latest summary. It stands for all before the user message `from`, when a thread is seeded.
+   * If it is `whole`, it stands for that message's turn too.
+   */
+  summary?: { from: string; text: string; whole?: true };
   /** The ids of user messages that a hook has kept from the model. No seeding may bring them in after all. */
   blocked?: string[];
   /** What the client is owed if the parked turn is gone when it comes back. */
@@ -69,6 +74,12 @@ export interface BackendThread {
   memo?: unknown;
 }
 
+/** Another thread's backend thread, as far as it went then, or up to one of its turns. */
+export interface Origin {
+  thread: BackendThread;
+  before?: string;
+}
+
 export interface KnownMessage {
   id: string;
   digest: string;
@@ -90,6 +101,26 @@ export const readLink = (stored: ThreadLink | null | undefined): Link =>
 export function linkAfterMove(stored: ThreadLink | null | undefined): Link | null {
   const { workspace, attached, madeBy } = readLink(stored);
   return workspace || attached || madeBy ? { ...NEW_LINK, workspace, attached, madeBy } : null;
+}
+
+/**
+ * The link of a copy of a thread that has only these of the user's messages. It owns nothing of the original's, and
+ * has none of its remembered approvals. Its first turn forks the backend's thread, or else is seeded.
+ */
+export function forkLink(link: Link, keptIds: ReadonlySet<string>): Link {
+  const { known, heard, missed, summary, blocked, briefing } = link;
+  const kept = known.filter(({ id }) => keptIds.has(id));
+  const next = known[kept.length];
+  const seeded = { ...NEW_LINK, blocked, ...(summary && keptIds.has(summary.from) && { summary }) };
+  const source = link.thread ? { thread: link.thread } : link.origin;
+  // Saved attachments go with the original, so a history that names them would not last.
+  if (!source || kept.length === 0 || (next && !next.turnId) || link.attached?.length) return seeded;
+  return {
+    ...seeded,
+    ...{ known: kept, heard, missed, origin: { ...source, ...(next && { before: next.turnId }) } },
+    // Which briefing the model had at that point is not known, so none may match.
+    ...(briefing !== undefined && { briefing: "" }),
+  };
 }
 
 export const withSettled = (link: Link, more: SettledInterrupt[]): SettledInterrupt[] =>
@@ -116,7 +147,12 @@ export function backendThreadsOf({ made = [], thread }: Pick<Link, "made" | "thr
 }
 
 /** Gives up the backend's thread, so that the next turn seeds a new one from the transcript. */
-export const UNLINKED = { thread: undefined, known: [], briefing: undefined } satisfies Partial<Link>;
+export const UNLINKED = {
+  thread: undefined,
+  origin: undefined,
+  known: [],
+  briefing: undefined,
+} satisfies Partial<Link>;
 
 /**
  * For a host that was cut off during a run, with the link and the messages that it had stored by then. If they end

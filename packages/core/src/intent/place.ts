@@ -14,7 +14,7 @@ export interface History {
   reaches(index: number): boolean;
 }
 
-export interface RunInput extends Pick<RunOptions, "history" | "rewind" | "review"> {
+export interface RunInput extends Pick<RunOptions, "history" | "rewind" | "review" | "compact"> {
   messages: readonly Message[];
   /** `answers`: it resolves an open interrupt. `cancels`: it only cancels. `repeats`: it has been acted on before. */
   resume?: "answers" | "cancels" | "repeats";

@@ -139,7 +139,10 @@ export interface RunMetadata {
 }
 
 export type ReviewTarget =
-  { type: "uncommitted" } | { type: "branch"; branch: string } | { type: "commit"; sha: string };
+  | { type: "uncommitted" }
+  | { type: "branch"; branch: string }
+  | { type: "commit"; sha: string }
+  | { type: "custom"; instructions: string };
 
 /** `forwardedProps.bridge`. */
 export interface RunOptions {
@@ -148,6 +151,12 @@ export interface RunOptions {
   mode?: "plan";
   outputSchema?: Record<string, unknown>;
   review?: ReviewTarget;
+  /** Has the conversation so far summarised, in place of an answer. */
+  compact?: boolean;
+  /** The user's message starts with one of the agent's commands. Without this, it reaches the model as text. */
+  command?: boolean;
+  /** For this turn only: one of the model's `serviceTiers`. */
+  serviceTier?: string;
   history?: "append" | "replace";
   /** The id of a user message. It is set aside with all after it, and the run's messages take their place. */
   rewind?: string;
@@ -163,6 +172,15 @@ export interface BridgeCapabilities {
   planMode: boolean;
   review: boolean;
   steer: boolean;
+  fork: boolean;
+  compact: boolean;
+  serviceTier: boolean;
+  /** It lists its skills or commands. */
+  commands: boolean;
+  fileSearch: boolean;
+  login: boolean;
+  /** A thread can be handed to the agent's own program in a terminal. */
+  terminal: boolean;
   /** Text arrives token by token, not message by message. */
   tokenStreaming: boolean;
   /** It takes checkpoints of its folder, so its turns can be undone. */
@@ -179,7 +197,32 @@ export interface Model {
   description?: string;
   efforts: string[];
   defaultEffort?: string;
+  /** Beside the usual one. */
+  serviceTiers?: string[];
   isDefault: boolean;
+}
+
+/** A skill or a command of the agent's own. */
+export interface AgentCommand {
+  /** As it is typed: `$name` or `/name`. */
+  name: string;
+  description: string;
+  argumentHint?: string;
+}
+
+/** A person opens the page, signs in there, and enters the code. */
+export interface DeviceCode {
+  verificationUrl: string;
+  userCode: string;
+}
+
+/** What goes on with a thread in a terminal. */
+export interface TerminalCommand {
+  /** `env` and `args`, quoted for a POSIX shell. */
+  command: string;
+  env: Record<string, string>;
+  /** The first is the program. */
+  args: string[];
 }
 
 /** The `code` of a RUN_ERROR that comes from the adapter, or of a `BridgeError`. Later versions may add to it. */

@@ -1,6 +1,6 @@
 // The JSON that the server's routes return.
 import type { AgentCapabilities, Event, Interrupt, Message, TokenUsage } from "@ag-ui/core";
-import type { RunMetadata } from "./payloads.ts";
+import type { DeviceCode, RunMetadata } from "./payloads.ts";
 
 export type * from "./undo.ts";
 
@@ -24,6 +24,10 @@ export interface AgentInfo {
   /** Prompts to offer on an empty thread. */
   suggestions?: string[];
 }
+
+/** How an agent's latest login has gone. */
+export type LoginState =
+  { status: "none" | "completed" } | ({ status: "pending" } & DeviceCode) | { status: "failed"; problem: Problem };
 
 /** `waiting`: for the answer to an interrupt, or for the result of a frontend tool. */
 export type ThreadStatus = "idle" | "running" | "waiting";

@@ -17,8 +17,12 @@ export const runOptionsSchema = z.strictObject({
       z.strictObject({ type: z.literal("uncommitted") }),
       z.strictObject({ type: z.literal("branch"), branch }),
       z.strictObject({ type: z.literal("commit"), sha }),
+      z.strictObject({ type: z.literal("custom"), instructions: z.string().trim().min(1).max(20_000) }),
     ])
     .optional(),
+  compact: z.boolean().optional(),
+  command: z.boolean().optional(),
+  serviceTier: name.optional(),
   history: z.enum(["append", "replace"]).optional(),
   rewind: z.string().optional(),
   partial: z.boolean().optional(),

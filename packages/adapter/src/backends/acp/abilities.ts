@@ -1,10 +1,12 @@
 import type { InitializeResponse } from "@agentclientprotocol/sdk";
 import type { Model } from "@codex-ag-ui/core";
 import { type Choices, modelsOf } from "./choices.ts";
+import { Announced } from "./commands.ts";
 
 /** What an agent has said that it can do. Until it has, all is taken to work, and its session refuses what does not. */
 export class Abilities {
   images = true;
+  readonly commands = new Announced();
   /** Those of a new session, before anything is chosen. */
   usual: Choices | undefined;
   readonly #efforts = new Map<string, Choices["effort"]>();

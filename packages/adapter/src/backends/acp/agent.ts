@@ -1,5 +1,6 @@
 import path from "node:path";
 import type * as acp from "@agentclientprotocol/sdk";
+import { BridgeError, type Workspace } from "@codex-ag-ui/core";
 import { z } from "zod";
 import { Program } from "../../child-process/program.ts";
 import { CodingAgent } from "../../coding-agent.ts";
@@ -19,6 +20,7 @@ import { Abilities } from "./abilities.ts";
 import { choicesIn } from "./choices.ts";
 import { connect } from "./connection.ts";
 import { eraseSession } from "./erase.ts";
+import { loginAdvice } from "./failure.ts";
 import { AcpSession } from "./session.ts";
 import { acpSettingsIn, requireTrust } from "./trust.ts";
 
@@ -66,15 +68,19 @@ function acpBackend(settings: z.output<typeof acpOptions>): Backend {
   );
   const abilities = new Abilities();
   const launch = { name, command, mode, model, effort, abilities };
-  // Only a session tells whether there is a login, and which models there are.
-  const check = program.checker(async () => {
-    requireTrust(settings, command, program.folder());
-    const { child, ready, explain } = connect(program, launch);
+  // Only a session tells whether there is a login, and which models and commands there are.
+  async function inspect(awaitsCommands: boolean, workspace?: Workspace) {
+    const here = acpSettingsIn(settings, command, workspace);
+    const placed = program.with(here);
+    const cwd = placed.folder();
+    requireTrust(here, command, cwd);
+    const { child, ready, explain } = connect(placed, launch, { line: (line) => abilities.commands.hear(cwd, line) });
     const inspected = ready.then(async ({ agent, about }) => {
       abilities.initialized(about);
-      const where = { cwd: program.folder(), mcpServers: [] };
+      const where = { cwd, mcpServers: [] };
       const session = await agent.request<acp.NewSessionResponse, acp.NewSessionRequest>("session/new", where);
       abilities.opened(choicesIn(session) ?? {});
+      if (awaitsCommands) await abilities.commands.awaited(cwd);
       if (about.agentCapabilities?.sessionCapabilities?.delete)
         await agent.request("session/delete", { sessionId: session.sessionId }).catch(() => {});
       return { version: about.agentInfo?.version };
@@ -83,7 +89,13 @@ function acpBackend(settings: z.output<typeof acpOptions>): Backend {
       child,
       inspected.catch((error) => Promise.reject(explain(error))),
     );
-  });
+  }
+  const check = program.checker(() => inspect(false));
+  async function commands(workspace: Workspace | undefined) {
+    const folder = workspace?.folder ?? program.folder();
+    if (!abilities.commands.in(folder)) await inspect(true, workspace);
+    return abilities.commands.in(folder) ?? [];
+  }
   async function erase(id: string) {
     requireTrust(settings, command, program.folder());
     return eraseSession(program, connect(program, launch), name, id);
@@ -100,15 +112,21 @@ function acpBackend(settings: z.output<typeof acpOptions>): Backend {
         commands: true,
         reasoning: true,
         images,
-        bridge,
+        bridge: { ...bridge, commands: true },
       });
     },
     check,
+    async login() {
+      requireTrust(settings, command, program.folder());
+      const { child, ready } = connect(program, launch);
+      const { about } = await program.awaitAnswer(child, ready);
+      throw new BridgeError("unsupported", loginAdvice(name, command, about));
+    },
     async models() {
       if (!abilities.usual) await check();
       return abilities.models(model);
     },
-    ...sessionBackend(program, { ...settings, erase }, async ({ user, workspace }) => {
+    ...sessionBackend(program, { ...settings, erase, commands }, async ({ user, workspace }) => {
       const { mcpServers } = await provisionsFor(settings, user);
       const here = acpSettingsIn(settings, command, workspace);
       const placed = program.with(here);

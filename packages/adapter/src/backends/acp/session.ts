@@ -51,6 +51,7 @@ export class AcpSession implements Session {
         const update = isObject(line) && isObject(line.params) ? line.params.update : undefined;
         if (isObject(update) && update.sessionUpdate === "config_option_update")
           this.#choices = choicesIn(update) ?? this.#choices;
+        if (isObject(update) && "availableCommands" in update) launch.abilities.commands.hear(this.#cwd, line);
         if (this.#between) this.#hush(unprompted(update));
         else if (this.#decode && isObject(line) && isObject(line.result) && "stopReason" in line.result)
           this.#between = "quiet";

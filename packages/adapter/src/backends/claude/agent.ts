@@ -1,4 +1,4 @@
-import { BridgeError, type Model, type Workspace } from "@codex-ag-ui/core";
+import { type AgentCommand, BridgeError, type Model, type Workspace } from "@codex-ag-ui/core";
 import { z } from "zod";
 import { settingsIn } from "../../child-process/place.ts";
 import { Program, remembered } from "../../child-process/program.ts";
@@ -9,6 +9,7 @@ import { capabilitiesOf } from "../../contract/capabilities.ts";
 import { readOptions } from "../../contract/options.ts";
 import { provisionsFor, serverSecrets } from "../../contract/provisions.ts";
 import { sessionBackend } from "../../process-per-thread/backend.ts";
+import { offeredCommands } from "../../prompts/commands.ts";
 import { Control } from "./control.ts";
 import { CLAUDE_LOGIN } from "./decode.ts";
 import { deniedBy } from "./denied.ts";
@@ -50,8 +51,15 @@ function claudeBackend(settings: ClaudeSettings): Backend {
   const settingsFor = (workspace?: Workspace) =>
     settingsIn(settings, workspace, (folder) => isTrusted(settings, folder));
   const erase = (id: string) => eraseSession(settings, id);
+  function commands(workspace: Workspace | undefined) {
+    const here = settingsFor(workspace);
+    const placed = program.with(here);
+    const sources = distrustOf(here, placed.folder()) ? [USER_SETTINGS_ONLY] : [];
+    return listCommands(placed, sources);
+  }
   return {
     name: CLAUDE.name,
+    compacts: true,
     capabilities: capabilitiesOf({
       identity: { name: CLAUDE.name, type: "claude", provider: "Anthropic" },
       twoWay: true,
@@ -62,7 +70,13 @@ function claudeBackend(settings: ClaudeSettings): Backend {
       subagents: true,
       structuredOutput: true,
       // Plan mode asks the client, which would let it approve what `dontAsk` refuses.
-      bridge: { model: true, effort: true, planMode: settings.permissionMode !== "dontAsk", steer: true },
+      bridge: {
+        model: true,
+        effort: true,
+        planMode: settings.permissionMode !== "dontAsk",
+        steer: true,
+        commands: true,
+      },
     }),
     async check() {
       const readiness = await checkProgram();
@@ -71,7 +85,7 @@ function claudeBackend(settings: ClaudeSettings): Backend {
     },
     denied: async (workspace) => deniedBy(settingsFor(workspace), workspace.folder),
     models: remembered(() => listModels(program, sources(), settings.model ?? "default")),
-    ...sessionBackend(program, { ...settings, steers: true, erase }, async ({ options, user, workspace }) => {
+    ...sessionBackend(program, { ...settings, steers: true, erase, commands }, async ({ options, user, workspace }) => {
       const provisions = await provisionsFor(settings, user);
       const here = settingsFor(workspace);
       const placed = program.with(here);
@@ -100,9 +114,21 @@ const modelList = z.object({
   ),
 });
 
-async function listModels(program: Program, sources: string[], chosen: string): Promise<Model[]> {
+const commandList = z.object({
+  commands: z.array(z.object({ name: z.string(), description: z.string(), argumentHint: z.string().optional() })),
+});
+
+function inspect(program: Program, sources: string[]): Promise<unknown> {
   const control = new Control(program, ["--strict-mcp-config", ...sources], {});
-  const about = await program.awaitAnswer(control.child, control.request({ subtype: "initialize" }));
+  return program.awaitAnswer(control.child, control.request({ subtype: "initialize" }));
+}
+
+async function listCommands(program: Program, sources: string[]): Promise<AgentCommand[]> {
+  return offeredCommands(commandList.safeParse(await inspect(program, sources)).data?.commands ?? []);
+}
+
+async function listModels(program: Program, sources: string[], chosen: string): Promise<Model[]> {
+  const about = await inspect(program, sources);
   return (modelList.safeParse(about).data?.models ?? []).map((model) => ({
     id: model.value,
     name: model.displayName,

@@ -74,14 +74,14 @@ export class ClaudeSession implements Session {
     this.opened = servers ? initialized.then(() => this.#connect(servers)) : initialized;
   }
 
-  prompt(parts: Part[]): void {
+  prompt(parts: Part[], isCommand: boolean): void {
     this.#tasks.clear();
     this.#unread.clear();
     for (const event of this.#turns.begin()) this.#context.emit(event);
-    this.steer(parts);
+    this.steer(parts, isCommand);
   }
 
-  steer(parts: Part[]): void {
+  steer(parts: Part[], isCommand = false): void {
     const content = parts.map((part) =>
       part.type === "text"
         ? part
@@ -89,8 +89,8 @@ export class ClaudeSession implements Session {
     );
     const uuid = randomUUID();
     this.#unread.add(uuid);
-    // `client_composed`: "@/some/file" in a message is text, and no order to read that file.
-    this.child.send({ type: "user", uuid, client_composed: true, message: { role: "user", content } });
+    // `client_composed`: "@/some/file" in a message is text, and no order to read that file. Nor is "/name" a command.
+    this.child.send({ type: "user", uuid, client_composed: !isCommand, message: { role: "user", content } });
   }
 
   answer(requestId: string, answer: Answer): void {

@@ -4,6 +4,9 @@ import type { CodexSettings } from "./options.ts";
 export function codexCapabilities(settings: CodexSettings): Capabilities {
   const { transport, sandbox, approvalPolicy, isolated } = settings;
   const workspace = settings.workspace !== false;
+  const isLocal = settings.url === undefined;
+  // An agent for strangers has none of the operator's skills, and the terminal would lift its limits.
+  const isOperators = workspace && !isolated;
   const twoWay = transport === "app-server";
   const subagents = twoWay && workspace && !isolated;
   const takesFiles = Boolean(workspace) && settings.url === undefined;
@@ -31,6 +34,14 @@ export function codexCapabilities(settings: CodexSettings): Capabilities {
         planMode: twoWay,
         review: workspace,
         steer: twoWay,
+        fork: true,
+        compact: true,
+        serviceTier: true,
+        commands: isOperators,
+        // An attached app-server's files and login are on its own machine.
+        fileSearch: workspace && isLocal,
+        login: isLocal,
+        terminal: isOperators && isLocal && !settings.ephemeral,
         tokenStreaming: twoWay,
         workspace,
         ...(isolated && { isolated }),

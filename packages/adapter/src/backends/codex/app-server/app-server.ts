@@ -1,14 +1,16 @@
+import { existsSync } from "node:fs";
+import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import type { Tool } from "@ag-ui/core";
-import { type BackendThread, BridgeError, digest } from "@codex-ag-ui/core";
+import { type BackendThread, BridgeError, digest, type Origin } from "@codex-ag-ui/core";
 import { z } from "zod";
 import { hasManyFolders, settingsIn } from "../../../child-process/place.ts";
 import type { Trace } from "../../../child-process/trace.ts";
 import { ThreadLostError, type TurnRequest } from "../../../contract/backend.ts";
 import { warning } from "../../../contract/events.ts";
 import { dependsOnUser, type Provisions, provisionsFor } from "../../../contract/provisions.ts";
-import { configuredFolder } from "../config.ts";
+import { codexHome, configuredFolder } from "../config.ts";
 import type { CodexSettings } from "../options.ts";
 import { isolate } from "../setup/isolation.ts";
 import { serverError } from "../setup/mcp-servers.ts";
@@ -43,6 +45,9 @@ export class AppServer {
   readonly loginIsUnchanged: () => boolean;
   /** The model's API has refused the login. */
   #refused = false;
+  /** Someone has logged in since it started. */
+  outdated = false;
+  readonly #savedLogin: string | undefined;
   #opening = 0;
   #spare: Spare | "starting" | undefined;
 
@@ -50,6 +55,8 @@ export class AppServer {
   constructor(settings: CodexSettings, trace: Trace | undefined, unsavedLogin: boolean) {
     this.#settings = settings;
     this.loginIsUnchanged = stamp(setupFiles(settings));
+    const login = path.join(codexHome(settings), "auth.json");
+    this.#savedLogin = existsSync(login) ? login : undefined;
     this.connection = new Connection(settings, unsavedLogin ? UNSAVED_LOGIN : [], trace, (message) => {
       this.#refused ||= isRefusal(message);
       this.router.route(message);
@@ -59,11 +66,14 @@ export class AppServer {
   /**
    * A running app-server does not notice a login, so one that has been refused must make way for a new one.
    * That ends its other turns, so it waits for them unless there is a new login to be seen. One in a keyring is not.
+   * Nor does it notice a logout.
    */
   get needsNewLogin(): boolean {
-    if (!this.#refused || this.#settings.url !== undefined) return false;
+    if (this.#settings.url !== undefined) return false;
+    if (this.#savedLogin !== undefined && !existsSync(this.#savedLogin)) return true;
+    if (!this.#refused && !this.outdated) return false;
     const resting = this.#idle.size + (this.#spare instanceof Spare ? 1 : 0);
-    return (this.#opening === 0 && this.router.threads.size === resting) || !this.loginIsUnchanged();
+    return (this.#opening === 0 && this.router.threads.size === resting) || (this.#refused && !this.loginIsUnchanged());
   }
 
   async layers(settings = this.#settings): Promise<Layer[]> {
@@ -79,15 +89,17 @@ export class AppServer {
     return settings.isolated ? isolate(setup, settings) : setup;
   }
 
-  /** A thread for a turn: the one given, or else a new one that declares these tools. */
-  async open({ thread: known, tools, user, workspace, options: { model } }: TurnRequest): Promise<LoadedThread> {
+  /** A thread for a turn: the one given, a fork, or else a new one that declares these tools. */
+  async open({ thread: known, fork, tools, user, workspace, options: { model } }: TurnRequest): Promise<LoadedThread> {
     this.#opening++;
     try {
       const provisions = await provisionsFor(this.#settings, user);
       const loading = { provisions, settings: settingsIn(this.#settings, workspace) };
       const thread = known
         ? ((await this.#loadedWith(known.id, loading)) ?? (await this.#resume(known, loading)))
-        : (this.#takeSpare(tools, model, loading) ?? (await this.#start(tools, loading)));
+        : fork
+          ? await this.#fork(fork, loading)
+          : (this.#takeSpare(tools, model, loading) ?? (await this.#start(tools, loading)));
       clearTimeout(thread.unloadTimer);
       this.#idle.delete(thread);
       return thread;
@@ -155,13 +167,20 @@ export class AppServer {
     return undefined;
   }
 
+  /** Unloads a thread, and waits until another program can open it. */
+  async letGo(id: string): Promise<void> {
+    const thread = this.router.threads.get(id);
+    if (thread) this.unload(thread);
+    await this.#unloaded(id);
+  }
+
   /** Resuming a thread that has not quite been unloaded would keep what it was loaded with. */
   async #unloaded(id: string): Promise<void> {
     // An older Codex unloads only after a long delay, and itself reloads a thread that has no subscriber.
     if (!isAtLeast(await this.connection.ready, "0.177.0")) return;
     const deadline = Date.now() + UNLOAD_MS;
     while ((await this.connection.request("thread/loaded/list", {}, loadedThreads)).data.includes(id)) {
-      if (Date.now() > deadline) throw new ThreadLostError("It could not be unloaded to take new settings.");
+      if (Date.now() > deadline) throw new ThreadLostError("Codex did not let go of the thread in time.");
       await sleep(20);
     }
   }
@@ -189,6 +208,22 @@ export class AppServer {
     thread.turnSettings = { mode: "default", model: memo.model, effort: memo.effort };
     if (settings.workspace) await this.#permit(thread, setup);
     return thread;
+  }
+
+  /** A fork inherits the history and the declared tools. It would be read-only without its settings. */
+  async #fork(origin: Origin, loading: Loading): Promise<LoadedThread> {
+    const { settings, provisions } = loading;
+    const memo = threadMemo.safeParse(origin.thread.memo).data;
+    if (!memo?.lastTurn || memo.base !== baseOf(provisions)) throw new ThreadLostError("It cannot be forked.");
+    const setup = await this.setup(settings);
+    const params = await threadParams(settings, setup, provisions, this.connection);
+    const end = origin.before === undefined ? { lastTurnId: memo.lastTurn } : { beforeTurnId: origin.before };
+    const fork = { ...params, ...end, threadId: origin.thread.id, excludeTurns: true };
+    const info = await this.connection.request("thread/fork", fork, results.thread).catch(lost);
+    const { lastTurn, outside, running, ...inherited } = memo;
+    const { model = memo.model, effort = memo.effort } = settings;
+    const forked = new LoadedThread(info, { ...inherited, model, effort });
+    return this.#add(forked, setup, loading, params.developerInstructions);
   }
 
   async #permit(thread: LoadedThread, { permissions }: Setup): Promise<void> {
@@ -223,10 +258,7 @@ export class AppServer {
     // Codex keeps the earlier base instructions in the history, and does not go back to its own.
     if (tableOf(stored).base !== baseOf(loading.provisions))
       throw new ThreadLostError("Its instructions have changed.");
-    const { info, setup, instructions } = await this.#load(id, loading).catch((error) => {
-      if (!(error instanceof RefusedError)) throw error;
-      throw serverError(error) ?? new ThreadLostError(error.message, { cause: error });
-    });
+    const { info, setup, instructions } = await this.#load(id, loading).catch(lost);
     const memo = threadMemo.safeParse(stored).data ?? memoOf(info, []);
     const { model = memo.model, effort = memo.effort } = this.#settings;
     const thread = this.#add(new LoadedThread(info, { ...memo, model, effort }), setup, loading, instructions);
@@ -247,6 +279,11 @@ export class AppServer {
     this.router.add(thread);
     return thread;
   }
+}
+
+function lost(error: unknown): never {
+  if (!(error instanceof RefusedError)) throw error;
+  throw serverError(error) ?? new ThreadLostError(error.message, { cause: error });
 }
 
 const baseOf = ({ baseInstructions }: Provisions) => baseInstructions && digest(baseInstructions);

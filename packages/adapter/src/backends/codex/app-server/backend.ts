@@ -1,11 +1,19 @@
 import type { Tool } from "@ag-ui/core";
-import { type BackendThread, BridgeError, type Model, secretsIn, type Workspace } from "@codex-ag-ui/core";
+import {
+  type AgentCommand,
+  type BackendThread,
+  BridgeError,
+  type Model,
+  secretsIn,
+  type Workspace,
+} from "@codex-ag-ui/core";
 import { settingsIn } from "../../../child-process/place.ts";
 import { remembered } from "../../../child-process/program.ts";
 import { openTrace, type Trace } from "../../../child-process/trace.ts";
-import type { Backend, Capabilities, Turn, TurnRequest } from "../../../contract/backend.ts";
+import type { Backend, Capabilities, Login, Turn, TurnRequest } from "../../../contract/backend.ts";
 import type { TurnEvent } from "../../../contract/events.ts";
 import { serverSecrets } from "../../../contract/provisions.ts";
+import { Account } from "../account.ts";
 import { codexEnvironment } from "../binary.ts";
 import { codexCapabilities } from "../capabilities.ts";
 import { foldersOf } from "../config.ts";
@@ -14,6 +22,7 @@ import { requireIsolation } from "../isolation-probe.ts";
 import type { CodexSettings } from "../options.ts";
 import { deniedBy } from "../setup/denied.ts";
 import { type Layer, setupOf } from "../setup/setup.ts";
+import { resumeCommand } from "../terminal.ts";
 import { versionWarning } from "../version.ts";
 import { outsideTurns, turnsAfter } from "./absence.ts";
 import { AppServer } from "./app-server.ts";
@@ -32,10 +41,13 @@ const NO_SUCH_THREAD = /not found|no rollout|invalid (thread|session) id|not per
 export class AppServerBackend implements Backend {
   readonly name = "Codex";
   readonly maxPrompt = MAX_PROMPT;
+  readonly compacts = true;
+  readonly forks: boolean;
   readonly capabilities: Capabilities;
   readonly secrets: string[];
   readonly #settings: CodexSettings;
   readonly #trace: Trace | undefined;
+  readonly #account: Account;
   #server: AppServer | undefined;
   /** One check of each app-server's login for all who ask: it may end that app-server, which is no crash. */
   readonly #logins = new WeakMap<AppServer, Promise<AppServer>>();
@@ -51,6 +63,8 @@ export class AppServerBackend implements Backend {
   constructor(settings: CodexSettings) {
     this.#settings = settings;
     this.#trace = openTrace(settings.trace);
+    this.#account = new Account(settings);
+    this.forks = !settings.ephemeral;
     this.capabilities = codexCapabilities(settings);
     this.secrets = [
       ...secretsIn({ ...codexEnvironment(settings), APP_SERVER_TOKEN: settings.token }),
@@ -94,6 +108,7 @@ export class AppServerBackend implements Backend {
         description,
         supportedReasoningEfforts,
         defaultReasoningEffort,
+        serviceTiers,
         isDefault,
       } of page.data) {
         const efforts = supportedReasoningEfforts.map(({ reasoningEffort }) => reasoningEffort);
@@ -104,12 +119,42 @@ export class AppServerBackend implements Backend {
           description,
           efforts,
           defaultEffort,
+          serviceTiers: serviceTiers.map((tier) => tier.id),
           isDefault: configured ? id === configured : isDefault,
         });
       }
     } while (cursor);
     const unlisted = typeof configured === "string" && !models.some(({ isDefault }) => isDefault);
     return unlisted ? [{ id: configured, name: configured, efforts: [], isDefault: true }, ...models] : models;
+  }
+
+  async commands(workspace: Workspace | undefined): Promise<AgentCommand[]> {
+    const { connection } = await this.#ready().catch(() => this.#connect());
+    const cwds = [workspace?.folder ?? foldersOf(this.#settings).cwd ?? []].flat();
+    const { data } = await connection.request("skills/list", { cwds, forceReload: true }, results.skills);
+    const skills = data.flatMap((found) => found.skills).filter(({ enabled }) => enabled);
+    return skills.map(({ name, description }) => ({ name: `$${name}`, description }));
+  }
+
+  async login(): Promise<Login> {
+    // Of two that start at once in a new home, one can crash.
+    await this.#ready().catch(() => {});
+    const login = await this.#account.login();
+    const done = login.done.then(() => {
+      if (this.#server) this.#server.outdated = true;
+    });
+    return { ...login, done };
+  }
+
+  async logout(): Promise<void> {
+    await this.#account.logout();
+    await this.#server?.connection.close();
+  }
+
+  async handOver(thread: BackendThread, workspace: Workspace | undefined) {
+    const server = await this.#connect();
+    await server.letGo(thread.id);
+    return resumeCommand(this.#settings, thread, workspace, await server.connection.ready);
   }
 
   async warm(tools: Tool[]): Promise<void> {
@@ -140,6 +185,8 @@ export class AppServerBackend implements Backend {
       return true;
     } catch (error) {
       if (error instanceof RefusedError && NO_SUCH_THREAD.test(error.message)) return false;
+      if (error instanceof RefusedError && /forked history/.test(error.message))
+        throw new BridgeError("backend_error", "A fork still reads its history there. Erase the fork to free it.");
       throw error;
     }
   }
@@ -152,7 +199,7 @@ export class AppServerBackend implements Backend {
 
   async close(): Promise<void> {
     this.#closed = true;
-    await this.#server?.connection.close();
+    await Promise.all([this.#server?.connection.close(), this.#account.close()]);
   }
 
   async #ready(): Promise<AppServer> {

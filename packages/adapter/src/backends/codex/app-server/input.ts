@@ -39,6 +39,7 @@ export function historyItems(item: HistoryItem): object[] {
 
 export function reviewTarget(target: ReviewTarget) {
   if (target.type === "uncommitted") return { type: "uncommittedChanges" };
+  if (target.type === "custom") return target;
   return target.type === "branch" ? { type: "baseBranch", branch: target.branch } : { type: "commit", sha: target.sha };
 }
 

@@ -53,7 +53,7 @@ export async function rewind(connection: Connection, thread: LoadedThread, turnI
   return cleared;
 }
 
-/** Asks for the turn, or the review. */
+/** Asks for the turn, the review or the compaction. */
 export async function requestTurn(
   connection: Connection,
   thread: LoadedThread,
@@ -66,15 +66,18 @@ export async function requestTurn(
   // Stating them costs Codex several milliseconds, so they are left out where it has them already.
   const collaborationMode = isDeepStrictEqual(wanted, thread.turnSettings) ? undefined : collaborationModeOf(wanted);
   thread.turnSettings = undefined;
-  if (options.review) {
+  if (options.review || options.compact) {
     if (collaborationMode) await call("thread/settings/update", { collaborationMode });
-    await call("review/start", { target: reviewTarget(options.review) });
+    if (options.review) await call("review/start", { target: reviewTarget(options.review) });
+    else await call("thread/compact/start", {});
   } else {
     await call("turn/start", {
       input: userInput(prompt),
       additionalContext: more.additionalContext,
       collaborationMode,
       outputSchema: options.outputSchema,
+      // `serviceTier` would hold for later turns too.
+      serviceTierForTurn: options.serviceTier,
       ...environmentsOf(more.settings),
     });
   }

@@ -189,11 +189,13 @@ export const serverRequest = z.discriminatedUnion("method", [
 
 export type ServerRequest = z.infer<typeof serverRequest>;
 
+const skill = z.object({ name: text, description: text, path: text, enabled: z.boolean() });
+
 export const results = {
   initialize: z.object({ userAgent: text }),
   account: z.object({ account: json, requiresOpenaiAuth: z.boolean() }),
   config: z.object({ config: z.looseObject({}) }),
-  skills: z.object({ data: z.array(z.object({ skills: z.array(z.object({ path: text })) })) }),
+  skills: z.object({ data: z.array(z.object({ skills: z.array(skill) })) }),
   models: z.object({
     data: z.array(
       z.object({
@@ -202,6 +204,7 @@ export const results = {
         description: text.optional(),
         supportedReasoningEfforts: z.array(z.object({ reasoningEffort: text })),
         defaultReasoningEffort: text.optional(),
+        serviceTiers: z.array(z.object({ id: text })).default([]),
         isDefault: z.boolean(),
       }),
     ),

@@ -150,7 +150,11 @@ export class AppServerTurn implements Turn, Occupant {
     this.inDoubt = prompt.length > 0;
     const cleared = rewindTo !== undefined && (await rewind(connection, thread, rewindTo));
     const { items: news, additionalContext } = briefer.start(request, this.#tools);
-    const items = [...instructionNews(thread, rewindTo !== undefined), ...history.flatMap(historyItems), ...news];
+    // A compaction takes no prompt, but reads the history.
+    const said =
+      options.compact && prompt.length > 0 ? [...history, { role: "user" as const, parts: prompt }] : history;
+    const wentBack = rewindTo !== undefined || request.fork !== undefined;
+    const items = [...instructionNews(thread, wentBack), ...said.flatMap(historyItems), ...news];
     if (items.length > 0) await this.#call("thread/inject_items", { items });
     // A turn that is being stopped starts all the same: only its start tells the link what the thread has been given.
     if ((this.#phase as string) === "ended") return;
@@ -159,7 +163,7 @@ export class AppServerTurn implements Turn, Occupant {
     if (connection.isEnding) throw await connection.closed;
     thread.occupant = this;
     thread.activity.reset();
-    const revives = paused && !cleared && !options.review && !options.mode;
+    const revives = paused && !cleared && !options.review && !options.compact && !options.mode;
     end.holds++;
     const started = new Promise<void>((resolve) => (this.#onStarted = resolve));
     await requestTurn(connection, thread, request, { settings, additionalContext }).catch((error) => {

@@ -27,7 +27,7 @@ interface ExecTurn {
 export function execLaunch(settings: CodexSettings, turn: ExecTurn): { args: string[]; env: Environment } {
   const { request, prompt, setup, provisions, apiKey, scratch } = turn;
   const { instructions, baseInstructions } = provisions;
-  const { model = settings.model, effort = settings.effort, outputSchema, review } = request.options;
+  const { model = settings.model, effort = settings.effort, outputSchema, review, serviceTier } = request.options;
   const file = (name: string, content: string | Buffer) => {
     const target = path.join(scratch(), name);
     writeFileSync(target, content);
@@ -41,6 +41,7 @@ export function execLaunch(settings: CodexSettings, turn: ExecTurn): { args: str
     // `exec` would show neither a goal's turns nor a sleep.
     features: { goals: false, sleep_tool: false },
     model_reasoning_effort: effort,
+    service_tier: serviceTier,
     model_instructions_file: baseInstructions && file("instructions.md", baseInstructions),
     developer_instructions: instructions && developerInstructions(setup, instructions),
   });
@@ -69,5 +70,6 @@ export function execLaunch(settings: CodexSettings, turn: ExecTurn): { args: str
 
 function reviewFlag(target: ReviewTarget): string {
   if (target.type === "uncommitted") return "--uncommitted";
+  if (target.type === "custom") return "-";
   return target.type === "branch" ? `--base=${target.branch}` : `--commit=${target.sha}`;
 }

@@ -18,6 +18,7 @@ import { openTrace, type Trace } from "../../../child-process/trace.ts";
 import {
   type Backend,
   type Capabilities,
+  type Login,
   ThreadLostError,
   type Turn,
   type TurnRequest,
@@ -28,6 +29,7 @@ import { type Provisions, provisionsFor, serverSecrets } from "../../../contract
 import { JsonLineReader } from "../../../json-lines/read.ts";
 import { fitHistory } from "../../../prompts/fit.ts";
 import { flatPrompt, textOf } from "../../../prompts/flatten.ts";
+import { Account } from "../account.ts";
 import { AppServerBackend, MAX_PROMPT } from "../app-server/backend.ts";
 import { codexEnvironment, launchCodex } from "../binary.ts";
 import { codexCapabilities } from "../capabilities.ts";
@@ -39,6 +41,8 @@ import { deniedBy } from "../setup/denied.ts";
 import { serverError } from "../setup/mcp-servers.ts";
 import { type Layer, setupOf } from "../setup/setup.ts";
 import { setupFiles, stamp } from "../setup/stamp.ts";
+import { tableOf } from "../setup/tables.ts";
+import { resumeCommand } from "../terminal.ts";
 import { tokenCounts } from "../usage.ts";
 import { COMPACTED, contextWindowOf } from "../window.ts";
 import { execLaunch } from "./arguments.ts";
@@ -68,6 +72,7 @@ export class ExecBackend implements Backend {
   readonly secrets: string[];
   readonly #settings: CodexSettings;
   readonly #trace: Trace | undefined;
+  readonly #account: Account;
   /** By folder, oldest first. */
   readonly #inspections = new Map<string | undefined, { result: Promise<Inspection>; isFresh(): boolean }>();
   #models: Model[] | undefined;
@@ -75,6 +80,7 @@ export class ExecBackend implements Backend {
   constructor(settings: CodexSettings) {
     this.#settings = settings;
     this.#trace = openTrace(settings.trace);
+    this.#account = new Account(settings);
     this.capabilities = codexCapabilities(settings);
     this.secrets = [...secretsIn(codexEnvironment(settings)), ...serverSecrets(settings)];
   }
@@ -88,6 +94,26 @@ export class ExecBackend implements Backend {
     await this.#inspected().catch(() => {});
     this.#models ??= await this.#inspect((server) => server.models());
     return this.#models;
+  }
+
+  async commands(workspace: Workspace | undefined) {
+    await this.#inspected().catch(() => {});
+    return this.#inspect((server) => server.commands(workspace));
+  }
+
+  async login(): Promise<Login> {
+    await this.#inspected().catch(() => {});
+    const login = await this.#account.login();
+    return { ...login, done: login.done.then(() => this.#inspections.clear()) };
+  }
+
+  async logout(): Promise<void> {
+    await this.#account.logout();
+    this.#inspections.clear();
+  }
+
+  async handOver(thread: BackendThread, workspace: Workspace | undefined) {
+    return resumeCommand(this.#settings, thread, workspace, (await this.check()).version);
   }
 
   async warm(): Promise<void> {
@@ -134,7 +160,9 @@ export class ExecBackend implements Backend {
     );
   }
 
-  async close(): Promise<void> {}
+  close(): Promise<void> {
+    return this.#account.close();
+  }
 
   /** Tells of the turns that the thread has had elsewhere. Asking costs a process, so the file's size is looked at first. */
   async #catchUp(thread: BackendThread | undefined, subscriber: Subscriber<TurnEvent>) {
@@ -162,8 +190,11 @@ export class ExecBackend implements Backend {
     // A resumed thread ignores new instructions, and `exec` has no other way to speak as the developer.
     const texts = [provisions.instructions, provisions.baseInstructions];
     const instructions = texts.some(Boolean) ? digest(texts) : undefined;
-    if (thread && instructions !== (isObject(thread.memo) ? thread.memo.instructions : undefined))
+    if (thread && instructions !== tableOf(thread.memo).instructions)
       throw new ThreadLostError("Its instructions have changed.");
+    // It also ignores a new tier, and keeps the one that it began with.
+    if (thread && !options.review && options.serviceTier !== tableOf(thread.memo).serviceTier)
+      throw new ThreadLostError("Its service tier cannot be changed.");
     const { cwd } = foldersOf(settings);
     const setup = withTrustLevel(setupOf(settings, layers), readiness.version, cwd);
     if (setup.notice && !thread) subscriber.next(warning(setup.notice));
@@ -184,7 +215,8 @@ export class ExecBackend implements Backend {
       onLaunch(child);
       const text = textOf(prompt).trim() ? textOf(prompt) : "See the attached image.";
       this.#trace?.("sent", { args, stdin: text });
-      child.stdin.end(options.review ? "" : text);
+      const { review } = options;
+      child.stdin.end(review?.type === "custom" ? review.instructions : review ? "" : text);
 
       let started = false;
       let ended: TurnEvent | undefined;
@@ -197,7 +229,7 @@ export class ExecBackend implements Backend {
           else if (event.type === "turn-started" && !continuable) subscriber.next({ type: "turn-started" });
           else if (!("thread" in event && event.thread)) subscriber.next(event);
           else if (continuable) {
-            known = withMemo(event.thread, { instructions, usedAt: Date.now() });
+            known = withMemo(event.thread, { instructions, usedAt: Date.now(), serviceTier: options.serviceTier });
             subscriber.next({ ...event, thread: known });
           }
         }
