@@ -322,6 +322,34 @@ describe.each(Object.keys(BACKENDS))("%s", (name) => {
     expect(model.requests).toEqual([]);
   });
 
+  test("a fork goes on from its message, apart from the original", async () => {
+    model.script = () => step.say("Noted.");
+    const [shared, later] = [randomUUID(), randomUUID()];
+    await ask(client, shared);
+    const messageId = client.messages.at(-1).id;
+    await ask(client, later);
+    const { body } = await backend.http.json("POST", `/threads/${client.threadId}/fork`, { messageId });
+    const { messages } = await backend.http.thread(body.id);
+    await ask(Object.assign(backend.newClient(), { threadId: body.id, messages }), "In the fork");
+    expect([shared, later, "In the fork"].map((text) => timesSeen(lastRequest(), text))).toEqual([1, 0, 1]);
+  });
+
+  test("searches its folder for files", async () => {
+    const { body } = await backend.http.json("GET", `/agents/agent/files?threadId=${client.threadId}&q=notetxt`);
+    expect(body.files).toEqual(backend.foreign ? [] : ["note.txt"]);
+  });
+
+  test("compacts when asked, and goes on from the summary", async () => {
+    model.enqueue(step.say("The long answer."), step.say("<summary>The-short-of-it.</summary>"), step.say("Yes."));
+    await ask(client, "Tell me all");
+    const compaction = await run(client, bridge({ compact: true }));
+    expect([compaction.outcome, compaction.texts]).toEqual(["success", []]);
+    expect(compaction.activities("notice").map(({ kind }) => kind)).toContain("compaction");
+    expect((await ask(client, "Still there?")).text).toBe("Yes.");
+    const counts = ["The-short-of-it.", "The long answer.", "Still there?"].map((one) => timesSeen(lastRequest(), one));
+    expect(counts).toEqual([1, 0, 1]);
+  });
+
   test("forgets what an edited message replaced", async () => {
     model.script = () => step.say("The first answer.");
     const [kept, replaced] = [randomUUID(), randomUUID()];

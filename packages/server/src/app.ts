@@ -9,6 +9,7 @@ import { Refusal } from "./errors/refusal.ts";
 import { agentRoutes } from "./http/agent-routes.ts";
 import { addApi, refuse } from "./http/api.ts";
 import { changeRoutes } from "./http/change-routes.ts";
+import { controlRoutes } from "./http/control-routes.ts";
 import { feedbackRoutes } from "./http/feedback-routes.ts";
 import { operationRoutes } from "./http/operation-routes.ts";
 import { Streams } from "./http/streams.ts";
@@ -24,6 +25,7 @@ import { Feeds } from "./readers/feeds.ts";
 import { ThreadChanges } from "./readers/thread-changes.ts";
 import { ActiveThreads } from "./runs/active-threads.ts";
 import { Deletions } from "./runs/deletions.ts";
+import { Logins } from "./runs/logins.ts";
 import { Runs } from "./runs/runs.ts";
 import { TurnWatch } from "./runs/turn-watch.ts";
 import { Budgets } from "./spending/budgets.ts";
@@ -77,13 +79,14 @@ export async function createApp(options: AppOptions): Promise<App> {
       for (const key of keys) feeds.wake(key);
     },
     onChange: (address) => (address ? changes.heard(address) : changes.missed()),
-    onRequest: (request) => runs.answer(request),
+    onRequest: (request) => (Logins.takes(request) ? logins.answer(request) : runs.answer(request)),
     onLost: () => runs.abandon(),
   };
   const node = await join(store, listener, log).catch(async (error) => {
     await db.destroy();
     throw error;
   });
+  const logins = new Logins({ db, node, roster });
   const budgets = new Budgets(db, settings.limits, log);
   const turns = new TurnWatch(log);
   turns.listen(({ threadId }, owner) => changes.tell({ owner, threadId }));
@@ -126,6 +129,7 @@ export async function createApp(options: AppOptions): Promise<App> {
   const routes = [
     ...agentRoutes(services),
     ...threadRoutes(services),
+    ...controlRoutes(services, logins),
     ...changeRoutes(services),
     ...feedbackRoutes(services),
     ...undoRoutes(services),

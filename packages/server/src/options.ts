@@ -46,6 +46,7 @@ export const listingSchema = z.object({
   showVisitors: z.strictObject({ reasoning: z.boolean().optional(), toolDetails: z.boolean().optional() }).optional(),
   models: names.optional(),
   efforts: names.optional(),
+  serviceTiers: names.optional(),
   fallback: z.array(agentId).optional(),
   delegates: z.array(agentId).optional(),
 });
@@ -65,6 +66,8 @@ export interface AgentEntry {
   models?: string[];
   /** The only efforts that a request may choose. */
   efforts?: string[];
+  /** The only service tiers that a request may choose. Default: any for the operator, and none for a visitor. */
+  serviceTiers?: string[];
   /** The ids of the agents that finish its turn, in this order, when it is out of quota, down or not logged in. */
   fallback?: string[];
   /** The ids of the agents that it may hand tasks to. */

@@ -4,9 +4,9 @@ import { isObject, type Model, type RunOptions } from "@codex-ag-ui/core";
 import { Refusal } from "../errors/refusal.ts";
 import type { AgentEntry } from "../options.ts";
 
-type Lists = Pick<AgentEntry, "models" | "efforts">;
+type Lists = Pick<AgentEntry, "models" | "efforts" | "serviceTiers">;
 
-/** The models and efforts that an agent may run with. Where its own default is not allowed, the first that is stands in. */
+/** The models, efforts and service tiers that an agent may run with. Where its own default is not allowed, the first that is stands in. */
 export class AllowLists {
   readonly #lists: Lists;
   readonly #offered: () => Promise<Model[]>;
@@ -27,10 +27,11 @@ export class AllowLists {
 
   /** Refuses a choice that is not allowed, and makes those that the request leaves open. */
   async apply(input: RunAgentInput): Promise<RunAgentInput> {
-    const { models, efforts } = this.#lists;
-    if (!models && !efforts) return input;
+    const { models, efforts, serviceTiers } = this.#lists;
     const props = isObject(input.forwardedProps) ? input.forwardedProps : {};
     const chosen: RunOptions = props.bridge ?? {};
+    requireListed("serviceTier", chosen.serviceTier, serviceTiers);
+    if (!models && !efforts) return input;
     requireListed("model", chosen.model, models);
     requireListed("effort", chosen.effort, efforts);
     const model = (await this.#known()).find(({ id, isDefault }) => (chosen.model ? id === chosen.model : isDefault));
@@ -51,7 +52,7 @@ export class AllowLists {
   }
 
   #narrow(offered: Model[]): Model[] {
-    const { models: ids, efforts: allowed } = this.#lists;
+    const { models: ids, efforts: allowed, serviceTiers: tiers } = this.#lists;
     // An agent lists only the models that it knows of, and a provider may have others.
     const unknown = (id: string): Model => ({ id, name: id, efforts: allowed ?? [], isDefault: false });
     const models = ids?.map((id) => offered.find((model) => model.id === id) ?? unknown(id)) ?? offered;
@@ -59,7 +60,8 @@ export class AllowLists {
     return models.map((model) => {
       const efforts = allowed?.filter((effort) => model.efforts.includes(effort)) ?? model.efforts;
       const defaultEffort = !allowed || efforts.includes(model.defaultEffort ?? "") ? model.defaultEffort : efforts[0];
-      return { ...model, efforts, defaultEffort, isDefault: model.isDefault || model === standIn };
+      const serviceTiers = model.serviceTiers?.filter((tier) => tiers?.includes(tier) ?? true);
+      return { ...model, efforts, defaultEffort, serviceTiers, isDefault: model.isDefault || model === standIn };
     });
   }
 }
@@ -71,8 +73,13 @@ export async function requireChoices(id: string, agent: CodingAgent, { models, e
   if (unusable) throw new Error(`agents.${id}.${unusable}s: this agent lets no request choose its ${unusable}`);
 }
 
+/** Budgets count tokens, and a tier can make each of them dearer. */
+export const requireNoTier = ({ forwardedProps }: RunAgentInput): void =>
+  requireListed("serviceTier", forwardedProps?.bridge?.serviceTier, []);
+
 function requireListed(option: string, value: string | undefined, allowed: string[] | undefined): void {
   if (value === undefined || !allowed || allowed.includes(value)) return;
-  const message = `forwardedProps.bridge.${option}: "${value}" is not allowed here. Choose from ${allowed.join(", ")}.`;
+  const remedy = allowed.length > 0 ? `Choose from ${allowed.join(", ")}.` : "Leave it out.";
+  const message = `forwardedProps.bridge.${option}: "${value}" is not allowed here. ${remedy}`;
   throw new Refusal("invalid_request", message);
 }

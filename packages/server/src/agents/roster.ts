@@ -7,9 +7,10 @@ import { isOpenToVisitors } from "../access/visitors.ts";
 import { Refusal } from "../errors/refusal.ts";
 import type { Logger } from "../observe/log.ts";
 import type { Settings } from "../options.ts";
-import { AllowLists, requireChoices } from "./allow-lists.ts";
+import { AllowLists, requireChoices, requireNoTier } from "./allow-lists.ts";
 import { type Member, requireCombinable } from "./combining/member.ts";
 import { servedTeams } from "./combining/team.ts";
+import { withinReach } from "./controls.ts";
 import { servedForeignAgent } from "./foreign.ts";
 import { type ServedAgent, servedCodingAgent } from "./served-agent.ts";
 
@@ -72,9 +73,15 @@ export class Roster {
     return this.#agents.get(id)?.showVisitors?.toolDetails !== false;
   }
 
-  /** A run's input, held to its agent's `models` and `efforts`. */
-  async allowed(id: string, input: RunAgentInput): Promise<RunAgentInput> {
+  /** A run's input, held to its agent's `models`, `efforts` and `serviceTiers`. */
+  async allowed(id: string, input: RunAgentInput, owner: string): Promise<RunAgentInput> {
+    if (owner !== OPERATOR && !this.#agents.get(id)?.serviceTiers) requireNoTier(input);
     return this.#agents.get(id)?.allow(input) ?? input;
+  }
+
+  /** After a login or a logout. Several agents may share one. */
+  checkAgain(): void {
+    for (const listed of this.#agents.values()) listed.checked = undefined;
   }
 
   async defaultFor(caller: Caller): Promise<ServedAgent> {
@@ -107,7 +114,7 @@ export class Roster {
           displayName,
           description,
           suggestions,
-          capabilities: withOurs(await served.capabilities()),
+          capabilities: withOurs(withinReach(await served.capabilities(), served.controls, caller.owner === OPERATOR)),
         };
       }),
     );

@@ -11,6 +11,7 @@ import {
 import type { Observable } from "rxjs";
 import { Refusal } from "../errors/refusal.ts";
 import type { ThreadRow } from "../store/schema.ts";
+import { type Controls, controlsOf } from "./controls.ts";
 
 export type ServedHooks = Omit<RunHooks, "onUsage"> &
   Required<Pick<RunHooks, "key" | "user" | "signal" | "link" | "onLink">> & {
@@ -24,6 +25,7 @@ export interface ServedAgent {
   readonly id: string;
   /** What it waits for is in this process, and `isWaiting` knows. Any other agent keeps that to itself. */
   readonly parks: boolean;
+  readonly controls?: Controls;
   /** One valid run, which never errors and ends in `cancelled` once the signal aborts. */
   run(input: RunAgentInput, hooks: ServedHooks): Observable<Event>;
   isWaiting(key: string): boolean;
@@ -49,6 +51,7 @@ export function servedCodingAgent(id: string, agent: CodingAgent, scrub: (text: 
   return {
     id,
     parks: true,
+    controls: controlsOf(agent, scrub),
     run: (input, hooks) => agent.runThread(input, hooks),
     isWaiting: (key) => agent.isWaiting(key),
     steer: (message, key) =>

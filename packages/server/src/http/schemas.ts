@@ -65,7 +65,7 @@ export const deleted = z.object({ deletedThreads: z.number(), remains: z.array(z
 
 export const steering = z.object({ message: UserMessageSchema });
 
-const problem = z.object({ code: z.string(), message: z.string() }) satisfies z.ZodType<Problem>;
+export const problem = z.object({ code: z.string(), message: z.string() }) satisfies z.ZodType<Problem>;
 
 export const refusal = z.object({ error: problem });
 
@@ -92,6 +92,7 @@ export const modelList = z.object({
       description: z.string().optional(),
       efforts: z.array(z.string()),
       defaultEffort: z.string().optional(),
+      serviceTiers: z.array(z.string()).optional(),
       isDefault: z.boolean(),
     }) satisfies z.ZodType<Model>,
   ),

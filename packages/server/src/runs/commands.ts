@@ -1,9 +1,11 @@
 import type { RunAgentInput, UserMessage } from "@ag-ui/core";
+import type { TerminalCommand, ThreadSummary } from "@codex-ag-ui/core";
 import { Refusal, threadNotFound } from "../errors/refusal.ts";
 import { madeFor } from "../store/backend-threads.ts";
 import { discardThread } from "../store/draft.ts";
 import type { ThreadRow } from "../store/schema.ts";
 import { type Address, advanceThread, findRun, resting } from "../store/threads.ts";
+import type { Found, LookUp } from "./controls.ts";
 import { ERASE_WITHIN_MS, eraseAll } from "./erase.ts";
 import type { RunServices } from "./services.ts";
 import { eraseCheckpoints, type UndoCommand, type UndoResults } from "./undo.ts";
@@ -15,6 +17,9 @@ export type Command = Address &
     | { type: "run"; agentId: string; input: RunAgentInput; claims?: Record<string, unknown> }
     | { type: "cancel"; runId: string /** Leave the turn alone if the run has parked it. */; liveOnly?: boolean }
     | { type: "steer"; message: UserMessage }
+    | { type: "fork"; messageId?: string }
+    | { type: "handOver" }
+    | ({ type: "lookUp" } & LookUp)
     | UndoCommand
     | {
         type: "delete";
@@ -37,6 +42,9 @@ export interface Results extends UndoResults {
   };
   cancel: { stopped: boolean };
   steer: { steered: true };
+  fork: ThreadSummary;
+  handOver: TerminalCommand;
+  lookUp: Found;
   /** A sentence on each copy that is left outside the store. */
   delete: { remains: string[] };
 }

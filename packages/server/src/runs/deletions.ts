@@ -42,6 +42,8 @@ export class Deletions {
   readonly #closed = new AbortController();
   /** The backend threads that this node cannot erase. */
   readonly #beyondReach = new Set<string>();
+  /** Those whose failure has been logged. One that a fork reads fails for as long as the fork is there. */
+  readonly #warnedOf = new Set<string>();
   #rounds: Promise<void> | undefined;
   #scrubbing: Promise<unknown> = Promise.resolve();
   #nextScrub: Promise<string[]> | undefined;
@@ -137,8 +139,8 @@ export class Deletions {
     for (const row of await pending.where("erase_until", ">", Date.now()).execute()) {
       if (signal.aborted || this.#beyondReach.has(row.id)) continue;
       const remnant = await eraseOne(this.#services, row);
-      if (remnant?.retry) log.warn({}, remnant.why);
-      else if (remnant) this.#beyondReach.add(row.id);
+      if (remnant?.retry && !this.#warnedOf.has(row.id)) log.warn({}, remnant.why);
+      if (remnant) (remnant.retry ? this.#warnedOf : this.#beyondReach).add(row.id);
     }
     const discarded = db.selectFrom("threads").select("key").where("owner", "=", NOBODY).limit(1);
     const indexed = isSqlite(db) && (await indexHasDeleted(db));

@@ -7,6 +7,8 @@ import { type Address, type FoundThread, findThread, newThread } from "../store/
 import { tidy } from "../store/tidy.ts";
 import { nameOf } from "./active-threads.ts";
 import { type Command, cancelRun, type Result, type Results, steerRun, stopAndDelete } from "./commands.ts";
+import { handOver, lookUp } from "./controls.ts";
+import { forkThread } from "./fork.ts";
 import { GroupCommit } from "./group-commit.ts";
 import { repair } from "./repair.ts";
 import type { RunServices } from "./services.ts";
@@ -21,6 +23,9 @@ const SHUTDOWN: Problem = {
   code: "server_shutdown",
   message: "The server shut down during this run. What came before is kept. Send a message to go on.",
 };
+
+/** Work that only reads, and may take long. It is done after its turn in line, so that a Stop need not wait for it. */
+type Reading = () => Promise<Result>;
 
 type Reply = { result: Result } | { refusal: { code: RefusalCode; message: string } };
 
@@ -61,6 +66,7 @@ export class Runs {
     for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
       if (command.type === "run") await awaitStop(this.#services, command);
       const step = await this.#inLine(command, () => this.#attempt(command));
+      if (typeof step === "function") return (await step()) as Results[C["type"]];
       const result = typeof step === "string" ? await this.#forward(step, command) : step;
       if (result) return result as Results[C["type"]];
     }
@@ -115,7 +121,7 @@ export class Runs {
   }
 
   /** Gives a result, or the node to ask, or nothing if the thread is to be read again. */
-  async #attempt(command: Command): Promise<Result | string | undefined> {
+  async #attempt(command: Command): Promise<Result | Reading | string | undefined> {
     const { db, node, activeThreads } = this.#services;
     // A run's end is stored before its turn is put away, and in between the row and the turn disagree.
     const live = activeThreads.get(command)?.live;
@@ -128,12 +134,15 @@ export class Runs {
   }
 
   /** On a thread that this node holds, or that nobody does. */
-  #carryOut(command: Command, thread: FoundThread | undefined): Promise<Result | undefined> {
+  async #carryOut(command: Command, thread: FoundThread | undefined): Promise<Result | Reading | undefined> {
     const services = this.#services;
     if (command.type === "run")
       return startRun(services, command, thread ?? newThread(command, command.agentId), this.#draining);
     if (!thread) throw threadNotFound();
     if (command.type === "diff" || command.type === "revert") return diffOrRevert(services, command, thread);
+    if (command.type === "fork") return forkThread(services, command, thread);
+    if (command.type === "handOver") return handOver(services.roster, thread);
+    if (command.type === "lookUp") return () => lookUp(services.roster, command, thread);
     if (command.type === "cancel") return cancelRun(services, command, thread);
     return command.type === "steer" ? steerRun(services, command) : stopAndDelete(services, command, thread);
   }

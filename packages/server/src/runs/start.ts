@@ -48,7 +48,7 @@ export async function startRun(
   if (draining && !active) throw new Refusal("shutting_down", "This server is shutting down. Try again.");
   if (thread.folded_seq < thread.last_seq) return void (await foldRun(db, thread));
   const agent = budgets.meter(roster.get(agentId));
-  const allowed = await roster.allowed(agentId, input);
+  const allowed = await roster.allowed(agentId, input, owner);
   await budgets.admit(owner, { ...input, savesFiles: await savesFiles(agent) }, thread.status === "waiting");
   return activeThreads.admit(command, async () => {
     if (thread.agent_id !== agentId) await roster.find(thread.agent_id)?.forget(thread);

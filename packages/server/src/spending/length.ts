@@ -93,6 +93,8 @@ function textsOf(
   for (const { description, value } of context ?? []) texts.page.push(`${description}\n${value}`);
   const { bridge, ...props } = isObject(forwardedProps) ? forwardedProps : { bridge: undefined, forwardedProps };
   texts.page.push(...[tools, state, props, isObject(bridge) ? bridge.outputSchema : undefined].map(jsonOf));
+  // A review's instructions are the user's words, like a message.
+  if (isObject(bridge) && isObject(bridge.review)) texts.said.push(String(bridge.review.instructions ?? ""));
   return texts;
 }
 

@@ -1,0 +1,47 @@
+import type { AgentCapabilities } from "@ag-ui/core";
+import type { CodingAgent, ThreadLink } from "@codex-ag-ui/adapter";
+import { type ErrorCode, messageOf, type User } from "@codex-ag-ui/core";
+import { Refusal, type RefusalCode } from "../errors/refusal.ts";
+import type { ThreadRow } from "../store/schema.ts";
+
+/** A stored thread, or the id of one that has had no run yet. */
+export type Which = Pick<ThreadRow, "key" | "link"> | string | undefined;
+
+const REFUSALS: Partial<Record<ErrorCode, RefusalCode>> = {
+  unsupported: "unsupported",
+  invalid_input: "invalid_request",
+  thread_busy: "thread_busy",
+};
+
+export type Controls = ReturnType<typeof controlsOf>;
+
+/** What a coding agent does outside its turns, for stored threads, and with a `Refusal` for each failure. */
+export function controlsOf(agent: CodingAgent, scrub: (text: string) => string) {
+  const refuse = (error: NodeJS.ErrnoException): never => {
+    throw new Refusal(REFUSALS[error.code as ErrorCode] ?? "agent_unavailable", scrub(messageOf(error)));
+  };
+  const of = (thread: Which): [string?, ThreadLink?] =>
+    typeof thread === "object" ? [thread.key, JSON.parse(thread.link ?? "null")] : [thread];
+  return {
+    commands: (thread: Which) => agent.listCommands(...of(thread)).catch(refuse),
+    files: (query: string, user: User, thread: Which) =>
+      agent
+        .withUser(user)
+        .searchFiles(query, ...of(thread))
+        .catch(refuse),
+    handOver: (thread: Which) => agent.handOver(...of(thread)).catch(refuse),
+    async login() {
+      const { done, ...code } = await agent.login().catch(refuse);
+      return { code, done: done.catch(refuse) };
+    },
+    logout: () => agent.logout().catch(refuse),
+  };
+}
+
+/** Takes out what this caller has no route to. A remote agent may declare the controls of the server that it is on. */
+export function withinReach(declared: AgentCapabilities, controls: Controls | undefined, isOperator: boolean) {
+  const bridge = declared.custom?.bridge;
+  if (!bridge || (controls && isOperator)) return declared;
+  const beyond = { commands: false, login: false, terminal: false, ...(!controls && { fileSearch: false }) };
+  return { ...declared, custom: { ...declared.custom, bridge: { ...bridge, ...beyond } } };
+}

@@ -1,0 +1,51 @@
+import type { Message } from "@ag-ui/core";
+import { forkWorkspace, removeWorkspace } from "@codex-ag-ui/adapter";
+import { forkLink, isUserMessage, readLink, type ThreadSummary, type Workspace } from "@codex-ag-ui/core";
+import { OPERATOR } from "../access/caller.ts";
+import { Refusal } from "../errors/refusal.ts";
+import { readThread } from "../store/fold.ts";
+import { storeFork } from "../store/fork.ts";
+import type { ThreadRow } from "../store/schema.ts";
+import { summaryOf } from "../store/threads.ts";
+import type { RunServices } from "./services.ts";
+import { requireStorage } from "./storage-limit.ts";
+
+/** Copies a thread up to the end of a message's turn. The copy stays with this node, which has the backend's thread. */
+export async function forkThread(
+  { db, node, limits, changes }: RunServices,
+  { messageId }: { messageId?: string },
+  thread: ThreadRow,
+): Promise<ThreadSummary> {
+  const { messages: all, state } = await readThread(db, thread, "linked");
+  const messages = throughTurnOf(all, messageId);
+  if (messages.length === all.length && thread.status !== "idle")
+    throw new Refusal("thread_busy", "This turn is not over. Wait for it to end, or fork at an earlier message.");
+  const owner = { ...thread, held: 0 as const };
+  await requireStorage({ db, limits }, owner, messages);
+  const keptIds = new Set(messages.filter(isUserMessage).map(({ id }) => id));
+  const link = readLink(JSON.parse(thread.link ?? "null"));
+  let workspace: Workspace | undefined;
+  async function linkFor(key: string) {
+    workspace = await forkWorkspace(link.workspace, key).catch((error) => {
+      if (error.code === "workspace_limit") throw new Refusal("storage_exceeded", error.message);
+      throw thread.owner === OPERATOR ? new Refusal("agent_unavailable", error.message) : error;
+    });
+    return thread.link && JSON.stringify({ ...forkLink(link, keptIds), workspace });
+  }
+  // Only the copy tells what its images take, and that other forks have been made meanwhile.
+  const admit = (trx: typeof db) => requireStorage({ db: trx, limits }, owner, "");
+  const fork = await storeFork(db, thread, { messages, state, node: node.id, linkFor, admit }).catch(async (error) => {
+    if (workspace?.scope === "thread") await removeWorkspace(workspace);
+    throw error;
+  });
+  changes.tell({ owner: fork.owner, threadId: fork.id });
+  return summaryOf(fork);
+}
+
+function throughTurnOf(messages: Message[], messageId: string | undefined): Message[] {
+  if (messageId === undefined) return messages;
+  const at = messages.findIndex(({ id }) => id === messageId);
+  if (at === -1) throw new Refusal("not_found", "This thread has no message with this id.");
+  const next = messages.findIndex((message, index) => index > at && isUserMessage(message));
+  return next === -1 ? messages : messages.slice(0, next);
+}
