@@ -8,6 +8,7 @@ const KINDS = {
   uncommitted: { label: "uncommitted", field: undefined },
   branch: { label: "againstBranch", field: { label: "baseBranch", placeholder: "main" } },
   commit: { label: "oneCommit", field: { label: "commitHash", placeholder: "4f2a9c1" } },
+  custom: { label: "custom", field: { label: "instructions", placeholder: "" } },
 } as const;
 
 interface Props {
@@ -25,6 +26,7 @@ export function Review({ disabled, onReview }: Props) {
   const start = () => {
     if (kind === "branch") onReview(say("reviewBranch", { name }), { type: kind, branch: name });
     else if (kind === "commit") onReview(say("reviewCommit", { name }), { type: kind, sha: name });
+    else if (kind === "custom") onReview(say("reviewCustom", { name }), { type: kind, instructions: name });
     else onReview(say("reviewUncommitted"), { type: "uncommitted" });
   };
   return (
