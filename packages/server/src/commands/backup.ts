@@ -1,8 +1,8 @@
 import { existsSync, statSync } from "node:fs";
 import path from "node:path";
-import { expandHome } from "@codex-ag-ui/core";
+import { defaultDataDir, expandHome } from "@codex-ag-ui/core";
 import { Command } from "commander";
-import { defaultDataDir, type StoreOptions, sqliteFile } from "../store/open.ts";
+import { type StoreOptions, sqliteFile } from "../store/open.ts";
 import { withRemedy } from "../store/remedies.ts";
 import { databaseUrlFlag, dataDirFlag, storeFrom } from "./store-flags.ts";
 

@@ -1,6 +1,6 @@
 import { CodingAgent } from "@codex-ag-ui/adapter";
 import { findCodex, probeSandbox } from "@codex-ag-ui/adapter/local-codex";
-import { messageOf } from "@codex-ag-ui/core";
+import { defaultDataDir, messageOf } from "@codex-ag-ui/core";
 import { Command } from "commander";
 import { execa } from "execa";
 import type { AgentConfig } from "../agents/config.ts";
@@ -8,7 +8,7 @@ import type { AgentEntry } from "../options.ts";
 import { exposureOf } from "../spending/exposure.ts";
 import { knownDamage, scanSqlite } from "../store/damage.ts";
 import { FORMAT_VERSION } from "../store/migrations.ts";
-import { defaultDataDir, openStore, type Store, type StoreOptions } from "../store/open.ts";
+import { openStore, type Store, type StoreOptions } from "../store/open.ts";
 import { RESTORE, withRemedy } from "../store/remedies.ts";
 import type { Db } from "../store/schema.ts";
 import { type AgentFlags, agentsFrom, closeAgents, withAgentFlags, writerOf } from "./agent-flags.ts";

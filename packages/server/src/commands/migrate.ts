@@ -1,7 +1,8 @@
 import { existsSync } from "node:fs";
+import { defaultDataDir } from "@codex-ag-ui/core";
 import { Command } from "commander";
 import { copyThreads } from "../store/copy.ts";
-import { defaultDataDir, openStore, type StoreOptions, sqliteFile } from "../store/open.ts";
+import { openStore, type StoreOptions, sqliteFile } from "../store/open.ts";
 import type { Db } from "../store/schema.ts";
 import { databaseUrlFlag, dataDirFlag, storeFrom } from "./store-flags.ts";
 

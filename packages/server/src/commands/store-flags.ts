@@ -1,6 +1,6 @@
-import { expandHome } from "@codex-ag-ui/core";
+import { defaultDataDir, expandHome } from "@codex-ag-ui/core";
 import { Option } from "commander";
-import { defaultDataDir, type StoreOptions } from "../store/open.ts";
+import type { StoreOptions } from "../store/open.ts";
 import { takeSecret } from "./environment.ts";
 
 /** For every command that opens the store. */

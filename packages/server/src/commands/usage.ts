@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { expandHome } from "@codex-ag-ui/core";
+import { defaultDataDir, expandHome } from "@codex-ag-ui/core";
 import { Command } from "commander";
 import { OPERATOR } from "../access/caller.ts";
 import { readConfig } from "../agents/config.ts";
@@ -7,7 +7,7 @@ import { describeIssues } from "../errors/issues.ts";
 import type { BudgetLimits } from "../spending/budgets.ts";
 import { DAY_MS, dayOf, HOUR_MS, startOfDay } from "../spending/ledger.ts";
 import { burnRate, readUsage, type UsageReport, usageQuery } from "../spending/report.ts";
-import { defaultDataDir, openStore, type StoreOptions, sqliteFile } from "../store/open.ts";
+import { openStore, type StoreOptions, sqliteFile } from "../store/open.ts";
 import { ERASED } from "../store/users.ts";
 import { exitDespiteConfig } from "./agent-flags.ts";
 import { databaseUrlFlag, dataDirFlag, storeFrom } from "./store-flags.ts";

@@ -17,8 +17,6 @@ export type Store = { db: Db; name: string } & (
   | { dialect: "postgres"; url: string }
 );
 
-export { defaultDataDir };
-
 export const sqliteFile = (folder: string) => path.join(folder, "threads.db");
 
 /** Each store has its own, since a folder in it that the store does not know is removed. */
