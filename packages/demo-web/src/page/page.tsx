@@ -16,6 +16,7 @@ import { Inspector } from "./inspector.tsx";
 import { usePanels } from "./panels.ts";
 import { useShortcuts } from "./shortcuts.tsx";
 import { Sidebar } from "./sidebar.tsx";
+import { useSpareConnection } from "./spare-connection.ts";
 import { themeTool } from "./theme.ts";
 import { useThreadList } from "./thread-list.ts";
 import { useUndo } from "./undo/use-undo.tsx";
@@ -57,11 +58,12 @@ export function Page({ server, agents }: { server: Server; agents: Agents }) {
     onRefused: agents.reload,
   });
 
+  const reopen = () => setOpen(openThread(server, thread.id));
+  useSpareConnection(thread, attention, reopen);
+
   // A thread that has been deleted elsewhere is opened anew, or the next message would bring all of it back.
   const missing = useView(thread, (view) => view.missing);
-  useEffect(() => {
-    if (missing && thread.view.latest.messages.length > 0) setOpen(openThread(server, thread.id));
-  }, [missing, server, thread]);
+  useEffect(() => void (missing && thread.view.latest.messages.length > 0 && reopen()), [missing, thread]);
 
   useShortcuts({
     newThread: () => open(undefined),
@@ -99,7 +101,14 @@ export function Page({ server, agents }: { server: Server; agents: Agents }) {
       )}
       <main inert={covered}>
         <header className="bar">
-          {!showsSidebar && <IconButton icon={PanelLeft} label="Show threads" onClick={() => showSidebar(true)} />}
+          {!showsSidebar && (
+            <IconButton
+              icon={PanelLeft}
+              label="Show threads"
+              className={attention.othersCall ? "calling" : ""}
+              onClick={() => showSidebar(true)}
+            />
+          )}
           <div className="heading">
             <h1 className="subject" dir="auto">
               {title || "New thread"}
