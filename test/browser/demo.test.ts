@@ -13,7 +13,7 @@ test("with no login, serve --demo runs real commands and edits a real file, and 
   await sees("Scripted demo");
   expect(await page.getByLabel("Agent").inputValue()).toBe("demo");
   const prompts = await page.getByRole("list", { name: "Suggestions" }).getByRole("button").allTextContents();
-  const [fix, approval, theme, state, subagent, explain, ...others] = prompts;
+  const [fix, approval, theme, state, subagent, explain, report, ...others] = prompts;
   expect(others).toEqual([]);
   await expectAccessible(page);
 
@@ -56,6 +56,12 @@ test("with no login, serve --demo runs real commands and edits a real file, and 
 
   await send(explain);
   await answered("Reload the page in the middle");
+  await send(report);
+  await answered("Tea sells best");
+  await expect.poll(() => page.getByAltText("Sales by item").evaluate((image) => image.naturalWidth)).toBe(340);
+  await button("totals.csv").click();
+  await page.getByRole("dialog").getByText("tea,50").waitFor();
+  await button("Close").click();
   await send("What is the weather?");
   await answered("npx @openai/codex login");
 

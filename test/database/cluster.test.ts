@@ -1,4 +1,5 @@
-import { existsSync, readFileSync } from "node:fs";
+import { randomBytes } from "node:crypto";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { BridgeAgent } from "@codex-ag-ui/adapter/client";
 import { startScriptedCodex, step } from "@codex-ag-ui/adapter/testing";
@@ -58,6 +59,10 @@ test("each request of a conversation goes to another node", async () => {
   const [second, repeated] = await Promise.all([c.run(resume), b.run(resume)]);
   expect(repeated.frames).toEqual(second.frames);
   expect(readFileSync(path.join(a.codex.cwd, "ran.txt"), "utf8")).toBe("ran\n");
+
+  const bytes = randomBytes(2_500_000);
+  writeFileSync(path.join(a.codex.cwd, "large.bin"), bytes);
+  expect(Buffer.from(await (await c.send("GET", "/threads/t/files/large.bin")).arrayBuffer()).equals(bytes)).toBe(true);
 
   const dropped = await b.start(runInput("t", "Work", CONTINUE));
   await dropped.until("TEXT_MESSAGE_END");

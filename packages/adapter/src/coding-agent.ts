@@ -24,6 +24,7 @@ import type { Backend, Login } from "./contract/backend.ts";
 import { type AgentOptions, agentOptions } from "./contract/options.ts";
 import { handOver, listCommands, login, logout } from "./controls/controls.ts";
 import { searchFiles } from "./controls/file-search.ts";
+import { openWithin } from "./files/within.ts";
 import { steeredThrough, throughMiddleware } from "./thread/middleware.ts";
 import { oversize } from "./thread/oversize.ts";
 import { STATE_TOOL } from "./thread/shared-state.ts";
@@ -175,6 +176,15 @@ export abstract class CodingAgent extends AbstractAgent {
   /** Deletes a thread's checkpoints for good. */
   eraseCheckpoints(key?: string): Promise<void> {
     return this.threads.checkpoints.erase(this.keyOf(key));
+  }
+
+  /**
+   * Opens a file in a thread's folder, and gives a descriptor to read and close. Gives nothing for what the user's
+   * deny rules hide, what lies outside the folder, also by a link, and what is no plain file.
+   */
+  async openFile(file: string, key?: string, link?: ThreadLink | null): Promise<number | undefined> {
+    const workspace = await this.workspaceOf(key, link);
+    return workspace && openWithin(workspace.folder, file, await this.threads.backend.denied?.(workspace));
   }
 
   /** Why a run would end in `input_too_large`, if its input alone tells. A host need not store such a run. */

@@ -21,6 +21,7 @@ export type { Delegate } from "./contract/delegate.ts";
 export type { HostTool, ToolContext } from "./contract/host-tool.ts";
 export type { AgentOptions, ApprovalCallback, ApprovalRequest } from "./contract/options.ts";
 export type { McpServer } from "./contract/provisions.ts";
+export { removeAttachments } from "./files/attachments.ts";
 export { jsonLines } from "./json-lines/read.ts";
 export { readRecording } from "./recordings/read.ts";
 export type { Spent } from "./thread/meter.ts";

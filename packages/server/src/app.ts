@@ -11,6 +11,7 @@ import { addApi, refuse } from "./http/api.ts";
 import { changeRoutes } from "./http/change-routes.ts";
 import { controlRoutes } from "./http/control-routes.ts";
 import { feedbackRoutes } from "./http/feedback-routes.ts";
+import { fileRoutes } from "./http/file-routes.ts";
 import { operationRoutes } from "./http/operation-routes.ts";
 import { Streams } from "./http/streams.ts";
 import { threadRoutes } from "./http/thread-routes.ts";
@@ -130,6 +131,7 @@ export async function createApp(options: AppOptions): Promise<App> {
     ...agentRoutes(services),
     ...threadRoutes(services),
     ...controlRoutes(services, logins),
+    ...fileRoutes(services),
     ...changeRoutes(services),
     ...feedbackRoutes(services),
     ...undoRoutes(services),

@@ -34,6 +34,8 @@ export interface ServedAgent {
   forget(thread: Pick<ThreadRow, "key" | "link">): Promise<void>;
   /** The folder that a stored thread works in. In a cluster, it may be on the machine of the thread's node. */
   workspaceOf(thread: Pick<ThreadRow, "key" | "link">): Promise<Workspace | undefined>;
+  /** A descriptor, if the thread's folder has this file to give. */
+  openFile?(file: string, thread: Pick<ThreadRow, "key" | "link">): Promise<number | undefined>;
   /** Deletes a thread of its backend for good, and tells whether there was one. */
   erase(backendThreadId: string): Promise<boolean>;
   undo?: {
@@ -63,6 +65,7 @@ export function servedCodingAgent(id: string, agent: CodingAgent, scrub: (text: 
     forget: ({ key, link }) => agent.forget(key, JSON.parse(link ?? "null")),
     // A `cwd` that is missing is for a run to report.
     workspaceOf: ({ key, link }) => agent.workspaceOf(key, JSON.parse(link ?? "null")).catch(() => undefined),
+    openFile: (file, { key, link }) => agent.openFile(file, key, JSON.parse(link ?? "null")),
     erase: (backendThreadId) =>
       agent.erase(backendThreadId).catch((error) => {
         throw new Refusal(error.code === "unsupported" ? "unsupported" : "agent_unavailable", scrub(messageOf(error)));

@@ -45,5 +45,21 @@ copyFileSync("src/cart.js", process.argv[2]);
 console.log("Copied src/cart.js to", process.argv[2]);
 `,
 
+  "sales.csv": "item,cents\ntea,1250\nmug,900\ntea,2500\nhoney,650\nmug,1800\ntea,1250\n",
+
+  "scripts/report.js": `import { readFileSync, writeFileSync } from "node:fs";
+
+const totals = new Map();
+for (const [, item, cents] of readFileSync("sales.csv", "utf8").matchAll(/^(\\w+),(\\d+)$/gm))
+  totals.set(item, (totals.get(item) ?? 0) + cents / 100);
+const bars = [...totals].map(([item, sum], row) => \`<g transform="translate(16 \${16 + row * 34})">
+  <text y="17">\${item}</text><rect x="56" width="\${sum * 4}" height="24" rx="4" fill="#6c63f0"/>
+  <text x="\${64 + sum * 4}" y="17">\${sum.toFixed(2)}</text></g>\`);
+writeFileSync("totals.csv", ["item,total", ...totals].join("\\n") + "\\n");
+writeFileSync("chart.svg", \`<svg xmlns="http://www.w3.org/2000/svg" width="340" height="124" font-family="sans-serif" font-size="14">
+  <rect width="340" height="124" fill="white"/>\${bars.join("")}</svg>\`);
+console.log("Wrote totals.csv and chart.svg");
+`,
+
   "scripts/exports.js": `for (const name of Object.keys(await import("../src/cart.js"))) console.log(name);\n`,
 };

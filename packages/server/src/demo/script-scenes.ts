@@ -80,6 +80,15 @@ export const delegate: Scene = function* ({ messages }) {
   return say("The sub-agent has finished. Its command and its report are nested above.");
 };
 
+export const report: Scene = function* () {
+  const result = yield [say("I'll add up [sales.csv](sales.csv) by item."), step.shell("node scripts/report.js")];
+  if (!result.includes("Wrote")) return say("The command failed. The output above says why.");
+  return say(
+    "Tea sells best.\n\n![Sales by item](chart.svg)\n\nOpen or download [totals.csv](totals.csv). " +
+      "The sums are made in [report.js, line 5](scripts/report.js:5).",
+  );
+};
+
 export const scout: Scene = function* () {
   const names = yield step.shell("node scripts/exports.js");
   return say(names.includes("subtotal") ? "It exports two functions, `subtotal` and `total`." : "The command failed.");

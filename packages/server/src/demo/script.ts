@@ -10,6 +10,7 @@ const SCENES = new Map<string, scenes.Scene>([
   ["Put a to-do list in the shared state", scenes.shareState],
   ["Send a sub-agent to read the code", scenes.delegate],
   ["Explain this project", scenes.explain],
+  ["Chart the sales in a CSV file", scenes.report],
 ]);
 
 export const demoSuggestions = [...SCENES.keys()];

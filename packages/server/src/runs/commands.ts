@@ -1,12 +1,14 @@
 import type { RunAgentInput, UserMessage } from "@ag-ui/core";
 import type { TerminalCommand, ThreadSummary } from "@codex-ag-ui/core";
 import { Refusal, threadNotFound } from "../errors/refusal.ts";
+import { savesFiles } from "../spending/length.ts";
 import { madeFor } from "../store/backend-threads.ts";
 import { discardThread } from "../store/draft.ts";
 import type { ThreadRow } from "../store/schema.ts";
 import { type Address, advanceThread, findRun, resting } from "../store/threads.ts";
 import type { Found, LookUp } from "./controls.ts";
 import { ERASE_WITHIN_MS, eraseAll } from "./erase.ts";
+import { type FilePiece, type FileRequest, removeThreadAttachments } from "./files.ts";
 import type { RunServices } from "./services.ts";
 import { eraseCheckpoints, type UndoCommand, type UndoResults } from "./undo.ts";
 import { removeThreadFolders } from "./workspaces.ts";
@@ -16,6 +18,7 @@ export type Command = Address &
   (
     | { type: "run"; agentId: string; input: RunAgentInput; claims?: Record<string, unknown> }
     | { type: "cancel"; runId: string /** Leave the turn alone if the run has parked it. */; liveOnly?: boolean }
+    | FileRequest
     | { type: "steer"; message: UserMessage }
     | { type: "fork"; messageId?: string }
     | { type: "handOver" }
@@ -41,6 +44,7 @@ export interface Results extends UndoResults {
     repeated: boolean;
   };
   cancel: { stopped: boolean };
+  file: FilePiece;
   steer: { steered: true };
   fork: ThreadSummary;
   handOver: TerminalCommand;
@@ -74,7 +78,9 @@ export async function cancelRun(
 }
 
 export async function steerRun(services: RunServices, command: CommandOf<"steer">): Promise<Results["steer"]> {
-  await services.budgets.admit(command.owner, { threadId: command.threadId, messages: [command.message] });
+  const { owner, threadId, message } = command;
+  const agent = services.activeThreads.get(command)?.agent;
+  await services.budgets.admit(owner, { threadId, messages: [message], savesFiles: await savesFiles(agent) });
   const active = services.activeThreads.get(command);
   if (!active?.live || active.live.run.closing)
     throw new Refusal("no_live_run", "No run is live on this thread. Start one.");
@@ -108,6 +114,7 @@ export async function stopAndDelete(
     : backendThreads.map(({ id }) => `The backend thread ${id} remains, since it was not asked to be erased.`);
   remains.push(...(await removeThreadFolders(services, thread)));
   remains.push(...(await eraseCheckpoints(services, thread)));
+  remains.push(...(await removeThreadAttachments(thread)));
   if (imported) remains.push(`The session that ${thread.id} was imported from remains.`);
   if (roster.find(thread.agent_id)?.parks === false)
     remains.push(`The agent ${thread.agent_id} may keep its own copy.`);

@@ -8,6 +8,7 @@ import { tidy } from "../store/tidy.ts";
 import { nameOf } from "./active-threads.ts";
 import { type Command, cancelRun, type Result, type Results, steerRun, stopAndDelete } from "./commands.ts";
 import { handOver, lookUp } from "./controls.ts";
+import { readFilePiece } from "./files.ts";
 import { forkThread } from "./fork.ts";
 import { GroupCommit } from "./group-commit.ts";
 import { repair } from "./repair.ts";
@@ -143,6 +144,7 @@ export class Runs {
     if (command.type === "fork") return forkThread(services, command, thread);
     if (command.type === "handOver") return handOver(services.roster, thread);
     if (command.type === "lookUp") return () => lookUp(services.roster, command, thread);
+    if (command.type === "file") return readFilePiece(services, command, thread);
     if (command.type === "cancel") return cancelRun(services, command, thread);
     return command.type === "steer" ? steerRun(services, command) : stopAndDelete(services, command, thread);
   }

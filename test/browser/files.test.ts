@@ -1,0 +1,67 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { step } from "@codex-ag-ui/adapter/testing";
+import { expect, test } from "vitest";
+import { pathsTold, viewImage } from "../support/files.ts";
+import { writeFiles } from "../support/home.ts";
+import { largePng } from "../support/images.ts";
+import { expectAccessible, openChat } from "./chat.ts";
+
+test("a file goes in, and the agent's files and images open at their line and download", async () => {
+  const { page, model, cwd, conversation, button, send, answered } = await openChat();
+  const viewer = page.getByRole("dialog");
+  const shot = (name) => process.env.SHOTS && page.screenshot({ path: `${process.env.SHOTS}/${name}.png` });
+  const downloaded = async () => {
+    const [download] = await Promise.all([page.waitForEvent("download"), button("Download").click()]);
+    await button("Close").click();
+    return [download.suggestedFilename(), readFileSync(await download.path(), "utf8")];
+  };
+  const script = `<script>document.title = "ran"</script>`;
+  writeFiles(cwd, {
+    "cart.js": Array.from({ length: 300 }, (_, index) => `export const line${index + 1} = "${index}";`).join("\n"),
+    "page.html": script,
+    "chart.svg": `<svg xmlns="http://www.w3.org/2000/svg" width="240" height="90">${script}<rect width="160" height="40"/></svg>`,
+  });
+  writeFileSync(path.join(cwd, "shot.png"), Buffer.from(largePng(1), "base64"));
+  const answer = `See [cart.js](${cwd}/cart.js:212), [the copy](copy.zip), [a page](page.html) and [gone](gone.txt).\n\n![Chart](chart.svg)`;
+  model.script = (request) =>
+    [step.shell(`cp "${pathsTold(request)[0]}" copy.zip`), viewImage("code", "shot.png")][request.results.length] ??
+    step.say(answer);
+
+  const archive = "PK\0\0".repeat(5000);
+  await page.locator("input[type=file]").setInputFiles([
+    { name: "sales 2026.zip", mimeType: "application/zip", buffer: Buffer.from(archive) },
+    { name: "huge.bin", mimeType: "", buffer: Buffer.alloc(21e6) },
+  ]);
+  await page.getByText("huge.bin is too large").waitFor();
+  await shot("composer");
+  await send("Copy it");
+  await answered("gone");
+  await page.reload();
+  const widths = () => conversation.locator("img").evaluateAll((all) => all.map((one) => one.naturalWidth));
+  await expect.poll(widths).toEqual([2, 240]);
+  await shot("transcript");
+
+  await button("cart.js").click();
+  const [mark, line] = [viewer.locator("mark"), viewer.getByText('"211"', { exact: true })];
+  await line.waitFor();
+  const [marked, wanted, frame] = await Promise.all([mark, line, viewer].map((one) => one.boundingBox()));
+  expect(Math.abs(marked.y - wanted.y)).toBeLessThan(5);
+  expect(wanted.y > frame.y && wanted.y < frame.y + frame.height).toBe(true);
+  await shot("viewer");
+  await expectAccessible(page);
+  await page.keyboard.press("Escape");
+
+  await button("the copy").click();
+  await viewer.getByText("cannot be shown").waitFor();
+  await shot("binary");
+  expect(await downloaded()).toEqual(["copy.zip", archive]);
+  await button("sales 2026.zip").click();
+  expect(await downloaded()).toEqual(["sales 2026.zip", archive]);
+  await button("a page").click();
+  await viewer.getByText(script).waitFor();
+  expect(await downloaded()).toEqual(["page.html", script]);
+  await button("gone").click();
+  await viewer.getByText("not in the conversation's folder").waitFor();
+  expect(await page.title()).not.toBe("ran");
+});
