@@ -20,6 +20,7 @@ const FEATURES = {
   "Changes shared state": (can) => can.state.deltas,
   "Sub-agents": (can) => can.multiAgent.supported,
   Images: (can) => can.multimodal.input.image,
+  "Any attached file": (can) => can.multimodal.input.file,
   Steering: (can) => can.custom.bridge.steer,
   "Model for each run": (can) => can.custom.bridge.model,
   "Effort for each run": (can) => can.custom.bridge.effort,

@@ -65,7 +65,10 @@ export function servedCodingAgent(id: string, agent: CodingAgent, scrub: (text: 
     forget: ({ key, link }) => agent.forget(key, JSON.parse(link ?? "null")),
     // A `cwd` that is missing is for a run to report.
     workspaceOf: ({ key, link }) => agent.workspaceOf(key, JSON.parse(link ?? "null")).catch(() => undefined),
-    openFile: (file, { key, link }) => agent.openFile(file, key, JSON.parse(link ?? "null")),
+    openFile: (file, { key, link }) =>
+      agent.openFile(file, key, JSON.parse(link ?? "null")).catch(() => {
+        throw new Refusal("agent_unavailable", "The agent's deny rules cannot be read now, so no file is given.");
+      }),
     erase: (backendThreadId) =>
       agent.erase(backendThreadId).catch((error) => {
         throw new Refusal(error.code === "unsupported" ? "unsupported" : "agent_unavailable", scrub(messageOf(error)));

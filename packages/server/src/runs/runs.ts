@@ -144,7 +144,7 @@ export class Runs {
     if (command.type === "fork") return forkThread(services, command, thread);
     if (command.type === "handOver") return handOver(services.roster, thread);
     if (command.type === "lookUp") return () => lookUp(services.roster, command, thread);
-    if (command.type === "file") return readFilePiece(services, command, thread);
+    if (command.type === "file") return () => readFilePiece(services, command, thread);
     if (command.type === "cancel") return cancelRun(services, command, thread);
     return command.type === "steer" ? steerRun(services, command) : stopAndDelete(services, command, thread);
   }
