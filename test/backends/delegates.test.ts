@@ -5,6 +5,7 @@ import { step } from "@codex-ag-ui/adapter/testing";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { ask, bridge, resolved, run } from "../support/chat.ts";
 import { runInput } from "../support/http.ts";
+import { imagePart } from "../support/images.ts";
 import { uniqueSleep } from "../support/processes.ts";
 import { Puppet } from "../support/puppet.ts";
 import { startServe } from "../support/server.ts";
@@ -111,6 +112,18 @@ test("a remote delegate's question and denial reach it, and its plain results ar
   const done = await run(client, { resume: resolved(asking.interrupts, { size: 7 }, { approved: false }) });
   expect(remote.runs[1].input.resume).toEqual(resolved(interrupts, { size: 7 }, { approved: false }));
   expect(done.results.map(({ output }) => output)).toEqual(["No.", "Well."]);
+});
+
+test("an image that a delegate views is shown under it", async () => {
+  const { client } = await pair.serve(TO_CLAUDE);
+  const file = path.join(pair.codex.cwd, "a.png");
+  writeFileSync(file, imagePart.source.value, "base64");
+  pair.codex.model.enqueue(delegate("claude", "Look"), step.say("Done."));
+  pair.claude.model.enqueue(step.call("Read", { file_path: file }), step.say("A dot."));
+  const { calls, ofType } = await ask(client, "Go");
+  expect(ofType("ACTIVITY_SNAPSHOT")).toMatchObject([
+    { activityType: "viewed_image", subagentRunId: calls[0].id, content: { source: { mimeType: "image/png" } } },
+  ]);
 });
 
 test("an edit makes the delegate forget the tasks that it sets aside", async () => {

@@ -1,4 +1,11 @@
-import { type Event, EventType, type Interrupt, type RunErrorEvent, type RunFinishedEvent } from "@ag-ui/core";
+import {
+  type ActivitySnapshotEvent,
+  type Event,
+  EventType,
+  type Interrupt,
+  type RunErrorEvent,
+  type RunFinishedEvent,
+} from "@ag-ui/core";
 import { type ErrorCode, type InterruptMetadata, isObject, type ToolResult } from "@codex-ag-ui/core";
 import type { Outcome, Request, TurnEvent } from "../contract/events.ts";
 
@@ -64,15 +71,8 @@ export class DelegateDecoder {
       }
       case EventType.TOOL_CALL_RESULT:
         return [{ type: "tool-finished", id: this.#id(event.toolCallId), result: resultOf(event.content) }];
-      case EventType.ACTIVITY_SNAPSHOT: {
-        const { messageId, activityType, content } = event;
-        if (activityType === "command_output") this.#outputs.set(messageId, this.#id(content.toolCallId));
-        if (Array.isArray(content.chunks)) return this.#output(messageId, content.chunks);
-        if (activityType === "plan" && Array.isArray(content.steps)) return [{ type: "plan", steps: content.steps }];
-        if (activityType === "diff" && typeof content.diff === "string") return [{ type: "diff", diff: content.diff }];
-        if (activityType !== "notice" || typeof content.message !== "string") return [];
-        return [{ type: "notice", kind: content.kind, message: content.message }];
-      }
+      case EventType.ACTIVITY_SNAPSHOT:
+        return this.#activity(event);
       case EventType.ACTIVITY_DELTA:
         return this.#output(
           event.messageId,
@@ -92,6 +92,32 @@ export class DelegateDecoder {
       case EventType.RUN_FINISHED:
       case EventType.RUN_ERROR:
         return (event.usage ?? []).map((tokens) => ({ type: "usage", tokens }));
+      default:
+        return [];
+    }
+  }
+
+  /** An agent that is not ours may give these names to other shapes. */
+  #activity({ messageId, activityType, content }: ActivitySnapshotEvent): TurnEvent[] {
+    const { chunks, steps, diff, kind, message, source, metadata } = content;
+    switch (activityType) {
+      case "command_output":
+        this.#outputs.set(messageId, this.#id(content.toolCallId));
+        return Array.isArray(chunks) ? this.#output(messageId, chunks) : [];
+      case "plan":
+        return Array.isArray(steps) ? [{ type: "plan", steps }] : [];
+      case "diff":
+        return typeof diff === "string" ? [{ type: "diff", diff }] : [];
+      case "notice":
+        return typeof message === "string" ? [{ type: "notice", kind, message }] : [];
+      case "viewed_image":
+      case "generated_image": {
+        if (source?.type !== "data" || typeof source.value !== "string") return [];
+        const path = typeof metadata?.filename === "string" ? metadata.filename : undefined;
+        return [
+          { type: "image", data: source.value, path, generated: activityType === "generated_image" || undefined },
+        ];
+      }
       default:
         return [];
     }

@@ -8,9 +8,9 @@ import {
   UNLINKED,
 } from "@codex-ag-ui/core";
 
-/** What is the thread's, whichever agent has its turn: what the client is owed, what no model may see, its folder. */
-const common = ({ parked, awaited, missed, settled, blocked, summary, workspace }: Link) =>
-  ({ parked, awaited, missed, settled, blocked, summary, workspace }) satisfies Partial<Link>;
+/** What is the thread's, whichever agent has its turn: what the client is owed, what no model may see, its files. */
+const common = ({ parked, awaited, missed, settled, blocked, summary, workspace, attached }: Link) =>
+  ({ parked, awaited, missed, settled, blocked, summary, workspace, attached }) satisfies Partial<Link>;
 
 /** The options of a turn that bind whichever agent finishes it. */
 type Terms = Pick<RunOptions, "mode" | "outputSchema" | "review">;
