@@ -65,6 +65,7 @@ export type NoticeKind =
   | "unsupported"
   | "history"
   | "set_aside"
+  | "fallback"
   | "workspace";
 
 /** The content of each activity, by `activityType`. */
@@ -134,6 +135,8 @@ export interface RateLimit {
 export interface RunMetadata {
   /** The backend's own id for the thread, such as the one that `codex resume` takes. */
   backendThreadId?: string;
+  /** The id of the agent that has ended the run in place of the one that was asked. */
+  fallback?: string;
   contextWindow?: { usedTokens: number; maxTokens: number };
   rateLimits?: { primary?: RateLimit; secondary?: RateLimit };
 }

@@ -21,9 +21,9 @@ export function reaches({ owner, user }: Pick<ServedHooks, "owner" | "user">, { 
 
 /** An agent that is not ours would not refuse these, but ignore them, and edit files when it is asked for a plan. */
 export async function honours({ whole }: Member, options: RunOptions): Promise<boolean> {
-  const { mode, outputSchema, review } = options;
+  const { mode, outputSchema, review, compact } = options;
   // What is to be compacted is the first agent's own history.
-  if ("compact" in options && options.compact) return false;
+  if (compact) return false;
   if (!mode && !outputSchema && !review) return true;
   const { custom, output } = await whole.capabilities();
   return Boolean(

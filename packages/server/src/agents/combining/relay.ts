@@ -8,14 +8,7 @@ import {
   type TokenUsage,
 } from "@ag-ui/core";
 import type { Delegate } from "@codex-ag-ui/adapter";
-import {
-  isTerminal,
-  type Link,
-  type NoticeKind,
-  noticeEvent,
-  type RunOptions,
-  type Workspace,
-} from "@codex-ag-ui/core";
+import { isTerminal, type Link, noticeEvent, type RunOptions, type Workspace } from "@codex-ag-ui/core";
 import { concat, concatWith, defer, EMPTY, filter, mergeAll, mergeMap, type Observable, of } from "rxjs";
 import { OPERATOR } from "../../access/caller.ts";
 import { withhold } from "../../access/withholding.ts";
@@ -123,10 +116,7 @@ function handOver(relay: Relay, next: Member, failure: RunErrorEvent): Observabl
   links.handTo(fallback, last?.agentId === fallback && record.isUntouched ? last.link : undefined);
   relay.holder = next;
   const goOn = () => runFrom(relay, record.handOver(input, relay.options), failure.usage ?? []);
-  return concat(
-    of(noticeEvent({ kind: "fallback" as NoticeKind, message })),
-    defer(() => released).pipe(mergeMap(goOn)),
-  );
+  return concat(of(noticeEvent({ kind: "fallback", message })), defer(() => released).pipe(mergeMap(goOn)));
 }
 
 /** They name what the first agent offers. A stand-in runs with its own defaults, within its own lists. */
