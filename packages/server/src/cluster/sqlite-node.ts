@@ -1,4 +1,4 @@
-import { rmSync } from "node:fs";
+import { removeNow } from "@codex-ag-ui/core";
 import { Refusal } from "../errors/refusal.ts";
 import { isLocked, lock, lockFileOf } from "../store/file-lock.ts";
 import type { Db } from "../store/schema.ts";
@@ -16,7 +16,7 @@ export async function joinSqlite(db: Db, folder: string): Promise<Node> {
   if (!release) throw new Error(`Cannot lock a file in ${folder}. The store needs a local file system.`);
   await db.insertInto("nodes").values({ id, accepting: 0, expires_at: 0 }).execute();
   const remove = async (node: string) => {
-    rmSync(fileOf(node), { force: true });
+    removeNow(fileOf(node));
     await db.deleteFrom("nodes").where("id", "=", node).execute();
   };
   return {
