@@ -2,12 +2,12 @@ import "../thread/no-eval.ts";
 import { createRoot } from "react-dom/client";
 import styles from "../chat/styles.css?inline";
 import type { Server } from "../thread/bridge.ts";
+import { userOf } from "../thread/visitor.ts";
 import ownStyles from "./embed.css?inline";
 import { EmbeddedChat } from "./embedded-chat.tsx";
 import type { Host, MountedChat } from "./host.ts";
 import { PAGE_VARIABLES } from "./own-element.tsx";
 import { Visit } from "./visit.ts";
-import { userOf } from "./visitor.ts";
 
 /** Puts the chat into an element's panel, and starts afresh whenever the token stands for someone else. */
 export function mount(panel: HTMLElement, host: Host, adoptStyles: (css: string) => () => void): MountedChat {

@@ -4,6 +4,7 @@ import { type ContextType, type ReactNode, useMemo } from "react";
 import { Site } from "../content/site.ts";
 import { useTitles } from "../controls/word-list.ts";
 import { textOr } from "../thread/json.ts";
+import { isVisitor } from "../thread/visitor.ts";
 import { Overrides } from "../transcript/overrides.ts";
 import type { Item } from "../transcript/timeline.ts";
 import { ToolCard } from "../transcript/tool-card.tsx";
@@ -11,7 +12,6 @@ import { Thumbs, WithRatings } from "./feedback.tsx";
 import { ownElementFor } from "./own-element.tsx";
 import { NOTICES, PROBLEMS, useWords } from "./plain-words.ts";
 import type { Visit } from "./visit.ts";
-import { isVisitor } from "./visitor.ts";
 
 /** Makes the chat inside it fit a site: its links, images and own elements, ratings, and words for visitors. */
 export function OnSite({ visit, hasPages, children }: { visit: Visit; hasPages: boolean; children: ReactNode }) {

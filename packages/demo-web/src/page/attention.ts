@@ -2,7 +2,7 @@ import type { ThreadChange, ThreadState } from "@codex-ag-ui/adapter/client";
 import { useEffect, useEffectEvent, useMemo, useState } from "react";
 import type { Server } from "../thread/bridge.ts";
 import { watchChanges } from "../thread/changes.ts";
-import { parseFields } from "../thread/json.ts";
+import { userOf } from "../thread/visitor.ts";
 import { notify } from "./notifications.ts";
 import { readMarks } from "./read-marks.ts";
 
@@ -18,7 +18,7 @@ interface Given {
 
 /** Follows the user's threads, and says which of them want a look. */
 export function useAttention(server: Server, { currentId, ...on }: Given) {
-  const user = userOf(server.token);
+  const user = userOf(server.token?.toString());
   const marks = useMemo(() => readMarks(user), [user]);
   const [known] = useState(() => new Map<string, ThreadState>());
   const [, setVersion] = useState(0);
@@ -60,14 +60,4 @@ export function useAttention(server: Server, { currentId, ...on }: Given) {
     othersCall: calling.some((thread) => thread !== current),
     running: listed.filter(({ status }) => status === "running").length,
   };
-}
-
-/** The subject of a visitor's token. Any other token is the operator's. */
-function userOf(token: Server["token"]): string {
-  try {
-    const claims = atob(String(token).split(".")[1]?.replaceAll("-", "+").replaceAll("_", "/") ?? "");
-    return String(parseFields(claims)?.sub ?? "");
-  } catch {
-    return "";
-  }
 }
