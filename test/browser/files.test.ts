@@ -5,12 +5,12 @@ import { expect, test } from "vitest";
 import { pathsTold, viewImage } from "../support/files.ts";
 import { writeFiles } from "../support/home.ts";
 import { largePng } from "../support/images.ts";
+import { scratchFolder } from "../support/server.ts";
 import { expectAccessible, openChat } from "./chat.ts";
 
 test("a file goes in, and the agent's files and images open at their line and download", async () => {
   const { page, model, cwd, conversation, button, send, answered } = await openChat();
   const viewer = page.getByRole("dialog");
-  const shot = (name) => process.env.SHOTS && page.screenshot({ path: `${process.env.SHOTS}/${name}.png` });
   const downloaded = async () => {
     const [download] = await Promise.all([page.waitForEvent("download"), button("Download").click()]);
     await button("Close").click();
@@ -29,18 +29,17 @@ test("a file goes in, and the agent's files and images open at their line and do
     step.say(answer);
 
   const archive = "PK\0\0".repeat(5000);
-  await page.locator("input[type=file]").setInputFiles([
-    { name: "sales 2026.zip", mimeType: "application/zip", buffer: Buffer.from(archive) },
-    { name: "huge.bin", mimeType: "", buffer: Buffer.alloc(21e6) },
-  ]);
+  const chosen = { "sales 2026.zip": archive, "huge.bin": "x".repeat(21e6) };
+  const folder = scratchFolder();
+  writeFiles(folder, chosen);
+  await button("Attach files").waitFor();
+  await page.locator("input[type=file]").setInputFiles(Object.keys(chosen).map((name) => path.join(folder, name)));
   await page.getByText("huge.bin is too large").waitFor();
-  await shot("composer");
   await send("Copy it");
   await answered("gone");
   await page.reload();
   const widths = () => conversation.locator("img").evaluateAll((all) => all.map((one) => one.naturalWidth));
   await expect.poll(widths).toEqual([2, 240]);
-  await shot("transcript");
 
   await button("cart.js").click();
   const [mark, line] = [viewer.locator("mark"), viewer.getByText('"211"', { exact: true })];
@@ -48,13 +47,11 @@ test("a file goes in, and the agent's files and images open at their line and do
   const [marked, wanted, frame] = await Promise.all([mark, line, viewer].map((one) => one.boundingBox()));
   expect(Math.abs(marked.y - wanted.y)).toBeLessThan(5);
   expect(wanted.y > frame.y && wanted.y < frame.y + frame.height).toBe(true);
-  await shot("viewer");
   await expectAccessible(page);
   await page.keyboard.press("Escape");
 
   await button("the copy").click();
   await viewer.getByText("cannot be shown").waitFor();
-  await shot("binary");
   expect(await downloaded()).toEqual(["copy.zip", archive]);
   await button("sales 2026.zip").click();
   expect(await downloaded()).toEqual(["sales 2026.zip", archive]);

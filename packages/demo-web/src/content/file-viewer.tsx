@@ -80,7 +80,7 @@ function Lines({ text, name, lines: [first, last] = [0, 0] }: { text: string; na
   const from = Math.max(0, Math.min(first - MAX_LINES / 2, all.length - MAX_LINES));
   const shown = all.slice(from, from + MAX_LINES);
   const mark = useRef<HTMLElement>(null);
-  useEffect(() => mark.current?.scrollIntoView({ block: "center", inline: "start" }), []);
+  useEffect(() => void mark.current?.scrollIntoView({ block: "center", inline: "start" }), []);
   const height = (Math.min(Math.max(first, last), from + shown.length) - first + 1) * LINE_PX;
   return (
     <>
