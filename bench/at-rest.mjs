@@ -1,5 +1,5 @@
 // How much of the store one streamed answer of 2,000 characters takes at rest, with its prompt and its share of the index.
-// npm run bench -- at-rest [threads of four answers, 50] [--database-url postgres://…]
+// npm run bench -- at-rest [threads of four answers, 24] [--database-url postgres://…]
 import { startScriptedCodex, step } from "../packages/adapter/dist/testing.js";
 import { prose } from "./support/prose.mjs";
 import { atMost, table } from "./support/report.mjs";
@@ -7,10 +7,10 @@ import { scope } from "./support/scope.mjs";
 import { startServer } from "./support/server.mjs";
 import { newStore, storeArguments } from "./support/store.mjs";
 
-const { count: THREADS, databaseUrl } = storeArguments(50);
+const { count: THREADS, databaseUrl } = storeArguments(24);
 const TURNS = 4;
 const ANSWERS = THREADS * TURNS;
-const AT_ONCE = 5;
+const AT_ONCE = 6;
 /** A token is about four characters. With no pause, they would be merged before they are stored. */
 const PACE = { chunkSize: 4, delayMs: 3 };
 
@@ -18,19 +18,24 @@ await scope(async (own) => {
   const codex = own(await startScriptedCodex({ script: () => step.say(prose(2000), PACE) }));
   const store = own(await newStore(codex, databaseUrl));
   const server = own(await startServer(codex, {}, store.options));
-  const empty = await store.sizes();
 
   const streamed = new Map();
-  let begun = 0;
-  async function converse() {
-    while (begun++ < THREADS) {
-      const [thread, deltas] = [server.thread(), []];
-      for (let turn = 0; turn < TURNS; turn++) await thread.say(prose(60), (delta) => deltas.push(delta));
-      streamed.set(thread.id, deltas);
+  async function fill(threads) {
+    let begun = 0;
+    async function converse() {
+      while (begun++ < threads) {
+        const [thread, deltas] = [server.thread(), []];
+        for (let turn = 0; turn < TURNS; turn++) await thread.say(prose(60), (delta) => deltas.push(delta));
+        streamed.set(thread.id, deltas);
+      }
     }
+    await Promise.all(Array.from({ length: AT_ONCE }, converse));
+    await store.atRest();
+    return store.sizes();
   }
-  await Promise.all(Array.from({ length: AT_ONCE }, converse));
-  await store.atRest();
+  // A store's first answers also pay for the first page of each table, and for the index's entry for each gram.
+  const before = await fill(THREADS);
+  const after = await fill(THREADS);
 
   let [events, characters, differing] = [0, 0, 0];
   for (const [id, deltas] of streamed) {
@@ -41,13 +46,14 @@ await scope(async (own) => {
     characters += log.length;
   }
   const taken = {};
-  for (const { name, bytes } of await store.sizes()) {
-    const kb = (bytes - (empty.find((one) => one.name === name)?.bytes ?? 0)) / 1000 / ANSWERS;
-    if (kb > 0) taken[name] = { "KB an answer": kb };
+  for (const { name, bytes } of after) {
+    const kb = (bytes - (before.find((one) => one.name === name)?.bytes ?? 0)) / 1000 / ANSWERS;
+    if (kb !== 0) taken[name] = { "KB an answer": kb };
   }
   table(taken);
+  const answers = streamed.size * TURNS;
   console.log(
-    `An answer is ${Math.round(events / ANSWERS)} events, or ${Math.round(characters / ANSWERS / 1000)} KB of SSE.`,
+    `An answer is ${Math.round(events / answers)} events, or ${Math.round(characters / answers / 1000)} KB of SSE.`,
   );
   const total = Object.values(taken).reduce((sum, row) => sum + row["KB an answer"], 0);
   atMost("store taken by one answer, KB", total, 8);

@@ -17,9 +17,13 @@ export async function startServer(codex, options = {}, { program = CLI, database
   const folder = await mkdtemp(path.join(codex.home, "../server-"));
   const config = path.join(folder, "config.json");
   await writeFile(config, JSON.stringify({ agents: { codex: { ...codex.options, binary: CODEX, ...options } } }));
-  const profile = process.env.BENCH_PROFILE ? ["--cpu-prof", `--cpu-prof-dir=${process.env.BENCH_PROFILE}`] : [];
+  const profile = process.env.BENCH_PROFILE
+    ? ["--cpu-prof", `--cpu-prof-dir=${path.resolve(process.env.BENCH_PROFILE)}`]
+    : [];
   const store = databaseUrl ? [] : ["--data-dir", dataDir ?? folder];
   const child = fork(program, ["serve", "--port", "0", "--config", config, ...store], {
+    // As `serve` is run without `--cwd`.
+    cwd: codex.cwd,
     execArgv: ["--expose-gc", `--import=${PROBE}`, ...profile],
     env: { PATH: process.env.PATH, PGPASSWORD: process.env.PGPASSWORD, CODEX_AG_UI_DATABASE_URL: databaseUrl },
     stdio: ["ignore", "pipe", "pipe", "ipc"],

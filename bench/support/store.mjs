@@ -59,7 +59,8 @@ async function postgres(databaseUrl) {
     /** Without the room that deleted rows have left, which PostgreSQL uses again. */
     async sizes() {
       await query("vacuum full");
-      return query("select relname as name, pg_total_relation_size(relid)::float as bytes from pg_stat_user_tables");
+      return query(`select relname as name, pg_table_size(relid)::float as bytes from pg_stat_user_tables
+        union all select indexrelname, pg_relation_size(indexrelid)::float from pg_stat_user_indexes`);
     },
     close: () => client.end(),
   };

@@ -2,6 +2,7 @@ import type { ContentPart, ToolMessage } from "@ag-ui/core";
 import type { Part } from "../contract/events.ts";
 
 const IMAGE_TYPES = new Set(["image/png", "image/jpeg", "image/gif", "image/webp"]);
+const NOT_BASE64 = /[^A-Za-z0-9+/=]/;
 const TEXT_TYPE = /^(text\/|application\/(json|xml|yaml|x-yaml|toml|javascript)$)/;
 
 /** For each attachment that was to be saved in the workspace: where it is, or why it is not. */
@@ -56,13 +57,29 @@ function readPart(part: ContentPart, acceptsImages: boolean): Part | string {
   const inline = inlineData(part.source);
   if (!inline) return "only inline data is read, never a URL or a file handle";
   const { mimeType } = inline;
-  const data = inline.data.replace(/\s/g, "");
-  if (data === "" || /[^A-Za-z0-9+/=]/.test(data)) return "its data is not base64";
+  const data = base64Of(part.source, inline.data);
+  if (data === "") return "its data is not base64";
   if (part.type === "document" && TEXT_TYPE.test(mimeType)) {
     return { type: "text", text: Buffer.from(data, "base64").toString() };
   }
   if (!isViewable(mimeType)) return `${mimeType.slice(0, 100)} is not text, PNG, JPEG, GIF or WebP`;
   return acceptsImages ? { type: "image", mimeType, data } : "this agent takes no images";
+}
+
+/** The check takes a millisecond for each megabyte, and a turn reads its images several times. */
+const checked = new WeakMap<object, { given: string; data: string }>();
+
+/** Without white space, or empty if it is not base64. */
+function base64Of(source: object, given: string): string {
+  const known = checked.get(source);
+  if (known?.given === given) return known.data;
+  let data = given;
+  if (NOT_BASE64.test(data)) {
+    data = data.replace(/\s/g, "");
+    if (NOT_BASE64.test(data)) data = "";
+  }
+  checked.set(source, { given, data });
+  return data;
 }
 
 export function inlineData(source: Exclude<ContentPart, { type: "text" }>["source"]) {
