@@ -1,10 +1,10 @@
 // One script, through plain `codex exec` and through both transports, in the homes that people have.
-import { existsSync, mkdirSync, readFileSync, rmSync } from "node:fs";
+import { chmodSync, existsSync, mkdirSync, readFileSync, rmSync } from "node:fs";
 import path from "node:path";
 import { HttpAgent } from "@ag-ui/client";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { execa } from "execa";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { Connection } from "../../packages/adapter/src/backends/codex/app-server/connection.ts";
 import { answer, ask, run } from "../support/chat.ts";
 import { CODEX, codexIsAtLeast, realCodex, TRANSPORTS } from "../support/codex.ts";
@@ -185,6 +185,24 @@ test.each(Object.entries(HOMES))("with %s, the bridge does what Codex alone does
     });
   }
   expect(done).toEqual({ alone: does, "app-server": does, exec: MODERN ? does : (home.olderExec ?? does) });
+});
+
+test.each([
+  ["a cloned repository with settings of its own", "."],
+  ["permissions that deny a file", "."],
+  ["extra roots and network", "."],
+  ["a cloned repository with settings of its own", "../elsewhere"],
+])("with %s, so does a bridge that runs in the folder, and starts Codex in %s", async (name, codexFolder) => {
+  const { files, extra, does } = HOMES[name];
+  const script = `#!/bin/sh\ncd ${codexFolder} && exec ${CODEX} "$@"`;
+  const codex = await machine((root) => ({ ...files(root), script }));
+  const [binary, before] = [`${codex.root}/script`, process.cwd()];
+  chmodSync(binary, 0o755);
+  process.chdir(codex.cwd);
+  onTestFinished(() => process.chdir(before));
+  const additionalDirectories = extra ? [`${codex.root}/extra`] : [];
+  const agent = codex.newAgent({ binary, additionalDirectories, onApproval: () => false });
+  expect(await codex.observe(() => ask(agent, "Go"))).toBe(does);
 });
 
 describe.each(TRANSPORTS)("on %s", (transport) => {

@@ -27,7 +27,7 @@ import { isRefusal, UNSAVED_LOGIN } from "./login.ts";
 import { results } from "./protocol.ts";
 import { Router } from "./router.ts";
 import { Spare } from "./spare.ts";
-import { environmentsOf, permissionUpdate, threadParams, UNTRUSTING } from "./thread-params.ts";
+import { environmentsOf, inheritedFolder, permissionUpdate, threadParams, UNTRUSTING } from "./thread-params.ts";
 
 /** Idle threads beyond this many are unloaded early, the longest idle first. Each takes about 1 MB in Codex. */
 const MAX_IDLE_THREADS = 200;
@@ -48,6 +48,7 @@ export class AppServer {
   /** Someone has logged in since it started. */
   outdated = false;
   readonly #savedLogin: string | undefined;
+  #isInherited = inheritedFolder();
   #opening = 0;
   #spare: Spare | "starting" | undefined;
 
@@ -189,7 +190,13 @@ export class AppServer {
     const { settings, provisions } = loading;
     const setup = await this.setup(settings);
     const params = await threadParams(settings, setup, provisions, this.connection);
-    const start = { ...params, ...UNTRUSTING, ...environmentsOf(settings), ephemeral: settings.ephemeral };
+    const inherits = this.#isInherited(settings);
+    const start = {
+      ...params,
+      ...(inherits ? { cwd: undefined } : UNTRUSTING),
+      ...environmentsOf(settings),
+      ephemeral: settings.ephemeral,
+    };
     let info: ThreadInfo;
     try {
       info = await this.connection.request(
@@ -203,10 +210,16 @@ export class AppServer {
         return this.#start([], loading);
       throw serverError(error) ?? error;
     }
+    if (inherits && info.cwd !== params.cwd) {
+      // The `binary` is a script that goes to another folder first.
+      this.#isInherited = () => false;
+      await this.connection.request("thread/unsubscribe", { threadId: info.thread.id });
+      return this.#start(tools, loading);
+    }
     const memo = { ...memoOf(info, tools), ...told(params.developerInstructions) };
     const thread = this.#add(new LoadedThread(info, memo), setup, loading, params.developerInstructions);
     thread.turnSettings = { mode: "default", model: memo.model, effort: memo.effort };
-    if (settings.workspace) await this.#permit(thread, setup);
+    if (settings.workspace && !inherits) await this.#permit(thread, setup);
     return thread;
   }
 

@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import path from "node:path";
 import type { Provisions } from "../../../contract/provisions.ts";
 import { codexHome, foldersOf } from "../config.ts";
@@ -106,6 +106,21 @@ async function closedConfig(settings: CodexSettings, { inheritedServers }: Setup
  * folder's MCP servers, and saves the trust in config.toml. So a thread starts with these, and gets its own after.
  */
 export const UNTRUSTING = { sandbox: "read-only", permissions: undefined };
+
+/**
+ * Codex takes no such trust from a thread that names no folder and so gets the process's. That spares its first turn
+ * a second reading of the folder. Call this as the process starts: it gives what tells whether a thread is in its folder.
+ */
+export function inheritedFolder(): (settings: CodexSettings) => boolean {
+  // Not by its path, under which there may be a new folder by then.
+  const idOf = (folder: string) => {
+    const { dev, ino } = statSync(folder, { bigint: true, throwIfNoEntry: false }) ?? {};
+    return ino ? `${dev}:${ino}` : undefined;
+  };
+  const inherited = idOf(".");
+  return (settings) =>
+    inherited !== undefined && settings.url === undefined && !settings.place && idOf(settings.cwd ?? ".") === inherited;
+}
 
 /** For `thread/settings/update`. */
 export function permissionUpdate(permissions: Permissions): object | undefined {
