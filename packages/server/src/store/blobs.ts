@@ -130,7 +130,7 @@ async function requireBlob(db: Db, thread: string, id: string): Promise<string[]
 }
 
 /** A blob is kept in rows of this many characters, so that no statement takes long. */
-const PART = 1024 * 1024;
+export const PART = 1024 * 1024;
 const partId = (id: string, index: number) => (index === 0 ? id : `${id}.${index}`);
 
 async function findBlob(db: Db, thread: string, id: string): Promise<string[]> {

@@ -2,6 +2,7 @@ import { Kysely, SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler } from "
 import Database from "libsql";
 import BackgroundDatabase from "libsql/promise";
 import { StoreError } from "../errors/store.ts";
+import { PART } from "./blobs.ts";
 import { noted } from "./damage.ts";
 import type { Db } from "./schema.ts";
 import { sqliteDriver } from "./sqlite-driver.ts";
@@ -45,7 +46,9 @@ export function openSqlite(file: string): Db {
         prepared.set(sql, statement);
         if (sql.startsWith("select")) return { rows: statement.all(parameters) };
         const { changes, lastInsertRowid } = statement.run(parameters);
-        syncer.wrote(changes + (sql.includes("blobs") ? charactersIn(parameters) / CHARACTERS_PER_ROW : 0));
+        // A deleted blob is overwritten, which is as much work as writing it.
+        const characters = () => (sql.startsWith("delete") ? changes * PART : charactersIn(parameters));
+        syncer.wrote(changes + (sql.includes("blobs") ? characters() / CHARACTERS_PER_ROW : 0));
         return { rows: [], numAffectedRows: BigInt(changes), insertId: BigInt(lastInsertRowid) };
       } catch (error) {
         prepared.delete(sql);
