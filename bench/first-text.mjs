@@ -15,8 +15,8 @@ const WARM_UP_ROUNDS = 2;
 /** Lets a turn's aftermath finish, so that it slows nobody else's. */
 const SETTLE_MS = 100;
 const ANSWER = "one two three four five six seven eight nine ten ".repeat(2);
-/** Any other policy makes Codex's prompt longer. */
-const LIKE_THE_PEERS = { approvalPolicy: "never" };
+/** Any other policy makes Codex's prompt longer, and `checkpoints` has a benchmark of its own. */
+const LIKE_THE_PEERS = { approvalPolicy: "never", checkpoints: false };
 const [US, FLOOR] = ["codex-ag-ui", "bare client"];
 const PEERS = [FLOOR, "AI SDK provider", "Codex SDK", "TanStack"];
 /** Codex is much quicker on a thread that it keeps out of its history, so those are compared with each other. */
