@@ -1,36 +1,18 @@
 import {
   type AgentSubscriber,
   enforceOutgoingInput,
-  HttpAgent,
+  type HttpAgent,
   type HttpAgentConfig,
   type RunAgentParameters,
   type RunAgentResult,
 } from "@ag-ui/client";
-import {
-  type AgentCapabilities,
-  type BaseEvent,
-  type Event,
-  EventType,
-  type RunAgentInput,
-  type UserMessage,
-} from "@ag-ui/core";
+import { type BaseEvent, type Event, EventType, type RunAgentInput } from "@ag-ui/core";
 import { conversationOf, isUserMessage } from "@codex-ag-ui/core/messages";
-import type { AgentCommand, Model, RunOptions, TerminalCommand } from "@codex-ag-ui/core/payloads";
-import type {
-  AgentInfo,
-  DiffQuery,
-  Feedback,
-  LoginState,
-  RevertRequest,
-  ThreadDetail,
-  ThreadDiff,
-  ThreadPage,
-  ThreadQuery,
-  ThreadSummary,
-  ThreadWorkspace,
-} from "@codex-ag-ui/core/routes";
+import type { RunOptions } from "@codex-ag-ui/core/payloads";
+import type { ThreadDetail } from "@codex-ag-ui/core/routes";
 import { Observable, tap } from "rxjs";
 import { RefusalError, request, type TokenSource, threadPath } from "./bridge-request.ts";
+import { BridgeRoutes } from "./bridge-routes.ts";
 import { type ConnectionState, type RunStream, readRun, threadAsEvents } from "./bridge-stream.ts";
 import { SentMessages } from "./sent-messages.ts";
 
@@ -53,8 +35,7 @@ export interface BridgeAgentConfig extends HttpAgentConfig {
  * agent.addMessage({ id: crypto.randomUUID(), role: "user", content: "Go on." });
  * await agent.runAgent();
  */
-export class BridgeAgent extends HttpAgent {
-  token: TokenSource | undefined;
+export class BridgeAgent extends BridgeRoutes {
   images: BridgeAgentConfig["images"];
   onConnection: BridgeAgentConfig["onConnection"];
   // Not #private, because AbstractAgent clones without calling a constructor.
@@ -154,63 +135,6 @@ export class BridgeAgent extends HttpAgent {
     return Object.assign(super.clone() as BridgeAgent, ours);
   }
 
-  override async getCapabilities(): Promise<AgentCapabilities> {
-    return (await this.findAgent(this.agentId)).capabilities;
-  }
-
-  /** Adds a user message to the live turn. It joins `messages` when the run's stream shows it. */
-  async steer(message: UserMessage): Promise<void> {
-    await this.json(`${threadPath(this.threadId)}/steer`, "POST", { message });
-  }
-
-  async listAgents(): Promise<AgentInfo[]> {
-    return (await this.json<{ agents: AgentInfo[] }>("/agents")).agents;
-  }
-
-  async listModels(agentId = this.agentId): Promise<Model[]> {
-    return (await this.json<{ models: Model[] }>(`${await this.agentPath(agentId)}/models`)).models;
-  }
-
-  /** The agent's skills and commands, in this thread's folder. */
-  async listCommands(agentId = this.agentId): Promise<AgentCommand[]> {
-    const path = `${await this.agentPath(agentId)}/commands?${new URLSearchParams({ threadId: this.threadId })}`;
-    return (await this.json<{ commands: AgentCommand[] }>(path)).commands;
-  }
-
-  /** The paths in this thread's folder that match best. */
-  async searchFiles(q: string, agentId = this.agentId): Promise<string[]> {
-    const path = `${await this.agentPath(agentId)}/files?${new URLSearchParams({ threadId: this.threadId, q })}`;
-    return (await this.json<{ files: string[] }>(path)).files;
-  }
-
-  /** Begins a login by device code. `readLogin` tells how it goes. */
-  async login(agentId = this.agentId): Promise<LoginState> {
-    return this.json(`${await this.agentPath(agentId)}/login`, "POST");
-  }
-
-  async readLogin(agentId = this.agentId): Promise<LoginState> {
-    return this.json(`${await this.agentPath(agentId)}/login`);
-  }
-
-  async logout(agentId = this.agentId): Promise<void> {
-    await request(this, `${await this.agentPath(agentId)}/logout`, { method: "POST" });
-  }
-
-  /** Copies a thread, whole or up to the end of a message's turn. */
-  forkThread(id: string, messageId?: string): Promise<ThreadSummary> {
-    return this.json(`${threadPath(id)}/fork`, "POST", { messageId });
-  }
-
-  /** Has the agent let go of a thread, and gives the command that goes on with it in a terminal. */
-  handOver(id = this.threadId): Promise<TerminalCommand> {
-    return this.json(`${threadPath(id)}/terminal`, "POST");
-  }
-
-  listThreads(query: ThreadQuery = {}): Promise<ThreadPage> {
-    const given = Object.entries(query).flatMap(([name, value]) => (value ? [[name, String(value)]] : []));
-    return this.json(`/threads?${new URLSearchParams(Object.fromEntries(given))}`);
-  }
-
   async readThread(id = this.threadId): Promise<ThreadDetail> {
     const thread = await this.json<ThreadDetail>(threadPath(id) + (this.images ? "?images=linked" : ""));
     if (id !== this.threadId) return thread;
@@ -218,49 +142,6 @@ export class BridgeAgent extends HttpAgent {
     const holds = this.sentTo(id).isEmpty && !this.messages.some(isUserMessage);
     this.sentTo(id).read(thread.messages, holds);
     return thread;
-  }
-
-  /** The folder and the branch that this thread works in, if it has a folder. */
-  async readWorkspace(): Promise<ThreadWorkspace | undefined> {
-    return (await this.json<Pick<ThreadDetail, "workspace">>(`${threadPath(this.threadId)}/workspace`)).workspace;
-  }
-
-  /** Fetches an image by the link that `images: "linked"` has put in its place. */
-  async readImage(link: string, signal?: AbortSignal): Promise<Blob> {
-    // Any other path would be fetched with the caller's token, at the wish of whoever wrote the message.
-    if (!/^\/threads\/[^/\\?#]+\/images\/[\w-]+$/.test(link))
-      throw new Error("This is not a link to a thread's image.");
-    return (await request(this, link, { signal })).blob();
-  }
-
-  /** Fetches a file from the thread's folder, by a path that starts there or is absolute. The body is a stream. */
-  readFile(path: string, signal?: AbortSignal): Promise<Response> {
-    return request(this, `${threadPath(this.threadId)}/files/${encodeURIComponent(path)}`, { signal });
-  }
-
-  updateThread(id: string, changes: { title?: string; archived?: boolean }): Promise<ThreadSummary> {
-    return this.json(threadPath(id), "PATCH", changes);
-  }
-
-  async listFeedback(): Promise<Feedback[]> {
-    return (await this.json<{ feedback: Feedback[] }>(`${threadPath(this.threadId)}/feedback`)).feedback;
-  }
-
-  /** Rates an assistant message of this thread. Without `feedback`, it takes the rating back. */
-  async setFeedback(messageId: string, feedback?: Pick<Feedback, "rating" | "comment">): Promise<void> {
-    const path = `${threadPath(this.threadId)}/feedback/${encodeURIComponent(messageId)}`;
-    await request(this, path, feedback ? { method: "PUT", body: JSON.stringify(feedback) } : { method: "DELETE" });
-  }
-
-  /** What this thread, or one of its turns, has done to the files. */
-  diff({ messageId, diffs = true }: DiffQuery = {}): Promise<ThreadDiff> {
-    const query = new URLSearchParams({ diffs: String(diffs), ...(messageId !== undefined && { messageId }) });
-    return this.json(`${threadPath(this.threadId)}/diff?${query}`);
-  }
-
-  /** Puts the files back as they were before a message's turn. The `RefusalError` of a conflict has its `paths`. */
-  revert(body: RevertRequest): Promise<{ reverted: string[] }> {
-    return this.json(`${threadPath(this.threadId)}/revert`, "POST", body);
   }
 
   async deleteThread(id: string): Promise<void> {
@@ -341,19 +222,5 @@ export class BridgeAgent extends HttpAgent {
         detach.abort();
       };
     });
-  }
-
-  private async agentPath(id: string | undefined): Promise<string> {
-    return `/agents/${encodeURIComponent(id || (await this.findAgent(id)).id)}`;
-  }
-
-  private async findAgent(id: string | undefined): Promise<AgentInfo> {
-    const found = (await this.listAgents()).find((agent) => (id ? agent.id === id : agent.default));
-    if (found) return found;
-    throw new RefusalError(404, { code: "agent_not_found", message: `There is no agent ${id || "for you"}.` });
-  }
-
-  private async json<T>(path: string, method = "GET", body?: object): Promise<T> {
-    return (await (await request(this, path, { method, body: body && JSON.stringify(body) })).json()) as T;
   }
 }

@@ -1,0 +1,136 @@
+import { HttpAgent } from "@ag-ui/client";
+import type { AgentCapabilities, UserMessage } from "@ag-ui/core";
+import type { AgentCommand, Model, TerminalCommand } from "@codex-ag-ui/core/payloads";
+import type {
+  AgentInfo,
+  DiffQuery,
+  Feedback,
+  LoginState,
+  RevertRequest,
+  ThreadDetail,
+  ThreadDiff,
+  ThreadPage,
+  ThreadQuery,
+  ThreadSummary,
+  ThreadWorkspace,
+} from "@codex-ag-ui/core/routes";
+import { RefusalError, request, type TokenSource, threadPath } from "./bridge-request.ts";
+
+/** The part of `BridgeAgent` that only calls a route, and keeps nothing. */
+export abstract class BridgeRoutes extends HttpAgent {
+  token: TokenSource | undefined;
+
+  override async getCapabilities(): Promise<AgentCapabilities> {
+    return (await this.findAgent(this.agentId)).capabilities;
+  }
+
+  /** Adds a user message to the live turn. It joins `messages` when the run's stream shows it. */
+  async steer(message: UserMessage): Promise<void> {
+    await this.json(`${threadPath(this.threadId)}/steer`, "POST", { message });
+  }
+
+  async listAgents(): Promise<AgentInfo[]> {
+    return (await this.json<{ agents: AgentInfo[] }>("/agents")).agents;
+  }
+
+  async listModels(agentId = this.agentId): Promise<Model[]> {
+    return (await this.json<{ models: Model[] }>(`${await this.agentPath(agentId)}/models`)).models;
+  }
+
+  /** The agent's skills and commands, in this thread's folder. */
+  async listCommands(agentId = this.agentId): Promise<AgentCommand[]> {
+    const path = `${await this.agentPath(agentId)}/commands?${new URLSearchParams({ threadId: this.threadId })}`;
+    return (await this.json<{ commands: AgentCommand[] }>(path)).commands;
+  }
+
+  /** The paths in this thread's folder that match best. */
+  async searchFiles(q: string, agentId = this.agentId): Promise<string[]> {
+    const path = `${await this.agentPath(agentId)}/files?${new URLSearchParams({ threadId: this.threadId, q })}`;
+    return (await this.json<{ files: string[] }>(path)).files;
+  }
+
+  /** Begins a login by device code. `readLogin` tells how it goes. */
+  async login(agentId = this.agentId): Promise<LoginState> {
+    return this.json(`${await this.agentPath(agentId)}/login`, "POST");
+  }
+
+  async readLogin(agentId = this.agentId): Promise<LoginState> {
+    return this.json(`${await this.agentPath(agentId)}/login`);
+  }
+
+  async logout(agentId = this.agentId): Promise<void> {
+    await request(this, `${await this.agentPath(agentId)}/logout`, { method: "POST" });
+  }
+
+  /** Copies a thread, whole or up to the end of a message's turn. */
+  forkThread(id: string, messageId?: string): Promise<ThreadSummary> {
+    return this.json(`${threadPath(id)}/fork`, "POST", { messageId });
+  }
+
+  /** Has the agent let go of a thread, and gives the command that goes on with it in a terminal. */
+  handOver(id = this.threadId): Promise<TerminalCommand> {
+    return this.json(`${threadPath(id)}/terminal`, "POST");
+  }
+
+  listThreads(query: ThreadQuery = {}): Promise<ThreadPage> {
+    const given = Object.entries(query).flatMap(([name, value]) => (value ? [[name, String(value)]] : []));
+    return this.json(`/threads?${new URLSearchParams(Object.fromEntries(given))}`);
+  }
+
+  /** The folder and the branch that this thread works in, if it has a folder. */
+  async readWorkspace(): Promise<ThreadWorkspace | undefined> {
+    return (await this.json<Pick<ThreadDetail, "workspace">>(`${threadPath(this.threadId)}/workspace`)).workspace;
+  }
+
+  /** Fetches an image by the link that `images: "linked"` has put in its place. */
+  async readImage(link: string, signal?: AbortSignal): Promise<Blob> {
+    // Any other path would be fetched with the caller's token, at the wish of whoever wrote the message.
+    if (!/^\/threads\/[^/\\?#]+\/images\/[\w-]+$/.test(link))
+      throw new Error("This is not a link to a thread's image.");
+    return (await request(this, link, { signal })).blob();
+  }
+
+  /** Fetches a file from the thread's folder, by a path that starts there or is absolute. The body is a stream. */
+  readFile(path: string, signal?: AbortSignal): Promise<Response> {
+    return request(this, `${threadPath(this.threadId)}/files/${encodeURIComponent(path)}`, { signal });
+  }
+
+  updateThread(id: string, changes: { title?: string; archived?: boolean }): Promise<ThreadSummary> {
+    return this.json(threadPath(id), "PATCH", changes);
+  }
+
+  async listFeedback(): Promise<Feedback[]> {
+    return (await this.json<{ feedback: Feedback[] }>(`${threadPath(this.threadId)}/feedback`)).feedback;
+  }
+
+  /** Rates an assistant message of this thread. Without `feedback`, it takes the rating back. */
+  async setFeedback(messageId: string, feedback?: Pick<Feedback, "rating" | "comment">): Promise<void> {
+    const path = `${threadPath(this.threadId)}/feedback/${encodeURIComponent(messageId)}`;
+    await request(this, path, feedback ? { method: "PUT", body: JSON.stringify(feedback) } : { method: "DELETE" });
+  }
+
+  /** What this thread, or one of its turns, has done to the files. */
+  diff({ messageId, diffs = true }: DiffQuery = {}): Promise<ThreadDiff> {
+    const query = new URLSearchParams({ diffs: String(diffs), ...(messageId !== undefined && { messageId }) });
+    return this.json(`${threadPath(this.threadId)}/diff?${query}`);
+  }
+
+  /** Puts the files back as they were before a message's turn. The `RefusalError` of a conflict has its `paths`. */
+  revert(body: RevertRequest): Promise<{ reverted: string[] }> {
+    return this.json(`${threadPath(this.threadId)}/revert`, "POST", body);
+  }
+
+  private async agentPath(id: string | undefined): Promise<string> {
+    return `/agents/${encodeURIComponent(id || (await this.findAgent(id)).id)}`;
+  }
+
+  private async findAgent(id: string | undefined): Promise<AgentInfo> {
+    const found = (await this.listAgents()).find((agent) => (id ? agent.id === id : agent.default));
+    if (found) return found;
+    throw new RefusalError(404, { code: "agent_not_found", message: `There is no agent ${id || "for you"}.` });
+  }
+
+  protected async json<T>(path: string, method = "GET", body?: object): Promise<T> {
+    return (await (await request(this, path, { method, body: body && JSON.stringify(body) })).json()) as T;
+  }
+}
