@@ -28,7 +28,7 @@ const FLOORS = {
     "commands index.ts",
     "cli.ts",
   ],
-  "demo-web": ["controls thread", "content composer", "interrupts", "transcript", "chat", "page embed"],
+  "demo-web": ["controls thread", "content composer", "interrupts", "transcript", "chat commands", "page embed"],
 };
 
 /** What each source file imports from its own package, by paths from `src`. */

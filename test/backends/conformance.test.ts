@@ -7,6 +7,7 @@ import { SCRIPTED_USAGE, step } from "@codex-ag-ui/adapter/testing";
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from "vitest";
 import { answer, ask, bridge, run, toolMessage, userMessage } from "../support/chat.ts";
 import { wholeText } from "../support/codex.ts";
+import { writeFiles } from "../support/home.ts";
 import { imagePart } from "../support/images.ts";
 import { stdioMcp } from "../support/mcp-http.ts";
 import { uniqueSleep } from "../support/processes.ts";
@@ -335,8 +336,9 @@ describe.each(Object.keys(BACKENDS))("%s", (name) => {
   });
 
   test("searches its folder for files", async () => {
-    const { body } = await backend.http.json("GET", `/agents/agent/files?threadId=${client.threadId}&q=notetxt`);
-    expect(body.files).toEqual(backend.foreign ? [] : ["note.txt"]);
+    writeFiles(backend.cwd, { "src/basket.js": "" });
+    const { body } = await backend.http.json("GET", `/agents/agent/files?threadId=${client.threadId}&q=basketjs`);
+    expect(body.files).toEqual(backend.foreign ? [] : ["src/basket.js"]);
   });
 
   test("compacts when asked, and goes on from the summary", async () => {

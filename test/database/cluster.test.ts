@@ -47,6 +47,24 @@ async function expectLog(threadId, seen, nodes = [a, b, c]) {
   return log;
 }
 
+test("any node forks, searches and hands over a thread on its own machine, and a logout reaches them all", async () => {
+  replies.push(step.say("One."), step.say("Two."));
+  await a.run(runInput("controls", "First"));
+  writeFileSync(path.join(a.codex.cwd, "only-on-a.txt"), "");
+  const { id } = (await b.json("POST", "/threads/controls/fork", {})).body;
+  await c.run(runInput(id, "Second"));
+  expect(dialogue(requests.at(-1))).toEqual(["First", "One.", "Second"]);
+  await expectLog(id, []);
+  expect((await c.json("GET", `/agents/codex/files?threadId=${id}&q=only`)).body.files).toEqual(["only-on-a.txt"]);
+  expect((await b.json("POST", `/threads/${id}/terminal`)).body.env).toEqual({ CODEX_HOME: a.codex.home });
+
+  const logins = [a, b, c].map(({ codex }) => path.join(codex.home, "auth.json"));
+  for (const login of logins) writeFileSync(login, JSON.stringify({ OPENAI_API_KEY: "sk-test" }));
+  expect((await b.json("POST", "/agents/codex/logout")).status).toBe(204);
+  expect(logins.filter(existsSync)).toEqual([]);
+  expect((await c.json("GET", "/agents/codex/login")).body).toEqual({ status: "none" });
+});
+
 test("each request of a conversation goes to another node", async () => {
   const sleep = uniqueSleep();
   const { reply, open } = heldReply("Working.", "");

@@ -1,7 +1,8 @@
 import type { Problem } from "@codex-ag-ui/adapter/client";
 import { ArrowDown, LoaderCircle } from "lucide-react";
-import { type DragEvent, useEffect, useMemo, useRef, useState } from "react";
+import { type DragEvent, use, useEffect, useMemo, useRef, useState } from "react";
 import { flushSync } from "react-dom";
+import { Assistance } from "../composer/assistance.ts";
 import { useAttachments } from "../composer/attachments.ts";
 import { useChoices } from "../composer/choices.ts";
 import { Composer } from "../composer/composer.tsx";
@@ -135,6 +136,7 @@ export function Chat({ server, thread, agents, agentId, controls, autoFocus, onU
             action={{ label: say("checkAgain"), run: agents.reload }}
           />
         )}
+        {use(Assistance)?.above}
         <Composer
           {...{ thread, choices, attached, field }}
           pickers={controls}

@@ -1,12 +1,13 @@
 import { contentToText } from "@ag-ui/core";
 import { ArrowUp, Paperclip, Square, X } from "lucide-react";
-import { type RefObject, useRef } from "react";
+import { type RefObject, use, useRef } from "react";
 import { GrowingText } from "../controls/growing-text.tsx";
 import { IconButton } from "../controls/icon-button.tsx";
 import { isComposing, isPlainEnter } from "../controls/keys.ts";
 import { useRemembered, useView } from "../thread/hooks.ts";
 import type { OpenThread } from "../thread/open-thread.ts";
 import { lastPromptIn } from "../thread/view.ts";
+import { Assistance, type FieldProps } from "./assistance.ts";
 import { toPart, type useAttachments } from "./attachments.ts";
 import type { Choices } from "./choices.ts";
 import { useDraftName } from "./kept.ts";
@@ -23,6 +24,8 @@ interface Props {
   field: RefObject<HTMLTextAreaElement | null>;
 }
 
+const PlainField = ({ choices, setText, ...field }: FieldProps) => <GrowingText {...field} />;
+
 export function Composer({ thread, choices, attached, pickers, placeholder, field }: Props) {
   const say = useWords();
   const phase = useView(thread, (view) => view.phase);
@@ -30,7 +33,9 @@ export function Composer({ thread, choices, attached, pickers, placeholder, fiel
   const chooser = useRef<HTMLInputElement>(null);
   const { files, refusals } = attached;
   const { agent, can } = choices;
+  const assistance = use(Assistance);
   const takes = agent?.capabilities.multimodal?.input;
+  const Field = assistance?.Field ?? PlainField;
   const busy = phase === "running" || phase === "stopping";
   const written = text.trim() !== "" || files.length > 0;
 
@@ -39,7 +44,8 @@ export function Composer({ thread, choices, attached, pickers, placeholder, fiel
     setText("");
     attached.set([]);
     const parts = [...(text.trim() ? [{ type: "text" as const, text }] : []), ...files.map(toPart)];
-    if (await thread.send(files.length > 0 ? parts : text)) return;
+    const content = files.length > 0 ? parts : text;
+    if (await (assistance ? assistance.send(content, choices) : thread.send(content))) return;
     // It was refused, so it comes back, ahead of anything typed since.
     const since = field.current?.value ?? "";
     setText(since === "" || since === text ? text : `${text}\n${since}`);
@@ -74,7 +80,8 @@ export function Composer({ thread, choices, attached, pickers, placeholder, fiel
           {refusals.join(" ")}
         </p>
       )}
-      <GrowingText
+      <Field
+        {...{ choices, setText }}
         ref={field}
         aria-label={say("message")}
         placeholder={busy ? (can.steer ? say("steer") : say("queue")) : placeholder}
@@ -114,7 +121,7 @@ export function Composer({ thread, choices, attached, pickers, placeholder, fiel
         <div className="pickers">
           {pickers && <Pickers choices={choices} />}
           {pickers && can.review && (
-            <Review disabled={phase !== "idle"} onReview={(prompt, target) => thread.send(prompt, target)} />
+            <Review disabled={phase !== "idle"} onReview={(prompt, review) => thread.send(prompt, { review })} />
           )}
         </div>
         {busy && (

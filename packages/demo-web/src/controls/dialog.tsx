@@ -3,9 +3,10 @@ import { useWords } from "./words.ts";
 
 interface Props {
   title: string;
-  action: string;
+  /** Without one, it only tells something. */
+  action?: string;
   destructive?: boolean;
-  onConfirm(): void;
+  onConfirm?(): void;
   onClose(): void;
   children: ReactNode;
 }
@@ -23,11 +24,13 @@ export function Dialog({ title, action, destructive, onConfirm, onClose, childre
         {children}
         <div className="buttons">
           <button type="button" className="button" onClick={() => dialog.current?.close()}>
-            {say("cancel")}
+            {action ? say("cancel") : say("close")}
           </button>
-          <button type="submit" className={`button ${destructive ? "destructive" : "primary"}`}>
-            {action}
-          </button>
+          {action && (
+            <button type="submit" className={`button ${destructive ? "destructive" : "primary"}`}>
+              {action}
+            </button>
+          )}
         </div>
       </form>
     </dialog>

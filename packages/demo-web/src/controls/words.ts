@@ -5,4 +5,5 @@ export const useWords = wordList("controls", {
   cannotCopy: "The browser does not allow copying here",
   notLoaded: "This part could not be loaded. Check your connection, and reload the page.",
   cancel: "Cancel",
+  close: "Close",
 });

@@ -2,6 +2,8 @@ import { EventType } from "@ag-ui/core";
 import { Braces, PanelLeft, SquarePen } from "lucide-react";
 import { useEffect, useMemo, useState } from "react";
 import { Chat } from "../chat/chat.tsx";
+import { ToTerminal } from "../commands/terminal.tsx";
+import { ThreadControls } from "../commands/thread-controls.tsx";
 import { IconButton } from "../controls/icon-button.tsx";
 import { bridgeTo, type Server } from "../thread/bridge.ts";
 import { type Agents, useOpen, useView } from "../thread/hooks.ts";
@@ -121,6 +123,7 @@ export function Page({ server, agents }: { server: Server; agents: Agents }) {
             <WorkspaceTag server={server} thread={thread} />
           </div>
           {undo.button}
+          <ToTerminal key={`terminal ${thread.id}`} {...{ server, thread, agents }} />
           {!showsSidebar && <IconButton icon={SquarePen} label="New thread" onClick={() => open(undefined)} />}
           <button
             type="button"
@@ -139,7 +142,9 @@ export function Page({ server, agents }: { server: Server; agents: Agents }) {
           </div>
         )}
         <Overrides value={undo.overrides}>
-          <Chat key={thread.id} server={server} thread={thread} agents={agents} controls autoFocus />
+          <ThreadControls key={thread.id} {...{ server, thread, agents }} onOpen={open}>
+            <Chat server={server} thread={thread} agents={agents} controls autoFocus />
+          </ThreadControls>
         </Overrides>
         {undo.dialogs}
       </main>

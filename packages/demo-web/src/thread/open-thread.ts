@@ -1,13 +1,14 @@
 import type { AgentSubscriber } from "@ag-ui/client";
-import type { BaseEvent, Context, ResumeEntry, RunErrorEvent, RunFinishedEvent, UserMessage } from "@ag-ui/core";
 import type {
-  BridgeAgent,
-  Problem,
-  ReviewTarget,
-  RunOptions,
-  ThreadChange,
-  ThreadDetail,
-} from "@codex-ag-ui/adapter/client";
+  BaseEvent,
+  Context,
+  Message,
+  ResumeEntry,
+  RunErrorEvent,
+  RunFinishedEvent,
+  UserMessage,
+} from "@ag-ui/core";
+import type { BridgeAgent, Problem, RunOptions, ThreadChange, ThreadDetail } from "@codex-ag-ui/adapter/client";
 import { bridgeTo, isNotFound, problemOf, type Server } from "./bridge.ts";
 import { declining } from "./declining.ts";
 import { Follower } from "./following.ts";
@@ -35,9 +36,18 @@ interface Choice {
   takesSteering: boolean;
 }
 
+/** What a message asks for, in place of an answer. It is kept in the message's metadata. */
+export type Task = Pick<RunOptions, "review" | "compact" | "command">;
+
+function taskOf(message: Message | undefined): Task {
+  const { review, compact, command } = message?.metadata ?? {};
+  // Plan mode goes with neither of these.
+  return { review, compact, command, ...((review || compact) && { mode: undefined }) };
+}
+
 interface RunRequest {
   resume?: ResumeEntry[];
-  review?: ReviewTarget;
+  task?: Task;
 }
 
 /** After these errors only the server knows what is still being asked: another tab may have answered. */
@@ -109,10 +119,10 @@ export class OpenThread {
   readonly hear = (change: ThreadChange): void => this.#follower.hear(change);
 
   /** Resolves to whether the message was accepted, well before it is answered. */
-  async send(content: Content, review?: ReviewTarget): Promise<boolean> {
+  async send(content: Content, task?: Task): Promise<boolean> {
     // The options are stored with the message, so that any device goes on with them.
     const { options } = this.choice;
-    const metadata = { ...(review && { review }), ...(Object.values(options).some(Boolean) && { options }) };
+    const metadata = { ...task, ...(Object.values(options).some(Boolean) && { options }) };
     const message: UserMessage = {
       id: newId(),
       role: "user",
@@ -120,10 +130,10 @@ export class OpenThread {
       ...(Object.keys(metadata).length > 0 && { metadata }),
     };
     const { phase, outbox } = this.view.latest;
-    if (phase === "idle") return this.#ask([...this.#agent.messages, message], review);
+    if (phase === "idle") return this.#ask([...this.#agent.messages, message]);
     this.view.update({ outbox: [...outbox, message] });
     // What cannot be steered in stays in the outbox, and starts the next turn.
-    if (phase === "running" && this.choice.takesSteering) this.#agent.steer(message).catch(() => {});
+    if (phase === "running" && this.choice.takesSteering && !task) this.#agent.steer(message).catch(() => {});
     return true;
   }
 
@@ -136,7 +146,7 @@ export class OpenThread {
       content === undefined
         ? message
         : { id: message.id, role: "user", content, metadata: { options: this.choice.options } };
-    return this.#ask([...this.#agent.messages.slice(0, at), again], again.metadata?.review);
+    return this.#ask([...this.#agent.messages.slice(0, at), again]);
   }
 
   /** Takes a message out of the outbox, to drop it or to send it anew. */
@@ -200,7 +210,7 @@ export class OpenThread {
   }
 
   /** Starts a turn. A new message declines whatever the agent was asking. */
-  #ask(messages: BridgeAgent["messages"], review?: ReviewTarget): Promise<boolean> {
+  #ask(messages: BridgeAgent["messages"]): Promise<boolean> {
     const before = this.view.latest;
     const resume = declining(before.interrupts);
     this.#turn = this.choice;
@@ -211,19 +221,21 @@ export class OpenThread {
     const answered = before.answered.filter(({ after }) => messages.slice(0, -1).some(({ id }) => id === after));
     this.view.update({ messages, answered, usage: [] });
     return new Promise((resolve) => {
-      this.#runOnce({ review, ...(resume.length > 0 && { resume }) }, () => resolve(true)).then((started) => {
-        if (!started) {
-          this.#agent.messages = [...before.messages];
-          this.view.update({ messages: before.messages, answered: before.answered, usage: before.usage });
-        }
-        resolve(started);
-        return this.#carryOn();
-      });
+      this.#runOnce({ task: taskOf(messages.at(-1)), ...(resume.length > 0 && { resume }) }, () => resolve(true)).then(
+        (started) => {
+          if (!started) {
+            this.#agent.messages = [...before.messages];
+            this.view.update({ messages: before.messages, answered: before.answered, usage: before.usage });
+          }
+          resolve(started);
+          return this.#carryOn();
+        },
+      );
     });
   }
 
   /** Resolves to whether the server took the run. */
-  async #runOnce({ resume, review }: RunRequest, onStarted?: () => void): Promise<boolean> {
+  async #runOnce({ resume, task }: RunRequest, onStarted?: () => void): Promise<boolean> {
     let started = false;
     this.#follower.onlyWatches = false;
     const newState = this.#newState;
@@ -241,7 +253,7 @@ export class OpenThread {
         resume,
         tools: takesTools ? this.#application.tools.map(declare) : [],
         context: [...this.#application.context],
-        forwardedProps: { bridge: { ...options, review, onDisconnect: "continue" } },
+        forwardedProps: { bridge: { ...options, ...task, onDisconnect: "continue" } },
       });
     } catch (error) {
       this.#end(started ? "disconnected" : "refused", problemOf(error, this.view.latest.connection === "lost"));

@@ -15,6 +15,8 @@ export const Overrides = createContext<{
   beforeRedo?(messageId: string, edited: boolean): Promise<boolean>;
   /** Stands in for a problem's own message, and for the advice that follows it. */
   explain?(problem: Problem): string;
+  /** Joins the button of a problem's card. */
+  remedy?(problem: Problem): ReactNode;
   /** What has no card of its own is a line of words, with no JSON behind it. */
   quiet?: boolean;
 }>({});

@@ -30,7 +30,8 @@ interface Props {
 
 export function ProblemCard({ problem, title, calm, action }: Props) {
   const say = useWords();
-  const plain = use(Overrides).explain?.(problem);
+  const { explain, remedy } = use(Overrides);
+  const plain = explain?.(problem);
   const [heading, advice] = KNOWN.get(problem.code) ?? [];
   return (
     <div className={calm ? "problem calm" : "problem"} role={calm ? "status" : "alert"}>
@@ -45,6 +46,7 @@ export function ProblemCard({ problem, title, calm, action }: Props) {
           {advice && plain === undefined && say(advice)}
         </p>
       </div>
+      {remedy?.(problem)}
       {action && (
         <button type="button" className="button" onClick={() => action.run()}>
           {action.label}

@@ -1,0 +1,113 @@
+import { step } from "@codex-ag-ui/adapter/testing";
+import { expect, test } from "vitest";
+import { dialogue, goalCall, realCodex, wholeText } from "../support/codex.ts";
+import { needingLogin } from "../support/device-login.ts";
+import { writeFiles } from "../support/home.ts";
+import { startServer } from "../support/server.ts";
+import { echo, expectAccessible, gate, openChat, openTab } from "./chat.ts";
+
+test("completes skills, files and commands from the keyboard, and runs them", async () => {
+  const { page, cwd, model, field, button, sees, answered, idle } = await openChat({ codex: { script: echo } });
+  writeFiles(cwd, {
+    ".agents/skills/haiku/SKILL.md": "---\nname: haiku\ndescription: Writes a <b>haiku</b>.\n---\nFive, seven, five.",
+    "src/cart.js": "",
+    "docs/my cart.md": "",
+  });
+  const { keyboard } = page;
+  const option = (name) => page.getByRole("option", { name });
+  const active = async () => {
+    const id = await page.getByRole("combobox", { name: "Message" }).getAttribute("aria-activedescendant");
+    return page.locator(`[id="${id}"][aria-selected="true"]`).textContent();
+  };
+  await button("Plan").waitFor();
+  await keyboard.type("Use $hai");
+  await option("$haiku Writes a <b>haiku</b>.").waitFor();
+  await keyboard.press("Tab");
+  await keyboard.type("on @cart");
+  await expect.poll(() => page.getByRole("listbox", { name: "Files" }).getByRole("option").count()).toBe(2);
+  await keyboard.press("ArrowDown");
+  await expect.poll(active).toContain("my cart.md");
+  await expectAccessible(page);
+  await keyboard.press("Enter");
+  await keyboard.type("and @ca");
+  await option("cart.js src").click();
+  await keyboard.type("@ca");
+  await option("cart.js src").waitFor();
+  await keyboard.press("Escape");
+  expect(await field.inputValue()).toBe('Use $haiku on @"docs/my cart.md" and @src/cart.js @ca');
+  await keyboard.press("Enter");
+  await answered("Heard");
+  expect(wholeText(model.requests[0])).toContain("Five, seven, five.");
+
+  await button("Plan").click();
+  await field.pressSequentially("/");
+  await option(/^\/review/).waitFor();
+  await keyboard.type("compact");
+  await keyboard.press("Enter");
+  await answered("Earlier messages were summarised");
+
+  await keyboard.type("/review the totals");
+  await keyboard.press("Enter");
+  await sees("The review is finished.");
+  await idle();
+  expect(model.requests.at(-1).prompt).toBe("the totals");
+  await keyboard.type("/etc/hosts is a file");
+  await keyboard.press("Enter");
+  await answered("Heard /etc/hosts is a file");
+});
+
+test("forks at an answer, keeps a goal in sight, and hands the thread to the terminal", async () => {
+  const { page, model, button, send, answered, said } = await openChat({
+    codex: { script: echo, toolStyle: "direct" },
+  });
+  for (const prompt of ["One", "Two"]) {
+    await send(prompt);
+    await answered(`Heard ${prompt}`);
+  }
+  await page.getByText("Heard One").hover();
+  await button("Fork from here").first().click();
+  await page.getByRole("heading", { name: "One (fork)" }).waitFor();
+  await expect.poll(said).toEqual(["One", "Heard One"]);
+
+  const [never] = gate();
+  const aim = [goalCall("create_goal", { objective: "Ship the shop", token_budget: 5000 }), step.wait(never)];
+  model.script = (request) => aim.shift() ?? echo(request);
+  await send("Aim");
+  const goal = page.getByRole("region", { name: "Goal" });
+  await goal.getByText("Active").waitFor();
+  expect(await button("Continue in the terminal").isDisabled()).toBe(true);
+  await expect.poll(() => aim).toEqual([]);
+  await button("Stop").click();
+  await expect.poll(() => goal.textContent()).toBe("Ship the shopPaused");
+  await send("Rest");
+  await answered("Heard Rest");
+  expect([await goal.count(), dialogue(model.requests.at(-1))]).toEqual([0, ["One", "Heard One", "Aim", "Rest"]]);
+
+  await button("Continue in the terminal").click();
+  await page
+    .getByRole("dialog")
+    .getByText(/codex resume [\da-f-]{36}/)
+    .waitFor();
+  await expectAccessible(page);
+});
+
+test("signs in to Codex, also after a refused code", async () => {
+  const codex = await realCodex({ script: echo });
+  const openai = await needingLogin(codex);
+  const { url } = await startServer({ codex: codex.newAgent({ env: openai.env }) });
+  const { page, button, send, answered } = await openTab(url);
+  const dialog = page.getByRole("dialog", { name: "Sign in to Codex" });
+  await button("Sign in").click();
+  await dialog.getByText("CODE-0001").waitFor();
+  expect(await dialog.getByRole("link").getAttribute("href")).toBe(`${openai.url}/codex/device`);
+  await expectAccessible(page);
+  openai.decide(false);
+  await button("Get a new code").click();
+  await dialog.getByText("CODE-0002").waitFor();
+  openai.decide(true);
+  await dialog.getByText("Codex is ready").waitFor();
+  await button("Close").click();
+  await button("Sign in").waitFor({ state: "detached" });
+  await send("Hello");
+  await answered("Heard Hello");
+});
