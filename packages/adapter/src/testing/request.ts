@@ -36,7 +36,7 @@ const item = z.object({
 const responsesBody = z.looseObject({ model: z.string(), input: z.array(item), tools });
 
 /** Codex adds context of its own under the user's role. */
-const INJECTED = /^(<(environment_context|turn_aborted|subagent_notification)>|# AGENTS\.md)/;
+const INJECTED = /^(<(environment_context|turn_aborted|subagent_notification|skill)>|# AGENTS\.md)/;
 
 export function readRequest(body: Record<string, unknown>, headers: IncomingHttpHeaders): ModelRequest {
   const { model, input, tools: declared } = responsesBody.parse(body);
