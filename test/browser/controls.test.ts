@@ -67,6 +67,7 @@ test("forks at an answer, keeps a goal in sight, and hands the thread to the ter
   await page.getByText("Heard One").hover();
   await button("Fork from here").first().click();
   await page.getByRole("heading", { name: "One (fork)" }).waitFor();
+  await page.locator(".sidebar").getByText("One (fork)").waitFor();
   await expect.poll(said).toEqual(["One", "Heard One"]);
 
   const [never] = gate();

@@ -40,15 +40,17 @@ export function useThreadList(bridge: BridgeAgent) {
     return () => clearTimeout(timer);
   }, [refresh, query]);
 
-  const [isStale, setStale] = useState(false);
+  // Counted, not flagged: React would not see a flag that is cleared and set again between two renders.
+  const [{ heard, read }, setChanges] = useState({ heard: 0, read: 0 });
+  const isStale = heard > read;
   useEffect(() => {
     if (!isStale) return;
     const timer = setTimeout(() => {
-      setStale(false);
+      setChanges((changes) => ({ ...changes, read: changes.heard }));
       void refresh();
     }, GATHER_MS);
     return () => clearTimeout(timer);
-  }, [isStale, refresh]);
+  }, [isStale, read, refresh]);
 
   /** Resolves to whether the change was made. */
   const change = (request: Promise<unknown>): Promise<boolean> =>
@@ -62,7 +64,7 @@ export function useThreadList(bridge: BridgeAgent) {
 
   return {
     ...{ query, setQuery, archived, setArchived, problem },
-    markStale: () => setStale(true),
+    markStale: () => setChanges((changes) => ({ ...changes, heard: changes.heard + 1 })),
     threads: listed?.threads,
     more: listed?.nextCursor ? () => setPages(pages + 1) : undefined,
     update: (id: string, fields: { title?: string; archived?: boolean }) => change(bridge.updateThread(id, fields)),
