@@ -342,8 +342,12 @@ describe.each(Object.keys(BACKENDS))("%s", (name) => {
   });
 
   test("compacts when asked, and goes on from the summary", async () => {
-    model.enqueue(step.say("The long answer."), step.say("<summary>The-short-of-it.</summary>"), step.say("Yes."));
+    model.enqueue(
+      ...["The long answer.", "No.", "<summary>The-short-of-it.</summary>", "Yes."].map((one) => step.say(one)),
+    );
     await ask(client, "Tell me all");
+    // Claude Code keeps its last answer.
+    await ask(client, "Any more?");
     const compaction = await run(client, bridge({ compact: true }));
     expect([compaction.outcome, compaction.texts]).toEqual(["success", []]);
     expect(compaction.activities("notice").map(({ kind }) => kind)).toContain("compaction");

@@ -4,7 +4,7 @@ import { BridgeAgent } from "@codex-ag-ui/adapter/client";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { expect, test } from "vitest";
 import { ask } from "../support/chat.ts";
-import { dialogue, realCodex, TRANSPORTS } from "../support/codex.ts";
+import { realCodex, TRANSPORTS, wholeText } from "../support/codex.ts";
 import { needingLogin } from "../support/device-login.ts";
 import { httpClient } from "../support/http.ts";
 import { JWT_SECRET, startServer, TOKEN, visitorToken } from "../support/server.ts";
@@ -33,7 +33,7 @@ test.each(TRANSPORTS)("a login by device code and a logout take effect with no r
   await expect.poll(() => client.readLogin()).toEqual({ status: "completed" });
   expect(await readiness()).toEqual(["ready", "ready"]);
   expect((await ask(client, "Now")).text).toBe("OK.");
-  expect(dialogue(model.requests.at(-1)).join()).toContain("Too early");
+  expect(wholeText(model.requests.at(-1))).toContain("Too early");
 
   await client.logout();
   expect([existsSync(path.join(home, "auth.json")), openai.revoked]).toEqual([false, ["refresh-1"]]);
