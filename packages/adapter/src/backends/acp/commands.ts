@@ -4,7 +4,7 @@ import { lenient } from "../../json-lines/lenient.ts";
 import { offeredCommands } from "../../prompts/commands.ts";
 
 /** ACP does not say when, or whether, an agent announces its commands. Those that do, do so as a session opens. */
-const ANNOUNCE_MS = 5000;
+const ANNOUNCE_MS = 15_000;
 const MAX_FOLDERS = 100;
 
 const command = z.object({
@@ -35,10 +35,7 @@ export class Announced {
   hear(folder: string, line: unknown): void {
     const all = announcement.safeParse(line).data?.params.update.availableCommands;
     if (!all) return;
-    const commands = all.flatMap((one) => (one ? { ...one, argumentHint: one.input?.hint } : []));
-    this.#byFolder.delete(folder);
-    this.#byFolder.set(folder, offeredCommands(commands));
-    for (const oldest of this.#byFolder.keys()) if (this.#byFolder.size > MAX_FOLDERS) this.#byFolder.delete(oldest);
+    this.#keep(folder, offeredCommands(all.flatMap((one) => (one ? { ...one, argumentHint: one.input?.hint } : []))));
     for (const [wake, awaited] of this.#waiting) if (awaited === folder) wake();
   }
 
@@ -50,5 +47,12 @@ export class Announced {
     this.#waiting.set(wake, folder);
     await within(ANNOUNCE_MS, heard, () => {});
     this.#waiting.delete(wake);
+    if (!this.in(folder)) this.#keep(folder, []);
+  }
+
+  #keep(folder: string, commands: AgentCommand[]): void {
+    this.#byFolder.delete(folder);
+    this.#byFolder.set(folder, commands);
+    for (const oldest of this.#byFolder.keys()) if (this.#byFolder.size > MAX_FOLDERS) this.#byFolder.delete(oldest);
   }
 }
