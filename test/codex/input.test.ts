@@ -54,7 +54,7 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
       expect.stringMatching(/^Part 6 \(image\).*base64/),
     ]);
     expect(JSON.stringify(model.requests[0].body).match(/data:image\/png;base64,/g)).toHaveLength(1);
-    expect(model.requests[0].prompt).toMatch(/Look.*Part 3 \(image\).*file\.wav.*report\.pdf.*file\.txt/s);
+    expect(model.requests[0].prompt).toMatch(/Look.*Part 3 \(image\).*file\.wav.*report\.pdf.*the attached note/s);
   });
 
   test("a message that is too long is refused, and the next one works", async () => {

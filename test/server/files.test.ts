@@ -51,12 +51,12 @@ describe("an attachment", () => {
     const bytes = Buffer.from(Array.from({ length: 2_000_000 }, (_, index) => index % 251));
     const wrapped = filePart("Größe 1.zip", bytes);
     wrapped.source.value = wrapped.source.value.replace(/.{75}/g, "$&\n");
-    const nameless = filePart(undefined, "", "text/plain");
+    const nameless = filePart(undefined, "", "application/pdf");
     const { notices } = await said("names", [wrapped, nameless, ...names.map((name) => filePart(name, name))]);
     const [zip, empty, ...told] = pathsTold(model.requests[0]);
     expect(notices).toEqual([]);
     expect([zip, empty, ...told].map((file) => file.replace(/^\.attachments\/\w+\/\w+\//, ""))).toEqual([
-      ...["Größe 1.zip", "file.txt", "up.csv", "a.pdf", "file", "file.git", "x__(id)_.txt", "filenul.txt"],
+      ...["Größe 1.zip", "file.pdf", "up.csv", "a.pdf", "file", "file.git", "x__(id)_.txt", "filenul.txt"],
       `${"é".repeat(98)}.log`,
     ]);
     expect(readFileSync(path.join(cwd, zip)).equals(bytes)).toBe(true);

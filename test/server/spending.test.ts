@@ -198,7 +198,7 @@ describe("the length of a visitor's message", () => {
   const call = { id: "c", type: "function", function: { name: "f", arguments: JSON.stringify({ LONG }) } };
 
   test("is limited wherever a request can carry text", async () => {
-    const { ann, operator } = await startShop({ agent: newAgent({ workspace: false }) }, { messageCharacters: 300 });
+    const { ann, operator } = await startShop({ agent }, { messageCharacters: 300 });
     const ways = {
       message: { messages: [userMessage(LONG)] },
       halves: { messages: [userMessage(LONG.slice(150)), userMessage(LONG.slice(150))] },

@@ -8,7 +8,9 @@ const TEXT_TYPE = /^(text\/|application\/(json|xml|yaml|x-yaml|toml|javascript)$
 /** For each attachment that was to be saved in the workspace: where it is, or why it is not. */
 export type Saved = Map<ContentPart, { path: string; bytes: number } | string>;
 
-export const isViewable = (mimeType: string): boolean => IMAGE_TYPES.has(mimeType);
+/** Whether a model can take a part of this type as it is. */
+export const isReadable = ({ type }: ContentPart, mimeType: string, acceptsImages: boolean): boolean =>
+  type === "document" && TEXT_TYPE.test(mimeType) ? true : acceptsImages && IMAGE_TYPES.has(mimeType);
 
 export function nameOf(part: ContentPart): string | undefined {
   const name: unknown = part.metadata?.filename ?? part.metadata?.name;
@@ -62,7 +64,7 @@ function readPart(part: ContentPart, acceptsImages: boolean): Part | string {
   if (part.type === "document" && TEXT_TYPE.test(mimeType)) {
     return { type: "text", text: Buffer.from(data, "base64").toString() };
   }
-  if (!isViewable(mimeType)) return `${mimeType.slice(0, 100)} is not text, PNG, JPEG, GIF or WebP`;
+  if (!IMAGE_TYPES.has(mimeType)) return `${mimeType.slice(0, 100)} is not text, PNG, JPEG, GIF or WebP`;
   return acceptsImages ? { type: "image", mimeType, data } : "this agent takes no images";
 }
 

@@ -2,7 +2,7 @@ import type { ContentPart, RunAgentInput } from "@ag-ui/core";
 import { BridgeError, conversationOf, OPERATOR_USER } from "@codex-ag-ui/core";
 import type { Backend } from "../contract/backend.ts";
 import { briefingOf, readApplication } from "./application.ts";
-import { readContent } from "./content.ts";
+import { nameOf, readContent } from "./content.ts";
 
 /** Why a run is sure to end in `input_too_large`, as far as its input alone tells. */
 export function oversize(input: RunAgentInput, backend: Backend): string | undefined {
@@ -15,7 +15,8 @@ export function oversize(input: RunAgentInput, backend: Backend): string | undef
   const last = conversationOf(input.messages).at(-1);
   if (last?.role !== "user") return undefined;
   const savesFiles = backend.capabilities.multimodal?.input?.file;
-  const isSaid = ({ type }: ContentPart) => type === "text" || (type === "document" && !savesFiles);
+  const isSaid = (part: ContentPart) =>
+    part.type === "text" || (part.type === "document" && !(savesFiles && nameOf(part) !== undefined));
   const content = typeof last.content === "string" ? last.content : last.content.filter(isSaid);
   const text = readContent(content, false)
     .parts.map((part) => (part.type === "text" ? part.text : ""))

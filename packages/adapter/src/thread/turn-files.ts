@@ -4,13 +4,13 @@ import type { Backend, IsDenied } from "../contract/backend.ts";
 import type { TurnEventOf } from "../contract/events.ts";
 import { attachmentOf, attachmentsFolder, save } from "../files/attachments.ts";
 import { withImageData } from "../files/viewed-image.ts";
-import { inlineData, isViewable, nameOf, type Saved } from "./content.ts";
+import { inlineData, isReadable, nameOf, type Saved } from "./content.ts";
 import type { LinkCell } from "./link-cell.ts";
 import { acceptsImages, type RunRequest } from "./turn-start.ts";
 
 const MAX_PER_MESSAGE = 100;
 
-const EXTENSIONS: Record<string, string> = { plain: "txt", markdown: "md", mpeg: "mp3", "octet-stream": "bin" };
+const EXTENSIONS: Record<string, string> = { mpeg: "mp3", "octet-stream": "bin" };
 
 /** What passes between a turn and its folder: attachments go in, and the images that the agent views come out. */
 export class TurnFiles {
@@ -61,12 +61,12 @@ export class TurnFiles {
     return { path: attachment.path, bytes: attachment.bytes };
   }
 
-  /** An image with no name is no file of the user's, and the model sees it as it is. */
+  /** Text or an image with no name is no file of the user's, and the model gets it as it is. */
   #fileIn(part: ContentPart) {
     const inline = part.type !== "text" && inlineData(part.source);
     if (!inline || inline.mimeType === "application/x-unknown-part") return undefined;
     const name = nameOf(part);
-    if (name === undefined && isViewable(inline.mimeType) && acceptsImages(this.#backend)) return undefined;
+    if (name === undefined && isReadable(part, inline.mimeType, acceptsImages(this.#backend))) return undefined;
     const subtype = /\/(?:x-)?([\w-]{1,20})(?:\+xml)?$/.exec(inline.mimeType)?.[1] ?? "bin";
     return { part, name: name ?? `file.${EXTENSIONS[subtype] ?? subtype}`, data: inline.data };
   }

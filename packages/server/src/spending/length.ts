@@ -40,7 +40,7 @@ export async function requireShort(db: Db, limits: LengthLimits, owner: string, 
   const thread = await findThread(db, { owner, threadId: input.threadId });
   const stored = thread && (await readThread(db, thread, "linked"));
   const linked = stored?.messages ?? [];
-  const messages = thread && !input.savesFiles ? await withDocuments(db, thread.key, linked) : linked;
+  const messages = thread ? await withDocuments(db, thread.key, linked, input.savesFiles) : linked;
   const known = textsOf(
     { threadId: input.threadId, messages, state: stored?.state, savesFiles: input.savesFiles },
     Infinity,
@@ -58,10 +58,14 @@ export async function requireShort(db: Db, limits: LengthLimits, owner: string, 
 }
 
 /** The text of a document that is only linked would not be recognised when it is sent again. */
-async function withDocuments(db: Db, key: string, messages: Message[]): Promise<Message[]> {
-  const hasOne = ({ content }: Message) => Array.isArray(content) && content.some(({ type }) => type === "document");
+async function withDocuments(db: Db, key: string, messages: Message[], savesFiles = false): Promise<Message[]> {
+  const hasOne = ({ content }: Message) =>
+    Array.isArray(content) && content.some((part) => part.type === "document" && !(savesFiles && isNamed(part)));
   return [...messages.filter((one) => !hasOne(one)), ...(await unlinkImages(db, key, messages.filter(hasOne)))];
 }
+
+/** Text with no name is not saved as a file. */
+const isNamed = ({ metadata }: ContentPart) => typeof (metadata?.filename ?? metadata?.name) === "string";
 
 function excessOf(texts: Texts, limits: LengthLimits): string | undefined {
   const { messageCharacters = Number.POSITIVE_INFINITY, contextCharacters = messageCharacters } = limits;
@@ -115,7 +119,7 @@ function addMessage(
       add(part.text);
       continue;
     }
-    const text = savesFiles && isUserMessage(message) ? undefined : attachedText(part);
+    const text = savesFiles && isUserMessage(message) && isNamed(part) ? undefined : attachedText(part);
     if (text === undefined) texts.attachments.push(part.type);
     else add(text);
     texts.page.push(jsonOf(part.metadata));
