@@ -1,10 +1,10 @@
 // Gemini CLI's trust in a folder, for both of the backends that run it.
 import path from "node:path";
-import type { Workspace } from "@codex-ag-ui/core";
+import { realPath, type Workspace } from "@codex-ag-ui/core";
 import { z } from "zod";
 import { environmentFor, homeOf, type ProcessSettings } from "./environment.ts";
 import { lineage } from "./folder.ts";
-import { settingsIn, withoutLinks } from "./place.ts";
+import { settingsIn } from "./place.ts";
 import { readSettings } from "./settings-file.ts";
 
 const trustIsOff = z.object({ security: z.object({ folderTrust: z.object({ enabled: z.literal(false) }) }) });
@@ -28,7 +28,7 @@ function trusts(settings: ProcessSettings, folder: string): boolean {
   const file = env.GEMINI_CLI_TRUSTED_FOLDERS_PATH ?? path.join(home, "trustedFolders.json");
   const [[, level = ""] = []] = Object.entries(readSettings(file, z.record(z.string(), z.string())) ?? {})
     .filter(([named, kind]) =>
-      lineage(folder).includes(withoutLinks(kind === "TRUST_PARENT" ? path.dirname(named) : named)),
+      lineage(folder).includes(realPath(kind === "TRUST_PARENT" ? path.dirname(named) : named)),
     )
     .sort(([one], [other]) => other.length - one.length);
   return level.startsWith("TRUST_");

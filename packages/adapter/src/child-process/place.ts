@@ -1,7 +1,5 @@
-// A backend's settings for the folder of one thread, which may be a copy of the folder that its user has set rules for.
-import { existsSync, realpathSync } from "node:fs";
 import path from "node:path";
-import type { Workspace } from "@codex-ag-ui/core";
+import { realPath, type Workspace } from "@codex-ag-ui/core";
 import { covering } from "../files/patterns.ts";
 import { NO_FOLDER_YET, type ProcessSettings } from "./environment.ts";
 
@@ -20,7 +18,7 @@ export function settingsIn<Settings extends ProcessSettings>(
   const { cwd = process.cwd() } = settings;
   const original = originalOf(workspace);
   // A thread brings its folder along from another agent, and `trustWorkspace` was said of this one's.
-  const isMine = cwd === NO_FOLDER_YET || (existsSync(cwd) && realpathSync.native(cwd) === original);
+  const isMine = cwd === NO_FOLDER_YET || realPath(cwd) === original;
   if (isMine && workspace.scope === "shared") return settings;
   const inherits = workspace.copy?.forOperator === true && trusts(original);
   const trustWorkspace = (settings.trustWorkspace && isMine) || inherits;
@@ -41,7 +39,7 @@ export function originalOf({ folder, copy }: Workspace): string {
  */
 export function inCopy(pattern: string, { copy }: Workspace, above = false): string | undefined {
   if (!copy) return undefined;
-  const parts = withoutLinks(pattern).split(/[/\\]/).filter(Boolean);
+  const parts = realPath(pattern).split(/[/\\]/).filter(Boolean);
   const way = copy.origin.split(path.sep).filter(Boolean);
   const within = (index: number) => [copy.root, ...parts.slice(index)].join("/");
   for (const [index, name] of way.entries()) {
@@ -51,10 +49,4 @@ export function inCopy(pattern: string, { copy }: Workspace, above = false): str
     if (!covering("/", part)(`/${name}`)) return undefined;
   }
   return within(way.length);
-}
-
-/** As far as it exists. */
-export function withoutLinks(file: string): string {
-  if (existsSync(file)) return realpathSync.native(file);
-  return path.dirname(file) === file ? file : path.join(withoutLinks(path.dirname(file)), path.basename(file));
 }

@@ -97,6 +97,15 @@ export type Answer =
 /** Content that every backend understands. An image's `data` is base64. */
 export type Part = { type: "text"; text: string } | { type: "image"; mimeType: string; data: string };
 
+export const textPart = (text: string): Part => ({ type: "text", text });
+
+/** The result of a tool call that nobody has answered. */
+export const unanswered = (reason = "The call was not answered."): Answer & { kind: "tool" } => ({
+  kind: "tool",
+  failed: true,
+  parts: [textPart(reason)],
+});
+
 /** The answer that grants and gives nothing. */
 export function refusal(request: Request, reason?: string): Answer {
   switch (request.kind) {
@@ -105,7 +114,7 @@ export function refusal(request: Request, reason?: string): Answer {
     case "input":
       return { kind: "input" };
     case "tool":
-      return { kind: "tool", failed: true, parts: [{ type: "text", text: reason ?? "The call was not answered." }] };
+      return unanswered(reason);
   }
 }
 

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import type { Tool } from "@ag-ui/core";
 import { digest, within } from "@codex-ag-ui/core";
 import { z } from "zod";
-import type { Answer, Part, TurnEvent } from "../contract/events.ts";
+import { type Answer, type TurnEvent, unanswered } from "../contract/events.ts";
 import { MCP_SERVER, mcpName } from "./names.ts";
 
 /** Newest first. Listing and calling tools is the same in all of them. */
@@ -85,8 +85,7 @@ export class ToolServer {
 
   /** Fails the calls that wait, whose turn is over. */
   endTurn(): void {
-    const parts: Part[] = [{ type: "text", text: "The call was not answered." }];
-    for (const requestId of this.#calls.keys()) this.answer(requestId, { kind: "tool", failed: true, parts });
+    for (const requestId of this.#calls.keys()) this.answer(requestId, unanswered());
   }
 
   #announce(): Promise<boolean> {

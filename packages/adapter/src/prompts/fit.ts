@@ -1,6 +1,6 @@
 import { clip } from "@codex-ag-ui/core";
 import type { HistoryItem, TurnRequest } from "../contract/backend.ts";
-import type { Part, TurnEvent } from "../contract/events.ts";
+import { type Part, type TurnEvent, textPart } from "../contract/events.ts";
 
 /** For an agent that does not tell the size of its model's context window. */
 const SMALL_WINDOW = 128_000;
@@ -24,7 +24,7 @@ export function fitHistory(
 ): { history: HistoryItem[]; notices: TurnEvent[] } {
   const budget = Math.max(Math.min(window, LARGEST_WINDOW) - OVERHEAD, window / 4) * SHARE;
   // The latest messages stay even beside a prompt that takes all the room.
-  let room = Math.max(budget - tokensIn([...prompt, text(briefing)]), budget / 8);
+  let room = Math.max(budget - tokensIn([...prompt, textPart(briefing)]), budget / 8);
   const summarised = history[0]?.role === "user" && history[0].isSummary;
   const notices: TurnEvent[] = summarised ? [{ type: "notice", kind: "history", message: FROM_SUMMARY }] : [];
   if (fits(history, room)) return { history, notices };
@@ -46,7 +46,7 @@ export function fitHistory(
   const lost = count > 0 ? `its ${count} oldest messages and calls, nor ` : "";
   const message = `The conversation is too long for the model's context window, so the model was not given ${lost}the middle of any very long message.`;
   return {
-    history: [...summary, ...(count > 0 ? [{ role: "user" as const, parts: [text(gap)] }] : []), ...kept.reverse()],
+    history: [...summary, ...(count > 0 ? [{ role: "user" as const, parts: [textPart(gap)] }] : []), ...kept.reverse()],
     notices: [...notices, { type: "notice", kind: "unsupported", message }],
   };
 }
@@ -62,7 +62,8 @@ function fits(history: HistoryItem[], room: number): boolean {
 
 /** With the middle of each longer text left out. */
 function clipped(item: HistoryItem, limit: number): HistoryItem {
-  const short = (parts: Part[]) => parts.map((part) => (part.type === "text" ? text(clip(part.text, limit)) : part));
+  const short = (parts: Part[]) =>
+    parts.map((part) => (part.type === "text" ? textPart(clip(part.text, limit)) : part));
   if (item.role === "user") return { ...item, parts: short(item.parts) };
   if (item.role === "assistant") return { ...item, text: clip(item.text, limit) };
   // Arguments must stay JSON.
@@ -70,11 +71,9 @@ function clipped(item: HistoryItem, limit: number): HistoryItem {
   return { ...item, args, result: short(item.result) };
 }
 
-const text = (text: string): Part => ({ type: "text", text });
-
 function costOf(item: HistoryItem): number {
-  if (item.role === "tool") return ITEM_TOKENS + tokensIn([text(item.args), ...item.result]);
-  return ITEM_TOKENS + tokensIn(item.role === "user" ? item.parts : [text(item.text)]);
+  if (item.role === "tool") return ITEM_TOKENS + tokensIn([textPart(item.args), ...item.result]);
+  return ITEM_TOKENS + tokensIn(item.role === "user" ? item.parts : [textPart(item.text)]);
 }
 
 /** As JSON, which is how some agents are given their history. It stops counting at what no window holds. */

@@ -1,5 +1,5 @@
 import type { HistoryItem, TurnRequest } from "../contract/backend.ts";
-import type { Part } from "../contract/events.ts";
+import { type Part, textPart } from "../contract/events.ts";
 
 export const textOf = (parts: readonly Part[]): string =>
   parts.flatMap((part) => (part.type === "text" ? [part.text] : [])).join("\n");
@@ -15,9 +15,9 @@ export function flatPrompt({
   const preamble = [history.length > 0 && describeHistory(history), briefing].filter(Boolean).join("\n\n");
   const earlierImages = history.flatMap(partsOf).filter((part) => part.type === "image");
   return [
-    ...(preamble ? [{ type: "text" as const, text: `${preamble}\n` }] : []),
+    ...(preamble ? [textPart(`${preamble}\n`)] : []),
     ...earlierImages,
-    ...(prompt.length > 0 ? prompt : [{ type: "text" as const, text: "Carry on from here." }]),
+    ...(prompt.length > 0 ? prompt : [textPart("Carry on from here.")]),
   ];
 }
 

@@ -1,6 +1,6 @@
 import { contentToText } from "@ag-ui/core";
 import { type ApprovalAnswer, isOperator, messageOf, type ToolResult, type User, within } from "@codex-ag-ui/core";
-import { type Answer, type Part, type Request, refusal, warning } from "../contract/events.ts";
+import { type Answer, type Part, type Request, refusal, textPart, warning } from "../contract/events.ts";
 import type { ToolContext } from "../contract/host-tool.ts";
 import type { Delegations, Task } from "../delegation/delegations.ts";
 import { DELEGATE_TOOL } from "../delegation/tool.ts";
@@ -78,7 +78,7 @@ export class HostCalls {
       this.#delegated.add(work);
       const { result, words } = await work.catch((error) => ({ result: FAILED, words: messageOf(error) }));
       this.#delegated.delete(work);
-      return { result, parts: [text(words)] };
+      return { result, parts: [textPart(words)] };
     });
   }
 
@@ -145,9 +145,12 @@ export class HostCalls {
           ? needsApproval
           : await this.#inTime(stop, () => needsApproval(input, contextNow()));
       const { approved, reason } = asks ? await this.#approval(call, tool) : { approved: true, reason: undefined };
-      const remark = reason ? [text(`The user said: ${JSON.stringify(reason)}`)] : [];
+      const remark = reason ? [textPart(`The user said: ${JSON.stringify(reason)}`)] : [];
       if (!approved)
-        return { result: { status: "declined" }, parts: [text("The user declined, so nothing was done."), ...remark] };
+        return {
+          result: { status: "declined" },
+          parts: [textPart("The user declined, so nothing was done."), ...remark],
+        };
 
       const output = await this.#inTime(stop, () => lastOf(given.execute?.(input, contextNow())));
       // A model that is told of a failure would call it again.
@@ -167,7 +170,7 @@ export class HostCalls {
       const message = `${blame} ${messageOf(error)}`;
       // The host's errors can name its tables, hosts and other users.
       if (isOperator(user()) && !given.hidden) whenRunning(() => writer.write(warning(`${declared.name}: ${message}`)));
-      return { result: { status }, parts: [text(message)] };
+      return { result: { status }, parts: [textPart(message)] };
     }
   }
 
@@ -206,5 +209,3 @@ export class HostCalls {
     });
   }
 }
-
-const text = (words: string): Part => ({ type: "text", text: words });

@@ -1,9 +1,20 @@
+import { realpathSync } from "node:fs";
 import { homedir } from "node:os";
 import path from "node:path";
 
 /** Reads a leading `~` as the home folder. A shell does not in `--cwd=~/repo` or in quotes, and nothing does in a file. */
 export const expandHome = (file: string): string =>
   file === "~" || file.startsWith("~/") || file.startsWith(`~${path.sep}`) ? path.join(homedir(), file.slice(1)) : file;
+
+/** An absolute path with every link in it followed. The part that does not exist yet stays as it is. */
+export function realPath(file: string): string {
+  try {
+    return realpathSync.native(file);
+  } catch {
+    const full = path.resolve(file);
+    return path.dirname(full) === full ? full : path.join(realPath(path.dirname(full)), path.basename(full));
+  }
+}
 
 export function defaultDataDir(): string {
   const { XDG_DATA_HOME, LOCALAPPDATA } = process.env;

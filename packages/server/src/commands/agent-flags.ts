@@ -1,7 +1,6 @@
-import { existsSync, realpathSync } from "node:fs";
 import path from "node:path";
 import { CodingAgent } from "@codex-ag-ui/adapter";
-import { expandHome } from "@codex-ag-ui/core";
+import { expandHome, realPath } from "@codex-ag-ui/core";
 import { type Command, Option } from "commander";
 import { type AgentConfig, type CheckedConfig, makeAgent, readConfig } from "../agents/config.ts";
 import { isModule } from "../agents/config-file.ts";
@@ -85,11 +84,4 @@ export function writerOf(folder: string, entries: CheckedConfig["agents"]): stri
     const writes = url === undefined && workspace !== false && sandbox !== "read-only";
     return writes && [cwd, additionalDirectories].flat().some(contains);
   })?.[0];
-}
-
-/** Also of a folder that does not exist yet. */
-function realPath(folder: string): string {
-  const full = path.resolve(folder);
-  if (existsSync(full)) return realpathSync(full);
-  return path.dirname(full) === full ? full : path.join(realPath(path.dirname(full)), path.basename(full));
 }

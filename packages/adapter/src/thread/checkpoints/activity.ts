@@ -1,8 +1,5 @@
-// Whose change is it? A person and other threads may write to the folder during a turn, and the disk does not say who
-// did. So a turn keeps track of when it could have written, and a change goes to the turn with the best claim.
-import { realpathSync } from "node:fs";
 import path from "node:path";
-import type { ApplyPatchArgs } from "@codex-ag-ui/core";
+import { type ApplyPatchArgs, realPath } from "@codex-ag-ui/core";
 import type { TurnEvent } from "../../contract/events.ts";
 import { bytewise } from "./files.ts";
 import type { Found } from "./mirror.ts";
@@ -118,14 +115,5 @@ export class Activity {
     const files = changes.flatMap(({ path: file, movedTo }) => [file, movedTo ?? file]);
     const named = files.map((file) => path.resolve(this.#folder, file)).flatMap((file) => [file, realPath(file)]);
     return new Set(named.map((file) => bytewise(path.relative(this.#folder, file).replaceAll(path.sep, "/"))));
-  }
-}
-
-/** Also of a file that does not exist yet. */
-function realPath(file: string): string {
-  try {
-    return realpathSync.native(file);
-  } catch {
-    return path.dirname(file) === file ? file : path.join(realPath(path.dirname(file)), path.basename(file));
   }
 }

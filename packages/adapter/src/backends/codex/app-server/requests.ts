@@ -2,7 +2,7 @@
 
 import { type ApplyPatchArgs, isObject, type ShellArgs } from "@codex-ag-ui/core";
 import { z } from "zod";
-import type { Answer, Request, TurnEvent, TurnEventOf } from "../../../contract/events.ts";
+import { type Answer, type Request, type TurnEvent, type TurnEventOf, unanswered } from "../../../contract/events.ts";
 import { dataUrl } from "../../../prompts/flatten.ts";
 import { approvalOf, bareCommand, mcpToolName } from "../../../tool-calls/action.ts";
 import { questionsRequest } from "../../../tool-calls/questions.ts";
@@ -87,12 +87,11 @@ export function encodeAnswer({ method, params }: ServerRequest, answer: Answer |
       if (approved) return { action: "accept", content: {} };
       return value === undefined ? { action: "decline", content: null } : { action: "accept", content: value };
     case "item/tool/call": {
-      const parts =
-        answer?.kind === "tool" ? answer.parts : [{ type: "text" as const, text: "The call was not answered." }];
+      const { parts, failed } = answer?.kind === "tool" ? answer : unanswered();
       const contentItems = parts.map((part) =>
         part.type === "text" ? { type: "inputText", text: part.text } : { type: "inputImage", imageUrl: dataUrl(part) },
       );
-      return { success: answer?.kind === "tool" && !answer.failed, contentItems };
+      return { success: !failed, contentItems };
     }
   }
 }

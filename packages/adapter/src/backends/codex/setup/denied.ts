@@ -1,7 +1,6 @@
-import { realpathSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
-import { isObject } from "@codex-ag-ui/core";
+import { isObject, realPath } from "@codex-ag-ui/core";
 import { homeOf } from "../../../child-process/environment.ts";
 import type { IsDenied } from "../../../contract/backend.ts";
 import { covering, isGlob } from "../../../files/patterns.ts";
@@ -30,11 +29,11 @@ export function deniedBy(settings: CodexSettings, layers: Layer[], cwd: string):
     const within = isObject(access) ? Object.entries(access) : [[".", access] as const];
     return within.map(([inner, given]) => {
       const [folder, glob] = name in places || !isGlob(name) ? [place, inner] : splitAtGlob(place);
-      return { folder: real(folder), glob, denies: isDeny(given) };
+      return { folder: realPath(folder), glob, denies: isDeny(given) };
     });
   });
   const placed = entries.map(({ folder, glob, denies }) =>
-    isGlob(glob) ? { folder, glob, denies } : { folder: real(path.join(folder, glob)), glob: ".", denies },
+    isGlob(glob) ? { folder, glob, denies } : { folder: realPath(path.join(folder, glob)), glob: ".", denies },
   );
   const granted = placed.filter(({ folder, glob, denies }) => !denies && covering(folder, glob)(cwd));
   const tests = placed
@@ -48,12 +47,4 @@ function splitAtGlob(pattern: string): [string, string] {
   const parts = pattern.split(/[/\\]/);
   const first = parts.findIndex(isGlob);
   return [parts.slice(0, first).join(path.sep) + path.sep, parts.slice(first).join("/")];
-}
-
-function real(file: string): string {
-  try {
-    return realpathSync.native(file);
-  } catch {
-    return path.resolve(file);
-  }
 }

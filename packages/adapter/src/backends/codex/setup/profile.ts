@@ -1,7 +1,5 @@
-// `codex app-server` refuses `--profile`, so the file is read here and sent as overrides.
-import { realpathSync } from "node:fs";
 import path from "node:path";
-import { BridgeError, isObject, messageOf, readTextFile } from "@codex-ag-ui/core";
+import { BridgeError, isObject, messageOf, readTextFile, realPath } from "@codex-ag-ui/core";
 import { parse, TomlError } from "smol-toml";
 import { codexHome } from "../config.ts";
 import type { CodexSettings } from "../options.ts";
@@ -55,7 +53,7 @@ export function anchored(table: Table, folder: string): Table {
 export function hookTrust(settings: CodexSettings, config: Table): Table {
   const file = profileFile(settings);
   if (file === undefined) return {};
-  const names = [file, path.join(realpathSync(path.dirname(file)), path.basename(file))];
+  const names = [file, path.join(realPath(path.dirname(file)), path.basename(file))];
   const renamed = Object.entries(tableOf(tableOf(config.hooks).state)).flatMap(([key, state]) => {
     const name = names.find((one) => key.startsWith(`${one}:`));
     return name ? [{ hooks: { state: { [OVERRIDES_FILE + key.slice(name.length)]: state } } }] : [];
