@@ -14,7 +14,7 @@ const FLOORS = {
     "coding-agent.ts",
     "backends",
     "recordings testing",
-    "index.ts local-codex.ts",
+    "index.ts internal.ts",
   ],
   server: [
     "observe",

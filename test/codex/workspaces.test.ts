@@ -11,7 +11,8 @@ import {
   truncateSync,
 } from "node:fs";
 import path from "node:path";
-import { ClaudeAgent, CodexAgent, forkWorkspace, removeWorkspace } from "@codex-ag-ui/adapter";
+import { ClaudeAgent, CodexAgent, removeWorkspace } from "@codex-ag-ui/adapter";
+import { forkWorkspace } from "@codex-ag-ui/adapter/internal";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { answer, ask, userMessage } from "../support/chat.ts";

@@ -1,7 +1,7 @@
 // The real Codex works, and its session file must then read as the live run did.
 import { writeFileSync } from "node:fs";
 import path from "node:path";
-import { findSessions } from "@codex-ag-ui/adapter/local-codex";
+import { findSessions } from "@codex-ag-ui/adapter/internal";
 import { startScriptedCodex, step } from "@codex-ag-ui/adapter/testing";
 import { expect, onTestFinished, test } from "vitest";
 import { answer, ask } from "../support/chat.ts";

@@ -1,6 +1,6 @@
 import { appendFileSync, copyFileSync, readFileSync, utimesSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import { findSessions } from "@codex-ag-ui/adapter/local-codex";
+import { findSessions } from "@codex-ag-ui/adapter/internal";
 import { SCRIPTED_USAGE, startScriptedCodex, step } from "@codex-ag-ui/adapter/testing";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { PNG, sessionFiles, useCodex } from "./codex-sessions.ts";

@@ -187,7 +187,7 @@ export abstract class CodingAgent extends AbstractAgent {
     return workspace && openWithin(workspace.folder, file, await this.threads.backend.denied?.(workspace));
   }
 
-  /** Why a run would end in `input_too_large`, if its input alone tells. A host need not store such a run. */
+  /** @internal Why a run would end in `input_too_large`, if its input alone tells. The server stores no such run. */
   whyTooLarge(input: RunAgentInput): string | undefined {
     // A middleware may shorten it.
     return this.middlewares.length > 0 ? undefined : oversize(input, this.threads.backend);

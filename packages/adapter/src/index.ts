@@ -17,7 +17,6 @@ export { GeminiAgent } from "./backends/gemini/agent.ts";
 export type { GeminiAgentOptions } from "./backends/gemini/options.ts";
 export { CodingAgent, type Readiness } from "./coding-agent.ts";
 export { SkippedLine } from "./contract/decoder.ts";
-export type { Delegate } from "./contract/delegate.ts";
 export type { HostTool, ToolContext } from "./contract/host-tool.ts";
 export type { AgentOptions, ApprovalCallback, ApprovalRequest } from "./contract/options.ts";
 export type { McpServer } from "./contract/provisions.ts";
@@ -27,8 +26,7 @@ export { readRecording } from "./recordings/read.ts";
 export type { Spent } from "./thread/meter.ts";
 export type { RunHooks } from "./thread/thread.ts";
 export type { TranslateOptions } from "./to-ag-ui/operator.ts";
-export { forkWorkspace } from "./workspaces/make.ts";
-export { listWorkspaces, removeWorkspace } from "./workspaces/removal.ts";
+export { removeWorkspace } from "./workspaces/removal.ts";
 
 /** Turns what `codex app-server` sends, one parsed message at a time, into AG-UI events. */
 export const appServerToAgUi = translator("codex-app-server", appServerDecoder);

@@ -25,3 +25,4 @@ export type * from "./vocabulary/payloads.ts";
 export * from "./vocabulary/revert-request.ts";
 export type * from "./vocabulary/routes.ts";
 export * from "./vocabulary/run-options.ts";
+export type * from "./vocabulary/turn-news.ts";

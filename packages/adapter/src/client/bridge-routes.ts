@@ -130,6 +130,7 @@ export abstract class BridgeRoutes extends HttpAgent {
     throw new RefusalError(404, { code: "agent_not_found", message: `There is no agent ${id || "for you"}.` });
   }
 
+  /** @internal */
   protected async json<T>(path: string, method = "GET", body?: object): Promise<T> {
     return (await (await request(this, path, { method, body: body && JSON.stringify(body) })).json()) as T;
   }

@@ -50,18 +50,18 @@ export interface RunHooks {
    * the thread between turns.
    */
   link?: ThreadLink | null;
-  /** Works in this folder, which `workspaceOf` gave for another thread. It stays that thread's. */
-  workspace?: Workspace;
-  /** The agents that the model may hand tasks to. The server makes them from an entry's `delegates`. */
-  delegates?: Delegate[];
-  /** Where to make the thread's or the user's own folder. Default: `workspaces` in the agent's `dataDir`. */
-  workspacesDir?: string;
-  /** The run is part of another thread's turn, whose checkpoints cover it. */
-  delegated?: boolean;
   /** Called with each new link, before the events that depend on it. It is not awaited. If it throws, the turn fails. */
   onLink?(link: ThreadLink): void;
   /** Called as the turn spends tokens, also while it waits for its next run. If it throws, the turn fails. */
   onUsage?(spent: Spent): void;
+  /** @internal Works in this folder, which `workspaceOf` gave for another thread. It stays that thread's. */
+  workspace?: Workspace;
+  /** @internal Where to make the thread's or the user's own folder. Default: `workspaces` in the agent's `dataDir`. */
+  workspacesDir?: string;
+  /** @internal The agents that the model may hand tasks to. The server makes them from an entry's `delegates`. */
+  delegates?: Delegate[];
+  /** @internal The run is part of another thread's turn, whose checkpoints cover it. */
+  delegated?: boolean;
 }
 
 type FullHooks = RunHooks & Required<Pick<RunHooks, "key" | "user" | "signal">>;

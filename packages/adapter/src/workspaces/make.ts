@@ -1,29 +1,16 @@
-import { existsSync } from "node:fs";
 import { mkdir } from "node:fs/promises";
 import path from "node:path";
-import { BridgeError, type Workspace } from "@codex-ag-ui/core";
+import { BridgeError } from "@codex-ag-ui/core";
 import { join } from "shlex";
 import type { Environment } from "../child-process/environment.ts";
-import { originalOf } from "../child-process/place.ts";
 import type { IsDenied } from "../contract/backend.ts";
 import { runCommand, workspaceFailed } from "./command.ts";
 import { copyTree } from "./copy.ts";
 import { GIT_PLACES, gitIn, ignoredIn, repositoryAround, succeeds } from "./git.ts";
-import {
-  branchFor,
-  type Entry,
-  exclusively,
-  holderFor,
-  holderOf,
-  holdersIn,
-  isMade,
-  type Made,
-  readEntry,
-  writeEntry,
-} from "./holder.ts";
+import { branchFor, type Entry, holdersIn, type Made, writeEntry } from "./holder.ts";
 import type { Progress } from "./progress.ts";
-import { clear, removeWorkspace } from "./removal.ts";
-import { addWorktree, checkOut, commitOf, gitOf } from "./worktree.ts";
+import { clear } from "./removal.ts";
+import { addWorktree, checkOut, commitOf } from "./worktree.ts";
 
 /** The agent needs these to reach its model. A package's install script does not. */
 const MODEL_KEYS = /^(OPENAI|AZURE_OPENAI|CODEX|ANTHROPIC|CLAUDE_CODE|GEMINI|GOOGLE)_\w*(KEY|TOKEN)$/i;
@@ -120,47 +107,4 @@ async function setUp(setup: string[], cwd: string, { env: all, signal, progress 
   if (error.code === "binary_not_found") throw error;
   const how = code === undefined ? "was killed" : `exited with code ${code}`;
   throw workspaceFailed(`Its setup, ${command}, ${how}.\n${progress.output.split("\n").slice(-10).join("\n")}`.trim());
-}
-
-/**
- * The workspace for a fork of a thread, whose `key` this is. A thread's own folder is copied as it is now, with no setup.
- * Any other is the fork's too.
- */
-export async function forkWorkspace(workspace: Workspace | undefined, key: string): Promise<Workspace | undefined> {
-  if (!isMade(workspace) || workspace.scope !== "thread") return workspace?.scope === "shared" ? undefined : workspace;
-  const parent = await readEntry(holderOf(workspace));
-  if (parent?.state === "making") return undefined;
-  if (!parent || !existsSync(workspace.copy.root))
-    throw workspaceFailed(
-      "This thread's files are no longer here. Send it a message, which makes new ones, and fork it then.",
-    );
-  const { folder, copy, branch } = parent.workspace;
-  const holder = holderFor(path.dirname(holderOf(workspace)), "thread", parent.userId, key, originalOf(workspace));
-  const root = path.join(holder, path.basename(copy.root));
-  const fork: Made = {
-    ...{ scope: "thread", folder: path.join(root, path.relative(copy.root, folder)), copy: { ...copy, root } },
-    ...(branch !== undefined && { branch: branchFor(holder) }),
-  };
-  const entry: Entry = { ...parent, workspace: fork, key, state: "making", readyAt: 0, git: undefined };
-  if (existsSync(holder)) throw workspaceFailed("The fork's key has a workspace already.");
-  await requireRoom(holder, entry);
-  try {
-    await exclusively(holder, async () => {
-      await writeEntry(entry);
-      if (branch !== undefined) {
-        entry.git = await addWorktree(fork, await gitOf(parent)("rev-parse", "HEAD"));
-        await gitOf(entry)("read-tree", "HEAD");
-      }
-      // A `.git` that is a file leads to the parent's repository.
-      await copyTree(copy.root, root, {
-        keepsLinksOut: true,
-        leavesOut: (_, found) => found.name === ".git" && !found.isDirectory(),
-      });
-      await writeEntry({ ...entry, state: "ready" });
-    });
-  } catch (error) {
-    await removeWorkspace(fork).catch(() => {});
-    throw error;
-  }
-  return fork;
 }

@@ -64,7 +64,7 @@ export interface Workspace {
   /** Its real path. */
   folder: string;
   branch?: string;
-  /** Of one that the bridge has made: `root` is a worktree or a copy of `origin`, and `folder` is `root` or lies in it. */
+  /** @internal Of one that was made: `root` is a worktree or a copy of `origin`, and `folder` is or lies in `root`. */
   copy?: { origin: string; root: string; forOperator: boolean };
 }
 

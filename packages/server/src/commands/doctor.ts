@@ -1,5 +1,5 @@
 import { CodingAgent } from "@codex-ag-ui/adapter";
-import { findCodex, probeSandbox } from "@codex-ag-ui/adapter/local-codex";
+import { findCodex, probeSandbox } from "@codex-ag-ui/adapter/internal";
 import { defaultDataDir, messageOf } from "@codex-ag-ui/core";
 import { Command } from "commander";
 import { execa } from "execa";

@@ -1,7 +1,7 @@
 import { stat } from "node:fs/promises";
 import { homedir } from "node:os";
 import path from "node:path";
-import { findSessions, type SessionFile } from "@codex-ag-ui/adapter/local-codex";
+import { findSessions, type SessionFile } from "@codex-ag-ui/adapter/internal";
 import { messageOf } from "@codex-ag-ui/core";
 import { Command } from "commander";
 import { OPERATOR } from "../access/caller.ts";

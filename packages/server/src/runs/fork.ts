@@ -1,5 +1,6 @@
 import type { Message } from "@ag-ui/core";
-import { forkWorkspace, removeWorkspace } from "@codex-ag-ui/adapter";
+import { removeWorkspace } from "@codex-ag-ui/adapter";
+import { forkWorkspace } from "@codex-ag-ui/adapter/internal";
 import { forkLink, isUserMessage, readLink, type ThreadSummary, type Workspace } from "@codex-ag-ui/core";
 import { OPERATOR } from "../access/caller.ts";
 import { Refusal } from "../errors/refusal.ts";

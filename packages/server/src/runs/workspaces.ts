@@ -1,6 +1,7 @@
 // When the folders of threads and users go. The adapter makes them, and knows what of them must stay.
 import { existsSync } from "node:fs";
-import { listWorkspaces, removeWorkspace } from "@codex-ag-ui/adapter";
+import { removeWorkspace } from "@codex-ag-ui/adapter";
+import { listWorkspaces } from "@codex-ag-ui/adapter/internal";
 import { messageOf, readLink, type Workspace, within } from "@codex-ag-ui/core";
 import { ownerOf, userIdOf } from "../access/caller.ts";
 import { type Db, isSqlite, type ThreadRow } from "../store/schema.ts";

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { type Event, EventType, type RunAgentInput } from "@ag-ui/core";
-import type { Delegate } from "@codex-ag-ui/adapter";
+import type { Delegate } from "@codex-ag-ui/adapter/internal";
 import type { Link, Workspace } from "@codex-ag-ui/core";
 import { defer, mergeAll, mergeMap, type Observable, of } from "rxjs";
 import { OPERATOR } from "../../access/caller.ts";

@@ -7,7 +7,7 @@ import {
   type RunFinishedEvent,
   type TokenUsage,
 } from "@ag-ui/core";
-import type { Delegate } from "@codex-ag-ui/adapter";
+import type { Delegate } from "@codex-ag-ui/adapter/internal";
 import { isTerminal, type Link, noticeEvent, type RunOptions, type Workspace } from "@codex-ag-ui/core";
 import { concat, concatWith, defer, EMPTY, filter, mergeAll, mergeMap, type Observable, of } from "rxjs";
 import { OPERATOR } from "../../access/caller.ts";
