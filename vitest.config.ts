@@ -16,12 +16,14 @@ export default defineConfig({
     // Tests spend much of their time waiting for real programs, so there are more workers than a small machine has cores.
     maxWorkers: Math.max(3, Math.min(8, availableParallelism())),
     projects: [
-      // These keep no state in their modules, so a worker need load them only once.
+      // With `false`, a worker loads each module only once, so those suites must keep no state in their modules.
       project("unit", ["packages/*/src/**/*.test.{ts,tsx}", "test/layers.test.ts"], false),
       project("core", ["test/{codex,server,recordings}/**/*.test.ts"], false),
-      ...["backends", "browser", "clients", "database", "examples", "faults", "install"].map((suite) =>
-        project(suite, [`test/${suite}/**/*.test.ts`]),
-      ),
+      ...["backends", "database", "faults"].map((suite) => project(suite, [`test/${suite}/**/*.test.ts`], false)),
+
+      project("browser", ["test/browser/**/*.test.ts"]),
+
+      ...["clients", "examples", "install"].map((suite) => project(suite, [`test/${suite}/**/*.test.ts`])),
     ],
   },
 });
