@@ -15,8 +15,8 @@ export interface Upload {
 }
 
 /**
- * The bodies that are being received or acted on. A user is held to what they announce, so a refusal comes at once.
- * Visitors together are held to what has arrived, so that mere announcements shut nobody out.
+ * The bodies that are being received or acted on. One user's count by their Content-Length, so a refusal comes at once.
+ * The total of all visitors counts only bytes that have arrived, so that a Content-Length alone shuts nobody else out.
  */
 export class Uploads {
   readonly #limits: Limits;

@@ -5,7 +5,7 @@ import { isObject, isTerminal } from "@codex-ag-ui/core";
 import { defer, mergeMap, type Observable } from "rxjs";
 import type { AgentEntry } from "../options.ts";
 
-type Shown = NonNullable<AgentEntry["showVisitors"]>;
+export type Shown = NonNullable<AgentEntry["showVisitors"]>;
 
 /** The activities that tell what tools were given or have printed. */
 const DETAILED = new Set(["command_output", "diff", "plan", "goal", "viewed_image"]);

@@ -2,10 +2,10 @@ import type { AgentCapabilities } from "@ag-ui/core";
 import type { CodingAgent, ThreadLink } from "@codex-ag-ui/adapter";
 import { type ErrorCode, messageOf, type User } from "@codex-ag-ui/core";
 import { Refusal, type RefusalCode } from "../errors/refusal.ts";
-import type { ThreadRow } from "../store/schema.ts";
+import { type LinkedThread, linkOf } from "../store/threads.ts";
 
 /** A stored thread, or the id of one that has had no run yet. */
-export type Which = Pick<ThreadRow, "key" | "link"> | string | undefined;
+export type Which = LinkedThread | string | undefined;
 
 const REFUSALS: Partial<Record<ErrorCode, RefusalCode>> = {
   unsupported: "unsupported",
@@ -20,8 +20,8 @@ export function controlsOf(agent: CodingAgent, scrub: (text: string) => string) 
   const refuse = (error: NodeJS.ErrnoException): never => {
     throw new Refusal(REFUSALS[error.code as ErrorCode] ?? "agent_unavailable", scrub(messageOf(error)));
   };
-  const of = (thread: Which): [string?, ThreadLink?] =>
-    typeof thread === "object" ? [thread.key, JSON.parse(thread.link ?? "null")] : [thread];
+  const of = (thread: Which): [string?, (ThreadLink | null)?] =>
+    typeof thread === "object" ? [thread.key, linkOf(thread)] : [thread];
   return {
     commands: (thread: Which) => agent.listCommands(...of(thread)).catch(refuse),
     files: (query: string, user: User, thread: Which) =>

@@ -10,7 +10,8 @@ import {
 } from "@codex-ag-ui/core";
 import type { Observable } from "rxjs";
 import { Refusal } from "../errors/refusal.ts";
-import type { ThreadRow } from "../store/schema.ts";
+import type { LinkedThread } from "../store/threads.ts";
+import { linkOf } from "../store/threads.ts";
 import { type Controls, controlsOf } from "./controls.ts";
 
 export type ServedHooks = Omit<RunHooks, "onUsage"> &
@@ -23,7 +24,7 @@ export type ServedHooks = Omit<RunHooks, "onUsage"> &
 /** An agent of any kind, as the run path sees it. */
 export interface ServedAgent {
   readonly id: string;
-  /** What it waits for is in this process, and `isWaiting` knows. Any other agent keeps that to itself. */
+  /** It is one of the adapter's, whose waiting turns stay in this process. For any other, `isWaiting` is always false. */
   readonly parks: boolean;
   readonly controls?: Controls;
   /** One valid run, which never errors and ends in `cancelled` once the signal aborts. */
@@ -31,16 +32,16 @@ export interface ServedAgent {
   isWaiting(key: string): boolean;
   steer(message: UserMessage, key: string): Promise<void>;
   stop(key: string): Promise<void>;
-  forget(thread: Pick<ThreadRow, "key" | "link">): Promise<void>;
+  forget(thread: LinkedThread): Promise<void>;
   /** The folder that a stored thread works in. In a cluster, it may be on the machine of the thread's node. */
-  workspaceOf(thread: Pick<ThreadRow, "key" | "link">): Promise<Workspace | undefined>;
+  workspaceOf(thread: LinkedThread): Promise<Workspace | undefined>;
   /** A descriptor, if the thread's folder has this file to give. */
-  openFile?(file: string, thread: Pick<ThreadRow, "key" | "link">): Promise<number | undefined>;
+  openFile?(file: string, thread: LinkedThread): Promise<number | undefined>;
   /** Deletes a thread of its backend for good, and tells whether there was one. */
   erase(backendThreadId: string): Promise<boolean>;
   undo?: {
-    diff(query: DiffQuery, thread: Pick<ThreadRow, "key" | "link">): Promise<ThreadDiff>;
-    revert(request: RevertRequest, thread: Pick<ThreadRow, "key" | "link">): Promise<{ reverted: string[] }>;
+    diff(query: DiffQuery, thread: LinkedThread): Promise<ThreadDiff>;
+    revert(request: RevertRequest, thread: LinkedThread): Promise<{ reverted: string[] }>;
     erase(key: string): Promise<void>;
   };
   whyTooLarge?(input: RunAgentInput): string | undefined;
@@ -62,11 +63,11 @@ export function servedCodingAgent(id: string, agent: CodingAgent, scrub: (text: 
         throw new Refusal(error.code === "unsupported" ? "unsupported" : "no_live_run", scrub(messageOf(error)));
       }),
     stop: (key) => agent.stop(key),
-    forget: ({ key, link }) => agent.forget(key, JSON.parse(link ?? "null")),
+    forget: (thread) => agent.forget(thread.key, linkOf(thread)),
     // A `cwd` that is missing is for a run to report.
-    workspaceOf: ({ key, link }) => agent.workspaceOf(key, JSON.parse(link ?? "null")).catch(() => undefined),
-    openFile: (file, { key, link }) =>
-      agent.openFile(file, key, JSON.parse(link ?? "null")).catch(() => {
+    workspaceOf: (thread) => agent.workspaceOf(thread.key, linkOf(thread)).catch(() => undefined),
+    openFile: (file, thread) =>
+      agent.openFile(file, thread.key, linkOf(thread)).catch(() => {
         throw new Refusal("agent_unavailable", "The agent's deny rules cannot be read now, so no file is given.");
       }),
     erase: (backendThreadId) =>
@@ -74,8 +75,8 @@ export function servedCodingAgent(id: string, agent: CodingAgent, scrub: (text: 
         throw new Refusal(error.code === "unsupported" ? "unsupported" : "agent_unavailable", scrub(messageOf(error)));
       }),
     undo: {
-      diff: (query, { key, link }) => agent.diff(query, key, JSON.parse(link ?? "null")),
-      revert: (request, { key, link }) => agent.revert(request, key, JSON.parse(link ?? "null")),
+      diff: (query, thread) => agent.diff(query, thread.key, linkOf(thread)),
+      revert: (request, thread) => agent.revert(request, thread.key, linkOf(thread)),
       erase: (key) => agent.eraseCheckpoints(key),
     },
     whyTooLarge: (input) => agent.whyTooLarge(input),

@@ -5,7 +5,7 @@ import pg from "pg";
 import { LeaseLost } from "../errors/store.ts";
 import type { Logger } from "../observe/log.ts";
 import { connectionConfig } from "../store/postgres.ts";
-import { type Db, inChunks } from "../store/schema.ts";
+import { type Db, inChunks, POSTGRES_NOW } from "../store/schema.ts";
 import { type Address, randomKey } from "../store/threads.ts";
 import { listenProblem } from "./listen-probe.ts";
 import { Mailbox } from "./mailbox.ts";
@@ -16,8 +16,6 @@ const BEAT_MS = 1000;
 const CHANNEL = "codex_ag_ui";
 /** A notification holds at most 8,000 bytes. */
 const KEYS_PER_NOTICE = 400;
-/** Leases run on the database's clock, so the nodes' clocks need not agree. */
-const NOW = "(extract(epoch from clock_timestamp()) * 1000)::bigint";
 
 /** A server on PostgreSQL. One connection of its own renews its lease and listens for the other nodes. */
 export class PostgresNode implements Node {
@@ -83,7 +81,9 @@ export class PostgresNode implements Node {
   }
 
   async reap(): Promise<void> {
-    const dead = await sql`delete from nodes where expires_at < ${sql.raw(NOW)} returning id`.execute(this.#db);
+    const dead = await sql`delete from nodes where expires_at < ${sql.raw(POSTGRES_NOW)} returning id`.execute(
+      this.#db,
+    );
     if (dead.rows.length > 0) {
       this.#log.warn({ nodes: dead.rows }, "A node's lease has run out");
       // It may have died between a change and its announcement.
@@ -127,11 +127,14 @@ export class PostgresNode implements Node {
     const began = performance.now();
     const values = [id, this.#accepting];
     if (this.#expiry) {
-      const renew = `update nodes set accepting = $2, expires_at = ${NOW} + ${LEASE_MS} where id = $1`;
+      const renew = `update nodes set accepting = $2, expires_at = ${POSTGRES_NOW} + ${LEASE_MS} where id = $1`;
       if ((await client.query(renew, values)).rowCount === 0 && id === this.id) this.#lose();
     } else {
       await client.query("delete from nodes where id = any($1)", [[...this.#former, id]]);
-      await client.query(`insert into nodes (id, accepting, expires_at) values ($1, $2, ${NOW} + ${LEASE_MS})`, values);
+      await client.query(
+        `insert into nodes (id, accepting, expires_at) values ($1, $2, ${POSTGRES_NOW} + ${LEASE_MS})`,
+        values,
+      );
       this.#former = [];
     }
     if (id !== this.id) return this.#beat();

@@ -1,10 +1,9 @@
-import { existsSync } from "node:fs";
 import { defaultDataDir } from "@codex-ag-ui/core";
 import { Command } from "commander";
 import { copyThreads } from "../store/copy.ts";
-import { openStore, type StoreOptions, sqliteFile } from "../store/open.ts";
+import { openStore, type StoreOptions } from "../store/open.ts";
 import type { Db } from "../store/schema.ts";
-import { databaseUrlFlag, dataDirFlag, storeFrom } from "./store-flags.ts";
+import { databaseUrlFlag, dataDirFlag, requireSqliteStore, storeFrom } from "./store-flags.ts";
 
 export const migrateCommand = new Command("migrate")
   .description("move the threads of a SQLite store into PostgreSQL, leaving the SQLite file as a backup")
@@ -15,8 +14,7 @@ export const migrateCommand = new Command("migrate")
 async function migrate(flags: StoreOptions): Promise<void> {
   const { dataDir = defaultDataDir(), databaseUrl } = storeFrom(flags);
   if (databaseUrl === undefined) throw new Error("Name the target with --database-url or CODEX_AG_UI_DATABASE_URL.");
-  if (!existsSync(sqliteFile(dataDir)))
-    throw new Error(`There is no store at ${sqliteFile(dataDir)}. Check --data-dir.`);
+  requireSqliteStore(dataDir);
   const from = await openStore({ dataDir });
   let to: Db | undefined;
   try {

@@ -1,6 +1,8 @@
+import { existsSync } from "node:fs";
 import { defaultDataDir, expandHome } from "@codex-ag-ui/core";
 import { Option } from "commander";
 import type { StoreOptions } from "../store/open.ts";
+import { sqliteFile } from "../store/open.ts";
 import { takeSecret } from "./environment.ts";
 
 /** For every command that opens the store. */
@@ -9,6 +11,12 @@ export const dataDirFlag = () =>
 
 export const databaseUrlFlag = () =>
   new Option("--database-url <url>", "a postgres:// URL, in place of SQLite (or CODEX_AG_UI_DATABASE_URL)");
+
+/** For a command that reads a store: opening one that is not there would make it. */
+export function requireSqliteStore(dataDir: string): void {
+  if (!existsSync(sqliteFile(dataDir)))
+    throw new Error(`There is no store at ${sqliteFile(dataDir)}. Check --data-dir.`);
+}
 
 /** The store that the flags and the environment name. No trace of its password is left for an agent to find. */
 export function storeFrom({ dataDir, databaseUrl: flag }: StoreOptions): StoreOptions {

@@ -1,4 +1,3 @@
-import { existsSync } from "node:fs";
 import { defaultDataDir, expandHome } from "@codex-ag-ui/core";
 import { Command } from "commander";
 import { OPERATOR } from "../access/caller.ts";
@@ -7,10 +6,10 @@ import { describeIssues } from "../errors/issues.ts";
 import type { BudgetLimits } from "../spending/budgets.ts";
 import { DAY_MS, dayOf, HOUR_MS, startOfDay } from "../spending/ledger.ts";
 import { burnRate, readUsage, type UsageReport, usageQuery } from "../spending/report.ts";
-import { openStore, type StoreOptions, sqliteFile } from "../store/open.ts";
-import { ERASED } from "../store/users.ts";
+import { openStore, type StoreOptions } from "../store/open.ts";
+import { ERASED } from "../store/usage.ts";
 import { exitDespiteConfig } from "./agent-flags.ts";
-import { databaseUrlFlag, dataDirFlag, storeFrom } from "./store-flags.ts";
+import { databaseUrlFlag, dataDirFlag, requireSqliteStore, storeFrom } from "./store-flags.ts";
 import { printable } from "./terminal.ts";
 
 /** How many of today's visitors are held against their budget. */
@@ -38,8 +37,7 @@ async function usage(flags: UsageFlags): Promise<void> {
   const query = usageQuery.safeParse(flags);
   if (!query.success) throw new Error(`--${describeIssues(query.error)}`);
   const { dataDir = defaultDataDir(), databaseUrl } = storeFrom(flags);
-  if (databaseUrl === undefined && !existsSync(sqliteFile(dataDir)))
-    throw new Error(`There is no store at ${sqliteFile(dataDir)}. Check --data-dir.`);
+  if (databaseUrl === undefined) requireSqliteStore(dataDir);
   const limits = flags.config === undefined ? undefined : (await readConfig(flags.config)).limits;
   const { db } = await openStore({ dataDir, databaseUrl });
   try {

@@ -3,10 +3,11 @@ import type { Context } from "hono";
 import { z } from "zod";
 import { type Caller, OPERATOR, userIdOf } from "../access/caller.ts";
 import { LATER } from "../access/discretion.ts";
-import { Refusal, threadNotFound } from "../errors/refusal.ts";
+import { Refusal } from "../errors/refusal.ts";
 import { type LookUp, lookUp } from "../runs/controls.ts";
 import type { Logins } from "../runs/logins.ts";
 import { findThread } from "../store/threads.ts";
+import { addressOf, threadOf } from "./named-thread.ts";
 import { type Route, route } from "./route.ts";
 import { id, problem, threadSummary } from "./schemas.ts";
 import type { Services } from "./services.ts";
@@ -33,7 +34,6 @@ const inThread = z.object({ threadId: id.optional() });
 
 export function controlRoutes({ db, roster, runs }: Services, logins: Logins): Route[] {
   const agentIdOf = (c: Context, caller: Caller) => roster.get(c.req.param("agentId") ?? "", caller).id;
-  const addressOf = (c: Context, { owner }: Caller) => ({ owner, threadId: c.req.param("threadId") ?? "" });
 
   async function find({ owner }: Caller, threadId: string | undefined, asked: LookUp) {
     const isStored = threadId !== undefined && (await findThread(db, { owner, threadId }));
@@ -54,8 +54,7 @@ export function controlRoutes({ db, roster, runs }: Services, logins: Logins): R
       body: z.strictObject({ messageId: z.string().optional() }),
       returns: threadSummary,
       async handle({ c, caller, body }) {
-        const thread = await findThread(db, addressOf(c, caller));
-        if (!thread) throw threadNotFound();
+        const thread = await threadOf(db, c, caller);
         if (caller.owner !== OPERATOR) roster.get(thread.agent_id, caller);
         return c.json(await runs.execute({ type: "fork", ...addressOf(c, caller), ...body }));
       },

@@ -1,11 +1,9 @@
-import type { Context } from "hono";
 import { z } from "zod";
-import type { Caller } from "../access/caller.ts";
 import { Refusal, threadNotFound } from "../errors/refusal.ts";
 import { requireStorage } from "../runs/storage-limit.ts";
 import { feedbackOn, setFeedback } from "../store/feedback.ts";
 import { readThread } from "../store/fold.ts";
-import { findThread } from "../store/threads.ts";
+import { threadOf } from "./named-thread.ts";
 import { type Route, route } from "./route.ts";
 import type { Services } from "./services.ts";
 
@@ -15,11 +13,6 @@ const given = z.strictObject({ rating: z.enum(["up", "down"]), comment: z.string
 
 export function feedbackRoutes(services: Services): Route[] {
   const { db } = services;
-  async function threadOf(c: Context, { owner }: Caller) {
-    const thread = await findThread(db, { owner, threadId: c.req.param("threadId") ?? "" });
-    if (!thread) throw threadNotFound();
-    return thread;
-  }
 
   return [
     route({
@@ -28,7 +21,7 @@ export function feedbackRoutes(services: Services): Route[] {
       operationId: "listFeedback",
       summary: "List the ratings of a thread's answers",
       returns: z.object({ feedback: z.array(given.extend({ messageId: z.string(), createdAt: z.string() })) }),
-      handle: async ({ c, caller }) => c.json({ feedback: await feedbackOn(db, (await threadOf(c, caller)).key) }),
+      handle: async ({ c, caller }) => c.json({ feedback: await feedbackOn(db, (await threadOf(db, c, caller)).key) }),
     }),
     route({
       method: "put",
@@ -38,13 +31,12 @@ export function feedbackRoutes(services: Services): Route[] {
       body: given,
       returns: "nothing",
       async handle({ c, caller, body }) {
-        const thread = await threadOf(c, caller);
+        const thread = await threadOf(db, c, caller);
         const messageId = c.req.param("messageId") ?? "";
         const { messages } = await readThread(db, thread, "linked");
         if (!messages.some(({ id, role }) => id === messageId && role === "assistant"))
           throw new Refusal("not_found", "This thread has no assistant message with this id.");
-        // A waiting turn's allowance is for its answer.
-        if (body.comment) await requireStorage(services, { ...thread, held: 0 }, body.comment);
+        if (body.comment) await requireStorage(services, thread.owner, body.comment);
         if (!(await setFeedback(db, thread.key, messageId, body))) throw threadNotFound();
         return c.body(null, 204);
       },
@@ -56,7 +48,7 @@ export function feedbackRoutes(services: Services): Route[] {
       summary: "Take back a rating and its comment",
       returns: "nothing",
       async handle({ c, caller }) {
-        await setFeedback(db, (await threadOf(c, caller)).key, c.req.param("messageId") ?? "");
+        await setFeedback(db, (await threadOf(db, c, caller)).key, c.req.param("messageId") ?? "");
         return c.body(null, 204);
       },
     }),

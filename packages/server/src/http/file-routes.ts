@@ -2,9 +2,9 @@ import { imageTypeOf } from "@codex-ag-ui/core";
 import { getMimeType } from "hono/utils/mime";
 import { z } from "zod";
 import { OPERATOR } from "../access/caller.ts";
-import { Refusal, threadNotFound } from "../errors/refusal.ts";
+import { Refusal } from "../errors/refusal.ts";
 import type { FilePiece } from "../runs/files.ts";
-import { findThread } from "../store/threads.ts";
+import { addressOf, threadOf } from "./named-thread.ts";
 import { type Route, route } from "./route.ts";
 import type { Services } from "./services.ts";
 
@@ -60,12 +60,9 @@ export function fileRoutes({ db, roster, runs, limits }: Services): Route[] {
       summary: "Download a file from the thread's folder",
       returns: z.file(),
       async handle({ c, caller }) {
-        const address = { owner: caller.owner, threadId: c.req.param("threadId") ?? "" };
-        const thread = await findThread(db, address);
-        if (!thread) throw threadNotFound();
-        roster.get(thread.agent_id, caller);
+        roster.get((await threadOf(db, c, caller)).agent_id, caller);
         const path = c.req.param("path") ?? "";
-        const pieceAt = (offset: number) => runs.execute({ type: "file", ...address, path, offset });
+        const pieceAt = (offset: number) => runs.execute({ type: "file", ...addressOf(c, caller), path, offset });
         const first = await pieceAt(0);
         const start = Buffer.from(first.base64, "base64");
         const headers = headersFor(path, start, first.size);

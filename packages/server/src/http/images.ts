@@ -22,7 +22,7 @@ export function respondWhole(c: Context, db: Db, key: string, detail: ThreadDeta
 export const respondWith = (c: Context, value: object): Response =>
   leastSize(value, AT_ONCE) <= AT_ONCE ? c.json(value) : respondInPieces(c, jsonPieces(value));
 
-/** The JSON of such a thread. It holds one message's images at a time. */
+/** The JSON of a thread that was read with links, with its images in their place. It holds one message's images at a time. */
 export async function* wholeThread(db: Db, key: string, { messages, ...rest }: ThreadDetail): AsyncGenerator<string> {
   yield `${(await stringify(rest)).slice(0, -1)},"messages":[`;
   for (const [index, message] of messages.entries()) {

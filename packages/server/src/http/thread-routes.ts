@@ -1,16 +1,16 @@
 import type { UserMessage } from "@ag-ui/core";
 import type { ThreadWorkspace } from "@codex-ag-ui/core";
-import type { Context } from "hono";
 import { z } from "zod";
-import { type Caller, OPERATOR } from "../access/caller.ts";
-import { Refusal, threadNotFound } from "../errors/refusal.ts";
+import { OPERATOR } from "../access/caller.ts";
+import { Refusal } from "../errors/refusal.ts";
 import { follow } from "../readers/follow.ts";
 import { readBlob } from "../store/blobs.ts";
 import { readThread } from "../store/fold.ts";
 import { listThreads } from "../store/list.ts";
 import type { ThreadRow } from "../store/schema.ts";
-import { findThread, summaryOf, titled } from "../store/threads.ts";
+import { summaryOf, titled } from "../store/threads.ts";
 import { respondWhole, respondWith, respondWithImage } from "./images.ts";
+import { addressOf, threadOf } from "./named-thread.ts";
 import { type Route, route } from "./route.ts";
 import { requireMessages } from "./run-limits.ts";
 import {
@@ -27,12 +27,7 @@ import type { Services } from "./services.ts";
 
 export function threadRoutes(services: Services): Route[] {
   const { db, roster, runs, streams } = services;
-  const addressOf = (c: Context, { owner }: Caller) => ({ owner, threadId: c.req.param("threadId") ?? "" });
-  async function threadOf(c: Context, caller: Caller): Promise<ThreadRow> {
-    const thread = await findThread(db, addressOf(c, caller));
-    if (!thread) throw threadNotFound();
-    return thread;
-  }
+
   async function workspaceOf(thread: ThreadRow): Promise<ThreadWorkspace | undefined> {
     const found = await roster.find(thread.agent_id)?.workspaceOf(thread);
     if (!found) return undefined;
@@ -62,7 +57,7 @@ export function threadRoutes(services: Services): Route[] {
       query: z.object({ images: z.literal("linked").optional() }),
       returns: threadDetail,
       async handle({ c, caller, query }) {
-        const thread = await threadOf(c, caller);
+        const thread = await threadOf(db, c, caller);
         const detail = { ...(await readThread(db, thread, "linked")), workspace: await workspaceOf(thread) };
         return query.images ? respondWith(c, detail) : respondWhole(c, db, thread.key, detail);
       },
@@ -73,7 +68,7 @@ export function threadRoutes(services: Services): Route[] {
       operationId: "readWorkspace",
       summary: "Tell the folder and the branch that a thread works in, without its messages",
       returns: z.object({ workspace: threadWorkspace.optional() }),
-      handle: async ({ c, caller }) => c.json({ workspace: await workspaceOf(await threadOf(c, caller)) }),
+      handle: async ({ c, caller }) => c.json({ workspace: await workspaceOf(await threadOf(db, c, caller)) }),
     }),
     route({
       method: "get",
@@ -82,7 +77,7 @@ export function threadRoutes(services: Services): Route[] {
       summary: "Fetch an image that a thread links to when it is read with ?images=linked",
       returns: z.file(),
       async handle({ c, caller }) {
-        const image = await readBlob(db, (await threadOf(c, caller)).key, c.req.param("imageId") ?? "");
+        const image = await readBlob(db, (await threadOf(db, c, caller)).key, c.req.param("imageId") ?? "");
         if (image === undefined) throw new Refusal("not_found", "This thread has no image with this id.");
         return respondWithImage(c, image);
       },
@@ -95,7 +90,7 @@ export function threadRoutes(services: Services): Route[] {
       body: threadChanges,
       returns: threadSummary,
       async handle({ c, caller, body: { title, archived } }) {
-        const thread = await threadOf(c, caller);
+        const thread = await threadOf(db, c, caller);
         const changes: Partial<ThreadRow> = {
           ...(title !== undefined && titled(title)),
           ...(archived !== undefined && { archived: archived ? 1 : 0 }),
@@ -130,7 +125,7 @@ export function threadRoutes(services: Services): Route[] {
         const after = c.req.header("last-event-id") || "0";
         if (!/^\d{1,15}$/.test(after))
           throw new Refusal("invalid_request", "Last-Event-ID: expected the id of an event");
-        const { key } = await threadOf(c, caller);
+        const { key } = await threadOf(db, c, caller);
         streams.requireRoom(caller.owner);
         const reading = { key, after: Number(after), oneRun: false };
         return streams.respond(c, {
@@ -156,7 +151,7 @@ export function threadRoutes(services: Services): Route[] {
       body: steering,
       returns: z.object({ steered: z.literal(true) }),
       async handle({ c, caller, body }) {
-        roster.get((await threadOf(c, caller)).agent_id, caller);
+        roster.get((await threadOf(db, c, caller)).agent_id, caller);
         const message = body.message as UserMessage;
         requireMessages([message], services.limits.userTextBytes);
         return c.json(await runs.execute({ type: "steer", ...addressOf(c, caller), message }));

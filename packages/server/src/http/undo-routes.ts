@@ -2,8 +2,8 @@ import { type DiffQuery, revertRequest, type ThreadDiff } from "@codex-ag-ui/cor
 import type { Context } from "hono";
 import { z } from "zod";
 import { type Caller, OPERATOR } from "../access/caller.ts";
-import { Refusal, threadNotFound } from "../errors/refusal.ts";
-import { findThread } from "../store/threads.ts";
+import { Refusal } from "../errors/refusal.ts";
+import { addressOf, threadOf } from "./named-thread.ts";
 import { type Route, route } from "./route.ts";
 import type { Services } from "./services.ts";
 
@@ -29,14 +29,12 @@ const threadDiff = z.object({
 }) satisfies z.ZodType<ThreadDiff>;
 
 export function undoRoutes({ db, roster, runs }: Services): Route[] {
-  async function addressOf(c: Context, caller: Caller) {
-    const address = { owner: caller.owner, threadId: c.req.param("threadId") ?? "" };
-    const thread = await findThread(db, address);
-    if (!thread) throw threadNotFound();
+  async function permittedAddress(c: Context, caller: Caller) {
+    const thread = await threadOf(db, c, caller);
     roster.get(thread.agent_id, caller);
     if (caller.owner !== OPERATOR && !roster.showsToolDetails(thread.agent_id))
       throw new Refusal("forbidden", "This agent does not show visitors what it does to files.");
-    return address;
+    return addressOf(c, caller);
   }
 
   return [
@@ -48,7 +46,7 @@ export function undoRoutes({ db, roster, runs }: Services): Route[] {
       query: diffQuery,
       returns: threadDiff,
       handle: async ({ c, caller, query }) =>
-        c.json(await runs.execute({ type: "diff", ...(await addressOf(c, caller)), query })),
+        c.json(await runs.execute({ type: "diff", ...(await permittedAddress(c, caller)), query })),
     }),
     route({
       method: "post",
@@ -58,7 +56,7 @@ export function undoRoutes({ db, roster, runs }: Services): Route[] {
       body: revertRequest,
       returns: z.object({ reverted: z.array(z.string()) }),
       async handle({ c, caller, body }) {
-        const result = await runs.execute({ type: "revert", ...(await addressOf(c, caller)), request: body });
+        const result = await runs.execute({ type: "revert", ...(await permittedAddress(c, caller)), request: body });
         return "conflict" in result ? c.json({ error: { code: "conflict", ...result.conflict } }, 409) : c.json(result);
       },
     }),

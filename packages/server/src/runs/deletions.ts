@@ -3,18 +3,19 @@ import { messageOf } from "@codex-ag-ui/core";
 import { sql } from "kysely";
 import { OPERATOR } from "../access/caller.ts";
 import { Refusal } from "../errors/refusal.ts";
+import { DAY_MS } from "../spending/ledger.ts";
 import { NOBODY, sweepDrafts } from "../store/draft.ts";
 import { isSqlite } from "../store/schema.ts";
 import { emptyWal, indexHasDeleted, mergeIndex } from "../store/scrub.ts";
 import type { Address } from "../store/threads.ts";
-import { anonymiseUsage, threadIdsOf } from "../store/users.ts";
+import { anonymiseUsage } from "../store/usage.ts";
+import { threadIdsOf } from "../store/users.ts";
 import type { CommandOf } from "./commands.ts";
 import { eraseOne } from "./erase.ts";
 import type { Runs } from "./runs.ts";
 import type { RunServices } from "./services.ts";
 import { removeUserFolders, sweepFolders } from "./workspaces.ts";
 
-const DAY_MS = 86_400_000;
 const ROUND_MS = 60_000;
 const SWEEP_FOLDERS_MS = 3_600_000;
 /** Enough for a small index. A large one is rewritten in the next round. */
@@ -28,7 +29,7 @@ const REMAINS = {
 };
 
 /** What a deletion has done. `remains` has a sentence on each copy that is known to be left. */
-export interface Deleted {
+interface Deleted {
   deletedThreads: number;
   remains: string[];
 }
@@ -42,7 +43,7 @@ export class Deletions {
   readonly #closed = new AbortController();
   /** The backend threads that this node cannot erase. */
   readonly #beyondReach = new Set<string>();
-  /** Those whose failure has been logged. One that a fork reads fails for as long as the fork is there. */
+  /** Backend threads whose failure has been logged. Erasing one that a fork builds on fails each round while the fork lasts. */
   readonly #warnedOf = new Set<string>();
   #rounds: Promise<void> | undefined;
   #scrubbing: Promise<unknown> = Promise.resolve();

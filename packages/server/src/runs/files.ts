@@ -5,6 +5,7 @@ import { messageOf } from "@codex-ag-ui/core";
 import { OPERATOR } from "../access/caller.ts";
 import { Refusal } from "../errors/refusal.ts";
 import type { ThreadRow } from "../store/schema.ts";
+import { linkOf } from "../store/threads.ts";
 import type { RunServices } from "./services.ts";
 
 /** A file is read a piece at a time, since the pieces may have to pass from the thread's node through the database. */
@@ -48,8 +49,8 @@ export async function readFilePiece(
 }
 
 /** Gives a sentence if some remain. */
-export const removeThreadAttachments = ({ id, link }: ThreadRow): Promise<string[]> =>
-  removeAttachments(JSON.parse(link ?? "null")).then(
+export const removeThreadAttachments = (thread: ThreadRow): Promise<string[]> =>
+  removeAttachments(linkOf(thread)).then(
     () => [],
-    (error) => [`Attachments of the thread ${id} remain. ${messageOf(error)}`],
+    (error) => [`Attachments of the thread ${thread.id} remain. ${messageOf(error)}`],
   );

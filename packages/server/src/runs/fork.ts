@@ -7,7 +7,7 @@ import { Refusal } from "../errors/refusal.ts";
 import { readThread } from "../store/fold.ts";
 import { storeFork } from "../store/fork.ts";
 import type { ThreadRow } from "../store/schema.ts";
-import { summaryOf } from "../store/threads.ts";
+import { linkOf, summaryOf } from "../store/threads.ts";
 import type { RunServices } from "./services.ts";
 import { requireStorage } from "./storage-limit.ts";
 
@@ -21,10 +21,10 @@ export async function forkThread(
   const messages = throughTurnOf(all, messageId);
   if (messages.length === all.length && thread.status !== "idle")
     throw new Refusal("thread_busy", "This turn is not over. Wait for it to end, or fork at an earlier message.");
-  const owner = { ...thread, held: 0 as const };
+  const { owner } = thread;
   await requireStorage({ db, limits }, owner, messages);
   const keptIds = new Set(messages.filter(isUserMessage).map(({ id }) => id));
-  const link = readLink(JSON.parse(thread.link ?? "null"));
+  const link = readLink(linkOf(thread));
   let workspace: Workspace | undefined;
   async function linkFor(key: string) {
     workspace = await forkWorkspace(link.workspace, key).catch((error) => {
@@ -33,7 +33,7 @@ export async function forkThread(
     });
     return thread.link && JSON.stringify({ ...forkLink(link, keptIds), workspace });
   }
-  // Only the copy tells what its images take, and that other forks have been made meanwhile.
+  // Checked again once it is copied: its images count only then, and other forks may have been made meanwhile.
   const admit = (trx: typeof db) => requireStorage({ db: trx, limits }, owner, "");
   const fork = await storeFork(db, thread, { messages, state, node: node.id, linkFor, admit }).catch(async (error) => {
     if (workspace?.scope === "thread") await removeWorkspace(workspace);

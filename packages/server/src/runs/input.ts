@@ -10,10 +10,10 @@ import { isAgentImage, unlinkImages } from "../store/images.ts";
 import { appendMessages, dropMessages, readMessages, readOutline } from "../store/messages.ts";
 import { pacer } from "../store/pace.ts";
 import type { Db, EventRow, ThreadRow } from "../store/schema.ts";
-import { advanceThread, awaitedBy, titled, titleFrom } from "../store/threads.ts";
+import { advanceThread, awaitedBy, linkOf, titled, titleFrom } from "../store/threads.ts";
 import { answeredIn, branchOf, wholeTranscript, withoutStoredCalls } from "./branch.ts";
 import type { StoredInput } from "./live-run.ts";
-import { requireStorage } from "./storage-limit.ts";
+import { isShortAnswer, requireStorage } from "./storage-limit.ts";
 
 /**
  * In characters: as much as a client can send by default. A coding agent reads earlier images only to seed a new
@@ -73,9 +73,10 @@ export async function storeInput(
   const state = input.state === undefined ? before.state : JSON.stringify(input.state);
   if (state !== before.state) rows.push(eventRow(key, last + rows.length + 1, stateChange(before.state, state)));
   const seq = last + rows.length;
-  await requireStorage({ db, limits }, before, [added, state === before.state ? "" : state]);
+  const brought = [added, state === before.state ? "" : state];
+  if (!(before.held && isShortAnswer(brought))) await requireStorage({ db, limits }, before.owner, brought);
 
-  const movedLink = moved ? linkAfterMove(JSON.parse(before.link ?? "null")) : null;
+  const movedLink = moved ? linkAfterMove(linkOf(before)) : null;
   const changes = {
     ...{ agent_id: agentId, status: "running", node: node.id, held: 1, archived: 0, updated_at: Date.now() },
     ...{ last_seq: seq, folded_seq: seq, last_run: JSON.stringify({ runId }) },

@@ -9,7 +9,7 @@ import type { RunReport } from "../observe/run-report.ts";
 import type { Feed } from "../readers/feeds.ts";
 import { eventRow } from "../store/events.ts";
 import type { ThreadRow } from "../store/schema.ts";
-import { awaitedBy, resting } from "../store/threads.ts";
+import { awaitedBy, linkOf, resting } from "../store/threads.ts";
 import type { Entry, GroupCommit, Writer } from "./group-commit.ts";
 
 /** What a run brings, once it is in the store. */
@@ -84,7 +84,7 @@ export class LiveRun implements Writer {
       user: wiring.user,
       workspacesDir: wiring.workspacesDir,
       signal: this.#stop.signal,
-      link: thread.link === null ? null : JSON.parse(thread.link),
+      link: linkOf(thread),
       onLink: (link) => {
         if (this.ended) return;
         this.#changes = { link: JSON.stringify(link) };
@@ -92,9 +92,9 @@ export class LiveRun implements Writer {
       },
     });
     const isNews = (event: Event) => {
-      // `storeInput` has said so, whatever the agent.
+      // `storeInput` has already added the notice that messages were set aside.
       if (event.type === EventType.ACTIVITY_SNAPSHOT) return event.content.kind !== "set_aside";
-      // A repair answers the calls that are open, and a link stored before the cut still counts them as owed.
+      // After a crash, `repair` has closed the open calls, which the agent would close again by its older link.
       return !(wiring.agent.parks && event.type === EventType.TOOL_CALL_RESULT && answered.has(event.toolCallId));
     };
     this.#subscription.add(events.pipe(filter(isNews)).subscribe((event) => this.#receive(event)));
@@ -142,7 +142,7 @@ export class LiveRun implements Writer {
   }
 
   #receive(event: Event): void {
-    // The run's own was stored with its input.
+    // The run's RUN_STARTED was stored with its input.
     if (event.type === EventType.RUN_STARTED || this.ended) return;
     if (event.type === EventType.RUN_FINISHED || event.type === EventType.RUN_ERROR) {
       this.#end(event);

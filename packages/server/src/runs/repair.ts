@@ -3,7 +3,7 @@ import { linkAfterCut, type Problem, resultsOwed } from "@codex-ag-ui/core";
 import { appendEvents, eventRow } from "../store/events.ts";
 import { foldRun, readThread } from "../store/fold.ts";
 import type { ThreadRow } from "../store/schema.ts";
-import { advanceThread, awaitedBy, resting } from "../store/threads.ts";
+import { advanceThread, awaitedBy, lastRunOf, resting } from "../store/threads.ts";
 import { Unclosed } from "../store/unclosed.ts";
 import type { RunServices } from "./services.ts";
 
@@ -50,7 +50,7 @@ async function voidInterrupts({ db, node, turns, log }: RunServices, thread: Thr
   const agentEnded = cause === SERVER_LOST && thread.node === node.id;
   const code = expired ? "interrupt_expired" : agentEnded ? "backend_crashed" : cause.code;
   const message = `${WHY_VOID[code] ?? "The server stopped"} while the agent waited for an answer, so what it asked for was not granted. Send a message to go on.`;
-  const last_run = JSON.stringify({ ...JSON.parse(thread.last_run ?? "{}"), error: { code, message } });
+  const last_run = JSON.stringify({ ...lastRunOf(thread), error: { code, message } });
   const rest = { ...resting({ interrupts: [], pendingToolCallIds }), ...(interrupts.length > 0 && { last_run }) };
   if (!(await advanceThread(db, thread, { held: 0, ...rest }))) return;
   if (rest.status !== thread.status) turns.tell({ ...thread, ...rest }, "cancelled");

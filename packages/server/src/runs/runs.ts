@@ -6,11 +6,13 @@ import { LeaseLost } from "../errors/store.ts";
 import { type Address, type FoundThread, findThread, newThread } from "../store/threads.ts";
 import { tidy } from "../store/tidy.ts";
 import { nameOf } from "./active-threads.ts";
-import { type Command, cancelRun, type Result, type Results, steerRun, stopAndDelete } from "./commands.ts";
+import type { Command, Result, Results } from "./commands.ts";
 import { handOver, lookUp } from "./controls.ts";
+import { stopAndDelete } from "./delete-thread.ts";
 import { readFilePiece } from "./files.ts";
 import { forkThread } from "./fork.ts";
 import { GroupCommit } from "./group-commit.ts";
+import { cancelRun, steerRun } from "./intervene.ts";
 import { repair } from "./repair.ts";
 import type { RunServices } from "./services.ts";
 import { awaitStop, startRun } from "./start.ts";
@@ -146,7 +148,7 @@ export class Runs {
     if (command.type === "lookUp") return () => lookUp(services.roster, command, thread);
     if (command.type === "file") return () => readFilePiece(services, command, thread);
     if (command.type === "cancel") return cancelRun(services, command, thread);
-    return command.type === "steer" ? steerRun(services, command) : stopAndDelete(services, command, thread);
+    return command.type === "steer" ? steerRun(services, command, thread) : stopAndDelete(services, command, thread);
   }
 
   async #forward(node: string, command: Command): Promise<Result | undefined> {

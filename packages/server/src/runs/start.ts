@@ -4,7 +4,6 @@ import { userIdOf } from "../access/caller.ts";
 import type { ServedAgent } from "../agents/served-agent.ts";
 import { Refusal } from "../errors/refusal.ts";
 import { RunReport } from "../observe/run-report.ts";
-import { savesFiles } from "../spending/length.ts";
 import { readEvent } from "../store/events.ts";
 import { foldRun } from "../store/fold.ts";
 import type { ThreadRow } from "../store/schema.ts";
@@ -49,7 +48,7 @@ export async function startRun(
   if (thread.folded_seq < thread.last_seq) return void (await foldRun(db, thread));
   const agent = budgets.meter(roster.get(agentId));
   const allowed = await roster.allowed(agentId, input, owner);
-  await budgets.admit(owner, { ...input, savesFiles: await savesFiles(agent) }, thread.status === "waiting");
+  await budgets.admit(owner, agent, input, thread.status === "waiting");
   return activeThreads.admit(command, async () => {
     if (thread.agent_id !== agentId) await roster.find(thread.agent_id)?.forget(thread);
     const stored = await storeInput(services, thread, agent, allowed);

@@ -2,7 +2,7 @@ import { messageOf, type TurnNews, within } from "@codex-ag-ui/core";
 import { userIdOf } from "../access/caller.ts";
 import type { Logger } from "../observe/log.ts";
 import type { ThreadRow } from "../store/schema.ts";
-import { awaitedBy } from "../store/threads.ts";
+import { awaitedBy, lastRunOf } from "../store/threads.ts";
 
 /** How long a shutdown waits for listeners, so that the news of it can still go out. */
 const PATIENCE_MS = 5000;
@@ -41,7 +41,7 @@ export class TurnWatch {
 }
 
 function newsOf(thread: ThreadRow): TurnNews {
-  const { runId, error } = JSON.parse(thread.last_run ?? "{}");
+  const { runId = "", error } = lastRunOf(thread);
   return {
     status: thread.status === "waiting" ? "waiting" : error ? "failed" : "completed",
     ...{ userId: userIdOf(thread.owner), agentId: thread.agent_id, threadId: thread.id, runId, title: thread.title },

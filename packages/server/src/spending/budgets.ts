@@ -35,11 +35,11 @@ export class Budgets {
    * Refuses a run or a steering message whose owner may spend no more today, or not this much at once. The answer
    * that a thread `waits` for is always taken, since its tool has run or its user has decided. The meter ends that turn.
    */
-  async admit(owner: string, input: Brought, waits = false): Promise<void> {
+  async admit(owner: string, agent: ServedAgent, input: Brought, waits = false): Promise<void> {
     const answers = input.messages.at(-1)?.role === "tool" || input.resume?.some(({ status }) => status === "resolved");
     const refusal = waits && answers ? undefined : await this.#refusal(owner, 0);
     if (refusal) throw refusal;
-    await requireShort(this.#db, this.limits, owner, input);
+    await requireShort(this.#db, this.limits, owner, agent, input);
   }
 
   /** The agent with its turns counted. One that goes on when a budget is used up ends in `budget_exceeded`. */

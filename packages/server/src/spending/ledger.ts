@@ -3,7 +3,8 @@ import type { Spent } from "@codex-ag-ui/adapter";
 import { messageOf } from "@codex-ag-ui/core";
 import { sql } from "kysely";
 import type { Logger } from "../observe/log.ts";
-import { type Db, inChunks, USAGE_COUNTS, type UsageRow } from "../store/schema.ts";
+import { type Db, inChunks, type UsageRow } from "../store/schema.ts";
+import { USAGE_COUNTS } from "../store/usage.ts";
 
 export const HOUR_MS = 3_600_000;
 export const DAY_MS = 24 * HOUR_MS;

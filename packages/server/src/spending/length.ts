@@ -20,32 +20,29 @@ const INDENTED = 4;
 const TEXT_TYPE = /^\s*(text\/|application\/(json|xml|yaml|x-yaml|toml|javascript))/i;
 
 type LengthLimits = Pick<Limits, "messageCharacters" | "contextCharacters">;
-export type Brought = Partial<RunAgentInput> &
-  Pick<RunAgentInput, "threadId" | "messages"> & {
-    /** Its agent saves a user's files, and tells the model only their paths. */
-    savesFiles?: boolean;
-  };
+export type Brought = Partial<RunAgentInput> & Pick<RunAgentInput, "threadId" | "messages">;
 
 /** `said`: by a person, or in the assistant's name. `page`: by the application. */
 type Texts = Record<"said" | "page" | "attachments", string[]>;
 
-/** Only an agent of ours is known to keep a file's content from the model. */
-export const savesFiles = async (agent: ServedAgent | undefined): Promise<boolean> =>
-  agent?.parks === true && (await agent.capabilities()).multimodal?.input?.file === true;
-
 /** Refuses a visitor's run or steering message that brings too much. What the thread holds already is not counted. */
-export async function requireShort(db: Db, limits: LengthLimits, owner: string, input: Brought): Promise<void> {
+export async function requireShort(
+  db: Db,
+  limits: LengthLimits,
+  owner: string,
+  agent: ServedAgent,
+  input: Brought,
+): Promise<void> {
   if (owner === OPERATOR || !(limits.messageCharacters || limits.contextCharacters)) return;
-  if (!excessOf(textsOf(input, LOOKED_INTO), limits)) return;
+  // An agent of ours that saves a user's files tells the model only their paths. Of any other, that is not known.
+  const savesFiles = agent.parks && (await agent.capabilities()).multimodal?.input?.file === true;
+  if (!excessOf(textsOf(input, savesFiles, LOOKED_INTO), limits)) return;
   const thread = await findThread(db, { owner, threadId: input.threadId });
   const stored = thread && (await readThread(db, thread, "linked"));
   const linked = stored?.messages ?? [];
-  const messages = thread ? await withDocuments(db, thread.key, linked, input.savesFiles) : linked;
-  const known = textsOf(
-    { threadId: input.threadId, messages, state: stored?.state, savesFiles: input.savesFiles },
-    Infinity,
-  );
-  const sent = textsOf(input, LOOKED_INTO + INDENTED * leastSize(known, Infinity));
+  const messages = thread ? await withDocuments(db, thread.key, linked, savesFiles) : linked;
+  const known = textsOf({ threadId: input.threadId, messages, state: stored?.state }, savesFiles, Infinity);
+  const sent = textsOf(input, savesFiles, LOOKED_INTO + INDENTED * leastSize(known, Infinity));
   const excess = excessOf(
     {
       said: without(sent.said, known.said),
@@ -58,7 +55,7 @@ export async function requireShort(db: Db, limits: LengthLimits, owner: string, 
 }
 
 /** The text of a document that is only linked would not be recognised when it is sent again. */
-async function withDocuments(db: Db, key: string, messages: Message[], savesFiles = false): Promise<Message[]> {
+async function withDocuments(db: Db, key: string, messages: Message[], savesFiles: boolean): Promise<Message[]> {
   const hasOne = ({ content }: Message) =>
     Array.isArray(content) && content.some((part) => part.type === "document" && !(savesFiles && isNamed(part)));
   return [...messages.filter((one) => !hasOne(one)), ...(await unlinkImages(db, key, messages.filter(hasOne)))];
@@ -80,7 +77,8 @@ function excessOf(texts: Texts, limits: LengthLimits): string | undefined {
 
 /** Past `lookedInto` characters, a text is taken as it is: 30 MB of lines would hold the event loop for seconds. */
 function textsOf(
-  { messages, context, tools, state, resume = [], forwardedProps, savesFiles }: Brought,
+  { messages, context, tools, state, resume = [], forwardedProps }: Brought,
+  savesFiles: boolean,
   lookedInto: number,
 ): Texts {
   const texts: Texts = { said: [], page: [], attachments: [] };
@@ -105,7 +103,7 @@ function textsOf(
 function addMessage(
   texts: Texts,
   message: Message,
-  savesFiles: boolean | undefined,
+  savesFiles: boolean,
   addAs: (kind: "said" | "page", text: string) => void,
 ): void {
   // Even an empty message, or part of one, costs something.

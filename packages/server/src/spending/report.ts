@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { OPERATOR, ownerOf, userIdOf } from "../access/caller.ts";
 import type { Db } from "../store/schema.ts";
+import { countsOf, USAGE_COUNTS } from "../store/usage.ts";
 import type { BudgetLimits } from "./budgets.ts";
 import { DAY_MS, dayOf, HOUR_MS, startOfDay, tokensSince, tokensToday } from "./ledger.ts";
 
@@ -36,15 +37,6 @@ export const usageReport = z.object({
 
 export type UsageReport = z.infer<typeof usageReport>;
 
-const COLUMNS = {
-  inputTokens: "input_tokens",
-  cachedInputTokens: "cached_input_tokens",
-  outputTokens: "output_tokens",
-  reasoningTokens: "reasoning_tokens",
-  estimatedTokens: "estimated_tokens",
-  totalTokens: "total_tokens",
-} as const;
-
 /** What `reader` may know of the latest days. A visitor learns nothing of others, not even their sum. */
 export async function readUsage(
   db: Db,
@@ -57,7 +49,7 @@ export async function readUsage(
   const recent = db.selectFrom("usage").where("day", ">=", dayOf(now - (days - 1) * DAY_MS));
   // An estimate that has been taken back leaves a row of zeros.
   const rows = (owner ? recent.where("owner", "=", owner) : recent).where("total_tokens", ">", 0);
-  const columns = Object.entries(COLUMNS);
+
   const listed = await rows
     .selectAll()
     .orderBy("day", "desc")
@@ -65,10 +57,8 @@ export async function readUsage(
     .limit(MAX_ROWS + 1)
     .execute();
   const sums = await rows
-    .select(({ fn }) => columns.map(([, column]) => fn.sum(column).as(column)))
+    .select(({ fn }) => USAGE_COUNTS.map((column) => fn.sum(column).as(column)))
     .executeTakeFirstOrThrow();
-  const countsOf = (row: Record<string, unknown>) =>
-    Object.fromEntries(columns.map(([name, column]) => [name, Number(row[column] ?? 0)])) as UsageReport["totals"];
 
   const resetsAt = new Date(startOfDay(now) + DAY_MS).toISOString();
   const { tokensPerDay, tokensPerDayPerUser } = limits;
@@ -80,7 +70,7 @@ export async function readUsage(
   return {
     usage: listed.slice(0, MAX_ROWS).map((row) => ({
       ...{ day: row.day, user: userIdOf(row.owner), agentId: row.agent_id, model: row.model },
-      ...countsOf({ ...row }),
+      ...countsOf(row),
     })),
     truncated: listed.length > MAX_ROWS,
     totals: countsOf(sums),

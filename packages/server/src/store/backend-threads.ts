@@ -1,8 +1,10 @@
 // The threads that backends keep for ours. A thread has had several if it was ever seeded anew or given to another agent.
+
 import { backendThreadsOf, type Link } from "@codex-ag-ui/core";
 import { readEvent } from "./events.ts";
 import { pacer } from "./pace.ts";
 import { type Db, inChunks, type Tables, type ThreadRow } from "./schema.ts";
+import { linkOf } from "./threads.ts";
 
 /** The run id under which sessions are imported. Later turns have a number after it. */
 export const IMPORT_RUN = "import";
@@ -24,7 +26,7 @@ export async function madeFor(db: Db, thread: Pick<ThreadRow, "key" | "agent_id"
     if (typeof id === "string" && /^[!-~]{1,256}$/.test(id)) made.set(id, null);
     await pace();
   }
-  const link: Partial<Link> = JSON.parse(thread.link ?? "null") ?? {};
+  const link: Partial<Link> = linkOf(thread) ?? {};
   for (const id of backendThreadsOf(link)) made.set(id, thread.agent_id);
   for (const [id, agentId] of Object.entries(link.madeBy ?? {})) made.set(id, agentId);
   return { made, imported: runs[0]?.id === IMPORT_RUN };

@@ -1,4 +1,5 @@
 // A backup is a SQLite store in one file, whichever database it comes from or goes to.
+
 import { closeSync, existsSync, fsyncSync, mkdirSync, mkdtempSync, openSync, readdirSync, renameSync } from "node:fs";
 import path from "node:path";
 import { backendThreadsOf, messageOf, removeNow, UNLINKED } from "@codex-ag-ui/core";
@@ -9,7 +10,7 @@ import { copyThreads } from "./copy.ts";
 import { scanSqlite } from "./damage.ts";
 import { isLocked } from "./file-lock.ts";
 import { openStore, sqliteFile } from "./open.ts";
-import { type Db, SITE_TABLES, THREAD_TABLES } from "./schema.ts";
+import { type Db, POSTGRES_NOW, SITE_TABLES, THREAD_TABLES } from "./schema.ts";
 
 /** A folder of SQLite's, or PostgreSQL. */
 type Place = { dataDir: string; databaseUrl?: string };
@@ -116,7 +117,7 @@ async function knownTo(place: Place): Promise<BackendThreadRow[]> {
 }
 
 async function requireUnserved({ dataDir, databaseUrl }: Place): Promise<void> {
-  const alive = sql<boolean>`expires_at > extract(epoch from clock_timestamp()) * 1000`;
+  const alive = sql<boolean>`expires_at > ${sql.raw(POSTGRES_NOW)}`;
   const served =
     databaseUrl === undefined
       ? readdirSync(dataDir).some((name) => /^node-.*\.lock$/.test(name) && isLocked(path.join(dataDir, name)))

@@ -80,6 +80,11 @@ export class Draft {
     });
   }
 
+  /** Gives it up, for `sweepDrafts` to delete. */
+  async discard(): Promise<void> {
+    await this.#db.updateTable("threads").set(discarded(this.key)).where("key", "=", this.key).execute();
+  }
+
   async update(trx: Db, changes: Partial<ThreadRow>): Promise<void> {
     const draft = trx.updateTable("threads").where("key", "=", this.key).where("updated_at", ">", 0);
     const { numUpdatedRows } = await draft.set(changes).executeTakeFirstOrThrow();

@@ -1,9 +1,9 @@
 import { type Event, EventType, type Message } from "@ag-ui/core";
 import { isInstruction, type ThreadDetail, Transcript } from "@codex-ag-ui/core";
-import jsonPatch from "fast-json-patch";
 import { readEvents } from "./events.ts";
 import { appendMessages, dropMessages, readMessages, readOutline, replaceMessage } from "./messages.ts";
 import type { Db, ThreadRow } from "./schema.ts";
+import { stateAfter } from "./shared-state.ts";
 import { advanceThread, awaitedBy, summaryOf } from "./threads.ts";
 import { Unclosed } from "./unclosed.ts";
 
@@ -50,7 +50,7 @@ export async function foldRun(db: Db, thread: ThreadRow): Promise<void> {
   });
 }
 
-/** What the row says must hold for these events too, so a run that it shows as live is read short of its end. */
+/** The events that are not folded yet. If the row was read while a run was live, that run's end is left out to match. */
 function readTail(db: Db, { key, status, folded_seq, last_seq }: ThreadRow) {
   if (status === "running") return readEvents(db, key, folded_seq, ({ kind }) => kind === "terminal");
   if (folded_seq === last_seq) return { events: [], seq: last_seq };
@@ -89,16 +89,4 @@ function withSnapshot(current: Message[], snapshot: Message[]): Message[] {
   return [...first, ...snapshot.flatMap((message) => [message, ...(followers.get(message.id) ?? [])])];
 }
 
-function foldState(stored: string, events: Event[]): unknown {
-  let state: unknown = JSON.parse(stored);
-  for (const event of events) {
-    if (event.type === EventType.STATE_SNAPSHOT) state = event.snapshot;
-    if (event.type !== EventType.STATE_DELTA) continue;
-    try {
-      state = jsonPatch.applyPatch(state, event.delta, true, false).newDocument;
-    } catch {
-      // The stock client, too, carries on past a patch that does not apply.
-    }
-  }
-  return state ?? {};
-}
+const foldState = (stored: string, events: Event[]): unknown => events.reduce(stateAfter, JSON.parse(stored)) ?? {};

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { EventType, type Message, PROTOCOL_VERSION } from "@ag-ui/core";
 import { leastSize } from "@codex-ag-ui/core";
-import { Draft, discarded } from "./draft.ts";
+import { Draft } from "./draft.ts";
 import { appendEvents, eventRow } from "./events.ts";
 import { hasLinks, unlinkImages } from "./images.ts";
 import { appendMessages } from "./messages.ts";
@@ -51,7 +51,7 @@ export async function storeFork(db: Db, original: ThreadRow, { messages, state, 
       return (await findThread(trx, { owner, threadId: run.threadId })) as ThreadRow;
     });
   } catch (error) {
-    await db.updateTable("threads").set(discarded(key)).where("key", "=", key).execute();
+    await draft.discard();
     throw error;
   }
 }

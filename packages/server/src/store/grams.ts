@@ -6,7 +6,7 @@ const SLICE = /.{1,4096}[\p{M}\u1160-\u11ff]{0,32}/gsu;
 /** Most texts have all the triples of a phrase of common words. A sample of longer grams tells them apart. */
 const LONG = 6;
 const LONG_ONE_IN = 4;
-/** Long grams have no end, so they share few hashes, which keeps the index small. Short ones hardly ever share one. */
+/** There are countless long grams, so they share a few hashes, which keeps the index small. Short ones rarely collide. */
 const LONG_HASHES = 2 ** 13;
 const SHORT_HASHES = 2 ** 24;
 const MAX_QUERY_GRAMS = 16;

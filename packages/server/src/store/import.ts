@@ -48,9 +48,7 @@ export async function importThread(db: Db, source: ImportSource): Promise<Import
     result = draft.hasMessages ? await publish(db, draft, source, { ...times, last_run }) : { as: "empty" };
     return result;
   } finally {
-    if (result?.as !== "imported" && result?.as !== "updated") {
-      await db.updateTable("threads").set(discarded(draft.key)).where("key", "=", draft.key).execute();
-    }
+    if (result?.as !== "imported" && result?.as !== "updated") await draft.discard();
     if (result?.as !== "imported") await sweepDrafts(db);
   }
 }

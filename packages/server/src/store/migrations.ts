@@ -3,6 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { sql } from "kysely";
 import { countOldRows, moveOldRows } from "./from-format-1.ts";
 import type { Db } from "./schema.ts";
+import { POSTGRES_NOW } from "./schema.ts";
 
 type DialectName = "sqlite" | "postgres";
 
@@ -154,7 +155,7 @@ async function takeSteps(trx: Db, dialect: DialectName, version: number): Promis
 async function isServed(trx: Db, dialect: DialectName): Promise<boolean> {
   const nodes = trx.selectFrom("nodes").select("id");
   if (dialect === "postgres") {
-    const now = sql<number>`extract(epoch from clock_timestamp()) * 1000`;
+    const now = sql.raw<number>(POSTGRES_NOW);
     return (await nodes.where("expires_at", ">", now).executeTakeFirst()) !== undefined;
   }
   const { isLocked, lockFileOf } = await import("./file-lock.ts");

@@ -16,7 +16,7 @@ export interface Tables {
   /** Large values, by the hash of their text. */
   blobs: { thread: string; id: string; data: string };
   messages: MessageRow & { id: Generated<number> };
-  /** The files around a turn, in order. `message_id` began the turn, and `data` is JSON. */
+
   feedback: { thread: string; message_id: string; rating: "up" | "down"; comment: string | null; created_at: number };
   usage: UsageRow;
   /** Everyone's tokens, by the time at which their hour begins. It names no user, so erasing one leaves it as it is. */
@@ -33,6 +33,9 @@ export interface Tables {
 export type Db = Kysely<Tables>;
 
 export const isSqlite = (db: Db) => db.introspection instanceof SqliteIntrospector;
+
+/** PostgreSQL's clock in milliseconds, as SQL. Leases run on it, so the nodes' clocks need not agree. */
+export const POSTGRES_NOW = "(extract(epoch from clock_timestamp()) * 1000)::bigint";
 
 /** Each table whose rows belong to a thread, the column that orders them, and how many to handle at once. */
 export const THREAD_TABLES = [
@@ -77,7 +80,7 @@ export interface ThreadRow {
   /** The adapter's `ThreadLink`, which holds the backend's id for the thread and says where its folder is. */
   link: string | null;
   state: string;
-  /** What it took when it was last measured. That still holds if `measured_seq` is `last_seq`. */
+  /** Its size in the store when that was last measured. It still holds if `measured_seq` is `last_seq`. */
   bytes: number;
   measured_seq: number;
 }
@@ -98,15 +101,6 @@ export interface UsageRow {
   estimated_tokens: number;
   total_tokens: number;
 }
-
-export const USAGE_COUNTS = [
-  "input_tokens",
-  "cached_input_tokens",
-  "output_tokens",
-  "reasoning_tokens",
-  "estimated_tokens",
-  "total_tokens",
-] as const;
 
 /** What a thread waits for. */
 export interface Awaited {

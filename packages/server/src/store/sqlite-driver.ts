@@ -8,7 +8,7 @@ const LONGEST_PAUSE_MS = 25;
 const WRITE = /^\s*(insert|update|delete|replace)\b/;
 
 /** SQLite's one connection. It throws `StoreError`s, and never waits for a lock. */
-export interface Sqlite {
+interface Sqlite {
   run(query: CompiledQuery): QueryResult<unknown>;
   /** Takes the write lock at once: a transaction that read first could not wait for it later. */
   begin(): void;

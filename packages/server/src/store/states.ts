@@ -1,6 +1,6 @@
 import type { ThreadState } from "@codex-ag-ui/core";
 import type { Db, ThreadRow } from "./schema.ts";
-import { type Address, awaitedBy, SUMMARY, summaryOf } from "./threads.ts";
+import { type Address, awaitedBy, lastRunOf, SUMMARY, summaryOf } from "./threads.ts";
 
 const IN_SNAPSHOT = 100;
 const COLUMNS = [...SUMMARY, "last_run", "awaited"] as const;
@@ -19,7 +19,7 @@ export async function latestStates(db: Db, owner: string): Promise<ThreadState[]
 }
 
 function stateOf(row: Pick<ThreadRow, (typeof COLUMNS)[number]>): ThreadState {
-  const { runId, error } = JSON.parse(row.last_run ?? "{}");
+  const { runId, error } = lastRunOf(row);
   return {
     ...summaryOf(row),
     needsAnswer: row.status === "waiting" && awaitedBy(row).interrupts.length > 0,

@@ -1,5 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { contentToText, type Message } from "@ag-ui/core";
+import type { Link, ThreadDetail } from "@codex-ag-ui/core";
 import { isUserMessage, type ThreadSummary } from "@codex-ag-ui/core";
 import { searchable, storable } from "./grams.ts";
 import type { Awaited, Db, ThreadRow } from "./schema.ts";
@@ -9,6 +10,9 @@ export interface Address {
   owner: string;
   threadId: string;
 }
+
+/** What an agent needs to find a stored thread again. */
+export type LinkedThread = Pick<ThreadRow, "key" | "link">;
 
 /** `accepting` is that of the thread's node, or null if that node is gone. */
 export type FoundThread = ThreadRow & { accepting: 0 | 1 | null };
@@ -67,6 +71,11 @@ export function summaryOf(row: Pick<ThreadRow, (typeof SUMMARY)[number]>): Threa
     updatedAt: new Date(row.updated_at).toISOString(),
   };
 }
+
+export const linkOf = ({ link }: Pick<ThreadRow, "link">): Link | null => JSON.parse(link ?? "null");
+
+export const lastRunOf = ({ last_run }: Pick<ThreadRow, "last_run">): Partial<ThreadDetail["lastRun"] & object> =>
+  JSON.parse(last_run ?? "{}");
 
 export const awaitedBy = ({ awaited }: Pick<ThreadRow, "awaited">): Awaited =>
   awaited ? JSON.parse(awaited) : { interrupts: [], pendingToolCallIds: [] };

@@ -51,7 +51,7 @@ export class Links {
     this.set(agentId, { ...link, ...common(this.value) });
   }
 
-  /** A run that only answers need not repeat them, and a plan must stay a plan. */
+  /** Keeps the turn's options for its later runs, which need not repeat them: a stand-in must not edit files in plan mode. */
   setTerms({ mode, outputSchema, review }: RunOptions): void {
     const terms = mode || outputSchema || review ? { mode, outputSchema, review } : undefined;
     if (terms || this.value.terms) this.#change({ ...this.value, terms });

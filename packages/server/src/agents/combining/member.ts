@@ -19,7 +19,7 @@ export function reaches({ owner, user }: Pick<ServedHooks, "owner" | "user">, { 
   return owner === OPERATOR || (visitors === true && Array.isArray(agents) && agents.includes(whole.id));
 }
 
-/** An agent that is not ours would not refuse these, but ignore them, and edit files when it is asked for a plan. */
+/** Whether it can run with these options. A remote agent would ignore one, and edit files when it is asked for a plan. */
 export async function honours({ whole }: Member, options: RunOptions): Promise<boolean> {
   const { mode, outputSchema, review, compact } = options;
   // What is to be compacted is the first agent's own history.
@@ -50,7 +50,7 @@ export async function requireCombinable(members: Member[]): Promise<void> {
   }
 }
 
-/** The thread's folder, for an agent that works on it. A visitor gets no more than by taking the thread to that agent. */
+/** The thread's folder, to lend to a stand-in or a delegate. For a visitor, a folder that all threads share is not lent. */
 export async function folderFor({ whole }: Member, hooks: ServedHooks, link: Link): Promise<Workspace | undefined> {
   const workspace = hooks.workspace ?? (await whole.workspaceOf({ key: hooks.key, link: JSON.stringify(link) }));
   return hooks.owner === OPERATOR || workspace?.scope !== "shared" ? workspace : undefined;

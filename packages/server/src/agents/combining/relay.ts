@@ -73,7 +73,7 @@ export function runFrom(relay: Relay, given = relay.input, spent?: TokenUsage[])
     };
 
     const shown = hooks.owner === OPERATOR ? {} : record.shownWith(holder.showVisitors);
-    // What is being withheld comes out with a run's last event, so even that of a failure passes through.
+    // `withhold` holds events back until a run's last one, so the failure passes through it and is only then dropped.
     return withhold(events.pipe(mergeMap(follow)), input, shown, parks).pipe(
       filter((event) => (isTerminal(event) ? !failure : !spent || event.type !== EventType.RUN_STARTED)),
       concatWith(defer(() => (next && failure ? handOver(relay, next, failure) : EMPTY))),
@@ -119,7 +119,7 @@ function handOver(relay: Relay, next: Member, failure: RunErrorEvent): Observabl
   return concat(of(noticeEvent({ kind: "fallback", message })), defer(() => released).pipe(mergeMap(goOn)));
 }
 
-/** They name what the first agent offers. A stand-in runs with its own defaults, within its own lists. */
+/** The model, effort, tier and command are the first agent's. A stand-in runs with its own defaults, within its own lists. */
 function withoutChoices(input: RunAgentInput): RunAgentInput {
   const { bridge: { model, effort, serviceTier, command, ...bridge } = {}, ...props } = input.forwardedProps ?? {};
   return { ...input, forwardedProps: Object.keys(bridge).length > 0 ? { ...props, bridge } : props };

@@ -4,6 +4,7 @@ import { catchError, defer, finalize, mergeAll, type Observable, of, tap } from 
 import { OPERATOR } from "../../access/caller.ts";
 import { withhold } from "../../access/withholding.ts";
 import type { Logger } from "../../observe/log.ts";
+import { type LinkedThread, linkOf } from "../../store/threads.ts";
 import type { ServedAgent, ServedHooks } from "../served-agent.ts";
 import { delegateKey, delegatesOf } from "./delegates.ts";
 import { Links } from "./links.ts";
@@ -125,8 +126,8 @@ class Team {
     await Promise.all(this.#line.map(({ whole }) => whole.stop(key)));
   }
 
-  async forget({ key, link }: Parameters<ServedAgent["forget"]>[0]): Promise<void> {
-    const { standIn, delegates = {} } = readLink(JSON.parse(link ?? "null"));
+  async forget({ key, link }: LinkedThread): Promise<void> {
+    const { standIn, delegates = {} } = readLink(linkOf({ link }));
     const of = (inner: Link) => JSON.stringify(inner);
     await this.first.whole.forget({ key, link });
     if (standIn) await this.#teams.get(standIn.agentId)?.first.whole.forget({ key, link: of(standIn.link) });

@@ -10,10 +10,8 @@ import {
   Transcript,
   toolMessages,
 } from "@codex-ag-ui/core";
-import jsonPatch, { type Operation } from "fast-json-patch";
-import type { AgentEntry } from "../../options.ts";
-
-type Shown = NonNullable<AgentEntry["showVisitors"]>;
+import type { Shown } from "../../access/withholding.ts";
+import { stateAfter } from "../../store/shared-state.ts";
 
 const CARRY_ON =
   "The agent that was at work on this has become unavailable, and you take over. The calls above have been carried " +
@@ -38,7 +36,7 @@ export class TurnRecord {
   readonly #transcript: Transcript;
   readonly #promptId: string | undefined;
   readonly #noteId = `${newIdScope()}-1`;
-  /** Their echoes have lost their images. */
+  /** Steering messages as they were sent, since the events that echo them leave out images. */
   readonly #steered = new Map<string, UserMessage>();
   readonly #shown: Shown = {};
   #state: unknown;
@@ -100,8 +98,7 @@ export class TurnRecord {
     }
     if (event.type === EventType.TEXT_MESSAGE_START && event.role !== "user" && !event.subagentRunId)
       this.#saying.add(event.messageId);
-    if (event.type === EventType.STATE_SNAPSHOT) this.#state = event.snapshot;
-    if (event.type === EventType.STATE_DELTA) this.#patchState(event.delta as Operation[]);
+    this.#state = stateAfter(this.#state, event);
     if (event.type === EventType.RUN_FINISHED)
       this.#pending = event.outcome?.type === "success" ? (event.outcome.pendingToolCallIds ?? this.#pending) : [];
     this.#transcript.apply(event);
@@ -139,14 +136,6 @@ export class TurnRecord {
       state: this.#state,
       forwardedProps,
     };
-  }
-
-  #patchState(delta: Operation[]): void {
-    try {
-      this.#state = jsonPatch.applyPatch(this.#state ?? {}, structuredClone(delta), true, false).newDocument;
-    } catch {
-      // Clients, too, carry on past a patch that does not apply.
-    }
   }
 
   /** Copies, since the transcript goes on writing to its own. */

@@ -1,0 +1,43 @@
+// What a client can do to a turn that is under way.
+
+import { Refusal } from "../errors/refusal.ts";
+import type { ThreadRow } from "../store/schema.ts";
+import { advanceThread, findRun, lastRunOf, resting } from "../store/threads.ts";
+import type { CommandOf, Results } from "./commands.ts";
+import type { RunServices } from "./services.ts";
+
+export async function cancelRun(
+  services: RunServices,
+  command: CommandOf<"cancel">,
+  thread: ThreadRow,
+): Promise<Results["cancel"]> {
+  const { runId, liveOnly } = command;
+  if (lastRunOf(thread).runId !== runId) {
+    if (await findRun(services.db, thread.key, runId)) return { stopped: false };
+    throw new Refusal("run_not_found", "This thread has no run with this id.");
+  }
+  const active = services.activeThreads.get(command);
+  if (active?.live && !active.live.run.ended) {
+    active.live.run.stop();
+    return { stopped: true };
+  }
+  if (liveOnly || thread.status !== "waiting") return { stopped: false };
+  await active?.agent.stop(thread.key);
+  const stopped = await advanceThread(services.db, thread, { held: 0, ...resting() });
+  if (stopped) services.turns.tell({ ...thread, ...resting() }, "cancelled");
+  return { stopped };
+}
+
+export async function steerRun(
+  services: RunServices,
+  command: CommandOf<"steer">,
+  thread: ThreadRow,
+): Promise<Results["steer"]> {
+  const { owner, threadId, message } = command;
+  await services.budgets.admit(owner, services.roster.get(thread.agent_id), { threadId, messages: [message] });
+  const active = services.activeThreads.get(command);
+  if (!active?.live || active.live.run.closing)
+    throw new Refusal("no_live_run", "No run is live on this thread. Start one.");
+  await active.agent.steer(message, active.key);
+  return { steered: true };
+}
