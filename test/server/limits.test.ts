@@ -101,12 +101,14 @@ test("a body over the limit is refused, with or without a declared length", asyn
 });
 
 test("unfinished uploads are limited for each visitor and for all, and leave room for chat", async () => {
-  const limits = { bodyBytes: 1e6, uploadBytesPerUser: 2e6, uploadBytes: 2.5e6 };
+  const limits = { bodyBytes: 1e6, uploadBytes: 2.5e6 };
   const { url, server, ann, bob, operator } = await limited(limits, new Puppet());
   const sockets = [];
   server.on("connection", (socket) => sockets.push(socket));
-  const headers = { authorization: `Bearer ${await visitorToken("ann", ["one"])}`, "content-length": 1e6 };
-  const uploads = [1, 2].map(() => request(`${url}/agent`, { method: "POST", headers }).on("error", () => {}));
+  const uploads = (await Promise.all(["ann", "cy"].map((name) => visitorToken(name, ["one"])))).map((token) => {
+    const headers = { authorization: `Bearer ${token}`, "content-length": 1e6 };
+    return request(`${url}/agent`, { method: "POST", headers }).on("error", () => {});
+  });
   for (const upload of uploads) upload.write(" ".repeat(999_999));
   await expect.poll(() => sockets.filter(({ bytesRead }) => bytesRead > 999_999)).toHaveLength(2);
   // With room to spare, it gets as far as its missing messages.

@@ -12,11 +12,11 @@ const limitsSchema = z.strictObject({
   bodyBytes: count(32 * 1024 * 1024),
   jsonDepth: count(100),
   jsonValues: count(1_000_000),
-  jsonFields: count(250_000),
+
   messagesPerRun: count(25_000),
   userTextBytes: count(10 * 1024 * 1024),
   uploadBytes: count(256 * 1024 * 1024),
-  uploadBytesPerUser: count(64 * 1024 * 1024),
+
   fileBytes: count(256 * 1024 * 1024),
   liveRuns: count(500),
   liveRunsPerUser: count(4),
@@ -79,7 +79,7 @@ export interface AppOptions {
   agents: Record<string, AbstractAgent | AgentEntry>;
   /** What `POST /agent` runs. Of several, the first that does not lack a login. Default: the first agent. */
   defaultAgent?: string | string[];
-  /** The folder of the SQLite store. Default: `codex-ag-ui` in the user's data folder. */
+  /** The folder of the SQLite store and of the workspaces. Default: `codex-ag-ui` in the user's data folder. */
   dataDir?: string;
   /** A `postgres://` URL, in place of SQLite. All servers on one database act as one. */
   databaseUrl?: string;

@@ -5,6 +5,9 @@ import { OPERATOR } from "./caller.ts";
 /** A body no longer than this is never refused for what other users send, so a chat goes on while they upload. */
 const SMALL = 256 * 1024;
 
+/** Of `uploadBytes`, what one visitor can take. */
+const VISITOR_SHARE = 0.25;
+
 /** One request's share of the memory for bodies. */
 export interface Upload {
   /** Its body will have at least this many bytes. Throws if its sender has no room for them. */
@@ -28,9 +31,9 @@ export class Uploads {
   }
 
   begin(owner: string): Upload {
-    const { bodyBytes, uploadBytes, uploadBytesPerUser } = this.#limits;
+    const { bodyBytes, uploadBytes } = this.#limits;
     const inAll = Math.max(uploadBytes, bodyBytes);
-    const own = owner === OPERATOR ? inAll : Math.max(uploadBytesPerUser, bodyBytes);
+    const own = owner === OPERATOR ? inAll : Math.max(Math.floor(uploadBytes * VISITOR_SHARE), bodyBytes);
     let [expected, received] = [0, 0];
     const claim = (bytes: number) => {
       const total = (this.#expected.get(owner) ?? 0) + bytes - expected;

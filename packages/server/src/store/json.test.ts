@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { parseJson } from "./json.ts";
 
-const LIMITS = { jsonDepth: 100, jsonValues: 1e6, jsonFields: 1e6 };
+const LIMITS = { jsonDepth: 100, jsonValues: 1e6 };
 /** Just over the longest name below, so that nearly every value is cut. */
 const PIECE = 12;
 

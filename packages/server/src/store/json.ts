@@ -7,15 +7,17 @@ import { pacer } from "./pace.ts";
 
 /** In bytes: about a millisecond's work. */
 const PIECE = 64 * 1024;
+/** Of the costly values: fields, objects, arrays and strings in arrays. A `jsonValues` above its default raises it too. */
+const MAX_FIELDS = 250_000;
 /** An object is copied whole at several steps of a run. */
 const MAX_OBJECT_FIELDS = 20_000;
 
 const [QUOTE, BACKSLASH, COMMA, COLON, LETTER_U] = Buffer.from('"\\,:u');
 const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from("[]{}");
 
-type JsonLimits = Pick<Limits, "jsonDepth" | "jsonValues" | "jsonFields">;
+type JsonLimits = Pick<Limits, "jsonDepth" | "jsonValues">;
 
-const UNLIMITED: JsonLimits = { jsonDepth: Infinity, jsonValues: Infinity, jsonFields: Infinity };
+const UNLIMITED: JsonLimits = { jsonDepth: Infinity, jsonValues: Infinity };
 
 /** An array or an object that has not been closed yet. The numbers are offsets in the body. */
 interface Open {
@@ -35,6 +37,7 @@ interface Open {
 export async function parseJson(body: Buffer, limits: JsonLimits, piece = PIECE): Promise<unknown> {
   const pace = pacer();
   const first = body.toString("utf8", 0, 3) === "\ufeff" ? 3 : 0;
+  const maxFields = Math.max(MAX_FIELDS, Math.floor(limits.jsonValues / 4));
   const around: Open[] = [];
   let open: Open = { isArray: true, start: first, rest: first, member: first, fields: 0 };
   let [values, fields, paced] = [0, 0, 0];
@@ -74,7 +77,7 @@ export async function parseJson(body: Buffer, limits: JsonLimits, piece = PIECE)
       throw new Refusal("invalid_request", `body: nested deeper than the limit of ${limits.jsonDepth} levels`);
     }
     if (values > limits.jsonValues) throw crowded(`${limits.jsonValues} values`);
-    if (fields > limits.jsonFields) throw crowded(`${limits.jsonFields} fields, objects, arrays and listed strings`);
+    if (fields > maxFields) throw crowded(`${maxFields} fields, objects, arrays and listed strings`);
     if (open.fields > MAX_OBJECT_FIELDS) throw crowded(`${MAX_OBJECT_FIELDS} fields in one object`);
     if (at - paced < piece) continue;
     paced = at;
