@@ -118,6 +118,7 @@ test("serve refuses what would be unsafe, and says why", async () => {
   const failures = await Promise.all([
     command(["serve", "--host", "0.0.0.0"]),
     command(["serve", "--cwd", home], { env: { HOME: home } }),
+    command(["serve", "--cwd", home, "--database-url", "nonsense"], { env: { HOME: home } }),
   ]);
   expect(failures).toMatchObject([
     { exitCode: 1, stdout: "", stderr: expect.stringMatching(/^error: --host 0.0.0.0 .* Set CODEX_AG_UI_TOKEN/) },
@@ -126,6 +127,7 @@ test("serve refuses what would be unsafe, and says why", async () => {
       stdout: "",
       stderr: expect.stringMatching(/^error: The agent "codex" may write to the store .* --data-dir/),
     },
+    { stderr: expect.stringMatching(/"warn".*may write to the workspaces and checkpoints.*must look like postgres/s) },
   ]);
 });
 

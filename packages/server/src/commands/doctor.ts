@@ -44,9 +44,9 @@ async function doctor(flags: AgentFlags & StoreOptions): Promise<void> {
   } finally {
     await closeAgents(agents);
   }
-  const writer = store.databaseUrl ? undefined : writerOf(store.dataDir ?? defaultDataDir(), entries);
+  const writer = writerOf(store.dataDir ?? defaultDataDir(), entries);
   const exposed: Finding = [
-    store.dataDir ? "warn" : "FAIL",
+    store.dataDir || store.databaseUrl ? "warn" : "FAIL",
     "folder",
     `The agent "${writer}" may write to it. Choose another --data-dir.`,
   ];

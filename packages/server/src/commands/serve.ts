@@ -51,7 +51,7 @@ async function serve(flags: ServeFlags): Promise<void> {
   const store = storeFrom(flags);
   const { agents, entries, allowOrigins = [], ...site } = await agentsFrom(flags);
   if (flags.demo && "demo" in agents) throw new Error('--demo adds an agent named "demo", and the config has one.');
-  if (!store.databaseUrl) guardDataDir(store.dataDir, entries, logger);
+  guardDataDir(store, entries, logger);
   for (const [id, entry] of Object.entries(jwtSecret ? agents : {})) {
     const exposure = await exposureOf(entry, site.limits);
     if (exposure) logger.warn({ agent: id }, exposure);
@@ -123,12 +123,13 @@ function awaitSignals() {
   return { first, impatience };
 }
 
-function guardDataDir(dataDir: string | undefined, entries: Configured["entries"], logger: Logger): void {
+function guardDataDir({ dataDir, databaseUrl }: StoreOptions, entries: Configured["entries"], logger: Logger): void {
   const folder = dataDir ?? defaultDataDir();
   const agent = writerOf(folder, entries);
   if (agent === undefined) return;
-  const problem = `The agent "${agent}" may write to the store in ${folder}.`;
-  if (dataDir === undefined) throw new Error(`${problem} Give it a narrower --cwd, or choose a --data-dir.`);
+  const problem = `The agent "${agent}" may write to the ${databaseUrl ? "workspaces and checkpoints" : "store"} in ${folder}.`;
+  if (dataDir === undefined && !databaseUrl)
+    throw new Error(`${problem} Give it a narrower --cwd, or choose a --data-dir.`);
   logger.warn({}, problem);
 }
 

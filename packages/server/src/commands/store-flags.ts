@@ -7,7 +7,10 @@ import { takeSecret } from "./environment.ts";
 
 /** For every command that opens the store. */
 export const dataDirFlag = () =>
-  new Option("--data-dir <folder>", `where the SQLite store is (default: ${defaultDataDir()})`).argParser(expandHome);
+  new Option(
+    "--data-dir <folder>",
+    `where the SQLite store, workspaces and checkpoints are (default: ${defaultDataDir()})`,
+  ).argParser(expandHome);
 
 export const databaseUrlFlag = () =>
   new Option("--database-url <url>", "a postgres:// URL, in place of SQLite (or CODEX_AG_UI_DATABASE_URL)");
