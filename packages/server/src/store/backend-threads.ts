@@ -1,6 +1,7 @@
 // The threads that backends keep for ours. A thread has had several if it was ever seeded anew or given to another agent.
 
 import { backendThreadsOf, type Link } from "@codex-ag-ui/core";
+import { sql } from "kysely";
 import { readEvent } from "./events.ts";
 import { pacer } from "./pace.ts";
 import { type Db, inChunks, type Tables, type ThreadRow } from "./schema.ts";
@@ -43,9 +44,11 @@ export async function backendThreadIds(db: Db): Promise<Set<string>> {
   return ids;
 }
 
+/** `restore` notes those of living threads too, so a row that is there already may yet become one to erase. */
 export async function rememberBackendThreads(db: Db, all: readonly BackendThreadRow[]): Promise<void> {
   for (const rows of inChunks(all)) {
     const insert = db.insertInto("backend_threads").values(rows);
-    await insert.onConflict((conflict) => conflict.doNothing()).execute();
+    const changes = { agent_id: sql<string>`excluded.agent_id`, erase_until: sql<number>`excluded.erase_until` };
+    await insert.onConflict((on) => on.column("id").doUpdateSet(changes).where(changes.erase_until, ">", 0)).execute();
   }
 }

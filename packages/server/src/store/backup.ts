@@ -2,6 +2,7 @@
 
 import { closeSync, existsSync, fsyncSync, mkdirSync, mkdtempSync, openSync, readdirSync, renameSync } from "node:fs";
 import path from "node:path";
+import type { Link } from "@codex-ag-ui/core";
 import { backendThreadsOf, messageOf, removeNow, UNLINKED } from "@codex-ag-ui/core";
 import { sql } from "kysely";
 import Database from "libsql";
@@ -11,6 +12,7 @@ import { scanSqlite } from "./damage.ts";
 import { isLocked } from "./file-lock.ts";
 import { openStore, sqliteFile } from "./open.ts";
 import { type Db, POSTGRES_NOW, SITE_TABLES, THREAD_TABLES } from "./schema.ts";
+import { linkOf } from "./threads.ts";
 
 /** A folder of SQLite's, or PostgreSQL. */
 type Place = { dataDir: string; databaseUrl?: string };
@@ -99,12 +101,25 @@ function detach(db: Db): Promise<void> {
     await trx.deleteFrom("nodes").execute();
     await trx.deleteFrom("mail").execute();
     for (const { key } of await trx.selectFrom("threads").select("key").execute()) {
-      const { link } = await trx.selectFrom("threads").select("link").where("key", "=", key).executeTakeFirstOrThrow();
-      const old = JSON.parse(link ?? "null");
-      const changes = { node: null, link: old && JSON.stringify({ ...old, ...UNLINKED, made: backendThreadsOf(old) }) };
+      const link = linkOf(
+        await trx.selectFrom("threads").select("link").where("key", "=", key).executeTakeFirstOrThrow(),
+      );
+      const changes = { node: null, link: link && JSON.stringify(unlinked(link)) };
       await trx.updateTable("threads").set(changes).where("key", "=", key).execute();
     }
   });
+}
+
+/** Also for the agents that have stood in on the thread, or taken its tasks. */
+function unlinked(link: Link): Link {
+  const { standIn, delegates } = link;
+  return {
+    ...link,
+    ...UNLINKED,
+    made: backendThreadsOf(link),
+    standIn: standIn && { ...standIn, link: unlinked(standIn.link) },
+    delegates: delegates && Object.fromEntries(Object.entries(delegates).map(([id, one]) => [id, unlinked(one)])),
+  };
 }
 
 /** The backend threads of a store, so that `import` does not take those made since the backup for the operator's own sessions. */
