@@ -7,9 +7,10 @@ import Database from "libsql";
 import { expect, onTestFinished, test } from "vitest";
 import { ask } from "../support/chat.ts";
 import { realCodex } from "../support/codex.ts";
-import { runInput } from "../support/http.ts";
+import { httpClient, runInput } from "../support/http.ts";
 import { Puppet } from "../support/puppet.ts";
-import { command, scratchFolder, TOKEN } from "../support/server.ts";
+import { commandFor, heldReply } from "../support/served-codex.ts";
+import { command, scratchFolder, startServe, TOKEN } from "../support/server.ts";
 import { filesWith } from "../support/traces.ts";
 import { eraseSuite, site } from "./erase-suite.ts";
 import { feedbackSuite } from "./feedback-suite.ts";
@@ -128,6 +129,22 @@ test("a session that cannot be erased now is reported and erased later, with its
 
   await site({ codex: newAgent() }, { dataDir });
   await expect.poll(() => sessionsWith("xyzzy", home)).toEqual([]);
+});
+
+test("the session of a run that a crash has cut is erased, also after the thread has gone to another agent", async () => {
+  const codex = await realCodex();
+  const [{ args, options }, dataDir] = [commandFor(codex), scratchFolder()];
+  const { url, child } = await startServe([...args, "--data-dir", dataDir], options);
+  codex.model.enqueue(heldReply().reply);
+  await (await httpClient(url).start(runInput("t", "xyzzy"))).until("TEXT_MESSAGE_CONTENT");
+  child.kill("SIGKILL");
+  await child;
+
+  const { operator } = await site({ codex: codex.agent, other: new Puppet() }, { dataDir });
+  await operator.run(runInput("t", "Go on"), "other");
+  expect(sessionsWith("xyzzy", codex.home)).toHaveLength(1);
+  await operator.json("DELETE", "/threads/t?backend=erase");
+  await expect.poll(() => sessionsWith("xyzzy", codex.home)).toEqual([]);
 });
 
 test("a run that its agent would refuse as too large leaves nothing in the store", async () => {

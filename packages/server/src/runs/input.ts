@@ -1,5 +1,15 @@
 import { type Event, EventType, type JsonPatch, PROTOCOL_VERSION, type RunAgentInput } from "@ag-ui/core";
-import { callIdsOf, digestAhead, linkAfterMove, noticeEvent, resultsOwed, Transcript } from "@codex-ag-ui/core";
+import {
+  backendThreadsOf,
+  callIdsOf,
+  digestAhead,
+  type Link,
+  linkAfterMove,
+  noticeEvent,
+  readLink,
+  resultsOwed,
+  Transcript,
+} from "@codex-ag-ui/core";
 import jsonPatch from "fast-json-patch";
 import type { ServedAgent } from "../agents/served-agent.ts";
 import type { Node } from "../cluster/node.ts";
@@ -76,7 +86,7 @@ export async function storeInput(
   const brought = [added, state === before.state ? "" : state];
   if (!(before.held && isShortAnswer(brought))) await requireStorage({ db, limits }, before.owner, brought);
 
-  const movedLink = moved ? linkAfterMove(linkOf(before)) : null;
+  const movedLink = moved ? linkAfterMove(withMakers(before)) : null;
   const changes = {
     ...{ agent_id: agentId, status: "running", node: node.id, held: 1, archived: 0, updated_at: Date.now() },
     ...{ last_seq: seq, folded_seq: seq, last_run: JSON.stringify({ runId }) },
@@ -113,6 +123,13 @@ export async function storeInput(
     ],
     answered: answeredIn(outline),
   };
+}
+
+/** Notes which agent made each backend thread, so that they can be erased after the thread has gone to another. */
+function withMakers(thread: ThreadRow): Link {
+  const link = readLink(linkOf(thread));
+  const own = backendThreadsOf(link).map((id) => [id, thread.agent_id]);
+  return own.length > 0 ? { ...link, madeBy: { ...Object.fromEntries(own), ...link.madeBy } } : link;
 }
 
 async function insertThread(db: Db, thread: ThreadRow): Promise<boolean> {
