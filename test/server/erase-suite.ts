@@ -83,6 +83,8 @@ export function eraseSuite(newStore) {
     expect(await ann.json("POST", "/agent", large("a", 800_000))).toMatchObject(refused);
     await ann.run(large("a", 450_000));
     expect(await ann.json("POST", "/agent", large("b", 450_000))).toMatchObject(refused);
+    const [message] = large("a", 450_000).messages;
+    expect(await ann.json("POST", "/threads/a/steer", { message })).toMatchObject(refused);
     expect((await ann.json("GET", "/threads")).body.threads).toMatchObject([{ id: "a" }]);
     for (const user of [bob, operator]) await user.run(large("a", 450_000));
     await operator.run(large("b", 450_000));

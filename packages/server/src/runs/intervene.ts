@@ -5,6 +5,15 @@ import type { ThreadRow } from "../store/schema.ts";
 import { advanceThread, findRun, lastRunOf, resting } from "../store/threads.ts";
 import type { CommandOf, Results } from "./commands.ts";
 import type { RunServices } from "./services.ts";
+import { requireStorage } from "./storage-limit.ts";
+
+/** Stops the run if it is live on this node, and tells whether it was. */
+export function stopIfLive({ activeThreads }: RunServices, command: CommandOf<"cancel">): boolean {
+  const run = activeThreads.get(command)?.live?.run;
+  if (run?.runId !== command.runId || run.ended) return false;
+  run.stop();
+  return true;
+}
 
 export async function cancelRun(
   services: RunServices,
@@ -12,17 +21,14 @@ export async function cancelRun(
   thread: ThreadRow,
 ): Promise<Results["cancel"]> {
   const { runId, liveOnly } = command;
+  if (stopIfLive(services, command)) return { stopped: true };
   if (lastRunOf(thread).runId !== runId) {
     if (await findRun(services.db, thread.key, runId)) return { stopped: false };
     throw new Refusal("run_not_found", "This thread has no run with this id.");
   }
-  const active = services.activeThreads.get(command);
-  if (active?.live && !active.live.run.ended) {
-    active.live.run.stop();
-    return { stopped: true };
-  }
+
   if (liveOnly || thread.status !== "waiting") return { stopped: false };
-  await active?.agent.stop(thread.key);
+  await services.activeThreads.get(command)?.agent.stop(thread.key);
   const stopped = await advanceThread(services.db, thread, { held: 0, ...resting() });
   if (stopped) services.turns.tell({ ...thread, ...resting() }, "cancelled");
   return { stopped };
@@ -35,6 +41,7 @@ export async function steerRun(
 ): Promise<Results["steer"]> {
   const { owner, threadId, message } = command;
   await services.budgets.admit(owner, services.roster.get(thread.agent_id), { threadId, messages: [message] });
+  await requireStorage(services, owner, message);
   const active = services.activeThreads.get(command);
   if (!active?.live || active.live.run.closing)
     throw new Refusal("no_live_run", "No run is live on this thread. Start one.");

@@ -12,7 +12,7 @@ import { stopAndDelete } from "./delete-thread.ts";
 import { readFilePiece } from "./files.ts";
 import { forkThread } from "./fork.ts";
 import { GroupCommit } from "./group-commit.ts";
-import { cancelRun, steerRun } from "./intervene.ts";
+import { cancelRun, steerRun, stopIfLive } from "./intervene.ts";
 import { repair } from "./repair.ts";
 import type { RunServices } from "./services.ts";
 import { awaitStop, startRun } from "./start.ts";
@@ -27,7 +27,7 @@ const SHUTDOWN: Problem = {
   message: "The server shut down during this run. What came before is kept. Send a message to go on.",
 };
 
-/** Work that only reads, and may take long. It is done after its turn in line, so that a Stop need not wait for it. */
+/** Work that only reads, and may take long. It is done after its turn in line, so that the next run need not wait for it. */
 type Reading = () => Promise<Result>;
 
 type Reply = { result: Result } | { refusal: { code: RefusalCode; message: string } };
@@ -66,6 +66,9 @@ export class Runs {
   }
 
   async execute<C extends Command>(command: C): Promise<Results[C["type"]]> {
+    // A Stop goes ahead of the line, where a fork may be copying a folder, or a steering message waiting for a setup.
+    if (command.type === "cancel" && stopIfLive(this.#services, command))
+      return { stopped: true } as Results[C["type"]];
     for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
       if (command.type === "run") await awaitStop(this.#services, command);
       const step = await this.#inLine(command, () => this.#attempt(command));
