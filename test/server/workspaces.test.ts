@@ -1,8 +1,10 @@
 // When the server makes and removes the folders of threads and users, and what it tells of them.
-import { existsSync, readdirSync, utimesSync } from "node:fs";
+
+import { existsSync, readdirSync, symlinkSync, utimesSync } from "node:fs";
 import path from "node:path";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { expect, test } from "vitest";
+import { userMessage } from "../support/chat.ts";
 import { writeFiles } from "../support/home.ts";
 import { httpClient, runInput } from "../support/http.ts";
 import { uniqueSleep } from "../support/processes.ts";
@@ -13,10 +15,12 @@ import { JWT_SECRET, scratchFolder, startServe, startServer, TOKEN, visitorToken
 const codex = await sharedCodex({ workspace: { per: "thread" } });
 const { model, cwd } = codex;
 makeRepository(cwd);
+const slowSetup = uniqueSleep();
 const AGENTS = {
   thread: codex.agent,
   user: codex.newAgent({ workspace: { per: "user" } }),
   shared: codex.newAgent({ workspace: true }),
+  slow: codex.newAgent({ workspace: { per: "thread", setup: ["sh", "-c", slowSetup.command] } }),
   broken: codex.newAgent({ workspace: { per: "thread", setup: ["sh", "-c", "pwd; exit 1"] } }),
 };
 
@@ -57,7 +61,9 @@ test("a thread tells its folder and branch, and a visitor is told no path", asyn
 });
 
 test("a thread's folder goes with the thread, and a user's with the user", async () => {
-  const { operator, ann, holders } = await site();
+  const dataDir = path.join(scratchFolder(), "linked");
+  symlinkSync(scratchFolder(), dataDir);
+  const { operator, ann, holders } = await site({ dataDir });
   const branches = branchesOf(cwd);
   for (const api of [operator, ann]) {
     await outputOf(api, "t", "thread");
@@ -76,6 +82,16 @@ test("a thread's folder goes with the thread, and a user's with the user", async
   const { body } = await operator.json("DELETE", "/threads/t?backend=erase");
   expect(body.remains).toContainEqual(expect.stringContaining(`${folder} remains`));
   expect(textIn(folder)).toBe("original\nwork\n");
+});
+
+test("a Stop does not wait behind a steering message that waits for the setup", async () => {
+  const { operator } = await site();
+  const input = runInput("t", "Go");
+  const stream = await operator.start(input, "slow");
+  const steered = operator.json("POST", "/threads/t/steer", { message: userMessage("And this") });
+  await expect.poll(slowSetup.isRunning).toBe(true);
+  expect((await operator.cancel(input)).body).toEqual({ stopped: true });
+  expect([(await stream.whole()).outcome, (await steered).code]).toEqual(["cancelled", "no_live_run"]);
 });
 
 test("folders last through a restart, and go with retention", async () => {

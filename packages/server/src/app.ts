@@ -31,7 +31,8 @@ import { Runs } from "./runs/runs.ts";
 import { TurnWatch } from "./runs/turn-watch.ts";
 import { Budgets } from "./spending/budgets.ts";
 import { damageWatch } from "./store/damage.ts";
-import { openStore, workspacesDirOf } from "./store/open.ts";
+import { openStore } from "./store/open.ts";
+import { claimWorkspacesDir } from "./store/workspace-dirs.ts";
 
 /** How long readers get to take the last events. */
 const FLUSH_MS = 1000;
@@ -61,10 +62,12 @@ export async function createApp(options: AppOptions): Promise<App> {
 
   const store = await openStore(settings, (line) => log.warn({}, line));
   const { db } = store;
-  const roster = await Roster.of(settings, scrub, log).catch(async (error) => {
+  const closeStore = async (error: unknown): Promise<never> => {
     await db.destroy();
     throw error;
-  });
+  };
+  const roster = await Roster.of(settings, scrub, log).catch(closeStore);
+  const workspacesDir = await claimWorkspacesDir(store, settings.dataDir).catch(closeStore);
   const activeThreads = new ActiveThreads(settings.limits);
   const feeds = new Feeds();
   const changes = new ThreadChanges(db, (address) => node.announceChange(address));
@@ -83,17 +86,13 @@ export async function createApp(options: AppOptions): Promise<App> {
     onRequest: (request) => (Logins.takes(request) ? logins.answer(request) : runs.answer(request)),
     onLost: () => runs.abandon(),
   };
-  const node = await join(store, listener, log).catch(async (error) => {
-    await db.destroy();
-    throw error;
-  });
+  const node = await join(store, listener, log).catch(closeStore);
   const logins = new Logins({ db, node, roster });
   const budgets = new Budgets(db, settings.limits, log);
   const turns = new TurnWatch(log);
   turns.listen(({ threadId }, owner) => changes.tell({ owner, threadId }));
   const { onTurn } = settings;
   if (onTurn) turns.listen((news) => onTurn(news));
-  const workspacesDir = workspacesDirOf(store, settings.dataDir);
   const runs = new Runs({
     workspacesDir,
     db,

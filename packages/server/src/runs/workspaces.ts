@@ -1,10 +1,14 @@
 // When the folders of threads and users go. The adapter makes them, and knows what of them must stay.
 import { existsSync } from "node:fs";
+import { realpath } from "node:fs/promises";
 import { removeWorkspace } from "@codex-ag-ui/adapter";
 import { listWorkspaces } from "@codex-ag-ui/adapter/internal";
+import type { Link } from "@codex-ag-ui/core";
 import { messageOf, readLink, type Workspace, within } from "@codex-ag-ui/core";
 import { ownerOf, userIdOf } from "../access/caller.ts";
 import { type Db, isSqlite, type ThreadRow } from "../store/schema.ts";
+import { linkOf } from "../store/threads.ts";
+import { allWorkspacesDirs } from "../store/workspace-dirs.ts";
 import type { RunServices } from "./services.ts";
 
 /** A fork has its folder before it has its row, and a user's first tokens are stored a moment after their turn. */
@@ -16,35 +20,51 @@ const ELSEWHERE = "A node that has a folder of this removes it within an hour of
 
 type Services = Pick<RunServices, "db" | "log" | "workspacesDir">;
 
-/** Each gives a sentence on whatever remains. */
-export async function removeThreadFolders({ db }: Services, { link }: ThreadRow): Promise<string[]> {
-  const { workspace, delegates = {} } = readLink(JSON.parse(link ?? "null"));
-  const all = [workspace, ...Object.values(delegates).map((one) => one.workspace)];
-  const own = all.filter((one): one is Workspace => one?.scope === "thread");
+/** Gives a sentence on whatever remains. */
+export async function removeThreadFolders({ db }: Services, thread: ThreadRow): Promise<string[]> {
+  const own = foldersOf(readLink(linkOf(thread))).filter(({ scope }) => scope === "thread");
   const isAway = !isSqlite(db) && own.some(({ folder }) => !existsSync(folder));
   return [...(await removeAll(own)), ...(isAway ? [ELSEWHERE] : [])];
 }
 
-export async function removeUserFolders({ db, workspacesDir }: Services, owner: string): Promise<string[]> {
-  if (await has(db, "threads", owner)) return [];
+/** A delegate has a folder of its own where the thread has none to lend. */
+const foldersOf = ({ workspace, delegates = {} }: Link): Workspace[] => [
+  ...(workspace ? [workspace] : []),
+  ...Object.values(delegates).flatMap(foldersOf),
+];
+
+/** Gives a sentence on whatever remains. */
+export async function removeUserFolders({ db }: Services, owner: string): Promise<string[]> {
+  if (await has(db, "threads", owner))
+    return ["The user still has a thread, so their folders remain. Erase them again."];
   const found: Workspace[] = [];
-  for await (const { workspace } of listWorkspaces(workspacesDir, userIdOf(owner))) found.push(workspace);
+  for await (const { workspace } of listAll(db, userIdOf(owner))) found.push(workspace);
   return removeAll(found);
 }
 
 /** Removes what a kill or another node has left on this machine, and the folders of users who are gone since `idleSince`. */
 export async function sweepFolders({ db, log, workspacesDir }: Services, idleSince: number, signal: AbortSignal) {
-  for await (const { workspace, key, userId, usedAt } of listWorkspaces(workspacesDir)) {
+  for await (const { dir, workspace, key, userId, usedAt } of listAll(db)) {
     if (signal.aborted) return;
-    const isOld = usedAt < Date.now() - YOUNG_MS;
     const owner = ownerOf(userId);
+    // In any other directory, a folder that this store does not know may belong to the store that it was copied from.
+    const shouldBeKnown = dir === workspacesDir && usedAt < Date.now() - YOUNG_MS;
     // A delegate's key is its thread's, with more after a colon.
     const thread = db.selectFrom("threads").select("key").where("key", "=", key.replace(/:.*/s, ""));
+    const isErased = async () => shouldBeKnown && !(await has(db, "usage", owner));
     const isLeft =
       workspace.scope === "thread"
-        ? isOld && !(await thread.executeTakeFirst())
-        : !(await has(db, "threads", owner)) && (usedAt < idleSince || (isOld && !(await has(db, "usage", owner))));
+        ? shouldBeKnown && !(await thread.executeTakeFirst())
+        : !(await has(db, "threads", owner)) && (usedAt < idleSince || (await isErased()));
     if (isLeft) log.info({ owner, remains: await removeAll([workspace]) }, "Removed a workspace that nobody has");
+  }
+}
+
+async function* listAll(db: Db, userId?: string) {
+  for (const dir of await allWorkspacesDirs(db)) {
+    // The adapter knows a folder by its real path.
+    const real = await realpath(dir).catch(() => dir);
+    for await (const found of listWorkspaces(real, userId)) yield { ...found, dir };
   }
 }
 

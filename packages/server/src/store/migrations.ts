@@ -90,6 +90,7 @@ const STEPS: ((dialect: DialectName) => string[])[] = [
     "create table backend_threads (id text primary key, agent_id text, erase_until bigint not null)",
     "create index backend_threads_to_erase on backend_threads (erase_until) where erase_until > 0",
     "create table usage_hours (hour bigint primary key, total_tokens bigint not null)",
+    "create table workspace_dirs (dir text primary key)",
   ],
 ];
 

@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import { closeSync, mkdirSync, openSync } from "node:fs";
 import path from "node:path";
 import { defaultDataDir, scrub } from "@codex-ag-ui/core";
@@ -18,19 +17,6 @@ export type Store = { db: Db; name: string } & (
 );
 
 export const sqliteFile = (folder: string) => path.join(folder, "threads.db");
-
-/** Each store has its own, since a folder in it that the store does not know is removed. */
-export function workspacesDirOf(store: Store, dataDir = defaultDataDir()): string {
-  if (store.dialect === "sqlite") return path.join(store.folder, "workspaces", "sqlite");
-  const url = new URL(store.url);
-  url.password = "";
-  url.searchParams.delete("password");
-  return path.resolve(
-    dataDir,
-    "workspaces",
-    `postgres-${createHash("sha256").update(url.href).digest("hex").slice(0, 8)}`,
-  );
-}
 
 /** Opens a store, creating or migrating it as needed. Close it with `db.destroy()`. Progress goes to stderr or `report`. */
 export async function openStore(

@@ -26,6 +26,8 @@ export interface Tables {
    * erased by whichever node has it. Its agent may be unknown.
    */
   backend_threads: { id: string; agent_id: string | null; erase_until: number };
+  /** The directories in which its servers have made the folders of threads and users. */
+  workspace_dirs: { dir: string };
   nodes: { id: string; accepting: Flag; expires_at: number };
   mail: { id: string; node: string; sender: string; request: string; taken: Flag; reply: string | null };
 }
@@ -48,7 +50,7 @@ export const THREAD_TABLES = [
 ] as const;
 
 /** The tables that belong to no thread and no node. */
-export const SITE_TABLES = ["usage", "usage_hours", "backend_threads"] as const;
+export const SITE_TABLES = ["usage", "usage_hours", "backend_threads", "workspace_dirs"] as const;
 
 export interface ThreadRow {
   /** Random, and so unique across owners, and new when an id is used again after a delete. */
