@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 
 /** Each package's folders and top files, lowest floor first. A file imports only from its own and from lower floors. */
 const FLOORS = {
-  core: ["vocabulary json files", "failure events", "intent", "index.ts"],
+  core: ["vocabulary json files timing", "failure events", "intent", "index.ts"],
   adapter: [
     "contract",
     "files json-lines prompts tool-calls host-tools model-errors to-ag-ui client",

@@ -1,5 +1,5 @@
 import type { AbstractAgent } from "@ag-ui/client";
-import { expandHome, type TurnNews } from "@codex-ag-ui/core";
+import { aFunction, expandHome, type TurnNews } from "@codex-ag-ui/core";
 import { z } from "zod";
 import type { Logger } from "./observe/log.ts";
 
@@ -139,7 +139,7 @@ export const appOptionsSchema = z
       .optional(),
     jwtSecret: z.string().min(32, "expected at least 32 characters").optional(),
     logger: z.custom<Logger>().optional(),
-    onTurn: z.custom<AppOptions["onTurn"]>((value) => typeof value === "function", "expected a function").optional(),
+    onTurn: aFunction<AppOptions["onTurn"]>().optional(),
   })
   .superRefine(({ agents, defaultAgent = [], allowOrigins, token, jwtSecret }, context) => {
     for (const id of [defaultAgent].flat().filter((one) => !Object.hasOwn(agents, one))) {

@@ -7,13 +7,14 @@ import {
   type RunAgentResult,
 } from "@ag-ui/client";
 import { type BaseEvent, type Event, EventType, type RunAgentInput } from "@ag-ui/core";
-import { conversationOf, isUserMessage } from "@codex-ag-ui/core/messages";
+import { conversationOf, isInstruction, isUserMessage } from "@codex-ag-ui/core/messages";
 import type { RunOptions } from "@codex-ag-ui/core/payloads";
 import type { ThreadDetail } from "@codex-ag-ui/core/routes";
 import { Observable, tap } from "rxjs";
-import { RefusalError, request, type TokenSource, threadPath } from "./bridge-request.ts";
+import { request, type TokenSource, threadPath } from "./bridge-request.ts";
 import { BridgeRoutes } from "./bridge-routes.ts";
 import { type ConnectionState, type RunStream, readRun, threadAsEvents } from "./bridge-stream.ts";
+import { isFinal } from "./connection.ts";
 import { SentMessages } from "./sent-messages.ts";
 
 export interface BridgeAgentConfig extends HttpAgentConfig {
@@ -102,7 +103,7 @@ export class BridgeAgent extends BridgeRoutes {
     if (!thread || loading.signal.aborted) return { result: undefined, newMessages: [] };
 
     // The server keeps no instructions, since each run brings its own.
-    const instructions = this.messages.filter(({ role }) => role === "system" || role === "developer");
+    const instructions = this.messages.filter(isInstruction);
     this.loaded = { ...thread, messages: [...instructions, ...thread.messages] };
     // A snapshot alone would leave what the client held before in its old order.
     this.messages = this.loaded.messages;
@@ -195,7 +196,7 @@ export class BridgeAgent extends BridgeRoutes {
       const cancel = () => {
         if (!stop.aborted || !cancellable) return;
         request(this, `${thread}/runs/${encodeURIComponent(runId)}/cancel`, { method: "POST" }).catch((error) => {
-          if (error instanceof RefusalError && error.status < 500 && error.status !== 429) subscriber.error(error);
+          if (isFinal(error)) subscriber.error(error);
           else if (!subscriber.closed) setTimeout(cancel, 1000);
         });
       };

@@ -2,6 +2,7 @@ import type { AgentConfig } from "@ag-ui/client";
 import {
   type ApprovalAnswer,
   type ApprovalSubject,
+  aFunction,
   expandHome,
   parseOrThrow,
   type User,
@@ -59,7 +60,7 @@ export const agentOptions = z.object({
   idleTimeoutMs: milliseconds.default(600_000),
   answerTimeoutMs: milliseconds.default(1_800_000),
   approvalReason: z.enum(["tool_call", "confirmation"]).default("tool_call"),
-  onApproval: z.custom<ApprovalCallback>((value) => typeof value === "function", "expected a function").optional(),
+  onApproval: aFunction<ApprovalCallback>().optional(),
   tools: z.record(z.string(), z.custom<HostTool>()).default({}),
   toolTimeoutMs: milliseconds.default(120_000),
   checkpoints: z.boolean().default(false),

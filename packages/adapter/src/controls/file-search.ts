@@ -2,6 +2,7 @@ import { opendir } from "node:fs/promises";
 import path from "node:path";
 import { isOperator, type User, type Workspace } from "@codex-ag-ui/core";
 import type { Backend } from "../contract/backend.ts";
+import { inFolder } from "../files/within.ts";
 import { type Ignores, readGitignore } from "./gitignore.ts";
 
 const MAX_RESULTS = 20;
@@ -58,7 +59,8 @@ async function* filesIn(root: string, obeysGit: boolean): AsyncGenerator<string>
   for (const { base, above } of folders) {
     const rules = obeysGit && (await readGitignore(path.join(root, base, ".gitignore")));
     const inForce = rules ? [{ base, rules }, ...above] : above;
-    for await (const entry of await opendir(path.join(root, base), { bufferSize: 256 }).catch(() => [])) {
+    const entries = inFolder(root, base.split("/").slice(0, -1), (held) => opendir(held, { bufferSize: 256 }));
+    for await (const entry of await entries.catch(() => [])) {
       if (++seen > MAX_ENTRIES) return;
       const name = base + entry.name + (entry.isDirectory() ? "/" : "");
       if (NEVER.has(entry.name) || isIgnored(name, inForce)) continue;

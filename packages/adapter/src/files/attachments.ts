@@ -1,11 +1,11 @@
 // Attached files lie in `.attachments/<thread>/<file>/<name>` in the workspace, the one place that every agent can read.
 import { createHash, randomUUID } from "node:crypto";
 import { lstatSync, readdirSync, rmdirSync, unlinkSync, writeFileSync } from "node:fs";
-import { rename, rm, writeFile } from "node:fs/promises";
+import { rename, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { setImmediate as breathe } from "node:timers/promises";
-import { readLink, type ThreadLink } from "@codex-ag-ui/core";
-import { openFolder, removeWithin } from "./within.ts";
+import { readLink, type ThreadLink, whenUnlocked } from "@codex-ag-ui/core";
+import { inFolder, removeWithin } from "./within.ts";
 
 const FOLDER = ".attachments";
 const IGNORE = ".gitignore";
@@ -51,17 +51,22 @@ export async function attachmentOf(thread: string, messageId: string, name: stri
 
 /** One that is there already stays as the agent has left it. */
 export async function save(workspace: string, attachment: Attachment): Promise<void> {
-  hideFromGit(workspace);
-  const folder = openFolder(workspace, attachment.path.split("/").slice(0, -1), { create: true });
-  const target = path.join(folder.path, path.basename(attachment.path));
-  const draft = path.join(folder.path, randomUUID());
-  try {
+  const write = async (folder: string) => {
+    const [target, draft] = [path.join(folder, path.basename(attachment.path)), randomUUID()];
     if (lstatSync(target, { throwIfNoEntry: false })?.isFile()) return;
-    await writeFile(draft, attachment.chunks, { flag: "wx" });
-    await rename(draft, target);
-  } finally {
-    await rm(draft, { force: true }).finally(folder.close);
-  }
+    try {
+      await writeFile(path.join(folder, draft), attachment.chunks, { flag: "wx" });
+      await whenUnlocked(() => rename(path.join(folder, draft), target));
+    } finally {
+      await removeWithin(folder, draft);
+    }
+  };
+  const [, ...names] = attachment.path.split("/").slice(0, -1);
+  const inCommon = (common: string) => {
+    hideFromGit(common);
+    return inFolder(common, names, write, { create: true });
+  };
+  await inFolder(workspace, [FOLDER], inCommon, { create: true });
 }
 
 /** Deletes the attachments of a thread that is gone for good, by its last link. */
@@ -74,25 +79,18 @@ export async function removeAttachments(link: ThreadLink | null | undefined): Pr
 /** The common folder goes with the last thread's. */
 async function removeFrom(workspace: string, thread: string): Promise<void> {
   if (!lstatSync(path.join(workspace, FOLDER), { throwIfNoEntry: false })?.isDirectory()) return;
-  const folder = openFolder(workspace, [FOLDER]);
-  try {
-    await removeWithin(folder, thread);
-    if (readdirSync(folder.path).join() !== IGNORE) return;
-    unlinkSync(path.join(folder.path, IGNORE));
-    rmdirSync(path.join(workspace, FOLDER));
-  } finally {
-    folder.close();
-  }
+  await inFolder(workspace, [FOLDER], async (common) => {
+    await removeWithin(common, thread);
+    if (readdirSync(common).join() !== IGNORE) return;
+    await whenUnlocked(() => unlinkSync(path.join(common, IGNORE)));
+    // Another thread may be saving a file there by now.
+    await whenUnlocked(() => rmdirSync(path.join(workspace, FOLDER))).catch(() => {});
+  });
 }
 
-function hideFromGit(workspace: string): void {
-  const folder = openFolder(workspace, [FOLDER], { create: true });
-  try {
-    const file = path.join(folder.path, IGNORE);
-    if (!lstatSync(file, { throwIfNoEntry: false })) writeFileSync(file, PATTERNS, { flag: "wx" });
-  } finally {
-    folder.close();
-  }
+function hideFromGit(folder: string): void {
+  const file = path.join(folder, IGNORE);
+  if (!lstatSync(file, { throwIfNoEntry: false })) writeFileSync(file, PATTERNS, { flag: "wx" });
 }
 
 /** One name that every system takes, and that means nothing to a shell inside quotes. Its end says what it is, and is kept. */

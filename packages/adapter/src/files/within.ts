@@ -4,18 +4,33 @@
 import { closeSync, constants, existsSync, fstatSync, lstatSync, mkdirSync, openSync, realpathSync } from "node:fs";
 import { readdir, rmdir, unlink } from "node:fs/promises";
 import path from "node:path";
+import { isWithin, whenUnlocked } from "@codex-ag-ui/core";
 
 const { O_RDONLY, O_DIRECTORY, O_NOFOLLOW = 0, O_NONBLOCK = 0 } = constants;
 const BY_DESCRIPTOR = process.platform === "linux" && existsSync("/proc/self/fd");
 
-export interface OpenFolder {
+interface OpenFolder {
   /** Leads to this folder until it is closed, wherever it is moved. */
   path: string;
   close(): void;
 }
 
-/** Opens the folder that `names` lead to from `root`, and throws if one of them is a link. */
-export function openFolder(root: string, names: string[], { create = false } = {}): OpenFolder {
+/** Gives `work` a path to the folder that `names` lead to from `root`. Rejects if one of them is a link. */
+export async function inFolder<T>(
+  root: string,
+  names: string[],
+  work: (held: string) => T | Promise<T>,
+  options?: { create: boolean },
+): Promise<T> {
+  const folder = openFolder(root, names, options);
+  try {
+    return await work(folder.path);
+  } finally {
+    folder.close();
+  }
+}
+
+function openFolder(root: string, names: string[], { create = false } = {}): OpenFolder {
   let folder: OpenFolder = { path: root, close() {} };
   for (const name of names) {
     const parent = folder;
@@ -47,9 +62,8 @@ export function openWithin(root: string, file: string, hidden = (_file: string) 
     // Even to look up a path on another machine would send it this user's credentials, on Windows.
     if (path.parse(named).root.toLowerCase() !== path.parse(root).root.toLowerCase()) return undefined;
     const real = realpathSync.native(named);
-    const names = path.relative(root, real).split(path.sep);
-    if (names[0] === ".." || path.isAbsolute(names.join(path.sep)) || hidden(named) || hidden(real)) return undefined;
-    const folder = openFolder(root, names.slice(0, -1));
+    if (!isWithin(root, real) || hidden(named) || hidden(real)) return undefined;
+    const folder = openFolder(root, path.relative(root, real).split(path.sep).slice(0, -1));
     try {
       return openPlain(path.join(folder.path, path.basename(real)));
     } finally {
@@ -67,16 +81,13 @@ function openPlain(file: string): number | undefined {
   return fstatSync(descriptor).isFile() ? descriptor : void closeSync(descriptor);
 }
 
-/** Deletes what has this name in an open folder, with all that it holds. */
-export async function removeWithin(parent: OpenFolder, name: string): Promise<void> {
-  const target = path.join(parent.path, name);
+/** Deletes what has this name in a folder that `inFolder` holds, with all that is in it. */
+export async function removeWithin(parent: string, name: string): Promise<void> {
+  const target = path.join(parent, name);
   const found = lstatSync(target, { throwIfNoEntry: false });
-  if (!found?.isDirectory()) return found && unlink(target);
-  const folder = enter(target);
-  try {
-    for (const inner of await readdir(folder.path)) await removeWithin(folder, inner);
-  } finally {
-    folder.close();
-  }
-  await rmdir(target);
+  if (!found?.isDirectory()) return found && whenUnlocked(() => unlink(target));
+  await inFolder(parent, [name], async (held) => {
+    for (const inner of await readdir(held)) await removeWithin(held, inner);
+  });
+  await whenUnlocked(() => rmdir(target));
 }

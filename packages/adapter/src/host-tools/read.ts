@@ -1,5 +1,5 @@
 import type { Tool } from "@ag-ui/core";
-import { BridgeError, messageOf, parseOrThrow } from "@codex-ag-ui/core";
+import { aFunction, BridgeError, messageOf, parseOrThrow } from "@codex-ag-ui/core";
 import { z } from "zod";
 import type { Backend } from "../contract/backend.ts";
 import type { HostTool } from "../contract/host-tool.ts";
@@ -13,15 +13,13 @@ export interface ReadyTool {
   given: HostTool;
 }
 
-const aFunction = z.custom((value) => typeof value === "function", "expected a function");
-
 // Loose, because the AI SDK's tools have fields that mean nothing here.
 const toolSchema = z.looseObject({
-  description: z.union([z.string(), aFunction]).optional(),
+  description: z.union([z.string(), aFunction()]).optional(),
   inputSchema: z.custom((value) => Object(value) === value, "expected a schema"),
-  needsApproval: z.union([z.boolean(), aFunction]).optional(),
-  execute: aFunction,
-  toModelOutput: aFunction.optional(),
+  needsApproval: z.union([z.boolean(), aFunction()]).optional(),
+  execute: aFunction(),
+  toModelOutput: aFunction().optional(),
   hidden: z.boolean().optional(),
 });
 

@@ -1,5 +1,6 @@
 import type { ContentPart, ToolMessage } from "@ag-ui/core";
 import type { Part } from "../contract/events.ts";
+import { inlineData } from "../to-ag-ui/images.ts";
 
 const IMAGE_TYPES = new Set(["image/png", "image/jpeg", "image/gif", "image/webp"]);
 const NOT_BASE64 = /[^A-Za-z0-9+/=]/;
@@ -82,11 +83,4 @@ function base64Of(source: object, given: string): string {
   }
   checked.set(source, { given, data });
   return data;
-}
-
-export function inlineData(source: Exclude<ContentPart, { type: "text" }>["source"]) {
-  const [prefix, mimeType] = /^data:([^,]{1,200});base64,/i.exec(source.value) ?? [];
-  const bare = (type: string) => type.replace(/;.*/s, "").trim().toLowerCase();
-  if (prefix && mimeType) return { mimeType: bare(mimeType), data: source.value.slice(prefix.length) };
-  return source.type === "data" ? { mimeType: bare(source.mimeType), data: source.value } : undefined;
 }

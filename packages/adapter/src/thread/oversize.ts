@@ -1,4 +1,4 @@
-import type { ContentPart, RunAgentInput } from "@ag-ui/core";
+import { type ContentPart, contentToText, type RunAgentInput } from "@ag-ui/core";
 import { BridgeError, conversationOf, OPERATOR_USER } from "@codex-ag-ui/core";
 import type { Backend } from "../contract/backend.ts";
 import { briefingOf, readApplication } from "./application.ts";
@@ -18,9 +18,7 @@ export function oversize(input: RunAgentInput, backend: Backend): string | undef
   const isSaid = (part: ContentPart) =>
     part.type === "text" || (part.type === "document" && !(savesFiles && nameOf(part) !== undefined));
   const content = typeof last.content === "string" ? last.content : last.content.filter(isSaid);
-  const text = readContent(content, false)
-    .parts.map((part) => (part.type === "text" ? part.text : ""))
-    .join("");
+  const text = contentToText(readContent(content, false).parts.filter((part) => part.type === "text"));
   // An emoji is one character to the backend, and two here.
   const fits =
     text.length <= maxPrompt ||

@@ -1,5 +1,14 @@
 import { EventType, type Interrupt, type RunFinishedOutcome, type ToolMessage } from "@ag-ui/core";
-import { digest, isOperator, messageOf, parseOrThrow, toolResult, withResults, withSettled } from "@codex-ag-ui/core";
+import {
+  digest,
+  isOperator,
+  messageOf,
+  type OpenCall,
+  parseOrThrow,
+  toolResult,
+  withResults,
+  withSettled,
+} from "@codex-ag-ui/core";
 import type { Backend } from "../contract/backend.ts";
 import { type Answer, type Request, refusal, warning } from "../contract/events.ts";
 import type { AgentSettings } from "../contract/options.ts";
@@ -22,11 +31,8 @@ import { patchState, STATE_TOOL } from "./shared-state.ts";
 import { acceptsImages, type RunRequest } from "./turn-start.ts";
 
 /** A frontend tool call that the client has seen. */
-interface OpenToolCall {
+interface OpenToolCall extends OpenCall {
   requestId: string;
-  toolCallId: string;
-  name: string;
-  owner?: string;
 }
 
 interface Surroundings {

@@ -4,7 +4,8 @@ import type { Backend, IsDenied } from "../contract/backend.ts";
 import type { TurnEventOf } from "../contract/events.ts";
 import { attachmentOf, attachmentsFolder, save } from "../files/attachments.ts";
 import { withImageData } from "../files/viewed-image.ts";
-import { inlineData, isReadable, nameOf, type Saved } from "./content.ts";
+import { inlineData } from "../to-ag-ui/images.ts";
+import { isReadable, nameOf, type Saved } from "./content.ts";
 import type { LinkCell } from "./link-cell.ts";
 import { acceptsImages, type RunRequest } from "./turn-start.ts";
 

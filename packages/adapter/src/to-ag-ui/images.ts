@@ -1,4 +1,4 @@
-import type { ContentPart } from "@ag-ui/core";
+import { type ContentPart, contentToText } from "@ag-ui/core";
 import { clip } from "@codex-ag-ui/core";
 
 /** What one user message may hold, as JSON. The stock client refuses an event over 10 MiB. */
@@ -11,8 +11,8 @@ export const hasAttachments = (content: string | ContentPart[]): content is Cont
   typeof content !== "string" && content.some(({ type }) => type !== "text");
 
 /** The parts, with a note in place of each that would not fit in one event. Text has the first claim. */
-export function withinLimit(parts: readonly ContentPart[]): ContentPart[] {
-  const text = clip(parts.flatMap((part) => (part.type === "text" ? [part.text] : [])).join(""));
+export function withinLimit(parts: ContentPart[]): ContentPart[] {
+  const text = clip(contentToText(parts));
   let room = MAX_BYTES - Buffer.byteLength(JSON.stringify(text));
   const images = parts.filter(({ type }) => type !== "text").map(inlined);
   const kept = images.filter((image) => {
@@ -26,8 +26,14 @@ export function withinLimit(parts: readonly ContentPart[]): ContentPart[] {
 }
 
 function inlined(part: ContentPart): ContentPart {
-  if (part.type !== "image") return part;
-  const [prefix, mimeType] = /^data:([^,;]{1,200});base64,/i.exec(part.source.value) ?? [];
-  if (!prefix || !mimeType) return part;
-  return { type: "image", source: { type: "data", mimeType, value: part.source.value.slice(prefix.length) } };
+  const inline = part.type === "image" && part.source.value.startsWith("data:") && inlineData(part.source);
+  return inline ? { type: "image", source: { type: "data", mimeType: inline.mimeType, value: inline.data } } : part;
+}
+
+/** The type and the base64 of a part that carries its data, as such or in a `data:` URL. */
+export function inlineData(source: Exclude<ContentPart, { type: "text" }>["source"]) {
+  const [prefix, mimeType] = /^data:([^,]{1,200});base64,/i.exec(source.value) ?? [];
+  const bare = (type: string) => type.replace(/;.*/s, "").trim().toLowerCase();
+  if (prefix && mimeType) return { mimeType: bare(mimeType), data: source.value.slice(prefix.length) };
+  return source.type === "data" ? { mimeType: bare(source.mimeType), data: source.value } : undefined;
 }

@@ -1,6 +1,8 @@
 import { constants, type Dirent } from "node:fs";
 import { chmod, copyFile, mkdir, open, readdir, readlink, realpath, symlink } from "node:fs/promises";
 import path from "node:path";
+import { isWithin } from "@codex-ag-ui/core";
+import { inFolder } from "../files/within.ts";
 import { workspaceFailed } from "./command.ts";
 
 const MAX_FILES = 250_000;
@@ -15,11 +17,6 @@ interface Copying {
   signal?: AbortSignal;
   onProgress?(files: number): void;
 }
-
-export const isWithin = (folder: string, file: string): boolean => {
-  const way = path.relative(folder, file);
-  return way.split(path.sep)[0] !== ".." && !path.isAbsolute(way);
-};
 
 /** Copies files, folders and links between two real paths. No file is shared, and no link leads back to the original. */
 export async function copyTree(from: string, to: string, copying: Copying): Promise<void> {
@@ -46,8 +43,10 @@ export async function copyTree(from: string, to: string, copying: Copying): Prom
   };
 
   for (const folder of folders) {
-    await mkdir(path.join(to, path.relative(from, folder)), { recursive: true });
-    const entries = (await readdir(folder, { withFileTypes: true }).catch(unlessGone)) ?? [];
+    const way = path.relative(from, folder);
+    await mkdir(path.join(to, way), { recursive: true });
+    const list = (held: string) => readdir(held, { withFileTypes: true });
+    const entries = (await inFolder(from, way.split(path.sep).filter(Boolean), list).catch(unlessGone)) ?? [];
     for (let first = 0; first < entries.length; first += AT_ONCE) {
       const some = entries.slice(first, first + AT_ONCE).map((entry) => copyEntry(folder, entry).catch(unlessGone));
       // Nothing may still be writing when a failure is cleared away.
@@ -59,7 +58,7 @@ export async function copyTree(from: string, to: string, copying: Copying): Prom
 
 /** The folder may be in use. */
 function unlessGone(error: NodeJS.ErrnoException): undefined {
-  if (error.code !== "ENOENT") throw error;
+  if (error.code !== "ENOENT" && error.code !== "ENOTDIR") throw error;
 }
 
 const destinationOf = (link: string) =>

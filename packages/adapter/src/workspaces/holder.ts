@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { mkdir, readdir, readFile, rename, stat, utimes, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { remove, type Workspace } from "@codex-ag-ui/core";
+import { remove, type Workspace, whenUnlocked } from "@codex-ag-ui/core";
 
 const NAME = /^[\da-f]{16}-((thread|user)-[\da-f]{16})$/;
 const BEAT_MS = 2000;
@@ -58,7 +58,7 @@ export async function writeEntry(entry: Entry): Promise<void> {
   const draft = `${entryFile(holder)}.new`;
   await mkdir(holder, { recursive: true, mode: 0o700 });
   await writeFile(draft, JSON.stringify(entry), { flush: true });
-  await rename(draft, entryFile(holder));
+  await whenUnlocked(() => rename(draft, entryFile(holder)));
 }
 
 export const noteUse = (holder: string): Promise<void> => touch(entryFile(holder));

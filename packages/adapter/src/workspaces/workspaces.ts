@@ -139,7 +139,8 @@ export class Workspaces {
   #recipe(holder: string) {
     const { env: given, inheritEnv, home } = this.#options;
     const env = environmentFor({ env: given, inheritEnv });
-    const homes = [home, env.CODEX_HOME, env.CLAUDE_CONFIG_DIR, path.join(homeOf({ env }), ".codex")];
+    const usual = [".codex", ".claude", ".gemini"].map((name) => path.join(homeOf({ env }), name));
+    const homes = [home, env.CODEX_HOME, env.CLAUDE_CONFIG_DIR, ...usual];
     const folders = [path.dirname(holder), ...homes.flatMap((folder) => (folder ? expandHome(folder) : []))];
     return {
       env,

@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { cp, lstat } from "node:fs/promises";
 import path from "node:path";
+import { isWithin, Line } from "@codex-ag-ui/core";
 import { lineage } from "../child-process/folder.ts";
 import { originalOf } from "../child-process/place.ts";
-import { isWithin } from "./copy.ts";
 import { type Git, gitIn, succeeds } from "./git.ts";
 import type { Entry, Made } from "./holder.ts";
 
@@ -14,13 +14,7 @@ const SETTINGS = [
 ];
 
 /** Git reads all of a repository's worktrees as it adds or removes one, and fails on one that is half made. */
-let line: Promise<unknown> = Promise.resolve();
-
-function inLine<T>(work: () => Promise<T>): Promise<T> {
-  const done = line.then(work);
-  line = done.catch(() => {});
-  return done;
-}
+const line = new Line();
 
 export const commitOf = (git: Git, name: string) =>
   git("rev-parse", "--verify", "--quiet", `${name}^{commit}`).catch(() => undefined);
@@ -29,7 +23,7 @@ export const commitOf = (git: Git, name: string) =>
 export async function addWorktree({ copy, branch = "" }: Made, start: string, signal?: AbortSignal) {
   const git = gitIn(copy.origin, signal);
   const on = (await commitOf(git, `refs/heads/${branch}`)) ? [branch] : ["--no-track", "-b", branch, start];
-  await inLine(() => git("worktree", "add", "--quiet", "--no-checkout", copy.root, ...on));
+  await line.add(() => git("worktree", "add", "--quiet", "--no-checkout", copy.root, ...on));
   const dirs = await gitIn(copy.root, signal)("rev-parse", "--git-dir", "--git-common-dir");
   const [dir = "", commonDir = ""] = dirs.split("\n").map((one) => path.resolve(copy.root, one));
   return { dir, commonDir };
@@ -73,10 +67,10 @@ export async function hasUncommittedWork(entry: Entry): Promise<boolean> {
 export async function dropWorktree({ copy, branch }: Made): Promise<boolean> {
   const git = gitIn(copy.origin);
   // Not `prune`, which would also drop the user's own worktrees on a disk that is away.
-  await inLine(() => succeeds(git("worktree", "remove", "--force", "--force", copy.root)));
+  await line.add(() => succeeds(git("worktree", "remove", "--force", "--force", copy.root)));
   const ref = `refs/heads/${branch}`;
   if (!(await commitOf(git, ref))) return false;
   const others = [`--exclude=${branch}`, "--branches", "--remotes", "--tags"];
   if (await git("rev-list", "--max-count=1", ref, "--not", ...others)) return true;
-  return !(await inLine(() => succeeds(git("branch", "--quiet", "-D", `${branch}`))));
+  return !(await line.add(() => succeeds(git("branch", "--quiet", "-D", `${branch}`))));
 }

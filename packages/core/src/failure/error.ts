@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import { z } from "zod";
 import type { ErrorCode } from "../vocabulary/payloads.ts";
 
 /** Why a run or a check failed. The message says what to do about it. */
@@ -30,3 +30,6 @@ export function parseOrThrow<T>(schema: z.ZodType<T>, value: unknown, code: Erro
   const problems = parsed.error.issues.map((issue) => `${[path, ...issue.path].join(".")}: ${issue.message}`);
   throw new BridgeError(code, problems.slice(0, 5).join("; "));
 }
+
+/** The schema of an option that is a function. */
+export const aFunction = <T>() => z.custom<T>((value) => typeof value === "function", "expected a function");

@@ -16,6 +16,12 @@ export function realPath(file: string): string {
   }
 }
 
+/** Whether a path is that folder or lies in it, by their names alone. */
+export function isWithin(folder: string, file: string): boolean {
+  const way = path.relative(folder, file);
+  return way.split(path.sep)[0] !== ".." && !path.isAbsolute(way);
+}
+
 export function defaultDataDir(): string {
   const { XDG_DATA_HOME, LOCALAPPDATA } = process.env;
   return path.join(XDG_DATA_HOME || LOCALAPPDATA || path.join(homedir(), ".local", "share"), "codex-ag-ui");

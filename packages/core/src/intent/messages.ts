@@ -1,4 +1,4 @@
-import type { Message, ToolMessage, UserMessage } from "@ag-ui/core";
+import { contentToText, type Message, type ToolMessage, type UserMessage } from "@ag-ui/core";
 
 export const isUserMessage = (message: Message): message is UserMessage =>
   message.role === "user" && message.subagentRunId === undefined;
@@ -22,8 +22,7 @@ export const callIdsOf = (message: Message): string[] =>
   message.role === "assistant" ? (message.toolCalls ?? []).map(({ id }) => id) : [];
 
 /** What tells an edit. Only text counts, since clients reshape content, and an echoed message has lost its images. */
-export const saidIn = ({ content }: UserMessage): string =>
-  typeof content === "string" ? content : content.map((part) => (part.type === "text" ? part.text : "")).join("");
+export const saidIn = ({ content }: UserMessage): string => contentToText(content);
 
 /** The results that are `wanted`, each behind its call, and nothing else. */
 export function resultsWithCalls(messages: readonly Message[], wanted: (result: ToolMessage) => boolean): Message[] {

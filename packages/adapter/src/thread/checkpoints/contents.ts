@@ -1,6 +1,7 @@
-import { constants, copyFileSync, linkSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { constants, copyFileSync, linkSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { mkdir, readdir } from "node:fs/promises";
 import path from "node:path";
+import { removeNow } from "@codex-ag-ui/core";
 import { idOf, paced } from "./files.ts";
 
 /** A folder of contents, each in a file that is named by its id. */
@@ -21,7 +22,7 @@ export class Contents {
     const size = this.sizeOf(id);
     if (size === content.length) return;
     // A crash has cut it short. It is not written over, since other folders have links to it.
-    if (size !== undefined) rmSync(this.#fileOf(id));
+    if (size !== undefined) removeNow(this.#fileOf(id));
     writeFileSync(this.#fileOf(id), content);
   }
 
@@ -46,7 +47,7 @@ export class Contents {
   }
 
   async keepOnly(ids: ReadonlySet<string>): Promise<void> {
-    await paced(await this.open(), (id) => ids.has(id) || rmSync(this.#fileOf(id), { force: true }));
+    await paced(await this.open(), (id) => ids.has(id) || removeNow(this.#fileOf(id)));
   }
 
   #fileOf(id: string): string {

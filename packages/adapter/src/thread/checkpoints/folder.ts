@@ -1,12 +1,11 @@
 import { existsSync, mkdirSync, realpathSync } from "node:fs";
 import { readdir, readFile } from "node:fs/promises";
 import path from "node:path";
-import { remove, type Workspace } from "@codex-ag-ui/core";
+import { isWithin, Line, remove, type Workspace } from "@codex-ag-ui/core";
 import type { Backend } from "../../contract/backend.ts";
 import type { Activity } from "./activity.ts";
 import { nameFor } from "./files.ts";
 import { CheckpointsOff } from "./git.ts";
-import { Line } from "./line.ts";
 import { type Found, Mirror } from "./mirror.ts";
 
 /** After this long without a turn, old contents are deleted and memory is freed. It is also how long "off" holds. */
@@ -178,17 +177,19 @@ export class Folder {
   #requireApart(): void {
     const store = path.dirname(this.#dir);
     mkdirSync(store, { recursive: true, mode: 0o700 });
-    const way = path.relative(realpathSync(this.path), realpathSync(store));
-    if (way.split(path.sep)[0] !== ".." && !path.isAbsolute(way))
+    if (isWithin(realpathSync(this.path), realpathSync(store)))
       throw new CheckpointsOff("they would be kept inside the agent's own folder");
   }
 
   #restLater(): void {
     clearTimeout(this.#resting);
-    this.#resting = setTimeout(async () => {
+    const timer = setTimeout(async () => {
       await this.#purge().catch(() => {});
-      if (!this.#warmed && this.#witnesses.size === 0 && this.#line.empty) await this.#close();
+      // A turn that has begun meanwhile has set a new timer, and may not have joined yet.
+      const unused = this.#resting === timer && this.#witnesses.size === 0 && this.#line.empty;
+      if (unused && !this.#warmed) await this.#close();
     }, REST_MS).unref();
+    this.#resting = timer;
   }
 
   async #close(): Promise<void> {

@@ -1,6 +1,7 @@
 import { execFile } from "node:child_process";
-import { mkdir, rm, writeFile } from "node:fs/promises";
+import { mkdir, writeFile } from "node:fs/promises";
 import path from "node:path";
+import { remove } from "@codex-ag-ui/core";
 import { paced, statsOf, type Version } from "./files.ts";
 import { outerIgnoreRules } from "./ignored.ts";
 
@@ -60,9 +61,9 @@ export class GitIndex {
     await writeFile(this.#own("info/attributes"), AS_THEY_ARE);
     this.#rules = undefined;
     // A crash can leave the lock behind, and the index damaged.
-    await rm(this.#own("index.lock"), { force: true });
+    await remove(this.#own("index.lock"));
     const entries = statsOf(this.#repository, "index")
-      ? await this.#run(["ls-files", "-z", "--stage"]).catch(() => rm(this.#own("index")).then(() => []))
+      ? await this.#run(["ls-files", "-z", "--stage"]).catch(() => remove(this.#own("index")).then(() => []))
       : [];
     const files = new Map<string, Version>();
     await paced(entries, (entry) => {

@@ -1,9 +1,8 @@
 import { mkdir, readdir, readFile, rename, stat, writeFile } from "node:fs/promises";
 import path from "node:path";
-import { remove } from "@codex-ag-ui/core";
+import { Line, remove, whenUnlocked } from "@codex-ag-ui/core";
 import { Contents } from "./contents.ts";
 import { type Change, nameFor } from "./files.ts";
-import { Line } from "./line.ts";
 
 /** Nothing else deletes the checkpoints of a thread that a library's host has dropped, or that has left this node. */
 const KEEP_MS = 30 * 86_400_000;
@@ -108,7 +107,7 @@ export class Journal {
     await mkdir(this.dir, { recursive: true, mode: 0o700 });
     const draft = path.join(this.dir, "draft");
     await writeFile(draft, JSON.stringify(value));
-    await rename(draft, path.join(this.dir, `${name}.json`));
+    await whenUnlocked(() => rename(draft, path.join(this.dir, `${name}.json`)));
   }
 
   async erase(): Promise<void> {

@@ -1,12 +1,11 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
-import { isOperator } from "@codex-ag-ui/core";
+import { isOperator, Line } from "@codex-ag-ui/core";
 import { Observable } from "rxjs";
 import type { Backend, HistoryItem, Turn, TurnRequest } from "../../contract/backend.ts";
 import type { TurnEvent } from "../../contract/events.ts";
 import { Folder } from "./folder.ts";
 import { Journal, type Note } from "./journal.ts";
-import { Line } from "./line.ts";
 import { Recorder } from "./recorder.ts";
 
 const MAX_NAMED = 100;

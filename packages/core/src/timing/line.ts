@@ -1,4 +1,4 @@
-/** Does one piece of work after another. */
+/** A queue: it starts each piece of work once the one before has settled. */
 export class Line {
   #last: Promise<unknown> = Promise.resolve();
   #length = 0;
