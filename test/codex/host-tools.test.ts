@@ -35,6 +35,16 @@ test('toolChoice "none" offers none of them, and runs none', async () => {
   expect([told(), execute.mock.calls]).toEqual([[expect.stringContaining('no tool "look"')], []]);
 });
 
+test("a frontend tool with a name that is taken is noted once, also if it first comes later", async () => {
+  const client = newThread(agent);
+  const counts = [];
+  for (const names of [[], ["look"], ["look"]]) {
+    model.enqueue(step.say("Hi."));
+    counts.push((await ask(client, "Hi", { tools: names.map((name) => ({ name, description: "" })) })).notices.length);
+  }
+  expect(counts).toEqual([0, 1, 0]);
+});
+
 test("a bad input and a throw go back to the model, and only the operator reads the error", async () => {
   execute.mockRejectedValue(new Error("no table orders_eu"));
   for (const [client, sees] of [

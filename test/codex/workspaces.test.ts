@@ -16,7 +16,7 @@ import { forkWorkspace } from "@codex-ag-ui/adapter/internal";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { answer, ask, userMessage } from "../support/chat.ts";
-import { dialogue, newThread, realCodex, TRANSPORTS } from "../support/codex.ts";
+import { dialogue, newThread, realCodex, TRANSPORTS, wholeText } from "../support/codex.ts";
 import { writeFiles } from "../support/home.ts";
 import { uniqueSleep } from "../support/processes.ts";
 import { branchesOf, git, makeRepository, textIn } from "../support/repository.ts";
@@ -36,7 +36,8 @@ async function machine(options) {
   return { ...codex, root, newAgent, agent: newAgent() };
 }
 
-const outputOf = async (client, command) => (await ask(client, `$ ${command}`)).calls[0].result.output.trim();
+/** It ends well, because Codex does not report a command that fails at once on its sandbox. */
+const outputOf = async (client, command) => (await ask(client, `$ ${command}; true`)).calls[0].result.output.trim();
 
 async function begun(agent, prompt = "Hello") {
   const client = newThread(agent);
@@ -106,7 +107,7 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
     expect(await outputOf(client, "touch a && pwd")).toBe(`${root}/ann/t/v1`);
     version = 2;
     expect(await outputOf(client, "touch b && pwd")).toBe(`${root}/ann/t/v2`);
-    expect(dialogue(model.requests.at(-1))).toContain("$ touch a && pwd");
+    expect(dialogue(model.requests.at(-1))).toContain("$ touch a && pwd; true");
     expect(await removeWorkspace(await client.workspaceOf())).toEqual([]);
     expect(readdirSync(`${root}/ann/t/v2`)).toContain("b");
     expect((await ask(agent.withUser({ id: "nobody" }), "Hi")).terminal.message).toMatch(
@@ -117,7 +118,7 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
 });
 
 test("a commit in a worktree needs an approval, as in the original, and lands on the thread's branch", async () => {
-  const { newAgent, cwd } = await machine();
+  const { newAgent, cwd, model } = await machine();
   makeRepository(cwd, { "app/notes.txt": "original\n" });
   const hook = `#!/bin/sh\necho "$0" >> ${cwd}/../hooks-run`;
   for (const name of ["post-checkout", "reference-transaction", "post-index-change"]) {
@@ -138,6 +139,9 @@ test("a commit in a worktree needs an approval, as in the original, and lands on
   const { notices, calls } = await ask(client, "$ cat notes.txt");
   expect(notices).toEqual([{ kind: "workspace", message: expect.stringContaining("no longer here") }]);
   expect(calls[0].result.output).toBe("original\nmine\n");
+  await ask(client, "And now?");
+  const told = model.requests.map((request) => wholeText(request).split("<files_lost>").length - 1);
+  expect(told.slice(-4)).toEqual([0, 1, 1, 1]);
 });
 
 test("a visitor's copy shares nothing with the original, and lacks what is ignored or private", async () => {

@@ -228,6 +228,10 @@ describe("an image", () => {
     expect(imagesIn(await httpClient(url, await visitorToken("bob", ["codex"])).run(runInput("view", "Look")))).toEqual(
       [],
     );
+    writeFileSync(path.join(cwd, "photo.env"), Buffer.from(PNG, "base64"));
+    model.enqueue(viewImage("direct", path.join(cwd, "photo.env")), step.say("Denied."));
+    expect(imagesIn(await api.run(runInput("view", "And this")))).toEqual([]);
+
     writeFileSync(file, Buffer.alloc(7e6), { flag: "a" });
     look();
     expect((await api.run(runInput("view", "Again"))).notices[0].message).toBe(

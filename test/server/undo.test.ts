@@ -1,9 +1,10 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { expect, test } from "vitest";
 import { answer, ask, resolved } from "../support/chat.ts";
-import { realCodex } from "../support/codex.ts";
+import { realCodex, TOOL_STYLES } from "../support/codex.ts";
 import { writeFiles } from "../support/home.ts";
 import { runInput } from "../support/http.ts";
 import { commandFor, heldReply, touchWithApproval } from "../support/served-codex.ts";
@@ -17,9 +18,12 @@ test.each([{ toolStyle: "code" }, { toolStyle: "direct", transport: "exec" }])(
   async (options) => undoesByteForByte(await realCodex(options)),
 );
 
-/** Runs a turn that carries out a command, and gives the id of its message. */
+/** Runs a turn that carries out a command or another step, and gives the id of its message. */
 async function work(api, model, threadId, command, agent) {
-  model.enqueue([api.checkpointed(threadId), step.shell(command)], step.say("Done."));
+  model.enqueue(
+    [api.checkpointed(threadId), typeof command === "string" ? step.shell(command) : command],
+    step.say("Done."),
+  );
   const input = runInput(threadId, "Work");
   expect((await api.run(input, agent)).outcome).toBe("success");
   return input.messages[0].id;
@@ -38,7 +42,8 @@ test("threads in one folder, and a person who edits while a turn waits, each kee
   const messageId = input.messages[0].id;
   const running = await api.start(input);
   await running.until("TEXT_MESSAGE_CONTENT");
-  const other = await work(api, model, "b", "echo b > b.txt");
+  // A command that ran this close to one of the other thread's would leave it unclear who wrote the file.
+  const other = await work(api, model, "b", step.patch("*** Add File: b.txt\n+b"));
   open();
   const { interrupts } = await running.whole();
   writeFiles(cwd, { "mine.txt": "mine", "both.txt": "mine" });
@@ -127,19 +132,37 @@ test("a visitor can undo in a folder of their own, unless tool details are withh
   expect(filesWith("xyzzy", path.join(dataDir, "checkpoints"))).toEqual([]);
 });
 
-test("the library has no checkpoints unless it is asked for them", async () => {
+test.each(TOOL_STYLES)("a command that Codex's sandbox cuts short is undone too, with %s tools", async (toolStyle) => {
+  const { agent, model, cwd } = await realCodex({ toolStyle, checkpoints: true, dataDir: scratchFolder() });
+  model.enqueue(
+    [meanwhile(() => agent.diff()), step.shell("echo a > a.txt; echo a > ../outside")],
+    step.say("Denied."),
+  );
+  await ask(agent, "Work");
+  expect(model.requests.at(-1).results[0]).toContain("Read-only");
+  expect(await agent.revert({ messageId: agent.messages[0].id })).toEqual({ reverted: ["a.txt"] });
+  expect(readdirSync(cwd)).toEqual([]);
+});
+
+test("the library has checkpoints only if asked, and they cover the tools of the host", async () => {
   const dataDir = scratchFolder();
   const { agent: plain, newAgent, model, cwd } = await realCodex({ dataDir });
   await plain.warm();
   await expect(plain.diff()).rejects.toMatchObject({ code: "unsupported" });
   expect(readdirSync(dataDir)).toEqual([]);
 
-  const agent = newAgent({ checkpoints: true });
-  model.enqueue([meanwhile(() => agent.diff()), touchWithApproval("new.txt")], step.say("Done."));
+  // The backend does not know that a tool of the host waits for a person.
+  const execute = () => writeFiles(cwd, { "new.txt": "ran" });
+  const tools = { write: { inputSchema: { type: "object" }, needsApproval: true, execute } };
+  const agent = newAgent({ checkpoints: true, tools });
+  model.enqueue([meanwhile(() => agent.diff()), step.tool("write")], step.say("Done."));
   await ask(agent, "Work");
+  // The time of a file can lag by a tick.
+  await sleep(25);
+  writeFiles(cwd, { "mine.txt": "mine" });
   await answer(agent, { approved: true });
   expect((await agent.diff()).changes).toMatchObject([{ path: "new.txt", diff: expect.stringContaining("+ran") }]);
   expect((await agent.withUser({ id: "other" }).diff()).changes).toEqual([]);
   expect(await agent.revert({ messageId: agent.messages[0].id })).toEqual({ reverted: ["new.txt"] });
-  expect(readdirSync(cwd)).toEqual([]);
+  expect(readdirSync(cwd)).toEqual(["mine.txt"]);
 });

@@ -105,8 +105,6 @@ export interface Turn {
   readonly inDoubt?: boolean;
   /** Resolves once the model and this turn's commands have stopped. May come at any time, but only once. */
   stop(): Promise<void>;
-  /** The turn now waits for the client, until `update` or `answer` is called. */
-  pause?(): void;
   answer?(requestId: string, answer: Answer): void;
   /** Brings a live turn up to date. It takes effect before any answer given after it. */
   update?(current: { briefing?: string; tools: Tool[] }): void;

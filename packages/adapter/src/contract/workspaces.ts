@@ -44,6 +44,8 @@ export interface Preparation {
   tell(event: TurnEvent): void;
   /** Puts a folder into the link. It is called before the folder is made, so that none is left that nobody knows of. */
   remember(workspace: Workspace): void;
+  /** The folder that the thread had is gone, and a new one is about to be made. */
+  onLost(): void;
 }
 
 /** Finds the folder for a turn, and makes it if need be. Gives nothing for an agent with no folder on this machine. */

@@ -9,15 +9,17 @@ names of files and other exact values, and what is still open. Use no tools, and
 
 const COMPACTED: TurnEvent = { type: "notice", kind: "compaction", message: "The conversation so far was summarised." };
 
-/** Starts a turn. A backend can compact only what its own thread holds, if it can at all. */
-export function startTurn(backend: Backend, request: TurnRequest): Turn {
+type Start = (request: TurnRequest) => Turn;
+
+/** Starts a turn, and stands in for a backend that cannot compact, or whose thread lacks some of the conversation. */
+export function compacting(backend: Backend, request: TurnRequest, start: Start): Turn {
   const byItself = backend.compacts && request.thread && request.history.length === 0;
-  return request.options.compact && !byItself ? summarise(backend, request) : backend.startTurn(request);
+  return request.options.compact && !byItself ? summarise(backend, request, start) : start(request);
 }
 
 /** Has the model write a summary, and gives up the backend's thread. The next turn seeds a new one with the summary. */
-function summarise(backend: Backend, request: TurnRequest): Turn {
-  const turn = backend.startTurn({
+function summarise(backend: Backend, request: TurnRequest, start: Start): Turn {
+  const turn = start({
     ...request,
     prompt: [...request.prompt, { type: "text", text: ASK }],
     options: { ...request.options, compact: undefined },

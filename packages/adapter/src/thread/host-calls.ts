@@ -19,6 +19,7 @@ interface Surroundings {
   writer: TurnWriter;
   delegations: Delegations;
   excuse(id: string): () => void;
+  resumed(): Promise<void> | undefined;
   deliver(requestId: string, answer: Answer): void;
   whenRunning(action: () => void): void;
   /** Raises an ordinary request, or takes it back. */
@@ -186,14 +187,16 @@ export class HostCalls {
     return answer.kind === "approval" ? answer : { approved: false };
   }
 
-  #ask(call: Call, asked: Asked): Promise<Answer> {
-    return new Promise((resolve) => {
+  async #ask(call: Call, asked: Asked): Promise<Answer> {
+    const answer = await new Promise<Answer>((resolve) => {
       const open = this.#open.get(call.id);
       if (!open) return resolve(refusal(asked.request));
       open.asked.set(asked.id, { request: asked.request, resolve });
       this.#around.ask(asked);
       this.#around.onRest();
     });
+    await this.#around.resumed();
+    return answer;
   }
 
   /** Calls a function of the host, unless the call has been aborted. It is left behind if it ignores its signal. */

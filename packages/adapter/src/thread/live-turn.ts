@@ -1,38 +1,18 @@
 import type { ToolMessage, UserMessage } from "@ag-ui/core";
-import {
-  BridgeError,
-  type KnownMessage,
-  knownAs,
-  newIdScope,
-  type Place,
-  restIfLong,
-  toFailure,
-  UNLINKED,
-  type Workspace,
-  within,
-} from "@codex-ag-ui/core";
-import type { Subscription } from "rxjs";
-import { type Backend, ThreadLostError, type Turn } from "../contract/backend.ts";
+import { newIdScope, type Place, toFailure, within } from "@codex-ag-ui/core";
 import { type Outcome, type TurnEvent, warning } from "../contract/events.ts";
 import type { AgentSettings } from "../contract/options.ts";
-import type { Preparation } from "../contract/workspaces.ts";
 import { ClientView } from "../to-ag-ui/client-view.ts";
-import { hasAttachments } from "../to-ag-ui/images.ts";
 import type { Run } from "../to-ag-ui/run.ts";
 import { TurnWriter } from "../to-ag-ui/turn-writer.ts";
 import type { Application } from "./application.ts";
-import { startTurn } from "./compaction.ts";
-import { readContent } from "./content.ts";
+import { type BackendHost, BackendTurn } from "./backend-turn.ts";
 import { withSummary } from "./history.ts";
 import type { Resume } from "./interrupts.ts";
-import type { LinkCell } from "./link-cell.ts";
 import { Meter, type Spent } from "./meter.ts";
 import { Patience } from "./patience.ts";
-import { rebrief } from "./rebrief.ts";
 import { Requests } from "./requests.ts";
-import { endWithJson, withEnd } from "./turn-end.ts";
-import { TurnFiles } from "./turn-files.ts";
-import { acceptsImages, planTurn, type RunRequest } from "./turn-start.ts";
+import type { RunRequest } from "./turn-start.ts";
 
 /** Parallel requests arrive moments apart. One that misses this window goes to the next run. */
 const GATHER_MS = 75;
@@ -50,36 +30,26 @@ type State =
   | { phase: "stopping"; run: Run | undefined; stopped: Promise<void> }
   | { phase: "ended" };
 
-interface TurnHost {
-  backend: Backend;
+interface TurnHost extends BackendHost {
   settings: AgentSettings;
-  link: LinkCell;
-  openWorkspace(preparation: Preparation): Promise<Workspace | undefined>;
   onUsage(spent: Spent): void;
   onEnded(): void;
 }
 
-/** One turn of a backend, from its prompt to its end, through as many runs as it takes. */
+/** Carries one turn through as many runs as it takes, and parks it between them. */
 export class LiveTurn {
   readonly requests: Requests;
   readonly #host: TurnHost;
   readonly #writer: TurnWriter;
   readonly #patience: Patience;
   readonly #meter: Meter;
-  readonly #files: TurnFiles;
+  readonly #turn: BackendTurn;
   readonly #wantsJson: boolean;
-  readonly #stopped = new AbortController();
-  /** Settles once the folder is ready and the backend has been asked for its turn, or never will be. */
-  #prepared: Promise<void> | undefined;
   #state: State;
   #application: Application;
-  #turn: Turn | undefined;
-  #subscription: Subscription | undefined;
   #gathering: NodeJS.Timeout | undefined;
-  /** The frontend calls whose results set the model going last. If it fails, sending them again is a retry. */
-  #carriesOnFrom: string[] = [];
-  /** What the backend has taken besides the prompt, which it may do before it says that the turn has started. */
-  #steered: KnownMessage[] = [];
+  /** Settles once a tool of the host may write files again, after a wait for the client. */
+  #resumed: Promise<void> | undefined;
 
   constructor(host: TurnHost, run: Run, request: RunRequest) {
     this.#host = host;
@@ -87,7 +57,11 @@ export class LiveTurn {
     this.#application = request.application;
     this.#patience = new Patience(host.settings, (outcome) => this.stop(outcome));
     this.#meter = new Meter(host.backend, request, host.onUsage);
-    this.#files = new TurnFiles(host, request);
+    this.#turn = new BackendTurn(host, request, {
+      begins: () => this.#awaitBackend(),
+      receive: (event) => this.#receive(event),
+      fail: (error) => this.#end({ status: "failed", ...toFailure(error) }),
+    });
     this.#wantsJson = request.options.outputSchema !== undefined;
     this.#writer = new TurnWriter(newIdScope(), run, new ClientView(request.messages));
     this.requests = new Requests({
@@ -95,7 +69,8 @@ export class LiveTurn {
       request,
       writer: this.#writer,
       application: () => this.#application,
-      deliver: (id, answer) => this.#turn?.answer?.(id, answer),
+      deliver: (id, answer) => this.#turn.answer(id, answer),
+      resumed: () => this.#resumed,
       whenRunning: (action) => this.#whenRunning(action),
       excuse: (id) => this.#patience.excuse(id),
       needClient: () => {
@@ -110,61 +85,12 @@ export class LiveTurn {
   }
 
   get canSteer(): boolean {
-    return this.#turn?.steer !== undefined;
+    return this.#turn.canSteer;
   }
 
   start(place: Place | undefined, request: RunRequest): void {
-    const { backend, link, openWorkspace } = this.#host;
-    const { signal } = this.#stopped;
-    this.#patience.awaitBackend(() => `Preparing the folder for ${backend.name} has made no progress`);
-    const remember = (workspace: Workspace) => link.update({ workspace });
-    this.#prepared = openWorkspace({ signal, remember, tell: (event) => this.#receive(event) }).then(
-      async (workspace) => {
-        await restIfLong(request.messages);
-        await this.#saveAndBegin(place, { ...request, workspace });
-      },
-      (error) => void (signal.aborted || this.#end({ status: "failed", ...toFailure(error) })),
-    );
-  }
-
-  async #saveAndBegin(place: Place | undefined, request: RunRequest, isRetry = false): Promise<void> {
-    this.#turn = undefined;
-    this.#files.workspace = request.workspace;
-    const saved = await this.#files.save(place?.news ?? request.conversation);
-    if (!this.#stopped.signal.aborted) this.#begin(place, { ...request, saved }, isRetry);
-  }
-
-  #begin(place: Place | undefined, request: RunRequest, isRetry = false): void {
-    const { backend, link } = this.#host;
-    const fail = (error: unknown) => this.#end({ status: "failed", ...toFailure(error) });
-    try {
-      const plan = planTurn(backend, link.value, place, request);
-      if (!isRetry)
-        for (const message of plan.notices) this.#writer.write({ type: "notice", kind: "unsupported", message });
-      this.#carriesOnFrom = plan.carriesOnFrom;
-      this.#steered = [];
-      this.#awaitBackend();
-      this.#turn = startTurn(backend, plan.request);
-      const subscription = withEnd(this.#turn.events, backend.name).subscribe({
-        next: (event) => {
-          if (event.type === "turn-started" && event.agent === undefined)
-            link.update(plan.linked(event, this.#steered));
-          if (event.type === "turn-ended" && "code" in event.outcome && event.outcome.code === "prompt_blocked")
-            link.update(plan.blocked);
-          this.#receive(event);
-        },
-        error: (error) => {
-          if (this.#state.phase === "stopping") return;
-          if (!(error instanceof ThreadLostError && place)) return fail(error);
-          const message = `${backend.name} could not continue its thread, so it goes on from the transcript. (${error.message})`;
-          this.#writer.write({ type: "notice", kind: "history", message });
-          this.#prepared = this.#saveAndBegin(undefined, request, true);
-        },
-      });
-      if (!subscription.closed) this.#subscription = subscription;
-    } catch (error) {
-      fail(error);
-    }
+    this.#patience.awaitBackend(() => `Preparing the folder for ${this.#host.backend.name} has made no progress`);
+    this.#turn.start(place, request);
   }
 
   /** Goes on in a new run, with the client's answers and any further messages. */
@@ -179,14 +105,14 @@ export class LiveTurn {
     const { backlog } = this.#state;
     this.#state = { phase: "running", run };
     this.#application = request.application;
-    this.#carriesOnFrom = this.#host.link.value.awaited.filter((id) => results.has(id));
+    this.#resumed = this.#turn.resume(results);
     // assistant-ui may resume with no messages at all.
     this.#writer.resume(run, request.messages.length > 0 ? new ClientView(request.messages) : undefined);
     run.metadata.backendThreadId = this.#host.link.value.thread?.id;
     this.#awaitBackend();
-    rebrief(this.#turn, this.#host.link, this.#application);
+    this.#turn.rebrief(this.#application);
     const refused = (error: unknown) => this.#receive(warning(toFailure(error).message));
-    for (const message of messages) this.#add(message).catch(refused);
+    for (const message of messages) this.#turn.add(message).catch(refused);
     this.requests.accept(resume, results);
     for (const action of backlog) this.#whenRunning(action);
     if (this.requests.needClient) this.#gathering ??= setTimeout(() => this.#park(), GATHER_MS);
@@ -197,7 +123,7 @@ export class LiveTurn {
     if (this.#host.link.value.known.some(({ id }) => id === message.id)) return;
     // Shown first: the turn may end as soon as the backend has it.
     this.#writer.write({ type: "user", id: message.id, content: message.content });
-    await this.#add(message);
+    await this.#turn.add(message);
   }
 
   stop(outcome = CANCELLED): Promise<void> {
@@ -205,35 +131,14 @@ export class LiveTurn {
     if (state.phase === "ended") return Promise.resolve();
     if (state.phase === "stopping") return state.stopped;
     this.#clearTimers();
-    const closed = this.requests.close();
-    this.#stopped.abort();
-    const stopped = Promise.resolve()
-      .then(() => within(STOP_MS, Promise.allSettled([this.#turn?.stop() ?? this.#prepared, closed]), () => []))
-      .catch(() => {})
-      .then(() => this.#end(outcome));
+    const stopping = Promise.allSettled([this.requests.close(), this.#turn.stop()]);
+    const stopped = within(STOP_MS, stopping, () => []).then(() => this.#end(outcome));
     this.#state = { phase: "stopping", run: state.phase === "running" ? state.run : undefined, stopped };
     return stopped;
   }
 
-  async #add(message: UserMessage): Promise<void> {
-    const { backend, link } = this.#host;
-    if (!this.#turn) await this.#prepared;
-    // Mere text is not kept waiting, so that it stays ahead of an answer that came with it.
-    const saved = hasAttachments(message.content) ? await this.#files.save([message]) : undefined;
-    if (!this.#turn || (saved && this.phase === "ended"))
-      throw new BridgeError("no_live_run", "The turn ended before it could take the message.");
-    const { parts, omissions } = readContent(message.content, acceptsImages(backend), saved);
-    for (const omission of omissions) this.#receive({ type: "notice", kind: "unsupported", message: omission });
-    await this.#turn.steer?.(parts);
-    const known = knownAs(message);
-    this.#steered.push(known);
-    link.update({ known: [...link.value.known, known] });
-  }
-
-  #receive(given: TurnEvent): void {
-    const event = given.type === "image" ? this.#files.withData(given) : given;
+  #receive(event: TurnEvent): void {
     const state = this.#state;
-    if (event.type === "thread") this.#host.link.update({ thread: event.thread });
     this.#patience.hear(event);
     // It may quote what the client is not shown, so it stays in the link.
     if (event.type === "summary") {
@@ -264,7 +169,7 @@ export class LiveTurn {
     if (event.type === "notice" && event.kind === "compaction" && event.agent === undefined) {
       // The summary need not hold the briefing.
       this.#host.link.update({ briefing: undefined });
-      rebrief(this.#turn, this.#host.link, this.#application);
+      this.#turn.rebrief(this.#application);
     }
   }
 
@@ -280,6 +185,7 @@ export class LiveTurn {
     const { run } = this.#state;
     this.#clearTimers();
     this.#state = { phase: "parked", backlog: [] };
+    this.#turn.pause();
     const outcome = this.requests.present();
     this.#patience.awaitClient();
     // A forced call is the whole answer, and CopilotKit's suggestions never return a result.
@@ -300,14 +206,11 @@ export class LiveTurn {
     this.#state = { phase: "ended" };
     this.#clearTimers();
     void this.requests.close();
-    this.#subscription?.unsubscribe();
+    this.#turn.close();
     this.#meter.end(outcome);
     this.#host.onEnded();
     if (state.phase === "parked" || !state.run) return;
-    if (outcome.status === "failed" && this.#carriesOnFrom.length > 0)
-      this.#host.link.update({ awaited: this.#carriesOnFrom });
-    // The prompt would otherwise be told twice, or never.
-    if (outcome.status !== "completed" && this.#turn?.inDoubt) this.#host.link.update(UNLINKED);
+    this.#turn.settle(outcome);
     if (outcome.status === "completed" && this.#application.mustCall) {
       this.#writer.write(
         warning(`The model called no tool. ${this.#host.backend.name} can ask it to, but not force it.`),
@@ -322,5 +225,15 @@ export class LiveTurn {
     this.#patience.end();
     clearTimeout(this.#gathering);
     this.#gathering = undefined;
+  }
+}
+
+/** Ends a run whose `outputSchema` asks for JSON, with the model's last message as its result. */
+function endWithJson(run: Run, outcome: Outcome, lastText = ""): void {
+  try {
+    run.end(outcome, JSON.parse(lastText));
+  } catch {
+    const message = "The model's last message is not the JSON that outputSchema asks for.";
+    run.fail({ code: "invalid_output", message });
   }
 }

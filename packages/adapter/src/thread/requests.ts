@@ -49,7 +49,10 @@ interface Surroundings {
   whenRunning(action: () => void): void;
   /** There is something new that only the client can answer. */
   needClient(): void;
+  /** Stops the idle timeout for a call, until the function that it gives is called. */
   excuse(id: string): () => void;
+  /** After a wait for the client, nothing may write files until this has settled. */
+  resumed(): Promise<void> | undefined;
 }
 
 /** What a turn is waiting for. It answers what it can itself, and puts the rest to the client. */

@@ -20,11 +20,12 @@ import {
   type Workspace,
   withSettled,
 } from "@codex-ag-ui/core";
-import type { Backend } from "../contract/backend.ts";
+import type { Backend, TurnRequest } from "../contract/backend.ts";
 import type { Delegate } from "../contract/delegate.ts";
 import type { Outcome } from "../contract/events.ts";
 import type { AgentSettings } from "../contract/options.ts";
 import type { OpenWorkspace, Preparation } from "../contract/workspaces.ts";
+import { DELEGATE_TOOL } from "../delegation/tool.ts";
 import type { ReadyTool } from "../host-tools/read.ts";
 import type { Run } from "../to-ag-ui/run.ts";
 import { briefingOf, readApplication } from "./application.ts";
@@ -34,7 +35,6 @@ import { LinkCell } from "./link-cell.ts";
 import { LiveTurn } from "./live-turn.ts";
 import type { Spent } from "./meter.ts";
 import { readRunOptions } from "./run-options.ts";
-import { originOf } from "./turn-origin.ts";
 import type { RunRequest } from "./turn-start.ts";
 
 /** For a host that keeps threads itself, as the server does. */
@@ -249,8 +249,10 @@ export class Thread {
     const onUsage = (spent: Spent) => this.#onUsage(spent);
     const tenant = { key, user, threadId: this.id, had: this.link.value.workspace, lent, directory: workspacesDir };
     const openWorkspace = (preparation: Preparation) => this.#openWorkspace(tenant, preparation);
-    const backend = delegated ? this.#backend : this.#checkpoints.backendFor(originOf(key, request));
-    const host = { backend, settings: this.#settings, link: this.link, openWorkspace, onUsage, onEnded };
+    const backend = this.#backend;
+    const startTurn = (planned: TurnRequest) =>
+      delegated ? backend.startTurn(planned) : this.#checkpoints.startTurn(planned, originOf(key, request));
+    const host = { backend, settings: this.#settings, link: this.link, openWorkspace, startTurn, onUsage, onEnded };
     this.#turn = new LiveTurn(host, run, request);
     this.#turn.start(intent.type === "seed" ? undefined : intent, request);
   }
@@ -268,4 +270,13 @@ export class Thread {
     this.link.update({ parked: undefined, settled: withSettled(this.link.value, lost) });
     for (const call of parked.calls) run.emit(toolResult(call, { status: call.status }));
   }
+}
+
+/** What a turn's checkpoints need to know of the run that starts it. */
+function originOf(key: string, { conversation, application: { hostTools, delegates } }: RunRequest) {
+  return {
+    key,
+    messageId: conversation.findLast(isUserMessage)?.id ?? "",
+    hostTools: [...hostTools.map(({ declared }) => declared.name), ...(delegates.length > 0 ? [DELEGATE_TOOL] : [])],
+  };
 }

@@ -22,6 +22,11 @@ import { type Application, briefingOf, EMPTY_BRIEFING } from "./application.ts";
 import { readContent, type Saved } from "./content.ts";
 import { toHistory } from "./history.ts";
 
+const FILES_LOST = `<files_lost>
+Your working folder was lost, and has been made again from the original. Of your earlier changes it has at most those \
+that you had committed. Look at the files before you rely on them.
+</files_lost>`;
+
 /** A run's input, read and checked. */
 export interface RunRequest {
   threadId: string;
@@ -79,6 +84,7 @@ export function planTurn(backend: Backend, link: Link, place: Place | undefined,
     place ? undefined : summary,
     saved,
   );
+  if (link.filesLost) history.push({ role: "user", parts: [{ type: "text", text: FILES_LOST }] });
   // A review takes no prompt. The message that asks for it is history like any other.
   if (options.review && parts.length > 0) history.push({ role: "user", parts });
 
@@ -89,6 +95,8 @@ export function planTurn(backend: Backend, link: Link, place: Place | undefined,
   const unseenUsers = unseen.filter(isUserMessage);
   const earlierOmissions = unseenUsers.flatMap((message) => readContent(message.content, images, saved).omissions);
   const results = toolMessages(unseen);
+  // Said when they change, not on every run.
+  const limitations = application.limitations.length > 0 ? digest(application.limitations) : undefined;
 
   return {
     request: {
@@ -104,12 +112,17 @@ export function planTurn(backend: Backend, link: Link, place: Place | undefined,
       user,
       workspace: request.workspace,
     },
-    // Said once for a thread, not on every run.
-    notices: [...(place ? [] : application.limitations), ...earlierOmissions, ...content.omissions],
+    notices: [
+      ...(place && link.limitations === limitations ? [] : application.limitations),
+      ...earlierOmissions,
+      ...content.omissions,
+    ],
     carriesOnFrom: last?.role === "tool" ? [last.toolCallId] : [],
     linked: ({ thread, turnId }, steered) => ({
       thread,
       origin: undefined,
+      filesLost: undefined,
+      limitations,
       known: [
         ...link.known.slice(0, place?.kept ?? 0),
         ...unseenUsers.map(knownAs),

@@ -22,9 +22,6 @@ import { type Entry, exclusively, holderFor, holderOf, isMade, type Made, noteUs
 import { make, plan, requireRoom } from "./make.ts";
 import { Progress } from "./progress.ts";
 
-const LOST =
-  "This thread's files are no longer here, so it goes on with fresh ones. What it had not committed is not among them.";
-
 type Options = Omit<ProcessOptions, "workspace"> & { workspace?: unknown; url?: string; home?: string };
 
 /** Decides in which folder each of an agent's threads works, and makes it. */
@@ -99,7 +96,7 @@ export class Workspaces {
 
   async #openOwn(tenant: Tenant, scope: Made["scope"], origin: () => Promise<string>, preparation: Preparation) {
     const { had, user, key } = tenant;
-    const { signal, remember, tell } = preparation;
+    const { signal, remember, tell, onLost } = preparation;
     if (isMade(had) && (await isReady(had))) return had;
     const progress = new Progress(tell);
     try {
@@ -125,7 +122,7 @@ export class Workspaces {
           await make(entry, { ...this.#recipe(holder), formerBranch: had?.branch, signal, progress });
         return workspace;
       };
-      if (isLost) tell({ type: "notice", kind: "workspace", message: LOST });
+      if (isLost) onLost();
       const workspace = await exclusively(holder, prepare, { signal, onWait: () => progress.step("waiting") });
       progress.end("completed");
       return workspace;

@@ -21,6 +21,8 @@ export interface Link {
   made?: string[];
   /** The folder that it works in, unless that is the one which its agent shares among all. */
   workspace?: Workspace;
+  /** That folder was gone and has been made again, which the model has not been told yet. */
+  filesLost?: true;
   /** Under a server's `fallback`: the agent that has had the last turn in place of the thread's own. */
   standIn?: { agentId: string; link: Link };
   /** The threads of the agents that it has handed tasks to, by their ids. */
@@ -33,6 +35,8 @@ export interface Link {
   known: KnownMessage[];
   /** The digest of the briefing that the model saw last. */
   briefing?: string;
+  /** The digest of what the user was last told about frontend tools that are left out. */
+  limitations?: string;
   /** Approvals to give or refuse without asking, by the digest of their subject. */
   remembered: Record<string, boolean>;
   /** The latest interrupts that are no longer open. */
@@ -99,8 +103,8 @@ export const readLink = (stored: ThreadLink | null | undefined): Link =>
 
 /** For a thread that goes to another agent: only its folders go along, and what is to be erased with it. */
 export function linkAfterMove(stored: ThreadLink | null | undefined): Link | null {
-  const { workspace, attached, madeBy } = readLink(stored);
-  return workspace || attached || madeBy ? { ...NEW_LINK, workspace, attached, madeBy } : null;
+  const { workspace, filesLost, attached, madeBy } = readLink(stored);
+  return workspace || attached || madeBy ? { ...NEW_LINK, workspace, filesLost, attached, madeBy } : null;
 }
 
 /**

@@ -4,10 +4,11 @@ import type { TurnEvent } from "../../contract/events.ts";
 import { bytewise } from "./files.ts";
 import type { Found } from "./mirror.ts";
 
-/** An agent may tell of a call after it has begun: as a rule by less than the first, and never by more than the second. */
+/** How late an agent may report the start of a call: usually, and at worst. */
 const USUAL_LAG_MS = 300;
 const MAX_LAG_MS = 5000;
 
+/** How good a claim is: the change came close to a command, while one ran, or an edit named the file. */
 const [NONE, NEAR, DURING, NAMED] = [0, 1, 2, 3];
 
 /** A time in which a call could write. */
@@ -28,8 +29,11 @@ export class Activity {
   readonly #folder: string;
   readonly #spans: Span[] = [];
   readonly #open = new Map<string, Span>();
+  /** By agent: the span of a command that its model's latest reply may have run unseen. */
+  readonly #unseen = new Map<string | undefined, Span>();
   #unsettled: Span[] = [];
   #floor = this.began;
+  #lastCallAt = 0;
   #pausedAt: number | undefined;
 
   constructor(folder: string) {
@@ -49,23 +53,27 @@ export class Activity {
     return this.#spans.some(({ from }) => from - MAX_LAG_MS < time);
   }
 
-  follow(event: TurnEvent): void {
+  /** Gives whether a call is now known to have ended. */
+  follow(event: TurnEvent): boolean {
+    const unseen = this.#followUnseen(event);
     if (event.type === "tool-started") this.begin(event.id, this.#pathsOf(event.name, event.args));
     else if (event.type === "tool-finished" && event.result.status !== "running")
       this.finish(event.id, event.result.status === "completed" || event.result.status === "failed");
     else if (/^(text|reasoning)/.test(event.type) && event.agent === undefined) this.#settle();
+    return unseen || event.type === "tool-finished";
   }
 
   begin(id: string, paths?: Set<string>): void {
     if (this.#open.has(id)) return;
     const now = Date.now();
+    this.#lastCallAt = now;
     const end = this.paused ? 0 : Infinity;
     const span = { floor: this.#floor, from: now, to: end, settled: end, paths };
     this.#spans.push(span);
     this.#open.set(id, span);
   }
 
-  /** A call that ends in a pause, and `ran`, was not the one that waited. */
+  /** A call that `ran` to its end during a pause was at work all along: it was another that waited for the person. */
   finish(id: string, ran = true): void {
     const span = this.#open.get(id);
     this.#open.delete(id);
@@ -102,6 +110,27 @@ export class Activity {
       else best = Math.max(best, from < span.to && to >= span.from - USUAL_LAG_MS ? DURING : NEAR);
     }
     return best;
+  }
+
+  /**
+   * Codex tells nothing of a command that its sandbox denies at once, such as `echo x >> a; git commit`, which has
+   * written a file all the same. It does report the usage of each reply, once the calls in it have ended. So a reply
+   * after which the model goes on may have ended in such a command.
+   */
+  #followUnseen(event: TurnEvent): boolean {
+    const { type, agent } = event;
+    const spent = event.type === "usage" && event.tokens.totalTokens !== 0;
+    if (!spent && !/^(text|reasoning)(-done)?$|^tool-started$|^request$/.test(type)) return false;
+    const earlier = this.#unseen.get(agent);
+    this.#unseen.delete(agent);
+    if (spent && !this.paused) {
+      const now = Date.now() + 1;
+      // What came before the last call that was shown is that call's to claim.
+      const floor = Math.max(this.#floor, this.#lastCallAt - USUAL_LAG_MS);
+      this.#unseen.set(agent, { floor, from: now, to: now, settled: now });
+    }
+    if (earlier) this.#spans.push(earlier);
+    return earlier !== undefined;
   }
 
   #settle(): void {

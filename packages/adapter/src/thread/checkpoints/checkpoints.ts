@@ -11,7 +11,7 @@ import {
   type ThreadDiff,
   type Workspace,
 } from "@codex-ag-ui/core";
-import type { Backend, TurnRequest } from "../../contract/backend.ts";
+import type { Backend, Turn, TurnRequest } from "../../contract/backend.ts";
 import type { AgentSettings } from "../../contract/options.ts";
 import { describe } from "./diff.ts";
 import { readable } from "./files.ts";
@@ -19,7 +19,7 @@ import { Folder } from "./folder.ts";
 import { netOf, standingOf, turnsOf } from "./history.ts";
 import { type Entry, Journal } from "./journal.ts";
 import { revertTo, settledEntries } from "./revert.ts";
-import { startWithCheckpoints, type TurnOrigin } from "./turn.ts";
+import { type CheckpointedTurn, startWithCheckpoints, type TurnOrigin } from "./turn.ts";
 
 const SWEEP_MS = 86_400_000;
 
@@ -44,19 +44,12 @@ export class Checkpoints {
     this.#backend = backend;
   }
 
-  /** The backend for one turn: the same, with checkpoints around that turn if they are on. */
-  backendFor(origin: Omit<TurnOrigin, "store">): Backend {
-    const backend = this.#backend;
-    if (!this.on) return backend;
+  /** Starts a turn of the backend, with checkpoints around it if they are on. */
+  startTurn(request: TurnRequest, origin: Omit<TurnOrigin, "store">): Turn | CheckpointedTurn {
+    const { workspace } = request;
+    if (!this.on || !workspace) return this.#backend.startTurn(request);
     this.#sweep();
-    const startTurn = (request: TurnRequest) =>
-      startWithCheckpoints(backend, request, { ...origin, store: this.#store });
-    return new Proxy(backend, {
-      get(_, name: keyof Backend) {
-        const member = name === "startTurn" ? startTurn : backend[name];
-        return typeof member === "function" ? member.bind(backend) : member;
-      },
-    });
+    return startWithCheckpoints(this.#backend, { ...request, workspace }, { ...origin, store: this.#store });
   }
 
   /** Copies a folder ahead of its first turn. Gives why it has no checkpoints, if they were asked for in vain. */

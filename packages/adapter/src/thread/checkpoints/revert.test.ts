@@ -42,7 +42,7 @@ function site(files = {}, denied = () => false) {
     let answered;
     backend.startTurn = () => ({ events, stop: async () => {}, answer: () => answered() });
     const request = { history: [], user: OPERATOR_USER, workspace };
-    const turn = checkpoints.backendFor({ key, messageId, hostTools: [] }).startTurn(request);
+    const turn = checkpoints.startTurn(request, { key, messageId, hostTools: [] });
     const waiters = new Map();
     turn.events.subscribe((event) => {
       heard.push(event);
@@ -62,6 +62,7 @@ function site(files = {}, denied = () => false) {
         // The time of a file can lag by a tick.
         await sleep(25);
       },
+      endReply: () => send({ type: "usage", tokens: { totalTokens: 1 } }),
       async park(meanwhile) {
         await send({ type: "request", id: "ask", request: { kind: "approval" } });
         meanwhile();
@@ -123,8 +124,8 @@ const edit = fc.oneof(
 const edits = fc.array(edit, { minLength: 1, maxLength: 4 });
 const step = fc.oneof(
   { weight: 3, arbitrary: fc.record({ turn: edits }) },
-  fc.record({ user: edits.map((some) => some.slice(0, 1)) }),
-  { weight: 3, arbitrary: fc.record({ revert: fc.nat() }) },
+  { weight: 2, arbitrary: fc.record({ user: edit }) },
+  { weight: 2, arbitrary: fc.record({ revert: fc.nat() }) },
 );
 
 /** Clears away whatever is in an edit's way, as `rm -rf` and `mkdir -p` would. */
@@ -161,8 +162,8 @@ const differing = (one, other) => Object.keys({ ...one, ...other }).filter((file
 
 test("a revert restores exactly what the turns changed, or else changes nothing, and can be taken back", async () => {
   const seen = new Set();
-  const story = fc.tuple(edits, fc.array(step, { minLength: 3, maxLength: 7 }));
-  const property = fc.asyncProperty(story, async ([initial, steps]) => {
+  const story = fc.tuple(edits, edits, fc.array(step, { minLength: 1, maxLength: 5 }), fc.nat());
+  const property = fc.asyncProperty(story, async ([initial, first, steps, last]) => {
     const { root, folder, turn, revert } = site({ ".gitattributes": "* text=auto eol=crlf ident\n" });
     fs.mkdirSync(path.join(root, "outside"));
     for (const one of initial) apply(folder, one);
@@ -171,15 +172,15 @@ test("a revert restores exactly what the turns changed, or else changes nothing,
     const note = (who, before) => {
       for (const file of differing(before, treeOf(folder))) for (const one of turns) one[who].add(file);
     };
-    for (const next of steps) {
+    for (const next of [{ turn: first }, ...steps, { revert: last }]) {
       const before = treeOf(folder);
       if (next.turn) {
         turns.push({ before, ours: new Set(), users: new Set() });
         const work = () => next.turn.map((one) => apply(folder, one));
         expect(await turn(`m${turns.length - 1}`, work)).toEqual([]);
       }
-      if (next.user) apply(folder, next.user[0]);
-      if (next.revert === undefined || turns.length === 0) {
+      if (next.user) apply(folder, next.user);
+      if (next.revert === undefined) {
         note(next.user ? "users" : "ours", before);
         continue;
       }
@@ -286,6 +287,7 @@ test("what a person writes while a turn waits or talks is theirs", async () => {
   await turn.call(() => write("last", "agent"));
   await turn.say();
   write("talking", "person");
+  await turn.endReply();
   await turn.end();
 
   await expect(revert({ messageId: "m" })).rejects.toMatchObject({ code: "conflict", paths: ["both"] });

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
-import { isOperator, Line } from "@codex-ag-ui/core";
+import { isOperator, Line, type Workspace } from "@codex-ag-ui/core";
 import { Observable } from "rxjs";
 import type { Backend, HistoryItem, Turn, TurnRequest } from "../../contract/backend.ts";
 import type { TurnEvent } from "../../contract/events.ts";
@@ -20,10 +20,20 @@ export interface TurnOrigin {
   hostTools: string[];
 }
 
+export interface CheckpointedTurn extends Turn {
+  /** The turn waits for a person, so what changes from now on is theirs. */
+  pause(): void;
+  /** The wait is over. Resolves once their changes are noted. */
+  resume(): Promise<void>;
+}
+
 /** Starts a turn with checkpoints around it. The first is taken while the model thinks, so the turn never waits for it. */
-export function startWithCheckpoints(backend: Backend, request: TurnRequest, origin: TurnOrigin): Turn {
+export function startWithCheckpoints(
+  backend: Backend,
+  request: TurnRequest & { workspace: Workspace },
+  origin: TurnOrigin,
+): CheckpointedTurn {
   const { workspace, user } = request;
-  if (!workspace) return backend.startTurn(request);
   const journal = Journal.dirOf(origin.store, origin.key);
   const note = noteFor(journal, request);
   const turn = backend.startTurn(note ? { ...request, history: [...request.history, tell(note)] } : request);
@@ -31,6 +41,7 @@ export function startWithCheckpoints(backend: Backend, request: TurnRequest, ori
   const { activity } = recorder;
   /** The requests that wait for a person. */
   const waiting = new Set<string>();
+  /** Answers on their way to the backend, and events on their way from it. Each may have to wait for a scan. */
   const [inward, outward] = [new Line(), new Line()];
   let pass: (event: TurnEvent) => void = () => {};
   let finished: Promise<void> | undefined;
@@ -44,7 +55,7 @@ export function startWithCheckpoints(backend: Backend, request: TurnRequest, ori
     return finished;
   };
   const resume = () => {
-    if (!activity.paused || waiting.size > 0 || finished) return;
+    if (!activity.paused || finished) return;
     activity.resume();
     // What the person has changed is noted before the agent goes on.
     void inward.add(() => recorder.scan());
@@ -57,12 +68,12 @@ export function startWithCheckpoints(backend: Backend, request: TurnRequest, ori
 
   /** Gives what must be complete before the event is passed on. */
   function follow(event: TurnEvent): Promise<void> | undefined {
-    activity.follow(event);
+    const callEnded = activity.follow(event);
     if (event.type === "turn-ended") return finish();
     if (event.type === "turn-started" && note && !note.told)
       void Journal.use(journal, (open) => open.write("note", { ...note, told: true })).catch(() => {});
-    if (event.type === "tool-finished" && !finished) void recorder.scan();
-    if (event.type === "request-withdrawn" && waiting.delete(event.id)) resume();
+    if (callEnded && !finished) void recorder.scan();
+    if (event.type === "request-withdrawn" && waiting.delete(event.id) && waiting.size === 0) resume();
     if (event.type === "request") {
       if (event.request.kind !== "tool" || !origin.hostTools.includes(event.request.name)) {
         waiting.add(event.id);
@@ -99,18 +110,16 @@ export function startWithCheckpoints(backend: Backend, request: TurnRequest, ori
       await outward.add(() => {});
     },
     pause: () => void pause(),
+    resume() {
+      resume();
+      return inward.add(() => {});
+    },
     answer(id, answer) {
       activity.finish(`request ${id}`);
-      waiting.delete(id);
-      resume();
+      if (waiting.delete(id) && waiting.size === 0) resume();
       inOrder(inward, () => turn.answer?.(id, answer));
     },
-    update:
-      turn.update &&
-      ((current) => {
-        resume();
-        turn.update?.(current);
-      }),
+    update: turn.update?.bind(turn),
     steer: turn.steer?.bind(turn),
   };
 }

@@ -1,0 +1,204 @@
+import type { ToolMessage, UserMessage } from "@ag-ui/core";
+import {
+  BridgeError,
+  digest,
+  type KnownMessage,
+  knownAs,
+  type NoticeKind,
+  type Place,
+  restIfLong,
+  UNLINKED,
+  type Workspace,
+} from "@codex-ag-ui/core";
+import { Subscription } from "rxjs";
+import { type Backend, ThreadLostError, type Turn, type TurnRequest } from "../contract/backend.ts";
+import type { Answer, Outcome, TurnEvent } from "../contract/events.ts";
+import type { Preparation } from "../contract/workspaces.ts";
+import { hasAttachments } from "../to-ag-ui/images.ts";
+import { type Application, briefingOf, EMPTY_BRIEFING } from "./application.ts";
+import type { CheckpointedTurn } from "./checkpoints/turn.ts";
+import { compacting } from "./compaction.ts";
+import { readContent } from "./content.ts";
+import type { LinkCell } from "./link-cell.ts";
+import { TurnFiles } from "./turn-files.ts";
+import { acceptsImages, planTurn, type RunRequest } from "./turn-start.ts";
+
+const FILES_LOST =
+  "This thread's files are no longer here, so it goes on with fresh ones. What it had not committed is not among them.";
+
+export interface BackendHost {
+  backend: Backend;
+  link: LinkCell;
+  openWorkspace(preparation: Preparation): Promise<Workspace | undefined>;
+  /** The backend's own `startTurn`, with checkpoints around it if they are on. */
+  startTurn(request: TurnRequest): Turn | CheckpointedTurn;
+}
+
+interface Listener {
+  /** The folder is ready, and the backend is about to get the prompt. */
+  begins(): void;
+  receive(event: TurnEvent): void;
+  fail(error: unknown): void;
+}
+
+/** The backend's side of a live turn: prepares its folder, hands it its input, and notes in the link what it has taken. */
+export class BackendTurn {
+  readonly #host: BackendHost;
+  readonly #listener: Listener;
+  readonly #files: TurnFiles;
+  readonly #stopped = new AbortController();
+  /** Closed once the turn has ended. */
+  readonly #subscription = new Subscription();
+  /** Settles once the folder is ready and the backend has been asked for its turn, or never will be. */
+  #prepared: Promise<void> | undefined;
+  #turn: (Turn & Partial<CheckpointedTurn>) | undefined;
+  /** The frontend calls whose results set the model going last. If it fails, sending them again is a retry. */
+  #carriesOnFrom: string[] = [];
+  /** What the backend has taken besides the prompt, which it may do before it says that the turn has started. */
+  #steered: KnownMessage[] = [];
+
+  constructor(host: BackendHost, request: RunRequest, listener: Listener) {
+    this.#host = host;
+    this.#listener = listener;
+    this.#files = new TurnFiles(host, request);
+  }
+
+  get canSteer(): boolean {
+    return this.#turn?.steer !== undefined;
+  }
+
+  /** Without a `place` in the backend's thread, it seeds a new one. */
+  start(place: Place | undefined, request: RunRequest): void {
+    const { link, openWorkspace } = this.#host;
+    const { signal } = this.#stopped;
+    const preparation: Preparation = {
+      signal,
+      tell: (event) => this.#listener.receive(event),
+      remember: (workspace) => link.update({ workspace }),
+      onLost: () => {
+        link.update({ filesLost: true });
+        this.#notice("workspace", FILES_LOST);
+      },
+    };
+    this.#prepared = openWorkspace(preparation).then(
+      async (workspace) => {
+        await restIfLong(request.messages);
+        await this.#saveAndBegin(place, { ...request, workspace });
+      },
+      (error) => this.#fail(error),
+    );
+  }
+
+  /** Adds a user message to the turn. */
+  async add(message: UserMessage): Promise<void> {
+    const { backend, link } = this.#host;
+    if (!this.#turn) await this.#prepared;
+    // Mere text is not kept waiting, so that it stays ahead of an answer that came with it.
+    const saved = hasAttachments(message.content) ? await this.#files.save([message]) : undefined;
+    if (!this.#turn || (saved && this.#subscription.closed))
+      throw new BridgeError("no_live_run", "The turn ended before it could take the message.");
+    const { parts, omissions } = readContent(message.content, acceptsImages(backend), saved);
+    for (const omission of omissions) this.#notice("unsupported", omission);
+    await this.#turn.steer?.(parts);
+    const known = knownAs(message);
+    this.#steered.push(known);
+    link.update({ known: [...link.value.known, known] });
+  }
+
+  answer(requestId: string, answer: Answer): void {
+    this.#turn?.answer?.(requestId, answer);
+  }
+
+  /** Gives the turn the application's tools, and its briefing unless the model has seen that. */
+  rebrief(application: Application): void {
+    const { link } = this.#host;
+    if (!this.#turn?.update) return;
+    const briefing = briefingOf(application);
+    const changed = digest(briefing) !== (link.value.briefing ?? digest(EMPTY_BRIEFING));
+    this.#turn.update({ briefing: changed ? briefing : undefined, tools: application.tools });
+    if (changed) link.update({ briefing: digest(briefing) });
+  }
+
+  /** The turn waits for the client. */
+  pause(): void {
+    this.#turn?.pause?.();
+  }
+
+  /** The client is back, with these results. Resolves once the checkpoints have what the person has changed meanwhile. */
+  async resume(results: ReadonlyMap<string, ToolMessage>): Promise<void> {
+    this.#carriesOnFrom = this.#host.link.value.awaited.filter((id) => results.has(id));
+    await this.#turn?.resume?.();
+  }
+
+  async stop(): Promise<void> {
+    this.#stopped.abort();
+    // The backend may answer with events at once, and the caller must be ready for them.
+    await Promise.resolve();
+    await (this.#turn?.stop() ?? this.#prepared);
+  }
+
+  /** Stops listening to the backend. */
+  close(): void {
+    this.#subscription.unsubscribe();
+  }
+
+  /** Leaves the link so that the next run can make up for a turn that has not completed. */
+  settle({ status }: Outcome): void {
+    const { link } = this.#host;
+    if (status === "failed" && this.#carriesOnFrom.length > 0) link.update({ awaited: this.#carriesOnFrom });
+    // The prompt would otherwise be told twice, or never.
+    if (status !== "completed" && this.#turn?.inDoubt) link.update(UNLINKED);
+  }
+
+  async #saveAndBegin(place: Place | undefined, request: RunRequest, isRetry = false): Promise<void> {
+    this.#turn = undefined;
+    this.#files.workspace = request.workspace;
+    const saved = await this.#files.save(place?.news ?? request.conversation);
+    try {
+      if (!this.#stopped.signal.aborted) this.#begin(place, { ...request, saved }, isRetry);
+    } catch (error) {
+      this.#fail(error);
+    }
+  }
+
+  #begin(place: Place | undefined, request: RunRequest, isRetry: boolean): void {
+    const { backend, link, startTurn } = this.#host;
+    const plan = planTurn(backend, link.value, place, request);
+    if (!isRetry) for (const message of plan.notices) this.#notice("unsupported", message);
+    this.#carriesOnFrom = plan.carriesOnFrom;
+    this.#steered = [];
+    this.#listener.begins();
+    this.#turn = compacting(backend, plan.request, startTurn);
+    let ended = false;
+    const subscription = this.#turn.events.subscribe({
+      next: (event) => {
+        ended ||= event.type === "turn-ended";
+        if (event.type === "turn-started" && event.agent === undefined) link.update(plan.linked(event, this.#steered));
+        if (event.type === "turn-ended" && "code" in event.outcome && event.outcome.code === "prompt_blocked")
+          link.update(plan.blocked);
+        if (event.type === "thread") link.update({ thread: event.thread });
+        this.#listener.receive(event.type === "image" ? this.#files.withData(event) : event);
+      },
+      error: (error) => {
+        if (!(error instanceof ThreadLostError && place) || this.#stopped.signal.aborted) return this.#fail(error);
+        const why = `${backend.name} could not continue its thread, so it goes on from the transcript.`;
+        this.#notice("history", `${why} (${error.message})`);
+        this.#prepared = this.#saveAndBegin(undefined, request, true);
+      },
+      complete: () => {
+        const message = `${backend.name}'s output ended before its turn did. Send the message again.`;
+        if (!ended) this.#fail(new BridgeError("stream_ended", message));
+      },
+    });
+    this.#subscription.add(subscription);
+  }
+
+  #notice(kind: NoticeKind, message: string): void {
+    this.#listener.receive({ type: "notice", kind, message });
+  }
+
+  /** What goes wrong after a Stop is part of stopping. */
+  #fail(error: unknown): void {
+    if (!this.#stopped.signal.aborted) this.#listener.fail(error);
+  }
+}
