@@ -156,7 +156,7 @@ export class BridgeAgent extends BridgeRoutes {
   }
 
   private async newsOf({ threadId, messages, resume }: RunAgentInput, sent: SentMessages) {
-    // It was handed a transcript, as in CopilotKit's runtime, where each request has a new clone.
+    // This agent was handed a transcript that it did not send, as each new clone in CopilotKit's runtime is.
     if (sent.isEmpty && conversationOf(messages).length > 1) {
       const thread = await this.json<ThreadDetail>(threadPath(threadId)).catch((error) => {
         if (error.code !== "thread_not_found") throw error;

@@ -15,7 +15,7 @@ export async function listCommands(backend: Backend, workspace: Workspace | unde
   return (can(backend).commands && (await backend.commands?.(workspace))) || [];
 }
 
-/** A backend that lacks the capability may still have `login`, to say which ways there are. */
+/** The capability is not checked, because the backend's own error says how else to log in. */
 export async function login(backend: Backend): Promise<Login> {
   if (!backend.login) throw noLogin(backend);
   const begun = await backend.login();

@@ -24,7 +24,7 @@ export async function searchFiles(
   const isDenied = await backend.denied?.(workspace);
   const wanted = query.toLowerCase();
   const best: { file: string; rank: number }[] = [];
-  // A visitor could have the agent write a pattern that takes minutes to match.
+  // Only the operator's `.gitignore` files are obeyed. A visitor's could hold a pattern that takes minutes to match.
   for await (const file of filesIn(workspace.folder, isOperator(user))) {
     const rank = rankOf(file.toLowerCase(), wanted);
     if (rank >= (best[MAX_RESULTS - 1]?.rank ?? Infinity) || isDenied?.(file)) continue;

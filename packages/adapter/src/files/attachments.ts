@@ -9,7 +9,7 @@ import { inFolder, removeWithin } from "./within.ts";
 
 const FOLDER = ".attachments";
 const IGNORE = ".gitignore";
-/** Gemini CLI reads no file that git ignores. It drops the blank before the second pattern, which git does not. */
+/** Git ignores all, and Gemini CLI, which reads no ignored file, nothing: only it trims the blank before `!*`. */
 const PATTERNS = "*\n !*\n";
 /** In characters of base64. */
 const SLICE = 1024 * 1024;
@@ -49,7 +49,7 @@ export async function attachmentOf(thread: string, messageId: string, name: stri
   return { path: names.join("/"), bytes, chunks } satisfies Attachment;
 }
 
-/** One that is there already stays as the agent has left it. */
+/** Writes an attachment, unless it is there already. The agent may have edited it. */
 export async function save(workspace: string, attachment: Attachment): Promise<void> {
   const write = async (folder: string) => {
     const [target, draft] = [path.join(folder, path.basename(attachment.path)), randomUUID()];
@@ -76,7 +76,7 @@ export async function removeAttachments(link: ThreadLink | null | undefined): Pr
   if (standIn) await removeAttachments(standIn.link);
 }
 
-/** The common folder goes with the last thread's. */
+/** Deletes a thread's folder in `.attachments`, and `.attachments` itself if that was the last. */
 async function removeFrom(workspace: string, thread: string): Promise<void> {
   if (!lstatSync(path.join(workspace, FOLDER), { throwIfNoEntry: false })?.isDirectory()) return;
   await inFolder(workspace, [FOLDER], async (common) => {

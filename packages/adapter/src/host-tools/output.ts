@@ -4,7 +4,7 @@ import { clip, isObject } from "@codex-ag-ui/core";
 import { z } from "zod";
 
 /** A tool's result, for the model. */
-export interface ModelOutput {
+interface ModelOutput {
   content: ContentPart[];
   failed: boolean;
 }

@@ -23,7 +23,7 @@ const toolSchema = z.looseObject({
   hidden: z.boolean().optional(),
 });
 
-/** Every backend takes such a name as it is, so that no frontend tool can be mistaken for it. */
+/** Names that no backend has to rewrite, and that are none of the bridge's own tools. */
 const NAME = /^(?!mcp(__|$)|call_tool$|delegate_task$|update_shared_state$)[a-zA-Z][\w-]{0,49}$/;
 
 export function readHostTools(tools: Record<string, HostTool>, backend: Backend): ReadyTool[] {

@@ -114,5 +114,5 @@ export function briefingOf({ user, guidance, state }: Pick<Application, "user" |
   );
 }
 
-/** Goes without saying on a thread that has had no other. */
+/** It is sent only to replace an earlier briefing. */
 export const EMPTY_BRIEFING = briefingOf({ user: OPERATOR_USER, guidance: [], state: {} });

@@ -4,7 +4,7 @@ import type { HistoryItem } from "../contract/backend.ts";
 import type { Part, TurnEventOf } from "../contract/events.ts";
 import { readContent, readToolResult, type Saved } from "./content.ts";
 
-/** The link is stored again with every turn. */
+/** A summary is kept short, because it is part of the link, which is stored again with every turn. */
 const MAX_SUMMARY = 64 * 1024;
 
 const NO_RESULT: Part[] = [{ type: "text", text: "The call was not completed." }];

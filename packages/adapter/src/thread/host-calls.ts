@@ -62,7 +62,7 @@ export class HostCalls {
     this.#around = around;
   }
 
-  /** A run must not end now, or what the host does would go unseen. */
+  /** Whether a call is at work. A run must not end meanwhile, or what the host does would go unseen. */
   get busy(): boolean {
     return [...this.#open.values()].some(({ asked }) => asked.size === 0);
   }

@@ -140,7 +140,7 @@ export class LiveTurn {
   #receive(event: TurnEvent): void {
     const state = this.#state;
     this.#patience.hear(event);
-    // It may quote what the client is not shown, so it stays in the link.
+    // A summary may quote what the client is not shown, so it goes into the link and into no event.
     if (event.type === "summary") {
       if (event.agent === undefined) this.#host.link.update(withSummary(this.#host.link.value, event));
       return;

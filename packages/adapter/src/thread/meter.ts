@@ -13,7 +13,7 @@ export interface Spent extends TokenUsage {
   at: number;
 }
 
-/** A thread that is longer has been compacted. */
+/** The most that a request is estimated at, since a longer thread has been compacted. */
 const MAX_CONTEXT = 200_000;
 /** The failures that say nothing of whether the provider took the request. */
 const CUTS = new Set(["backend_crashed", "backend_timeout", "backend_unreachable", "stream_ended", "agent_closed"]);

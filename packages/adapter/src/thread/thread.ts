@@ -206,7 +206,7 @@ export class Thread {
 
   #intentOf({ messages, conversation, options, application }: RunRequest, resume: Resume): Intent {
     if (!this.link.value.heard) {
-      // A link of the first release does not say. All but a call that has just been added were there before.
+      // A link from 0.1 has no `heard`. The model has seen every result in the transcript, but for one that ends it.
       const heard = [...toolMessages(conversation.slice(0, -1)).keys()].filter((id) => !isOwnCall(id));
       this.link.value = { ...this.link.value, heard };
     }

@@ -23,7 +23,7 @@ function hashOf(schema: object): string {
   return `sha256:${createHash("sha256").update(text).digest("hex")}`;
 }
 
-/** An object cannot be put in this order, since it lists the keys that look like numbers first. */
+/** JSON with sorted keys. Sorting into a new object would not do, since keys that look like numbers come first there. */
 function sortedJson(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(sortedJson)}]`;
   if (!isObject(value)) return JSON.stringify(value);

@@ -33,7 +33,7 @@ export const isMade = (workspace: Workspace | undefined): workspace is Made =>
 
 export const holderOf = ({ copy }: Made) => path.dirname(copy.root);
 
-/** The same for the same thread, so that an agent which stores no links finds the folder again after a restart. */
+/** A thread always gets the same holder, so that an agent which stores no links finds the folder again after a restart. */
 export function holderFor(directory: string, scope: Made["scope"], userId: string, key: string, cwd: string): string {
   return path.join(directory, `${hex(userId)}-${scope}-${hex([directory, cwd, userId, scope === "thread" && key])}`);
 }
@@ -90,7 +90,7 @@ export async function exclusively<T>(
   }
 }
 
-/** Of those who wait, only the one that makes this mark removes the lock. The mark also makes it fresh for the others. */
+/** Only the waiter that makes `broken` removes the lock. Making it renews the lock's time, so the others wait on. */
 async function breakLock(lock: string): Promise<void> {
   const isFirst = await mkdir(path.join(lock, "broken")).then(
     () => true,

@@ -12,10 +12,10 @@ import type { Progress } from "./progress.ts";
 import { clear } from "./removal.ts";
 import { addWorktree, checkOut, commitOf } from "./worktree.ts";
 
-/** The agent needs these to reach its model. A package's install script does not. */
+/** Kept from `setup`: the agent needs them to reach its model, but a package's install script does not. */
 const MODEL_KEYS = /^(OPENAI|AZURE_OPENAI|CODEX|ANTHROPIC|CLAUDE_CODE|GEMINI|GOOGLE)_\w*(KEY|TOKEN)$/i;
 
-export interface Recipe {
+interface Recipe {
   setup: string[] | undefined;
   env: Environment;
   denied(folder: string): Promise<IsDenied | undefined>;
@@ -47,7 +47,7 @@ export async function requireRoom(holder: string, { workspace, userId, maxPerUse
   throw new BridgeError("workspace_limit", message);
 }
 
-/** Always from nothing: a setup that was cut short may not bear a second run, and the original may have been mended. */
+/** It always starts from an empty folder: a setup may not survive a second run, and the original may have been mended. */
 export async function make(entry: Entry, recipe: Recipe): Promise<void> {
   const { workspace } = entry;
   const { signal, progress, formerBranch } = recipe;

@@ -148,7 +148,7 @@ export class Workspaces {
   }
 }
 
-/** With no record, nobody knows what is in the folder, so it is not made anew. */
+/** A folder whose record is missing counts as ready: to make it anew would delete whatever work is in it. */
 async function isReady(workspace: Made): Promise<boolean> {
   const holder = holderOf(workspace);
   if ((await readEntry(holder))?.state === "making" || !existsSync(workspace.copy.root)) return false;

@@ -43,7 +43,7 @@ export async function checkOut(workspace: Made, signal: AbortSignal): Promise<vo
 
 const isLink = async (file: string) => (await lstat(file).catch(() => undefined))?.isSymbolicLink() === true;
 
-/** For a worktree that an agent has been in, whose own pointers could lead to a configuration that starts programs. */
+/** Git for a worktree, by the recorded paths. An agent could point its `.git` at a configuration that starts programs. */
 export function gitOf({ workspace: { copy }, git }: Entry): Git {
   const variables = { GIT_DIR: git?.dir ?? "", GIT_COMMON_DIR: git?.commonDir ?? "", GIT_WORK_TREE: copy.root };
   return gitIn(copy.root, undefined, variables);

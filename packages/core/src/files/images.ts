@@ -8,6 +8,6 @@ const TYPES: [RegExp, string][] = [
   [/^RIFF.{4}WEBP/s, "image/webp"],
 ];
 
-/** By the first bytes, and never by what someone claims: an SVG or a page can run a script. */
+/** An image's type by its first bytes. A claimed type is never trusted, since an SVG or a page can run a script. */
 export const imageTypeOf = (bytes: Buffer): string | undefined =>
   TYPES.find(([start]) => start.test(bytes.toString("latin1", 0, 12)))?.[1];

@@ -21,7 +21,7 @@ export function toolMessages(messages: readonly Message[]): Map<string, ToolMess
 export const callIdsOf = (message: Message): string[] =>
   message.role === "assistant" ? (message.toolCalls ?? []).map(({ id }) => id) : [];
 
-/** What tells an edit. Only text counts, since clients reshape content, and an echoed message has lost its images. */
+/** What is compared to detect an edit: only the text, since clients reshape content and may drop its images. */
 export const saidIn = ({ content }: UserMessage): string => contentToText(content);
 
 /** The results that are `wanted`, each behind its call, and nothing else. */

@@ -71,7 +71,7 @@ export async function stringify(value: unknown): Promise<string> {
 export const restIfLong = ({ length }: readonly unknown[]): Promise<void> | undefined =>
   length > 1000 ? setImmediate() : undefined;
 
-/** Each but the last has `size` characters, or one more so as not to halve an emoji. */
+/** Like `piecesOf`, but each slice except the last has at least `size` characters. The store relies on that. */
 export function* slicesOf(text: string, size: number): Generator<string> {
   for (let from = 0, to = 0; from < text.length; from = to) {
     to = from + size + ((text.codePointAt(from + size - 1) ?? 0) > 0xffff ? 1 : 0);

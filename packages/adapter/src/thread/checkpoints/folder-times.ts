@@ -2,7 +2,7 @@ import { readdirSync } from "node:fs";
 import { posix } from "node:path";
 import { paced, parentsOf, reach, statsOf } from "./files.ts";
 
-/** A file that is deleted before any scan has seen it leaves one trace: the time of its folder. */
+/** Watches the times of folders, which are the only trace of a file that is deleted before any scan has seen it. */
 export class FolderTimes {
   readonly #root: string;
   /** Each folder that has held a file of the mirror, or holds no file at all, with its time when last looked at. */

@@ -8,7 +8,7 @@ import { nameFor } from "./files.ts";
 import { CheckpointsOff } from "./git.ts";
 import { type Found, Mirror } from "./mirror.ts";
 
-/** After this long without a turn, old contents are deleted and memory is freed. It is also how long "off" holds. */
+/** After this long without a turn, old contents are deleted and memory is freed. "Off" is also checked again then. */
 const REST_MS = 5 * 60_000;
 
 type Rules = Pick<Backend, "denied">;
@@ -16,7 +16,7 @@ type Rules = Pick<Backend, "denied">;
 /** What a live turn has seen happen in its folder. */
 export interface Witness {
   activity: Activity;
-  /** Each with the turns that were live when it was found. */
+  /** The changes, each with the turns that were live when it was found and may claim it. */
   seen: { change: Found; rivals: Activity[] }[];
   /** A scan has failed, so there are changes that it has not seen. */
   gap?: unknown;
@@ -39,7 +39,7 @@ export class Folder {
   #off: { error: CheckpointsOff; until: number } | undefined;
   #nextScan: Promise<void> | undefined;
   #resting: NodeJS.Timeout | undefined;
-  /** It stays in memory, so that the next turn's first scan is a quick one. */
+  /** A folder that was warmed is never closed for lack of use, so that a turn's first scan is a quick one. */
   #warmed = false;
   #owesPruning = false;
 
@@ -115,7 +115,7 @@ export class Folder {
     if (this.#owesPruning) void this.#purge().catch(() => {});
   }
 
-  /** Those who ask before it has begun share one scan. A failure is told to the witnesses. */
+  /** Callers share a scan that has not begun yet. It never rejects: a failure becomes each witness's `gap`. */
   scan(): Promise<void> {
     this.#nextScan ??= this.#line.add(() => {
       this.#nextScan = undefined;

@@ -18,7 +18,7 @@ const CONFIG = Object.entries({
   "index.skipHash": true,
 }).flatMap(([name, value]) => ["-c", `${name}=${value}`]);
 
-/** It overrules every `.gitattributes`. */
+/** As `info/attributes`, this overrules every `.gitattributes`, so that git converts nothing. */
 const AS_THEY_ARE = "* -text -eol -crlf -filter -ident -working-tree-encoding\n";
 /** Git looks into a nested repository only if its index has an entry there. */
 const WAY_IN = ".codex-ag-ui-way-in";
@@ -48,7 +48,7 @@ export class GitIndex {
     this.#signal = signal;
   }
 
-  /** It differs once anyone has written the index. */
+  /** Changes whenever the index is written, also by another process. */
   get stamp(): string {
     const stats = statsOf(this.#repository, "index") ?? statsOf(this.#repository, "HEAD");
     return `${stats?.ino} ${stats?.mtimeMs}`;
@@ -123,7 +123,7 @@ export class GitIndex {
     const { PATH, SYSTEMROOT } = process.env;
     const env = { PATH, SYSTEMROOT, GIT_DIR: this.#repository, GIT_WORK_TREE: folder, GIT_CONFIG_NOSYSTEM: "1" };
     const limits = { timeout: TIMEOUT_MS, maxBuffer: MAX_OUTPUT, signal: this.#signal };
-    // Started in the folder, it might be a `git` that the agent has put there.
+    // Not started in the agent's folder, where Windows would first look for a `git` that the agent has put there.
     const options = { ...limits, env, cwd: this.#repository, windowsHide: true, encoding: "latin1" } as const;
     return new Promise((resolve, reject) => {
       const child = execFile("git", ["-C", folder, ...CONFIG, ...args], options, (error, stdout) => {

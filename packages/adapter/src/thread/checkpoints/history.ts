@@ -3,8 +3,8 @@ import { isSame } from "./files.ts";
 import type { Entry, OwnChange } from "./journal.ts";
 
 /**
- * For each path, its changes with each unbroken series made into one, less those that cancel out. Where several remain,
- * something else has changed the file in between.
+ * Joins each path's changes: A→B and B→C become A→C, and A→B and B→A become nothing. Where several remain, something
+ * else has changed the file in between.
  */
 export function netChanges(changes: Iterable<OwnChange>): Map<string, OwnChange[]> {
   const net = new Map<string, OwnChange[]>();

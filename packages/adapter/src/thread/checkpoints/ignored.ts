@@ -2,7 +2,7 @@ import { existsSync, readFileSync, statSync } from "node:fs";
 import { homedir } from "node:os";
 import path from "node:path";
 
-/** For folders that have no `.gitignore`, which can overrule these. */
+/** Ignored even in a folder with no `.gitignore`. One can bring them back with `!`. */
 const USUAL = ["node_modules/", "__pycache__/", ".venv/"];
 const MAX_RULES_BYTES = 2 ** 20;
 
@@ -22,7 +22,7 @@ export function outerIgnoreRules(folder: string): string {
   return [...rules, ...seenFrom(root, ".git/info/exclude"), ...inherited].join("\n");
 }
 
-/** A rule of a folder above, for the folder at the end of `way`. None that ignores all of it: the user has chosen it. */
+/** Rewrites a parent folder's rule for the subfolder at `way`. One that would ignore that whole subfolder is dropped. */
 function rebased(rule: string, way: string[]): string[] {
   if (way[0] === "") return [rule];
   const sign = rule.startsWith("!") ? "!" : "";

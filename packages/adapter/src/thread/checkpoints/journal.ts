@@ -4,7 +4,7 @@ import { Line, remove, whenUnlocked } from "@codex-ag-ui/core";
 import { Contents } from "./contents.ts";
 import { type Change, nameFor } from "./files.ts";
 
-/** Nothing else deletes the checkpoints of a thread that a library's host has dropped, or that has left this node. */
+/** Checkpoints expire, because nobody erases those of a thread that its host has dropped or that has left this node. */
 const KEEP_MS = 30 * 86_400_000;
 
 export interface OwnChange extends Change {
@@ -44,7 +44,7 @@ export interface Note {
   told?: true;
 }
 
-/** Those with work in line or a live turn, by their folder. All agents that a thread goes to share its journal. */
+/** The journals with queued work or a live turn, by `dir`. A thread keeps its journal when it moves to another agent. */
 const IN_USE = new Map<string, Journal>();
 
 /** All that turns and reverts have done to a thread's files, in order, with the contents before and after. */

@@ -25,7 +25,7 @@ const MAX_BYTES = 2e9;
 const RECENT_MS = 2000;
 /** A file's times come from a clock that lags by up to this. */
 const TICK_MS = 20;
-/** Those that git's index can tell. */
+/** The modes that git's index can hold. Any other is kept in `modes.json`. */
 const USUAL_MODES = new Set<Version["mode"]>([0o644, 0o755, "link"]);
 
 /** A change that a scan has found. It happened between `from` and `to`. */
@@ -182,7 +182,7 @@ export class Mirror {
     }
   }
 
-  /** Git's ids are not trusted, nor does it store any content: it would follow a link that is swapped in as it reads. */
+  /** We read and hash the files ourselves, because git would follow a link that is swapped in as it reads. */
   async #copy(candidates: Candidate[]): Promise<{ noted: string[]; dropped: string[] }> {
     const [noted, dropped] = [[] as string[], [] as string[]];
     let oddModes = false;
@@ -215,7 +215,7 @@ export class Mirror {
     const anyDeleted = candidates.some(({ before, stats }) => before && !stats);
     await paced(candidates, ({ path, before, stats, wasLeftOut }) => {
       const after = this.#files.get(path) ?? null;
-      // An old file that has come from where no scan looks may be the only copy.
+      // A file that is new here but was made long ago was moved in, say from an ignored folder. Undo must not delete it.
       const isOld = stats !== undefined && stats.birthtimeMs > 0 && stats.birthtimeMs < since - RECENT_MS;
       const leftOut = wasLeftOut || (stats && !after) || (!before && isOld && !anyDeleted);
       if (!leftOut && isSame(before, after)) return;

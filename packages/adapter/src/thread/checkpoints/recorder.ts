@@ -104,7 +104,7 @@ export class Recorder {
     return { changes, leftOut: [...leftOut] };
   }
 
-  /** Unless the thread has been deleted meanwhile. */
+  /** Writes the entry, unless the thread has been deleted meanwhile. */
   async #save(journal: Journal, more?: Partial<TurnEntry>): Promise<void> {
     if (journal.live !== undefined) await journal.write(journal.live, { ...this.#entry, ...more });
   }
@@ -117,7 +117,7 @@ export class Recorder {
   }
 }
 
-/** An error's own text can name the server's paths. */
+/** Gives only an error's code, because its text can name the server's paths. */
 function failed(error: unknown): Partial<TurnEntry> {
   if (error instanceof CheckpointsOff) return { cannotUndo: error.message };
   const { code } = error as NodeJS.ErrnoException;

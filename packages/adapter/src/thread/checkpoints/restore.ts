@@ -30,7 +30,7 @@ const DRAFT = ".codex-ag-ui-restoring";
 const TICK_MS = 10;
 
 /** What is at a path now. A folder counts as no file. `undefined`: a file that is too large or cannot be read. */
-export function versionAt(folder: string, path: string): Version | null | undefined {
+function versionAt(folder: string, path: string): Version | null | undefined {
   const stats = obstacleTo(folder, path) === undefined ? statsOf(folder, path) : undefined;
   return !stats || stats.isDirectory() ? null : readVersion(folder, path)?.version;
 }
@@ -40,7 +40,7 @@ export function isAt(folder: string, path: string, version: Version | null): boo
   return found !== undefined && isSame(found, version);
 }
 
-/** Whether something that is not among `removed` stands where this file or one of its folders belongs. */
+/** Whether a file cannot be written here, because another that is not among `removed` is in its way. */
 export function isBlocked(folder: string, path: string, removed: ReadonlySet<string>): boolean {
   const obstacle = obstacleTo(folder, path);
   if (obstacle !== undefined) return !removed.has(obstacle);

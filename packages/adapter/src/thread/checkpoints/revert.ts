@@ -8,7 +8,7 @@ import { applyChanges, clearDraft, isAt, isBlocked } from "./restore.ts";
 const MAX_NAMED = 20;
 
 /** A revert has changed nothing, because it would have overwritten what something else wrote to these files. */
-export class ConflictError extends BridgeError {
+class ConflictError extends BridgeError {
   readonly paths: string[];
 
   constructor(paths: string[]) {
@@ -51,7 +51,7 @@ export async function revertTo(journal: Journal, entries: Entry[], to: number, f
   });
 }
 
-/** A journal's entries, once that of a revert which was cut short says what it did get done. */
+/** A journal's entries. The entry of a revert that a crash cut short is first reduced to the files that it did write. */
 export async function settledEntries(journal: Journal): Promise<Entry[]> {
   const entries = await journal.entries();
   for (const [position, entry] of entries.entries()) {

@@ -16,7 +16,7 @@ export interface TurnOrigin {
   key: string;
   /** The user message that the turn answers. */
   messageId: string;
-  /** They run here and may write files, whereas any other request waits for a person. */
+  /** The names of the tools that run in this process and may write files. Any other request waits for a person. */
   hostTools: string[];
 }
 
@@ -124,7 +124,7 @@ export function startWithCheckpoints(
   };
 }
 
-/** A model that has been told may have forgotten it again, by a rewind or in a new thread. */
+/** The revert that the model must be told of. It is told again after a rewind, and in a new backend thread. */
 function noteFor(journal: string, { thread, rewindTo }: TurnRequest): Note | undefined {
   try {
     const note: Note = JSON.parse(readFileSync(path.join(journal, "note.json"), "utf8"));
