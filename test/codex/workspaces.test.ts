@@ -261,7 +261,8 @@ test("removal spares the operator's unmerged work, and nothing else", async () =
   makeRepository(cwd, { "notes.txt": "original\n", ".gitignore": "cache\n" });
   writeFiles(root, { "plain/notes.txt": "original\n" });
   const edit = (folder) => writeFiles(folder, { "notes.txt": "changed!\n" });
-  const commit = (folder) => edit(folder) ?? git(folder, "commit", "-am", "Work");
+  // Two commits with the same message, made in the same second, would be one.
+  const commit = (folder) => edit(folder) ?? git(folder, "commit", "-am", `Work in ${folder}`);
   const left = async (client, act) => {
     const { place } = await begun(client);
     act?.(place.folder, place.branch);

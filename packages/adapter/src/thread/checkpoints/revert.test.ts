@@ -212,7 +212,10 @@ test("a revert restores exactly what the turns changed, or else changes nothing,
     }
   });
   const numRuns = Number(process.env.PROPERTY_RUNS ?? 25);
-  await fc.assert(property.afterEach(cleanUp), { seed: Number(process.env.SEED ?? 1), numRuns });
+  // So that every seed meets a user who edits the turn's file, and one who edits another.
+  const writes = (write, content) => ({ write, content });
+  const examples = ["a", "b"].map((file) => [[[], [writes("a", "ours")], [{ user: writes(file, "theirs") }], 0]]);
+  await fc.assert(property.afterEach(cleanUp), { seed: Number(process.env.SEED ?? 1), numRuns, examples });
   expect([...seen].sort()).toEqual(["alone", "beside the user", "conflict"]);
 }, 600_000);
 
