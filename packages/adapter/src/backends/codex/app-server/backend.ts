@@ -49,15 +49,18 @@ export class AppServerBackend implements Backend {
   readonly #trace: Trace | undefined;
   readonly #account: Account;
   #server: AppServer | undefined;
-  /** One check of each app-server's login for all who ask: it may end that app-server, which is no crash. */
+  /** Each app-server's login is checked once. The check may replace that app-server, and gives the one to use. */
   readonly #logins = new WeakMap<AppServer, Promise<AppServer>>();
   /** The key from the environment that the app-server was given. */
   #apiKey: string | undefined;
   #keepsSpare = false;
   #closed = false;
-  /** Once it has held, it is not tried again. */
+  /** Tries the isolation with a real command. Once that has passed, it is not tried again. */
   readonly #provedIsolated = remembered(async () =>
-    requireIsolation(this.#settings, setupOf(this.#settings, await (await this.#connect()).layers())),
+    requireIsolation(
+      this.#settings,
+      setupOf(this.#settings, await (await this.#connect()).loader.layers(this.#settings)),
+    ),
   );
 
   constructor(settings: CodexSettings) {
@@ -75,14 +78,14 @@ export class AppServerBackend implements Backend {
   async check() {
     const server = await this.#ready();
     const version = await server.connection.ready;
-    const { notice } = await server.setup();
+    const { notice } = await server.loader.setup(this.#settings);
     const warning = [versionWarning(version), exposureWarning(this.#settings), notice].filter(Boolean).join(" ");
     return { version, ...(warning && { warning }) };
   }
 
-  /** What `codex exec` cannot tell. */
+  /** For the transport `exec`, which cannot tell these itself. */
   async inspect(): Promise<{ layers: Layer[]; apiKey: string | undefined }> {
-    return { layers: await (await this.#ready()).layers(), apiKey: this.#apiKey };
+    return { layers: await (await this.#ready()).loader.layers(this.#settings), apiKey: this.#apiKey };
   }
 
   /** Tells of the turns that a thread has had since a time, in milliseconds. */
@@ -93,34 +96,23 @@ export class AppServerBackend implements Backend {
 
   async models(): Promise<Model[]> {
     const settings = this.#settings;
-    // The models can be listed with no login, but a check of it that is under way may replace the app-server.
-    const server = await this.#ready().catch(() => this.#connect());
+    const server = await this.#withOrWithoutLogin();
     const { connection } = server;
-    const configured = settings.model ?? (await server.setup()).config.model;
+    const configured = settings.model ?? (await server.loader.setup(this.#settings)).config.model;
     const models: Model[] = [];
     let cursor: string | null | undefined;
     do {
       const page = await connection.request("model/list", { cursor }, results.models);
       cursor = page.nextCursor;
-      for (const {
-        model: id,
-        displayName: name,
-        description,
-        supportedReasoningEfforts,
-        defaultReasoningEffort,
-        serviceTiers,
-        isDefault,
-      } of page.data) {
-        const efforts = supportedReasoningEfforts.map(({ reasoningEffort }) => reasoningEffort);
-        const defaultEffort = settings.effort ?? defaultReasoningEffort;
+      for (const { model: id, displayName: name, description, ...model } of page.data) {
         models.push({
           id,
           name,
           description,
-          efforts,
-          defaultEffort,
-          serviceTiers: serviceTiers.map((tier) => tier.id),
-          isDefault: configured ? id === configured : isDefault,
+          efforts: model.supportedReasoningEfforts.map(({ reasoningEffort }) => reasoningEffort),
+          defaultEffort: settings.effort ?? model.defaultReasoningEffort,
+          serviceTiers: model.serviceTiers.map((tier) => tier.id),
+          isDefault: configured ? id === configured : model.isDefault,
         });
       }
     } while (cursor);
@@ -129,7 +121,7 @@ export class AppServerBackend implements Backend {
   }
 
   async commands(workspace: Workspace | undefined): Promise<AgentCommand[]> {
-    const { connection } = await this.#ready().catch(() => this.#connect());
+    const { connection } = await this.#withOrWithoutLogin();
     const cwds = [workspace?.folder ?? foldersOf(this.#settings).cwd ?? []].flat();
     const { data } = await connection.request("skills/list", { cwds, forceReload: true }, results.skills);
     const skills = data.flatMap((found) => found.skills).filter(({ enabled }) => enabled);
@@ -137,7 +129,7 @@ export class AppServerBackend implements Backend {
   }
 
   async login(): Promise<Login> {
-    // Of two that start at once in a new home, one can crash.
+    // Of two app-servers that start at once in a new home, one can crash.
     await this.#ready().catch(() => {});
     const login = await this.#account.login();
     const done = login.done.then(() => {
@@ -192,9 +184,9 @@ export class AppServerBackend implements Backend {
   }
 
   async denied(workspace: Workspace) {
-    const server = await this.#ready().catch(() => this.#connect());
+    const server = await this.#withOrWithoutLogin();
     const here = settingsIn(this.#settings, workspace);
-    return deniedBy(here, await server.layers(here), workspace.folder);
+    return deniedBy(here, await server.loader.layers(here), workspace.folder);
   }
 
   async close(): Promise<void> {
@@ -212,14 +204,19 @@ export class AppServerBackend implements Backend {
     return this.#settings.isolated ? login.then((ready) => this.#provedIsolated().then(() => ready)) : login;
   }
 
+  /** For what needs no login. It is checked all the same, since a check that is under way may replace the app-server. */
+  #withOrWithoutLogin(): Promise<AppServer> {
+    return this.#ready().catch(() => this.#connect());
+  }
+
   async #logIn(first: AppServer): Promise<AppServer> {
     let server = first;
     try {
       const apiKey = await keyToUse(this.#settings, first.connection);
       this.#apiKey = apiKey;
       if (apiKey === undefined) return first;
-      // This one would save the key in the user's home.
       if (this.#closed) throw agentClosed();
+      // The first would save the key in the user's home, so another is started that does not.
       server = this.#launch(true);
       this.#logins.set(server, this.#logins.get(first) ?? Promise.resolve(server));
       await Promise.all([first.connection.close(), server.connection.ready]);

@@ -2,9 +2,11 @@ import { BridgeError, isObject, parseOrThrow, within } from "@codex-ag-ui/core";
 import { z } from "zod";
 import manifest from "../../../../package.json" with { type: "json" };
 import type { Trace } from "../../../child-process/trace.ts";
+import { ThreadLostError } from "../../../contract/backend.ts";
 import { jsonWriter } from "../../../json-lines/write.ts";
 import { codexFailure } from "../failure.ts";
 import type { CodexSettings } from "../options.ts";
+import { serverError } from "../setup/mcp-servers.ts";
 import { results } from "./protocol.ts";
 import { socketWire, stdioWire, type Wire } from "./wire.ts";
 
@@ -25,6 +27,17 @@ export class RefusedError extends BridgeError {
     const { code, message } = codexFailure(reason);
     super(code, message);
   }
+}
+
+/** For `catch`, where a refusal means that the user's configuration is wrong. */
+export function asInvalidConfig(error: unknown): never {
+  throw error instanceof RefusedError ? new BridgeError("invalid_config", error.message) : error;
+}
+
+/** For `catch`, where a refusal means that the thread cannot be continued. */
+export function asThreadLost(error: unknown): never {
+  if (!(error instanceof RefusedError)) throw error;
+  throw serverError(error) ?? new ThreadLostError(error.message, { cause: error });
 }
 
 /** JSON-RPC with one app-server, for as long as its process or socket lasts. */

@@ -7,7 +7,7 @@ import { codexFailure } from "../failure.ts";
 import type { CodexSettings } from "../options.ts";
 import { readProfile } from "../setup/profile.ts";
 import { configFlags, merge, nested, tableOf } from "../setup/tables.ts";
-import { type Connection, RefusedError } from "./connection.ts";
+import { asInvalidConfig, type Connection } from "./connection.ts";
 import { results } from "./protocol.ts";
 
 /** Codex would write its environment, and so a key in it, to a file in its home. */
@@ -23,9 +23,7 @@ export const UNSAVED_LOGIN = configFlags({ cli_auth_credentials_store: "ephemera
  */
 export async function keyToUse(settings: CodexSettings, connection: Connection): Promise<string | undefined> {
   // With a configuration that it cannot read, Codex starts on its defaults, which may be another provider.
-  const { config } = await connection.request("config/read", {}, results.config).catch((error) => {
-    throw error instanceof RefusedError ? new BridgeError("invalid_config", error.message) : error;
-  });
+  const { config } = await connection.request("config/read", {}, results.config).catch(asInvalidConfig);
   const overrides = merge(readProfile(settings), nested(settings.config));
   const provider = overrides.model_provider;
   const { account, requiresOpenaiAuth } = await connection.request("account/read", {}, results.account);

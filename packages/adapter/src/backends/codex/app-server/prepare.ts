@@ -4,7 +4,7 @@ import { warning } from "../../../contract/events.ts";
 import type { CodexSettings } from "../options.ts";
 import { catchUpOnAbsence } from "./absence.ts";
 import type { AppServer } from "./app-server.ts";
-import { type Connection, RefusedError } from "./connection.ts";
+import { asThreadLost, type Connection } from "./connection.ts";
 import { clearGoalSince, withGoalPaused } from "./goal.ts";
 import { reviewTarget, userInput } from "./input.ts";
 import type { LoadedThread, TurnSettings } from "./loaded-thread.ts";
@@ -31,7 +31,7 @@ export async function openThread(server: AppServer, request: TurnRequest, { url 
     if (known !== undefined) thread.held.push(...(await catchUpOnAbsence(connection, thread)));
   } catch (error) {
     server.unload(thread);
-    throw error instanceof RefusedError ? new ThreadLostError(error.message, { cause: error }) : error;
+    asThreadLost(error);
   }
   return { thread, paused };
 }
@@ -45,9 +45,7 @@ export async function rewind(connection: Connection, thread: LoadedThread, turnI
       `Going back could erase turns that were made elsewhere. "codex resume ${threadId}" has them.`,
     );
   const cleared = await clearGoalSince(connection, threadId, turnId);
-  await connection.request("thread/revert", { threadId, beforeTurnId: turnId }).catch((error) => {
-    throw error instanceof RefusedError ? new ThreadLostError(error.message, { cause: error }) : error;
-  });
+  await connection.request("thread/revert", { threadId, beforeTurnId: turnId }).catch(asThreadLost);
   thread.decoder.main.forgetTotal();
   thread.toolsTold = thread.turnSettings = undefined;
   return cleared;

@@ -49,7 +49,7 @@ export async function catchUp(
   const { id: threadId, memo } = thread;
   const { lastTurn = "" } = memo;
   const isEarlier = (id: string) => (turnId === undefined ? id <= lastTurn : id < turnId);
-  await server.join(threadId);
+  await server.loader.join(threadId);
   // A goal may have gone on to further turns.
   const { later } = await turnsAfter(server.connection, threadId, isEarlier, "full");
   const [last] = later;
