@@ -1,6 +1,5 @@
 import { writeFile } from "node:fs/promises";
 import path from "node:path";
-import { expandHome } from "@codex-ag-ui/core";
 import { stringify } from "smol-toml";
 import type { CodexAgentOptions } from "../backends/codex/options.ts";
 import { homeVariables } from "../child-process/environment.ts";
@@ -40,7 +39,7 @@ export async function startScriptedCodex({
   toolStyle = "code",
   parent,
 }: ScriptedCodexOptions = {}): Promise<ScriptedCodex> {
-  const { root, home, cwd, remove } = await makeScratch(parent && expandHome(parent));
+  const { root, home, cwd, remove } = await makeScratch(parent);
   const model = await startScriptedModel(script);
   const provider = {
     name: "scripted",

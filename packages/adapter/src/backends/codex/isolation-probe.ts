@@ -6,7 +6,7 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import { remove, scrub } from "@codex-ag-ui/core";
 import { execa } from "execa";
-import { makeScratch } from "../../child-process/scratch.ts";
+import { makeScratch, noScratch } from "../../child-process/scratch.ts";
 import { codexEnvironment, findCodex } from "./binary.ts";
 import type { CodexSettings } from "./options.ts";
 import { isolate, notIsolated } from "./setup/isolation.ts";
@@ -31,7 +31,13 @@ require("net").connect(port, "127.0.0.1").on("error", () => {}).resume();`;
  * and a listener that are set up here for it. Rejects if it gets at any, or cannot run at all.
  */
 export async function requireIsolation(settings: CodexSettings, setup: Setup): Promise<void> {
-  const { home: beside, cwd, root } = await makeScratch();
+  const {
+    home: beside,
+    cwd,
+    root,
+  } = await makeScratch().catch((error) => {
+    throw notIsolated(noScratch(error));
+  });
   const temporary = await mkdtemp(path.join(tmpdir(), "codex-ag-ui-"));
   const leaks = new Set<string>();
   const listener = createServer((socket) => {

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import path from "node:path";
 import { scrub } from "@codex-ag-ui/core";
 import { execa } from "execa";
-import { makeScratch } from "../../child-process/scratch.ts";
+import { makeScratch, noScratch } from "../../child-process/scratch.ts";
 
 const REFUSED = 42;
 const PROBE = `try { require("fs").writeFileSync(process.argv[1], "") } catch { process.exit(${REFUSED}) }`;
@@ -12,8 +12,10 @@ const PROBE = `try { require("fs").writeFileSync(process.argv[1], "") } catch { 
  * forbid what the sandbox needs.
  */
 export async function probeSandbox(codex: string): Promise<string | undefined> {
+  const scratch = await makeScratch().catch(noScratch);
+  if (typeof scratch === "string") return scratch;
   // With an empty home, the sandbox is read-only.
-  const { home, cwd, remove } = await makeScratch();
+  const { home, cwd, remove } = scratch;
   const probe = ["sandbox", "--", process.execPath, "-e", PROBE, path.join(cwd, "probe")];
   const result = await execa(codex, probe, { cwd, env: { CODEX_HOME: home }, reject: false, timeout: 30_000 }).finally(
     remove,
