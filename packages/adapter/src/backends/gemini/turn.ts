@@ -1,10 +1,9 @@
-import { mkdtempSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
 import path from "node:path";
-import { type BackendThread, BridgeError, removeNow } from "@codex-ag-ui/core";
+import { type BackendThread, BridgeError } from "@codex-ag-ui/core";
 import { Observable } from "rxjs";
 import type { Exit } from "../../child-process/launch.ts";
 import type { JsonChild, Program } from "../../child-process/program.ts";
+import { type WriteFile, withTemporaryFiles } from "../../child-process/scratch.ts";
 import { ThreadLostError, type Turn, type TurnRequest } from "../../contract/backend.ts";
 import { lineDecoder } from "../../contract/decoder.ts";
 import type { Outcome, TurnEvent } from "../../contract/events.ts";
@@ -32,48 +31,42 @@ export function geminiTurn(program: Program, settings: GeminiSettings, request: 
   let child: JsonChild | undefined;
   let stopped = false;
 
-  const execute = async (emit: (event: TurnEvent) => void) => {
+  const execute = async (emit: (event: TurnEvent) => void, write: WriteFile) => {
     const { baseInstructions, instructions } = await provisionsFor({ ...settings, mcpServers: {} }, request.user);
     if (stopped) return;
     const decode = lineDecoder(geminiDecoder({ cwd: program.folder() }), "gemini");
-    const scratch = mkdtempSync(path.join(tmpdir(), "codex-ag-ui-"));
-    try {
-      const { history, notices } = fitHistory(request);
-      const prompt = promptOf({ ...request, history });
-      for (const notice of notices) emit(notice);
-      const policy = path.join(scratch, "policy.toml");
-      writeFileSync(policy, POLICY);
-      const system = baseInstructions && path.join(scratch, "system.md");
-      if (system) writeFileSync(system, literal([baseInstructions, instructions].filter(Boolean).join("\n\n")));
-      let thread: BackendThread | undefined;
-      let outcome: Outcome | undefined;
-      const receive = (line: unknown) => {
-        for (const event of decode(line)) {
-          if (event.type === "turn-started") thread = event.thread;
-          if (event.type === "turn-ended") outcome = event.outcome;
-          else emit(event.type === "turn-started" ? { type: "turn-started" } : event);
-          // Even a session that is not continued has to be found again, to be erased.
-          if (event.type === "turn-started") emit({ type: "metadata", metadata: { backendThreadId: thread?.id } });
-        }
-        // It saves the thread on its way out, so the turn is not over before that.
-        if (outcome) void child?.end({ graceMs: 5000 });
-      };
-      const args = argumentsOf(settings, request, policy, program.folder());
-      child = program.start(args, receive, system ? { GEMINI_SYSTEM_MD: system } : {});
-      child.stdin.end(prompt);
-      const exit = await child.exited;
-      if (!outcome) throw earlyExit(exit, request.thread !== undefined);
-      // It drops a turn that fails or is stopped, and the history that came with it. So the next is seeded anew.
-      if (thread && outcome.status === "completed") emit({ type: "thread", thread });
-      emit({ type: "turn-ended", outcome: withStatus(outcome, exit) });
-    } finally {
-      removeNow(scratch);
-    }
+    const { history, notices } = fitHistory(request);
+    const prompt = promptOf({ ...request, history });
+    for (const notice of notices) emit(notice);
+    const policy = write("policy.toml", POLICY);
+    const system =
+      baseInstructions && write("system.md", literal([baseInstructions, instructions].filter(Boolean).join("\n\n")));
+    let thread: BackendThread | undefined;
+    let outcome: Outcome | undefined;
+    const receive = (line: unknown) => {
+      for (const event of decode(line)) {
+        if (event.type === "turn-started") thread = event.thread;
+        if (event.type === "turn-ended") outcome = event.outcome;
+        else emit(event.type === "turn-started" ? { type: "turn-started" } : event);
+        // Even a session that is not continued has to be found again, to be erased.
+        if (event.type === "turn-started") emit({ type: "metadata", metadata: { backendThreadId: thread?.id } });
+      }
+      // It saves the thread on its way out, so the turn is not over before that.
+      if (outcome) void child?.end({ graceMs: 5000 });
+    };
+    const args = argumentsOf(settings, request, policy, program.folder());
+    child = program.start(args, receive, system ? { GEMINI_SYSTEM_MD: system } : {});
+    child.stdin.end(prompt);
+    const exit = await child.exited;
+    if (!outcome) throw earlyExit(exit, request.thread !== undefined);
+    // It drops a turn that fails or is stopped, and the history that came with it. So the next is seeded anew.
+    if (thread && outcome.status === "completed") emit({ type: "thread", thread });
+    emit({ type: "turn-ended", outcome: withStatus(outcome, exit) });
   };
 
   return {
     events: new Observable((subscriber) => {
-      execute((event) => subscriber.next(event)).then(
+      withTemporaryFiles((write) => execute((event) => subscriber.next(event), write)).then(
         () => subscriber.complete(),
         (error) => subscriber.error(error),
       );

@@ -1,7 +1,6 @@
-import { writeFileSync } from "node:fs";
-import path from "node:path";
 import type { ReviewTarget } from "@codex-ag-ui/core";
 import type { Environment } from "../../../child-process/environment.ts";
+import type { WriteFile } from "../../../child-process/scratch.ts";
 import type { TurnRequest } from "../../../contract/backend.ts";
 import type { Part } from "../../../contract/events.ts";
 import type { Provisions } from "../../../contract/provisions.ts";
@@ -13,26 +12,21 @@ import { developerInstructions, type Setup } from "../setup/setup.ts";
 import { configFlags, merge } from "../setup/tables.ts";
 import { execServers } from "./mcp-servers.ts";
 
-interface ExecTurn {
+interface ExecInput {
   request: TurnRequest;
   prompt: Part[];
   setup: Setup;
   provisions: Provisions;
   apiKey: string | undefined;
-  /** Gives a folder for the files of the turn: images, a schema and base instructions. */
-  scratch(): string;
+  /** For images, a schema and base instructions. */
+  write: WriteFile;
 }
 
 /** The command line of one turn, and what it adds to the environment. */
-export function execLaunch(settings: CodexSettings, turn: ExecTurn): { args: string[]; env: Environment } {
-  const { request, prompt, setup, provisions, apiKey, scratch } = turn;
+export function execLaunch(settings: CodexSettings, turn: ExecInput): { args: string[]; env: Environment } {
+  const { request, prompt, setup, provisions, apiKey, write } = turn;
   const { instructions, baseInstructions } = provisions;
   const { model = settings.model, effort = settings.effort, outputSchema, review, serviceTier } = request.options;
-  const file = (name: string, content: string | Buffer) => {
-    const target = path.join(scratch(), name);
-    writeFileSync(target, content);
-    return target;
-  };
   const { permissions } = setup;
   const servers = execServers(provisions, setup);
   const env = { ...servers.env, ...(apiKey && { CODEX_API_KEY: apiKey }) };
@@ -42,12 +36,12 @@ export function execLaunch(settings: CodexSettings, turn: ExecTurn): { args: str
     features: { goals: false, sleep_tool: false },
     model_reasoning_effort: effort,
     service_tier: serviceTier,
-    model_instructions_file: baseInstructions && file("instructions.md", baseInstructions),
+    model_instructions_file: baseInstructions && write("instructions.md", baseInstructions),
     developer_instructions: instructions && developerInstructions(setup, instructions),
   });
   const images = prompt.flatMap((part, index) =>
     part.type === "image"
-      ? [`--image=${file(`${index}.${part.mimeType.slice("image/".length)}`, Buffer.from(part.data, "base64"))}`]
+      ? [`--image=${write(`${index}.${part.mimeType.slice("image/".length)}`, Buffer.from(part.data, "base64"))}`]
       : [],
   );
   // Options of `exec` itself must come before its subcommand. With `=`, no value can be taken for a flag.
@@ -60,7 +54,7 @@ export function execLaunch(settings: CodexSettings, turn: ExecTurn): { args: str
     ...(settings.profile ? [`--profile=${settings.profile}`] : []),
     ...(settings.ephemeral ? ["--ephemeral"] : []),
     ...(model ? [`--model=${model}`] : []),
-    ...(outputSchema ? [`--output-schema=${file("schema.json", wellFormedJson(outputSchema))}`] : []),
+    ...(outputSchema ? [`--output-schema=${write("schema.json", wellFormedJson(outputSchema))}`] : []),
     ...(review
       ? ["review", reviewFlag(review)]
       : [...(request.thread ? ["resume", request.thread.id] : []), ...images, "--", "-"]),

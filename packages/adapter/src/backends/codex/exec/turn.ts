@@ -1,0 +1,196 @@
+import { type BackendThread, BridgeError, digest } from "@codex-ag-ui/core";
+import { defer, type Observable, Subject, tap } from "rxjs";
+import { z } from "zod";
+import type { Child, Exit } from "../../../child-process/launch.ts";
+import { settingsIn } from "../../../child-process/place.ts";
+import { type WriteFile, withTemporaryFiles } from "../../../child-process/scratch.ts";
+import type { Trace } from "../../../child-process/trace.ts";
+import { ThreadLostError, type Turn, type TurnRequest } from "../../../contract/backend.ts";
+import { lineDecoder } from "../../../contract/decoder.ts";
+import { type TurnEvent, warning } from "../../../contract/events.ts";
+import { type Provisions, provisionsFor } from "../../../contract/provisions.ts";
+import { JsonLineReader } from "../../../json-lines/read.ts";
+import { fitHistory } from "../../../prompts/fit.ts";
+import { flatPrompt, textOf } from "../../../prompts/flatten.ts";
+import { launchCodex } from "../binary.ts";
+import { codexHome, foldersOf } from "../config.ts";
+import { codexFailure } from "../failure.ts";
+import type { CodexSettings } from "../options.ts";
+import { findSessionFile, lastCompaction, type SessionFile } from "../session-file.ts";
+import { serverError } from "../setup/mcp-servers.ts";
+import { setupOf } from "../setup/setup.ts";
+import { tableOf } from "../setup/tables.ts";
+import { tokenCounts } from "../usage.ts";
+import { COMPACTED, contextWindowOf } from "../window.ts";
+import { execLaunch } from "./arguments.ts";
+import { execDecoder } from "./decode.ts";
+
+import type { Inspector } from "./inspector.ts";
+import { withTrustLevel } from "./trust.ts";
+
+/** `exec` does not tell when it has recorded the prompt. These show that it has. */
+const ANSWERS = new Set<TurnEvent["type"]>(["text-done", "reasoning-done", "tool-started", "plan", "turn-ended"]);
+
+/** When a thread was last used here, and the size of its file after that turn. */
+const lastUse = z.object({ usedAt: z.number(), bytes: z.number().optional() });
+
+interface Host {
+  settings: CodexSettings;
+  inspector: Inspector;
+  trace: Trace | undefined;
+}
+
+/** One run of `codex exec --json`. */
+export class ExecTurn implements Turn {
+  readonly events: Observable<TurnEvent>;
+  readonly #out = new Subject<TurnEvent>();
+  readonly #request: TurnRequest;
+  readonly #host: Host;
+  #child: Child | undefined;
+  #stopped = false;
+  #answered = false;
+
+  constructor(request: TurnRequest, host: Host) {
+    this.#request = request;
+    this.#host = host;
+    this.events = defer(() => {
+      withTemporaryFiles((write) => this.#run(write)).then(
+        () => this.#out.complete(),
+        (error) => this.#out.error(error),
+      );
+      return this.#out.pipe(tap(({ type }) => (this.#answered ||= ANSWERS.has(type))));
+    });
+  }
+
+  get inDoubt(): boolean {
+    return this.#child !== undefined && !this.#answered;
+  }
+
+  async stop(): Promise<void> {
+    this.#stopped = true;
+    // On SIGINT, Codex records the turn as aborted and ends its commands.
+    await this.#child?.end({ signal: "SIGINT" });
+  }
+
+  async #run(write: WriteFile): Promise<void> {
+    const request = this.#request;
+    const { thread, options } = request;
+    const { inspector, trace } = this.#host;
+    const settings = settingsIn(this.#host.settings, request.workspace);
+    const [{ layers, apiKey, readiness }, provisions, before] = await Promise.all([
+      inspector.inspect(request.workspace),
+      provisionsFor(settings, request.user),
+      thread && this.#catchUp(thread),
+    ]);
+    if (this.#stopped) return;
+    const fixed = fixedAtStart(request, provisions);
+    const { cwd } = foldersOf(settings);
+    const setup = withTrustLevel(setupOf(settings, layers), readiness.version, cwd);
+    // Every turn resumes the thread, so the memo keeps a notice from being repeated.
+    const notice = setup.notice && digest(setup.notice);
+    if (setup.notice && notice !== tableOf(thread?.memo).notice) this.#out.next(warning(setup.notice));
+    const { history, notices } = fitHistory(request, contextWindowOf(setup));
+    for (const event of notices) this.#out.next(event);
+
+    const prompt = flatPrompt({ ...request, history });
+    const { args, env } = execLaunch(settings, { request, prompt, setup, provisions, apiKey, write });
+    const child = launchCodex({ ...settings, env: { ...settings.env, ...env } }, args, trace, cwd);
+    this.#child = child;
+    const text = textOf(prompt).trim() ? textOf(prompt) : "See the attached image.";
+    trace?.("sent", { args, stdin: text });
+    const { review } = options;
+    child.stdin.end(review?.type === "custom" ? review.instructions : review ? "" : text);
+
+    const { ended, known } = await this.#follow(child, cwd, { ...fixed, notice });
+    if (known) await this.#tellFromFile(known, before);
+    this.#out.next(ended);
+  }
+
+  /** Passes the process's events on, but for the turn's end. `known` is its thread, if that can be continued. */
+  async #follow(child: Child, cwd: string | undefined, memo: object) {
+    const { settings, trace } = this.#host;
+    const { thread, options } = this.#request;
+    const model = options.model ?? settings.model;
+    const resumed = thread && { id: thread.id, total: tokenCounts.safeParse(thread.memo).data };
+    const decoder = execDecoder({ cwd, resumed, label: model ? { model } : {}, live: !options.review });
+    const decode = lineDecoder(decoder, "codex-exec");
+    // An ephemeral thread ends with its process, and a review has a thread of its own that lacks the conversation.
+    const continuable = !settings.ephemeral && !options.review;
+    let started = false;
+    let ended: TurnEvent | undefined;
+    let known: BackendThread | undefined;
+    const reader = new JsonLineReader((line) => {
+      trace?.("received", line);
+      for (const event of decode(line)) {
+        started ||= event.type === "turn-started";
+        if (event.type === "turn-ended") ended = event;
+        else if (event.type === "turn-started" && !continuable) this.#out.next({ type: "turn-started" });
+        else if (!("thread" in event && event.thread)) this.#out.next(event);
+        else if (continuable) {
+          known = withMemo(event.thread, { ...memo, usedAt: Date.now() });
+          this.#out.next({ ...event, thread: known });
+        }
+      }
+      // The thread is locked until the process is gone, so the turn is not over before that.
+      if (ended) void child.end();
+    });
+    child.stdout.on("data", (chunk) => reader.push(chunk));
+    const exit = await child.exited;
+    reader.end();
+    ended ??= decoder.end?.()[0];
+    if (!ended) throw serverError(exit.stderr) ?? earlyExit(exit, thread !== undefined && !started);
+    return { ended, known };
+  }
+
+  /** Tells of the turns that the thread has had elsewhere. Asking costs a process, so the file's size is looked at first. */
+  async #catchUp(thread: BackendThread): Promise<SessionFile | undefined> {
+    const { settings, inspector } = this.#host;
+    const file = await findSessionFile(codexHome(settings), thread.id);
+    const last = lastUse.safeParse(thread.memo).data;
+    if (!last || (file && file.bytes === last.bytes)) return file;
+    // A thread that cannot be read cannot be resumed either, which `exec` will say.
+    const events = await inspector.ask((server) => server.turnsSince(thread.id, last.usedAt)).catch(() => []);
+    for (const event of events) this.#out.next(event);
+    return file;
+  }
+
+  /** Only the thread's file shows that the turn had a compaction. `before` is that file as the turn found it. */
+  async #tellFromFile(thread: BackendThread, before: SessionFile | undefined): Promise<void> {
+    const file = await findSessionFile(codexHome(this.#host.settings), thread.id);
+    if (!file) return;
+    const compaction = await lastCompaction(file.path, before?.bytes ?? 0).catch(() => undefined);
+    if (compaction) this.#out.next(COMPACTED);
+    if (compaction?.summary) this.#out.next({ type: "summary", text: compaction.summary });
+    this.#out.next({ type: "thread", thread: withMemo(thread, { bytes: file.bytes }) });
+  }
+}
+
+/** What a thread keeps from its first turn, for its memo. Throws if the thread to be resumed does not fit this turn. */
+function fixedAtStart({ thread, options: { review, serviceTier } }: TurnRequest, provisions: Provisions) {
+  const texts = [provisions.instructions, provisions.baseInstructions];
+  const instructions = texts.some(Boolean) ? digest(texts) : undefined;
+  if (thread) {
+    const memo = tableOf(thread.memo);
+    // Given anything but a UUID, `resume` silently starts a new thread.
+    if (!z.guid().safeParse(thread.id).success) throw new ThreadLostError(`"${thread.id}" is not a Codex thread id.`);
+    // A resumed thread ignores new instructions, and `exec` has no other way to speak as the developer.
+    if (instructions !== memo.instructions) throw new ThreadLostError("Its instructions have changed.");
+    if (!review && serviceTier !== memo.serviceTier) throw new ThreadLostError("Its service tier cannot be changed.");
+  }
+  return { instructions, serviceTier };
+}
+
+const withMemo = ({ id, memo }: BackendThread, more: object): BackendThread => ({
+  id,
+  memo: { ...tableOf(memo), ...more },
+});
+
+function earlyExit({ code, stderr, error }: Exit, whileResuming: boolean): Error {
+  if (code === 0) return new BridgeError("stream_ended", "Codex exited before its turn ended. Send the message again.");
+  if (code === 1 && whileResuming && /rollout|active writer|thread\/resume/i.test(stderr)) {
+    return new ThreadLostError(stderr.split("\n").at(-1));
+  }
+  if (/^Error loading rules/m.test(stderr)) return new BridgeError("invalid_config", stderr);
+  const failure = codexFailure(stderr);
+  return failure.code === "input_too_large" ? new BridgeError(failure.code, failure.message) : error;
+}
