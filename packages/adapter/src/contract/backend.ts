@@ -1,15 +1,16 @@
 import type { AgentCapabilities, Tool } from "@ag-ui/core";
-import type {
-  AgentCommand,
-  BackendThread,
-  BridgeCapabilities,
-  DeviceCode,
-  Model,
-  Origin,
-  RunOptions,
-  TerminalCommand,
-  User,
-  Workspace,
+import {
+  type AgentCommand,
+  type BackendThread,
+  type BridgeCapabilities,
+  BridgeError,
+  type DeviceCode,
+  type Model,
+  type Origin,
+  type RunOptions,
+  type TerminalCommand,
+  type User,
+  type Workspace,
 } from "@codex-ag-ui/core";
 import type { Observable } from "rxjs";
 import type { Answer, Part, TurnEvent } from "./events.ts";
@@ -108,8 +109,11 @@ export interface Turn {
   answer?(requestId: string, answer: Answer): void;
   /** Brings a live turn up to date. It takes effect before any answer given after it. */
   update?(current: { briefing?: string; tools: Tool[] }): void;
+  /** Rejects if the agent is not given the message, as with `tooLateToSteer`. */
   steer?(parts: Part[]): Promise<void>;
 }
+
+export const tooLateToSteer = () => new BridgeError("no_live_run", "The turn ended before it could take the message.");
 
 /** A backend cannot continue its own thread, so the turn starts again on a new one, seeded from the transcript. */
 export class ThreadLostError extends Error {

@@ -61,7 +61,7 @@ export type Limits = Pick<z.output<typeof sessionOptions>, "unloadAfterMs" | "ma
 export class IdleThreads {
   readonly #limits: Limits;
   /** By the thread's id, idle longest first. `turn` is the last one that the process has seen. */
-  readonly #idle = new Map<string, { loaded: LiveSession; turn: string; timer: NodeJS.Timeout }>();
+  readonly #idle = new Map<string, { live: LiveSession; turn: string; timer: NodeJS.Timeout }>();
   /** Two processes must not write one thread's file. */
   readonly #ending = new Map<string, Promise<void>>();
 
@@ -69,17 +69,17 @@ export class IdleThreads {
     this.#limits = limits;
   }
 
-  keep(id: string, turn: string, loaded: LiveSession): void {
+  keep(id: string, turn: string, live: LiveSession): void {
     this.release(id);
     const timer = setTimeout(() => this.release(id), this.#limits.unloadAfterMs).unref();
-    this.#idle.set(id, { loaded, turn, timer });
+    this.#idle.set(id, { live, turn, timer });
     for (const oldest of this.#idle.keys()) if (this.#idle.size > this.#limits.maxIdleThreads) this.release(oldest);
   }
 
   /** Hands over a thread's process, unless the thread has had a later turn elsewhere or needs other settings. */
   async take(id: string, turn: string | undefined, { fixed }: Launcher): Promise<LiveSession | undefined> {
     const idle = this.#idle.get(id);
-    if (idle && idle.turn === turn && idle.loaded.fixed === digest(fixed) && !idle.loaded.gone) return this.#remove(id);
+    if (idle && idle.turn === turn && idle.live.fixed === digest(fixed) && !idle.live.gone) return this.#remove(id);
     await this.end(id);
     return undefined;
   }
@@ -107,6 +107,6 @@ export class IdleThreads {
     const idle = this.#idle.get(id);
     clearTimeout(idle?.timer);
     this.#idle.delete(id);
-    return idle?.loaded;
+    return idle?.live;
   }
 }

@@ -3,8 +3,8 @@ import type { Tool } from "@ag-ui/core";
 import { within } from "@codex-ag-ui/core";
 import { Observable, Subject } from "rxjs";
 import { z } from "zod";
-import type { Turn, TurnRequest } from "../contract/backend.ts";
-import { type Answer, type Outcome, type Part, type TurnEvent, warning } from "../contract/events.ts";
+import { type Turn, type TurnRequest, tooLateToSteer } from "../contract/backend.ts";
+import { type Answer, type Outcome, type Part, type TurnEvent, textPart, warning } from "../contract/events.ts";
 import { commandPrompt } from "../prompts/commands.ts";
 import { fitHistory } from "../prompts/fit.ts";
 import { flatPrompt } from "../prompts/flatten.ts";
@@ -33,7 +33,7 @@ export class SessionTurn implements Turn {
   #forgetful = false;
   /** The agent has not been given the history, so its thread is not to be continued. */
   #incomplete = false;
-  #loaded: LiveSession | undefined;
+  #live: LiveSession | undefined;
   /** Known once the backend has taken the prompt. */
   #threadId: string | undefined;
   #stopping: Promise<void> | undefined;
@@ -49,39 +49,43 @@ export class SessionTurn implements Turn {
       this.#ready = this.#start(launcherFor, request).catch((error) => this.#fail(error));
       return this.#events.subscribe(subscriber);
     });
-    if (steers) this.steer = (parts) => this.#whenReady(({ session }) => session.steer?.(asPlainText(parts)));
+    if (steers) this.steer = (parts) => this.#steer(parts);
   }
 
   stop(): Promise<void> {
     this.#stopping ??= Promise.resolve().then(async () => {
       if (this.#ended) return this.#over;
-      if (this.#threadId !== undefined && this.#loaded?.session.interrupt())
+      if (this.#threadId !== undefined && this.#live?.session.interrupt())
         await within(INTERRUPT_MS, this.#over, () => {});
       if (this.#ended) return this.#over;
-      await this.#loaded?.end();
+      await this.#live?.end();
       this.#end({ status: "cancelled" });
     });
     return this.#stopping;
   }
 
   answer(requestId: string, answer: Answer): void {
-    void this.#whenReady((loaded) => {
+    void this.#whenReady((live) => {
       const text = this.#briefing;
-      if (answer.kind !== "tool" || text === undefined) return loaded.answer(requestId, answer);
+      if (answer.kind !== "tool" || text === undefined) return live.answer(requestId, answer);
       this.#owe(undefined);
-      loaded.answer(requestId, { ...answer, parts: [...answer.parts, { type: "text", text }] });
+      live.answer(requestId, { ...answer, parts: [...answer.parts, textPart(text)] });
     });
   }
 
   update({ briefing, tools }: { briefing?: string; tools: Tool[] }): void {
     if (briefing !== undefined) this.#owe(briefing);
-    this.#ready = this.#whenReady(async (loaded) => {
-      loaded.briefing = briefing ?? loaded.briefing;
-      if (await loaded.tools.offer(tools)) return;
+    this.#ready = this.#whenReady(async (live) => {
+      live.briefing = briefing ?? live.briefing;
+      if (await live.tools.offer(tools)) return;
       this.#events.next(
         warning("The agent has not taken the application's changed tools. It gets them in its next turn."),
       );
     });
+  }
+
+  async #steer(parts: Part[]): Promise<void> {
+    if (!(await this.#whenReady(({ session }) => session.steer?.(asPlainText(parts))))) throw tooLateToSteer();
   }
 
   async #start(launcherFor: LauncherFor, request: TurnRequest): Promise<void> {
@@ -89,27 +93,27 @@ export class SessionTurn implements Turn {
     const launcher = await launcherFor(request);
     this.#forgetful = launcher.forgetful === true;
     const memo = memoSchema.parse(thread?.memo);
-    let loaded = await (thread && this.#idle.take(thread.id, memo.turn, launcher));
-    if (loaded && (!(await loaded.tools.offer(tools)) || loaded.gone || this.#stopping)) {
-      await loaded.end();
-      loaded = undefined;
+    let live = await (thread && this.#idle.take(thread.id, memo.turn, launcher));
+    if (live && (!(await live.tools.offer(tools)) || live.gone || this.#stopping)) {
+      await live.end();
+      live = undefined;
     }
     if (this.#stopping) return;
-    if (!loaded && launcher.notice) this.#events.next(warning(launcher.notice));
-    loaded ??= new LiveSession(launcher, thread?.id, tools);
-    this.#loaded = loaded;
+    if (!live && launcher.notice) this.#events.next(warning(launcher.notice));
+    live ??= new LiveSession(launcher, thread?.id, tools);
+    this.#live = live;
     // Until then, what it prints belongs to no turn: ACP agents replay the thread's history.
-    await loaded.session.opened;
-    await loaded.session.configure?.(request.options);
+    await live.session.opened;
+    await live.session.configure?.(request.options);
     if (this.#stopping) return;
-    if (loaded.gone) throw (await loaded.session.child.exited).error;
-    loaded.listener = this.#listener();
-    loaded.briefing = request.standingBriefing;
+    if (live.gone) throw (await live.session.child.exited).error;
+    live.listener = this.#listener();
+    live.briefing = request.standingBriefing;
     const briefing = request.briefing ?? memo.briefing;
-    if (request.options.command || request.options.compact) return this.#command(loaded, request, briefing);
+    if (request.options.command || request.options.compact) return this.#command(live, request, briefing);
     const { history, notices } = fitHistory(request);
     for (const notice of notices) this.#events.next(notice);
-    loaded.session.prompt(asPlainText(flatPrompt({ history, briefing, prompt: request.prompt })), false);
+    live.session.prompt(asPlainText(flatPrompt({ history, briefing, prompt: request.prompt })), false);
   }
 
   /** A command goes alone. An agent would take anything else for its arguments, or not see the command. */
@@ -138,11 +142,15 @@ export class SessionTurn implements Turn {
     };
   }
 
-  async #whenReady(action: (loaded: LiveSession) => unknown): Promise<void> {
+  /** Resolves to whether the turn was still on, and so the action was taken. */
+  async #whenReady(action: (live: LiveSession) => unknown): Promise<boolean> {
     await this.#ready;
-    if (this.#loaded && !this.#ended && !this.#stopping) await action(this.#loaded);
+    if (!this.#live || this.#ended || this.#stopping) return false;
+    await action(this.#live);
+    return true;
   }
 
+  /** Notes a briefing that the model has yet to be given, or with `undefined` that it has it. */
   #owe(briefing: string | undefined): void {
     this.#briefing = briefing;
     if (this.#threadId !== undefined && !this.#forgetful)
@@ -155,18 +163,18 @@ export class SessionTurn implements Turn {
 
   #end(outcome: Outcome): void {
     if (!this.#letGo()) return;
-    const loaded = this.#loaded;
+    const live = this.#live;
     const id = this.#incomplete || (this.#forgetful && outcome.status !== "completed") ? undefined : this.#threadId;
     if (id !== undefined) this.#events.next({ type: "thread", thread: this.#thread(id) });
-    if (id !== undefined && loaded && !loaded.gone) this.#idle.keep(id, this.#id, loaded);
-    else void loaded?.end();
+    if (id !== undefined && live && !live.gone) this.#idle.keep(id, this.#id, live);
+    else void live?.end();
     this.#events.next({ type: "turn-ended", outcome });
     this.#events.complete();
   }
 
   async #fail(error: unknown): Promise<void> {
     if (this.#stopping || !this.#letGo()) return;
-    await this.#loaded?.end();
+    await this.#live?.end();
     this.#events.error(error);
   }
 
@@ -174,8 +182,8 @@ export class SessionTurn implements Turn {
   #letGo(): boolean {
     if (this.#ended) return false;
     this.#ended = true;
-    if (this.#loaded) this.#loaded.listener = undefined;
-    this.#loaded?.tools.endTurn();
+    if (this.#live) this.#live.listener = undefined;
+    this.#live?.tools.endTurn();
     return true;
   }
 }

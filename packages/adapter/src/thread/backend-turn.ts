@@ -11,7 +11,7 @@ import {
   type Workspace,
 } from "@codex-ag-ui/core";
 import { Subscription } from "rxjs";
-import { type Backend, ThreadLostError, type Turn, type TurnRequest } from "../contract/backend.ts";
+import { type Backend, ThreadLostError, type Turn, type TurnRequest, tooLateToSteer } from "../contract/backend.ts";
 import type { Answer, Outcome, TurnEvent } from "../contract/events.ts";
 import type { Preparation } from "../contract/workspaces.ts";
 import { hasAttachments } from "../to-ag-ui/images.ts";
@@ -95,8 +95,7 @@ export class BackendTurn {
     if (!this.#turn) await this.#prepared;
     // Mere text is not kept waiting, so that it stays ahead of an answer that came with it.
     const saved = hasAttachments(message.content) ? await this.#files.save([message]) : undefined;
-    if (!this.#turn || (saved && this.#subscription.closed))
-      throw new BridgeError("no_live_run", "The turn ended before it could take the message.");
+    if (!this.#turn || (saved && this.#subscription.closed)) throw tooLateToSteer();
     const { parts, omissions } = readContent(message.content, acceptsImages(backend), saved);
     for (const omission of omissions) this.#notice("unsupported", omission);
     await this.#turn.steer?.(parts);

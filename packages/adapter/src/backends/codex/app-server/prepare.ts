@@ -1,12 +1,13 @@
 import { isDeepStrictEqual } from "node:util";
-import { ThreadLostError, type TurnRequest } from "../../../contract/backend.ts";
+import { type HistoryItem, ThreadLostError, type TurnRequest } from "../../../contract/backend.ts";
 import { warning } from "../../../contract/events.ts";
 import type { CodexSettings } from "../options.ts";
 import { catchUpOnAbsence } from "./absence.ts";
 import type { AppServer } from "./app-server.ts";
 import { asThreadLost, type Connection } from "./connection.ts";
 import { clearGoalSince, withGoalPaused } from "./goal.ts";
-import { reviewTarget, userInput } from "./input.ts";
+import { historyItems, reviewTarget, userInput } from "./input.ts";
+import { instructionNews } from "./instructions.ts";
 import type { LoadedThread, TurnSettings } from "./loaded-thread.ts";
 import { collaborationModeOf, environmentsOf } from "./thread-params.ts";
 
@@ -50,6 +51,17 @@ export async function rewind(connection: Connection, thread: LoadedThread, turnI
   thread.toolsTold = thread.turnSettings = undefined;
   return cleared;
 }
+
+/** The items to put in the thread before the turn: changed instructions, and the `history` that it lacks. */
+export function historyFor(thread: LoadedThread, request: TurnRequest, history: HistoryItem[]): object[] {
+  const { prompt, options, rewindTo, fork } = request;
+  // A compaction takes no prompt, but reads the history.
+  const said = options.compact && prompt.length > 0 ? [...history, { role: "user" as const, parts: prompt }] : history;
+  return [...instructionNews(thread, rewindTo !== undefined || fork !== undefined), ...said.flatMap(historyItems)];
+}
+
+/** Only an ordinary turn goes on with a goal that was paused as its thread was loaded. */
+export const takesUpGoal = ({ options }: TurnRequest): boolean => !options.review && !options.compact && !options.mode;
 
 /** Asks for the turn, the review or the compaction. */
 export async function requestTurn(

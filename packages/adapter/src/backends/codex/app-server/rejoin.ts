@@ -8,6 +8,7 @@ import { RefusedError } from "./connection.ts";
 import { parseMessage } from "./decode.ts";
 import { goalOf } from "./goal.ts";
 import type { LoadedThread, Occupant } from "./loaded-thread.ts";
+import type { ServerNotification } from "./protocol.ts";
 
 /** Half a minute in all. */
 const PAUSES_MS = [250, 500, 1000, 2000, ...Array<number>(7).fill(4000)];
@@ -21,15 +22,25 @@ export const RECONNECTING: TurnEvent = {
 export const isLostConnection = (error: unknown) =>
   error instanceof BridgeError && error.code === "backend_unreachable";
 
-export async function reconnect(connect: () => Promise<AppServer>): Promise<AppServer> {
+export async function reconnect(connect: () => Promise<AppServer>, isWanted: () => boolean): Promise<AppServer> {
   for (const pause of PAUSES_MS) {
     try {
       return await connect();
-    } catch {
+    } catch (error) {
       await sleep(pause);
+      if (!isWanted()) throw error;
     }
   }
   return connect();
+}
+
+/** Refuses the deltas of an item that began earlier. It has missed some, so it is finished from its whole text. */
+export function intactFromNowOn(): (message: ServerNotification) => boolean {
+  const begun = new Set<string>();
+  return ({ method, params }) => {
+    if (method === "item/started") begun.add(params.item.id);
+    return !("delta" in params) || method === "item/commandExecution/outputDelta" || begun.has(params.itemId);
+  };
 }
 
 /**

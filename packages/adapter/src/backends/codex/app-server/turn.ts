@@ -1,7 +1,7 @@
 import type { Tool } from "@ag-ui/core";
 import { type BridgeError, messageOf, restIfLong, within } from "@codex-ag-ui/core";
 import { defer, type Observable, Subject } from "rxjs";
-import type { Turn, TurnRequest } from "../../../contract/backend.ts";
+import { type Turn, type TurnRequest, tooLateToSteer } from "../../../contract/backend.ts";
 import { SkippedLine } from "../../../contract/decoder.ts";
 import { type Answer, type Part, type TurnEvent, warning } from "../../../contract/events.ts";
 import { fitHistory } from "../../../prompts/fit.ts";
@@ -13,12 +13,11 @@ import { RefusedError } from "./connection.ts";
 import { threadIdOf } from "./decode.ts";
 import { resolveCall } from "./dynamic-tools.ts";
 import { setGoal } from "./goal.ts";
-import { clientItem, historyItems, userInput } from "./input.ts";
-import { instructionNews } from "./instructions.ts";
+import { clientItem, userInput } from "./input.ts";
 import type { LoadedThread, Occupant } from "./loaded-thread.ts";
-import { openThread, requestTurn, rewind } from "./prepare.ts";
+import { historyFor, openThread, requestTurn, rewind, takesUpGoal } from "./prepare.ts";
 import type { ServerNotification, ServerRequest } from "./protocol.ts";
-import { catchUp, isLostConnection, RECONNECTING, reconnect } from "./rejoin.ts";
+import { catchUp, intactFromNowOn, isLostConnection, RECONNECTING, reconnect } from "./rejoin.ts";
 import { readSummary } from "./summary.ts";
 import { TurnEnd } from "./turn-end.ts";
 
@@ -45,11 +44,11 @@ export class AppServerTurn implements Turn, Occupant {
   #turnId: string | undefined;
   /** What we tell Codex goes in order: the start, then updates, steering and answers. */
   #queue: Promise<unknown> = Promise.resolve();
-  /** An interrupt that comes before `turn/started` is refused, and the turn runs on. */
+  /** The start is over only at `turn/started`. Codex refuses an earlier interrupt, and the turn runs on. */
   #onStarted = () => {};
   #phase: "running" | "stopping" | "ended" = "running";
-  /** After a reconnection, the items begun since. Any other has missed deltas, and is finished from its whole text. */
-  #whole: Set<string> | undefined;
+  /** Replaced after a reconnection. */
+  #isIntact = (_message: ServerNotification) => true;
 
   constructor(request: TurnRequest, host: Host) {
     this.#request = request;
@@ -99,11 +98,13 @@ export class AppServerTurn implements Turn, Occupant {
 
   async steer(parts: Part[]): Promise<void> {
     const input = userInput(parts);
-    await this.#enqueue(() =>
-      this.#phase === "running" && this.#place?.thread.activity.isInTurn(this.#place.thread.id) === false
-        ? this.#call("turn/start", { input })
-        : this.#call("turn/steer", { expectedTurnId: this.#turnId, input }),
-    );
+    await this.#enqueue(async () => {
+      if (this.#phase !== "running" || !this.#place) throw tooLateToSteer();
+      const { activity, id } = this.#place.thread;
+      // Between two turns toward a goal, there is none to steer.
+      if (activity.isInTurn(id)) await this.#call("turn/steer", { expectedTurnId: this.#turnId, input });
+      else await this.#call("turn/start", { input });
+    });
   }
 
   receive(raw: unknown, message: ServerNotification | ServerRequest | undefined): void {
@@ -135,7 +136,7 @@ export class AppServerTurn implements Turn, Occupant {
     const server = await this.#host.server();
     const { connection } = server;
     const request = { ...this.#request, tools: this.#tools };
-    const { rewindTo, prompt, options } = request;
+    const { rewindTo, prompt } = request;
     const { thread, paused } = await openThread(server, request, settings);
     const briefer = new Briefer(thread, this.#request.user, await connection.ready);
     if (this.#phase !== "running") return request.thread ? server.rest(thread) : server.unload(thread);
@@ -143,18 +144,17 @@ export class AppServerTurn implements Turn, Occupant {
       this.#call("thread/goal/set", { threadId, status: "paused" }).catch((error) => this.#fail(error)),
     );
     this.#place = { server, thread, briefer, end };
-    thread.decoder.main.label = { provider: thread.info.modelProvider, model: options.model ?? thread.memo.model };
+    thread.decoder.main.label = {
+      provider: thread.info.modelProvider,
+      model: request.options.model ?? thread.memo.model,
+    };
     const { history, notices } = fitHistory(request, thread.contextWindow);
     for (const event of [...thread.held.splice(0), ...notices]) this.#out.next(event);
 
     this.inDoubt = prompt.length > 0;
     const cleared = rewindTo !== undefined && (await rewind(connection, thread, rewindTo));
     const { items: news, additionalContext } = briefer.start(request, this.#tools);
-    // A compaction takes no prompt, but reads the history.
-    const said =
-      options.compact && prompt.length > 0 ? [...history, { role: "user" as const, parts: prompt }] : history;
-    const wentBack = rewindTo !== undefined || request.fork !== undefined;
-    const items = [...instructionNews(thread, wentBack), ...said.flatMap(historyItems), ...news];
+    const items = [...historyFor(thread, request, history), ...news];
     if (items.length > 0) await this.#call("thread/inject_items", { items });
     // A turn that is being stopped starts all the same: only its start tells the link what the thread has been given.
     if ((this.#phase as string) === "ended") return;
@@ -163,14 +163,13 @@ export class AppServerTurn implements Turn, Occupant {
     if (connection.isEnding) throw await connection.closed;
     thread.occupant = this;
     thread.activity.reset();
-    const revives = paused && !cleared && !options.review && !options.compact && !options.mode;
     end.holds++;
     const started = new Promise<void>((resolve) => (this.#onStarted = resolve));
     await requestTurn(connection, thread, request, { settings, additionalContext }).catch((error) => {
       if (!isLostConnection(error)) throw error;
     });
     await started;
-    if (revives && this.#phase === "running") {
+    if (paused && !cleared && takesUpGoal(request) && this.#phase === "running") {
       thread.activity.goals.add(thread.id);
       await setGoal(connection, thread.id, "active");
     }
@@ -182,6 +181,7 @@ export class AppServerTurn implements Turn, Occupant {
   #track(thread: LoadedThread, message: ServerNotification | ServerRequest): boolean {
     if ("id" in message) return this.#asked.add(message);
     thread.activity.note(message);
+    if (!this.#isIntact(message)) return false;
     const { method, params } = message;
     if (method === "turn/started" || method === "turn/completed") {
       if (params.threadId === thread.id) thread.noteTurn(params.turn.id);
@@ -193,15 +193,12 @@ export class AppServerTurn implements Turn, Occupant {
       // Loading a thread repeats its goal, however long ago that was reached.
       return this.#turnId !== undefined;
     } else if (method === "item/started" || method === "item/completed") {
-      const { type, id } = params.item;
+      const { type } = params.item;
       if (type === "userMessage") this.inDoubt = false;
       if (type === "contextCompaction" && method === "item/completed" && params.threadId === thread.id)
         this.#compacted();
-      if (method === "item/started") this.#whole?.add(id);
       // The client's own tools are shown under the client's names, when their request comes.
       return type !== "dynamicToolCall";
-    } else if ("delta" in params && method !== "item/commandExecution/outputDelta") {
-      return this.#whole?.has(params.itemId) ?? true;
     }
     return true;
   }
@@ -219,6 +216,7 @@ export class AppServerTurn implements Turn, Occupant {
     });
   }
 
+  /** Codex has begun a further turn within ours. */
   #goOn(turnId: string): void {
     if (!this.#request.options.review) this.#turnId = turnId;
     this.#place?.end.began();
@@ -270,10 +268,10 @@ export class AppServerTurn implements Turn, Occupant {
   }
 
   async #rejoin(thread: LoadedThread): Promise<void> {
-    const server = await reconnect(this.#host.server);
+    const server = await reconnect(this.#host.server, () => this.#phase !== "ended");
     if (this.#phase === "ended" || !this.#place) return;
     this.#place.server = server;
-    this.#whole = new Set();
+    this.#isIntact = intactFromNowOn();
     await catchUp(server, thread, this.#turnId, this);
   }
 
