@@ -22,5 +22,5 @@ test("the files that count as denied are those that Claude Code cannot read", as
   await ask(agent, "Read them all");
   const heard = JSON.stringify(model.requests.at(-1).body);
   expect(files.filter((file) => !heard.includes(`HEARD:${file}:`))).toEqual(HIDDEN);
-  expect(files.filter(await agent.threads.backend.denied(cwd))).toEqual(HIDDEN);
+  expect(files.filter(await agent.threads.backend.denied({ scope: "shared", folder: cwd }))).toEqual(HIDDEN);
 });

@@ -27,5 +27,5 @@ test.each(TRANSPORTS)("the files that count as denied are those that Codex canno
   );
   await ask(agent, "Read them all");
   expect(model.requests.at(-1).results[0].match(/(?<=no:)[\w./]+/g)).toEqual(HIDDEN);
-  expect(files.filter(await agent.threads.backend.denied(cwd))).toEqual(HIDDEN);
+  expect(files.filter(await agent.threads.backend.denied({ scope: "shared", folder: cwd }))).toEqual(HIDDEN);
 });
