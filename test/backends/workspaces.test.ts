@@ -93,3 +93,35 @@ test("Gemini CLI runs in a copy only if its user has trusted the original", asyn
   writeFiles(home, { ".gemini/trustedFolders.json": { [cwd]: "TRUST_FOLDER" } });
   expect((await ask(newThread(agent), "Go")).outcome).toBe("success");
 });
+
+const claudeRule = (file) => ({
+  ".claude/settings.json": { permissions: { deny: [`Read(${file.replace(/^\//, "//")})`] } },
+});
+const geminiRule = (file) => ({
+  ".gemini/policies/mine.toml": {
+    rule: [
+      {
+        toolName: "read_file",
+        argsPattern: `"file_path":"${file.replaceAll(".", "\\.")}`,
+        decision: "deny",
+        priority: 900,
+      },
+    ],
+  },
+});
+
+test.each([
+  ["gemini", geminiRule],
+  ["acp", geminiRule],
+  ["claude-acp", claudeRule],
+  ["codex-acp", (file) => ({ "config.toml": { permissions: { mine: { filesystem: { [file]: "deny" } } } } })],
+  ["opencode", (file) => ({ ".config/opencode/opencode.json": { permission: { read: { [file]: "deny" } } } })],
+])("%s gets no copy of a folder in which a rule of its user guards a path", async (name, rule) => {
+  const { newAgent, home, cwd } = await machine(name);
+  writeFiles(home, rule(`${cwd}/private.txt`));
+  const { terminal } = await ask(newAgent(), "Read it");
+  expect(terminal).toMatchObject({
+    code: "invalid_config",
+    message: expect.stringContaining(`guards ${cwd}/private.txt`),
+  });
+});

@@ -72,6 +72,10 @@ export function environmentFor({ env, inheritEnv = true }: ProcessOptions, platf
 export const homeOf = (options: ProcessOptions, platform = process.platform): string =>
   variableOf(environmentFor(options, platform), platform === "win32" ? "USERPROFILE" : "HOME", platform) ?? homedir();
 
+/** A path from one of the program's own settings, where `~` is that home folder. */
+export const fromHome = (file: string, options: ProcessOptions): string =>
+  file.replace(/^~(?=$|[/\\])/, () => homeOf(options));
+
 /** The variables that give a program this home. On Windows, Node adds the real profile to an environment that names none. */
 export function homeVariables(home: string, platform = process.platform): Environment {
   if (platform !== "win32") return { HOME: home };

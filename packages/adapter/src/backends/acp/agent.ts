@@ -22,7 +22,7 @@ import { connect } from "./connection.ts";
 import { eraseSession } from "./erase.ts";
 import { loginAdvice } from "./failure.ts";
 import { AcpSession } from "./session.ts";
-import { acpSettingsIn, requireTrust } from "./trust.ts";
+import { acpSettingsIn, requireOwnRulesHold, requireTrust } from "./trust.ts";
 
 export interface AcpAgentOptions extends SessionOptions, Pick<ProvisionOptions, "mcpServers"> {
   /** The program to run. With `args`, it must speak ACP on its input and output. */
@@ -135,6 +135,7 @@ function acpBackend(settings: z.output<typeof acpOptions>): Backend {
         forgetful: true,
         open(context) {
           requireTrust(here, command, placed.folder());
+          requireOwnRulesHold(settings, command, workspace);
           return new AcpSession(placed, { ...launch, mcpServers }, context);
         },
       };

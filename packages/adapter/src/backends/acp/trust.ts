@@ -1,20 +1,39 @@
 import { BridgeError, type Workspace } from "@codex-ag-ui/core";
 import type { ProcessOptions, ProcessSettings } from "../../child-process/environment.ts";
 import { geminiSettingsIn } from "../../child-process/gemini-trust.ts";
+import {
+  CLAUDE_RULES,
+  CODEX_RULES,
+  GEMINI_RULES,
+  OPENCODE_RULES,
+  type PathRules,
+  requireRulesHold,
+} from "../../child-process/path-rules.ts";
 import { settingsIn } from "../../child-process/place.ts";
 import { CLAUDE_FILES, filesOfProject } from "../../child-process/trust.ts";
 
-/** The agents that are known to obey any folder without asking, by their command lines, and the files that they obey. */
-const UNASKING: [RegExp, string[]][] = [
-  [/codex-acp/, [".codex/config.toml", ".codex/hooks.json", ".codex/rules"]],
-  [/claude-(agent|code)-acp/, CLAUDE_FILES],
-  [/\bopencode\b/, ["opencode.json", "opencode.jsonc", ".opencode"]],
+/** The agents that are known by their command lines. `obeys`: the files that it obeys in any folder, without asking. */
+const KNOWN: { line: RegExp; obeys: string[]; rules: PathRules }[] = [
+  { line: /codex-acp/, obeys: [".codex/config.toml", ".codex/hooks.json", ".codex/rules"], rules: CODEX_RULES },
+  { line: /claude-(agent|code)-acp/, obeys: CLAUDE_FILES, rules: CLAUDE_RULES },
+  { line: /\bopencode\b/, obeys: ["opencode.json", "opencode.jsonc", ".opencode"], rules: OPENCODE_RULES },
+  { line: /gemini/, obeys: [], rules: GEMINI_RULES },
 ];
+
+const knownBy = (command: string[]) => KNOWN.filter(({ line }) => line.test(command.join(" ")));
+
+export function requireOwnRulesHold(
+  settings: ProcessOptions,
+  command: string[],
+  workspace: Workspace | undefined,
+): void {
+  for (const { rules } of knownBy(command)) requireRulesHold(rules, settings, workspace);
+}
 
 /** ACP has no way to have a folder's settings left out. So such an agent is not started in a folder that has some. */
 export function requireTrust(settings: ProcessOptions, command: string[], cwd: string): void {
   if (settings.trustWorkspace) return;
-  const names = UNASKING.flatMap(([agent, files]) => (agent.test(command.join(" ")) ? files : []));
+  const names = knownBy(command).flatMap(({ obeys }) => obeys);
   const found = filesOfProject(settings, cwd, names);
   if (found.length === 0) return;
   throw new BridgeError(

@@ -1,4 +1,5 @@
 import { geminiSettingsIn } from "../../child-process/gemini-trust.ts";
+import { GEMINI_RULES, requireRulesHold } from "../../child-process/path-rules.ts";
 import { Program } from "../../child-process/program.ts";
 import { CodingAgent } from "../../coding-agent.ts";
 import type { Backend } from "../../contract/backend.ts";
@@ -51,6 +52,7 @@ function geminiBackend(settings: GeminiSettings): Backend {
     }),
     check: program.checker(async () => ({ version: await program.version() })),
     startTurn(request) {
+      requireRulesHold(GEMINI_RULES, settings, request.workspace);
       const here = geminiSettingsIn(settings, request.workspace);
       return geminiTurn(program.with(here), here, request);
     },

@@ -1,7 +1,7 @@
 // What the user has set up for a folder, as it reads for a thread's copy of that folder.
 import path from "node:path";
 import { isObject } from "@codex-ag-ui/core";
-import { homeOf } from "../../../child-process/environment.ts";
+import { fromHome } from "../../../child-process/environment.ts";
 import { inCopy, originalOf } from "../../../child-process/place.ts";
 import { repositoryOf } from "../../../child-process/trust.ts";
 import type { CodexSettings } from "../options.ts";
@@ -24,7 +24,7 @@ export function copySetup(settings: CodexSettings, config: Table): { overrides: 
 
   // They are sent whole, since the original's own `.codex` may be what defines them.
   const profiles = Object.entries(tableOf(config.permissions)).map(([name, profile]) => {
-    const moved = rulesOf(tableOf(profile).filesystem, homeOf(settings)).flatMap(([file, access]) => {
+    const moved = rulesOf(tableOf(profile).filesystem, settings).flatMap(([file, access]) => {
       const there = inCopy(file, place);
       return there === undefined ? [] : [[there, access]];
     });
@@ -38,9 +38,9 @@ export function copySetup(settings: CodexSettings, config: Table): { overrides: 
 }
 
 /** Those that name a path, and not a place such as `:workspace_roots`. */
-function rulesOf(filesystem: unknown, home: string): [string, unknown][] {
+function rulesOf(filesystem: unknown, settings: CodexSettings): [string, unknown][] {
   return Object.entries(tableOf(filesystem)).flatMap(([name, access]): [string, unknown][] => {
-    const file = name.replace(/^~(?=$|[/\\])/, home);
+    const file = fromHome(name, settings);
     if (!path.isAbsolute(file)) return [];
     return Object.entries(isObject(access) ? access : { ".": access }).map(([inner, given]) => [
       path.join(file, inner),

@@ -1,7 +1,7 @@
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { isObject, realPath } from "@codex-ag-ui/core";
-import { homeOf } from "../../../child-process/environment.ts";
+import { fromHome } from "../../../child-process/environment.ts";
 import type { IsDenied } from "../../../contract/backend.ts";
 import { covering, isGlob } from "../../../files/patterns.ts";
 import type { CodexSettings } from "../options.ts";
@@ -24,7 +24,7 @@ export function deniedBy(settings: CodexSettings, layers: Layer[], cwd: string):
   };
   const inherited = rules.extends === ":workspace" ? { ":workspace_roots": { ".": "write" } } : {};
   const entries = Object.entries(merge(inherited, tableOf(rules.filesystem))).flatMap(([name, access]) => {
-    const place = places[name] ?? name.replace(/^~(?=$|[/\\])/, homeOf(settings));
+    const place = places[name] ?? fromHome(name, settings);
     if (!path.isAbsolute(place)) return [];
     const within = isObject(access) ? Object.entries(access) : [[".", access] as const];
     return within.map(([inner, given]) => {
