@@ -51,6 +51,16 @@ test.each([
   expect(decode(permission(call)).at(-1)).toMatchObject({ request: { kind } });
 });
 
+test("a person is told if the only way to approve a call is to allow it always", () => {
+  const messageWith = (...kinds: string[]) => {
+    const asked = permission({ kind: "execute", title: "ls" });
+    const options = kinds.map((kind) => ({ kind }));
+    return decode({ ...asked, params: { ...asked.params, options } }).at(-1).request.message;
+  };
+  expect(messageWith("allow_always", "reject_once")).toContain("will not ask about such calls again");
+  expect(messageWith("allow_always", "allow_once")).toBe("Run this command?\nls");
+});
+
 test("a plan, and a refusal", () => {
   const plan = update("plan", { entries: [{ content: "Look", status: "in_progress" }] });
   expect(decode(plan, { result: { stopReason: "refusal" } })).toMatchObject([

@@ -17,6 +17,9 @@ import {
 } from "./calls.ts";
 import { usage, usageEvent } from "./usage.ts";
 
+const ONLY_ALWAYS =
+  "This agent has no way to allow just one call. If you approve, it will not ask about such calls again.";
+
 const step = z.object({
   content: z.string(),
   status: z.enum(["pending", "in_progress", "completed"]).catch("pending"),
@@ -28,7 +31,7 @@ const update = z.discriminatedUnion("sessionUpdate", [
     content: z.object({ text: z.string() }),
     messageId: z.string().nullish(),
     // Gemini CLI tells of a broken model stream in a thought.
-    _meta: z.object({ retry: z.boolean().optional() }).optional().catch(undefined),
+    _meta: lenient(z.object({ retry: z.boolean().optional() })),
   }),
   toolCall.extend({ sessionUpdate: z.enum(["tool_call", "tool_call_update"]) }),
   z.object({ sessionUpdate: z.literal("plan"), entries: z.array(step) }),
@@ -51,9 +54,9 @@ const acpMessage = z.union([
   z.object({
     method: z.literal("session/request_permission"),
     id: z.coerce.string(),
-    params: z.object({ toolCall }),
+    params: z.object({ toolCall, options: z.array(z.object({ kind: z.string() })).catch([]) }),
   }),
-  z.object({ result: z.object({ stopReason: z.string(), usage: usage.optional().catch(undefined) }) }),
+  z.object({ result: z.object({ stopReason: z.string(), usage: lenient(usage) }) }),
   z.object({ error: z.custom<Error>((error) => error instanceof Error) }),
 ]);
 
@@ -151,10 +154,12 @@ export function acpDecoder({ explain, ...context }: CallContext & { explain(erro
     return text.slice(shown?.length);
   };
 
-  const permission = (id: string, call: ToolCall): TurnEvent[] => {
+  const permission = (id: string, call: ToolCall, kinds: string[]): TurnEvent[] => {
     const name = frontendToolOf(call, context);
     if (name !== undefined) return [{ type: "request", id, request: { kind: "tool", name, args: call.rawInput } }];
-    return [started(call), { type: "request", id, request: approvalOf(actionOf(call, context), call.toolCallId) }];
+    const remark = kinds.includes("allow_always") && !kinds.includes("allow_once") ? ONLY_ALWAYS : undefined;
+    const request = approvalOf(actionOf(call, context), call.toolCallId, remark);
+    return [started(call), { type: "request", id, request }];
   };
 
   const decodeUpdate = (change: z.infer<typeof update>): TurnEvent[] => {
@@ -190,7 +195,8 @@ export function acpDecoder({ explain, ...context }: CallContext & { explain(erro
       return [...close(), ...spent, { type: "turn-ended", outcome: outcomeOf(stopReason) }];
     }
     if (message.method === "session/update") return decodeUpdate(message.params.update);
-    return [...close(), ...permission(message.id, merge(message.params.toolCall))];
+    const kinds = message.params.options.map(({ kind }) => kind);
+    return [...close(), ...permission(message.id, merge(message.params.toolCall), kinds)];
   };
 }
 
