@@ -13,6 +13,7 @@ import type { Trace } from "./trace.ts";
 const STDERR_KEPT = 4000;
 /** How long the pipes of a program that is gone stay open, for the last of its output. */
 const DRAIN_MS = 1000;
+const TOO_LONG = "Its arguments or variables are too long for this system. Shorten the instructions or the settings.";
 
 interface Launch {
   /** For messages: "Codex". */
@@ -48,10 +49,12 @@ export interface Child {
  * whoever waits for it must hold a timer.
  */
 export function launch({ name, remedy, file, args, cwd, env, trace }: Launch, platform = process.platform): Child {
-  const notFound = (code?: string) =>
-    new BridgeError("binary_not_found", `Cannot run ${name} at "${file}" (${code}). ${remedy}`);
+  const notStarted = (code?: string) =>
+    code === "E2BIG" || code === "ENAMETOOLONG"
+      ? new BridgeError("input_too_large", `Cannot run ${name} (${code}). ${TOO_LONG}`)
+      : new BridgeError("binary_not_found", `Cannot run ${name} at "${file}" (${code}). ${remedy}`);
   const [program, ...leading] = commandFor(file, env, platform) ?? [];
-  if (program === undefined) return neverStarted(notFound("ENOENT"));
+  if (program === undefined) return neverStarted(notStarted("ENOENT"));
 
   const windows = platform === "win32";
   const mark = randomUUID();
@@ -96,7 +99,7 @@ export function launch({ name, remedy, file, args, cwd, env, trace }: Launch, pl
     const how = signal ? `was killed by ${signal}` : `exited with code ${exitCode}`;
     const error =
       pid === undefined
-        ? notFound(code)
+        ? notStarted(code)
         : new BridgeError("backend_crashed", `${name} ${how}. The next run starts it again.${said && `\n${said}`}`);
     return { code: exitCode, stderr: said, error };
   });

@@ -57,10 +57,7 @@ export const codexOptions = processOptions.extend({
   config: z.record(z.string(), z.json()).default({}),
   ephemeral: z.boolean().default(false),
   unloadAfterMs: milliseconds.default(600_000),
-  url: z
-    .string()
-    .regex(/^wss?:\/\/\S+$/, "expected a ws:// or wss:// URL")
-    .optional(),
+  url: z.url({ protocol: /^wss?$/, error: "expected a ws:// or wss:// URL" }).optional(),
   token: z.string().min(1).optional(),
 } satisfies ShapeOf<CodexAgentOptions, Omit<ProcessOptions, "workspace">>);
 

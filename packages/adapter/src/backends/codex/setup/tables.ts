@@ -1,5 +1,6 @@
 // Codex's configuration as nested tables, and as the overrides by dotted key in which it takes one.
 import { isObject } from "@codex-ag-ui/core";
+import { wellFormedJson } from "../../../json-lines/write.ts";
 
 export type Table = Record<string, unknown>;
 
@@ -47,9 +48,9 @@ export function dotted(table: Table, prefix = ""): Table {
 export const configFlags = (table: Table): string[] =>
   Object.entries(dotted(table)).map(([key, value]) => `--config=${key}=${toToml(value)}`);
 
-/** One inline TOML value. TOML reads JSON's strings, numbers and booleans as they are. */
+/** One inline TOML value. TOML reads JSON's strings, numbers and booleans, but for half a character and a raw DEL. */
 function toToml(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(toToml).join(", ")}]`;
-  if (!isObject(value)) return JSON.stringify(value);
-  return `{${Object.entries(value).map(([key, entry]) => `${JSON.stringify(key)} = ${toToml(entry)}`)}}`;
+  if (!isObject(value)) return wellFormedJson(value).replaceAll("\x7f", "\\u007f");
+  return `{${Object.entries(value).map(([key, entry]) => `${toToml(key)} = ${toToml(entry)}`)}}`;
 }
