@@ -17,7 +17,7 @@ export function settingsIn<Settings extends ProcessSettings>(
   if (!workspace) return settings;
   const { cwd = process.cwd() } = settings;
   const original = originalOf(workspace);
-  // A thread brings its folder along from another agent, and `trustWorkspace` was said of this one's.
+  // A thread may bring its folder along from another agent. `trustWorkspace` holds only for this agent's own `cwd`.
   const isMine = cwd === NO_FOLDER_YET || realPath(cwd) === original;
   if (isMine && workspace.scope === "shared") return settings;
   const inherits = workspace.copy?.forOperator === true && trusts(original);

@@ -46,7 +46,7 @@ export interface SessionContext {
 
 /** How to start the process for a turn. */
 export interface Launcher {
-  /** What is fixed when it starts. For a turn that needs something else, the thread moves to a new process. */
+  /** The settings that a running process cannot change. A turn with other ones moves its thread to a new process. */
   fixed?: unknown;
   /** A warning for the user whenever a process is started. */
   notice?: string;

@@ -25,7 +25,7 @@ export function readRecording(source: string | Chunks, options: TranslateOptions
   return readAmong(undefined, typeof source === "string" ? expandHome(source) : source, options);
 }
 
-/** For many files of one folder, which is then listed only once. */
+/** As `readRecording`, for many files of one folder, which is then listed only once. */
 export async function* readAmong(
   listed: SessionFolder | undefined,
   source: string | Chunks,

@@ -7,7 +7,7 @@ import { Announced } from "./commands.ts";
 export class Abilities {
   images = true;
   readonly commands = new Announced();
-  /** Those of a new session, before anything is chosen. */
+  /** The options of a new session, before anything is chosen. */
   usual: Choices | undefined;
   readonly #efforts = new Map<string, Choices["effort"]>();
 
@@ -27,7 +27,7 @@ export class Abilities {
     if (choices.model) this.#efforts.set(choices.model.currentValue, choices.effort);
   }
 
-  /** Just after a model has been chosen. */
+  /** Notes the efforts of a model that has just been chosen. */
   offered({ model, effort }: Choices): void {
     if (model && !this.#efforts.has(model.currentValue)) this.#efforts.set(model.currentValue, effort);
   }

@@ -39,7 +39,7 @@ export class Announced {
     for (const [wake, awaited] of this.#waiting) if (awaited === folder) wake();
   }
 
-  /** For a session that has just been opened. */
+  /** Waits for the announcement of a session that has just been opened. If none comes, the folder has no commands. */
   async awaited(folder: string): Promise<void> {
     if (this.in(folder)) return;
     let wake = () => {};

@@ -2,7 +2,7 @@ import { BridgeError } from "@codex-ag-ui/core";
 import type { Program } from "../../child-process/program.ts";
 import type { Connection } from "./connection.ts";
 
-/** ACP does not say whether there was such a session, so unless the agent objects, there was. */
+/** Resolves to whether the session existed. ACP does not tell, so that is assumed unless the agent says otherwise. */
 export function eraseSession(program: Program, { child, ready, explain }: Connection, name: string, sessionId: string) {
   const erased = ready.then(async ({ agent, about }) => {
     if (!about.agentCapabilities?.sessionCapabilities?.delete)

@@ -38,7 +38,7 @@ export class AcpSession implements Session {
   /** The decoder of the live turn. */
   #decode: Decoder | undefined;
   #interrupted = false;
-  /** Since its answer to the last prompt. */
+  /** Set between two turns. `cancelled`: the agent has talked with no prompt, and has been told to stop. */
   #between: "quiet" | "cancelled" | undefined;
   #choices: Choices = {};
 
@@ -135,6 +135,7 @@ export class AcpSession implements Session {
     return true;
   }
 
+  /** An agent that acts between two turns is ended, and one that only talks is told to stop. */
   #hush(sign: ReturnType<typeof unprompted>): void {
     if (sign === "acts" && this.#open) {
       strayed.add(this.#open.sessionId);

@@ -6,12 +6,12 @@ import { viewedImages } from "../../tool-calls/images.ts";
 import { PLAN_TOOLS, planReader } from "./plan.ts";
 import type { Block, Line, System } from "./protocol.ts";
 import { questionRequest } from "./questions.ts";
-import { actionOf, recognise, resultOf, type ToolUse, type Workspace } from "./tools.ts";
+import { actionOf, type Folder, recognise, resultOf, type ToolUse } from "./tools.ts";
 
 /** These reach the client as a question, a plan or the run's result. */
 const SHOWN_OTHERWISE = new Set(["AskUserQuestion", "ExitPlanMode", "StructuredOutput", ...PLAN_TOOLS]);
 
-export interface CallContext extends Workspace {
+export interface CallContext extends Folder {
   /** Calls of frontend tools are answered through MCP, which shows them. */
   hosted?: boolean;
 }

@@ -5,7 +5,7 @@ import { covering } from "../../files/patterns.ts";
 import type { ClaudeSettings } from "./options.ts";
 import { denyRules } from "./settings.ts";
 
-/** By the `Read` rules, whose patterns are those of `.gitignore`. */
+/** Tells which files Claude Code may not read. That goes by its `Read` rules, whose patterns are those of `.gitignore`. */
 export function deniedBy(settings: ClaudeSettings, cwd: string): IsDenied {
   const starts = { "//": path.parse(cwd).root, "~/": homeOf(settings), "./": cwd, "/": cwd };
   const tests = denyRules(settings, cwd).flatMap((rule) => {

@@ -74,7 +74,7 @@ export function claudeLaunch(settings: ClaudeSettings, { options, provisions, cw
       systemPromptSnapshot: false,
       jsonSchema: options.outputSchema,
     },
-    /** Sent on its input, since they hold secrets. They take the place of those on its command line. */
+    /** All MCP servers, if the host has any. Those hold secrets, so they are sent on its input and replace `--mcp-config`. */
     servers: hosts.length > 0 ? { ...mcpServers, ...Object.fromEntries(hosts) } : undefined,
   };
 }

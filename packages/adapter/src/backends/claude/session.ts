@@ -46,7 +46,7 @@ export class ClaudeSession implements Session {
   readonly #context: SessionContext;
   readonly #decode: Decoder;
   readonly #asked = new Map<string, ToolUse>();
-  /** Messages that it has not begun on. While there is one, the end of a turn is not the end of ours. */
+  /** The user's messages that Claude Code has queued. It takes another turn for them, so our turn goes on. */
   readonly #unread = new Set<string>();
   /** The commands and sub-agents that this turn has left running in the background. */
   readonly #tasks = new Set<string>();
@@ -157,7 +157,7 @@ function decisionOf(use: ToolUse, answer: Answer): object {
   return { behavior: "deny", message: reason ? `The user declined: ${reason}` : "The user declined." };
 }
 
-/** So that an approval shows what an edit would replace. */
+/** A file that an edit would replace, or that holds a background command's output. Nothing, if it is very long. */
 function readText(cwd: string, file: string): string | undefined {
   try {
     const stats = statSync(path.resolve(cwd, file));

@@ -7,6 +7,7 @@ import { lineage } from "../../child-process/folder.ts";
 import { inCopy, originalOf } from "../../child-process/place.ts";
 import { readSettings } from "../../child-process/settings-file.ts";
 import { CLAUDE_FILES, filesOfProject, repositoryOf } from "../../child-process/trust.ts";
+import { lenient } from "../../json-lines/lenient.ts";
 import type { ClaudeSettings } from "./options.ts";
 
 const rules = z.array(z.string()).catch([]);
@@ -14,7 +15,7 @@ const settingsFile = z.object({
   permissions: z.object({ deny: rules, ask: rules, defaultMode: z.string().optional() }),
 });
 const stateFile = z.object({
-  projects: z.record(z.string(), z.object({ hasTrustDialogAccepted: z.boolean() }).optional().catch(undefined)),
+  projects: z.record(z.string(), lenient(z.object({ hasTrustDialogAccepted: z.boolean() }))),
 });
 
 /** A folder whose own settings are not to be obeyed. */
@@ -42,7 +43,7 @@ export function defaultMode(settings: ClaudeSettings): "default" | "dontAsk" {
   return chosen?.defaultMode === "dontAsk" ? "dontAsk" : "default";
 }
 
-/** Those of the user, the folder and the options. */
+/** The deny rules of the user, the folder and the options. */
 export const denyRules = (settings: ClaudeSettings, cwd: string): string[] => [
   ...permissionsIn([userSettings(settings)]).flatMap(({ deny }) => deny),
   ...projectRules(settings, cwd, "deny"),

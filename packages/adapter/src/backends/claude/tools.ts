@@ -5,7 +5,7 @@ import type { Action } from "../../tool-calls/action.ts";
 import { changeOf, passageChange, updateOf } from "../../tool-calls/edits.ts";
 import type { Block } from "./protocol.ts";
 
-export interface Workspace {
+export interface Folder {
   cwd?: string;
   /** The text of a file as it is now, where the stream is live. */
   read?(file: string): string | undefined;
@@ -54,7 +54,7 @@ const details = z
   .catch({});
 
 /** `result` is the call's `tool_use_result`, which has the true diff of an edit that has been made. */
-export function actionOf(use: ToolUse, { cwd, read }: Workspace, result?: unknown): Action {
+export function actionOf(use: ToolUse, { cwd, read }: Folder, result?: unknown): Action {
   const call = recognise(use);
   const edit = (change: FileChange): Action => ({ kind: "file_change", changes: [change] });
   if (call?.tool === "Bash") {

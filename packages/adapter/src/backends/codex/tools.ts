@@ -1,5 +1,14 @@
 // The results of Codex's tools, in the shared shapes. Every Codex wire format goes through here.
 import type { ShellResult, ToolResult, ToolStatus } from "@codex-ag-ui/core";
+import type { TurnEvent } from "../../contract/events.ts";
+
+/** Codex repeats a whole item when it is `done`, so the call is started again before its result. */
+export const toolEvents =
+  (id: string, done: boolean) =>
+  (name: string, args: unknown, result: ToolResult): TurnEvent[] => [
+    { type: "tool-started", id, name, args },
+    ...(done ? [{ type: "tool-finished" as const, id, result }] : []),
+  ];
 
 export function toolStatus(status: string | null | undefined): ToolStatus {
   if (status === "failed" || status === "declined") return status;

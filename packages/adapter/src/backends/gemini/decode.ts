@@ -2,7 +2,7 @@ import type { PlanStep, ToolResult } from "@codex-ag-ui/core";
 import { z } from "zod";
 import { CUT_SHORT, type Decoder } from "../../contract/decoder.ts";
 import { type Outcome, type TurnEvent, warning } from "../../contract/events.ts";
-import { count } from "../../json-lines/lenient.ts";
+import { count, lenient } from "../../json-lines/lenient.ts";
 import { modelFailure } from "../../model-errors/causes.ts";
 import { changeOf, passageChange } from "../../tool-calls/edits.ts";
 import { viewedImages } from "../../tool-calls/images.ts";
@@ -11,7 +11,7 @@ import { commandResult } from "../../tool-calls/results.ts";
 export const GEMINI_LOGIN = 'Run "gemini" to log in, or check GEMINI_API_KEY.';
 
 const tokens = z.object({ total_tokens: count, input_tokens: count, output_tokens: count, cached: count });
-const stats = tokens.extend({ models: z.record(z.string(), tokens).optional().catch(undefined) });
+const stats = tokens.extend({ models: lenient(z.record(z.string(), tokens)) });
 const error = z.object({ type: z.string().optional(), message: z.string() });
 
 const geminiLine = z.discriminatedUnion("type", [
@@ -27,15 +27,15 @@ const geminiLine = z.discriminatedUnion("type", [
     type: z.literal("tool_result"),
     tool_id: z.string(),
     status: z.string(),
-    output: z.string().optional().catch(undefined),
-    error: error.optional().catch(undefined),
+    output: lenient(z.string()),
+    error: lenient(error),
   }),
   z.object({ type: z.literal("error"), severity: z.string().optional(), message: z.string() }),
   z.object({
     type: z.literal("result"),
     status: z.string(),
-    error: error.optional().catch(undefined),
-    stats: stats.optional().catch(undefined),
+    error: lenient(error),
+    stats: lenient(stats),
   }),
 ]);
 

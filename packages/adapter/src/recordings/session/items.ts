@@ -24,7 +24,8 @@ export function itemOf(event: Fields): ThreadItem | undefined {
   return compiledItem.safeParse(Object.assign(fields, reshaped(item), { type, id: item.id ?? "" })).data;
 }
 
-const camelCase = (key: string) => (key.includes("_") ? key.replace(/_(.)/g, (_, next) => next.toUpperCase()) : key);
+export const camelCase = (key: string) =>
+  key.includes("_") ? key.replace(/_(.)/g, (_, next) => next.toUpperCase()) : key;
 
 /** The second generation has an event type for each kind of item. */
 function fromOlderEvent(event: Fields): Fields | undefined {

@@ -6,7 +6,7 @@ import { codexFailure } from "../../backends/codex/failure.ts";
 import type { TimedEvent } from "../../contract/decoder.ts";
 import type { Outcome, TurnEvent } from "../../contract/events.ts";
 import { bareRequest } from "./app-text.ts";
-import { itemOf } from "./items.ts";
+import { camelCase, itemOf } from "./items.ts";
 import { ownParts, Prompts } from "./prompts.ts";
 import { type Envelope, joined, responseItem, timeOf, type UiEvent, uiEvent } from "./records.ts";
 import { Subagents } from "./subagents.ts";
@@ -200,11 +200,11 @@ export class SessionTurns {
 
 const failed = (error: { message: string; codex_error_info?: unknown }): Outcome => ({
   status: "failed",
-  ...codexFailure(error.message, camelCase(error.codex_error_info)),
+  ...codexFailure(error.message, errorName(error.codex_error_info)),
 });
 
 /** A file names an error in snake_case, alone or as the key of its details. The app-server has it in camelCase. */
-function camelCase(info: unknown): unknown {
+function errorName(info: unknown): unknown {
   const name = isObject(info) ? Object.keys(info)[0] : info;
-  return typeof name === "string" ? name.replace(/_(.)/g, (_, next: string) => next.toUpperCase()) : undefined;
+  return typeof name === "string" ? camelCase(name) : undefined;
 }

@@ -49,7 +49,7 @@ export async function turnsAfter(
 
 type Turn = z.infer<typeof results.turns>["data"][number];
 
-/** Tells of those in which something was said. */
+/** Tells the client of turns that were made elsewhere, if something was said in them. */
 export function outsideTurns(latestFirst: Turn[]): TurnEvent[] {
   const turns = latestFirst.toReversed().flatMap((turn) => {
     const items = turn.items.flatMap((item) => threadItem.safeParse(item).data ?? []);

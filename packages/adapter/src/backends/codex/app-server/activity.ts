@@ -14,7 +14,7 @@ export class Activity {
   readonly #threads = new Set<string>();
   /** The item ids of commands that have not exited. */
   readonly #commands = new Set<string>();
-  /** Those that earlier turns left running, such as a development server. */
+  /** The commands that earlier turns left running, such as a development server. Stop does not end them. */
   #spared = new Set<string>();
   /** The item ids of all commands so far. */
   readonly #announced = new Set<string>();

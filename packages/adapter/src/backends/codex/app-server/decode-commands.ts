@@ -7,7 +7,7 @@ import type { ThreadItem } from "./protocol.ts";
 
 type CommandItem = ThreadItem & { type: "commandExecution" };
 
-export interface RunningCommand {
+interface RunningCommand {
   id: string;
   turnId: string;
   args: ShellArgs;

@@ -1,10 +1,9 @@
 import type { ContentPart } from "@ag-ui/core";
-import type { ToolResult } from "@codex-ag-ui/core";
 import type { TurnEvent } from "../../../contract/events.ts";
 import { bareCommand, mcpToolName } from "../../../tool-calls/action.ts";
 import { fileChange, relativeTo } from "../../../tool-calls/changes.ts";
 import { viewedImages } from "../../../tool-calls/images.ts";
-import { delegationToolName, mcpResult, shellResult, toolStatus } from "../tools.ts";
+import { delegationToolName, mcpResult, shellResult, toolEvents, toolStatus } from "../tools.ts";
 import { COMPACTED } from "../window.ts";
 import type { ThreadItem } from "./protocol.ts";
 
@@ -14,10 +13,7 @@ export const SUMMARY_BREAK = "\n\n";
 export function decodeItem(item: ThreadItem, done: boolean, cwd: string | undefined): TurnEvent[] {
   const { id } = item;
   const whenDone = (...events: TurnEvent[]) => (done ? events : []);
-  const tool = (name: string, args: unknown, result: ToolResult): TurnEvent[] => [
-    { type: "tool-started", id, name, args },
-    ...whenDone({ type: "tool-finished", id, result }),
-  ];
+  const tool = toolEvents(id, done);
   switch (item.type) {
     case "userMessage":
       return whenDone({ type: "user", id, content: item.content.flatMap(userPart) });

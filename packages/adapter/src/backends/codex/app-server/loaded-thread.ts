@@ -9,7 +9,10 @@ import type { results, ServerNotification, ServerRequest } from "./protocol.ts";
 
 export type ThreadInfo = z.infer<typeof results.thread>;
 
-/** How a thread began. Codex reports only the model and effort of its latest turn, which may have been that run's alone. */
+/**
+ * What the link keeps about a thread. `declared` are its first tools. `model` and `effort` are those that it began with:
+ * Codex reports only its latest turn's, which one run may have chosen for itself.
+ */
 export const threadMemo = z.object({
   declared: z.array(z.string()),
   model: z.string(),
@@ -102,7 +105,7 @@ export class LoadedThread {
     return { id: this.id, memo: JSON.parse(this.#storedJson) };
   }
 
-  /** The same, if it differs from what the link was given last. */
+  /** As `stored`, but only if that differs from what the link was given last. */
   changed(): BackendThread | undefined {
     const before = this.#storedJson;
     const stored = this.stored();

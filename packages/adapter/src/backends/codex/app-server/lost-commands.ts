@@ -24,7 +24,7 @@ interface CommandProcess {
   began: number;
 }
 
-/** With the passes that each has left. They share them, so that many Stops cost no more than one. */
+/** The searches under way, with the passes that each has left. One pass serves all, so many Stops cost no more than one. */
 const searches = new Map<Search, number>();
 
 /**

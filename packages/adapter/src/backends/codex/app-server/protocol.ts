@@ -3,7 +3,8 @@ import { z } from "zod";
 import { count } from "../../../json-lines/lenient.ts";
 import { tokenCounts } from "../usage.ts";
 
-const item = <Type extends string, Shape extends z.ZodRawShape>(type: Type, shape: Shape) =>
+/** The schema of one type of item. */
+export const item = <Type extends string, Shape extends z.ZodRawShape>(type: Type, shape: Shape) =>
   z.object({ type: z.literal(type), id: z.string(), ...shape });
 
 const status = z.string();

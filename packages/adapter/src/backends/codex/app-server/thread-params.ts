@@ -78,7 +78,7 @@ export async function threadParams(
   };
 }
 
-/** It is stated where it is known, since a resumed thread would otherwise keep the one that it last had. */
+/** The policy is stated wherever it is known, since a resumed thread would otherwise keep the one that it last had. */
 function usersApprovalPolicy({ approval_policy: policy, projects }: Table): unknown {
   if (policy !== undefined) return policy === "on-failure" ? "on-request" : policy;
   // Codex asks about every command in a project that is marked so, and only Codex knows if this folder is in one.
@@ -108,8 +108,8 @@ async function closedConfig(settings: CodexSettings, { inheritedServers }: Setup
 export const UNTRUSTING = { sandbox: "read-only", permissions: undefined };
 
 /**
- * Codex takes no such trust from a thread that names no folder and so gets the process's. That spares its first turn
- * a second reading of the folder. Call this as the process starts: it gives what tells whether a thread is in its folder.
+ * Gives a test of whether a thread works in the folder that the app-server has inherited. Call it as that starts.
+ * Such a thread need not name its folder, and Codex then saves no trust. So it can skip `UNTRUSTING`, which is slower.
  */
 export function inheritedFolder(): (settings: CodexSettings) => boolean {
   // Not by its path, under which there may be a new folder by then.
@@ -122,7 +122,7 @@ export function inheritedFolder(): (settings: CodexSettings) => boolean {
     inherited !== undefined && settings.url === undefined && !settings.place && idOf(settings.cwd ?? ".") === inherited;
 }
 
-/** For `thread/settings/update`. */
+/** The parameters of `thread/settings/update` that give an `UNTRUSTING` thread its own permissions. */
 export function permissionUpdate(permissions: Permissions): object | undefined {
   if ("profile" in permissions) return { permissions: permissions.profile };
   const { mode, workspaceWrite: given } = permissions;

@@ -6,12 +6,10 @@ import { lenient } from "../../../json-lines/lenient.ts";
 import { promptBlocked } from "../../../model-errors/hooks.ts";
 import { bareCommand, mcpToolName } from "../../../tool-calls/action.ts";
 import { fileChange } from "../../../tool-calls/changes.ts";
+import { item } from "../app-server/protocol.ts";
 import { codexFailure } from "../failure.ts";
-import { delegationToolName, mcpResult, shellResult, toolStatus } from "../tools.ts";
+import { delegationToolName, mcpResult, shellResult, toolEvents, toolStatus } from "../tools.ts";
 import { countsOf, countsSince, recordedCounts, type TokenCounts, toUsage } from "../usage.ts";
-
-const item = <Type extends string, Shape extends z.ZodRawShape>(type: Type, shape: Shape) =>
-  z.object({ type: z.literal(type), id: z.string(), ...shape });
 
 const status = z.string().default("completed");
 const error = z.object({ message: z.string() });
@@ -130,14 +128,7 @@ export function execDecoder({ cwd, resumed, label, live }: ExecContext = {}): St
 
 function decodeItem(item: z.infer<typeof execItem>, done: boolean, cwd: string | undefined): TurnEvent[] {
   const { id } = item;
-  const tool = (
-    name: string,
-    args: unknown,
-    result: (TurnEvent & { type: "tool-finished" })["result"],
-  ): TurnEvent[] => [
-    { type: "tool-started", id, name, args },
-    ...(done ? [{ type: "tool-finished" as const, id, result }] : []),
-  ];
+  const tool = toolEvents(id, done);
   switch (item.type) {
     case "agent_message":
       return done

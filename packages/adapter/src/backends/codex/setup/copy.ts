@@ -37,7 +37,7 @@ export function copySetup(settings: CodexSettings, config: Table): { overrides: 
   return { trusted, overrides: merge({ projects: level && { [root]: level, [place.folder]: level } }, ...profiles) };
 }
 
-/** Those that name a path, and not a place such as `:workspace_roots`. */
+/** The rules that name a path, and not a place such as `:workspace_roots`. */
 function rulesOf(filesystem: unknown, settings: CodexSettings): [string, unknown][] {
   return Object.entries(tableOf(filesystem)).flatMap(([name, access]): [string, unknown][] => {
     const file = fromHome(name, settings);

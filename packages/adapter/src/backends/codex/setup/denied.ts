@@ -9,7 +9,10 @@ import { flattened, isDeny } from "./permissions.ts";
 import { type Layer, setupOf } from "./setup.ts";
 import { merge, tableOf } from "./tables.ts";
 
-/** By the thread's permission profile. A denied folder around the workspace gives way to a nearer rule that opens it. */
+/**
+ * Tells which files the thread's permission profile keeps Codex from reading. A denied folder around the workspace
+ * does not count if a nearer rule opens the workspace.
+ */
 export function deniedBy(settings: CodexSettings, layers: Layer[], cwd: string): IsDenied {
   const { config, permissions } = setupOf(settings, layers);
   if ("mode" in permissions) return () => false;

@@ -108,7 +108,7 @@ function onlyDenials(rules: unknown): Table {
   return Object.fromEntries(kept);
 }
 
-/** A link is left, since what it leads to has a rule of its own. */
+/** The entries of `/etc` to deny. A link needs no rule, since what it leads to has one. */
 const systemSettings = (): string[] =>
   ["/etc", "/usr/local/etc"].filter(existsSync).flatMap((folder) =>
     readdirSync(folder, { withFileTypes: true })
