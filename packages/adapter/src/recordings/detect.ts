@@ -1,10 +1,10 @@
 import { BridgeError, isObject } from "@codex-ag-ui/core";
+import { timeOf } from "../backends/codex/session-file/records.ts";
 import { lineDecoder, SkippedLine, type StreamDecoder, type TimedEvent } from "../contract/decoder.ts";
 import { warning } from "../contract/events.ts";
 import type { TranslateOptions } from "../to-ag-ui/operator.ts";
 import { FORMATS } from "./formats.ts";
 import type { SessionContext } from "./session/decode.ts";
-import { timeOf } from "./session/records.ts";
 
 /** What the bridge puts before a prompt, for a program that takes history and context in no other way. */
 const PREAMBLE = /^(<(conversation_history|application_context)>\n.*?\n<\/\2>\n+){1,2}/s;

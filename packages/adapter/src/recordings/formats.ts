@@ -1,10 +1,10 @@
 import { isObject } from "@codex-ag-ui/core";
 import { claudeDecoder } from "../backends/claude/decode.ts";
 import { execDecoder } from "../backends/codex/exec/decode.ts";
+import { isSessionRecord } from "../backends/codex/session-file/records.ts";
 import { geminiDecoder } from "../backends/gemini/decode.ts";
 import type { StreamDecoder } from "../contract/decoder.ts";
 import { type SessionContext, sessionDecoder } from "./session/decode.ts";
-import { isSessionRecord } from "./session/records.ts";
 import { trafficDecoder } from "./traffic.ts";
 
 interface Format {

@@ -1,6 +1,13 @@
+import {
+  type Envelope,
+  envelopeOf,
+  type SessionMeta,
+  sessionMeta,
+  timeOf,
+  uiEvent,
+} from "../../backends/codex/session-file/records.ts";
 import type { StreamDecoder, TimedEvent } from "../../contract/decoder.ts";
 import type { TurnEvent } from "../../contract/events.ts";
-import { type Envelope, envelopeOf, type SessionMeta, sessionMeta, timeOf, uiEvent } from "./records.ts";
 import { MAX_HELD, UndoWindow } from "./rollback.ts";
 import { SessionTurns } from "./turns.ts";
 

@@ -3,11 +3,11 @@ import path from "node:path";
 import type { Event } from "@ag-ui/core";
 import { BridgeError, expandHome, isObject } from "@codex-ag-ui/core";
 import { z } from "zod";
+import { type SessionMeta, timeOf } from "../../backends/codex/session-file/records.ts";
 import type { TranslateOptions } from "../../to-ag-ui/operator.ts";
 import { fileChunks, readLines } from "../lines.ts";
 import { readAmong } from "../read.ts";
 import { readMeta, SessionFolder } from "./folder.ts";
-import { type SessionMeta, timeOf } from "./records.ts";
 
 export interface SessionFile {
   /** Codex's id for the thread. */

@@ -1,8 +1,8 @@
 import { readdir } from "node:fs/promises";
 import path from "node:path";
+import { metaOf, type SessionMeta } from "../../backends/codex/session-file/records.ts";
 import { SkippedLine } from "../../contract/decoder.ts";
 import { fileChunks, readLines } from "../lines.ts";
-import { metaOf, type SessionMeta } from "./records.ts";
 
 const UUID = "[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}";
 /** `rollout-<time>-<thread id>.jsonl`. Reverting a thread starts another file, with `_<id of that file>` added. */

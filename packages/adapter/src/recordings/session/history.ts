@@ -1,6 +1,6 @@
+import { envelopeOf, type SessionMeta } from "../../backends/codex/session-file/records.ts";
 import { fileChunks, type Lines, readLines } from "../lines.ts";
 import { readMeta, type SessionFolder } from "./folder.ts";
-import { envelopeOf, type SessionMeta } from "./records.ts";
 
 /**
  * The lines of a file. From the third generation on, a fork or a revert copies nothing: its file names another, and

@@ -1,5 +1,5 @@
 import { type ContentPart, contentToText } from "@ag-ui/core";
-import type { ResponseItem } from "./records.ts";
+import type { ResponseItem } from "../../backends/codex/session-file/records.ts";
 
 /** Codex wraps what it injects in one tag: `<environment_context>`, `<turn_aborted>`, `<skill>` and dozens more. */
 function isInjected(text: string): boolean {

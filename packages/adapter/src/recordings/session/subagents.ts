@@ -2,8 +2,8 @@ import { digest } from "@codex-ag-ui/core";
 import { z } from "zod";
 import type { ThreadItem } from "../../backends/codex/app-server/protocol.ts";
 import { codexFailure } from "../../backends/codex/failure.ts";
+import { joined, parseJson, type ResponseItem } from "../../backends/codex/session-file/records.ts";
 import type { Outcome, TurnEvent } from "../../contract/events.ts";
-import { joined, parseJson, type ResponseItem } from "./records.ts";
 
 const ending = z.union([z.object({ completed: z.string().nullable() }), z.object({ errored: z.string() })]);
 const spawned = z.object({ agent_id: z.string(), nickname: z.string().nullish() });

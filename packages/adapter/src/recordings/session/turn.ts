@@ -1,11 +1,11 @@
 import { decodeItem, SUMMARY_BREAK } from "../../backends/codex/app-server/decode-item.ts";
 import type { ThreadItem } from "../../backends/codex/app-server/protocol.ts";
+import { readOutput } from "../../backends/codex/session-file/outputs.ts";
+import { joined, type ResponseItem } from "../../backends/codex/session-file/records.ts";
+import { TurnTools } from "../../backends/codex/session-file/tools.ts";
 import type { Outcome, TurnEvent } from "../../contract/events.ts";
 import { withoutDirectives } from "./app-text.ts";
-import { readOutput } from "./outputs.ts";
-import { joined, type ResponseItem } from "./records.ts";
 import type { Subagents } from "./subagents.ts";
-import { TurnTools } from "./tools.ts";
 import { Twins } from "./twins.ts";
 
 /** A command that the user ran with `!`. */

@@ -3,12 +3,19 @@ import { isObject } from "@codex-ag-ui/core";
 import { decodeItem } from "../../backends/codex/app-server/decode-item.ts";
 import type { ThreadItem } from "../../backends/codex/app-server/protocol.ts";
 import { codexFailure } from "../../backends/codex/failure.ts";
+import { camelCase, itemOf } from "../../backends/codex/session-file/items.ts";
+import {
+  type Envelope,
+  joined,
+  responseItem,
+  timeOf,
+  type UiEvent,
+  uiEvent,
+} from "../../backends/codex/session-file/records.ts";
 import type { TimedEvent } from "../../contract/decoder.ts";
 import type { Outcome, TurnEvent } from "../../contract/events.ts";
 import { bareRequest } from "./app-text.ts";
-import { camelCase, itemOf } from "./items.ts";
 import { ownParts, Prompts } from "./prompts.ts";
-import { type Envelope, joined, responseItem, timeOf, type UiEvent, uiEvent } from "./records.ts";
 import { Subagents } from "./subagents.ts";
 import { RecordedTurn } from "./turn.ts";
 import { Meter } from "./usage.ts";

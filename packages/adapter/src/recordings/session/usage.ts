@@ -1,8 +1,8 @@
 import type { TokenUsage } from "@ag-ui/core";
 import { rateLimits } from "../../backends/codex/app-server/decode.ts";
+import type { UiEvent } from "../../backends/codex/session-file/records.ts";
 import { countsOf, countsSince, type TokenCounts, toUsage } from "../../backends/codex/usage.ts";
 import type { TurnEvent } from "../../contract/events.ts";
-import type { UiEvent } from "./records.ts";
 
 type Report = UiEvent<"token_count">;
 

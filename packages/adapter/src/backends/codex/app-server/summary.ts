@@ -1,5 +1,5 @@
 import { stat } from "node:fs/promises";
-import { lastCompaction } from "../session-file.ts";
+import { lastCompaction } from "../session-file/file.ts";
 import type { Connection } from "./connection.ts";
 import { results } from "./protocol.ts";
 

@@ -16,7 +16,7 @@ import { launchCodex } from "../binary.ts";
 import { codexHome, foldersOf } from "../config.ts";
 import { codexFailure } from "../failure.ts";
 import type { CodexSettings } from "../options.ts";
-import { findSessionFile, lastCompaction, type SessionFile } from "../session-file.ts";
+import { findSessionFile, lastCompaction, type SessionFile } from "../session-file/file.ts";
 import { serverError } from "../setup/mcp-servers.ts";
 import { setupOf } from "../setup/setup.ts";
 import { tableOf } from "../setup/tables.ts";

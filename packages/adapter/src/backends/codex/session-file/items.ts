@@ -4,8 +4,8 @@ import { fileURLToPath } from "node:url";
 import { isObject } from "@codex-ag-ui/core";
 import { join } from "shlex";
 import { z } from "zod";
-import { type ThreadItem, threadItem } from "../../backends/codex/app-server/protocol.ts";
-import { bareCommand } from "../../tool-calls/action.ts";
+import { bareCommand } from "../../../tool-calls/action.ts";
+import { type ThreadItem, threadItem } from "../app-server/protocol.ts";
 
 type Fields = Record<string, unknown>;
 

@@ -2,7 +2,7 @@
 
 import { isObject, type PlanStep } from "@codex-ag-ui/core";
 import { z } from "zod";
-import { relativeTo } from "../../tool-calls/changes.ts";
+import { relativeTo } from "../../../tool-calls/changes.ts";
 import { commandLine } from "./items.ts";
 import { changesIn } from "./patch.ts";
 import { parseJson, type ResponseItem } from "./records.ts";

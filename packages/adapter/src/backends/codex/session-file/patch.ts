@@ -1,5 +1,5 @@
 import type { FileChange } from "@codex-ag-ui/core";
-import { fileChange, type ReportedChange } from "../../tool-calls/changes.ts";
+import { fileChange, type ReportedChange } from "../../../tool-calls/changes.ts";
 
 /**
  * Reads a patch in Codex's own format, which is all that older files keep of an edit. That format finds its place

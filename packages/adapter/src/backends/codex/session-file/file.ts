@@ -4,8 +4,8 @@ import { readdir, stat } from "node:fs/promises";
 import path from "node:path";
 import { isObject } from "@codex-ag-ui/core";
 import { z } from "zod";
-import { JsonLineReader } from "../../json-lines/read.ts";
-import { timeOfId } from "./ids.ts";
+import { JsonLineReader } from "../../../json-lines/read.ts";
+import { timeOfId } from "../ids.ts";
 
 const DAY_MS = 86_400_000;
 

@@ -1,7 +1,7 @@
 import { clip, isObject } from "@codex-ag-ui/core";
-import { decodeItem } from "../../backends/codex/app-server/decode-item.ts";
-import type { ThreadItem } from "../../backends/codex/app-server/protocol.ts";
-import type { TurnEvent } from "../../contract/events.ts";
+import type { TurnEvent } from "../../../contract/events.ts";
+import { decodeItem } from "../app-server/decode-item.ts";
+import type { ThreadItem } from "../app-server/protocol.ts";
 import { type Call, type CallItem, readCall } from "./calls.ts";
 import { type Output, type OutputItem, readScriptOutput } from "./outputs.ts";
 import { Script, type Told } from "./script.ts";

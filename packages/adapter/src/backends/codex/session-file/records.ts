@@ -5,8 +5,8 @@
 
 import { isObject } from "@codex-ag-ui/core";
 import { z } from "zod";
-import { recordedCounts } from "../../backends/codex/usage.ts";
-import { count, lenient } from "../../json-lines/lenient.ts";
+import { count, lenient } from "../../../json-lines/lenient.ts";
+import { recordedCounts } from "../usage.ts";
 
 const text = z.string();
 const record = <const Type extends string, Shape extends z.ZodRawShape>(types: Type[], shape: Shape) =>

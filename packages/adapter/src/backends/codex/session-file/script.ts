@@ -1,4 +1,4 @@
-import type { ThreadItem } from "../../backends/codex/app-server/protocol.ts";
+import type { ThreadItem } from "../app-server/protocol.ts";
 import { type Call, namedCall } from "./calls.ts";
 import { commandOutput, type Output, type ScriptOutput } from "./outputs.ts";
 import { parseJson } from "./records.ts";
