@@ -92,7 +92,9 @@ export class TurnTools {
       return typed;
     }
     this.#scripted.delete(command.id);
-    const ended = { ...result, exitCode: result.exitCode ?? null, output: command.output };
+    // A declined command has printed nothing. Its output in the file is Codex's word to the model.
+    const output = result.status === "declined" ? "" : command.output;
+    const ended = { ...result, exitCode: result.exitCode ?? null, output };
     return [...typed, { type: "tool-finished", id: command.id, result: ended }];
   }
 
