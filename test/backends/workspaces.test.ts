@@ -115,7 +115,6 @@ test.each([
   ["acp", geminiRule],
   ["claude-acp", claudeRule],
   ["codex-acp", (file) => ({ "config.toml": { permissions: { mine: { filesystem: { [file]: "deny" } } } } })],
-  ["opencode", (file) => ({ ".config/opencode/opencode.json": { permission: { read: { [file]: "deny" } } } })],
 ])("%s gets no copy of a folder in which a rule of its user guards a path", async (name, rule) => {
   const { newAgent, home, cwd } = await machine(name);
   writeFiles(home, rule(`${cwd}/private.txt`));

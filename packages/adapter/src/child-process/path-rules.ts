@@ -40,10 +40,10 @@ export function requireRulesHold(rules: PathRules, options: ProcessOptions, work
 
 const strings = z.array(z.string()).catch([]);
 
-/** The keys, from the outermost, that lead to each value that `matches`. */
-const keysTo = (table: unknown, matches: RegExp): string[][] =>
+/** The keys, from the outermost, that lead to each denial in a table. */
+const denialsIn = (table: unknown): string[][] =>
   Object.entries(isObject(table) ? table : {}).flatMap(([key, value]) =>
-    typeof value === "string" && matches.test(value) ? [[key]] : keysTo(value, matches).map((keys) => [key, ...keys]),
+    value === "deny" || value === "none" ? [[key]] : denialsIn(value).map((keys) => [key, ...keys]),
   );
 
 export const CLAUDE_RULES: PathRules = {
@@ -68,20 +68,7 @@ export const CODEX_RULES: PathRules = {
   // `permissions.<profile>.filesystem.<path>`, which may be a table of paths within it.
   paths: z
     .object({ permissions: z.unknown() })
-    .transform(({ permissions }) => keysTo(permissions, /^(deny|none)$/).map((keys) => path.join(...keys.slice(2)))),
-};
-
-export const OPENCODE_RULES: PathRules = {
-  files: ({ home, project, env }) => [
-    ...[path.join(env.XDG_CONFIG_HOME ?? path.join(home, ".config"), "opencode"), project].flatMap((folder) =>
-      ["opencode.json", "opencode.jsonc"].map((name) => path.join(folder, name)),
-    ),
-    ...(env.OPENCODE_CONFIG ? [env.OPENCODE_CONFIG] : []),
-  ],
-  // `permission.<tool>.<pattern>`
-  paths: z
-    .object({ permission: z.unknown() })
-    .transform(({ permission }) => keysTo(permission, /^(deny|ask)$/).flatMap((keys) => keys.slice(1))),
+    .transform(({ permissions }) => denialsIn(permissions).map((keys) => path.join(...keys.slice(2)))),
 };
 
 export const GEMINI_RULES: PathRules = {

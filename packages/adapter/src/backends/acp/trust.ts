@@ -5,7 +5,6 @@ import {
   CLAUDE_RULES,
   CODEX_RULES,
   GEMINI_RULES,
-  OPENCODE_RULES,
   type PathRules,
   requireRulesHold,
 } from "../../child-process/path-rules.ts";
@@ -13,10 +12,11 @@ import { settingsIn } from "../../child-process/place.ts";
 import { CLAUDE_FILES, filesOfProject } from "../../child-process/trust.ts";
 
 /** The agents that are known by their command lines. `obeys`: the files that it obeys in any folder, without asking. */
-const KNOWN: { line: RegExp; obeys: string[]; rules: PathRules }[] = [
+const KNOWN: { line: RegExp; obeys: string[]; rules?: PathRules }[] = [
   { line: /codex-acp/, obeys: [".codex/config.toml", ".codex/hooks.json", ".codex/rules"], rules: CODEX_RULES },
   { line: /claude-(agent|code)-acp/, obeys: CLAUDE_FILES, rules: CLAUDE_RULES },
-  { line: /\bopencode\b/, obeys: ["opencode.json", "opencode.jsonc", ".opencode"], rules: OPENCODE_RULES },
+  // Its rules name files relative to the project, so they hold in a copy.
+  { line: /\bopencode\b/, obeys: ["opencode.json", "opencode.jsonc", ".opencode"] },
   { line: /gemini/, obeys: [], rules: GEMINI_RULES },
 ];
 
@@ -27,7 +27,7 @@ export function requireOwnRulesHold(
   command: string[],
   workspace: Workspace | undefined,
 ): void {
-  for (const { rules } of knownBy(command)) requireRulesHold(rules, settings, workspace);
+  for (const { rules } of knownBy(command)) if (rules) requireRulesHold(rules, settings, workspace);
 }
 
 /** ACP has no way to have a folder's settings left out. So such an agent is not started in a folder that has some. */
