@@ -323,7 +323,7 @@ describe.each(Object.keys(BACKENDS))("%s", (name) => {
     expect(model.requests).toEqual([]);
   });
 
-  test("a fork goes on from its message, apart from the original", async () => {
+  test("a fork goes on from its message, and an edited message replaces what came after it", async () => {
     model.script = () => step.say("Noted.");
     const [shared, later] = [randomUUID(), randomUUID()];
     await ask(client, shared);
@@ -333,6 +333,16 @@ describe.each(Object.keys(BACKENDS))("%s", (name) => {
     const { messages } = await backend.http.thread(body.id);
     await ask(Object.assign(backend.newClient(), { threadId: body.id, messages }), "In the fork");
     expect([shared, later, "In the fork"].map((text) => timesSeen(lastRequest(), text))).toEqual([1, 0, 1]);
+
+    client.setMessages(
+      client.messages.slice(
+        0,
+        client.messages.findLastIndex(({ role }) => role === "user"),
+      ),
+    );
+    await ask(client, "The edited message");
+    const counts = [shared, later, "In the fork", "The edited message"].map((text) => timesSeen(lastRequest(), text));
+    expect(counts).toEqual([1, 0, 0, 1]);
   });
 
   test("searches its folder for files", async () => {
@@ -353,23 +363,6 @@ describe.each(Object.keys(BACKENDS))("%s", (name) => {
     expect(compaction.activities("notice").map(({ kind }) => kind)).toContain("compaction");
     expect((await ask(client, "Still there?")).text).toBe("Yes.");
     const counts = ["The-short-of-it.", "The long answer.", "Still there?"].map((one) => timesSeen(lastRequest(), one));
-    expect(counts).toEqual([1, 0, 1]);
-  });
-
-  test("forgets what an edited message replaced", async () => {
-    model.script = () => step.say("The first answer.");
-    const [kept, replaced] = [randomUUID(), randomUUID()];
-    await ask(client, kept);
-    await ask(client, replaced);
-    client.setMessages(
-      client.messages.slice(
-        0,
-        client.messages.findLastIndex(({ role }) => role === "user"),
-      ),
-    );
-    await ask(client, "The edited message");
-
-    const counts = [kept, replaced, "The edited message"].map((text) => timesSeen(lastRequest(), text));
     expect(counts).toEqual([1, 0, 1]);
   });
 });
