@@ -5,7 +5,16 @@ import { execa } from "execa";
 import { describe, expect, test } from "vitest";
 import { environmentOf, useCodex } from "../recordings/codex-sessions.ts";
 import { ask, bridge, run } from "../support/chat.ts";
-import { CODEX, codexIsAtLeast, dialogue, newThread, realCodex, TRANSPORTS, wholeText } from "../support/codex.ts";
+import {
+  CODEX,
+  codexIsAtLeast,
+  dialogue,
+  newThread,
+  realCodex,
+  TOOL_STYLES,
+  TRANSPORTS,
+  wholeText,
+} from "../support/codex.ts";
 import { writeFiles } from "../support/home.ts";
 import { crashCodex, uniqueSleep } from "../support/processes.ts";
 
@@ -26,6 +35,24 @@ async function addHooks(codex, commands) {
 
 describe.each(TRANSPORTS)("on %s", (transport) => {
   const onAppServer = transport === "app-server";
+
+  test.each(TOOL_STYLES)("a command that the sandbox cuts short is shown once, with %s tools", async (toolStyle) => {
+    const { agent, model, home } = await realCodex({ transport, toolStyle });
+    // Codex reports the slow one by itself, and the quick one only on a slow machine.
+    const [quick, slow] = [`touch made ${home}/no`, `sleep 1; touch ${home}/no`];
+    const turnOf = async (start, ...commands) => {
+      model.enqueue(...commands.map((command) => step.shell(command)), step.say("Refused."));
+      const { calls } = await start();
+      expect(calls.map(({ args }) => args.command).sort()).toEqual(commands.toSorted());
+      for (const { result } of calls)
+        expect(result).toMatchObject({ status: "failed", exitCode: 1, output: expect.stringContaining("Read-only") });
+    };
+    await turnOf(() => ask(agent, "Go"), quick, slow);
+    await turnOf(() => ask(agent, "Again"), quick);
+    // A regenerated turn is in another file.
+    agent.setMessages(agent.messages.slice(0, agent.messages.findLastIndex(({ role }) => role === "user") + 1));
+    await turnOf(() => run(agent), quick);
+  });
 
   test("a prompt that a hook blocks fails its run, and reaches the model by no other way", async () => {
     const script = ({ prompt, results }) => (prompt === "List" && !results[0] ? step.shell("ls") : step.say("OK."));
@@ -96,6 +123,15 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
     await cli("Still");
     expect(dialogue(model.requests.at(-1))).toEqual(expect.arrayContaining(["Aside", "Again!", "Still"]));
   });
+});
+
+test("on exec, settings that a folder gets later are told of in a resumed thread, once", async () => {
+  const { agent, cwd } = await realCodex({ transport: "exec", script: () => step.say("Hello.") });
+  await ask(agent, "One");
+  writeFiles(cwd, { ".codex/config.toml": { model: "theirs" } });
+  const toldIn = async (prompt) =>
+    (await ask(agent, prompt)).notices.filter(({ message }) => /not trusted/.test(message));
+  expect([(await toldIn("Two")).length, (await toldIn("Three")).length]).toEqual([1, 0]);
 });
 
 test("a review is not taken for a turn made elsewhere", async () => {

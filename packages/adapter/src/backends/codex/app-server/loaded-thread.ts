@@ -75,6 +75,8 @@ export class LoadedThread {
   toolsTold: string | undefined;
   /** What its next turn would inherit, if that is known. */
   turnSettings: TurnSettings | undefined;
+  /** Where Codex records it, unless it is ephemeral. A rewind starts another file. */
+  file: string | undefined;
   /** In tokens. */
   contextWindow: number | undefined;
   /** What came while no turn was there to show it. */
@@ -89,6 +91,7 @@ export class LoadedThread {
     this.id = info.thread.id;
     this.info = info;
     this.memo = memo;
+    this.file = info.thread.path ?? undefined;
     this.decoder = new FamilyDecoder(this.id);
     this.decoder.main.cwd = info.cwd;
   }

@@ -9,6 +9,7 @@ import { clearGoalSince, withGoalPaused } from "./goal.ts";
 import { historyItems, reviewTarget, userInput } from "./input.ts";
 import { instructionNews } from "./instructions.ts";
 import type { LoadedThread, TurnSettings } from "./loaded-thread.ts";
+import { results } from "./protocol.ts";
 import { collaborationModeOf, environmentsOf } from "./thread-params.ts";
 
 /** A thread for the turn. `paused`: it had an active goal. */
@@ -46,7 +47,8 @@ export async function rewind(connection: Connection, thread: LoadedThread, turnI
       `Going back could erase turns that were made elsewhere. "codex resume ${threadId}" has them.`,
     );
   const cleared = await clearGoalSince(connection, threadId, turnId);
-  await connection.request("thread/revert", { threadId, beforeTurnId: turnId }).catch(asThreadLost);
+  const revert = connection.request("thread/revert", { threadId, beforeTurnId: turnId }, results.read);
+  thread.file = (await revert.catch(asThreadLost)).thread.path ?? undefined;
   thread.decoder.main.forgetTotal();
   thread.toolsTold = thread.turnSettings = undefined;
   return cleared;

@@ -94,7 +94,7 @@ export const serverNotification = z.compile(
     notification("item/reasoning/textDelta", delta),
     notification("item/commandExecution/outputDelta", delta),
     notification("item/commandExecution/terminalInteraction", inTurn.extend({ itemId: text, stdin: text })),
-    notification("item/started", ofItem),
+    notification("item/started", ofItem.extend({ startedAtMs: z.number().optional() })),
     notification("item/completed", ofItem),
     notification("thread/started", z.object({ thread: z.object({ id: text, cwd: text.nullish() }) })),
     notification("turn/started", inThread.extend({ turn: z.object({ id: text }) })),
@@ -212,7 +212,7 @@ export const results = {
     nextCursor: text.nullish(),
   }),
   thread: z.object({
-    thread: z.object({ id: text, status: z.object({ type: text }).optional() }),
+    thread: z.object({ id: text, path: text.nullish(), status: z.object({ type: text }).optional() }),
     model: text,
     modelProvider: text,
     cwd: text,

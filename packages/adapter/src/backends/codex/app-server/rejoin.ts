@@ -8,7 +8,6 @@ import { RefusedError } from "./connection.ts";
 import { parseMessage } from "./decode.ts";
 import { goalOf } from "./goal.ts";
 import type { LoadedThread, Occupant } from "./loaded-thread.ts";
-import type { ServerNotification } from "./protocol.ts";
 
 /** Half a minute in all. */
 const PAUSES_MS = [250, 500, 1000, 2000, ...Array<number>(7).fill(4000)];
@@ -32,15 +31,6 @@ export async function reconnect(connect: () => Promise<AppServer>, isWanted: () 
     }
   }
   return connect();
-}
-
-/** Refuses the deltas of an item that began earlier. It has missed some, so it is finished from its whole text. */
-export function intactFromNowOn(): (message: ServerNotification) => boolean {
-  const begun = new Set<string>();
-  return ({ method, params }) => {
-    if (method === "item/started") begun.add(params.item.id);
-    return !("delta" in params) || method === "item/commandExecution/outputDelta" || begun.has(params.itemId);
-  };
 }
 
 /**

@@ -13,7 +13,6 @@ export class TurnEnd {
   /** The end of Codex's last turn, while no other has begun. */
   #end: TurnEvent | undefined;
   #timer: NodeJS.Timeout | undefined;
-  #diffs = { earlier: "", latest: "" };
 
   constructor(activity: Activity, pause: (threadId: string) => void) {
     this.#activity = activity;
@@ -22,14 +21,7 @@ export class TurnEnd {
 
   began(): void {
     this.#end = undefined;
-    this.#diffs = { earlier: this.#diffs.earlier + this.#diffs.latest, latest: "" };
     this.stopWaiting();
-  }
-
-  /** Codex's diff is that of one turn. */
-  wholeDiff(latest: string): string {
-    this.#diffs.latest = latest;
-    return this.#diffs.earlier + latest;
   }
 
   completed(end: TurnEvent): void {

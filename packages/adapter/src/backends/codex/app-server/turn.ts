@@ -11,15 +11,15 @@ import { Asked } from "./asked.ts";
 import { Briefer } from "./briefer.ts";
 import { RefusedError } from "./connection.ts";
 import { threadIdOf } from "./decode.ts";
-import { resolveCall } from "./dynamic-tools.ts";
 import { setGoal } from "./goal.ts";
 import { clientItem, userInput } from "./input.ts";
 import type { LoadedThread, Occupant } from "./loaded-thread.ts";
 import { historyFor, openThread, requestTurn, rewind, takesUpGoal } from "./prepare.ts";
 import type { ServerNotification, ServerRequest } from "./protocol.ts";
-import { catchUp, intactFromNowOn, isLostConnection, RECONNECTING, reconnect } from "./rejoin.ts";
+import { catchUp, isLostConnection, RECONNECTING, reconnect } from "./rejoin.ts";
 import { readSummary } from "./summary.ts";
 import { TurnEnd } from "./turn-end.ts";
+import { TurnReader } from "./turn-reader.ts";
 
 const START_GRACE_MS = 5000;
 
@@ -47,8 +47,7 @@ export class AppServerTurn implements Turn, Occupant {
   /** The start is over only at `turn/started`. Codex refuses an earlier interrupt, and the turn runs on. */
   #onStarted = () => {};
   #phase: "running" | "stopping" | "ended" = "running";
-  /** Replaced after a reconnection. */
-  #isIntact = (_message: ServerNotification) => true;
+  #reader: TurnReader | undefined;
 
   constructor(request: TurnRequest, host: Host) {
     this.#request = request;
@@ -111,8 +110,10 @@ export class AppServerTurn implements Turn, Occupant {
     if (raw instanceof SkippedLine) return this.#out.next(warning(raw.warning));
     const shared = message && threadIdOf(message) === undefined;
     this.#out.next({ type: "raw", source: "codex-app-server", event: raw, shared });
-    if (!message || !this.#place || !this.#track(this.#place.thread, message)) return;
-    for (const event of this.#place.thread.decoder.decode(message)) this.#forward(event);
+    if (!message || !this.#place || !this.#reader) return;
+    if (!("id" in message)) this.#track(this.#place.thread, message);
+    else if (!this.#asked.add(message)) return;
+    for (const event of this.#reader.read(message, this.#tools)) this.#forward(event);
     this.#finishIfDone();
   }
 
@@ -162,6 +163,7 @@ export class AppServerTurn implements Turn, Occupant {
     // From here on, `disconnected` deals with a lost connection.
     if (connection.isEnding) throw await connection.closed;
     thread.occupant = this;
+    this.#reader = new TurnReader(thread, settings.url === undefined);
     thread.activity.reset();
     end.holds++;
     const started = new Promise<void>((resolve) => (this.#onStarted = resolve));
@@ -177,11 +179,9 @@ export class AppServerTurn implements Turn, Occupant {
     this.#finishIfDone();
   }
 
-  /** Notes what Stop would have to end, and what is asked. Returns whether the message is news to the decoder. */
-  #track(thread: LoadedThread, message: ServerNotification | ServerRequest): boolean {
-    if ("id" in message) return this.#asked.add(message);
+  /** Notes what Stop would have to end, and what the link has to know. */
+  #track(thread: LoadedThread, message: ServerNotification): void {
     thread.activity.note(message);
-    if (!this.#isIntact(message)) return false;
     const { method, params } = message;
     if (method === "turn/started" || method === "turn/completed") {
       if (params.threadId === thread.id) thread.noteTurn(params.turn.id);
@@ -189,18 +189,12 @@ export class AppServerTurn implements Turn, Occupant {
       this.#onStarted();
     } else if (method === "serverRequest/resolved") {
       this.#asked.resolved(String(params.requestId));
-    } else if (method === "thread/goal/updated") {
-      // Loading a thread repeats its goal, however long ago that was reached.
-      return this.#turnId !== undefined;
     } else if (method === "item/started" || method === "item/completed") {
       const { type } = params.item;
       if (type === "userMessage") this.inDoubt = false;
       if (type === "contextCompaction" && method === "item/completed" && params.threadId === thread.id)
         this.#compacted();
-      // The client's own tools are shown under the client's names, when their request comes.
-      return type !== "dynamicToolCall";
     }
-    return true;
   }
 
   #compacted(): void {
@@ -227,16 +221,12 @@ export class AppServerTurn implements Turn, Occupant {
     if (!this.#place) return;
     const { thread, end } = this.#place;
     if (event.type === "turn-started") {
-      if (this.#turnId !== undefined) return;
       this.#turnId = event.turnId;
       // An ephemeral thread has no history on disk to rewind.
       const turnId = this.#host.settings.ephemeral ? undefined : event.turnId;
       this.#out.next({ type: "turn-started", thread: thread.stored(), turnId });
-    } else if (event.type === "request" && event.request.kind === "tool") {
-      const call = resolveCall(event.request.name, event.request.args, this.#tools);
-      this.#out.next({ ...event, request: { kind: "tool", ...call } });
     } else if (event.type !== "turn-ended") {
-      this.#out.next(event.type === "diff" ? { ...event, diff: end.wholeDiff(event.diff) } : event);
+      this.#out.next(event);
     } else if (event.outcome.status === "completed") {
       end.completed(event);
     } else if (this.#phase === "running") {
@@ -271,7 +261,7 @@ export class AppServerTurn implements Turn, Occupant {
     const server = await reconnect(this.#host.server, () => this.#phase !== "ended");
     if (this.#phase === "ended" || !this.#place) return;
     this.#place.server = server;
-    this.#isIntact = intactFromNowOn();
+    this.#reader?.reconnected();
     await catchUp(server, thread, this.#turnId, this);
   }
 

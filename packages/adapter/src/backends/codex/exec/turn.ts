@@ -17,6 +17,7 @@ import { codexHome, foldersOf } from "../config.ts";
 import { codexFailure } from "../failure.ts";
 import type { CodexSettings } from "../options.ts";
 import { findSessionFile, lastCompaction, type SessionFile } from "../session-file/file.ts";
+import { UnreportedCommands } from "../session-file/unreported.ts";
 import { serverError } from "../setup/mcp-servers.ts";
 import { setupOf } from "../setup/setup.ts";
 import { tableOf } from "../setup/tables.ts";
@@ -94,6 +95,8 @@ export class ExecTurn implements Turn {
 
     const prompt = flatPrompt({ ...request, history });
     const { args, env } = execLaunch(settings, { request, prompt, setup, provisions, apiKey, write });
+    const unreported = new UnreportedCommands(before?.path, cwd);
+    this.#out.subscribe({ next: (event) => unreported.follow(event), error: () => {} });
     const child = launchCodex({ ...settings, env: { ...settings.env, ...env } }, args, trace, cwd);
     this.#child = child;
     const text = textOf(prompt).trim() ? textOf(prompt) : "See the attached image.";
@@ -102,7 +105,7 @@ export class ExecTurn implements Turn {
     child.stdin.end(review?.type === "custom" ? review.instructions : review ? "" : text);
 
     const { ended, known } = await this.#follow(child, cwd, { ...fixed, notice });
-    if (known) await this.#tellFromFile(known, before);
+    if (known) await this.#tellFromFile(known, before, unreported);
     this.#out.next(ended);
   }
 
@@ -154,10 +157,15 @@ export class ExecTurn implements Turn {
     return file;
   }
 
-  /** Only the thread's file shows that the turn had a compaction. `before` is that file as the turn found it. */
-  async #tellFromFile(thread: BackendThread, before: SessionFile | undefined): Promise<void> {
+  /** Tells what only the thread's file shows: some commands, and a compaction. `before` is that file as the turn found it. */
+  async #tellFromFile(
+    thread: BackendThread,
+    before: SessionFile | undefined,
+    unreported: UnreportedCommands,
+  ): Promise<void> {
     const file = await findSessionFile(codexHome(this.#host.settings), thread.id);
     if (!file) return;
+    for (const event of unreported.take(file.path)) this.#out.next(event);
     const compaction = await lastCompaction(file.path, before?.bytes ?? 0).catch(() => undefined);
     if (compaction) this.#out.next(COMPACTED);
     if (compaction?.summary) this.#out.next({ type: "summary", text: compaction.summary });
