@@ -59,7 +59,6 @@ export interface CodexChatEvents {
   error: { code: string; message: string };
   thread: { threadId: string };
   toggle: { open: boolean };
-  unread: { count: number };
   feedback: { threadId: string; messageId: string; rating?: "up" | "down"; comment?: string };
   event: { type: string };
 }

@@ -14,6 +14,7 @@ export const useWords = wordList("composer", {
   notImageOrText: "{name} is neither text nor a PNG, JPEG, GIF or WebP image.",
   notText: "{name} is not text, and this agent takes nothing else.",
   unreadableFile: "{name} could not be read.",
+  lostFile: "{name} was lost when the page was left. Attach it again.",
   agent: "Agent",
   model: "Model",
   effort: "Effort",

@@ -1,7 +1,9 @@
 import { Download, FileIcon, LoaderCircle, X } from "lucide-react";
-import { type ReactNode, useEffect, useId, useMemo, useRef, useState } from "react";
+import { type ReactNode, useEffect, useMemo, useRef, useState } from "react";
 import { IconButton } from "../controls/icon-button.tsx";
+import { useModal } from "../controls/modal.ts";
 import type { PlainWord } from "../controls/word-list.ts";
+import { useWords as useControlWords } from "../controls/words.ts";
 import { download, type LoadFile, type Preview, previewOf } from "./file-contents.ts";
 import type { FileReference } from "./file-reference.ts";
 import { useWords } from "./file-words.ts";
@@ -32,9 +34,8 @@ export function FileViewer({ onClose, ...file }: ViewedFile & { onClose(): void 
   const say = useWords();
   const { preview, failure, setFailure } = usePreview(file);
   const [saving, setSaving] = useState(false);
-  const dialog = useRef<HTMLDialogElement>(null);
-  const titleId = useId();
-  useEffect(() => dialog.current?.showModal(), []);
+  const { props, titleId, close } = useModal();
+  const closeLabel = useControlWords()("close");
   const name = file.path.split(/[/\\]/).at(-1) ?? "";
   const save = async () => {
     setSaving(true);
@@ -42,7 +43,7 @@ export function FileViewer({ onClose, ...file }: ViewedFile & { onClose(): void 
     setSaving(false);
   };
   return (
-    <dialog ref={dialog} className="dialog file-viewer" aria-labelledby={titleId} onClose={onClose}>
+    <dialog {...props} className="dialog file-viewer" onClose={onClose}>
       <header>
         <FileIcon />
         <h2 id={titleId} title={file.path}>
@@ -55,7 +56,7 @@ export function FileViewer({ onClose, ...file }: ViewedFile & { onClose(): void 
             {say("download")}
           </button>
         )}
-        <IconButton icon={X} label={say("close")} onClick={() => dialog.current?.close()} />
+        <IconButton icon={X} label={closeLabel} onClick={close} />
       </header>
       {failure ? (
         <p role="alert">{say(failure)}</p>

@@ -2,7 +2,6 @@ import { wordList } from "../controls/word-list.ts";
 
 export const useWords = wordList("file", {
   download: "Download",
-  close: "Close",
   opening: "Opening the file",
   noPreview: "This file cannot be shown here. Download it to open it.",
   partly: "Lines {first} to {last} of {all}. Download the file to see the rest.",

@@ -1,4 +1,5 @@
-import { type ReactNode, useEffect, useId, useRef } from "react";
+import type { ReactNode } from "react";
+import { useModal } from "./modal.ts";
 import { useWords } from "./words.ts";
 
 interface Props {
@@ -11,19 +12,17 @@ interface Props {
   children: ReactNode;
 }
 
-/** A modal form. The browser traps the focus in it, and gives the focus back when it closes. */
+/** A modal form. */
 export function Dialog({ title, action, destructive, onConfirm, onClose, children }: Props) {
   const say = useWords();
-  const dialog = useRef<HTMLDialogElement>(null);
-  const titleId = useId();
-  useEffect(() => dialog.current?.showModal(), []);
+  const { props, titleId, close } = useModal();
   return (
-    <dialog ref={dialog} className="dialog" aria-labelledby={titleId} onClose={onClose}>
+    <dialog {...props} className="dialog" onClose={onClose}>
       <form method="dialog" onSubmit={onConfirm}>
         <h2 id={titleId}>{title}</h2>
         {children}
         <div className="buttons">
-          <button type="button" className="button" onClick={() => dialog.current?.close()}>
+          <button type="button" className="button" onClick={close}>
             {action ? say("cancel") : say("close")}
           </button>
           {action && (

@@ -1,21 +1,19 @@
-import type { CodexChatElement, CodexChatEvents, CodexChatProperties as Given, Tool } from "../../public/embed.js";
-import { ENGLISH, type Language } from "../controls/say.ts";
+import type { CodexChatElement, CodexChatEvents } from "../../public/embed.js";
 import { remembered } from "../thread/storage.ts";
-import { checkContext, checkRenderers, checkTools, checkWords } from "./checks.ts";
 import styles from "./frame.css?inline";
 import { adoptStyles, makeFrame } from "./frame.ts";
-import type { Host, MountedChat, Settings } from "./host.ts";
+import type { Host, MountedChat } from "./host.ts";
 import { shieldKeys } from "./keys.ts";
-import { localeOf, translationFor } from "./language.ts";
+import { PageLanguage } from "./language.ts";
+import { ONLY_PROPERTIES, type Values, WithProperties } from "./properties.ts";
 
 /** The server is where this script came from. */
 const SERVER = import.meta.url.replace(/[^/?#]*([?#].*)?$/, "");
 
 const ATTRIBUTES = "url agent token thread mode open controls heading greeting placeholder disclaimer image-origins";
-const ONLY_PROPERTIES = ["tools", "renderers", "context", "state", "suggestions", "words"] as const;
 
 /** `<codex-chat>`. docs/embed.md describes its attributes, properties, methods and events. */
-export class CodexChat extends HTMLElement implements CodexChatElement {
+export class CodexChat extends WithProperties implements CodexChatElement {
   static observedAttributes = [...ATTRIBUTES.split(" "), ...ONLY_PROPERTIES];
 
   readonly #root = this.attachShadow({ mode: "open" });
@@ -23,18 +21,9 @@ export class CodexChat extends HTMLElement implements CodexChatElement {
   readonly #visibility = new IntersectionObserver((entries) => {
     if (entries.some(({ isIntersecting }) => isIntersecting)) this.#load().catch(() => {});
   });
-  readonly #langChanges = new MutationObserver(() => this.#translate());
-  readonly #given: Pick<Settings, "token" | "tools" | "renderers" | "context" | "suggestions" | "state"> = {
-    tools: [],
-    context: [],
-  };
+  readonly #language = new PageLanguage(this, () => this.#update());
+  readonly #values: Values;
   #connection: AbortController | undefined;
-  #words: NonNullable<Given["words"]> = {};
-  #shipped: Language = ENGLISH;
-  #language: Language = ENGLISH;
-  #translating: { locale: string; done: Promise<void> } | undefined;
-  /** The shared state as it is now, whoever changed it last. */
-  #state: unknown = {};
   #threadId: string | undefined;
   #displayName: string | undefined;
   #unread = 0;
@@ -43,7 +32,9 @@ export class CodexChat extends HTMLElement implements CodexChatElement {
   #chat: MountedChat | undefined;
 
   constructor() {
-    super();
+    const values = { tools: [], context: [], words: {}, currentState: {} };
+    super(values, () => this.#update());
+    this.#values = values;
     adoptStyles(this.#root, styles);
     this.#root.append(this.#frame.panel, this.#frame.launcher);
     this.#root.addEventListener("keydown", (event) => {
@@ -58,18 +49,11 @@ export class CodexChat extends HTMLElement implements CodexChatElement {
     });
   }
 
-  connectedCallback(): void {
-    // A property that was set before this script ran hides its accessor.
-    for (const name of (["token", "open", ...ONLY_PROPERTIES] as const).filter((one) => Object.hasOwn(this, one))) {
-      const value = this[name];
-      Reflect.deleteProperty(this, name);
-      Reflect.set(this, name, value);
-    }
+  override connectedCallback(): void {
+    super.connectedCallback();
     this.#connection = new AbortController();
     shieldKeys(this.#root, this.#connection.signal);
-    for (const root of [document, this.getRootNode()])
-      this.#langChanges.observe(root, { subtree: true, attributeFilter: ["lang"] });
-    this.#translate();
+    this.#language.follow(this.#connection.signal);
     if (this.#floating && !this.open && this.#remembered("open").get()) this.#reopened = this.open = true;
     // Only the chat can tell whether the answer that was on its way has come.
     if (this.#floating && this.#remembered("expected").get()) this.#load().catch(() => {});
@@ -80,7 +64,6 @@ export class CodexChat extends HTMLElement implements CodexChatElement {
   disconnectedCallback(): void {
     this.#connection?.abort();
     this.#visibility.disconnect();
-    this.#langChanges.disconnect();
     // An element that is only being moved keeps its chat. So does one that is back before its chat has loaded.
     const leave = () => {
       if (this.isConnected) return;
@@ -107,75 +90,9 @@ export class CodexChat extends HTMLElement implements CodexChatElement {
     this.#emit("toggle", { open: this.open });
   }
 
-  get open(): boolean {
-    return this.hasAttribute("open");
-  }
-  set open(open: boolean) {
-    this.toggleAttribute("open", Boolean(open));
-  }
-
-  get token(): Given["token"] {
-    return this.#given.token ?? this.#attribute("token");
-  }
-  set token(token: Given["token"]) {
-    this.#give({ token });
-  }
-
-  get tools(): Settings["tools"] {
-    return this.#given.tools;
-  }
-  set tools(tools: Given["tools"]) {
-    this.#give({ tools: checkTools(tools) });
-  }
-
-  get renderers(): Given["renderers"] {
-    return this.#given.renderers;
-  }
-  set renderers(renderers: Given["renderers"]) {
-    this.#give({ renderers: checkRenderers(renderers) });
-  }
-
-  get context(): Settings["context"] {
-    return this.#given.context;
-  }
-  set context(context: Given["context"]) {
-    this.#give({ context: checkContext(context) });
-  }
-
-  get state(): unknown {
-    return this.#state;
-  }
-  set state(state: unknown) {
-    // By way of JSON, which also reads the proxies that frameworks wrap their state in.
-    this.#state = JSON.parse(JSON.stringify(state ?? {}));
-    this.#give({ state: { value: this.#state } });
-  }
-
-  get suggestions(): Given["suggestions"] {
-    return this.#given.suggestions;
-  }
-  set suggestions(suggestions: Given["suggestions"]) {
-    this.#give({ suggestions: suggestions?.map(String) });
-  }
-
-  get words(): Given["words"] {
-    return this.#words;
-  }
-  set words(words: Given["words"]) {
-    this.#words = checkWords(words);
-    this.#speak();
-  }
-
   /** The thread that is shown, once the chat has loaded. */
   get threadId(): string | undefined {
     return this.#threadId;
-  }
-
-  registerTool(tool: Tool): () => void {
-    this.tools = [...this.tools.filter(({ name }) => name !== tool.name), tool];
-    return () => {
-      this.tools = this.tools.filter((other) => other !== tool);
-    };
   }
 
   async send(text: string): Promise<boolean> {
@@ -207,11 +124,6 @@ export class CodexChat extends HTMLElement implements CodexChatElement {
     );
   }
 
-  #give(settings: Partial<Settings>): void {
-    Object.assign(this.#given, settings);
-    this.#chat?.update();
-  }
-
   #update(): void {
     this.#describe();
     this.#chat?.update();
@@ -219,25 +131,10 @@ export class CodexChat extends HTMLElement implements CodexChatElement {
 
   #describe(): void {
     this.#frame.describe({
-      ...{ floating: this.#floating, open: this.open, unread: this.#unread, language: this.#language },
+      ...{ floating: this.#floating, open: this.open, unread: this.#unread },
+      language: this.#language.with(this.#values.words),
       heading: this.#attribute("heading") ?? this.#displayName,
     });
-  }
-
-  #translate(): void {
-    const locale = localeOf(this);
-    if (locale === this.#translating?.locale) return;
-    const done = translationFor(locale).then((words) => {
-      if (locale !== this.#translating?.locale) return;
-      this.#shipped = { locale, words };
-      this.#speak();
-    });
-    this.#translating = { locale, done };
-  }
-
-  #speak(): void {
-    this.#language = { locale: this.#shipped.locale, words: { ...this.#shipped.words, ...this.#words } };
-    this.#update();
   }
 
   #emit<Name extends keyof CodexChatEvents>(name: Name, detail: CodexChatEvents[Name]): void {
@@ -245,7 +142,7 @@ export class CodexChat extends HTMLElement implements CodexChatElement {
   }
 
   #load(): Promise<MountedChat> {
-    this.#loading ??= Promise.all([import("./mount.tsx"), this.#translating?.done]).then(
+    this.#loading ??= Promise.all([import("./mount.tsx"), this.#language.loaded]).then(
       ([{ mount }]) => {
         this.#chat = mount(this.#frame.panel, this.#host(), (css) => adoptStyles(this.#root, css));
         return this.#chat;
@@ -264,12 +161,12 @@ export class CodexChat extends HTMLElement implements CodexChatElement {
     return {
       element: this,
       settings: () => ({
-        ...this.#given,
+        ...this.#values,
         url: new URL(this.#attribute("url") ?? SERVER, location.href).href,
         token: this.token,
         agentId: this.#attribute("agent"),
         threadId: this.#attribute("thread"),
-        language: this.#language,
+        language: this.#language.with(this.#values.words),
         floating: this.#floating,
         closed: this.#floating && !this.open,
         reopened: this.#reopened,
@@ -286,9 +183,9 @@ export class CodexChat extends HTMLElement implements CodexChatElement {
       },
       share: (state) => {
         // What the page has set itself is no news to it.
-        if (JSON.stringify(state) === JSON.stringify(this.#state)) return;
-        this.#state = structuredClone(state);
-        this.#emit("state", this.#state);
+        if (JSON.stringify(state) === JSON.stringify(this.state)) return;
+        this.#values.currentState = structuredClone(state);
+        this.#emit("state", this.state);
       },
       name: (displayName) => {
         this.#displayName = displayName;
@@ -299,7 +196,6 @@ export class CodexChat extends HTMLElement implements CodexChatElement {
         if (count === this.#unread) return;
         this.#unread = count;
         this.#describe();
-        this.#emit("unread", { count });
       },
       close: () => {
         this.open = false;

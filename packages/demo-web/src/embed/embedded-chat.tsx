@@ -3,8 +3,10 @@ import { useEffect, useMemo, useRef, useState } from "react";
 import { Chat } from "../chat/chat.tsx";
 import { IconButton } from "../controls/icon-button.tsx";
 import { onDemand } from "../controls/on-demand.tsx";
+import { sayIn } from "../controls/say.ts";
 import { InLanguage } from "../controls/word-list.ts";
 import { useAgents, useOpen, useView } from "../thread/hooks.ts";
+import { FRAME_WORDS } from "./frame-words.ts";
 import { OnSite } from "./on-site.tsx";
 import { PLAINER_ENGLISH } from "./plain-words.ts";
 import type { Visit } from "./visit.ts";
@@ -26,7 +28,7 @@ export function EmbeddedChat({ visit }: { visit: Visit }) {
 function Panel({ visit }: { visit: Visit }) {
   const say = useWords();
   const { server, settings, host, inbox } = visit;
-  // The visit may have moved on to a thread that this panel is about to make way for.
+  // Kept from the first render: when the visit opens another thread, a new panel shows it.
   const [{ thread, onReady }] = useState({ thread: visit.thread, onReady: visit.onReady });
   const { floating, token, agentId, controls, greeting, placeholder, suggestions, disclaimer } = settings;
   const agents = useAgents(server);
@@ -64,7 +66,9 @@ function Panel({ visit }: { visit: Visit }) {
     <>
       {(floating || heading || listing || (canSwitch && inbox.hasOthers)) && (
         <div className="bar">
-          <strong className="subject">{heading ?? say("heading")}</strong>
+          <strong className="subject">
+            {heading ?? sayIn(settings.language, FRAME_WORDS.prefix, FRAME_WORDS.english)("name")}
+          </strong>
           {canSwitch && (
             <>
               <IconButton

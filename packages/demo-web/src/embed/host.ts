@@ -13,7 +13,7 @@ export interface Settings {
   renderers?: Renderers;
   context: readonly Context[];
   suggestions?: readonly string[];
-  /** Boxed anew each time that it is set, even to an equal value. */
+  /** A new object each time that the page sets the state, even to an equal value. */
   state?: { value: unknown };
   language: Language;
   floating: boolean;
@@ -38,7 +38,7 @@ export interface Host {
   share(state: unknown): void;
   /** The agent goes by this name. */
   name(displayName: string | undefined): void;
-  /** So many conversations have something that the visitor has not seen. `expected`: some have, or will. */
+  /** `unread` counts the conversations with an unseen answer. `expected` is true if there is one, or one is on its way. */
   badge(unread: number, expected: boolean): void;
   close(): void;
 }

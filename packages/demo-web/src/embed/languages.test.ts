@@ -21,13 +21,10 @@ test("no two lists use one name, and the plainer English replaces words that exi
 });
 
 test.each(languages)(
-  "$locale has the same words as the others, none that is unknown, and the same placeholders",
+  "$locale has every word, none that is unknown, and the same placeholders",
   ({ locale, $comment, words }) => {
     expect($comment).toContain("Translated by a model");
-    // A new word of the shared chat may be English for a while. The embed's own may not, and no language may lag alone.
-    const own = Object.keys(english).filter((name) => /^(frame|embed|plain)\./.test(name));
-    const needed = new Set([...own, ...languages.flatMap((other) => Object.keys(other.words))]);
-    const missing = [...needed].filter((name) => !(name in words));
+    const missing = Object.keys(english).filter((name) => !(name in words));
     const surplus = Object.keys(words).filter((name) => !(name in english));
     expect({ missing, surplus }).toEqual({ missing: [], surplus: [] });
 

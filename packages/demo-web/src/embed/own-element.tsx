@@ -8,7 +8,10 @@ import type { Visit } from "./visit.ts";
 
 const SHARED_NAMES = theme.match(/--[\w-]+(?=:)/g) ?? [];
 
-/** The page's element inherits from its slot, where the chat's `--accent` or `--border` would hide the page's own. */
+/**
+ * An element of the page inherits CSS variables from its slot in the chat, so the chat's `--accent` would replace the
+ * page's own `--accent`. These rules save the page's values at the shadow root, and restore them at the slot.
+ */
 export const PAGE_VARIABLES = SHARED_NAMES.map(
   (name) => `:host { --page${name}: var(${name}) } .own { ${name}: var(--page${name}) }`,
 ).join("");

@@ -1,13 +1,16 @@
 import { contentToText, type UserMessage } from "@ag-ui/core";
 import { Pencil } from "lucide-react";
-import { useState } from "react";
+import { use, useState } from "react";
 import { directionOf } from "../content/direction.ts";
+import { FilesOf } from "../content/file-button.tsx";
 import { CopyButton } from "../controls/copy-button.tsx";
 import { GrowingText } from "../controls/growing-text.tsx";
 import { IconButton } from "../controls/icon-button.tsx";
 import { focusAtEnd, isComposing, isPlainEnter } from "../controls/keys.ts";
+import { useWords as useControlWords } from "../controls/words.ts";
 import { Attachment } from "./attachment.tsx";
 import { LongText } from "./long-text.tsx";
+import { Overrides } from "./overrides.ts";
 import { useWords } from "./words.ts";
 
 type Content = UserMessage["content"];
@@ -18,6 +21,7 @@ const attachmentsOf = (content: Content) =>
 /** A user's message. `onEdit` resolves to whether the new text was accepted. */
 export function Prompt({ message, onEdit }: { message: UserMessage; onEdit(content: Content): Promise<boolean> }) {
   const say = useWords();
+  const cancel = useControlWords()("cancel");
   const [draft, setDraft] = useState<string>();
   const text = contentToText(message.content);
   if (draft === undefined) {
@@ -33,6 +37,8 @@ export function Prompt({ message, onEdit }: { message: UserMessage; onEdit(conte
   }
 
   const attachments = attachmentsOf(message.content);
+  // Where there is undo, a dialog asks about the files.
+  const filesStay = use(FilesOf) && !use(Overrides).beforeRedo;
   const submit = async () => {
     if (draft.trim() === "") return;
     if (await onEdit(attachments.length > 0 ? [{ type: "text", text: draft }, ...attachments] : draft))
@@ -53,9 +59,11 @@ export function Prompt({ message, onEdit }: { message: UserMessage; onEdit(conte
         }}
       />
       <div className="buttons">
-        <span className="hint">{say("editHint")}</span>
+        <span className="hint">
+          {say("editHint")} {filesStay && say("filesStay")}
+        </span>
         <button type="button" className="button" onClick={() => setDraft(undefined)}>
-          {say("cancel")}
+          {cancel}
         </button>
         <button type="button" className="button primary when-idle" disabled={draft.trim() === ""} onClick={submit}>
           {say("sendAgain")}

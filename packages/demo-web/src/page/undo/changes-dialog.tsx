@@ -1,14 +1,17 @@
 import type { BridgeAgent, ThreadDiff } from "@codex-ag-ui/adapter/client";
 import { LoaderCircle, Undo2, X } from "lucide-react";
-import { useEffect, useId, useRef, useState } from "react";
+import { useEffect, useState } from "react";
 import { EditCard } from "../../content/edit-card.tsx";
 import { Brief } from "../../controls/fold.tsx";
 import { IconButton } from "../../controls/icon-button.tsx";
+import { useModal } from "../../controls/modal.ts";
 import { problemOf } from "../../thread/bridge.ts";
 import { Paths } from "./undo-dialog.tsx";
 
-/** More files than the first start folded, and more than the second are listed on request. */
-const [FEW, PAGE] = [12, 200];
+/** With more files than this, each diff starts folded. */
+const FEW = 12;
+/** Files that are listed at a time. */
+const PAGE = 200;
 
 interface Props {
   bridge: BridgeAgent;
@@ -19,11 +22,9 @@ interface Props {
 }
 
 export function ChangesDialog({ bridge, messageId, onUndo, onClose }: Props) {
-  const dialog = useRef<HTMLDialogElement>(null);
-  const titleId = useId();
+  const { props, titleId, close } = useModal();
   const [{ diff, problem }, setAnswer] = useState<{ diff?: ThreadDiff; problem?: string }>({});
   const [listed, setListed] = useState(PAGE);
-  useEffect(() => dialog.current?.showModal(), []);
   useEffect(() => {
     bridge.diff({ messageId }).then(
       (diff) => setAnswer({ diff }),
@@ -31,10 +32,9 @@ export function ChangesDialog({ bridge, messageId, onUndo, onClose }: Props) {
     );
   }, [bridge, messageId]);
 
-  const close = () => dialog.current?.close();
   const { changes = [], leftOut = [], turns = [] } = diff ?? {};
   return (
-    <dialog ref={dialog} className="dialog changes" aria-labelledby={titleId} onClose={onClose}>
+    <dialog {...props} className="dialog changes" onClose={onClose}>
       <header>
         <h2 id={titleId}>{messageId ? "Changes in this turn" : "Changes in this thread"}</h2>
         <IconButton icon={X} label="Close" onClick={close} />
@@ -50,7 +50,7 @@ export function ChangesDialog({ bridge, messageId, onUndo, onClose }: Props) {
         </Brief>
         {changes.length > listed && (
           <button type="button" className="button" onClick={() => setListed(listed + PAGE)}>
-            Show more of {changes.length - listed}
+            Show more ({changes.length - listed} left)
           </button>
         )}
         {leftOut.length > 0 && (
