@@ -104,6 +104,7 @@ test("an open thread follows another device, leaves that device's tools to it, a
 
   await phone.send("two");
   await laptop.sees("Working.");
+  await laptop.page.reload();
   await laptop.button("Stop").waitFor();
   release();
   await laptop.button("Approve").click();
@@ -182,6 +183,8 @@ test("a thread keeps its own model, draft and attachments, and the keyboard reac
   await visit("pears");
   await expect.poll(() => picker.inputValue()).toBe("gpt-5.5");
   expect([await field.inputValue(), await attached()]).toEqual(["A draft", 1]);
+  await page.reload();
+  await page.getByRole("alert").getByText("a.png was lost").waitFor();
 
   // A browser that remembers nothing goes on with the model of the thread's last message.
   await page.evaluate(() => localStorage.clear());

@@ -6,7 +6,6 @@ import { Assistance } from "../composer/assistance.ts";
 import { useAttachments } from "../composer/attachments.ts";
 import { useChoices } from "../composer/choices.ts";
 import { Composer } from "../composer/composer.tsx";
-import { useDraftName } from "../composer/kept.ts";
 import { FilesOf } from "../content/file-button.tsx";
 import { useFollowEnd } from "../controls/follow-end.ts";
 import { IconButton } from "../controls/icon-button.tsx";
@@ -47,7 +46,7 @@ export function Chat({ server, thread, agents, agentId, controls, autoFocus, onU
   const choices = useChoices({ server, thread, agents: agents.list ?? [], agentId, pickers: controls });
   const { agent, can, setMode } = choices;
   const takes = agent?.capabilities.multimodal?.input;
-  const attached = useAttachments(takes, server, useDraftName(thread));
+  const attached = useAttachments(thread, takes);
   const { ref, away, toEnd, follow } = useFollowEnd<HTMLElement>(":not([hidden], [hidden] *) > .ask:not(.answered)");
   const field = useRef<HTMLTextAreaElement>(null);
   const [dropping, setDropping] = useState(false);
@@ -114,8 +113,8 @@ export function Chat({ server, thread, agents, agentId, controls, autoFocus, onU
             />
           )}
           {!empty && controls && about && <p className="about">{about}</p>}
-          <ImagesOf value={thread}>
-            <FilesOf value={can.workspace && takes?.file ? thread : undefined}>
+          <ImagesOf value={thread.files}>
+            <FilesOf value={can.workspace && takes?.file ? thread.files : undefined}>
               <Transcript thread={thread} actions={actions} onAnswered={focus} />
             </FilesOf>
           </ImagesOf>

@@ -1,7 +1,7 @@
 import { contentToText, type UserMessage } from "@ag-ui/core";
 import type { AgentCommand, BridgeAgent } from "@codex-ag-ui/adapter/client";
 import type { Choices } from "../composer/choices.ts";
-import type { Task } from "../thread/open-thread.ts";
+import type { Task } from "../thread/task.ts";
 import { argumentsOf } from "./mention.ts";
 
 type Content = UserMessage["content"];
@@ -37,7 +37,7 @@ export class Catalogue {
     this.#bridge = bridge;
   }
 
-  /** The agent's own, but for those whose names are ours. Without the list, a message is text. */
+  /** The agent's own commands, except those that ours replace. If they cannot be listed, there are none. */
   async commands(choices: Choices): Promise<AgentCommand[]> {
     const { agent, can } = choices;
     if (!agent || !can.commands) return [];

@@ -31,7 +31,7 @@ export function Composer({ thread, choices, attached, pickers, placeholder, fiel
   const phase = useView(thread, (view) => view.phase);
   const [text, setText] = useRemembered("sessionStorage", `draft:${thread.scope}${useDraftName(thread)}`);
   const chooser = useRef<HTMLInputElement>(null);
-  const { files, refusals } = attached;
+  const { files, mistakes } = attached;
   const { agent, can } = choices;
   const assistance = use(Assistance);
   const takes = agent?.capabilities.multimodal?.input;
@@ -42,14 +42,14 @@ export function Composer({ thread, choices, attached, pickers, placeholder, fiel
   const send = async () => {
     if (!written || !agent) return;
     setText("");
-    attached.set([]);
+    attached.change(() => []);
     const parts = [...(text.trim() ? [{ type: "text" as const, text }] : []), ...files.map(toPart)];
     const content = files.length > 0 ? parts : text;
     if (await (assistance ? assistance.send(content, choices) : thread.send(content))) return;
     // It was refused, so it comes back, ahead of anything typed since.
     const since = field.current?.value ?? "";
     setText(since === "" || since === text ? text : `${text}\n${since}`);
-    attached.set(files);
+    attached.change((others) => [...files, ...others]);
   };
 
   return (
@@ -69,15 +69,15 @@ export function Composer({ thread, choices, attached, pickers, placeholder, fiel
               <IconButton
                 icon={X}
                 label={say("remove", { name: file.name })}
-                onClick={() => attached.set(files.filter((other) => other !== file))}
+                onClick={() => attached.change((all) => all.filter((other) => other !== file))}
               />
             </li>
           ))}
         </ul>
       )}
-      {refusals.length > 0 && (
+      {mistakes.length > 0 && (
         <p className="mistake" role="alert">
-          {refusals.join(" ")}
+          {mistakes.join(" ")}
         </p>
       )}
       <Field

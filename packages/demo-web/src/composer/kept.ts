@@ -1,5 +1,4 @@
 // What the user has prepared for a thread's next message. It stays with that thread.
-import { useReducer } from "react";
 import { useRemembered, useView } from "../thread/hooks.ts";
 import type { OpenThread } from "../thread/open-thread.ts";
 import { lastPromptIn } from "../thread/view.ts";
@@ -7,20 +6,6 @@ import { lastPromptIn } from "../thread/view.ts";
 /** The name to keep a draft under. A thread that the server does not have yet gets another id on each visit. */
 export const useDraftName = (thread: OpenThread): string =>
   useView(thread, (view) => (view.phase === "idle" && view.messages.length === 0 && !view.missing ? "new" : thread.id));
-
-const lists = new WeakMap<object, Map<string, unknown[]>>();
-
-/** A list that is too large for the browser's storage, and so lasts until the page is left or `owner` changes. */
-export function useKeptList<Entry>(owner: object, name: string) {
-  const [, render] = useReducer((renders) => renders + 1, 0);
-  const kept = (lists.get(owner) ?? new Map()) as Map<string, Entry[]>;
-  lists.set(owner, kept);
-  const set = (next: Entry[] | ((before: Entry[]) => Entry[])) => {
-    kept.set(name, typeof next === "function" ? next(kept.get(name) ?? []) : next);
-    render();
-  };
-  return [kept.get(name) ?? [], set] as const;
-}
 
 /**
  * An option of the thread's next turn: what was picked in this tab, or else what its last message was sent with.

@@ -7,7 +7,7 @@ import type { ViewedFile } from "./file-viewer.tsx";
 const FileViewer = onDemand(async () => (await import("./file-viewer.tsx")).FileViewer);
 
 /** The thread whose folder links point into, if its agent has one. */
-export const FilesOf = createContext<Pick<OpenThread, "readFile"> | undefined>(undefined);
+export const FilesOf = createContext<OpenThread["files"] | undefined>(undefined);
 
 /** Opens a file in a dialog. */
 export function FileButton({ className, children, ...file }: ViewedFile & { className: string; children: ReactNode }) {

@@ -33,7 +33,7 @@ export class Visit {
   /** The chat calls it once it knows its agent, or that it cannot. */
   onReady = () => {};
   #ready = Promise.resolve();
-  /** The thread's messages when it last came to rest, until the next run starts. */
+  /** The messages that the thread had when its last turn ended. Unset once the next run has started. */
   #rested: readonly Message[] | undefined;
   #over = false;
   readonly #render: () => void;
@@ -78,8 +78,7 @@ export class Visit {
   /** An element's answer to a call. A tab that was only following the turn takes it over. */
   respond(toolCallId: string, value: unknown): void {
     this.calls.respond(toolCallId, value);
-    const { phase, interrupts, ending } = this.thread.view.latest;
-    if (phase === "idle" && interrupts.length === 0 && !ending) this.#open(this.thread.id);
+    this.thread.takeOver();
   }
 
   /** Follows what other tabs and devices do, which may be to answer the element that is waiting here. */

@@ -16,8 +16,6 @@ interface Source {
 
 /** Keeps an open thread up with what other tabs and devices do to it. */
 export class Follower {
-  /** The thread's turn was started elsewhere, and that is where its frontend tools are answered. */
-  onlyWatches = false;
   readonly #thread: Followed;
   readonly #source: Source;
   /** What `GET /events` has said of the thread, until the page is free to act on that. */
@@ -48,9 +46,7 @@ export class Follower {
     const detail = await this.#source.read().catch((error) => {
       if (isNotFound(error) && isAsBefore()) view.update({ missing: true });
     });
-    if (!detail || !isAsBefore() || !this.#hasMoved(detail)) return;
-    this.onlyWatches = true;
-    await this.#thread.load();
+    if (detail && isAsBefore() && this.#hasMoved(detail)) await this.#thread.load();
   }
 
   close(): void {

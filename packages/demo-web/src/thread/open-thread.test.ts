@@ -5,6 +5,9 @@ import { answerIn } from "./view.ts";
 beforeEach(() => {
   vi.stubGlobal("requestAnimationFrame", setTimeout);
   vi.stubGlobal("cancelAnimationFrame", clearTimeout);
+  const page = new EventTarget();
+  for (const name of ["addEventListener", "removeEventListener", "dispatchEvent"])
+    vi.stubGlobal(name, page[name].bind(page));
 });
 afterEach(() => vi.unstubAllGlobals());
 
@@ -12,7 +15,7 @@ const FINISHED = { type: "RUN_FINISHED" };
 const say = (text) => ({ type: "TEXT_MESSAGE_CHUNK", messageId: text, role: "assistant", delta: text });
 
 /** A thread on a server that has `stored`, and answers each run with the next list of events. */
-function open(stored, runs = [], tools = []) {
+function open(stored, runs = [], tools = [], id = crypto.randomUUID()) {
   const server = { up: true, inputs: [] };
   vi.stubGlobal("fetch", async (_url, { body }) => {
     if (!server.up) throw new TypeError("Failed to fetch");
@@ -26,7 +29,7 @@ function open(stored, runs = [], tools = []) {
     const stream = events.map((event, id) => `id: ${id}\ndata: ${JSON.stringify(event)}\n\n`).join("");
     return new Response(stream, { headers: { "content-type": "text/event-stream" } });
   });
-  const thread = new OpenThread({ url: "http://bridge.invalid" }, { tools, context: [] }, "thread");
+  const thread = new OpenThread({ url: "http://bridge.invalid" }, { tools, context: [] }, id);
   const idle = () => vi.waitFor(() => expect(thread.view.latest.phase).toBe("idle"), { interval: 2, timeout: 30_000 });
   return { thread, server, idle };
 }
@@ -89,4 +92,41 @@ test("an answer to a form is kept only if it is accepted, and goes when its turn
   ]);
   await thread.redo(prompt).then(idle);
   expect(thread.view.latest.answered).toEqual([]);
+});
+
+test("a tab takes over the calls of a thread that it opens for the first time, and later leaves another device's alone", async () => {
+  const handler = vi.fn();
+  const tools = [{ name: "pay", description: "Pays.", handler }];
+  const waitingFor = (id) => ({
+    ...{ status: "waiting", pendingToolCallIds: [id], lastRun: { runId: `run of ${id}` } },
+    messages: [
+      { id, role: "assistant", toolCalls: [{ id, type: "function", function: { name: "pay", arguments: "" } }] },
+    ],
+  });
+  const paid = () => handler.mock.calls.map(([, { toolCallId }]) => toolCallId);
+  const first = open(waitingFor("one"), [[FINISHED]], tools);
+  await first.thread.load();
+  const { thread, idle } = open(waitingFor("two"), [[FINISHED]], tools, first.thread.id);
+  await thread.load();
+  expect(paid()).toEqual(["one"]);
+  thread.takeOver();
+  await idle();
+  expect(paid()).toEqual(["one", "two"]);
+});
+
+test("a queued message keeps its task, and the browser asks before leaving while it cannot be stored", async () => {
+  const { thread, server, idle } = open({}, [[FINISHED]]);
+  const asksBeforeLeaving = () => !dispatchEvent(new Event("beforeunload", { cancelable: true }));
+  await thread.send("Compact it", { compact: true });
+  const [queued] = thread.view.latest.outbox;
+  server.up = false;
+  await thread.load();
+  thread.sendQueued(queued);
+  await idle();
+  // Node has no sessionStorage.
+  expect([thread.view.latest.outbox, asksBeforeLeaving()]).toEqual([[queued], true]);
+  server.up = true;
+  thread.sendQueued(queued);
+  await idle();
+  expect([server.inputs[0].forwardedProps.bridge.compact, asksBeforeLeaving()]).toEqual([true, false]);
 });

@@ -1,21 +1,15 @@
-import type { AgentSubscriber } from "@ag-ui/client";
-import type {
-  BaseEvent,
-  Context,
-  Message,
-  ResumeEntry,
-  RunErrorEvent,
-  RunFinishedEvent,
-  UserMessage,
-} from "@ag-ui/core";
-import type { BridgeAgent, Problem, RunOptions, ThreadChange, ThreadDetail } from "@codex-ag-ui/adapter/client";
-import { bridgeTo, isNotFound, problemOf, type Server } from "./bridge.ts";
+import type { BaseEvent, Context, ResumeEntry, UserMessage } from "@ag-ui/core";
+import type { BridgeAgent, RunOptions, ThreadChange } from "@codex-ag-ui/adapter/client";
+import { bridgeTo, isNotFound, type Server } from "./bridge.ts";
 import { declining } from "./declining.ts";
 import { Follower } from "./following.ts";
 import { declare, type FrontendTool, runTools } from "./frontend-tools.ts";
 import { newId } from "./ids.ts";
+import { ownRuns } from "./own-runs.ts";
+import { Runner } from "./runner.ts";
+import { type Task, taskOf } from "./task.ts";
 import { GIVEN_ANSWERS, type GivenAnswer, type ThreadView, ViewStore } from "./view.ts";
-import { noteApprovals, noteTimes, stopwatch } from "./witnessed.ts";
+import { noteApprovals } from "./witnessed.ts";
 
 type Content = UserMessage["content"];
 
@@ -23,7 +17,7 @@ type Content = UserMessage["content"];
 export interface Application {
   readonly tools: readonly FrontendTool[];
   readonly context: readonly Context[];
-  /** Starts the name of all that the browser remembers of a thread, where several people may share a tab. */
+  /** A prefix for the keys of the browser's storage, which keeps apart the people who share a tab. */
   readonly scope?: string;
   onEvent?(event: BaseEvent, thread: OpenThread): void;
 }
@@ -36,20 +30,6 @@ interface Choice {
   takesSteering: boolean;
 }
 
-/** What a message asks for, in place of an answer. It is kept in the message's metadata. */
-export type Task = Pick<RunOptions, "review" | "compact" | "command">;
-
-function taskOf(message: Message | undefined): Task {
-  const { review, compact, command } = message?.metadata ?? {};
-  // Plan mode goes with neither of these.
-  return { review, compact, command, ...((review || compact) && { mode: undefined }) };
-}
-
-interface RunRequest {
-  resume?: ResumeEntry[];
-  task?: Task;
-}
-
 /** After these errors only the server knows what is still being asked: another tab may have answered. */
 const OUT_OF_DATE = ["interrupt_pending", "interrupt_unknown", "interrupt_expired", "invalid_answer"];
 const isOutOfDate = (ending: ThreadView["ending"]) =>
@@ -60,16 +40,15 @@ export class OpenThread {
   readonly id: string;
   readonly scope: string;
   readonly view: ViewStore;
+  readonly files: Pick<BridgeAgent, "readImage" | "readFile">;
   /** For the next turn. The one that is under way keeps what it began with. */
   choice: Choice = { options: {}, takesTools: true, takesSteering: false };
   #turn = this.choice;
   readonly #agent: BridgeAgent;
   readonly #application: Application;
   readonly #follower: Follower;
-  /** The run that was seen last. */
-  #run: { id?: string; pendingToolCallIds?: string[]; onStarted?(): void } = {};
-  /** State that the application has set, until a run takes it. It outranks what the server has. */
-  #newState: { state: unknown } | undefined;
+  readonly #runner: Runner;
+  readonly #ownRuns: ReturnType<typeof ownRuns>;
   #stop = new AbortController();
   #closed = false;
 
@@ -84,9 +63,11 @@ export class OpenThread {
       images: "linked",
       onConnection: (state) => this.view.update({ connection: state }),
     });
-    this.#follower = new Follower(this, { runId: () => this.#run.id, read: () => this.#agent.readThread() });
-    this.#agent.subscribe(stopwatch);
-    this.#agent.subscribe(this.#subscriber());
+    this.files = this.#agent;
+    this.#agent.subscribe({ onEvent: ({ event }) => application.onEvent?.(event, this) });
+    this.#runner = new Runner(this.#agent, this.view);
+    this.#ownRuns = ownRuns(this.scope + this.id);
+    this.#follower = new Follower(this, { runId: () => this.#runner.last.id, read: () => this.#agent.readThread() });
   }
 
   /** Takes the thread as the server has it, and follows its turn if one is under way. */
@@ -99,15 +80,18 @@ export class OpenThread {
       if (this.#closed) return;
       // A failure holds back the messages that were queued behind it, but not one that has been written since.
       const written = this.view.latest.outbox.length > outbox.length;
-      this.#adopt(detail, ending);
+      this.#ownRuns.open(detail.status === "waiting" ? detail.lastRun?.runId : undefined);
+      this.#runner.adopt(detail, ending);
       if (written) this.view.update({ ending });
       if (detail.status === "running") {
         this.view.update({ phase: "running" });
         await this.#agent.connectAgent();
       }
     } catch (error) {
-      if (isNotFound(error)) this.view.update({ missing: true });
-      else this.#end("disconnected", problemOf(error, this.view.latest.connection === "lost"));
+      if (isNotFound(error)) {
+        this.#ownRuns.open();
+        this.view.update({ missing: true });
+      } else this.#runner.fail("disconnected", error);
     }
     await this.#carryOn();
   }
@@ -149,7 +133,12 @@ export class OpenThread {
     return this.#ask([...this.#agent.messages.slice(0, at), again]);
   }
 
-  /** Takes a message out of the outbox, to drop it or to send it anew. */
+  /** Starts a turn with a message of the outbox. */
+  sendQueued(message: UserMessage): void {
+    if (this.view.latest.phase === "idle") void this.#ask([...this.#agent.messages, message]);
+  }
+
+  /** Drops a message of the outbox. */
   withdraw(id: string): void {
     this.view.update({ outbox: this.view.latest.outbox.filter((message) => message.id !== id) });
   }
@@ -161,18 +150,18 @@ export class OpenThread {
     this.#stop = new AbortController();
     const message = { id: newId(), role: "activity" as const, activityType: GIVEN_ANSWERS, content: { answers } };
     if (answers.length > 0) this.view.update({ answered: [...answered, { after: messages.at(-1)?.id, message }] });
-    const started = await this.#runOnce({ resume });
+    const started = await this.#run({ resume });
     if (!started || isOutOfDate(this.view.latest.ending)) this.view.update({ answered });
     else noteApprovals(interrupts, resume);
     await this.#carryOn();
   }
 
-  readImage(link: string, signal?: AbortSignal): Promise<Blob> {
-    return this.#agent.readImage(link, signal);
-  }
-
-  readFile(path: string, signal?: AbortSignal): Promise<Response> {
-    return this.#agent.readFile(path, signal);
+  /** Answers the frontend tool calls of the last run here, though another tab or device has started it. */
+  takeOver(): void {
+    const { id, pendingToolCallIds } = this.#runner.last;
+    if (id === undefined || this.#ownRuns.has(id)) return;
+    this.#ownRuns.add(id);
+    if (this.view.latest.phase === "idle" && pendingToolCallIds?.length) void this.#carryOn();
   }
 
   stop(): void {
@@ -183,8 +172,7 @@ export class OpenThread {
   }
 
   setState(state: unknown): void {
-    this.#newState = { state: structuredClone(state) };
-    this.view.update(this.#newState);
+    this.#runner.setState(state);
   }
 
   /** Leaves the thread. A turn that is under way goes on at the server. */
@@ -195,24 +183,10 @@ export class OpenThread {
     void this.#agent.detachActiveRun();
   }
 
-  #adopt(detail: ThreadDetail, ending: ThreadView["ending"]): void {
-    const { agentId, title, messages, interrupts, pendingToolCallIds, lastRun } = detail;
-    const { state } = this.#newState ?? detail;
-    noteTimes(detail);
-    Object.assign(this.#agent, { agentId, messages, state: state ?? {}, pendingInterrupts: interrupts });
-    this.#run = { id: lastRun?.runId, pendingToolCallIds };
-    this.view.update({
-      ...{ agentId, title, messages, interrupts, state: this.#agent.state, missing: false },
-      ending: ending ?? (lastRun?.error && { type: "failed", problem: lastRun.error }),
-      usage: lastRun?.usage ?? [],
-      metadata: lastRun?.metadata ?? {},
-    });
-  }
-
-  /** Starts a turn. A new message declines whatever the agent was asking. */
+  /** Starts a turn, which declines whatever the agent was asking. Resolves, as it starts, to whether it was accepted. */
   #ask(messages: BridgeAgent["messages"]): Promise<boolean> {
     const before = this.view.latest;
-    const resume = declining(before.interrupts);
+    const resume = before.interrupts.length > 0 ? declining(before.interrupts) : undefined;
     this.#turn = this.choice;
     this.#stop = new AbortController();
     this.#agent.agentId = this.choice.agentId;
@@ -221,57 +195,43 @@ export class OpenThread {
     const answered = before.answered.filter(({ after }) => messages.slice(0, -1).some(({ id }) => id === after));
     this.view.update({ messages, answered, usage: [] });
     return new Promise((resolve) => {
-      this.#runOnce({ task: taskOf(messages.at(-1)), ...(resume.length > 0 && { resume }) }, () => resolve(true)).then(
-        (started) => {
-          if (!started) {
-            this.#agent.messages = [...before.messages];
-            this.view.update({ messages: before.messages, answered: before.answered, usage: before.usage });
-          }
-          resolve(started);
-          return this.#carryOn();
-        },
-      );
+      this.#run({ task: taskOf(messages.at(-1)), resume }, () => resolve(true)).then((started) => {
+        if (!started) {
+          this.#agent.messages = [...before.messages];
+          // A message that came from the outbox goes back there, ahead of any that were written since.
+          const outbox = [...new Set([...before.outbox, ...this.view.latest.outbox])];
+          this.view.update({ messages: before.messages, answered: before.answered, usage: before.usage, outbox });
+        }
+        resolve(started);
+        return this.#carryOn();
+      });
     });
   }
 
-  /** Resolves to whether the server took the run. */
-  async #runOnce({ resume, task }: RunRequest, onStarted?: () => void): Promise<boolean> {
-    let started = false;
-    this.#follower.onlyWatches = false;
-    const newState = this.#newState;
-    if (newState) this.#agent.state = newState.state;
-    this.#run = { id: this.#run.id };
-    this.#run.onStarted = () => {
-      started = true;
-      if (this.#newState === newState) this.#newState = undefined;
-      onStarted?.();
-    };
-    this.view.update({ phase: "running", ending: undefined });
+  #run({ resume, task }: { resume?: ResumeEntry[]; task?: RunOptions }, onStarted?: () => void): Promise<boolean> {
     const { options, takesTools } = this.#turn;
-    try {
-      await this.#agent.runAgent({
-        resume,
-        tools: takesTools ? this.#application.tools.map(declare) : [],
-        context: [...this.#application.context],
-        forwardedProps: { bridge: { ...options, ...task, onDisconnect: "continue" } },
-      });
-    } catch (error) {
-      this.#end(started ? "disconnected" : "refused", problemOf(error, this.view.latest.connection === "lost"));
-    }
-    return started;
+    const runId = newId();
+    this.#ownRuns.add(runId);
+    const tools = takesTools ? this.#application.tools.map(declare) : [];
+    const forwardedProps = { bridge: { ...options, ...task, onDisconnect: "continue" } };
+    return this.#runner.run(
+      { runId, resume, tools, context: [...this.#application.context], forwardedProps },
+      onStarted,
+    );
   }
 
   /** After a run: answers its frontend tools for as long as the turn asks for them, then sends what has queued up. */
   async #carryOn(): Promise<void> {
     const { signal } = this.#stop;
-    for (let ids = this.#run.pendingToolCallIds; ids?.length && !this.#closed; ids = this.#run.pendingToolCallIds) {
-      if (this.#follower.onlyWatches) break;
-      this.#run.pendingToolCallIds = [];
+    const runner = this.#runner;
+    while (!this.#closed && runner.last.pendingToolCallIds?.length && this.#ownRuns.has(runner.last.id)) {
+      const ids = runner.last.pendingToolCallIds;
+      runner.last.pendingToolCallIds = [];
       if (!signal.aborted) this.view.update({ phase: "running" });
       const results = await runTools(ids, this.#agent.messages, this.#application.tools, signal);
       if (this.#closed) return;
       this.#agent.addMessages(results);
-      const run = this.#runOnce({});
+      const run = this.#run({});
       // Only a run can be stopped. Left as it is, the turn would ask for the same tools after a reload.
       if (signal.aborted) this.stop();
       await run;
@@ -280,51 +240,13 @@ export class OpenThread {
     const { outbox, interrupts } = this.view.latest;
     // A stop can come just too late for the run. Queued messages still wait, but an open question stays open.
     const { ending = signal.aborted && interrupts.length === 0 ? { type: "stopped" } : undefined } = this.view.latest;
-    if (ending?.type === "failed" && isOutOfDate(ending) && this.#run.onStarted) {
+    if (ending?.type === "failed" && isOutOfDate(ending) && runner.last.onStarted) {
       return this.load({ ...ending, type: "refused" });
     }
-    const [next] = ending || interrupts.length > 0 || this.#run.pendingToolCallIds?.length ? [] : outbox;
+    const [next] = ending || interrupts.length > 0 || runner.last.pendingToolCallIds?.length ? [] : outbox;
     // Also when another turn follows at once, since this is how the view's readers learn that one has ended.
     this.view.update({ phase: "idle", ending, connection: "connected" });
-    if (!next) this.#follower.hear();
-    else if (!(await this.#ask([...this.#agent.messages, next]))) this.view.update({ outbox });
-  }
-
-  #end(type: "failed" | "refused" | "disconnected", problem: Problem): void {
-    this.view.update({ ending: { type, problem } });
-  }
-
-  #subscriber(): AgentSubscriber {
-    const count = ({ usage = [], metadata }: RunFinishedEvent | RunErrorEvent) => {
-      const { latest } = this.view;
-      this.view.update({ usage: [...latest.usage, ...usage], metadata: { ...latest.metadata, ...metadata } });
-    };
-    return {
-      onEvent: ({ event }) => this.#application.onEvent?.(event, this),
-      onMessagesChanged: ({ messages }) => this.view.update({ messages: [...messages] }),
-      onStateChanged: ({ state }) => this.view.update(this.#newState ?? { state }),
-      onStateDeltaEvent: () => {
-        const mutation = this.#newState;
-        this.#newState = undefined;
-        return mutation;
-      },
-      onRunStartedEvent: ({ event }) => {
-        this.#run.id = event.runId;
-        this.#run.onStarted?.();
-        // Whatever becomes of this run, its answers have been given.
-        this.#agent.pendingInterrupts = [];
-        this.view.update({ interrupts: [], agentId: this.#agent.agentId, missing: false });
-      },
-      onRunFinishedEvent: (finished) => {
-        count(finished.event);
-        if (finished.outcome === "success") this.#run.pendingToolCallIds = finished.pendingToolCallIds;
-        else if (finished.outcome === "interrupt") this.view.update({ interrupts: finished.interrupts });
-        else this.view.update({ ending: { type: "stopped" } });
-      },
-      onRunErrorEvent: ({ event }) => {
-        count(event);
-        this.#end("failed", { code: event.code ?? "backend_error", message: event.message });
-      },
-    };
+    if (next) this.sendQueued(next);
+    else this.#follower.hear();
   }
 }

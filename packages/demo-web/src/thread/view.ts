@@ -1,6 +1,7 @@
 import type { ActivityMessage, Interrupt, Message, TokenUsage, UserMessage } from "@ag-ui/core";
 import type { Problem, RunMetadata } from "@codex-ag-ui/adapter/client";
 import { parseFields } from "./json.ts";
+import { askBeforeLeaving } from "./leaving.ts";
 import { remembered } from "./storage.ts";
 
 export interface GivenAnswer {
@@ -41,10 +42,12 @@ export class ViewStore {
   #frame: number | undefined;
   /** The server has neither the outbox nor the answers, so nothing else would bring them back after a reload. */
   readonly #stored: ReturnType<typeof remembered>;
+  readonly #key: string;
   readonly #readers = new Set<() => void>();
 
-  constructor(threadId: string, phase: ThreadView["phase"]) {
-    this.#stored = remembered("sessionStorage", `view:${threadId}`);
+  constructor(key: string, phase: ThreadView["phase"]) {
+    this.#key = key;
+    this.#stored = remembered("sessionStorage", `view:${key}`);
     const { outbox, answered } = parseFields(this.#stored.get()) ?? {};
     const empty = {
       messages: [],
@@ -77,7 +80,9 @@ export class ViewStore {
     const outbox = given.filter((sent) => !messages.some(({ id }) => id === sent.id));
     if (given !== before || outbox.length < given.length || change.answered) {
       this.#latest.outbox = outbox;
-      this.#stored.set(outbox.length + answered.length > 0 ? JSON.stringify({ outbox, answered }) : undefined);
+      const json = outbox.length + answered.length > 0 ? JSON.stringify({ outbox, answered }) : undefined;
+      // A message with large files does not fit in the browser's storage.
+      askBeforeLeaving(this.#key, !this.#stored.set(json) && outbox.length > 0);
     }
     // A hidden tab gets no frames, and its title should still say that the agent is waiting.
     if (change.phase) this.#publish();

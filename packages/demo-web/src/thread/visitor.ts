@@ -1,4 +1,4 @@
-import { parseFields, textOr } from "../thread/json.ts";
+import { parseFields, textOr } from "./json.ts";
 
 const VISITOR = "visitor:";
 

@@ -1,4 +1,5 @@
-// What the server's transcript does not say, as far as this browser has seen it. The page sums up turns with it.
+// The server stores neither how long a run took nor which calls were approved. This browser notes what it sees of both,
+// for the line that sums up a turn.
 import type { AgentSubscriber } from "@ag-ui/client";
 import type { Interrupt, Message, ResumeEntry } from "@ag-ui/core";
 import type { ThreadDetail } from "@codex-ag-ui/adapter/client";

@@ -22,7 +22,7 @@ const LABELS = {
   completed: "done",
 } as const;
 
-export type CallStatus = keyof typeof LABELS;
+type CallStatus = keyof typeof LABELS;
 
 export function useCallStatus(call: Call, result: Fields | undefined): CallStatus {
   if (call.error) return "failed";

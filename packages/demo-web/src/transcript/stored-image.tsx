@@ -5,7 +5,7 @@ import type { OpenThread } from "../thread/open-thread.ts";
 import { useWords } from "./words.ts";
 
 /** The thread whose images are shown. */
-export const ImagesOf = createContext<Pick<OpenThread, "readImage"> | undefined>(undefined);
+export const ImagesOf = createContext<OpenThread["files"] | undefined>(undefined);
 
 /** An image that the server has kept back. It is fetched when it comes into view, since it needs the caller's token. */
 export function StoredImage({ link, alt, show }: { link: string; alt: string; show(source: string): ReactNode }) {

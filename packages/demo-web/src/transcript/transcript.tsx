@@ -112,9 +112,6 @@ function Ending({ thread, ending, exchange }: EndingProps) {
 /** `stuck`: its turn ended badly before the agent took it up, so the user decides. */
 function Unsent({ thread, message, stuck }: { thread: OpenThread; message: UserMessage; stuck: boolean }) {
   const say = useWords();
-  const send = async () => {
-    if (await thread.send(message.content)) thread.withdraw(message.id);
-  };
   return (
     <div className="prompt unsent">
       <Bubble content={message.content} />
@@ -125,7 +122,7 @@ function Unsent({ thread, message, stuck }: { thread: OpenThread; message: UserM
             <button type="button" className="button" onClick={() => thread.withdraw(message.id)}>
               {say("discard")}
             </button>
-            <button type="button" className="button" onClick={send}>
+            <button type="button" className="button" onClick={() => thread.sendQueued(message)}>
               {say("sendNow")}
             </button>
           </>
