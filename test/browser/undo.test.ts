@@ -20,7 +20,7 @@ async function openShell() {
   return {
     ...chat,
     dialog: chat.page.getByRole("dialog"),
-    rows: () => chat.page.locator(".turn-changes [role=status]").allTextContents(),
+    rows: () => chat.page.locator(".turn-changes .show").allTextContents(),
     files: () => readdirSync(chat.cwd).sort(),
     read: (name) => readFileSync(path.join(chat.cwd, name), "utf8"),
   };

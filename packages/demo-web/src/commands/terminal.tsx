@@ -18,7 +18,7 @@ export function ToTerminal({ server, thread, agents }: { server: Server; thread:
   const handOver = () => bridgeTo(server).handOver(thread.id).catch(problemOf).then(setAnswer);
   return (
     <>
-      <IconButton icon={SquareTerminal} label={TITLE} disabled={!idle} onClick={handOver} />
+      <IconButton icon={SquareTerminal} label={TITLE} className="wide-only" disabled={!idle} onClick={handOver} />
       {answer && (
         <Dialog title={TITLE} onClose={() => setAnswer(undefined)}>
           {"command" in answer ? (

@@ -116,7 +116,7 @@ export function Page({ server, agents }: { server: Server; agents: Agents }) {
               {title || "New thread"}
             </h1>
             {agentId && (
-              <span className="tag" title="Agent">
+              <span className="tag wide-only" title="Agent">
                 {agents.list?.find(({ id }) => id === agentId)?.displayName ?? agentId}
               </span>
             )}

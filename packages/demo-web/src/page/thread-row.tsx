@@ -96,7 +96,10 @@ export function ThreadRow({ thread: { id, title, status, archived }, current, un
           onConfirm={async () => (await list.remove(id)) && current && onOpen(undefined)}
           onClose={close}
         >
-          <p>“{name}” will be gone for good. Files that the agent has changed stay as they are.</p>
+          <p>
+            “{name}” will be gone for good. If it has a folder of its own, that may go with it. Other files that the
+            agent has changed stay as they are.
+          </p>
         </Dialog>
       )}
     </li>

@@ -5,7 +5,6 @@ import { CopyButton } from "../controls/copy-button.tsx";
 import { bridgeTo, type Server } from "../thread/bridge.ts";
 import { useView } from "../thread/hooks.ts";
 import type { OpenThread } from "../thread/open-thread.ts";
-import "./workspace-tag.css";
 
 const WHOSE = {
   shared: "All of this agent's threads work in this folder",
@@ -17,7 +16,8 @@ const WHOSE = {
 /** The folder and the branch that a thread works in. */
 export function WorkspaceTag({ server, thread }: { server: Server; thread: OpenThread }) {
   const [loaded, setLoaded] = useState<{ of: OpenThread; workspace: ThreadWorkspace | undefined }>();
-  // A first turn makes the folder, and any turn may switch the branch.
+  // It changes when the workspace should be read again: as a first turn makes the folder, and after any turn, which
+  // may have switched the branch.
   const moment = useView(thread, ({ phase, messages }) => {
     if (!messages.some(({ role }) => role !== "user")) return undefined;
     return phase === "idle" ? messages.at(-1)?.id : `${messages.some(({ role }) => role === "assistant")}`;
@@ -37,7 +37,7 @@ export function WorkspaceTag({ server, thread }: { server: Server; thread: OpenT
   const { scope = "shared", folder, branch } = (loaded?.of === thread && loaded.workspace) || {};
   if (!folder && !branch) return null;
   return (
-    <div className="workspace-tag">
+    <div className="workspace-tag wide-only">
       {folder && (
         <span className="folder" title={`${WHOSE[scope]}: ${folder}`}>
           <Folder role="img" aria-label="Folder" />

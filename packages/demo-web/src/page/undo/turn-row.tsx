@@ -29,7 +29,7 @@ export function TurnRow({ turn: { files, undone, canRedo, cannotUndo }, messages
     <div className={undone ? "turn-changes undone" : "turn-changes"}>
       <button type="button" className="show" title="Show the changes" onClick={on.onShow}>
         <FileDiff />
-        <span role="status">{undone ? `Changes to ${what} undone` : `${what} changed`}</span>
+        <span aria-live="polite">{undone ? `Changes to ${what} undone` : `${what} changed`}</span>
       </button>
       {(!undone || canRedo) && (
         // Disabling it would drop the keyboard's focus.

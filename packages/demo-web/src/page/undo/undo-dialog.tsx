@@ -58,7 +58,7 @@ export function UndoDialog({ question, onAnswer }: { question: Question; onAnswe
     }
     case "failed":
       return (
-        <Dialog title={`${verb} did not work`} action="OK" {...handlers}>
+        <Dialog title={`${verb} did not work`} onClose={handlers.onClose}>
           <p>{question.why}</p>
         </Dialog>
       );
