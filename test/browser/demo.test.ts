@@ -27,6 +27,14 @@ test("with no login, serve --demo runs real commands and edits a real file, and 
   const { cwd } = JSON.parse(messages.find(({ toolCalls }) => toolCalls).toolCalls[0].function.arguments);
   expect(readFileSync(path.join(cwd, "src/cart.js"), "utf8")).toContain("Math.round(sum * (1 - percentOff / 100))");
   expect(existsSync(path.join(cwd, "ran-here"))).toBe(true);
+  await button("cart.js").click();
+  await page.getByRole("dialog").getByText("percentOff / ").waitFor();
+  await button("Close").click();
+  await button("Undo").click();
+  await button("Redo").waitFor();
+  expect(readFileSync(path.join(cwd, "src/cart.js"), "utf8")).toContain("sum - percentOff");
+  await button("Redo").click();
+  await button("Undo").waitFor();
 
   await send(approval);
   await button("Approve").waitFor();
@@ -52,7 +60,10 @@ test("with no login, serve --demo runs real commands and edits a real file, and 
   await send(subagent);
   await answered("The sub-agent has finished");
   await button("Regenerate").click();
-  await page.locator(".exchange.last .subagent", { hasText: /scout_2.*It exports two functions/s }).waitFor();
+  const nested = page.locator(".exchange.last .subagent", { hasText: /scout_2.*exports\.js.*exit 0.*two functions/s });
+  await nested.waitFor();
+  await page.reload();
+  await nested.waitFor();
 
   await send(explain);
   await answered("Reload the page in the middle");

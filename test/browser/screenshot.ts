@@ -12,7 +12,7 @@ try {
   const { url } = await startServe(["--demo"], { defer: (action) => cleanUp.unshift(action) });
   const browser = await launchChromium();
   cleanUp.unshift(() => browser.close());
-  const { page } = await openPage(browser, { viewport: { width: 1440, height: 1096 }, deviceScaleFactor: 1.5 });
+  const { page } = await openPage(browser, { viewport: { width: 1440, height: 1000 }, deviceScaleFactor: 1.5 });
   const click = (name) => page.getByRole("button", { name, exact: true }).click();
   await page.goto(url);
   await click("Inspector");
@@ -27,6 +27,10 @@ try {
     await page.locator(".transcript.idle .items").first().waitFor();
   }
   await page.getByRole("navigation").getByRole("img", { name: "Running" }).waitFor({ state: "detached" });
+  for (const name of [/^Worked/, /^node test.js.*exit 1/, /^Edit\s*src/])
+    await page.getByRole("button", { name }).click();
+  await page.getByRole("button", { name: "Undo", exact: true }).waitFor();
+  await page.locator(".diff .hljs-keyword").first().waitFor();
   await page.mouse.move(0, 0);
   await page.screenshot({ path: PICTURE, animations: "disabled" });
 } finally {

@@ -35,7 +35,10 @@ export const fixTest: Scene = function* () {
   yield planAt(2);
   if (!(yield test).includes("3 passed")) return say("That did not fix it, and the script has no second idea.");
   yield planAt(3);
-  return say("Fixed: **all 3 tests pass**. The discount is now a share of the subtotal, rounded to whole cents.");
+  return say(
+    "Fixed: **all 3 tests pass**. The discount in [cart.js](src/cart.js:9) is now a share of the subtotal, rounded to " +
+      "whole cents. Open the link to see the file, or press Undo to put the bug back.",
+  );
 };
 
 export const askApproval: Scene = function* () {
