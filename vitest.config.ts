@@ -21,7 +21,7 @@ export default defineConfig({
       project("core", ["test/{codex,server,recordings}/**/*.test.ts"], false),
       ...["backends", "database", "faults"].map((suite) => project(suite, [`test/${suite}/**/*.test.ts`], false)),
 
-      project("browser", ["test/browser/**/*.test.ts"]),
+      project("browser", ["test/browser/**/*.test.ts"], false),
 
       ...["clients", "examples", "install"].map((suite) => project(suite, [`test/${suite}/**/*.test.ts`])),
     ],

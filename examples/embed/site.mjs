@@ -15,8 +15,8 @@ const FILES = new Map([
   ["/shop.css", ["shop.css", "text/css"]],
 ]);
 
-/** All that the embed needs of a policy: the bridge for scripts and requests, and `data:` for attached images. */
-const POLICY = `default-src 'self'; script-src 'self' ${bridge}; connect-src 'self' ${bridge}; img-src 'self' data:`;
+/** All that the embed needs of a policy: the bridge for scripts, requests and the maths font, and `data:` for images. */
+const POLICY = `default-src 'self'; script-src 'self' ${bridge}; connect-src 'self' ${bridge}; font-src ${bridge}; img-src 'self' data:`;
 
 /** An HS256 JWT, as any JWT library makes it. It lasts ten minutes, and the chat asks for another by itself. */
 function tokenFor({ id, email }) {

@@ -1,23 +1,18 @@
 import { step } from "@codex-ag-ui/adapter/testing";
 import axeCore from "axe-core";
-import { afterAll, beforeAll, expect, onTestFinished, vi } from "vitest";
+import { expect, onTestFinished } from "vitest";
 import { launchChromium, openPage } from "../support/browser.ts";
 import { realCodex } from "../support/codex.ts";
 import { startServer } from "../support/server.ts";
 import { expectValidStream } from "../support/stream.ts";
 
-// A test here runs a browser, a server and Codex at once, on a machine that may be busy.
-vi.setConfig({ testTimeout: 180_000 });
-
+/** One for each worker. It ends with the worker, whose pipe it reads. */
 let browser;
-beforeAll(async () => {
-  browser = await launchChromium();
-});
-afterAll(() => browser?.close());
 
 /** A browser tab, with what a person does in a chat. The test fails on an uncaught error or a CSP violation. */
 export async function openTab(url, options) {
-  const { page, context, problems } = await openPage(browser, { reducedMotion: "reduce", ...options });
+  browser ??= launchChromium();
+  const { page, context, problems } = await openPage(await browser, { reducedMotion: "reduce", ...options });
   onTestFinished(async () => {
     await context.close();
     expect(problems).toEqual([]);

@@ -1,45 +1,31 @@
 import { step } from "@codex-ag-ui/adapter/testing";
 import { expect, test } from "vitest";
-import { realCodex, wholeText } from "../support/codex.ts";
+import { wholeText } from "../support/codex.ts";
+import { httpClient, runInput } from "../support/http.ts";
+import { imagePart, largePng } from "../support/images.ts";
+import { Puppet } from "../support/puppet.ts";
 import { JWT_SECRET, listen, startServer, visitorToken } from "../support/server.ts";
 import { gate, openTab } from "./chat.ts";
+import { siteWithBridge } from "./site.ts";
 
-/** A bridge with an agent for visitors, for the site that `startSite` starts with the bridge's address. */
-async function startBridge(startSite) {
-  const { agent, model } = await realCodex({ workspace: false });
-  // Each needs the other's address, so the bridge's port is taken first.
-  let server;
-  const { url } = await listen((request) => server.app.fetch(request));
-  const site = await startSite(url);
-  server = await startServer({ support: agent }, { jwtSecret: JWT_SECRET, allowOrigins: [site] });
-  return { model, url, site };
-}
-
-const sitePage = (body) => async (bridge) => {
-  const html = `<!doctype html><html lang="en"><title>Host</title>${body}<script type="module" src="${bridge}/embed.js"></script>`;
-  return (await listen(() => new Response(html, { headers: { "content-type": "text/html" } }))).url;
-};
+const site = siteWithBridge();
 
 test("inline, the host page refreshes the token, shares state and hears events, and its styles stay out", async () => {
   const [expired, fresh] = await Promise.all([
     visitorToken("v", ["support"], { exp: 1 }),
     visitorToken("v", ["support"]),
   ]);
-  // Its script runs before the element is defined.
-  const { model, site } = await startBridge(
-    sitePage(`<style>* { color: red; letter-spacing: 9px } p { display: none }</style>
-      <div style="height: 3000px"></div><codex-chat></codex-chat>
-      <script>
-        const chat = document.querySelector("codex-chat");
-        const heard = { event: [], message: [], state: [], thread: [], error: [], toggle: [] };
-        for (const name in heard) addEventListener("codex-" + name, ({ detail }) => heard[name].push(detail));
-        let token = "${expired}";
-        chat.token = ({ refresh }) => (token = refresh ? "${fresh}" : token);
-        chat.state = { count: 1, colour: "red" };
-      </script>`),
+  const { model } = site;
+  const { page, field, sees, answered, said } = await site.open(
+    `<style>* { color: red; letter-spacing: 9px } p { display: none }</style>
+     <div style="height: 3000px"></div><codex-chat></codex-chat>`,
+    `const heard = { event: [], message: [], state: [], thread: [], error: [], toggle: [] };
+     for (const name in heard) addEventListener("codex-" + name, ({ detail }) => heard[name].push(detail));
+     let token = "${expired}";
+     chat.token = ({ refresh }) => (token = refresh ? "${fresh}" : token);
+     chat.state = { count: 1, colour: "red" };`,
   );
-  const { page, field, sees, answered, said } = await openTab();
-  await page.goto(site, { waitUntil: "networkidle" });
+  await page.waitForLoadState("networkidle");
   expect(await field.count()).toBe(0);
   await page.locator("codex-chat").scrollIntoViewIfNeeded();
   await field.waitFor();
@@ -82,17 +68,14 @@ test("inline, the host page refreshes the token, shares state and hears events, 
 });
 
 test("a missing token is reported and can be set late, and a slow tool outlasts a reload and can be stopped", async () => {
-  const { model, site } = await startBridge(
-    sitePage(`<codex-chat agent="support"></codex-chat>
-      <script>
-        const chat = document.querySelector("codex-chat");
-        const [errors, calls] = [[], []];
-        chat.addEventListener("codex-error", ({ detail }) => errors.push(detail.code));
-        chat.tools = [{ name: "pick", description: "Asks.", handler: (_, { signal }) => new Promise((resolve) => calls.push({ resolve, signal })) }];
-      </script>`),
+  const { model } = site;
+  const { page, button, send, answered } = await site.open(
+    '<codex-chat agent="support"></codex-chat>',
+    `const [errors, calls] = [[], []];
+     chat.addEventListener("codex-error", ({ detail }) => errors.push(detail.code));
+     chat.tools = [{ name: "pick", description: "Asks.", handler: (_, { signal }) => new Promise((resolve) => calls.push({ resolve, signal })) }];`,
   );
-  const { page, button, send, answered } = await openTab(site);
-  const token = await visitorToken("v", ["support"]);
+  const token = await visitorToken("late", ["support"]);
   const signIn = async () => {
     await page.getByRole("alert").getByText("You are not signed in").waitFor();
     expect(await page.evaluate("errors")).toContain("token_needed");
@@ -133,4 +116,51 @@ test("a missing token is reported and can be set late, and a slow tool outlasts 
   expect(sent).toBe(false);
   await page.evaluate(() => document.body.append(chat));
   await answered("Again");
+});
+
+test("a stored image is fetched with the token when it comes into view, and survives an edit", async () => {
+  const token = await visitorToken("ann", ["shop"]);
+  let server;
+  const host = await listen(() => {
+    const html = `<!doctype html><html lang="en"><title>Host</title><codex-chat thread="t" style="height: 700px"></codex-chat>
+      <script>document.querySelector("codex-chat").token = "${token}"</script>
+      <script type="module" src="${server.url}/embed.js"></script>`;
+    return new Response(html, { headers: { "content-type": "text/html" } });
+  });
+  const agent = new Puppet();
+  server = await startServer({ shop: { agent, visitors: true } }, { jwtSecret: JWT_SECRET, allowOrigins: [host.url] });
+  const photo = (n) => ({
+    ...imagePart,
+    source: { ...imagePart.source, value: largePng(n) },
+    metadata: { filename: `${n}.png` },
+  });
+  for (let n = 1; n <= 9; n++) {
+    const content = [{ type: "text", text: `Photo ${n}\n${".\n".repeat(12)}` }, photo(n)];
+    await httpClient(server.url, token).run(
+      runInput("t", undefined, { messages: [{ id: `u${n}`, role: "user", content }] }),
+    );
+  }
+
+  const { page, button, idle } = await openTab();
+  let [fetched, offline] = [0, false];
+  await page.route("**/images/*", (route) => (offline ? route.abort() : route.continue().then(() => fetched++)));
+  const shown = (n) =>
+    expect.poll(() => page.getByAltText(`${n}.png`, { exact: true }).evaluate((img) => img.naturalWidth)).toBe(2);
+  await page.goto(host.url);
+  await shown(9);
+  expect(fetched).toBeLessThan(4);
+
+  offline = true;
+  await page.getByRole("img", { name: "1.png", exact: true }).scrollIntoViewIfNeeded();
+  await button(/^1.png did not load/).waitFor();
+  offline = false;
+  await button(/^1.png did not load/).click();
+  await shown(1);
+
+  await button("Edit message").first().click();
+  await page.getByRole("textbox", { name: "Edited message" }).fill("Again");
+  await button("Send again").click();
+  await expect.poll(() => agent.runs.length).toBe(10);
+  expect(agent.runs[9].input.messages).toMatchObject([{ content: [{ text: "Again" }, photo(1)] }]);
+  await idle();
 });

@@ -86,7 +86,7 @@ test("a customer chats with a signed token, and the agent uses the page's tool, 
   expect(await launcher.evaluate((one) => one.matches(":focus"))).toBe(true);
 
   // After a reload, the page's own button opens the chat and goes on with the same thread.
-  model.enqueue(step.say("Three minutes."));
+  model.enqueue(step.say("Three minutes.\n\n\\(t = 180\\)\n\n```mermaid\ngraph LR; Boil-->Steep\n```"));
   await page.reload();
   await button("Ask about Assam").click();
   await answered("Three minutes.");
@@ -96,8 +96,11 @@ test("a customer chats with a signed token, and the agent uses the page's tool, 
     "Show me code",
     expect.anything(),
     "How do I brew Assam?",
-    "Three minutes.",
+    expect.stringContaining("Three minutes."),
   ]);
+  // Maths and diagrams work under the shop's own Content-Security-Policy.
+  await page.locator("math").waitFor();
+  await expect.poll(() => page.getByAltText("Diagram").evaluate((image) => image.naturalWidth)).toBeGreaterThan(100);
   await expectValidThreads(url, await tokenIn(page));
 });
 
@@ -131,7 +134,7 @@ test("in Arabic, on a phone and in the dark, the shop's own card fills the baske
 
 test("a customer cancels their own order after confirming, and no other, until the budget is spent", async () => {
   const { model, url, site } = await startShop();
-  const { page, conversation, button, send, sees, answered } = await openTab(site);
+  const { page, conversation, field, button, send, sees, answered } = await openTab(site);
   const orders = (tab) => tab.locator("#orders li").allTextContents();
   await signIn(page, 1);
 
@@ -165,6 +168,10 @@ test("a customer cancels their own order after confirming, and no other, until t
   const asked = model.requests.length;
   await send("One more thing");
   await sees(/today/);
+  expect(await conversation.locator(".problem[role=status]").textContent()).toMatch(
+    /^That is all for todayYou have reached today's limit for this assistant\. Please come back in /,
+  );
+  await expect.poll(() => field.inputValue()).toBe("One more thing");
   expect(await conversation.textContent()).not.toMatch(/token|budget_exceeded|429/i);
   expect(model.requests).toHaveLength(asked);
   await expectValidThreads(url, await tokenIn(page));

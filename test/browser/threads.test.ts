@@ -143,3 +143,16 @@ test("mounted under a path and behind a token, the page asks for it once", async
   await answered("Heard hello");
   expect(page.url()).toMatch(/\/tools\/chat\/\?thread=\w+$/);
 });
+
+test("the chat calls agents by their names, and offers no retry of a turn that the budget stopped", async () => {
+  const { page, model, send, sees, button } = await openChat({
+    agents: ({ agent }) => ({ codex: { agent, displayName: "Coder" }, other: agent }),
+    server: { limits: { tokensPerDay: 100 } },
+  });
+  await expect.poll(() => page.getByLabel("Agent").locator("option").allTextContents()).toEqual(["Coder", "other"]);
+  model.enqueue(step.shell("true"), step.wait());
+  await send("Go");
+  await sees("This assistant has reached its limit for today.");
+  expect(await page.getByTitle("Agent").first().textContent()).toBe("Coder");
+  expect(await button("Try again").count()).toBe(0);
+});
