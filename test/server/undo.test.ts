@@ -89,7 +89,7 @@ test("serve has checkpoints, which outlast a crash, leave out denied files and g
   api = undoClient((await startServe([...args, "--data-dir", dataDir], options)).url);
   const refused = await api.revert("cut", { messageId: input.messages[0].id });
   expect([refused.status, refused.body.error.message]).toEqual([409, expect.stringMatching(/server stopped/)]);
-  expect((await api.revert("whole", { messageId })).body.reverted).toEqual(["kept.txt"]);
+  expect((await api.revert("whole", { messageId })).body).toEqual({ reverted: ["kept.txt"] });
   expect(readFileSync(path.join(cwd, "kept.txt"), "utf8")).toBe("plugh");
   const kept = (text) => filesWith(text, path.join(dataDir, "checkpoints")).length > 0;
   expect([kept("xyzzy"), kept("frotz")]).toEqual([false, true]);

@@ -2,6 +2,7 @@ import path from "node:path";
 import { type ApplyPatchArgs, realPath } from "@codex-ag-ui/core";
 import type { TurnEvent } from "../../contract/events.ts";
 import { bytewise } from "./files.ts";
+import { namesAtTop } from "./folder-times.ts";
 import type { Found } from "./mirror.ts";
 
 /** How late an agent may report the start of a call: usually, and at worst. */
@@ -26,6 +27,8 @@ interface Span {
 export class Activity {
   /** A file's time is finer than this clock, hence the 1. */
   readonly began = Date.now() + 1;
+  /** What `namesAtTop` gave then. */
+  readonly top: string[];
   readonly #folder: string;
   readonly #spans: Span[] = [];
   readonly #open = new Map<string, Span>();
@@ -38,6 +41,7 @@ export class Activity {
 
   constructor(folder: string) {
     this.#folder = folder;
+    this.top = namesAtTop(folder);
   }
 
   get paused(): boolean {

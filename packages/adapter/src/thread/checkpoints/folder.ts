@@ -4,7 +4,8 @@ import path from "node:path";
 import { isWithin, Line, remove, type Workspace } from "@codex-ag-ui/core";
 import type { Backend } from "../../contract/backend.ts";
 import type { Activity } from "./activity.ts";
-import { nameFor } from "./files.ts";
+import { nameFor, readable } from "./files.ts";
+import { namesAtTop } from "./folder-times.ts";
 import { CheckpointsOff } from "./git.ts";
 import { type Found, Mirror } from "./mirror.ts";
 
@@ -105,7 +106,14 @@ export class Folder {
     return this.#line.add(async () => {
       await this.#scan(true);
       this.#witnesses.add(witness);
-      return this.mirror.touchedSince(witness.activity.began);
+      const { began, top } = witness.activity;
+      // Codex's sandbox also stands in for a denied file that is missing.
+      const shown = (names: string[]) =>
+        names
+          .filter((name) => !this.isDenied(readable(name)))
+          .sort()
+          .join("\0");
+      return (await this.mirror.touchedSince(began)) || shown(top) !== shown(namesAtTop(this.path));
     });
   }
 

@@ -50,9 +50,9 @@ interface Candidate {
 
 interface LastScan {
   began: number;
-  /** How it left the index, and the paths that it could not note there. */
+  /** How it left the index, and the paths about which that may be wrong. */
   stamp: string;
-  unnoted: string[];
+  doubtful: string[];
 }
 
 /** A copy of a folder's files as they were at the last scan. It takes one call at a time. */
@@ -83,7 +83,7 @@ export class Mirror {
     // Another process may have written the index, which would hide changes from this one.
     const last = await this.#last.then((scan) => (scan?.stamp === this.#index.stamp ? scan : undefined));
     this.#last = Promise.resolve(undefined);
-    const doubtful = new Set(last ? last.unnoted : await this.#open());
+    const doubtful = new Set(last ? last.doubtful : await this.#open());
     if (!last || readRules) await this.#index.readRules();
     const began = Date.now();
     const { changed, others } = await this.#index.suspects();
@@ -102,7 +102,7 @@ export class Mirror {
     await this.#last;
   }
 
-  /** Whether the last scan may have seen the effect of anything that was written, made or removed after this time. */
+  /** Whether the last scan may have seen a write after this time, or the effect of a deletion below the top folder. */
   async touchedSince(time: number): Promise<boolean> {
     const written = [...this.#watched].some(([file, changed]) => changed > time && this.#files.has(file));
     return (await this.#folders.touchedSince(time)) || written;
@@ -149,10 +149,11 @@ export class Mirror {
       const found = reachable.get(parent) ? statsOf(this.#folder, file) : undefined;
       const stats = found?.isFile() || found?.isSymbolicLink() ? found : undefined;
       const before = this.#files.get(file) ?? null;
-      const unchanged = stats !== undefined && watched.get(file) === stats.ctimeMs && !doubtful.has(file);
-      if (stats && (!unchanged || !before || stats.ctimeMs > recently)) this.#watched.set(file, stats.ctimeMs);
+      const sameTime = stats !== undefined && watched.get(file) === stats.ctimeMs && !doubtful.has(file);
       // Two changes within one tick of the clock have the same time.
-      if (unchanged && !(before && stats.ctimeMs > examined - TICK_MS)) return;
+      const unchanged = sameTime && !(before && stats.ctimeMs > examined - TICK_MS);
+      if (stats && (!unchanged || !before || stats.ctimeMs > recently)) this.#watched.set(file, stats.ctimeMs);
+      if (unchanged) return;
       const wanted = stats !== undefined && !isTooLarge(stats) && !isDenied(readable(file));
       if (wanted) bytes += stats.size;
       const missing = reachable.get(parent) === true && !found;
@@ -203,21 +204,24 @@ export class Mirror {
   async #note(began: number, { noted, dropped }: { noted: string[]; dropped: string[] }): Promise<LastScan> {
     await this.#index.drop(dropped);
     // Git gives up if a file changes as it reads. Then the next scan looks at them all again.
-    const unnoted = await this.#index.note(noted).then(
-      () => [],
+    const doubtful = await this.#index.note(noted).then(
+      // It reads after the scan, so it may note a file that has come back since. Those that were there are watched.
+      () => noted.filter((file) => !this.#files.has(file)),
       () => noted,
     );
-    return { began, stamp: this.#index.stamp, unnoted };
+    return { began, stamp: this.#index.stamp, doubtful };
   }
 
   async #changesIn(candidates: Candidate[], since: number): Promise<Found[]> {
     const [found, now] = [[] as Found[], Date.now()];
     const anyDeleted = candidates.some(({ before, stats }) => before && !stats);
+    const replaced = new Set(candidates.map(({ before }) => before?.id));
     await paced(candidates, ({ path, before, stats, wasLeftOut }) => {
       const after = this.#files.get(path) ?? null;
       // A file that is new here but was made long ago was moved in, say from an ignored folder. Undo must not delete it.
       const isOld = stats !== undefined && stats.birthtimeMs > 0 && stats.birthtimeMs < since - RECENT_MS;
-      const leftOut = wasLeftOut || (stats && !after) || (!before && isOld && !anyDeleted);
+      const mayBeRenamed = anyDeleted || replaced.has(after?.id);
+      const leftOut = wasLeftOut || (stats && !after) || (!before && isOld && !mayBeRenamed);
       if (!leftOut && isSame(before, after)) return;
       // A file keeps its time when its folder is moved.
       const dated = stats && stats.ctimeMs > since - TICK_MS && stats.ctimeMs < now + 1;

@@ -9,6 +9,7 @@ import { Subject } from "rxjs";
 import { afterEach, expect, test, vi } from "vitest";
 import { Checkpoints } from "./checkpoints.ts";
 import { Contents } from "./contents.ts";
+import { GitIndex } from "./git.ts";
 import { Journal } from "./journal.ts";
 
 const cleanUps = [];
@@ -314,19 +315,63 @@ test("two threads in one folder undo their own changes, and neither takes one th
   expect(await revert({ messageId: "m", keep: ["unclear"] }, "one")).toEqual(["mine"]);
 });
 
+/** Lets time pass in which a turn's checkpoint cannot begin. */
+const holdUp = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 25);
+
+test("what Codex's sandbox makes and removes does not disturb a checkpoint", async () => {
+  const { at, write, start, revert } = site({ file: "old" }, (file) => file === "denied");
+  const turn = start("m");
+  holdUp();
+  for (const name of [".git", ".codex"]) fs.mkdirSync(at(name));
+  fs.rmdirSync(at(".git"));
+  write("denied", "");
+  await turn.checkpointed();
+  await turn.call(() => write("file", "new"));
+  expect(await turn.end()).toEqual([]);
+  expect(await revert({ messageId: "m" })).toEqual(["file"]);
+});
+
 test.each([
   ["changes", ({ write }) => write("deep/file", "new")],
   ["deletes", ({ at }) => fs.rmSync(at("deep/file"))],
+  ["deletes, at the top,", ({ at }) => fs.rmSync(at("file"))],
+  ["deletes, in a folder that Codex guards,", ({ at }) => fs.rmSync(at(".aws/file"))],
 ])("a turn that %s a file before its checkpoint is complete says that it cannot be undone", async (_, change) => {
-  const here = site({ "deep/file": "old" });
+  const here = site({ "deep/file": "old", file: "old", ".aws/file": "old" });
   const turn = here.start("m");
-  // Blocks, so that the checkpoint cannot begin.
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 25);
+  holdUp();
   change(here);
   await turn.checkpointed();
   await turn.call(() => {});
   expect(await turn.end()).toEqual([expect.stringMatching(/^This turn cannot be undone.*before the checkpoint/)]);
   await expect(here.revert({ messageId: "m" })).rejects.toMatchObject({ code: "cannot_undo" });
+});
+
+test("a file that comes back while git notes its deletion is not lost from view", async () => {
+  const { at, write, turn, revert } = site({ file: "old" });
+  await turn("m1", () => {});
+  fs.rmSync(at("file"));
+  const { note } = GitIndex.prototype;
+  let cameBack;
+  const back = new Promise((resolve) => (cameBack = resolve));
+  vi.spyOn(GitIndex.prototype, "note").mockImplementation(async function (paths) {
+    if (paths.length > 0 && !fs.existsSync(at("file"))) await back;
+    return note.call(this, paths);
+  });
+  await turn("m2", () => cameBack(write("file", "new")));
+  expect(await revert({ messageId: "m2" })).toEqual(["file"]);
+});
+
+test("an old file that is moved in is never deleted, but a backup of one that is known is", async () => {
+  const { at, write, read, turn, revert } = site({ ".gitignore": "out/\n", "out/only": "only copy", config: "old" });
+  await sleep(2100);
+  await turn("m", () => {
+    fs.renameSync(at("out/only"), at("only"));
+    fs.renameSync(at("config"), at("config.bak"));
+    write("config", "new");
+  });
+  expect(await revert({ messageId: "m" })).toEqual(["config", "config.bak"]);
+  expect([read("only"), read("config")]).toEqual(["only copy", "old"]);
 });
 
 test("a revert that is cut short is finished by the next, and a damaged checkpoint is never restored", async () => {
@@ -364,6 +409,10 @@ test("erasing a thread leaves no copy of what it wrote, and other threads' check
 
 test.each([
   ["git is not installed", () => vi.stubEnv("PATH", "/nowhere")],
+  [
+    "the folder is too large",
+    () => vi.spyOn(GitIndex.prototype, "suspects").mockResolvedValue({ changed: [], others: Array(100_001).fill("a") }),
+  ],
   [
     "the folder is too large",
     ({ at, write }) => {
