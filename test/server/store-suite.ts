@@ -216,8 +216,20 @@ export async function storeSuite(storeOptions) {
         ["PATCH", "/threads/main", { title: "Mine" }],
         ["POST", `/threads/main/runs/${input.runId}/cancel`],
         ["POST", "/threads/main/steer", { message: userMessage("Psst") }],
+        ...["workspace", "images/x", "files/x", "diff", "feedback"].map((route) => ["GET", `/threads/main/${route}`]),
+        ["POST", "/threads/main/fork", {}],
+        ["POST", "/threads/main/revert", { messageId: input.messages[0].id }],
+        ["PUT", "/threads/main/feedback/x", { rating: "up" }],
+        ["DELETE", "/threads/main/feedback/x"],
         ["DELETE", "/threads/main"],
       ];
+      const described = Object.entries((await api.json("GET", "/openapi.json")).body.paths);
+      const ofThreads = described.flatMap(([route, methods]) =>
+        route.startsWith("/threads/") ? Object.keys(methods) : [],
+      );
+      // The one that is left is the operator's alone.
+      expect(probes).toHaveLength(ofThreads.length - 1);
+      expect((await api.json("POST", "/threads/main/terminal")).code).toBe("thread_not_found");
       for (const other of [bob, api, await visitor("operator")]) {
         for (const probe of probes) expect((await other.json(...probe)).code, probe.join(" ")).toBe("thread_not_found");
         expect((await other.json("GET", "/threads?q=ann's secret")).body.threads).toEqual([]);
