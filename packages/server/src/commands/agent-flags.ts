@@ -1,6 +1,5 @@
-import path from "node:path";
 import { CodingAgent } from "@codex-ag-ui/adapter";
-import { expandHome, realPath } from "@codex-ag-ui/core";
+import { expandHome, isWithin, realPath } from "@codex-ag-ui/core";
 import { type Command, Option } from "commander";
 import { type AgentConfig, type CheckedConfig, makeAgent, readConfig } from "../agents/config.ts";
 import { isModule } from "../agents/config-file.ts";
@@ -75,11 +74,7 @@ export async function closeAgents(agents: Configured["agents"]): Promise<void> {
 
 /** The agent that may write in `folder`, if one may. It could change the history, and with it what it is told. */
 export function writerOf(folder: string, entries: CheckedConfig["agents"]): string | undefined {
-  const contains = (root: unknown) => {
-    if (typeof root !== "string") return false;
-    const way = path.relative(realPath(root), realPath(folder));
-    return way.split(path.sep)[0] !== ".." && !path.isAbsolute(way);
-  };
+  const contains = (root: unknown) => typeof root === "string" && isWithin(realPath(root), realPath(folder));
   return Object.entries(entries).find(([, { url, workspace, sandbox, cwd = ".", additionalDirectories = [] }]) => {
     const writes = url === undefined && workspace !== false && sandbox !== "read-only";
     return writes && [cwd, additionalDirectories].flat().some(contains);
