@@ -41,8 +41,11 @@ export type TurnEvent = {
   | { type: "text-done" | "reasoning-done"; id: string; text?: string; metadata?: MessageMetadata }
   /** The model's stream broke, and what it has not finished will be said again. */
   | { type: "text-discarded" }
-  /** `silentMs`: the call is a pause of that length, which is no lack of progress. */
-  | { type: "tool-started"; id: string; name: string; args: unknown; silentMs?: number }
+  /**
+   * `silentMs`: the call is a pause of that length, which is no lack of progress.
+   * `endedAt`: it is told late, and was a brief one that ended at this time, in milliseconds.
+   */
+  | { type: "tool-started"; id: string; name: string; args: unknown; silentMs?: number; endedAt?: number }
   | { type: "tool-output"; id: string; delta: string }
   | { type: "tool-finished"; id: string; result: ToolResult }
   /** A command that an earlier turn left running has ended. */

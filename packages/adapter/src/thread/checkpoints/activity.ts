@@ -24,6 +24,9 @@ interface Span {
   paths?: Set<string>;
 }
 
+/** Of a brief command, of which only the end is known. */
+const endingAt = (time: number, floor: number): Span => ({ floor, from: time, to: time + 1, settled: time + 1 });
+
 export class Activity {
   /** A file's time is finer than this clock, hence the 1. */
   readonly began = Date.now() + 1;
@@ -60,7 +63,9 @@ export class Activity {
   /** Gives whether a call is now known to have ended. */
   follow(event: TurnEvent): boolean {
     const unseen = this.#followUnseen(event);
-    if (event.type === "tool-started") this.begin(event.id, this.#pathsOf(event.name, event.args));
+    if (event.type === "tool-started" && event.endedAt !== undefined)
+      this.#spans.push(endingAt(event.endedAt, this.#floor));
+    else if (event.type === "tool-started") this.begin(event.id, this.#pathsOf(event.name, event.args));
     else if (event.type === "tool-finished" && event.result.status !== "running")
       this.finish(event.id, event.result.status === "completed" || event.result.status === "failed");
     else if (/^(text|reasoning)/.test(event.type) && event.agent === undefined) this.#settle();
@@ -128,10 +133,9 @@ export class Activity {
     const earlier = this.#unseen.get(agent);
     this.#unseen.delete(agent);
     if (spent && !this.paused) {
-      const now = Date.now() + 1;
       // What came before the last call that was shown is that call's to claim.
       const floor = Math.max(this.#floor, this.#lastCallAt - USUAL_LAG_MS);
-      this.#unseen.set(agent, { floor, from: now, to: now, settled: now });
+      this.#unseen.set(agent, endingAt(Date.now(), floor));
     }
     if (earlier) this.#spans.push(earlier);
     return earlier !== undefined;

@@ -63,6 +63,7 @@ function site(files = {}, denied = () => false) {
         // The time of a file can lag by a tick.
         await sleep(25);
       },
+      tellLate: (endedAt) => send({ type: "tool-started", id: "late", name: "shell", args: {}, endedAt }),
       endReply: () => send({ type: "usage", tokens: { totalTokens: 1 } }),
       async park(meanwhile) {
         await send({ type: "request", id: "ask", request: { kind: "approval" } });
@@ -297,6 +298,18 @@ test("what a person writes while a turn waits or talks is theirs", async () => {
   await expect(revert({ messageId: "m" })).rejects.toMatchObject({ code: "conflict", paths: ["both"] });
   expect(await revert({ messageId: "m", keep: ["both"] })).toEqual(["first", "last"]);
   expect(Object.keys(treeOf(folder))).toEqual(["both", "parked", "talking"]);
+});
+
+test("a command that is told late claims what changed when it ran, and nothing since", async () => {
+  const { write, begin, revert } = site();
+  const turn = await begin("m");
+  write("ours", "agent");
+  const endedAt = Date.now();
+  await turn.say();
+  write("theirs", "person");
+  await turn.tellLate(endedAt);
+  await turn.end();
+  expect(await revert({ messageId: "m" })).toEqual(["ours"]);
 });
 
 test("two threads in one folder undo their own changes, and neither takes one that may be the other's", async () => {
