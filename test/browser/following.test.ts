@@ -113,10 +113,18 @@ test("an open thread follows another device, leaves that device's tools to it, a
   const themes = [phone, laptop].map(({ page }) => page.locator("html").getAttribute("data-theme"));
   expect((await Promise.all(themes)).map((theme) => theme === "dark")).toEqual([true, false]);
 
-  model.script = echo;
+  // The device that has started this turn never answers its call.
   const elsewhere = httpClient(server.url);
   const threadId = new URL(phone.page.url()).searchParams.get("thread");
-  await laptop.answered("All done.");
+  const tools = [{ name: "set_theme", description: "Sets the theme.", parameters: { type: "object" } }];
+  model.enqueue(step.tool("set_theme", { theme: "dark" }), step.say("Taken over."));
+  await elsewhere.run(runInput(threadId, "Darker", { tools }));
+  await laptop.button("Continue here").click();
+  await phone.answered("Taken over.");
+  await laptop.answered("Taken over.");
+  expect(await laptop.page.locator("html").getAttribute("data-theme")).toBe("dark");
+
+  model.script = echo;
   await laptop.context.setOffline(true);
   server.server.closeAllConnections();
   await phone.send("three");

@@ -30,5 +30,5 @@ function summaryOf(view: ThreadView, say: Say): string {
   // A problem is an alert of its own.
   if (ending) return ending.type === "stopped" ? say("stopped") : "";
   if (interrupts.length > 0) return `${say("asking")} ${interrupts[0]?.message ?? ""}`;
-  return `${say("finished")} ${answerIn(view)?.text ?? ""}`;
+  return view.waitsElsewhere ? "" : `${say("finished")} ${answerIn(view)?.text ?? ""}`;
 }

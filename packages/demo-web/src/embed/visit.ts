@@ -177,7 +177,8 @@ export class Visit {
     if (now.state !== last.state) this.host.share(now.state);
     const problem = problemIn(now);
     if (problem && problem !== problemIn(last)) this.host.emit("error", problem);
-    const finished = last.phase === "running" && now.phase === "idle" && !now.ending && now.interrupts.length === 0;
+    const waits = now.interrupts.length > 0 || now.waitsElsewhere;
+    const finished = last.phase === "running" && now.phase === "idle" && !now.ending && !waits;
     const answer = finished && answerIn(now);
     if (answer) this.host.emit("message", answer);
     // It has been deleted elsewhere, and the next message must not bring all of it back.

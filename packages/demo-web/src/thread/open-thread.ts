@@ -243,9 +243,10 @@ export class OpenThread {
     if (ending?.type === "failed" && isOutOfDate(ending) && runner.last.onStarted) {
       return this.load({ ...ending, type: "refused" });
     }
-    const [next] = ending || interrupts.length > 0 || runner.last.pendingToolCallIds?.length ? [] : outbox;
+    const waitsElsewhere = Boolean(runner.last.pendingToolCallIds?.length);
+    const [next] = ending || interrupts.length > 0 || waitsElsewhere ? [] : outbox;
     // Also when another turn follows at once, since this is how the view's readers learn that one has ended.
-    this.view.update({ phase: "idle", ending, connection: "connected" });
+    this.view.update({ phase: "idle", ending, waitsElsewhere, connection: "connected" });
     if (next) this.sendQueued(next);
     else this.#follower.hear();
   }

@@ -27,6 +27,8 @@ export interface ThreadView {
   answered: readonly { after: string | undefined; message: ActivityMessage }[];
   state: unknown;
   interrupts: readonly Interrupt[];
+  /** The turn waits for frontend tool calls that another tab or device is to answer. */
+  waitsElsewhere?: boolean;
   connection: "connected" | "reconnecting" | "lost";
   /** How the last turn ended, unless it ended well. */
   ending?: { type: "stopped" } | { type: "failed" | "refused" | "disconnected"; problem: Problem };

@@ -27,7 +27,7 @@ interface Props {
 
 export function Transcript({ thread, actions, onAnswered }: Props) {
   const say = useWords();
-  const { phase, messages, answered, outbox, interrupts, ending } = useView(thread, (view) => view);
+  const { phase, messages, answered, outbox, interrupts, ending, waitsElsewhere } = useView(thread, (view) => view);
   const sayOfInterrupts = useInterruptWords();
   const running = phase === "running" || phase === "stopping";
   const exchanges = useMemo(() => exchangesOf(withAnswers(messages, answered)), [messages, answered]);
@@ -36,7 +36,8 @@ export function Transcript({ thread, actions, onAnswered }: Props) {
     () => ({ running, asking: running ? [] : interrupts.map(({ toolCallId }) => toolCallId) }),
     [running, interrupts],
   );
-  const latest = running ? "streaming" : interrupts.length > 0 || ending?.type === "disconnected" ? "open" : "last";
+  const waits = interrupts.length > 0 || waitsElsewhere || ending?.type === "disconnected";
+  const latest = running ? "streaming" : waits ? "open" : "last";
   return (
     <div className={`transcript ${phase}`}>
       {showMore && <Earlier showMore={showMore} />}
@@ -65,6 +66,14 @@ export function Transcript({ thread, actions, onAnswered }: Props) {
         <p className="working">
           <span className="pulse">{phase === "stopping" ? say("stopping") : say("working")}</span>
           <span className="subject">{currentStep(exchanges.at(-1))}</span>
+        </p>
+      )}
+      {phase === "idle" && waitsElsewhere && (
+        <p className="elsewhere">
+          {say("elsewhere")}
+          <button type="button" className="button" onClick={() => thread.takeOver()}>
+            {say("continueHere")}
+          </button>
         </p>
       )}
       {ending && <Ending thread={thread} ending={ending} exchange={exchanges.at(-1)} />}

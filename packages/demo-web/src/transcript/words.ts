@@ -65,6 +65,8 @@ export const useWords = wordList("transcript", {
   result: "Result",
   arguments: "Arguments of {name}",
   working: "Working",
+  elsewhere: "This step is waiting for another tab or device.",
+  continueHere: "Continue here",
   stopping: "Stopping",
   budgetSpent: "That is all for today",
   reconnect: "Reconnect",
