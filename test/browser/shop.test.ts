@@ -37,7 +37,7 @@ const tokenIn = (page) => page.evaluate(async () => (await fetch("/api/chat-toke
 
 test("a customer chats with a signed token, and the agent uses the page's tool, within the size budget", async () => {
   const { model, url, site } = await startShop();
-  const { page, button, field, send, answered, said } = await openTab();
+  const { page, conversation, button, field, send, answered, said } = await openTab();
   const fetched = [];
   page.on("response", (response) => fetched.push(response));
   /** Gzipped bytes of the bridge's files that the page has fetched since the last call. */
@@ -101,6 +101,10 @@ test("a customer chats with a signed token, and the agent uses the page's tool, 
   // Maths and diagrams work under the shop's own Content-Security-Policy.
   await page.locator("math").waitFor();
   await expect.poll(() => page.getByAltText("Diagram").evaluate((image) => image.naturalWidth)).toBeGreaterThan(100);
+  await page.setViewportSize({ width: 390, height: 760 });
+  await expect
+    .poll(() => conversation.evaluate((box) => box.scrollHeight - box.scrollTop - box.clientHeight))
+    .toBeLessThan(2);
   await expectValidThreads(url, await tokenIn(page));
 });
 

@@ -44,8 +44,11 @@ export function useFollowEnd<Box extends HTMLElement>(readFromStart?: string) {
     const box = ref.current;
     if (!box?.firstElementChild) return;
     let lastTop = box.scrollTop;
+    let lastWidth = box.clientWidth;
     const gap = () => box.scrollHeight - box.scrollTop - box.clientHeight;
     const readScroll = () => {
+      // A new width moves the box as its lines wrap anew. That is not the reader's doing, and the observer sees to it.
+      if (box.clientWidth !== lastWidth) return;
       const moved = box.scrollTop - lastTop;
       // Content that shrinks moves the box up too, but leaves it at its end.
       if (moved < 0 && gap() > 2) follows.current = false;
@@ -54,6 +57,7 @@ export function useFollowEnd<Box extends HTMLElement>(readFromStart?: string) {
       setAway(!follows.current && gap() > NEAR);
     };
     const observer = new ResizeObserver(() => {
+      lastWidth = box.clientWidth;
       if (gap() <= 2) follows.current = true;
       if (follows.current) keepUp();
       lastTop = box.scrollTop;
