@@ -31,6 +31,8 @@ try {
     await page.getByRole("button", { name }).click();
   await page.getByRole("button", { name: "Undo", exact: true }).waitFor();
   await page.locator(".diff .hljs-keyword").first().waitFor();
+  // Up from the words of the answer, to the tool calls.
+  await page.locator(".events").evaluate((box) => box.scrollBy(0, -760));
   await page.mouse.move(0, 0);
   await page.screenshot({ path: PICTURE, animations: "disabled" });
 } finally {
