@@ -1,4 +1,5 @@
 // What checkpoints cost in a repository of 20,000 files: beside `git status`, and in the time to the first text.
+// npm run bench checkpoints [files, 20000; at least 300]
 import { execFile } from "node:child_process";
 import { appendFileSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
@@ -11,7 +12,8 @@ import { atMost, median, table, timed } from "./support/report.mjs";
 import { scope } from "./support/scope.mjs";
 import { startServer } from "./support/server.mjs";
 
-const [FOLDERS, FILES_IN_EACH] = [1000, 20];
+const FILES_IN_EACH = 20;
+const FOLDERS = Math.ceil(Number(process.argv[2] ?? 20_000) / FILES_IN_EACH);
 const ROUNDS = 15;
 
 await scope(async (own) => {
@@ -43,7 +45,7 @@ await scope(async (own) => {
   for (let round = 0; round < ROUNDS; round++) {
     const witness = { activity: new Activity(cwd), seen: [] };
     times["before a turn"].push(await complete(() => folder.join(witness)));
-    for (let file = 0; file < 10; file++) appendFileSync(fileAt(round * 10 + file, 0), "// Edited.\n");
+    for (let file = 0; file < 10; file++) appendFileSync(fileAt((round * 10 + file) % FOLDERS, 0), "// Edited.\n");
     writeFileSync(fileAt(round, "new"), "// New.\n");
     rmSync(fileAt(round, 1));
     times["after 12 changes"].push(await complete(() => folder.scan()));

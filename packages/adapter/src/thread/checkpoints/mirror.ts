@@ -78,6 +78,11 @@ export class Mirror {
     this.#index = new GitIndex(dir, folder, signal);
   }
 
+  /** How many files the last scan found. */
+  get size(): number {
+    return this.#files.size;
+  }
+
   /** What has changed since the last scan, or `undefined` if that is not known. */
   async scan(denial: Promise<(file: string) => boolean>, readRules: boolean): Promise<Found[] | undefined> {
     // Another process may have written the index, which would hide changes from this one.

@@ -10,6 +10,12 @@ import { settledEntries } from "./revert.ts";
 
 const MAX_CHANGES = 10_000;
 const MAX_BYTES = 250e6;
+/**
+ * A scan of more files than this would slow the agent as it builds its request, so it waits until the model has that.
+ * A smaller scan begins at once, which is in time even for a scripted model.
+ */
+const MANY_FILES = 1000;
+const HEAD_START_MS = 150;
 
 const CUT = "The server stopped in the middle of it.";
 const LATE = "Files were changed before the checkpoint was complete.";
@@ -35,7 +41,7 @@ export class Recorder {
     this.#entry = { type: "turn", messageId, folder: folder.path, began: Date.now(), changes: [], leftOut: [] };
     this.#started = this.#use(async (journal) => {
       // The backend gets its prompt first, and the scan begins after `activity` has.
-      await sleep(2);
+      await sleep(folder.mirror.size > MANY_FILES ? HEAD_START_MS : 2);
       try {
         if (await folder.join(this.#witness)) this.#disturbedUntil = Date.now();
       } finally {
