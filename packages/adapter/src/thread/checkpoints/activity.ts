@@ -62,10 +62,12 @@ export class Activity {
 
   /** Gives whether a call is now known to have ended. */
   follow(event: TurnEvent): boolean {
-    const unseen = this.#followUnseen(event);
-    if (event.type === "tool-started" && event.endedAt !== undefined)
+    if (event.type === "tool-started" && event.endedAt !== undefined) {
       this.#spans.push(endingAt(event.endedAt, this.#floor));
-    else if (event.type === "tool-started") this.begin(event.id, this.#pathsOf(event.name, event.args));
+      return true;
+    }
+    const unseen = this.#followUnseen(event);
+    if (event.type === "tool-started") this.begin(event.id, this.#pathsOf(event.name, event.args));
     else if (event.type === "tool-finished" && event.result.status !== "running")
       this.finish(event.id, event.result.status === "completed" || event.result.status === "failed");
     else if (/^(text|reasoning)/.test(event.type) && event.agent === undefined) this.#settle();

@@ -307,6 +307,7 @@ test("a command that is told late claims what changed when it ran, and nothing s
   const endedAt = Date.now();
   await turn.say();
   write("theirs", "person");
+  await turn.endReply();
   await turn.tellLate(endedAt);
   await turn.end();
   expect(await revert({ messageId: "m" })).toEqual(["ours"]);
