@@ -109,7 +109,9 @@ export function launch({ name, remedy, file, args, cwd, env, trace }: Launch, pl
     stdout: child.stdout,
     exited,
     async end({ signal, graceMs = 2000 } = {}) {
-      if (pid !== undefined) child.ref();
+      // For a program that never started, Node would send the signal to this process's own group.
+      if (pid === undefined) return exited;
+      child.ref();
       child.stdin.end();
       if (signal && windows) void reap();
       else if (signal) child.kill(signal);
