@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { expect, test } from "vitest";
 import { answer, ask, resolved } from "../support/chat.ts";
-import { realCodex, TOOL_STYLES } from "../support/codex.ts";
+import { realCodex } from "../support/codex.ts";
 import { writeFiles } from "../support/home.ts";
 import { runInput } from "../support/http.ts";
 import { commandFor, heldReply, touchWithApproval } from "../support/served-codex.ts";
@@ -13,7 +13,9 @@ import { filesWith } from "../support/traces.ts";
 import { meanwhile, undoClient } from "../support/undo.ts";
 import { undoesByteForByte } from "./undo-suite.ts";
 
-test.each([{ toolStyle: "code" }, { toolStyle: "direct", transport: "exec" }])(
+const VARIANTS = [{ toolStyle: "code" }, { toolStyle: "direct", transport: "exec" }];
+
+test.each(VARIANTS)(
   "a turn of Codex is undone byte for byte, and the user's own change survives: %o",
   async (options) => undoesByteForByte(await realCodex(options)),
 );
@@ -132,16 +134,16 @@ test("a visitor can undo in a folder of their own, unless tool details are withh
   expect(filesWith("xyzzy", path.join(dataDir, "checkpoints"))).toEqual([]);
 });
 
-test.each(TOOL_STYLES)("a command that Codex's sandbox cuts short is undone too, with %s tools", async (toolStyle) => {
-  const { agent, model, cwd } = await realCodex({ toolStyle, checkpoints: true, dataDir: scratchFolder() });
+test.each(VARIANTS)("a command that Codex's sandbox cuts short is undone too: %o", async (options) => {
+  const { agent, model, cwd } = await realCodex({ ...options, checkpoints: true, dataDir: scratchFolder() });
   model.enqueue(
     [meanwhile(() => agent.diff()), step.shell("echo a > a.txt; echo a > ../outside")],
-    step.say("Denied."),
+    [meanwhile(() => sleep(500).then(() => writeFiles(cwd, { "mine.txt": "mine" }))), step.say("Denied.")],
   );
   await ask(agent, "Work");
   expect(model.requests.at(-1).results[0]).toContain("Read-only");
   expect(await agent.revert({ messageId: agent.messages[0].id })).toEqual({ reverted: ["a.txt"] });
-  expect(readdirSync(cwd)).toEqual([]);
+  expect(readdirSync(cwd)).toEqual(["mine.txt"]);
 });
 
 test("the library has checkpoints only if asked, and they cover the tools of the host", async () => {

@@ -44,18 +44,20 @@ export class UnreportedCommands {
 
   /** The calls that had ended by a time, in milliseconds. All that Codex reported before then must have been followed. */
   take(file: string, until = Number.POSITIVE_INFINITY): TurnEvent[] {
-    return this.#records(file, until).flatMap((record) => this.#decode(record).flatMap((event) => this.#sift(event)));
+    return this.#records(file, until).flatMap(({ payload, at }) =>
+      this.#decode(payload).flatMap((event) => this.#sift(event, at)),
+    );
   }
 
-  #records(file: string, until: number): unknown[] {
+  #records(file: string, until: number) {
     const { start, bytes } = readTail(file, this.#offset);
-    const records: unknown[] = [];
+    const records: { payload: unknown; at: number | undefined }[] = [];
     let at = 0;
     for (let end = bytes.indexOf("\n"); end !== -1; at = end + 1, end = bytes.indexOf("\n", at)) {
       if (!ABOUT_A_CALL.test(bytes.toString("latin1", at, Math.min(end, at + HEAD_BYTES)))) continue;
       const line = envelopeOf(parseJson(bytes.toString("utf8", at, end)));
       if ((timeOf(line?.timestamp) ?? 0) > until) break;
-      records.push(line?.payload);
+      records.push({ payload: line?.payload, at: timeOf(line?.timestamp) });
     }
     this.#offset = start + at;
     return records;
@@ -76,7 +78,7 @@ export class UnreportedCommands {
     }
   }
 
-  #sift(event: TurnEvent): TurnEvent[] {
+  #sift(event: TurnEvent, endedAt: number | undefined): TurnEvent[] {
     if (event.type === "tool-started" && event.name === "shell") this.#open.set(event.id, event.args as ShellArgs);
     if (event.type !== "tool-finished") return [];
     const { id, result } = event;
@@ -89,7 +91,7 @@ export class UnreportedCommands {
     const [twin] = [...this.#reported].find(([own, command]) => own === id || command === args.command) ?? [];
     if (twin !== undefined && this.#reported.delete(twin)) return [];
     return [
-      { type: "tool-started", id, name: "shell", args },
+      { type: "tool-started", id, name: "shell", args, endedAt },
       { type: "tool-finished", id, result: { ...result, status: "failed" } },
     ];
   }
