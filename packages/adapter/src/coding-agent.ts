@@ -210,13 +210,18 @@ export abstract class CodingAgent extends AbstractAgent {
 
   /**
    * Starts the backend now and from then on keeps a thread started ahead. A failure is left for `check` to report.
-   * With `checkpoints`, it also copies a shared folder, and gives a warning if that cannot have any.
+   * With `checkpoints`, it also copies a shared folder.
    */
-  async warm(): Promise<{ warning?: string }> {
+  async warm(): Promise<void> {
+    await this.warmAndWarn();
+  }
+
+  /** @internal As `warm`. Gives a warning if the shared folder cannot have the checkpoints that were asked for. */
+  async warmAndWarn(): Promise<string | undefined> {
     const { backend, hostTools, checkpoints } = this.threads;
     await backend.warm?.([...hostTools.map(({ declared }) => declared), STATE_TOOL]).catch(() => {});
     const shared = checkpoints.on ? await this.workspaces.find(undefined).catch(() => undefined) : undefined;
-    return { warning: shared && (await checkpoints.warm(shared)) };
+    return shared && checkpoints.warm(shared);
   }
 
   /** The agent's skills and commands, in a thread's folder. A host passes the link that it has stored. */
