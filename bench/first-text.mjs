@@ -1,5 +1,5 @@
 // The time from a prompt to its first text, for us over HTTP and for each peer in this process, taking turns.
-// npm run bench first-text [rounds, 20]
+// npm run bench first-text [rounds, 40]
 import { readdir } from "node:fs/promises";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -10,7 +10,7 @@ import { atMost, median, percentile, table } from "./support/report.mjs";
 import { scope } from "./support/scope.mjs";
 import { startServer } from "./support/server.mjs";
 
-const ROUNDS = Number(process.argv[2] ?? 20);
+const ROUNDS = Number(process.argv[2] ?? 40);
 const WARM_UP_ROUNDS = 2;
 /** Lets a turn's aftermath finish, so that it slows nobody else's. */
 const SETTLE_MS = 100;
