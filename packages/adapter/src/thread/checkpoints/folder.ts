@@ -39,6 +39,9 @@ export class Folder {
   #workspace: Workspace | undefined;
   #off: { error: CheckpointsOff; until: number } | undefined;
   #nextScan: Promise<void> | undefined;
+  /** The turns that wait for their first scan, which gives those that it came too late for. */
+  readonly #joining: Witness[] = [];
+  #nextJoin: Promise<Set<Witness>> | undefined;
   #resting: NodeJS.Timeout | undefined;
   /** A folder that was warmed is never closed for lack of use, so that a turn's first scan is a quick one. */
   #warmed = false;
@@ -100,21 +103,32 @@ export class Folder {
 
   /**
    * Takes the checkpoint before a turn, which goes on meanwhile, and tells the witness of all changes from then on.
-   * Gives whether anything was written before the checkpoint was complete.
+   * Gives whether anything was written before the checkpoint was complete. Turns share a scan that has not begun yet.
    */
-  join(witness: Witness): Promise<boolean> {
-    return this.#line.add(async () => {
+  async join(witness: Witness): Promise<boolean> {
+    this.#joining.push(witness);
+    this.#nextJoin ??= this.#line.add(async () => {
+      this.#nextJoin = undefined;
+      const joining = this.#joining.splice(0);
       await this.#scan(true);
-      this.#witnesses.add(witness);
-      const { began, top } = witness.activity;
-      // Codex's sandbox also stands in for a denied file that is missing.
-      const shown = (names: string[]) =>
-        names
-          .filter((name) => !this.isDenied(readable(name)))
-          .sort()
-          .join("\0");
-      return (await this.mirror.touchedSince(began)) || shown(top) !== shown(namesAtTop(this.path));
+      const disturbed = new Set<Witness>();
+      for (const one of joining) {
+        this.#witnesses.add(one);
+        if (await this.#wasWrittenSince(one.activity)) disturbed.add(one);
+      }
+      return disturbed;
     });
+    return (await this.#nextJoin).has(witness);
+  }
+
+  async #wasWrittenSince({ began, top }: Activity): Promise<boolean> {
+    // Codex's sandbox also stands in for a denied file that is missing.
+    const shown = (names: string[]) =>
+      names
+        .filter((name) => !this.isDenied(readable(name)))
+        .sort()
+        .join("\0");
+    return (await this.mirror.touchedSince(began)) || shown(top) !== shown(namesAtTop(this.path));
   }
 
   leave(witness: Witness): void {

@@ -441,3 +441,15 @@ test.each([
   await expect(here.diff()).rejects.toThrow(why);
   await expect(here.revert({ messageId: "m" })).rejects.toThrow(why);
 });
+
+test("turns that begin together share their first scan, which undo then goes by", async () => {
+  const { begin, write, revert } = site({ "a.txt": "a" });
+  const scans = vi.spyOn(GitIndex.prototype, "suspects");
+  const keys = Array.from({ length: 20 }, (_, index) => `thread-${index}`);
+  const turns = await Promise.all(keys.map((key) => begin("m", key)));
+  expect(scans.mock.calls.length).toBeLessThan(keys.length / 2);
+
+  await turns.at(-1).call(() => write("a.txt", "b"));
+  for (const turn of turns) expect(await turn.end()).toEqual([]);
+  expect(await revert({ messageId: "m" }, keys.at(-1))).toEqual(["a.txt"]);
+});
