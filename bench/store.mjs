@@ -19,7 +19,7 @@ const SETUPS = {
 
 await scope(async (own) => {
   const replay = own(await startReplay());
-  const start = async (setup) => own(await startServer(replay, replay.options, setup));
+  const start = async (setup) => own(await startServer(replay, { ...replay.options, checkpoints: false }, setup));
   const rows = {};
   for (const [name, setup] of Object.entries(SETUPS)) {
     const server = await start(setup);

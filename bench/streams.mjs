@@ -1,6 +1,6 @@
 // 200 live streams from a replayed source: how late each delta is through the server, and read straight from the source.
 // And what an event costs the server, beside a relay that checks nothing and stores nothing.
-// npm run bench streams [how many, 200]
+// npm run bench streams [how many, 200] [checkpoints]
 import { bareClient } from "./support/codex.mjs";
 import { load, loadServer } from "./support/load.mjs";
 import { startReplay } from "./support/replay.mjs";
@@ -16,7 +16,7 @@ await scope(async (own) => {
   const replay = own(await startReplay());
   const floor = own(await bareClient(replay));
   const relay = own(await startServer(replay, replay.options, { program: RELAY }));
-  const server = own(await startServer(replay, replay.options));
+  const server = own(await startServer(replay, { ...replay.options, checkpoints: process.argv[3] === "checkpoints" }));
   const source = (await load(STREAMS, async (...turn) => floor.say(await floor.startThread(), ...turn))).steady;
   const relayed = (await loadServer(STREAMS, relay)).steady;
   const { steady: ours, whole } = await loadServer(STREAMS, server);

@@ -4,9 +4,11 @@ import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { onLines } from "./lines.mjs";
 
-const children = [];
-subscribe("child_process", ({ process: child }) => children.push(child));
-const running = () => children.filter(({ exitCode, signalCode }) => exitCode === null && signalCode === null);
+const running = new Set();
+subscribe("child_process", ({ process: child }) => {
+  running.add(child);
+  child.once("exit", () => running.delete(child));
+});
 
 let longest = 0;
 let watch;
@@ -41,7 +43,7 @@ const questions = {
       await sleep(100);
     }
     const { heapUsed, external, rss } = process.memoryUsage();
-    const codex = running().find(({ spawnargs }) => spawnargs.includes("app-server"));
+    const codex = [...running].find(({ spawnargs }) => spawnargs.includes("app-server"));
     return {
       heapMb: (heapUsed + external) / 2 ** 20,
       rssMb: rss / 2 ** 20,
