@@ -52,6 +52,9 @@ export class Client {
         }
         throw new Error(`The stream of the run ${input.runId} ended before the run did.`);
       } catch (error) {
+        // Leaving the loop above throws if the connection is lost just as the terminal event is read.
+        const last = stream.frames.at(-1)?.event;
+        if (last && isTerminal(last)) return last;
         if (abort.signal.reason === "dropped") continue;
         if (abort.signal.aborted || excused === this.#site.outages) throw error;
         await this.#site.calm;
