@@ -138,7 +138,8 @@ test.each(VARIANTS)("a command that Codex's sandbox cuts short is undone too: %o
   const { agent, model, cwd } = await realCodex({ ...options, checkpoints: true, dataDir: scratchFolder() });
   model.enqueue(
     [meanwhile(() => agent.diff()), step.shell("echo a > a.txt; echo a > ../outside")],
-    [meanwhile(() => sleep(500).then(() => writeFiles(cwd, { "mine.txt": "mine" }))), step.say("Denied.")],
+    // After the text, because Codex does report the command if it is slow, and then its hooks may write until the text.
+    [step.say("Denied."), meanwhile(() => sleep(1500).then(() => writeFiles(cwd, { "mine.txt": "mine" })))],
   );
   await ask(agent, "Work");
   expect(model.requests.at(-1).results[0]).toContain("Read-only");
