@@ -1,8 +1,9 @@
 import { closeSync, openSync, writeSync } from "node:fs";
 import path from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { step } from "@codex-ag-ui/adapter/testing";
 import Database from "libsql";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { realCodex } from "../support/codex.ts";
 import { httpClient, runInput } from "../support/http.ts";
 import { Puppet } from "../support/puppet.ts";
@@ -69,6 +70,9 @@ test("a shutdown that voids an approval says so in the thread and the log", asyn
   const first = await startServer({ codex: agent });
   model.enqueue(touchWithApproval("a.txt"), step.say("Next."));
   const { interrupts } = await httpClient(first.url).run(runInput("t", "Do it"));
+  // As on a busy machine, the search for turns that have ended by themselves comes in the middle of the shutdown.
+  const stop = agent.stop.bind(agent);
+  vi.spyOn(agent, "stop").mockImplementationOnce((key) => stop(key).then(() => sleep(1500)));
   await first.close();
   expect(first.logs.filter(({ level }) => level === "warn")).toMatchObject([
     { msg: expect.stringMatching(/approval.*void/), threadId: "t", interrupts: [interrupts[0].id] },

@@ -112,6 +112,8 @@ export class Runs {
     this.#draining = true;
     await node.retire().catch(() => {});
     while (!deadline.aborted && (this.#lines.size > 0 || busy())) await sleep(20);
+    // First, or a sweep that finds a turn ended by the loop below would blame the agent.
+    this.#closed.abort();
     for (let left = activeThreads.all; left.length > 0; left = activeThreads.all) {
       await Promise.all(
         left.map(async ({ live, agent, key }) => {
@@ -121,7 +123,6 @@ export class Runs {
         }),
       );
     }
-    this.#closed.abort();
     await this.#sweeping;
     await this.#sweep();
   }
