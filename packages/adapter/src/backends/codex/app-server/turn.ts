@@ -1,5 +1,5 @@
 import type { Tool } from "@ag-ui/core";
-import { type BridgeError, messageOf, restIfLong, within } from "@codex-ag-ui/core";
+import { type BridgeError, Line, messageOf, restIfLong, within } from "@codex-ag-ui/core";
 import { defer, type Observable, Subject } from "rxjs";
 import { type Turn, type TurnRequest, tooLateToSteer } from "../../../contract/backend.ts";
 import { SkippedLine } from "../../../contract/decoder.ts";
@@ -43,7 +43,7 @@ export class AppServerTurn implements Turn, Occupant {
   /** Codex's latest turn. With a goal, it takes several. */
   #turnId: string | undefined;
   /** What we tell Codex goes in order: the start, then updates, steering and answers. */
-  #queue: Promise<unknown> = Promise.resolve();
+  readonly #queue = new Line();
   /** The start is over only at `turn/started`. Codex refuses an earlier interrupt, and the turn runs on. */
   #onStarted = () => {};
   #phase: "running" | "stopping" | "ended" = "running";
@@ -54,7 +54,7 @@ export class AppServerTurn implements Turn, Occupant {
     this.#host = host;
     this.#tools = request.tools;
     this.events = defer(() => {
-      this.#enqueue(() => this.#start()).catch((error) => this.#fail(error));
+      this.#queue.add(() => this.#start()).catch((error) => this.#fail(error));
       return this.#out;
     });
   }
@@ -64,7 +64,7 @@ export class AppServerTurn implements Turn, Occupant {
     this.#phase = "stopping";
     const started = await within(
       START_GRACE_MS,
-      this.#queue.then(() => true),
+      this.#queue.add(() => true),
       () => false,
     );
     const connection = (this.#place?.server ?? this.#host.current())?.connection;
@@ -83,7 +83,7 @@ export class AppServerTurn implements Turn, Occupant {
         clientItem(`The user ${verdict} your request, and said: ${JSON.stringify(answer.reason)}`, this.#request.user),
       ]);
     }
-    void this.#enqueue(async () => this.#asked.answer(requestId, answer));
+    void this.#queue.add(async () => this.#asked.answer(requestId, answer));
     if (asked.method !== "item/permissions/requestApproval") return;
     const status = answer.kind === "approval" && answer.approved ? "completed" : "declined";
     const id = this.#place?.thread.decoder.idOf(asked.params) ?? asked.params.itemId;
@@ -97,7 +97,7 @@ export class AppServerTurn implements Turn, Occupant {
 
   async steer(parts: Part[]): Promise<void> {
     const input = userInput(parts);
-    await this.#enqueue(async () => {
+    await this.#queue.add(async () => {
       if (this.#phase !== "running" || !this.#place) throw tooLateToSteer();
       const { activity, id } = this.#place.thread;
       // Between two turns toward a goal, there is none to steer.
@@ -126,9 +126,9 @@ export class AppServerTurn implements Turn, Occupant {
     this.#out.next(RECONNECTING);
     // The turn may have started without our hearing of it.
     this.#onStarted();
-    this.#enqueue(() => this.#rejoin(place.thread)).catch((error) =>
-      this.#fail(error instanceof RefusedError ? cause : error),
-    );
+    this.#queue
+      .add(() => this.#rejoin(place.thread))
+      .catch((error) => this.#fail(error instanceof RefusedError ? cause : error));
   }
 
   async #start(): Promise<void> {
@@ -268,18 +268,12 @@ export class AppServerTurn implements Turn, Occupant {
   #tell(items: object[]): void {
     if (items.length === 0) return;
     this.#remember();
-    const told = this.#enqueue(() => this.#call("thread/inject_items", { items }));
+    const told = this.#queue.add(() => this.#call("thread/inject_items", { items }));
     told.catch((error) => this.#out.next(warning(`The model was not brought up to date. ${messageOf(error)}`)));
   }
 
   async #call(method: string, params: object): Promise<unknown> {
     return this.#place?.server.connection.request(method, { threadId: this.#place.thread.id, ...params });
-  }
-
-  #enqueue<T>(step: () => Promise<T>): Promise<T> {
-    const done = this.#queue.then(step);
-    this.#queue = done.catch(() => {});
-    return done;
   }
 
   #fail(error: unknown): void {
