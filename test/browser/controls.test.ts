@@ -140,7 +140,7 @@ test("shows a goal, the end of a command from an earlier turn, and turns made in
   );
   await send("Say yes");
   await answered("It failed.");
-  expect(await conversation.locator(".command .status").allTextContents()).toEqual(["exit 3", "exit 3"]);
+  await expect.poll(() => conversation.locator(".command .status").allTextContents()).toEqual(["exit 3", "exit 3"]);
   await chat.sees("Type into a command");
 
   await crashCodex(chat);

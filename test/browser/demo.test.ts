@@ -20,7 +20,7 @@ test("with no login, serve --demo runs real commands and edits a real file, and 
   await button(fix).click();
   await answered("all 3 tests pass");
   await unfold();
-  expect(await conversation.locator(".command .status").allTextContents()).toEqual(["exit 1", "exit 0"]);
+  await expect.poll(() => conversation.locator(".command .status").allTextContents()).toEqual(["exit 1", "exit 0"]);
   await button("1 failed").click();
   await sees("expected 2700, got 2990");
   const { messages } = await (await fetch(`${url}/threads/${new URL(page.url()).searchParams.get("thread")}`)).json();
@@ -87,7 +87,9 @@ test("with no login, serve --demo runs real commands and edits a real file, and 
   await answered("all 3 tests pass");
   await unfold();
   await sees("put the bug back");
-  expect(await conversation.locator(".command .status").allTextContents()).toEqual(["exit 0", "exit 1", "exit 0"]);
+  await expect
+    .poll(() => conversation.locator(".command .status").allTextContents())
+    .toEqual(["exit 0", "exit 1", "exit 0"]);
 
   await page.getByLabel("Agent").selectOption("codex");
   await expect.poll(() => page.getByRole("alert").textContent()).toMatch(/not logged in.*codex login/s);

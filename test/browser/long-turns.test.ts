@@ -30,13 +30,13 @@ test("forty commands fold into one line, from which failures and approvals are o
   }
   await button(/2 files changed/).waitFor();
   await button("1 failed").click();
-  expect(await commands()).toEqual(["echo broken; exit 2"]);
+  await expect.poll(commands).toEqual(["echo broken; exit 2"]);
   await sees(/^broken$/);
   await button("1 approved").click();
-  expect(await commands()).toEqual(["echo outside"]);
+  await expect.poll(commands).toEqual(["echo outside"]);
   await expectAccessible(page);
   await unfold();
-  expect(await commands()).toHaveLength(40);
+  await expect.poll(commands).toHaveLength(40);
   expect(await conversation.locator(".terminal").count()).toBe(0);
   await sees("First, a look.");
 
@@ -73,7 +73,7 @@ test("a pasted log is folded, and a turn that fails after a command is continued
   await button("Continue").click();
   await answered("Back now.");
   expect(readFileSync(path.join(cwd, "count"), "utf8")).toBe("ran\n");
-  expect(await conversation.locator(".command").count()).toBe(1);
+  await expect.poll(() => conversation.locator(".command").count()).toBe(1);
   expect(dialogue(model.requests.at(-1))).toEqual([log, "Continue from where you stopped."]);
 
   model.enqueue(step.say(log.replaceAll("line", "row"), { chunkSize: 50_000 }));

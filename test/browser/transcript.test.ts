@@ -58,8 +58,10 @@ test("shows a coding turn as it happens, readable in both themes and on a phone"
   await unfold();
   for (const name of [/^Plan\s*2 of 2/, /^Edit\s*a\.js/, /^Create\s*b\.txt/]) await button(name).click();
   expect(await conversation.locator(".plan").allTextContents()).toEqual(["Plan2 of 2 doneLookMend"]);
-  expect(await conversation.locator(".edit del").allTextContents()).toEqual(["const word = 'helo';\n"]);
-  expect(await conversation.locator(".edit ins").allTextContents()).toEqual(["const word = 'hello';\n", "new\n"]);
+  await expect.poll(() => conversation.locator(".edit del").allTextContents()).toEqual(["const word = 'helo';\n"]);
+  await expect
+    .poll(() => conversation.locator(".edit ins").allTextContents())
+    .toEqual(["const word = 'hello';\n", "new\n"]);
   expect(await conversation.locator(".notice").count()).toBe(1);
   expect(await conversation.textContent()).not.toMatch(/A false start|A private thought/);
   expect(await page.locator(".usage").textContent()).toMatch(
@@ -70,7 +72,9 @@ test("shows a coding turn as it happens, readable in both themes and on a phone"
   await sees("A private thought.");
   await button(/Search the web\s*greetings/).click();
   await button(/2 files changed/).click();
-  expect(await conversation.locator(".turn-diff .file-name").allTextContents()).toEqual(["a.js+1−1", "b.txt+1"]);
+  await expect
+    .poll(() => conversation.locator(".turn-diff .file-name").allTextContents())
+    .toEqual(["a.js+1−1", "b.txt+1"]);
   await conversation.locator(".markdown").getByRole("button", { name: "Copy code" }).click();
   expect(await page.evaluate(() => navigator.clipboard.readText())).toBe("const x = 1;");
 

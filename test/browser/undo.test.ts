@@ -37,7 +37,7 @@ test("a turn's changes and the thread's are shown, undone and redone, and a conf
 
   await button("2 files changed").click();
   await dialog.locator("del", { hasText: "let total = 1;" }).waitFor();
-  expect(await dialog.locator(".edit code.subject").allTextContents()).toEqual(["<b>.txt", "cart.js"]);
+  await expect.poll(() => dialog.locator(".edit code.subject").allTextContents()).toEqual(["<b>.txt", "cart.js"]);
   await expectAccessible(page);
   await button("Undo this turn").click();
   await dialog.getByText("also undoes one later turn").waitFor();
