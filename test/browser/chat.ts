@@ -13,7 +13,9 @@ let browser;
 export async function openTab(url, options) {
   browser ??= launchChromium();
   const { page, context, problems } = await openPage(await browser, { reducedMotion: "reduce", ...options });
-  onTestFinished(async () => {
+  onTestFinished(async ({ task }) => {
+    // A wait that times out does not say what was there instead.
+    if (task.result?.state === "fail" && !page.isClosed()) console.error(await page.locator("body").ariaSnapshot());
     await context.close();
     expect(problems).toEqual([]);
   });

@@ -2,7 +2,8 @@ import { existsSync } from "node:fs";
 import path from "node:path";
 import { chromium } from "playwright-core";
 
-const NAMES = ["chromium", "chromium-browser", "google-chrome"];
+/** The first is the same engine without the browser's own windows, which cost more CPU time than the pages do. */
+const NAMES = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"];
 
 /** Starts the Chromium that is on PATH, or the one that `CHROMIUM_PATH` names. Nothing is downloaded. */
 export function launchChromium() {
@@ -10,7 +11,9 @@ export function launchChromium() {
   const candidates = NAMES.flatMap((name) => folders.map((folder) => path.join(folder, name)));
   const executablePath = process.env.CHROMIUM_PATH ?? candidates.find((file) => existsSync(file));
   if (!executablePath)
-    throw new Error("No Chromium is on PATH. Install it (apt-get install chromium) or set CHROMIUM_PATH.");
+    throw new Error(
+      "No Chromium is on PATH. Install it (apt-get install chromium-headless-shell) or set CHROMIUM_PATH.",
+    );
   // Only loopback resolves, so neither a page nor the browser's own services can reach the network.
   const args = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1", "--no-proxy-server"];
   return chromium.launch({ executablePath, args });
