@@ -71,8 +71,10 @@ const mcpServer = either(
   }),
 );
 
+const instructionText = z.string().optional();
+
 export const provisionOptions = {
-  instructions: forUser(z.string().optional()).optional(),
+  instructions: forUser(instructionText).optional(),
   baseInstructions: z.string().min(1).optional(),
   // A tool is called `mcp__<server>__<tool>`, and `agui` holds the frontend's.
   mcpServers: named(
@@ -103,7 +105,7 @@ export async function provisionsFor(settings: ProvisionSettings, user: User | un
     return [name, { url: server.url, headers: await read(`mcpServers.${name}.headers`, headers, server.headers) }];
   });
   const [instructions, ...entries] = await Promise.all([
-    read("instructions", z.string().optional(), settings.instructions),
+    read("instructions", instructionText, settings.instructions),
     ...servers,
   ]);
   const { baseInstructions } = settings;

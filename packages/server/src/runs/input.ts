@@ -20,7 +20,7 @@ import { isAgentImage, unlinkImages } from "../store/images.ts";
 import { appendMessages, dropMessages, readMessages, readOutline } from "../store/messages.ts";
 import { pacer } from "../store/pace.ts";
 import type { Db, EventRow, ThreadRow } from "../store/schema.ts";
-import { advanceThread, awaitedBy, linkOf, titled, titleFrom } from "../store/threads.ts";
+import { advanceThread, awaitedBy, insertRun, linkOf, titled, titleFrom } from "../store/threads.ts";
 import { answeredIn, branchOf, wholeTranscript, withoutStoredCalls } from "./branch.ts";
 import type { StoredInput } from "./live-run.ts";
 import { isShortAnswer, requireStorage } from "./storage-limit.ts";
@@ -99,7 +99,7 @@ export async function storeInput(
   const won = await db.transaction().execute(async (trx) => {
     await node.fence(trx, changes.node);
     if (!(await (isNew ? insertThread(trx, thread) : advanceThread(trx, before, changes)))) return false;
-    await trx.insertInto("runs").values({ thread: key, id: runId, first_seq: started.seq, opened_seq: seq }).execute();
+    await insertRun(trx, key, runId, started.seq, seq);
     if (dropped) await dropMessages(trx, key, started.seq, dropped.position);
     await appendMessages(trx, key, started.seq, added);
     await appendEvents(trx, rows);

@@ -4,6 +4,7 @@ import { parseAside, printAside } from "./blobs.ts";
 import { compress, decompress } from "./compress.ts";
 import { linkImages } from "./images.ts";
 import { pacer } from "./pace.ts";
+import { prepared } from "./prepared.ts";
 import { type Db, inChunks, type MessageRow } from "./schema.ts";
 
 /** Enough of a message to match a client's transcript with the stored one, without reading what was said. */
@@ -24,11 +25,14 @@ export function outlineOf(message: Message): Outline {
   return message.role === "tool" ? { id: message.id, answers: message.toolCallId } : { id: message.id };
 }
 
+const outlinesAfter = prepared((db, thread: string, seq: number, after: number) =>
+  currentAt(db, thread, seq).select(["position", "outline"]).where("position", ">", after).limit(PAGE_ROWS),
+);
+
 export async function readOutline(db: Db, thread: string, seq: number): Promise<Placed<Outline>[]> {
   const [outlines, pace] = [[] as Placed<Outline>[], pacer()];
   for (let after: number | undefined = 0; after !== undefined; await pace()) {
-    const page = currentAt(db, thread, seq).select(["position", "outline"]).where("position", ">", after);
-    const rows: Pick<MessageRow, "position" | "outline">[] = await page.limit(PAGE_ROWS).execute();
+    const rows: Pick<MessageRow, "position" | "outline">[] = await outlinesAfter(db, thread, seq, after);
     for (const { position, outline } of rows) outlines.push({ position, ...JSON.parse(outline) });
     after = rows[PAGE_ROWS - 1]?.position;
   }
@@ -59,14 +63,16 @@ function parse(db: Db, thread: string, data: Buffer, linkIn?: string): Promise<M
   return parseAside<Message>(db, thread, decompress(data), (message, blobOf) => linkImages(message, linkIn, blobOf));
 }
 
-export async function appendMessages(db: Db, thread: string, seq: number, messages: readonly Message[]): Promise<void> {
-  if (messages.length === 0) return;
-  const { last } = await db
+const lastPosition = prepared((db, thread: string) =>
+  db
     .selectFrom("messages")
     .select(({ fn }) => fn.max<number | null>("position").as("last"))
-    .where("thread", "=", thread)
-    .executeTakeFirstOrThrow();
-  let position = last ?? 0;
+    .where("thread", "=", thread),
+);
+
+export async function appendMessages(db: Db, thread: string, seq: number, messages: readonly Message[]): Promise<void> {
+  if (messages.length === 0) return;
+  let position = (await lastPosition(db, thread))[0]?.last ?? 0;
   const pace = pacer();
   for (const chunk of inChunks(messages)) {
     const rows = [];

@@ -3,6 +3,7 @@ import { contentToText, type Message } from "@ag-ui/core";
 import type { Link, ThreadDetail } from "@codex-ag-ui/core";
 import { isUserMessage, type ThreadSummary } from "@codex-ag-ui/core";
 import { searchable, storable } from "./grams.ts";
+import { prepared } from "./prepared.ts";
 import type { Awaited, Db, ThreadRow } from "./schema.ts";
 
 /** A thread as its owner names it. */
@@ -33,20 +34,28 @@ export function newThread({ owner, threadId }: Address, agentId: string, now = D
   };
 }
 
-export function findThread(db: Db, { owner, threadId }: Address): Promise<FoundThread | undefined> {
-  return db
+const threadsAt = prepared((db, owner: string, threadId: string) =>
+  db
     .selectFrom("threads")
     .leftJoin("nodes", "nodes.id", "threads.node")
     .selectAll("threads")
     .select("nodes.accepting")
     .where("owner", "=", owner)
-    .where("threads.id", "=", threadId)
-    .executeTakeFirst();
-}
+    .where("threads.id", "=", threadId),
+);
 
-export function findRun(db: Db, key: string, runId: string) {
-  return db.selectFrom("runs").selectAll().where("thread", "=", key).where("id", "=", runId).executeTakeFirst();
-}
+export const findThread = async (db: Db, { owner, threadId }: Address): Promise<FoundThread | undefined> =>
+  (await threadsAt(db, owner, threadId))[0];
+
+const runsAt = prepared((db, key: string, runId: string) =>
+  db.selectFrom("runs").selectAll().where("thread", "=", key).where("id", "=", runId),
+);
+
+export const findRun = async (db: Db, key: string, runId: string) => (await runsAt(db, key, runId))[0];
+
+export const insertRun = prepared((db, thread: string, id: string, first_seq: number, opened_seq: number) =>
+  db.insertInto("runs").values({ thread, id, first_seq, opened_seq }),
+);
 
 /** Changes a thread unless it has moved on since it was read, and tells which. */
 export async function advanceThread(db: Db, seen: ThreadRow, changes: Partial<ThreadRow>): Promise<boolean> {

@@ -1,9 +1,11 @@
 /** The oldest Codex on which the core test suite runs. */
 const OLDEST = "0.160.0";
 
+const { compare } = new Intl.Collator("en", { numeric: true });
+
 /** A build that tells no version is taken for a new one. */
 export const isAtLeast = (version: string | undefined, oldest: string): boolean =>
-  version === undefined || version.localeCompare(oldest, "en", { numeric: true }) >= 0;
+  version === undefined || compare(version, oldest) >= 0;
 
 export function versionWarning(version: string | undefined): string | undefined {
   if (isAtLeast(version, OLDEST)) return undefined;

@@ -31,14 +31,15 @@ export class Activity {
   /** A new turn begins, and what runs now is not its doing. */
   reset(): void {
     this.#spared = new Set(this.#commands);
-    this.seal();
-    this.#turn = { since: processClock(), until: Number.POSITIVE_INFINITY };
+    const now = processClock();
+    this.seal(now);
+    this.#turn = { since: now, until: Number.POSITIVE_INFINITY };
     this.forgetTurns();
   }
 
   /** No command that starts from now on is the present turn's. */
-  seal(): void {
-    this.#turn.until = Math.min(this.#turn.until, processClock());
+  seal(now = processClock()): void {
+    this.#turn.until = Math.min(this.#turn.until, now);
   }
 
   forgetTurns(): void {

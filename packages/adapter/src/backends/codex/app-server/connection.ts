@@ -16,6 +16,8 @@ const PROBE_MS = 5000;
 /** Codex cannot parse a line with 128 levels, and then does not answer it. */
 const MAX_DEPTH = 120;
 
+const anything = z.unknown();
+
 const isDeeperThan = (value: unknown, depth: number): boolean =>
   typeof value === "object" &&
   value !== null &&
@@ -96,7 +98,12 @@ export class Connection {
     this.#pending.delete(id);
     if (response instanceof BridgeError) throw response;
     if (isObject(response.error)) throw new RefusedError(`Codex refused ${method}: ${response.error.message}`);
-    return parseOrThrow(result ?? z.custom<T>(), response.result, "backend_error", `Codex's answer to ${method}`);
+    return parseOrThrow(
+      result ?? (anything as z.ZodType<T>),
+      response.result,
+      "backend_error",
+      `Codex's answer to ${method}`,
+    );
   }
 
   get isEnding(): boolean {

@@ -36,8 +36,12 @@ export class TurnReader {
     if (method === "turn/started" && params.threadId === this.#thread.id)
       this.#diffs = { earlier: this.#diffs.earlier + this.#diffs.latest, latest: "" };
     if (!this.#isNews(message)) return [];
-    const unreported = this.#unreportedBefore(message);
-    return [...unreported, ...this.#thread.decoder.decode(message).flatMap((event) => this.#adapt(event, tools))];
+    const events = this.#unreportedBefore(message);
+    for (const decoded of this.#thread.decoder.decode(message)) {
+      const event = this.#adapt(decoded, tools);
+      if (event) events.push(event);
+    }
+    return events;
   }
 
   #isNews({ method, params }: Message): boolean {
@@ -57,10 +61,10 @@ export class TurnReader {
     return params.item.type === "userMessage" ? [] : this.#unreported.take(this.#file, params.startedAtMs ?? 0);
   }
 
-  #adapt(event: TurnEvent, tools: Tool[]): TurnEvent | [] {
+  #adapt(event: TurnEvent, tools: Tool[]): TurnEvent | undefined {
     this.#unreported.follow(event);
     if (event.type === "turn-started") {
-      if (this.#started) return [];
+      if (this.#started) return undefined;
       this.#started = true;
     } else if (event.type === "diff") {
       this.#diffs.latest = event.diff;
