@@ -1,10 +1,8 @@
 // When the folders of threads and users go. The adapter makes them, and knows what of them must stay.
 import { existsSync } from "node:fs";
-import { realpath } from "node:fs/promises";
 import { removeWorkspace } from "@codex-ag-ui/adapter";
 import { listWorkspaces } from "@codex-ag-ui/adapter/internal";
-import type { Link } from "@codex-ag-ui/core";
-import { messageOf, readLink, type Workspace, within } from "@codex-ag-ui/core";
+import { type Link, messageOf, readLink, realPath, type Workspace, within } from "@codex-ag-ui/core";
 import { ownerOf, userIdOf } from "../access/caller.ts";
 import { type Db, isSqlite, type ThreadRow } from "../store/schema.ts";
 import { linkOf } from "../store/threads.ts";
@@ -63,8 +61,7 @@ export async function sweepFolders({ db, log, workspacesDir }: Services, idleSin
 async function* listAll(db: Db, userId?: string) {
   for (const dir of await allWorkspacesDirs(db)) {
     // The adapter knows a folder by its real path.
-    const real = await realpath(dir).catch(() => dir);
-    for await (const found of listWorkspaces(real, userId)) yield { ...found, dir };
+    for await (const found of listWorkspaces(realPath(dir), userId)) yield { ...found, dir };
   }
 }
 
