@@ -70,11 +70,11 @@ export function formatSuite(postgres) {
     const streams = [await api.start(runInput("a", "Go")), await api.start(runInput("b", "Go"))];
     // Around the sizes at which a string, and then a whole event, is set aside.
     const odd = ['"\\', "\u0001\n\0", "\ud83d", "é"].flatMap((text) => [1400, 4096, 9000].map((n) => text.repeat(n)));
-    const values = [...odd, odd, Array.from({ length: 3000 }, String), ...Array.from({ length: 1500 }, (_, n) => n)];
+    const values = [...odd, odd, Array.from({ length: 3000 }, String), ...Array.from({ length: 2500 }, (_, n) => n)];
     for (const value of values) for (const run of puppet.runs) run.emit({ type: "CUSTOM", name: "n", value });
-    await streams[0].until(({ value }) => value === 1499);
+    await streams[0].until(({ value }) => value === 2499);
     const joined = await api.follow("a", 3);
-    await joined.until(({ value }) => value === 1499);
+    await joined.until(({ value }) => value === 2499);
     for (const run of puppet.runs) run.finish();
     const [a, b] = await Promise.all(streams.map((stream) => stream.whole()));
     expect(a.ofType("CUSTOM").map(({ value }) => value)).toEqual(values);

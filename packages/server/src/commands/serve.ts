@@ -1,11 +1,12 @@
 import { once } from "node:events";
-import type { Server } from "node:http";
+import type { Server, ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { setFlagsFromString } from "node:v8";
 import { CodingAgent } from "@codex-ag-ui/adapter";
 import { defaultDataDir, messageOf } from "@codex-ag-ui/core";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { isLoopback } from "../access/origin.ts";
+import { directOffer } from "../http/direct-offer.ts";
 import { jsonLogger, LOG_LEVELS, type Logger } from "../observe/log.ts";
 import { exposureOf } from "../spending/exposure.ts";
 import type { StoreOptions } from "../store/open.ts";
@@ -15,6 +16,15 @@ import { databaseUrlFlag, dataDirFlag, storeFrom } from "./store-flags.ts";
 
 /** Longer than a proxy keeps an idle connection, or else it sends a request into one that is closing. */
 const KEEP_ALIVE_MS = 75_000;
+
+const V8_FLAGS = [
+  // Code that runs once for each request would be interpreted for hundreds of them, and take a third longer.
+  "--always-sparkplug",
+  // A full collection slows every stream for a tenth of a second. After a quiet spell, V8 would make one every few megabytes.
+  "--heap-growing-percent=120",
+];
+
+const isNode = !process.versions.bun;
 
 interface ServeFlags extends AgentFlags, StoreOptions {
   port: number;
@@ -57,8 +67,7 @@ async function serve(flags: ServeFlags): Promise<void> {
     if (exposure) logger.warn({ agent: id }, exposure);
   }
 
-  // Code that runs once for each request would be interpreted for hundreds of them, and take a third longer.
-  if (!process.versions.bun) setFlagsFromString("--always-sparkplug");
+  if (isNode) for (const flag of V8_FLAGS) setFlagsFromString(flag);
   // Loaded only now, so that the other commands start quickly.
   const [{ createApp }, { createAdaptorServer }] = await Promise.all([
     import("../app.ts"),
@@ -74,8 +83,11 @@ async function serve(flags: ServeFlags): Promise<void> {
       allowOrigins: [...allowOrigins, ...(flags.allowOrigin ?? []).flatMap((list) => list.split(","))],
     });
     const server = createAdaptorServer({
-      // Live events are written straight to it, since a web stream would add a seventh to their cost.
-      fetch: (request, bindings) => app.fetch(request, { ...bindings, directResponse: bindings.outgoing }),
+      fetch: (request, bindings) =>
+        app.fetch(request, {
+          ...bindings,
+          directOffer: isNode ? directOffer(bindings.outgoing as ServerResponse) : undefined,
+        }),
     }) as Server;
     server.keepAliveTimeout = KEEP_ALIVE_MS;
     try {

@@ -1,4 +1,3 @@
-import type { Writable } from "node:stream";
 import type { Context } from "hono";
 import { OPERATOR } from "../access/caller.ts";
 import { Refusal } from "../errors/refusal.ts";
@@ -52,17 +51,14 @@ export class Streams {
     const gone = new AbortController();
     let controller: ReadableStreamDefaultController<Uint8Array>;
     const isOld = c.req.query("protocol") === "0";
-    const spelled = (text: string) => (isOld ? framesInProtocol0(text) : text);
-    const send = (text: string) => controller.enqueue(Buffer.from(spelled(text)));
-    // Node's response, from `serve`. A host's middleware may read the body, so there every event goes through it.
-    const direct: Writable | undefined = c.env?.directResponse;
-    /** While the source waits, all that it has yielded has been written, so a direct write overtakes nothing. */
-    function offer(text: string): boolean {
-      const takes = direct ? !direct.writableNeedDrain : controller.desiredSize === 0;
-      if (takes && direct) direct.write(spelled(text));
-      else if (takes) send(text);
-      return takes;
+    function send(text: string): true {
+      controller.enqueue(Buffer.from(isOld ? framesInProtocol0(text) : text));
+      return true;
     }
+    // From `serve`. A host's middleware may read the body, so there every event goes through it.
+    const direct: Offer | undefined = c.env?.directOffer;
+    /** While the source waits, all that it has yielded has been written, so a direct write overtakes nothing. */
+    const offer: Offer = direct && !isOld ? direct : (text) => controller.desiredSize === 0 && send(text);
     const source = read(gone.signal, offer);
     const heartbeat = setInterval(offer, HEARTBEAT_MS, ": heartbeat\n\n");
     const close = () => {
@@ -90,7 +86,7 @@ export class Streams {
           try {
             const { done, value } = await source.next();
             if (gone.signal.aborted) return;
-            if (!done) return send(value);
+            if (!done) return void send(value);
             close();
             controller.close();
           } catch (error) {

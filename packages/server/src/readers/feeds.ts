@@ -5,7 +5,7 @@ import type { EventRow } from "../store/schema.ts";
 const RECENT_BATCHES = 4;
 
 /** Consecutive events of one run, as SSE. */
-interface Batch {
+export interface Batch {
   first: number;
   last: number;
   text: string;
@@ -29,8 +29,8 @@ export class Feed {
   /** Goes up with every change, so that none is missed between a look at the store and a wait. */
   version = 0;
   #recent: Batch[] = [];
-  /** Each is called on every change. */
-  readonly listeners = new Set<() => void>();
+  /** Each is called on every change, with the new events if there are any, and tells whether it has sent them. */
+  readonly listeners = new Set<(batch?: Batch) => boolean>();
 
   begin(head: number): void {
     this.head = head;
@@ -40,18 +40,21 @@ export class Feed {
   publish(rows: readonly EventRow[]): void {
     const batch = batchOf(rows);
     if (!batch) return;
-    if (this.#recent.push(batch) > RECENT_BATCHES) this.#recent.shift();
     this.head = batch.endsRun ? undefined : batch.last;
-    this.wake();
+    // Keeping what every reader has sent would only make work for the garbage collector.
+    if (!this.wake(batch) && this.#recent.push(batch) > RECENT_BATCHES) this.#recent.shift();
   }
 
   after(seq: number): Batch | undefined {
     return this.#recent.find(({ first }) => first === seq + 1);
   }
 
-  wake(): void {
+  /** Tells whether there are readers, and all have sent this batch. */
+  wake(batch?: Batch): boolean {
     this.version++;
-    for (const listener of this.listeners) listener();
+    let sent = this.listeners.size > 0;
+    for (const listener of this.listeners) sent = listener(batch) && sent;
+    return sent;
   }
 }
 

@@ -4,7 +4,7 @@ import type { Problem } from "@codex-ag-ui/core";
 import { StoreError } from "../errors/store.ts";
 import { readPage } from "../store/events.ts";
 import type { Db } from "../store/schema.ts";
-import { batchOf, type Feeds } from "./feeds.ts";
+import { type Batch, batchOf, type Feeds } from "./feeds.ts";
 
 /** For another node's run, in case a notification is lost or there are none. */
 const POLL_MS = 1000;
@@ -48,10 +48,13 @@ export async function* follow(
     aborted = true;
     wake();
   });
-  const listener = () => {
-    const batch = resume && inRun ? feed.after(cursor) : undefined;
-    if (batch && !batch.endsRun && offer?.(batch.text)) cursor = batch.last;
-    else wake();
+  const listener = (batch?: Batch) => {
+    if (resume && inRun && batch?.first === cursor + 1 && !batch.endsRun && offer?.(batch.text)) {
+      cursor = batch.last;
+      return true;
+    }
+    wake();
+    return false;
   };
   feed.listeners.add(listener);
   let failingSince: number | undefined;

@@ -1,6 +1,6 @@
 import { type Event, EventType, type RunAgentInput, type RunErrorEvent, type RunFinishedEvent } from "@ag-ui/core";
 import { enqueueMerged, messageOf, type Problem, type User } from "@codex-ag-ui/core";
-import { filter, Subscription } from "rxjs";
+import { Subscription } from "rxjs";
 import { OPERATOR } from "../access/caller.ts";
 import { eventForVisitor } from "../access/discretion.ts";
 import type { ServedAgent } from "../agents/served-agent.ts";
@@ -95,9 +95,9 @@ export class LiveRun implements Writer {
       // `storeInput` has already added the notice that messages were set aside.
       if (event.type === EventType.ACTIVITY_SNAPSHOT) return event.content.kind !== "set_aside";
       // After a crash, `repair` has closed the open calls, which the agent would close again by its older link.
-      return !(wiring.agent.parks && event.type === EventType.TOOL_CALL_RESULT && answered.has(event.toolCallId));
+      return !(event.type === EventType.TOOL_CALL_RESULT && wiring.agent.parks && answered.has(event.toolCallId));
     };
-    this.#subscription.add(events.pipe(filter(isNews)).subscribe((event) => this.#receive(event)));
+    this.#subscription.add(events.subscribe((event) => isNews(event) && this.#receive(event)));
   }
 
   /** It has been stopped or has ended, so the thread is about to be free. */

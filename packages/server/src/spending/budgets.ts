@@ -73,7 +73,8 @@ export class Budgets {
           const { usage, metadata } = event;
           return { type: EventType.RUN_ERROR, code: passed.code, message: passed.message, usage, metadata };
         };
-        return agent.run(input, { ...hooks, signal: stop.signal, onUsage }).pipe(map(explained));
+        const events = agent.run(input, { ...hooks, signal: stop.signal, onUsage });
+        return this.limits.tokensPerDay || this.limits.tokensPerDayPerUser ? events.pipe(map(explained)) : events;
       });
     return { ...agent, run };
   }

@@ -57,8 +57,8 @@ export function openSqlite(file: string): Db {
     },
     begin: () => exec("begin immediate"),
     commit() {
-      // While there is much to copy, as after a large image, SQLite's own checkpoint leaves that to the other thread.
-      const wanted = syncer.isBehind() ? 4 * WAL_PAGES : WAL_PAGES;
+      // SQLite's own checkpoint waits for a moment when the other thread has left it next to nothing to sync.
+      const wanted = syncer.hasCaughtUp() ? WAL_PAGES : 4 * WAL_PAGES;
       if (wanted !== walPages) exec(`pragma wal_autocheckpoint = ${wanted}`);
       walPages = wanted;
       exec("commit");
@@ -96,15 +96,18 @@ function backgroundSync(file: string) {
   const database = new BackgroundDatabase(file, {});
   let rows = 0;
   let syncing: Promise<void> | undefined;
+  let justDone = false;
   const done = () => {
     syncing = undefined;
+    justDone = true;
   };
   return {
     wrote(count: number): void {
       rows += count;
     },
-    isBehind: () => rows >= ROWS_PER_SYNC || syncing !== undefined,
+    hasCaughtUp: () => justDone && rows < ROWS_PER_SYNC,
     committed(): void {
+      justDone = false;
       if (rows < ROWS_PER_SYNC || syncing) return;
       rows = 0;
       // If it fails, as on a full disk, the WAL still has everything.
