@@ -8,7 +8,7 @@ import { aiSdkProvider, codexSdk, tanStack } from "./peers/clients.mjs";
 import { bareClient, CODEX, environmentOf } from "./support/codex.mjs";
 import { atMost, median, percentile, table } from "./support/report.mjs";
 import { scope } from "./support/scope.mjs";
-import { startServer } from "./support/server.mjs";
+import { RELAY, startServer } from "./support/server.mjs";
 
 const ROUNDS = Number(process.argv[2] ?? 40);
 const WARM_UP_ROUNDS = 2;
@@ -43,6 +43,8 @@ await scope(async (own) => {
   const whole = {
     [US]: server,
     [FLOOR]: own(await floor(await place(), false)),
+    // This shows what HTTP alone costs.
+    "bare relay": own(await place().then((codex) => startServer(codex, { env: codex.env }, { program: RELAY }))),
     "AI SDK provider": own(aiSdkProvider(await place(), "persistent")),
     "Codex SDK": codexSdk(await place()),
     TanStack: tanStack(await place()),

@@ -26,7 +26,11 @@ const ALL = [...WITH_TARGETS, "chat", "recordings-memory", "store"];
 /** One of the peers needs Node 22 or later, so all who are compared with it run on the Node that comes with them. */
 const PEERS_NODE = local("peers/node_modules/node/bin/node");
 const FROM_SOURCE = [local("../test/node_modules/.bin/tsx"), "--conditions=@codex-ag-ui/source"];
+/** By default, the collections of the client that takes the times are pauses of 7 ms, which it would count as delay. */
+const WITH_SHORT_PAUSES = [process.execPath, "--max-semi-space-size=2", "--no-parallel-scavenge"];
 const RUNNERS = {
+  streams: WITH_SHORT_PAUSES,
+  store: WITH_SHORT_PAUSES,
   "first-text": [PEERS_NODE],
   // It shares the browser tests' set-up, which is TypeScript.
   chat: FROM_SOURCE,

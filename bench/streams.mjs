@@ -6,10 +6,9 @@ import { load, loadServer } from "./support/load.mjs";
 import { startReplay } from "./support/replay.mjs";
 import { atMost, table } from "./support/report.mjs";
 import { scope } from "./support/scope.mjs";
-import { startServer } from "./support/server.mjs";
+import { RELAY, startServer } from "./support/server.mjs";
 
 const STREAMS = Number(process.argv[2] ?? 200);
-const RELAY = new URL("support/relay.mjs", import.meta.url);
 const CPU = "CPU, µs an event";
 
 await scope(async (own) => {

@@ -7,13 +7,16 @@ import { bareClient } from "./codex.mjs";
 const config = JSON.parse(readFileSync(process.argv[process.argv.indexOf("--config") + 1], "utf8"));
 const codex = await bareClient(config.agents.codex);
 
+const threads = new Map();
+
 const server = createServer(async (request, response) => {
   if (request.url === "/agents") return response.end(JSON.stringify({ agents: [{ ready: true }] }));
-  const { messages, runId: messageId } = await json(request);
+  const { threadId, messages, runId: messageId } = await json(request);
   const send = (event) => response.write(`data: ${JSON.stringify(event)}\n\n`);
   send({ type: "TEXT_MESSAGE_START", messageId });
   const onText = (delta) => send({ type: "TEXT_MESSAGE_CONTENT", messageId, delta });
-  await codex.say(await codex.startThread(), messages.at(-1).content, onText);
+  if (!threads.has(threadId)) threads.set(threadId, await codex.startThread());
+  await codex.say(threads.get(threadId), messages.at(-1).content, onText);
   send({ type: "RUN_FINISHED", outcome: { type: "success" } });
   response.end();
 });

@@ -10,6 +10,8 @@ import { CODEX } from "./codex.mjs";
 import { onLines } from "./lines.mjs";
 
 const CLI = new URL("../../packages/server/dist/cli.js", import.meta.url);
+/** A `program` in its place. */
+export const RELAY = new URL("relay.mjs", import.meta.url);
 const PROBE = new URL("probe.mjs", import.meta.url);
 
 /** Starts the built `codex-ag-ui serve` as a process of its own, by default with a new SQLite store beside `codex.home`. */
