@@ -6,10 +6,12 @@ const CURRENT = new Set(["text", "document", ...MEDIA]);
 /**
  * A message's parts as AG-UI 1.0 has them. A `binary` part of the earlier protocol becomes a media part. A part of an
  * unknown type becomes a document that holds it, which an agent leaves out with a notice: if it were refused, it
- * would stay in the client's transcript and fail every later run. What is malformed stays as it is.
+ * would stay in the client's transcript and fail every later run. What is malformed is left for the schema to refuse.
  */
 export function currentParts(parts: unknown[]): unknown[] {
-  if (!parts.every(isObject) || parts.every(({ type }) => CURRENT.has(type as string))) return parts;
+  // The first such part is refused, so the schema need not go through a million more.
+  if (!parts.every(isObject)) return parts.slice(0, parts.findIndex((part) => !isObject(part)) + 1);
+  if (parts.every(({ type }) => CURRENT.has(type as string))) return parts;
   // Some clients send an attachment in both forms.
   const attached = new Set(parts.flatMap((part) => (isObject(part) && isObject(part.source) ? part.source.value : [])));
   return parts.flatMap((part) => {

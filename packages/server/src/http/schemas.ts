@@ -26,27 +26,24 @@ const messageId = z
 
 const [firstRole, ...otherRoles] = MessageSchema.options.map((role) => (role as z.ZodObject).extend({ id: messageId }));
 
-/** Compiled, since every prompt waits for it. */
 export const runInput = z.preprocess(
   respell,
-  z.compile(
-    RunAgentInputSchema.extend({
-      threadId: id.nullish().transform((given) => given ?? randomUUID()),
-      runId: id.nullish().transform((given) => given ?? randomUUID()),
-      parentRunId: id.optional(),
-      messages: z.array(z.discriminatedUnion("role", [firstRole as z.ZodObject, ...otherRoles])),
-      // The protocol allows any JSON here.
-      forwardedProps: z
-        .union([
-          z.looseObject({ bridge: runOptionsSchema.optional() }),
-          z.array(z.unknown()),
-          z.string(),
-          z.number(),
-          z.boolean(),
-        ])
-        .optional(),
-    }),
-  ),
+  RunAgentInputSchema.extend({
+    threadId: id.nullish().transform((given) => given ?? randomUUID()),
+    runId: id.nullish().transform((given) => given ?? randomUUID()),
+    parentRunId: id.optional(),
+    messages: z.array(z.discriminatedUnion("role", [firstRole as z.ZodObject, ...otherRoles])),
+    // The protocol allows any JSON here.
+    forwardedProps: z
+      .union([
+        z.looseObject({ bridge: runOptionsSchema.optional() }),
+        z.array(z.unknown()),
+        z.string(),
+        z.number(),
+        z.boolean(),
+      ])
+      .optional(),
+  }),
 );
 
 export const threadQuery = z.object({
