@@ -21,7 +21,7 @@ const V8_FLAGS = [
   // Code that runs once for each request would be interpreted for hundreds of them, and take a third longer.
   "--always-sparkplug",
   // A full collection slows every stream for a tenth of a second. After a quiet spell, V8 would make one every few megabytes.
-  "--heap-growing-percent=120",
+  "--heap-growing-percent=200",
 ];
 
 const isNode = !process.versions.bun;
