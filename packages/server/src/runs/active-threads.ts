@@ -23,8 +23,8 @@ export const nameOf = ({ owner, threadId }: Address) => JSON.stringify([owner, t
 export class ActiveThreads {
   readonly #limits: Limits;
   readonly #byName = new Map<string, ActiveThread>();
-  /** The owners of runs that have been admitted and are not live yet. */
-  readonly #starting: string[] = [];
+  /** The runs that have been admitted and are being started. Toward the end of that, one is live already. */
+  readonly #starting = new Set<Address>();
 
   constructor(limits: Limits) {
     this.#limits = limits;
@@ -65,7 +65,8 @@ export class ActiveThreads {
     const visitors = (owners: string[]) => owners.filter((one) => one !== OPERATOR).length;
     const isVisitor = owner !== OPERATOR;
 
-    const running = [...ownersOf(this.live.filter(({ live }) => !live?.run.ended)), ...this.#starting];
+    const starting = [...this.#starting].filter((one) => !this.get(one)?.live).map((one) => one.owner);
+    const running = [...ownersOf(this.live.filter(({ live }) => !live?.run.ended)), ...starting];
     const forVisitors = liveRuns - Math.floor(liveRuns * OPERATOR_SHARE);
     if (
       running.length >= liveRuns ||
@@ -82,11 +83,11 @@ export class ActiveThreads {
     if (full && !this.get(address)) {
       throw new Refusal("too_many_parked_turns", "Too many turns wait for an answer. Answer or stop one first.");
     }
-    this.#starting.push(owner);
+    this.#starting.add(address);
     try {
       return await start();
     } finally {
-      this.#starting.splice(this.#starting.indexOf(owner), 1);
+      this.#starting.delete(address);
     }
   }
 }

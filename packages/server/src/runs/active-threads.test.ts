@@ -1,0 +1,13 @@
+import { expect, test } from "vitest";
+import { ActiveThreads } from "./active-threads.ts";
+
+test("a run that is live before its start has returned counts once", async () => {
+  const threads = new ActiveThreads({ liveRuns: 2, parkedTurns: 1 });
+  const [first, second, third] = ["a", "b", "c"].map((threadId) => ({ owner: "operator", threadId }));
+  await threads.admit(first, async () => {
+    threads.set({ address: first, live: { run: { ended: false } } });
+    await threads.admit(second, () =>
+      expect(threads.admit(third, async () => {})).rejects.toMatchObject({ code: "too_many_runs" }),
+    );
+  });
+});
