@@ -33,10 +33,12 @@ export interface Application {
   limitations: string[];
 }
 
-const toolChoiceSchema = z.union([
-  z.enum(["auto", "none", "required"]),
-  z.object({ function: z.object({ name: z.string() }) }).transform((choice) => choice.function),
-]);
+const toolChoiceSchema = z
+  .union([
+    z.enum(["auto", "none", "required"]),
+    z.object({ function: z.object({ name: z.string() }) }).transform((choice) => choice.function),
+  ])
+  .optional();
 
 export function readApplication(
   input: RunAgentInput,
@@ -53,7 +55,7 @@ export function readApplication(
   const given = [...named.values()];
   if (given.length > MAX_TOOLS)
     throw new BridgeError("input_too_large", `tools: ${given.length} is over the limit of ${MAX_TOOLS}.`);
-  const choice = toolChoiceSchema.safeParse(input.forwardedProps?.toolChoice ?? "auto").data ?? "auto";
+  const choice = toolChoiceSchema.safeParse(input.forwardedProps?.toolChoice).data ?? "auto";
   const forcedTool = typeof choice === "object" ? choice.name : undefined;
   if (forcedTool !== undefined && !given.some(({ name }) => name === forcedTool)) {
     throw new BridgeError("invalid_input", `forwardedProps.toolChoice names "${forcedTool}", which is not in tools.`);

@@ -1,5 +1,5 @@
 import { BridgeError, isObject, parseOrThrow, within } from "@codex-ag-ui/core";
-import { z } from "zod";
+import type { z } from "zod";
 import manifest from "../../../../package.json" with { type: "json" };
 import type { Trace } from "../../../child-process/trace.ts";
 import { ThreadLostError } from "../../../contract/backend.ts";
@@ -15,8 +15,6 @@ const START_MS = 30_000;
 const PROBE_MS = 5000;
 /** Codex cannot parse a line with 128 levels, and then does not answer it. */
 const MAX_DEPTH = 120;
-
-const anything = z.unknown();
 
 const isDeeperThan = (value: unknown, depth: number): boolean =>
   typeof value === "object" &&
@@ -98,12 +96,8 @@ export class Connection {
     this.#pending.delete(id);
     if (response instanceof BridgeError) throw response;
     if (isObject(response.error)) throw new RefusedError(`Codex refused ${method}: ${response.error.message}`);
-    return parseOrThrow(
-      result ?? (anything as z.ZodType<T>),
-      response.result,
-      "backend_error",
-      `Codex's answer to ${method}`,
-    );
+    if (!result) return response.result as T;
+    return parseOrThrow(result, response.result, "backend_error", `Codex's answer to ${method}`);
   }
 
   get isEnding(): boolean {
