@@ -13,6 +13,7 @@ import { startServer } from "./support/server.mjs";
 const MB = 1e6;
 const many = (length, make) => Array.from({ length }, (_, index) => make(index));
 const user = (content, id = randomUUID()) => ({ id, role: "user", content });
+const answer = (content) => ({ id: "a", role: "assistant", content });
 const image = (size) => ({
   type: "image",
   source: { type: "data", mimeType: "image/png", value: randomBytes(size * 0.75).toString("base64") },
@@ -48,9 +49,12 @@ const CASES = {
   "rename: 20,000 fields": (send) => send("PATCH", "/threads/t", fields(20_000)),
   "rename: 30 MB": (send) => send("PATCH", "/threads/t", { title: "漢".repeat(10 * MB) }),
   "30 MB of spaces": (send) => send("POST", "/agent", `${" ".repeat(30 * MB)}{}`),
+  "30 MB of spaces, nested": (send) => send("POST", "/agent", `[${" ".repeat(MB)}`.repeat(30) + "]".repeat(30)),
+  "a number of 30 MB": (send) => send("POST", "/agent", `{"state":${"1".repeat(30 * MB)}}`),
   "text: 10 million quotes": history(() => [user('"'.repeat(10 * MB))]),
   "text: 10 MB of Chinese": history(() => [user("漢".repeat(3.3 * MB))]),
-  "text: an answer of 30 MB": history(() => [user("Go"), { id: "a", role: "assistant", content: "a".repeat(30 * MB) }]),
+  "text: an answer of 30 MB": history(() => [user("Go"), answer("a".repeat(30 * MB))]),
+  "text: the same, not all ASCII": history(() => [user("Go"), answer(`${"a".repeat(30 * MB)}\n漢`)]),
   "a prompt of 9 MB": run(() => ({ messages: [user("a".repeat(9 * MB))] })),
   "an image of 30 MB": run(() => ({ messages: [user([image(30 * MB)])] })),
   "an image of 5 MB": run(() => ({ messages: [user([image(5 * MB)])] })),

@@ -21,7 +21,7 @@ import { compacting } from "./compaction.ts";
 import { readContent } from "./content.ts";
 import type { LinkCell } from "./link-cell.ts";
 import { TurnFiles } from "./turn-files.ts";
-import { acceptsImages, planTurn, type RunRequest } from "./turn-start.ts";
+import { acceptsImages, planTurn, type RunRequest, type TurnStart } from "./turn-start.ts";
 
 const FILES_LOST =
   "This thread's files are no longer here, so it goes on with fresh ones. What it had not committed is not among them.";
@@ -153,16 +153,18 @@ export class BackendTurn {
     this.#turn = undefined;
     this.#files.workspace = request.workspace;
     const saved = await this.#files.save(place?.news ?? request.conversation);
+    const { backend, link } = this.#host;
     try {
-      if (!this.#stopped.signal.aborted) this.#begin(place, { ...request, saved }, isRetry);
+      const plan = planTurn(backend, link.value, place, { ...request, saved });
+      await restIfLong(plan.request.history);
+      if (!this.#stopped.signal.aborted) this.#begin(plan, place, request, isRetry);
     } catch (error) {
       this.#fail(error);
     }
   }
 
-  #begin(place: Place | undefined, request: RunRequest, isRetry: boolean): void {
+  #begin(plan: TurnStart, place: Place | undefined, request: RunRequest, isRetry: boolean): void {
     const { backend, link, startTurn } = this.#host;
-    const plan = planTurn(backend, link.value, place, request);
     if (!isRetry) for (const message of plan.notices) this.#notice("unsupported", message);
     this.#carriesOnFrom = plan.carriesOnFrom;
     this.#steered = [];

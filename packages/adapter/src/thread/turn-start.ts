@@ -41,7 +41,7 @@ export interface RunRequest {
   saved?: Saved;
 }
 
-interface TurnStart {
+export interface TurnStart {
   request: TurnRequest;
   /** What the person should know about the input. */
   notices: string[];

@@ -1,5 +1,5 @@
 import { type Event, EventType, PROTOCOL_VERSION, type RunAgentInput } from "@ag-ui/core";
-import type { KnownMessage } from "@codex-ag-ui/core";
+import { type KnownMessage, restIfLong } from "@codex-ag-ui/core";
 import type { Context } from "hono";
 import { type Caller, OPERATOR } from "../access/caller.ts";
 import { LATER } from "../access/discretion.ts";
@@ -30,6 +30,7 @@ export function agentRoutes(services: Services): Route[] {
     if (tooLarge) return streams.respond(c, { owner, ...unstoredRefusal(input, tooLarge) });
     const { threadId } = input;
     const messages = await withIds(input.messages, () => readKnown(db, { owner, threadId }));
+    await restIfLong(messages);
     const execute = async (runId: string) => ({
       runId,
       ...(await runs.execute({

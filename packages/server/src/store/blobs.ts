@@ -4,6 +4,7 @@ import { createHash, randomUUID } from "node:crypto";
 import { jsonPieces, leastSize, slicesOf } from "@codex-ag-ui/core";
 import { StoreError } from "../errors/store.ts";
 import { parsePieces } from "./json.ts";
+import { joinLong } from "./long-text.ts";
 import { pacer } from "./pace.ts";
 import type { Db } from "./schema.ts";
 
@@ -72,7 +73,7 @@ const lengthOf = (pieces: string[]) => pieces.reduce((sum, { length }) => sum + 
 
 /** Undoes `setAside`, to the character. */
 export async function putBack(db: Db, thread: string, stored: string): Promise<string> {
-  return stored.includes(MARK) ? (await filled(db, thread, await withMarks(db, thread, stored))).join("") : stored;
+  return stored.includes(MARK) ? joinLong(await filled(db, thread, await withMarks(db, thread, stored))) : stored;
 }
 
 /** Changes a stored value while its long strings are still set aside. `blobOf` tells which blob a string stands for. */
@@ -119,7 +120,7 @@ async function filled(db: Db, thread: string, pieces: string[]): Promise<string[
 export async function readBlob(db: Db, thread: string, id: string): Promise<string | undefined> {
   const parts = await findBlob(db, thread, id);
   if (parts.length === 0) return undefined;
-  if (!parts.some((part) => part.includes("\\") || part.includes('"'))) return parts.join("");
+  if (!parts.some((part) => part.includes("\\") || part.includes('"'))) return joinLong(parts);
   return parsePieces<string>(['"', ...parts, '"']).catch(() => undefined);
 }
 

@@ -31,3 +31,14 @@ test("every sample, and every one with a byte missing or added, is read as JSON.
     }
   }
 });
+
+test("a stretch that cannot be cut is refused past 8 MiB, and read up to there", async () => {
+  const padded = (mib) => Buffer.from(`{"a":${" ".repeat(mib * 2 ** 20)}1}`);
+  expect(await parseJson(padded(7), LIMITS)).toEqual({ a: 1 });
+  await expect(parseJson(padded(9), LIMITS)).rejects.toMatchObject({ code: "too_large" });
+});
+
+test.each(["", "\n漢"])("a string of several megabytes that ends in %j is read whole", async (end) => {
+  const text = "0123456789".repeat(500_000) + end;
+  expect(await parseJson(Buffer.from(JSON.stringify([text])), LIMITS)).toEqual([text]);
+});

@@ -3,6 +3,7 @@
 import { isAscii } from "node:buffer";
 import { Refusal } from "../errors/refusal.ts";
 import type { Limits } from "../options.ts";
+import { joinLong, readyMemory } from "./long-text.ts";
 import { pacer } from "./pace.ts";
 
 /** In bytes: about a millisecond's work. */
@@ -11,6 +12,8 @@ const PIECE = 64 * 1024;
 const MAX_FIELDS = 250_000;
 /** An object is copied whole at several steps of a run. */
 const MAX_OBJECT_FIELDS = 20_000;
+/** A body is cut only at commas and within strings. */
+const MAX_UNCUT = 8 * 1024 * 1024;
 
 const [QUOTE, BACKSLASH, COMMA, COLON, LETTER_U] = Buffer.from('"\\,:u');
 const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from("[]{}");
@@ -84,7 +87,7 @@ export async function parseJson(body: Buffer, limits: JsonLimits, piece = PIECE)
     await pace();
   }
   if (around.length > 0) throw malformed("it ends too soon");
-  return open.long ? (takeMembers(body, open, body.length) as unknown[])[0] : parse(body.toString("utf8", first));
+  return open.long ? (takeMembers(body, open, body.length) as unknown[])[0] : parse(uncut(body, first, body.length));
 }
 
 /** The same for JSON that is known to be sound, given in pieces that each hold whole characters. */
@@ -119,13 +122,18 @@ function takeMembers(body: Buffer, open: Open, end: number) {
       else Object.defineProperty(value, entry[0], { ...ORDINARY, value: given ?? entry[1] });
     }
   };
-  if (!long) add(body.toString("utf8", rest, end));
+  if (!long) add(uncut(body, rest, end));
   else {
-    if (member > rest) add(body.toString("utf8", rest, member - 1));
-    add(`${body.toString("utf8", member, long.start)} null ${body.toString("utf8", long.end, end)}`, long.value);
+    if (member > rest) add(uncut(body, rest, member - 1));
+    add(`${uncut(body, member, long.start)} null ${uncut(body, long.end, end)}`, long.value);
   }
   Object.assign(open, { value, rest: end + 1, long: undefined });
   return value;
+}
+
+function uncut(body: Buffer, from: number, to: number): string {
+  if (to - from > MAX_UNCUT) throw crowded(`${MAX_UNCUT} bytes of white space or digits in one value`);
+  return body.toString("utf8", from, to);
 }
 
 const ORDINARY = { enumerable: true, writable: true, configurable: true };
@@ -142,22 +150,38 @@ function endOfShortString(body: Buffer, start: number, piece: number): number {
 
 async function readLongString(body: Buffer, start: number, piece: number) {
   const pace = pacer();
-  // Up to `plain`, it is ASCII without escapes, as an image is. That much is copied once, and not piece by piece.
-  let [plain, rest] = [start + 1, ""];
-  for (let from = start + 1; from < body.length; await pace()) {
-    const limit = Math.min(from + piece, body.length);
-    const stretch = body.subarray(from, limit);
-    let at = stretch.includes(QUOTE as number) || stretch.includes(BACKSLASH as number) ? from : limit;
+  const stretches: Buffer[] = [];
+  let at = start + 1;
+  for (; body[at] !== QUOTE; await pace()) {
+    if (at >= body.length) throw malformed("it ends inside a string");
+    const [from, limit] = [at, Math.min(at + piece, body.length)];
+    const ahead = body.subarray(from, limit);
+    if (!ahead.includes(QUOTE as number) && !ahead.includes(BACKSLASH as number)) at = limit;
     while (at < limit && body[at] !== QUOTE) at += body[at] !== BACKSLASH ? 1 : body[at + 1] === LETTER_U ? 6 : 2;
     // Not in the middle of a character.
     for (let more = 3; more > 0 && (body[at] ?? 0) >> 6 === 0b10; more--) at++;
-    const text = parse(`"${body.toString("utf8", from, at)}"`) as string;
-    if (plain === from && text.length === at - from && isAscii(body.subarray(from, at))) plain = at;
-    else rest += text;
-    if (body[at] === QUOTE) return { start, end: at + 1, value: body.toString("latin1", start + 1, plain) + rest };
-    from = at;
+    stretches.push(body.subarray(from, at));
   }
-  throw malformed("it ends inside a string");
+  return { start, end: at + 1, value: await textOf(body.subarray(start + 1, at), stretches) };
+}
+
+/** The inside of a string. ASCII without escapes, as an image is, is copied once, and not stretch by stretch. */
+async function textOf(whole: Buffer, stretches: Buffer[]): Promise<string> {
+  const pace = pacer();
+  const read = (stretch: Buffer) => parse(`"${stretch}"`) as string;
+  const isPlain = (stretch: Buffer) => isAscii(stretch) && read(stretch).length === stretch.length;
+  let plain = 0;
+  while (plain < stretches.length && isPlain(stretches[plain] as Buffer)) {
+    plain++;
+    await pace();
+  }
+  if (plain === stretches.length) return readyMemory(whole.length).then(() => whole.toString("latin1"));
+  const parts: string[] = [];
+  for (const stretch of stretches) {
+    parts.push(read(stretch));
+    await pace();
+  }
+  return joinLong(parts);
 }
 
 function parse(text: string): unknown {

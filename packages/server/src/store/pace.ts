@@ -1,4 +1,4 @@
-import { setImmediate } from "node:timers/promises";
+import { giveWay } from "@codex-ag-ui/core";
 
 const SLICE_MS = 3;
 
@@ -8,9 +8,9 @@ const SLICE_MS = 3;
  */
 export function pacer(): () => Promise<void> | undefined {
   let since = performance.now();
-  const giveWay = async () => {
-    await setImmediate();
+  const rest = async () => {
+    await giveWay();
     since = performance.now();
   };
-  return () => (performance.now() - since > SLICE_MS ? giveWay() : undefined);
+  return () => (performance.now() - since > SLICE_MS ? rest() : undefined);
 }

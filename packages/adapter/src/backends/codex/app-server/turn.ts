@@ -133,7 +133,6 @@ export class AppServerTurn implements Turn, Occupant {
 
   async #start(): Promise<void> {
     const { settings } = this.#host;
-    await restIfLong(this.#request.history);
     const server = await this.#host.server();
     const { connection } = server;
     const request = { ...this.#request, tools: this.#tools };
@@ -156,6 +155,7 @@ export class AppServerTurn implements Turn, Occupant {
     const cleared = rewindTo !== undefined && (await rewind(connection, thread, rewindTo));
     const { items: news, additionalContext } = briefer.start(request, this.#tools);
     const items = [...historyFor(thread, request, history), ...news];
+    await restIfLong(items);
     if (items.length > 0) await this.#call("thread/inject_items", { items });
     // A turn that is being stopped starts all the same: only its start tells the link what the thread has been given.
     if ((this.#phase as string) === "ended") return;
