@@ -4,6 +4,7 @@ import { StoreError } from "../errors/store.ts";
 import type { Metrics } from "../observe/metrics.ts";
 import { appendEvents } from "../store/events.ts";
 import type { Db, EventRow, ThreadRow } from "../store/schema.ts";
+import { updateThread } from "../store/threads.ts";
 
 const RETRY_MS = 200;
 /** After a commit of this many runs, the next one gathers events for a moment, since a commit costs as much as ten. */
@@ -59,8 +60,10 @@ export class GroupCommit {
       const writers = this.#waiting;
       // Not `clear`, after which V8 keeps all that the set has held until a full collection.
       this.#waiting = new Set();
+      const began = performance.now();
       await this.#persist(takeEntries(writers));
-      if (writers.size >= CROWD) await sleep(GATHER_MS);
+      // During a slow commit, they have gathered already.
+      if (writers.size >= CROWD && performance.now() - began < GATHER_MS) await sleep(GATHER_MS);
     }
     this.#busy = false;
   }
@@ -88,10 +91,9 @@ export class GroupCommit {
       for (const id of new Set(batch.map(({ writer }) => writer.nodeId))) await node.fence(trx, id);
       await appendEvents(trx, rows);
       for (const { writer, entry } of batch) {
-        if (!entry.changes) continue;
         // A repeat of a commit that did go through must not undo what has happened to the thread since.
-        const thread = trx.updateTable("threads").where("key", "=", writer.key).where("status", "=", "running");
-        await thread.where("node", "=", writer.nodeId).set(entry.changes).execute();
+        if (entry.changes)
+          await updateThread(trx, { key: writer.key, status: "running", node: writer.nodeId }, entry.changes);
       }
       await node.announce(
         trx,

@@ -20,7 +20,7 @@ import { isAgentImage, unlinkImages } from "../store/images.ts";
 import { appendMessages, dropMessages, readMessages, readOutline } from "../store/messages.ts";
 import { pacer } from "../store/pace.ts";
 import type { Db, EventRow, ThreadRow } from "../store/schema.ts";
-import { advanceThread, awaitedBy, insertRun, linkOf, titled, titleFrom } from "../store/threads.ts";
+import { advanceThread, awaitedBy, insertRun, insertThread, linkOf, titled, titleFrom } from "../store/threads.ts";
 import { answeredIn, branchOf, wholeTranscript, withoutStoredCalls } from "./branch.ts";
 import type { StoredInput } from "./live-run.ts";
 import { isShortAnswer, requireStorage } from "./storage-limit.ts";
@@ -130,12 +130,6 @@ function withMakers(thread: ThreadRow): Link {
   const link = readLink(linkOf(thread));
   const own = backendThreadsOf(link).map((id) => [id, thread.agent_id]);
   return own.length > 0 ? { ...link, madeBy: { ...Object.fromEntries(own), ...link.madeBy } } : link;
-}
-
-async function insertThread(db: Db, thread: ThreadRow): Promise<boolean> {
-  const insert = db.insertInto("threads").values(thread);
-  const result = await insert.onConflict((conflict) => conflict.doNothing()).executeTakeFirstOrThrow();
-  return result.numInsertedOrUpdatedRows === 1n;
 }
 
 /** The shorter of a patch and a snapshot, so that a state which grows with each run does not fill the log. */

@@ -1,10 +1,9 @@
 import { setImmediate, setTimeout as sleep } from "node:timers/promises";
 import type { Spent } from "@codex-ag-ui/adapter";
 import { messageOf } from "@codex-ag-ui/core";
-import { sql } from "kysely";
 import type { Logger } from "../observe/log.ts";
 import { type Db, inChunks, type UsageRow } from "../store/schema.ts";
-import { USAGE_COUNTS } from "../store/usage.ts";
+import { addToHour, addUsage, USAGE_COUNTS } from "../store/usage.ts";
 
 export const HOUR_MS = 3_600_000;
 export const DAY_MS = 24 * HOUR_MS;
@@ -100,16 +99,7 @@ async function store(trx: Db, entries: Entry[]): Promise<void> {
     else rows.set(key, { ...row });
     hours.set(hour, (hours.get(hour) ?? 0) + row.total_tokens);
   }
-  const added = (table: string, count: string) =>
-    sql<number>`${sql.ref(`${table}.${count}`)} + excluded.${sql.ref(count)}`;
-  const sums = Object.fromEntries(USAGE_COUNTS.map((count) => [count, added("usage", count)]));
-  for (const chunk of inChunks([...rows.keys()].sort().flatMap((key) => rows.get(key) ?? []))) {
-    const insert = trx.insertInto("usage").values(chunk);
-    await insert.onConflict((on) => on.columns(["day", "owner", "agent_id", "model"]).doUpdateSet(sums)).execute();
-  }
-  for (const [hour, total_tokens] of [...hours].sort(([a], [b]) => a - b)) {
-    const insert = trx.insertInto("usage_hours").values({ hour, total_tokens });
-    const sum = { total_tokens: added("usage_hours", "total_tokens") };
-    await insert.onConflict((on) => on.column("hour").doUpdateSet(sum)).execute();
-  }
+  for (const chunk of inChunks([...rows.keys()].sort().flatMap((key) => rows.get(key) ?? [])))
+    await addUsage(trx, chunk);
+  for (const [hour, tokens] of [...hours].sort(([a], [b]) => a - b)) await addToHour(trx, hour, tokens);
 }

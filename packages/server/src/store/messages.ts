@@ -1,11 +1,12 @@
 import { contentToText, type Message } from "@ag-ui/core";
 import { digestAhead, isUserMessage, knownAs } from "@codex-ag-ui/core";
+import type { Insertable } from "kysely";
 import { parseAside, printAside } from "./blobs.ts";
 import { compress, decompress } from "./compress.ts";
 import { linkImages } from "./images.ts";
 import { pacer } from "./pace.ts";
 import { prepared } from "./prepared.ts";
-import { type Db, inChunks, type MessageRow } from "./schema.ts";
+import { type Db, inChunks, type MessageRow, type Tables } from "./schema.ts";
 
 /** Enough of a message to match a client's transcript with the stored one, without reading what was said. */
 export interface Outline {
@@ -32,7 +33,7 @@ const outlinesAfter = prepared((db, thread: string, seq: number, after: number) 
 export async function readOutline(db: Db, thread: string, seq: number): Promise<Placed<Outline>[]> {
   const [outlines, pace] = [[] as Placed<Outline>[], pacer()];
   for (let after: number | undefined = 0; after !== undefined; await pace()) {
-    const rows: Pick<MessageRow, "position" | "outline">[] = await outlinesAfter(db, thread, seq, after);
+    const rows: Pick<MessageRow, "position" | "outline">[] = (await outlinesAfter(db, thread, seq, after)).rows;
     for (const { position, outline } of rows) outlines.push({ position, ...JSON.parse(outline) });
     after = rows[PAGE_ROWS - 1]?.position;
   }
@@ -70,15 +71,17 @@ const lastPosition = prepared((db, thread: string) =>
     .where("thread", "=", thread),
 );
 
+const insertMessages = prepared((db, rows: Insertable<Tables["messages"]>[]) => db.insertInto("messages").values(rows));
+
 export async function appendMessages(db: Db, thread: string, seq: number, messages: readonly Message[]): Promise<void> {
   if (messages.length === 0) return;
-  let position = (await lastPosition(db, thread))[0]?.last ?? 0;
+  let position = (await lastPosition(db, thread)).rows[0]?.last ?? 0;
   const pace = pacer();
   for (const chunk of inChunks(messages)) {
     const rows = [];
     for (const message of chunk)
       rows.push({ thread, position: ++position, added_seq: seq, ...(await columnsOf(db, thread, message)) });
-    await db.insertInto("messages").values(rows).execute();
+    await insertMessages(db, rows);
     await pace();
   }
 }
@@ -88,8 +91,7 @@ export async function replaceMessage(db: Db, thread: string, position: number, m
   const old = db.selectFrom("messages").where("thread", "=", thread).where("position", "=", position);
   const { id, ...seqs } = await old.select(["id", "added_seq", "dropped_seq"]).executeTakeFirstOrThrow();
   await db.deleteFrom("messages").where("id", "=", id).execute();
-  const row = { thread, position, ...seqs, ...(await columnsOf(db, thread, message)) };
-  await db.insertInto("messages").values(row).execute();
+  await insertMessages(db, [{ thread, position, ...seqs, ...(await columnsOf(db, thread, message)) }]);
 }
 
 /** Ends a branch: the message at `position`, and all after it. */

@@ -45,28 +45,41 @@ const threadsAt = prepared((db, owner: string, threadId: string) =>
 );
 
 export const findThread = async (db: Db, { owner, threadId }: Address): Promise<FoundThread | undefined> =>
-  (await threadsAt(db, owner, threadId))[0];
+  (await threadsAt(db, owner, threadId)).rows[0];
 
 const runsAt = prepared((db, key: string, runId: string) =>
   db.selectFrom("runs").selectAll().where("thread", "=", key).where("id", "=", runId),
 );
 
-export const findRun = async (db: Db, key: string, runId: string) => (await runsAt(db, key, runId))[0];
+export const findRun = async (db: Db, key: string, runId: string) => (await runsAt(db, key, runId)).rows[0];
 
 export const insertRun = prepared((db, thread: string, id: string, first_seq: number, opened_seq: number) =>
   db.insertInto("runs").values({ thread, id, first_seq, opened_seq }),
 );
 
-/** Changes a thread unless it has moved on since it was read, and tells which. */
-export async function advanceThread(db: Db, seen: ThreadRow, changes: Partial<ThreadRow>): Promise<boolean> {
-  const { numUpdatedRows } = await db
+const insertUnlessTaken = prepared((db, thread: ThreadRow) =>
+  db
+    .insertInto("threads")
+    .values(thread)
+    .onConflict((conflict) => conflict.doNothing()),
+);
+
+/** Adds a thread unless its owner has one of that id, and tells which. */
+export const insertThread = async (db: Db, thread: ThreadRow): Promise<boolean> =>
+  (await insertUnlessTaken(db, thread)).numAffectedRows === 1n;
+
+/** Changes the thread that has all these values. */
+export const updateThread = prepared((db, having: Partial<ThreadRow> & { key: string }, changes: Partial<ThreadRow>) =>
+  db
     .updateTable("threads")
     .set(changes)
-    .where("key", "=", seen.key)
-    .where("last_seq", "=", seen.last_seq)
-    .where("folded_seq", "=", seen.folded_seq)
-    .executeTakeFirstOrThrow();
-  return numUpdatedRows > 0n;
+    .where((where) => where.and(having)),
+);
+
+/** Changes a thread unless it has moved on since it was read, and tells which. */
+export async function advanceThread(db: Db, seen: ThreadRow, changes: Partial<ThreadRow>): Promise<boolean> {
+  const { key, last_seq, folded_seq } = seen;
+  return (await updateThread(db, { key, last_seq, folded_seq }, changes)).numAffectedRows === 1n;
 }
 
 export function summaryOf(row: Pick<ThreadRow, (typeof SUMMARY)[number]>): ThreadSummary {

@@ -1,5 +1,6 @@
-import { sql } from "kysely";
-import type { Db } from "./schema.ts";
+import { type OnConflictBuilder, sql } from "kysely";
+import { prepared } from "./prepared.ts";
+import type { Db, Tables, UsageRow } from "./schema.ts";
 
 /** The owner of erased users' tokens, which stay in the totals. */
 export const ERASED = "erased";
@@ -22,6 +23,24 @@ export function countsOf(row: Partial<Record<(typeof USAGE_COUNTS)[number], unkn
   return Object.fromEntries(counts) as Record<keyof typeof COLUMNS, number>;
 }
 
+/** For an upsert: adds each of these counts to the one that the table has. */
+const sums = (table: string, counts: string[]) =>
+  Object.fromEntries(counts.map((count) => [count, sql.raw<number>(`${table}.${count} + excluded.${count}`)]));
+
+const addToSameRow = (conflict: OnConflictBuilder<Tables, "usage">) =>
+  conflict.columns(["day", "owner", "agent_id", "model"]).doUpdateSet(sums("usage", USAGE_COUNTS));
+
+export const addUsage = prepared((db, rows: UsageRow[]) =>
+  db.insertInto("usage").values(rows).onConflict(addToSameRow),
+);
+
+export const addToHour = prepared((db, hour: number, total_tokens: number) =>
+  db
+    .insertInto("usage_hours")
+    .values({ hour, total_tokens })
+    .onConflict((conflict) => conflict.column("hour").doUpdateSet(sums("usage_hours", ["total_tokens"]))),
+);
+
 export async function usageOf(db: Db, owner: string) {
   const rows = await db.selectFrom("usage").selectAll().where("owner", "=", owner).orderBy("day").execute();
   return rows.map((row) => ({ day: row.day, agentId: row.agent_id, model: row.model, ...countsOf(row) }));
@@ -29,12 +48,14 @@ export async function usageOf(db: Db, owner: string) {
 
 /** Takes a user's name off the tokens that they have used. */
 export function anonymiseUsage(db: Db, owner: string): Promise<void> {
-  const names = sql.join(USAGE_COUNTS.map((name) => sql.ref(name)));
-  const sums = sql.raw(USAGE_COUNTS.map((name) => `${name} = usage.${name} + excluded.${name}`).join(", "));
   return db.transaction().execute(async (trx) => {
-    await sql`insert into usage (day, owner, agent_id, model, ${names})
-      select day, ${sql.lit(ERASED)}, agent_id, model, ${names} from usage where owner = ${owner}
-      on conflict (day, owner, agent_id, model) do update set ${sums}`.execute(trx);
+    const own = trx.selectFrom("usage").where("owner", "=", owner);
+    await trx
+      .insertInto("usage")
+      .columns(["owner", "day", "agent_id", "model", ...USAGE_COUNTS])
+      .expression(own.select([sql.lit(ERASED).as("owner"), "day", "agent_id", "model", ...USAGE_COUNTS]))
+      .onConflict(addToSameRow)
+      .execute();
     await trx.deleteFrom("usage").where("owner", "=", owner).execute();
   });
 }
