@@ -14,8 +14,8 @@ export const MAX_EVENT = 10 * 1024 * 1024 - 1024;
 
 /** A page ends with the event that takes it past this, which bounds what a stalled reader costs. */
 const PAGE_CHARACTERS = 256 * 1024;
-/** SQLite's `events` is scanned by every read of a log, and emptied in one statement. */
-const SPILL_ROWS = 2048;
+/** SQLite's `events` is scanned by every read of a log, and emptied in one statement, for which all streams wait. */
+const SPILL_ROWS = 1024;
 
 export const eventRow = (thread: string, seq: number, event: Event): EventRow => ({
   thread,

@@ -1,18 +1,16 @@
 import { Kysely, SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler } from "kysely";
 import Database from "libsql";
-import BackgroundDatabase from "libsql/promise";
 import { StoreError } from "../errors/store.ts";
 import { PART } from "./blobs.ts";
 import { noted } from "./damage.ts";
 import type { Db } from "./schema.ts";
 import { sqliteDriver } from "./sqlite-driver.ts";
+import { backgroundSync } from "./sqlite-sync.ts";
 
 /** How long opening may wait for another program's lock. From then on, the driver does the waiting. */
 const BUSY_MS = 5000;
 /** SQLite's own checkpoint holds up every stream while it syncs the disk, so it is left to act at 64 MB of WAL. */
 const WAL_PAGES = 16_000;
-/** Some hundreds of pages, where the rows are events. */
-const ROWS_PER_SYNC = 5000;
 /** A large value counts as so many rows that a sync follows every few megabytes. */
 const CHARACTERS_PER_ROW = 1000;
 
@@ -69,7 +67,7 @@ export function openSqlite(file: string): Db {
       if (database.inTransaction) exec("rollback");
     },
     async close() {
-      await syncer.close();
+      await syncer.settled();
       prepared.clear();
       try {
         // libsql leaves the WAL behind, and it would be replayed over a file that is copied into this one's place.
@@ -78,6 +76,7 @@ export function openSqlite(file: string): Db {
         // As on a full disk. The WAL still has everything.
       }
       database.close();
+      syncer.close();
     },
   });
   const db: Db = new Kysely({
@@ -89,33 +88,4 @@ export function openSqlite(file: string): Db {
     },
   });
   return db;
-}
-
-/** Copies the WAL into the database on another thread, which leaves SQLite's own checkpoint little to do. */
-function backgroundSync(file: string) {
-  const database = new BackgroundDatabase(file, {});
-  let rows = 0;
-  let syncing: Promise<void> | undefined;
-  let justDone = false;
-  const done = () => {
-    syncing = undefined;
-    justDone = true;
-  };
-  return {
-    wrote(count: number): void {
-      rows += count;
-    },
-    hasCaughtUp: () => justDone && rows < ROWS_PER_SYNC,
-    committed(): void {
-      justDone = false;
-      if (rows < ROWS_PER_SYNC || syncing) return;
-      rows = 0;
-      // If it fails, as on a full disk, the WAL still has everything.
-      syncing = database.exec("pragma wal_checkpoint(passive)").then(done, done);
-    },
-    async close(): Promise<void> {
-      await syncing;
-      database.close();
-    },
-  };
 }
