@@ -81,7 +81,7 @@ async function fill({ exec, query }) {
         `t${n}`,
         "codex",
         title,
-        "",
+        title.toLowerCase(),
         0,
         "idle",
         null,

@@ -18,7 +18,7 @@ export function storeArguments(count) {
 /** A store that the benchmark can look into. `options` are for `startServer`. Write parameters as `$1`, in order. */
 export async function newStore(codex, databaseUrl) {
   const store = databaseUrl ? await postgres(databaseUrl) : sqlite(mkdtempSync(path.join(codex.home, "../store-")));
-  const UNTIDY = `select (select count(*) from threads where packed_seq < last_seq)
+  const UNTIDY = `select (select count(*) from threads where packed_seq < last_seq or search != '')
     + (select count(*) from messages where indexed = 0) as n`;
   return {
     ...store,

@@ -155,7 +155,7 @@ export function formatSuite(postgres) {
       none: ["cafe", "東都", "istanbul ve ankara", `${"a".repeat(999)}b`, `${"a".repeat(499)}b${"a".repeat(499)}`],
     };
     for (const [id, text] of Object.entries(SAID)) {
-      // The first message gives the title, which is searched in another way.
+      // The first message gives the title, which would find the thread too.
       await api.run(runInput(id, undefined, { messages: [userMessage("#"), userMessage(text)] }));
     }
     for (const ready of [() => {}, tidied]) {
@@ -163,6 +163,27 @@ export function formatSuite(postgres) {
       for (const [id, phrases] of Object.entries(FINDS))
         for (const q of phrases) expect(await found(api, q), q).toEqual(id === "none" ? [] : [id]);
     }
+  });
+
+  test("search finds a thread by its latest title alone, and no copy of that shows or outlives it", async () => {
+    const { api, store, tidied } = await serve();
+    await api.run(runInput("t", "Hi"));
+    const { messages } = await api.thread("t");
+    for (const [title, phrase, former] of [
+      ["İstanbul'da", "istanbul", "ankara"],
+      ["Ankara'da", "ankara", "istanbul"],
+    ]) {
+      await api.json("PATCH", "/threads/t", { title });
+      for (const ready of [() => {}, tidied]) {
+        await ready();
+        expect([await found(api, phrase), await found(api, former)]).toEqual([["t"], []]);
+      }
+    }
+    expect((await api.thread("t")).messages).toEqual(messages);
+    await api.json("PATCH", "/threads/t", { title: "İzmir'de" });
+    await api.json("DELETE", "/threads/t");
+    await tidied();
+    expect(await store.query("select id from messages")).toEqual([]);
   });
 
   test("search pages through a phrase that thousands of messages hold, and sees a message change", async () => {

@@ -57,9 +57,9 @@ export async function servedBy(api, id) {
   return texts.map((text) => createHash("sha256").update(text).digest("hex").slice(0, 16));
 }
 
-/** How many threads are still to be packed, and messages to be indexed. */
+/** How many threads are still to be packed, and titles and messages to be indexed. */
 export async function untidy({ query }) {
-  const [{ count }] = await query(`select (select count(*) from threads where packed_seq < last_seq)
+  const [{ count }] = await query(`select (select count(*) from threads where packed_seq < last_seq or search != '')
     + (select count(*) from messages where indexed = 0) as count`);
   return Number(count);
 }

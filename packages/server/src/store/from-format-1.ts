@@ -4,7 +4,7 @@ import { setAside } from "./blobs.ts";
 import { columnsOf } from "./messages.ts";
 import { writePacks } from "./packs.ts";
 import type { Db, EventRow, MessageRow } from "./schema.ts";
-import { titled } from "./threads.ts";
+import { updateThread } from "./threads.ts";
 
 type OldTables = {
   events_1: EventRow;
@@ -30,11 +30,8 @@ async function moveEvents(trx: Db): Promise<number> {
   const rows = await takeRows(trx, "events_1", "seq");
   for (const row of rows) row.data = await setAside(trx, row.thread, row.data);
   await writePacks(trx, rows);
-  for (const [key, packed_seq] of new Map(rows.map(({ thread, seq }) => [thread, seq]))) {
-    const thread = await trx.selectFrom("threads").select("title").where("key", "=", key).executeTakeFirst();
-    const { search } = titled(thread?.title ?? "");
-    await trx.updateTable("threads").set({ packed_seq, search }).where("key", "=", key).execute();
-  }
+  for (const [key, packed_seq] of new Map(rows.map(({ thread, seq }) => [thread, seq])))
+    await updateThread(trx, { key }, { packed_seq });
   return rows.length;
 }
 

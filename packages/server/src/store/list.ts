@@ -5,7 +5,7 @@ import { gramsToFind, matcher, searchable } from "./grams.ts";
 import { readSaid } from "./messages.ts";
 import { pacer } from "./pace.ts";
 import { type Db, inChunks, isSqlite, type MessageRow } from "./schema.ts";
-import { lookUp } from "./search-index.ts";
+import { lookUp, withNewTitles } from "./search-index.ts";
 import { SUMMARY, summaryOf } from "./threads.ts";
 
 /** A phrase that this many messages may hold is found sooner by reading the threads, newest first. */
@@ -18,7 +18,7 @@ type Listing = ReturnType<typeof newestFirst>;
 type Listed = Awaited<ReturnType<Listing["execute"]>>[number];
 
 /** A message that may hold the phrase. */
-type Suspect = Pick<MessageRow, "thread"> & { id: number; data?: Buffer };
+type Suspect = Pick<MessageRow, "thread" | "position"> & { id: number; data?: Buffer };
 
 export async function listThreads(db: Db, owner: string, query: ThreadQuery): Promise<ThreadPage> {
   const { q, cursor, limit = 50, archived } = query;
@@ -35,22 +35,20 @@ export async function listThreads(db: Db, owner: string, query: ThreadQuery): Pr
   return { threads: rows.slice(0, limit).map(summaryOf), nextCursor: last ? `${last.updated_at}.${last.key}` : null };
 }
 
-/** The index only names the messages that may hold the phrase, so each of those is read to make sure. */
+/** The index only names the titles and messages that may hold the phrase, so each of those is read to make sure. */
 async function search(db: Db, listing: Listing, owner: string, phrase: string, limit: number): Promise<Listed[]> {
-  const own = listing.where("owner", "=", owner);
-  const inTitle = sql<SqlBool>`${sql.raw(isSqlite(db) ? "instr" : "strpos")}(search, ${phrase}) > 0`;
-  // It asks for nothing that `threads_by_recency` lacks, so no thread's row is read.
-  const titled = own.clearSelect().select("key").where(inTitle).limit(limit);
-  const [suspects, byTitle] = await Promise.all([suspectsFor(db, phrase), titled.execute()]);
-  const keys = [...(suspects?.keys() ?? []), ...byTitle.map(({ key }) => key)];
-  if (suspects && keys.length === 0) return [];
-  // With a plain `owner`, the database would go through all that owner's threads again.
-  const likely = suspects ? listing.where(sql`owner || ''`, "=", owner).where(among(db, "key", keys)) : own;
+  const suspects = await suspectsFor(db, phrase);
+  if (suspects?.size === 0) return [];
+  // With a plain `owner`, the database would go through all that owner's threads.
+  const likely = suspects
+    ? listing.where(sql`owner || ''`, "=", owner).where(among(db, "key", [...suspects.keys()]))
+    : listing.where("owner", "=", owner);
 
   const [holds, pace] = [matcher(phrase), pacer()];
   async function mentions({ key }: Listed): Promise<boolean> {
     const messages: Suspect[] = suspects?.get(key) ?? (await searched(db).where("thread", "=", key).execute());
-    for (const some of inChunks(messages)) {
+    // The title's row may be out of date.
+    for (const some of inChunks(messages.filter(({ position }) => position > 0))) {
       const ids = some.map(({ id }) => id);
       for (const { thread, data } of some[0]?.data ? some : await withIds(db, ids).select("data").execute()) {
         if (data && (await holds(await readSaid(db, { thread, data })))) return true;
@@ -61,7 +59,7 @@ async function search(db: Db, listing: Listing, owner: string, phrase: string, l
   }
   const found: Listed[] = [];
   for await (const thread of inPages(likely)) {
-    if (thread.search.includes(phrase) || (await mentions(thread))) found.push(thread);
+    if ((await holds(thread.title)) || (await mentions(thread))) found.push(thread);
     if (found.length === limit) break;
     await pace();
   }
@@ -70,9 +68,11 @@ async function search(db: Db, listing: Listing, owner: string, phrase: string, l
 
 /** By thread, or nothing if they are too many to be of use. */
 async function suspectsFor(db: Db, phrase: string): Promise<Map<string, Suspect[]> | undefined> {
+  // In this order, a title that is indexed meanwhile is found in the one place or the other.
+  const retitled = await withNewTitles(db).limit(COMMON).execute();
   const ids = await lookUp(db, gramsToFind(phrase), COMMON);
-  if (ids.length >= COMMON) return undefined;
-  const suspects = new Map<string, Suspect[]>();
+  if (retitled.length + ids.length >= COMMON) return undefined;
+  const suspects = new Map<string, Suspect[]>(retitled.map(({ key }) => [key, []]));
   if (ids.length === 0) return suspects;
   for (const message of await (ids.length <= FEW ? withIds(db, ids).select("data") : withIds(db, ids)).execute()) {
     const known = suspects.get(message.thread);
@@ -94,7 +94,7 @@ async function* inPages(listing: Listing): AsyncGenerator<Listed> {
 const newestFirst = (db: Db, archived?: boolean) =>
   db
     .selectFrom("threads")
-    .select([...SUMMARY, "search"])
+    .select(SUMMARY)
     .where("archived", "=", archived ? 1 : 0)
     .orderBy("updated_at", "desc")
     .orderBy("key", "desc");
@@ -103,7 +103,11 @@ const olderThan = (listing: Listing, { updated_at, key }: Pick<Listed, "updated_
   listing.where(sql<SqlBool>`(updated_at, key) < (${updated_at}, ${key})`);
 
 const searched = (db: Db) =>
-  db.selectFrom("messages").select(["id", "thread"]).where("indexed", "is not", null).where("dropped_seq", "is", null);
+  db
+    .selectFrom("messages")
+    .select(["id", "thread", "position"])
+    .where("indexed", "is not", null)
+    .where("dropped_seq", "is", null);
 
 const withIds = (db: Db, ids: number[]) => searched(db).where(among(db, "id", ids));
 

@@ -94,6 +94,13 @@ export async function replaceMessage(db: Db, thread: string, position: number, m
   await insertMessages(db, [{ thread, position, ...seqs, ...(await columnsOf(db, thread, message)) }]);
 }
 
+/** The index knows texts by their rows here, so a thread's title has one too. */
+export async function replaceTitle(db: Db, thread: string, title: string): Promise<void> {
+  await db.deleteFrom("messages").where("thread", "=", thread).where("position", "=", 0).execute();
+  const columns = await columnsOf(db, thread, { id: "", role: "assistant", content: title });
+  await insertMessages(db, [{ thread, position: 0, added_seq: 0, ...columns }]);
+}
+
 /** Ends a branch: the message at `position`, and all after it. */
 export async function dropMessages(db: Db, thread: string, seq: number, position: number): Promise<void> {
   await db

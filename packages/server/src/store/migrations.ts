@@ -59,10 +59,7 @@ const STEPS: ((dialect: DialectName) => string[])[] = [
       data ${BYTES[dialect]} not null,
       unique (thread, position))`,
     "create index messages_unindexed on messages (id) where indexed = 0",
-    // With the title in it, a search reads no thread's row in vain.
-    "drop index threads_by_recency",
-    "update threads set search = substr(search, 1, 500) where length(search) > 500",
-    "create index threads_by_recency on threads (owner, archived, updated_at, key, search)",
+    "create index threads_unindexed on threads (key) where search != ''",
     ...(dialect === "sqlite"
       ? [
           `create virtual table message_grams

@@ -59,7 +59,7 @@ export interface ThreadRow {
   id: string;
   agent_id: string;
   title: string;
-  /** The title as `searchable` gives it. SQLite's own `lower` knows only ASCII. */
+  /** The title, until it has been handed to the search index. Then it is empty. */
   search: string;
   archived: Flag;
   status: ThreadStatus;
@@ -123,6 +123,7 @@ export interface EventRow {
 /** The log folded into messages. A row is current from `added_seq` until just before `dropped_seq`. */
 export interface MessageRow {
   thread: string;
+  /** From 1. At 0 is the thread's title, which only the search index reads. */
   position: number;
   added_seq: number;
   dropped_seq: number | null;

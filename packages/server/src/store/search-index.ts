@@ -4,6 +4,9 @@ import { sql } from "kysely";
 import { ANY_GRAM } from "./grams.ts";
 import { type Db, isSqlite } from "./schema.ts";
 
+/** The threads whose titles have no row in `messages` yet. */
+export const withNewTitles = (db: Db) => db.selectFrom("threads").select("key").where("search", "!=", sql.lit(""));
+
 /** The ids of the messages that have all these grams, and of those that are not indexed yet. At most `limit` of each. */
 export async function lookUp(db: Db, grams: number[], limit: number): Promise<number[]> {
   // A message that is indexed meanwhile is then found twice, and not missed.

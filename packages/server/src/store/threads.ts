@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { contentToText, type Message } from "@ag-ui/core";
 import type { Link, ThreadDetail } from "@codex-ag-ui/core";
 import { isUserMessage, type ThreadSummary } from "@codex-ag-ui/core";
-import { searchable, storable } from "./grams.ts";
+import { storable } from "./grams.ts";
 import { prepared } from "./prepared.ts";
 import type { Awaited, Db, ThreadRow } from "./schema.ts";
 
@@ -20,8 +20,6 @@ export type FoundThread = ThreadRow & { accepting: 0 | 1 | null };
 
 export const SUMMARY = ["key", "id", "agent_id", "title", "status", "archived", "created_at", "updated_at"] as const;
 const TITLE_LENGTH = 80;
-/** As long as a title that a client may give. PostgreSQL's index takes no row of more than 2,700 bytes. */
-const SEARCHED_LENGTH = 500;
 
 export const randomKey = () => randomBytes(12).toString("base64url");
 
@@ -110,7 +108,7 @@ export function resting(awaited?: Awaited): Pick<ThreadRow, "status" | "awaited"
 
 export function titled(text: string): Pick<ThreadRow, "title" | "search"> {
   const title = storable(text).replace(/\s+/g, " ").trim();
-  return { title, search: storable(searchable(title).slice(0, SEARCHED_LENGTH)) };
+  return { title, search: title };
 }
 
 /** The start of the first thing that the user said. */

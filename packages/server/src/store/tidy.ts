@@ -1,11 +1,13 @@
 // The work that no request waits for. The store reads the same before and after it, so it can be cut at any moment.
 import { setTimeout as sleep } from "node:timers/promises";
 import { sql } from "kysely";
+import { NOBODY } from "./draft.ts";
 import { gramsOf } from "./grams.ts";
-import { readSaid } from "./messages.ts";
+import { readSaid, replaceTitle } from "./messages.ts";
 import { packThread } from "./packs.ts";
 import type { Db } from "./schema.ts";
-import { addToIndex } from "./search-index.ts";
+import { addToIndex, withNewTitles } from "./search-index.ts";
+import { updateThread } from "./threads.ts";
 
 const AT_ONCE = 200;
 /** A few milliseconds' work. */
@@ -15,8 +17,8 @@ const GRAMS_PER_COMMIT = 8000;
 type Step = <T>(work: () => Promise<T>) => Promise<T | undefined>;
 
 /**
- * Packs the logs of the threads that are at rest, and indexes the new messages, in at most half of this process's time.
- * A thread that cannot be read holds up no other: the first error is thrown at the end.
+ * Packs the logs of the threads that are at rest, and indexes the new titles and messages, in at most half of this
+ * process's time. A thread that cannot be read holds up no other: the first error is thrown at the end.
  */
 export async function tidy(db: Db, signal?: AbortSignal): Promise<void> {
   const errors: unknown[] = [];
@@ -30,6 +32,7 @@ export async function tidy(db: Db, signal?: AbortSignal): Promise<void> {
     return result;
   };
   await packAll(db, step);
+  await handOverTitles(db, step);
   await indexAll(db, step);
   if (errors.length > 0) throw errors[0];
 }
@@ -48,6 +51,23 @@ async function packAll(db: Db, step: Step): Promise<void> {
     for (const thread of threads) {
       while (thread.packed_seq < thread.last_seq)
         thread.packed_seq = (await step(() => packThread(db, thread))) ?? thread.last_seq;
+    }
+    after = threads[AT_ONCE - 1]?.key;
+  }
+}
+
+async function handOverTitles(db: Db, step: Step): Promise<void> {
+  // A thread that is being deleted has another key than its rows, so a row made now would be left behind.
+  const waiting = withNewTitles(db).select("search").where("owner", "!=", NOBODY).orderBy("key").limit(AT_ONCE);
+  for (let after: string | undefined = ""; after !== undefined; ) {
+    const page: typeof waiting = waiting.where("key", ">", after);
+    const threads = (await step(() => page.execute())) ?? [];
+    for (const thread of threads) {
+      const handOver = async (trx: Db) => {
+        const { numAffectedRows } = await updateThread(trx, thread, { search: "" });
+        if (numAffectedRows) await replaceTitle(trx, thread.key, thread.search);
+      };
+      await step(() => db.transaction().execute(handOver));
     }
     after = threads[AT_ONCE - 1]?.key;
   }
