@@ -12,6 +12,8 @@ import { RELAY, startServer } from "./support/server.mjs";
 
 const ROUNDS = Number(process.argv[2] ?? 40);
 const WARM_UP_ROUNDS = 2;
+/** Codex's times scatter by more than the server adds, so we and the floor take this many turns in each round. */
+const REPEATS = 3;
 /** Lets a turn's aftermath finish, so that it slows nobody else's. */
 const SETTLE_MS = 100;
 const ANSWER = "one two three four five six seven eight nine ten ".repeat(2);
@@ -60,8 +62,9 @@ await scope(async (own) => {
     return { name, client, once: name in newThreadOnly, times: { [NEW]: [], [FOLLOW_UP]: [] } };
   });
 
+  const turns = contenders.flatMap((one) => Array(one.name === US || one.name === FLOOR ? REPEATS : 1).fill(one));
   for (let round = -WARM_UP_ROUNDS; round < ROUNDS; round++) {
-    for (const { client, once, times } of shuffled(contenders)) {
+    for (const { client, once, times } of shuffled(turns)) {
       const thread = await client.thread();
       for (const prompt of once ? [NEW] : [NEW, FOLLOW_UP]) {
         const ms = await timeToText(thread, prompt);
@@ -84,7 +87,7 @@ await scope(async (own) => {
   atMost("follow-up, to the bare client", ratio(FOLLOW_UP, FLOOR), 1.1);
 
   await server.close();
-  const conversations = 1 + WARM_UP_ROUNDS + ROUNDS + 1;
+  const conversations = 1 + REPEATS * (WARM_UP_ROUNDS + ROUNDS) + 1;
   const strays = (await historySizes(ourCodex)).map((size) => Math.abs(size - conversations));
   atMost("threads in Codex's history that nobody began", Math.max(...strays), 0);
 });
@@ -127,9 +130,14 @@ function withNewTools(server) {
 async function historySizes(codex) {
   const files = await readdir(path.join(codex.home, "sessions"), { recursive: true });
   const client = await bareClient({ env: environmentOf(codex) });
-  const { data } = await client.request("thread/list", { limit: 100 });
+  let [listed, cursor] = [0, undefined];
+  do {
+    const page = await client.request("thread/list", { limit: 100, cursor });
+    listed += page.data.length;
+    cursor = page.nextCursor;
+  } while (cursor);
   await client.close();
-  return [files.filter((file) => file.includes("rollout-")).length, data.length];
+  return [files.filter((file) => file.includes("rollout-")).length, listed];
 }
 
 /** So that nobody always comes after the same neighbour. */

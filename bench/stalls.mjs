@@ -1,112 +1,35 @@
 // The longest that one request holds the server's event loop, and the memory that it takes, for the worst requests known.
-// npm run bench -- stalls [a part of the cases' names]
-import { randomBytes, randomUUID } from "node:crypto";
+// npm run bench -- stalls [a pattern for the cases' names] [--remote] [--visitor] [--database-url postgres://…]
 import { once } from "node:events";
-import { request } from "node:http";
+import { createServer, request } from "node:http";
 import { finished } from "node:stream/promises";
-import { setTimeout as sleep } from "node:timers/promises";
+import { parseArgs } from "node:util";
 import { startScriptedCodex, step } from "../packages/adapter/dist/testing.js";
 import { atMost, table } from "./support/report.mjs";
 import { scope } from "./support/scope.mjs";
 import { startServer } from "./support/server.mjs";
+import { CASES } from "./support/worst-requests.mjs";
 
-const MB = 1e6;
-const many = (length, make) => Array.from({ length }, (_, index) => make(index));
-const user = (content, id = randomUUID()) => ({ id, role: "user", content });
-const answer = (content) => ({ id: "a", role: "assistant", content });
-const image = (size) => ({
-  type: "image",
-  source: { type: "data", mimeType: "image/png", value: randomBytes(size * 0.75).toString("base64") },
+const { values, positionals } = parseArgs({
+  options: { remote: { type: "boolean" }, visitor: { type: "boolean" }, "database-url": { type: "string" } },
+  allowPositionals: true,
 });
-const fields = (count) => Object.fromEntries(many(count, (index) => [`k${index}`, index]));
-const call = (index) => ({ id: `c${index}`, type: "function", function: { name: "f", arguments: "{}" } });
-const result = (index) => ({ id: `r${index}`, role: "tool", toolCallId: `c${index}`, content: "ok" });
-const ones = (count) => Array(count).fill(1);
-
-/** Posts a run, and then does all that can be done to its thread. */
-const run = (make) => async (send) => {
-  const input = { threadId: "t", runId: "1", messages: [user("Hi")], ...make() };
-  const status = await send("POST", "/agent", input);
-  if (status !== 200) return status;
-  await send("POST", "/agent", { threadId: "t", runId: "2", messages: [user("More")], state: { changed: true } });
-  for (const route of ["/threads/t", "/threads/t/events", "/threads?q=aab"]) await send("GET", route);
-  const regenerate = { threadId: "t", runId: "3", messages: input.messages };
-  await send("POST", "/agent", regenerate);
-  await send("GET", "/threads/t/events");
-  // The server packs and indexes once a second.
-  await sleep(1200);
-  await send("DELETE", "/threads/t");
-  return status;
-};
-const history = (make) => run(() => ({ messages: [...make(), user("Hi")] }));
-
-const CASES = {
-  "a plain run": run(() => ({})),
-  "messages: a million 1s": run(() => ({ messages: ones(999_000) })),
-  "tools: a million 1s": run(() => ({ tools: ones(999_000) })),
-  "content: a million 1s": history(() => [user(ones(999_000))]),
-  "steer: a million 1s": (send) => send("POST", "/threads/t/steer", { message: user(ones(999_000)) }),
-  "rename: 20,000 fields": (send) => send("PATCH", "/threads/t", fields(20_000)),
-  "rename: 30 MB": (send) => send("PATCH", "/threads/t", { title: "漢".repeat(10 * MB) }),
-  "30 MB of spaces": (send) => send("POST", "/agent", `${" ".repeat(30 * MB)}{}`),
-  "30 MB of spaces, nested": (send) => send("POST", "/agent", `[${" ".repeat(MB)}`.repeat(30) + "]".repeat(30)),
-  "a number of 30 MB": (send) => send("POST", "/agent", `{"state":${"1".repeat(30 * MB)}}`),
-  "text: 10 million quotes": history(() => [user('"'.repeat(10 * MB))]),
-  "text: 10 MB of Chinese": history(() => [user("漢".repeat(3.3 * MB))]),
-  "text: an answer of 30 MB": history(() => [user("Go"), answer("a".repeat(30 * MB))]),
-  "text: the same, not all ASCII": history(() => [user("Go"), answer(`${"a".repeat(30 * MB)}\n漢`)]),
-  "a prompt of 9 MB": run(() => ({ messages: [user("a".repeat(9 * MB))] })),
-  "an image of 30 MB": run(() => ({ messages: [user([image(30 * MB)])] })),
-  "an image of 5 MB": run(() => ({ messages: [user([image(5 * MB)])] })),
-  "10 images of 3 MB": run(() => ({ messages: [user(many(10, () => image(3 * MB)))] })),
-  "15,000 results of one message": history(() => [
-    user("Go"),
-    { id: "a", role: "assistant", toolCalls: many(15_000, call) },
-    ...many(15_000, result),
-  ]),
-  "24,000 messages": history(() => many(24_000, (index) => user("Hi", `m${index}`))),
-  "24,000 messages without ids": history(() => many(24_000, () => user("Hi", ""))),
-  "5,000 parts": history(() => [user(many(5000, () => ({ type: "text", text: "a" })))]),
-  "5,000 items of context": run(() => ({ context: many(5000, () => ({ description: "a", value: "b" })) })),
-  "5,000 answers": run(() => ({ resume: many(5000, (id) => ({ interruptId: `${id}`, status: "cancelled" })) })),
-  "state: 400,000 numbers": run(() => ({ state: { list: ones(400_000) } })),
-  "state: 80,000 fields": run(() => ({ state: { list: many(4, () => fields(20_000)) } })),
-  "state: 30 MB": run(() => ({ state: { text: "a".repeat(30 * MB) } })),
-  "metadata: 240,000 fields": history(() => [{ ...user("a"), metadata: { list: many(12, () => fields(20_000)) } }]),
-  "a tool of 4 MB": run(() => ({ tools: [{ name: "t", description: "a".repeat(4 * MB) }] })),
-  "an id of 30 MB": history(() => [user("a", "a".repeat(30 * MB))]),
-  "a thread of 120 MB": async (send) => {
-    for (const runId of "abcd")
-      await send("POST", "/agent", { threadId: "t", runId, messages: [user(many(10, () => image(3 * MB)))] });
-    return run(() => ({}))(send);
-  },
-  "25 unfinished uploads of 30 MB": async (_, url) => {
-    const uploads = many(25, () => request(`${url}/agent`, { method: "POST", headers: { "content-length": 30 * MB } }));
-    const most = Buffer.alloc(29 * MB, " ");
-    let status = 0;
-    for (const upload of uploads) {
-      upload.on("error", () => {}).on("response", ({ statusCode }) => (status = statusCode));
-      await Promise.race([new Promise((sent) => upload.write(most, sent)), sleep(300)]);
-    }
-    for (const upload of uploads) upload.destroy();
-    return status;
-  },
-};
+const { remote, visitor, "database-url": databaseUrl } = values;
+const HOLD = "longest hold, ms";
+/** Each of these has a visitor's request measured. */
+const limits = { messageCharacters: 20_000, storageBytesPerUser: 1e9, tokensPerDayPerUser: 1e9 };
 
 const rows = {};
 await scope(async (own) => {
   const codex = own(await startScriptedCodex({ script: () => step.say("Done.") }));
-  for (const [name, act] of Object.entries(CASES).filter(([name]) => new RegExp(process.argv[2] ?? "").test(name))) {
+  const agents = remote && { codex: { type: "remote", url: own(await startRemote()).url, visitors: true } };
+  const site = { limits, ...(agents && { agents }) };
+  for (const [name, act] of Object.entries(CASES).filter(([name]) => new RegExp(positionals[0] ?? "").test(name))) {
     // A new one each time, since a process never gives its peak of memory back.
-    const server = await startServer(codex);
+    const server = await startServer(codex, { visitors: true }, { site, visitor, databaseUrl });
     try {
-      await server.thread().say("Warm up");
-      await server.longestHold();
-      const before = await server.cost();
-      const status = await act((...what) => send(server.url, ...what), server.url);
-      const [held, { peakMb }] = [await server.longestHold(), await server.cost()];
-      rows[name] = { status, "longest hold, ms": held, "added memory, MB": peakMb - before.peakMb };
-      console.error(`${name}: ${status}, ${Math.round(held)} ms`);
+      rows[name] = await measure(server, act);
+      console.error(`${name}: ${rows[name].status}, ${Math.round(rows[name][HOLD])} ms at ${rows[name].at}`);
     } finally {
       await server.close();
       codex.model.requests.length = 0;
@@ -114,16 +37,51 @@ await scope(async (own) => {
   }
 });
 table(rows);
-atMost(
-  "the longest hold of the event loop, ms",
-  Math.max(...Object.values(rows).map((row) => row["longest hold, ms"])),
-  100,
-);
+atMost("the longest hold of the event loop, ms", Math.max(...Object.values(rows).map((row) => row[HOLD])), 100);
 
-async function send(url, method, route, body) {
-  const sent = request(url + route, { method }).end(typeof body === "object" ? JSON.stringify(body) : body);
+async function measure(server, act) {
+  await server.thread().say("Warm up");
+  await server.longestHold();
+  const before = await server.cost();
+  let worst = { [HOLD]: 0 };
+  async function note(at) {
+    const held = await server.longestHold();
+    if (held > worst[HOLD]) worst = { [HOLD]: held, at };
+  }
+  const status = await act(async (method, route, body) => {
+    await note("rest");
+    return send(server, method, route, body).finally(() => note(`${method} ${route} ${body?.runId ?? ""}`.trim()));
+  }, server);
+  await note("rest");
+  const { peakMb } = await server.cost();
+  // PostgreSQL's store outlives the server.
+  for (const { id } of (await server.get("/threads")).threads) await send(server, "DELETE", `/threads/${id}`);
+  return { status, ...worst, "added memory, MB": peakMb - before.peakMb };
+}
+
+async function send({ url, headers }, method, route, body) {
+  const sent = request(url + route, { method, headers }).end(typeof body === "object" ? JSON.stringify(body) : body);
   const [response] = await once(sent, "response");
   // Codex takes minutes over some of these, in its own process. Hanging up stops it.
   await finished(response.resume(), { signal: AbortSignal.timeout(3000) }).catch(() => response.destroy());
   return response.statusCode;
+}
+
+/** An AG-UI endpoint that answers anything with 20 deltas at once. */
+async function startRemote() {
+  const server = createServer(async (incoming, response) => {
+    await finished(incoming.resume()).catch(() => {});
+    const [run, messageId] = [{ threadId: "t", runId: "r" }, `${performance.now()}`];
+    const events = [
+      { type: "RUN_STARTED", ...run },
+      { type: "TEXT_MESSAGE_START", messageId, role: "assistant" },
+      ...Array(20).fill({ type: "TEXT_MESSAGE_CONTENT", messageId, delta: "Done. " }),
+      { type: "TEXT_MESSAGE_END", messageId },
+      { type: "RUN_FINISHED", ...run, outcome: { type: "success" } },
+    ];
+    response.setHeader("content-type", "text/event-stream");
+    response.end(events.map((event) => `data: ${JSON.stringify(event)}\n\n`).join(""));
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  return { url: `http://127.0.0.1:${server.address().port}`, close: () => void server.close() };
 }

@@ -4,7 +4,8 @@ export const percentile = (values, share) =>
 export const median = (values) => percentile(values, 0.5);
 
 /** Three significant digits, which is more than any of these figures can bear. */
-export const rounded = (value) => (Number.isInteger(value) ? value : Number(value.toPrecision(3)));
+export const rounded = (value) =>
+  typeof value === "string" || Number.isInteger(value) ? value : Number(value.toPrecision(3));
 
 /** Prints rows of figures, by their names. */
 export function table(rows) {

@@ -3,22 +3,35 @@ import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { Agent, request } from "node:http";
+import { createRequire } from "node:module";
 import path from "node:path";
 import { text } from "node:stream/consumers";
 import { finished } from "node:stream/promises";
 import { CODEX } from "./codex.mjs";
 import { onLines } from "./lines.mjs";
 
+const { sign } = createRequire(new URL("../../packages/server/", import.meta.url))("hono/jwt");
+
 const CLI = new URL("../../packages/server/dist/cli.js", import.meta.url);
 /** A `program` in its place. */
 export const RELAY = new URL("relay.mjs", import.meta.url);
 const PROBE = new URL("probe.mjs", import.meta.url);
 
-/** Starts the built `codex-ag-ui serve` as a process of its own, by default with a new SQLite store beside `codex.home`. */
-export async function startServer(codex, options = {}, { program = CLI, databaseUrl, dataDir } = {}) {
+/**
+ * Starts the built `codex-ag-ui serve` as a process of its own, by default with a new SQLite store beside `codex.home`.
+ * `site` is the rest of its config file. With `visitor`, its requests are a visitor's.
+ */
+export async function startServer(codex, options = {}, { program = CLI, databaseUrl, dataDir, site, visitor } = {}) {
   const folder = await mkdtemp(path.join(codex.home, "../server-"));
   const config = path.join(folder, "config.json");
-  await writeFile(config, JSON.stringify({ agents: { codex: { ...codex.options, binary: CODEX, ...options } } }));
+  const agents = { codex: { ...codex.options, binary: CODEX, ...options } };
+  await writeFile(config, JSON.stringify({ agents, ...site }));
+  const secret = visitor ? randomUUID() : undefined;
+  const claims = { sub: "visitor", agents: ["codex"], exp: Math.floor(Date.now() / 1000) + 3600 };
+  const headers = {
+    "content-type": "application/json",
+    ...(secret && { authorization: `Bearer ${await sign(claims, secret)}` }),
+  };
   const profile = process.env.BENCH_PROFILE
     ? ["--cpu-prof", `--cpu-prof-dir=${path.resolve(process.env.BENCH_PROFILE)}`]
     : [];
@@ -27,7 +40,12 @@ export async function startServer(codex, options = {}, { program = CLI, database
     // As `serve` is run without `--cwd`.
     cwd: codex.cwd,
     execArgv: ["--expose-gc", `--import=${PROBE}`, ...profile],
-    env: { PATH: process.env.PATH, PGPASSWORD: process.env.PGPASSWORD, CODEX_AG_UI_DATABASE_URL: databaseUrl },
+    env: {
+      PATH: process.env.PATH,
+      PGPASSWORD: process.env.PGPASSWORD,
+      CODEX_AG_UI_DATABASE_URL: databaseUrl,
+      CODEX_AG_UI_JWT_SECRET: secret,
+    },
     stdio: ["ignore", "pipe", "pipe", "ipc"],
   });
   onLines(child.stderr, (line) => /^\{.*"level":"(info|warn)"/.test(line) || console.error(line));
@@ -38,7 +56,7 @@ export async function startServer(codex, options = {}, { program = CLI, database
   const agent = new Agent({ keepAlive: true });
 
   async function send(route, body) {
-    const options = { agent, method: body ? "POST" : "GET", headers: { "content-type": "application/json" } };
+    const options = { agent, method: body ? "POST" : "GET", headers };
     const [response] = await once(request(url + route, options).end(body && JSON.stringify(body)), "response");
     if (response.statusCode !== 200) throw new Error(`${route}: ${response.statusCode} ${await text(response)}`);
     return response;
@@ -52,6 +70,7 @@ export async function startServer(codex, options = {}, { program = CLI, database
   const server = {
     pid: child.pid,
     url,
+    headers,
     text: async (route, body) => text(await send(route, body)),
     /** Reads an answer without keeping it, and gives its length. */
     bytes: async (route) => (await send(route)).reduce((sum, { length }) => sum + length, 0),

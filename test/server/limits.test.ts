@@ -136,6 +136,21 @@ test("15,000 results of one message are kept, in order", async () => {
   expect(isDeepStrictEqual((await operator.thread("t")).messages.slice(0, messages.length), messages)).toBe(true);
 });
 
+test("runs cannot pile up more messages than one could bring, but the operator's thread goes on turn by turn", async () => {
+  const { ann, operator } = await limited({ messagesPerRun: 200 }, new Puppet());
+  const bringing = (length) =>
+    runInput("t", undefined, { messages: Array.from({ length }, (_, index) => userMessage(`${index}`)) });
+  const refusal = { status: 413, body: { error: { code: "too_large", message: expect.stringContaining("200") } } };
+  for (const user of [ann, operator]) {
+    await user.run(bringing(198));
+    expect(await user.json("POST", "/agent", bringing(101))).toMatchObject(refusal);
+    expect((await user.run(bringing(1))).text).toBe("Hello.");
+  }
+  expect(await ann.json("POST", "/agent", bringing(1))).toMatchObject(refusal);
+  expect((await ann.thread("t")).messages).toHaveLength(201);
+  expect((await operator.run(bringing(1))).text).toBe("Hello.");
+});
+
 test("visitors cannot take the operator's share of live runs", async () => {
   const { ann, operator } = await limited({ liveRuns: 10, liveRunsPerUser: 10 });
   const start = async (user, id) => (await user.send("POST", "/agent", runInput(id, "Hi", CONTINUE))).status;

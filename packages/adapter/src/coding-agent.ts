@@ -188,7 +188,7 @@ export abstract class CodingAgent extends AbstractAgent {
   }
 
   /** @internal Why a run would end in `input_too_large`, if its input alone tells. The server stores no such run. */
-  whyTooLarge(input: RunAgentInput): string | undefined {
+  async whyTooLarge(input: RunAgentInput): Promise<string | undefined> {
     // A middleware may shorten it.
     return this.middlewares.length > 0 ? undefined : oversize(input, this.threads.backend);
   }

@@ -1,9 +1,11 @@
-import type { ContentPart, ToolMessage } from "@ag-ui/core";
+import type { ContentPart, Message, ToolMessage } from "@ag-ui/core";
+import { pacer, slicesOf } from "@codex-ag-ui/core";
 import type { Part } from "../contract/events.ts";
 import { inlineData } from "../to-ag-ui/images.ts";
 
 const IMAGE_TYPES = new Set(["image/png", "image/jpeg", "image/gif", "image/webp"]);
 const NOT_BASE64 = /[^A-Za-z0-9+/=]/;
+const SLICE = 256 * 1024;
 const TEXT_TYPE = /^(text\/|application\/(json|xml|yaml|x-yaml|toml|javascript)$)/;
 
 /** For each attachment that was to be saved in the workspace: where it is, or why it is not. */
@@ -30,8 +32,8 @@ interface Content {
  */
 export function readContent(content: string | ContentPart[], acceptsImages: boolean, saved?: Saved): Content {
   const omissions: string[] = [];
-  const given = typeof content === "string" ? [{ type: "text" as const, text: content }] : content;
-  const parts = given.flatMap((part, index): Part | Part[] => {
+  if (typeof content === "string") return { parts: [{ type: "text", text: content }], omissions };
+  const parts = content.flatMap((part, index): Part | Part[] => {
     const file = saved?.get(part);
     if (typeof file === "object") {
       const text = `[Attached file of ${file.bytes} bytes, saved in your working folder as "${file.path}"]`;
@@ -72,15 +74,33 @@ function readPart(part: ContentPart, acceptsImages: boolean): Part | string {
 /** The check takes a millisecond for each megabyte, and a turn reads its images several times. */
 const checked = new WeakMap<object, { given: string; data: string }>();
 
+/** Makes the checks that `readContent` needs for these messages, and gives way meanwhile. */
+export async function checkAhead(messages: readonly Message[]): Promise<void> {
+  const pace = pacer();
+  for (const { content } of messages) {
+    for (const part of Array.isArray(content) ? content : []) {
+      const given = part.type !== "text" && !checked.has(part.source) && inlineData(part.source)?.data;
+      if (!given) continue;
+      const slices: (string | undefined)[] = [];
+      for (const slice of slicesOf(given, SLICE)) {
+        slices.push(bare(slice));
+        await pace();
+      }
+      const length = slices.reduce((sum, slice) => sum + (slice?.length ?? 0), 0);
+      const data = slices.includes(undefined) ? "" : length === given.length ? given : slices.join("");
+      checked.set(part.source, { given, data });
+    }
+  }
+}
+
 /** Without white space, or empty if it is not base64. */
 function base64Of(source: object, given: string): string {
-  const known = checked.get(source);
-  if (known?.given === given) return known.data;
-  let data = given;
-  if (NOT_BASE64.test(data)) {
-    data = data.replace(/\s/g, "");
-    if (NOT_BASE64.test(data)) data = "";
-  }
-  checked.set(source, { given, data });
-  return data;
+  if (checked.get(source)?.given !== given) checked.set(source, { given, data: bare(given) ?? "" });
+  return checked.get(source)?.data ?? "";
+}
+
+function bare(base64: string): string | undefined {
+  if (!NOT_BASE64.test(base64)) return base64;
+  const joined = base64.replace(/\s/g, "");
+  return NOT_BASE64.test(joined) ? undefined : joined;
 }

@@ -2,10 +2,10 @@ import { type ContentPart, contentToText, type RunAgentInput } from "@ag-ui/core
 import { BridgeError, conversationOf, OPERATOR_USER } from "@codex-ag-ui/core";
 import type { Backend } from "../contract/backend.ts";
 import { briefingOf, readApplication } from "./application.ts";
-import { nameOf, readContent } from "./content.ts";
+import { checkAhead, nameOf, readContent } from "./content.ts";
 
 /** Why a run is sure to end in `input_too_large`, as far as its input alone tells. */
-export function oversize(input: RunAgentInput, backend: Backend): string | undefined {
+export async function oversize(input: RunAgentInput, backend: Backend): Promise<string | undefined> {
   try {
     briefingOf(readApplication(input, backend, [], { user: OPERATOR_USER }));
   } catch (error) {
@@ -18,6 +18,7 @@ export function oversize(input: RunAgentInput, backend: Backend): string | undef
   const isSaid = (part: ContentPart) =>
     part.type === "text" || (part.type === "document" && !(savesFiles && nameOf(part) !== undefined));
   const content = typeof last.content === "string" ? last.content : last.content.filter(isSaid);
+  await checkAhead([{ ...last, content }]);
   const text = contentToText(readContent(content, false).parts.filter((part) => part.type === "text"));
   // An emoji is one character to the backend, and two here.
   const fits =

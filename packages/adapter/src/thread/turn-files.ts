@@ -5,7 +5,7 @@ import type { TurnEventOf } from "../contract/events.ts";
 import { attachmentOf, attachmentsFolder, save } from "../files/attachments.ts";
 import { withImageData } from "../files/viewed-image.ts";
 import { inlineData } from "../to-ag-ui/images.ts";
-import { isReadable, nameOf, type Saved } from "./content.ts";
+import { checkAhead, isReadable, nameOf, type Saved } from "./content.ts";
 import type { LinkCell } from "./link-cell.ts";
 import { acceptsImages, type RunRequest } from "./turn-start.ts";
 
@@ -28,8 +28,9 @@ export class TurnFiles {
     this.#thread = JSON.stringify([application.user.id, threadId]);
   }
 
-  /** Saves the files that users have attached to these messages. Never rejects: it says why one was not saved. */
+  /** Checks what is attached to these messages, and saves the users' files. Never rejects: it says why one was not saved. */
   async save(messages: readonly Message[]): Promise<Saved> {
+    await checkAhead(messages);
     const { workspace } = this;
     const saved: Saved = new Map();
     if (!workspace) return saved;

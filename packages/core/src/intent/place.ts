@@ -1,6 +1,6 @@
-import { setImmediate } from "node:timers/promises";
 import type { Message, ToolMessage, UserMessage } from "@ag-ui/core";
 import { digest, digestInPieces } from "../json/digest.ts";
+import { pacer } from "../timing/pace.ts";
 import type { RunOptions } from "../vocabulary/payloads.ts";
 import type { KnownMessage } from "./link.ts";
 import { conversationOf, isInstruction, isUserMessage, resultsWithCalls, saidIn } from "./messages.ts";
@@ -42,13 +42,11 @@ export const knownAs = (message: UserMessage): KnownMessage => ({
  * times where it cannot wait, and over a long transcript each would hold the event loop for tens of milliseconds.
  */
 export async function digestAhead(messages: readonly Message[]): Promise<void> {
-  let rested = performance.now();
+  const pace = pacer();
   for (const message of messages) {
     if (!isUserMessage(message) || digests.has(message)) continue;
     digests.set(message, await digestInPieces(saidIn(message)));
-    if (performance.now() - rested < 3) continue;
-    await setImmediate();
-    rested = performance.now();
+    await pace();
   }
 }
 

@@ -67,13 +67,6 @@ export async function stringify(value: unknown): Promise<string> {
   return json;
 }
 
-/** Lets waiting I/O and timers run. One `setImmediate` would not, if the caller was itself woken by I/O. */
-export const giveWay = (): Promise<void> => setImmediate().then(() => setImmediate());
-
-/** Gives way between two steps that each go through a list, if it is long enough for that to matter. */
-export const restIfLong = ({ length }: readonly unknown[]): Promise<void> | undefined =>
-  length > 1000 ? giveWay() : undefined;
-
 /** Like `piecesOf`, but each slice except the last has at least `size` characters. The store relies on that. */
 export function* slicesOf(text: string, size: number): Generator<string> {
   for (let from = 0, to = 0; from < text.length; from = to) {

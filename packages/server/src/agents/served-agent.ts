@@ -44,7 +44,7 @@ export interface ServedAgent {
     revert(request: RevertRequest, thread: LinkedThread): Promise<{ reverted: string[] }>;
     erase(key: string): Promise<void>;
   };
-  whyTooLarge?(input: RunAgentInput): string | undefined;
+  whyTooLarge?(input: RunAgentInput): Promise<string | undefined>;
   check(): Promise<Readiness>;
   capabilities(): Promise<AgentCapabilities>;
   models(): Promise<Model[]>;

@@ -1,4 +1,4 @@
-import { type AbstractAgent, HttpAgent } from "@ag-ui/client";
+import type { AbstractAgent } from "@ag-ui/client";
 import {
   AcpAgent,
   type AcpAgentOptions,
@@ -11,6 +11,7 @@ import {
 } from "@codex-ag-ui/adapter";
 import { parseOrThrow } from "@codex-ag-ui/core";
 import { z } from "zod";
+import { RemoteAgent } from "./remote.ts";
 
 export interface AgentContext {
   /** Reads a secret from an environment variable, which agents then do not inherit. */
@@ -44,7 +45,7 @@ export const AGENT_TYPES = {
   acp: (options: AcpAgentOptions): AbstractAgent => new AcpAgent(options),
   remote(options: z.input<typeof remoteOptions>, { secret }): AbstractAgent {
     const { url, headers, tokenEnv } = parseOrThrow(remoteOptions, options, "invalid_config", "options");
-    return new HttpAgent({
+    return new RemoteAgent({
       url,
       headers: { ...headers, ...(tokenEnv && { Authorization: `Bearer ${secret(tokenEnv)}` }) },
     });

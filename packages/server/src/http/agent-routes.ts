@@ -1,5 +1,5 @@
 import { type Event, EventType, PROTOCOL_VERSION, type RunAgentInput } from "@ag-ui/core";
-import { type KnownMessage, restIfLong } from "@codex-ag-ui/core";
+import { type KnownMessage, pacer } from "@codex-ag-ui/core";
 import type { Context } from "hono";
 import { type Caller, OPERATOR } from "../access/caller.ts";
 import { LATER } from "../access/discretion.ts";
@@ -24,13 +24,15 @@ export function agentRoutes(services: Services): Route[] {
   const named = (c: Context, caller: Caller) => roster.get(c.req.param("agentId") ?? "", caller);
 
   async function run(c: Context, { owner, claims }: Caller, agentId: string, input: RunAgentInput): Promise<Response> {
+    const pace = pacer();
     requireWithinLimits(input, services.limits);
+    await pace();
     streams.requireRoom(owner);
-    const tooLarge = roster.get(agentId).whyTooLarge?.(input);
+    const tooLarge = await roster.get(agentId).whyTooLarge?.(input);
     if (tooLarge) return streams.respond(c, { owner, ...unstoredRefusal(input, tooLarge) });
     const { threadId } = input;
     const messages = await withIds(input.messages, () => readKnown(db, { owner, threadId }));
-    await restIfLong(messages);
+    await pace();
     const execute = async (runId: string) => ({
       runId,
       ...(await runs.execute({

@@ -1,11 +1,10 @@
-import { isObject } from "@codex-ag-ui/core";
+import { isObject, pacer } from "@codex-ag-ui/core";
 import type { z } from "zod";
 import type { Upload } from "../access/uploads.ts";
 import { describeIssues } from "../errors/issues.ts";
 import { Refusal } from "../errors/refusal.ts";
 import type { Limits } from "../options.ts";
 import { parseJson } from "../store/json.ts";
-import { pacer } from "../store/pace.ts";
 import { inChunks } from "../store/schema.ts";
 
 /** Up to this declared length, a body is read in one go, which is much the faster way. */

@@ -1,8 +1,7 @@
 import type { ThreadDetail } from "@codex-ag-ui/core";
-import { imageTypeOf, jsonPieces, leastSize, stringify } from "@codex-ag-ui/core";
+import { imageTypeOf, jsonPieces, leastSize, pacer, stringify } from "@codex-ag-ui/core";
 import type { Context } from "hono";
 import { hasLinks, unlinkImages } from "../store/images.ts";
-import { pacer } from "../store/pace.ts";
 import type { Db } from "../store/schema.ts";
 
 /** In characters of JSON. */

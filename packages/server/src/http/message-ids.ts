@@ -7,8 +7,8 @@ import {
   isUserMessage,
   type KnownMessage,
   knownAs,
+  pacer,
 } from "@codex-ag-ui/core";
-import { pacer } from "../store/pace.ts";
 
 /**
  * Gives an id to each message that has none, or that shares one. Transcripts are matched by these ids, so a message

@@ -6,6 +6,7 @@ import {
   type Link,
   linkAfterMove,
   noticeEvent,
+  pacer,
   readLink,
   resultsOwed,
   Transcript,
@@ -18,12 +19,11 @@ import type { Limits } from "../options.ts";
 import { appendEvents, eventRow, fitInEvent } from "../store/events.ts";
 import { isAgentImage, unlinkImages } from "../store/images.ts";
 import { appendMessages, dropMessages, readMessages, readOutline } from "../store/messages.ts";
-import { pacer } from "../store/pace.ts";
 import type { Db, EventRow, ThreadRow } from "../store/schema.ts";
 import { advanceThread, awaitedBy, insertRun, insertThread, linkOf, titled, titleFrom } from "../store/threads.ts";
 import { answeredIn, branchOf, wholeTranscript, withoutStoredCalls } from "./branch.ts";
 import type { StoredInput } from "./live-run.ts";
-import { isShortAnswer, requireStorage } from "./storage-limit.ts";
+import { isShortAnswer, requireRoomInThread, requireStorage } from "./storage-limit.ts";
 
 /**
  * In characters: as much as a client can send by default. A coding agent reads earlier images only to seed a new
@@ -82,9 +82,13 @@ export async function storeInput(
   if (dropped) rows.push({ thread: key, seq: last + 2, kind: "rewind", data: "" });
   const state = input.state === undefined ? before.state : JSON.stringify(input.state);
   if (state !== before.state) rows.push(eventRow(key, last + rows.length + 1, stateChange(before.state, state)));
+  await pace();
   const seq = last + rows.length;
   const brought = [added, state === before.state ? "" : state];
-  if (!(before.held && isShortAnswer(brought))) await requireStorage({ db, limits }, before.owner, brought);
+  if (!(before.held && isShortAnswer(brought))) {
+    requireRoomInThread(limits, before.owner, kept, added.length);
+    await requireStorage({ db, limits }, before.owner, brought);
+  }
 
   const movedLink = moved ? linkAfterMove(withMakers(before)) : null;
   const changes = {

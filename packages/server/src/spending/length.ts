@@ -1,7 +1,7 @@
 // The limits on how much a visitor can put before the model at once. All that a request holds counts toward one of them.
 
 import type { ContentPart, Message, RunAgentInput } from "@ag-ui/core";
-import { isInstruction, isObject, isUserMessage, leastSize } from "@codex-ag-ui/core";
+import { isInstruction, isObject, isUserMessage, leastSize, pacer, stringify } from "@codex-ag-ui/core";
 import { OPERATOR } from "../access/caller.ts";
 import type { ServedAgent } from "../agents/served-agent.ts";
 import { Refusal } from "../errors/refusal.ts";
@@ -24,6 +24,7 @@ export type Brought = Partial<RunAgentInput> & Pick<RunAgentInput, "threadId" | 
 
 /** `said`: by a person, or in the assistant's name. `page`: by the application. */
 type Texts = Record<"said" | "page" | "attachments", string[]>;
+type Add = (kind: "said" | "page", text: string) => Promise<void> | undefined;
 
 /** Refuses a visitor's run or steering message that brings too much. What the thread holds already is not counted. */
 export async function requireShort(
@@ -36,17 +37,17 @@ export async function requireShort(
   if (owner === OPERATOR || !(limits.messageCharacters || limits.contextCharacters)) return;
   // An agent of ours that saves a user's files tells the model only their paths. Of any other, that is not known.
   const savesFiles = agent.parks && (await agent.capabilities()).multimodal?.input?.file === true;
-  if (!excessOf(textsOf(input, savesFiles, LOOKED_INTO), limits)) return;
+  if (!excessOf(await textsOf(input, savesFiles, LOOKED_INTO), limits)) return;
   const thread = await findThread(db, { owner, threadId: input.threadId });
   const stored = thread && (await readThread(db, thread, "linked"));
   const linked = stored?.messages ?? [];
   const messages = thread ? await withDocuments(db, thread.key, linked, savesFiles) : linked;
-  const known = textsOf({ threadId: input.threadId, messages, state: stored?.state }, savesFiles, Infinity);
-  const sent = textsOf(input, savesFiles, LOOKED_INTO + INDENTED * leastSize(known, Infinity));
+  const known = await textsOf({ threadId: input.threadId, messages, state: stored?.state }, savesFiles, Infinity);
+  const sent = await textsOf(input, savesFiles, LOOKED_INTO + INDENTED * leastSize(known, Infinity));
   const excess = excessOf(
     {
-      said: without(sent.said, known.said),
-      page: without(sent.page, known.page),
+      said: await without(sent.said, known.said),
+      page: await without(sent.page, known.page),
       attachments: sent.attachments.slice(known.attachments.length),
     },
     limits,
@@ -76,57 +77,55 @@ function excessOf(texts: Texts, limits: LengthLimits): string | undefined {
 }
 
 /** Past `lookedInto` characters, a text is taken as it is: 30 MB of lines would hold the event loop for seconds. */
-function textsOf(
+async function textsOf(
   { messages, context, tools, state, resume = [], forwardedProps }: Brought,
   savesFiles: boolean,
   lookedInto: number,
-): Texts {
+): Promise<Texts> {
   const texts: Texts = { said: [], page: [], attachments: [] };
+  const pace = pacer();
   let left = lookedInto;
-  const add = (kind: "said" | "page", text: string) => {
+  const add: Add = (kind, text) => {
     left -= text.length;
     if (left < 0) texts[kind].push(text);
     else if (kind === "page") texts.page.push(respelled(text));
     // By lines, since some clients join a turn's messages into one.
     else for (const line of text.split(/(?<=\n)/)) texts.said.push(line);
+    return pace();
   };
-  for (const message of messages) addMessage(texts, message, savesFiles, add);
-  for (const { payload } of resume) texts.said.push(jsonOf(payload));
+  for (const message of messages) await addMessage(texts, message, savesFiles, add);
+  for (const { payload } of resume) texts.said.push(await jsonOf(payload));
   for (const { description, value } of context ?? []) texts.page.push(`${description}\n${value}`);
   const { bridge, ...props } = isObject(forwardedProps) ? forwardedProps : { bridge: undefined, forwardedProps };
-  texts.page.push(...[tools, state, props, isObject(bridge) ? bridge.outputSchema : undefined].map(jsonOf));
+  for (const value of [tools, state, props, isObject(bridge) ? bridge.outputSchema : undefined])
+    texts.page.push(await jsonOf(value));
   // A review's instructions are the user's words, like a message.
   if (isObject(bridge) && isObject(bridge.review)) texts.said.push(String(bridge.review.instructions ?? ""));
   return texts;
 }
 
-function addMessage(
-  texts: Texts,
-  message: Message,
-  savesFiles: boolean,
-  addAs: (kind: "said" | "page", text: string) => void,
-): void {
+async function addMessage(texts: Texts, message: Message, savesFiles: boolean, addAs: Add): Promise<void> {
   // Even an empty message, or part of one, costs something.
   texts.page.push(message.role);
-  if (message.role === "activity") return void texts.page.push(jsonOf(message.content));
+  if (message.role === "activity") return void texts.page.push(await jsonOf(message.content));
   const add = (text: string) => addAs(message.role === "tool" || isInstruction(message) ? "page" : "said", text);
   const content: string | ContentPart[] = message.content ?? "";
   for (const part of typeof content === "string" ? [{ type: "text" as const, text: content }] : content) {
     if (part.type === "text") {
       if (part.text === "" && content !== "") texts.page.push(part.type);
-      add(part.text);
+      await add(part.text);
       continue;
     }
     const text = savesFiles && isUserMessage(message) && isNamed(part) ? undefined : attachedText(part);
     if (text === undefined) texts.attachments.push(part.type);
-    else add(text);
-    texts.page.push(jsonOf(part.metadata));
+    else await add(text);
+    texts.page.push(await jsonOf(part.metadata));
   }
-  if (message.role === "tool") add(message.error ?? "");
-  if (message.role === "assistant") texts.page.push(jsonOf(message.metadata?.summary));
+  if (message.role === "tool") await add(message.error ?? "");
+  if (message.role === "assistant") texts.page.push(await jsonOf(message.metadata?.summary));
   for (const { function: call } of (message.role === "assistant" && message.toolCalls) || []) {
     texts.page.push(call.name);
-    addAs("page", call.arguments);
+    await addAs("page", call.arguments);
   }
 }
 
@@ -136,7 +135,10 @@ function attachedText({ source }: Exclude<ContentPart, { type: "text" }>): strin
 }
 
 /** Nothing counts as nothing. */
-const jsonOf = (value: unknown) => (JSON.stringify(value) ?? "").replace(/^(null|\{\}|\[\])$/, "");
+async function jsonOf(value: unknown): Promise<string> {
+  const json = await stringify(value);
+  return ["null", "{}", "[]"].includes(json) ? "" : json;
+}
 
 /** Clients parse a tool's JSON, and write it back in their own way. */
 function respelled(text: string): string {
@@ -150,13 +152,20 @@ function respelled(text: string): string {
 }
 
 /** Each known text excuses one that is the same. */
-function without(texts: string[], known: string[]): string[] {
+async function without(texts: string[], known: string[]): Promise<string[]> {
   const keyOf = (text: string) => text.replace(/\n$/, "");
-  const left = new Map<string, number>();
-  for (const key of known.map(keyOf)) left.set(key, (left.get(key) ?? 0) + 1);
-  return texts.filter((text) => {
-    const count = left.get(keyOf(text)) ?? 0;
+  const [left, unexcused, pace] = [new Map<string, number>(), [] as string[], pacer()];
+  const longest = known.reduce((most, { length }) => Math.max(most, length), 0);
+  for (const text of known) {
+    left.set(keyOf(text), (left.get(keyOf(text)) ?? 0) + 1);
+    await pace();
+  }
+  for (const text of texts) {
+    // No need to read 30 MB to know that it is new.
+    const count = (text.length <= longest + 1 && left.get(keyOf(text))) || 0;
     if (count > 0) left.set(keyOf(text), count - 1);
-    return count === 0;
-  });
+    else unexcused.push(text);
+    await pace();
+  }
+  return unexcused;
 }

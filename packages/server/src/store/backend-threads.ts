@@ -1,9 +1,8 @@
 // The threads that backends keep for ours. A thread has had several if it was ever seeded anew or given to another agent.
 
-import { backendThreadsOf, type Link } from "@codex-ag-ui/core";
+import { backendThreadsOf, type Link, pacer } from "@codex-ag-ui/core";
 import { sql } from "kysely";
 import { readEvent } from "./events.ts";
-import { pacer } from "./pace.ts";
 import { type Db, inChunks, type Tables, type ThreadRow } from "./schema.ts";
 import { linkOf } from "./threads.ts";
 

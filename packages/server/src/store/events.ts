@@ -1,11 +1,10 @@
 import { setImmediate } from "node:timers/promises";
 import { type Event, EventType, type Message } from "@ag-ui/core";
-import { enqueueMerged, isTerminal, leastSize, stringify } from "@codex-ag-ui/core";
+import { enqueueMerged, isTerminal, leastSize, pacer, stringify } from "@codex-ag-ui/core";
 import { CompiledQuery } from "kysely";
 import { LARGE, putBack, setAside } from "./blobs.ts";
 import { isAgentImage, unlinkImages } from "./images.ts";
 import { readMessages } from "./messages.ts";
-import { pacer } from "./pace.ts";
 import { readRows, spillEvents } from "./packs.ts";
 import { type Db, type EventRow, inChunks } from "./schema.ts";
 

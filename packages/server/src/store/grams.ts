@@ -1,5 +1,5 @@
 // The text side of search: what counts as the same letter, what the index holds, and whether a text has a phrase.
-import { pacer } from "./pace.ts";
+import { pacer } from "@codex-ag-ui/core";
 
 /** Short enough to fold at once, even if it is all accents. A letter stays with its marks, and Hangul whole. */
 const SLICE = /.{1,4096}[\p{M}\u1160-\u11ff]{0,32}/gsu;

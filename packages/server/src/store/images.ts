@@ -1,8 +1,7 @@
 // A thread can be read with links in place of its large images and attachments, and a client may send those links back.
 import type { ContentPart, Message } from "@ag-ui/core";
-import { isObject } from "@codex-ag-ui/core";
+import { isObject, pacer } from "@codex-ag-ui/core";
 import { readBlob } from "./blobs.ts";
-import { pacer } from "./pace.ts";
 import type { Db } from "./schema.ts";
 
 const LINK = /^\/threads\/[^/]*\/images\/([\w-]{22})$/;

@@ -1,10 +1,11 @@
 // `JSON.parse` holds the event loop for up to half a second over a body of the largest size, and the streaming parsers
 // on npm are many times slower over images. This finds where a body can be cut, and gives `JSON.parse` the pieces.
+
 import { isAscii } from "node:buffer";
+import { pacer } from "@codex-ag-ui/core";
 import { Refusal } from "../errors/refusal.ts";
 import type { Limits } from "../options.ts";
 import { joinLong, readyMemory } from "./long-text.ts";
-import { pacer } from "./pace.ts";
 
 /** In bytes: about a millisecond's work. */
 const PIECE = 64 * 1024;

@@ -1,9 +1,8 @@
-import type { ThreadPage, ThreadQuery } from "@codex-ag-ui/core";
+import { pacer, type ThreadPage, type ThreadQuery } from "@codex-ag-ui/core";
 import { type SqlBool, sql } from "kysely";
 import { Refusal } from "../errors/refusal.ts";
 import { gramsToFind, matcher, searchable } from "./grams.ts";
 import { readSaid } from "./messages.ts";
-import { pacer } from "./pace.ts";
 import { type Db, inChunks, isSqlite, type MessageRow } from "./schema.ts";
 import { lookUp, withNewTitles } from "./search-index.ts";
 import { SUMMARY, summaryOf } from "./threads.ts";

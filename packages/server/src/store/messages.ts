@@ -1,10 +1,9 @@
 import { contentToText, type Message } from "@ag-ui/core";
-import { digestAhead, isUserMessage, knownAs } from "@codex-ag-ui/core";
+import { digestAhead, isUserMessage, knownAs, pacer } from "@codex-ag-ui/core";
 import type { Insertable } from "kysely";
 import { parseAside, printAside } from "./blobs.ts";
 import { compress, decompress } from "./compress.ts";
 import { linkImages } from "./images.ts";
-import { pacer } from "./pace.ts";
 import { prepared } from "./prepared.ts";
 import { type Db, inChunks, type MessageRow, type Tables } from "./schema.ts";
 

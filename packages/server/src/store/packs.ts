@@ -1,8 +1,8 @@
 // A thread's log is its `packs`, and then its rows in `events`. An event is written as a row, which is quick, and ends
 // up as a line of a compressed pack, which is small. It has the same id and the same text in both.
+import { pacer } from "@codex-ag-ui/core";
 import { sql } from "kysely";
 import { compress, decompress } from "./compress.ts";
-import { pacer } from "./pace.ts";
 import type { Db, EventRow, Tables, ThreadRow } from "./schema.ts";
 
 const PAGE_ROWS = 256;

@@ -1,5 +1,5 @@
+import { pacer } from "@codex-ag-ui/core";
 import { sql } from "kysely";
-import { pacer } from "./pace.ts";
 import type { Db } from "./schema.ts";
 
 /** About what a row takes, beside its data. */
