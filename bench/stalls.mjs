@@ -1,38 +1,48 @@
 // The longest that one request holds the server's event loop, and the memory that it takes, for the worst requests known.
-// npm run bench -- stalls [a pattern for the cases' names] [--remote] [--visitor] [--database-url postgres://…]
+// npm run bench -- stalls [a pattern for the cases' names] [--agent codex] [--visitor] [--database-url postgres://…]
 import { once } from "node:events";
-import { createServer, request } from "node:http";
+import { request } from "node:http";
 import { finished } from "node:stream/promises";
 import { parseArgs } from "node:util";
 import { startScriptedCodex, step } from "../packages/adapter/dist/testing.js";
+import { startAgent } from "./support/agents.mjs";
 import { atMost, table } from "./support/report.mjs";
 import { scope } from "./support/scope.mjs";
 import { startServer } from "./support/server.mjs";
+import { newStore } from "./support/store.mjs";
 import { CASES } from "./support/worst-requests.mjs";
 
 const { values, positionals } = parseArgs({
-  options: { remote: { type: "boolean" }, visitor: { type: "boolean" }, "database-url": { type: "string" } },
+  options: {
+    agent: { type: "string", default: "codex" },
+    visitor: { type: "boolean" },
+    "database-url": { type: "string" },
+  },
   allowPositionals: true,
 });
-const { remote, visitor, "database-url": databaseUrl } = values;
+const { agent, visitor, "database-url": databaseUrl } = values;
 const HOLD = "longest hold, ms";
 /** Each of these has a visitor's request measured. */
 const limits = { messageCharacters: 20_000, storageBytesPerUser: 1e9, tokensPerDayPerUser: 1e9 };
 
+const script = ({ prompt }) => [step.wait(prompt === "Wait" ? 2000 : 0), step.say("Done.")];
+
 const rows = {};
 await scope(async (own) => {
-  const codex = own(await startScriptedCodex({ script: () => step.say("Done.") }));
-  const agents = remote && { codex: { type: "remote", url: own(await startRemote()).url, visitors: true } };
-  const site = { limits, ...(agents && { agents }) };
+  const codex = own(await startScriptedCodex({ script }));
+  const { entry, model } = own(await startAgent(agent, codex));
+  const site = { limits, agents: { codex: { ...entry, visitors: true } } };
   for (const [name, act] of Object.entries(CASES).filter(([name]) => new RegExp(positionals[0] ?? "").test(name))) {
     // A new one each time, since a process never gives its peak of memory back.
-    const server = await startServer(codex, { visitors: true }, { site, visitor, databaseUrl });
+    const store = await newStore(codex, databaseUrl);
+    const server = await startServer(codex, {}, { site, visitor, ...store.options });
     try {
-      rows[name] = await measure(server, act);
+      rows[name] = await measure({ ...server, query: store.query }, act);
       console.error(`${name}: ${rows[name].status}, ${Math.round(rows[name][HOLD])} ms at ${rows[name].at}`);
     } finally {
       await server.close();
-      codex.model.requests.length = 0;
+      await store.close();
+      model?.requests.splice(0);
     }
   }
 });
@@ -65,23 +75,4 @@ async function send({ url, headers }, method, route, body) {
   // Codex takes minutes over some of these, in its own process. Hanging up stops it.
   await finished(response.resume(), { signal: AbortSignal.timeout(3000) }).catch(() => response.destroy());
   return response.statusCode;
-}
-
-/** An AG-UI endpoint that answers anything with 20 deltas at once. */
-async function startRemote() {
-  const server = createServer(async (incoming, response) => {
-    await finished(incoming.resume()).catch(() => {});
-    const [run, messageId] = [{ threadId: "t", runId: "r" }, `${performance.now()}`];
-    const events = [
-      { type: "RUN_STARTED", ...run },
-      { type: "TEXT_MESSAGE_START", messageId, role: "assistant" },
-      ...Array(20).fill({ type: "TEXT_MESSAGE_CONTENT", messageId, delta: "Done. " }),
-      { type: "TEXT_MESSAGE_END", messageId },
-      { type: "RUN_FINISHED", ...run, outcome: { type: "success" } },
-    ];
-    response.setHeader("content-type", "text/event-stream");
-    response.end(events.map((event) => `data: ${JSON.stringify(event)}\n\n`).join(""));
-  });
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  return { url: `http://127.0.0.1:${server.address().port}`, close: () => void server.close() };
 }

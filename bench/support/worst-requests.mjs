@@ -21,6 +21,8 @@ const fields = (count) => Object.fromEntries(many(count, (index) => [`k${index}`
 const calling = (toolCalls) => ({ id: "a", role: "assistant", toolCalls });
 const call = (index, args = "{}") => ({ id: `c${index}`, type: "function", function: { name: "f", arguments: args } });
 const result = (index, content = "ok") => ({ id: `r${index}`, role: "tool", toolCallId: `c${index}`, content });
+const upTo = (count) =>
+  `with recursive numbers (n) as (select 1 union all select n + 1 from numbers where n < ${count})`;
 const ones = (count) => Array(count).fill(1);
 
 /** Posts a run, and then does all that can be done to its thread. */
@@ -36,6 +38,8 @@ const run = (make) => async (send) => {
   await send("POST", "/threads/t/fork", {});
   const regenerate = { threadId: "t", runId: "3", messages: input.messages };
   await send("POST", "/agent", regenerate);
+  const forwardedProps = { bridge: { history: "replace" } };
+  await send("POST", "/agent", { threadId: "t", runId: "4", messages: [user("Start again")], forwardedProps });
   await send("GET", "/threads/t/events");
   // The server packs and indexes once a second.
   await sleep(1200);
@@ -44,7 +48,7 @@ const run = (make) => async (send) => {
 };
 const history = (make) => run(() => ({ messages: [...make(), user("Hi")] }));
 
-/** Each gets a function that sends a request and gives its status, and the server. It gives the status to show. */
+/** Each gets a function that sends a request and gives its status, and the server with its store. It gives the status to show. */
 export const CASES = {
   "a plain run": run(() => ({})),
   "messages: a million 1s": run(() => ({ messages: ones(999_000) })),
@@ -59,7 +63,8 @@ export const CASES = {
   "text: 10 million quotes": history(() => [user('"'.repeat(10 * MB))]),
   "text: 10 MB of Chinese": history(() => [user("漢".repeat(3.3 * MB))]),
   "text: an answer of 30 MB": history(() => [user("Go"), answer("a".repeat(30 * MB))]),
-  "text: the same, not all ASCII": history(() => [user("Go"), answer(`${"a".repeat(30 * MB)}\n漢`)]),
+  "text: the same, with an escape": history(() => [user("Go"), answer(`${"a".repeat(30 * MB)}\n`)]),
+  "text: 16 MB, not all Latin": history(() => [user("Go"), answer(`${"a".repeat(16 * MB)}漢`)]),
   "text: 5 million lines": history(() => [user("a\n".repeat(5 * MB))]),
   "a system message of 30 MB": history(() => [{ id: "s", role: "system", content: "a".repeat(30 * MB) }]),
   "a call's arguments of 30 MB": history(() => [
@@ -100,6 +105,26 @@ export const CASES = {
     for (const runId of "abcd")
       await send("POST", "/agent", { threadId: "t", runId, messages: many(24_000, (n) => user("Hi", runId + n)) });
     return run(() => ({}))(send);
+  },
+  "steer: an image of 30 MB": async (send) => {
+    const [message, waiting] = [user([image(30 * MB)]), { threadId: "t", runId: "1", messages: [user("Wait")] }];
+    const steering = sleep(500).then(() => send("POST", "/threads/t/steer", { message }));
+    return (await Promise.all([steering, send("POST", "/agent", waiting)]))[0];
+  },
+  "12,000 ratings with comments": async (send, { query }) => {
+    await send("POST", "/agent", { threadId: "t", runId: "1", messages: [user("Hi")] });
+    await query(
+      `${upTo(12_000)} insert into feedback select key, n, 'up', $1, n from numbers, threads where id = 't'`,
+      ["a".repeat(4000)],
+    );
+    return send("GET", "/threads/t/feedback");
+  },
+  "a month's usage of 5,000 users": async (send, { query }) => {
+    const row = "insert into usage (day, owner, agent_id, model, total_tokens) select $1, 'visitor:' || n, '', '', n";
+    for (const day of many(30, (back) => new Date(Date.now() - back * 86_400_000).toISOString().slice(0, 10)))
+      await query(`${upTo(5000)} ${row} from numbers`, [day]);
+    await send("GET", "/users");
+    return send("GET", "/usage");
   },
   "25 unfinished uploads of 30 MB": async (_, { url, headers }) => {
     const options = { method: "POST", headers: { ...headers, "content-length": 30 * MB } };

@@ -21,6 +21,7 @@ export * from "./json/object.ts";
 export * from "./json/pieces.ts";
 export * from "./timing/deadline.ts";
 export * from "./timing/line.ts";
+export * from "./timing/long-text.ts";
 export * from "./timing/pace.ts";
 export * from "./vocabulary/operator.ts";
 export type * from "./vocabulary/payloads.ts";

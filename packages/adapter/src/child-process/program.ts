@@ -4,7 +4,7 @@ import { BridgeError, secretsIn, within } from "@codex-ag-ui/core";
 import { z } from "zod";
 import type { ShapeOf } from "../contract/options.ts";
 import { JsonLineReader } from "../json-lines/read.ts";
-import { wellFormedJson } from "../json-lines/write.ts";
+import { jsonWriter, linesTo } from "../json-lines/write.ts";
 import { environmentFor, type ProcessOptions, processOptions } from "./environment.ts";
 import { requireFolder } from "./folder.ts";
 import { type Child, type Exit, launch } from "./launch.ts";
@@ -74,13 +74,14 @@ export class Program {
       receive(line);
     });
     child.stdout.on("data", (chunk) => reader.push(chunk));
+    const write = jsonWriter(linesTo(child.stdin));
     return {
       stdin: child.stdin,
       end: child.end,
       exited: child.exited.finally(() => reader.end()),
       send(message) {
         trace?.("sent", message);
-        child.stdin.write(`${wellFormedJson(message)}\n`);
+        write(message);
       },
     };
   }

@@ -1,6 +1,7 @@
 // JavaScript counts an emoji as two characters, and a string may hold just one of them. JSON then spells it `\ud83d`,
 // which Codex answers with silence and model APIs with a refusal of the whole thread.
 
+import type { Writable } from "node:stream";
 import { leastSize, printJson } from "@codex-ag-ui/core";
 
 const AT_ONCE = 1024 * 1024;
@@ -24,6 +25,11 @@ export function jsonWriter(write: (piece: string, ends: boolean) => void): (valu
     last = written;
   };
 }
+
+/** A `write` for `jsonWriter` that puts each value on a line of a stream. */
+export const linesTo = (stream: Writable) => (piece: string, ends: boolean) =>
+  // As bytes, or all that has queued up would be encoded at once.
+  void stream.write(ends ? `${piece}\n` : Buffer.from(piece));
 
 function wellFormed(json: string): string {
   // `stringify` escapes a surrogate only when it stands alone.

@@ -6,7 +6,7 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import { removeNow } from "@codex-ag-ui/core";
 import { JsonLineReader } from "../json-lines/read.ts";
-import { wellFormedJson } from "../json-lines/write.ts";
+import { jsonWriter, linesTo } from "../json-lines/write.ts";
 import { MCP_SERVER } from "./names.ts";
 import type { ToolServer } from "./tool-server.ts";
 
@@ -48,7 +48,7 @@ export async function serveOnSocket(tools: ToolServer): Promise<ToolSocket> {
       const taken = peer !== undefined && !peer.destroyed;
       if (taken || said.length !== greeting.length || !timingSafeEqual(said, greeting)) return void socket.destroy();
       peer = socket.off("readable", greet).setTimeout(0);
-      const send = (message: object) => void socket.write(`${wellFormedJson(message)}\n`);
+      const send = jsonWriter(linesTo(socket));
       const reader = new JsonLineReader((message) => tools.receive(message, send));
       tools.send = send;
       socket.on("data", (chunk) => reader.push(chunk)).resume();

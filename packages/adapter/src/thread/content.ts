@@ -1,5 +1,5 @@
 import type { ContentPart, Message, ToolMessage } from "@ag-ui/core";
-import { pacer, slicesOf } from "@codex-ag-ui/core";
+import { joinLong, pacer, slicesOf } from "@codex-ag-ui/core";
 import type { Part } from "../contract/events.ts";
 import { inlineData } from "../to-ag-ui/images.ts";
 
@@ -87,7 +87,11 @@ export async function checkAhead(messages: readonly Message[]): Promise<void> {
         await pace();
       }
       const length = slices.reduce((sum, slice) => sum + (slice?.length ?? 0), 0);
-      const data = slices.includes(undefined) ? "" : length === given.length ? given : slices.join("");
+      const data = slices.includes(undefined)
+        ? ""
+        : length === given.length
+          ? given
+          : await joinLong(slices as string[]);
       checked.set(part.source, { given, data });
     }
   }

@@ -3,6 +3,7 @@ import { Refusal, threadNotFound } from "../errors/refusal.ts";
 import { requireStorage } from "../runs/storage-limit.ts";
 import { feedbackOn, setFeedback } from "../store/feedback.ts";
 import { readThread } from "../store/fold.ts";
+import { respondWith } from "./images.ts";
 import { threadOf } from "./named-thread.ts";
 import { type Route, route } from "./route.ts";
 import type { Services } from "./services.ts";
@@ -21,7 +22,8 @@ export function feedbackRoutes(services: Services): Route[] {
       operationId: "listFeedback",
       summary: "List the ratings of a thread's answers",
       returns: z.object({ feedback: z.array(given.extend({ messageId: z.string(), createdAt: z.string() })) }),
-      handle: async ({ c, caller }) => c.json({ feedback: await feedbackOn(db, (await threadOf(db, c, caller)).key) }),
+      handle: async ({ c, caller }) =>
+        respondWith(c, { feedback: await feedbackOn(db, (await threadOf(db, c, caller)).key) }),
     }),
     route({
       method: "put",

@@ -1,4 +1,5 @@
 import { readUsage, usageQuery, usageReport } from "../spending/report.ts";
+import { respondWith } from "./images.ts";
 import { type Route, route } from "./route.ts";
 import type { Services } from "./services.ts";
 
@@ -13,7 +14,7 @@ export function usageRoutes({ db, budgets }: Services): Route[] {
       returns: usageReport,
       async handle({ c, caller, query }) {
         await budgets.ledger.written;
-        return c.json(await readUsage(db, budgets.limits, caller.owner, query));
+        return respondWith(c, await readUsage(db, budgets.limits, caller.owner, query));
       },
     }),
   ];

@@ -1,3 +1,4 @@
+import { pacer } from "@codex-ag-ui/core";
 import { z } from "zod";
 import { OPERATOR, ownerOf, userIdOf } from "../access/caller.ts";
 import type { Db } from "../store/schema.ts";
@@ -46,19 +47,28 @@ export async function readUsage(
 ): Promise<UsageReport> {
   const now = Date.now();
   const owner = reader === OPERATOR ? user && ownerOf(user) : reader;
-  const recent = db.selectFrom("usage").where("day", ">=", dayOf(now - (days - 1) * DAY_MS));
   // An estimate that has been taken back leaves a row of zeros.
-  const rows = (owner ? recent.where("owner", "=", owner) : recent).where("total_tokens", ">", 0);
-
-  const listed = await rows
-    .selectAll()
-    .orderBy("day", "desc")
-    .orderBy("total_tokens", "desc")
-    .limit(MAX_ROWS + 1)
-    .execute();
-  const sums = await rows
-    .select(({ fn }) => USAGE_COUNTS.map((column) => fn.sum(column).as(column)))
-    .executeTakeFirstOrThrow();
+  const all = db.selectFrom("usage").where("total_tokens", ">", 0);
+  const own = owner ? all.where("owner", "=", owner) : all;
+  const [usage, totals, pace] = [[] as UsageReport["usage"], countsOf({}), pacer()];
+  // Everyone's rows are read a day at a time, since a month of a busy site's would hold the event loop.
+  for (let back = 0, span = owner ? days : 1; back < days; back += span, await pace()) {
+    const [last, first] = [dayOf(now - back * DAY_MS), dayOf(now - (back + span - 1) * DAY_MS)];
+    const rows = own.where("day", ">=", first).where("day", "<=", last);
+    const sum = rows.select(({ fn }) => USAGE_COUNTS.map((column) => fn.sum(column).as(column)));
+    const sums = countsOf(await sum.executeTakeFirstOrThrow());
+    if (sums.totalTokens === 0) continue;
+    for (const name of Object.keys(totals) as (keyof typeof totals)[]) totals[name] += sums[name];
+    const largest = rows.selectAll().orderBy("day", "desc").orderBy("total_tokens", "desc");
+    for (const row of await largest.limit(MAX_ROWS + 1 - usage.length).execute())
+      usage.push({
+        day: row.day,
+        user: userIdOf(row.owner),
+        agentId: row.agent_id,
+        model: row.model,
+        ...countsOf(row),
+      });
+  }
 
   const resetsAt = new Date(startOfDay(now) + DAY_MS).toISOString();
   const { tokensPerDay, tokensPerDayPerUser } = limits;
@@ -67,15 +77,7 @@ export async function readUsage(
     budgets.tokensPerDay = { limit: tokensPerDay, used: await tokensSince(db, startOfDay(now)), resetsAt };
   if (tokensPerDayPerUser && owner && owner !== OPERATOR)
     budgets.tokensPerDayPerUser = { limit: tokensPerDayPerUser, used: await tokensToday(db, owner), resetsAt };
-  return {
-    usage: listed.slice(0, MAX_ROWS).map((row) => ({
-      ...{ day: row.day, user: userIdOf(row.owner), agentId: row.agent_id, model: row.model },
-      ...countsOf(row),
-    })),
-    truncated: listed.length > MAX_ROWS,
-    totals: countsOf(sums),
-    budgets,
-  };
+  return { usage: usage.slice(0, MAX_ROWS), truncated: usage.length > MAX_ROWS, totals, budgets };
 }
 
 /** Everyone's tokens an hour, over this hour so far and the one before it. */

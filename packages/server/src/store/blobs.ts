@@ -1,10 +1,9 @@
 // A large value, such as an image or a command's output, is stored once for its thread. Each event and message that
 // holds it has a mark in its place, so their rows stay small.
 import { createHash, randomUUID } from "node:crypto";
-import { jsonPieces, leastSize, pacer, slicesOf } from "@codex-ag-ui/core";
+import { joinLong, jsonPieces, leastSize, pacer, slicesOf } from "@codex-ag-ui/core";
 import { StoreError } from "../errors/store.ts";
 import { parsePieces } from "./json.ts";
-import { joinLong } from "./long-text.ts";
 import type { Db } from "./schema.ts";
 
 /** No JSON of an event or a message is stored that is longer than this. */

@@ -1,9 +1,19 @@
-import type { Feedback } from "@codex-ag-ui/core";
+import { type Feedback, pacer } from "@codex-ag-ui/core";
 import { storable } from "./grams.ts";
-import type { Db } from "./schema.ts";
+import type { Db, Tables } from "./schema.ts";
+
+const PAGE_ROWS = 500;
 
 export async function feedbackOn(db: Db, thread: string): Promise<Feedback[]> {
-  const rows = await db.selectFrom("feedback").selectAll().where("thread", "=", thread).orderBy("created_at").execute();
+  const own = db.selectFrom("feedback").selectAll().where("thread", "=", thread).orderBy("message_id").limit(PAGE_ROWS);
+  const [rows, pace] = [[] as Tables["feedback"][], pacer()];
+  for (let next: typeof own | undefined = own; next; await pace()) {
+    const page: Tables["feedback"][] = await next.execute();
+    rows.push(...page);
+    const last = page[PAGE_ROWS - 1];
+    next = last && own.where("message_id", ">", last.message_id);
+  }
+  rows.sort((one, other) => one.created_at - other.created_at);
   return rows.map(({ message_id, rating, comment, created_at }) => ({
     ...{ messageId: message_id, rating, ...(comment !== null && { comment }) },
     createdAt: new Date(created_at).toISOString(),

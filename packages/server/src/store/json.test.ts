@@ -42,3 +42,9 @@ test.each(["", "\n漢"])("a string of several megabytes that ends in %j is read 
   const text = "0123456789".repeat(500_000) + end;
   expect(await parseJson(Buffer.from(JSON.stringify([text])), LIMITS)).toEqual([text]);
 });
+
+test("a string with a letter beyond Latin-1 may have half as many characters as a body has bytes", async () => {
+  const parsed = (text) => parseJson(Buffer.from(JSON.stringify([text])), { ...LIMITS, bodyBytes: 400_000 });
+  for (const text of ["漢".padEnd(200_000, "a"), "é".padEnd(300_000, "a")]) expect(await parsed(text)).toEqual([text]);
+  await expect(parsed("漢".padEnd(200_001, "a"))).rejects.toMatchObject({ code: "too_large" });
+});

@@ -2,10 +2,9 @@
 // on npm are many times slower over images. This finds where a body can be cut, and gives `JSON.parse` the pieces.
 
 import { isAscii } from "node:buffer";
-import { pacer } from "@codex-ag-ui/core";
+import { joinLong, pacer, readyMemory } from "@codex-ag-ui/core";
 import { Refusal } from "../errors/refusal.ts";
 import type { Limits } from "../options.ts";
-import { joinLong, readyMemory } from "./long-text.ts";
 
 /** In bytes: about a millisecond's work. */
 const PIECE = 64 * 1024;
@@ -15,13 +14,15 @@ const MAX_FIELDS = 250_000;
 const MAX_OBJECT_FIELDS = 20_000;
 /** A body is cut only at commas and within strings. */
 const MAX_UNCUT = 8 * 1024 * 1024;
+/** One such letter doubles the memory of its string, which is made in one step. */
+const WIDE = /[\u0100-\uffff]/;
 
 const [QUOTE, BACKSLASH, COMMA, COLON, LETTER_U] = Buffer.from('"\\,:u');
 const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from("[]{}");
 
-type JsonLimits = Pick<Limits, "jsonDepth" | "jsonValues">;
+type JsonLimits = Pick<Limits, "bodyBytes" | "jsonDepth" | "jsonValues">;
 
-const UNLIMITED: JsonLimits = { jsonDepth: Infinity, jsonValues: Infinity };
+const UNLIMITED: JsonLimits = { bodyBytes: Infinity, jsonDepth: Infinity, jsonValues: Infinity };
 
 /** An array or an object that has not been closed yet. The numbers are offsets in the body. */
 interface Open {
@@ -52,7 +53,7 @@ export async function parseJson(body: Buffer, limits: JsonLimits, piece = PIECE)
       const start = at;
       at = endOfShortString(body, start, piece);
       if (at === -1) {
-        open.long = await readLongString(body, start, piece);
+        open.long = await readLongString(body, start, piece, limits.bodyBytes / 2);
         at = open.long.end - 1;
       }
       if (open.isArray) fields++;
@@ -149,7 +150,7 @@ function endOfShortString(body: Buffer, start: number, piece: number): number {
   return -1;
 }
 
-async function readLongString(body: Buffer, start: number, piece: number) {
+async function readLongString(body: Buffer, start: number, piece: number, maxWide: number) {
   const pace = pacer();
   const stretches: Buffer[] = [];
   let at = start + 1;
@@ -163,11 +164,11 @@ async function readLongString(body: Buffer, start: number, piece: number) {
     for (let more = 3; more > 0 && (body[at] ?? 0) >> 6 === 0b10; more--) at++;
     stretches.push(body.subarray(from, at));
   }
-  return { start, end: at + 1, value: await textOf(body.subarray(start + 1, at), stretches) };
+  return { start, end: at + 1, value: await textOf(body.subarray(start + 1, at), stretches, maxWide) };
 }
 
 /** The inside of a string. ASCII without escapes, as an image is, is copied once, and not stretch by stretch. */
-async function textOf(whole: Buffer, stretches: Buffer[]): Promise<string> {
+async function textOf(whole: Buffer, stretches: Buffer[], maxWide: number): Promise<string> {
   const pace = pacer();
   const read = (stretch: Buffer) => parse(`"${stretch}"`) as string;
   const isPlain = (stretch: Buffer) => isAscii(stretch) && read(stretch).length === stretch.length;
@@ -178,10 +179,15 @@ async function textOf(whole: Buffer, stretches: Buffer[]): Promise<string> {
   }
   if (plain === stretches.length) return readyMemory(whole.length).then(() => whole.toString("latin1"));
   const parts: string[] = [];
+  let [length, isWide] = [0, false];
   for (const stretch of stretches) {
-    parts.push(read(stretch));
+    const part = read(stretch);
+    parts.push(part);
+    length += part.length;
+    isWide ||= WIDE.test(part);
     await pace();
   }
+  if (isWide && length > maxWide) throw crowded(`${maxWide} characters in a string with letters beyond Latin-1`);
   return joinLong(parts);
 }
 

@@ -2,6 +2,7 @@ import { BridgeError } from "@codex-ag-ui/core";
 import WebSocket from "ws";
 import type { Trace } from "../../../child-process/trace.ts";
 import { JsonLineReader } from "../../../json-lines/read.ts";
+import { linesTo } from "../../../json-lines/write.ts";
 import { launchCodex } from "../binary.ts";
 import type { CodexSettings } from "../options.ts";
 import { withoutEchoedImages } from "./echoes.ts";
@@ -31,8 +32,7 @@ export function stdioWire(settings: CodexSettings, args: string[], trace: Trace 
   // A program that closes its output has nothing more to say, even if it lives on.
   child.stdout.on("end", () => child.end());
   return {
-    // As bytes, or all that has queued up would be encoded at once.
-    send: (piece, ends) => child.stdin.write(ends ? `${piece}\n` : Buffer.from(piece)),
+    send: linesTo(child.stdin),
     isEnding: () => !child.stdin.writable,
     closed: child.exited.then(({ error }) => error),
     close: (graceMs) => child.end({ graceMs }),

@@ -1,4 +1,5 @@
-import type { ReviewTarget } from "@codex-ag-ui/core";
+import { writeFile } from "node:fs/promises";
+import { type ReviewTarget, slicesOf } from "@codex-ag-ui/core";
 import type { Environment } from "../../../child-process/environment.ts";
 import type { WriteFile } from "../../../child-process/scratch.ts";
 import type { TurnRequest } from "../../../contract/backend.ts";
@@ -12,19 +13,23 @@ import { developerInstructions, type Setup } from "../setup/setup.ts";
 import { configFlags, merge } from "../setup/tables.ts";
 import { execServers } from "./mcp-servers.ts";
 
+/** In characters of base64, and so a multiple of four. */
+const IMAGE_SLICE = 1024 * 1024;
+
 interface ExecInput {
   request: TurnRequest;
-  prompt: Part[];
+  /** Their paths. */
+  images: string[];
   setup: Setup;
   provisions: Provisions;
   apiKey: string | undefined;
-  /** For images, a schema and base instructions. */
+  /** For a schema and base instructions. */
   write: WriteFile;
 }
 
 /** The command line of one turn, and what it adds to the environment. */
 export function execLaunch(settings: CodexSettings, turn: ExecInput): { args: string[]; env: Environment } {
-  const { request, prompt, setup, provisions, apiKey, write } = turn;
+  const { request, images, setup, provisions, apiKey, write } = turn;
   const { instructions, baseInstructions } = provisions;
   const { model = settings.model, effort = settings.effort, outputSchema, review, serviceTier } = request.options;
   const { permissions } = setup;
@@ -39,11 +44,6 @@ export function execLaunch(settings: CodexSettings, turn: ExecInput): { args: st
     model_instructions_file: baseInstructions && write("instructions.md", baseInstructions),
     developer_instructions: instructions && developerInstructions(setup, instructions),
   });
-  const images = prompt.flatMap((part, index) =>
-    part.type === "image"
-      ? [`--image=${write(`${index}.${part.mimeType.slice("image/".length)}`, Buffer.from(part.data, "base64"))}`]
-      : [],
-  );
   // Options of `exec` itself must come before its subcommand. With `=`, no value can be taken for a flag.
   const args = [
     "exec",
@@ -57,9 +57,26 @@ export function execLaunch(settings: CodexSettings, turn: ExecInput): { args: st
     ...(outputSchema ? [`--output-schema=${write("schema.json", wellFormedJson(outputSchema))}`] : []),
     ...(review
       ? ["review", reviewFlag(review)]
-      : [...(request.thread ? ["resume", request.thread.id] : []), ...images, "--", "-"]),
+      : [
+          ...(request.thread ? ["resume", request.thread.id] : []),
+          ...images.map((file) => `--image=${file}`),
+          "--",
+          "-",
+        ]),
   ];
   return { args, env };
+}
+
+/** `exec` takes images only as files. Gives their paths. */
+export async function writeImages(prompt: Part[], write: WriteFile): Promise<string[]> {
+  const files: string[] = [];
+  for (const [index, part] of prompt.entries()) {
+    if (part.type !== "image") continue;
+    const file = write(`${index}.${part.mimeType.slice("image/".length)}`, "");
+    await writeFile(file, slicesOf(part.data, IMAGE_SLICE), "base64");
+    files.push(file);
+  }
+  return files;
 }
 
 function reviewFlag(target: ReviewTarget): string {

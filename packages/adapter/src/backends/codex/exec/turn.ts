@@ -23,7 +23,7 @@ import { setupOf } from "../setup/setup.ts";
 import { tableOf } from "../setup/tables.ts";
 import { tokenCounts } from "../usage.ts";
 import { COMPACTED, contextWindowOf } from "../window.ts";
-import { execLaunch } from "./arguments.ts";
+import { execLaunch, writeImages } from "./arguments.ts";
 import { execDecoder } from "./decode.ts";
 
 import type { Inspector } from "./inspector.ts";
@@ -94,7 +94,9 @@ export class ExecTurn implements Turn {
     for (const event of notices) this.#out.next(event);
 
     const prompt = flatPrompt({ ...request, history });
-    const { args, env } = execLaunch(settings, { request, prompt, setup, provisions, apiKey, write });
+    const images = await writeImages(prompt, write);
+    if (this.#stopped) return;
+    const { args, env } = execLaunch(settings, { request, images, setup, provisions, apiKey, write });
     const unreported = new UnreportedCommands(before?.path, cwd);
     this.#out.subscribe({ next: (event) => unreported.follow(event), error: () => {} });
     const child = launchCodex({ ...settings, env: { ...settings.env, ...env } }, args, trace, cwd);

@@ -1,6 +1,6 @@
 // A string is one block of memory, so it is made in one step. Most of that step is the first touch of each page: for
 // 30 MB it takes 15 ms, and up to 150 in a virtual machine whose host hands out memory only when it is used.
-import { pacer } from "@codex-ag-ui/core";
+import { pacer } from "./pace.ts";
 
 const STEP_BYTES = 512 * 1024;
 const LONG_BYTES = 4 * STEP_BYTES;
