@@ -119,6 +119,23 @@ export async function budgetSuite(postgres) {
     expect((await ann.usage("?days=1")).totals.totalTokens).toBe(CALL);
   });
 
+  test("a long report has the newest days and their largest rows first, and totals of all", async () => {
+    const { options, query } = await newStore(postgres);
+    const { operator, ann } = await startShop({ agent }, {}, options);
+    const days = [0, 2, 29, 30].map((back) => new Date(Date.now() - back * 86_400_000).toISOString().slice(0, 10));
+    for (const day of days) {
+      await query(`with recursive numbers (n) as (select 1 union all select n + 1 from numbers where n < 4000)
+        insert into usage (day, owner, agent_id, model, total_tokens) select '${day}', 'visitor:ann', 'a', n, n from numbers`);
+    }
+    const listed = days.flatMap((day) => Array.from({ length: 4000 }, (_, index) => `${day} ${4000 - index}`));
+    for (const reader of [operator, ann]) {
+      const { usage, truncated, totals } = await reader.usage();
+      expect(usage.map(({ day, totalTokens }) => `${day} ${totalTokens}`)).toEqual(listed.slice(0, 10_000));
+      expect([truncated, totals.totalTokens]).toEqual([true, 3 * 2000 * 4001]);
+      expect(await reader.usage("?days=3")).toMatchObject({ usage: { length: 8000 }, truncated: false });
+    }
+  });
+
   test("`serve` counts a run that it was killed in, `usage` prints it, and `serve` and `doctor` warn", async () => {
     const { flags, options } = await newStore(postgres);
     const own = await startScriptedCodex({ toolStyle: "direct" });

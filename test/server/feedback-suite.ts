@@ -5,6 +5,16 @@ import { site } from "./erase-suite.ts";
 
 /** `newStore` is that of `eraseSuite`. */
 export function feedbackSuite(newStore) {
+  test("a thread's many ratings are all listed, oldest first", async () => {
+    const { options, query } = await newStore();
+    const { ann } = await site({ one: new Puppet() }, options);
+    await ann.run(runInput("t", "Hi"));
+    await query(`with recursive numbers (n) as (select 1 union all select n + 1 from numbers where n < 1200)
+      insert into feedback select key, n, 'up', null, n from numbers, threads`);
+    const { feedback } = (await ann.json("GET", "/threads/t/feedback")).body;
+    expect(feedback.map(({ messageId }) => messageId)).toEqual(Array.from({ length: 1200 }, (_, n) => `${n + 1}`));
+  });
+
   test("a visitor rates their own answers, within limits, and the ratings are exported and go with the thread", async () => {
     const { options, query } = await newStore();
     const limits = { storageBytesPerUser: 12_000 };

@@ -1,13 +1,14 @@
 import { pacer } from "@codex-ag-ui/core";
 import { z } from "zod";
 import { OPERATOR, ownerOf, userIdOf } from "../access/caller.ts";
-import type { Db } from "../store/schema.ts";
+import type { Db, UsageRow } from "../store/schema.ts";
 import { countsOf, USAGE_COUNTS } from "../store/usage.ts";
 import type { BudgetLimits } from "./budgets.ts";
 import { DAY_MS, dayOf, HOUR_MS, startOfDay, tokensSince, tokensToday } from "./ledger.ts";
 
 /** The most rows of one report, which has the newest days and their largest rows first. */
 const MAX_ROWS = 10_000;
+const PAGE_ROWS = 1000;
 
 export const usageQuery = z.object({
   days: z.coerce.number().int().min(1).max(366).default(30),
@@ -60,14 +61,12 @@ export async function readUsage(
     if (sums.totalTokens === 0) continue;
     for (const name of Object.keys(totals) as (keyof typeof totals)[]) totals[name] += sums[name];
     const largest = rows.selectAll().orderBy("day", "desc").orderBy("total_tokens", "desc");
-    for (const row of await largest.limit(MAX_ROWS + 1 - usage.length).execute())
-      usage.push({
-        day: row.day,
-        user: userIdOf(row.owner),
-        agentId: row.agent_id,
-        model: row.model,
-        ...countsOf(row),
-      });
+    const page = largest.orderBy("owner").orderBy("agent_id").orderBy("model").limit(PAGE_ROWS);
+    for (let [from, more] = [0, true]; more && usage.length <= MAX_ROWS; from += PAGE_ROWS, await pace()) {
+      const some = await page.offset(from).execute();
+      usage.push(...some.map(reported));
+      more = some.length === PAGE_ROWS;
+    }
   }
 
   const resetsAt = new Date(startOfDay(now) + DAY_MS).toISOString();
@@ -79,6 +78,11 @@ export async function readUsage(
     budgets.tokensPerDayPerUser = { limit: tokensPerDayPerUser, used: await tokensToday(db, owner), resetsAt };
   return { usage: usage.slice(0, MAX_ROWS), truncated: usage.length > MAX_ROWS, totals, budgets };
 }
+
+const reported = (row: UsageRow) => ({
+  ...{ day: row.day, user: userIdOf(row.owner), agentId: row.agent_id, model: row.model },
+  ...countsOf(row),
+});
 
 /** Everyone's tokens an hour, over this hour so far and the one before it. */
 export async function burnRate(db: Db, now: number): Promise<number> {

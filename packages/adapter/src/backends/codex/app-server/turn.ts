@@ -153,6 +153,7 @@ export class AppServerTurn implements Turn, Occupant {
 
     this.inDoubt = prompt.length > 0;
     const cleared = rewindTo !== undefined && (await rewind(connection, thread, rewindTo));
+    await restIfLong(history);
     const { items: news, additionalContext } = briefer.start(request, this.#tools);
     const items = [...historyFor(thread, request, history), ...news];
     await restIfLong(items);
