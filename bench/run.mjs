@@ -21,7 +21,7 @@ const WITH_TARGETS = [
   "search",
   "checkpoints",
 ];
-const ALL = [...WITH_TARGETS, "chat", "recordings-memory", "store"];
+const ALL = [...WITH_TARGETS, "chat", "follow-up", "recordings-memory", "store"];
 
 /** One of the peers needs Node 22 or later, so all who are compared with it run on the Node that comes with them. */
 const PEERS_NODE = local("peers/node_modules/node/bin/node");

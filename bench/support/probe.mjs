@@ -3,6 +3,7 @@ import { subscribe } from "node:diagnostics_channel";
 import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { onLines } from "./lines.mjs";
+import { machineTime } from "./system.mjs";
 
 const running = new Set();
 subscribe("child_process", ({ process: child }) => {
@@ -25,7 +26,32 @@ function watchLoop() {
   }, 2).unref();
 }
 
+let moments;
+
+/** Notes when a request comes, when Codex is sent a prompt, and when its first text is read. */
+function watchTurns() {
+  const note = (name) => {
+    moments[name] ??= machineTime();
+  };
+  subscribe("http.server.request.start", () => note("request"));
+  const { stdin, stdout } = appServer();
+  const write = stdin.write.bind(stdin);
+  stdin.write = (text, ...rest) => {
+    if (text.includes('"turn/start"')) note("prompt");
+    return write(text, ...rest);
+  };
+  stdout.prependListener("data", (chunk) => chunk.includes("agentMessage/delta") && note("delta"));
+}
+
+const appServer = () => [...running].find(({ spawnargs }) => spawnargs.includes("app-server"));
+
 const questions = {
+  moments() {
+    if (!moments) watchTurns();
+    const noted = moments ?? {};
+    moments = {};
+    return noted;
+  },
   longestHold() {
     if (!watch) watch = watchLoop();
     const held = longest;
@@ -43,7 +69,7 @@ const questions = {
       await sleep(100);
     }
     const { heapUsed, external, rss } = process.memoryUsage();
-    const codex = [...running].find(({ spawnargs }) => spawnargs.includes("app-server"));
+    const codex = appServer();
     return {
       heapMb: (heapUsed + external) / 2 ** 20,
       rssMb: rss / 2 ** 20,

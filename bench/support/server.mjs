@@ -81,6 +81,8 @@ export async function startServer(codex, options = {}, { program = CLI, database
     held: () => ask("held"),
     /** The longest that its event loop was held since this was last asked, in milliseconds. */
     longestHold: () => ask("longestHold"),
+    /** When the first turn since this was last asked passed each point on its way. */
+    moments: () => ask("moments"),
     closeConnections: () => agent.destroy(),
     /** A thread as the stock client keeps it: each run sends the whole transcript. `say` throws unless it succeeds. */
     thread({ messages = [], tools = [] } = {}) {

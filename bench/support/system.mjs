@@ -19,5 +19,8 @@ export function cpuTimes() {
   return { stolen: ticks[7], all: ticks.reduce((sum, some) => sum + some) };
 }
 
+/** In milliseconds, on a clock that all of this machine's processes share. */
+export const machineTime = () => Number(process.hrtime.bigint() / 1000n) / 1000;
+
 /** Linux only. */
 export const countFiles = (pid) => readdirSync(`/proc/${pid}/fd`).length;

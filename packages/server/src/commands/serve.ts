@@ -22,10 +22,6 @@ const V8_FLAGS = [
   "--always-sparkplug",
   // A full collection slows every stream for a tenth of a second. After a quiet spell, V8 would make one every few megabytes.
   "--heap-growing-percent=200",
-  // From Node 24 on, V8 has a quick optimiser, which would wait for hundreds of requests too.
-  ...(Number.parseInt(process.versions.node, 10) >= 24
-    ? ["--invocation-count-for-maglev=8", "--minimum-invocations-after-ic-update=4"]
-    : []),
 ];
 
 const isNode = !process.versions.bun;
