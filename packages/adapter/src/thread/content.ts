@@ -80,21 +80,22 @@ export async function checkAhead(messages: readonly Message[]): Promise<void> {
   for (const { content } of messages) {
     for (const part of Array.isArray(content) ? content : []) {
       const given = part.type !== "text" && !checked.has(part.source) && inlineData(part.source)?.data;
-      if (!given) continue;
-      const slices: (string | undefined)[] = [];
-      for (const slice of slicesOf(given, SLICE)) {
-        slices.push(bare(slice));
-        await pace();
-      }
-      const length = slices.reduce((sum, slice) => sum + (slice?.length ?? 0), 0);
-      const data = slices.includes(undefined)
-        ? ""
-        : length === given.length
-          ? given
-          : await joinLong(slices as string[]);
-      checked.set(part.source, { given, data });
+      if (given) checked.set(part.source, { given, data: await bareInSlices(given, pace) });
     }
   }
+}
+
+async function bareInSlices(base64: string, pace: () => Promise<void> | undefined): Promise<string> {
+  const slices: string[] = [];
+  let changed = false;
+  for (const slice of slicesOf(base64, SLICE)) {
+    const kept = bare(slice);
+    if (kept === undefined) return "";
+    changed ||= kept.length < slice.length;
+    slices.push(kept);
+    await pace();
+  }
+  return changed ? joinLong(slices) : base64;
 }
 
 /** Without white space, or empty if it is not base64. */

@@ -1,5 +1,5 @@
 import { type AgentSubscriber, enforceOutgoingInput, HttpAgent, type RunAgentParameters } from "@ag-ui/client";
-import type { AssistantMessage, Message, RunAgentInput } from "@ag-ui/core";
+import type { AssistantMessage, Message, RunAgentInput, ToolCall } from "@ag-ui/core";
 import { pacer, printJson, Transcript } from "@codex-ag-ui/core";
 import { inChunks } from "../store/schema.ts";
 
@@ -37,21 +37,17 @@ async function enforced(empty: RunAgentInput, input: RunAgentInput): Promise<Run
     await pace();
     return enforceOutgoingInput({ ...empty, ...part });
   };
+  const one = async <M extends Message>(message: M) => (await only({ messages: [message] })).messages[0] as M;
+  /** One message may hold thousands of calls. */
+  async function withCalls({ id, role, toolCalls = [], ...rest }: AssistantMessage): Promise<Message> {
+    const calls: ToolCall[] = [];
+    for (const some of inChunks(toolCalls)) calls.push(...(await one({ id, role, toolCalls: some })).toolCalls);
+    return { ...(await one({ id, role, ...rest })), toolCalls: calls };
+  }
   const messages: Message[] = [];
   for (const message of new Transcript(input.messages).messages) {
     if (message.role === "activity") continue;
-    if (message.role !== "assistant" || !message.toolCalls) {
-      messages.push(...(await only({ messages: [message] })).messages);
-      continue;
-    }
-    const [bare] = (await only({ messages: [{ ...message, toolCalls: [] }] })).messages as [AssistantMessage];
-    for (const toolCalls of inChunks(message.toolCalls)) {
-      const [some] = (await only({ messages: [{ id: bare.id, role: bare.role, toolCalls }] })).messages as [
-        AssistantMessage,
-      ];
-      bare.toolCalls?.push(...(some.toolCalls ?? []));
-    }
-    messages.push(bare);
+    messages.push(await (message.role === "assistant" && message.toolCalls ? withCalls(message) : one(message)));
   }
   const { tools } = await only({ tools: input.tools });
   const { context } = await only({ context: input.context });
