@@ -32,6 +32,7 @@ const RUNNERS = {
   streams: WITH_SHORT_PAUSES,
   store: WITH_SHORT_PAUSES,
   "first-text": [PEERS_NODE],
+  "follow-up": [PEERS_NODE],
   // It shares the browser tests' set-up, which is TypeScript.
   chat: FROM_SOURCE,
   // It times parts that the package does not export.
@@ -46,7 +47,7 @@ if (named !== undefined && !ALL.includes(named)) {
 const names = named ? [named] : WITH_TARGETS;
 
 prepare("npm", ["run", "setup"], "..");
-if (names.includes("first-text") && !peersAreInstalled()) prepare("npm", ["ci"], "peers");
+if (names.some((name) => RUNNERS[name]?.[0] === PEERS_NODE) && !peersAreInstalled()) prepare("npm", ["ci"], "peers");
 
 const [cpus, gigabytes] = [os.cpus(), (os.totalmem() / 2 ** 30).toFixed(0)];
 console.log(`${cpus.length} × ${cpus[0].model}, ${gigabytes} GB, ${os.type()}, Node ${process.versions.node}`);
