@@ -56,6 +56,9 @@ importers:
       acorn:
         specifier: ^8.15.0
         version: 8.19.2
+      ajv:
+        specifier: ^8.20.0
+        version: 8.20.0
       commander:
         specifier: ^14.0.3
         version: 14.0.3
@@ -144,6 +147,9 @@ importers:
       acorn:
         specifier: ^8.15.0
         version: 8.19.2
+      ajv:
+        specifier: ^8.20.0
+        version: 8.20.0
       diff:
         specifier: ^9.0.0
         version: 9.0.0
@@ -302,6 +308,9 @@ importers:
       acorn:
         specifier: ^8.15.0
         version: 8.19.2
+      ajv:
+        specifier: ^8.20.0
+        version: 8.20.0
       commander:
         specifier: ^14.0.3
         version: 14.0.3
@@ -429,6 +438,9 @@ importers:
       tsx:
         specifier: ^4.23.16
         version: 4.23.16
+      ws:
+        specifier: 'catalog:'
+        version: 8.23.4
       zod:
         specifier: 'catalog:'
         version: 4.6.7
