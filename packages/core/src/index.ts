@@ -13,6 +13,7 @@ export * from "./files/remove.ts";
 export * from "./files/text.ts";
 export * from "./intent/intent.ts";
 export * from "./intent/link.ts";
+export * from "./intent/link-changes.ts";
 export * from "./intent/messages.ts";
 export * from "./intent/place.ts";
 export * from "./json/digest.ts";

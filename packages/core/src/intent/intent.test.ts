@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { intentOf } from "./intent.ts";
+import { intentOf, isAnswer } from "./intent.ts";
 import { knownAs } from "./place.ts";
 
 /** `u1` is a user's message and `u1*` that message edited, `a1` an answer, `c1` a call, `t1` its result, `s` a rule. */
@@ -131,4 +131,17 @@ test("no user message or tool result is dropped without an error or a notice", (
   });
   fc.assert(property, { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.PROPERTY_RUNS ?? 5000) });
   expect(seen.size).toBe(7);
+});
+
+test.each([
+  ["u1 c3 t3", {}, true],
+  ["u1 c3 t3 s", {}, true],
+  ["u1 c3 t3 u2", {}, true],
+  ["u1 c3", { resume: [{ status: "cancelled" }] }, true],
+  ["u1 c3 u2", { resume: [{ status: "resolved" }] }, true],
+  ["u1 c3 u2", { resume: [{ status: "cancelled" }] }, false],
+  ["u1 c2 t2 c3 u2", {}, false],
+  ["u1 a1", { forwardedProps: { bridge: { review: { type: "uncommitted" } } } }, false],
+])("whether %s with %j answers a turn that waits: %s", (text, more, expected) => {
+  expect(isAnswer({ messages: messagesOf(text), ...more }, ["3"])).toBe(expected);
 });

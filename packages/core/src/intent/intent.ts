@@ -1,4 +1,4 @@
-import type { Message } from "@ag-ui/core";
+import type { Message, RunAgentInput } from "@ag-ui/core";
 import type { Failure } from "../failure/error.ts";
 import type { Activities } from "../vocabulary/payloads.ts";
 import { conversationOf, isUserMessage, resultsWithCalls, toolMessages } from "./messages.ts";
@@ -39,6 +39,23 @@ export function intentOf(history: History, input: RunInput, parked?: ParkedTurn)
   return { ...place, ...action, notice: noticeOf(history, input, place, action) };
 }
 
+/**
+ * Whether a run goes on with the turn that waits for the client, where another moves on from it. For those who must
+ * know before `intentOf` can be asked. `calls`: the frontend calls that the turn waits for.
+ */
+export function isAnswer(input: Pick<RunAgentInput, "messages"> & Partial<RunAgentInput>, calls: string[] = []) {
+  const resolves = input.resume?.some(({ status }) => status === "resolved");
+  const resume = resolves ? "answers" : input.resume?.length ? "cancels" : undefined;
+  return answers({ ...input.forwardedProps?.bridge, messages: input.messages, resume }, calls);
+}
+
+function answers({ messages, resume, review, compact }: RunInput, calls: string[]): boolean {
+  const results = toolMessages(messages);
+  if (resume === "answers" || calls.some((id) => results.has(id))) return true;
+  if (conversationOf(messages).at(-1)?.role === "user") return false;
+  return resume !== undefined || endsInResult(messages) || !(review || compact);
+}
+
 /** `undefined` where the user has moved on from the turn. */
 function whileParked(parked: ParkedTurn, { known }: History, input: RunInput, place: Place): Action | undefined {
   const { interrupts, unanswered, calls, steerable } = parked;
@@ -52,12 +69,12 @@ function whileParked(parked: ParkedTurn, { known }: History, input: RunInput, pl
   }
   if (rewinds) return undefined;
 
+  if (besides.length > 0) {
+    const steers = steerable && besides.every(isUserMessage) && answers({ ...input, messages: place.news }, calls);
+    return steers ? { type: "steer" } : undefined;
+  }
   const results = toolMessages(place.news);
   const hasResults = calls.some((id) => results.has(id));
-  if (besides.length > 0) {
-    const answers = hasResults || input.resume === "answers";
-    return answers && steerable && besides.every(isUserMessage) ? { type: "steer" } : undefined;
-  }
   return hasResults || interrupts.length > 0 ? { type: "answer" } : { type: "repeat", outcome: "success" };
 }
 

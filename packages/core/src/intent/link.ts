@@ -1,7 +1,7 @@
-import type { Message, ToolMessage } from "@ag-ui/core";
+import type { ToolMessage } from "@ag-ui/core";
 import { isOwnCall } from "../events/ids.ts";
 import type { OpenCall } from "../events/tool-result.ts";
-import type { ToolStatus } from "../vocabulary/payloads.ts";
+import type { RunOptions, ToolStatus } from "../vocabulary/payloads.ts";
 
 /** A link as hosts see it: JSON to store, and to pass back unchanged. */
 export interface ThreadLink {
@@ -10,7 +10,7 @@ export interface ThreadLink {
 
 /**
  * All that ties a client's thread to a backend's between runs. It is JSON that hosts store, so a later version
- * must read what an earlier one wrote.
+ * must read what an earlier one wrote. `link-changes.ts` says which fields survive what.
  */
 export interface Link {
   version: 1;
@@ -25,6 +25,8 @@ export interface Link {
   filesLost?: true;
   /** Under a server's `fallback`: the agent that has had the last turn in place of the thread's own. */
   standIn?: { agentId: string; link: Link };
+  /** The options of the latest turn that bind whichever agent finishes it. */
+  terms?: Pick<RunOptions, "mode" | "outputSchema" | "review">;
   /** The threads of the agents that it has handed tasks to, by their ids. */
   delegates?: Record<string, Link>;
   /** Where several agents have worked on it: the agent of each backend thread. */
@@ -101,32 +103,6 @@ export const NEW_LINK: Link = { version: 1, known: [], remembered: {}, settled: 
 export const readLink = (stored: ThreadLink | null | undefined): Link =>
   stored?.version === NEW_LINK.version ? (stored as Link) : NEW_LINK;
 
-/** For a thread that goes to another agent: only its folders go along, and what is to be erased with it. */
-export function linkAfterMove(stored: ThreadLink | null | undefined): Link | null {
-  const { workspace, filesLost, attached, madeBy } = readLink(stored);
-  return workspace || attached || madeBy ? { ...NEW_LINK, workspace, filesLost, attached, madeBy } : null;
-}
-
-/**
- * The link of a copy of a thread that has only these of the user's messages. It owns nothing of the original's, and
- * has none of its remembered approvals. Its first turn forks the backend's thread, or else is seeded.
- */
-export function forkLink(link: Link, keptIds: ReadonlySet<string>): Link {
-  const { known, heard, missed, summary, blocked, briefing } = link;
-  const kept = known.filter(({ id }) => keptIds.has(id));
-  const next = known[kept.length];
-  const seeded = { ...NEW_LINK, blocked, ...(summary && keptIds.has(summary.from) && { summary }) };
-  const source = link.thread ? { thread: link.thread } : link.origin;
-  // Saved attachments go with the original, so a history that names them would not last.
-  if (!source || kept.length === 0 || (next && !next.turnId) || link.attached?.length) return seeded;
-  return {
-    ...seeded,
-    ...{ known: kept, heard, missed, origin: { ...source, ...(next && { before: next.turnId }) } },
-    // Which briefing the model had at that point is not known, so none may match.
-    ...(briefing !== undefined && { briefing: "" }),
-  };
-}
-
 export const withSettled = (link: Link, more: SettledInterrupt[]): SettledInterrupt[] =>
   [...link.settled, ...more].slice(-Math.max(MAX_SETTLED, more.length));
 
@@ -148,22 +124,4 @@ export function resultsSeen(link: Link): (result: ToolMessage) => boolean {
 /** A link of an earlier version has no `made`. */
 export function backendThreadsOf({ made = [], thread }: Pick<Link, "made" | "thread">, next?: BackendThread): string[] {
   return [...new Set([...made, ...[thread, next].flatMap((one) => one?.id ?? [])])];
-}
-
-/** Gives up the backend's thread, so that the next turn seeds a new one from the transcript. */
-export const UNLINKED = {
-  thread: undefined,
-  origin: undefined,
-  known: [],
-  briefing: undefined,
-} satisfies Partial<Link>;
-
-/**
- * For a host that was cut off during a run, with the link and the messages that it had stored by then. If they end
- * in something of the client's, nobody knows whether the backend got it: it would be told twice, or never.
- */
-export function linkAfterCut(link: Link, messages: readonly Message[]): Link {
-  const last = messages.findLast(({ role }) => role !== "activity");
-  const inDoubt = last?.role === "user" || (last?.role === "tool" && link.awaited.includes(last.toolCallId));
-  return inDoubt ? { ...link, ...UNLINKED, standIn: undefined } : link;
 }

@@ -1,6 +1,6 @@
 import type { AbstractAgent } from "@ag-ui/client";
 import { type Event, EventType, type RunAgentInput } from "@ag-ui/core";
-import { isOperator, isTerminal, messageOf, within } from "@codex-ag-ui/core";
+import { conversationOf, isOperator, isTerminal, type Link, messageOf, readLink, within } from "@codex-ag-ui/core";
 import { Observable } from "rxjs";
 import { Refusal } from "../errors/refusal.ts";
 import { MAX_EVENT } from "../store/events.ts";
@@ -17,7 +17,8 @@ export function servedForeignAgent(id: string, agent: AbstractAgent, scrub: (tex
   return {
     id,
     parks: false,
-    run: (input, hooks) => guardedRun(agent, input, hooks, (text) => scrub(text).slice(0, MAX_MESSAGE)),
+    run: (input, hooks) =>
+      guardedRun(agent, withoutBlocked(input, hooks), hooks, (text) => scrub(text).slice(0, MAX_MESSAGE)),
     isWaiting: () => false,
     steer: () => Promise.reject(new Refusal("unsupported", `The agent ${id} cannot be steered.`)),
     async stop() {},
@@ -31,6 +32,16 @@ export function servedForeignAgent(id: string, agent: AbstractAgent, scrub: (tex
     },
     models: async () => [],
   };
+}
+
+/** What a hook has kept from one model is kept from all, unless its user sends it again as the prompt. */
+function withoutBlocked(input: RunAgentInput, hooks: ServedHooks): RunAgentInput {
+  const link = readLink(hooks.link);
+  if (!link.blocked?.length) return input;
+  const prompt = conversationOf(input.messages).at(-1);
+  const blocked = link.blocked.filter((id) => id !== prompt?.id);
+  if (blocked.length < link.blocked.length) hooks.onLink({ ...link, blocked } as Link);
+  return { ...input, messages: input.messages.filter(({ id }) => !blocked.includes(id)) };
 }
 
 function guardedRun(

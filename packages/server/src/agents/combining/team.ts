@@ -1,5 +1,5 @@
 import { type Event, EventType, type RunAgentInput, type UserMessage } from "@ag-ui/core";
-import { type Link, messageOf, type RunOptions, readLink } from "@codex-ag-ui/core";
+import { isAnswer, type Link, messageOf, type RunOptions, readLink } from "@codex-ag-ui/core";
 import { catchError, defer, finalize, mergeAll, type Observable, of, tap } from "rxjs";
 import { OPERATOR } from "../../access/caller.ts";
 import { withhold } from "../../access/withholding.ts";
@@ -10,7 +10,7 @@ import { delegateKey, delegatesOf } from "./delegates.ts";
 import { Links } from "./links.ts";
 import { folderFor, honours, type Member, reaches } from "./member.ts";
 import { type Relay, runFrom } from "./relay.ts";
-import { isAnswer, TurnRecord } from "./turn-record.ts";
+import { TurnRecord } from "./turn-record.ts";
 
 /** Each agent as it is served: held to its `showVisitors`, and with its `fallback` and `delegates` behind it. */
 export function servedTeams(members: Member[], log: Logger): (Member & { served: ServedAgent })[] {

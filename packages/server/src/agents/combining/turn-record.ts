@@ -1,6 +1,7 @@
 import { type Event, EventType, type Message, type RunAgentInput, type UserMessage } from "@ag-ui/core";
 import {
   conversationOf,
+  isAnswer,
   isTerminal,
   isUserMessage,
   MAX_PAYLOAD,
@@ -25,12 +26,6 @@ const GOES_ON = new Set([
   EventType.MESSAGES_SNAPSHOT,
 ]);
 
-/** Whether a run answers interrupts or frontend calls, and does not only cancel them for a new message. */
-export function isAnswer({ messages, resume = [] }: RunAgentInput): boolean {
-  const last = conversationOf(messages).at(-1)?.role;
-  return last === "tool" || resume.some(({ status }) => status === "resolved" || last !== "user");
-}
-
 /** All that has happened in a turn, through all its runs and before `showVisitors`, for an agent that takes it over. */
 export class TurnRecord {
   readonly #transcript: Transcript;
@@ -54,9 +49,7 @@ export class TurnRecord {
 
   /** Whether a run answers this turn, where another moves on from it. */
   isAnsweredBy(input: RunAgentInput): boolean {
-    const results = toolMessages(input.messages);
-    const asksAnew = conversationOf(input.messages).at(-1)?.role === "user";
-    return !asksAnew || isAnswer(input) || this.#pending.some((id) => results.has(id));
+    return isAnswer(input, this.#pending);
   }
 
   resume(input: RunAgentInput): void {
