@@ -35,7 +35,7 @@ import { LinkCell } from "./link-cell.ts";
 import { LiveTurn } from "./live-turn.ts";
 import type { Spent } from "./meter.ts";
 import { readRunOptions } from "./run-options.ts";
-import type { RunRequest } from "./turn-start.ts";
+import { type RunRequest, requireTask } from "./turn-start.ts";
 
 /** For a host that keeps threads itself, as the server does. */
 export interface RunHooks {
@@ -140,6 +140,17 @@ export class Thread {
     }
   }
 
+  /** Ends the run as `run` would if it is refused or only repeats, and leaves any other open. No turn is touched. */
+  rehearse(run: Run, input: RunAgentInput, hooks: Omit<FullHooks, "signal">): void {
+    try {
+      if (this.idle) this.link.value = readLink(hooks.link);
+      const request = this.#read(input, hooks);
+      if (this.idle || this.parked) this.#decide(run, input, request);
+    } catch (error) {
+      run.fail(toFailure(error));
+    }
+  }
+
   async stop(outcome: Outcome = { status: "cancelled" }): Promise<void> {
     for (const run of this.#arriving) run.end(outcome);
     await this.#turn?.stop(outcome);
@@ -160,7 +171,7 @@ export class Thread {
     }
   }
 
-  #read(input: RunAgentInput, hooks: FullHooks): RunRequest {
+  #read(input: RunAgentInput, hooks: Pick<FullHooks, "user" | "delegates">): RunRequest {
     const options = readRunOptions(input.forwardedProps, this.#backend);
     const application = readApplication(input, this.#backend, this.#hostTools, hooks);
     // Throws now if it is too long, while nothing has changed.
@@ -174,34 +185,36 @@ export class Thread {
     };
   }
 
-  #act(run: Run, input: RunAgentInput, request: RunRequest, hooks: FullHooks): void {
-    const turn = this.#turn;
-    if (!turn) this.#settleParked(run);
-    const resume = readResume(input.resume ?? [], turn?.requests.interrupts ?? [], this.link.value.settled);
+  /** Ends a run that is refused or only repeats. Of any other, tells what it means. */
+  #decide(run: Run, input: RunAgentInput, request: RunRequest): { intent: Intent; resume: Resume } | undefined {
+    if (!this.#turn) this.#settleParked(run);
+    const open = this.#turn?.requests.interrupts ?? [];
+    const resume = readResume(input.resume ?? [], open, this.link.value.settled);
     const intent = this.#intentOf(request, resume);
-    switch (intent.type) {
-      case "refuse":
-        return run.fail(intent.failure);
-      case "repeat": {
-        if (intent.notice) run.emit(noticeEvent(intent.notice));
-        const interrupts = turn?.requests.interrupts.map(({ interrupt }) => interrupt) ?? [];
-        return run.finish(
-          intent.outcome === "interrupt" ? { type: "interrupt", interrupts } : { type: intent.outcome },
-        );
-      }
-      case "answer":
-      case "steer":
-        return turn?.resume(run, request, resume, toolMessages(intent.news), intent.news.filter(isUserMessage));
-      case "continue":
-      case "rewind":
-      case "seed": {
-        if (!turn) return this.#start(run, request, intent, hooks);
-        // Once it has stopped, `run` comes back here.
-        const settled = resume.answers.map((answer) => answer.settled);
-        this.link.update({ settled: withSettled(this.link.value, settled) });
-        return void turn.stop();
-      }
+    if (intent.type === "refuse") return void run.fail(intent.failure);
+    if (intent.type === "repeat") {
+      if (intent.notice) run.emit(noticeEvent(intent.notice));
+      const interrupts = open.map(({ interrupt }) => interrupt);
+      return void run.finish(
+        intent.outcome === "interrupt" ? { type: "interrupt", interrupts } : { type: intent.outcome },
+      );
     }
+    if (!goesOn(intent)) requireTask(intent.type === "seed" ? undefined : intent, request);
+    return { intent, resume };
+  }
+
+  #act(run: Run, input: RunAgentInput, request: RunRequest, hooks: FullHooks): void {
+    const decided = this.#decide(run, input, request);
+    if (!decided) return;
+    const { intent, resume } = decided;
+    const turn = this.#turn;
+    if (!turn) return this.#start(run, request, intent, hooks);
+    if (goesOn(intent))
+      return turn.resume(run, request, resume, toolMessages(intent.news), intent.news.filter(isUserMessage));
+    // Once it has stopped, `run` comes back here.
+    const settled = resume.answers.map((answer) => answer.settled);
+    this.link.update({ settled: withSettled(this.link.value, settled) });
+    void turn.stop();
   }
 
   #intentOf({ messages, conversation, options, application }: RunRequest, resume: Resume): Intent {
@@ -271,6 +284,8 @@ export class Thread {
     for (const call of parked.calls) run.emit(toolResult(call, { status: call.status }));
   }
 }
+
+const goesOn = ({ type }: Intent): boolean => type === "answer" || type === "steer";
 
 /** What a turn's checkpoints need to know of the run that starts it. */
 function originOf(key: string, { conversation, application: { hostTools, delegates } }: RunRequest) {

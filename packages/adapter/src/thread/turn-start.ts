@@ -1,4 +1,4 @@
-import type { Message } from "@ag-ui/core";
+import type { Message, UserMessage } from "@ag-ui/core";
 import {
   BridgeError,
   callIdsOf,
@@ -55,6 +55,22 @@ export interface TurnStart {
 
 export const acceptsImages = ({ capabilities }: Backend): boolean => capabilities.multimodal?.input?.image === true;
 
+/** Refuses a turn that would have nothing to do. */
+export function requireTask(place: Place | undefined, { conversation, options }: RunRequest): void {
+  const news = place ? conversationOf(place.news) : conversation;
+  const last = news.at(-1);
+  const prompt = last && isUserMessage(last) ? last : undefined;
+  if (prompt && !options.review && !options.compact && isBlank(prompt))
+    throw new BridgeError("invalid_input", `The user message ${prompt.id} is empty.`);
+  if (options.compact && !place?.kept && !news.some((message) => message !== prompt && isUserMessage(message)))
+    throw new BridgeError("invalid_input", "There is no conversation to compact yet.");
+}
+
+const isBlank = ({ content }: UserMessage): boolean =>
+  typeof content === "string"
+    ? !/\S/.test(content)
+    : content.every((part) => part.type === "text" && !/\S/.test(part.text));
+
 /** Without a `place` in the backend's thread, the turn seeds a new one with the whole conversation. */
 export function planTurn(backend: Backend, link: Link, place: Place | undefined, request: RunRequest): TurnStart {
   const { application, options, saved } = request;
@@ -69,11 +85,6 @@ export function planTurn(backend: Backend, link: Link, place: Place | undefined,
   const images = acceptsImages(backend);
   const content = readContent(prompt?.content ?? [], images, saved);
   const parts = content.parts.filter((part) => part.type !== "text" || part.text.trim() !== "");
-  if (prompt && parts.length === 0 && answers) {
-    throw new BridgeError("invalid_input", `The user message ${prompt.id} is empty.`);
-  }
-  if (options.compact && !place?.kept && !unseen.some(isUserMessage))
-    throw new BridgeError("invalid_input", "There is no conversation to compact yet.");
   const blocked = (link.blocked ?? []).filter((id) => id !== prompt?.id);
   // A summary is void once the turn in which it was made has been edited or set aside.
   const earlier = [...link.known.slice(0, place?.kept ?? 0), ...unseen];
