@@ -2,8 +2,8 @@ import { step } from "@codex-ag-ui/adapter/testing";
 import { execa } from "execa";
 import { expect, test } from "vitest";
 import { environmentOf } from "../recordings/codex-sessions.ts";
-import { CODEX, dialogue, goalCall, realCodex, wholeText } from "../support/codex.ts";
-import { needingLogin } from "../support/device-login.ts";
+import { chatGptCodex } from "../support/chatgpt.ts";
+import { CODEX, dialogue, goalCall, wholeText } from "../support/codex.ts";
 import { writeFiles } from "../support/home.ts";
 import { crashCodex } from "../support/processes.ts";
 import { startServer } from "../support/server.ts";
@@ -96,9 +96,8 @@ test("forks at an answer, keeps a goal in sight, and hands the thread to the ter
 });
 
 test("signs in to Codex, also after a refused code", async () => {
-  const codex = await realCodex({ script: echo });
-  const openai = await needingLogin(codex);
-  const { url } = await startServer({ codex: codex.newAgent({ env: openai.env }) });
+  const { agent, login: openai } = await chatGptCodex({ script: echo, account: null });
+  const { url } = await startServer({ codex: agent });
   const { page, button, send, answered } = await openTab(url);
   const dialog = page.getByRole("dialog", { name: "Sign in to Codex" });
   await button("Sign in").click();

@@ -26,6 +26,7 @@ const REFUSED_REQUESTS = [
 const RESULTS = {
   initialize: "InitializeResponse",
   account: "v2/GetAccountResponse",
+  rateLimits: "v2/GetAccountRateLimitsResponse",
   config: "v2/ConfigReadResponse",
   skills: "v2/SkillsListResponse",
   models: "v2/ModelListResponse",

@@ -69,6 +69,13 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
     expect(readFileSync(path.join(home, "auth.json"), "utf8")).toContain("sk-saved");
   });
 
+  test("the `config` option decides whether a provider is sent CODEX_API_KEY", async () => {
+    const { newAgent, keys } = await codexWithLogin({ transport, env: { CODEX_API_KEY: "sk-from-codex" } }, false);
+    await ask(newAgent({ config: { "model_providers.scripted.requires_openai_auth": true } }), "Hi");
+    await ask(newAgent(), "Hi");
+    expect(keys).toEqual(["sk-from-codex", undefined]);
+  });
+
   test("another provider is not sent OPENAI_API_KEY", async () => {
     const { agent, keys } = await codexWithLogin({ transport, env: { OPENAI_API_KEY: "sk-from-openai" } }, false);
     await ask(agent, "Hi");

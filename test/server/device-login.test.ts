@@ -4,19 +4,18 @@ import { BridgeAgent } from "@codex-ag-ui/adapter/client";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { expect, test } from "vitest";
 import { ask } from "../support/chat.ts";
-import { realCodex, TRANSPORTS, wholeText } from "../support/codex.ts";
-import { needingLogin } from "../support/device-login.ts";
+import { chatGptCodex } from "../support/chatgpt.ts";
+import { TRANSPORTS, wholeText } from "../support/codex.ts";
 import { httpClient } from "../support/http.ts";
 import { JWT_SECRET, startServer, TOKEN, visitorToken } from "../support/server.ts";
 
 async function loggedOut(transport) {
-  const codex = await realCodex({ transport, script: () => step.say("OK.") });
-  const openai = await needingLogin(codex);
-  const agents = { codex: { agent: codex.newAgent({ env: openai.env }), visitors: true } };
+  const codex = await chatGptCodex({ transport, account: null, script: () => step.say("OK.") });
+  const agents = { codex: { agent: codex.agent, visitors: true } };
   await agents.codex.agent.check();
-  agents.sibling = codex.newAgent({ env: openai.env });
+  agents.sibling = codex.newAgent();
   const { url } = await startServer(agents, { token: TOKEN, jwtSecret: JWT_SECRET });
-  return { ...codex, openai, url, client: new BridgeAgent({ url, token: TOKEN, agentId: "codex" }) };
+  return { ...codex, openai: codex.login, url, client: new BridgeAgent({ url, token: TOKEN, agentId: "codex" }) };
 }
 
 test.each(TRANSPORTS)("a login by device code and a logout take effect with no restart, on %s", async (transport) => {
@@ -36,7 +35,7 @@ test.each(TRANSPORTS)("a login by device code and a logout take effect with no r
   expect(wholeText(model.requests.at(-1))).toContain("Too early");
 
   await client.logout();
-  expect([existsSync(path.join(home, "auth.json")), openai.revoked]).toEqual([false, ["refresh-1"]]);
+  expect([existsSync(path.join(home, "auth.json")), openai.revoked]).toEqual([false, [expect.stringMatching(/^ann-/)]]);
   expect(await readiness()).toEqual(["not_logged_in", "not_logged_in"]);
   expect((await ask(client, "Too late")).outcome).toBe("not_logged_in");
 });

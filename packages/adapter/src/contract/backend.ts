@@ -5,6 +5,7 @@ import {
   type BridgeCapabilities,
   BridgeError,
   type DeviceCode,
+  type LoginOptions,
   type Model,
   type Origin,
   type RunOptions,
@@ -33,7 +34,7 @@ export interface Backend {
   check(): Promise<{ version?: string; warning?: string }>;
   models?(): Promise<Model[]>;
   commands?(workspace: Workspace | undefined): Promise<AgentCommand[]>;
-  login?(): Promise<Login>;
+  login?(options?: LoginOptions): Promise<Login>;
   logout?(): Promise<void>;
   /** Lets go of an idle thread, and tells what opens it in the program's own terminal interface. */
   handOver?(thread: BackendThread, workspace: Workspace | undefined): Promise<Invocation>;

@@ -216,7 +216,13 @@ export interface AgentCommand {
 /** A person opens the page, signs in there, and enters the code. */
 export interface DeviceCode {
   verificationUrl: string;
+  /** Empty for the method `browser`, which needs none. */
   userCode: string;
+}
+
+export interface LoginOptions {
+  /** `code`, the default, works from any device. `browser` needs the browser to be on the agent's own machine. */
+  method?: "code" | "browser";
 }
 
 /** What goes on with a thread in a terminal. */

@@ -1,10 +1,19 @@
-import { BridgeError, type DeviceCode } from "@codex-ag-ui/core";
+import { BridgeError, type DeviceCode, type LoginOptions } from "@codex-ag-ui/core";
 import { z } from "zod";
 import type { Login } from "../../contract/backend.ts";
 import { Connection } from "./app-server/connection.ts";
 import type { CodexSettings } from "./options.ts";
 
-const deviceCode = z.object({ verificationUrl: z.url({ protocol: /^https?$/ }), userCode: z.string() });
+const page = z.url({ protocol: /^https?$/ });
+
+/** Codex's name for each method, and how it answers. */
+const METHODS: Record<NonNullable<LoginOptions["method"]>, { type: string; answer: z.ZodType<DeviceCode> }> = {
+  code: { type: "chatgptDeviceCode", answer: z.object({ verificationUrl: page, userCode: z.string() }) },
+  browser: {
+    type: "chatgpt",
+    answer: z.object({ authUrl: page }).transform(({ authUrl }) => ({ verificationUrl: authUrl, userCode: "" })),
+  },
+};
 
 const completed = z.object({
   method: z.literal("account/login/completed"),
@@ -24,7 +33,9 @@ export class Account {
   }
 
   /** Codex itself gives up after 15 minutes. */
-  async login(): Promise<Login> {
+  async login({ method = "code" }: LoginOptions = {}): Promise<Login> {
+    if (!Object.hasOwn(METHODS, method)) throw new BridgeError("invalid_input", 'method: expected "code" or "browser"');
+    const { type, answer } = METHODS[method];
     let hear = (_message: unknown) => {};
     const connection = await this.#connect((message) => hear(message));
     const outcome = new Promise<{ success: boolean; error?: string | null }>((resolve) => {
@@ -34,8 +45,8 @@ export class Account {
       };
       void connection.closed.then(() => resolve({ success: false, error: "It was given up." }));
     });
-    const code: DeviceCode = await connection
-      .request("account/login/start", { type: "chatgptDeviceCode" }, deviceCode)
+    const code = await connection
+      .request("account/login/start", { type }, answer)
       .catch((error) => connection.close().then(() => Promise.reject(error)));
     const done = outcome.then(async ({ success, error }) => {
       await connection.close();

@@ -1,5 +1,3 @@
-import { existsSync } from "node:fs";
-import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import type { Tool } from "@ag-ui/core";
@@ -8,15 +6,13 @@ import { hasManyFolders, settingsIn } from "../../../child-process/place.ts";
 import type { Trace } from "../../../child-process/trace.ts";
 import { ThreadLostError, type TurnRequest } from "../../../contract/backend.ts";
 import { dependsOnUser, provisionsFor } from "../../../contract/provisions.ts";
-import { codexHome } from "../config.ts";
 import type { CodexSettings } from "../options.ts";
-import { setupFiles, stamp } from "../setup/stamp.ts";
 import { isAtLeast } from "../version.ts";
 import { Connection } from "./connection.ts";
 import { declare } from "./dynamic-tools.ts";
 import type { LoadedThread, Loading } from "./loaded-thread.ts";
 import { Loader } from "./loader.ts";
-import { isRefusal, UNSAVED_LOGIN } from "./login.ts";
+import { LoginWatch, UNSAVED_LOGIN } from "./login.ts";
 import { Router } from "./router.ts";
 import { Spare } from "./spare.ts";
 
@@ -31,42 +27,28 @@ export class AppServer {
   readonly connection: Connection;
   readonly router = new Router((message) => this.connection.send(message));
   readonly loader: Loader;
+  readonly login: LoginWatch;
   readonly #settings: CodexSettings;
   /** Longest idle first. */
   readonly #idle = new Set<LoadedThread>();
-  readonly loginIsUnchanged: () => boolean;
-  /** The model's API has refused the login. */
-  #refused = false;
-  /** Someone has logged in since it started. */
-  outdated = false;
-  readonly #savedLogin: string | undefined;
   #opening = 0;
   #spare: Spare | "starting" | undefined;
 
   /** With `unsavedLogin`, it is to be given an API key. */
   constructor(settings: CodexSettings, trace: Trace | undefined, unsavedLogin: boolean) {
     this.#settings = settings;
-    this.loginIsUnchanged = stamp(setupFiles(settings));
-    const login = path.join(codexHome(settings), "auth.json");
-    this.#savedLogin = existsSync(login) ? login : undefined;
+    this.login = new LoginWatch(settings);
     this.connection = new Connection(settings, unsavedLogin ? UNSAVED_LOGIN : [], trace, (message) => {
-      this.#refused ||= isRefusal(message);
+      this.login.hear(message);
       this.router.route(message);
     });
     this.loader = new Loader(this.connection, this.router, (thread) => this.unload(thread));
   }
 
-  /**
-   * Whether to replace this app-server, which notices neither a login nor a logout. Replacing it ends its turns. So that
-   * waits until none is running, unless the login is gone, or has been refused and the files in the home have changed.
-   * A login in a keyring changes no file.
-   */
   get needsNewLogin(): boolean {
-    if (this.#settings.url !== undefined) return false;
-    if (this.#savedLogin !== undefined && !existsSync(this.#savedLogin)) return true;
-    if (!this.#refused && !this.outdated) return false;
     const resting = this.#idle.size + (this.#spare instanceof Spare ? 1 : 0);
-    return (this.#opening === 0 && this.router.threads.size === resting) || (this.#refused && !this.loginIsUnchanged());
+    const isIdle = this.#opening === 0 && this.router.threads.size === resting;
+    return this.#settings.url === undefined && this.login.wantsRestart(isIdle);
   }
 
   /** A thread for a turn: the one given, a fork, or else a new one that declares these tools. */

@@ -3,6 +3,7 @@ import {
   type AgentCommand,
   type BackendThread,
   BridgeError,
+  type LoginOptions,
   type Model,
   secretsIn,
   type Workspace,
@@ -27,7 +28,7 @@ import { versionWarning } from "../version.ts";
 import { outsideTurns, turnsAfter } from "./absence.ts";
 import { AppServer } from "./app-server.ts";
 import { RefusedError } from "./connection.ts";
-import { keyToUse } from "./login.ts";
+import { credentialsToUse } from "./login.ts";
 import { results } from "./protocol.ts";
 import { exposureWarning } from "./thread-params.ts";
 import { AppServerTurn } from "./turn.ts";
@@ -128,12 +129,12 @@ export class AppServerBackend implements Backend {
     return skills.map(({ name, description }) => ({ name: `$${name}`, description }));
   }
 
-  async login(): Promise<Login> {
+  async login(options?: LoginOptions): Promise<Login> {
     // Of two app-servers that start at once in a new home, one can crash.
     await this.#ready().catch(() => {});
-    const login = await this.#account.login();
+    const login = await this.#account.login(options);
     const done = login.done.then(() => {
-      if (this.#server) this.#server.outdated = true;
+      if (this.#server) this.#server.login.outdated = true;
     });
     return { ...login, done };
   }
@@ -197,7 +198,8 @@ export class AppServerBackend implements Backend {
   async #ready(): Promise<AppServer> {
     foldersOf(this.#settings);
     const old = this.#server;
-    if (old && (this.#logins.has(old) ? old.needsNewLogin : !old.loginIsUnchanged())) await old.connection.close();
+    if (old && (this.#logins.has(old) ? old.needsNewLogin : !old.login.filesAreUnchanged()))
+      await old.connection.close();
     const server = await this.#connect();
     const login = this.#logins.get(server) ?? this.#logIn(server);
     this.#logins.set(server, login);
@@ -212,12 +214,14 @@ export class AppServerBackend implements Backend {
   async #logIn(first: AppServer): Promise<AppServer> {
     let server = first;
     try {
-      const apiKey = await keyToUse(this.#settings, first.connection);
+      const { apiKey, followSaved } = await credentialsToUse(this.#settings, first.connection);
+      first.login.followsSaved = followSaved;
       this.#apiKey = apiKey;
       if (apiKey === undefined) return first;
       if (this.#closed) throw agentClosed();
       // The first would save the key in the user's home, so another is started that does not.
       server = this.#launch(true);
+      server.login.followsSaved = followSaved;
       this.#logins.set(server, this.#logins.get(first) ?? Promise.resolve(server));
       await Promise.all([first.connection.close(), server.connection.ready]);
       await server.connection.request("account/login/start", { type: "apiKey", apiKey });

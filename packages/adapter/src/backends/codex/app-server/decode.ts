@@ -1,9 +1,10 @@
-import { isObject, type RateLimit } from "@codex-ag-ui/core";
+import { isObject } from "@codex-ag-ui/core";
 import { z } from "zod";
 import type { Decoder } from "../../../contract/decoder.ts";
 import { type Outcome, type TurnEvent, warning } from "../../../contract/events.ts";
 import { isBackground } from "../../../tool-calls/background.ts";
 import { codexFailure } from "../failure.ts";
+import { RateLimits } from "../rate-limits.ts";
 import { ThreadDecoder } from "./decode-thread.ts";
 import {
   type ServerNotification,
@@ -30,6 +31,7 @@ export class FamilyDecoder {
   readonly threadId: string;
   readonly main = new ThreadDecoder();
   readonly subagents = new Map<string, Subagent>();
+  readonly rateLimits = new RateLimits();
   #heldEnd: Outcome | undefined;
 
   constructor(threadId: string) {
@@ -41,7 +43,7 @@ export class FamilyDecoder {
   }
 
   decode(message: ServerNotification | ServerRequest): TurnEvent[] {
-    if (message.method === "account/rateLimits/updated") return rateLimits(message.params.rateLimits);
+    if (message.method === "account/rateLimits/updated") return this.rateLimits.note(message.params.rateLimits);
     const threadId = threadIdOf(message) ?? this.threadId;
     const subagent = this.subagents.get(threadId);
     const decoder = subagent?.decoder ?? this.main;
@@ -71,6 +73,7 @@ export class FamilyDecoder {
       // A goal's next turn does not wait for them.
       if (!this.#heldEnd) for (const subagent of this.subagents.values()) subagent.task = undefined;
       this.#heldEnd = undefined;
+      this.rateLimits.beginTurn();
     }
     if (first?.type !== "turn-ended" || first.outcome.status !== "completed" || !this.#anyAtWork()) return events;
     this.#heldEnd = first.outcome;
@@ -130,26 +133,7 @@ export function threadIdOf({ params }: ServerNotification | ServerRequest): stri
   return "threadId" in params ? (params.threadId ?? undefined) : undefined;
 }
 
-export function rateLimits(
-  reported: (ServerNotification & { method: "account/rateLimits/updated" })["params"]["rateLimits"],
-): TurnEvent[] {
-  const windows = Object.entries(reported).flatMap(([name, window]): [string, RateLimit][] => {
-    if (!window) return [];
-    const { usedPercent, windowDurationMins, resetsAt } = window;
-    const reset = resetsAt && new Date(resetsAt * 1000).toJSON();
-    return [
-      [
-        name,
-        {
-          usedPercent,
-          ...(windowDurationMins && { windowMinutes: windowDurationMins }),
-          ...(reset && { resetsAt: reset }),
-        },
-      ],
-    ];
-  });
-  return windows.length > 0 ? [{ type: "metadata", metadata: { rateLimits: Object.fromEntries(windows) } }] : [];
-}
+export const rateLimits = (bucket: Parameters<RateLimits["note"]>[0]) => new RateLimits().note(bucket);
 
 export function parseMessage(message: unknown): ServerNotification | ServerRequest | undefined {
   const isRequest = isObject(message) && "id" in message;

@@ -1,13 +1,15 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import path from "node:path";
-import { BridgeError, isObject } from "@codex-ag-ui/core";
+import { BridgeError, digest, type ErrorCode, isObject } from "@codex-ag-ui/core";
+import { z } from "zod";
 import { codexEnvironment } from "../binary.ts";
 import { codexHome } from "../config.ts";
 import { codexFailure } from "../failure.ts";
 import type { CodexSettings } from "../options.ts";
 import { readProfile } from "../setup/profile.ts";
+import { setupFiles, stamp } from "../setup/stamp.ts";
 import { configFlags, merge, nested, tableOf } from "../setup/tables.ts";
-import { asInvalidConfig, type Connection } from "./connection.ts";
+import { asInvalidConfig, type Connection, RefusedError } from "./connection.ts";
 import { results } from "./protocol.ts";
 
 /** Codex would write its environment, and so a key in it, to a file in its home. */
@@ -16,38 +18,104 @@ export const NO_SNAPSHOT = { features: { shell_snapshot: false } };
 /** With these, a login is kept in the app-server's memory. It then sees none that is saved. */
 export const UNSAVED_LOGIN = configFlags({ cli_auth_credentials_store: "ephemeral", ...NO_SNAPSHOT });
 
+/** What Codex is to show the model's API. */
+export interface Credentials {
+  /** From the environment. */
+  apiKey?: string;
+  /** A login that is saved from now on would take their place. */
+  followSaved: boolean;
+}
+
 /**
- * Gives the API key from the environment that Codex should use, if it should use one. `CODEX_API_KEY` goes before
- * a saved login, as in `codex exec`. `OPENAI_API_KEY` is often set for other programs, so it goes after.
- * Throws if there is neither: Codex does not fail a turn for want of a login, but retries it.
+ * `CODEX_API_KEY` goes before a saved login, as in `codex exec`. `OPENAI_API_KEY` is often set for other programs,
+ * so it goes after. Throws if there is neither: Codex does not fail a turn for want of a login, but retries it.
  */
-export async function keyToUse(settings: CodexSettings, connection: Connection): Promise<string | undefined> {
+export async function credentialsToUse(settings: CodexSettings, connection: Connection): Promise<Credentials> {
   // With a configuration that it cannot read, Codex starts on its defaults, which may be another provider.
   const { config } = await connection.request("config/read", {}, results.config).catch(asInvalidConfig);
-  const overrides = merge(readProfile(settings), nested(settings.config));
-  const provider = overrides.model_provider;
-  const { account, requiresOpenaiAuth } = await connection.request("account/read", {}, results.account);
-  const chosen = tableOf(tableOf(merge(config, overrides).model_providers)[String(provider)]);
-  if (!(provider === undefined ? requiresOpenaiAuth : provider === "openai" || chosen.requires_openai_auth))
-    return undefined;
+  const { model_provider, model_providers } = merge(config, readProfile(settings), nested(settings.config));
+  const provider = String(model_provider ?? "openai");
+  if (provider !== "openai" && !tableOf(tableOf(model_providers)[provider]).requires_openai_auth)
+    return { followSaved: false };
 
   // An attached app-server is shared, and its login is not ours to change.
-  const env: Record<string, string | undefined> = settings.url === undefined ? codexEnvironment(settings) : {};
-  if (env.CODEX_API_KEY) return env.CODEX_API_KEY;
+  const isOurs = settings.url === undefined;
+  const env: Record<string, string | undefined> = isOurs ? codexEnvironment(settings) : {};
+  if (env.CODEX_API_KEY) return { apiKey: env.CODEX_API_KEY, followSaved: false };
+  const { account, requiresOpenaiAuth } = await connection
+    .request("account/read", {}, results.account)
+    .catch(unchecked);
   // An app-server whose own provider needs no login does not tell whether it has one.
-  if (account || (!requiresOpenaiAuth && existsSync(path.join(codexHome(settings), "auth.json")))) return undefined;
-  if (env.OPENAI_API_KEY || !requiresOpenaiAuth) return env.OPENAI_API_KEY || undefined;
+  if (account || (!requiresOpenaiAuth && existsSync(loginFile(settings)))) return { followSaved: isOurs };
+  if (env.OPENAI_API_KEY || !requiresOpenaiAuth)
+    return { apiKey: env.OPENAI_API_KEY || undefined, followSaved: isOurs };
   const where = settings.home === undefined ? "where it runs" : `with CODEX_HOME set to ${settings.home}`;
-  const otherwise = settings.url === undefined ? " Or set CODEX_API_KEY." : "";
+  const otherwise = isOurs ? " Or set CODEX_API_KEY." : "";
   throw new BridgeError(
     "not_logged_in",
     `Codex is not logged in. Run "npx @openai/codex login" ${where}, then try again.${otherwise}`,
   );
 }
 
-/** Whether a message from Codex says that the model's API has refused the login. */
-export function isRefusal(message: unknown): boolean {
-  if (!isObject(message) || message.method !== "turn/completed") return false;
-  const { error } = tableOf(tableOf(message.params).turn);
-  return isObject(error) && codexFailure(String(error.message), error.codexErrorInfo).code === "unauthorized";
+/** Codex asks ChatGPT about a saved login, and refreshes it if need be. */
+function unchecked(error: unknown): never {
+  if (!(error instanceof RefusedError)) throw error;
+  const message = error.message.replace(/^Codex refused \S+/, "Codex could not check its login with ChatGPT:");
+  throw new BridgeError(error.code === "unauthorized" ? "not_logged_in" : error.code, message);
+}
+
+const loginFile = (settings: CodexSettings) => path.join(codexHome(settings), "auth.json");
+
+/** What tells one saved login from another. A refresh of its tokens changes none of it. */
+const savedAccount = z.object({
+  OPENAI_API_KEY: z.string().nullish(),
+  tokens: z.object({ account_id: z.string().nullish() }).nullish(),
+});
+
+/** A running app-server notices neither a login nor a logout. This tells when it has to be replaced for one. */
+export class LoginWatch {
+  /** As in `Credentials`. */
+  followsSaved = false;
+  /** Someone has logged in through us since it started. */
+  outdated = false;
+  readonly filesAreUnchanged: () => boolean;
+  readonly #file: string;
+  readonly #hadFile: boolean;
+  readonly #account: string | undefined;
+  readonly #failures = new Set<ErrorCode>();
+
+  constructor(settings: CodexSettings) {
+    this.filesAreUnchanged = stamp(setupFiles(settings));
+    this.#file = loginFile(settings);
+    this.#hadFile = existsSync(this.#file);
+    this.#account = this.#readAccount();
+  }
+
+  /** Takes each message from Codex. */
+  hear(message: unknown): void {
+    if (!isObject(message) || message.method !== "turn/completed") return;
+    const { error } = tableOf(tableOf(message.params).turn);
+    if (isObject(error)) this.#failures.add(codexFailure(String(error.message), error.codexErrorInfo).code);
+  }
+
+  /** Replacing an app-server ends its turns. So that waits until it is idle, unless its turns are bound to fail. */
+  wantsRestart(isIdle: boolean): boolean {
+    if (this.#hadFile && !existsSync(this.#file)) return true;
+    const isRefused = this.#failures.has("unauthorized");
+    const isUsedUp = this.followsSaved && this.#failures.has("usage_limit");
+    const isAnother = this.followsSaved && (this.#readAccount() ?? this.#account) !== this.#account;
+    if ((isRefused && !this.filesAreUnchanged()) || (isUsedUp && isAnother)) return true;
+    // A login in a keyring changes no file, so after a failure there may always be a new one.
+    return isIdle && (this.outdated || isAnother || isRefused || (isUsedUp && !this.#hadFile));
+  }
+
+  /** Nothing if there is no file, or Codex is just writing it. */
+  #readAccount(): string | undefined {
+    try {
+      const { OPENAI_API_KEY, tokens } = savedAccount.parse(JSON.parse(readFileSync(this.#file, "utf8")));
+      return tokens?.account_id ?? digest(OPENAI_API_KEY ?? "");
+    } catch {
+      return undefined;
+    }
+  }
 }

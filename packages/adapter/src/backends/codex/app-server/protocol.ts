@@ -69,6 +69,9 @@ const rateLimit = z.object({
   windowDurationMins: z.number().nullish(),
   resetsAt: z.number().nullish(),
 });
+const rateLimits = z.object({
+  rateLimits: z.object({ limitId: text.nullish(), primary: rateLimit.nullish(), secondary: rateLimit.nullish() }),
+});
 const goal = z.object({
   objective: text,
   status,
@@ -114,10 +117,7 @@ export const serverNotification = z.compile(
         }),
       }),
     ),
-    notification(
-      "account/rateLimits/updated",
-      z.object({ rateLimits: z.object({ primary: rateLimit.nullish(), secondary: rateLimit.nullish() }) }),
-    ),
+    notification("account/rateLimits/updated", rateLimits),
     notification("error", inTurn.extend({ error: turnError, willRetry: z.boolean() })),
     notification("warning", z.object({ threadId: text.nullish(), message: text })),
     notification("configWarning", advice.extend({ path: text.nullish() })),
@@ -195,6 +195,7 @@ const skill = z.object({ name: text, description: text, path: text, enabled: z.b
 export const results = {
   initialize: z.object({ userAgent: text }),
   account: z.object({ account: json, requiresOpenaiAuth: z.boolean() }),
+  rateLimits,
   config: z.object({ config: z.looseObject({}) }),
   skills: z.object({ data: z.array(z.object({ skills: z.array(skill) })) }),
   models: z.object({

@@ -6,6 +6,7 @@ import { SkippedLine } from "../../../contract/decoder.ts";
 import { type Answer, type Part, type TurnEvent, warning } from "../../../contract/events.ts";
 import { fitHistory } from "../../../prompts/fit.ts";
 import type { CodexSettings } from "../options.ts";
+import { isOfPlan } from "../rate-limits.ts";
 import type { AppServer } from "./app-server.ts";
 import { Asked } from "./asked.ts";
 import { Briefer } from "./briefer.ts";
@@ -15,13 +16,15 @@ import { setGoal } from "./goal.ts";
 import { clientItem, userInput } from "./input.ts";
 import type { LoadedThread, Occupant } from "./loaded-thread.ts";
 import { historyFor, openThread, requestTurn, rewind, takesUpGoal } from "./prepare.ts";
-import type { ServerNotification, ServerRequest } from "./protocol.ts";
+import { results, type ServerNotification, type ServerRequest } from "./protocol.ts";
 import { catchUp, isLostConnection, RECONNECTING, reconnect } from "./rejoin.ts";
 import { readSummary } from "./summary.ts";
 import { TurnEnd } from "./turn-end.ts";
 import { TurnReader } from "./turn-reader.ts";
 
 const START_GRACE_MS = 5000;
+const LIMITS_FRESH_MS = 60_000;
+const LIMITS_WAIT_MS = 2000;
 
 interface Host {
   settings: CodexSettings;
@@ -48,6 +51,7 @@ export class AppServerTurn implements Turn, Occupant {
   #onStarted = () => {};
   #phase: "running" | "stopping" | "ended" = "running";
   #reader: TurnReader | undefined;
+  #limitsAskedAt = 0;
 
   constructor(request: TurnRequest, host: Host) {
     this.#request = request;
@@ -188,6 +192,8 @@ export class AppServerTurn implements Turn, Occupant {
       if (params.threadId === thread.id) thread.noteTurn(params.turn.id);
       if (params.threadId === thread.id && method === "turn/started" && this.#turnId) this.#goOn(params.turn.id);
       this.#onStarted();
+    } else if (method === "account/rateLimits/updated") {
+      if (!isOfPlan(params.rateLimits)) this.#askForPlanLimits();
     } else if (method === "serverRequest/resolved") {
       this.#asked.resolved(String(params.requestId));
     } else if (method === "item/started" || method === "item/completed") {
@@ -200,12 +206,33 @@ export class AppServerTurn implements Turn, Occupant {
 
   #compacted(): void {
     if (!this.#place) return;
-    const { server, thread, briefer, end } = this.#place;
+    const { server, thread, briefer } = this.#place;
     this.#tell(briefer.compacted());
     if (this.#host.settings.url !== undefined) return;
+    this.#beforeEnd(
+      readSummary(server.connection, thread.id).then((text) => (text ? [{ type: "summary", text }] : [])),
+    );
+  }
+
+  /** Of the buckets that come with a model's answer, Codex passes on only the last. */
+  #askForPlanLimits(): void {
+    if (!this.#place || Date.now() < this.#limitsAskedAt + LIMITS_FRESH_MS) return;
+    this.#limitsAskedAt = Date.now();
+    const { server, thread } = this.#place;
+    const params = { excludeResetCreditDetails: true };
+    const told = server.connection
+      .request("account/rateLimits/read", params, results.rateLimits, LIMITS_WAIT_MS)
+      .then(({ rateLimits }) => thread.decoder.rateLimits.note({ ...rateLimits, limitId: undefined }));
+    this.#beforeEnd(told.catch(() => []));
+  }
+
+  /** Keeps the turn open for events that take a moment to get. */
+  #beforeEnd(coming: Promise<TurnEvent[]>): void {
+    if (!this.#place) return;
+    const { end } = this.#place;
     end.holds++;
-    void readSummary(server.connection, thread.id).then((text) => {
-      if (text) this.#out.next({ type: "summary", text });
+    void coming.then((events) => {
+      for (const event of events) this.#out.next(event);
       end.holds--;
       this.#finishIfDone();
     });

@@ -1,4 +1,4 @@
-import { type BackendThread, type Model, secretsIn, type Workspace } from "@codex-ag-ui/core";
+import { type BackendThread, type LoginOptions, type Model, secretsIn, type Workspace } from "@codex-ag-ui/core";
 import { settingsIn } from "../../../child-process/place.ts";
 import { openTrace, type Trace } from "../../../child-process/trace.ts";
 import type { Backend, Capabilities, Login, Turn, TurnRequest } from "../../../contract/backend.ts";
@@ -50,9 +50,9 @@ export class ExecBackend implements Backend {
     return this.#inspector.ask((server) => server.commands(workspace));
   }
 
-  async login(): Promise<Login> {
+  async login(options?: LoginOptions): Promise<Login> {
     await this.#inspector.settled();
-    const login = await this.#account.login();
+    const login = await this.#account.login(options);
     return { ...login, done: login.done.then(() => this.#forgetAccount()) };
   }
 

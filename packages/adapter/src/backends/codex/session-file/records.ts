@@ -75,7 +75,7 @@ export const uiEvent = z.compile(
           model_context_window: lenient(z.number()),
         }),
       ),
-      rate_limits: lenient(z.object({ primary: rateLimit, secondary: rateLimit })),
+      rate_limits: lenient(z.object({ limit_id: lenient(text), primary: rateLimit, secondary: rateLimit })),
     }),
   ]),
 );
