@@ -35,7 +35,7 @@ test("a store that another node makes while this one looks is not taken for anot
     await serve(store);
     expect(await formatOf(trx)).toBeUndefined();
   });
-  expect(await formatOf(db)).toBe(2);
+  expect(await formatOf(db)).toBe(3);
 });
 
 test("migrate copies packs, large values, ratings and usage, and the target indexes the messages", async () => {

@@ -46,7 +46,7 @@ export function formatSuite(postgres) {
       const shop = { agent: new Puppet(), visitors: true };
       const { url, logs } = await startServer({ shop }, { ...store.options, token: TOKEN, jwtSecret: JWT_SECRET });
       const [api, ann] = [httpClient(url, TOKEN), httpClient(url, await visitorToken("ann", ["shop"]))];
-      expect(logs.map(({ msg }) => msg).join()).toMatch(/format 2: 0 of 60 rows.*in format 2/);
+      expect(logs.map(({ msg }) => msg).join()).toMatch(/format 2: 0 of 60 rows.*in format 3/);
       for (const id of ["photo", "work", "cut"]) expect(await servedBy(api, id), id).toEqual(SERVED[id]);
       expect(await servedBy(ann, "photo")).toEqual(SERVED.ann);
 
@@ -87,7 +87,7 @@ export function formatSuite(postgres) {
       expect(await (await api.follow("a", after)).end()).toEqual(a.frames.slice(after));
 
     for (const id of ["a", "b"]) await api.json("DELETE", `/threads/${id}`);
-    const tables = ["threads", "runs", "events", "packs", "blobs", "messages", ...(postgres ? [] : ["message_grams"])];
+    const tables = ["threads", "runs", "events", "packs", "blobs", "messages", "turns", ...(postgres ? [] : ["message_grams"])];
     for (const table of tables) expect(await store.query(`select 1 from ${table}`), table).toEqual([]);
   });
 

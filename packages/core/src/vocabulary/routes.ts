@@ -39,13 +39,15 @@ export interface ThreadSummary {
   title: string;
   status: ThreadStatus;
   archived: boolean;
+  /** A turn has ended or begun to wait since `POST /threads/:id/read`. Never while a run is live. */
+  unread: boolean;
   createdAt: string;
   updatedAt: string;
 }
 
 /** The query of `GET /threads`. */
 export interface ThreadQuery {
-  /** Text to find in the title or in a message, in any case. */
+  /** Words to find together in the title or in one message, in any case and order. Double quotes keep a phrase whole. */
   q?: string;
   cursor?: string;
   limit?: number;
@@ -56,12 +58,16 @@ export interface ThreadQuery {
 export interface ThreadPage {
   threads: ThreadSummary[];
   nextCursor: string | null;
+  /** On the first page of a search: it would find something among the archived threads. */
+  archivedMatches?: true;
 }
 
 /** A thread as `GET /events` tells of it. */
 export interface ThreadState extends ThreadSummary {
   /** It waits for a person's approval or answer, and not only for a frontend tool. */
   needsAnswer: boolean;
+  /** The last event of its log, unless a run is live. A client that has read up to an earlier one is behind. */
+  lastEventId: string;
   lastRun?: { runId: string; error?: Problem };
 }
 
@@ -79,9 +85,48 @@ export interface ThreadWorkspace {
   branch?: string;
 }
 
+/** An approval or a question that is no longer open. */
+export interface TurnAnswer {
+  /** As it was asked. Of an approval that has a `toolCallId`, the `metadata` holds only the `kind`. */
+  interrupt: Interrupt;
+  /** `unanswered`: its turn was stopped, or ran out of time, or was lost. `unknown`: the store did not keep answers yet. */
+  status: "resolved" | "cancelled" | "unanswered" | "unknown";
+  payload?: unknown;
+  /** What is left out of `payload` as secret, by its schema: these fields, or all of it. So is one over 64 KiB. */
+  hidden?: string[] | true;
+  /** The thread's last message when it was asked. */
+  afterMessageId?: string;
+}
+
+/** The agent's work on one user message, through all of its runs. A thread from an import or an old store may lack times. */
+export interface Turn {
+  /** The user message that began it. A compaction or a review that came without one has that of the turn before. */
+  messageId: string;
+  /** The user messages that it took while it was under way. */
+  steeredIds: string[];
+  runIds: string[];
+  /** The agent that was asked. */
+  agentId: string;
+  /** The agent that took over from it. */
+  fallback?: string;
+  /** `cancelled`: it was stopped, or the user went on to something else while it waited. */
+  status: "running" | "waiting" | "completed" | "cancelled" | "failed";
+  /** Why it has failed. */
+  error?: Problem;
+  startedAt?: string;
+  endedAt?: string;
+  /** How long its runs that have ended took, which leaves out the waits for a person. */
+  workedMs?: number;
+  answers: TurnAnswer[];
+  /** It took place in the thread that this one is a fork of. */
+  inherited?: true;
+}
+
 /** `GET /threads/:id`. */
 export interface ThreadDetail extends ThreadSummary {
   messages: Message[];
+  /** In order, without those that an edit or a regenerate has replaced. Messages that a client brought along have none. */
+  turns: Turn[];
   state: unknown;
   interrupts: Interrupt[];
   /** Frontend tool calls that wait for their results. */

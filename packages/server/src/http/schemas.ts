@@ -58,6 +58,8 @@ export const threadChanges = z.strictObject({
   archived: z.boolean().optional(),
 });
 
+export const readMark = z.strictObject({ updatedAt: z.iso.datetime().optional() });
+
 /** A visitor's backend threads are always erased. */
 export const deletionQuery = z.object({ backend: z.literal("erase").optional() });
 
@@ -104,6 +106,7 @@ export const threadSummary = z.object({
   title: z.string(),
   status: z.enum(["idle", "running", "waiting"]),
   archived: z.boolean(),
+  unread: z.boolean(),
   createdAt: z.iso.datetime(),
   updatedAt: z.iso.datetime(),
 });
@@ -111,6 +114,7 @@ export const threadSummary = z.object({
 export const threadPage = z.object({
   threads: z.array(threadSummary),
   nextCursor: z.string().nullable(),
+  archivedMatches: z.literal(true).optional(),
 }) satisfies z.ZodType<ThreadPage>;
 
 export const threadWorkspace = z.object({
@@ -119,9 +123,33 @@ export const threadWorkspace = z.object({
   branch: z.string().optional(),
 });
 
+export const turn = z.object({
+  messageId: z.string(),
+  steeredIds: z.array(z.string()),
+  runIds: z.array(z.string()),
+  agentId: z.string(),
+  fallback: z.string().optional(),
+  status: z.enum(["running", "waiting", "completed", "cancelled", "failed"]),
+  error: problem.optional(),
+  startedAt: z.iso.datetime().optional(),
+  endedAt: z.iso.datetime().optional(),
+  workedMs: z.number().optional(),
+  answers: z.array(
+    z.object({
+      interrupt: InterruptSchema,
+      status: z.enum(["resolved", "cancelled", "unanswered", "unknown"]),
+      payload: z.unknown().optional(),
+      hidden: z.union([z.array(z.string()), z.literal(true)]).optional(),
+      afterMessageId: z.string().optional(),
+    }),
+  ),
+  inherited: z.literal(true).optional(),
+});
+
 export const threadDetail = threadSummary.extend({
   workspace: threadWorkspace.optional(),
   messages: z.array(MessageSchema),
+  turns: z.array(turn),
   state: z.unknown(),
   interrupts: z.array(InterruptSchema),
   pendingToolCallIds: z.array(z.string()),

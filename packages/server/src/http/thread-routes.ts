@@ -8,13 +8,15 @@ import { readBlob } from "../store/blobs.ts";
 import { readThread } from "../store/fold.ts";
 import { listThreads } from "../store/list.ts";
 import type { ThreadRow } from "../store/schema.ts";
-import { summaryOf, titled } from "../store/threads.ts";
+import { markRead, summaryOf, titled } from "../store/threads.ts";
+import { readTurns } from "../store/turns/table.ts";
 import { respondWhole, respondWith, respondWithImage } from "./images.ts";
 import { addressOf, threadOf } from "./named-thread.ts";
 import { type Route, route } from "./route.ts";
 import { requireMessages } from "./run-limits.ts";
 import {
   deletionQuery,
+  readMark,
   steering,
   threadChanges,
   threadDetail,
@@ -22,6 +24,7 @@ import {
   threadQuery,
   threadSummary,
   threadWorkspace,
+  turn,
 } from "./schemas.ts";
 import type { Services } from "./services.ts";
 
@@ -53,13 +56,36 @@ export function threadRoutes(services: Services): Route[] {
       method: "get",
       path: "/threads/:threadId",
       operationId: "readThread",
-      summary: "Read a thread's messages, state and open interrupts",
+      summary: "Read a thread's messages, turns, state and open interrupts",
       query: z.object({ images: z.literal("linked").optional() }),
       returns: threadDetail,
       async handle({ c, caller, query }) {
         const thread = await threadOf(db, c, caller);
         const detail = { ...(await readThread(db, thread, "linked")), workspace: await workspaceOf(thread) };
         return query.images ? respondWith(c, detail) : respondWhole(c, db, thread.key, detail);
+      },
+    }),
+    route({
+      method: "get",
+      path: "/threads/:threadId/turns",
+      operationId: "readTurns",
+      summary: "Tell how each of a thread's turns has gone, without its messages",
+      returns: z.object({ turns: z.array(turn) }),
+      handle: async ({ c, caller }) => c.json({ turns: await readTurns(db, await threadOf(db, c, caller)) }),
+    }),
+    route({
+      method: "post",
+      path: "/threads/:threadId/read",
+      operationId: "markRead",
+      summary: "Mark a thread as read, unless it has changed since the updatedAt that is given",
+      body: readMark,
+      returns: threadSummary,
+      async handle({ c, caller, body: { updatedAt } }) {
+        const thread = await threadOf(db, c, caller);
+        if (!summaryOf(thread).unread) return c.json(summaryOf(thread));
+        await markRead(db, thread, updatedAt === undefined ? undefined : Date.parse(updatedAt));
+        services.changes.tell(addressOf(c, caller));
+        return c.json(summaryOf(await threadOf(db, c, caller)));
       },
     }),
     route({

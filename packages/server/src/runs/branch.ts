@@ -12,11 +12,13 @@ import {
 import type { Outline } from "../store/messages.ts";
 
 /** What a run's input makes of the stored messages. */
-interface Branch {
+export interface Branch {
   intent: Intent;
   /** How many of them stay. Fewer than all is a rewind. */
   kept: number;
   added: Message[];
+  /** It edits, asks again or leaves out one of the user's messages, even if no stored message goes for that. */
+  rewinds: boolean;
 }
 
 /**
@@ -31,7 +33,8 @@ export function branchOf(stored: Outline[], input: RunAgentInput, reserved: read
     { ...input.forwardedProps?.bridge, messages: input.messages, resume: input.resume?.length ? "answers" : undefined },
   );
   const kept = keptOf(intent, known[intent.kept], stored.length);
-  return { intent, kept, added: lacking(stored.slice(0, kept), intent.news, reserved) };
+  const added = lacking(stored.slice(0, kept), intent.news, reserved);
+  return { intent, kept, added, rewinds: intent.kept < known.length };
 }
 
 /** The calls that have their result in these messages, and the `reserved` ones. */

@@ -20,10 +20,21 @@ import { appendEvents, eventRow, fitInEvent } from "../store/events.ts";
 import { isAgentImage, unlinkImages } from "../store/images.ts";
 import { appendMessages, dropMessages, readMessages, readOutline } from "../store/messages.ts";
 import type { Db, EventRow, ThreadRow } from "../store/schema.ts";
-import { advanceThread, awaitedBy, insertRun, insertThread, linkOf, titled, titleFrom } from "../store/threads.ts";
+import {
+  advanceThread,
+  awaitedBy,
+  insertRun,
+  insertThread,
+  linkOf,
+  timeAfter,
+  titled,
+  titleFrom,
+} from "../store/threads.ts";
+import { asLastTurn } from "../store/turns/table.ts";
 import { answeredIn, branchOf, wholeTranscript, withoutStoredCalls } from "./branch.ts";
 import type { StoredInput } from "./live-run.ts";
 import { isShortAnswer, requireRoomInThread, requireStorage } from "./storage-limit.ts";
+import { turnStepOf } from "./turn-step.ts";
 
 /**
  * In characters: as much as a client can send by default. A coding agent reads earlier images only to seed a new
@@ -38,10 +49,11 @@ const IMAGE_BUDGET = 32 * 2 ** 20;
 export async function storeInput(
   { db, node, limits }: { db: Db; node: Node; limits: Limits },
   before: ThreadRow,
-  { id: agentId, parks }: ServedAgent,
+  agent: ServedAgent,
   sent: RunAgentInput,
 ): Promise<StoredInput | undefined> {
   const { key, last_seq: last } = before;
+  const { id: agentId, parks } = agent;
   // Over a long transcript, each of these steps takes tens of milliseconds.
   const pace = pacer();
   const input = { ...sent, messages: await unlinkImages(db, key, sent.messages, IMAGE_BUDGET) };
@@ -53,7 +65,8 @@ export async function storeInput(
   const outline = isNew ? [] : await readOutline(db, key, last);
   // CopilotKit puts an approval's answer where the command's result belongs.
   const reserved = before.held ? awaitedBy(before).interrupts.flatMap(({ toolCallId }) => toolCallId ?? []) : [];
-  const { intent, kept, added: news } = branchOf(outline, input, reserved);
+  const branch = branchOf(outline, input, reserved);
+  const { intent, kept, added: news } = branch;
   await pace();
   const dropped = outline[kept];
   const isPartial = intent.begins === "later";
@@ -84,15 +97,18 @@ export async function storeInput(
   if (state !== before.state) rows.push(eventRow(key, last + rows.length + 1, stateChange(before.state, state)));
   await pace();
   const seq = last + rows.length;
-  const brought = [added, state === before.state ? "" : state];
+  const brought = [added, input.resume, state === before.state ? "" : state];
   if (!(before.held && isShortAnswer(brought))) {
     requireRoomInThread(limits, before.owner, kept, added.length);
     await requireStorage({ db, limits }, before.owner, brought);
   }
 
   const movedLink = moved ? linkAfterMove(withMakers(before)) : null;
+  const now = timeAfter(before);
+  const step = await turnStepOf(db, { thread: before, outline, branch, input, agent }, now);
   const changes = {
-    ...{ agent_id: agentId, status: "running", node: node.id, held: 1, archived: 0, updated_at: Date.now() },
+    ...asLastTurn(step.turn),
+    ...{ agent_id: agentId, status: "running", node: node.id, held: 1, archived: 0, updated_at: now },
     ...{ last_seq: seq, folded_seq: seq, last_run: JSON.stringify({ runId }) },
     ...(state !== before.state && { state }),
     ...(moved && { link: movedLink && JSON.stringify(movedLink), awaited: null }),
@@ -106,6 +122,7 @@ export async function storeInput(
     await insertRun(trx, key, runId, started.seq, seq);
     if (dropped) await dropMessages(trx, key, started.seq, dropped.position);
     await appendMessages(trx, key, started.seq, added);
+    await step.store?.(trx);
     await appendEvents(trx, rows);
     return true;
   });
@@ -114,6 +131,8 @@ export async function storeInput(
 
   return {
     thread,
+    before,
+    role: step.role,
     started: started.data,
     input: {
       ...input,

@@ -1,8 +1,11 @@
 // What a client can do to a turn that is under way.
 
 import { Refusal } from "../errors/refusal.ts";
+import { readOutline } from "../store/messages.ts";
 import type { ThreadRow } from "../store/schema.ts";
 import { advanceThread, findRun, lastRunOf, resting } from "../store/threads.ts";
+import { endTurn } from "../store/turns/record.ts";
+import { changeLastTurn } from "../store/turns/table.ts";
 import type { CommandOf, Results } from "./commands.ts";
 import type { RunServices } from "./services.ts";
 import { requireStorage } from "./storage-limit.ts";
@@ -29,7 +32,8 @@ export async function cancelRun(
 
   if (liveOnly || thread.status !== "waiting") return { stopped: false };
   await services.activeThreads.get(command)?.agent.stop(thread.key);
-  const stopped = await advanceThread(services.db, thread, { held: 0, ...resting() });
+  const turn = changeLastTurn(thread, (waiting) => endTurn(waiting, "cancelled", Date.now()));
+  const stopped = await advanceThread(services.db, thread, { held: 0, ...resting(), ...turn });
   if (stopped) services.turns.tell({ ...thread, ...resting() }, "cancelled");
   return { stopped };
 }
@@ -40,6 +44,9 @@ export async function steerRun(
   thread: ThreadRow,
 ): Promise<Results["steer"]> {
   const { owner, threadId, message } = command;
+  // It is sent again because the answer was lost. One that the live run has taken is the agent's to recognise.
+  const stored = await readOutline(services.db, thread.key, thread.folded_seq);
+  if (stored.some(({ id, said }) => id === message.id && said !== undefined)) return { steered: true };
   await services.budgets.admit(owner, services.roster.get(thread.agent_id), { threadId, messages: [message] });
   await requireStorage(services, owner, message);
   const active = services.activeThreads.get(command);

@@ -1,4 +1,4 @@
-import { type Event, EventType, type RunAgentInput, type RunErrorEvent, type RunFinishedEvent } from "@ag-ui/core";
+import { type Event, EventType, type RunAgentInput } from "@ag-ui/core";
 import { enqueueMerged, messageOf, type Problem, type User } from "@codex-ag-ui/core";
 import { Subscription } from "rxjs";
 import { OPERATOR } from "../access/caller.ts";
@@ -9,13 +9,19 @@ import type { RunReport } from "../observe/run-report.ts";
 import type { Feed } from "../readers/feeds.ts";
 import { eventRow } from "../store/events.ts";
 import type { ThreadRow } from "../store/schema.ts";
-import { awaitedBy, linkOf, resting } from "../store/threads.ts";
+import { awaitedBy, linkOf, resting, timeAfter } from "../store/threads.ts";
+import { afterRun, problemIn, type Terminal } from "../store/turns/record.ts";
+import { RunNotes } from "../store/turns/run-notes.ts";
+import { changeLastTurn } from "../store/turns/table.ts";
 import type { Entry, GroupCommit, Writer } from "./group-commit.ts";
+import type { TurnRole } from "./turn-step.ts";
 
 /** What a run brings, once it is in the store. */
 export interface StoredInput {
   /** As it is now. */
   thread: ThreadRow;
+  before: ThreadRow;
+  role: TurnRole;
   /** The RUN_STARTED event. */
   started: string;
   /** For the agent: with what a thin client left out. */
@@ -54,24 +60,23 @@ export class LiveRun implements Writer {
   readonly #shown: (event: Event) => Event | undefined;
   readonly #stop = new AbortController();
   readonly #subscription = new Subscription();
-  /** What the thread waited for before this run. */
-  readonly #awaited: string | null;
+  readonly #stored: Pick<StoredInput, "thread" | "before" | "role">;
+  readonly #notes = new RunNotes();
   #settle: (ending: Ending) => void = () => {};
   #queue: Event[] = [];
   #changes: Partial<ThreadRow> | undefined;
   #seq: number;
-  #eventful = false;
   #cancelled = false;
   /** Why the server stopped it, if not at a client's wish. */
   #failure: Problem | undefined;
 
-  constructor({ thread, input, owed, answered }: StoredInput, wiring: Wiring) {
+  constructor({ thread, before, role, input, owed, answered }: StoredInput, wiring: Wiring) {
     this.key = thread.key;
     this.nodeId = thread.node ?? "";
     this.runId = input.runId;
     this.#wiring = wiring;
     this.#shown = thread.owner === OPERATOR ? (event) => event : eventForVisitor;
-    this.#awaited = thread.awaited;
+    this.#stored = { thread, before, role };
     this.#seq = thread.last_seq;
     this.ending = new Promise((resolve) => {
       this.#settle = resolve;
@@ -147,7 +152,7 @@ export class LiveRun implements Writer {
     if (event.type === EventType.RUN_FINISHED || event.type === EventType.RUN_ERROR) {
       this.#end(event);
     } else {
-      this.#eventful = true;
+      this.#notes.follow(event);
       this.#wiring.report.follow(event);
       const shown = this.#shown(event);
       if (!shown) return;
@@ -156,33 +161,42 @@ export class LiveRun implements Writer {
     this.#wiring.commits.wake(this);
   }
 
-  #end(given: RunFinishedEvent | RunErrorEvent): void {
-    const { agent, report } = this.#wiring;
+  #end(given: Terminal): void {
     const { usage, metadata } = given;
     const outcome = given.type === EventType.RUN_FINISHED ? given.outcome : undefined;
     const failure = outcome?.type === "cancelled" && this.#failure;
-    const end: typeof given = failure ? { type: EventType.RUN_ERROR, ...failure, usage, metadata } : given;
-    const event = this.#shown(end) ?? end;
-    const error =
-      event.type === EventType.RUN_ERROR ? { code: event.code ?? "agent_error", message: event.message } : undefined;
+    const end: Terminal = failure ? { type: EventType.RUN_ERROR, ...failure, usage, metadata } : given;
+    const event = (this.#shown(end) ?? end) as Terminal;
+    this.#changes = { ...this.#changes, ...this.#changesAt(event) };
+    this.ended = true;
+    this.#cancelled = outcome?.type === "cancelled" && !failure;
+    this.#queue.push(event);
+    this.#wiring.report.end(end);
+  }
 
+  /** What becomes of the thread's row when the run ends in this. */
+  #changesAt(terminal: Terminal): Partial<ThreadRow> {
+    const { agent } = this.#wiring;
+    const { thread, before, role } = this.#stored;
+    const notes = this.#notes;
+    const { usage, metadata } = terminal;
+    const error = problemIn(terminal);
+    const outcome = terminal.type === EventType.RUN_FINISHED ? terminal.outcome : undefined;
     const parked = agent.isWaiting(this.key);
     const asked = resting({
       interrupts: outcome?.type === "interrupt" ? outcome.interrupts : [],
       pendingToolCallIds: (outcome?.type === "success" && outcome.pendingToolCallIds) || [],
     });
     // A run that was refused outright, as for a malformed answer, leaves the questions open.
-    const unchanged = asked.status === "idle" && (parked || (error && !this.#eventful && !agent.parks));
-    this.#changes = {
-      ...this.#changes,
-      ...(unchanged ? resting(awaitedBy({ awaited: this.#awaited })) : asked),
-      held: parked ? 1 : 0,
-      last_run: JSON.stringify({ runId: this.runId, error, usage, metadata }),
-      updated_at: Date.now(),
-    };
-    this.ended = true;
-    this.#cancelled = outcome?.type === "cancelled" && !failure;
-    this.#queue.push(event);
-    report.end(end);
+    const unchanged = asked.status === "idle" && (parked || (error && !notes.eventful && !agent.parks));
+    const status = { ...(unchanged ? resting(awaitedBy(thread)) : asked), held: parked ? 1 : 0 } as const;
+    // Nor does an answer that comes too late say anything of how its turn went.
+    if (role === "none" && error) return { ...status, last_run: before.last_run, updated_at: before.updated_at };
+
+    const at = timeAfter(thread);
+    const run = { last_run: JSON.stringify({ runId: this.runId, error, usage, metadata }), updated_at: at };
+    if (role === "none" || (role === "resumes" && unchanged)) return { ...status, ...run, last_turn: before.last_turn };
+    const turn = changeLastTurn(thread, (open) => afterRun(open, { terminal, notes, began: thread.updated_at, at }));
+    return { ...status, ...run, ...turn };
   }
 }

@@ -4,6 +4,8 @@ import { appendEvents, eventRow } from "../store/events.ts";
 import { foldRun, readThread } from "../store/fold.ts";
 import type { ThreadRow } from "../store/schema.ts";
 import { advanceThread, awaitedBy, lastRunOf, resting } from "../store/threads.ts";
+import { endTurn } from "../store/turns/record.ts";
+import { changeLastTurn } from "../store/turns/table.ts";
 import { Unclosed } from "../store/unclosed.ts";
 import type { RunServices } from "./services.ts";
 
@@ -22,7 +24,7 @@ const WHY_VOID: Record<string, string> = {
 export async function repair(services: RunServices, thread: ThreadRow, cause = SERVER_LOST) {
   const { db, node, turns } = services;
   if (thread.status !== "running") return voidInterrupts(services, thread, cause);
-  const { messages, openEvents = [], lastEventId, lastRun } = await readThread(db, thread, "linked");
+  const { messages, openEvents = [], lastEventId, lastRun, turns: all } = await readThread(db, thread, "linked");
   const unclosed = new Unclosed();
   for (const event of openEvents) unclosed.follow(event);
   const end: Event = { type: EventType.RUN_ERROR, ...cause };
@@ -31,7 +33,10 @@ export async function repair(services: RunServices, thread: ThreadRow, cause = S
   );
   const last_run = JSON.stringify({ ...lastRun, error: cause });
   const link = thread.link && JSON.stringify(linkAfterCut(JSON.parse(thread.link), messages));
-  const changes = { held: 0 as const, ...resting(), last_seq: Number(lastEventId) + rows.length, last_run, link };
+  // As it was read, the turn has the messages that it took during the run.
+  const turn = changeLastTurn(thread, (cut) => endTurn({ ...cut, ...all.at(-1) }, cause, Date.now()));
+  const last_seq = Number(lastEventId) + rows.length;
+  const changes = { held: 0 as const, ...resting(), ...turn, last_seq, last_run, link };
   const won = await db.transaction().execute(async (trx) => {
     if (!(await advanceThread(trx, thread, changes))) return false;
     await appendEvents(trx, rows);
@@ -51,7 +56,9 @@ async function voidInterrupts({ db, node, turns, log }: RunServices, thread: Thr
   const code = expired ? "interrupt_expired" : agentEnded ? "backend_crashed" : cause.code;
   const message = `${WHY_VOID[code] ?? "The server stopped"} while the agent waited for an answer, so what it asked for was not granted. Send a message to go on.`;
   const last_run = JSON.stringify({ ...lastRunOf(thread), error: { code, message } });
-  const rest = { ...resting({ interrupts: [], pendingToolCallIds }), ...(interrupts.length > 0 && { last_run }) };
+  const turn = changeLastTurn(thread, (waiting) => endTurn(waiting, { code, message }, Date.now()));
+  const failed = interrupts.length > 0 && { last_run, ...turn, read_at: 0 };
+  const rest = { ...resting({ interrupts: [], pendingToolCallIds }), ...failed };
   if (!(await advanceThread(db, thread, { held: 0, ...rest }))) return;
   if (rest.status !== thread.status) turns.tell({ ...thread, ...rest }, "cancelled");
   if (interrupts.length === 0) return;

@@ -8,6 +8,8 @@ import { appendMessages } from "./messages.ts";
 import { writePacks } from "./packs.ts";
 import { type Db, type EventRow, inChunks, type Tables, THREAD_TABLES, type ThreadRow } from "./schema.ts";
 import { advanceThread, newThread, randomKey, titleFrom } from "./threads.ts";
+import { DerivedTurns } from "./turns/derive.ts";
+import { appendTurns, asLastTurn } from "./turns/table.ts";
 
 /** The owner of threads that are being written or deleted. No caller is ever given it. */
 export const NOBODY = "draft";
@@ -26,13 +28,15 @@ export class Draft {
   title = "";
   hasMessages = false;
   readonly #db: Db;
+  readonly #derived: DerivedTurns;
   #rows: EventRow[] = [];
   #runs: Tables["runs"][] = [];
   #transcript = new Transcript();
   #size = 0;
 
-  private constructor(db: Db, key: string) {
+  private constructor(db: Db, key: string, agentId: string) {
     this.#db = db;
+    this.#derived = new DerivedTurns(agentId);
     this.key = key;
   }
 
@@ -42,7 +46,7 @@ export class Draft {
       .insertInto("threads")
       .values({ ...row, id: row.key })
       .execute();
-    return new Draft(db, row.key);
+    return new Draft(db, row.key, agentId);
   }
 
   /** Takes whole runs in which no two messages are open at once, and gives back the event as it is stored. */
@@ -51,6 +55,7 @@ export class Draft {
     this.#rows.push(row);
     this.#size += row.data.length + ROW_SIZE;
     this.#transcript.apply(event);
+    this.#derived.follow(event);
     if (event.type === EventType.RUN_STARTED)
       this.#runs.push({ thread: this.key, id: event.runId, first_seq: row.seq, opened_seq: row.seq });
     return row.data;
@@ -71,8 +76,11 @@ export class Draft {
     [this.#rows, this.#runs, this.#transcript, this.#size] = [[], [], new Transcript(plans), 0];
     this.title ||= titleFrom(messages);
     this.hasMessages ||= messages.some(({ role }) => role !== "activity");
+    const { turns } = this.#derived;
+    const earlier = turns.splice(0, turns.length - 1);
     await politely(this.#db, async (trx) => {
-      await this.update(trx, { updated_at: Date.now(), packed_seq: this.seq });
+      await this.update(trx, { updated_at: Date.now(), packed_seq: this.seq, ...asLastTurn(turns[0]) });
+      await appendTurns(trx, this.key, earlier);
       for (const row of rows) row.data = await setAside(trx, this.key, row.data);
       await writePacks(trx, rows);
       await appendMessages(trx, this.key, this.seq, messages);

@@ -5,6 +5,8 @@ import { appendMessages, dropMessages, readMessages, readOutline, replaceMessage
 import type { Db, ThreadRow } from "./schema.ts";
 import { stateAfter } from "./shared-state.ts";
 import { advanceThread, awaitedBy, summaryOf } from "./threads.ts";
+import { RunNotes } from "./turns/run-notes.ts";
+import { readTurns } from "./turns/table.ts";
 import { Unclosed } from "./unclosed.ts";
 
 /** A thread as it is now. Only the events that have not been folded are read: those of one run at most. */
@@ -12,10 +14,17 @@ export async function readThread(db: Db, thread: ThreadRow, images?: "linked"): 
   const running = thread.status === "running";
   const { events, seq } = await readTail(db, thread);
   const unclosed = new Unclosed();
-  if (running) for (const event of events) unclosed.follow(event);
+  const notes = new RunNotes();
+  for (const event of running ? events : []) {
+    unclosed.follow(event);
+    notes.follow(event);
+  }
+  const turns = await readTurns(db, thread);
+  turns.at(-1)?.steeredIds.push(...notes.steeredIds);
   return {
     ...summaryOf(thread),
     messages: foldMessages(await readMessages(db, thread.key, thread.folded_seq, images && thread.id), events),
+    turns,
     state: foldState(thread.state, events),
     ...awaitedBy(running ? { awaited: null } : thread),
     lastEventId: String(seq),

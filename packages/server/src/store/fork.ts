@@ -1,16 +1,22 @@
 import { randomUUID } from "node:crypto";
 import { EventType, type Message, PROTOCOL_VERSION } from "@ag-ui/core";
 import { leastSize } from "@codex-ag-ui/core";
+import { sql } from "kysely";
 import { Draft } from "./draft.ts";
 import { appendEvents, eventRow } from "./events.ts";
 import { hasLinks, unlinkImages } from "./images.ts";
 import { appendMessages } from "./messages.ts";
 import type { Db, EventRow, ThreadRow } from "./schema.ts";
 import { findThread, titled } from "./threads.ts";
+import { turnsWithin } from "./turns/record.ts";
+import { appendTurns, asLastTurn, readStoredTurns } from "./turns/table.ts";
 
 /** In characters: about what one commit takes, so that no other request waits long for the store. */
 const BATCH_SIZE = 256 * 1024;
 const RUN_ID = "fork";
+/** With its mark, a title stays within what a rename may send back. */
+const STEM_LENGTH = 480;
+const FORK_MARK = / ?\(fork(?: (\d{1,9}))?\)$/;
 
 interface Fork extends Pick<ThreadRow, "node"> {
   /** With links in place of large images. */
@@ -24,7 +30,9 @@ interface Fork extends Pick<ThreadRow, "node"> {
 
 /** Stores a new thread that shares no row with its original. Its log is one run, with a snapshot of the messages. */
 export async function storeFork(db: Db, original: ThreadRow, { messages, state, node, linkFor, admit }: Fork) {
-  const { owner, agent_id, title } = original;
+  const { owner, agent_id } = original;
+  const kept = turnsWithin(await readStoredTurns(db, original), new Set(messages.map(({ id }) => id)));
+  const turns = kept.map((turn) => ({ ...turn, inherited: true as const }));
   const run = { threadId: randomUUID(), runId: RUN_ID };
   const draft = await Draft.create(db, agent_id);
   const { key } = draft;
@@ -39,12 +47,18 @@ export async function storeFork(db: Db, original: ThreadRow, { messages, state, 
       const whole = await unlinkImages(db, original.key, batch);
       await db.transaction().execute((trx) => appendMessages(trx, key, 1, whole));
     }
+    await db.transaction().execute((trx) => appendTurns(trx, key, turns.slice(0, -1)));
     const link = await linkFor(key);
     return await db.transaction().execute(async (trx) => {
       await trx.insertInto("runs").values({ thread: key, id: RUN_ID, first_seq: 1, opened_seq: 1 }).execute();
       await appendEvents(trx, rows);
+      const now = Date.now();
       await draft.update(trx, {
-        ...{ node, link, ...titled(`${title} (fork)`), owner, id: run.threadId, state: JSON.stringify(state) },
+        ...titled(await forkTitle(trx, original)),
+        ...asLastTurn(turns.at(-1)),
+        updated_at: now,
+        read_at: now,
+        ...{ node, link, owner, id: run.threadId, state: JSON.stringify(state) },
         ...{ last_seq: rows.length, folded_seq: rows.length, last_run: JSON.stringify({ runId: RUN_ID }) },
       });
       await admit(trx);
@@ -54,6 +68,25 @@ export async function storeFork(db: Db, original: ThreadRow, { messages, state, 
     await draft.discard();
     throw error;
   }
+}
+
+/** `Title (fork)`, then `Title (fork 2)`, and so on, also for a fork of a fork. */
+async function forkTitle(db: Db, { owner, title }: ThreadRow): Promise<string> {
+  const stem = [...title.replace(FORK_MARK, "")].slice(0, STEM_LENGTH).join("").trimEnd();
+  const start = `${stem} (fork`.trimStart();
+  const siblings = await db
+    .selectFrom("threads")
+    .select("title")
+    .where("owner", "=", owner)
+    .where(sql`substr(title, 1, ${[...start].length})`, "=", start)
+    .execute();
+  const last = siblings.reduce((most, one) => Math.max(most, numberOf(one.title)), 0);
+  return last === 0 ? `${start})` : `${start} ${last + 1})`;
+}
+
+function numberOf(title: string): number {
+  const mark = FORK_MARK.exec(title);
+  return mark ? Number(mark[1] ?? 1) : 0;
 }
 
 function* batchesOf(messages: Message[]): Generator<Message[]> {

@@ -97,7 +97,8 @@ function publish(
     // The user may have renamed or archived the earlier import.
     const name = titled(old?.title || source.title || draft.title);
     const archived = old?.archived ?? (source.archived ? 1 : 0);
-    await draft.update(trx, { ...columns, ...name, owner, id, archived, last_seq: draft.seq, folded_seq: draft.seq });
+    const log = { last_seq: draft.seq, folded_seq: draft.seq, read_at: columns.updated_at };
+    await draft.update(trx, { ...columns, ...name, ...log, owner, id, archived });
     return { as: old ? "updated" : "imported", title: name.title };
   });
 }

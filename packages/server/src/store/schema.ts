@@ -16,7 +16,8 @@ export interface Tables {
   /** Large values, by the hash of their text. */
   blobs: { thread: string; id: string; data: string };
   messages: MessageRow & { id: Generated<number> };
-
+  /** All of a thread's turns but the latest, each as a `StoredTurn`. */
+  turns: { thread: string; position: number; data: string };
   feedback: { thread: string; message_id: string; rating: "up" | "down"; comment: string | null; created_at: number };
   usage: UsageRow;
   /** Everyone's tokens, by the time at which their hour begins. It names no user, so erasing one leaves it as it is. */
@@ -28,6 +29,8 @@ export interface Tables {
   backend_threads: { id: string; agent_id: string | null; erase_until: number };
   /** The directories in which its servers have made the folders of threads and users. */
   workspace_dirs: { dir: string };
+  /** The deleted threads whose files are still to be removed. */
+  removals: Pick<ThreadRow, "key" | "owner" | "agent_id" | "node" | "link"> & { until: number };
   nodes: { id: string; accepting: Flag; expires_at: number };
   mail: { id: string; node: string; sender: string; request: string; taken: Flag; reply: string | null };
 }
@@ -46,11 +49,12 @@ export const THREAD_TABLES = [
   ["packs", "last_seq", 50],
   ["blobs", "id", 2],
   ["messages", "position", 50],
+  ["turns", "position", 200],
   ["feedback", "message_id", 500],
 ] as const;
 
 /** The tables that belong to no thread and no node. */
-export const SITE_TABLES = ["usage", "usage_hours", "backend_threads", "workspace_dirs"] as const;
+export const SITE_TABLES = ["usage", "usage_hours", "backend_threads", "workspace_dirs", "removals"] as const;
 
 export interface ThreadRow {
   /** Random, and so unique across owners, and new when an id is used again after a delete. */
@@ -69,6 +73,8 @@ export interface ThreadRow {
   held: Flag;
   created_at: number;
   updated_at: number;
+  /** The `updated_at` up to which its owner has read it. */
+  read_at: number;
   /** The last event, except for those of a live run after its input. */
   last_seq: number;
   /** The last event that `messages` and `state` include. */
@@ -77,6 +83,8 @@ export interface ThreadRow {
   packed_seq: number;
   /** `ThreadDetail["lastRun"]`. */
   last_run: string | null;
+  /** `StoredTurn`. */
+  last_turn: string | null;
   /** `Awaited`. */
   awaited: string | null;
   /** The adapter's `ThreadLink`, which holds the backend's id for the thread and says where its folder is. */

@@ -3,7 +3,7 @@ import type { Db, ThreadRow } from "./schema.ts";
 import { type Address, awaitedBy, lastRunOf, SUMMARY, summaryOf } from "./threads.ts";
 
 const IN_SNAPSHOT = 100;
-const COLUMNS = [...SUMMARY, "last_run", "awaited"] as const;
+const COLUMNS = [...SUMMARY, "last_run", "awaited", "last_seq"] as const;
 
 const ownedBy = (db: Db, owner: string) => db.selectFrom("threads").select(COLUMNS).where("owner", "=", owner);
 
@@ -23,6 +23,7 @@ function stateOf(row: Pick<ThreadRow, (typeof COLUMNS)[number]>): ThreadState {
   return {
     ...summaryOf(row),
     needsAnswer: row.status === "waiting" && awaitedBy(row).interrupts.length > 0,
+    lastEventId: String(row.last_seq),
     ...(runId && { lastRun: { runId, error } }),
   };
 }

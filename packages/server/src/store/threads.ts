@@ -18,7 +18,17 @@ export type LinkedThread = Pick<ThreadRow, "key" | "link">;
 /** `accepting` is that of the thread's node, or null if that node is gone. */
 export type FoundThread = ThreadRow & { accepting: 0 | 1 | null };
 
-export const SUMMARY = ["key", "id", "agent_id", "title", "status", "archived", "created_at", "updated_at"] as const;
+export const SUMMARY = [
+  "key",
+  "id",
+  "agent_id",
+  "title",
+  "status",
+  "archived",
+  "created_at",
+  "updated_at",
+  "read_at",
+] as const;
 const TITLE_LENGTH = 80;
 
 export const randomKey = () => randomBytes(12).toString("base64url");
@@ -28,7 +38,7 @@ export function newThread({ owner, threadId }: Address, agentId: string, now = D
     ...{ key: randomKey(), owner, id: threadId, agent_id: agentId, ...titled(""), archived: 0 },
     ...{ status: "idle", node: null, held: 0, created_at: now, updated_at: now, last_seq: 0, folded_seq: 0 },
     ...{ packed_seq: 0, last_run: null, awaited: null, link: null, state: "{}" },
-    ...{ bytes: 0, measured_seq: 0 },
+    ...{ bytes: 0, measured_seq: 0, last_turn: null, read_at: 0 },
   };
 }
 
@@ -80,6 +90,15 @@ export async function advanceThread(db: Db, seen: ThreadRow, changes: Partial<Th
   return (await updateThread(db, { key, last_seq, folded_seq }, changes)).numAffectedRows === 1n;
 }
 
+/** Notes that a thread has been read, unless it has changed since the time `upTo`. */
+export async function markRead(db: Db, thread: ThreadRow, upTo = thread.updated_at): Promise<void> {
+  const { key, updated_at } = thread;
+  if (upTo >= updated_at) await updateThread(db, { key, updated_at }, { read_at: updated_at });
+}
+
+/** The next `updated_at`. It always grows, though nodes' clocks may differ, so that no change passes for read. */
+export const timeAfter = ({ updated_at }: Pick<ThreadRow, "updated_at">) => Math.max(Date.now(), updated_at + 1);
+
 export function summaryOf(row: Pick<ThreadRow, (typeof SUMMARY)[number]>): ThreadSummary {
   return {
     id: row.id,
@@ -87,6 +106,7 @@ export function summaryOf(row: Pick<ThreadRow, (typeof SUMMARY)[number]>): Threa
     title: row.title,
     status: row.status,
     archived: row.archived === 1,
+    unread: row.status !== "running" && row.read_at < row.updated_at,
     createdAt: new Date(row.created_at).toISOString(),
     updatedAt: new Date(row.updated_at).toISOString(),
   };
