@@ -212,6 +212,8 @@ export async function storeSuite(storeOptions) {
       const annsRun = held.runs.at(-1);
       const probes = [
         ["GET", "/threads/main"],
+        ["GET", "/threads/main/turns"],
+        ["POST", "/threads/main/read", {}],
         ["GET", "/threads/main/events"],
         ["PATCH", "/threads/main", { title: "Mine" }],
         ["POST", `/threads/main/runs/${input.runId}/cancel`],
