@@ -80,6 +80,8 @@ export interface TurnRequest {
   tools: Tool[];
   /** Who the turn is for. */
   user: User;
+  /** The host holds the turn to a budget. A backend refuses it if some of its model calls could not be counted. */
+  budgeted?: boolean;
   /** Where it works. None for an agent that has no folder on this machine. */
   workspace: Workspace | undefined;
   options: Pick<
