@@ -5,6 +5,7 @@ import {
   BridgeError,
   type DiffQuery,
   type Failure,
+  type LoginOptions,
   type Model,
   OPERATOR_USER,
   parseOrThrow,
@@ -193,6 +194,13 @@ export abstract class CodingAgent extends AbstractAgent {
     return this.middlewares.length > 0 ? undefined : oversize(input, this.threads.backend);
   }
 
+  /** @internal The events of a run that would be refused or would only repeat. The server stores no such run. */
+  rehearse(input: RunAgentInput, hooks: RunHooks & { key: string; user: User }): Event[] | undefined {
+    // A middleware may change the input.
+    if (this.middlewares.length > 0) return undefined;
+    return this.threads.rehearse(input, { ...hooks, key: this.keyOf(hooks.key) });
+  }
+
   /** Tells whether a run could start now, and what to do if not. */
   async check(): Promise<Readiness> {
     const { backend } = this.threads;
@@ -234,9 +242,9 @@ export abstract class CodingAgent extends AbstractAgent {
     return searchFiles(this.threads.backend, await this.workspaceOf(key, link), this.user, query);
   }
 
-  /** Begins a login by device code. Once it is `done`, the agent is ready. */
-  login(): Promise<Login> {
-    return login(this.threads.backend);
+  /** Begins a login, by default by device code. Once it is `done`, the agent is ready. */
+  login(options?: LoginOptions): Promise<Login> {
+    return login(this.threads.backend, options);
   }
 
   logout(): Promise<void> {

@@ -3,6 +3,7 @@ import {
   type AgentCommand,
   type BackendThread,
   BridgeError,
+  type LoginOptions,
   type TerminalCommand,
   type Workspace,
 } from "@codex-ag-ui/core";
@@ -16,9 +17,9 @@ export async function listCommands(backend: Backend, workspace: Workspace | unde
 }
 
 /** The capability is not checked, because the backend's own error says how else to log in. */
-export async function login(backend: Backend): Promise<Login> {
+export async function login(backend: Backend, options?: LoginOptions): Promise<Login> {
   if (!backend.login) throw noLogin(backend);
-  const begun = await backend.login();
+  const begun = await backend.login(options);
   // A caller need not wait for it.
   begun.done.catch(() => {});
   return begun;

@@ -80,6 +80,15 @@ export class Threads {
     });
   }
 
+  /** The events of a run that would be refused or would only repeat, and nothing for any other. It changes nothing. */
+  rehearse(input: RunAgentInput, hooks: RunHooks & { key: string; user: User }): Event[] | undefined {
+    const events: Event[] = [];
+    const run = new Run(input, (event) => events.push(event), this.backend.secrets);
+    const known = this.#threads.get(hooks.key);
+    (known && !known.idle ? known : this.#newThread(() => {})).rehearse(run, input, hooks);
+    return run.ended ? events : undefined;
+  }
+
   async forget(key: string, stored?: ThreadLink | null): Promise<void> {
     const thread = this.#threads.get(key);
     await thread?.stop();
@@ -98,10 +107,14 @@ export class Threads {
     return this.#closed;
   }
 
+  #newThread(onIdle: () => void): Thread {
+    return new Thread(this.backend, this.#settings, this.hostTools, this.#openWorkspace, this.checkpoints, onIdle);
+  }
+
   #use(key: string): Thread {
     const thread: Thread =
       this.#threads.get(key) ??
-      new Thread(this.backend, this.#settings, this.hostTools, this.#openWorkspace, this.checkpoints, () => {
+      this.#newThread(() => {
         if (thread.hosted && this.#threads.get(key) === thread) this.#threads.delete(key);
       });
     this.#threads.delete(key);

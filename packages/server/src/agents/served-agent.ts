@@ -45,6 +45,8 @@ export interface ServedAgent {
     erase(key: string): Promise<void>;
   };
   whyTooLarge?(input: RunAgentInput): Promise<string | undefined>;
+  /** The events of a run that would be refused or would only repeat, if that can be told without running it. */
+  rehearse?(input: RunAgentInput, hooks: Pick<ServedHooks, "key" | "user" | "link">): Event[] | undefined;
   check(): Promise<Readiness>;
   capabilities(): Promise<AgentCapabilities>;
   models(): Promise<Model[]>;
@@ -80,6 +82,7 @@ export function servedCodingAgent(id: string, agent: CodingAgent, scrub: (text: 
       erase: (key) => agent.eraseCheckpoints(key),
     },
     whyTooLarge: (input) => agent.whyTooLarge(input),
+    rehearse: (input, hooks) => agent.rehearse(input, hooks),
     check: () => agent.check(),
     capabilities: () => agent.getCapabilities(),
     models: () =>
