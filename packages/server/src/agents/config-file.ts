@@ -2,7 +2,7 @@ import { readFileSync, realpathSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { encodingOf, isObject, messageOf, readTextFile, scrub } from "@codex-ag-ui/core";
 import { execa } from "execa";
-import { type ParseError, parse, printParseErrorCode } from "jsonc-parser";
+import { type ParseError, parse, printParseErrorCode, visit } from "jsonc-parser";
 
 export const isModule = (file: string) => /\.[cm]?[jt]s$/.test(file);
 
@@ -28,11 +28,33 @@ const ADVICE: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> = 
 function parseJson(text: string): unknown {
   const errors: ParseError[] = [];
   const value: unknown = parse(text, errors, { allowTrailingComma: true });
-  if (!errors[0]) return value;
+  if (!errors[0]) {
+    refuseRepeatedKeys(text);
+    return value;
+  }
   const lines = text.slice(0, errors[0].offset).split(/\r\n?|\n/);
   const code = printParseErrorCode(errors[0].error);
   const problem = ADVICE[code] ?? code.replace(/\B[A-Z]/g, " $&").toLowerCase();
   throw new Error(`line ${lines.length}, column ${(lines.at(-1)?.length ?? 0) + 1}: ${problem}.`);
+}
+
+/** The later of two would silently replace the other, which may hold a budget or a deny rule. */
+function refuseRepeatedKeys(text: string): void {
+  /** For each object that is open, the line of each of its keys. */
+  const objects: Map<string, number>[] = [];
+  visit(text, {
+    onObjectBegin: () => void objects.push(new Map()),
+    onObjectEnd: () => void objects.pop(),
+    onObjectProperty(key, _offset, _length, line, column, pathTo) {
+      const first = objects.at(-1)?.get(key);
+      objects.at(-1)?.set(key, line + 1);
+      if (first === undefined) return;
+      const name = [...pathTo(), key].join(".");
+      throw new Error(
+        `line ${line + 1}, column ${column + 1}: "${name}" is already set on line ${first}. Merge the two.`,
+      );
+    },
+  });
 }
 
 async function defaultExport(file: string): Promise<unknown> {

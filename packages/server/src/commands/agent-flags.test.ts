@@ -41,6 +41,12 @@ test.each([
   ["c.json", '{"cwd":\n"C:\\Users\\hunter2"}', "line 2, column 1: a backslash must be doubled"],
   ["d.json", '{"agents": {\n"a": {}}', "line 2, column 9: close brace expected"],
   ["e.json", Buffer.from('{\n"a": "Grüße hunter2"}', "latin1"), "line 2 is in a legacy encoding"],
+  ["twice.json", '{"limits": {"hunter2": 1},\n"limits": {}}', 'line 2, column 1: "limits" is already set on line 1'],
+  [
+    "deep.json",
+    '{"agents": {"a": {"cwd": "x"}, "b": {"cwd": "hunter2",\n"cwd": "y"}}}',
+    '"agents.b.cwd" is already set',
+  ],
   ["f.mjs", Buffer.from('\n\nexport default "Grüße hunter2"', "latin1"), "line 3 is in a legacy encoding"],
   ["g.mjs", Buffer.from("\ufeffexport default {}", "utf16le"), "Node cannot run UTF-16"],
   ["h.mjs", "export const agents = {};", "expected an object as its default export"],
