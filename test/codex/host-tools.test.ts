@@ -1,3 +1,4 @@
+import { setTimeout as after } from "node:timers/promises";
 import { HttpAgent } from "@ag-ui/client";
 import { CodexAgent } from "@codex-ag-ui/adapter";
 import { step } from "@codex-ag-ui/adapter/testing";
@@ -245,4 +246,51 @@ test.each([
   [{ tools, transport: "exec" }, "options.tools.look: this Codex agent cannot call tools"],
 ])("a tool that cannot work is refused at once: %#", (options, message) => {
   expect(() => new CodexAgent(options)).toThrow(message);
+});
+
+test.each([
+  [Object.assign(Object.create(null), { code: "E_LOST" }), '{"code":"E_LOST"}'],
+  [{ message: "It is lost." }, "It is lost."],
+])("what a tool or onApproval throws need not be an Error: %j", async (thrown, words) => {
+  execute.mockRejectedValue(thrown);
+  onApproval.mockRejectedValue(thrown);
+  model.enqueue(step.tool("look", { id: "7" }), step.tool("cancel", { id: "7" }), step.say("Sorry."));
+  const { notices, texts } = await ask(newThread(agent), "Where is it?");
+  expect(texts).toEqual(["Sorry."]);
+  expect(notices.map(({ message }) => message)).toEqual([
+    `look: The tool failed. ${words}`,
+    `onApproval failed, so it was denied: ${words}`,
+  ]);
+});
+
+test("an endless generator is closed at its timeout, even one that never waits", async () => {
+  const closed = vi.fn();
+  execute.mockImplementation(async function* () {
+    try {
+      for (;;) yield "more";
+    } finally {
+      closed();
+    }
+  });
+  model.enqueue(step.tool("look", { id: "7" }), step.say("Sorry."));
+  await ask(newAgent({ toolTimeoutMs: 100 }), "Where is it?");
+  expect(told()).toEqual([expect.stringContaining("did not answer in 100 ms")]);
+  expect(closed).toHaveBeenCalledOnce();
+});
+
+test("a run waits for a promised schema, and names one that fails or is late", async () => {
+  const withSchema = (jsonSchema, more) =>
+    newAgent({ tools: { look: { inputSchema: { jsonSchema }, execute } }, ...more });
+  model.enqueue(step.tool("look", { id: 7 }), step.say("Sorry."));
+  await ask(withSchema(after(200, z.toJSONSchema(ORDER.describe("One order.")))), "Where is it?");
+  expect(JSON.stringify(model.requests.at(-1).body)).toContain("One order.");
+  expect(told()).toEqual([expect.stringContaining("input.id: must be string")]);
+
+  const failed = await ask(withSchema(Promise.reject(new Error("no such file"))), "Hi");
+  expect(failed.terminal).toMatchObject({
+    code: "invalid_config",
+    message: "options.tools.look.inputSchema: no such file",
+  });
+  const late = await ask(withSchema(new Promise(() => {}), { toolTimeoutMs: 50 }), "Hi");
+  expect(late.terminal.message).toContain("has not settled in 50 ms");
 });

@@ -1,5 +1,5 @@
 import { isObject, messageOf } from "@codex-ag-ui/core";
-import { z } from "zod";
+import { validatorOf } from "./json-schema.ts";
 
 export interface InputSchema {
   json: Record<string, unknown>;
@@ -17,15 +17,27 @@ interface Standard {
 
 /** What the AI SDK's `jsonSchema()` and `zodSchema()` give. */
 interface Wrapped {
-  jsonSchema: Record<string, unknown>;
+  jsonSchema: Awaitable<Record<string, unknown>>;
   validate?(input: unknown): Awaitable<{ success: true; value: unknown } | { success: false; error: unknown }>;
 }
 
 type Awaitable<T> = T | PromiseLike<T>;
 
-/** Throws for a schema that cannot be shown to a model, or cannot be checked against. */
-export function readInputSchema(given: object): InputSchema {
-  const schema = "~standard" in given ? standard(given["~standard"] as Standard) : plain(given);
+/** Throws for a schema that cannot be shown to a model, or cannot be checked against. Only a promised one is waited for. */
+export function readInputSchema(given: object): InputSchema | Promise<InputSchema> {
+  if ("~standard" in given) return declarable(standard(given["~standard"] as Standard));
+  // The AI SDK's lazy schemas are functions.
+  if (typeof given === "function") return readInputSchema(given());
+  if (isPromised<object>(given)) return Promise.resolve(given).then(readInputSchema);
+  const { jsonSchema, validate } = given as Wrapped;
+  if (!isObject(jsonSchema)) return declarable(plain(given as Record<string, unknown>));
+  const read = (json: Record<string, unknown>) => declarable(plain(json, validate));
+  return isPromised<Record<string, unknown>>(jsonSchema) ? Promise.resolve(jsonSchema).then(read) : read(jsonSchema);
+}
+
+const isPromised = <T>(value: object): value is PromiseLike<T> => "then" in value && typeof value.then === "function";
+
+function declarable(schema: InputSchema): InputSchema {
   if (schema.json.type !== "object") throw new Error('expected a schema of type "object"');
   const { $schema: _, ...json } = schema.json;
   return { ...schema, json };
@@ -43,13 +55,8 @@ function standard({ validate, jsonSchema }: Standard): InputSchema {
   };
 }
 
-function plain(given: object): InputSchema {
-  // The AI SDK's lazy schemas are functions.
-  if (typeof given === "function") return readInputSchema(given());
-  const wrapped = isObject(given) && isObject(given.jsonSchema) ? (given as unknown as Wrapped) : undefined;
-  const json = wrapped?.jsonSchema ?? (given as Record<string, unknown>);
-  const validate = wrapped?.validate;
-  if (!validate) return { json, parse: standard(z.fromJSONSchema(json)["~standard"]).parse };
+function plain(json: Record<string, unknown>, validate?: Wrapped["validate"]): InputSchema {
+  if (!validate) return { json, parse: standard(validatorOf(json)["~standard"]).parse };
   return {
     json,
     async parse(input) {

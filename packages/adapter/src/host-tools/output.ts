@@ -1,6 +1,6 @@
 import type { ContentPart } from "@ag-ui/core";
 import { ContentPartSchema } from "@ag-ui/core/schemas";
-import { clip, isObject } from "@codex-ag-ui/core";
+import { clip, isObject, pacer } from "@codex-ag-ui/core";
 import { z } from "zod";
 
 /** A tool's result, for the model. */
@@ -11,12 +11,17 @@ interface ModelOutput {
 
 const parts = z.array(ContentPartSchema).min(1);
 
-/** An AI SDK tool may yield results as it goes. The last one counts. */
-export async function lastOf(returned: unknown): Promise<unknown> {
+/** An AI SDK tool may yield results as it goes. The last one counts. It is closed once `signal` aborts. */
+export async function lastOf(returned: unknown, signal: AbortSignal): Promise<unknown> {
   const value = await returned;
   if (!isObject(value) || !(Symbol.asyncIterator in value)) return value;
   let last: unknown;
-  for await (last of value as AsyncIterable<unknown>);
+  // One that never waits would keep its own timeout from firing.
+  const pace = pacer();
+  for await (last of value as AsyncIterable<unknown>) {
+    await pace();
+    signal.throwIfAborted();
+  }
   return last;
 }
 

@@ -138,7 +138,7 @@ export class HostCalls {
     let blame = "The input is not valid, so nothing was done.";
     let status: ToolResult["status"] = "failed";
     try {
-      const input = (await this.#inTime(stop, () => schema.parse(call.args ?? {}))) as never;
+      const input = (await this.#inTime(stop, async () => (await schema).parse(call.args ?? {}))) as never;
       blame = "The tool failed.";
       const { needsApproval = false } = given;
       const asks =
@@ -153,7 +153,7 @@ export class HostCalls {
           parts: [textPart("The user declined, so nothing was done."), ...remark],
         };
 
-      const output = await this.#inTime(stop, () => lastOf(given.execute?.(input, contextNow())));
+      const output = await this.#inTime(stop, () => lastOf(given.execute?.(input, contextNow()), signal));
       // A model that is told of a failure would call it again.
       status = "completed";
       blame = "The tool ran and has had its effect, but its result cannot be shown.";

@@ -11,6 +11,7 @@ import {
 } from "@codex-ag-ui/core";
 import { z } from "zod";
 import { type Answer, type Request, refusal } from "../contract/events.ts";
+import { validatorOf } from "../host-tools/json-schema.ts";
 
 type PersonRequest = Exclude<Request, { kind: "tool" }>;
 
@@ -108,9 +109,9 @@ function readAnswer(request: PersonRequest, { status, payload }: ResumeEntry, in
 
 function validatorFor(schema: Record<string, unknown>): z.ZodType {
   try {
-    return z.fromJSONSchema(schema);
+    return validatorOf(schema);
   } catch {
-    // Beyond what zod can express. Whoever asked will judge the answer.
+    // The schema is broken. Whoever asked will judge the answer.
     return z.looseObject({});
   }
 }

@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import type { RunAgentInput, UserMessage } from "@ag-ui/core";
 import {
   BridgeError,
@@ -26,7 +27,7 @@ import type { Outcome } from "../contract/events.ts";
 import type { AgentSettings } from "../contract/options.ts";
 import type { OpenWorkspace, Preparation } from "../contract/workspaces.ts";
 import { DELEGATE_TOOL } from "../delegation/tool.ts";
-import type { ReadyTool } from "../host-tools/read.ts";
+import { promisedSchemas, type ReadyTool } from "../host-tools/read.ts";
 import type { Run } from "../to-ag-ui/run.ts";
 import { briefingOf, readApplication } from "./application.ts";
 import type { Checkpoints } from "./checkpoints/checkpoints.ts";
@@ -118,6 +119,8 @@ export class Thread {
       this.hosted = hooks.link !== undefined;
       if (wasIdle && this.hosted) this.link.value = readLink(hooks.link);
       const request = this.#read(input, hooks);
+      const schemas = promisedSchemas(this.#hostTools, this.#settings.toolTimeoutMs);
+      if (schemas) await Promise.race([schemas, once(hooks.signal, "abort")]);
       // A client sends its next message right after Stop, which takes a moment.
       do {
         if (this.#turn?.phase === "stopping") await this.#turn.stop();

@@ -17,7 +17,17 @@ export class BridgeError extends Error implements Failure {
   }
 }
 
-export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+/** Whatever was thrown, as text. It never throws itself, since it is called where nothing else would catch that. */
+export function messageOf(error: unknown): string {
+  try {
+    if (typeof error !== "object" || error === null) return String(error);
+    if ("message" in error && typeof error.message === "string") return error.message;
+    const hasWords = !(error instanceof Error) && error.toString && error.toString !== Object.prototype.toString;
+    return hasWords ? String(error) : JSON.stringify(error).slice(0, 1000);
+  } catch {
+    return "an error that cannot be shown as text";
+  }
+}
 
 export function toFailure(error: unknown): Failure {
   return { code: error instanceof BridgeError ? error.code : "internal_error", message: messageOf(error) };

@@ -1,4 +1,4 @@
-import type { Problem } from "@codex-ag-ui/core";
+import { messageOf, type Problem } from "@codex-ag-ui/core";
 import type { Logger } from "../observe/log.ts";
 import { LeaseLost, StoreError } from "./store.ts";
 
@@ -62,6 +62,6 @@ export function toRefusal(error: unknown, log: Logger): Refusal {
     const why = error.transient ? "cannot be reached" : `failed (${error.message})`;
     return new Refusal("store_unavailable", `The thread store ${why}. Try again later.`);
   }
-  log.error({ error: error instanceof Error ? error.stack : String(error) }, "A request failed");
+  log.error({ error: error instanceof Error ? error.stack : messageOf(error) }, "A request failed");
   return new Refusal("internal_error", "The server failed. Its log says why.");
 }
