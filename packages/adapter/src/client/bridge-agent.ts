@@ -10,11 +10,11 @@ import { type BaseEvent, type Event, EventType, type RunAgentInput } from "@ag-u
 import { conversationOf, isInstruction, isUserMessage } from "@codex-ag-ui/core/messages";
 import type { RunOptions } from "@codex-ag-ui/core/payloads";
 import type { ThreadDetail } from "@codex-ag-ui/core/routes";
-import { Observable, tap } from "rxjs";
+import { Observable } from "rxjs";
 import { request, type TokenSource, threadPath } from "./bridge-request.ts";
 import { BridgeRoutes } from "./bridge-routes.ts";
 import { type ConnectionState, type RunStream, readRun, threadAsEvents } from "./bridge-stream.ts";
-import { isFinal } from "./connection.ts";
+import { isFinal, type Open, requestStream } from "./connection.ts";
 import { SentMessages } from "./sent-messages.ts";
 
 export interface BridgeAgentConfig extends HttpAgentConfig {
@@ -25,6 +25,12 @@ export interface BridgeAgentConfig extends HttpAgentConfig {
   images?: "linked";
   /** Follows the connection that carries a run. After `lost`, `connectAgent()` finds the run again. */
   onConnection?(state: ConnectionState): void;
+  /** Gets each event that is in the thread's log. A run that the server has not taken has no such `RUN_STARTED`. */
+  onStored?(event: Event, eventId: string): void;
+  /** How long a response may take to begin, besides the time for an upload. Default: 45 s for a stream, else no limit. */
+  responseTimeoutMs?: number;
+  /** A name for the user. A browser's tabs that give the same one read each stream over a single connection. */
+  shareStreams?: string;
 }
 
 /**
@@ -39,6 +45,9 @@ export interface BridgeAgentConfig extends HttpAgentConfig {
 export class BridgeAgent extends BridgeRoutes {
   images: BridgeAgentConfig["images"];
   onConnection: BridgeAgentConfig["onConnection"];
+  onStored: BridgeAgentConfig["onStored"];
+  responseTimeoutMs: number | undefined;
+  shareStreams: string | undefined;
   // Not #private, because AbstractAgent clones without calling a constructor.
   private loaded: ThreadDetail | undefined;
   private loading: AbortController | undefined;
@@ -46,12 +55,23 @@ export class BridgeAgent extends BridgeRoutes {
   /** Of a clone: the `agentId` that it began with. */
   private inheritedId: string | undefined;
 
-  constructor({ token, images, onConnection, ...config }: BridgeAgentConfig) {
+  constructor({
+    token,
+    images,
+    onConnection,
+    onStored,
+    responseTimeoutMs,
+    shareStreams,
+    ...config
+  }: BridgeAgentConfig) {
     // An empty id stands for the default agent. AbstractAgent would put a UUID in place of a missing one.
     super({ ...config, agentId: config.agentId ?? "" });
     this.token = token;
     this.images = images;
     this.onConnection = onConnection;
+    this.onStored = onStored;
+    this.responseTimeoutMs = responseTimeoutMs;
+    this.shareStreams = shareStreams;
   }
 
   override async runAgent(...args: Parameters<HttpAgent["runAgent"]>): Promise<RunAgentResult> {
@@ -86,7 +106,7 @@ export class BridgeAgent extends BridgeRoutes {
         return post(signal, true);
       });
     };
-    return this.follow(input, { post }).pipe(tap(({ type }) => type === EventType.RUN_STARTED && taken()));
+    return this.follow(input, { post, onTaken: () => taken() });
   }
 
   /** Loads the thread, then follows its live run to the end. A thread that the server does not know is left as it is. */
@@ -131,9 +151,12 @@ export class BridgeAgent extends BridgeRoutes {
   }
 
   override clone(): BridgeAgent {
-    const { token, images, onConnection, agentId } = this;
-    const ours = { token, images, onConnection, sent: this.sent?.clone(), inheritedId: agentId ?? "" };
-    return Object.assign(super.clone() as BridgeAgent, ours);
+    const { token, images, onConnection, onStored, responseTimeoutMs, shareStreams, agentId } = this;
+    const config = { token, images, onConnection, onStored, responseTimeoutMs, shareStreams };
+    return Object.assign(super.clone() as BridgeAgent, config, {
+      sent: this.sent?.clone(),
+      inheritedId: agentId ?? "",
+    });
   }
 
   async readThread(id = this.threadId): Promise<ThreadDetail> {
@@ -169,7 +192,8 @@ export class BridgeAgent extends BridgeRoutes {
 
   private post(input: RunAgentInput, signal: AbortSignal): Promise<Response> {
     const init = { ...this.requestInit(enforceOutgoingInput(input, { maxEntries: this.maxEnforcedEntries })), signal };
-    const postTo = (id: string | undefined) => request(this, id ? `/agents/${encodeURIComponent(id)}` : "/agent", init);
+    const postTo = (id: string | undefined) =>
+      requestStream(this, id ? `/agents/${encodeURIComponent(id)}` : "/agent", init);
     return postTo(this.agentId).catch((error) => {
       // CopilotKit's runtime clones an agent, and then overwrites its id with the name that it has there.
       const renamed = this.inheritedId !== undefined && this.inheritedId !== this.agentId;
@@ -180,14 +204,14 @@ export class BridgeAgent extends BridgeRoutes {
 
   private follow(
     { threadId, runId }: { threadId: string; runId: string },
-    { post, lastEventId }: { post?: (signal: AbortSignal) => Promise<Response>; lastEventId?: string },
+    { post, onTaken, lastEventId }: { post?: Open; onTaken?(): void; lastEventId?: string },
   ): Observable<Event> {
     const thread = threadPath(threadId);
     const stop = this.abortController.signal;
     const open: RunStream["open"] = (after, signal) =>
       post && after === undefined
         ? post(signal)
-        : request(this, `${thread}/events`, { headers: { "last-event-id": after ?? "0" }, signal });
+        : requestStream(this, `${thread}/events`, { headers: { "last-event-id": after ?? "0" }, signal });
 
     return new Observable((subscriber) => {
       const detach = new AbortController();
@@ -210,11 +234,15 @@ export class BridgeAgent extends BridgeRoutes {
         cancel();
       };
       const sent = this.sentTo(threadId);
-      const onEvent = (event: Event) => {
+      const onEvent = (event: Event, id: string | undefined) => {
         sent.follow(event);
+        if (id !== undefined && event.type === EventType.RUN_STARTED) onTaken?.();
+        if (id !== undefined) this.onStored?.(event, id);
         subscriber.next(event);
       };
-      readRun({ open, lastEventId, signal: detach.signal, onConnection, onEvent }).then(
+      const { url, shareStreams: user } = this;
+      const sharedAs = user === undefined ? undefined : JSON.stringify([url, user, threadId, runId]);
+      readRun({ open, lastEventId, sharedAs, signal: detach.signal, onConnection, onEvent }).then(
         () => subscriber.complete(),
         (error) => subscriber.error(error),
       );

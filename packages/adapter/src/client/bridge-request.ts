@@ -5,7 +5,14 @@ import type { Problem } from "@codex-ag-ui/core/routes";
 export type TokenSource =
   string | ((options: { refresh: boolean }) => string | undefined | Promise<string | undefined>);
 
-export type Endpoint = Pick<HttpAgent, "url" | "headers" | "fetch"> & { token?: TokenSource };
+export type Endpoint = Pick<HttpAgent, "url" | "headers" | "fetch"> & {
+  token?: TokenSource;
+  responseTimeoutMs?: number;
+  shareStreams?: string;
+};
+
+/** A body gets the time that it takes at 80 kbit/s. */
+const UPLOAD_BYTES_PER_MS = 10;
 
 /** The server, or a proxy before it, has answered with an error. */
 export class RefusalError extends Error implements Problem {
@@ -14,17 +21,46 @@ export class RefusalError extends Error implements Problem {
   readonly code: string;
   /** The files that a `conflict` is about. */
   readonly paths?: string[];
+  /** The files whose data a revert could cost. */
+  readonly lost?: string[];
 
-  constructor(status: number, { code, message, paths }: Problem & { paths?: string[] }) {
+  constructor(status: number, { code, message, paths, lost }: Problem & { paths?: string[]; lost?: string[] }) {
     super(message);
     this.status = status;
     this.code = code;
     if (paths) this.paths = paths;
+    if (lost) this.lost = lost;
   }
 }
 
-/** Makes a request, once more with a fresh token if the first is refused. */
-export async function request(endpoint: Endpoint, path: string, init: RequestInit = {}): Promise<Response> {
+/** Makes a request, and gives it up with a `TimeoutError` if its response does not begin in time. */
+export function request(
+  endpoint: Endpoint,
+  path: string,
+  init: RequestInit = {},
+  timeoutMs = endpoint.responseTimeoutMs,
+): Promise<Response> {
+  if (timeoutMs === undefined) return requestWithToken(endpoint, path, init);
+  const uploadMs = typeof init.body === "string" ? init.body.length / UPLOAD_BYTES_PER_MS : 0;
+  const connection = new AbortController();
+  if (init.signal?.aborted) connection.abort();
+  init.signal?.addEventListener("abort", () => connection.abort());
+  return new Promise((resolve, reject) => {
+    // An abort alone would not end the wait for a token.
+    const timer = setTimeout(() => {
+      reject(new DOMException("The server has not answered in time.", "TimeoutError"));
+      connection.abort();
+    }, timeoutMs + uploadMs);
+    requestWithToken(endpoint, path, { ...init, signal: connection.signal })
+      .then(resolve, reject)
+      .finally(() => clearTimeout(timer));
+  });
+}
+
+export const isTimeout = (error: unknown): boolean => Object(error).name === "TimeoutError";
+
+/** Tries once more with a fresh token if the first is refused. */
+async function requestWithToken(endpoint: Endpoint, path: string, init: RequestInit): Promise<Response> {
   const { token, url } = endpoint;
   const send = async (refresh: boolean) => {
     const bearer = typeof token === "function" ? await token({ refresh }) : token;

@@ -1,6 +1,6 @@
 import { HttpAgent } from "@ag-ui/client";
 import type { AgentCapabilities, UserMessage } from "@ag-ui/core";
-import type { AgentCommand, Model, TerminalCommand } from "@codex-ag-ui/core/payloads";
+import type { AgentCommand, LoginOptions, Model, TerminalCommand } from "@codex-ag-ui/core/payloads";
 import type {
   AgentInfo,
   DiffQuery,
@@ -13,6 +13,7 @@ import type {
   ThreadQuery,
   ThreadSummary,
   ThreadWorkspace,
+  Turn,
 } from "@codex-ag-ui/core/routes";
 import { RefusalError, request, type TokenSource, threadPath } from "./bridge-request.ts";
 
@@ -49,9 +50,10 @@ export abstract class BridgeRoutes extends HttpAgent {
     return (await this.json<{ files: string[] }>(path)).files;
   }
 
-  /** Begins a login by device code. `readLogin` tells how it goes. */
-  async login(agentId = this.agentId): Promise<LoginState> {
-    return this.json(`${await this.agentPath(agentId)}/login`, "POST");
+  /** Begins a login, by default by device code. `readLogin` tells how it goes. */
+  async login(agentId = this.agentId, { method }: LoginOptions = {}): Promise<LoginState> {
+    const query = method ? `?${new URLSearchParams({ method })}` : "";
+    return this.json(`${await this.agentPath(agentId)}/login${query}`, "POST");
   }
 
   async readLogin(agentId = this.agentId): Promise<LoginState> {
@@ -97,6 +99,26 @@ export abstract class BridgeRoutes extends HttpAgent {
 
   updateThread(id: string, changes: { title?: string; archived?: boolean }): Promise<ThreadSummary> {
     return this.json(threadPath(id), "PATCH", changes);
+  }
+
+  /**
+   * Marks a thread as read on all of its owner's devices. With the `updatedAt` that was shown, later news stays unread.
+   *
+   * @example
+   * if (thread.unread) await agent.markRead(thread.id, thread.updatedAt);
+   */
+  markRead(id = this.threadId, updatedAt?: string): Promise<ThreadSummary> {
+    return this.json(`${threadPath(id)}/read`, "POST", { updatedAt });
+  }
+
+  /**
+   * How each turn has gone, without the messages.
+   *
+   * @example
+   * const wasStopped = (await agent.readTurns()).at(-1)?.status === "cancelled";
+   */
+  async readTurns(id = this.threadId): Promise<Turn[]> {
+    return (await this.json<{ turns: Turn[] }>(`${threadPath(id)}/turns`)).turns;
   }
 
   async listFeedback(): Promise<Feedback[]> {

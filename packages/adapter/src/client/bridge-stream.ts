@@ -1,7 +1,8 @@
 import { type Event, EventType } from "@ag-ui/core";
 import type { ThreadDetail } from "@codex-ag-ui/core/routes";
-import { RefusalError } from "./bridge-request.ts";
-import { isFinal, pause, readConnection } from "./connection.ts";
+import { isTimeout, RefusalError } from "./bridge-request.ts";
+import { isFinal, pause } from "./connection.ts";
+import { readShared } from "./shared-stream.ts";
 
 export type ConnectionState = "connected" | "reconnecting" | "lost";
 
@@ -13,16 +14,26 @@ export interface RunStream {
   open(lastEventId: string | undefined, signal: AbortSignal): Promise<Response>;
   lastEventId?: string;
   signal: AbortSignal;
-  onEvent(event: Event): void;
+  /** The name under which a browser's tabs share it. */
+  sharedAs?: string;
+  onEvent(event: Event, id: string | undefined): void;
   onConnection(state: ConnectionState): void;
 }
 
 /** Reads one run to its terminal event, through as many connections as that takes. */
-export async function readRun({ open, lastEventId, signal, onEvent, onConnection }: RunStream): Promise<void> {
+export async function readRun({
+  open,
+  lastEventId,
+  signal,
+  sharedAs,
+  onEvent,
+  onConnection,
+}: RunStream): Promise<void> {
   let failures = 0;
   while (!signal.aborted) {
     try {
-      const ended = await readConnection((connection) => open(lastEventId, connection), signal, {
+      const stream = { name: sharedAs, lastEventId };
+      const ended = await readShared(stream, (connection) => open(lastEventId, connection), signal, {
         onOpen: () => onConnection("connected"),
         onComment() {
           failures = 0;
@@ -31,7 +42,7 @@ export async function readRun({ open, lastEventId, signal, onEvent, onConnection
           const event: Event = JSON.parse(data);
           failures = 0;
           lastEventId = id ?? lastEventId;
-          onEvent(event);
+          onEvent(event, id);
           return event.type === EventType.RUN_FINISHED || event.type === EventType.RUN_ERROR;
         },
       });
@@ -42,7 +53,7 @@ export async function readRun({ open, lastEventId, signal, onEvent, onConnection
       const started = lastEventId !== undefined;
       if (!started && error instanceof RefusalError && error.code !== "http_error") throw error;
       // A run that never began is tried only briefly: someone is waiting to hear whether it did.
-      const delay = started || failures < 3 ? RETRY_MS[failures++] : undefined;
+      const delay = started || (failures < 3 && !isTimeout(error)) ? RETRY_MS[failures++] : undefined;
       if (delay === undefined || isFinal(error)) {
         onConnection("lost");
         throw error;

@@ -1,19 +1,25 @@
 import { createParser, type EventSourceMessage } from "eventsource-parser";
-import { RefusalError } from "./bridge-request.ts";
+import { type Endpoint, RefusalError, request } from "./bridge-request.ts";
 
 /** Three of the server's heartbeats. A connection can die without closing, as when a laptop changes networks. */
 const SILENCE_MS = 45_000;
 
-interface Reader {
+export type Open = (signal: AbortSignal) => Promise<Response>;
+
+export interface Reader {
   onOpen?(): void;
   onComment?(): void;
-  /** Returns whether that was the last one. */
-  onEvent(message: EventSourceMessage): boolean;
+  /** Returns whether that was the last one. It is not `firstHand` if another tab has passed it on. */
+  onEvent(message: EventSourceMessage, firstHand: boolean): boolean;
 }
+
+/** A server begins a stream at once, so silence before it is no better than silence in it. */
+export const requestStream = (endpoint: Endpoint, path: string, init: RequestInit): Promise<Response> =>
+  request(endpoint, path, init, endpoint.responseTimeoutMs ?? SILENCE_MS);
 
 /** Reads one SSE response, and tells whether it got as far as the last event. */
 export async function readConnection(
-  open: (signal: AbortSignal) => Promise<Response>,
+  open: Open,
   signal: AbortSignal,
   { onOpen, onComment, onEvent }: Reader,
 ): Promise<boolean> {
@@ -25,7 +31,7 @@ export async function readConnection(
   const parser = createParser({
     onComment,
     onEvent(message) {
-      ended ||= onEvent(message);
+      ended ||= onEvent(message, true);
     },
   });
   try {

@@ -11,56 +11,30 @@ interface Watcher {
 }
 
 /**
- * Follows a user's threads until the function that it returns is called.
- *
- * A browser opens six connections to a host, so all tabs share one stream. The tab that was used last holds it, as a
- * hidden one may be put to sleep, and passes on what it hears. A page that is not a secure context has no locks to
- * agree by: there, each tab has a stream of its own while it is shown.
+ * Follows a user's threads until the function that it returns is called. All tabs share one stream. The tab that was
+ * shown last holds it, as a hidden one may be put to sleep.
  */
 export function watchChanges(server: Server, { user, onChange, onRefused }: Watcher): () => void {
-  const name = `codex-ag-ui:changes:${server.url}:${user}`;
-  const channel = new BroadcastChannel(name);
-  channel.onmessage = ({ data }) => onChange(data, false);
-  let turn = new AbortController();
-  let waitsInLine = false;
-
-  const listen = (signal: AbortSignal) =>
-    watchThreads(
-      bridgeTo(server),
-      (change) => {
-        if (signal.aborted) return;
-        onChange(change, true);
-        if (navigator.locks) channel.postMessage(change);
-      },
-      signal,
-    ).catch((error) => onRefused?.(problemOf(error)));
-
-  function lead(atOnce: boolean): void {
-    waitsInLine = !atOnce;
-    turn.abort();
-    turn = new AbortController();
-    const { signal } = turn;
-    if (!navigator.locks) return void (document.hidden || listen(signal));
-    navigator.locks
-      .request(name, atOnce ? { steal: true } : { signal }, () => listen(signal))
-      .catch(({ name: reason }) => {
-        // Another tab has taken over, so this one gets in line. Any other error is from a frame that may have no locks.
-        if (!signal.aborted) reason === "AbortError" ? lead(false) : listen(signal);
-      });
-  }
+  let watching = new AbortController();
 
   // A new connection brings a snapshot, which is how a tab catches up.
-  const renew = () => (document.hidden && navigator.locks ? undefined : lead(true));
-  const onFocus = () => waitsInLine && renew();
-  lead(true);
-  addEventListener("focus", onFocus);
-  document.addEventListener("visibilitychange", renew);
+  function renew(): void {
+    watching.abort();
+    watching = new AbortController();
+    const { signal } = watching;
+    const hear: typeof onChange = (change, isFirstToHear) => signal.aborted || onChange(change, isFirstToHear);
+    watchThreads(bridgeTo(server, { shareStreams: user }), hear, signal).catch((error) =>
+      onRefused?.(problemOf(error)),
+    );
+  }
+
+  const renewIfShown = () => document.hidden || renew();
+  renew();
+  document.addEventListener("visibilitychange", renewIfShown);
   addEventListener("online", renew);
   return () => {
-    document.removeEventListener("visibilitychange", renew);
+    document.removeEventListener("visibilitychange", renewIfShown);
     removeEventListener("online", renew);
-    removeEventListener("focus", onFocus);
-    turn.abort();
-    channel.close();
+    watching.abort();
   };
 }
