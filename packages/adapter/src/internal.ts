@@ -4,5 +4,6 @@ export { findCodex } from "./backends/codex/binary.ts";
 export { probeSandbox } from "./backends/codex/sandbox-probe.ts";
 export type { Delegate } from "./contract/delegate.ts";
 export { findSessions, type SessionFile } from "./recordings/session/find.ts";
+export { runningCall } from "./to-ag-ui/client-view.ts";
 export { forkWorkspace } from "./workspaces/fork.ts";
 export { listWorkspaces } from "./workspaces/removal.ts";

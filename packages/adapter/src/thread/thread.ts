@@ -55,6 +55,8 @@ export interface RunHooks {
   onLink?(link: ThreadLink): void;
   /** Called as the turn spends tokens, also while it waits for its next run. If it throws, the turn fails. */
   onUsage?(spent: Spent): void;
+  /** The host holds this run to a budget, so it fails with `unsupported` if some of its model calls could not be counted. */
+  budgeted?: boolean;
   /** @internal Works in this folder, which `workspaceOf` gave for another thread. It stays that thread's. */
   workspace?: Workspace;
   /** @internal Where to make the thread's or the user's own folder. Default: `workspaces` in the agent's `dataDir`. */
@@ -250,7 +252,7 @@ export class Thread {
     run: Run,
     request: RunRequest,
     intent: Intent,
-    { key, user, workspace: lent, workspacesDir, delegated }: FullHooks,
+    { key, user, workspace: lent, workspacesDir, delegated, budgeted }: FullHooks,
   ): void {
     const results = toolMessages(request.messages);
     const calls = new Set(request.conversation.flatMap(callIdsOf));
@@ -266,8 +268,10 @@ export class Thread {
     const tenant = { key, user, threadId: this.id, had: this.link.value.workspace, lent, directory: workspacesDir };
     const openWorkspace = (preparation: Preparation) => this.#openWorkspace(tenant, preparation);
     const backend = this.#backend;
-    const startTurn = (planned: TurnRequest) =>
-      delegated ? backend.startTurn(planned) : this.#checkpoints.startTurn(planned, originOf(key, request));
+    const startTurn = (turn: TurnRequest) => {
+      const planned = { ...turn, budgeted };
+      return delegated ? backend.startTurn(planned) : this.#checkpoints.startTurn(planned, originOf(key, request));
+    };
     const host = { backend, settings: this.#settings, link: this.link, openWorkspace, startTurn, onUsage, onEnded };
     this.#turn = new LiveTurn(host, run, request);
     this.#turn.start(intent.type === "seed" ? undefined : intent, request);

@@ -23,16 +23,8 @@ export class ClientView {
     else this.#transcript.apply(event);
   }
 
-  /** The id of the latest call that left this command running. */
   runningCall(args: ShellArgs): string | undefined {
-    const messages = this.#transcript?.messages ?? this.#earlier;
-    const results = toolMessages(messages);
-    const calls = messages.flatMap((message) => (message.role === "assistant" ? (message.toolCalls ?? []) : []));
-    const json = boundedJson(args);
-    return calls.findLast(({ id, function: call }) => {
-      const result = results.get(id)?.content;
-      return call.name === "shell" && call.arguments === json && String(result).startsWith('{"status":"running"');
-    })?.id;
+    return runningCall(this.#transcript?.messages ?? this.#earlier, args);
   }
 
   snapshotWithout(ids: readonly string[]): Event | undefined {
@@ -52,6 +44,17 @@ export class ClientView {
     const json = JSON.stringify(messages);
     return json.length > MAX_PAYLOAD ? undefined : { type: EventType.MESSAGES_SNAPSHOT, messages: JSON.parse(json) };
   }
+}
+
+/** The id of the latest call that left this command running. */
+export function runningCall(messages: readonly Message[], args: ShellArgs): string | undefined {
+  const results = toolMessages(messages);
+  const calls = messages.flatMap((message) => (message.role === "assistant" ? (message.toolCalls ?? []) : []));
+  const json = boundedJson(args);
+  return calls.findLast(({ id, function: call }) => {
+    const result = results.get(id)?.content;
+    return call.name === "shell" && call.arguments === json && String(result).startsWith('{"status":"running"');
+  })?.id;
 }
 
 /** Roughly what an event adds to a snapshot. */

@@ -1,5 +1,5 @@
 import type { TokenUsage } from "@ag-ui/core";
-import { rateLimits } from "../../backends/codex/app-server/decode.ts";
+import { RateLimits } from "../../backends/codex/rate-limits.ts";
 import type { UiEvent } from "../../backends/codex/session-file/records.ts";
 import { countsOf, countsSince, type TokenCounts, toUsage } from "../../backends/codex/usage.ts";
 import type { TurnEvent } from "../../contract/events.ts";
@@ -9,10 +9,17 @@ type Report = UiEvent<"token_count">;
 /** Turns a file's running totals, which it often repeats, into what each model call spent. */
 export class Meter {
   label: Pick<TokenUsage, "provider" | "model"> = {};
+  readonly #limits = new RateLimits();
   #total: TokenCounts | undefined;
 
   read({ info, rate_limits: limits }: Report): TurnEvent[] {
-    const events = limits ? rateLimits({ primary: window(limits.primary), secondary: window(limits.secondary) }) : [];
+    const events = limits
+      ? this.#limits.note({
+          limitId: limits.limit_id,
+          primary: window(limits.primary),
+          secondary: window(limits.secondary),
+        })
+      : [];
     if (!info) return events;
     const total = countsOf(info.total_token_usage);
     const last = countsOf(info.last_token_usage);

@@ -27,6 +27,7 @@ export function servedTeams(members: Member[], log: Logger): (Member & { served:
     const served: ServedAgent = {
       ...whole,
       run: (input, hooks) => team.run(input, hooks),
+      rehearse: (input, hooks) => team.rehearse(input, hooks),
       isWaiting: (key) => team.isWaiting(key),
       steer: (message, key) => team.steer(message, key),
       stop: (key) => team.stop(key),
@@ -112,6 +113,13 @@ class Team {
     );
   }
 
+  /** Asks the agent that would get the run. */
+  rehearse(input: RunAgentInput, hooks: Pick<ServedHooks, "key" | "user" | "link">): Event[] | undefined {
+    const links = new Links(this.first.whole.id, hooks.link, () => {});
+    const { whole } = this.#standInFor(input, hooks.key, links) ?? this.first;
+    return whole.rehearse?.(input, { ...hooks, link: links.of(whole.id) });
+  }
+
   isWaiting(key: string): boolean {
     return this.#line.some(({ whole }) => whole.isWaiting(key));
   }
@@ -137,9 +145,14 @@ class Team {
   }
 
   /** A stand-in keeps the thread for as long as its turn lasts. The next turn is the first agent's again. */
-  async #holderOf(input: RunAgentInput, hooks: ServedHooks, links: Links, options: RunOptions): Promise<Member> {
+  #standInFor(input: RunAgentInput, key: string, links: Links): Member | undefined {
     const standIn = this.#line.find(({ whole }) => whole.id === links.value.standIn?.agentId);
-    if (!standIn || !(standIn.whole.isWaiting(hooks.key) || isAnswer(input))) return this.first;
+    return standIn && (standIn.whole.isWaiting(key) || isAnswer(input)) ? standIn : undefined;
+  }
+
+  async #holderOf(input: RunAgentInput, hooks: ServedHooks, links: Links, options: RunOptions): Promise<Member> {
+    const standIn = this.#standInFor(input, hooks.key, links);
+    if (!standIn) return this.first;
     if (reaches(hooks, standIn) && (await honours(standIn, options))) return standIn;
     await standIn.whole.stop(hooks.key);
     return this.first;
