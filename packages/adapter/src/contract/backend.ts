@@ -9,7 +9,9 @@ import {
   type Model,
   type Origin,
   type RunOptions,
+  type ShellArgs,
   type TerminalCommand,
+  type ToolResult,
   type User,
   type Workspace,
 } from "@codex-ag-ui/core";
@@ -30,6 +32,8 @@ export interface Backend {
   readonly forks?: boolean;
   /** It takes the option `compact` for a thread that lacks no history. Otherwise the model is asked for a summary. */
   readonly compacts?: boolean;
+  /** It reports a model call as soon as the call's tools are done, so the tools between two reports are of one call. */
+  readonly reportsEachCall?: boolean;
   /** Rejects with a `BridgeError` if a turn could not start now. */
   check(): Promise<{ version?: string; warning?: string }>;
   models?(): Promise<Model[]>;
@@ -82,6 +86,8 @@ export interface TurnRequest {
   user: User;
   /** The host holds the turn to a budget. A backend refuses it if some of its model calls could not be counted. */
   budgeted?: boolean;
+  /** Told when a command that a turn has left running ends while no turn is there. The next turn tells of it as well. */
+  onCommandEnd?(args: ShellArgs, result: ToolResult): void;
   /** Where it works. None for an agent that has no folder on this machine. */
   workspace: Workspace | undefined;
   options: Pick<

@@ -61,6 +61,8 @@ export type TurnEvent = {
   | { type: "diff"; diff: string }
   /** Tokens spent since the last such event, never a running total. */
   | { type: "usage"; tokens: TokenUsage }
+  /** The program has called the model, and will never report what that cost. */
+  | { type: "unreported-call" }
   | { type: "metadata"; metadata: RunMetadata }
   /** The backend has more to remember about its thread. */
   | { type: "thread"; thread: BackendThread }
