@@ -21,8 +21,8 @@ const MISSES = [
   "大阪",
   "猫",
   "مرحبا",
-  "what about the other one",
-  "there is another thing",
+  '"what about the other one"',
+  '"there is another thing"',
 ];
 /** With how many threads each must find. */
 const OTHERS = { diyarbakir: 1, the: 50 };

@@ -87,7 +87,16 @@ export function formatSuite(postgres) {
       expect(await (await api.follow("a", after)).end()).toEqual(a.frames.slice(after));
 
     for (const id of ["a", "b"]) await api.json("DELETE", `/threads/${id}`);
-    const tables = ["threads", "runs", "events", "packs", "blobs", "messages", "turns", ...(postgres ? [] : ["message_grams"])];
+    const tables = [
+      "threads",
+      "runs",
+      "events",
+      "packs",
+      "blobs",
+      "messages",
+      "turns",
+      ...(postgres ? [] : ["message_grams"]),
+    ];
     for (const table of tables) expect(await store.query(`select 1 from ${table}`), table).toEqual([]);
   });
 
@@ -162,6 +171,22 @@ export function formatSuite(postgres) {
       await ready();
       for (const [id, phrases] of Object.entries(FINDS))
         for (const q of phrases) expect(await found(api, q), q).toEqual(id === "none" ? [] : [id]);
+    }
+  });
+
+  test("search finds words in any order, keeps a quoted phrase whole, and tells of archived matches", async () => {
+    const { api, tidied } = await serve();
+    await api.run(runInput("notes", "Zebra notes, now 100% done"));
+    await api.run(runInput("apart", undefined, { messages: [userMessage("A zebra"), userMessage("Only 100")] }));
+    await api.run(runInput("old", "The okapi's notes"));
+    await api.json("PATCH", "/threads/old", { archived: true });
+    const hinted = async (q) => (await api.json("GET", `/threads?${new URLSearchParams({ q })}`)).body.archivedMatches;
+    for (const ready of [() => {}, tidied]) {
+      await ready();
+      for (const q of ["Zebra 100", "100% zeb", '"zebra notes" done'])
+        expect(await found(api, q), q).toEqual(["notes"]);
+      for (const q of ['"zebra 100"', "zebra okapi", "okapi"]) expect(await found(api, q), q).toEqual([]);
+      expect([await hinted("okapi"), await hinted("notes"), await hinted("zebra")]).toEqual([true, true, undefined]);
     }
   });
 

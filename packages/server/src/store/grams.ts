@@ -10,6 +10,9 @@ const LONG_ONE_IN = 4;
 const LONG_HASHES = 2 ** 13;
 const SHORT_HASHES = 2 ** 24;
 const MAX_QUERY_GRAMS = 16;
+const TERM = /"[^"]+"(?!\S)|\S+/g;
+/** Each is one more pass over a text that may match. */
+const MAX_PHRASES = 12;
 const MAX_GRAMS = 30_000;
 
 /** In place of the grams of a text that has too many. Every search reads such a text. */
@@ -36,16 +39,38 @@ export async function gramsOf(text: string): Promise<number[]> {
   return [...grams];
 }
 
-/** The grams of a `searchable` phrase that are worth looking up: the longest, and of those the last. */
-export function gramsToFind(phrase: string): number[] {
+/** What a query asks for, `searchable`: each word, and each phrase in double quotes. Past a limit, the rest is one phrase. */
+export function phrasesIn(query: string): string[] {
+  const terms = searchable(query).match(TERM) ?? [];
+  const phrases = terms.map((term) => /^"(.+)"$/s.exec(term)?.[1] ?? term);
+  const rest = phrases.splice(MAX_PHRASES);
+  return [...new Set(rest.length > 0 ? [...phrases, rest.join(" ")] : phrases)];
+}
+
+/** The grams of `searchable` phrases that are worth looking up: the longest, and of those the last. */
+export function gramsToFind(phrases: string[]): number[] {
   const grams: { gram: number; length: number }[] = [];
-  scanner((gram, length) => length >= Math.min(phrase.length, 2) && grams.push({ gram, length }))(phrase);
+  for (const phrase of phrases)
+    scanner((gram, length) => length >= Math.min(phrase.length, 2) && grams.push({ gram, length }))(phrase);
   grams.sort((one, other) => one.length - other.length);
   return [...new Set(grams.map(({ gram }) => gram))].slice(-MAX_QUERY_GRAMS);
 }
 
-/** Tests texts for a `searchable` phrase by Knuth-Morris-Pratt, as `includes` takes seconds over a repetitive one. */
-export function matcher(phrase: string): (text: string) => Promise<boolean> {
+/** Tests whether a text has all of these `searchable` phrases. */
+export function matcher(phrases: string[]): (text: string) => Promise<boolean> {
+  const finders = phrases.map(finderOf);
+  return async (text) => {
+    let missing = finders.map((begin) => begin());
+    for await (const slice of slicesOf(text)) {
+      missing = missing.filter((finds) => !finds(slice));
+      if (missing.length === 0) return true;
+    }
+    return false;
+  };
+}
+
+/** Looks for a phrase in a text's slices by Knuth-Morris-Pratt, as `includes` takes seconds over a repetitive one. */
+function finderOf(phrase: string): () => (slice: string) => boolean {
   const fallback = new Uint32Array(phrase.length + 1);
   const advance = (matched: number, code: number) => {
     let length = matched;
@@ -53,15 +78,13 @@ export function matcher(phrase: string): (text: string) => Promise<boolean> {
     return phrase.charCodeAt(length) === code ? length + 1 : 0;
   };
   for (let at = 1; at < phrase.length; at++) fallback[at + 1] = advance(fallback[at] ?? 0, phrase.charCodeAt(at));
-  return async (text) => {
+  return () => {
     let matched = 0;
-    for await (const slice of slicesOf(text)) {
-      for (let at = 0; at < slice.length; at++) {
+    return (slice) => {
+      for (let at = 0; at < slice.length && matched < phrase.length; at++)
         matched = advance(matched, slice.charCodeAt(at));
-        if (matched === phrase.length) return true;
-      }
-    }
-    return false;
+      return matched === phrase.length;
+    };
   };
 }
 

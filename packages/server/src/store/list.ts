@@ -1,7 +1,7 @@
 import { pacer, type ThreadPage, type ThreadQuery } from "@codex-ag-ui/core";
 import { type SqlBool, sql } from "kysely";
 import { Refusal } from "../errors/refusal.ts";
-import { gramsToFind, matcher, searchable } from "./grams.ts";
+import { gramsToFind, matcher, phrasesIn } from "./grams.ts";
 import { readSaid } from "./messages.ts";
 import { type Db, inChunks, isSqlite, type MessageRow } from "./schema.ts";
 import { lookUp, withNewTitles } from "./search-index.ts";
@@ -27,23 +27,24 @@ export async function listThreads(db: Db, owner: string, query: ThreadQuery): Pr
     if (!key) throw new Refusal("invalid_request", "cursor: expected the nextCursor of an earlier page");
     listing = olderThan(listing, { updated_at: Number(time), key });
   }
-  const phrase = searchable(q?.trim() ?? "");
+  const phrases = phrasesIn(q ?? "");
+  const search = phrases.length > 0 ? await searchFor(db, owner, phrases) : undefined;
   const page = listing.where("owner", "=", owner).limit(limit + 1);
-  const rows = await (phrase ? search(db, listing, owner, phrase, limit + 1) : page.execute());
+  const rows = await (search ? search(listing, limit + 1) : page.execute());
   const last = rows.length > limit ? rows[limit - 1] : undefined;
-  return { threads: rows.slice(0, limit).map(summaryOf), nextCursor: last ? `${last.updated_at}.${last.key}` : null };
+  const inArchive = search && !archived && !cursor ? await search(newestFirst(db, true), 1) : [];
+  return {
+    threads: rows.slice(0, limit).map(summaryOf),
+    nextCursor: last ? `${last.updated_at}.${last.key}` : null,
+    ...(inArchive.length > 0 && { archivedMatches: true }),
+  };
 }
 
-/** The index only names the titles and messages that may hold the phrase, so each of those is read to make sure. */
-async function search(db: Db, listing: Listing, owner: string, phrase: string, limit: number): Promise<Listed[]> {
-  const suspects = await suspectsFor(db, phrase);
-  if (suspects?.size === 0) return [];
-  // With a plain `owner`, the database would go through all that owner's threads.
-  const likely = suspects
-    ? listing.where(sql`owner || ''`, "=", owner).where(among(db, "key", [...suspects.keys()]))
-    : listing.where("owner", "=", owner);
-
-  const [holds, pace] = [matcher(phrase), pacer()];
+/** The index only names the titles and messages that may hold the phrases, so each of those is read to make sure. */
+async function searchFor(db: Db, owner: string, phrases: string[]) {
+  const suspects = await suspectsFor(db, phrases);
+  const holds = matcher(phrases);
+  const pace = pacer();
   async function mentions({ key }: Listed): Promise<boolean> {
     const messages: Suspect[] = suspects?.get(key) ?? (await searched(db).where("thread", "=", key).execute());
     // The title's row may be out of date.
@@ -56,20 +57,27 @@ async function search(db: Db, listing: Listing, owner: string, phrase: string, l
     }
     return false;
   }
-  const found: Listed[] = [];
-  for await (const thread of inPages(likely)) {
-    if ((await holds(thread.title)) || (await mentions(thread))) found.push(thread);
-    if (found.length === limit) break;
-    await pace();
-  }
-  return found;
+  return async (listing: Listing, limit: number): Promise<Listed[]> => {
+    if (suspects?.size === 0) return [];
+    // With a plain `owner`, the database would go through all that owner's threads.
+    const likely = suspects
+      ? listing.where(sql`owner || ''`, "=", owner).where(among(db, "key", [...suspects.keys()]))
+      : listing.where("owner", "=", owner);
+    const found: Listed[] = [];
+    for await (const thread of inPages(likely)) {
+      if ((await holds(thread.title)) || (await mentions(thread))) found.push(thread);
+      if (found.length === limit) break;
+      await pace();
+    }
+    return found;
+  };
 }
 
 /** By thread, or nothing if they are too many to be of use. */
-async function suspectsFor(db: Db, phrase: string): Promise<Map<string, Suspect[]> | undefined> {
+async function suspectsFor(db: Db, phrases: string[]): Promise<Map<string, Suspect[]> | undefined> {
   // In this order, a title that is indexed meanwhile is found in the one place or the other.
   const retitled = await withNewTitles(db).limit(COMMON).execute();
-  const ids = await lookUp(db, gramsToFind(phrase), COMMON);
+  const ids = await lookUp(db, gramsToFind(phrases), COMMON);
   if (retitled.length + ids.length >= COMMON) return undefined;
   const suspects = new Map<string, Suspect[]>(retitled.map(({ key }) => [key, []]));
   if (ids.length === 0) return suspects;
