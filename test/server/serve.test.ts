@@ -2,7 +2,8 @@ import { HttpAgent } from "@ag-ui/client";
 import { BridgeAgent } from "@codex-ag-ui/adapter/client";
 import { expect, test, vi } from "vitest";
 import { ask } from "../support/chat.ts";
-import { startServe } from "../support/server.ts";
+import { httpClient, runInput } from "../support/http.ts";
+import { scratchFolder, startServe } from "../support/server.ts";
 
 // The command is slow to start from source.
 vi.setConfig({ testTimeout: 180_000 });
@@ -30,4 +31,21 @@ test("with no login, --demo is the default agent, and its suggestion really runs
 
   expect((await ask(new HttpAgent({ url: `${url}/agent` }), "Who are you?")).text).toMatch(/login/);
   expect((await ask(new HttpAgent({ url: `${url}/agents/codex` }), "Hello")).outcome).toBe("not_logged_in");
+});
+
+test("the demo's files, sessions and undo outlast a restart", async () => {
+  const flags = ["--demo", "--data-dir", scratchFolder()];
+  const first = await startServe(flags);
+  const input = runInput("t", "Chart the sales in a CSV file");
+  const before = await httpClient(first.url).run(input);
+  first.child.kill();
+  await first.child;
+
+  const api = httpClient((await startServe(flags)).url);
+  expect(await (await api.send("GET", "/threads/t/files/totals.csv")).text()).toContain("tea,50");
+  const after = await api.run(runInput("t", "Who are you?"));
+  expect(after.notices).toEqual([]);
+  expect(after.terminal.metadata.backendThreadId).toBe(before.terminal.metadata.backendThreadId);
+  await api.json("POST", "/threads/t/revert", { messageId: input.messages[0].id });
+  expect((await api.send("GET", "/threads/t/files/totals.csv")).status).toBe(404);
 });

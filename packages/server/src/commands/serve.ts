@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import type { Server, ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
+import path from "node:path";
 import { setFlagsFromString } from "node:v8";
 import { CodingAgent } from "@codex-ag-ui/adapter";
 import { defaultDataDir, messageOf } from "@codex-ag-ui/core";
@@ -74,7 +75,8 @@ async function serve(flags: ServeFlags): Promise<void> {
     import("@hono/node-server"),
   ]);
   const signals = awaitSignals();
-  const demo = flags.demo ? await (await import("../demo/agent.ts")).startDemo() : undefined;
+  const demoFolder = path.resolve(store.dataDir ?? defaultDataDir(), "demo");
+  const demo = flags.demo ? await (await import("../demo/agent.ts")).startDemo(demoFolder) : undefined;
   const served = { ...agents, ...(demo && { demo: demo.entry }) };
   try {
     const app = await createApp({
