@@ -29,7 +29,7 @@ export function agentRoutes(services: Services): Route[] {
     await pace();
     streams.requireRoom(owner);
     const tooLarge = await roster.get(agentId).whyTooLarge?.(input);
-    if (tooLarge) return streams.respond(c, { owner, ...unstoredRefusal(input, tooLarge) });
+    if (tooLarge) return streams.respond(c, { owner, ...unstored(tooLargeRun(input, tooLarge)) });
     const { threadId } = input;
     const messages = await withIds(input.messages, () => readKnown(db, { owner, threadId }));
     await pace();
@@ -45,8 +45,10 @@ export function agentRoutes(services: Services): Route[] {
       })),
     });
     const first = await execute(input.runId);
-    const followUp = first.repeated && followUpId(input, first.started);
-    const { runId, key, started, openedSeq, repeated } = followUp ? await execute(followUp) : first;
+    const followUp = "repeated" in first && first.repeated && followUpId(input, first.started);
+    const result = followUp ? await execute(followUp) : first;
+    if ("unstored" in result) return streams.respond(c, { owner, ...unstored(result.unstored) });
+    const { runId, key, started, openedSeq, repeated } = result;
     // Whoever repeats a request only watches.
     const cancels = !repeated && input.forwardedProps?.bridge?.onDisconnect !== "continue";
     return streams.respond(c, {
@@ -106,12 +108,16 @@ export function agentRoutes(services: Services): Route[] {
   ];
 }
 
-/** The run that the agent would have answered with. It is in no log, so its events have no ids. */
-function unstoredRefusal({ threadId, runId }: RunAgentInput, message: string) {
-  const events: Event[] = [
+/** The run that the agent would have answered with. */
+function tooLargeRun({ threadId, runId }: RunAgentInput, message: string): Event[] {
+  return [
     { type: EventType.RUN_STARTED, threadId, runId, protocolVersion: PROTOCOL_VERSION },
     { type: EventType.RUN_ERROR, code: "input_too_large", message },
   ];
+}
+
+/** A run that is in no log, so its events have no ids. */
+function unstored(events: Event[]) {
   return {
     async *read() {
       yield events.map((event) => `data: ${JSON.stringify(event)}\n\n`).join("");

@@ -1,4 +1,4 @@
-import type { RunAgentInput, UserMessage } from "@ag-ui/core";
+import type { Event, RunAgentInput, UserMessage } from "@ag-ui/core";
 import type { TerminalCommand, ThreadSummary } from "@codex-ag-ui/core";
 import type { Address } from "../store/threads.ts";
 import type { Found, LookUp } from "./controls.ts";
@@ -31,16 +31,19 @@ export type Command = Address &
 
 export type CommandOf<Type extends Command["type"]> = Extract<Command, { type: Type }>;
 
+interface StoredRun {
+  key: string;
+  /** The RUN_STARTED event. */
+  started: string;
+  /** The last event that records the input. The requester's stream skips from RUN_STARTED to here, as it sent all that. */
+  openedSeq: number;
+  /** This `runId` had been run before, and was not run again. */
+  repeated: boolean;
+}
+
 export interface Results extends UndoResults {
-  run: {
-    key: string;
-    /** The RUN_STARTED event. */
-    started: string;
-    /** The last event that records the input. The requester's stream skips from RUN_STARTED to here, as it sent all that. */
-    openedSeq: number;
-    /** This `runId` had been run before, and was not run again. */
-    repeated: boolean;
-  };
+  /** `unstored`: all the events of a run that has changed nothing. */
+  run: StoredRun | { unstored: Event[] };
   cancel: { stopped: boolean };
   file: FilePiece;
   steer: { steered: true };

@@ -8,10 +8,13 @@ import { readEvent } from "../store/events.ts";
 import { foldRun } from "../store/fold.ts";
 import type { ThreadRow } from "../store/schema.ts";
 import { type Address, findRun, findThread } from "../store/threads.ts";
+import type { Terminal } from "../store/turns/record.ts";
 import type { ActiveThread } from "./active-threads.ts";
+import { readArrival } from "./arrival.ts";
 import type { CommandOf, Results } from "./commands.ts";
 import { storeInput } from "./input.ts";
 import { LiveRun, type StoredInput } from "./live-run.ts";
+import { rehearse, requireAsker } from "./rehearsal.ts";
 import type { RunServices } from "./services.ts";
 
 /** A client's Stop and its next message travel on different connections, and may arrive in either order. */
@@ -50,10 +53,18 @@ export async function startRun(
   const allowed = await roster.allowed(agentId, input, owner);
   await budgets.admit(owner, agent, input, thread.status === "waiting");
   return activeThreads.admit(command, async () => {
-    if (thread.agent_id !== agentId) await roster.find(thread.agent_id)?.forget(thread);
-    const stored = await storeInput(services, thread, agent, allowed);
+    const user = { id: userIdOf(owner), claims };
+    const arrival = await readArrival(db, thread, agent, allowed);
+    requireAsker(roster, arrival);
+    const unstored = rehearse(arrival, user);
+    if (unstored) {
+      new RunReport(services, { agent: agentId, owner, threadId, runId: input.runId }).end(unstored.at(-1) as Terminal);
+      return { unstored };
+    }
+    const stored = await storeInput(services, arrival);
     if (!stored) return undefined;
-    launch(services, { owner, threadId }, agent, stored, { id: userIdOf(owner), claims });
+    if (arrival.move) await roster.find(thread.agent_id)?.forget(thread);
+    launch(services, { owner, threadId }, agent, stored, user);
     // The agent gets its prompt before any time is spent on the response.
     await setImmediate();
     return { key: thread.key, started: stored.started, openedSeq: stored.thread.last_seq, repeated: false };
@@ -79,7 +90,9 @@ function launch(services: RunServices, address: Address, agent: ServedAgent, sto
       await findThread(db, address)
         .then((thread) => (thread && thread.status !== "running" ? foldRun(db, thread) : undefined))
         .catch((error) => log.warn({ ...address, error: error.message }, "Folding a run failed"));
-      turns.tell({ ...stored.thread, ...ending.changes }, ending.cancelled ? "cancelled" : undefined);
+      // A run that is part of no turn has no news of one.
+      if (stored.role === "none") services.changes.tell(address);
+      else turns.tell({ ...stored.thread, ...ending.changes }, ending.cancelled ? "cancelled" : undefined);
     }
     leave();
     active.live = undefined;

@@ -18,7 +18,7 @@ export interface Outline {
 
 const PAGE_ROWS = 500;
 
-type Placed<T> = T & { position: number };
+export type Placed<T> = T & { position: number };
 
 export function outlineOf(message: Message): Outline {
   if (isUserMessage(message)) return { id: message.id, said: knownAs(message).digest };

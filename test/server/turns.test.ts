@@ -1,0 +1,3 @@
+import { turnsSuite } from "./turns-suite.ts";
+
+await turnsSuite();
