@@ -4,7 +4,7 @@ import { type ReactNode, useMemo } from "react";
 import { Fold } from "../controls/fold.tsx";
 import { Diff, DiffStat } from "./diff.tsx";
 import { filesOf } from "./diff-lines.ts";
-import { Exact } from "./exact.tsx";
+import { Path } from "./path.tsx";
 import { useWords } from "./words.ts";
 
 const KINDS = {
@@ -25,9 +25,7 @@ export function EditCard({ change, open, mark }: { change: FileChange; open?: bo
     <>
       <Icon />
       <span className="verb">{say(movedTo ? "move" : verb)}</span>
-      <code className="subject">
-        <Exact text={movedTo ? `${path} → ${movedTo}` : path} />
-      </code>
+      <Path text={movedTo ? `${path} → ${movedTo}` : path} />
       <DiffStat lines={lines} />
       {mark}
     </>
@@ -61,7 +59,7 @@ export function TurnDiff({ diff }: { diff: string }) {
         files.map(({ path, lines }, index) => (
           <div key={index} className="file">
             <div className="file-name">
-              <code className="subject">{path}</code>
+              <Path text={path} />
               <DiffStat lines={lines} />
             </div>
             <Diff path={path} lines={lines} />

@@ -43,6 +43,13 @@ test.each([
   ["So:\n\\[\na\n- b\n\\]\nand $$c$$", ["\na\n- b\n", "c"]],
   ["It costs $5 or $6, US$7 and 8$.", []],
   ["Set $HOME:$PATH, $(a)/$(b) and `$x$`.", []],
+  [`Quote "$1" and "$@", '$a' or '$*', and “$x” or “$#”.`, []],
+  ["Try $?/$!, $dir/$*, $PATH:$?, [$1,$@], $a=$? or $x_1 and ($?).", []],
+  ["Run echo $$; kill $$ now. It is $5, or 4$ abroad.", []],
+  [
+    String.raw`With $f'$, $n!$, $a b$, $=$, $O(n log n)$, $1, 2$, $[0,1)$ and $\text{"a" or b}$.`,
+    ["f'", "n!", "a b", "=", "O(n log n)", "1, 2", "[0,1)", String.raw`\text{"a" or b}`],
+  ],
   [String.raw`See \[1\] and \$a\$.`, []],
 ])("the maths in %j", (text, formulas) => {
   const found = (tokens) => tokens.flatMap(({ tex, tokens = [] }) => tex ?? found(tokens));

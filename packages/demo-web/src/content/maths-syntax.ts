@@ -19,6 +19,17 @@ const INLINE: [pattern: RegExp, display: boolean][] = [
   [/^\$(?!\s)([^$`\n]{1,500})(?<![\s\\])\$(?![\w{($])/, false],
 ];
 
+/** Whether what stands between two dollar signs is only the text from one variable or price to the next. */
+function isProse(between: string): boolean {
+  // A command of TeX, which the `\n` of a format string is not.
+  if (/\\([a-z]{2}|[{,;])/i.test(between)) return false;
+  // As in `"$1" and "$@"`, `$?/$!` and `$dir/$*`.
+  const isQuotedOrCut = /["“”«»]|[\s,]['‘]|^[@#?!*;].|\S[/:=]$|.[({]$|\w,$/.test(between);
+  // As in `$5, or 4$` and `$$ and $$`.
+  const isWords = /\s/.test(between) && /\p{L}{2}/u.test(between) && !/[\^_=+<>({]/.test(between);
+  return isQuotedOrCut || isWords;
+}
+
 /** TeX between `\(…\)`, `\[…\]`, `$…$` or `$$…$$`. */
 export const MATHS: TokenizerExtension[] = [
   {
@@ -43,7 +54,7 @@ export const MATHS: TokenizerExtension[] = [
       if (rest[0] === "$" && /\w$/.test(before.at(-1)?.raw.slice(-1) ?? "")) return undefined;
       for (const [pattern, display] of INLINE) {
         const [raw, tex] = pattern.exec(rest) ?? [];
-        if (raw) return { type: "maths", raw, tex, display };
+        if (raw && !(raw[0] === "$" && isProse(tex ?? ""))) return { type: "maths", raw, tex, display };
       }
       return undefined;
     },
