@@ -1,3 +1,4 @@
+import type { AgentCommand } from "@codex-ag-ui/adapter/client";
 import { type KeyboardEvent, useEffect, useId, useState } from "react";
 import { flushSync } from "react-dom";
 import type { FieldProps } from "../composer/assistance.ts";
@@ -28,13 +29,24 @@ export function CompletingField({ catalogue, choices, setText, ...field }: Field
   const [dismissed, setDismissed] = useState<string>();
   const [chosen, choose] = useState<string>();
   const mention = caret === undefined || dismissed === value ? undefined : mentionAt(value, caret);
-  const options = useOptions(catalogue, choices, mention);
+  const { options, isStale } = useOptions(catalogue, choices, mention);
+  const typed = mention && value.slice(mention.start, mention.end);
   const active = Math.max(
     0,
-    options.findIndex(({ text }) => text === chosen),
+    options.findIndex(({ text }) => text === (chosen ?? typed)),
   );
   const open = mention !== undefined && options.length > 0;
   useEffect(() => choose(undefined), [value]);
+  /** Enter or Tab, pressed on the list for an earlier query. It is pressed again on the list for this one. */
+  const [held, hold] = useState<{ key: string; value: string }>();
+  useEffect(() => {
+    if (!held || (isStale && held.value === value)) return;
+    hold(undefined);
+    if (!mention || held.value !== value) return;
+    const press = new KeyboardEvent("keydown", { key: held.key, bubbles: true, cancelable: true });
+    // Outside React's own work, where the handler could not flush what it sets.
+    queueMicrotask(() => ref.current?.dispatchEvent(press));
+  }, [held, isStale, value]);
   useEffect(
     () => void document.getElementById(`${id}-${active}`)?.scrollIntoView({ block: "nearest" }),
     [id, active, open],
@@ -50,14 +62,17 @@ export function CompletingField({ catalogue, choices, setText, ...field }: Field
   };
 
   const onKeyDown = (event: KeyboardEvent<HTMLTextAreaElement>) => {
+    if (!mention || isComposing(event)) return field.onKeyDown?.(event);
     const option = options[active];
-    if (!mention || !option || isComposing(event)) return field.onKeyDown?.(event);
     const move = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+    const picks = isPlainEnter(event) || (event.key === "Tab" && !event.shiftKey);
+    // Also before the list has come, or it would stop the turn.
+    if (event.key === "Escape") setDismissed(value);
+    else if (!option) return field.onKeyDown?.(event);
+    else if (move) choose(options.at((active + move) % options.length)?.text);
+    else if (picks && isStale && !chosen) hold({ key: event.key, value });
     // Enter sends what has been typed out in full.
-    const completes = isPlainEnter(event) && option.text !== value.slice(mention.start, mention.end);
-    if (move) choose(options.at((active + move) % options.length)?.text);
-    else if (completes || (event.key === "Tab" && !event.shiftKey)) accept(option, mention);
-    else if (event.key === "Escape") setDismissed(value);
+    else if (picks && (event.key === "Tab" || option.text !== typed)) accept(option, mention);
     else return field.onKeyDown?.(event);
     event.preventDefault();
   };
@@ -109,11 +124,11 @@ export function CompletingField({ catalogue, choices, setText, ...field }: Field
   );
 }
 
-function useOptions(catalogue: Catalogue, choices: Choices, mention: Mention | undefined): Option[] {
+function useOptions(catalogue: Catalogue, choices: Choices, mention: Mention | undefined) {
   const { sign, query = "" } = mention ?? {};
   const agentId = choices.agent?.id;
-  const [commands, setCommands] = useState<Awaited<ReturnType<Catalogue["commands"]>>>([]);
-  const [files, setFiles] = useState<string[]>([]);
+  const [commands, setCommands] = useState<AgentCommand[]>([]);
+  const [files, setFiles] = useState<{ query: string; paths: string[] }>();
 
   useEffect(() => {
     let wanted = sign === "/" || sign === "$";
@@ -125,9 +140,9 @@ function useOptions(catalogue: Catalogue, choices: Choices, mention: Mention | u
   }, [catalogue, agentId, sign]);
 
   useEffect(() => {
-    if (sign !== "@") return setFiles([]);
+    if (sign !== "@") return setFiles(undefined);
     let wanted = true;
-    const search = () => catalogue.files(choices, query).then((found) => wanted && setFiles(found));
+    const search = () => catalogue.files(choices, query).then((paths) => wanted && setFiles({ query, paths }));
     const timer = setTimeout(search, PAUSE_MS);
     return () => {
       wanted = false;
@@ -135,12 +150,14 @@ function useOptions(catalogue: Catalogue, choices: Choices, mention: Mention | u
     };
   }, [catalogue, agentId, sign, query]);
 
-  if (!mention) return [];
-  if (sign === "@") return files.map(fileOption);
-  return matching([...ourCommands(choices), ...commands], mention).map(({ name, argumentHint, description }) => ({
-    ...{ text: name, label: name },
-    ...{ hint: argumentHint, detail: description },
-  }));
+  // The last list stays while the next is fetched, or it would flicker with each key.
+  if (sign === "@") return { options: files?.paths.map(fileOption) ?? [], isStale: files?.query !== query };
+  const found = mention ? matching([...ourCommands(choices), ...commands], mention) : [];
+  return { options: found.map(commandOption), isStale: false };
+}
+
+function commandOption({ name, argumentHint, description }: AgentCommand): Option {
+  return { text: name, label: name, hint: argumentHint, detail: description };
 }
 
 function fileOption(path: string): Option {
