@@ -34,7 +34,6 @@ export function Page({ server, agents }: { server: Server; agents: Agents }) {
   const list = useThreadList(useMemo(() => bridgeTo(server), [server]));
   const { isNarrow, showsSidebar, showSidebar, inspecting, showInspector, covered, uncover, closeDrawer } = usePanels();
   useOpen(thread);
-  const undo = useUndo(server, thread, agents);
 
   useEffect(() => {
     const follow = () => setOpen(openThread(server, threadInAddress()));
@@ -59,6 +58,8 @@ export function Page({ server, agents }: { server: Server; agents: Agents }) {
     onOpen: open,
     onRefused: agents.reload,
   });
+
+  const undo = useUndo(server, thread, agents, attention.current);
 
   const reopen = () => setOpen(openThread(server, thread.id));
   useSpareConnection(thread, attention, reopen);

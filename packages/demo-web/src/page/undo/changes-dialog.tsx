@@ -17,20 +17,26 @@ interface Props {
   bridge: BridgeAgent;
   /** Without it, the whole thread's changes. */
   messageId: string | undefined;
+  /** The changes are read again whenever this is another. */
+  version: unknown;
   onUndo: (() => void) | undefined;
   onClose(): void;
 }
 
-export function ChangesDialog({ bridge, messageId, onUndo, onClose }: Props) {
+export function ChangesDialog({ bridge, messageId, version, onUndo, onClose }: Props) {
   const { props, titleId, close } = useModal();
   const [{ diff, problem }, setAnswer] = useState<{ diff?: ThreadDiff; problem?: string }>({});
   const [listed, setListed] = useState(PAGE);
   useEffect(() => {
+    let wanted = true;
     bridge.diff({ messageId }).then(
-      (diff) => setAnswer({ diff }),
-      (error) => setAnswer({ problem: problemOf(error).message }),
+      (diff) => wanted && setAnswer({ diff }),
+      (error) => wanted && setAnswer({ problem: problemOf(error).message }),
     );
-  }, [bridge, messageId]);
+    return () => {
+      wanted = false;
+    };
+  }, [bridge, messageId, version]);
 
   const { changes = [], leftOut = [], turns = [] } = diff ?? {};
   return (
@@ -42,7 +48,7 @@ export function ChangesDialog({ bridge, messageId, onUndo, onClose }: Props) {
       <div className="list" tabIndex={0}>
         {!diff && !problem && <LoaderCircle className="spin" role="img" aria-label="Loading" />}
         {problem && <p>{problem}</p>}
-        {diff && changes.length === 0 && <p>No files are changed.</p>}
+        {diff && changes.length + leftOut.length === 0 && <p>No files are changed.</p>}
         <Brief value={changes.length > FEW}>
           {changes.slice(0, listed).map((change) => (
             <EditCard key={change.path} change={change} />

@@ -12,7 +12,8 @@ interface Props {
 }
 
 /** What one turn has done to the files. */
-export function TurnRow({ turn: { files, undone, canRedo, cannotUndo }, messages, disabled, ...on }: Props) {
+export function TurnRow({ turn, messages, disabled, ...on }: Props) {
+  const { files, undone, canRedo, cannotUndo } = turn;
   if (cannotUndo) {
     // A turn says so itself, unless a crash has ended it.
     if (messages.some((one) => one.role === "activity" && String(one.content.message).endsWith(cannotUndo)))
@@ -24,25 +25,39 @@ export function TurnRow({ turn: { files, undone, canRedo, cannotUndo }, messages
       </p>
     );
   }
-  const what = files === 1 ? "1 file" : `${files.toLocaleString("en")} files`;
+  const offered = [
+    files > 0 && !undone && { icon: <Undo2 />, label: "Undo", run: on.onUndo },
+    canRedo && { icon: <Redo2 />, label: "Redo", run: on.onRedo },
+  ].filter((action) => action !== false);
   return (
     <div className={undone ? "turn-changes undone" : "turn-changes"}>
       <button type="button" className="show" title="Show the changes" onClick={on.onShow}>
         <FileDiff />
-        <span aria-live="polite">{undone ? `Changes to ${what} undone` : `${what} changed`}</span>
+        <span aria-live="polite">{summaryOf(turn)}</span>
       </button>
-      {(!undone || canRedo) && (
-        // Disabling it would drop the keyboard's focus.
+      {offered.map(({ icon, label, run }, index) => (
+        // The keyboard's focus stays as Undo turns into Redo. Disabling the button would drop it.
         <button
+          key={index}
           type="button"
           className="pill"
           aria-disabled={disabled}
-          onClick={disabled ? undefined : undone ? on.onRedo : on.onUndo}
+          onClick={disabled ? undefined : run}
         >
-          {undone ? <Redo2 /> : <Undo2 />}
-          {undone ? "Redo" : "Undo"}
+          {icon}
+          {label}
         </button>
-      )}
+      ))}
     </div>
   );
+}
+
+const inFiles = (count: number) => (count === 1 ? "1 file" : `${count.toLocaleString("en")} files`);
+
+function summaryOf({ files, undone, kept, leftOut }: TurnChanges): string {
+  if (files === 0) return `${inFiles(leftOut ?? 0)} changed that cannot be put back`;
+  const others = leftOut ? `; ${leftOut.toLocaleString("en")} more cannot be put back` : "";
+  if (undone) return `Changes to ${inFiles(files)} undone${others}`;
+  if (kept) return `Partly undone: ${kept.toLocaleString("en")} of ${inFiles(files)} kept${others}`;
+  return `${inFiles(files)} changed${others}`;
 }

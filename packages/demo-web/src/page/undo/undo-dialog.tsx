@@ -8,12 +8,15 @@ export type Question =
   | { type: "later"; count: number }
   /** The answer is whether to undo first. */
   | { type: "again"; edited: boolean }
-  | { type: "conflict"; redo: boolean; paths: string[] }
+  /** `isAll`: with these left as they are, there would be nothing to do. */
+  | { type: "conflict"; redo: boolean; paths: string[]; isAll: boolean }
+  /** The answer is whether to go on with `paths` too. */
+  | { type: "loss"; redo: boolean; paths: string[]; lost: string[] }
   | { type: "failed"; redo: boolean; why: string };
 
 /** It answers `undefined` when it is cancelled. */
 export function UndoDialog({ question, onAnswer }: { question: Question; onAnswer(choice?: boolean): void }) {
-  const [undoes, setUndoes] = useState(true);
+  const [undoes, setUndoes] = useState(question.type !== "loss");
   const handlers = { onConfirm: () => onAnswer(undoes), onClose: () => onAnswer() };
   const verb = "redo" in question && question.redo ? "Redo" : "Undo";
   switch (question.type) {
@@ -46,13 +49,39 @@ export function UndoDialog({ question, onAnswer }: { question: Question; onAnswe
     case "conflict": {
       const one = question.paths.length === 1;
       return (
-        <Dialog title={`${verb} would overwrite other changes`} action={`${verb} only the rest`} {...handlers}>
+        <Dialog
+          title={`${verb} would overwrite other changes`}
+          action={question.isAll ? undefined : `${verb} only the rest`}
+          {...handlers}
+        >
           <p>You, another thread or another program also changed {one ? "this file" : "these files"}:</p>
           <Paths paths={question.paths} />
           <p>
-            Nothing has been touched. You can leave {one ? "it as it is" : "them as they are"}, and go on with any
-            others.
+            Nothing has been touched.{" "}
+            {question.isAll
+              ? `There are no other files to ${verb.toLowerCase()}.`
+              : `You can leave ${one ? "it as it is" : "them as they are"}, and go on with any others.`}
           </p>
+        </Dialog>
+      );
+    }
+    case "loss": {
+      const { lost, paths } = question;
+      return (
+        <Dialog
+          title={`${verb} could lose data`}
+          action={undoes ? `${verb} anyway` : `${verb} only the rest`}
+          destructive={undoes}
+          {...handlers}
+        >
+          <p>The agent has removed or changed files that cannot be put back{lost.length > 0 ? ":" : "."}</p>
+          {lost.length > 0 && <Paths paths={lost} />}
+          <p>Their only copy may now be in what this would delete or overwrite:</p>
+          <Paths paths={paths} />
+          <label className="undo-choice">
+            <input type="checkbox" checked={undoes} onChange={({ target }) => setUndoes(target.checked)} />
+            {verb} {paths.length === 1 ? "that file" : "those files"} too, and risk the data
+          </label>
         </Dialog>
       );
     }

@@ -1,62 +1,45 @@
-import type { RevertRequest, ThreadDiff, TurnChanges } from "@codex-ag-ui/adapter/client";
+import type { RevertConflict, RevertRequest, ThreadState, TurnChanges } from "@codex-ag-ui/adapter/client";
 import { FileDiff } from "lucide-react";
-import { type ContextType, useCallback, useEffect, useMemo, useRef, useState } from "react";
+import { type ContextType, useEffect, useMemo, useRef, useState } from "react";
 import { onDemand } from "../../controls/on-demand.tsx";
 import { bridgeTo, problemOf, type Server } from "../../thread/bridge.ts";
 import { type Agents, useView } from "../../thread/hooks.ts";
 import type { OpenThread } from "../../thread/open-thread.ts";
 import type { Overrides } from "../../transcript/overrides.ts";
 import type { Question } from "./undo-dialog.tsx";
+import { useDiff } from "./use-diff.ts";
 
 const TurnRow = onDemand(async () => (await import("./turn-row.tsx")).TurnRow);
 const ChangesDialog = onDemand(async () => (await import("./changes-dialog.tsx")).ChangesDialog);
 const UndoDialog = onDemand(async () => (await import("./undo-dialog.tsx")).UndoDialog);
 
-const hasEffect = ({ files, undone }: TurnChanges) => files > 0 && !undone;
+const hasEffect = ({ files, undone, cannotUndo }: TurnChanges) => files > 0 && !undone && !cannotUndo;
 
 /** Undo for one thread: a `button` for the bar, `overrides` for the transcript, and the `dialogs` of both. */
-export function useUndo(server: Server, thread: OpenThread, agents: Agents) {
+export function useUndo(server: Server, thread: OpenThread, agents: Agents, told: ThreadState | undefined) {
   const bridge = useMemo(() => bridgeTo(server, { threadId: thread.id }), [server, thread]);
   const agentId = useView(thread, (view) => view.agentId);
   const isOn = agents.list?.find(({ id }) => id === agentId)?.capabilities.custom?.bridge?.undo === true;
-  const busy = useView(thread, (view) => view.phase !== "idle" || view.interrupts.length > 0);
+  const busy = useView(thread, (view) => view.phase !== "idle" || view.interrupts.length > 0 || !!view.waitsElsewhere);
   const lastId = useView(thread, (view) => (view.phase === "idle" ? view.messages.at(-1)?.id : undefined));
-  const [loaded, setLoaded] = useState<{ of: OpenThread; diff?: ThreadDiff; off?: string }>();
+  const { diff, off, load } = useDiff(bridge, isOn ? lastId : undefined, told);
   const [shown, show] = useState<{ messageId?: string }>();
   const [asked, setAsked] = useState<{ question: Question; answer(choice?: boolean): void; key: number }>();
   const [reverting, setReverting] = useState(false);
-  const count = useRef({ loads: 0, questions: 0 }).current;
-
-  const load = useCallback(async () => {
-    const request = ++count.loads;
-    const outcome = await bridge.diff({ diffs: false }).then(
-      (diff) => ({ diff }),
-      (error) => (error.code === "unsupported" ? { off: problemOf(error).message } : undefined),
-    );
-    if (outcome && request === count.loads) setLoaded({ of: thread, ...outcome });
-    return outcome && "diff" in outcome ? outcome.diff : undefined;
-  }, [bridge, thread, count]);
-
-  useEffect(() => {
-    if (!isOn || lastId === undefined) return;
-    void load();
-    // Another tab may have undone something.
-    addEventListener("focus", load);
-    return () => removeEventListener("focus", load);
-  }, [isOn, lastId, load]);
+  const questions = useRef(0);
 
   useEffect(() => {
     show(undefined);
     setAsked(undefined);
   }, [thread]);
 
-  const { diff, off } = loaded?.of === thread ? loaded : {};
   const actions = useMemo(() => {
     /** Gives `undefined` if the person cancels. */
     const ask = (question: Question) =>
-      new Promise<boolean | undefined>((answer) => setAsked({ question, answer, key: ++count.questions }));
+      new Promise<boolean | undefined>((answer) => setAsked({ question, answer, key: ++questions.current }));
 
-    async function revert(request: RevertRequest): Promise<boolean> {
+    /** `files` is at most how many the revert is about. With no others to go on with, a conflict is only told. */
+    async function revert(request: RevertRequest, files = Number.POSITIVE_INFINITY): Promise<boolean> {
       setReverting(true);
       const error = await bridge.revert(request).then(() => undefined, Object);
       await load();
@@ -65,8 +48,12 @@ export function useUndo(server: Server, thread: OpenThread, agents: Agents) {
       const redo = request.redo === true;
       if (error.code !== "conflict")
         return ask({ type: "failed", redo, why: problemOf(error).message }).then(() => false);
-      const keep = [...(request.keep ?? []), ...error.paths];
-      return (await ask({ type: "conflict", redo, paths: error.paths })) === true && revert({ ...request, keep });
+      const { paths, lost }: RevertConflict = error;
+      const keep = [...(request.keep ?? []), ...paths];
+      const isAll = keep.length >= files;
+      const choice = await ask(lost ? { type: "loss", redo, paths, lost } : { type: "conflict", redo, paths, isAll });
+      if (choice === undefined) return false;
+      return revert(lost && choice ? { ...request, acceptLoss: true } : { ...request, keep }, files);
     }
 
     /** The turns from this message on whose changes are still in the files. */
@@ -79,8 +66,10 @@ export function useUndo(server: Server, thread: OpenThread, agents: Agents) {
     return {
       redo: () => void revert({ redo: true }),
       async undo(messageId: string) {
-        const later = (await inEffectFrom(messageId)).filter((turn) => turn.messageId !== messageId).length;
-        if (later === 0 || (await ask({ type: "later", count: later }))) await revert({ messageId });
+        const turns = await inEffectFrom(messageId);
+        const later = turns.filter((turn) => turn.messageId !== messageId).length;
+        const files = turns.reduce((sum, turn) => sum + turn.files, 0) || undefined;
+        if (later === 0 || (await ask({ type: "later", count: later }))) await revert({ messageId }, files);
       },
       async beforeRedo(messageId: string, edited: boolean) {
         if ((await inEffectFrom(messageId)).length === 0) return true;
@@ -88,7 +77,7 @@ export function useUndo(server: Server, thread: OpenThread, agents: Agents) {
         return undoes === true ? revert({ messageId }) : undoes === false;
       },
     };
-  }, [bridge, load, count]);
+  }, [bridge, load]);
 
   const overrides = useMemo((): ContextType<typeof Overrides> => {
     if (!isOn) return {};
@@ -97,7 +86,7 @@ export function useUndo(server: Server, thread: OpenThread, agents: Agents) {
       beforeRedo: actions.beforeRedo,
       afterTurn(messageId, messages) {
         const turn = turns.get(messageId);
-        if (!turn || (turn.files === 0 && !turn.cannotUndo)) return null;
+        if (!turn || (turn.files === 0 && !turn.leftOut && !turn.cannotUndo)) return null;
         const handlers = { onShow: () => show({ messageId }), onUndo: () => actions.undo(messageId) };
         return <TurnRow {...{ turn, messages, ...handlers }} onRedo={actions.redo} disabled={busy || reverting} />;
       },
@@ -122,6 +111,7 @@ export function useUndo(server: Server, thread: OpenThread, agents: Agents) {
           <ChangesDialog
             bridge={bridge}
             messageId={shown.messageId}
+            version={diff}
             onUndo={canUndo && first ? () => actions.undo(first) : undefined}
             onClose={() => show(undefined)}
           />
