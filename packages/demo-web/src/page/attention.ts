@@ -1,10 +1,9 @@
 import type { ThreadChange, ThreadState } from "@codex-ag-ui/adapter/client";
-import { useEffect, useEffectEvent, useMemo, useState } from "react";
-import type { Server } from "../thread/bridge.ts";
+import { useEffect, useEffectEvent, useState } from "react";
+import { bridgeTo, type Server } from "../thread/bridge.ts";
 import { watchChanges } from "../thread/changes.ts";
 import { userOf } from "../thread/visitor.ts";
 import { notify } from "./notifications.ts";
-import { readMarks } from "./read-marks.ts";
 
 export type Attention = ReturnType<typeof useAttention>;
 
@@ -19,17 +18,13 @@ interface Given {
 /** Follows the user's threads, and says which of them want a look. */
 export function useAttention(server: Server, { currentId, ...on }: Given) {
   const user = userOf(server.token?.toString());
-  const marks = useMemo(() => readMarks(user), [user]);
   const [known] = useState(() => new Map<string, ThreadState>());
   const [, setVersion] = useState(0);
   const render = () => setVersion((version) => version + 1);
 
   const hear = useEffectEvent((change: ThreadChange, isFirstToHear: boolean) => {
     const before = new Map(known);
-    if (change.type === "snapshot") {
-      known.clear();
-      marks.begin(change.threads[0]);
-    }
+    if (change.type === "snapshot") known.clear();
     if (change.type === "deleted") known.delete(change.threadId);
     const threads = change.type === "snapshot" ? change.threads : change.type === "changed" ? [change.thread] : [];
     for (const thread of threads) {
@@ -38,7 +33,7 @@ export function useAttention(server: Server, { currentId, ...on }: Given) {
       const isNews =
         before.get(thread.id)?.updatedAt !== thread.updatedAt && (before.size > 0 || change.type === "changed");
       const isWatched = thread.id === currentId && document.hasFocus();
-      if (isFirstToHear && isNews && !isWatched && marks.isUnread(thread)) notify(thread, () => onOpen(thread.id));
+      if (isFirstToHear && isNews && !isWatched && thread.unread) notify(thread, () => onOpen(thread.id));
     }
     render();
     if (!document.hidden) on.onChange(change);
@@ -46,17 +41,24 @@ export function useAttention(server: Server, { currentId, ...on }: Given) {
   const onOpen = useEffectEvent(on.onOpen);
   const onRefused = useEffectEvent(on.onRefused);
   useEffect(() => watchChanges(server, { user, onChange: hear, onRefused }), [server, user]);
-  useEffect(() => marks.subscribe(render), [marks]);
 
   const current = known.get(currentId);
-  useEffect(() => void (current && !document.hidden && marks.read(current)), [current, marks]);
+  useEffect(() => {
+    if (!current?.unread || document.hidden) return;
+    // If this fails, the next snapshot has it tried again.
+    bridgeTo(server)
+      .markRead(current.id, current.updatedAt)
+      .catch(() => {});
+  }, [current, server]);
 
-  const isUnread = (thread: ThreadState) => marks.isUnread(thread) && (thread !== current || document.hidden);
+  const isUnread = (thread: ThreadState) => thread.unread && (thread !== current || document.hidden);
   const listed = [...known.values()].filter(({ archived }) => !archived);
   const unread = new Map(listed.filter(isUnread).map((thread) => [thread.id, thread]));
   const calling = listed.filter(({ id, needsAnswer }) => needsAnswer || unread.has(id));
   return {
-    ...{ current, unread, count: calling.length },
+    current,
+    unread,
+    count: calling.length,
     othersCall: calling.some((thread) => thread !== current),
     running: listed.filter(({ status }) => status === "running").length,
   };

@@ -1,12 +1,15 @@
 import type { ThreadSummary } from "@codex-ag-ui/adapter/client";
 import { Archive, Bell, BellRing, Monitor, Moon, PanelLeft, Search, SquarePen, Sun } from "lucide-react";
+import { useState } from "react";
 import { Mark } from "../chat/mark.tsx";
 import { inWords } from "../controls/format.ts";
 import { IconButton } from "../controls/icon-button.tsx";
+import { useRowFocus } from "../controls/row-focus.ts";
 import type { Attention } from "./attention.ts";
 import { useNotifications } from "./notifications.ts";
 import { Keys, keysOf } from "./shortcuts.tsx";
 import { applyTheme, THEMES, useTheme } from "./theme.ts";
+import { DeleteDialog, RenameDialog } from "./thread-dialogs.tsx";
 import type { ThreadList } from "./thread-list.ts";
 import { ThreadRow } from "./thread-row.tsx";
 
@@ -26,8 +29,18 @@ export function Sidebar({ list, unread, currentId, onOpen, onClose }: Props) {
   const notifications = useNotifications();
   const { threads, query, archived, problem, more } = list;
   const ages = [...new Set(threads?.map(ageOf))];
+  // The dialogs are not the rows' own, since a row goes whenever the list changes.
+  const [asked, ask] = useState<{ action: "rename" | "delete"; thread: ThreadSummary }>();
+  const rowFocus = useRowFocus();
+
+  async function remove(id: string): Promise<string | undefined> {
+    const failure = await list.remove(id);
+    if (!failure && id === currentId) onOpen(undefined);
+    return failure?.message;
+  }
+
   return (
-    <nav className="sidebar" aria-label="Threads">
+    <nav className="sidebar" aria-label="Threads" {...rowFocus}>
       <div className="bar">
         <Mark />
         <span className="subject brand">codex-ag-ui</span>
@@ -77,13 +90,20 @@ export function Sidebar({ list, unread, currentId, onOpen, onClose }: Props) {
                     thread={thread}
                     current={thread.id === currentId}
                     unread={unread.get(thread.id)}
-                    list={list}
+                    onAsk={(action) => ask({ action, thread })}
+                    onArchive={() => list.archive(thread.id, !thread.archived)}
                     onOpen={onOpen}
                   />
                 ))}
             </ul>
           </div>
         ))}
+        {list.archivedMatches && (
+          <button type="button" className="side-row" onClick={() => list.setArchived(true)}>
+            <Archive />
+            Show matches in the archive
+          </button>
+        )}
         {more && (
           <button type="button" className="side-row" onClick={more}>
             Show older
@@ -121,6 +141,20 @@ export function Sidebar({ list, unread, currentId, onOpen, onClose }: Props) {
           ))}
         </div>
       </div>
+      {asked?.action === "rename" && (
+        <RenameDialog
+          title={asked.thread.title}
+          rename={async (title) => (await list.rename(asked.thread.id, title))?.message}
+          onClose={() => ask(undefined)}
+        />
+      )}
+      {asked?.action === "delete" && (
+        <DeleteDialog
+          title={asked.thread.title}
+          remove={() => remove(asked.thread.id)}
+          onClose={() => ask(undefined)}
+        />
+      )}
     </nav>
   );
 }

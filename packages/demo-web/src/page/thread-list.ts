@@ -26,6 +26,7 @@ export function useThreadList(bridge: BridgeAgent) {
         const next = await bridge.listThreads({ q: query.trim() || undefined, archived, cursor, limit: PAGE_SIZE });
         all.threads.push(...next.threads);
         all.nextCursor = next.nextCursor;
+        all.archivedMatches ||= next.archivedMatches;
       }
       if (request !== latest.current) return;
       setListed(all);
@@ -52,22 +53,18 @@ export function useThreadList(bridge: BridgeAgent) {
     return () => clearTimeout(timer);
   }, [isStale, read, refresh]);
 
-  /** Resolves to whether the change was made. */
-  const change = (request: Promise<unknown>): Promise<boolean> =>
-    request.then(
-      () => refresh().then(() => true),
-      (error) => {
-        setProblem(problemOf(error));
-        return false;
-      },
-    );
+  /** Resolves to the problem, if the change was not made. */
+  const change = (request: Promise<unknown>): Promise<Problem | undefined> =>
+    request.then(() => refresh().then(() => undefined), problemOf);
 
   return {
     ...{ query, setQuery, archived, setArchived, problem },
     markStale: () => setChanges((changes) => ({ ...changes, heard: changes.heard + 1 })),
     threads: listed?.threads,
+    archivedMatches: !archived && listed?.archivedMatches === true,
     more: listed?.nextCursor ? () => setPages(pages + 1) : undefined,
-    update: (id: string, fields: { title?: string; archived?: boolean }) => change(bridge.updateThread(id, fields)),
+    rename: (id: string, title: string) => change(bridge.updateThread(id, { title })),
+    archive: (id: string, archived: boolean) => change(bridge.updateThread(id, { archived })).then(setProblem),
     remove: (id: string) => change(bridge.deleteThread(id)),
   };
 }
