@@ -10,10 +10,25 @@ const withoutJsonSchema: Plugin = {
   },
 };
 
+/**
+ * Vite wraps each `import()` in a helper that adds `<link>` tags to the document, for the chunk's styles and imports.
+ * No chunk here has styles, the document may be a stranger's, and the helper would be an eighth of the embed's loader.
+ */
+const smallPreloadHelper: Plugin = {
+  name: "small-preload-helper",
+  transform: {
+    filter: { id: /vite\/preload-helper\.js$/ },
+    handler: () => `export function __vitePreload(load, imports = [], base) {
+      for (const path of imports) import(/* @vite-ignore */ new URL(path, base).href).catch(() => {});
+      return load();
+    }`,
+  },
+};
+
 export default defineConfig({
   // Relative, so that the app can be mounted under any path and the embed finds its files from any page.
   base: "./",
-  plugins: [withoutJsonSchema],
+  plugins: [withoutJsonSchema, smallPreloadHelper],
   resolve: {
     conditions: ["@codex-ag-ui/source", ...defaultClientConditions],
     alias: { "@ag-ui/proto": fileURLToPath(new URL("src/thread/no-protobuf.ts", import.meta.url)) },

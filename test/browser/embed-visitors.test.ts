@@ -82,7 +82,7 @@ test("the panel stays open from page to page, a closed one shows a badge, and co
   await answered("Heard First");
   expect(await field.evaluate((one) => one.matches(":focus"))).toBe(false);
 
-  await button("New thread").click();
+  await button("New conversation").click();
   await page.getByText("How can I help?").waitFor();
   await send("Slowly");
   await sees("One moment.");

@@ -3,6 +3,7 @@ import { Trash2 } from "lucide-react";
 import { useEffect, useState } from "react";
 import { Dialog } from "../controls/dialog.tsx";
 import { IconButton } from "../controls/icon-button.tsx";
+import { useRowFocus } from "../controls/row-focus.ts";
 import { bridgeTo } from "../thread/bridge.ts";
 import type { Visit } from "./visit.ts";
 import { useWords } from "./words.ts";
@@ -12,31 +13,30 @@ export function Conversations({ visit, onPick }: { visit: Visit; onPick(id: stri
   const say = useWords();
   const [threads, setThreads] = useState<ThreadSummary[]>();
   const [cursor, setCursor] = useState<string>();
-  const [retry, setRetry] = useState<{ run(): void }>();
+  const [failed, setFailed] = useState(false);
   const [doomed, setDoomed] = useState<ThreadSummary>();
 
-  function attempt(work: () => Promise<void>): void {
-    setRetry(undefined);
-    work().catch(() => setRetry({ run: () => attempt(work) }));
+  async function list(): Promise<void> {
+    setFailed(false);
+    const page = await bridgeTo(visit.server)
+      .listThreads({ cursor })
+      .catch(() => undefined);
+    if (!page) return setFailed(true);
+    const ours = page.threads.filter((thread) => visit.inbox.takes(thread));
+    setThreads((earlier = []) => [...new Map([...earlier, ...ours].map((one) => [one.id, one])).values()]);
+    setCursor(page.nextCursor ?? undefined);
   }
-  const list = () =>
-    attempt(async () => {
-      const page = await bridgeTo(visit.server).listThreads({ cursor });
-      const ours = page.threads.filter((thread) => visit.inbox.takes(thread));
-      setThreads((earlier = []) => [...new Map([...earlier, ...ours].map((one) => [one.id, one])).values()]);
-      setCursor(page.nextCursor ?? undefined);
-    });
-  const remove = ({ id }: ThreadSummary) =>
-    attempt(async () => {
-      await bridgeTo(visit.server).deleteThread(id);
-      setThreads((all) => all?.filter((other) => other.id !== id));
-      if (id === visit.thread.id) onPick(undefined);
-    });
-  useEffect(list, []);
+  async function remove({ id }: ThreadSummary): Promise<undefined> {
+    await bridgeTo(visit.server).deleteThread(id);
+    setThreads((all) => all?.filter((other) => other.id !== id));
+    if (id === visit.thread.id) onPick(undefined);
+  }
+  const rowFocus = useRowFocus();
+  useEffect(() => void list(), []);
 
   const titleOf = ({ title }: ThreadSummary) => title || say("untitled");
   return (
-    <nav className="conversations" aria-label={say("conversations")} aria-busy={!threads && !retry}>
+    <nav className="conversations" aria-label={say("conversations")} aria-busy={!threads && !failed} {...rowFocus}>
       <h2>{say("conversations")}</h2>
       {threads?.length === 0 && !cursor && <p className="hint">{say("none")}</p>}
       <ul>
@@ -61,14 +61,14 @@ export function Conversations({ visit, onPick }: { visit: Visit; onPick(id: stri
           </li>
         ))}
       </ul>
-      {retry && (
+      {failed && (
         <p className="mistake" role="alert">
           {say("failed")}
         </p>
       )}
-      {(retry || cursor) && (
-        <button type="button" className="button" onClick={retry?.run ?? list}>
-          {say(retry ? "tryAgain" : "older")}
+      {(failed || cursor) && (
+        <button type="button" className="button" onClick={list}>
+          {say(failed ? "tryAgain" : "older")}
         </button>
       )}
       {doomed && (
@@ -76,7 +76,7 @@ export function Conversations({ visit, onPick }: { visit: Visit; onPick(id: stri
           title={say("deleteQuestion")}
           action={say("delete")}
           destructive
-          onConfirm={() => remove(doomed)}
+          attempt={() => remove(doomed).catch(() => say("failed"))}
           onClose={() => setDoomed(undefined)}
         >
           <p dir="auto">{titleOf(doomed)}</p>

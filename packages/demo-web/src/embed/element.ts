@@ -42,11 +42,6 @@ export class CodexChat extends WithProperties implements CodexChatElement {
       const isFree = !defaultPrevented && !isComposing && !this.#root.querySelector("dialog[open]");
       if (key === "Escape" && isFree && this.#floating) this.open = false;
     });
-    // On a phone the chat fills the screen, and would hide the page that a link leads to.
-    this.#root.addEventListener("click", ({ target }) => {
-      const leaves = target instanceof Element && target.closest('a[href^="http"]:not([target])');
-      if (leaves && getComputedStyle(this.#frame.panel).position === "fixed") this.open = false;
-    });
   }
 
   override connectedCallback(): void {
@@ -58,6 +53,7 @@ export class CodexChat extends WithProperties implements CodexChatElement {
     // Only the chat can tell whether the answer that was on its way has come.
     if (this.#floating && this.#remembered("expected").get()) this.#load().catch(() => {});
     this.#update();
+    this.#frame.place(this.#floating);
     this.#visibility.observe(this.#frame.panel);
   }
 
@@ -82,6 +78,7 @@ export class CodexChat extends WithProperties implements CodexChatElement {
     }
     const hadFocus = this.#frame.panel.matches(":focus-within");
     this.#update();
+    if (name === "mode" || name === "open") this.#frame.place(this.#floating);
     if (name !== "open" || !this.#floating || (before !== null && now !== null)) return;
     this.#remembered("open").set(this.open ? "yes" : undefined);
     this.#reopened = false;
@@ -191,8 +188,8 @@ export class CodexChat extends WithProperties implements CodexChatElement {
         this.#displayName = displayName;
         this.#describe();
       },
-      badge: (count, expected) => {
-        this.#remembered("expected").set(expected ? "yes" : undefined);
+      expect: (isExpecting) => this.#remembered("expected").set(isExpecting ? "yes" : undefined),
+      badge: (count) => {
         if (count === this.#unread) return;
         this.#unread = count;
         this.#describe();

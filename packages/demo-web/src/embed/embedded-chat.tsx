@@ -29,7 +29,10 @@ function Panel({ visit }: { visit: Visit }) {
   const say = useWords();
   const { server, settings, host, inbox } = visit;
   // Kept from the first render: when the visit opens another thread, a new panel shows it.
-  const [{ thread, onReady }] = useState({ thread: visit.thread, onReady: visit.onReady });
+  const [{ thread, onReady, takesFocus }] = useState({ ...visit });
+  useEffect(() => {
+    visit.takesFocus = false;
+  }, [visit]);
   const { floating, token, agentId, controls, greeting, placeholder, suggestions, disclaimer } = settings;
   const agents = useAgents(server);
   const { list, problem, reload } = agents;
@@ -56,7 +59,10 @@ function Panel({ visit }: { visit: Visit }) {
     void thread.catchUp();
   }, [token, reload, thread]);
 
+  const listButton = useRef<HTMLButtonElement>(null);
   const show = (threadId: string | undefined) => {
+    // The list goes, and the focus with it.
+    listButton.current?.focus();
     setListing(false);
     visit.show(threadId);
   };
@@ -72,6 +78,7 @@ function Panel({ visit }: { visit: Visit }) {
           {canSwitch && (
             <>
               <IconButton
+                ref={listButton}
                 icon={History}
                 label={say(hasNews ? "conversationsUnread" : "conversations")}
                 className={hasNews ? "has-news" : undefined}
@@ -90,7 +97,7 @@ function Panel({ visit }: { visit: Visit }) {
           <OnSite visit={visit} hasPages={agent !== undefined && !agent.capabilities.custom?.bridge?.workspace}>
             <Chat
               {...{ server, thread, agents, agentId, controls, greeting, placeholder, suggestions }}
-              autoFocus={floating && visit.takesFocus}
+              autoFocus={takesFocus}
               onUnavailable={(why) => host.emit("error", why)}
             />
           </OnSite>

@@ -61,6 +61,20 @@ export function makeFrame(onToggle: () => void) {
       outline.setAttribute("d", open ? CHEVRON : BUBBLE);
       failure.textContent = say("notLoaded");
     },
+    /**
+     * Puts a floating chat in the browser's top layer, where no ancestor can move, clip or fade it. That layer knows no
+     * `z-index`, so a chat that has been given one stays in the page, unless an ancestor there would take it along.
+     */
+    place(floating: boolean): void {
+      if (!panel.isConnected) return;
+      panel.popover = launcher.popover = null;
+      const staysInPage = getComputedStyle(launcher).zIndex !== "auto" && !launcher.offsetParent;
+      if (!floating || staysInPage) return;
+      for (const part of [panel, launcher]) {
+        part.popover = "manual";
+        part.showPopover();
+      }
+    },
     showFailure: () => panel.replaceChildren(failure),
   };
 }

@@ -38,8 +38,10 @@ export interface Host {
   share(state: unknown): void;
   /** The agent goes by this name. */
   name(displayName: string | undefined): void;
-  /** `unread` counts the conversations with an unseen answer. `expected` is true if there is one, or one is on its way. */
-  badge(unread: number, expected: boolean): void;
+  /** This many conversations have an unseen answer. */
+  badge(unread: number): void;
+  /** Whether there is such an answer, or one is on its way. The tab's next page then loads the chat at once. */
+  expect(isExpecting: boolean): void;
   close(): void;
 }
 

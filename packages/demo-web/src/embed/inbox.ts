@@ -1,8 +1,6 @@
 import type { ThreadChange, ThreadState, ThreadSummary } from "@codex-ag-ui/adapter/client";
 import { bridgeTo, type Server } from "../thread/bridge.ts";
-import { parseFields } from "../thread/json.ts";
 import type { OpenThread } from "../thread/open-thread.ts";
-import { remembered } from "../thread/storage.ts";
 
 interface Owner {
   server: Server;
@@ -11,15 +9,16 @@ interface Owner {
   hear(change: ThreadChange): void;
 }
 
+type Known = Pick<ThreadState, "unread"> & { isWorking: boolean; updatedAt?: string };
+
 /** Which threads a visitor has, and which of them have answered while the visitor was not looking. */
 export class Inbox {
   readonly #owner: Owner;
   readonly #only: { agentId?: string; threadId?: string };
   readonly #onChange: () => void;
-  readonly #ids = new Set<string>();
-  /** A thread that was seen working is unread from when it stops until it is shown. */
-  readonly #marks: Map<string, unknown>;
-  readonly #stored: ReturnType<typeof remembered>;
+  readonly #threads = new Map<string, Known>();
+  /** The server has said which threads there are. */
+  #isListed = false;
   #watching: Promise<() => void> | undefined;
   #closed = false;
 
@@ -27,22 +26,21 @@ export class Inbox {
     this.#owner = owner;
     this.#only = only;
     this.#onChange = onChange;
-    const name = ["unread", owner.server.url, only.agentId, only.threadId, owner.user].join(":");
-    this.#stored = remembered("sessionStorage", name);
-    this.#marks = new Map(Object.entries(parseFields(this.#stored.get()) ?? {}));
   }
 
   get unread(): string[] {
-    return [...this.#marks].flatMap(([id, mark]) => (mark === "unread" ? [id] : []));
+    return [...this.#threads].flatMap(([id, { unread }]) => (unread ? [id] : []));
   }
 
-  get isExpecting(): boolean {
-    return this.#marks.size > 0;
+  /** An answer is unread or on its way. It is undefined for as long as that is not known. */
+  get isExpecting(): boolean | undefined {
+    if ([...this.#threads.values()].some(({ unread, isWorking }) => unread || isWorking)) return true;
+    return this.#isListed ? false : undefined;
   }
 
   /** The visitor has a thread besides the one that is shown. */
   get hasOthers(): boolean {
-    return [...this.#ids].some((id) => id !== this.#owner.thread.id);
+    return [...this.#threads.keys()].some((id) => id !== this.#owner.thread.id);
   }
 
   /** Whether a thread belongs in this chat. */
@@ -56,7 +54,9 @@ export class Inbox {
     const page = await bridgeTo(this.#owner.server)
       .listThreads({ limit: 1 })
       .catch(() => undefined);
-    if (this.isExpecting || page?.threads.length) this.watch();
+    if (page?.threads.length) return this.watch();
+    this.#isListed ||= page !== undefined;
+    this.#onChange();
   }
 
   watch(): void {
@@ -69,13 +69,20 @@ export class Inbox {
     );
   }
 
-  note(id: string, working: boolean): void {
-    if (working || this.#marks.has(id)) this.#mark(id, working ? "working" : "unread");
+  /** Takes what this page sees of a turn, which it does sooner than `GET /events` tells, and also without that. */
+  note(id: string, isWorking: boolean): void {
+    if (isWorking || this.#threads.get(id)?.isWorking) this.#threads.set(id, { isWorking, unread: !isWorking });
     this.#onChange();
   }
 
   read(id: string): void {
-    if (this.#marks.get(id) === "unread") this.#mark(id, undefined);
+    const known = this.#threads.get(id);
+    if (!known?.unread) return;
+    known.unread = false;
+    // If this fails, the next snapshot has it tried again.
+    bridgeTo(this.#owner.server)
+      .markRead(id, known.updatedAt)
+      .catch(() => {});
   }
 
   close(): void {
@@ -85,11 +92,12 @@ export class Inbox {
 
   #hear(change: ThreadChange): void {
     if (this.#closed) return;
-    if (change.type === "deleted") this.#forget(change.threadId);
+    if (change.type === "deleted") this.#threads.delete(change.threadId);
     else if (change.type === "changed") this.#take(change.thread);
     else {
       const listed = new Set([this.#owner.thread.id, ...change.threads.map(({ id }) => id)]);
-      for (const id of [...this.#ids, ...this.#marks.keys()]) if (!listed.has(id)) this.#forget(id);
+      for (const id of this.#threads.keys()) if (!listed.has(id)) this.#threads.delete(id);
+      this.#isListed = true;
       for (const thread of change.threads) this.#take(thread);
     }
     if (!document.hidden) this.#owner.hear(change);
@@ -97,23 +105,11 @@ export class Inbox {
   }
 
   #take(thread: ThreadState): void {
-    const { id, status } = thread;
-    if (!this.takes(thread)) return void this.#forget(id);
-    this.#ids.add(id);
+    const { id, status, unread, updatedAt } = thread;
+    if (!this.takes(thread)) return void this.#threads.delete(id);
     // While this page carries a turn, it knows better: the turn may be waiting for no more than a handler.
     const shown = this.#owner.thread;
-    if (id === shown.id && shown.view.latest.phase !== "idle") return;
-    if (status === "running" || this.#marks.has(id)) this.#mark(id, status === "running" ? "working" : "unread");
-  }
-
-  #forget(id: string): void {
-    this.#ids.delete(id);
-    this.#mark(id, undefined);
-  }
-
-  #mark(id: string, mark: "working" | "unread" | undefined): void {
-    if (mark) this.#marks.set(id, mark);
-    else this.#marks.delete(id);
-    this.#stored.set(this.isExpecting ? JSON.stringify(Object.fromEntries(this.#marks)) : undefined);
+    const isCarried = id === shown.id && shown.view.latest.phase !== "idle" && this.#threads.get(id)?.isWorking;
+    if (!isCarried) this.#threads.set(id, { isWorking: status === "running", unread, updatedAt });
   }
 }

@@ -2,35 +2,43 @@ import "../thread/no-eval.ts";
 import { createRoot } from "react-dom/client";
 import styles from "../chat/styles.css?inline";
 import type { Server } from "../thread/bridge.ts";
+import { remembered } from "../thread/storage.ts";
 import { userOf } from "../thread/visitor.ts";
 import ownStyles from "./embed.css?inline";
 import { EmbeddedChat } from "./embedded-chat.tsx";
 import type { Host, MountedChat } from "./host.ts";
 import { PAGE_VARIABLES } from "./own-element.tsx";
+import { takeSeat } from "./seats.ts";
+import { Tokens } from "./tokens.ts";
 import { Visit } from "./visit.ts";
 
 /** Puts the chat into an element's panel, and starts afresh whenever the token stands for someone else. */
 export function mount(panel: HTMLElement, host: Host, adoptStyles: (css: string) => () => void): MountedChat {
   const dropStyles = adoptStyles(styles + ownStyles + PAGE_VARIABLES);
   const root = createRoot(panel);
-  let { token, url } = host.settings();
+  const tokens = new Tokens(host.settings().token);
+  const seat = takeSeat(host.element);
+  let { url } = host.settings();
   let visit: Visit | undefined;
   let mounted = true;
-
-  async function askForToken(refresh: boolean): Promise<string | undefined> {
-    const source = token;
-    const bearer = typeof source === "function" ? await source({ refresh }) : source;
-    // An answer that was slow must not bring back a visitor whom the page has replaced since.
-    return source === token || userOf(bearer) === visit?.user ? bearer : askForToken(refresh);
-  }
+  const mounting = new AbortController();
 
   function meet(user: string): void {
     if (!mounted || (visit?.user === user && visit.server.url === url)) return;
-    const takesFocus = visit ? panel.matches(":focus-within") : !host.settings().reopened;
+    const { floating, reopened } = host.settings();
+    const takesFocus = !visit && floating && !reopened;
+    if (visit?.user === userOf(undefined)) handOnDraft(visit.user, user);
     visit?.leave();
-    const met: Visit = new Visit({ host, user, takesFocus, server: serverFor(() => met), render });
+    const met: Visit = new Visit({ host, user, seat, takesFocus, server: serverFor(() => met), render });
     visit = met;
     met.begin();
+  }
+
+  /** What was typed while the page had no token is the words of whoever it then stands for. */
+  function handOnDraft(from: string, to: string): void {
+    const draftOf = (user: string) => remembered("sessionStorage", `draft:${user}:new${seat.ofPage}`);
+    draftOf(to).set([draftOf(to).get(), draftOf(from).get()].filter(Boolean).join("\n"));
+    draftOf(from).set(undefined);
   }
 
   /** It asks the page for the token at each request, and makes no request in another visitor's name. */
@@ -38,7 +46,7 @@ export function mount(panel: HTMLElement, host: Host, adoptStyles: (css: string)
     return {
       url,
       async token({ refresh }) {
-        const bearer = await askForToken(refresh);
+        const bearer = await tokens.ask(refresh);
         if (owner() === visit && userOf(bearer) !== visit.user) {
           // Whoever has just pressed Send is the new visitor, so that message alone goes with them.
           const { unsent } = visit;
@@ -52,7 +60,8 @@ export function mount(panel: HTMLElement, host: Host, adoptStyles: (css: string)
 
   function identify(): Promise<void> {
     // If the page cannot give a token, the chat's own requests fail and say so.
-    return askForToken(false)
+    return tokens
+      .ask(false)
       .then(userOf, () => visit?.user ?? userOf(undefined))
       .then(meet);
   }
@@ -64,14 +73,23 @@ export function mount(panel: HTMLElement, host: Host, adoptStyles: (css: string)
   // A token function can come to stand for someone else without the element being told.
   const check = () => void identify();
   const onEnter = ({ relatedTarget }: FocusEvent) => panel.contains(relatedTarget as Node | null) || check();
-  panel.addEventListener("focusin", onEnter);
-  addEventListener("focus", check);
+  // On a phone the chat fills the screen, and would hide the page that a link leads to.
+  const onClick = ({ target }: Event) => {
+    const leaves = target instanceof Element && target.closest('a[href^="http"]:not([target])');
+    const coversPage = host.settings().floating && panel.offsetWidth >= document.documentElement.clientWidth;
+    if (leaves && coversPage) host.close();
+  };
+  const { signal } = mounting;
+  panel.addEventListener("click", onClick, { signal });
+  panel.addEventListener("focusin", onEnter, { signal });
+  addEventListener("focus", check, { signal });
   check();
   return {
     update() {
-      const before = { token, url };
-      ({ token, url } = host.settings());
-      if (token !== before.token || url !== before.url) check();
+      const settings = host.settings();
+      const hasChanged = tokens.use(settings.token) || settings.url !== url;
+      url = settings.url;
+      if (hasChanged) check();
       if (mounted) visit?.update();
     },
     send: (text) => identify().then(() => (mounted && visit?.send(text)) ?? false),
@@ -80,8 +98,8 @@ export function mount(panel: HTMLElement, host: Host, adoptStyles: (css: string)
     unmount() {
       mounted = false;
       visit?.suspend();
-      panel.removeEventListener("focusin", onEnter);
-      removeEventListener("focus", check);
+      seat.leave();
+      mounting.abort();
       root.unmount();
       dropStyles();
     },

@@ -29,6 +29,8 @@ export function OnSite({ visit, hasPages, children }: { visit: Visit; hasPages: 
     function explain({ code, message }: Problem): string {
       // This one is written for visitors, and says when to come back. But it is in English.
       if (code === "budget_exceeded" && !language.words["plain.dailyLimit"]) return message;
+      // The bridge has one code for all that is too long, and names the limit in its message.
+      if (message.includes("(contextCharacters)")) return say("pageTooLarge");
       return say(PROBLEMS.get(code) ?? "later");
     }
     return {

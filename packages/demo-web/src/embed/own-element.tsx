@@ -1,12 +1,13 @@
 import { type ReactNode, useLayoutEffect, useRef, useState } from "react";
 import type { Activity, Renderer, ToolCall } from "../../public/embed.js";
 import theme from "../chat/theme.css?inline";
+import palette from "../controls/palette.css?inline";
 import { newId } from "../thread/ids.ts";
 import { parseFields } from "../thread/json.ts";
 import type { Call, Item } from "../transcript/timeline.ts";
 import type { Visit } from "./visit.ts";
 
-const SHARED_NAMES = theme.match(/--[\w-]+(?=:)/g) ?? [];
+const SHARED_NAMES = (theme + palette).match(/--[\w-]+(?=:)/g) ?? [];
 
 /**
  * An element of the page inherits CSS variables from its slot in the chat, so the chat's `--accent` would replace the

@@ -8,11 +8,13 @@ import { answerIn, problemIn, type ThreadView } from "../thread/view.ts";
 import type { Host, Settings } from "./host.ts";
 import { Inbox } from "./inbox.ts";
 import { PageCalls } from "./page-calls.ts";
+import type { Seat } from "./seats.ts";
 
 interface Given {
   host: Host;
   server: Server;
   user: string;
+  seat: Seat;
   takesFocus: boolean;
   render(): void;
 }
@@ -22,7 +24,9 @@ export class Visit {
   readonly host: Host;
   readonly server: Server;
   readonly user: string;
+  readonly seat: Seat;
   settings: Settings;
+  /** The panel that is shown next takes the focus. */
   takesFocus: boolean;
   // `begin` sets these.
   /** New each time that a thread is opened. */
@@ -38,10 +42,11 @@ export class Visit {
   #over = false;
   readonly #render: () => void;
 
-  constructor({ host, server, user, takesFocus, render }: Given) {
+  constructor({ host, server, user, seat, takesFocus, render }: Given) {
     this.host = host;
     this.server = server;
     this.user = user;
+    this.seat = seat;
     this.takesFocus = takesFocus;
     this.settings = host.settings();
     this.#render = render;
@@ -67,8 +72,9 @@ export class Visit {
   /** Goes to one of the visitor's threads, or to a new one. */
   show(id: string | undefined): void {
     this.#lastThread.set(id);
-    this.takesFocus = true;
-    if (id !== this.thread.id) this.#open(id);
+    if (id === this.thread.id) return;
+    this.takesFocus = this.settings.floating;
+    this.#open(id);
   }
 
   send(content: UserMessage["content"]): Promise<boolean> {
@@ -114,12 +120,15 @@ export class Visit {
 
   /** A visitor's thread follows them from page to page, in one tab. */
   get #lastThread() {
-    return remembered("sessionStorage", `thread:${this.server.url}:${this.settings.agentId ?? ""}:${this.user}`);
+    const { server, settings, user, seat } = this;
+    return remembered("sessionStorage", `thread${seat.ofAgent}:${server.url}:${settings.agentId ?? ""}:${user}`);
   }
 
   #open(id: string | undefined): void {
     const thread = new OpenThread(this.server, this.#application(), id);
     this.key = newId();
+    // Whatever has the focus goes with the old panel.
+    this.takesFocus ||= this.host.element.matches(":focus-within");
     this.thread = thread;
     this.#rested = id === undefined ? [] : undefined;
     this.calls = new PageCalls(thread, () => this.#noteWork());
@@ -192,8 +201,10 @@ export class Visit {
 
   #showUnread(): void {
     if (this.#over) return;
-    if (!this.settings.closed) this.inbox.read(this.thread.id);
-    this.host.badge(this.inbox.unread.length, this.inbox.isExpecting);
+    if (!this.settings.closed && !document.hidden) this.inbox.read(this.thread.id);
+    const { unread, isExpecting } = this.inbox;
+    this.host.badge(unread.length);
+    if (this.settings.floating && isExpecting !== undefined) this.host.expect(isExpecting);
     this.#render();
   }
 }

@@ -1,7 +1,7 @@
 import { wordList } from "../controls/word-list.ts";
 
 export const useWords = wordList("embed", {
-  newThread: "New thread",
+  newThread: "New conversation",
   close: "Close chat",
   conversations: "Your conversations",
   conversationsUnread: "Your conversations, with new answers",
