@@ -54,25 +54,40 @@ test("the task page puts an assistant on a site, and a visitor's cookie brings t
   onTestFinished(() => void shop.kill());
   await once(shop.stdout, "data");
 
-  const { page, button, send, answered } = await openTab(free.url);
+  const phone = { viewport: { width: 390, height: 800 }, isMobile: true };
+  const { page, context, button, send, answered, said } = await openTab(free.url, phone);
+  expect(await page.evaluate("innerWidth")).toBe(390);
   model.enqueue(step.say("Try Sencha."));
   await button("Chat").click();
   await page.getByRole("dialog", { name: "Shop assistant" }).getByText("An AI answers here").waitFor();
   await send("Which tea?");
   await answered("Try Sencha.");
   expect(JSON.stringify(model.requests[0].body)).toContain("assistant of a tea shop");
+
+  // An error page is no token, and is not remembered.
+  await page.route("**/chat-token", (route) => route.fulfill({ status: 502, body: "<h1>Bad Gateway</h1>" }));
   await page.reload();
+  await page.getByRole("alert").getByText("The assistant is not available").waitFor();
+  await page.unrouteAll();
+  await button("Check again").click();
   await answered("Try Sencha.");
   await expectValidThreads(url, await page.evaluate(async () => (await fetch("/chat-token")).text()));
+
+  // Someone else signs in, in another tab.
+  await context.addCookies([{ name: "visitor", value: "another", url: free.url }]);
+  await page.evaluate(() => dispatchEvent(new Event("focus")));
+  await page.getByText("How can I help?").waitFor();
+  expect(await said()).toEqual([]);
 });
 
-test("the date picker answers its call", async () => {
+test("the date picker answers its call with the whole date that is typed", async () => {
   const { page, send, answered } = await site.open(`<codex-chat token="${await site.tokenOf("picker")}"></codex-chat>`);
   site.model.enqueue(step.tool("pick_day", {}), step.say("Booked."));
   await page.getByText("How can I help?").waitFor();
   await page.evaluate(codeOf("embed.md", "pick-day.js"));
   await send("Deliver it");
-  await page.getByLabel("Delivery day").fill("2030-01-02");
+  await page.getByLabel("Delivery day").pressSequentially("01022030");
+  await page.keyboard.press("Enter");
   await answered("Booked.");
   expect(site.model.requests.at(-1).results).toEqual(['{"day":"2030-01-02"}']);
   expect(await page.getByLabel("Delivery day").isDisabled()).toBe(true);

@@ -72,7 +72,7 @@ test("a customer chats with a signed token, and the agent uses the page's tool, 
   const highlighting = await spent();
   console.info(`Gzipped: embed.js ${loader} bytes, the chat ${chat}, highlighting ${highlighting}.`);
   expect(loader).toBeGreaterThan(0);
-  expect(loader).toBeLessThanOrEqual(10_000);
+  expect(loader).toBeLessThanOrEqual(6000);
   expect(chat).toBeGreaterThan(loader);
   expect(chat).toBeLessThanOrEqual(200_000);
   expect(highlighting).toBeGreaterThan(0);
@@ -90,6 +90,7 @@ test("a customer chats with a signed token, and the agent uses the page's tool, 
   await page.reload();
   await button("Ask about Assam").click();
   await answered("Three minutes.");
+  expect(await page.locator("#basket").textContent()).toBe("2 × Sencha");
   expect(await said()).toEqual([
     expect.stringContaining("Put two"),
     "Two packs are in.",

@@ -13,15 +13,22 @@ function requireTea(tea) {
   if (!Object.hasOwn(PRICES, tea)) throw new Error(`The shop has no ${tea}.`);
 }
 
-const basket = new Map();
+// A real shop keeps the basket on its server. This one keeps it in the browser, for all tabs.
+const readBasket = () => JSON.parse(localStorage.getItem("basket") ?? "{}");
+
+export function showBasket() {
+  const lines = Object.entries(readBasket()).map(([name, count]) => `${count} × ${texts.teas[name][0]}`);
+  document.querySelector("#basket").textContent = new Intl.ListFormat(lang).format(lines) || texts.empty;
+}
 
 function addToBasket({ tea, packs }) {
   requireTea(tea);
   if (!Number.isInteger(packs) || packs < 1) throw new Error("packs must be a whole number above 0.");
-  basket.set(tea, (basket.get(tea) ?? 0) + packs);
-  const lines = [...basket].map(([name, count]) => `${count} × ${texts.teas[name][0]}`);
-  document.querySelector("#basket").textContent = new Intl.ListFormat(lang).format(lines);
-  return Object.fromEntries(basket);
+  const basket = readBasket();
+  basket[tea] = (basket[tea] ?? 0) + packs;
+  localStorage.setItem("basket", JSON.stringify(basket));
+  showBasket();
+  return basket;
 }
 
 /** The same card stands on the page and in the chat, where the shop's styles reach it too. */
@@ -63,6 +70,8 @@ export const TOOLS = [
       if (status === "failed") return;
       const disabled = status === "done";
       const day = element("input", { type: "date", required: true, disabled, value: result?.day ?? "" });
+      // A year that is still being typed is a date too.
+      if (!disabled) day.min = new Date().toLocaleDateString("sv");
       const confirm = element("button", { hidden: disabled }, texts.confirm);
       const onsubmit = (event) => {
         event.preventDefault();
