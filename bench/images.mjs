@@ -1,18 +1,13 @@
 // What stored images cost: another thread's commits, and whoever opens their thread.
 // npm run bench images
-import { randomBytes } from "node:crypto";
 import { startScriptedCodex, step } from "../packages/adapter/dist/testing.js";
+import { noisePng } from "./support/png.mjs";
 import { atMost, median, table, timed } from "./support/report.mjs";
 import { scope } from "./support/scope.mjs";
 import { startServer } from "./support/server.mjs";
 import { newStore } from "./support/store.mjs";
 
-const PNG_START = Buffer.from("89504e470d0a1a0a", "hex");
-
-const image = (bytes) => {
-  const value = Buffer.concat([PNG_START, randomBytes(bytes)]).toString("base64");
-  return { type: "image", source: { type: "data", mimeType: "image/png", value } };
-};
+const image = (bytes) => ({ type: "image", source: { type: "data", mimeType: "image/png", value: noisePng(bytes) } });
 
 await scope(async (own) => {
   const script = () => step.say("word ".repeat(100), { delayMs: 2 });

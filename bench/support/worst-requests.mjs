@@ -1,7 +1,8 @@
 // Requests at the edge of the server's limits.
-import { randomBytes, randomUUID } from "node:crypto";
+import { randomUUID } from "node:crypto";
 import { request } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
+import { noisePng } from "./png.mjs";
 
 const MB = 1e6;
 const many = (length, make) => Array.from({ length }, (_, index) => make(index));
@@ -9,7 +10,7 @@ const user = (content, id = randomUUID()) => ({ id, role: "user", content });
 const answer = (content) => ({ id: "a", role: "assistant", content });
 const image = (size) => ({
   type: "image",
-  source: { type: "data", mimeType: "image/png", value: randomBytes(size * 0.75).toString("base64") },
+  source: { type: "data", mimeType: "image/png", value: noisePng(size * 0.75) },
 });
 const inLines = ({ type, source }) => ({ type, source: { ...source, value: source.value.replace(/.{76}/g, "$&\n") } });
 const asUrl = ({ type, source }) => ({ type, source: { type: "url", value: `data:image/png;base64,${source.value}` } });

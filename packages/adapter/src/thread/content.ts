@@ -1,10 +1,13 @@
+import { isUtf8 } from "node:buffer";
 import type { ContentPart, Message, ToolMessage } from "@ag-ui/core";
-import { joinLong, pacer, slicesOf } from "@codex-ag-ui/core";
-import type { Part } from "../contract/events.ts";
+import { encodingOf, joinLong, pacer, slicesOf } from "@codex-ag-ui/core";
+import { type Part, textPart } from "../contract/events.ts";
 import { inlineData } from "../to-ag-ui/images.ts";
+import { soundImageType } from "./image-check.ts";
 
 const IMAGE_TYPES = new Set(["image/png", "image/jpeg", "image/gif", "image/webp"]);
 const NOT_BASE64 = /[^A-Za-z0-9+/=]/;
+const DAMAGED = "it is damaged, or not really a PNG, JPEG, GIF or WebP";
 const SLICE = 256 * 1024;
 const TEXT_TYPE = /^(text\/|application\/(json|xml|yaml|x-yaml|toml|javascript)$)/;
 
@@ -22,7 +25,7 @@ export function nameOf(part: ContentPart): string | undefined {
 
 interface Content {
   parts: Part[];
-  /** For each part that the model will not see, a sentence that names it and says why. */
+  /** For each part that the model will not see whole, a sentence that names it and says why. */
   omissions: string[];
 }
 
@@ -34,18 +37,23 @@ export function readContent(content: string | ContentPart[], acceptsImages: bool
   const omissions: string[] = [];
   if (typeof content === "string") return { parts: [{ type: "text", text: content }], omissions };
   const parts = content.flatMap((part, index): Part | Part[] => {
+    const note = (what: string): Part => {
+      const name = nameOf(part);
+      const omission = `Part ${index + 1} (${part.type}${name === undefined ? "" : ` "${name}"`}) ${what}.`;
+      omissions.push(omission);
+      return { type: "text", text: `[${omission}]` };
+    };
     const file = saved?.get(part);
     if (typeof file === "object") {
       const text = `[Attached file of ${file.bytes} bytes, saved in your working folder as "${file.path}"]`;
       const image = part.type === "image" && readPart(part, acceptsImages);
-      return [...(typeof image === "object" ? [image] : []), { type: "text", text }];
+      const shown = image === DAMAGED ? note(`was saved, but the model is not shown it: ${image}`) : image;
+      return [...(typeof shown === "object" ? [shown] : []), { type: "text", text }];
     }
     const read = readPart(part, acceptsImages);
-    if (typeof read !== "string") return read;
-    const name = nameOf(part);
-    const omission = `Part ${index + 1} (${part.type}${name === undefined ? "" : ` "${name}"`}) was left out: ${file ?? read}.`;
-    omissions.push(omission);
-    return { type: "text", text: `[${omission}]` };
+    if (typeof read === "string") return note(`was left out: ${file ?? read}`);
+    if (!("garbled" in read)) return read;
+    return [note("is neither UTF-8 nor UTF-16, so some of its characters were lost"), textPart(read.text)];
   });
   return { parts, omissions };
 }
@@ -55,8 +63,10 @@ export function readToolResult({ content, error }: ToolMessage, acceptsImages: b
   return { parts: error ? [{ type: "text", text: `The tool failed: ${error}` }, ...parts] : parts, omissions };
 }
 
+type Garbled = Part & { type: "text"; garbled: true };
+
 /** The part, or why it cannot be used. */
-function readPart(part: ContentPart, acceptsImages: boolean): Part | string {
+function readPart(part: ContentPart, acceptsImages: boolean): Part | Garbled | string {
   if (part.type === "text") return { type: "text", text: part.text };
   if (part.type === "audio" || part.type === "video") return `this agent takes no ${part.type}`;
   const inline = inlineData(part.source);
@@ -64,23 +74,34 @@ function readPart(part: ContentPart, acceptsImages: boolean): Part | string {
   const { mimeType } = inline;
   const data = base64Of(part.source, inline.data);
   if (data === "") return "its data is not base64";
-  if (part.type === "document" && TEXT_TYPE.test(mimeType)) {
-    return { type: "text", text: Buffer.from(data, "base64").toString() };
-  }
+  if (part.type === "document" && TEXT_TYPE.test(mimeType)) return readText(Buffer.from(data, "base64"));
   if (!IMAGE_TYPES.has(mimeType)) return `${mimeType.slice(0, 100)} is not text, PNG, JPEG, GIF or WebP`;
-  return acceptsImages ? { type: "image", mimeType, data } : "this agent takes no images";
+  if (!acceptsImages) return "this agent takes no images";
+  const realType = imageTypeIn(part.source, data);
+  return realType ? { type: "image", mimeType: realType, data } : DAMAGED;
 }
 
-/** The check takes a millisecond for each megabyte, and a turn reads its images several times. */
-const checked = new WeakMap<object, { given: string; data: string }>();
+function readText(bytes: Buffer): Part | Garbled {
+  const encoding = encodingOf(bytes);
+  if (encoding !== "utf-8") return textPart(new TextDecoder(encoding).decode(bytes));
+  return isUtf8(bytes) ? textPart(bytes.toString()) : { type: "text", text: bytes.toString(), garbled: true };
+}
+
+/** The checks take a millisecond for each megabyte, and a turn reads its images several times. */
+const checked = new WeakMap<object, { given: string; data: string; image?: { type: string | undefined } }>();
 
 /** Makes the checks that `readContent` needs for these messages, and gives way meanwhile. */
 export async function checkAhead(messages: readonly Message[]): Promise<void> {
   const pace = pacer();
   for (const { content } of messages) {
     for (const part of Array.isArray(content) ? content : []) {
-      const given = part.type !== "text" && !checked.has(part.source) && inlineData(part.source)?.data;
-      if (given) checked.set(part.source, { given, data: await bareInSlices(given, pace) });
+      if (part.type === "text" || checked.has(part.source)) continue;
+      const { data: given, mimeType = "" } = inlineData(part.source) ?? {};
+      if (!given) continue;
+      const data = await bareInSlices(given, pace);
+      checked.set(part.source, { given, data });
+      if (IMAGE_TYPES.has(mimeType)) imageTypeIn(part.source, data);
+      await pace();
     }
   }
 }
@@ -102,6 +123,13 @@ async function bareInSlices(base64: string, pace: () => Promise<void> | undefine
 function base64Of(source: object, given: string): string {
   if (checked.get(source)?.given !== given) checked.set(source, { given, data: bare(given) ?? "" });
   return checked.get(source)?.data ?? "";
+}
+
+function imageTypeIn(source: object, data: string): string | undefined {
+  const known = checked.get(source);
+  const image = known?.image ?? { type: soundImageType(Buffer.from(data, "base64")) };
+  if (known) known.image = image;
+  return image.type;
 }
 
 function bare(base64: string): string | undefined {
