@@ -3,6 +3,7 @@ import { step } from "@codex-ag-ui/adapter/testing";
 import { execa } from "execa";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { ask, bridge, cancelled, resolved, run, toolMessage, userMessage } from "../support/chat.ts";
+import { writeFiles } from "../support/home.ts";
 import { runInput, said } from "../support/http.ts";
 import { uniqueSleep } from "../support/processes.ts";
 import { Puppet } from "../support/puppet.ts";
@@ -260,6 +261,24 @@ test.each([
   await expect(startServer({ a: { agent: new Puppet(), ...lists }, b: new Puppet() })).rejects.toThrow(message);
 });
 
+test.each(["codex", "claude"])("%s is not down while its model reasons between two retries", async (name) => {
+  const { model, newAgent } = pair[name];
+  const agent = newAgent({ env: { CLAUDE_CODE_MAX_RETRIES: "5" } });
+  const { url } = await startServer({ it: { agent, fallback: ["other"] }, other: new Puppet() });
+  const seen = gate();
+  const thinks = [step.think("A long thought."), step.wait(seen.opened), step.fail(500)];
+  // Claude Code does not tell of its first retry of a broken stream.
+  model.enqueue(step.fail(500), thinks, ...(name === "claude" ? [step.fail(500)] : []), step.say("Mine."));
+  onTestFinished(() => vi.useRealTimers());
+  const onEvent = ({ type }) => {
+    if (type !== "REASONING_MESSAGE_CONTENT" || vi.isFakeTimers()) return;
+    vi.useFakeTimers({ toFake: ["Date"], now: Date.now() + 11_000, shouldAdvanceTime: true });
+    seen.open();
+  };
+  const turn = await ask(new HttpAgent({ url: `${url}/agent` }), "Hi", { onEvent });
+  expect([turn.notices.map(({ kind }) => kind), turn.texts]).toEqual([["retry", "retry"], ["Mine."]]);
+});
+
 describe("every kind of agent is replaced", () => {
   async function noticeOf(agent, onEvent) {
     const { url } = await startServer({ it: { agent, fallback: ["other"] }, other: new Puppet() });
@@ -272,6 +291,8 @@ describe("every kind of agent is replaced", () => {
 
   test.each([
     ["claude", "is out of quota", outOfCredit],
+    ["claude", "is out of quota", step.fail(400, "You're out of extra usage. Add more and keep going.")],
+    ["claude-acp", "is out of quota", step.fail(400, "You're out of extra usage. Add more and keep going.")],
     ["exec", "is out of quota", outOfQuota],
     ["gemini", "is not logged in", wrongKey],
     ["codex-acp", "is out of quota", outOfQuota],
@@ -290,6 +311,16 @@ describe("every kind of agent is replaced", () => {
     onTestFinished(() => vi.useRealTimers());
     const later = () => vi.useFakeTimers({ toFake: ["Date"], now: Date.now() + 10_000, shouldAdvanceTime: true });
     expect(await noticeOf(agent, ({ content }) => content?.kind === "retry" && later())).toBe("it is down");
+  });
+
+  test("Claude Code, whose login has expired", async () => {
+    const { newAgent, model, home } = await real("claude");
+    const login = { accessToken: "old", expiresAt: 1000, scopes: ["user:inference"] };
+    writeFiles(home, { ".claude/.credentials.json": { claudeAiOauth: login } });
+    model.script = () => step.fail(401, "OAuth token has expired.");
+    // Should it try to refresh the login, the scripted model is all that it reaches.
+    const env = { ANTHROPIC_API_KEY: "", HTTPS_PROXY: model.url, NO_PROXY: "127.0.0.1" };
+    expect(await noticeOf(newAgent({ env }))).toBe("it is not logged in");
   });
 
   test("a program that is missing, and a remote agent that is gone or turns the request away", async () => {

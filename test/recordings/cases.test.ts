@@ -40,6 +40,7 @@ test.each([
     ],
     { results: [{ output: "Counted three." }] },
   ],
+  ["claude-cut-at-write", ["apply_patch(add a.txt) failed", "-- stream_ended"], {}],
   ["claude-ends-at-result", ["assistant: Hello.", "-- success"], {}],
 ])("%s", async (name, story, details) => {
   const file = path.join(import.meta.dirname, "cases", `${name}.jsonl`);

@@ -3,11 +3,18 @@ import { type Causes, diagnose } from "./remedies.ts";
 
 /** Against the HTTP status and the message. */
 const CAUSES: Causes = [
-  [/not logged in|authentication required|api key is missing|ProviderAuthError/i, "not_logged_in"],
+  [
+    /not logged in|authentication required|api key is missing|ProviderAuthError|OAuth (session|token) (has )?(expired|been revoked|revoked)/i,
+    "not_logged_in",
+  ],
   [/prompt is too long|context window|exceeds the maximum number of tokens/i, "context_window_exceeded"],
-  [/^402 |credit balance|usage ?limit|hit your \w*\s?limit|daily quota/i, "usage_limit"],
-  [/^40[13] |api key (is )?(not valid|invalid)|(invalid|incorrect) (x-)?api[ -]key/i, "unauthorized"],
-  [/^429 |rate ?limit|RESOURCE_EXHAUSTED|too many requests/i, "rate_limited"],
+  [/^402 |credit balance|usage ?limit|daily quota|out of (extra )?usage|billing_error/i, "usage_limit"],
+  [/hit your [\w' ]{0,40}limit|spend limit/i, "usage_limit"],
+  [
+    /^40[13] |authentication_failed|api key (is )?(not valid|invalid)|(invalid|incorrect) (x-)?api[ -]key/i,
+    "unauthorized",
+  ],
+  [/^429 |rate[ _]?limit|RESOURCE_EXHAUSTED|too many requests/i, "rate_limited"],
   [/^404 |ModelNotFound/, "model_not_found"],
   [
     /^5\d\d |overloaded|UNAVAILABLE|fetch failed|connection (error|refused|lost)|unable to connect|: terminated/i,

@@ -69,3 +69,13 @@ test("a turn with no result is cut short by the next", () => {
   const ends = decode(init, delta("a"), init, result).filter(({ type }) => type === "turn-ended");
   expect(ends).toMatchObject([{ outcome: { code: "stream_ended" } }, { outcome: { status: "completed" } }]);
 });
+
+test.each([
+  ["not_logged_in", "Failed to authenticate: OAuth session expired and could not be refreshed", undefined],
+  ["usage_limit", "You've hit your monthly spend limit.", "rate_limit"],
+  ["usage_limit", "Words that are new.", "billing_error"],
+  ["unauthorized", "Words that are new.", "authentication_failed"],
+])("a failure is %s for %j, which Claude Code calls %s", (code, words, error) => {
+  const said = { ...assistant({ type: "text", text: words }), error };
+  expect(decode(init, said, { ...result, is_error: true, result: words }).at(-1)).toMatchObject({ outcome: { code } });
+});

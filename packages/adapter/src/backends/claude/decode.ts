@@ -31,6 +31,8 @@ class Stream {
   #reportsState = false;
   /** The user message that follows a compaction is its summary. */
   #compacted = false;
+  /** Claude Code's own name for the failure of its last request, such as `billing_error`. */
+  #error: string | undefined;
   #ids = 0;
   /** Deltas come first, and then an `assistant` line repeats their block. These are the ids of the open ones. */
   readonly #blocks = new Map<string, string>();
@@ -64,9 +66,9 @@ class Stream {
     }
   }
 
-  /** A recording may stop at the `result`, before Claude Code has said that it is idle. */
+  /** The stream may stop in the middle of an edit, or at the `result`, before Claude Code has said that it is idle. */
   close(): TurnEvent[] {
-    return this.#phase === "answered" ? this.#end({ status: "completed" }) : [];
+    return this.#phase === "answered" ? this.#end({ status: "completed" }) : this.#calls.endTurn();
   }
 
   #partial({ event, parent_tool_use_id: agent }: Line<"stream_event">): TurnEvent[] {
@@ -91,6 +93,7 @@ class Stream {
   }
 
   #assistant({ message, error, parent_tool_use_id: agent }: Line<"assistant">): TurnEvent[] {
+    if (agent === undefined) this.#error = error;
     // An API failure is dressed as a message. The `result` repeats it.
     if (error !== undefined) return [];
     const events = message.content.flatMap((block): TurnEvent[] => {
@@ -160,7 +163,8 @@ class Stream {
     if (line.structured_output !== undefined && line.structured_output !== null)
       events.push({ type: "text-done", id: `output-${++this.#ids}`, text: boundedJson(line.structured_output) });
 
-    const outcome = outcomeOf(line);
+    const outcome = outcomeOf(line, this.#error);
+    this.#error = undefined;
     this.#phase = "answered";
     const mayGoOn = outcome.status === "completed" && (this.#reportsState || this.#calls.hasSubagents);
     return mayGoOn ? events : [...events, ...this.#end(outcome)];
@@ -187,11 +191,12 @@ class Stream {
 }
 
 /** An API failure has the subtype "success", so only `is_error` tells. */
-function outcomeOf({ is_error, subtype, terminal_reason, result, errors, api_error_status }: Line<"result">): Outcome {
+function outcomeOf(line: Line<"result">, error: string | undefined): Outcome {
+  const { is_error, subtype, terminal_reason, result, errors, api_error_status } = line;
   if (terminal_reason?.startsWith("aborted")) return { status: "cancelled" };
   if (!is_error && !subtype?.startsWith("error")) return { status: "completed" };
   const message = result || errors?.join("\n") || `Claude Code stopped: ${subtype ?? "it gave no reason"}.`;
-  return { status: "failed", ...modelFailure(message, api_error_status, CLAUDE_LOGIN) };
+  return { status: "failed", ...modelFailure(message, api_error_status, CLAUDE_LOGIN, error) };
 }
 
 /** Anthropic counts cached tokens apart from the input, and AG-UI as a part of it. */

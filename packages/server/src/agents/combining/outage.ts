@@ -32,12 +32,18 @@ export function outageOf({ code, message }: RunErrorEvent): string | undefined {
   return code === "backend_error" && UNANSWERED.test(message) ? "is down" : OUTAGES.get(code);
 }
 
+/** Each shows that the model has answered since the last retry, even if it is then cut off again. */
+const SIGNS_OF_LIFE = new Set([
+  EventType.TEXT_MESSAGE_CONTENT,
+  EventType.REASONING_MESSAGE_CONTENT,
+  EventType.TOOL_CALL_START,
+]);
+
 /** Follows a run. Gives the agent's words when it tells of a retry, and has done nothing else for too long. */
 export function retryWatch(): (event: Event) => string | undefined {
   let since: number | undefined;
   return (event) => {
-    const hasSpoken = event.type === EventType.TEXT_MESSAGE_END && !event.metadata?.discarded;
-    if (hasSpoken || event.type === EventType.TOOL_CALL_START) since = undefined;
+    if (SIGNS_OF_LIFE.has(event.type)) since = undefined;
     if (event.type !== EventType.ACTIVITY_SNAPSHOT || event.content.kind !== "retry" || event.subagentRunId) return;
     since ??= Date.now();
     return Date.now() - since >= RETRY_MS ? event.content.message : undefined;
