@@ -9,7 +9,7 @@ import { SERVED, servedBy, storeOfFormatOne, untidy } from "../support/stores.ts
 import { diceOf } from "./plan.ts";
 
 const { STORES = "1", SEED = "1" } = process.env;
-/** In each of the two phases, unless it is over sooner. */
+/** In each of the three phases, unless it is over sooner. */
 const KILLS = STORES === "1" ? 1 : 4;
 const COPIES = STORES === "1" ? 100 : 199;
 const READ_ONE_IN = STORES === "1" ? 5 : 1;
@@ -23,7 +23,7 @@ test.each([
   { timeout: 180_000 * Number(STORES) },
   async (name, database) => {
     const dice = diceOf(SEED);
-    const struck = { migration: 0, packing: 0 };
+    const struck = { migration: 0, turns: 0, packing: 0 };
     // A kill can come too late on a busy machine.
     for (let stores = 0; stores < Number(STORES) || Object.values(struck).includes(0); stores++) {
       const store = await manyThreads(database);
@@ -48,6 +48,9 @@ test.each([
           ? Infinity
           : (await count("from events_1")) + (await count("from messages_1"));
       for (let kill = 0; kill < KILLS && (await killDuring(toMigrate)); kill++) struck.migration++;
+      const toDerive = async () =>
+        (await count("from format where version in (1, 1002)")) > 0 ? Infinity : count("from threads_2");
+      for (let kill = 0; kill < KILLS && (await toDerive()) > 0 && (await killDuring(toDerive)); kill++) struck.turns++;
       await expectWhole(store, flags);
 
       // As if these threads had just been run.
@@ -58,7 +61,9 @@ test.each([
       for (let kill = 0; kill < KILLS && (await killDuring(toPack)); kill++) struck.packing++;
       await expectWhole(store, flags);
     }
-    console.log(`${name}: ${struck.migration} kills during migration, and ${struck.packing} during packing.`);
+    console.log(
+      `${name}: ${struck.migration} kills while rows were moved, ${struck.turns} while turns were added, and ${struck.packing} during packing.`,
+    );
   },
 );
 
@@ -88,7 +93,9 @@ async function expectWhole(store, flags) {
   for (let n = 0; n < COPIES; n += READ_ONE_IN) {
     const served = await Promise.all(["photo", "work", "cut"].map((id) => servedBy(api, `${id} ${n}`)));
     expect(served).toEqual([SERVED.photo, SERVED.work, SERVED.cut]);
+    expect((await api.thread(`photo ${n}`)).turns).toEqual((await api.thread("photo")).turns);
   }
+  expect(await store.query("select key from threads where last_turn is null")).toEqual([]);
   // The copies, and the thread that they were made from.
   expect((await api.json("GET", "/threads?q=grey square&limit=200")).body.threads).toHaveLength(COPIES + 1);
   child.kill();

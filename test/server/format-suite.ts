@@ -1,13 +1,14 @@
 import { BridgeAgent } from "@codex-ag-ui/adapter/client";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { describe, expect, test } from "vitest";
+import { STEPS } from "../../packages/server/src/store/formats.ts";
 import { ask, run, toolMessage, userMessage } from "../support/chat.ts";
 import { dialogue, realCodex } from "../support/codex.ts";
 import { httpClient, runInput, said } from "../support/http.ts";
 import { imagePart, largePng, PNG } from "../support/images.ts";
 import { Puppet } from "../support/puppet.ts";
 import { JWT_SECRET, startServer, TOKEN, visitorToken } from "../support/server.ts";
-import { newStore, SERVED, servedBy, storeOfFormatOne, untidy } from "../support/stores.ts";
+import { newStore, SERVED, servedBy, storeOfFormatOne, storeOfFormatTwo, untidy } from "../support/stores.ts";
 
 const found = async (api, q, more) =>
   (await api.json("GET", `/threads?${new URLSearchParams({ q, ...more })}`)).body.threads.map(({ id }) => id);
@@ -37,6 +38,8 @@ export function formatSuite(postgres) {
       model.enqueue(step.say("Still 7."));
       await api.run(runInput("talk", undefined, { messages: [...messages, userMessage("And now?")] }));
       expect(dialogue(model.requests[0])).toEqual([...history, "And now?"]);
+      const { turns } = await api.thread("talk");
+      expect(turns.map(({ status }) => status)).toEqual(["completed", "completed", "completed"]);
       // A stored outline that no longer matched would show as one more rewind.
       expect((await api.replay("talk")).ofType("MESSAGES_SNAPSHOT")).toHaveLength(1);
     });
@@ -58,10 +61,64 @@ export function formatSuite(postgres) {
       expect((await ann.thread("photo")).status).toBe("idle");
     });
 
-    test("is refused if its format is a later one", async () => {
+    test("is finished if version 0.2.0 was killed while it moved the rows", async () => {
+      const { exec, options } = await storeOfFormatOne("store-v1-varied", postgres);
+      await exec(
+        [...STEPS[1].statements(postgres ? "postgres" : "sqlite"), "update format set version = 1002"].join(";"),
+      );
+      const api = httpClient((await startServer({ puppet: new Puppet() }, options)).url);
+      for (const id of ["photo", "work", "cut"]) expect(await servedBy(api, id), id).toEqual(SERVED[id]);
+      expect((await api.thread("cut")).turns).toMatchObject([{ status: "failed", error: { code: "server_lost" } }]);
+    });
+
+    test.each([99, 1099])("is refused if its format is a later one, as in %i", async (version) => {
       const { exec, options } = await storeOfFormatOne("store-v1", postgres);
-      await exec("update format set version = 99");
+      await exec(`update format set version = ${version}`);
       await expect(startServer({ puppet: new Puppet() }, options)).rejects.toThrow(/its format is 99.* Upgrade/);
+    });
+  });
+
+  describe("a store of format 2", () => {
+    test("serves what version 0.2.0 did, has the turns that its logs tell of, and goes on", async () => {
+      const store = await storeOfFormatTwo(postgres);
+      const { url, logs } = await startServer({ codex: new Puppet() }, store.options);
+      const api = httpClient(url);
+      expect(logs.map(({ msg }) => msg).join()).toMatch(/format 3: 0 of 7 threads.*in format 3/);
+      for (const [id, digests] of Object.entries(store.served)) expect(await servedBy(api, id), id).toEqual(digests);
+
+      const turnsOf = async (id) => (await api.thread(id)).turns;
+      const talk = await api.thread("talk");
+      expect(talk.turns).toMatchObject([
+        { messageId: "look", status: "completed", agentId: "codex" },
+        { messageId: "fails", status: "failed", error: { message: expect.stringContaining("No such thing") } },
+        { messageId: "edited", status: "completed", runIds: ["r5"] },
+        { messageId: "stopped", status: "cancelled", steeredIds: ["also"], endedAt: talk.updatedAt },
+      ]);
+      // Its last run is a second answer, which came too late.
+      const answers = [{ status: "resolved", payload: { approved: true } }, { status: "unknown" }];
+      expect(await turnsOf("late")).toMatchObject([{ status: "completed", answers }]);
+      expect((await api.thread("late")).lastRun).toEqual({ runId: "r9" });
+      expect(await turnsOf("dropped")).toMatchObject([{ status: "cancelled", answers: [{ status: "unanswered" }] }]);
+      for (const id of ["waits", "cut"])
+        expect(await turnsOf(id)).toMatchObject([{ status: "failed", error: { code: "server_lost" } }]);
+      const { threads } = (await api.json("GET", "/threads")).body;
+      expect(threads.filter(({ unread }) => unread).map(({ id }) => id)).toEqual(["cut", "waits"]);
+
+      const [id] = (await api.thread("tool")).pendingToolCallIds;
+      await api.run(runInput("tool", undefined, { runId: "result", messages: [toolMessage({ id }, "red")] }));
+      expect(await turnsOf("tool")).toMatchObject([{ status: "completed", runIds: ["r12", "result"] }]);
+      await api.run(runInput("talk", "And now?"));
+      expect((await turnsOf("talk")).slice(0, -1)).toEqual(talk.turns);
+    });
+
+    test("gets the index that its first servers did not make, and opens though a log is damaged", async () => {
+      const store = await storeOfFormatTwo(postgres);
+      await store.exec(`drop index threads_unindexed;
+        update packs set data = ${postgres ? "'{{'" : "x'7b7b'"} where thread = (select key from threads where id = 'late')`);
+      const api = httpClient((await startServer({ codex: new Puppet() }, store.options)).url);
+      expect([(await api.thread("late")).turns.length, (await api.thread("talk")).turns.length]).toEqual([0, 4]);
+      const indexes = postgres ? "pg_indexes where indexname" : "sqlite_master where name";
+      expect(await store.query(`select 1 from ${indexes} = 'threads_unindexed'`)).toHaveLength(1);
     });
   });
 

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
+import { gunzipSync } from "node:zlib";
 import Database from "libsql";
 import { scratchFolder } from "./server.ts";
 
@@ -37,10 +38,23 @@ function sqliteIn(dataDir) {
  */
 export async function storeOfFormatOne(name, postgres) {
   const store = await newStore(postgres);
-  const dump = readFileSync(new URL(`../server/fixtures/${name}.sql`, import.meta.url), "utf8");
+  const dump = String(fixture(`${name}.sql`));
   await store.exec(postgres ? dump.replace(" without rowid;", ";") : dump);
   return store;
 }
+
+/**
+ * A store as version 0.2.0 left it when it was killed, with the real Codex behind it. `served` is what that version
+ * gave for each thread at rest, as `servedBy` has it. These dumps, too, must never be changed or made again.
+ */
+export async function storeOfFormatTwo(postgres) {
+  const store = await newStore(postgres);
+  if (postgres) await store.exec(`${gunzipSync(fixture("store-v2.postgres.sql.gz"))} update nodes set expires_at = 0`);
+  else writeFileSync(path.join(store.options.dataDir, "threads.db"), gunzipSync(fixture("store-v2.db.gz")));
+  return { ...store, served: JSON.parse(fixture("store-v2.served.json"))[postgres ? "postgres" : "sqlite"] };
+}
+
+const fixture = (name) => readFileSync(new URL(`../server/fixtures/${name}`, import.meta.url));
 
 /** What version 0.1.0 serves from `store-v1-varied`, as `servedBy` gives it. `ann` is that visitor's thread `photo`. */
 export const SERVED = {

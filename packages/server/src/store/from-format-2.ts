@@ -33,7 +33,13 @@ export async function addTurns(trx: Db): Promise<number> {
       return [];
     });
     await appendTurns(trx, key, turns.slice(0, -1));
-    await updateThread(trx, { key }, { ...asLastTurn(turns.at(-1)), read_at: thread.updated_at, measured_seq: 0 });
+    const last = turns.at(-1);
+    const read_at = thread.status === "running" ? 0 : thread.updated_at;
+    await updateThread(
+      trx,
+      { key },
+      { ...asLastTurn(last), ...withoutRefusal(thread, last), read_at, measured_seq: 0 },
+    );
     await sql`delete from threads_2 where key = ${key}`.execute(trx);
     done++;
     events += thread.last_seq;
@@ -68,6 +74,14 @@ async function rewind(db: Db, key: string, seq: number, derived: DerivedTurns): 
     outline.map(({ id }) => id),
     promptId,
   );
+}
+
+/** A refused request, such as a late answer, used to be stored as the last run, which made a good turn look failed. */
+function withoutRefusal(thread: ThreadRow, last: StoredTurn | undefined): Partial<ThreadRow> {
+  const { runId = "", error } = lastRunOf(thread);
+  const isRefusal =
+    error?.code.startsWith("interrupt_") && last?.status === "completed" && !last.runIds.includes(runId);
+  return isRefusal ? { last_run: JSON.stringify({ runId: last.runIds.at(-1) }) } : {};
 }
 
 /** The log does not tell when a turn that waited was stopped or lost. The thread's row has the time of its last run. */

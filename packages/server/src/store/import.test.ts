@@ -144,3 +144,16 @@ test("knows every backend thread that a thread has had", async () => {
 
   expect(await backendThreadIds(db)).toEqual(new Set(["earlier", "present"]));
 });
+
+test("each run of an import is a turn, with the source's times, over however many commits", async () => {
+  const failed = [...run("c", say("third", "Again")).slice(0, -1), { type: "RUN_ERROR", code: "x", message: "No" }];
+  await store(1, [...run("a", say("first", "Hi")), ...run("b", LONG), ...failed]);
+  const { turns, unread } = await readThread(db, await findThread(db, address));
+  const times = { startedAt: new Date(1000).toISOString(), endedAt: new Date(2000).toISOString(), workedMs: 1000 };
+  expect(turns).toMatchObject([
+    { messageId: "first", status: "completed", ...times },
+    { messageId: "m0", status: "completed" },
+    { messageId: "third", status: "failed", error: { code: "x" } },
+  ]);
+  expect(unread).toBe(false);
+});
