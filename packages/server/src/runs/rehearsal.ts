@@ -21,11 +21,14 @@ export function requireAsker(roster: Roster, arrival: Arrival): void {
 }
 
 /** The whole of the run, if its agent can tell that it would have no effect. */
-export function rehearse({ agent, thread, input, move }: Arrival, user: User): Event[] | undefined {
+export function rehearse(arrival: Arrival, user: User): Event[] | undefined {
+  const { agent, thread, input, move, added } = arrival;
   const events = agent.rehearse?.(input, { key: thread.key, user, link: move ? move.link : linkOf(thread) });
-  // A run closes the calls of a turn that is gone. That is an effect, unless a refusal leaves it to the next one.
-  const kept = events?.filter(({ type }) => type !== EventType.TOOL_CALL_RESULT);
-  const isRefused = kept?.at(-1)?.type === EventType.RUN_ERROR;
-  if (!kept || !(isRefused || kept.length === events?.length)) return undefined;
-  return thread.owner === OPERATOR ? kept : kept.flatMap((event) => eventForVisitor(event) ?? []);
+  if (!events) return undefined;
+  // Any run closes the calls of a turn that is gone, which is worth storing, unless a refused message would be stored too.
+  const others = events.filter(({ type }) => type !== EventType.TOOL_CALL_RESULT);
+  const isHarmless = thread.status === "idle" && added.length === 0 && !asksForTurn(arrival);
+  const isRefused = events.at(-1)?.type === EventType.RUN_ERROR;
+  if (others.length < events.length && (isHarmless || !isRefused)) return undefined;
+  return thread.owner === OPERATOR ? others : others.flatMap((event) => eventForVisitor(event) ?? []);
 }
