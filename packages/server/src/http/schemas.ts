@@ -7,9 +7,22 @@ import {
   TokenUsageSchema,
   UserMessageSchema,
 } from "@ag-ui/core/schemas";
-import { type Model, type Problem, runOptionsSchema, type ThreadPage, type ThreadQuery } from "@codex-ag-ui/core";
+import {
+  type Model,
+  type Problem,
+  revertRequest,
+  runOptionsSchema,
+  type ThreadPage,
+  type ThreadQuery,
+} from "@codex-ag-ui/core";
 import { z } from "zod";
 import { respell } from "./dialects.ts";
+
+/** The one option of a run that only the server takes. */
+const runRevert = revertRequest.refine(
+  (request) => request.messageId !== undefined && !("dryRun" in request),
+  "expected a messageId, and no dryRun",
+);
 
 /** It must fit in a URL's path and in a text column of either database. */
 export const id = z
@@ -36,7 +49,7 @@ export const runInput = z.preprocess(
     // The protocol allows any JSON here.
     forwardedProps: z
       .union([
-        z.looseObject({ bridge: runOptionsSchema.optional() }),
+        z.looseObject({ bridge: runOptionsSchema.extend({ revert: runRevert.optional() }).optional() }),
         z.array(z.unknown()),
         z.string(),
         z.number(),

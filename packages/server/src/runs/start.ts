@@ -15,6 +15,7 @@ import type { CommandOf, Results } from "./commands.ts";
 import { storeInput } from "./input.ts";
 import { LiveRun, type StoredInput } from "./live-run.ts";
 import { rehearse, requireAsker } from "./rehearsal.ts";
+import { revertFirst, splitRevert } from "./revert-first.ts";
 import type { RunServices } from "./services.ts";
 
 /** A client's Stop and its next message travel on different connections, and may arrive in either order. */
@@ -38,7 +39,8 @@ export async function startRun(
   draining: boolean,
 ): Promise<Results["run"] | undefined> {
   const { db, activeThreads, roster, budgets } = services;
-  const { agentId, input, owner, threadId, claims = {} } = command;
+  const { agentId, owner, threadId, claims = {} } = command;
+  const { input, revert } = splitRevert(command.input);
   const earlier = thread.last_seq > 0 && (await findRun(db, thread.key, input.runId));
   const started = earlier && (await readEvent(db, thread.key, earlier.first_seq));
   if (earlier && started) return { key: thread.key, started, openedSeq: earlier.opened_seq, repeated: true };
@@ -61,7 +63,7 @@ export async function startRun(
       new RunReport(services, { agent: agentId, owner, threadId, runId: input.runId }).end(unstored.at(-1) as Terminal);
       return { unstored };
     }
-    const stored = await storeInput(services, arrival);
+    const stored = await revertFirst(services, thread, revert, () => storeInput(services, arrival));
     if (!stored) return undefined;
     if (arrival.move) await roster.find(thread.agent_id)?.forget(thread);
     launch(services, { owner, threadId }, agent, stored, user);
