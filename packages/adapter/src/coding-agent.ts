@@ -3,10 +3,12 @@ import type { AgentCapabilities, BaseEvent, Event, RunAgentInput, UserMessage } 
 import {
   type AgentCommand,
   BridgeError,
+  backendThreadsOf,
   type DiffQuery,
   type Failure,
   type LoginOptions,
   type Model,
+  messageOf,
   OPERATOR_USER,
   parseOrThrow,
   type RevertRequest,
@@ -24,14 +26,14 @@ import { z } from "zod";
 import type { Backend, Login } from "./contract/backend.ts";
 import { type AgentOptions, agentOptions } from "./contract/options.ts";
 import { handOver, listCommands, login, logout } from "./controls/controls.ts";
-import { searchFiles } from "./controls/file-search.ts";
-import { openWithin } from "./files/within.ts";
+import type { ThreadHandle } from "./thread/handle.ts";
 import { steeredThrough, throughMiddleware } from "./thread/middleware.ts";
 import { oversize } from "./thread/oversize.ts";
 import { STATE_TOOL } from "./thread/shared-state.ts";
 import { noLiveRun, type RunHooks } from "./thread/thread.ts";
 import { Threads } from "./thread/threads.ts";
-import { Workspaces } from "./workspaces/workspaces.ts";
+import type { LocalWorkspace } from "./workspace/local/workspace.ts";
+import { LocalWorkspaces } from "./workspace/local/workspaces.ts";
 
 export type Readiness = { ready: true; version?: string; warning?: string } | { ready: false; problem: Failure };
 
@@ -41,22 +43,27 @@ const BRAND = Symbol.for("codex-ag-ui.CodingAgent");
 const userSchema = z.strictObject({ id: z.string().min(1), claims: z.record(z.string(), z.unknown()).default({}) });
 
 /** Undoes `keyOf`. */
-const nameIn = (key: string): string => JSON.parse(key)[1];
+const partsOf = (key: string): [userId: string, name: string] => JSON.parse(key);
 
 /** A coding agent program as an AG-UI agent. `CodexAgent` and its siblings differ only in their backend. */
 export abstract class CodingAgent extends AbstractAgent {
   // Not #private, because AbstractAgent clones without calling a constructor.
   private threads: Threads;
-  private workspaces: Workspaces;
+  /** @internal */
+  workspaces: LocalWorkspaces;
+  /** The other users for whom this instance has run threads, by `runThread`. */
+  private guests = new Set<string>();
   private stops = new Set<AbortController>();
   private user = OPERATOR_USER;
 
   protected constructor(backend: Backend, options: AgentOptions = {}) {
     super(options);
     const settings = parseOrThrow(agentOptions, options, "invalid_config", "options");
-    this.workspaces = new Workspaces(backend, options);
-    this.threads = new Threads(backend, settings, (tenant, preparation) =>
-      this.workspaces.open({ ...tenant, key: nameIn(tenant.key) }, preparation),
+    const isolated = backend.capabilities.custom.bridge.isolated === true;
+    const workspaces = new LocalWorkspaces({ denied: backend.denied?.bind(backend), isolated }, options);
+    this.workspaces = workspaces;
+    this.threads = new Threads(backend, settings, (tenant) =>
+      workspaces.of({ ...tenant, name: partsOf(tenant.key)[1] }),
     );
   }
 
@@ -82,7 +89,7 @@ export abstract class CodingAgent extends AbstractAgent {
   /** The clone shares the backend and the threads, since CopilotKit clones its agent for every request. */
   override clone(): this {
     const { threads, workspaces, user } = this;
-    return Object.assign(super.clone(), { threads, workspaces, user, stops: new Set() });
+    return Object.assign(super.clone(), { threads, workspaces, user, stops: new Set(), guests: new Set() });
   }
 
   /**
@@ -100,7 +107,7 @@ export abstract class CodingAgent extends AbstractAgent {
   override async getCapabilities(): Promise<AgentCapabilities> {
     const capabilities = structuredClone(this.threads.backend.capabilities);
     const { bridge } = capabilities.custom;
-    if (this.threads.checkpoints.on && bridge.workspace) bridge.undo = true;
+    if (this.workspaces.checkpoints.on) bridge.undo = true;
     return capabilities;
   }
 
@@ -108,6 +115,7 @@ export abstract class CodingAgent extends AbstractAgent {
   runThread(input: RunAgentInput, hooks: RunHooks = {}): Observable<Event> {
     const { user = this.user } = hooks;
     const key = hooks.key === undefined ? this.keyOf(input.threadId, user) : this.keyOf(hooks.key);
+    if (hooks.key === undefined && user.id !== this.user.id) this.guests.add(user.id);
     if (this.middlewares.length === 0) return this.threads.run(input, { ...hooks, key, user });
     // A middleware may run the agent several times, each from where the last has left the thread.
     let { link } = hooks;
@@ -119,12 +127,47 @@ export abstract class CodingAgent extends AbstractAgent {
     return throughMiddleware(this.middlewares, input, run);
   }
 
+  /**
+   * The handle for one thread. A host that stores threads passes the link that it has.
+   *
+   * @example
+   * const thread = agent.thread("t1");
+   * const { changes } = await thread.workspace.diff();
+   * await thread.delete();
+   */
+  thread(id = this.threadId, { link }: { link?: ThreadLink | null } = {}): ThreadHandle {
+    const files = () => this.filesOf(id, link);
+    return {
+      stop: () => this.stop(id),
+      steer: (message) => this.steer(message, id),
+      delete: () => this.deleteThread(id, link),
+      workspace: {
+        locate: async () => files().locate(),
+        read: async (file, range) => files().read(file, range),
+        search: async (query) => files().search(query),
+        diff: async (query) => files().diff(query),
+        revert: async (request) => files().revert(request),
+      },
+    };
+  }
+
+  /** @internal A thread's files, as its link stands now. */
+  filesOf(name = this.threadId, stored?: ThreadLink | null): LocalWorkspace {
+    const key = this.keyFor(name);
+    const [userId] = partsOf(key);
+    const user = userId === this.user.id ? this.user : { id: userId, claims: {} };
+    const link = this.linkOf(name, stored);
+    // Where no host stores links, this one may have been forgotten.
+    const isKnown = stored !== undefined || link.workspace !== undefined;
+    return this.workspaces.of({ key, name, threadId: name, user, link, isKnown });
+  }
+
   /** Adds a user message to a thread's live run. Rejects with a `BridgeError` if there is none. */
   async steer(message: UserMessage, key?: string): Promise<void> {
     const { capabilities, name } = this.threads.backend;
     if (!capabilities.custom.bridge.steer)
       throw new BridgeError("unsupported", `This ${name} agent cannot be steered.`);
-    const thread = this.threads.find(this.keyOf(key));
+    const thread = this.threads.find(this.keyFor(key));
     if (!thread) throw noLiveRun();
     const { middlewares } = this;
     await thread.steer(middlewares.length > 0 ? await steeredThrough(middlewares, thread.id, message) : message);
@@ -132,17 +175,17 @@ export abstract class CodingAgent extends AbstractAgent {
 
   /** Whether a thread's turn is parked, waiting for an answer or a frontend tool's result. */
   isWaiting(key?: string): boolean {
-    return this.threads.find(this.keyOf(key))?.parked === true;
+    return this.threads.find(this.keyFor(key))?.parked === true;
   }
 
   /** Stops a thread's turn, also one that waits for an answer. What it asked for is not granted. */
   async stop(key?: string): Promise<void> {
-    await this.threads.find(this.keyOf(key))?.stop();
+    await this.threads.find(this.keyFor(key))?.stop();
   }
 
   /** Stops a thread's turn and frees what the thread holds in memory. A host passes the link that it has stored. */
-  forget(key?: string, link?: ThreadLink | null): Promise<void> {
-    return this.threads.forget(this.keyOf(key), link);
+  async forget(key?: string, link?: ThreadLink | null): Promise<void> {
+    return this.threads.forget(this.keyFor(key), link);
   }
 
   /**
@@ -155,37 +198,34 @@ export abstract class CodingAgent extends AbstractAgent {
     return backend.erase(backendThreadId);
   }
 
-  /** The folder that a thread works in, if it has one yet. A host passes the link that it has stored. */
+  /** As `thread(key, { link }).workspace.locate()`. */
   workspaceOf(key?: string, link?: ThreadLink | null): Promise<Workspace | undefined> {
-    const name = key ?? this.threadId;
-    const unstored = link === undefined ? { key: name, threadId: name, user: this.user } : undefined;
-    return this.workspaces.find(this.linkOf(key, link).workspace, unstored);
+    return this.thread(key, { link }).workspace.locate();
   }
 
-  /** What a thread, or one of its turns, has done to the files. It needs the option `checkpoints`. */
-  async diff(query: DiffQuery = {}, key?: string, link?: ThreadLink | null): Promise<ThreadDiff> {
-    const workspace = await this.workspaceOf(key, link);
-    return this.threads.checkpoints.diff({ key: this.keyOf(key), workspace }, query);
+  /** As `thread(key, { link }).workspace.diff(query)`. */
+  diff(query: DiffQuery = {}, key?: string, link?: ThreadLink | null): Promise<ThreadDiff> {
+    return this.thread(key, { link }).workspace.diff(query);
   }
 
-  /** Puts the files back as they were before a message's turn. The `BridgeError` of a conflict has its `paths`. */
-  async revert(request: RevertRequest, key?: string, link?: ThreadLink | null): Promise<{ reverted: string[] }> {
-    const workspace = await this.workspaceOf(key, link);
-    return this.threads.checkpoints.revert({ key: this.keyOf(key), workspace }, request);
+  /** As `thread(key, { link }).workspace.revert(request)`. */
+  revert(request: RevertRequest, key?: string, link?: ThreadLink | null): Promise<{ reverted: string[] }> {
+    return this.thread(key, { link }).workspace.revert(request);
   }
 
-  /** Deletes a thread's checkpoints for good. */
-  eraseCheckpoints(key?: string): Promise<void> {
-    return this.threads.checkpoints.erase(this.keyOf(key));
+  /** As `thread(key, { link }).workspace.search(query)`. */
+  searchFiles(query: string, key?: string, link?: ThreadLink | null): Promise<string[]> {
+    return this.thread(key, { link }).workspace.search(query);
   }
 
-  /**
-   * Opens a file in a thread's folder, and gives a descriptor to read and close. Gives nothing for what the user's
-   * deny rules hide, what lies outside the folder, also by a link, and what is no plain file.
-   */
+  /** Deletes a thread's checkpoints for good, and nothing else of it. */
+  async eraseCheckpoints(key?: string): Promise<void> {
+    await this.filesOf(key).eraseCheckpoints();
+  }
+
+  /** Opens a file that `thread(key, { link }).workspace.read(file)` would give, and gives a descriptor to read and close. */
   async openFile(file: string, key?: string, link?: ThreadLink | null): Promise<number | undefined> {
-    const workspace = await this.workspaceOf(key, link);
-    return workspace && openWithin(workspace.folder, file, await this.threads.backend.denied?.(workspace));
+    return this.filesOf(key, link).openFile(file);
   }
 
   /** @internal Why a run would end in `input_too_large`, if its input alone tells. The server stores no such run. */
@@ -226,20 +266,14 @@ export abstract class CodingAgent extends AbstractAgent {
 
   /** @internal As `warm`. Gives a warning if the shared folder cannot have the checkpoints that were asked for. */
   async warmAndWarn(): Promise<string | undefined> {
-    const { backend, hostTools, checkpoints } = this.threads;
+    const { backend, hostTools } = this.threads;
     await backend.warm?.([...hostTools.map(({ declared }) => declared), STATE_TOOL]).catch(() => {});
-    const shared = checkpoints.on ? await this.workspaces.find(undefined).catch(() => undefined) : undefined;
-    return shared && checkpoints.warm(shared);
+    return this.workspaces.warm();
   }
 
   /** The agent's skills and commands, in a thread's folder. A host passes the link that it has stored. */
   async listCommands(key?: string, link?: ThreadLink | null): Promise<AgentCommand[]> {
     return listCommands(this.threads.backend, await this.workspaceOf(key, link));
-  }
-
-  /** The paths in a thread's folder that match best, for `@` mentions. */
-  async searchFiles(query: string, key?: string, link?: ThreadLink | null): Promise<string[]> {
-    return searchFiles(this.threads.backend, await this.workspaceOf(key, link), this.user, query);
   }
 
   /** Begins a login, by default by device code. Once it is `done`, the agent is ready. */
@@ -254,22 +288,46 @@ export abstract class CodingAgent extends AbstractAgent {
   /** Lets go of an idle thread, and gives the command that goes on with it in a terminal. */
   async handOver(key?: string, link?: ThreadLink | null): Promise<TerminalCommand> {
     const workspace = await this.workspaceOf(key, link);
-    if (this.threads.find(this.keyOf(key))?.idle === false)
+    if (this.threads.find(this.keyFor(key))?.idle === false)
       throw new BridgeError("thread_busy", "The thread's turn is not over. Wait for it to end, or stop it.");
     return handOver(this.threads.backend, this.linkOf(key, link).thread, workspace);
   }
 
   /** Fails the live runs and ends the backend's processes, for this agent and all its clones. */
-  close(): Promise<void> {
-    return this.threads.close();
+  async close(): Promise<void> {
+    await this.threads.close();
+    await this.workspaces.close();
+  }
+
+  private async deleteThread(name: string, stored: ThreadLink | null | undefined): Promise<{ remains: string[] }> {
+    // Its link is complete only once its turn has stopped, and gone once it is forgotten.
+    await this.stop(name);
+    const files = this.filesOf(name, stored);
+    const sessions = backendThreadsOf(this.linkOf(name, stored));
+    await this.forget(name, stored);
+    const { remains } = await files.remove();
+    for (const id of sessions)
+      await this.erase(id).catch((error) => remains.push(`The backend thread ${id} remains. ${messageOf(error)}`));
+    return { remains };
   }
 
   private linkOf(key: string | undefined, stored: ThreadLink | null | undefined) {
-    return this.threads.find(this.keyOf(key))?.link.value ?? readLink(stored);
+    return this.threads.find(this.keyFor(key))?.link.value ?? readLink(stored);
+  }
+
+  /** The key of this user's thread, or else of the one that this instance has run under that name for another. */
+  private keyFor(name = this.threadId): string {
+    const own = this.keyOf(name);
+    if (this.guests.size === 0 || this.threads.find(own)) return own;
+    const [key = own, ...more] = [...this.guests]
+      .map((id) => this.keyOf(name, { id }))
+      .filter((one) => this.threads.find(one));
+    if (more.length === 0) return key;
+    throw new BridgeError("invalid_input", `Several users have a thread "${name}". Say whose, with withUser().`);
   }
 
   /** Clients choose their thread ids, so one user's must not name another's thread. */
-  private keyOf(name = this.threadId, { id } = this.user): string {
+  private keyOf(name = this.threadId, { id }: Pick<User, "id"> = this.user): string {
     return JSON.stringify([id, name]);
   }
 }

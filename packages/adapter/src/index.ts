@@ -5,7 +5,7 @@ import { geminiDecoder } from "./backends/gemini/decode.ts";
 import { sessionDecoder } from "./recordings/session/decode.ts";
 import { translator } from "./to-ag-ui/operator.ts";
 
-export type { DiffQuery, RevertRequest, ThreadDiff, ThreadLink, Workspace } from "@codex-ag-ui/core";
+export type { DiffQuery, RevertConflict, RevertRequest, ThreadDiff, ThreadLink, Workspace } from "@codex-ag-ui/core";
 export { BridgeError, type Failure } from "@codex-ag-ui/core";
 export type * from "@codex-ag-ui/core/payloads";
 export { AcpAgent, type AcpAgentOptions } from "./backends/acp/agent.ts";
@@ -20,13 +20,15 @@ export { SkippedLine } from "./contract/decoder.ts";
 export type { HostTool, ToolContext } from "./contract/host-tool.ts";
 export type { AgentOptions, ApprovalCallback, ApprovalRequest } from "./contract/options.ts";
 export type { McpServer } from "./contract/provisions.ts";
-export { removeAttachments } from "./files/attachments.ts";
 export { jsonLines } from "./json-lines/read.ts";
 export { readRecording } from "./recordings/read.ts";
+export type { ThreadHandle } from "./thread/handle.ts";
 export type { Spent } from "./thread/meter.ts";
 export type { RunHooks } from "./thread/thread.ts";
 export type { TranslateOptions } from "./to-ag-ui/operator.ts";
-export { removeWorkspace } from "./workspaces/removal.ts";
+export { removeAttachments } from "./workspace/local/attachments.ts";
+export { removeWorkspace } from "./workspace/local/folders/removal.ts";
+export type { FileContent, WorkspaceHandle } from "./workspace/workspace.ts";
 
 /** Turns what `codex app-server` sends, one parsed message at a time, into AG-UI events. */
 export const appServerToAgUi = translator("codex-app-server", appServerDecoder);

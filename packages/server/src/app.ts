@@ -25,6 +25,7 @@ import { type AppOptions, appOptionsSchema, type Settings } from "./options.ts";
 import { Feeds } from "./readers/feeds.ts";
 import { ThreadChanges } from "./readers/thread-changes.ts";
 import { ActiveThreads } from "./runs/active-threads.ts";
+import { DataDisk } from "./runs/data-disk.ts";
 import { Deletions } from "./runs/deletions.ts";
 import { Logins } from "./runs/logins.ts";
 import { Runs } from "./runs/runs.ts";
@@ -32,7 +33,7 @@ import { TurnWatch } from "./runs/turn-watch.ts";
 import { Budgets } from "./spending/budgets.ts";
 import { damageWatch } from "./store/damage.ts";
 import { openStore } from "./store/open.ts";
-import { claimWorkspacesDir } from "./store/workspace-dirs.ts";
+import { claimWorkspacesDir, dataFolderOf } from "./store/workspace-dirs.ts";
 
 /** How long readers get to take the last events. */
 const FLUSH_MS = 1000;
@@ -108,7 +109,9 @@ export async function createApp(options: AppOptions): Promise<App> {
     log,
   });
   await runs.start();
-  const deletions = new Deletions({ db, roster, runs, log, workspacesDir });
+  const disk = new DataDisk(dataFolderOf(store, settings.dataDir), store.dialect === "sqlite");
+  await disk.keepReserve().catch(() => {});
+  const deletions = new Deletions({ db, roster, runs, log, workspacesDir, disk });
   deletions.start(settings.retentionDays);
 
   const app = new Hono();
@@ -125,6 +128,7 @@ export async function createApp(options: AppOptions): Promise<App> {
     streams,
     changes,
     damage,
+    disk,
   };
   const routes = [
     ...agentRoutes(services),

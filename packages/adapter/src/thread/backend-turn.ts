@@ -2,26 +2,26 @@ import type { ToolMessage, UserMessage } from "@ag-ui/core";
 import {
   BridgeError,
   digest,
+  type Failure,
   type KnownMessage,
   knownAs,
   type NoticeKind,
   type Place,
   restIfLong,
   UNLINKED,
-  type Workspace,
 } from "@codex-ag-ui/core";
 import { Subscription } from "rxjs";
 import { type Backend, ThreadLostError, type Turn, type TurnRequest, tooLateToSteer } from "../contract/backend.ts";
 import type { Answer, Outcome, TurnEvent } from "../contract/events.ts";
-import type { Preparation } from "../contract/workspaces.ts";
 import { hasAttachments } from "../to-ag-ui/images.ts";
+import type { Preparation, ThreadFiles } from "../workspace/workspace.ts";
 import { type Application, briefingOf, EMPTY_BRIEFING } from "./application.ts";
-import type { CheckpointedTurn } from "./checkpoints/turn.ts";
 import { compacting } from "./compaction.ts";
 import { readContent } from "./content.ts";
 import type { LinkCell } from "./link-cell.ts";
 import { TurnFiles } from "./turn-files.ts";
 import { acceptsImages, planTurn, type RunRequest, type TurnStart } from "./turn-start.ts";
+import type { PausableTurn } from "./watched-turn.ts";
 
 const FILES_LOST =
   "This thread's files are no longer here, so it goes on with fresh ones. What it had not committed is not among them.";
@@ -29,9 +29,8 @@ const FILES_LOST =
 export interface BackendHost {
   backend: Backend;
   link: LinkCell;
-  openWorkspace(preparation: Preparation): Promise<Workspace | undefined>;
-  /** The backend's own `startTurn`, with checkpoints around it if they are on. */
-  startTurn(request: TurnRequest): Turn | CheckpointedTurn;
+  files: ThreadFiles;
+  startTurn(request: TurnRequest): Turn;
 }
 
 interface Listener {
@@ -39,6 +38,8 @@ interface Listener {
   begins(): void;
   receive(event: TurnEvent): void;
   fail(error: unknown): void;
+  /** The turn is to be stopped, and to fail. */
+  halt(failure: Failure): void;
 }
 
 /** The backend's side of a live turn: prepares its folder, hands it its input, and notes in the link what it has taken. */
@@ -51,7 +52,7 @@ export class BackendTurn {
   readonly #subscription = new Subscription();
   /** Settles once the folder is ready and the backend has been asked for its turn, or never will be. */
   #prepared: Promise<void> | undefined;
-  #turn: (Turn & Partial<CheckpointedTurn>) | undefined;
+  #turn: (Turn & Partial<PausableTurn>) | undefined;
   /** The frontend calls whose results set the model going last. If it fails, sending them again is a retry. */
   #carriesOnFrom: string[] = [];
   /** What the backend has taken besides the prompt, which it may do before it says that the turn has started. */
@@ -69,18 +70,18 @@ export class BackendTurn {
 
   /** Without a `place` in the backend's thread, it seeds a new one. */
   start(place: Place | undefined, request: RunRequest): void {
-    const { link, openWorkspace } = this.#host;
+    const { link } = this.#host;
     const { signal } = this.#stopped;
     const preparation: Preparation = {
       signal,
       tell: (event) => this.#listener.receive(event),
-      remember: (workspace) => link.update({ workspace }),
+      remember: (changes) => link.update(changes),
       onLost: () => {
         link.update({ filesLost: true });
         this.#notice("workspace", FILES_LOST);
       },
     };
-    this.#prepared = openWorkspace(preparation).then(
+    this.#prepared = this.#files.open(preparation).then(
       async (workspace) => {
         await restIfLong(request.messages);
         await this.#saveAndBegin(place, { ...request, workspace });
@@ -151,7 +152,6 @@ export class BackendTurn {
 
   async #saveAndBegin(place: Place | undefined, request: RunRequest, isRetry = false): Promise<void> {
     this.#turn = undefined;
-    this.#files.workspace = request.workspace;
     const saved = await this.#files.save(place?.news ?? request.conversation);
     const { backend, link } = this.#host;
     try {
@@ -164,12 +164,14 @@ export class BackendTurn {
   }
 
   #begin(plan: TurnStart, place: Place | undefined, request: RunRequest, isRetry: boolean): void {
-    const { backend, link, startTurn } = this.#host;
+    const { backend, link } = this.#host;
     if (!isRetry) for (const message of plan.notices) this.#notice("unsupported", message);
     this.#carriesOnFrom = plan.carriesOnFrom;
     this.#steered = [];
     this.#listener.begins();
-    this.#turn = compacting(backend, plan.request, startTurn);
+    this.#turn = compacting(backend, plan.request, (planned) =>
+      this.#files.startTurn(planned, (failure) => this.#onExcess(failure)),
+    );
     let ended = false;
     const subscription = this.#turn.events.subscribe({
       next: (event) => {
@@ -178,7 +180,7 @@ export class BackendTurn {
         if (event.type === "turn-ended" && "code" in event.outcome && event.outcome.code === "prompt_blocked")
           link.update(plan.blocked);
         if (event.type === "thread") link.update({ thread: event.thread });
-        this.#listener.receive(event.type === "image" ? this.#files.withData(event) : event);
+        this.#listener.receive(event);
       },
       error: (error) => {
         if (!(error instanceof ThreadLostError && place) || this.#stopped.signal.aborted) return this.#fail(error);
@@ -192,6 +194,13 @@ export class BackendTurn {
       },
     });
     this.#subscription.add(subscription);
+  }
+
+  /** Once the turn is over, it is a command that has outlived it. That ends with the backend's thread. */
+  #onExcess(failure: Failure): void {
+    const { backend, link } = this.#host;
+    if (!this.#subscription.closed) this.#listener.halt(failure);
+    else if (link.value.thread) backend.release?.(link.value.thread);
   }
 
   #notice(kind: NoticeKind, message: string): void {

@@ -60,6 +60,7 @@ export class LiveTurn {
     this.#turn = new BackendTurn(host, request, {
       begins: () => this.#awaitBackend(),
       receive: (event) => this.#receive(event),
+      halt: (failure) => void this.stop({ status: "failed", ...failure }),
       fail: (error) => this.#end({ status: "failed", ...toFailure(error) }),
     });
     this.#wantsJson = request.options.outputSchema !== undefined;

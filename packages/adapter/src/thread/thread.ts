@@ -25,12 +25,10 @@ import type { Backend, TurnRequest } from "../contract/backend.ts";
 import type { Delegate } from "../contract/delegate.ts";
 import type { Outcome } from "../contract/events.ts";
 import type { AgentSettings } from "../contract/options.ts";
-import type { OpenWorkspace, Preparation } from "../contract/workspaces.ts";
-import { DELEGATE_TOOL } from "../delegation/tool.ts";
 import { promisedSchemas, type ReadyTool } from "../host-tools/read.ts";
 import type { Run } from "../to-ag-ui/run.ts";
+import type { Tenant, ThreadFiles } from "../workspace/workspace.ts";
 import { briefingOf, readApplication } from "./application.ts";
-import type { Checkpoints } from "./checkpoints/checkpoints.ts";
 import { type Resume, readResume } from "./interrupts.ts";
 import { LinkCell } from "./link-cell.ts";
 import { LiveTurn } from "./live-turn.ts";
@@ -69,6 +67,8 @@ export interface RunHooks {
 
 type FullHooks = RunHooks & Required<Pick<RunHooks, "key" | "user" | "signal">>;
 
+export type FilesOf = (tenant: Omit<Tenant, "name">) => ThreadFiles;
+
 export const noLiveRun = () => new BridgeError("no_live_run", "No run is live on this thread. Start one.");
 
 /** One conversation: does what each run means for it, and keeps its runs apart. */
@@ -81,27 +81,18 @@ export class Thread {
   readonly #backend: Backend;
   readonly #settings: AgentSettings;
   readonly #hostTools: ReadyTool[];
-  readonly #openWorkspace: OpenWorkspace;
-  readonly #checkpoints: Checkpoints;
+  readonly #filesOf: FilesOf;
   readonly #onIdle: () => void;
   #turn: LiveTurn | undefined;
   #onUsage: (spent: Spent) => void = () => {};
   /** Runs that have begun and are not yet part of a turn. */
   readonly #arriving = new Set<Run>();
 
-  constructor(
-    backend: Backend,
-    settings: AgentSettings,
-    hostTools: ReadyTool[],
-    openWorkspace: OpenWorkspace,
-    checkpoints: Checkpoints,
-    onIdle: () => void,
-  ) {
+  constructor(backend: Backend, settings: AgentSettings, hostTools: ReadyTool[], filesOf: FilesOf, onIdle: () => void) {
     this.#backend = backend;
     this.#settings = settings;
     this.#hostTools = hostTools;
-    this.#openWorkspace = openWorkspace;
-    this.#checkpoints = checkpoints;
+    this.#filesOf = filesOf;
     this.#onIdle = onIdle;
   }
 
@@ -265,14 +256,11 @@ export class Thread {
       if (this.idle) this.#onIdle();
     };
     const onUsage = (spent: Spent) => this.#onUsage(spent);
-    const tenant = { key, user, threadId: this.id, had: this.link.value.workspace, lent, directory: workspacesDir };
-    const openWorkspace = (preparation: Preparation) => this.#openWorkspace(tenant, preparation);
+    const tenant = { key, user, threadId: this.id, link: this.link.value, lent, delegated, directory: workspacesDir };
+    const files = this.#filesOf(tenant);
     const backend = this.#backend;
-    const startTurn = (turn: TurnRequest) => {
-      const planned = { ...turn, budgeted };
-      return delegated ? backend.startTurn(planned) : this.#checkpoints.startTurn(planned, originOf(key, request));
-    };
-    const host = { backend, settings: this.#settings, link: this.link, openWorkspace, startTurn, onUsage, onEnded };
+    const startTurn = (turn: TurnRequest) => backend.startTurn({ ...turn, budgeted });
+    const host = { backend, settings: this.#settings, link: this.link, files, startTurn, onUsage, onEnded };
     this.#turn = new LiveTurn(host, run, request);
     this.#turn.start(intent.type === "seed" ? undefined : intent, request);
   }
@@ -293,12 +281,3 @@ export class Thread {
 }
 
 const goesOn = ({ type }: Intent): boolean => type === "answer" || type === "steer";
-
-/** What a turn's checkpoints need to know of the run that starts it. */
-function originOf(key: string, { conversation, application: { hostTools, delegates } }: RunRequest) {
-  return {
-    key,
-    messageId: conversation.findLast(isUserMessage)?.id ?? "",
-    hostTools: [...hostTools.map(({ declared }) => declared.name), ...(delegates.length > 0 ? [DELEGATE_TOOL] : [])],
-  };
-}

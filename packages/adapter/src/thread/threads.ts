@@ -11,11 +11,9 @@ import {
 import { Observable } from "rxjs";
 import type { Backend } from "../contract/backend.ts";
 import type { AgentSettings } from "../contract/options.ts";
-import type { OpenWorkspace } from "../contract/workspaces.ts";
 import { type ReadyTool, readHostTools } from "../host-tools/read.ts";
 import { Run } from "../to-ag-ui/run.ts";
-import { Checkpoints } from "./checkpoints/checkpoints.ts";
-import { type RunHooks, Thread } from "./thread.ts";
+import { type FilesOf, type RunHooks, Thread } from "./thread.ts";
 
 /** Beyond this, the links of the threads that have been idle longest go. Such a thread is seeded anew. */
 const MAX_THREADS = 10_000;
@@ -26,19 +24,17 @@ const CLOSED: Failure = { code: "agent_closed", message: "The agent has been clo
 export class Threads {
   readonly backend: Backend;
   readonly hostTools: ReadyTool[];
-  readonly checkpoints: Checkpoints;
   readonly #settings: AgentSettings;
-  readonly #openWorkspace: OpenWorkspace;
+  readonly #filesOf: FilesOf;
   /** Least recently used first. */
   readonly #threads = new Map<string, Thread>();
   #closed: Promise<void> | undefined;
 
-  constructor(backend: Backend, settings: AgentSettings, openWorkspace: OpenWorkspace) {
+  constructor(backend: Backend, settings: AgentSettings, filesOf: FilesOf) {
     this.backend = backend;
     this.hostTools = readHostTools(settings.tools, backend);
-    this.checkpoints = new Checkpoints(backend, settings);
     this.#settings = settings;
-    this.#openWorkspace = openWorkspace;
+    this.#filesOf = filesOf;
   }
 
   async check(): ReturnType<Backend["check"]> {
@@ -102,13 +98,13 @@ export class Threads {
     this.#closed ??= (async () => {
       await Promise.all([...this.#threads.values()].map((thread) => thread.stop({ status: "failed", ...CLOSED })));
       this.#threads.clear();
-      await Promise.all([this.checkpoints.close(), this.backend.close()]);
+      await this.backend.close();
     })();
     return this.#closed;
   }
 
   #newThread(onIdle: () => void): Thread {
-    return new Thread(this.backend, this.#settings, this.hostTools, this.#openWorkspace, this.checkpoints, onIdle);
+    return new Thread(this.backend, this.#settings, this.hostTools, this.#filesOf, onIdle);
   }
 
   #use(key: string): Thread {

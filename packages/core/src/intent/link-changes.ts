@@ -31,6 +31,7 @@ const FATES: Record<Exclude<keyof Link, "version">, Fate> = {
   workspace: { of: "thread", move: true, fork: false },
   filesLost: { of: "thread", move: true, fork: false },
   attached: { of: "thread", move: true, fork: false },
+  checkpoints: { of: "thread", move: true, fork: false },
   blocked: { of: "thread", move: true, fork: true },
   summary: { of: "thread", move: false, fork: true },
   missed: { of: "thread", move: false, fork: "session" },

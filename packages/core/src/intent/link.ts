@@ -33,6 +33,8 @@ export interface Link {
   madeBy?: Record<string, string>;
   /** The folders in which its attachments have been saved, so that they can be deleted. */
   attached?: string[];
+  /** Where its checkpoints are, so that whichever agent works in its folder adds to them. */
+  checkpoints?: string;
   /** The user messages in the backend's thread, in order. */
   known: KnownMessage[];
   /** The digest of the briefing that the model saw last. */

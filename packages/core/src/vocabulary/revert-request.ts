@@ -6,6 +6,7 @@ export const revertRequest = z
     messageId: z.string().min(1).optional(),
     redo: z.literal(true).optional(),
     keep: z.array(z.string()).max(10_000).optional(),
+    dryRun: z.boolean().optional(),
     acceptLoss: z.boolean().optional(),
   })
   .refine(

@@ -43,6 +43,8 @@ export interface RevertRequest {
   keep?: string[];
   /** Agrees to a revert that may remove the last copy of a file which cannot be put back. */
   acceptLoss?: boolean;
+  /** Answers as the revert would, and writes nothing. */
+  dryRun?: boolean;
 }
 
 /** What the error `conflict` tells, beside its message. */

@@ -23,7 +23,6 @@ export function servedForeignAgent(id: string, agent: AbstractAgent, scrub: (tex
     steer: () => Promise.reject(new Refusal("unsupported", `The agent ${id} cannot be steered.`)),
     async stop() {},
     async forget() {},
-    workspaceOf: async () => undefined,
     erase: async () => false,
     check: async () => ({ ready: true }),
     async capabilities() {

@@ -1,13 +1,7 @@
 import type { AgentCapabilities, Event, RunAgentInput, UserMessage } from "@ag-ui/core";
 import type { CodingAgent, Readiness, RunHooks, Spent } from "@codex-ag-ui/adapter";
-import {
-  type DiffQuery,
-  type Model,
-  messageOf,
-  type RevertRequest,
-  type ThreadDiff,
-  type Workspace,
-} from "@codex-ag-ui/core";
+import type { LocalWorkspaces, ThreadFiles } from "@codex-ag-ui/adapter/internal";
+import { type Model, messageOf } from "@codex-ag-ui/core";
 import type { Observable } from "rxjs";
 import { Refusal } from "../errors/refusal.ts";
 import type { LinkedThread } from "../store/threads.ts";
@@ -33,17 +27,11 @@ export interface ServedAgent {
   steer(message: UserMessage, key: string): Promise<void>;
   stop(key: string): Promise<void>;
   forget(thread: LinkedThread): Promise<void>;
-  /** The folder that a stored thread works in. In a cluster, it may be on the machine of the thread's node. */
-  workspaceOf(thread: LinkedThread): Promise<Workspace | undefined>;
-  /** A descriptor, if the thread's folder has this file to give. */
-  openFile?(file: string, thread: LinkedThread): Promise<number | undefined>;
+  /** Of a coding agent. In a cluster, they may be on the machine of the thread's node. */
+  files?(thread: LinkedThread): ThreadFiles;
+  readonly workspaces?: LocalWorkspaces;
   /** Deletes a thread of its backend for good, and tells whether there was one. */
   erase(backendThreadId: string): Promise<boolean>;
-  undo?: {
-    diff(query: DiffQuery, thread: LinkedThread): Promise<ThreadDiff>;
-    revert(request: RevertRequest, thread: LinkedThread): Promise<{ reverted: string[] }>;
-    erase(key: string): Promise<void>;
-  };
   whyTooLarge?(input: RunAgentInput): Promise<string | undefined>;
   /** The events of a run that would be refused or would only repeat, if that can be told without running it. */
   rehearse?(input: RunAgentInput, hooks: Pick<ServedHooks, "key" | "user" | "link">): Event[] | undefined;
@@ -66,21 +54,12 @@ export function servedCodingAgent(id: string, agent: CodingAgent, scrub: (text: 
       }),
     stop: (key) => agent.stop(key),
     forget: (thread) => agent.forget(thread.key, linkOf(thread)),
-    // A `cwd` that is missing is for a run to report.
-    workspaceOf: (thread) => agent.workspaceOf(thread.key, linkOf(thread)).catch(() => undefined),
-    openFile: (file, thread) =>
-      agent.openFile(file, thread.key, linkOf(thread)).catch(() => {
-        throw new Refusal("agent_unavailable", "The agent's deny rules cannot be read now, so no file is given.");
-      }),
+    files: (thread) => agent.filesOf(thread.key, linkOf(thread)),
+    workspaces: agent.workspaces,
     erase: (backendThreadId) =>
       agent.erase(backendThreadId).catch((error) => {
         throw new Refusal(error.code === "unsupported" ? "unsupported" : "agent_unavailable", scrub(messageOf(error)));
       }),
-    undo: {
-      diff: (query, thread) => agent.diff(query, thread.key, linkOf(thread)),
-      revert: (request, thread) => agent.revert(request, thread.key, linkOf(thread)),
-      erase: (key) => agent.eraseCheckpoints(key),
-    },
     whyTooLarge: (input) => agent.whyTooLarge(input),
     rehearse: (input, hooks) => agent.rehearse(input, hooks),
     check: () => agent.check(),

@@ -2,6 +2,7 @@ import { existsSync, statSync } from "node:fs";
 import path from "node:path";
 import { defaultDataDir, expandHome } from "@codex-ag-ui/core";
 import { Command } from "commander";
+import { SET_ASIDE_DAYS } from "../runs/file-removal.ts";
 import { type StoreOptions, sqliteFile } from "../store/open.ts";
 import { withRemedy } from "../store/remedies.ts";
 import { databaseUrlFlag, dataDirFlag, storeFrom } from "./store-flags.ts";
@@ -29,6 +30,10 @@ export const restoreCommand = new Command("restore")
     console.log(`Threads restored: ${await (await backups()).restore(file, place, aside)}.`);
     if (existsSync(aside))
       console.log(`The store that they replace is in ${aside}. Delete it when you no longer need it.`);
+    if (existsSync(path.join(place.dataDir, "workspaces")))
+      console.log(
+        `Workspaces of threads that the backup lacks are kept for ${SET_ASIDE_DAYS} days, in case you go back.`,
+      );
   });
 
 /** A backup is an SQLite file, whose driver is loaded only where it is used. */

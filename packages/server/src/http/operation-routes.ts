@@ -6,19 +6,20 @@ import { type Route, route } from "./route.ts";
 import type { Services } from "./services.ts";
 
 /** The routes for whoever runs the server. `others` are described beside them. */
-export function operationRoutes({ runs, metrics, damage }: Services, others: Route[]): Route[] {
+export function operationRoutes({ runs, metrics, damage, disk }: Services, others: Route[]): Route[] {
   let described: object | undefined;
   const routes = [
     route({
       method: "get",
       path: "/healthz",
       operationId: "health",
-      summary: "Whether this node reaches its store, finds it sound, and takes new runs",
+      summary: "Whether this node reaches its store, finds it sound, has room on its disk, and takes new runs",
       access: "anyone",
       returns: z.object({ status: z.literal("ok") }),
       async handle({ c }) {
         const fault = await damage.check();
         if (fault) throw new Refusal("store_unavailable", `The thread store is damaged (${fault}). ${RESTORE}.`);
+        if (await disk.isFull()) throw new Refusal("store_unavailable", "The disk of the data folder is full.");
         await runs.requireHealthy();
         return c.json({ status: "ok" });
       },

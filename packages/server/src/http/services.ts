@@ -1,4 +1,5 @@
 import type { ThreadChanges } from "../readers/thread-changes.ts";
+import type { DataDisk } from "../runs/data-disk.ts";
 import type { Deletions } from "../runs/deletions.ts";
 import type { Runs } from "../runs/runs.ts";
 import type { RunServices } from "../runs/services.ts";
@@ -11,4 +12,5 @@ export interface Services extends Pick<RunServices, "db" | "limits" | "roster" |
   streams: Streams;
   changes: ThreadChanges;
   damage: { check(): Promise<string | undefined> };
+  disk: DataDisk;
 }

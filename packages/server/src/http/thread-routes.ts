@@ -1,7 +1,8 @@
 import type { UserMessage } from "@ag-ui/core";
+import { placeFor } from "@codex-ag-ui/adapter/internal";
 import type { ThreadWorkspace } from "@codex-ag-ui/core";
 import { z } from "zod";
-import { OPERATOR } from "../access/caller.ts";
+import { OPERATOR, userIdOf } from "../access/caller.ts";
 import { Refusal } from "../errors/refusal.ts";
 import { follow } from "../readers/follow.ts";
 import { readBlob } from "../store/blobs.ts";
@@ -32,11 +33,10 @@ export function threadRoutes(services: Services): Route[] {
   const { db, roster, runs, streams } = services;
 
   async function workspaceOf(thread: ThreadRow): Promise<ThreadWorkspace | undefined> {
-    const found = await roster.find(thread.agent_id)?.workspaceOf(thread);
-    if (!found) return undefined;
-    const { scope, folder, branch } = found;
-    if (thread.owner === OPERATOR) return { scope, folder, branch };
-    return scope === "shared" ? { scope } : { scope, branch };
+    const files = roster.find(thread.agent_id)?.files?.(thread);
+    // A `cwd` that is missing is for a run to report.
+    const found = await files?.locate().catch(() => undefined);
+    return found && placeFor({ id: userIdOf(thread.owner) }, found);
   }
 
   return [

@@ -21,7 +21,9 @@ const threadDiff = z.object({
     z.object({
       messageId: z.string(),
       files: z.number(),
+      leftOut: z.number().optional(),
       undone: z.boolean(),
+      kept: z.number().optional(),
       canRedo: z.boolean(),
       cannotUndo: z.string().optional(),
     }),

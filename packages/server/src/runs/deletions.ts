@@ -5,25 +5,32 @@ import { OPERATOR } from "../access/caller.ts";
 import { Refusal } from "../errors/refusal.ts";
 import { DAY_MS } from "../spending/ledger.ts";
 import { NOBODY, sweepDrafts } from "../store/draft.ts";
+import { noteUserErased, REMOVE_WITHIN_MS, threadRemovalsSince } from "../store/removals.ts";
 import { isSqlite } from "../store/schema.ts";
 import { emptyWal, indexHasDeleted, mergeIndex } from "../store/scrub.ts";
 import type { Address } from "../store/threads.ts";
 import { anonymiseUsage } from "../store/usage.ts";
 import { threadIdsOf } from "../store/users.ts";
 import type { CommandOf } from "./commands.ts";
+import type { DataDisk } from "./data-disk.ts";
 import { eraseOne } from "./erase.ts";
+import { removeThreadFiles, removeUserFiles, sweepFolders } from "./file-removal.ts";
 import type { Runs } from "./runs.ts";
 import type { RunServices } from "./services.ts";
-import { removeUserFolders, sweepFolders } from "./workspaces.ts";
 
 const ROUND_MS = 60_000;
 const SWEEP_FOLDERS_MS = 3_600_000;
 /** Enough for a small index. A large one is rewritten in the next round. */
 const INDEX_WAIT_MS = 200;
 const AT_ONCE = 200;
+/** The clocks of two nodes may differ by this much. */
+const SKEW_MS = 2 * 60_000;
+/** On a full disk, rows are overwritten as far as the log has room, which is then emptied. */
+const MAX_PASSES = 100;
 
 const REMAINS = {
   postgres: "PostgreSQL keeps deleted rows on its disk until it vacuums, and in its own log and backups.",
+  rows: "The store has the deleted rows until its disk has room to overwrite them.",
   wal: "The write-ahead log has the text until another program has finished reading the store.",
   index: "The search index has hashes of groups of letters until it is rewritten, which begins within a minute.",
 };
@@ -34,7 +41,7 @@ interface Deleted {
   remains: string[];
 }
 
-type Services = Pick<RunServices, "db" | "roster" | "log" | "workspacesDir"> & { runs: Runs };
+type Services = Pick<RunServices, "db" | "roster" | "log" | "workspacesDir"> & { runs: Runs; disk: DataDisk };
 type Options = Pick<CommandOf<"delete">, "eraseBackend" | "idleSince">;
 
 /** Deletes threads for good: at a request, at the end of their retention, and what an earlier attempt has left. */
@@ -43,12 +50,14 @@ export class Deletions {
   readonly #closed = new AbortController();
   /** The backend threads that this node cannot erase. */
   readonly #beyondReach = new Set<string>();
-  /** Backend threads whose failure has been logged. Erasing one that a fork builds on fails each round while the fork lasts. */
+  /** Threads whose failure has been logged. Erasing one that a fork builds on fails each round while the fork lasts. */
   readonly #warnedOf = new Set<string>();
   #rounds: Promise<void> | undefined;
   #scrubbing: Promise<unknown> = Promise.resolve();
   #nextScrub: Promise<string[]> | undefined;
   #unscrubbed = false;
+  /** The files of the threads that were deleted before this time are gone from this machine. */
+  #removedUntil = 0;
 
   constructor(services: Services) {
     this.#services = services;
@@ -60,10 +69,12 @@ export class Deletions {
   }
 
   async user(owner: string, eraseBackend: boolean): Promise<Deleted> {
-    const { db } = this.#services;
+    const { db, disk } = this.#services;
+    await disk.makeRoom();
     const addresses = (await threadIdsOf(db, owner)).map((threadId) => ({ owner, threadId }));
     const { deletedThreads, remains } = await this.#deleteAll(addresses, { eraseBackend });
-    remains.push(...(await removeUserFolders(this.#services, owner)));
+    await noteUserErased(db, owner);
+    remains.push(...(await removeUserFiles(this.#services, owner)));
     await anonymiseUsage(db, owner);
     return { deletedThreads, remains: [...new Set(remains), ...(await this.#scrub())] };
   }
@@ -78,6 +89,8 @@ export class Deletions {
       do {
         if (retentionDays !== undefined) await this.#expire(Math.floor(Date.now() - retentionMs)).catch(failed);
         await this.#catchUp().catch(failed);
+        await this.#removeFiles().catch(failed);
+        await this.#services.disk.keepReserve().catch(failed);
         if (Date.now() - sweptAt < Math.min(SWEEP_FOLDERS_MS, retentionMs)) continue;
         sweptAt = Date.now();
         await sweepFolders(this.#services, sweptAt - retentionMs, signal).catch(failed);
@@ -92,7 +105,8 @@ export class Deletions {
   }
 
   async #delete(address: Address, { eraseBackend, idleSince }: Options): Promise<string[]> {
-    const { runs, log } = this.#services;
+    const { runs, log, disk } = this.#services;
+    await disk.makeRoom();
     const options = { eraseBackend: eraseBackend || address.owner !== OPERATOR, idleSince };
     const { remains } = await runs.execute({ type: "delete", ...address, ...options });
     this.#unscrubbed = true;
@@ -149,13 +163,42 @@ export class Deletions {
     if (indexed || this.#unscrubbed || (await discarded.executeTakeFirst())) await this.#scrub();
   }
 
+  /** Those of the threads that were deleted on another node, or just before a kill or a failure. */
+  async #removeFiles(): Promise<void> {
+    let until = Date.now() - SKEW_MS;
+    for (const row of await threadRemovalsSince(this.#services.db, this.#removedUntil)) {
+      if (this.#closed.signal.aborted) return;
+      const { failed, remains } = await removeThreadFiles(this.#services, row);
+      if (!failed) continue;
+      until = Math.min(until, row.until - REMOVE_WITHIN_MS);
+      if (!this.#warnedOf.has(row.key)) this.#services.log.warn({}, remains.join(" "));
+      this.#warnedOf.add(row.key);
+    }
+    this.#removedUntil = until;
+  }
+
+  /** Gives whether all that has been discarded is deleted. */
+  async #sweepDrafts(): Promise<boolean> {
+    const { db, disk } = this.#services;
+    for (let pass = 0; pass < MAX_PASSES; pass++) {
+      try {
+        await sweepDrafts(db);
+        return true;
+      } catch (error) {
+        if (!isSqlite(db) || !(await disk.makeRoom())) throw error;
+        if (!(await emptyWal(db).catch(() => false))) break;
+      }
+    }
+    return false;
+  }
+
   /** Removes all that has been discarded so far from the store's files. Those who ask meanwhile share the next pass. */
   #scrub(): Promise<string[]> {
     this.#nextScrub ??= this.#scrubbing.then(async () => {
       const { db } = this.#services;
       this.#nextScrub = undefined;
-      await sweepDrafts(db);
-      this.#unscrubbed = false;
+      this.#unscrubbed = !(await this.#sweepDrafts());
+      if (this.#unscrubbed) return [REMAINS.rows];
       if (!isSqlite(db)) return [REMAINS.postgres];
       if (await indexHasDeleted(db)) await mergeIndex(db, AbortSignal.timeout(INDEX_WAIT_MS));
       const emptied = await emptyWal(db).catch(() => false);

@@ -5,8 +5,6 @@ import type { BackendThreadRow } from "../store/backend-threads.ts";
 import { isSqlite } from "../store/schema.ts";
 import type { RunServices } from "./services.ts";
 
-/** In a cluster, the machine that has a backend thread gets this long to come back and erase it. */
-export const ERASE_WITHIN_MS = 30 * 86_400_000;
 /** Well within the time that another node waits for this one's answer. */
 const WAIT_MS = 20_000;
 

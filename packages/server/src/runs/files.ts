@@ -1,11 +1,10 @@
-import { closeSync, fstatSync, read } from "node:fs";
-import { promisify } from "node:util";
-import { removeAttachments } from "@codex-ag-ui/adapter";
-import { messageOf } from "@codex-ag-ui/core";
-import { OPERATOR } from "../access/caller.ts";
+import { LocalWorkspaces, maySee, type ThreadFiles } from "@codex-ag-ui/adapter/internal";
+import { OPERATOR_USER, readLink } from "@codex-ag-ui/core";
+import { userIdOf } from "../access/caller.ts";
+import type { Roster } from "../agents/roster.ts";
 import { Refusal } from "../errors/refusal.ts";
 import type { ThreadRow } from "../store/schema.ts";
-import { linkOf } from "../store/threads.ts";
+import { type LinkedThread, linkOf } from "../store/threads.ts";
 import type { RunServices } from "./services.ts";
 
 /** A file is read a piece at a time, since the pieces may have to pass from the thread's node through the database. */
@@ -30,27 +29,31 @@ export async function readFilePiece(
   { path, offset }: FileRequest,
   thread: ThreadRow,
 ): Promise<FilePiece> {
-  const agent = roster.get(thread.agent_id);
-  if (thread.owner !== OPERATOR && (await agent.workspaceOf(thread))?.scope === "shared")
-    throw new Refusal("forbidden", "This agent's folder is shared, so only the operator may fetch its files.");
-  const descriptor = await agent.openFile?.(path, thread);
+  const files = roster.get(thread.agent_id).files?.(thread);
+  if (files)
+    await requireSight(files, thread, "This agent's folder is shared, so only the operator may fetch its files.");
+  const piece = await files?.read(path, { offset, length: PIECE_BYTES }).catch(() => {
+    throw new Refusal("agent_unavailable", "The agent's deny rules cannot be read now, so no file is given.");
+  });
   // The same for what is hidden as for what is not there.
-  if (descriptor === undefined) throw new Refusal("not_found", "This thread's folder has no such file to give.");
-  try {
-    const { size, ino, mtimeMs } = fstatSync(descriptor);
-    if (size > limits.fileBytes)
-      throw new Refusal("too_large", `This file has ${size} bytes. The limit (fileBytes) is ${limits.fileBytes}.`);
-    const piece = Buffer.alloc(Math.max(0, Math.min(PIECE_BYTES, size - offset)));
-    const { bytesRead } = await promisify(read)(descriptor, piece, 0, piece.length, offset);
-    return { size, version: [ino, size, mtimeMs].join(), base64: piece.toString("base64", 0, bytesRead) };
-  } finally {
-    closeSync(descriptor);
-  }
+  if (!piece) throw new Refusal("not_found", "This thread's folder has no such file to give.");
+  const { size, version, bytes } = piece;
+  if (size > limits.fileBytes)
+    throw new Refusal("too_large", `This file has ${size} bytes. The limit (fileBytes) is ${limits.fileBytes}.`);
+  return { size, version, base64: Buffer.from(bytes).toString("base64") };
 }
 
-/** Gives a sentence if some remain. */
-export const removeThreadAttachments = (thread: ThreadRow): Promise<string[]> =>
-  removeAttachments(linkOf(thread)).then(
-    () => [],
-    (error) => [`Attachments of the thread ${thread.id} remain. ${messageOf(error)}`],
-  );
+/** Refuses a thread's owner its folder, if that is not theirs to see. */
+export async function requireSight(files: ThreadFiles, { owner }: ThreadRow, message: string): Promise<void> {
+  // A `cwd` that is missing is for a run to report.
+  const workspace = await files.locate().catch(() => undefined);
+  if (workspace && !maySee({ id: userIdOf(owner) }, workspace)) throw new Refusal("forbidden", message);
+}
+
+/** For forking and removing. A thread keeps its files when it goes to an agent that has none, or that is not served. */
+export function filesOf(roster: Roster, thread: LinkedThread & Pick<ThreadRow, "agent_id">): ThreadFiles {
+  const { key } = thread;
+  const tenant = { key, name: key, threadId: key, user: OPERATOR_USER, link: readLink(linkOf(thread)) };
+  const unserved = () => new LocalWorkspaces({ isolated: false }, { workspace: false }).of(tenant);
+  return roster.find(thread.agent_id)?.files?.(thread) ?? unserved();
+}

@@ -1,6 +1,5 @@
 import type { Message } from "@ag-ui/core";
 import { removeWorkspace } from "@codex-ag-ui/adapter";
-import { forkWorkspace } from "@codex-ag-ui/adapter/internal";
 import { forkLink, isUserMessage, readLink, type ThreadSummary, type Workspace } from "@codex-ag-ui/core";
 import { OPERATOR } from "../access/caller.ts";
 import { Refusal } from "../errors/refusal.ts";
@@ -8,12 +7,13 @@ import { readThread } from "../store/fold.ts";
 import { storeFork } from "../store/fork.ts";
 import type { ThreadRow } from "../store/schema.ts";
 import { linkOf, summaryOf } from "../store/threads.ts";
+import { filesOf } from "./files.ts";
 import type { RunServices } from "./services.ts";
 import { requireStorage } from "./storage-limit.ts";
 
 /** Copies a thread up to the end of a message's turn. The copy stays with this node, which has the backend's thread. */
 export async function forkThread(
-  { db, node, limits, changes }: RunServices,
+  { db, node, limits, changes, roster }: RunServices,
   { messageId }: { messageId?: string },
   thread: ThreadRow,
 ): Promise<ThreadSummary> {
@@ -27,10 +27,12 @@ export async function forkThread(
   const link = readLink(linkOf(thread));
   let workspace: Workspace | undefined;
   async function linkFor(key: string) {
-    workspace = await forkWorkspace(link.workspace, key).catch((error) => {
-      if (error.code === "workspace_limit") throw new Refusal("storage_exceeded", error.message);
-      throw thread.owner === OPERATOR ? new Refusal("agent_unavailable", error.message) : error;
-    });
+    workspace = await filesOf(roster, thread)
+      .fork(key)
+      .catch((error) => {
+        if (error.code === "workspace_limit") throw new Refusal("storage_exceeded", error.message);
+        throw thread.owner === OPERATOR ? new Refusal("agent_unavailable", error.message) : error;
+      });
     return thread.link && JSON.stringify({ ...forkLink(link, keptIds), workspace });
   }
   // Checked again once it is copied: its images count only then, and other forks may have been made meanwhile.

@@ -6,6 +6,7 @@ import { setAside } from "./blobs.ts";
 import { eventRow } from "./events.ts";
 import { appendMessages } from "./messages.ts";
 import { writePacks } from "./packs.ts";
+import { noteRemoval, type RemovalRow } from "./removals.ts";
 import { type Db, type EventRow, inChunks, type Tables, THREAD_TABLES, type ThreadRow } from "./schema.ts";
 import { advanceThread, newThread, randomKey, titleFrom } from "./threads.ts";
 import { DerivedTurns } from "./turns/derive.ts";
@@ -109,10 +110,16 @@ const isPlan = (message: Message) => message.role === "activity" && message.acti
 export const discarded = (key: string) => ({ key: randomKey(), owner: NOBODY, id: key, updated_at: 0, last_seq: -1 });
 
 /** Takes a thread out of sight unless it has moved on since it was read, and tells which. */
-export function discardThread(db: Db, thread: ThreadRow, backendThreads: BackendThreadRow[]): Promise<boolean> {
+export function discardThread(
+  db: Db,
+  thread: ThreadRow,
+  backendThreads: BackendThreadRow[],
+  removal: RemovalRow,
+): Promise<boolean> {
   return db.transaction().execute(async (trx) => {
     if (!(await advanceThread(trx, thread, { ...discarded(thread.key), held: 0 }))) return false;
     await rememberBackendThreads(trx, backendThreads);
+    await noteRemoval(trx, removal);
     return true;
   });
 }

@@ -112,8 +112,8 @@ const FORMAT_3: Step = {
     `create table turns (
       thread text not null, position bigint not null, data text not null,
       primary key (thread, position))`,
-    `create table removals (
-      key text primary key, owner text not null, agent_id text not null, node text, link text, until bigint not null)`,
+    "create table removals (key text primary key, agent_id text not null, link text, until bigint not null)",
+    "create index removals_by_time on removals (until)",
     "create table threads_2 (key text primary key)",
     "insert into threads_2 select key from threads where owner != 'draft'",
   ],

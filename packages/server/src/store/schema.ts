@@ -29,8 +29,8 @@ export interface Tables {
   backend_threads: { id: string; agent_id: string | null; erase_until: number };
   /** The directories in which its servers have made the folders of threads and users. */
   workspace_dirs: { dir: string };
-  /** The deleted threads whose files are still to be removed. */
-  removals: Pick<ThreadRow, "key" | "owner" | "agent_id" | "node" | "link"> & { until: number };
+  /** The deleted threads, and with no `link` the erased users, whose files may still be on a disk. */
+  removals: Pick<ThreadRow, "key" | "agent_id" | "link"> & { until: number };
   nodes: { id: string; accepting: Flag; expires_at: number };
   mail: { id: string; node: string; sender: string; request: string; taken: Flag; reply: string | null };
 }

@@ -5,10 +5,12 @@ import { defaultDataDir } from "@codex-ag-ui/core";
 import type { Store } from "./open.ts";
 import type { Db } from "./schema.ts";
 
+export const dataFolderOf = (store: Store, dataDir = defaultDataDir()): string =>
+  store.dialect === "sqlite" ? store.folder : dataDir;
+
 /** Gives this server's directory for new folders, and notes it in the store. */
-export async function claimWorkspacesDir(store: Store, dataDir = defaultDataDir()): Promise<string> {
-  const parent = store.dialect === "sqlite" ? store.folder : dataDir;
-  const dir = path.resolve(parent, "workspaces", nameOf(store));
+export async function claimWorkspacesDir(store: Store, dataDir?: string): Promise<string> {
+  const dir = path.resolve(dataFolderOf(store, dataDir), "workspaces", nameOf(store));
   const insert = store.db.insertInto("workspace_dirs").values({ dir });
   await insert.onConflict((conflict) => conflict.doNothing()).execute();
   return dir;
@@ -18,7 +20,7 @@ export async function claimWorkspacesDir(store: Store, dataDir = defaultDataDir(
 export const allWorkspacesDirs = async (db: Db): Promise<string[]> =>
   (await db.selectFrom("workspace_dirs").select("dir").execute()).map(({ dir }) => dir);
 
-/** Each store has a directory of its own, since a folder in it that the store does not know is removed. */
+/** Each store has a directory of its own, since a folder in it that the store does not know is set aside. */
 function nameOf(store: Store): string {
   if (store.dialect === "sqlite") return "sqlite";
   const url = new URL(store.url);

@@ -1,4 +1,5 @@
 import type { RunAgentInput } from "@ag-ui/core";
+import { maySee } from "@codex-ag-ui/adapter/internal";
 import type { Link, RunOptions, Workspace } from "@codex-ag-ui/core";
 import { OPERATOR } from "../../access/caller.ts";
 import type { AgentEntry } from "../../options.ts";
@@ -52,6 +53,13 @@ export async function requireCombinable(members: Member[]): Promise<void> {
 
 /** The thread's folder, to lend to a stand-in or a delegate. For a visitor, a folder that all threads share is not lent. */
 export async function folderFor({ whole }: Member, hooks: ServedHooks, link: Link): Promise<Workspace | undefined> {
-  const workspace = hooks.workspace ?? (await whole.workspaceOf({ key: hooks.key, link: JSON.stringify(link) }));
-  return hooks.owner === OPERATOR || workspace?.scope !== "shared" ? workspace : undefined;
+  const files = whole.files?.({ key: hooks.key, link: JSON.stringify(link) });
+  // A `cwd` that is missing is for a run to report.
+  const workspace = hooks.workspace ?? (await files?.locate().catch(() => undefined));
+  return maySee(hooks.user, workspace) ? workspace : undefined;
+}
+
+/** Whether it may change files that are in no folder of ours, and so in no checkpoint. */
+export async function worksElsewhere({ whole }: Member): Promise<boolean> {
+  return !whole.workspaces?.folders.hasFolder && (await whole.capabilities()).custom?.bridge?.workspace !== false;
 }

@@ -15,7 +15,7 @@ import { withhold } from "../../access/withholding.ts";
 import type { Logger } from "../../observe/log.ts";
 import type { ServedHooks } from "../served-agent.ts";
 import type { Links } from "./links.ts";
-import { honours, type Member, nameOf, reaches } from "./member.ts";
+import { honours, type Member, nameOf, reaches, worksElsewhere } from "./member.ts";
 import { outageOf, retryWatch } from "./outage.ts";
 import type { TurnRecord } from "./turn-record.ts";
 
@@ -111,7 +111,10 @@ function handOver(relay: Relay, next: Member, failure: RunErrorEvent): Observabl
     owner === OPERATOR
       ? `${nameOf(holder)} ${outageOf(failure)}, so ${nameOf(next)} takes over.\n${failure.message}`
       : `${nameOf(holder)} is not available, so ${nameOf(next)} takes over.`;
-  const released = holder.whole.forget({ key, link: JSON.stringify(links.of(agent)) });
+  const files = relay.line[0]?.whole.files?.({ key, link: JSON.stringify(links.value) });
+  const released = holder.whole.forget({ key, link: JSON.stringify(links.of(agent)) }).then(async () => {
+    if (!hooks.delegated && (await worksElsewhere(next))) await files?.noteTakeover();
+  });
   // Through an outage of several turns, a stand-in keeps its own history, as long as it has missed nothing.
   links.handTo(fallback, last?.agentId === fallback && record.isUntouched ? last.link : undefined);
   relay.holder = next;

@@ -1,0 +1,182 @@
+import { existsSync, mkdirSync, realpathSync } from "node:fs";
+import path from "node:path";
+import {
+  BridgeError,
+  expandHome,
+  isOperator,
+  messageOf,
+  parseOrThrow,
+  type User,
+  type Workspace,
+} from "@codex-ag-ui/core";
+import { z } from "zod";
+import { environmentFor, homeOf, type ProcessOptions } from "../../../child-process/environment.ts";
+import { requireFolder } from "../../../child-process/folder.ts";
+import { originalOf } from "../../../child-process/place.ts";
+import type { IsDenied } from "../../../contract/backend.ts";
+import { ownFolders } from "../../../contract/workspaces.ts";
+import type { Preparation, Tenant } from "../../workspace.ts";
+import { branchIn } from "./branch.ts";
+import { workspaceFailed } from "./command.ts";
+import { type Entry, exclusively, holderFor, holderOf, isMade, type Made, noteUse, readEntry } from "./holder.ts";
+import { make, plan } from "./make.ts";
+import { Progress } from "./progress.ts";
+import { requireRoom, VISITOR_BYTES } from "./room.ts";
+
+export type FolderOptions = Omit<ProcessOptions, "workspace"> & { workspace?: unknown; url?: string; home?: string };
+
+/** What the workspaces need to know of the agent that works in them. */
+export interface Worker {
+  denied?(workspace: Workspace): Promise<IsDenied>;
+  /** Its sandbox shows it nothing but its own folder. */
+  isolated: boolean;
+}
+
+/** Decides in which folder each of an agent's threads works, and makes it. */
+export class Folders {
+  /** `false` for an agent that has none, or whose folder is on another machine. */
+  readonly hasFolder: boolean;
+  readonly #worker: Worker;
+  readonly #options: FolderOptions;
+  readonly #own: z.output<typeof ownFolders> | undefined;
+  readonly #dataDir: string;
+
+  constructor(worker: Worker, options: FolderOptions, dataDir: string) {
+    this.hasFolder = options.workspace !== false && options.url === undefined;
+    this.#worker = worker;
+    this.#options = options;
+    this.#own = ownFolders.safeParse(options.workspace).data;
+    this.#dataDir = dataDir;
+  }
+
+  /** Whether threads or users get folders of their own. */
+  get makesFolders(): boolean {
+    return this.#own !== undefined;
+  }
+
+  async open(tenant: Tenant, preparation: Preparation): Promise<Workspace | undefined> {
+    if (!this.hasFolder) return undefined;
+    if (tenant.lent) return tenant.lent;
+    const had = tenant.link.workspace;
+    const chooses = typeof this.#options.cwd === "function";
+    if (isMade(had)) return this.#openOwn(tenant, had.scope, () => this.#originFor(tenant, had), preparation);
+    if (had && !chooses) return { ...had, folder: requireFolder(had.folder, "cwd") };
+    const folder = await this.#cwdFor(tenant, preparation.signal);
+    if (this.#own) return this.#openOwn(tenant, this.#own.per, async () => folder, preparation);
+    if (!chooses) return { scope: "shared", folder };
+    const workspace = { scope: "host" as const, folder };
+    if (folder !== had?.folder) preparation.remember({ workspace });
+    return workspace;
+  }
+
+  /** A folder keeps the limit of the agent that has made it, unless this one makes folders too. */
+  async maxBytesFor(user: User, workspace: Workspace): Promise<number | undefined> {
+    const set = this.#own ?? (isMade(workspace) ? await readEntry(holderOf(workspace)) : undefined);
+    return set?.maxBytes ?? (isOperator(user) ? undefined : VISITOR_BYTES);
+  }
+
+  /** Where a thread works, with the branch that is checked out there now. `unstored`: its link may have been forgotten. */
+  async find(had: Workspace | undefined, unstored?: Tenant): Promise<Workspace | undefined> {
+    const found = had ?? (await this.#findUnlinked(unstored));
+    if (!found || !existsSync(found.folder)) return found;
+    // A repository around a copy is not the copy's.
+    const isPlainCopy = found.copy && !existsSync(path.join(found.copy.root, ".git"));
+    return { ...found, branch: isPlainCopy ? undefined : await branchIn(found.folder) };
+  }
+
+  async #findUnlinked(tenant: Tenant | undefined): Promise<Workspace | undefined> {
+    const { cwd = "." } = this.#options;
+    if (!this.hasFolder) return undefined;
+    if (!this.#own && typeof cwd === "string")
+      return { scope: "shared", folder: requireFolder(expandHome(cwd), "cwd") };
+    if (!tenant) return undefined;
+    const folder = await this.#cwdFor(tenant);
+    if (!this.#own) return { scope: "host", folder };
+    return (await readEntry(holderFor(this.#directory(), this.#own.per, tenant.user.id, tenant.name, folder)))
+      ?.workspace;
+  }
+
+  async #cwdFor({ user, threadId }: { user: User; threadId: string }, signal?: AbortSignal): Promise<string> {
+    const { cwd = "." } = this.#options;
+    if (typeof cwd === "string") return requireFolder(expandHome(cwd), "cwd");
+    const stopped = new Promise((_, reject) => signal?.addEventListener("abort", reject, { once: true }));
+    const chosen = await Promise.race([(async () => cwd({ user, threadId }))(), stopped]).catch((cause) => {
+      throw new BridgeError("invalid_config", `options.cwd failed: ${messageOf(cause)}`, { cause });
+    });
+    return requireFolder(expandHome(parseOrThrow(z.string().min(1), chosen, "invalid_config", "options.cwd")), "cwd");
+  }
+
+  /** On another machine, the original may be somewhere else. */
+  async #originFor(tenant: Tenant, had: Made): Promise<string> {
+    return existsSync(originalOf(had)) ? originalOf(had) : this.#cwdFor(tenant);
+  }
+
+  #directory(given = path.join(this.#dataDir, "workspaces")): string {
+    mkdirSync(given, { recursive: true, mode: 0o700 });
+    return realpathSync.native(given);
+  }
+
+  async #openOwn(tenant: Tenant, scope: Made["scope"], origin: () => Promise<string>, preparation: Preparation) {
+    const { user, name: key } = tenant;
+    const had = tenant.link.workspace;
+    const { signal, remember, tell, onLost } = preparation;
+    if (isMade(had) && (await isReady(had))) return had;
+    const progress = new Progress(tell);
+    try {
+      const cwd = await origin();
+      const holder = holderFor(this.#directory(tenant.directory), scope, user.id, key, cwd);
+      // A first attempt that failed has left its record.
+      const isLost = isMade(had) && (await readEntry(holderOf(had)))?.state !== "making";
+      const prepare = async () => {
+        const found = (await readEntry(holder))?.workspace;
+        if (found && (await isReady(found))) {
+          remember({ workspace: found });
+          return found;
+        }
+        const forOperator = isOperator(user);
+        // An isolated sandbox cannot read the repository that a worktree belongs to.
+        const mayShareGit = forOperator && !this.#worker.isolated;
+        const workspace = await plan({ holder, scope, cwd }, { forOperator, mayShareGit, signal });
+        const { maxPerUser, maxBytes } = this.#own ?? ownFolders.parse({ per: scope });
+        const entry: Entry = { workspace, key, userId: user.id, state: "making", readyAt: 0, maxPerUser, maxBytes };
+        await requireRoom(holder, entry);
+        remember({ workspace });
+        if (!(await isReady(workspace)))
+          await make(entry, { ...this.#recipe(holder), lost: isMade(had) ? had : undefined, signal, progress });
+        return workspace;
+      };
+      if (isLost) onLost();
+      const workspace = await exclusively(holder, prepare, { signal, onWait: () => progress.step("waiting") });
+      progress.end("completed");
+      return workspace;
+    } catch (error) {
+      progress.end(signal.aborted ? "cancelled" : "failed");
+      if (error instanceof BridgeError && !["workspace_failed", "binary_not_found"].includes(error.code)) throw error;
+      throw workspaceFailed(`The workspace could not be made, and the next message tries again. ${messageOf(error)}`);
+    }
+  }
+
+  #recipe(holder: string) {
+    const { env: given, inheritEnv, home } = this.#options;
+    const env = environmentFor({ env: given, inheritEnv });
+    const usual = [".codex", ".claude", ".gemini"].map((name) => path.join(homeOf({ env }), name));
+    const homes = [home, env.CODEX_HOME, env.CLAUDE_CONFIG_DIR, ...usual];
+    const folders = [path.dirname(holder), ...homes.flatMap((folder) => (folder ? expandHome(folder) : []))];
+    return {
+      env,
+      setup: this.#own?.setup,
+      private: folders.filter(existsSync).map((folder) => realpathSync.native(folder)),
+      denied: async (folder: string) => this.#worker.denied?.({ scope: "shared", folder }),
+    };
+  }
+}
+
+/** A folder whose record is missing counts as ready: to make it anew would delete whatever work is in it. */
+async function isReady(workspace: Made): Promise<boolean> {
+  const holder = holderOf(workspace);
+  if ((await readEntry(holder))?.state === "making" || !existsSync(workspace.copy.root)) return false;
+  // In a worktree, the agent may have deleted the very folder that it works in.
+  mkdirSync(workspace.folder, { recursive: true });
+  void noteUse(holder);
+  return true;
+}

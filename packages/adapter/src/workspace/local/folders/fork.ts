@@ -1,0 +1,69 @@
+import { existsSync } from "node:fs";
+import path from "node:path";
+import type { Workspace } from "@codex-ag-ui/core";
+import { originalOf } from "../../../child-process/place.ts";
+import { workspaceFailed } from "./command.ts";
+import { copyTree } from "./copy.ts";
+import {
+  branchFor,
+  type Entry,
+  exclusively,
+  holderFor,
+  holderOf,
+  isMade,
+  type Made,
+  readEntry,
+  writeEntry,
+} from "./holder.ts";
+import { removeWorkspace } from "./removal.ts";
+import { readSize, requireRoom, writeSize } from "./room.ts";
+import { copiedInto, noteCopied } from "./work.ts";
+import { addWorktree, copyIndex, gitOf } from "./worktree.ts";
+
+/**
+ * The workspace for a fork of a thread, whose `key` this is. A thread's own folder is copied as it is now, with no setup.
+ * Any other is the fork's too.
+ */
+export async function forkWorkspace(workspace: Workspace | undefined, key: string): Promise<Workspace | undefined> {
+  if (!isMade(workspace) || workspace.scope !== "thread") return workspace?.scope === "shared" ? undefined : workspace;
+  const parent = await readEntry(holderOf(workspace));
+  if (parent?.state === "making") return undefined;
+  if (!parent || !existsSync(workspace.copy.root))
+    throw workspaceFailed(
+      "This thread's files are no longer here. Send it a message, which makes new ones, and fork it then.",
+    );
+  const { folder, copy, branch } = parent.workspace;
+  const holder = holderFor(path.dirname(holderOf(workspace)), "thread", parent.userId, key, originalOf(workspace));
+  const root = path.join(holder, path.basename(copy.root));
+  const fork: Made = {
+    scope: "thread",
+    folder: path.join(root, path.relative(copy.root, folder)),
+    copy: { ...copy, root },
+    ...(branch !== undefined && { branch: branchFor(holder) }),
+  };
+  const entry: Entry = { ...parent, workspace: fork, key, state: "making", readyAt: 0, git: undefined };
+  if (existsSync(holder)) throw workspaceFailed("The fork's key has a workspace already.");
+  const size = await readSize(holderOf(workspace));
+  await requireRoom(holder, entry, size?.bytes);
+  try {
+    await exclusively(holder, async () => {
+      await writeEntry(entry);
+      if (branch !== undefined) {
+        entry.git = await addWorktree(fork, { commit: await gitOf(parent).text("rev-parse", "HEAD") });
+        await copyIndex(parent.git?.dir ?? "", entry.git.dir);
+      }
+      // A `.git` that is a file leads to the parent's repository.
+      await copyTree(copy.root, root, {
+        keepsLinksOut: true,
+        choose: async (level) => level.filter(({ entry }) => entry.name !== ".git" || entry.isDirectory()),
+      });
+      if (copy.forOperator && branch === undefined) await noteCopied(fork, await copiedInto(parent.workspace));
+      if (size) await writeSize(holder, size);
+      await writeEntry({ ...entry, state: "ready" });
+    });
+  } catch (error) {
+    await removeWorkspace(fork).catch(() => {});
+    throw error;
+  }
+  return fork;
+}

@@ -1,0 +1,134 @@
+import { mkdir } from "node:fs/promises";
+import path from "node:path";
+import { expandHome } from "@codex-ag-ui/core";
+import { join } from "shlex";
+import type { Environment } from "../../../child-process/environment.ts";
+import { repositoryOf } from "../../../child-process/trust.ts";
+import type { IsDenied } from "../../../contract/backend.ts";
+import { paced, readable, statsOf } from "../disk.ts";
+import { GIT_PLACES, Git } from "../git.ts";
+import type { Walked } from "../walk.ts";
+import { branchIn } from "./branch.ts";
+import { runCommand, workspaceFailed } from "./command.ts";
+import { copyTree } from "./copy.ts";
+import { branchFor, type Entry, type Made, writeEntry } from "./holder.ts";
+import { chooserFor } from "./original.ts";
+import type { Progress } from "./progress.ts";
+import { clear } from "./removal.ts";
+import { noteCopied } from "./work.ts";
+import { addWorktree, checkOut, lastPlaceOf } from "./worktree.ts";
+
+/** Kept from `setup`: the agent needs them to reach its model, but a package's install script does not. */
+const MODEL_KEYS = /^(OPENAI|AZURE_OPENAI|CODEX|ANTHROPIC|CLAUDE_CODE|GEMINI|GOOGLE)_\w*(KEY|TOKEN)$/i;
+
+interface Recipe {
+  setup: string[] | undefined;
+  env: Environment;
+  denied(folder: string): Promise<IsDenied | undefined>;
+  /** Folders that no copy may hold, since they have logins and other people's threads. */
+  private: string[];
+  /** The folder that the thread had, and that is gone. */
+  lost: Made | undefined;
+  signal: AbortSignal;
+  progress: Progress;
+}
+
+/** What to make of `cwd` in this holder: a worktree of its repository if that is allowed and has it, or else a copy. */
+export async function plan(
+  { holder, scope, cwd }: { holder: string; scope: Made["scope"]; cwd: string },
+  { forOperator, mayShareGit, signal }: { forOperator: boolean; mayShareGit: boolean; signal: AbortSignal },
+): Promise<Made> {
+  const top = mayShareGit ? await repositoryAround(cwd, signal) : undefined;
+  const isCommitted = top !== undefined && (await Git.in(cwd, signal).succeeds("rev-parse", "--verify", "HEAD:./"));
+  const origin = isCommitted ? top : cwd;
+  const root = path.join(holder, path.basename(origin) || "workspace");
+  const folder = path.join(root, path.relative(origin, cwd));
+  return { scope, folder, ...(isCommitted && { branch: branchFor(holder) }), copy: { origin, root, forOperator } };
+}
+
+/** The top folder of the repository that a folder lies in. */
+async function repositoryAround(folder: string, signal: AbortSignal): Promise<string | undefined> {
+  if (!repositoryOf(folder)) return undefined;
+  try {
+    return path.resolve(await Git.in(folder, signal).text("rev-parse", "--show-toplevel"));
+  } catch (error) {
+    // Codex's sandbox leaves an empty `.git` in a folder that has none.
+    if (await branchIn(folder)) throw error;
+    return undefined;
+  }
+}
+
+/** It always starts from an empty folder: a setup may not survive a second run, and the original may have been mended. */
+export async function make(entry: Entry, recipe: Recipe): Promise<void> {
+  const { workspace } = entry;
+  const { signal, progress, lost } = recipe;
+  const { origin, root, forOperator } = workspace.copy;
+  progress.step("copying");
+  // First, since clearing makes git forget the worktree.
+  const start = workspace.branch && lost?.branch ? await lastPlaceOf(lost, origin) : undefined;
+  await writeEntry({ ...entry, state: "making" });
+  await clear(workspace);
+  try {
+    let git: Entry["git"];
+    let copied: string[] | undefined;
+    if (workspace.branch === undefined) copied = await copyOriginal(workspace, recipe);
+    else {
+      git = await addWorktree(workspace, start ?? { commit: "HEAD" }, signal);
+      await checkOut(workspace, signal);
+    }
+    await mkdir(workspace.folder, { recursive: true });
+    if (recipe.setup) await setUp(recipe.setup, workspace.folder, recipe);
+    if (copied && forOperator) {
+      const present: string[] = [];
+      await paced(copied, (file) => statsOf(root, file) && present.push(file));
+      await noteCopied(workspace, present);
+    }
+    await writeEntry({ ...entry, state: "ready", readyAt: Date.now(), git });
+  } catch (error) {
+    await clear(workspace).catch(() => {});
+    throw error;
+  }
+}
+
+async function copyOriginal({ copy: { origin, root, forOperator } }: Made, recipe: Recipe): Promise<string[]> {
+  const { signal, progress } = recipe;
+  const isDenied = await recipe.denied(origin);
+  // The operator's folder may hold whole repositories.
+  const unignored = chooserFor(origin, forOperator, signal);
+  const isWanted = (one: Walked) => {
+    const file = path.join(origin, readable(one.path));
+    if (isDenied?.(file)) return false;
+    if (!recipe.private.includes(file)) return true;
+    throw workspaceFailed(`${origin} cannot be copied, because ${file} lies in it. Choose a narrower "cwd".`);
+  };
+  return copyTree(origin, root, {
+    signal,
+    keepsLinksOut: forOperator,
+    onProgress: () => progress.step("copying"),
+    async choose(level) {
+      const wanted: Walked[] = [];
+      await paced(await unignored(level), (one) => isWanted(one) && wanted.push(one));
+      return wanted;
+    },
+  });
+}
+
+async function setUp(setup: string[], cwd: string, { env: all, signal, progress }: Recipe): Promise<void> {
+  const [file = "", ...args] = setup;
+  const command = join(setup);
+  progress.step("setup", command);
+  const env = Object.fromEntries(
+    Object.entries(all).filter(([name]) => !MODEL_KEYS.test(name) && !GIT_PLACES.test(name)),
+  );
+  const program = path.basename(file) === file ? file : path.resolve(cwd, expandHome(file));
+  const { code, error } = await runCommand([program, ...args.map((word) => (word === "~" ? word : expandHome(word)))], {
+    cwd,
+    env,
+    signal,
+    onOutput: (text) => progress.print(text),
+  });
+  if (code === 0) return;
+  if (error.code === "binary_not_found") throw error;
+  const how = code === undefined ? "was killed" : `exited with code ${code}`;
+  throw workspaceFailed(`Its setup, ${command}, ${how}.\n${progress.output.split("\n").slice(-10).join("\n")}`.trim());
+}

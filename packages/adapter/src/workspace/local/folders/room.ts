@@ -1,0 +1,56 @@
+// How much a user's folders take. Each holder has a note of its last measure, so that they can be added up quickly.
+import { readFile, writeFile } from "node:fs/promises";
+import path from "node:path";
+import { BridgeError, type Failure } from "@codex-ag-ui/core";
+import type { DiskUse } from "../disk-use.ts";
+import { type Entry, holdersIn, isSetAside } from "./holder.ts";
+
+/** For all of a visitor's folders and their checkpoints. It leaves room for the largest copy and its checkpoint. */
+export const VISITOR_BYTES = 10e9;
+
+export interface Size extends DiskUse {
+  /** A turn that began over the limit has added to it, so no other gets the chance to clear up. */
+  grewOver?: boolean | undefined;
+}
+
+const sizeFile = (holder: string) => path.join(holder, ".size.json");
+
+export const readSize = (holder: string): Promise<Size | undefined> =>
+  readFile(sizeFile(holder), "utf8")
+    .then(JSON.parse)
+    .catch(() => undefined);
+
+/** On a full disk it may fail, and the folder is then measured again. */
+export const writeSize = (holder: string, size: Size): Promise<void> =>
+  writeFile(sizeFile(holder), JSON.stringify(size)).catch(() => {});
+
+/** One that is set aside is not the user's to delete, so it does not count. */
+const othersOf = async (holder: string, userId: string) =>
+  (await holdersIn(path.dirname(holder), userId)).filter((one) => one !== holder && !isSetAside(one));
+
+/** What the user's other folders take. */
+export async function bytesBeside(holder: string, userId: string): Promise<number> {
+  const sizes = await Promise.all((await othersOf(holder, userId)).map(readSize));
+  return sizes.reduce((sum, size) => sum + (size?.bytes ?? 0), 0);
+}
+
+/** Refuses a user one more folder, which will take at least `bytes`. */
+export async function requireRoom(holder: string, entry: Entry, bytes = 0): Promise<void> {
+  const { workspace, userId, maxPerUser } = entry;
+  const { forOperator } = workspace.copy;
+  if (!forOperator && (await othersOf(holder, userId)).length >= maxPerUser) {
+    const message = `You have as many threads with files as you may have (${maxPerUser}). Delete one to start another.`;
+    throw new BridgeError("workspace_limit", message);
+  }
+  const maxBytes = entry.maxBytes ?? (forOperator ? undefined : VISITOR_BYTES);
+  if (maxBytes === undefined) return;
+  const total = bytes + (await bytesBeside(holder, userId));
+  if (total > maxBytes) throw new BridgeError("workspace_limit", overLimit(total, maxBytes).message);
+}
+
+const megabytes = (bytes: number) => `${Number((bytes / 1e6).toPrecision(3))} MB`;
+
+export function overLimit(bytes: number, maxBytes: number): Failure {
+  const taken = `Your files and their checkpoints come to ${megabytes(bytes)}, and the limit is ${megabytes(maxBytes)}.`;
+  return { code: "workspace_limit", message: `${taken} Have the agent delete some, or delete a thread.` };
+}

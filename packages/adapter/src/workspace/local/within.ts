@@ -1,0 +1,93 @@
+// Reaches into a folder that an agent writes to. Its commands may put a link in a folder's place at any moment, so a
+// path is walked one open folder at a time. Only Linux can name a file by way of an open folder: elsewhere, each step
+// is checked just before the next.
+import { closeSync, constants, fstatSync, lstatSync, mkdirSync, openSync, realpathSync } from "node:fs";
+import { readdir, rmdir, unlink } from "node:fs/promises";
+import path from "node:path";
+import { isWithin, whenUnlocked } from "@codex-ag-ui/core";
+import { OPEN_FILES } from "./disk.ts";
+
+const { O_RDONLY, O_DIRECTORY, O_NOFOLLOW = 0, O_NONBLOCK = 0 } = constants;
+
+interface OpenFolder {
+  /** Leads to this folder until it is closed, wherever it is moved. */
+  path: string;
+  close(): void;
+}
+
+/** Gives `work` a path to the folder that `names` lead to from `root`. Rejects if one of them is a link. */
+export async function inFolder<T>(
+  root: string,
+  names: string[],
+  work: (held: string) => T | Promise<T>,
+  options?: { create: boolean },
+): Promise<T> {
+  const folder = openFolder(root, names, options);
+  try {
+    return await work(folder.path);
+  } finally {
+    folder.close();
+  }
+}
+
+function openFolder(root: string, names: string[], { create = false } = {}): OpenFolder {
+  let folder: OpenFolder = { path: root, close() {} };
+  for (const name of names) {
+    const parent = folder;
+    try {
+      const next = path.join(parent.path, name);
+      if (create && !lstatSync(next, { throwIfNoEntry: false })) mkdirSync(next, { recursive: true });
+      folder = enter(next);
+    } finally {
+      parent.close();
+    }
+  }
+  return folder;
+}
+
+function enter(folder: string): OpenFolder {
+  if (!lstatSync(folder).isDirectory()) throw Object.assign(new Error("Not a folder"), { code: "ENOTDIR" });
+  if (!OPEN_FILES) return { path: folder, close() {} };
+  const descriptor = openSync(folder, O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
+  return { path: `${OPEN_FILES}/${descriptor}`, close: () => closeSync(descriptor) };
+}
+
+/**
+ * Opens a plain file for reading, and gives its descriptor. A link is followed only if it ends inside `root`, which
+ * is a real path. Gives nothing for anything else, or for a file that is `hidden` under its name or its real one.
+ */
+export function openWithin(root: string, file: string, hidden = (_file: string) => false): number | undefined {
+  try {
+    const named = path.resolve(root, file);
+    // Even to look up a path on another machine would send it this user's credentials, on Windows.
+    if (path.parse(named).root.toLowerCase() !== path.parse(root).root.toLowerCase()) return undefined;
+    const real = realpathSync.native(named);
+    if (!isWithin(root, real) || hidden(named) || hidden(real)) return undefined;
+    const folder = openFolder(root, path.relative(root, real).split(path.sep).slice(0, -1));
+    try {
+      return openIfPlain(path.join(folder.path, path.basename(real)));
+    } finally {
+      folder.close();
+    }
+  } catch {
+    return undefined;
+  }
+}
+
+/** To open a device can set it going, and a pipe would keep its reader waiting. */
+function openIfPlain(file: string): number | undefined {
+  if (!lstatSync(file).isFile()) return undefined;
+  const descriptor = openSync(file, O_RDONLY | O_NOFOLLOW | O_NONBLOCK);
+  return fstatSync(descriptor).isFile() ? descriptor : void closeSync(descriptor);
+}
+
+/** Deletes what has this name in a folder that `inFolder` holds, with all that is in it. */
+export async function removeWithin(parent: string, name: string): Promise<void> {
+  const target = path.join(parent, name);
+  const found = lstatSync(target, { throwIfNoEntry: false });
+  if (!found?.isDirectory()) return found && whenUnlocked(() => unlink(target));
+  await inFolder(parent, [name], async (held) => {
+    for (const inner of await readdir(held)) await removeWithin(held, inner);
+  });
+  await whenUnlocked(() => rmdir(target));
+}

@@ -1,0 +1,146 @@
+// The one owner of a thread's files. Its methods take and give plain data, so that the files can be on another machine.
+import type { DiffQuery, Failure, Link, RevertRequest, ThreadDiff, User, Workspace } from "@codex-ag-ui/core";
+import type { TurnEvent, TurnEventOf } from "../contract/events.ts";
+
+/** The files of one thread, as `agent.thread(id).workspace` gives them. */
+export interface WorkspaceHandle {
+  /**
+   * The folder that the thread works in, if it has one yet.
+   *
+   * @example
+   * const { folder, branch } = await thread.workspace.locate();
+   */
+  locate(): Promise<Workspace | undefined>;
+
+  /**
+   * A file, or a piece of it. Gives nothing for what the user's deny rules hide, what lies outside the folder, also
+   * by a link, and what is no plain file.
+   *
+   * @example
+   * const report = await thread.workspace.read("out/report.pdf");
+   */
+  read(file: string, range?: { offset?: number; length?: number }): Promise<FileContent | undefined>;
+
+  /**
+   * The paths that match best, for `@` mentions.
+   *
+   * @example
+   * await thread.workspace.search("cart"); // ["src/cart.js", "src/cart.test.js"]
+   */
+  search(query: string): Promise<string[]>;
+
+  /**
+   * What the thread, or one of its turns, has done to the files. It needs the option `checkpoints`.
+   *
+   * @example
+   * const { changes, leftOut } = await thread.workspace.diff({ messageId: "m1" });
+   */
+  diff(query?: DiffQuery): Promise<ThreadDiff>;
+
+  /**
+   * Puts the files back as they were before a message's turn. The `BridgeError` of a conflict has its `paths`.
+   *
+   * @example
+   * await thread.workspace.revert({ messageId: "m1", keep: ["notes.md"] });
+   */
+  revert(request: RevertRequest): Promise<{ reverted: string[] }>;
+}
+
+export interface FileContent {
+  /** Of the whole file. */
+  size: number;
+  /** Changes when the file does. */
+  version: string;
+  bytes: Uint8Array;
+}
+
+/** All that turns and the server do with a thread's files. */
+export interface ThreadFiles extends WorkspaceHandle {
+  /** Finds the folder for a turn, and makes it if need be. Gives nothing for an agent with no folder of ours. */
+  open(preparation: Preparation): Promise<Workspace | undefined>;
+  /** Saves a file of the user's in the open folder. Gives where it is, or why it is not. */
+  attach(file: Attached): Promise<{ path: string; bytes: number } | string>;
+  /** Adds the data to an image of which the agent has given only the path. */
+  withImageData(image: TurnEventOf<"image">): Promise<TurnEventOf<"image">>;
+  /** The files that the last revert has put back. */
+  lastReverted(): Promise<Reverted | undefined>;
+  /** Takes checkpoints around a turn in the open folder, and holds it to `maxBytes`. */
+  watch(turn: WatchedTurn): TurnWatch;
+  /** Notes that an agent which works somewhere else has taken over the last turn. */
+  noteTakeover(): Promise<void>;
+  /** The workspace for a fork, whose thread has this name. A thread's own folder is copied. Any other is shared. */
+  fork(name: string): Promise<Workspace | undefined>;
+  /** Deletes the thread's attachments, its own folder and its checkpoints. */
+  remove(): Promise<Removal>;
+}
+
+/** The fields of a link that say where a thread's files are. */
+export type FileLink = Pick<Link, "workspace" | "attached" | "checkpoints" | "filesLost" | "delegates">;
+
+/** The thread whose files these are. */
+export interface Tenant {
+  /** Apart from that of every other thread of the agent. */
+  key: string;
+  /** As the host names it. */
+  name: string;
+  /** As its client does. */
+  threadId: string;
+  user: User;
+  link: FileLink;
+  /** `false` if its link may have been forgotten, and its folder is to be found by its name. */
+  isKnown?: boolean;
+  /** Another thread's folder, or another agent's, in which it is to work. */
+  lent?: Workspace | undefined;
+  /** Its turns are part of another thread's, whose checkpoints cover them. */
+  delegated?: boolean | undefined;
+  /** Where the host wants new folders made. */
+  directory?: string | undefined;
+}
+
+export interface Preparation {
+  signal: AbortSignal;
+  /** Shows the client what is being done. */
+  tell(event: TurnEvent): void;
+  /** Changes the link. It is called before anything is made, so that nothing is left that nobody knows of. */
+  remember(changes: FileLink): void;
+  /** The folder that the thread had is gone, and a new one is about to be made. */
+  onLost(): void;
+}
+
+export interface Attached {
+  messageId: string;
+  name: string;
+  base64: string;
+}
+
+export interface Reverted {
+  paths: string[];
+  /** A turn has told the model. */
+  told?: true;
+}
+
+export interface WatchedTurn {
+  /** The user message that it answers, and the digest of its text. */
+  messageId: string;
+  prompt: string;
+  /** Called if its commands write more than they may, which those that outlive it can do after its end. */
+  onExcess(failure: Failure): void;
+}
+
+/** None of its promises rejects. */
+export interface TurnWatch {
+  follow(event: TurnEvent): void;
+  /** The turn waits for a person, so what changes from now on is theirs. Resolves once the agent's changes are noted. */
+  pause(): Promise<void>;
+  /** The wait is over. Resolves once their changes are noted. */
+  resume(): Promise<void>;
+  /** Gives what the user must be told: why the turn cannot be undone, and why it has to fail. */
+  finish(): Promise<{ cannotUndo?: string | undefined; failure?: Failure | undefined }>;
+}
+
+export interface Removal {
+  /** A sentence on each thing that is left. */
+  remains: string[];
+  /** Some of it is left by a failure, so another attempt may do better. */
+  failed: boolean;
+}
