@@ -71,6 +71,8 @@ export interface TurnRequest {
   thread?: BackendThread;
   /** The new thread begins as a copy of this. */
   fork?: Origin;
+  /** Of a turn that starts a new thread: the one whose place it takes. What that has left running ends, and the turn says so. */
+  replaces?: BackendThread;
   /** First forget this turn of the thread and all later ones. */
   rewindTo?: string;
   /** What came before the prompt and is not in the backend's thread yet. It may need `fitHistory`. */
@@ -119,7 +121,7 @@ export interface Turn {
   /** Brings a live turn up to date. It takes effect before any answer given after it. */
   update?(current: { briefing?: string; tools: Tool[] }): void;
   /** Rejects if the agent is not given the message, as with `tooLateToSteer`. */
-  steer?(parts: Part[]): Promise<void>;
+  steer?(parts: Part[], messageId?: string): Promise<void>;
 }
 
 export const tooLateToSteer = () => new BridgeError("no_live_run", "The turn ended before it could take the message.");

@@ -36,6 +36,8 @@ export type TurnEvent = {
     }
   /** Something that the user said, where the source is a recording. */
   | { type: "user"; id: string; content: string | ContentPart[] }
+  /** A hook has kept the steering message of this id from the model. */
+  | { type: "steer-blocked"; id: string }
   | { type: "text" | "reasoning"; id: string; delta: string }
   /** `text` is the whole message. Whatever of it has not come as deltas is sent now. */
   | { type: "text-done" | "reasoning-done"; id: string; text?: string; metadata?: MessageMetadata }

@@ -1,4 +1,5 @@
 // What the bridge puts inside AG-UI's open fields. docs/events.md shows where each one travels.
+import type { RevertRequest } from "./undo.ts";
 
 export type ToolStatus = "completed" | "failed" | "declined" | "cancelled" | "running";
 
@@ -165,6 +166,8 @@ export interface RunOptions {
   rewind?: string;
   /** The run's messages are only the new ones, so a server that lacks the thread must refuse the run. */
   partial?: boolean;
+  /** For the server: puts the files back before the turn starts, unless the run is refused. */
+  revert?: Pick<RevertRequest, "messageId" | "keep" | "acceptLoss">;
   onDisconnect?: "cancel" | "continue";
 }
 
