@@ -52,6 +52,7 @@ const DAMAGE = {
   "no command ran unapproved": runAgain(1),
   "every call has a true result": () => rewriteLog((line) => line.replaceAll("completed", "declined")),
   "the turn ends as its faults explain": (client) => askBrokenModel(client).then(() => ask(client)),
+  "every turn has its record": () => change("update turns set data = replace(data, 'completed', 'failed')"),
   "the thread takes a new message": askBrokenModel,
   "the model has the history": (client) => {
     change("update threads set link = null; delete from messages");
@@ -73,6 +74,7 @@ test.each(Object.keys(CHECKS))("%s", async (name) => {
   await DAMAGE[name](client);
   await expect(check()).rejects.toThrow(/^(expected|the runs of|Cannot send)/);
   rewriteLog();
+  change(`update turns set data = replace(data, '"failed"', '"completed"') where data not like '%"error"%'`);
   writeFileSync(runsOf(0), "ran\n");
   writeFileSync(runsOf(1), "");
   while (client.turns.slice(-2).some(({ outcome }) => outcome !== "success")) await ask(client);

@@ -19,6 +19,8 @@ const OUTCOMES = {
 /** Any other text is one that the model broke off, and that a retry takes back. */
 const isAnswer = (text) => text?.startsWith("Message");
 const eventsIn = (frames) => frames.map(({ event }) => event);
+/** Not the runs that were refused or only repeated an answer. Those have no ids, and nothing between their ends. */
+const logged = (streams) => streams.filter(({ frames }) => frames.length > 2 || frames[0].id !== undefined);
 
 export async function readLog(site, { threadId }) {
   const frames = [];
@@ -50,12 +52,12 @@ export const CHECKS = {
     const marks = eventsIn(log).flatMap((event) =>
       event.type === "RUN_STARTED" ? [event.runId] : isTerminal(event) ? ["end"] : [],
     );
-    const runIds = new Set([...marks.filter((mark) => mark !== "end"), ...streams.map(({ runId }) => runId)]);
+    const runIds = new Set([...marks.filter((mark) => mark !== "end"), ...logged(streams).map(({ runId }) => runId)]);
     expect(marks).toEqual([...runIds].flatMap((runId) => [runId, "end"]));
   },
 
   "no event is lost"({ streams, log, thread }) {
-    for (const { runId, frames } of streams) {
+    for (const { runId, frames } of logged(streams)) {
       const rest = log.slice(log.findIndex(({ event }) => event.type === "RUN_STARTED" && event.runId === runId));
       const stored = rest.slice(0, rest.findIndex(({ event }) => isTerminal(event)) + 1);
       // A store that cannot be written says so in an event with no id. The log gets that event later.
@@ -91,6 +93,14 @@ export const CHECKS = {
     const harmless = !struck || (fault.kind === "drop the client" && onDisconnect === "continue");
     const own = harmless ? [] : (OUTCOMES[fault.kind] ?? []);
     expect(["success", ...own, ...(OUTCOMES[siteFault] ?? [])]).toContain(outcome);
+  },
+
+  "every turn has its record"({ turns, thread }) {
+    const prompts = thread.messages.filter(({ role }) => role === "user");
+    // A tool's result that comes after a Stop begins a further turn on the same prompt.
+    const records = prompts.map(({ id }) => thread.turns.findLast(({ messageId }) => messageId === id)?.status);
+    const ended = expect.stringMatching(/^(cancelled|failed)$/);
+    expect(records).toEqual(turns.map(({ outcome }) => (outcome === "success" ? "completed" : ended)));
   },
 
   "the thread takes a new message"({ turns, thread }) {
