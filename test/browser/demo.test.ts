@@ -60,6 +60,7 @@ test("with no login, serve --demo runs real commands and edits a real file, and 
   await send(subagent);
   await answered("The sub-agent has finished");
   await button("Regenerate").click();
+  await button("Ask again").click();
   const nested = page.locator(".exchange.last .subagent", { hasText: /scout_2.*exports\.js.*exit 0.*two functions/s });
   await nested.waitFor();
   await page.reload();

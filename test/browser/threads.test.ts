@@ -79,7 +79,7 @@ test("a reload, a visit to another thread and a lost connection all come back to
 });
 
 test("a failed turn can be tried again, and a message that cannot be sent is kept", async () => {
-  const { page, context, model, field, button, send, answered, said } = await openChat();
+  const { page, context, model, button, send, answered, said } = await openChat();
   model.enqueue(step.fail(400, "The model is out to lunch."), step.say("Back now."), step.say("Got it."));
   await send("Hello");
   await answered("out to lunch");
@@ -92,9 +92,7 @@ test("a failed turn can be tried again, and a message that cannot be sent is kep
   await context.setOffline(true);
   await send("Are you there?");
   await answered("The connection was lost");
-  expect(await field.inputValue()).toBe("Are you there?");
   await context.setOffline(false);
-  await field.press("Enter");
   await answered("Got it.");
   expect(await said()).toEqual(["Hello", "Back now.", "Are you there?", "Got it."]);
 });

@@ -1,24 +1,27 @@
 import type { Problem } from "@codex-ag-ui/adapter/client";
 import { ArrowDown, LoaderCircle } from "lucide-react";
-import { type DragEvent, use, useEffect, useMemo, useRef, useState } from "react";
+import { type DragEvent, use, useCallback, useEffect, useMemo, useRef, useState } from "react";
 import { flushSync } from "react-dom";
 import { Assistance } from "../composer/assistance.ts";
-import { useAttachments } from "../composer/attachments.ts";
 import { useChoices } from "../composer/choices.ts";
 import { Composer } from "../composer/composer.tsx";
+import { draftFor } from "../composer/draft.ts";
+import { useWords as useComposerWords } from "../composer/words.ts";
 import { FilesOf } from "../content/file-button.tsx";
 import { useFollowEnd } from "../controls/follow-end.ts";
 import { IconButton } from "../controls/icon-button.tsx";
+import { isTouchScreen } from "../controls/keys.ts";
 import { onDemand } from "../controls/on-demand.tsx";
 import type { Server } from "../thread/bridge.ts";
 import { type Agents, useView } from "../thread/hooks.ts";
 import type { OpenThread } from "../thread/open-thread.ts";
-import { lastPromptIn, problemIn } from "../thread/view.ts";
+import { lastWrittenIn, problemIn } from "../thread/view.ts";
 import type { ExchangeActions } from "../transcript/exchange.tsx";
 import { ProblemCard } from "../transcript/problem-card.tsx";
 import { ImagesOf } from "../transcript/stored-image.tsx";
 import { Transcript } from "../transcript/transcript.tsx";
 import { Announcer } from "./announcer.tsx";
+import { useRedo } from "./redo.tsx";
 import { Welcome } from "./welcome.tsx";
 import { useWords } from "./words.ts";
 
@@ -46,42 +49,55 @@ export function Chat({ server, thread, agents, agentId, controls, autoFocus, onU
   const choices = useChoices({ server, thread, agents: agents.list ?? [], agentId, pickers: controls });
   const { agent, can, setMode } = choices;
   const takes = agent?.capabilities.multimodal?.input;
-  const attached = useAttachments(thread, takes);
+  const draft = draftFor(thread.outbox);
+  const sayOfComposer = useComposerWords();
+  const { redo, dialog: redoDialog } = useRedo(thread);
   const { ref, away, toEnd, follow } = useFollowEnd<HTMLElement>(":not([hidden], [hidden] *) > .ask:not(.answered)");
   const field = useRef<HTMLTextAreaElement>(null);
   const [dropping, setDropping] = useState(false);
   const loading = useView(thread, (view) => view.phase === "loading");
-  const empty = useView(thread, (view) => view.messages.length === 0 && view.ending?.type !== "disconnected");
-  const reconnecting = useView(thread, (view) => view.connection === "reconnecting");
+  const empty = useView(
+    thread,
+    (view) => view.messages.length + view.outbox.length === 0 && view.ending?.type !== "disconnected",
+  );
+  const reconnecting = useView(thread, (view) => view.connection === "reconnecting" && view.phase !== "sending");
   const threadAgent = useView(thread, (view) => view.agentId);
   const about = agents.list?.find(({ id }) => id === threadAgent)?.description;
+  const nameOf = (id: string) => agents.list?.find((one) => one.id === id)?.displayName ?? id;
   const shownProblem = useView(thread, problemIn);
 
   // On a touch screen, the focus would bring up the keyboard.
-  const focus = () => matchMedia("(pointer: coarse)").matches || field.current?.focus();
-  useEffect(() => void (autoFocus && focus()), []);
+  const refocus = useCallback(() => (isTouchScreen() ? ref : field).current?.focus({ preventScroll: true }), [ref]);
+  useEffect(() => void (autoFocus && !isTouchScreen() && field.current?.focus()), []);
 
   // Whoever writes a message wants to see it, wherever they had scrolled to.
-  const lastWritten = useView(thread, (view) => (view.outbox.at(-1) ?? lastPromptIn(view))?.id);
+  const lastWritten = useView(thread, (view) => lastWrittenIn(view)?.id);
   useEffect(() => void (lastWritten && follow()), [lastWritten, follow]);
 
   const actions = useMemo(
     (): ExchangeActions => ({
-      redo: (message, content) => thread.redo(message, content),
-      reply: (text) => void thread.send(text),
+      name: thread.scope + thread.id,
+      redo,
+      refocus,
+      restore: (message) => draft.restore(message),
+      reply(text) {
+        void thread.send(text);
+        refocus();
+      },
       implementPlan() {
         flushSync(() => setMode(""));
         void thread.send(say("implementPlan"));
+        refocus();
       },
     }),
-    [thread, setMode, say],
+    [thread, draft, redo, refocus, setMode, say],
   );
 
   const onDrag = (event: DragEvent) => {
     if (!event.dataTransfer.types.includes("Files")) return;
     event.preventDefault();
     setDropping(event.type === "dragover");
-    if (event.type === "drop") void attached.add([...event.dataTransfer.files]);
+    if (event.type === "drop") draft.attach([...event.dataTransfer.files], takes, sayOfComposer);
   };
 
   const problem = useMemo(() => {
@@ -106,16 +122,13 @@ export function Chat({ server, thread, agents, agentId, controls, autoFocus, onU
               greeting={words.greeting ?? (can.workspace ? say("codingGreeting") : say("greeting"))}
               description={words.greeting ? undefined : agent.description}
               suggestions={words.suggestions ?? agent.suggestions ?? []}
-              onPick={(prompt) => {
-                actions.reply(prompt);
-                focus();
-              }}
+              onPick={actions.reply}
             />
           )}
           {!empty && controls && about && <p className="about">{about}</p>}
           <ImagesOf value={thread.files}>
             <FilesOf value={can.workspace && takes?.file ? thread.files : undefined}>
-              <Transcript thread={thread} actions={actions} onAnswered={focus} />
+              <Transcript thread={thread} actions={actions} nameOf={controls ? nameOf : undefined} />
             </FilesOf>
           </ImagesOf>
         </div>
@@ -137,12 +150,17 @@ export function Chat({ server, thread, agents, agentId, controls, autoFocus, onU
         )}
         {use(Assistance)?.above}
         <Composer
-          {...{ thread, choices, attached, field }}
+          thread={thread}
+          choices={choices}
+          draft={draft}
+          field={field}
+          refocus={refocus}
           pickers={controls}
           placeholder={words.placeholder ?? (choices.plan ? say("planPlaceholder") : say("placeholder"))}
         />
         {controls && <Usage thread={thread} />}
       </div>
+      {redoDialog}
       <Announcer thread={thread} />
     </div>
   );

@@ -37,7 +37,7 @@ export function ThreadControls({ server, thread, agents, onOpen, children }: Pro
   }, [bridge]);
   const assistance: ContextType<typeof Assistance> = {
     Field,
-    send: async (content, choices) => thread.send(...(await catalogue.read(content, choices))),
+    read: (content, choices) => catalogue.read(content, choices),
     above: <GoalBar thread={thread} />,
   };
 

@@ -1,7 +1,10 @@
 import type { UserMessage } from "@ag-ui/core";
 import { type ComponentProps, type ComponentType, createContext, type ReactNode, type RefObject } from "react";
 import type { GrowingText } from "../controls/growing-text.tsx";
+import type { Task } from "../thread/task.ts";
 import type { Choices } from "./choices.ts";
+
+type Content = UserMessage["content"];
 
 export type FieldProps = Omit<ComponentProps<typeof GrowingText>, "value" | "ref"> & {
   ref: RefObject<HTMLTextAreaElement | null>;
@@ -16,8 +19,8 @@ export const Assistance = createContext<
       /** Stands in for the message field. */
       Field: ComponentType<FieldProps>;
       above: ReactNode;
-      /** Stands in for the thread's `send`. */
-      send(content: UserMessage["content"], choices: Choices): Promise<boolean>;
+      /** What to send for a message that may start with a command. */
+      read(content: Content, choices: Choices): Promise<[Content, Task?]>;
     }
   | undefined
 >(undefined);

@@ -1,98 +1,87 @@
 import { contentToText } from "@ag-ui/core";
-import { ArrowUp, Paperclip, Square, X } from "lucide-react";
-import { type RefObject, use, useRef } from "react";
+import { ArrowUp, Paperclip, Square } from "lucide-react";
+import { type MouseEvent, type RefObject, use, useRef } from "react";
 import { GrowingText } from "../controls/growing-text.tsx";
 import { IconButton } from "../controls/icon-button.tsx";
-import { isComposing, isPlainEnter } from "../controls/keys.ts";
-import { useRemembered, useView } from "../thread/hooks.ts";
+import { isComposing, isSendKey, isTouchScreen } from "../controls/keys.ts";
+import { onDemand } from "../controls/on-demand.tsx";
+import { useView } from "../thread/hooks.ts";
+import { textOr } from "../thread/json.ts";
 import type { OpenThread } from "../thread/open-thread.ts";
-import { lastPromptIn } from "../thread/view.ts";
+import { lastWrittenIn } from "../thread/view.ts";
 import { Assistance, type FieldProps } from "./assistance.ts";
-import { toPart, type useAttachments } from "./attachments.ts";
+import { Attachments } from "./attachments.tsx";
 import type { Choices } from "./choices.ts";
-import { useDraftName } from "./kept.ts";
-import { Pickers } from "./pickers.tsx";
-import { Review } from "./review.tsx";
+import { type Draft, useWritten } from "./draft.ts";
 import { useWords } from "./words.ts";
+
+const Pickers = onDemand(async () => (await import("./pickers.tsx")).Pickers);
+const Review = onDemand(async () => (await import("./review.tsx")).Review);
+
+/** Stop takes the place of Send, so a tap this soon after is the second of a double tap. */
+const DOUBLE_TAP_MS = 400;
 
 interface Props {
   thread: OpenThread;
   choices: Choices;
-  attached: ReturnType<typeof useAttachments>;
+  draft: Draft;
   pickers: boolean;
   placeholder: string;
   field: RefObject<HTMLTextAreaElement | null>;
+  /** The button that held the focus is going. */
+  refocus(): void;
 }
 
 const PlainField = ({ choices, setText, ...field }: FieldProps) => <GrowingText {...field} />;
 
-export function Composer({ thread, choices, attached, pickers, placeholder, field }: Props) {
+export function Composer({ thread, choices, draft, pickers, placeholder, field, refocus }: Props) {
   const say = useWords();
   const phase = useView(thread, (view) => view.phase);
-  const [text, setText] = useRemembered("sessionStorage", `draft:${thread.scope}${useDraftName(thread)}`);
+  const { text, files, reading } = useWritten(draft);
+  const { setText } = draft;
   const chooser = useRef<HTMLInputElement>(null);
-  const { files, mistakes } = attached;
+  const sentAt = useRef(-Infinity);
   const { agent, can } = choices;
   const assistance = use(Assistance);
   const takes = agent?.capabilities.multimodal?.input;
   const Field = assistance?.Field ?? PlainField;
-  const busy = phase === "running" || phase === "stopping";
-  const written = text.trim() !== "" || files.length > 0;
+  const busy = phase !== "idle" && phase !== "loading";
+  const written = text.trim() !== "" || files.length + reading.length > 0;
 
-  const send = async () => {
-    if (!written || !agent) return;
-    setText("");
-    attached.change(() => []);
-    const parts = [...(text.trim() ? [{ type: "text" as const, text }] : []), ...files.map(toPart)];
-    const content = files.length > 0 ? parts : text;
-    if (await (assistance ? assistance.send(content, choices) : thread.send(content))) return;
-    // It was refused, so it comes back, ahead of anything typed since.
-    const since = field.current?.value ?? "";
-    setText(since === "" || since === text ? text : `${text}\n${since}`);
-    attached.change((others) => [...files, ...others]);
+  const send = () => {
+    if (!agent) return;
+    sentAt.current = performance.now();
+    void draft.handOver(async (content) => {
+      const [said, task] = (await assistance?.read(content, choices)) ?? [content];
+      const typed = said === content ? undefined : { typed: contentToText(content) };
+      await new Promise<void>((onKept) => thread.send(said, { ...task, ...typed }, onKept));
+    });
+  };
+  const stop = ({ detail: clicks }: MouseEvent) => {
+    if (clicks > 1 || (isTouchScreen() && performance.now() - sentAt.current < DOUBLE_TAP_MS)) return;
+    thread.stop();
+    refocus();
+  };
+  const recall = () => {
+    const { content = "", metadata } = lastWrittenIn(thread.view.latest) ?? {};
+    setText(textOr(metadata?.typed, contentToText(content)));
   };
 
   return (
     <div className="composer">
-      {files.length > 0 && (
-        <ul className="attachments" aria-label={say("attached")}>
-          {files.map((file) => (
-            <li key={file.id}>
-              {file.type === "image" ? (
-                <img src={file.url} alt={file.name} />
-              ) : (
-                <span className="file-chip">
-                  <Paperclip />
-                  <bdi>{file.name}</bdi>
-                </span>
-              )}
-              <IconButton
-                icon={X}
-                label={say("remove", { name: file.name })}
-                onClick={() => attached.change((all) => all.filter((other) => other !== file))}
-              />
-            </li>
-          ))}
-        </ul>
-      )}
-      {mistakes.length > 0 && (
-        <p className="mistake" role="alert">
-          {mistakes.join(" ")}
-        </p>
-      )}
+      <Attachments draft={draft} onRemoved={refocus} />
       <Field
         {...{ choices, setText }}
         ref={field}
         aria-label={say("message")}
         placeholder={busy ? (can.steer ? say("steer") : say("queue")) : placeholder}
-        enterKeyHint="send"
+        enterKeyHint="enter"
         value={text}
         onChange={({ target }) => setText(target.value)}
         onKeyDown={(event) => {
-          if (isPlainEnter(event)) void send();
-          else if (event.key === "Escape" && phase === "running" && !isComposing(event)) thread.stop();
-          else if (event.key === "ArrowUp" && text === "" && !isComposing(event))
-            setText(contentToText(lastPromptIn(thread.view.latest)?.content ?? ""));
+          if (isSendKey(event)) send();
+          else if (event.key === "Escape" && busy && !isComposing(event)) thread.stop();
+          else if (event.key === "ArrowUp" && text === "" && !isComposing(event)) recall();
           else return;
           event.preventDefault();
         }}
@@ -101,7 +90,7 @@ export function Composer({ thread, choices, attached, pickers, placeholder, fiel
           // Office programs put a picture of the text beside the text itself.
           if (pasted.length === 0 || (types.includes("text/plain") && types.includes("text/html"))) return;
           event.preventDefault();
-          void attached.add([...pasted]);
+          draft.attach([...pasted], takes, say);
         }}
       />
       <div className="toolbar">
@@ -114,7 +103,7 @@ export function Composer({ thread, choices, attached, pickers, placeholder, fiel
           multiple
           hidden
           onChange={({ target }) => {
-            void attached.add([...(target.files ?? [])]);
+            draft.attach([...(target.files ?? [])], takes, say);
             target.value = "";
           }}
         />
@@ -130,10 +119,7 @@ export function Composer({ thread, choices, attached, pickers, placeholder, fiel
             label={say("stop")}
             className={written ? "stop" : "stop send"}
             disabled={phase === "stopping"}
-            onClick={() => {
-              thread.stop();
-              field.current?.focus();
-            }}
+            onClick={stop}
           />
         )}
         {(written || !busy) && (
@@ -142,7 +128,10 @@ export function Composer({ thread, choices, attached, pickers, placeholder, fiel
             label={say("send")}
             className="send"
             disabled={!written || !agent}
-            onClick={send}
+            onClick={() => {
+              send();
+              refocus();
+            }}
           />
         )}
       </div>

@@ -3,16 +3,12 @@ import { useRemembered, useView } from "../thread/hooks.ts";
 import type { OpenThread } from "../thread/open-thread.ts";
 import { lastPromptIn } from "../thread/view.ts";
 
-/** The name to keep a draft under. A thread that the server does not have yet gets another id on each visit. */
-export const useDraftName = (thread: OpenThread): string =>
-  useView(thread, (view) => (view.phase === "idle" && view.messages.length === 0 && !view.missing ? "new" : thread.id));
-
 /**
  * An option of the thread's next turn: what was picked in this tab, or else what its last message was sent with.
  * With `carriedAs`, what is picked before the first message also holds for later new threads.
  */
 export function usePicked(thread: OpenThread, option: string, carriedAs?: string): [string, (value: string) => void] {
-  const carries = useDraftName(thread) === "new" && carriedAs !== undefined;
+  const carries = useView(thread, (view) => view.isNew) && carriedAs !== undefined;
   const [carried, carry] = useRemembered("localStorage", `${option}:${carriedAs}`);
   // As JSON, since to pick nothing is a choice too.
   const [picked, pick] = useRemembered("sessionStorage", `picked:${option}:${thread.id}`);

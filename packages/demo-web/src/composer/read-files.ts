@@ -25,7 +25,7 @@ export interface Attached {
 /** Each file as an attachment, or a sentence on why it is none. */
 export async function readFiles(
   files: File[],
-  had: Attached[],
+  had: readonly Attached[],
   takes: Takes,
   say: Say,
 ): Promise<(Attached | string)[]> {

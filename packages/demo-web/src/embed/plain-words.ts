@@ -60,7 +60,7 @@ export const NOTICES = byCode({
 /** The page speaks of turns, threads and models. A visitor has a conversation with an assistant. */
 export const PLAINER_ENGLISH: Language["words"] = {
   "chat.unavailable": "The assistant is not available",
-  "chat.reconnecting": "Reconnecting…",
+  "chat.repeatWarning": "The assistant has already acted on this message. That is not undone, and it may do it again.",
   "composer.steer": "Add something while you wait",
   "interrupts.remember": "Remember for this conversation",
   "problem.threadTooLong": "This conversation is too long",

@@ -1,38 +1,40 @@
 import type { Interrupt, ResumeEntry } from "@ag-ui/core";
 import type { ApprovalAnswer, ApprovalSubject } from "@codex-ag-ui/adapter/client";
 import { ShieldQuestion } from "lucide-react";
-import { useState } from "react";
+import { type MouseEvent, useState } from "react";
 import { EditCard } from "../content/edit-card.tsx";
 import { Exact } from "../content/exact.tsx";
 import { useTitles } from "../controls/word-list.ts";
 import { type Fields, isFields, pretty } from "../thread/json.ts";
-import { reasonIn } from "./approval.ts";
+import { headingOf, isPlainTool, reasonIn } from "./approval.ts";
+import type { Filled } from "./drafts.ts";
 import { useWords } from "./words.ts";
 
 export interface CardProps {
   interrupt: Interrupt;
+  /** What was filled in when the card was last shown. */
+  filled: Filled | undefined;
+  onFill(filled: Filled): void;
   onAnswer(answer: Omit<ResumeEntry, "interruptId">): void;
 }
 
-const TITLES = {
-  command: "runCommand",
-  file_change: "makeChanges",
-  permission: "grantPermissions",
-  tool: "callTool",
-} as const;
-
-export function ApprovalCard({ interrupt, onAnswer }: CardProps) {
+export function ApprovalCard({ interrupt, filled, onFill, onAnswer }: CardProps) {
   const say = useWords();
-  const [remember, setRemember] = useState(false);
-  const [reason, setReason] = useState("");
+  const [{ remember, reason }, setGiven] = useState({
+    remember: Boolean(filled?.remember?.length),
+    reason: filled?.reason?.[0] ?? "",
+  });
+  const give = (given: { remember: boolean; reason: string }) => {
+    setGiven(given);
+    onFill({ remember: given.remember ? ["on"] : [], reason: [given.reason] });
+  };
   const titleOf = useTitles();
   const subject = interrupt.metadata as ApprovalSubject;
-  // A host's tool is named for what it does, and the one who reads this may be a shopper.
-  const isPlain =
-    subject.kind === "tool" && (/^[a-z]+(_[a-z]+)+$/.test(subject.name) || titleOf(subject.name, "") !== "");
-  const title = isPlain ? say("confirm", { action: titleOf(subject.name) }) : say(TITLES[subject.kind]);
+  const title = headingOf(subject, say, titleOf);
   const why = reasonIn(interrupt.message ?? "", subject);
-  const answer = (approved: boolean) => {
+  const answer = (approved: boolean, { detail: clicks }: MouseEvent) => {
+    // The second click of a double click may land on the next request, which nobody has read.
+    if (clicks > 1) return;
     const payload: ApprovalAnswer = { approved, ...(remember && { remember }), ...(reason.trim() && { reason }) };
     onAnswer({ status: "resolved", payload });
   };
@@ -44,24 +46,32 @@ export function ApprovalCard({ interrupt, onAnswer }: CardProps) {
         {interrupt.subagentRunId && <span className="hint">{say("bySubagent")}</span>}
       </p>
       {why && <p className="verbatim why">{why}</p>}
-      {isPlain && isFields(subject.args) ? <Arguments args={subject.args} /> : <Subject subject={subject} />}
+      {isPlainTool(subject, titleOf) && isFields(subject.args) ? (
+        <Arguments args={subject.args} />
+      ) : (
+        <Subject subject={subject} />
+      )}
       <input
         className="input"
         aria-label={say("note")}
         placeholder={say("notePlaceholder")}
         maxLength={10_000}
         value={reason}
-        onChange={({ target }) => setReason(target.value)}
+        onChange={({ target }) => give({ remember, reason: target.value })}
       />
       <div className="buttons">
         <label className="remember">
-          <input type="checkbox" checked={remember} onChange={({ target }) => setRemember(target.checked)} />
+          <input
+            type="checkbox"
+            checked={remember}
+            onChange={({ target }) => give({ remember: target.checked, reason })}
+          />
           {say("remember")}
         </label>
-        <button type="button" className="button" onClick={() => answer(false)}>
+        <button type="button" className="button" onClick={(click) => answer(false, click)}>
           {say("deny")}
         </button>
-        <button type="button" className="button primary" onClick={() => answer(true)}>
+        <button type="button" className="button primary" onClick={(click) => answer(true, click)}>
           {say("approve")}
         </button>
       </div>

@@ -1,6 +1,17 @@
 import type { Interrupt } from "@ag-ui/core";
 import type { ApprovalSubject } from "@codex-ag-ui/adapter/client";
+import type { useTitles } from "../controls/word-list.ts";
 import { type Fields, isFields } from "../thread/json.ts";
+import type { Say } from "./words.ts";
+
+type TitleOf = ReturnType<typeof useTitles>;
+
+const TITLES = {
+  command: "runCommand",
+  file_change: "makeChanges",
+  permission: "grantPermissions",
+  tool: "callTool",
+} as const;
 
 const isText = (value: unknown) => typeof value === "string";
 
@@ -18,6 +29,23 @@ export function isApproval({ metadata, responseSchema }: Interrupt): boolean {
   const isWhole = SUBJECTS.get(metadata.kind);
   const asksForApproval = isFields(responseSchema?.properties) && "approved" in responseSchema.properties;
   return isWhole !== undefined && asksForApproval && ("truncated" in metadata || isWhole(metadata));
+}
+
+/** A host's tool is named for what it does, and the one who is asked may be a shopper. */
+export const isPlainTool = (
+  subject: ApprovalSubject,
+  titleOf: TitleOf,
+): subject is ApprovalSubject & { kind: "tool" } =>
+  subject.kind === "tool" && (/^[a-z]+(_[a-z]+)+$/.test(subject.name) || titleOf(subject.name, "") !== "");
+
+export const headingOf = (subject: ApprovalSubject, say: Say, titleOf: TitleOf): string =>
+  isPlainTool(subject, titleOf) ? say("confirm", { action: titleOf(subject.name) }) : say(TITLES[subject.kind]);
+
+/** For a screen reader. An approval's own message is in English, and may hold JSON. */
+export function spokenOf(interrupt: Interrupt, say: Say, titleOf: TitleOf): string {
+  if (!isApproval(interrupt)) return interrupt.message ?? "";
+  const subject = interrupt.metadata as ApprovalSubject;
+  return [headingOf(subject, say, titleOf), subject.kind === "command" ? subject.command : ""].join(" ").trim();
 }
 
 /** The message is written for clients that show nothing else: the question, the subject, and then the agent's reason. */

@@ -1,6 +1,6 @@
 import { useId, useState } from "react";
 import { pretty, textOr } from "../thread/json.ts";
-import type { Field } from "./fields.ts";
+import { boundsOf, type Field } from "./fields.ts";
 import { useWords } from "./words.ts";
 
 const INPUT_TYPES = new Map([
@@ -12,16 +12,22 @@ const INPUT_TYPES = new Map([
 
 const numberOr = (value: unknown) => (typeof value === "number" ? value : undefined);
 
+interface Props {
+  field: Field;
+  /** What it held when the form was last shown. */
+  filled: string[] | undefined;
+}
+
 /** The browser checks what the schema demands, and `readField` reads the result. */
-export function FieldInput({ field }: { field: Field }) {
+export function FieldInput({ field, filled }: Props) {
   const say = useWords();
   const { name, title, description, required, kind, schema } = field;
   const id = useId();
-  if (field.choices.length > 0) return <Choices field={field} />;
+  if (field.choices.length > 0) return <Choices field={field} filled={filled} />;
   if (kind === "boolean") {
     return (
       <label className="choice">
-        <input type="checkbox" name={name} defaultChecked={schema.default === true} />
+        <input type="checkbox" name={name} defaultChecked={filled ? filled.length > 0 : schema.default === true} />
         <span>
           {title} <small>{description}</small>
         </span>
@@ -35,15 +41,23 @@ export function FieldInput({ field }: { field: Field }) {
       <label htmlFor={id}>
         {title} {!required && <span className="hint">{say("optional")}</span>}
       </label>
-      <small id={`${id}-about`}>{description}</small>
+      <small id={`${id}-about`}>
+        {description} {boundsOf(field, say)}
+      </small>
       {kind === "json" ? (
-        <textarea {...common} rows={3} placeholder="JSON" spellCheck={false} defaultValue={pretty(schema.default)} />
+        <textarea
+          {...common}
+          rows={3}
+          placeholder="JSON"
+          spellCheck={false}
+          defaultValue={filled?.[0] ?? pretty(schema.default)}
+        />
       ) : (
         <input
           {...common}
           type={type}
           autoComplete="off"
-          defaultValue={numberOr(schema.default) ?? textOr(schema.default)}
+          defaultValue={filled?.[0] ?? numberOr(schema.default) ?? textOr(schema.default)}
           step={schema.type === "number" ? "any" : undefined}
           min={numberOr(schema.minimum)}
           max={numberOr(schema.maximum)}
@@ -55,14 +69,17 @@ export function FieldInput({ field }: { field: Field }) {
   );
 }
 
-function Choices({ field: { name, title, description, required, kind, choices, schema } }: { field: Field }) {
+function Choices({ field, filled }: Props) {
   const say = useWords();
-  const [other, setOther] = useState(false);
+  const { name, title, description, required, kind, choices, schema } = field;
+  const [other, setOther] = useState(filled?.[0] === "other");
   const many = kind === "choices";
   return (
     <fieldset className="field">
       <legend>{title}</legend>
-      <small>{description}</small>
+      <small>
+        {description} {boundsOf(field, say)}
+      </small>
       {choices.map(({ value, label, description }, index) => (
         <label key={label} className="choice">
           <input
@@ -70,7 +87,7 @@ function Choices({ field: { name, title, description, required, kind, choices, s
             name={name}
             value={index}
             required={required && !many}
-            defaultChecked={[schema.default].flat().includes(value)}
+            defaultChecked={filled ? !other && filled.includes(String(index)) : [schema.default].flat().includes(value)}
             onChange={() => setOther(false)}
           />
           <span>
@@ -80,7 +97,7 @@ function Choices({ field: { name, title, description, required, kind, choices, s
       ))}
       {kind === "open-choice" && (
         <label className="choice">
-          <input type="radio" name={name} value="other" onChange={() => setOther(true)} />
+          <input type="radio" name={name} value="other" defaultChecked={other} onChange={() => setOther(true)} />
           <span>{say("somethingElse")}</span>
         </label>
       )}
@@ -89,6 +106,7 @@ function Choices({ field: { name, title, description, required, kind, choices, s
           className="input"
           type={schema.writeOnly ? "password" : "text"}
           name={name}
+          defaultValue={filled?.[1]}
           aria-label={say("ownAnswer", { title })}
           autoComplete="off"
           required

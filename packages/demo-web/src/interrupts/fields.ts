@@ -1,5 +1,6 @@
 import { inWords } from "../controls/format.ts";
 import { type Fields, isFields, textOr } from "../thread/json.ts";
+import type { Say } from "./words.ts";
 
 export interface Choice {
   value: unknown;
@@ -49,6 +50,17 @@ export function readField({ name, kind, choices, schema, required }: Field, form
   if (kind === "number") return Number(entry);
   if (kind === "json") return JSON.parse(entry);
   return schema.format === "date-time" ? new Date(entry).toISOString() : entry;
+}
+
+/** At any depth, since a field may be typed as JSON. What a `$ref` points to is not known, so it may be one. */
+export const hasSecret = (schema: unknown): boolean =>
+  /"writeOnly":true|"format":"password"|"\$ref":/.test(JSON.stringify(schema));
+
+/** How many items a list must have, in words. Given a `count`, only the bound that it breaks. */
+export function boundsOf({ schema: { minItems, maxItems } }: Field, say: Say, count?: number): string {
+  const least = typeof minItems === "number" && minItems > (count ?? 0) && say("atLeast", { count: minItems });
+  const most = typeof maxItems === "number" && maxItems < (count ?? Infinity) && say("atMost", { count: maxItems });
+  return [least, most].filter(Boolean).join(" ");
 }
 
 const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);

@@ -5,12 +5,8 @@ import { useWords } from "./words.ts";
 
 const say = sayIn(ENGLISH, useWords.prefix, useWords.english);
 
-const given = (interrupt, entry) =>
-  givenAnswers(
-    [{ id: "i", message: "Well?", ...interrupt }],
-    [{ interruptId: "i", status: "resolved", ...entry }],
-    say,
-  );
+const given = (interrupt, answer) =>
+  givenAnswers({ interrupt: { id: "i", message: "Well?", ...interrupt }, status: "resolved", ...answer }, say);
 const secret = { type: "string", writeOnly: true };
 
 test("a form is kept with the labels that the user saw, and without its secrets", () => {
@@ -21,26 +17,22 @@ test("a form is kept with the labels that the user saw, and without its secrets"
     pin: secret,
     login: { type: "object", properties: { password: secret } },
   };
-  const payload = { size: "s", gift: false, pin: "1234", login: { password: "1234" } };
-  expect(given({ responseSchema: { properties } }, { payload })).toEqual([
+  const payload = { size: "s", gift: false, login: { password: "1234" } };
+  expect(given({ responseSchema: { properties } }, { payload, hidden: ["pin"] })).toEqual([
     { question: "Well?", answer: "Size: Small\nGift: No\nPin: (hidden)\nLogin: (hidden)" },
   ]);
 });
 
 test.each([
-  [{ responseSchema: secret }, { payload: "1234" }, "(hidden)"],
+  [{ responseSchema: secret }, { hidden: true }, "(hidden)"],
   [
     { metadata: { kind: "question" }, responseSchema: { properties: { it: { ...secret, description: "Well?" } } } },
-    { payload: { it: "1234" } },
+    { payload: {}, hidden: ["it"] },
     "(hidden)",
   ],
   [{}, { payload: {} }, "Continued"],
   [{}, { status: "cancelled" }, "Not answered"],
+  [{}, { status: "unanswered" }, "Not answered"],
 ])("%j answered by %j is kept as %s", (interrupt, entry, answer) => {
   expect(given(interrupt, entry)).toEqual([{ question: "Well?", answer }]);
-});
-
-test("an approval is not kept", () => {
-  const approval = { metadata: { kind: "command", command: "ls" }, responseSchema: { properties: { approved: {} } } };
-  expect(given(approval, { payload: { approved: true } })).toEqual([]);
 });

@@ -1,31 +1,28 @@
-import type { Interrupt, ResumeEntry } from "@ag-ui/core";
-import type { GivenAnswer } from "../thread/view.ts";
-import { isApproval } from "./approval.ts";
-import { type Field, fieldsOf } from "./fields.ts";
+import type { TurnAnswer } from "@codex-ag-ui/adapter/client";
+import { isFields } from "../thread/json.ts";
+import { type Field, fieldsOf, hasSecret } from "./fields.ts";
 import type { Say } from "./words.ts";
 
-/** What the transcript keeps of answered forms, which is never a secret. An approval shows on its call instead. */
-export function givenAnswers(
-  interrupts: readonly Interrupt[],
-  entries: readonly ResumeEntry[],
-  say: Say,
-): GivenAnswer[] {
-  return interrupts.flatMap((interrupt) => {
-    const entry = entries.find(({ interruptId }) => interruptId === interrupt.id);
-    return entry && !isApproval(interrupt) ? answersTo(interrupt, entry, say) : [];
-  });
+export interface GivenAnswer {
+  question: string;
+  answer: string;
 }
 
-function answersTo({ message = "", metadata, responseSchema }: Interrupt, entry: ResumeEntry, say: Say): GivenAnswer[] {
-  const { status, payload } = entry;
-  if (status === "cancelled") return [{ question: message, answer: say("notAnswered") }];
+/** What the transcript shows of a form that is no longer open, which is never a secret. */
+export function givenAnswers({ interrupt, status, payload, hidden = [] }: TurnAnswer, say: Say): GivenAnswer[] {
+  const { message = "", metadata, responseSchema } = interrupt;
+  if (status === "unknown") return [{ question: message, answer: "…" }];
+  if (status !== "resolved") return [{ question: message, answer: say("notAnswered") }];
+  if (hidden === true) return [{ question: message, answer: say("hidden") }];
   const fields = fieldsOf(responseSchema ?? { type: "object" });
-  if (!fields) return [{ question: message, answer: hasSecret(responseSchema) ? say("hidden") : textOf(payload, say) }];
+  if (!fields || !isFields(payload)) {
+    return [{ question: message, answer: hasSecret(responseSchema) ? say("hidden") : textOf(payload, say) }];
+  }
   const filled = fields
-    .filter(({ name }) => Object.hasOwn(payload, name))
+    .filter(({ name }) => Object.hasOwn(payload, name) || hidden.includes(name))
     .map((field) => ({
       field,
-      answer: responseSchema?.writeOnly ? say("hidden") : shown(field, payload[field.name], say),
+      answer: hidden.includes(field.name) ? say("hidden") : shown(field, payload[field.name], say),
     }));
   // The fields of a question repeat its message.
   if (metadata?.kind === "question") {
@@ -40,9 +37,6 @@ function shown({ schema, choices, kind }: Field, value: unknown, say: Say): stri
   const labelOf = (one: unknown) => choices.find((choice) => choice.value === one)?.label ?? textOf(one, say);
   return kind === "choices" && Array.isArray(value) ? value.map(labelOf).join(", ") || say("none") : labelOf(value);
 }
-
-/** At any depth, since a field may be typed as JSON. What a `$ref` points to is not known, so it may be one. */
-const hasSecret = (schema: unknown) => /"writeOnly":true|"format":"password"|"\$ref":/.test(JSON.stringify(schema));
 
 function textOf(value: unknown, say: Say): string {
   if (typeof value === "boolean") return value ? say("yes") : say("no");

@@ -1,10 +1,10 @@
 import type { InterruptMetadata } from "@codex-ag-ui/adapter/client";
 import { MessageCircleQuestion } from "lucide-react";
-import { type SubmitEvent, useState } from "react";
+import { type SubmitEvent, type SyntheticEvent, useState } from "react";
 import { Link } from "../content/links.tsx";
 import type { CardProps } from "./approval-card.tsx";
 import { FieldInput } from "./field-input.tsx";
-import { type Field, fieldsOf, readField } from "./fields.ts";
+import { boundsOf, type Field, fieldsOf, readField } from "./fields.ts";
 import { useWords } from "./words.ts";
 
 const WHOLE_ANSWER: Omit<Field, "title"> = {
@@ -17,7 +17,7 @@ const WHOLE_ANSWER: Omit<Field, "title"> = {
 };
 
 /** A form for an interrupt, built from its response schema. */
-export function QuestionCard({ interrupt, onAnswer }: CardProps) {
+export function QuestionCard({ interrupt, filled, onFill, onAnswer }: CardProps) {
   const say = useWords();
   const [mistake, setMistake] = useState<string>();
   const about = interrupt.metadata as InterruptMetadata | undefined;
@@ -28,10 +28,21 @@ export function QuestionCard({ interrupt, onAnswer }: CardProps) {
   // The fields of a question repeat its message, and an address is shown as a link.
   const message = about?.kind === "question" ? "" : interrupt.message?.replace(`\n${elicitation?.url}`, "");
 
+  const [before] = useState(() => new Map(Object.entries(filled ?? {})));
+  const keep = ({ currentTarget }: SyntheticEvent<HTMLFormElement>) => {
+    const form = new FormData(currentTarget);
+    onFill(Object.fromEntries((fields ?? [whole]).map(({ name }) => [name, form.getAll(name).map(String)])));
+  };
   const submit = (event: SubmitEvent<HTMLFormElement>) => {
     event.preventDefault();
     const form = new FormData(event.currentTarget);
     try {
+      const miscounted = fields?.flatMap((field) => {
+        const value = readField(field, form);
+        const broken = Array.isArray(value) && boundsOf(field, say, value.length);
+        return broken ? [`${field.title}: ${broken}`] : [];
+      });
+      if (miscounted?.length) return setMistake(miscounted.join(" "));
       const entries = fields?.map((field) => [field.name, readField(field, form)]);
       const given = entries?.filter(([, value]) => value !== undefined);
       onAnswer({ status: "resolved", payload: given ? Object.fromEntries(given) : readField(whole, form) });
@@ -41,7 +52,7 @@ export function QuestionCard({ interrupt, onAnswer }: CardProps) {
     }
   };
   return (
-    <form className="ask" aria-label={title} onSubmit={submit}>
+    <form className="ask" aria-label={title} onChange={keep} onSubmit={submit}>
       <p className="card-title">
         <MessageCircleQuestion />
         {title}
@@ -59,7 +70,7 @@ export function QuestionCard({ interrupt, onAnswer }: CardProps) {
         </p>
       )}
       {(fields ?? [whole]).map((field) => (
-        <FieldInput key={field.name} field={field} />
+        <FieldInput key={field.name} field={field} filled={before.get(field.name)} />
       ))}
       {mistake && (
         <p className="mistake" role="alert">

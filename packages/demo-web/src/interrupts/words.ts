@@ -16,6 +16,8 @@ export const useWords = wordList("interrupts", {
   inFolder: "in {folder}",
   withAccess: "With access to {permissions}",
   optional: "(optional)",
+  atLeast: "Choose at least {count}.",
+  atMost: "Choose at most {count}.",
   somethingElse: "Something else",
   ownAnswer: "{title}: your own answer",
   hidden: "(hidden)",

@@ -1,67 +1,104 @@
 import type { ThreadChange, ThreadDetail, ThreadState } from "@codex-ag-ui/adapter/client";
-import { isNotFound } from "./bridge.ts";
+import { isNotFound, isPassing } from "./bridge.ts";
+import type { Runner } from "./runner.ts";
 import type { ViewStore } from "./view.ts";
 
+const FIRST_RETRY_MS = 1000;
+const LAST_RETRY_MS = 15_000;
+
 interface Followed {
-  readonly id: string;
-  readonly view: ViewStore;
-  load(): Promise<void>;
-}
-
-interface Source {
-  /** The run that the page has seen last. */
-  runId(): string | undefined;
+  id: string;
+  view: ViewStore;
+  runner: Runner;
   read(): Promise<ThreadDetail>;
+  /** Goes on from the thread as the server has it, if it has it. */
+  take(detail: ThreadDetail | undefined): Promise<void>;
 }
 
-/** Keeps an open thread up with what other tabs and devices do to it. */
+/** Keeps an idle thread up with what other tabs and devices do to it, and finds the server again when it was away. */
 export class Follower {
   readonly #thread: Followed;
-  readonly #source: Source;
   /** What `GET /events` has said of the thread, until the page is free to act on that. */
   #heard: ReturnType<typeof newsIn>;
+  #retry: ReturnType<typeof setTimeout> | undefined;
+  #retryMs = FIRST_RETRY_MS;
+  #readings = 0;
   #closed = false;
 
-  constructor(thread: Followed, source: Source) {
+  constructor(thread: Followed) {
     this.#thread = thread;
-    this.#source = source;
   }
 
-  /** Without a change, it acts on what it has heard while the thread was busy. */
-  hear(change?: ThreadChange): void {
-    const heard = (change && newsIn(change, this.#thread.id)) ?? this.#heard;
-    this.#heard = this.#isIdle ? undefined : heard;
-    if (!heard || !this.#isIdle) return;
-    const isBack = change && this.#thread.view.latest.ending?.type === "disconnected";
-    if (isBack || heard === "unlisted" || this.#hasMoved(heard)) void this.catchUp();
+  hear(change: ThreadChange): void {
+    this.#heard = newsIn(change, this.#thread.id) ?? this.#heard;
+    this.#actOnHeard();
+  }
+
+  /** The thread has become idle. */
+  rest(): void {
+    if (this.#lacksServer) this.#retryLater();
+    else this.#retryMs = FIRST_RETRY_MS;
+    this.#actOnHeard();
   }
 
   async catchUp(): Promise<void> {
-    const { view } = this.#thread;
+    const { isNew, outbox } = this.#thread.view.latest;
+    if (!isNew || outbox.length > 0) await this.#read();
+  }
+
+  async #read(): Promise<void> {
+    const { runner, read, take } = this.#thread;
     if (!this.#isIdle) return;
-    if (view.latest.ending?.type === "disconnected") return this.#thread.load();
-    const runId = this.#source.runId();
-    if (runId === undefined && view.latest.messages.length === 0 && !view.latest.missing) return;
-    const isAsBefore = () => this.#isIdle && runId === this.#source.runId();
-    const detail = await this.#source.read().catch((error) => {
-      if (isNotFound(error) && isAsBefore()) view.update({ missing: true });
-    });
-    if (detail && isAsBefore() && this.#hasMoved(detail)) await this.#thread.load();
+    clearTimeout(this.#retry);
+    const reading = ++this.#readings;
+    const { last } = runner;
+    const isCurrent = () => this.#isIdle && reading === this.#readings && last === runner.last;
+    let detail: ThreadDetail | undefined;
+    try {
+      detail = await read();
+    } catch (error) {
+      if (!isNotFound(error)) return void (isCurrent() && isPassing(error) && this.#retryLater());
+    }
+    if (isCurrent() && (!detail || this.#lacksServer || this.#hasMoved(detail))) await take(detail);
   }
 
   close(): void {
     this.#closed = true;
+    clearTimeout(this.#retry);
   }
 
   get #isIdle(): boolean {
     return this.#thread.view.latest.phase === "idle" && !this.#closed;
   }
 
-  /** It has had another run, has failed unseen, or has lost the question that the page shows. */
-  #hasMoved({ lastRun, status }: Pick<ThreadState, "lastRun" | "status">): boolean {
-    const { interrupts, ending } = this.#thread.view.latest;
-    if (lastRun?.runId !== this.#source.runId()) return true;
-    return status === "idle" && (interrupts.length > 0 || (lastRun?.error !== undefined && !ending));
+  /** Something has failed that may well work once the server answers, or a request that was given up may arrive. */
+  get #lacksServer(): boolean {
+    const { view, runner } = this.#thread;
+    return (
+      runner.position === undefined || view.latest.outbox.some(({ status, stopped }) => status === "failed" || stopped)
+    );
+  }
+
+  #actOnHeard(): void {
+    const heard = this.#heard;
+    if (!heard || !this.#isIdle) return;
+    this.#heard = undefined;
+    if (heard === "unlisted") return void this.catchUp();
+    const isOfSeenRun = heard.status === "running" && heard.lastRun?.runId === this.#thread.runner.last.id;
+    if (this.#lacksServer || (!isOfSeenRun && this.#hasMoved(heard))) void this.#read();
+  }
+
+  #retryLater(): void {
+    clearTimeout(this.#retry);
+    this.#retry = setTimeout(() => this.catchUp(), this.#retryMs);
+    this.#retryMs = Math.min(2 * this.#retryMs, LAST_RETRY_MS);
+  }
+
+  /** Its log has grown, or its turn has stopped waiting, which adds nothing to the log. */
+  #hasMoved({ lastEventId, status }: Pick<ThreadState, "lastEventId" | "status">): boolean {
+    const { view, runner } = this.#thread;
+    const waits = view.latest.interrupts.length > 0 || Boolean(runner.last.pendingToolCallIds?.length);
+    return status !== (waits ? "waiting" : "idle") || Number(lastEventId) !== runner.position;
   }
 }
 

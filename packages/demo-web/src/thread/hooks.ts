@@ -1,6 +1,6 @@
 import type { AgentInfo, Problem } from "@codex-ag-ui/adapter/client";
 import { useCallback, useEffect, useRef, useState, useSyncExternalStore } from "react";
-import { bridgeTo, problemOf, type Server } from "./bridge.ts";
+import { bridgeTo, isPassing, problemOf, RESPONSE_TIMEOUT_MS, type Server, sameIfEqual } from "./bridge.ts";
 import type { OpenThread } from "./open-thread.ts";
 import { remembered } from "./storage.ts";
 import type { ThreadView } from "./view.ts";
@@ -32,21 +32,31 @@ export interface Agents {
   reload(): Promise<void>;
 }
 
+const AGENTS_RETRY_MS = 5000;
+
+/** The server's agents. While it cannot be reached, the last list stays, and it is asked again. */
 export function useAgents(server: Server): Agents {
-  const [answer, setAnswer] = useState<Omit<Agents, "reload"> & { from?: Server }>({});
+  const [answer, setAnswer] = useState<Omit<Agents, "reload"> & { from?: Server; retries?: boolean }>({});
   const latest = useRef(0);
   const reload = useCallback(async () => {
     const request = ++latest.current;
-    const outcome = await bridgeTo(server)
+    const outcome = await bridgeTo(server, { responseTimeoutMs: 3 * RESPONSE_TIMEOUT_MS })
       .listAgents()
-      .then(
-        (list) => ({ list }),
-        (error) => ({ problem: problemOf(error) }),
-      );
-    if (request === latest.current) setAnswer({ ...outcome, from: server });
+      .catch((error) => ({ error }));
+    if (request !== latest.current) return;
+    setAnswer((before) => {
+      if (Array.isArray(outcome)) return { list: outcome, from: server };
+      const { list, problem } = before.from === server ? before : {};
+      const retries = isPassing(outcome.error) && outcome.error?.status !== 401;
+      return { list, problem: sameIfEqual(problem, problemOf(outcome.error)), from: server, retries };
+    });
   }, [server]);
   useEffect(() => void reload(), [reload]);
-  return answer.from === server ? { ...answer, reload } : { reload };
+  useEffect(() => {
+    const timer = answer.retries ? setTimeout(reload, AGENTS_RETRY_MS) : undefined;
+    return () => clearTimeout(timer);
+  }, [answer, reload]);
+  return answer.from === server ? { list: answer.list, problem: answer.problem, reload } : { reload };
 }
 
 /** Like `useState` for a text, but it outlasts a reload. Each name has its own. */

@@ -16,17 +16,27 @@ const say = (text) => ({ type: "TEXT_MESSAGE_CHUNK", messageId: text, role: "ass
 
 /** A thread on a server that has `stored`, and answers each run with the next list of events. */
 function open(stored, runs = [], tools = [], id = crypto.randomUUID()) {
-  const server = { up: true, inputs: [] };
-  vi.stubGlobal("fetch", async (_url, { body }) => {
+  const server = { up: true, position: 0, inputs: [] };
+  vi.stubGlobal("fetch", async (url, { body }) => {
     if (!server.up) throw new TypeError("Failed to fetch");
-    if (!body) return Response.json({ status: "idle", messages: [], interrupts: [], state: {}, ...stored });
+    if (url.endsWith("/turns")) return Response.json({ turns: [] });
+    if (!body)
+      return Response.json({
+        status: "idle",
+        lastEventId: `${server.position}`,
+        turns: [],
+        messages: [],
+        interrupts: [],
+        state: {},
+        ...stored,
+      });
     const input = JSON.parse(body);
     server.inputs.push(input);
     const ids = { threadId: input.threadId, runId: input.runId };
     const events = [{ type: "RUN_STARTED" }, ...runs.shift()].map((event) =>
       /^RUN_(STARTED|FINISHED)/.test(event.type) ? { ...event, ...ids } : event,
     );
-    const stream = events.map((event, id) => `id: ${id}\ndata: ${JSON.stringify(event)}\n\n`).join("");
+    const stream = events.map((event) => `id: ${++server.position}\ndata: ${JSON.stringify(event)}\n\n`).join("");
     return new Response(stream, { headers: { "content-type": "text/event-stream" } });
   });
   const thread = new OpenThread({ url: "http://bridge.invalid" }, { tools, context: [] }, id);
@@ -61,8 +71,8 @@ test("once a run has taken the state that a frontend tool set, the agent can rep
 });
 
 test("messages written while a failed thread loads are sent, and each of their turns is seen to end", async () => {
-  const lastRun = { runId: "old", error: { code: "backend_error", message: "It broke." } };
-  const { thread } = open({ lastRun }, [
+  const turns = [{ status: "failed", error: { code: "backend_error", message: "It broke." }, runIds: [], answers: [] }];
+  const { thread } = open({ turns }, [
     [say("One."), FINISHED],
     [say("Two."), FINISHED],
   ]);
@@ -75,23 +85,6 @@ test("messages written while a failed thread loads are sent, and each of their t
   void thread.send("one");
   void thread.send("two");
   await expect.poll(() => [...answers]).toEqual(["One.", "Two."]);
-});
-
-test("an answer to a form is kept only if it is accepted, and goes when its turn is asked for again", async () => {
-  const prompt = { id: "prompt", role: "user", content: "Paint" };
-  const refusal = { type: "RUN_ERROR", code: "invalid_answer", message: "Not that." };
-  const stored = { messages: [prompt], interrupts: [{ id: "i", reason: "input_required" }] };
-  const { thread, idle } = open(stored, [[refusal], [FINISHED], [FINISHED]]);
-  const answer = (answer) =>
-    thread.resume([{ interruptId: "i", status: "resolved", payload: answer }], [{ question: "Colour?", answer }]);
-  await thread.load();
-  await answer("Loud");
-  await answer("Blue");
-  expect(thread.view.latest.answered).toMatchObject([
-    { after: "prompt", message: { content: { answers: [{ answer: "Blue" }] } } },
-  ]);
-  await thread.redo(prompt).then(idle);
-  expect(thread.view.latest.answered).toEqual([]);
 });
 
 test("a tab takes over the calls of a thread that it opens for the first time, and later leaves another device's alone", async () => {
@@ -114,19 +107,17 @@ test("a tab takes over the calls of a thread that it opens for the first time, a
   expect(paid()).toEqual(["one", "two"]);
 });
 
-test("a queued message keeps its task, and the browser asks before leaving while it cannot be stored", async () => {
+test("an unsent message keeps its task and its run, and the browser asks before leaving while it cannot be stored", async () => {
   const { thread, server, idle } = open({}, [[FINISHED]]);
   const asksBeforeLeaving = () => !dispatchEvent(new Event("beforeunload", { cancelable: true }));
-  await thread.send("Compact it", { compact: true });
-  const [queued] = thread.view.latest.outbox;
-  server.up = false;
   await thread.load();
-  thread.sendQueued(queued);
-  await idle();
+  server.up = false;
+  expect(await thread.send("Compact it", { compact: true })).toBe(true);
+  const [{ status, runId }] = thread.view.latest.outbox;
   // Node has no sessionStorage.
-  expect([thread.view.latest.outbox, asksBeforeLeaving()]).toEqual([[queued], true]);
+  expect([status, asksBeforeLeaving()]).toEqual(["failed", true]);
   server.up = true;
-  thread.sendQueued(queued);
-  await idle();
-  expect([server.inputs[0].forwardedProps.bridge.compact, asksBeforeLeaving()]).toEqual([true, false]);
+  await thread.catchUp().then(idle);
+  expect(server.inputs).toMatchObject([{ runId, forwardedProps: { bridge: { compact: true } } }]);
+  expect(asksBeforeLeaving()).toBe(false);
 });

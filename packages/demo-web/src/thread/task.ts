@@ -2,7 +2,10 @@ import type { Message } from "@ag-ui/core";
 import type { RunOptions } from "@codex-ag-ui/adapter/client";
 
 /** A review, a compaction or one of the agent's commands. The message that asks for it keeps it in its metadata. */
-export type Task = Pick<RunOptions, "review" | "compact" | "command">;
+export type Task = Pick<RunOptions, "review" | "compact" | "command"> & {
+  /** What the user has typed for it, if the message says it in other words. */
+  typed?: string;
+};
 
 /** The options that make a run carry out a message's task. */
 export function taskOf(message: Message | undefined): RunOptions {

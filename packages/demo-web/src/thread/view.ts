@@ -1,37 +1,34 @@
-import type { ActivityMessage, Interrupt, Message, TokenUsage, UserMessage } from "@ag-ui/core";
-import type { Problem, RunMetadata } from "@codex-ag-ui/adapter/client";
-import { parseFields } from "./json.ts";
-import { askBeforeLeaving } from "./leaving.ts";
-import { remembered } from "./storage.ts";
+import type { Interrupt, Message, TokenUsage, UserMessage } from "@ag-ui/core";
+import type { Problem, RunMetadata, Turn } from "@codex-ag-ui/adapter/client";
+import type { Outgoing } from "./outgoing.ts";
 
-export interface GivenAnswer {
-  question: string;
-  answer: string;
-}
-
-/** The type of the activity that this page makes of the answers to forms. Its content is `{ answers }`. */
-export const GIVEN_ANSWERS = "given_answers";
+/** How a turn ended, unless it ended well. `disconnected`: the page cannot tell. */
+export type Ending = { type: "stopped" } | { type: "failed" | "disconnected"; problem: Problem };
 
 /** All that is shown of one thread at one moment. */
 export interface ThreadView {
-  phase: "loading" | "idle" | "running" | "stopping";
+  /** `sending`: a run has been asked for, and the server has not accepted it yet. */
+  phase: "loading" | "idle" | "sending" | "running" | "stopping";
+  /** The server has never had it. */
+  isNew: boolean;
   /** The agent that the thread last ran on, once the server has said. */
   agentId?: string;
   title?: string;
   /** It was asked for by its id, and the server has no such thread, or no longer. */
   missing?: boolean;
+  /** Those that the server has. */
   messages: readonly Message[];
-  /** Written during a turn, and not yet taken up by the agent. */
-  outbox: readonly UserMessage[];
-  /** What the user has answered in forms, each with the id of the message that it follows. */
-  answered: readonly { after: string | undefined; message: ActivityMessage }[];
+  turns: readonly Turn[];
+  outbox: readonly Outgoing[];
+  /** Why the user's last answers were not used. */
+  refusal?: Problem;
   state: unknown;
   interrupts: readonly Interrupt[];
   /** The turn waits for frontend tool calls that another tab or device is to answer. */
   waitsElsewhere?: boolean;
   connection: "connected" | "reconnecting" | "lost";
-  /** How the last turn ended, unless it ended well. */
-  ending?: { type: "stopped" } | { type: "failed" | "refused" | "disconnected"; problem: Problem };
+  /** Of the last turn. */
+  ending?: Ending;
   /** Of the last turn, over all of its runs that this page has seen. */
   usage: readonly TokenUsage[];
   metadata: RunMetadata;
@@ -42,25 +39,11 @@ export class ViewStore {
   #latest: ThreadView;
   #shown: ThreadView;
   #frame: number | undefined;
-  /** The server has neither the outbox nor the answers, so nothing else would bring them back after a reload. */
-  readonly #stored: ReturnType<typeof remembered>;
-  readonly #key: string;
   readonly #readers = new Set<() => void>();
 
-  constructor(key: string, phase: ThreadView["phase"]) {
-    this.#key = key;
-    this.#stored = remembered("sessionStorage", `view:${key}`);
-    const { outbox, answered } = parseFields(this.#stored.get()) ?? {};
-    const empty = {
-      messages: [],
-      outbox: Array.isArray(outbox) ? outbox : [],
-      answered: Array.isArray(answered) ? answered : [],
-      state: {},
-      interrupts: [],
-      usage: [],
-      metadata: {},
-    };
-    this.#latest = this.#shown = { phase, connection: "connected", ...empty };
+  constructor(start: Pick<ThreadView, "phase" | "isNew" | "outbox">) {
+    const empty = { messages: [], turns: [], state: {}, interrupts: [], usage: [], metadata: {} };
+    this.#latest = this.#shown = { ...start, connection: "connected", ...empty };
   }
 
   get latest(): ThreadView {
@@ -75,17 +58,7 @@ export class ViewStore {
   };
 
   update(change: Partial<ThreadView>): void {
-    const before = this.#latest.outbox;
     this.#latest = { ...this.#latest, ...change };
-    const { messages, answered, outbox: given } = this.#latest;
-    // A message leaves the outbox when it joins the thread.
-    const outbox = given.filter((sent) => !messages.some(({ id }) => id === sent.id));
-    if (given !== before || outbox.length < given.length || change.answered) {
-      this.#latest.outbox = outbox;
-      const json = outbox.length + answered.length > 0 ? JSON.stringify({ outbox, answered }) : undefined;
-      // A message with large files does not fit in the browser's storage.
-      askBeforeLeaving(this.#key, !this.#stored.set(json) && outbox.length > 0);
-    }
     // A hidden tab gets no frames, and its title should still say that the agent is waiting.
     if (change.phase) this.#publish();
     else this.#frame ??= requestAnimationFrame(() => this.#publish());
@@ -99,11 +72,24 @@ export class ViewStore {
   }
 }
 
-export const problemIn = ({ ending }: ThreadView): Problem | undefined =>
-  ending?.type === "stopped" ? undefined : ending?.problem;
+export function endingOf(turn: Turn | undefined): Ending | undefined {
+  if (turn?.status === "failed" && turn.error) return { type: "failed", problem: turn.error };
+  // Whoever has passed over its question has not pressed Stop.
+  return turn?.status === "cancelled" && turn.answers.at(-1)?.status !== "cancelled" ? { type: "stopped" } : undefined;
+}
+
+/** What has gone wrong last. It stays the same object for as long as the cause does. */
+export const problemIn = ({ outbox, refusal, ending }: ThreadView): Problem | undefined =>
+  outbox.findLast(({ problem }) => problem)?.problem ??
+  refusal ??
+  (ending?.type === "stopped" ? undefined : ending?.problem);
 
 export const lastPromptIn = ({ messages }: ThreadView): UserMessage | undefined =>
   messages.findLast((message): message is UserMessage => message.role === "user" && !message.subagentRunId);
+
+/** The user's last message, whether or not it has been sent. */
+export const lastWrittenIn = (view: ThreadView): UserMessage | undefined =>
+  view.outbox.findLast((entry) => entry.type === "message")?.message ?? lastPromptIn(view);
 
 /** The last thing that the main agent has said, if it is in answer to the last message. */
 export function answerIn({ messages }: ThreadView): { id: string; text: string } | undefined {

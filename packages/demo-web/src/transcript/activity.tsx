@@ -20,7 +20,6 @@ import { onDemand } from "../controls/on-demand.tsx";
 import type { PlainWord } from "../controls/word-list.ts";
 import { useTitles } from "../controls/word-list.ts";
 import { type Fields, pretty } from "../thread/json.ts";
-import { GIVEN_ANSWERS, type GivenAnswer } from "../thread/view.ts";
 import { Attachment } from "./attachment.tsx";
 import { Overrides } from "./overrides.ts";
 import { plainError } from "./plain-error.ts";
@@ -38,7 +37,6 @@ export function Activity({ kind, content }: { kind: string; content: Fields }) {
     return <OutsideTurns {...(content as Activities["outside_turns"])} />;
   if (kind === "workspace" && typeof content.step === "string")
     return <WorkspaceCard {...(content as Activities["workspace"])} />;
-  if (kind === GIVEN_ANSWERS && Array.isArray(content.answers)) return <Answers answers={content.answers} />;
   if (/^(viewed|generated)_image$/.test(kind)) return <Attachment part={content as Fields & AgentImage} />;
   if (kind === "notice" && typeof content.message === "string")
     return <Notice {...(content as Activities["notice"])} />;
@@ -152,23 +150,6 @@ function OutsideTurns({ turns, earlier }: Activities["outside_turns"]) {
         </div>
       )}
     </Fold>
-  );
-}
-
-function Answers({ answers }: { answers: GivenAnswer[] }) {
-  const say = useWords();
-  return (
-    <dl className="card answers verbatim">
-      {answers.map(({ question, answer }, index) => (
-        <div key={index} dir="auto">
-          <dt>{question || say("agentAsked")}</dt>
-          <dd>
-            <span className="unseen-label">{say("you")} </span>
-            {answer}
-          </dd>
-        </div>
-      ))}
-    </dl>
   );
 }
 

@@ -1,8 +1,7 @@
-import type { Message } from "@ag-ui/core";
+import type { TurnAnswer } from "@codex-ag-ui/adapter/client";
 import { ChevronRight } from "lucide-react";
 import { use, useState } from "react";
 import { Brief } from "../controls/fold.tsx";
-import { witnessed } from "../thread/witnessed.ts";
 import { Items } from "./items.tsx";
 import { Overrides } from "./overrides.ts";
 import type { Item } from "./timeline.ts";
@@ -15,7 +14,9 @@ type Shown = "none" | "all" | Mark;
 
 interface Props {
   items: readonly Item[];
-  messages: readonly Message[];
+  answers: readonly TurnAnswer[];
+  /** How long the agent has worked, or 0. */
+  ms: number;
   streaming: boolean;
   over: boolean;
   /** The reader was looking through the work when it ended, so it is not taken from under their eyes. */
@@ -23,21 +24,18 @@ interface Props {
 }
 
 /** A turn's items. Once it is over, one line stands for its steps, and shows all of them or those with a mark. */
-export function FoldedWork({ items, messages, streaming, over, inUse }: Props) {
+export function FoldedWork({ items, answers, ms, streaming, over, inUse }: Props) {
   const [chosen, choose] = useState<Shown>();
-  const seen = over ? witnessed(messages) : undefined;
+  const wasApproved = (callId: string) =>
+    answers.some(({ interrupt, payload }) => interrupt.toolCallId === callId && Object(payload).approved === true);
   const { item: ownView } = use(Overrides);
-  const work =
-    seen &&
-    workOf(
-      items.filter((item) => ownView?.(item) === undefined),
-      seen.wasApproved,
-    );
+  const steps = items.filter((item) => !over || ownView?.(item) === undefined);
+  const work = over ? workOf(steps, wasApproved) : undefined;
   const shown = chosen ?? (inUse ? "all" : "none");
   const shows = ({ id }: Item) => shown === "all" || (work?.steps.get(id)?.includes(shown as Mark) ?? true);
   return (
     <>
-      {work && <Summary work={work} ms={seen.ms} shown={shown} onShow={choose} />}
+      {work && <Summary work={work} ms={ms} shown={shown} onShow={choose} />}
       <Brief value={work !== undefined && chosen === "all"}>
         <Items items={items.filter(shows)} streaming={streaming} />
       </Brief>

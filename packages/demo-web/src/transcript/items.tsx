@@ -3,6 +3,7 @@ import { Component, type ReactNode, use } from "react";
 import { CodeBlock } from "../content/code-block.tsx";
 import { Markdown } from "../content/markdown.tsx";
 import { Fold } from "../controls/fold.tsx";
+import { onDemand } from "../controls/on-demand.tsx";
 import { pretty } from "../thread/json.ts";
 import { Activity } from "./activity.tsx";
 import { LongText } from "./long-text.tsx";
@@ -10,6 +11,8 @@ import { Overrides } from "./overrides.ts";
 import type { Item } from "./timeline.ts";
 import { ToolCard } from "./tool-card.tsx";
 import { useWords } from "./words.ts";
+
+const Answers = onDemand(async () => (await import("./answers.tsx")).Answers);
 
 /** `streaming`: the last item may still grow. */
 export function Items({ items, streaming = false }: { items: readonly Item[]; streaming?: boolean }) {
@@ -76,6 +79,8 @@ function Shown({ item, streaming }: Props) {
       return <Reasoning text={item.text} streaming={streaming} />;
     case "activity":
       return <Activity kind={item.kind} content={item.content} />;
+    case "answer":
+      return <Answers given={item.given} />;
     case "call":
       return <ToolCard call={item}>{item.items && <Items items={item.items} />}</ToolCard>;
   }

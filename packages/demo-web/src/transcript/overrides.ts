@@ -1,5 +1,5 @@
 import type { Message } from "@ag-ui/core";
-import type { Problem } from "@codex-ag-ui/adapter/client";
+import type { Problem, RunOptions } from "@codex-ag-ui/adapter/client";
 import { createContext, type ReactNode } from "react";
 import type { Item } from "./timeline.ts";
 
@@ -11,8 +11,11 @@ export const Overrides = createContext<{
   answerActions?(messageId: string): ReactNode;
   /** Follows the answer to a user message, once its turn is over. */
   afterTurn?(messageId: string, messages: readonly Message[]): ReactNode;
-  /** Is asked before a user message is sent again, and gives whether to go on. */
-  beforeRedo?(messageId: string, edited: boolean): Promise<boolean>;
+  /**
+   * Is asked before a user message is sent again. It gives options for that run, or `false` to call it off. With
+   * `undefined` it has not asked the user, so the chat warns of steps that may be repeated.
+   */
+  beforeRedo?(messageId: string, edited: boolean): Promise<RunOptions | false | undefined>;
   /** Stands in for a problem's own message, and for the advice that follows it. */
   explain?(problem: Problem): string;
   /** Joins the button of a problem's card. */

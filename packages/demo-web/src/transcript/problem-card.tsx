@@ -20,21 +20,23 @@ const KNOWN = new Map<string, [title: PlainWord<typeof useWords>, advice?: Plain
   ["thread_busy", ["busy"]],
 ]);
 
-interface Props {
+export interface ProblemProps {
   problem: Problem;
   title: string;
   /** Nothing has gone wrong, and it is only a matter of waiting. */
   calm?: boolean;
+  /** The thread has gone on since, so it is no news. */
+  past?: boolean;
   action?: { label: string; run(): unknown };
 }
 
-export function ProblemCard({ problem, title, calm, action }: Props) {
+export function ProblemCard({ problem, title, calm, past, action }: ProblemProps) {
   const say = useWords();
   const { explain, remedy } = use(Overrides);
   const plain = explain?.(problem);
   const [heading, advice] = KNOWN.get(problem.code) ?? [];
   return (
-    <div className={calm ? "problem calm" : "problem"} role={calm ? "status" : "alert"}>
+    <div className={calm || past ? "problem calm" : "problem"} role={past ? "note" : calm ? "status" : "alert"}>
       {calm ? <Clock /> : <CircleAlert />}
       <div>
         <strong>{heading ? say(heading) : title}</strong>
@@ -46,7 +48,7 @@ export function ProblemCard({ problem, title, calm, action }: Props) {
           {advice && plain === undefined && say(advice)}
         </p>
       </div>
-      {remedy?.(problem)}
+      {!past && remedy?.(problem)}
       {action && (
         <button type="button" className="button" onClick={() => action.run()}>
           {action.label}

@@ -1,13 +1,15 @@
 import { contentToText, type UserMessage } from "@ag-ui/core";
 import { Pencil } from "lucide-react";
-import { use, useState } from "react";
+import { use, useRef } from "react";
+import { flushSync } from "react-dom";
 import { directionOf } from "../content/direction.ts";
 import { FilesOf } from "../content/file-button.tsx";
 import { CopyButton } from "../controls/copy-button.tsx";
 import { GrowingText } from "../controls/growing-text.tsx";
 import { IconButton } from "../controls/icon-button.tsx";
-import { focusAtEnd, isComposing, isPlainEnter } from "../controls/keys.ts";
+import { focusAtEnd, isComposing, isSendKey } from "../controls/keys.ts";
 import { useWords as useControlWords } from "../controls/words.ts";
+import { useRemembered } from "../thread/hooks.ts";
 import { Attachment } from "./attachment.tsx";
 import { LongText } from "./long-text.tsx";
 import { Overrides } from "./overrides.ts";
@@ -18,15 +20,27 @@ type Content = UserMessage["content"];
 const attachmentsOf = (content: Content) =>
   typeof content === "string" ? [] : content.filter((part) => part.type !== "text");
 
-/** A user's message. `onEdit` resolves to whether the new text was accepted. */
-export function Prompt({ message, onEdit }: { message: UserMessage; onEdit(content: Content): Promise<boolean> }) {
+interface Props {
+  message: UserMessage;
+  /** What the browser's storage knows the thread by. */
+  threadName: string;
+  /** Resolves to whether the new text has gone into the outbox. */
+  onEdit(content: Content): Promise<boolean>;
+}
+
+/** A user's message. */
+export function Prompt({ message, threadName, onEdit }: Props) {
   const say = useWords();
   const cancel = useControlWords()("cancel");
-  const [draft, setDraft] = useState<string>();
+  const shown = useRef<HTMLDivElement>(null);
+  // As JSON, since an edit may be empty.
+  const [kept, keep] = useRemembered("sessionStorage", `edit:${threadName}:${message.id}`);
+  const draft: string | undefined = kept ? JSON.parse(kept) : undefined;
+  const setDraft = (next: string | undefined) => keep(JSON.stringify(next) ?? "");
   const text = contentToText(message.content);
   if (draft === undefined) {
     return (
-      <div className="prompt">
+      <div ref={shown} className="prompt">
         <Bubble content={message.content} />
         <div className="actions">
           <CopyButton text={text} label={say("copyMessage")} />
@@ -39,6 +53,10 @@ export function Prompt({ message, onEdit }: { message: UserMessage; onEdit(conte
   const attachments = attachmentsOf(message.content);
   // Where there is undo, a dialog asks about the files.
   const filesStay = use(FilesOf) && !use(Overrides).beforeRedo;
+  const leave = () => {
+    flushSync(() => setDraft(undefined));
+    shown.current?.querySelector<HTMLElement>(".when-idle")?.focus();
+  };
   const submit = async () => {
     if (draft.trim() === "") return;
     if (await onEdit(attachments.length > 0 ? [{ type: "text", text: draft }, ...attachments] : draft))
@@ -52,8 +70,8 @@ export function Prompt({ message, onEdit }: { message: UserMessage; onEdit(conte
         value={draft}
         onChange={({ target }) => setDraft(target.value)}
         onKeyDown={(event) => {
-          if (event.key === "Escape" && !isComposing(event)) setDraft(undefined);
-          else if (isPlainEnter(event)) void submit();
+          if (event.key === "Escape" && !isComposing(event)) leave();
+          else if (isSendKey(event)) void submit();
           else return;
           event.preventDefault();
         }}
@@ -62,7 +80,7 @@ export function Prompt({ message, onEdit }: { message: UserMessage; onEdit(conte
         <span className="hint">
           {say("editHint")} {filesStay && say("filesStay")}
         </span>
-        <button type="button" className="button" onClick={() => setDraft(undefined)}>
+        <button type="button" className="button" onClick={leave}>
           {cancel}
         </button>
         <button type="button" className="button primary when-idle" disabled={draft.trim() === ""} onClick={submit}>

@@ -1,13 +1,14 @@
-import { contentToText, type Message, type UserMessage } from "@ag-ui/core";
-import type { Activities, MessageMetadata } from "@codex-ag-ui/adapter/client";
+import { contentToText, type Interrupt, type Message, type UserMessage } from "@ag-ui/core";
+import type { Activities, MessageMetadata, Turn, TurnAnswer } from "@codex-ag-ui/adapter/client";
 import { type Fields, textOr } from "../thread/json.ts";
-import type { ThreadView } from "../thread/view.ts";
 
 /** A user's message and all that answers it. */
 export interface Exchange {
   id: string;
   prompt?: UserMessage;
   messages: Message[];
+  /** A turn that was steered has several exchanges. */
+  turn?: Turn;
 }
 
 export interface Call {
@@ -29,26 +30,21 @@ export type Item =
   | Call
   | { type: "text"; id: string; text: string; metadata?: MessageMetadata }
   | { type: "reasoning" | "task"; id: string; text: string }
+  | { type: "answer"; id: string; given: TurnAnswer }
   | { type: "activity"; id: string; kind: string; content: Fields };
-
-/** The messages, with the user's answers to forms in their places. */
-export function withAnswers(messages: readonly Message[], answered: ThreadView["answered"]): readonly Message[] {
-  if (answered.length === 0) return messages;
-  const following = (id: string) => answered.filter(({ after }) => after === id).map(({ message }) => message);
-  return messages.flatMap((message) => [message, ...following(message.id)]);
-}
 
 /**
  * Splits a thread at the user's messages. What belongs to a tool call stays with that call, even when the user
  * steers in between. This is work of each frame that grows with the thread, so it parses nothing.
  */
-export function exchangesOf(messages: readonly Message[]): Exchange[] {
+export function exchangesOf(messages: readonly Message[], turns: readonly Turn[] = []): Exchange[] {
   const exchanges: Exchange[] = [];
+  const turnOf = new Map(turns.flatMap((turn) => [turn.messageId, ...turn.steeredIds].map((id) => [id, turn])));
   const byCall = new Map<string | undefined, Exchange>();
   for (const message of messages) {
     if (message.role === "system" || message.role === "developer") continue;
     if (message.role === "user" && message.subagentRunId === undefined) {
-      exchanges.push({ id: message.id, prompt: message, messages: [] });
+      exchanges.push({ id: message.id, prompt: message, messages: [], turn: turnOf.get(message.id) });
       continue;
     }
     if (exchanges.length === 0) exchanges.push({ id: message.id, messages: [] });
@@ -59,9 +55,20 @@ export function exchangesOf(messages: readonly Message[]): Exchange[] {
   return exchanges;
 }
 
-/** What to show for an exchange: results and output joined to their calls, and sub-agents nested in theirs. */
-export function itemsOf(messages: readonly Message[]): Item[] {
-  const top: Item[] = [];
+/** Whether it is the last of its turn. */
+export const endsTurn = ({ id, turn }: Exchange): boolean => id === (turn?.steeredIds.at(-1) ?? turn?.messageId);
+
+/**
+ * What to show for an exchange: results and output joined to their calls, sub-agents nested in theirs, and the answers
+ * to questions where they were asked. An approval shows on its call.
+ */
+export function itemsOf(messages: readonly Message[], { prompt, turn }: Partial<Exchange> = {}): Item[] {
+  const questions = turn?.answers.filter(({ interrupt }) => !isApprovalOfCall(interrupt)) ?? [];
+  const answersAfter = (id: string | undefined): Item[] =>
+    questions.flatMap((given) =>
+      given.afterMessageId === id ? { type: "answer", id: given.interrupt.id, given } : [],
+    );
+  const top = answersAfter(prompt?.id);
   const calls = new Map<string | undefined, Call>();
   for (const message of messages) {
     const spawner = calls.get(message.subagentRunId);
@@ -87,6 +94,7 @@ export function itemsOf(messages: readonly Message[]): Item[] {
     } else if (message.content) {
       items.push({ type: message.role === "user" ? "task" : "reasoning", id, text: contentToText(message.content) });
     }
+    top.push(...answersAfter(id));
   }
   // The turn's diff sums it up, so it comes last.
   return top.toSorted((one, other) => Number(isActivity(one, "diff")) - Number(isActivity(other, "diff")));
@@ -100,6 +108,9 @@ export function currentStep(exchange: Exchange | undefined): string | undefined 
   const { steps }: Partial<Activities["plan"]> = Object(plan?.content);
   return Array.isArray(steps) ? textOr(steps.find((step) => step?.status === "in_progress")?.text) : undefined;
 }
+
+const isApprovalOfCall = ({ toolCallId, responseSchema }: Interrupt) =>
+  toolCallId !== undefined && "approved" in Object(responseSchema?.properties);
 
 function callOf(message: Message): string | undefined {
   if (message.role === "tool") return message.toolCallId;

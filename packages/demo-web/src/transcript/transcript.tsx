@@ -1,43 +1,63 @@
-import type { UserMessage } from "@ag-ui/core";
-import { CircleStop } from "lucide-react";
-import { useMemo } from "react";
+import { useEffect, useMemo } from "react";
 import { onDemand } from "../controls/on-demand.tsx";
-import { givenAnswers } from "../interrupts/given-answers.ts";
-import { useWords as useInterruptWords } from "../interrupts/words.ts";
 import { useView } from "../thread/hooks.ts";
 import type { OpenThread } from "../thread/open-thread.ts";
-import type { ThreadView } from "../thread/view.ts";
+import { isNewMessage, type Outgoing } from "../thread/outgoing.ts";
+import { transcriptWith } from "../thread/sender.ts";
+import { remembered } from "../thread/storage.ts";
 import { Progress } from "./call-status.tsx";
 import { Earlier, useLatest } from "./earlier.tsx";
+import { LastEnding } from "./ending.tsx";
 import { type ExchangeActions, ExchangeView } from "./exchange.tsx";
 import { ProblemCard } from "./problem-card.tsx";
-import { Bubble } from "./prompt.tsx";
-import { currentStep, type Exchange, exchangesOf, withAnswers } from "./timeline.ts";
+import { currentStep, exchangesOf } from "./timeline.ts";
+import { Unsent } from "./unsent.tsx";
 import { useWords } from "./words.ts";
-import { useWords as useWorkWords } from "./work-words.ts";
 
 const Interrupts = onDemand(async () => (await import("../interrupts/interrupts.tsx")).Interrupts);
 
 interface Props {
   thread: OpenThread;
   actions: ExchangeActions;
-  /** The user has answered, and the card that held the focus is going. */
-  onAnswered(): void;
+  /** What to call an agent. Without it, turns do not name theirs. */
+  nameOf?(agentId: string): string;
 }
 
-export function Transcript({ thread, actions, onAnswered }: Props) {
+export function Transcript({ thread, actions, nameOf }: Props) {
   const say = useWords();
-  const { phase, messages, answered, outbox, interrupts, ending, waitsElsewhere } = useView(thread, (view) => view);
-  const sayOfInterrupts = useInterruptWords();
-  const running = phase === "running" || phase === "stopping";
-  const exchanges = useMemo(() => exchangesOf(withAnswers(messages, answered)), [messages, answered]);
+  const view = useView(thread, (whole) => whole);
+  const { phase, messages, turns, outbox, interrupts, ending, refusal, waitsElsewhere } = view;
+  const isSending = outbox.some(({ status }) => status === "sending");
+  const running = phase === "running" || (phase === "stopping" && !isSending);
+  const reply = outbox.find(({ type }) => type !== "message");
+  const redo = outbox.find((entry) => entry.type === "message" && !isNewMessage(entry) && isOnItsWay(entry));
+  const exchanges = useMemo(() => {
+    // What is being asked again is set aside at once, and a call shows the result that it has been given.
+    const shown = redo
+      ? transcriptWith(redo, messages).slice(0, -1)
+      : reply
+        ? transcriptWith(reply, messages)
+        : messages;
+    return exchangesOf(shown, turns);
+  }, [messages, turns, reply, redo]);
   const { shown, showMore } = useLatest(exchanges);
   const progress = useMemo(
     () => ({ running, asking: running ? [] : interrupts.map(({ toolCallId }) => toolCallId) }),
     [running, interrupts],
   );
-  const waits = interrupts.length > 0 || waitsElsewhere || ending?.type === "disconnected";
-  const latest = running ? "streaming" : waits ? "open" : "last";
+  const isDisconnected = ending?.type === "disconnected";
+  const waits = interrupts.length > 0 || waitsElsewhere || reply || isDisconnected;
+  const latest = running ? "streaming" : redo ? "earlier" : waits ? "open" : "last";
+  const cutOff = isDisconnected || view.connection === "reconnecting" || outbox.some(isRetried);
+  const namesAgents = turns.some(({ agentId, fallback }) => fallback || agentId !== turns[0]?.agentId);
+
+  const draftsName = `answers:${actions.name}`;
+  const asksNothing = phase === "idle" && interrupts.length === 0 && !isDisconnected;
+  useEffect(
+    () => void (asksNothing && remembered("sessionStorage", draftsName).set(undefined)),
+    [asksNothing, draftsName],
+  );
+
   return (
     <div className={`transcript ${phase}`}>
       {showMore && <Earlier showMore={showMore} />}
@@ -47,6 +67,9 @@ export function Transcript({ thread, actions, onAnswered }: Props) {
             key={exchange.id}
             exchange={exchange}
             place={index === shown.length - 1 ? latest : "earlier"}
+            agentName={
+              namesAgents && exchange.turn ? nameOf?.(exchange.turn.fallback ?? exchange.turn.agentId) : undefined
+            }
             actions={actions}
           />
         ))}
@@ -55,14 +78,16 @@ export function Transcript({ thread, actions, onAnswered }: Props) {
         <Interrupts
           key={interrupts[0]?.id}
           interrupts={interrupts}
-          sending={running}
-          onResume={(answers) => {
-            void thread.resume(answers, givenAnswers(interrupts, answers, sayOfInterrupts));
-            onAnswered();
+          draftsName={draftsName}
+          sending={running || isSending || reply !== undefined}
+          onResume={(answers, secret) => {
+            void thread.resume(answers, secret);
+            actions.refocus();
           }}
         />
       )}
-      {running && (
+      {refusal && <ProblemCard problem={refusal} title={say("refused")} />}
+      {running && view.connection === "connected" && (
         <p className="working">
           <span className="pulse">{phase === "stopping" ? say("stopping") : say("working")}</span>
           <span className="subject">{currentStep(exchanges.at(-1))}</span>
@@ -76,67 +101,23 @@ export function Transcript({ thread, actions, onAnswered }: Props) {
           </button>
         </p>
       )}
-      {ending && <Ending thread={thread} ending={ending} exchange={exchanges.at(-1)} />}
-      {outbox.map((message) => (
-        <Unsent key={message.id} thread={thread} message={message} stuck={phase === "idle" && ending !== undefined} />
+      {ending && !redo && (
+        <LastEnding thread={thread} ending={ending} exchange={exchanges.at(-1)} onDone={actions.refocus} />
+      )}
+      {outbox.map((entry) => (
+        <Unsent
+          key={entry.runId}
+          thread={thread}
+          entry={entry}
+          cutOff={cutOff}
+          onEdit={actions.restore}
+          onDone={actions.refocus}
+        />
       ))}
     </div>
   );
 }
 
-interface EndingProps {
-  thread: OpenThread;
-  ending: NonNullable<ThreadView["ending"]>;
-  exchange: Exchange | undefined;
-}
+const isOnItsWay = ({ status, problem }: Outgoing) => status === "sending" && !problem;
 
-function Ending({ thread, ending, exchange }: EndingProps) {
-  const say = useWords();
-  const sayOfWork = useWorkWords();
-  if (ending.type === "stopped") {
-    return (
-      <p className="notice">
-        <CircleStop />
-        {say("stopped")}
-      </p>
-    );
-  }
-  const { type, problem } = ending;
-  // Trying again would only be refused.
-  if (problem.code === "budget_exceeded") return <ProblemCard problem={problem} title={say("budgetSpent")} calm />;
-  const reconnect = { label: say("reconnect"), run: () => thread.load() };
-  const { prompt, messages = [] } = exchange ?? {};
-  // Asking again would make the turn's calls a second time, and hide that they were made.
-  const retry = messages.some((message) => message.role === "assistant" && message.toolCalls?.length)
-    ? { label: sayOfWork("continue"), run: () => thread.send(sayOfWork("continuePrompt")) }
-    : prompt && { label: say("tryAgain"), run: () => thread.redo(prompt) };
-  const { title, action } = {
-    failed: { title: say("turnFailed"), action: retry },
-    refused: { title: say("refused"), action: problem.code === "thread_busy" ? reconnect : undefined },
-    disconnected: { title: say("notLoaded"), action: reconnect },
-  }[type];
-  return <ProblemCard problem={problem} title={title} action={action} />;
-}
-
-/** `stuck`: its turn ended badly before the agent took it up, so the user decides. */
-function Unsent({ thread, message, stuck }: { thread: OpenThread; message: UserMessage; stuck: boolean }) {
-  const say = useWords();
-  return (
-    <div className="prompt unsent">
-      <Bubble content={message.content} />
-      <div className="buttons">
-        <span className="hint">{stuck ? say("notSent") : say("queued")}</span>
-        {stuck && (
-          <>
-            <button type="button" className="button" onClick={() => thread.withdraw(message.id)}>
-              {say("discard")}
-            </button>
-            <button type="button" className="button" onClick={() => thread.sendQueued(message)}>
-              {say("sendNow")}
-            </button>
-          </>
-        )}
-      </div>
-    </div>
-  );
-}
+const isRetried = ({ status, problem }: Outgoing) => status !== "held" && problem !== undefined;

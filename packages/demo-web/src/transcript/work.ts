@@ -5,6 +5,8 @@ import type { Call, Item } from "./timeline.ts";
 /** Fewer calls than this take little more room than the line that would stand for them. */
 const WORTH_FOLDING = 3;
 
+const ONLY_LOOKS = ["web_search", "view_image", "sleep", "wait_agent", "request_permissions"];
+
 /** What a reader may look for in a turn's work. */
 export type Mark = "failed" | "declined" | "approved";
 
@@ -51,10 +53,14 @@ export function workOf(items: readonly Item[], wasApproved: (callId: string) => 
   return { ...work, files: files.size };
 }
 
+/** Whether it may have changed something outside the thread. */
+export const mayHaveActed = (item: Item): boolean =>
+  item.type === "call" && !ONLY_LOOKS.includes(item.name) && statusOf(item) !== "declined";
+
 function isStep(item: Item, beforeAnswer: boolean): boolean {
   if (item.type === "call") return statusOf(item) !== "running" && statusOf(item) !== undefined;
   if (item.type === "activity") return item.kind === "plan" || ["retry", "approval"].includes(`${item.content.kind}`);
-  if (item.type !== "text") return true;
+  if (item.type !== "text") return item.type !== "answer";
   const { phase = "commentary", plan, questions } = item.metadata ?? {};
   return beforeAnswer && phase === "commentary" && !plan && !questions;
 }
