@@ -174,7 +174,8 @@ test("visitors read plain words for refusals, failures and notices, and the page
   await page.evaluate((token) => chat.setAttribute("token", token), await site.tokenOf("plain"));
   await send("long ".repeat(300));
   await alerts(expect.stringMatching(/^That [\w ]+Please send a shorter message, or fewer files. $/));
-  await expect.poll(() => field.inputValue()).toContain("long");
+  await page.getByRole("button", { name: "Edit", exact: true }).click();
+  expect(await field.inputValue()).toContain("long");
 
   site.model.enqueue(step.cut("Half"), step.say("Whole."), step.fail(400, "Invalid schema at /srv/bridge"));
   await send("Hello");

@@ -176,7 +176,8 @@ test("a customer cancels their own order after confirming, and no other, until t
   expect(await conversation.locator(".problem[role=status]").textContent()).toMatch(
     /^That is all for todayYou have reached today's limit for this assistant\. Please come back in /,
   );
-  await expect.poll(() => field.inputValue()).toBe("One more thing");
+  await button("Edit").click();
+  expect(await field.inputValue()).toBe("One more thing");
   expect(await conversation.textContent()).not.toMatch(/token|budget_exceeded|429/i);
   expect(model.requests).toHaveLength(asked);
   await expectValidThreads(url, await tokenIn(page));

@@ -49,7 +49,7 @@ export function mount(panel: HTMLElement, host: Host, adoptStyles: (css: string)
         const bearer = await tokens.ask(refresh);
         if (owner() === visit && userOf(bearer) !== visit.user) {
           // Whoever has just pressed Send is the new visitor, so that message alone goes with them.
-          const { unsent } = visit;
+          const unsent = visit.thread.takeBack();
           meet(userOf(bearer));
           if (unsent) void visit.send(unsent);
         }

@@ -1,4 +1,4 @@
-import { EventType, type Message, type UserMessage } from "@ag-ui/core";
+import type { UserMessage } from "@ag-ui/core";
 import type { ThreadChange } from "@codex-ag-ui/adapter/client";
 import { bridgeTo, type Server } from "../thread/bridge.ts";
 import { newId } from "../thread/ids.ts";
@@ -37,8 +37,6 @@ export class Visit {
   /** The chat calls it once it knows its agent, or that it cannot. */
   onReady = () => {};
   #ready = Promise.resolve();
-  /** The messages that the thread had when its last turn ended. Unset once the next run has started. */
-  #rested: readonly Message[] | undefined;
   #over = false;
   readonly #render: () => void;
 
@@ -98,12 +96,6 @@ export class Visit {
     if (thread === this.thread && !this.#over && calls.isAnsweredIn(stored?.messages ?? [])) this.#open(thread.id);
   }
 
-  /** A message that has just been written, and has not reached the server. */
-  get unsent(): UserMessage["content"] | undefined {
-    const last = this.thread.view.latest.messages.at(-1);
-    return last?.role === "user" && this.#rested?.every(({ id }) => id !== last.id) ? last.content : undefined;
-  }
-
   /** The visitor has gone. A turn that is under way goes on at the server. */
   leave(): void {
     this.#over = true;
@@ -130,7 +122,6 @@ export class Visit {
     // Whatever has the focus goes with the old panel.
     this.takesFocus ||= this.host.element.matches(":focus-within");
     this.thread = thread;
-    this.#rested = id === undefined ? [] : undefined;
     this.calls = new PageCalls(thread, () => this.#noteWork());
     const earlier = this.onReady;
     this.#ready = new Promise<void>((resolve) => {
@@ -158,6 +149,7 @@ export class Visit {
     const visit = this;
     return {
       scope: `${this.user}:`,
+      seat: this.seat.ofPage,
       get tools() {
         return visit.host.settings().tools.map((tool) => visit.calls.wrap(tool));
       },
@@ -165,22 +157,19 @@ export class Visit {
         return visit.host.settings().context;
       },
       onEvent: (event, thread) => {
+        if (!this.#over && thread === this.thread) this.host.emit("event", structuredClone(event));
+      },
+      onStored: (thread) => {
         if (this.#over || thread !== this.thread) return;
-        if (event.type === EventType.RUN_STARTED) {
-          if (!this.settings.threadId) this.#lastThread.set(thread.id);
-          this.#rested = undefined;
-          this.calls.delivered();
-          this.inbox.watch();
-        }
-        this.host.emit("event", structuredClone(event));
+        if (!this.settings.threadId) this.#lastThread.set(thread.id);
+        this.calls.delivered();
+        this.inbox.watch();
       },
     };
   }
 
   /** Tells the host page of answers, problems and changes to the state. */
   #report(last: ThreadView, now: ThreadView): void {
-    if (now.phase === "loading") this.#rested = undefined;
-    if (now.phase === "idle" && last.phase !== "idle") this.#rested = now.messages;
     if (now.outbox.length > last.outbox.length) this.calls.passOver();
     if (now.phase !== last.phase) this.#noteWork();
     if (now.state !== last.state) this.host.share(now.state);
@@ -204,7 +193,9 @@ export class Visit {
     if (!this.settings.closed && !document.hidden) this.inbox.read(this.thread.id);
     const { unread, isExpecting } = this.inbox;
     this.host.badge(unread.length);
-    if (this.settings.floating && isExpecting !== undefined) this.host.expect(isExpecting);
+    // The next page has to load the chat in order to send what is in the outbox.
+    const expects = this.thread.outbox.entries.some(({ status }) => status !== "held") || isExpecting;
+    if (this.settings.floating && expects !== undefined) this.host.expect(expects);
     this.#render();
   }
 }

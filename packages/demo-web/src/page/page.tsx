@@ -1,4 +1,3 @@
-import { EventType } from "@ag-ui/core";
 import { Braces, PanelLeft, SquarePen } from "lucide-react";
 import { useEffect, useMemo, useState } from "react";
 import { Chat } from "../chat/chat.tsx";
@@ -9,6 +8,7 @@ import { bridgeTo, type Server } from "../thread/bridge.ts";
 import { type Agents, useOpen, useView } from "../thread/hooks.ts";
 import { OpenThread } from "../thread/open-thread.ts";
 import { problemIn } from "../thread/view.ts";
+import { isVisitor, userOf } from "../thread/visitor.ts";
 import { Overrides } from "../transcript/overrides.ts";
 import { ProblemCard } from "../transcript/problem-card.tsx";
 import { addressOf, threadInAddress } from "./address.ts";
@@ -157,16 +157,15 @@ export function Page({ server, agents }: { server: Server; agents: Agents }) {
 
 function openThread(server: Server, id: string | undefined) {
   const log = new EventLog();
+  const user = userOf(server.token?.toString());
   const thread = new OpenThread(
     server,
     {
       tools: [themeTool],
       context: [],
-      onEvent(event) {
-        log.add(event);
-        // From here on the server has the thread, and a reload finds it.
-        if (event.type === EventType.RUN_STARTED) history.replaceState(null, "", addressOf(thread.id));
-      },
+      scope: isVisitor(user) ? `${user}:` : "",
+      onEvent: (event) => log.add(event),
+      onStored: ({ id }) => history.replaceState(null, "", addressOf(id)),
     },
     id,
   );

@@ -72,9 +72,9 @@ export function useUndo(server: Server, thread: OpenThread, agents: Agents, told
         if (later === 0 || (await ask({ type: "later", count: later }))) await revert({ messageId }, files);
       },
       async beforeRedo(messageId: string, edited: boolean) {
-        if ((await inEffectFrom(messageId)).length === 0) return true;
+        if ((await inEffectFrom(messageId)).length === 0) return undefined;
         const undoes = await ask({ type: "again", edited });
-        return undoes === true ? revert({ messageId }) : undoes === false;
+        return (undoes === true ? await revert({ messageId }) : undoes === false) && {};
       },
     };
   }, [bridge, load]);
