@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 import { writeFiles } from "../support/home.ts";
 import { scratchFolder } from "../support/server.ts";
 import { undoClient } from "../support/undo.ts";
-import { expectAccessible, openChat } from "./chat.ts";
+import { chatIn, expectAccessible, openChat } from "./chat.ts";
 
 /** The model runs each prompt as a command. */
 async function openShell() {
@@ -19,6 +19,7 @@ async function openShell() {
   };
   return {
     ...chat,
+    api,
     dialog: chat.page.getByRole("dialog"),
     rows: () => chat.page.locator(".turn-changes .show").allTextContents(),
     files: () => readdirSync(chat.cwd).sort(),
@@ -63,6 +64,7 @@ test("a turn's changes and the thread's are shown, undone and redone, and a conf
   await button("Undo only the rest").click();
   await expect.poll(files).toEqual(["cart.js"]);
   expect(read("cart.js")).toBe("mine\n");
+  await expect.poll(rows).toEqual(["Partly undone: 1 of 2 files kept", "Changes to 1 file undone"]);
 });
 
 test("regenerating and editing offer to undo first", async () => {
@@ -90,4 +92,89 @@ test("regenerating and editing offer to undo first", async () => {
   await dialog.getByRole("button", { name: "Send again" }).click();
   await answered("Done 4.");
   expect(files()).toEqual(["other.txt"]);
+});
+
+test("another tab's rows, count and open list follow an undo, also one that it missed", async () => {
+  const { page, context, cwd, api, dialog, button, send, answered, rows } = await openShell();
+  await send("echo one > one.txt");
+  await answered("Done 1.");
+  const other = chatIn(await context.newPage());
+  await other.page.goto(page.url());
+  await button("Changes").click();
+  await dialog.getByText("one.txt").waitFor();
+
+  await other.button("Undo").click();
+  await dialog.getByText("No files are changed.").waitFor();
+  expect(await dialog.getByRole("button", { name: "Undo all" }).count()).toBe(0);
+  await page.keyboard.press("Escape");
+  expect([await rows(), await button("Changes").count()]).toEqual([["Changes to 1 file undone"], 0]);
+
+  await context.setOffline(true);
+  await api.revert(new URL(page.url()).searchParams.get("thread"), { redo: true });
+  await context.setOffline(false);
+  await expect.poll(rows).toEqual(["1 file changed"]);
+  expect(await button("Changes").textContent()).toBe("Changes1");
+
+  // With its only file in the way, there is no rest to offer.
+  writeFiles(cwd, { "one.txt": "mine\n" });
+  await button("Undo").click();
+  await dialog.getByText("There are no other files to undo.").waitFor();
+  expect(await dialog.getByRole("button").allTextContents()).toEqual(["Close"]);
+  await button("Close").click();
+
+  // A fork has its parent's messages, and none of its checkpoints.
+  await button("Fork from here").click();
+  await page.getByRole("heading", { name: /\(fork\)/ }).waitFor();
+  await answered("Done 1.");
+  expect(await button("Undo").count()).toBe(0);
+});
+
+test("an undo that could cost the last copy of a file asks first, and keeps it unless told otherwise", async () => {
+  const { page, cwd, dialog, button, send, answered, rows, files } = await openShell();
+  writeFiles(cwd, { ".gitignore": "*.db\n", "shop.db": "orders" });
+  await send("gzip shop.db");
+  await answered("Done 1.");
+  await expect.poll(rows).toEqual(["1 file changed; 1 more cannot be put back"]);
+  await button("Undo").click();
+  await dialog.getByText("Undo could lose data").waitFor();
+  expect(await dialog.getByRole("listitem").allTextContents()).toEqual(["shop.db", "shop.db.gz"]);
+  expect(await dialog.getByRole("button").allTextContents()).toEqual(["Close"]);
+  await expectAccessible(page);
+  await button("Close").click();
+
+  // The same question stands before a regeneration, which can go on without that file.
+  await button("Regenerate").click();
+  await dialog.getByRole("button", { name: "Regenerate" }).click();
+  await dialog.getByText("Undo could lose data").waitFor();
+  expect(await dialog.getByRole("button").allTextContents()).toEqual(["Cancel", "Undo only the rest"]);
+  await button("Cancel").click();
+  expect(files()).toEqual([".gitignore", "shop.db.gz"]);
+
+  await button("Undo").click();
+  await dialog.getByRole("checkbox").check();
+  await button("Undo anyway").click();
+  await expect.poll(files).toEqual([".gitignore"]);
+});
+
+test("an edit that cannot be sent leaves the files, and undoes them when it can, also after a reload", async () => {
+  const { page, cwd, dialog, button, send, sees, answered, files, read } = await openShell();
+  await send("touch first.txt; echo agent > both.txt");
+  await answered("Done 1.");
+  writeFiles(cwd, { "both.txt": "mine\n" });
+  await page.route("**/agents/*", (route) => route.abort());
+  await page.locator(".prompt").hover();
+  await button("Edit message").click();
+  await page.getByRole("textbox", { name: "Edited message" }).fill("touch second.txt");
+  await button("Send again").click();
+  await dialog.getByRole("button", { name: "Send again" }).click();
+  await button("Undo only the rest").click();
+  await sees("Not sent");
+  await page.reload();
+  await sees("Not sent");
+  expect(files()).toEqual(["both.txt", "first.txt"]);
+
+  await page.unrouteAll();
+  await page.evaluate(() => dispatchEvent(new Event("online")));
+  await answered("Done 2.");
+  expect([files(), read("both.txt")]).toEqual([["both.txt", "second.txt"], "mine\n"]);
 });

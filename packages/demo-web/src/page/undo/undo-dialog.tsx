@@ -11,7 +11,7 @@ export type Question =
   /** `isAll`: with these left as they are, there would be nothing to do. */
   | { type: "conflict"; redo: boolean; paths: string[]; isAll: boolean }
   /** The answer is whether to go on with `paths` too. */
-  | { type: "loss"; redo: boolean; paths: string[]; lost: string[] }
+  | { type: "loss"; redo: boolean; paths: string[]; isAll: boolean; lost: string[] }
   | { type: "failed"; redo: boolean; why: string };
 
 /** It answers `undefined` when it is cancelled. */
@@ -66,11 +66,12 @@ export function UndoDialog({ question, onAnswer }: { question: Question; onAnswe
       );
     }
     case "loss": {
-      const { lost, paths } = question;
+      const { lost, paths, isAll } = question;
+      const safely = isAll ? undefined : `${verb} only the rest`;
       return (
         <Dialog
           title={`${verb} could lose data`}
-          action={undoes ? `${verb} anyway` : `${verb} only the rest`}
+          action={undoes ? `${verb} anyway` : safely}
           destructive={undoes}
           {...handlers}
         >

@@ -1,4 +1,4 @@
-import type { RevertConflict, RevertRequest, ThreadState, TurnChanges } from "@codex-ag-ui/adapter/client";
+import type { RevertConflict, RevertRequest, RunOptions, ThreadState, TurnChanges } from "@codex-ag-ui/adapter/client";
 import { FileDiff } from "lucide-react";
 import { type ContextType, useEffect, useMemo, useRef, useState } from "react";
 import { onDemand } from "../../controls/on-demand.tsx";
@@ -14,6 +14,7 @@ const ChangesDialog = onDemand(async () => (await import("./changes-dialog.tsx")
 const UndoDialog = onDemand(async () => (await import("./undo-dialog.tsx")).UndoDialog);
 
 const hasEffect = ({ files, undone, cannotUndo }: TurnChanges) => files > 0 && !undone && !cannotUndo;
+const isWhollyUndone = ({ undone, leftOut }: TurnChanges) => undone && !leftOut;
 
 /** Undo for one thread: a `button` for the bar, `overrides` for the transcript, and the `dialogs` of both. */
 export function useUndo(server: Server, thread: OpenThread, agents: Agents, told: ThreadState | undefined) {
@@ -38,46 +39,59 @@ export function useUndo(server: Server, thread: OpenThread, agents: Agents, told
     const ask = (question: Question) =>
       new Promise<boolean | undefined>((answer) => setAsked({ question, answer, key: ++questions.current }));
 
-    /** `files` is at most how many the revert is about. With no others to go on with, a conflict is only told. */
-    async function revert(request: RevertRequest, files = Number.POSITIVE_INFINITY): Promise<boolean> {
+    /**
+     * Makes a revert, and asks about whatever is in its way. Gives the request as it went through, or nothing if it
+     * did not. `files` is at most how many it is about: with no others to go on with, that is not offered.
+     */
+    async function revert(
+      request: RevertRequest,
+      files = Number.POSITIVE_INFINITY,
+    ): Promise<RevertRequest | undefined> {
       setReverting(true);
       const error = await bridge.revert(request).then(() => undefined, Object);
       await load();
       setReverting(false);
-      if (!error) return true;
+      // What a dry run could not find out, the server checks when the outbox reaches it.
+      if (!error || (request.dryRun && problemOf(error).code === "connection_lost")) return request;
       const redo = request.redo === true;
-      if (error.code !== "conflict")
-        return ask({ type: "failed", redo, why: problemOf(error).message }).then(() => false);
+      if (error.code !== "conflict") return void (await ask({ type: "failed", redo, why: problemOf(error).message }));
       const { paths, lost }: RevertConflict = error;
       const keep = [...(request.keep ?? []), ...paths];
-      const isAll = keep.length >= files;
-      const choice = await ask(lost ? { type: "loss", redo, paths, lost } : { type: "conflict", redo, paths, isAll });
-      if (choice === undefined) return false;
+      const about = { redo, paths, isAll: keep.length >= files };
+      const choice = await ask(lost ? { type: "loss", lost, ...about } : { type: "conflict", ...about });
+      if (choice === undefined) return undefined;
       return revert(lost && choice ? { ...request, acceptLoss: true } : { ...request, keep }, files);
     }
 
-    /** The turns from this message on whose changes are still in the files. */
-    async function inEffectFrom(messageId: string): Promise<TurnChanges[]> {
-      const turns = (await load())?.turns ?? [];
+    /** The turns from this message on, as they are now or else as they were last seen. */
+    async function turnsFrom(messageId: string): Promise<TurnChanges[]> {
+      const turns = ((await load()) ?? diff)?.turns ?? [];
       const at = turns.findIndex((turn) => turn.messageId === messageId);
-      return at === -1 ? [] : turns.slice(at).filter(hasEffect);
+      return at === -1 ? [] : turns.slice(at);
     }
 
     return {
       redo: () => void revert({ redo: true }),
       async undo(messageId: string) {
-        const turns = await inEffectFrom(messageId);
+        const turns = (await turnsFrom(messageId)).filter(hasEffect);
         const later = turns.filter((turn) => turn.messageId !== messageId).length;
         const files = turns.reduce((sum, turn) => sum + turn.files, 0) || undefined;
         if (later === 0 || (await ask({ type: "later", count: later }))) await revert({ messageId }, files);
       },
-      async beforeRedo(messageId: string, edited: boolean) {
-        if ((await inEffectFrom(messageId)).length === 0) return undefined;
+      /** The run itself does the undoing, so the files stay for as long as the message cannot be sent. */
+      async beforeRedo(messageId: string, edited: boolean): Promise<RunOptions | false | undefined> {
+        const turns = await turnsFrom(messageId);
+        const first = turns.find(hasEffect);
+        if (!first) return turns.length > 0 && turns.every(isWhollyUndone) ? {} : undefined;
         const undoes = await ask({ type: "again", edited });
-        return (undoes === true ? await revert({ messageId }) : undoes === false) && {};
+        if (!undoes) return undoes === false && {};
+        const agreed = await revert({ messageId: first.messageId, dryRun: true });
+        if (!agreed) return false;
+        const { dryRun, ...request } = agreed;
+        return { revert: request };
       },
     };
-  }, [bridge, load]);
+  }, [bridge, load, diff]);
 
   const overrides = useMemo((): ContextType<typeof Overrides> => {
     if (!isOn) return {};
