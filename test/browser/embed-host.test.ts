@@ -1,7 +1,7 @@
 // The floating chat among a stranger's styles, on a phone, and beside a second element.
 import { step } from "@codex-ag-ui/adapter/testing";
 import { expect, test } from "vitest";
-import { echo } from "./chat.ts";
+import { chatIn, echo } from "./chat.ts";
 import { siteWithBridge } from "./site.ts";
 
 const site = siteWithBridge();
@@ -98,6 +98,41 @@ test("a phone on its side has room for the conversation, and the page stays stil
   for (const y of [20, 150, 290, 330]) expect(await swipe(y, y < 200 ? 150 : -150), `from ${y}`).toBe(500);
   await button("Close chat").tap();
   expect(await swipe(150, 150)).toBeLessThan(500);
+});
+
+test("two elements for one agent keep their own conversations and drafts, also after a reload", async () => {
+  const token = await site.tokenOf("twice");
+  const inline = `<codex-chat id="inline" token="${token}" style="width: 600px"></codex-chat>`;
+  const { page, button } = await site.open(inline + (await floating("twice", 'id="corner"')));
+  const [one, other] = ["#inline", "#corner"].map((id) => chatIn(page.locator(id)));
+  const drafts = () => Promise.all([one, other].map(({ field }) => field.inputValue()));
+  site.model.script = echo;
+  await one.field.fill("Inline");
+  await button("Chat").click();
+  await other.field.fill("Corner");
+  await page.reload();
+  await expect.poll(drafts).toEqual(["Inline", "Corner"]);
+
+  await other.button("Send").click();
+  await other.answered("Heard Corner");
+  await other.button("Close chat").click();
+  await one.button("Send").click();
+  await one.answered("Heard Inline");
+  // The visitor has read that answer, so it is no news in the corner.
+  await page.reload();
+  await one.answered("Heard Inline");
+  await button("Chat").click();
+  await other.answered("Heard Corner");
+  await other.button("Your conversations").waitFor();
+  expect([await one.said(), await other.said()]).toEqual([
+    ["Inline", "Heard Inline"],
+    ["Corner", "Heard Corner"],
+  ]);
+
+  // The floating one's conversation is the one that goes on to a page with no other.
+  site.html = site.html.replace(inline, "");
+  await page.goto(`${site.url}/next`);
+  await other.answered("Heard Corner");
 });
 
 test("too much context is not blamed on the visitor's message, and the page hears the limit's name", async () => {

@@ -3,7 +3,6 @@ import { remembered } from "../thread/storage.ts";
 import styles from "./frame.css?inline";
 import { adoptStyles, makeFrame } from "./frame.ts";
 import type { Host, MountedChat } from "./host.ts";
-import { shieldKeys } from "./keys.ts";
 import { PageLanguage } from "./language.ts";
 import { ONLY_PROPERTIES, type Values, WithProperties } from "./properties.ts";
 
@@ -47,8 +46,14 @@ export class CodexChat extends WithProperties implements CodexChatElement {
   override connectedCallback(): void {
     super.connectedCallback();
     this.#connection = new AbortController();
-    shieldKeys(this.#root, this.#connection.signal);
-    this.#language.follow(this.#connection.signal);
+    const { signal } = this.#connection;
+    // Listeners are called in the order that they were added, so these cannot wait until the chat has loaded.
+    for (const type of ["keydown", "keypress", "keyup"]) {
+      // From the window, nothing can be seen of a chat that is inside a closed shadow root.
+      for (const scope of [window, this.#root])
+        scope.addEventListener(type, (event) => this.#chat?.shield(event), { capture: true, signal });
+    }
+    this.#language.follow(signal);
     if (this.#floating && !this.open && this.#remembered("open").get()) this.#reopened = this.open = true;
     // Only the chat can tell whether the answer that was on its way has come.
     if (this.#floating && this.#remembered("expected").get()) this.#load().catch(() => {});

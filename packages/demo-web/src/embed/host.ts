@@ -51,5 +51,7 @@ export interface MountedChat {
   send(text: string): Promise<boolean>;
   stop(): void;
   newThread(): Promise<void>;
+  /** Keeps a key that is typed in the chat from the page. */
+  shield(event: Event): void;
   unmount(): void;
 }

@@ -5,21 +5,15 @@ const COPIED = "key code keyCode charCode repeat isComposing altKey ctrlKey meta
  * Keeps what is typed in the chat from the page's shortcuts. They cannot tell that the user is in a field, since to
  * them the target is the whole element. Escape, Tab and Ctrl or ⌘ with a letter still reach the page.
  */
-export function shieldKeys(root: ShadowRoot, signal: AbortSignal): void {
-  function shield(event: Event): void {
-    const { key = "", ctrlKey, altKey, metaKey } = event as KeyboardEvent;
-    // Windows reports AltGr as Ctrl and Alt.
-    const isTyping = EDITING.test(key) || (key.length === 1 && !metaKey && (!ctrlKey || altKey));
-    const [target] = event.composedPath();
-    if (!isTyping || !event.composed || !(target instanceof Node) || target.getRootNode() !== root) return;
-    // A page may listen while the event is on its way down. So it ends here, and the chat gets a copy that stays inside.
-    event.stopImmediatePropagation();
-    const fields = Object.fromEntries(COPIED.map((name) => [name, Reflect.get(event, name)]));
-    const copy = new KeyboardEvent(event.type, { ...fields, bubbles: true, cancelable: true });
-    if (!target.dispatchEvent(copy)) event.preventDefault();
-  }
-  for (const type of ["keydown", "keypress", "keyup"]) {
-    // From the window, nothing can be seen of a chat that is inside a closed shadow root.
-    for (const scope of [window, root]) scope.addEventListener(type, shield, { capture: true, signal });
-  }
+export function shieldKey(event: Event, root: Node): void {
+  const { key = "", ctrlKey, altKey, metaKey } = event as KeyboardEvent;
+  // Windows reports AltGr as Ctrl and Alt.
+  const isTyping = EDITING.test(key) || (key.length === 1 && !metaKey && (!ctrlKey || altKey));
+  const [target] = event.composedPath();
+  if (!isTyping || !event.composed || !(target instanceof Node) || target.getRootNode() !== root) return;
+  // A page may listen while the event is on its way down. So it ends here, and the chat gets a copy that stays inside.
+  event.stopImmediatePropagation();
+  const fields = Object.fromEntries(COPIED.map((name) => [name, Reflect.get(event, name)]));
+  const copy = new KeyboardEvent(event.type, { ...fields, bubbles: true, cancelable: true });
+  if (!target.dispatchEvent(copy)) event.preventDefault();
 }

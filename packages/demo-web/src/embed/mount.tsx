@@ -7,6 +7,7 @@ import { userOf } from "../thread/visitor.ts";
 import ownStyles from "./embed.css?inline";
 import { EmbeddedChat } from "./embedded-chat.tsx";
 import type { Host, MountedChat } from "./host.ts";
+import { shieldKey } from "./keys.ts";
 import { PAGE_VARIABLES } from "./own-element.tsx";
 import { takeSeat } from "./seats.ts";
 import { Tokens } from "./tokens.ts";
@@ -95,6 +96,7 @@ export function mount(panel: HTMLElement, host: Host, adoptStyles: (css: string)
     send: (text) => identify().then(() => (mounted && visit?.send(text)) ?? false),
     stop: () => visit?.thread.stop(),
     newThread: () => identify().then(() => visit?.show(undefined)),
+    shield: (event) => shieldKey(event, panel.getRootNode()),
     unmount() {
       mounted = false;
       visit?.suspend();

@@ -184,8 +184,10 @@ export class Visit {
   }
 
   #noteWork(): void {
-    const { phase } = this.thread.view.latest;
-    if (phase !== "loading") this.inbox.note(this.thread.id, phase !== "idle" && !this.calls.needVisitor);
+    const { phase, outbox } = this.thread.view.latest;
+    // What has not reached the server is neither work nor an answer.
+    const isUnsent = phase === "sending" || (phase === "idle" && outbox.some(({ type }) => type === "results"));
+    if (phase !== "loading" && !isUnsent) this.inbox.note(this.thread.id, phase !== "idle" && !this.calls.needVisitor);
   }
 
   #showUnread(): void {
