@@ -33,8 +33,7 @@ const PROGRAMS = {
     options: () => ({ binary: gemini(), approvalMode: "yolo" }),
   },
   acp: { start: startScriptedGemini, Agent: AcpAgent, options: () => ({ binary: gemini(), args: ["--acp"] }) },
-  // In its default mode, another model answers approvals.
-  "codex-acp": acp({ name: "codex-acp", mode: "workspace-write" }, () => startCodexAcp(installed(".bin/codex-acp"))),
+  "codex-acp": acp({ name: "codex-acp" }, () => startCodexAcp(installed(".bin/codex-acp"))),
   "claude-acp": acp({ name: "claude-agent-acp" }, () => startClaudeAcp(installed(".bin/claude-agent-acp"), claude())),
   opencode: acp({ name: "OpenCode" }, () => startOpenCode(opencode())),
 };

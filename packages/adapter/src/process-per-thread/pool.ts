@@ -1,6 +1,7 @@
 import type { Tool } from "@ag-ui/core";
 import { digest } from "@codex-ag-ui/core";
 import type { z } from "zod";
+import type { TurnRequest } from "../contract/backend.ts";
 import { type Answer, refusal, type TurnEvent } from "../contract/events.ts";
 import { ToolServer } from "../mcp-server/tool-server.ts";
 import type { Launcher, Session, sessionOptions } from "./session.ts";
@@ -20,6 +21,9 @@ export class LiveSession {
   readonly fixed: string;
   listener: Listener | undefined;
   briefing: string | undefined;
+  onCommandEnd: TurnRequest["onCommandEnd"];
+  /** What has happened with no turn to show it. */
+  readonly untold: TurnEvent[] = [];
   gone = false;
 
   constructor(launcher: Launcher, resume: string | undefined, tools: Tool[]) {
@@ -35,11 +39,12 @@ export class LiveSession {
       resume,
       tools: this.tools,
       emit,
+      report: (events) => (this.listener ? events.forEach(emit) : this.#hold(events)),
       briefing: () => this.briefing,
       end: () => void this.end(),
     });
     void this.session.child.exited.then(({ error }) => {
-      this.gone = true;
+      this.#abandon();
       this.listener?.exited(error);
     });
   }
@@ -50,12 +55,26 @@ export class LiveSession {
   }
 
   async end(): Promise<void> {
-    this.gone = true;
+    this.#abandon();
     await this.session.child.end({ signal: "SIGTERM" });
+  }
+
+  #abandon(): void {
+    this.gone = true;
+    for (const event of this.session.cutOff()) this.listener?.receive(event);
+    // A turn that ends while it waits for the client has no run to show these.
+    this.#hold(this.session.abandon?.() ?? []);
+  }
+
+  #hold(events: TurnEvent[]): void {
+    this.untold.push(...events);
+    for (const event of events) if (event.type === "command-ended") this.onCommandEnd?.(event.args, event.result);
   }
 }
 
 export type Limits = Pick<z.output<typeof sessionOptions>, "unloadAfterMs" | "maxIdleThreads">;
+
+const MAX_UNTOLD_THREADS = 1000;
 
 /** The threads that are idle and still have a process. */
 export class IdleThreads {
@@ -64,6 +83,8 @@ export class IdleThreads {
   readonly #idle = new Map<string, { live: LiveSession; turn: string; timer: NodeJS.Timeout }>();
   /** Two processes must not write one thread's file. */
   readonly #ending = new Map<string, Promise<void>>();
+  /** What the processes that have been ended had left to tell their threads' next turns. */
+  readonly #untold = new Map<string, TurnEvent[]>();
 
   constructor(limits: Limits) {
     this.#limits = limits;
@@ -91,12 +112,29 @@ export class IdleThreads {
   }
 
   release(id: string): void {
-    const ending = this.#remove(id)?.end();
-    if (ending)
-      this.#ending.set(
-        id,
-        ending.finally(() => this.#ending.delete(id)),
-      );
+    const live = this.#remove(id);
+    if (!live) return;
+    const ending = live.end().finally(() => this.#ending.delete(id));
+    this.#ending.set(id, ending);
+    this.keepUntold(id, live);
+  }
+
+  keepUntold(id: string, { untold }: LiveSession): void {
+    if (untold.length > 0) this.#untold.set(id, untold);
+    for (const oldest of this.#untold.keys()) if (this.#untold.size > MAX_UNTOLD_THREADS) this.#untold.delete(oldest);
+  }
+
+  /** A new thread takes this one's place. Its commands are ended, since no model could reach them any more. */
+  async retire(id: string): Promise<void> {
+    const { live } = this.#idle.get(id) ?? {};
+    if (live?.session.runsCommands || live?.untold.length) await this.end(id);
+  }
+
+  /** Gives, once, what a thread's ended process had left to tell. */
+  takeUntold(id: string): TurnEvent[] {
+    const events = this.#untold.get(id) ?? [];
+    this.#untold.delete(id);
+    return events;
   }
 
   clear(): void {

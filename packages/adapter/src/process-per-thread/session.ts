@@ -30,7 +30,15 @@ export interface Session {
   answer(requestId: string, answer: Answer): void;
   /** Asks it to end the turn. `false`: only the end of the process would stop everything. */
   interrupt(): boolean;
-  steer?(parts: Part[]): void;
+  steer?(parts: Part[], messageId: string): void;
+  /** It has been sent a message that it has not taken up, and would lose if it ended now. */
+  readonly hasUnread?: boolean;
+  /** Commands that it has started go on in the background. */
+  readonly runsCommands?: boolean;
+  /** The process ends. Gives the calls that it has not shown yet. */
+  cutOff(): TurnEvent[];
+  /** The process ends. Tells of the commands that end with it. */
+  abandon?(): TurnEvent[];
 }
 
 export interface SessionContext {
@@ -38,6 +46,8 @@ export interface SessionContext {
   resume: string | undefined;
   tools: ToolServer;
   emit(event: TurnEvent): void;
+  /** As `emit`, but between two turns, these are kept for the next. */
+  report(events: TurnEvent[]): void;
   /** The application's instructions, context and state as they are now. */
   briefing(): string | undefined;
   /** Ends the process, so that no turn is given to it. */

@@ -23,7 +23,7 @@ const memoSchema = z.object({ turn: z.string(), briefing: z.string() }).partial(
 /** A turn on a thread's own process, which is started if the thread has none. */
 export class SessionTurn implements Turn {
   readonly events: Observable<TurnEvent>;
-  readonly steer?: (parts: Part[]) => Promise<void>;
+  readonly steer?: Turn["steer"];
   readonly #events = new Subject<TurnEvent>();
   readonly #over = new Promise<void>((resolve) =>
     this.#events.subscribe({ complete: resolve, error: () => resolve() }),
@@ -49,7 +49,11 @@ export class SessionTurn implements Turn {
       this.#ready = this.#start(launcherFor, request).catch((error) => this.#fail(error));
       return this.#events.subscribe(subscriber);
     });
-    if (steers) this.steer = (parts) => this.#steer(parts);
+    if (steers) this.steer = (parts, messageId = "") => this.#steer(parts, messageId);
+  }
+
+  get inDoubt(): boolean {
+    return this.#live?.session.hasUnread === true;
   }
 
   stop(): Promise<void> {
@@ -84,20 +88,25 @@ export class SessionTurn implements Turn {
     });
   }
 
-  async #steer(parts: Part[]): Promise<void> {
-    if (!(await this.#whenReady(({ session }) => session.steer?.(asPlainText(parts))))) throw tooLateToSteer();
+  async #steer(parts: Part[], messageId: string): Promise<void> {
+    const taken = await this.#whenReady(({ session }) => session.steer?.(asPlainText(parts), messageId));
+    if (!taken) throw tooLateToSteer();
   }
 
   async #start(launcherFor: LauncherFor, request: TurnRequest): Promise<void> {
-    const { thread, tools } = request;
+    const { thread, replaces, tools } = request;
     const launcher = await launcherFor(request);
     this.#forgetful = launcher.forgetful === true;
     const memo = memoSchema.parse(thread?.memo);
     let live = await (thread && this.#idle.take(thread.id, memo.turn, launcher));
     if (live && (!(await live.tools.offer(tools)) || live.gone || this.#stopping)) {
       await live.end();
+      this.#tell(live.untold);
       live = undefined;
     }
+    if (replaces) await this.#idle.retire(replaces.id);
+    const former = thread ?? replaces;
+    if (former) this.#tell(this.#idle.takeUntold(former.id));
     if (this.#stopping) return;
     if (!live && launcher.notice) this.#events.next(warning(launcher.notice));
     live ??= new LiveSession(launcher, thread?.id, tools);
@@ -108,11 +117,13 @@ export class SessionTurn implements Turn {
     if (this.#stopping) return;
     if (live.gone) throw (await live.session.child.exited).error;
     live.listener = this.#listener();
+    this.#tell(live.untold.splice(0));
+    live.onCommandEnd = request.onCommandEnd;
     live.briefing = request.standingBriefing;
     const briefing = request.briefing ?? memo.briefing;
     if (request.options.command || request.options.compact) return this.#command(live, request, briefing);
     const { history, notices } = fitHistory(request);
-    for (const notice of notices) this.#events.next(notice);
+    this.#tell(notices);
     live.session.prompt(asPlainText(flatPrompt({ history, briefing, prompt: request.prompt })), false);
   }
 
@@ -123,6 +134,10 @@ export class SessionTurn implements Turn {
     this.#forgetful ||= this.#incomplete;
     if (this.#incomplete) this.#events.next({ type: "notice", kind: "history", message: ALONE });
     session.prompt(commandPrompt(request), true);
+  }
+
+  #tell(events: TurnEvent[]): void {
+    for (const event of events) this.#events.next(event);
   }
 
   #listener(): Listener {
@@ -167,15 +182,21 @@ export class SessionTurn implements Turn {
     const id = this.#incomplete || (this.#forgetful && outcome.status !== "completed") ? undefined : this.#threadId;
     if (id !== undefined) this.#events.next({ type: "thread", thread: this.#thread(id) });
     if (id !== undefined && live && !live.gone) this.#idle.keep(id, this.#id, live);
-    else void live?.end();
+    else void this.#endProcess();
     this.#events.next({ type: "turn-ended", outcome });
     this.#events.complete();
   }
 
   async #fail(error: unknown): Promise<void> {
     if (this.#stopping || !this.#letGo()) return;
-    await this.#live?.end();
+    await this.#endProcess();
     this.#events.error(error);
+  }
+
+  async #endProcess(): Promise<void> {
+    const ended = this.#live?.end();
+    if (this.#live && this.#threadId !== undefined) this.#idle.keepUntold(this.#threadId, this.#live);
+    await ended;
   }
 
   /** Returns whether the turn was still on. */

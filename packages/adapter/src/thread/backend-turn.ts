@@ -99,7 +99,7 @@ export class BackendTurn {
     if (!this.#turn || (saved && this.#subscription.closed)) throw tooLateToSteer();
     const { parts, omissions } = readContent(message.content, acceptsImages(backend), saved);
     for (const omission of omissions) this.#notice("unsupported", omission);
-    await this.#turn.steer?.(parts);
+    await this.#turn.steer?.(parts, message.id);
     const known = knownAs(message);
     this.#steered.push(known);
     link.update({ known: [...link.value.known, known] });
@@ -143,10 +143,10 @@ export class BackendTurn {
   }
 
   /** Leaves the link so that the next run can make up for a turn that has not completed. */
-  settle({ status }: Outcome): void {
+  settle({ status }: Outcome, hasRun: boolean): void {
     const { link } = this.#host;
-    if (status === "failed" && this.#carriesOnFrom.length > 0) link.update({ awaited: this.#carriesOnFrom });
-    // The prompt would otherwise be told twice, or never.
+    if (hasRun && status === "failed" && this.#carriesOnFrom.length > 0) link.update({ awaited: this.#carriesOnFrom });
+    // The prompt, or a steering message, would otherwise be told twice, or never.
     if (status !== "completed" && this.#turn?.inDoubt) link.update(UNLINKED);
   }
 
@@ -179,6 +179,7 @@ export class BackendTurn {
         if (event.type === "turn-started" && event.agent === undefined) link.update(plan.linked(event, this.#steered));
         if (event.type === "turn-ended" && "code" in event.outcome && event.outcome.code === "prompt_blocked")
           link.update(plan.blocked);
+        if (event.type === "steer-blocked") link.update({ blocked: [...(link.value.blocked ?? []), event.id] });
         if (event.type === "thread") link.update({ thread: event.thread });
         this.#listener.receive(event);
       },

@@ -209,17 +209,18 @@ export class LiveTurn {
     void this.requests.close();
     this.#turn.close();
     this.#meter.end(outcome);
+    const run = state.phase === "parked" ? undefined : state.run;
+    this.#turn.settle(outcome, run !== undefined);
     this.#host.onEnded();
-    if (state.phase === "parked" || !state.run) return;
-    this.#turn.settle(outcome);
+    if (!run) return;
     if (outcome.status === "completed" && this.#application.mustCall) {
       this.#writer.write(
         warning(`The model called no tool. ${this.#host.backend.name} can ask it to, but not force it.`),
       );
     }
     this.#writer.close(outcome);
-    if (outcome.status !== "completed" || !this.#wantsJson) return state.run.end(outcome);
-    endWithJson(state.run, outcome, this.#writer.messages.lastText());
+    if (outcome.status !== "completed" || !this.#wantsJson) return run.end(outcome);
+    endWithJson(run, outcome, this.#writer.messages.lastText());
   }
 
   #clearTimers(): void {

@@ -23,7 +23,7 @@ export function readRunOptions(forwardedProps: { bridge?: unknown } | undefined,
     serviceTier,
     outputSchema: output?.structuredOutput,
   })) {
-    if (supported || !options[option as keyof RunOptions]) continue;
+    if (supported || !options[option as keyof typeof options]) continue;
     throw new BridgeError(
       "unsupported",
       `This ${backend.name} agent does not support forwardedProps.bridge.${option}.`,

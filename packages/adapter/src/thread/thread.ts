@@ -55,6 +55,8 @@ export interface RunHooks {
   onUsage?(spent: Spent): void;
   /** The host holds this run to a budget, so it fails with `unsupported` if some of its model calls could not be counted. */
   budgeted?: boolean;
+  /** @internal Told of a command that ends between two turns. */
+  onCommandEnd?: TurnRequest["onCommandEnd"];
   /** @internal Works in this folder, which `workspaceOf` gave for another thread. It stays that thread's. */
   workspace?: Workspace;
   /** @internal Where to make the thread's or the user's own folder. Default: `workspaces` in the agent's `dataDir`. */
@@ -243,7 +245,7 @@ export class Thread {
     run: Run,
     request: RunRequest,
     intent: Intent,
-    { key, user, workspace: lent, workspacesDir, delegated, budgeted }: FullHooks,
+    { key, user, workspace: lent, workspacesDir, delegated, budgeted, onCommandEnd }: FullHooks,
   ): void {
     const results = toolMessages(request.messages);
     const calls = new Set(request.conversation.flatMap(callIdsOf));
@@ -259,7 +261,8 @@ export class Thread {
     const tenant = { key, user, threadId: this.id, link: this.link.value, lent, delegated, directory: workspacesDir };
     const files = this.#filesOf(tenant);
     const backend = this.#backend;
-    const startTurn = (turn: TurnRequest) => backend.startTurn({ ...turn, budgeted });
+    const startTurn = (turn: TurnRequest) =>
+      backend.startTurn({ ...turn, budgeted, onCommandEnd: delegated ? undefined : onCommandEnd });
     const host = { backend, settings: this.#settings, link: this.link, files, startTurn, onUsage, onEnded };
     this.#turn = new LiveTurn(host, run, request);
     this.#turn.start(intent.type === "seed" ? undefined : intent, request);

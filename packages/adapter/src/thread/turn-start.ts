@@ -112,6 +112,7 @@ export function planTurn(backend: Backend, link: Link, place: Place | undefined,
   return {
     request: {
       thread: place && link.thread,
+      replaces: place ? undefined : link.thread,
       fork: place && !link.thread ? link.origin : undefined,
       rewindTo,
       history,

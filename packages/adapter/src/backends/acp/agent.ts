@@ -1,6 +1,6 @@
 import path from "node:path";
 import type * as acp from "@agentclientprotocol/sdk";
-import { BridgeError, type Workspace } from "@codex-ag-ui/core";
+import { BridgeError, isOperator, type Workspace } from "@codex-ag-ui/core";
 import { z } from "zod";
 import { Program } from "../../child-process/program.ts";
 import { CodingAgent } from "../../coding-agent.ts";
@@ -21,6 +21,7 @@ import { choicesIn } from "./choices.ts";
 import { connect } from "./connection.ts";
 import { eraseSession } from "./erase.ts";
 import { loginAdvice } from "./failure.ts";
+import { askingMode, requireNoReviewer } from "./modes.ts";
 import { AcpSession } from "./session.ts";
 import { acpSettingsIn, requireOwnRulesHold, requireTrust } from "./trust.ts";
 
@@ -29,7 +30,7 @@ export interface AcpAgentOptions extends SessionOptions, Pick<ProvisionOptions, 
   binary: string;
   /** What to call it. Default: the program's file name. */
   name?: string;
-  /** One of the agent's own session modes, which say what needs approval. */
+  /** One of the agent's own session modes, which say what needs approval. Default: one that asks. */
   mode?: string;
   /** One of the models that the agent offers. A run can choose another. */
   model?: string;
@@ -55,11 +56,11 @@ export class AcpAgent extends CodingAgent {
   constructor(options: AcpAgentOptions) {
     const reason = "ACP has no way to give an agent instructions. Put them in a file that it reads, such as AGENTS.md.";
     refuseOptions(options, { instructions: reason, baseInstructions: reason });
-    super(acpBackend(readOptions(acpOptions, options)), options);
+    super(acpBackend(readOptions(acpOptions, options), options.onApproval !== undefined), options);
   }
 }
 
-function acpBackend(settings: z.output<typeof acpOptions>): Backend {
+function acpBackend(settings: z.output<typeof acpOptions>, hostApproves: boolean): Backend {
   const { binary, mode, model, effort, name = path.parse(binary).name } = settings;
   const command = [binary, ...settings.args];
   const program = new Program(
@@ -67,7 +68,7 @@ function acpBackend(settings: z.output<typeof acpOptions>): Backend {
     acpSettingsIn(settings, command),
   );
   const abilities = new Abilities();
-  const launch = { name, command, mode, model, effort, abilities };
+  const launch = { name, command, model, effort, abilities };
   // Only a session tells whether there is a login, and which models and commands there are.
   async function inspect(awaitsCommands: boolean, workspace?: Workspace) {
     const here = acpSettingsIn(settings, command, workspace);
@@ -130,13 +131,18 @@ function acpBackend(settings: z.output<typeof acpOptions>): Backend {
       const { mcpServers } = await provisionsFor(settings, user);
       const here = acpSettingsIn(settings, command, workspace);
       const placed = program.with(here);
+      const mustAsk = hostApproves || !isOperator(user);
+      const modeFor = (current: string, offered: string[]) => {
+        if (mustAsk) requireNoReviewer(mode ?? current, here, placed.folder());
+        return mode ?? askingMode(current, offered, command, mustAsk);
+      };
       return {
-        fixed: [mcpServers, placed.folderIdentity()],
+        fixed: [mcpServers, mustAsk, placed.folderIdentity()],
         forgetful: true,
         open(context) {
           requireTrust(here, command, placed.folder());
           requireOwnRulesHold(settings, command, workspace);
-          return new AcpSession(placed, { ...launch, mcpServers }, context);
+          return new AcpSession(placed, { ...launch, mcpServers, modeFor }, context);
         },
       };
     }),

@@ -38,6 +38,8 @@ export const toolCall = z.object({
   _meta: lenient(
     z.object({
       "gemini-cli": lenient(z.object({ mcp: z.object({ server_name: z.string(), tool_name: z.string() }) })),
+      // Qwen Code's.
+      toolName: text,
       // Editors and agents have agreed on these for a terminal that the agent runs itself.
       terminal_output: printed,
       terminal_output_delta: printed,
@@ -69,7 +71,7 @@ function mcpToolOf(
   call: ToolCall,
   { isOffered }: CallContext,
 ): { server?: string; tool?: string; arguments?: unknown } {
-  const { _meta, kind = "other", label = "", name = label } = call;
+  const { _meta, kind = "other", label = "", name = _meta?.toolName ?? label } = call;
   const told = _meta?.["gemini-cli"]?.mcp;
   if (told) return { server: told.server_name, tool: told.tool_name };
   const wrapped = mcpInput.safeParse(call.rawInput).data;
@@ -102,7 +104,7 @@ export function actionOf(call: ToolCall, context: CallContext): Action {
     const cwd = [rawInput.workdir, rawInput.cwd].find((folder) => typeof folder === "string");
     return { kind: "command", command, ...(cwd !== undefined && { cwd }) };
   }
-  const own = call.name ?? (kind === "other" && /^[\w-]+$/.test(label) ? label : kind);
+  const own = call.name ?? call._meta?.toolName ?? (kind === "other" && /^[\w-]+$/.test(label) ? label : kind);
   const name = server && tool ? mcpToolName(server, tool) : own;
   if (hasInput(call)) return { kind: "tool", name, args: args ?? rawInput };
   // With no arguments, these are all that tells one call from another.

@@ -28,6 +28,18 @@ export function choicesIn(message: unknown): Choices | undefined {
   return all && { mode: find("mode"), model: find("model"), effort: find("effort") };
 }
 
+const olderModes = z.object({
+  modes: z.object({ currentModeId: z.string(), availableModes: z.array(z.object({ id: z.string() })) }),
+});
+
+/** Some agents offer their modes as an option, and some in the older way. */
+export function modesIn(session: unknown): { current: string; offered: string[] } {
+  const mode = choicesIn(session)?.mode;
+  if (mode) return { current: mode.currentValue, offered: mode.options.map(({ value }) => value) };
+  const { currentModeId = "", availableModes = [] } = olderModes.safeParse(session).data?.modes ?? {};
+  return { current: currentModeId, offered: availableModes.map(({ id }) => id) };
+}
+
 /** What to send for a choice, unless it stands already. Throws if the agent does not offer it. */
 export function changeTo(choices: Choices, name: keyof Choices, value: string, agent: string) {
   const choice = choices[name];

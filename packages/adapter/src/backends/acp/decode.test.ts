@@ -101,3 +101,40 @@ test.each([
     tokens: { inputTokens: 100, outputTokens: 20, totalTokens: 120, cachedInputTokens: 40, reasoningTokens: 5 },
   });
 });
+
+test("a stop reason that ACP does not have is a failure that names it", () => {
+  const outcome = { status: "failed", code: "backend_error", message: expect.stringContaining('"quota_exhausted"') };
+  expect(decode({ result: { stopReason: "quota_exhausted" } })).toEqual([{ type: "turn-ended", outcome }]);
+});
+
+test("an edit that the turn's end cuts off is shown", () => {
+  const edit = update("tool_call", { toolCallId: "c", kind: "edit", rawInput: { path: "/repo/a", content: "x\n" } });
+  for (const end of [{ result: { stopReason: "cancelled" } }, { error: new Error("Gone.") }])
+    expect(decode(edit, end)).toMatchObject([{ name: "apply_patch" }, { type: "turn-ended" }]);
+});
+
+test("a call that was denied, and never ended, does not hide the next of its id", () => {
+  const call = (title: string) => [update("tool_call", { toolCallId: "c", kind: "execute", title }), permission({})];
+  const shown = decode(...call("rm a"), ...call("rm b")).filter(({ type }) => type === "tool-started");
+  expect(shown).toMatchObject([
+    { id: "c", args: { command: "rm a" } },
+    { id: "c#2", args: { command: "rm b" } },
+  ]);
+});
+
+// As Qwen Code 0.15.10 sends them.
+test("a tool that is named only in an option is asked about by that name, and the frontend's is left to MCP", () => {
+  const calling = (tool: string, server: string) => {
+    const asked = permission({ title: '{"hint":"x"}', kind: "other", rawInput: { hint: "x" } });
+    const options = [{ name: `Always Allow in project: ${tool}`, kind: "allow_always" }, { kind: "allow_once" }];
+    const _meta = { toolName: `mcp__${server}__${tool}` };
+    return decode(
+      { ...asked, params: { ...asked.params, options } },
+      update("tool_call_update", { toolCallId: "c", status: "completed", _meta }),
+    );
+  };
+  const approval = (name: string) => ({ request: { kind: "approval", subject: { kind: "tool", name } } });
+  expect(calling("pick", "agui")).toMatchObject([approval("pick")]);
+  expect(calling("pick", "shop").slice(0, 2)).toMatchObject([approval("pick"), { name: "mcp__shop__pick" }]);
+  expect(calling("buy", "shop").slice(0, 2)).toMatchObject([{ name: "buy" }, approval("buy")]);
+});

@@ -1,6 +1,6 @@
 import type { Failure } from "@codex-ag-ui/core";
 import { z } from "zod";
-import type { Decoder } from "../../contract/decoder.ts";
+import type { StreamDecoder } from "../../contract/decoder.ts";
 import { type Outcome, type TurnEvent, warning } from "../../contract/events.ts";
 import { count, lenient } from "../../json-lines/lenient.ts";
 import { approvalOf, callOf } from "../../tool-calls/action.ts";
@@ -15,6 +15,7 @@ import {
   textOf,
   toolCall,
 } from "./calls.ts";
+import { type Mention, Occurrences } from "./occurrences.ts";
 import { usage, usageEvent } from "./usage.ts";
 
 const ONLY_ALWAYS =
@@ -49,26 +50,30 @@ const update = z.discriminatedUnion("sessionUpdate", [
   }),
 ]);
 
+const option = z.object({ kind: z.string(), name: z.string().catch("") });
+
 const acpMessage = z.union([
   z.object({ method: z.literal("session/update"), params: z.object({ update }) }),
   z.object({
     method: z.literal("session/request_permission"),
     id: z.coerce.string(),
-    params: z.object({ toolCall, options: z.array(z.object({ kind: z.string() })).catch([]) }),
+    params: z.object({ toolCall, options: z.array(option).catch([]) }),
   }),
   z.object({ result: z.object({ stopReason: z.string(), usage: lenient(usage) }) }),
   z.object({ error: z.custom<Error>((error) => error instanceof Error) }),
 ]);
 
+type Option = z.infer<typeof option>;
 type Update<Kind> = z.infer<typeof update> & { sessionUpdate: Kind };
 
 /**
  * Decodes what an ACP agent sends in one turn. Where it asks permission to call a frontend tool, the request
  * is of the kind "tool": the call itself will come through MCP.
  */
-export function acpDecoder({ explain, ...context }: CallContext & { explain(error: unknown): Failure }): Decoder {
+export function acpDecoder({ explain, ...context }: CallContext & { explain(error: unknown): Failure }): StreamDecoder {
   /** `shown`: as much of a running command's content as has been passed on. */
   const calls = new Map<string, ToolCall & { shown?: string }>();
+  const occurrences = new Occurrences();
   /** The calls that MCP shows. Their tool may be gone by the time that they end. */
   const ofFrontend = new Set<string>();
   /** What the agent has said since it reported that the turn has failed. */
@@ -112,7 +117,8 @@ export function acpDecoder({ explain, ...context }: CallContext & { explain(erro
     ];
   };
 
-  const merge = (change: ToolCall): ToolCall => {
+  const merge = (told: ToolCall, mention: Mention): ToolCall => {
+    const change = occurrences.identify(told, mention);
     const before = calls.get(change.toolCallId);
     const _meta = { ...before?._meta, ...given(change._meta) };
     const call = { label: change.title, ...before, ...given(change), _meta, toolCallId: change.toolCallId };
@@ -126,8 +132,8 @@ export function acpDecoder({ explain, ...context }: CallContext & { explain(erro
     ...callOf(actionOf(call, context)),
   });
 
-  const progress = (change: ToolCall): TurnEvent[] => {
-    const call = merge(change);
+  const progress = (change: ToolCall, mention: Mention): TurnEvent[] => {
+    const call = merge(change, mention);
     const id = call.toolCallId;
     if (frontendToolOf(call, context) !== undefined) ofFrontend.add(id);
     if (ofFrontend.has(id)) return [];
@@ -144,6 +150,13 @@ export function acpDecoder({ explain, ...context }: CallContext & { explain(erro
     ];
   };
 
+  /** An edit waits for its result, which a turn that is cut off never gives. A call that has been shown is not shown again. */
+  const cutEdits = (): TurnEvent[] =>
+    [...calls.values()]
+      .filter(({ kind, status }) => kind === "edit" && status !== "completed" && status !== "failed")
+      .filter((call) => hasInput(call) || call.content?.length)
+      .map(started);
+
   /** A command's output comes in pieces, or as content that grows from nothing. */
   const printed = ({ _meta }: ToolCall, call: ToolCall & { shown?: string }): string => {
     const piece = _meta?.terminal_output_delta ?? _meta?.terminal_output;
@@ -154,20 +167,26 @@ export function acpDecoder({ explain, ...context }: CallContext & { explain(erro
     return text.slice(shown?.length);
   };
 
-  const permission = (id: string, call: ToolCall, kinds: string[]): TurnEvent[] => {
+  const permission = (id: string, told: ToolCall, options: Option[]): TurnEvent[] => {
+    const call = merge(told, "permission");
     const name = frontendToolOf(call, context);
     if (name !== undefined) return [{ type: "request", id, request: { kind: "tool", name, args: call.rawInput } }];
+    const kinds = options.map(({ kind }) => kind);
     const remark = kinds.includes("allow_always") && !kinds.includes("allow_once") ? ONLY_ALWAYS : undefined;
-    const request = approvalOf(actionOf(call, context), call.toolCallId, remark);
-    return [started(call), { type: "request", id, request }];
+    const tool = call.kind === "other" && call.name === undefined ? toolNamedIn(options) : undefined;
+    const named = tool === undefined ? call : { ...call, name: tool };
+    const request = approvalOf(actionOf(named, context), call.toolCallId, remark);
+    // It may be the frontend's, which MCP shows. A client would carry out any call of that name.
+    const shown = tool !== undefined && context.isOffered?.(tool) ? [] : [started(named)];
+    return [...shown, { type: "request", id, request }];
   };
 
   const decodeUpdate = (change: z.infer<typeof update>): TurnEvent[] => {
     switch (change.sessionUpdate) {
       case "tool_call":
-        return [...close(), ...progress(change)];
+        return [...close(), ...progress(change, "tool_call")];
       case "tool_call_update":
-        return progress(change);
+        return progress(change, "tool_call_update");
       case "plan":
         return [{ type: "plan", steps: change.entries.map(({ content, status }) => ({ text: content, status })) }];
       case "usage_update":
@@ -184,21 +203,26 @@ export function acpDecoder({ explain, ...context }: CallContext & { explain(erro
     }
   };
 
-  return (received) => {
+  const decode = (received: unknown): TurnEvent[] => {
     const message = acpMessage.safeParse(received).data;
     if (!message) return [];
-    if ("error" in message) return fail(message.error);
+    if ("error" in message) return [...cutEdits(), ...fail(message.error)];
     if ("result" in message) {
       const { stopReason, usage } = message.result;
       const spent = usage ? [usageEvent(usage)] : [];
-      if (failure !== undefined) return [...spent, ...fail(new Error(failure.trim() || "The agent gave no reason."))];
-      return [...close(), ...spent, { type: "turn-ended", outcome: outcomeOf(stopReason) }];
+      if (failure === undefined)
+        return [...close(), ...cutEdits(), ...spent, { type: "turn-ended", outcome: outcomeOf(stopReason) }];
+      return [...cutEdits(), ...spent, ...fail(new Error(failure.trim() || "The agent gave no reason."))];
     }
     if (message.method === "session/update") return decodeUpdate(message.params.update);
-    const kinds = message.params.options.map(({ kind }) => kind);
-    return [...close(), ...permission(message.id, merge(message.params.toolCall), kinds)];
+    return [...close(), ...permission(message.id, message.params.toolCall, message.params.options)];
   };
+  return Object.assign(decode, { end: cutEdits });
 }
+
+/** Qwen Code names the tool of an MCP server only there, and never the server. So it cannot pass for the frontend's. */
+const toolNamedIn = (options: Option[]): string | undefined =>
+  options.map(({ name }) => /^Always Allow in project: ([\w.-]+)$/.exec(name)?.[1]).find(Boolean);
 
 const given = (fields: object = {}) =>
   Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined && value !== null));
@@ -217,7 +241,11 @@ function outcomeOf(stopReason: string): Outcome {
       const message = "The agent reached its limit of model requests for one turn. Tell it to go on.";
       return { status: "failed", code: "backend_error", message };
     }
-    default:
+    case "end_turn":
       return { status: "completed" };
+    default: {
+      const message = `The agent ended its turn for a reason that ACP does not have: ${JSON.stringify(stopReason.slice(0, 200))}.`;
+      return { status: "failed", code: "backend_error", message };
+    }
   }
 }

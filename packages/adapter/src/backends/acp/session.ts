@@ -3,20 +3,21 @@ import type * as acp from "@agentclientprotocol/sdk";
 import { isObject } from "@codex-ag-ui/core";
 import type { JsonChild, Program } from "../../child-process/program.ts";
 import { ThreadLostError, type TurnRequest } from "../../contract/backend.ts";
-import { type Decoder, lineDecoder } from "../../contract/decoder.ts";
-import { type Answer, type Part, warning } from "../../contract/events.ts";
+import { lineDecoder, type StreamDecoder } from "../../contract/decoder.ts";
+import { type Answer, type Part, type TurnEvent, warning } from "../../contract/events.ts";
 import type { Provisions } from "../../contract/provisions.ts";
 import { serveOnSocket } from "../../mcp-server/socket.ts";
 import type { Session, SessionContext } from "../../process-per-thread/session.ts";
 import type { Abilities } from "./abilities.ts";
-import { type Choices, changeTo, choicesIn } from "./choices.ts";
+import { type Choices, changeTo, choicesIn, modesIn } from "./choices.ts";
 import { CANCELLED, type Connection, connect, type Naming } from "./connection.ts";
 import { acpDecoder } from "./decode.ts";
 import { acpServers } from "./mcp-servers.ts";
 import { strayed, unprompted } from "./unprompted.ts";
 
 interface AcpLaunch extends Naming {
-  mode?: string;
+  /** The mode to change to, if any, for a session that is in this one. */
+  modeFor(current: string, offered: string[]): string | undefined;
   model?: string;
   effort?: string;
   abilities: Abilities;
@@ -33,10 +34,10 @@ export class AcpSession implements Session {
   readonly #context: SessionContext;
   readonly #launch: AcpLaunch;
   readonly #cwd: string;
-  readonly #asked = new Map<string, Asked>();
+  readonly #asked = new Map<string, Asked & { callId: string }>();
   #open: { agent: acp.ClientContext; sessionId: string; takesImages: boolean } | undefined;
   /** The decoder of the live turn. */
-  #decode: Decoder | undefined;
+  #decode: StreamDecoder | undefined;
   #interrupted = false;
   /** Set between two turns. `cancelled`: the agent has talked with no prompt, and has been told to stop. */
   #between: "quiet" | "cancelled" | undefined;
@@ -103,7 +104,7 @@ export class AcpSession implements Session {
       .request<acp.PromptResponse | null, acp.PromptRequest>("session/prompt", { sessionId, prompt })
       .then(
         // A response that names no reason still ends the turn.
-        (result) => decode({ result: { ...result, stopReason: String(result?.stopReason) } }),
+        (result) => decode({ result: { ...result, stopReason: String(result?.stopReason ?? "end_turn") } }),
         (error) => decode({ error: explain(error) }),
       )
       .then((events) => {
@@ -122,7 +123,7 @@ export class AcpSession implements Session {
     if (!approved)
       this.#context.emit({
         type: "tool-finished",
-        id: asked.request.toolCall.toolCallId,
+        id: asked.callId,
         result: { status: "declined" },
       });
     choose(asked, approved);
@@ -133,6 +134,10 @@ export class AcpSession implements Session {
     this.#open?.agent.notify("session/cancel", { sessionId: this.#open.sessionId }).catch(() => {});
     this.#withdraw();
     return true;
+  }
+
+  cutOff(): TurnEvent[] {
+    return this.#decode?.end?.() ?? [];
   }
 
   /** An agent that acts between two turns is ended, and one that only talks is told to stop. */
@@ -147,7 +152,7 @@ export class AcpSession implements Session {
   }
 
   async #start(): Promise<void> {
-    const { name, mode, abilities, mcpServers } = this.#launch;
+    const { name, modeFor, abilities, mcpServers } = this.#launch;
     const { resume, tools } = this.#context;
     const { agent, about } = await this.#connection.ready;
     abilities.initialized(about);
@@ -172,6 +177,8 @@ export class AcpSession implements Session {
       this.#choices = choicesIn(session) ?? {};
       if (resume === undefined) abilities.opened(this.#choices);
       this.#open = { agent, sessionId, takesImages: promptCapabilities?.image === true };
+      const { current, offered } = modesIn(session);
+      const mode = modeFor(current, offered);
       if (this.#choices.mode) await this.#choose("mode", mode);
       else if (mode !== undefined) await agent.request("session/set_mode", { sessionId, modeId: mode });
     } catch (error) {
@@ -201,7 +208,8 @@ export class AcpSession implements Session {
     for (const event of events) {
       // Calling a frontend tool needs no approval: whether it runs is up to the frontend.
       if (event.type === "request" && event.request.kind === "tool") return choose(asked, true);
-      if (event.type === "request") this.#asked.set(id, asked);
+      if (event.type === "request" && event.request.kind === "approval")
+        this.#asked.set(id, { ...asked, callId: event.request.toolCallId ?? "" });
       this.#context.emit(event);
     }
   }

@@ -1,7 +1,9 @@
+import { isDeepStrictEqual } from "node:util";
 import { isObject } from "@codex-ag-ui/core";
 import type { Outcome, TurnEvent } from "../../contract/events.ts";
 import { MCP_SERVER } from "../../mcp-server/names.ts";
 import { approvalOf, callOf } from "../../tool-calls/action.ts";
+import { distinctIds, givenId } from "../../tool-calls/ids.ts";
 import { viewedImages } from "../../tool-calls/images.ts";
 import { PLAN_TOOLS, planReader } from "./plan.ts";
 import type { Block, Line, System } from "./protocol.ts";
@@ -25,6 +27,7 @@ export class Calls {
   /** By the id of the call that started each. The call of one in the background returns at once. */
   readonly #subagents = new Map<string, { background: boolean; spoke: boolean }>();
   readonly #readPlan = planReader();
+  #newId = distinctIds();
 
   constructor(context: CallContext) {
     this.#context = context;
@@ -34,15 +37,22 @@ export class Calls {
     return this.#subagents.size > 0;
   }
 
+  /** The sub-agent that was started by the latest call of this id. */
+  agentOf(given: string): string {
+    return [...this.#subagents.keys()].findLast((id) => givenId(id) === given) ?? given;
+  }
+
   /** Records that a sub-agent's own words are in the stream, which they are only on request. */
   heard(agent: string): void {
     const subagent = this.#subagents.get(agent);
     if (subagent) subagent.spoke = true;
   }
 
-  start({ id, name, input }: Block & { type: "tool_use" }, agent: string | undefined): TurnEvent[] {
+  start({ id: given, name, input }: Block & { type: "tool_use" }, agent: string | undefined): TurnEvent[] {
     if (this.#context.hosted && name.startsWith(`mcp__${MCP_SERVER}__`)) return [];
     const call = { name, input, agent };
+    if (this.#find(given, (open) => isDeepStrictEqual(open, call))) return [];
+    const id = this.#newId(given);
     this.#open.set(id, call);
     const known = recognise(call);
     if (known && "description" in known) {
@@ -55,7 +65,11 @@ export class Calls {
   }
 
   ask({ request_id: id, request }: Line<"control_request">): TurnEvent[] {
-    const { tool_name: name, input, tool_use_id: toolCallId = id, decision_reason: reason } = request;
+    const { tool_name: name, input, tool_use_id: given = id, decision_reason: reason } = request;
+    const toolCallId =
+      this.#find(given, (open) => isDeepStrictEqual(open.input, input)) ??
+      this.#find(given, (open) => open.name === name) ??
+      given;
     const call = { name, input, agent: this.#open.get(toolCallId)?.agent };
     const { agent } = call;
     if (name === "ExitPlanMode") {
@@ -68,7 +82,8 @@ export class Calls {
   }
 
   finish(block: Block & { type: "tool_result" }, line: Line<"user">): TurnEvent[] {
-    const id = block.tool_use_id;
+    const given = block.tool_use_id;
+    const id = this.#find(given, ({ agent }) => agent === line.parent_tool_use_id) ?? given;
     const call = this.#open.get(id);
     if (!call) return [];
     this.#open.delete(id);
@@ -95,7 +110,7 @@ export class Calls {
   }
 
   task(event: System & { tool_use_id: string }): TurnEvent[] {
-    const id = event.tool_use_id;
+    const id = this.agentOf(event.tool_use_id);
     const subagent = this.#subagents.get(id);
     if (!subagent) return [];
     if (event.subtype === "task_started") subagent.background ||= event.is_backgrounded === true;
@@ -109,7 +124,14 @@ export class Calls {
     const cut = [...this.#open].flatMap(([id, call]) => (this.#subagents.has(id) ? [] : this.#show(id, call, null)));
     this.#open.clear();
     this.#subagents.clear();
+    this.#newId = distinctIds();
     return cut;
+  }
+
+  /** The first open call that was given this id and fits. Those that share an id are taken to end in order. */
+  #find(given: string, fits: (call: Call) => boolean): string | undefined {
+    for (const [id, call] of this.#open) if (givenId(id) === given && fits(call)) return id;
+    return undefined;
   }
 
   #end(id: string, outcome: Outcome, report?: string): TurnEvent[] {

@@ -48,6 +48,8 @@ class Stream {
   }
 
   decode(line: Line<string>): TurnEvent[] {
+    if (line.type === "stream_event" || line.type === "assistant" || line.type === "user")
+      line.parent_tool_use_id &&= this.#calls.agentOf(line.parent_tool_use_id);
     switch (line.type) {
       case "stream_event":
         return this.#partial(line);

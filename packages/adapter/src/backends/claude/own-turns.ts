@@ -20,6 +20,10 @@ const blockedLine = z.object({
   prompt_submit_outcome: z.object({ kind: z.literal("blocked_by_hook"), reason: z.string().optional() }),
 });
 
+/** What a line says of a prompt that a hook has blocked, if it says that. */
+export const blockIn = (line: Record<string, unknown>) =>
+  line.type === "system" ? blockedLine.safeParse(line).data?.prompt_submit_outcome : undefined;
+
 export const hookContext = (hookEventName: keyof typeof HOOKS, additionalContext: string | undefined) =>
   additionalContext ? { hookSpecificOutput: { hookEventName, additionalContext } } : {};
 
@@ -27,13 +31,9 @@ export const hookContext = (hookEventName: keyof typeof HOOKS, additionalContext
 export class OwnTurns {
   #state: "idle" | "asked" | "answering" | { blocked: string | undefined } = "idle";
   #putOff = "";
-  /** What has happened between two turns. */
-  readonly #held: TurnEvent[] = [];
 
-  /** Returns what the new turn has to tell first. */
-  begin(): TurnEvent[] {
+  begin(): void {
     this.#state = "asked";
-    return this.#held.splice(0);
   }
 
   /** The answer of our UserPromptSubmit hook. */
@@ -46,18 +46,11 @@ export class OwnTurns {
   /** Claude Code reports a turn whose prompt one of the user's hooks has blocked as a success. */
   read(line: Record<string, unknown>): TurnEvent[] {
     if (line.type === "assistant" && this.#state !== "idle") this.#state = "answering";
-    const outcome = line.type === "system" ? blockedLine.safeParse(line).data?.prompt_submit_outcome : undefined;
+    const outcome = blockIn(line);
     if (!outcome || outcome.reason === NOBODY || this.#state === "idle") return [];
     if (this.#state !== "asked")
       return [warning(`A hook blocked a message: ${outcome.reason ?? "it gave no reason."}`)];
     this.#state = { blocked: outcome.reason };
-    return [];
-  }
-
-  /** The events, if a run is there to show them. Otherwise they wait for the next. */
-  now(events: TurnEvent[]): TurnEvent[] {
-    if (this.#state !== "idle") return events;
-    this.#held.push(...events);
     return [];
   }
 

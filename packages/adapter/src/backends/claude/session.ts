@@ -5,15 +5,15 @@ import { BridgeError, isObject, MAX_TEXT } from "@codex-ag-ui/core";
 import { z } from "zod";
 import type { JsonChild, Program } from "../../child-process/program.ts";
 import { ThreadLostError } from "../../contract/backend.ts";
-import { type Decoder, lineDecoder } from "../../contract/decoder.ts";
-import type { Answer, Part } from "../../contract/events.ts";
+import { lineDecoder, type StreamDecoder } from "../../contract/decoder.ts";
+import type { Answer, Part, TurnEvent } from "../../contract/events.ts";
 import { MCP_SERVER } from "../../mcp-server/names.ts";
 import type { Session, SessionContext } from "../../process-per-thread/session.ts";
 import { BackgroundCommands } from "./background.ts";
 import { Control, type ControlRequest } from "./control.ts";
 import { claudeDecoder } from "./decode.ts";
 import type { ClaudeLaunch } from "./launch.ts";
-import { HOOKS, hookContext, OwnTurns } from "./own-turns.ts";
+import { blockIn, HOOKS, hookContext, OwnTurns } from "./own-turns.ts";
 import { withAnswers } from "./questions.ts";
 import type { ToolUse } from "./tools.ts";
 
@@ -44,10 +44,14 @@ export class ClaudeSession implements Session {
   readonly opened: Promise<unknown>;
   readonly #control: Control;
   readonly #context: SessionContext;
-  readonly #decode: Decoder;
+  readonly #decoder: StreamDecoder;
   readonly #asked = new Map<string, ToolUse>();
   /** The user's messages that Claude Code has queued. It takes another turn for them, so our turn goes on. */
   readonly #unread = new Set<string>();
+  /** The ids of the steering messages that it has not echoed. It echoes none that a hook blocks. */
+  readonly #steered = new Map<string, string>();
+  /** It says when it takes up a message. Older versions only echo one, and never a command. */
+  #reportsQueue = false;
   /** The commands and sub-agents that this turn has left running in the background. */
   readonly #tasks = new Set<string>();
   readonly #turns = new OwnTurns();
@@ -58,7 +62,7 @@ export class ClaudeSession implements Session {
     const cwd = program.folder();
     this.#context = context;
     this.#background = new BackgroundCommands((file) => readText(cwd, file));
-    this.#decode = lineDecoder(claudeDecoder({ cwd, hosted: true, read: (file) => readText(cwd, file) }), "claude");
+    this.#decoder = claudeDecoder({ cwd, hosted: true, read: (file) => readText(cwd, file) });
     this.#control = new Control(
       program,
       resume === undefined ? args : [...args, `--resume=${resume}`],
@@ -74,23 +78,32 @@ export class ClaudeSession implements Session {
     this.opened = servers ? initialized.then(() => this.#connect(servers)) : initialized;
   }
 
+  get hasUnread(): boolean {
+    return this.#unread.size > 0;
+  }
+
+  get runsCommands(): boolean {
+    return this.#background.anyRunning;
+  }
+
   prompt(parts: Part[], isCommand: boolean): void {
     this.#tasks.clear();
     this.#unread.clear();
-    for (const event of this.#turns.begin()) this.#context.emit(event);
-    this.steer(parts, isCommand);
+    this.#steered.clear();
+    this.#turns.begin();
+    this.#send(parts, isCommand);
   }
 
-  steer(parts: Part[], isCommand = false): void {
-    const content = parts.map((part) =>
-      part.type === "text"
-        ? part
-        : { type: "image", source: { type: "base64", media_type: part.mimeType, data: part.data } },
-    );
-    const uuid = randomUUID();
-    this.#unread.add(uuid);
-    // `client_composed`: "@/some/file" in a message is text, and no order to read that file. Nor is "/name" a command.
-    this.child.send({ type: "user", uuid, client_composed: !isCommand, message: { role: "user", content } });
+  steer(parts: Part[], messageId: string): void {
+    this.#steered.set(this.#send(parts, false), messageId);
+  }
+
+  cutOff(): TurnEvent[] {
+    return this.#decoder.end?.().filter(({ type }) => type === "tool-started") ?? [];
+  }
+
+  abandon(): TurnEvent[] {
+    return this.#background.abandon();
   }
 
   answer(requestId: string, answer: Answer): void {
@@ -103,6 +116,19 @@ export class ClaudeSession implements Session {
     if (this.#unread.size > 0 || this.#tasks.size > 0) return false;
     this.#control.tell({ subtype: "interrupt" });
     return true;
+  }
+
+  #send(parts: Part[], isCommand: boolean): string {
+    const content = parts.map((part) =>
+      part.type === "text"
+        ? part
+        : { type: "image", source: { type: "base64", media_type: part.mimeType, data: part.data } },
+    );
+    const uuid = randomUUID();
+    if (!isCommand || this.#reportsQueue) this.#unread.add(uuid);
+    // `client_composed`: "@/some/file" in a message is text, and no order to read that file. Nor is "/name" a command.
+    this.child.send({ type: "user", uuid, client_composed: !isCommand, message: { role: "user", content } });
+    return uuid;
   }
 
   async #connect(servers: object): Promise<void> {
@@ -130,7 +156,8 @@ export class ClaudeSession implements Session {
 
   #line(line: unknown): void {
     const step = progress.safeParse(line).data;
-    if (step?.type === "user") this.#unread.delete(step.uuid);
+    if (step?.type === "user") for (const waiting of [this.#unread, this.#steered]) waiting.delete(step.uuid);
+    this.#reportsQueue ||= step?.type === "command_lifecycle";
     if (step?.type === "command_lifecycle" && step.state !== "queued") this.#unread.delete(step.command_uuid);
     if (step?.type === "system") {
       const inBackground =
@@ -139,13 +166,19 @@ export class ClaudeSession implements Session {
       if (step.subtype === "task_notification") this.#tasks.delete(step.task_id);
     }
 
-    const told = isObject(line) ? [...this.#turns.read(line), ...this.#turns.now(this.#background.ended(line))] : [];
-    for (const event of [...told, ...this.#decode(line)]) {
+    const told = isObject(line) ? [...this.#turns.read(line), ...this.#blockedBy(line)] : [];
+    if (isObject(line)) this.#context.report(this.#background.read(line));
+    for (const event of [...told, ...lineDecoder(this.#decoder, "claude")(line)]) {
       this.#background.follow(event);
       if (event.type === "request-withdrawn") this.#asked.delete(event.id);
       const goesOn = event.type === "turn-ended" && event.outcome.status === "completed" && this.#unread.size > 0;
       if (!goesOn) this.#context.emit(event.type === "turn-ended" ? this.#turns.end(event) : event);
     }
+  }
+
+  #blockedBy(line: Record<string, unknown>): TurnEvent[] {
+    const taken = blockIn(line) ? [...this.#steered].filter(([uuid]) => !this.#unread.has(uuid)) : [];
+    return taken.map(([, id]) => ({ type: "steer-blocked", id }));
   }
 }
 

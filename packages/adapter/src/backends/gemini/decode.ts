@@ -5,6 +5,7 @@ import { type Outcome, type TurnEvent, warning } from "../../contract/events.ts"
 import { count, lenient } from "../../json-lines/lenient.ts";
 import { modelFailure } from "../../model-errors/causes.ts";
 import { changeOf, passageChange } from "../../tool-calls/edits.ts";
+import { distinctIds, givenId } from "../../tool-calls/ids.ts";
 import { viewedImages } from "../../tool-calls/images.ts";
 import { commandResult } from "../../tool-calls/results.ts";
 
@@ -63,12 +64,14 @@ export function geminiDecoder({ cwd }: { cwd?: string } = {}): Decoder {
   let lastError: string | undefined;
   /** The calls that have no result yet. */
   const calls = new Map<string, Line<"tool_use">>();
+  let newId = distinctIds();
 
   const decode = (line: z.infer<typeof geminiLine>): TurnEvent[] => {
     switch (line.type) {
       case "init": {
         const cut = underWay ? [ended(CUT_SHORT)] : [];
         [model, underWay, lastError] = [line.model, true, undefined];
+        newId = distinctIds();
         return [...cut, { type: "turn-started", thread: { id: line.session_id } }];
       }
       case "message": {
@@ -78,14 +81,18 @@ export function geminiDecoder({ cwd }: { cwd?: string } = {}): Decoder {
         const id = `message-${messages}`;
         return [speaking ? { type: "text", id, delta: line.content } : { type: "text-done", id, text: line.content }];
       }
-      case "tool_use":
-        calls.set(line.tool_id, line);
-        return [toolUse(line, cwd)];
+      case "tool_use": {
+        const call = { ...line, tool_id: newId(line.tool_id) };
+        calls.set(call.tool_id, call);
+        return [toolUse(call, cwd)];
+      }
       case "tool_result": {
-        const { tool_name: tool, parameters } = calls.get(line.tool_id) ?? {};
-        calls.delete(line.tool_id);
+        // Of calls that share an id in one reply, Gemini CLI runs only the last.
+        const id = [...calls.keys()].findLast((open) => givenId(open) === line.tool_id) ?? line.tool_id;
+        const { tool_name: tool, parameters } = calls.get(id) ?? {};
+        calls.delete(id);
         return [
-          { type: "tool-finished", id: line.tool_id, result: toolResult(line, tool === "run_shell_command") },
+          { type: "tool-finished", id, result: toolResult(line, tool === "run_shell_command") },
           ...(tool === "read_file" && line.status === "success" ? viewedImages([], parameters?.file_path) : []),
         ];
       }
