@@ -22,7 +22,7 @@ export const UNSHOWN_NOTIFICATIONS = {
     thread/deleted thread/name/updated thread/project/updated thread/queue/changed thread/readState/changed
     thread/section/changed thread/unarchived`,
   "It tells of progress toward an end that is shown. It still counts as progress for idleTimeoutMs.": `
-    autoApprovalReview/strictReviewRequired hook/started item/autoApprovalReview/started item/fileChange/outputDelta
+    autoApprovalReview/strictReviewRequired item/autoApprovalReview/started item/fileChange/outputDelta
     item/fileChange/patchUpdated item/mcpToolCall/progress model/safetyBuffering/updated`,
   "Another message says the same: a turn's start and end, the next delta, or the compaction's item.": `
     item/reasoning/summaryPartAdded modelProvider/authRecoveryCompleted thread/compacted thread/status/changed`,

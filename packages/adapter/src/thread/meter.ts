@@ -15,6 +15,8 @@ export interface Spent extends TokenUsage {
 
 /** The most that a request is estimated at, since a longer thread has been compacted. */
 const MAX_CONTEXT = 200_000;
+/** A coding agent's instructions and tools, until it has reported their size. */
+const USUAL_OVERHEAD = 20_000;
 /** The failures that say nothing of whether the provider took the request. */
 const CUTS = new Set(["backend_crashed", "backend_timeout", "backend_unreachable", "stream_ended", "agent_closed"]);
 
@@ -31,6 +33,7 @@ interface Calls {
   /** It has called a tool since the last report, so the model will be asked again. */
   goesOn: boolean;
   openTools: Set<string>;
+  hasReported?: true;
   /** What has been told since the last report. */
   estimate?: Spent;
   /** Output that has not been told yet. */
@@ -77,8 +80,8 @@ export class Meter {
         if (calls.phase === "answered") this.#ask(calls);
         return void (calls.phase === "asked" && this.#speak(calls, tokensOf(event.text ?? "")));
       case "tool-started":
-        calls.openTools.add(event.id);
-        return this.#call(calls, event.args);
+        this.#call(calls, event.args);
+        return void calls.openTools.add(event.id);
       case "request":
         return void (event.request.kind === "tool" && this.#call(calls, event.request.args));
       case "tool-finished":
@@ -90,6 +93,8 @@ export class Meter {
       case "usage":
         this.#report(calls, event.tokens, event.agent === undefined);
         return this.#goOn(calls, stopping);
+      case "unreported-call":
+        return this.#tell({ model: calls.model, totalTokens: this.#blindSize(calls), estimated: true, at: Date.now() });
     }
   }
 
@@ -117,7 +122,13 @@ export class Meter {
 
   #ask(calls: Calls): void {
     Object.assign(calls, { phase: "asked", goesOn: false });
-    this.#estimate(calls, Math.max(calls.context, 1));
+    const isBlind = calls.estimate !== undefined && !this.#backend.reportsEachCall;
+    this.#estimate(calls, isBlind ? this.#blindSize(calls) : Math.max(calls.context, 1));
+  }
+
+  /** The size of a request, on the high side, where no report is coming soon to correct it. */
+  #blindSize({ context }: Calls): number {
+    return Math.ceil(context) + (overheads.has(this.#backend) ? 0 : USUAL_OVERHEAD);
   }
 
   #goOn(calls: Calls, stopping: boolean): void {
@@ -125,6 +136,7 @@ export class Meter {
   }
 
   #call(calls: Calls, args: unknown): void {
+    if (calls.phase === "answered" && calls.openTools.size === 0 && !this.#backend.reportsEachCall) this.#ask(calls);
     this.#speak(calls, tokensOf(JSON.stringify(args) ?? ""));
     calls.goesOn = true;
   }
@@ -159,6 +171,7 @@ export class Meter {
     if (isMain && this.#isFirst)
       overheads.set(this.#backend, Math.min(inputTokens, overheads.get(this.#backend) ?? inputTokens));
     this.#isFirst &&= !isMain;
+    calls.hasReported = true;
     this.#takeBack(calls);
     Object.assign(calls, { model: tokens.model ?? calls.model, context: Math.min(totalTokens, MAX_CONTEXT) });
     this.#tell({ ...tokens, totalTokens, at: Date.now() });
@@ -167,7 +180,9 @@ export class Meter {
   /** A request that came to nothing by itself, as one that the provider refused, is free. One that was cut is not. */
   #settle(calls: Calls, outcome: Outcome): void {
     const wasCut = outcome.status === "cancelled" || (outcome.status === "failed" && CUTS.has(outcome.code));
-    if (calls.phase === "asked" && !wasCut) this.#takeBack(calls);
+    // A report that is read from a file can overtake the events of its call.
+    const isReported = outcome.status === "completed" && calls.hasReported && this.#backend.reportsEachCall;
+    if (isReported || (calls.phase === "asked" && !wasCut)) this.#takeBack(calls);
     else if (calls.untold > 0) this.#estimate(calls, 0);
     Object.assign(calls, { estimate: undefined, phase: "idle", goesOn: false });
   }

@@ -1,5 +1,5 @@
 import { type Event, EventType } from "@ag-ui/core";
-import { isTerminal } from "@codex-ag-ui/core";
+import { isAnswer, isTerminal } from "@codex-ag-ui/core";
 import { defer, map } from "rxjs";
 import { OPERATOR } from "../access/caller.ts";
 import type { ServedAgent, ServedHooks } from "../agents/served-agent.ts";
@@ -36,8 +36,7 @@ export class Budgets {
    * that a thread `waits` for is always taken, since its tool has run or its user has decided. The meter ends that turn.
    */
   async admit(owner: string, agent: ServedAgent, input: Brought, waits = false): Promise<void> {
-    const answers = input.messages.at(-1)?.role === "tool" || input.resume?.some(({ status }) => status === "resolved");
-    const refusal = waits && answers ? undefined : await this.#refusal(owner, 0);
+    const refusal = waits && isAnswer(input) ? undefined : await this.#refusal(owner, 0);
     if (refusal) throw refusal;
     await requireShort(this.#db, this.limits, owner, agent, input);
   }
@@ -73,16 +72,21 @@ export class Budgets {
           const { usage, metadata } = event;
           return { type: EventType.RUN_ERROR, code: passed.code, message: passed.message, usage, metadata };
         };
-        const events = agent.run(input, { ...hooks, signal: stop.signal, onUsage });
-        return this.limits.tokensPerDay || this.limits.tokensPerDayPerUser ? events.pipe(map(explained)) : events;
+        const budgeted = Boolean(this.limits.tokensPerDay || this.#ownLimit(owner));
+        const events = agent.run(input, { ...hooks, signal: stop.signal, onUsage, budgeted });
+        return budgeted ? events.pipe(map(explained)) : events;
       });
     return { ...agent, run };
+  }
+
+  #ownLimit(owner: string): number | undefined {
+    return owner === OPERATOR ? undefined : this.limits.tokensPerDayPerUser;
   }
 
   /** `latest`: tokens that are counted already, for the very work that is in question. */
   async #refusal(owner: string, latest: number): Promise<Refusal | undefined> {
     const { tokensPerDay } = this.limits;
-    const perUser = owner === OPERATOR ? undefined : this.limits.tokensPerDayPerUser;
+    const perUser = this.#ownLimit(owner);
     if (!perUser && !tokensPerDay) return undefined;
     await this.ledger.written;
     const now = Date.now();

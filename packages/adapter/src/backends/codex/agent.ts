@@ -18,7 +18,8 @@ import { isolatedSettings } from "./setup/isolation.ts";
 export class CodexAgent extends CodingAgent {
   constructor(options: CodexAgentOptions = {}) {
     const { sandbox, ...read } = readOptions(codexOptions, options);
-    const settings = sandbox === "isolated" ? isolatedSettings(read) : { ...read, sandbox };
+    const given = { ...read, onApproval: options.onApproval };
+    const settings = sandbox === "isolated" ? isolatedSettings(given) : { ...given, sandbox };
     const conflict = conflictIn(settings);
     if (conflict) throw new BridgeError("invalid_config", conflict);
     super(settings.transport === "exec" ? new ExecBackend(settings) : new AppServerBackend(settings), options);

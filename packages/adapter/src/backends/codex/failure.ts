@@ -1,5 +1,6 @@
 import { type Failure, isObject } from "@codex-ag-ui/core";
 import { z } from "zod";
+import { ThreadLostError } from "../../contract/backend.ts";
 import { type Causes, diagnose } from "../../model-errors/remedies.ts";
 import { parseJson } from "./session-file/records.ts";
 
@@ -41,6 +42,10 @@ export function codexFailure(message: string, info?: unknown): Failure {
   const clues = `${typeof name === "string" ? name : "-"} status ${typeof status === "number" ? status : "-"} ${message}`;
   return diagnose(CAUSES, clues, inWords(message), LOGIN);
 }
+
+/** For Codex's refusal to continue a thread. */
+export const threadLost = (refusal: string) =>
+  new ThreadLostError(/no rollout found/i.test(refusal) ? "Its session is no longer in Codex's home." : refusal);
 
 /** Codex passes on the body of a 400 as it is. */
 function inWords(message: string): string {

@@ -22,6 +22,11 @@ export interface CodexAgentOptions extends ProcessOptions, ProvisionOptions {
   sandbox?: "read-only" | "workspace-write" | "danger-full-access" | "isolated";
   /** Default: the user's own, else `on-request`. */
   approvalPolicy?: "untrusted" | "on-request" | "never";
+  /**
+   * Who answers approvals. With `auto_review` it is a model, and neither the client nor `onApproval` is asked.
+   * Default: `user`. The user's own setting holds only for the operator, and only with no `onApproval`.
+   */
+  approvalsReviewer?: "user" | "auto_review";
   webSearch?: "disabled" | "cached" | "live";
   /** Layers `<home>/<profile>.config.toml` over the configuration. */
   profile?: string;
@@ -48,6 +53,7 @@ export const codexOptions = processOptions.extend({
   effort: z.string().min(1).optional(),
   sandbox: z.enum([...sandboxMode.options, "isolated"]).optional(),
   approvalPolicy: z.enum(["untrusted", "on-request", "never"]).optional(),
+  approvalsReviewer: z.enum(["user", "auto_review"]).optional(),
   ...provisionOptions,
   webSearch: z.enum(["disabled", "cached", "live"]).optional(),
   profile: z
@@ -66,4 +72,5 @@ export type CodexSettings = Omit<z.output<typeof codexOptions>, "sandbox"> &
   Placed & {
     sandbox?: z.output<typeof sandboxMode>;
     isolated?: true;
+    onApproval?: CodexAgentOptions["onApproval"];
   };

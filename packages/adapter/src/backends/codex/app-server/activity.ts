@@ -1,5 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import type { z } from "zod";
+import { bareCommand } from "../../../tool-calls/action.ts";
 import type { Connection } from "./connection.ts";
+import { idInCodex } from "./item-ids.ts";
 import { killLostCommands, processClock } from "./lost-commands.ts";
 import { results, type ServerNotification } from "./protocol.ts";
 
@@ -12,8 +15,8 @@ export class Activity {
   readonly #turns = new Map<string, string>();
   /** The threads that the present turn has used. */
   readonly #threads = new Set<string>();
-  /** The item ids of commands that have not exited. */
-  readonly #commands = new Set<string>();
+  /** The commands that have not exited, by item id. */
+  readonly #commands = new Map<string, { processId?: string | null; command: string }>();
   /** The commands that earlier turns left running, such as a development server. Stop does not end them. */
   #spared = new Set<string>();
   /** The item ids of all commands so far. */
@@ -24,13 +27,15 @@ export class Activity {
 
   get busy(): boolean {
     return (
-      this.#turns.size > 0 || this.goals.size > 0 || [...this.#commands].some((itemId) => !this.#spared.has(itemId))
+      this.#turns.size > 0 ||
+      this.goals.size > 0 ||
+      [...this.#commands.keys()].some((itemId) => !this.#spared.has(itemId))
     );
   }
 
   /** A new turn begins, and what runs now is not its doing. */
   reset(): void {
-    this.#spared = new Set(this.#commands);
+    this.#spared = new Set(this.#commands.keys());
     const now = processClock();
     this.seal(now);
     this.#turn = { since: now, until: Number.POSITIVE_INFINITY };
@@ -58,10 +63,15 @@ export class Activity {
     } else if (method === "thread/goal/updated" || method === "thread/goal/cleared") {
       this.goals.delete(params.threadId);
     } else if ((method === "item/started" || method === "item/completed") && params.item.type === "commandExecution") {
-      this.#announced.add(params.item.id);
-      if (method === "item/started") this.#commands.add(params.item.id);
+      this.#announced.add(idInCodex(params.item.id));
+      if (method === "item/started") this.#commands.set(params.item.id, params.item);
       else this.#commands.delete(params.item.id);
     }
+  }
+
+  /** Codex has ended them all. */
+  forgetCommands(): void {
+    this.#commands.clear();
   }
 
   isInTurn(threadId: string): boolean {
@@ -95,12 +105,21 @@ export class Activity {
     for (const threadId of [...this.#threads]) {
       const list = "thread/backgroundTerminals/list";
       const { data } = await connection.request(list, { threadId }, results.terminals, PATIENCE_MS);
-      const ours = data.filter(({ itemId }) => !this.#spared.has(itemId));
+      const ours = data.filter((terminal) => this.#isOurs(terminal));
       await Promise.all(
         ours.map(({ processId }) => ask("thread/backgroundTerminals/terminate", { threadId, processId })),
       );
     }
     killLostCommands({ threadIds: new Set(this.#threads), announced: this.#announced, turn: this.#turn });
     return true;
+  }
+
+  /** A command of this turn may have the same item id as one that is spared. */
+  #isOurs({ itemId, processId, command }: z.infer<typeof results.terminals>["data"][number]): boolean {
+    if (![...this.#spared].some((id) => idInCodex(id) === itemId)) return true;
+    return [...this.#commands].some(
+      ([id, own]) =>
+        !this.#spared.has(id) && (own.processId ? own.processId === processId : bareCommand(own.command) === command),
+    );
   }
 }

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import type { Tool } from "@ag-ui/core";
+import { isOperator } from "@codex-ag-ui/core";
 import { z } from "zod";
 import { hasManyFolders, settingsIn } from "../../../child-process/place.ts";
 import type { Trace } from "../../../child-process/trace.ts";
@@ -9,7 +10,6 @@ import { dependsOnUser, provisionsFor } from "../../../contract/provisions.ts";
 import type { CodexSettings } from "../options.ts";
 import { isAtLeast } from "../version.ts";
 import { Connection } from "./connection.ts";
-import { declare } from "./dynamic-tools.ts";
 import type { LoadedThread, Loading } from "./loaded-thread.ts";
 import { Loader } from "./loader.ts";
 import { LoginWatch, UNSAVED_LOGIN } from "./login.ts";
@@ -56,7 +56,7 @@ export class AppServer {
     this.#opening++;
     try {
       const provisions = await provisionsFor(this.#settings, user);
-      const loading = { provisions, settings: settingsIn(this.#settings, workspace) };
+      const loading = { provisions, settings: settingsIn(this.#settings, workspace), forOperator: isOperator(user) };
       const thread = known
         ? ((await this.#loadedWith(known.id, loading)) ?? (await this.loader.resume(known, loading)))
         : fork
@@ -88,42 +88,39 @@ export class AppServer {
     }
   }
 
-  /** Starts a thread for whichever conversation begins next, on the guess that it offers these tools. */
-  async prepareSpare(tools: Tool[]): Promise<void> {
+  /** Starts a thread for whichever conversation begins next, on the guess that it offers these tools, and on whose it is. */
+  async prepareSpare(tools: Tool[], forOperator: boolean): Promise<void> {
     // Nobody knows yet whose it will be, or where.
     const settings = this.#settings;
     if (dependsOnUser(settings) || hasManyFolders(settings)) return;
-    if (this.#spare === "starting" || this.#spare?.thread.memo.declared.join() === declare(tools).join()) return;
+    if (this.#spare === "starting" || this.#spare?.fits(tools, forOperator)) return;
     if (this.#spare) this.unload(this.#spare.thread);
     this.#spare = "starting";
     try {
-      this.#spare = new Spare(
-        await this.loader.start(tools, { settings, provisions: await provisionsFor(settings, undefined) }),
-        settings,
-      );
+      const loading = { settings, provisions: await provisionsFor(settings, undefined), forOperator };
+      this.#spare = new Spare(await this.loader.start(tools, loading), settings);
     } catch {
       // The next turn meets the same fault, and can report it.
       this.#spare = undefined;
     }
   }
 
-  #takeSpare(tools: Tool[], model: string | undefined, { settings }: Loading): LoadedThread | undefined {
+  #takeSpare(tools: Tool[], model: string | undefined, { settings, forOperator }: Loading): LoadedThread | undefined {
     const spare = this.#spare;
     if (!(spare instanceof Spare) || settings.place) return undefined;
     const { thread } = spare;
     if (!spare.isFresh()) return void this.unload(thread);
-    if (thread.memo.declared.join() !== declare(tools).join() || (model ?? thread.info.model) !== thread.info.model)
-      return undefined;
+    if (!spare.fits(tools, forOperator) || (model ?? thread.info.model) !== thread.info.model) return undefined;
     this.#spare = undefined;
     return thread;
   }
 
   /** Codex reads a thread's folder, instructions and servers as it loads the thread, so others need it loaded again. */
-  async #loadedWith(id: string, { settings, provisions }: Loading): Promise<LoadedThread | undefined> {
+  async #loadedWith(id: string, { settings, provisions, forOperator }: Loading): Promise<LoadedThread | undefined> {
     const thread = this.router.threads.get(id);
     const had = thread?.loading;
     const isSame = had?.settings.cwd === settings.cwd && isDeepStrictEqual(had?.provisions, provisions);
-    if (thread && isSame) return thread;
+    if (thread?.suits(forOperator) && isSame) return thread;
     if (thread) this.unload(thread);
     if (thread || dependsOnUser(settings) || settings.place) await this.#unloaded(id);
     return undefined;

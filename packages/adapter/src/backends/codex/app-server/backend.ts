@@ -3,6 +3,7 @@ import {
   type AgentCommand,
   type BackendThread,
   BridgeError,
+  isOperator,
   type LoginOptions,
   type Model,
   secretsIn,
@@ -43,6 +44,7 @@ export class AppServerBackend implements Backend {
   readonly name = "Codex";
   readonly maxPrompt = MAX_PROMPT;
   readonly compacts = true;
+  readonly reportsEachCall = true;
   readonly forks: boolean;
   readonly capabilities: Capabilities;
   readonly secrets: string[];
@@ -152,7 +154,7 @@ export class AppServerBackend implements Backend {
 
   async warm(tools: Tool[]): Promise<void> {
     this.#keepsSpare = true;
-    await (await this.#ready()).prepareSpare(tools);
+    await (await this.#ready()).prepareSpare(tools, true);
   }
 
   startTurn(request: TurnRequest): Turn {
@@ -161,7 +163,8 @@ export class AppServerBackend implements Backend {
       server: () => this.#ready(),
       current: () => this.#server,
       // Only now, so that it does not compete with this turn's first words.
-      onEnded: () => this.#keepsSpare && !request.thread && void this.#server?.prepareSpare(request.tools),
+      onEnded: () =>
+        this.#keepsSpare && !request.thread && void this.#server?.prepareSpare(request.tools, isOperator(request.user)),
     });
   }
 

@@ -2,9 +2,8 @@ import { BridgeError, isObject, parseOrThrow, within } from "@codex-ag-ui/core";
 import type { z } from "zod";
 import manifest from "../../../../package.json" with { type: "json" };
 import type { Trace } from "../../../child-process/trace.ts";
-import { ThreadLostError } from "../../../contract/backend.ts";
 import { jsonWriter } from "../../../json-lines/write.ts";
-import { codexFailure } from "../failure.ts";
+import { codexFailure, threadLost } from "../failure.ts";
 import type { CodexSettings } from "../options.ts";
 import { serverError } from "../setup/mcp-servers.ts";
 import { results } from "./protocol.ts";
@@ -37,7 +36,7 @@ export function asInvalidConfig(error: unknown): never {
 /** For `catch`, where a refusal means that the thread cannot be continued. */
 export function asThreadLost(error: unknown): never {
   if (!(error instanceof RefusedError)) throw error;
-  throw serverError(error) ?? new ThreadLostError(error.message, { cause: error });
+  throw serverError(error) ?? threadLost(error.message);
 }
 
 /** JSON-RPC with one app-server, for as long as its process or socket lasts. */

@@ -1,4 +1,5 @@
 import { type TurnEvent, warning } from "../../../contract/events.ts";
+import { verdictNotice } from "../reviewer.ts";
 import type { ServerNotification } from "./protocol.ts";
 
 type HookRun = (ServerNotification & { method: "hook/completed" })["params"]["run"];
@@ -14,8 +15,10 @@ export function decodeNotice({ method, params }: ServerNotification): TurnEvent[
   const lines = (...parts: (string | null | undefined)[]) => [warning(parts.filter(Boolean).join("\n"))];
   switch (method) {
     case "warning":
-    case "guardianWarning":
       return [warning(params.message)];
+    case "guardianWarning":
+      // A verdict comes again, with what it is about.
+      return /^Automatic approval review (approved|denied) \(/.test(params.message) ? [] : [warning(params.message)];
     case "configWarning":
       return HARMLESS.test(params.summary) ? [] : lines(params.summary, params.details);
     case "deprecationNotice":
@@ -28,11 +31,8 @@ export function decodeNotice({ method, params }: ServerNotification): TurnEvent[
         : [];
     case "modelProvider/authRecoveryStarted":
       return [{ type: "notice", kind: "retry", message: params.message }];
-    case "item/autoApprovalReview/completed": {
-      const { status, rationale } = params.review;
-      const message = [`Codex's reviewer answered an approval in your place: ${status}.`, rationale].join(" ").trim();
-      return [{ type: "notice", kind: "approval", message }];
-    }
+    case "item/autoApprovalReview/completed":
+      return [verdictNotice(params.review.status, params.action, params.review.rationale)];
     case "hook/completed": {
       const { eventName, status } = params.run;
       const reason = reasonOf(params.run);

@@ -6,6 +6,7 @@ import { isBackground } from "../../../tool-calls/background.ts";
 import { codexFailure } from "../failure.ts";
 import { RateLimits } from "../rate-limits.ts";
 import { ThreadDecoder } from "./decode-thread.ts";
+import { ItemIds } from "./item-ids.ts";
 import {
   type ServerNotification,
   type ServerRequest,
@@ -31,6 +32,8 @@ export class FamilyDecoder {
   readonly threadId: string;
   readonly main = new ThreadDecoder();
   readonly subagents = new Map<string, Subagent>();
+  /** Each message goes through this before anything reads it. */
+  readonly ids = new ItemIds();
   readonly rateLimits = new RateLimits();
   #heldEnd: Outcome | undefined;
 
@@ -63,8 +66,17 @@ export class FamilyDecoder {
 
   /** The client's turn is over. */
   settle(completed: boolean): void {
-    this.main.commands.settle(completed);
-    for (const { decoder } of this.subagents.values()) decoder.commands.settle(completed);
+    for (const { commands } of this.#decoders) commands.settle(completed);
+    this.ids.settle(this.leftCommands.map(({ id }) => id));
+  }
+
+  /** The commands that have outlived their turns. */
+  get leftCommands() {
+    return this.#decoders.flatMap(({ commands }) => commands.left);
+  }
+
+  get #decoders(): ThreadDecoder[] {
+    return [this.main, ...[...this.subagents.values()].map(({ decoder }) => decoder)];
   }
 
   #ofMain(events: TurnEvent[]): TurnEvent[] {
@@ -133,8 +145,6 @@ export function threadIdOf({ params }: ServerNotification | ServerRequest): stri
   return "threadId" in params ? (params.threadId ?? undefined) : undefined;
 }
 
-export const rateLimits = (bucket: Parameters<RateLimits["note"]>[0]) => new RateLimits().note(bucket);
-
 export function parseMessage(message: unknown): ServerNotification | ServerRequest | undefined {
   const isRequest = isObject(message) && "id" in message;
   return (isRequest ? serverRequest : serverNotification).safeParse(message).data;
@@ -185,7 +195,7 @@ export function appServerDecoder(): Decoder {
     const family = threadId === undefined ? (current ?? new FamilyDecoder("")) : familyOf(threadId);
     if (message.method === "thread/started") family.main.cwd ??= message.params.thread.cwd ?? undefined;
     if (current && family !== current) return [];
-    const events = family.decode(message);
+    const events = family.decode(family.ids.distinct(message));
     for (const { type } of events) {
       if (type === "turn-started") [current, sawTurn] = [family, true];
       if (type === "turn-ended") current = undefined;

@@ -1,8 +1,10 @@
 import type { BackendThread, BridgeError } from "@codex-ag-ui/core";
 import { z } from "zod";
+import type { TurnRequest } from "../../../contract/backend.ts";
 import type { TurnEvent } from "../../../contract/events.ts";
 import type { Provisions } from "../../../contract/provisions.ts";
 import type { CodexSettings } from "../options.ts";
+import { shellResult } from "../tools.ts";
 import { Activity } from "./activity.ts";
 import { FamilyDecoder } from "./decode.ts";
 import type { results, ServerNotification, ServerRequest } from "./protocol.ts";
@@ -45,6 +47,7 @@ export interface Loading {
   /** The agent's, for this thread's folder. */
   settings: CodexSettings;
   provisions: Provisions;
+  forOperator: boolean;
 }
 
 /** Codex keeps these from one turn for the next. */
@@ -77,6 +80,12 @@ export class LoadedThread {
   turnSettings: TurnSettings | undefined;
   /** Where Codex records it, unless it is ephemeral. A rewind starts another file. */
   file: string | undefined;
+  /** The files of its sub-agents, where they are followed. */
+  subagentFiles: string[] = [];
+  /** A model may answer its approvals. */
+  hasReviewer = false;
+  /** It has been loaded with the same settings as it would be for anyone else. */
+  suitsAnyone = true;
   /** In tokens. */
   contextWindow: number | undefined;
   /** What came while no turn was there to show it. */
@@ -84,6 +93,8 @@ export class LoadedThread {
   occupant: Occupant | undefined;
   /** Codex has begun a turn while there is no occupant. Set when the thread is first used. */
   onUnattendedTurn: ((threadId: string, turnId: string) => void) | undefined;
+  /** The latest turn's, from its end until the next begins. */
+  onCommandEnd: TurnRequest["onCommandEnd"];
   unloadTimer: NodeJS.Timeout | undefined;
   #storedJson = "";
 
@@ -94,6 +105,17 @@ export class LoadedThread {
     this.file = info.thread.path ?? undefined;
     this.decoder = new FamilyDecoder(this.id);
     this.decoder.main.cwd = info.cwd;
+  }
+
+  suits(forOperator: boolean): boolean {
+    return this.suitsAnyone || this.loading?.forOperator === forOperator;
+  }
+
+  /** Its commands have ended with it, unless an attached app-server keeps it for another client. */
+  unloaded(): void {
+    if (this.loading?.settings.url === undefined)
+      for (const { args } of this.decoder.leftCommands) this.onCommandEnd?.(args, shellResult("interrupted"));
+    this.onCommandEnd = undefined;
   }
 
   noteTurn(turnId: string): void {

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import type { Tool } from "@ag-ui/core";
 import { type BackendThread, digest, type Origin } from "@codex-ag-ui/core";
 import { ThreadLostError } from "../../../contract/backend.ts";
@@ -7,6 +8,7 @@ import { configuredFolder } from "../config.ts";
 import type { CodexSettings } from "../options.ts";
 import { isolate } from "../setup/isolation.ts";
 import { serverError } from "../setup/mcp-servers.ts";
+import { hasReviewer, personalOverrides, reviewerImposed } from "../setup/personal.ts";
 import { configLayers, type Layer, type Setup, setupOf } from "../setup/setup.ts";
 import { tableOf } from "../setup/tables.ts";
 import { contextWindowOf } from "../window.ts";
@@ -43,9 +45,9 @@ export class Loader {
   }
 
   async start(tools: Tool[], loading: Loading): Promise<LoadedThread> {
-    const { settings, provisions } = loading;
+    const { settings } = loading;
     const setup = await this.setup(settings);
-    const params = await threadParams(settings, setup, provisions, this.#connection);
+    const params = await threadParams(loading, setup, this.#connection);
     const inherits = this.#isInherited(settings);
     const start = {
       ...params,
@@ -85,7 +87,7 @@ export class Loader {
     const memo = threadMemo.safeParse(origin.thread.memo).data;
     if (!memo?.lastTurn || memo.base !== baseOf(provisions)) throw new ThreadLostError("It cannot be forked.");
     const setup = await this.setup(settings);
-    const params = await threadParams(settings, setup, provisions, this.#connection);
+    const params = await threadParams(loading, setup, this.#connection);
     const end = origin.before === undefined ? { lastTurnId: memo.lastTurn } : { beforeTurnId: origin.before };
     const fork = { ...params, ...end, threadId: origin.thread.id, excludeTurns: true };
     const info = await this.#connection.request("thread/fork", fork, results.thread).catch(asThreadLost);
@@ -115,9 +117,9 @@ export class Loader {
     await this.#load(threadId, loading);
   }
 
-  async #load(threadId: string, { settings, provisions }: Loading) {
-    const setup = await this.setup(settings);
-    const params = await threadParams(settings, setup, provisions, this.#connection);
+  async #load(threadId: string, loading: Loading) {
+    const setup = await this.setup(loading.settings);
+    const params = await threadParams(loading, setup, this.#connection);
     const resume = { ...params, threadId, excludeTurns: true };
     const info = await this.#connection.request("thread/resume", resume, results.thread);
     return { info, setup, instructions: params.developerInstructions };
@@ -144,8 +146,17 @@ export class Loader {
     thread.memo.base = baseOf(loading.provisions);
     thread.instructions = instructions;
     thread.contextWindow = contextWindowOf(setup);
+    const { settings, forOperator } = loading;
+    const personal = personalOverrides(settings, setup, forOperator);
+    thread.hasReviewer = hasReviewer(setup, personal);
+    thread.suitsAnyone = isDeepStrictEqual(personal, personalOverrides(settings, setup, !forOperator));
     if (setup.notice) thread.held.push(warning(setup.notice));
     this.#router.add(thread);
+    const mayAsk = settings.workspace && settings.approvalPolicy !== "never";
+    if (mayAsk && personal.approvals_reviewer === "user" && (thread.info.approvalsReviewer ?? "user") !== "user") {
+      this.#unload(thread);
+      throw reviewerImposed();
+    }
     return thread;
   }
 }

@@ -1,16 +1,22 @@
 import { isDeepStrictEqual } from "node:util";
+import type { ShellArgs } from "@codex-ag-ui/core";
 import { type HistoryItem, ThreadLostError, type TurnRequest } from "../../../contract/backend.ts";
-import { warning } from "../../../contract/events.ts";
+import { type TurnEvent, warning } from "../../../contract/events.ts";
+import { backgroundEnd, isBackground } from "../../../tool-calls/background.ts";
 import type { CodexSettings } from "../options.ts";
+import { shellResult } from "../tools.ts";
 import { catchUpOnAbsence } from "./absence.ts";
 import type { AppServer } from "./app-server.ts";
 import { asThreadLost, type Connection } from "./connection.ts";
 import { clearGoalSince, withGoalPaused } from "./goal.ts";
-import { historyItems, reviewTarget, userInput } from "./input.ts";
+import { developerItem, historyItems, reviewTarget, userInput } from "./input.ts";
 import { instructionNews } from "./instructions.ts";
 import type { LoadedThread, TurnSettings } from "./loaded-thread.ts";
 import { results } from "./protocol.ts";
 import { collaborationModeOf, environmentsOf } from "./thread-params.ts";
+
+const COMMANDS_ENDED =
+  "Every command that you had left running has been ended since. Start one again if it is still needed.";
 
 /** A thread for the turn. `paused`: it had an active goal. */
 export async function openThread(server: AppServer, request: TurnRequest, { url }: CodexSettings) {
@@ -38,20 +44,55 @@ export async function openThread(server: AppServer, request: TurnRequest, { url 
   return { thread, paused };
 }
 
-/** Forgets a turn and all later ones. Returns whether the thread's goal went with them. */
-export async function rewind(connection: Connection, thread: LoadedThread, turnId: string): Promise<boolean> {
+interface Rewound {
+  /** The thread's goal went with the turns. */
+  clearedGoal: boolean;
+  /** What the person and the model have to be told. */
+  events: TurnEvent[];
+  items: object[];
+}
+
+/** Forgets a turn and all later ones. */
+export async function rewind(connection: Connection, thread: LoadedThread, turnId: string): Promise<Rewound> {
   const { id: threadId, memo } = thread;
   // The ids of turns sort by their time.
   if (memo.outside !== undefined && memo.outside > turnId)
     throw new ThreadLostError(
       `Going back could erase turns that were made elsewhere. "codex resume ${threadId}" has them.`,
     );
-  const cleared = await clearGoalSince(connection, threadId, turnId);
+  const clearedGoal = await clearGoalSince(connection, threadId, turnId);
+  // Codex ends all of the thread's commands as it goes back, also those of the turns that stay.
+  const { commands } = thread.decoder.main;
+  const { left } = commands;
   const revert = connection.request("thread/revert", { threadId, beforeTurnId: turnId }, results.read);
   thread.file = (await revert.catch(asThreadLost)).thread.path ?? undefined;
   thread.decoder.main.forgetTotal();
   thread.toolsTold = thread.turnSettings = undefined;
-  return cleared;
+  thread.activity.forgetCommands();
+  for (const command of left) commands.lateEnd(command.id, command.turnId);
+  // Codex may have told of their ends meanwhile, as of failures.
+  const held = thread.held.splice(0).filter((event) => !isBackground(event));
+  const ended = left.filter((command) => command.turnId < turnId);
+  const items = ended.length > 0 ? [developerItem(COMMANDS_ENDED)] : [];
+  return { clearedGoal, events: [...held, ...commandsEnded("Going back", ended)], items };
+}
+
+/** Nothing could show or stop the commands of a thread whose place a new one has taken. */
+export function endReplaced(server: AppServer, { replaces }: TurnRequest): TurnEvent[] {
+  const old = replaces && server.router.threads.get(replaces.id);
+  if (!old || old.occupant) return [];
+  old.onCommandEnd = undefined;
+  server.unload(old);
+  return commandsEnded("Starting a new session", old.decoder.leftCommands);
+}
+
+function commandsEnded(cause: string, commands: { id: string; args: ShellArgs }[]): TurnEvent[] {
+  if (commands.length === 0) return [];
+  const list = commands.map(({ args }) => args.command).join("\n");
+  return [
+    warning(`${cause} has ended what earlier turns had left running:\n${list}`),
+    ...commands.flatMap(({ id, args }) => backgroundEnd(id, args, shellResult("interrupted"))),
+  ];
 }
 
 /** The items to put in the thread before the turn: changed instructions, and the `history` that it lacks. */

@@ -12,7 +12,10 @@ const text = z.string();
 const json = z.unknown().optional();
 
 export const threadItem = z.discriminatedUnion("type", [
-  item("userMessage", { content: z.array(z.object({ type: text, text: text.optional(), url: text.optional() })) }),
+  item("userMessage", {
+    clientId: text.nullish(),
+    content: z.array(z.object({ type: text, text: text.optional(), url: text.optional() })),
+  }),
   item("agentMessage", {
     text,
     phase: text.nullish(),
@@ -23,6 +26,7 @@ export const threadItem = z.discriminatedUnion("type", [
   item("commandExecution", {
     command: text,
     cwd: text.nullish(),
+    processId: text.nullish(),
     status,
     aggregatedOutput: text.nullish(),
     exitCode: z.number().nullish(),
@@ -126,8 +130,9 @@ export const serverNotification = z.compile(
     notification("modelProvider/authRecoveryStarted", inThread.extend({ message: text })),
     notification(
       "item/autoApprovalReview/completed",
-      inThread.extend({ review: z.object({ status, rationale: text.nullish() }) }),
+      inThread.extend({ review: z.object({ status, rationale: text.nullish() }), action: json }),
     ),
+    notification("hook/started", inThread),
     notification(
       "hook/completed",
       inThread.extend({ run: z.object({ eventName: text, status, entries: z.array(z.object({ kind: text, text })) }) }),
@@ -216,6 +221,7 @@ export const results = {
     thread: z.object({ id: text, path: text.nullish(), status: z.object({ type: text }).optional() }),
     model: text,
     modelProvider: text,
+    approvalsReviewer: text.optional(),
     cwd: text,
     reasoningEffort: text.nullish(),
     instructionSources: z.array(text).default([]),
@@ -227,5 +233,5 @@ export const results = {
   items: z.object({ data: z.array(z.object({ item: json })) }),
   goal: z.object({ goal: goal.nullish() }),
   read: z.object({ thread: z.object({ path: text.nullish() }) }),
-  terminals: z.object({ data: z.array(z.object({ itemId: text, processId: text })) }),
+  terminals: z.object({ data: z.array(z.object({ itemId: text, processId: text, command: text })) }),
 };

@@ -43,6 +43,7 @@ export class Router {
   remove(thread: LoadedThread): void {
     clearTimeout(thread.unloadTimer);
     thread.activity.seal();
+    thread.unloaded();
     if (this.threads.get(thread.id) === thread) this.threads.delete(thread.id);
     for (const threadId of thread.decoder.subagents.keys()) this.#parents.delete(threadId);
   }
@@ -89,7 +90,8 @@ export class Router {
       this.#refuse(message);
     } else if (message) {
       if (message.method === "turn/started") thread.onUnattendedTurn?.(message.params.threadId, message.params.turn.id);
-      const events = thread.decoder.decode(message).filter(isHeld);
+      const events = thread.decoder.decode(thread.decoder.ids.distinct(message)).filter(isHeld);
+      for (const event of events) if (event.type === "command-ended") thread.onCommandEnd?.(event.args, event.result);
       if (thread.held.length < MAX_HELD) thread.held.push(...events);
     }
     if (message?.method !== "item/started" && message?.method !== "item/completed") return;

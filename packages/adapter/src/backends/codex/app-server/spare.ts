@@ -1,7 +1,9 @@
 import path from "node:path";
+import type { Tool } from "@ag-ui/core";
 import { codexHome } from "../config.ts";
 import type { CodexSettings } from "../options.ts";
 import { setupFiles, stamp } from "../setup/stamp.ts";
+import { declare } from "./dynamic-tools.ts";
 import type { LoadedThread } from "./loaded-thread.ts";
 
 /**
@@ -21,5 +23,9 @@ export class Spare {
       path.join(codexHome(settings), "AGENTS.md"),
       ...["AGENTS.md", "AGENTS.override.md"].map((name) => path.join(cwd, name)),
     ]);
+  }
+
+  fits(tools: Tool[], forOperator: boolean): boolean {
+    return this.thread.memo.declared.join() === declare(tools).join() && this.thread.suits(forOperator);
   }
 }

@@ -1,15 +1,15 @@
 import { existsSync, statSync } from "node:fs";
 import path from "node:path";
-import type { Provisions } from "../../../contract/provisions.ts";
 import { codexHome, foldersOf } from "../config.ts";
 import type { CodexSettings } from "../options.ts";
 import { serverConfig } from "../setup/mcp-servers.ts";
 import { type Permissions, permissionConfig } from "../setup/permissions.ts";
+import { personalOverrides } from "../setup/personal.ts";
 import { developerInstructions, type Setup } from "../setup/setup.ts";
 import { dotted, merge, nested, stringsOf, type Table, tableOf } from "../setup/tables.ts";
 import type { Connection } from "./connection.ts";
 import { NAMESPACE } from "./dynamic-tools.ts";
-import type { TurnSettings } from "./loaded-thread.ts";
+import type { Loading, TurnSettings } from "./loaded-thread.ts";
 import { results } from "./protocol.ts";
 
 /** Whatever could reach the operator's machine or accounts, or another thread, from outside the sandbox. */
@@ -41,15 +41,15 @@ const isForStrangers = ({ workspace, isolated }: CodexSettings) => !workspace ||
 
 /** The settings of a thread. Every resume repeats them, or Codex falls back to a read-only sandbox. */
 export async function threadParams(
-  settings: CodexSettings,
+  { settings, provisions, forOperator }: Loading,
   setup: Setup,
-  provisions: Provisions,
   connection: Connection,
 ) {
+  const personal = personalOverrides(settings, setup, forOperator);
   const { cwd } = foldersOf(settings);
   const direct = stringsOf(tableOf(tableOf(setup.config.features).code_mode).direct_only_tool_namespaces);
   // These two have been weighed in `setup.permissions`.
-  const { sandbox_mode, default_permissions, ...config } = merge(setup.profile, setup.overrides, {
+  const { sandbox_mode, default_permissions, ...config } = merge(setup.profile, setup.overrides, personal, {
     model_reasoning_effort: settings.effort,
     // In code mode, the model gives up on any other tool after 30 s. A person is slower than that.
     features: { code_mode: { direct_only_tool_namespaces: [...direct, NAMESPACE] } },
@@ -65,6 +65,8 @@ export async function threadParams(
     baseInstructions: provisions.baseInstructions,
     developerInstructions: developerInstructions(setup, provisions.instructions) || undefined,
     approvalPolicy,
+    approvalsReviewer: personal.approvals_reviewer,
+    serviceTier: personal.service_tier,
   };
   const own = isForStrangers(settings)
     ? merge({ ...config, mcp_servers: undefined }, await closedConfig(settings, setup, connection))

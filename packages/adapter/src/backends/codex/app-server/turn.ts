@@ -13,18 +13,19 @@ import { Briefer } from "./briefer.ts";
 import { RefusedError } from "./connection.ts";
 import { threadIdOf } from "./decode.ts";
 import { setGoal } from "./goal.ts";
-import { clientItem, userInput } from "./input.ts";
+import { clientItem } from "./input.ts";
 import type { LoadedThread, Occupant } from "./loaded-thread.ts";
-import { historyFor, openThread, requestTurn, rewind, takesUpGoal } from "./prepare.ts";
-import { results, type ServerNotification, type ServerRequest } from "./protocol.ts";
+import { LIMITS_FRESH_MS, readPlanLimits } from "./plan-limits.ts";
+import { endReplaced, historyFor, openThread, requestTurn, rewind, takesUpGoal } from "./prepare.ts";
+import type { ServerNotification, ServerRequest } from "./protocol.ts";
 import { catchUp, isLostConnection, RECONNECTING, reconnect } from "./rejoin.ts";
+import { SideCalls } from "./side-calls.ts";
+import { Steering } from "./steering.ts";
 import { readSummary } from "./summary.ts";
 import { TurnEnd } from "./turn-end.ts";
 import { TurnReader } from "./turn-reader.ts";
 
 const START_GRACE_MS = 5000;
-const LIMITS_FRESH_MS = 60_000;
-const LIMITS_WAIT_MS = 2000;
 
 interface Host {
   settings: CodexSettings;
@@ -33,15 +34,23 @@ interface Host {
   onEnded(): void;
 }
 
+interface Place {
+  server: AppServer;
+  thread: LoadedThread;
+  briefer: Briefer;
+  end: TurnEnd;
+}
+
 /** One turn on an app-server. */
 export class AppServerTurn implements Turn, Occupant {
   readonly events: Observable<TurnEvent>;
-  inDoubt = false;
   readonly #out = new Subject<TurnEvent>();
   readonly #request: TurnRequest;
   readonly #host: Host;
   readonly #asked = new Asked((response) => this.#place?.server.connection.send(response));
-  #place: { server: AppServer; thread: LoadedThread; briefer: Briefer; end: TurnEnd } | undefined;
+  #place: Place | undefined;
+  readonly #steering = new Steering();
+  #promptInDoubt = false;
   #tools: Tool[];
   /** Codex's latest turn. With a goal, it takes several. */
   #turnId: string | undefined;
@@ -51,6 +60,7 @@ export class AppServerTurn implements Turn, Occupant {
   #onStarted = () => {};
   #phase: "running" | "stopping" | "ended" = "running";
   #reader: TurnReader | undefined;
+  #sideCalls: SideCalls | undefined;
   #limitsAskedAt = 0;
 
   constructor(request: TurnRequest, host: Host) {
@@ -61,6 +71,10 @@ export class AppServerTurn implements Turn, Occupant {
       this.#queue.add(() => this.#start()).catch((error) => this.#fail(error));
       return this.#out;
     });
+  }
+
+  get inDoubt(): boolean {
+    return this.#promptInDoubt || this.#steering.isWaiting;
   }
 
   async stop(): Promise<void> {
@@ -75,6 +89,7 @@ export class AppServerTurn implements Turn, Occupant {
     const activity = this.#place?.thread.occupant === this ? this.#place.thread.activity : undefined;
     const halted = started && (!connection || !activity || (await activity.halt(connection).catch(() => false)));
     if (!halted) await connection?.closeIfSilent();
+    else if (connection && this.#place) await this.#steering.keep(connection, this.#place.thread.id).catch(() => {});
     this.#end(halted);
   }
 
@@ -99,23 +114,20 @@ export class AppServerTurn implements Turn, Occupant {
     if (this.#place) this.#tell(this.#place.briefer.update(briefing, tools));
   }
 
-  async steer(parts: Part[]): Promise<void> {
-    const input = userInput(parts);
+  async steer(parts: Part[], messageId?: string): Promise<void> {
     await this.#queue.add(async () => {
       if (this.#phase !== "running" || !this.#place) throw tooLateToSteer();
-      const { activity, id } = this.#place.thread;
-      // Between two turns toward a goal, there is none to steer.
-      if (activity.isInTurn(id)) await this.#call("turn/steer", { expectedTurnId: this.#turnId, input });
-      else await this.#call("turn/start", { input });
+      await this.#steering.send(this.#place.server.connection, this.#place.thread, this.#turnId, { parts, messageId });
     });
   }
 
-  receive(raw: unknown, message: ServerNotification | ServerRequest | undefined): void {
+  receive(raw: unknown, parsed: ServerNotification | ServerRequest | undefined): void {
     if (raw instanceof SkippedLine) return this.#out.next(warning(raw.warning));
-    const shared = message && threadIdOf(message) === undefined;
+    const shared = parsed && threadIdOf(parsed) === undefined;
     this.#out.next({ type: "raw", source: "codex-app-server", event: raw, shared });
-    if (!message || !this.#place || !this.#reader) return;
-    if (!("id" in message)) this.#track(this.#place.thread, message);
+    if (!parsed || !this.#place || !this.#reader) return;
+    const message = this.#place.thread.decoder.ids.distinct(parsed);
+    if (!("id" in message)) this.#track(this.#place, message);
     else if (!this.#asked.add(message)) return;
     for (const event of this.#reader.read(message, this.#tools)) this.#forward(event);
     this.#finishIfDone();
@@ -142,24 +154,28 @@ export class AppServerTurn implements Turn, Occupant {
     const request = { ...this.#request, tools: this.#tools };
     const { rewindTo, prompt } = request;
     const { thread, paused } = await openThread(server, request, settings);
-    const briefer = new Briefer(thread, this.#request.user, await connection.ready);
+    const version = await connection.ready;
+    const briefer = new Briefer(thread, this.#request.user, version);
     if (this.#phase !== "running") return request.thread ? server.rest(thread) : server.unload(thread);
     const end = new TurnEnd(thread.activity, (threadId) =>
       this.#call("thread/goal/set", { threadId, status: "paused" }).catch((error) => this.#fail(error)),
     );
     this.#place = { server, thread, briefer, end };
+    thread.onCommandEnd = undefined;
     thread.decoder.main.label = {
       provider: thread.info.modelProvider,
       model: request.options.model ?? thread.memo.model,
     };
+    this.#sideCalls = new SideCalls(thread, request, settings, version);
     const { history, notices } = fitHistory(request, thread.contextWindow);
-    for (const event of [...thread.held.splice(0), ...notices]) this.#out.next(event);
+    for (const event of [...thread.held.splice(0), ...endReplaced(server, request), ...notices]) this.#out.next(event);
 
-    this.inDoubt = prompt.length > 0;
-    const cleared = rewindTo !== undefined && (await rewind(connection, thread, rewindTo));
+    this.#promptInDoubt = prompt.length > 0;
+    const rewound = rewindTo === undefined ? undefined : await rewind(connection, thread, rewindTo);
+    for (const event of rewound?.events ?? []) this.#out.next(event);
     await restIfLong(history);
     const { items: news, additionalContext } = briefer.start(request, this.#tools);
-    const items = [...historyFor(thread, request, history), ...news];
+    const items = [...historyFor(thread, request, history), ...(rewound?.items ?? []), ...news];
     await restIfLong(items);
     if (items.length > 0) await this.#call("thread/inject_items", { items });
     // A turn that is being stopped starts all the same: only its start tells the link what the thread has been given.
@@ -169,6 +185,7 @@ export class AppServerTurn implements Turn, Occupant {
     if (connection.isEnding) throw await connection.closed;
     thread.occupant = this;
     this.#reader = new TurnReader(thread, settings.url === undefined);
+    this.#sideCalls.start((event) => this.#out.next(event));
     thread.activity.reset();
     end.holds++;
     const started = new Promise<void>((resolve) => (this.#onStarted = resolve));
@@ -176,7 +193,7 @@ export class AppServerTurn implements Turn, Occupant {
       if (!isLostConnection(error)) throw error;
     });
     await started;
-    if (paused && !cleared && takesUpGoal(request) && this.#phase === "running") {
+    if (paused && !rewound?.clearedGoal && takesUpGoal(request) && this.#phase === "running") {
       thread.activity.goals.add(thread.id);
       await setGoal(connection, thread.id, "active");
     }
@@ -185,20 +202,24 @@ export class AppServerTurn implements Turn, Occupant {
   }
 
   /** Notes what Stop would have to end, and what the link has to know. */
-  #track(thread: LoadedThread, message: ServerNotification): void {
+  #track({ server, thread }: Place, message: ServerNotification): void {
     thread.activity.note(message);
+    if (!this.#promptInDoubt && threadIdOf(message) === thread.id)
+      for (const event of this.#steering.note(message)) this.#out.next(event);
     const { method, params } = message;
     if (method === "turn/started" || method === "turn/completed") {
       if (params.threadId === thread.id) thread.noteTurn(params.turn.id);
       if (params.threadId === thread.id && method === "turn/started" && this.#turnId) this.#goOn(params.turn.id);
       this.#onStarted();
     } else if (method === "account/rateLimits/updated") {
-      if (!isOfPlan(params.rateLimits)) this.#askForPlanLimits();
+      if (isOfPlan(params.rateLimits) || Date.now() < this.#limitsAskedAt + LIMITS_FRESH_MS) return;
+      this.#limitsAskedAt = Date.now();
+      this.#beforeEnd(readPlanLimits(server.connection, thread));
     } else if (method === "serverRequest/resolved") {
       this.#asked.resolved(String(params.requestId));
     } else if (method === "item/started" || method === "item/completed") {
       const { type } = params.item;
-      if (type === "userMessage") this.inDoubt = false;
+      if (type === "userMessage") this.#promptInDoubt = false;
       if (type === "contextCompaction" && method === "item/completed" && params.threadId === thread.id)
         this.#compacted();
     }
@@ -212,18 +233,6 @@ export class AppServerTurn implements Turn, Occupant {
     this.#beforeEnd(
       readSummary(server.connection, thread.id).then((text) => (text ? [{ type: "summary", text }] : [])),
     );
-  }
-
-  /** Of the buckets that come with a model's answer, Codex passes on only the last. */
-  #askForPlanLimits(): void {
-    if (!this.#place || Date.now() < this.#limitsAskedAt + LIMITS_FRESH_MS) return;
-    this.#limitsAskedAt = Date.now();
-    const { server, thread } = this.#place;
-    const params = { excludeResetCreditDetails: true };
-    const told = server.connection
-      .request("account/rateLimits/read", params, results.rateLimits, LIMITS_WAIT_MS)
-      .then(({ rateLimits }) => thread.decoder.rateLimits.note({ ...rateLimits, limitId: undefined }));
-    this.#beforeEnd(told.catch(() => []));
   }
 
   /** Keeps the turn open for events that take a moment to get. */
@@ -254,13 +263,15 @@ export class AppServerTurn implements Turn, Occupant {
       const turnId = this.#host.settings.ephemeral ? undefined : event.turnId;
       this.#out.next({ type: "turn-started", thread: thread.stored(), turnId });
     } else if (event.type !== "turn-ended") {
+      for (const call of this.#sideCalls?.impliedBy(event) ?? []) this.#out.next(call);
       this.#out.next(event);
     } else if (event.outcome.status === "completed") {
       end.completed(event);
     } else if (this.#phase === "running") {
-      if ("code" in event.outcome && event.outcome.code === "prompt_blocked") this.inDoubt = false;
+      if ("code" in event.outcome && event.outcome.code === "prompt_blocked") this.#promptInDoubt = false;
       // A turn that fails must not leave its commands, its sub-agents or its goal at work.
-      if (thread.activity.busy || end.holds > 0) return void this.stop().then(() => this.#finish(event));
+      if (thread.activity.busy || end.holds > 0 || this.#steering.isWaiting)
+        return void this.stop().then(() => this.#finish(event));
       this.#end(true);
       this.#finish(event);
     }
@@ -307,8 +318,9 @@ export class AppServerTurn implements Turn, Occupant {
   #fail(error: unknown): void {
     this.#onStarted();
     if (this.#phase !== "running") return;
-    const refused = this.#turnId === undefined && error instanceof RefusedError;
-    if (refused && this.#request.rewindTo === undefined && this.#request.history.length === 0) this.inDoubt = false;
+    const refused = this.#turnId === undefined && (error instanceof RefusedError || !this.#sideCalls);
+    if (refused && this.#request.rewindTo === undefined && this.#request.history.length === 0)
+      this.#promptInDoubt = false;
     this.#end(refused);
     this.#out.error(error);
   }
@@ -319,7 +331,9 @@ export class AppServerTurn implements Turn, Occupant {
     if (!this.#place) return;
     const { server, thread, end } = this.#place;
     thread.occupant = undefined;
+    thread.onCommandEnd = this.#request.onCommandEnd;
     end.stopWaiting();
+    this.#sideCalls?.end();
     thread.decoder.settle(false);
     this.#remember();
     this.#asked.refuseRest();

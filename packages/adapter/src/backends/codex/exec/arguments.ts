@@ -9,6 +9,7 @@ import { wellFormedJson } from "../../../json-lines/write.ts";
 import { NO_SNAPSHOT } from "../app-server/login.ts";
 import type { CodexSettings } from "../options.ts";
 import { permissionConfig } from "../setup/permissions.ts";
+import type { Personal } from "../setup/personal.ts";
 import { developerInstructions, type Setup } from "../setup/setup.ts";
 import { configFlags, merge } from "../setup/tables.ts";
 import { execServers } from "./mcp-servers.ts";
@@ -21,6 +22,7 @@ interface ExecInput {
   /** Their paths. */
   images: string[];
   setup: Setup;
+  personal: Personal;
   provisions: Provisions;
   apiKey: string | undefined;
   /** For a schema and base instructions. */
@@ -29,13 +31,13 @@ interface ExecInput {
 
 /** The command line of one turn, and what it adds to the environment. */
 export function execLaunch(settings: CodexSettings, turn: ExecInput): { args: string[]; env: Environment } {
-  const { request, images, setup, provisions, apiKey, write } = turn;
+  const { request, images, setup, personal, provisions, apiKey, write } = turn;
   const { instructions, baseInstructions } = provisions;
   const { model = settings.model, effort = settings.effort, outputSchema, review, serviceTier } = request.options;
   const { permissions } = setup;
   const servers = execServers(provisions, setup);
   const env = { ...servers.env, ...(apiKey && { CODEX_API_KEY: apiKey }) };
-  const overrides = merge(setup.overrides, permissionConfig(permissions), servers.config, {
+  const overrides = merge(setup.overrides, personal, permissionConfig(permissions), servers.config, {
     ...(Object.keys(env).length > 0 && NO_SNAPSHOT),
     // `exec` would show neither a goal's turns nor a sleep.
     features: { goals: false, sleep_tool: false },

@@ -18,6 +18,7 @@ import { ExecTurn } from "./turn.ts";
 export class ExecBackend implements Backend {
   readonly name = "Codex";
   readonly maxPrompt = MAX_PROMPT;
+  readonly reportsEachCall: boolean;
   readonly capabilities: Capabilities;
   readonly secrets: string[];
   readonly #settings: CodexSettings;
@@ -31,6 +32,7 @@ export class ExecBackend implements Backend {
     this.#trace = openTrace(settings.trace);
     this.#account = new Account(settings);
     this.#inspector = new Inspector(settings);
+    this.reportsEachCall = !settings.ephemeral;
     this.capabilities = codexCapabilities(settings);
     this.secrets = [...secretsIn(codexEnvironment(settings)), ...serverSecrets(settings)];
   }

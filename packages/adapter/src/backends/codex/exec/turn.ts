@@ -1,3 +1,4 @@
+import path from "node:path";
 import { type BackendThread, BridgeError, digest } from "@codex-ag-ui/core";
 import { defer, type Observable, Subject, tap } from "rxjs";
 import { z } from "zod";
@@ -14,23 +15,29 @@ import { fitHistory } from "../../../prompts/fit.ts";
 import { flatPrompt, textOf } from "../../../prompts/flatten.ts";
 import { launchCodex } from "../binary.ts";
 import { codexHome, foldersOf } from "../config.ts";
-import { codexFailure } from "../failure.ts";
+import { uncountable, whyNoFiles } from "../counting.ts";
+import { codexFailure, threadLost } from "../failure.ts";
 import type { CodexSettings } from "../options.ts";
 import { findSessionFile, lastCompaction, type SessionFile } from "../session-file/file.ts";
+import { ModelCalls } from "../session-file/model-calls.ts";
 import { UnreportedCommands } from "../session-file/unreported.ts";
 import { serverError } from "../setup/mcp-servers.ts";
 import { setupOf } from "../setup/setup.ts";
-import { tableOf } from "../setup/tables.ts";
+import { stringsOf, tableOf } from "../setup/tables.ts";
 import { tokenCounts } from "../usage.ts";
 import { COMPACTED, contextWindowOf } from "../window.ts";
 import { execLaunch, writeImages } from "./arguments.ts";
 import { execDecoder } from "./decode.ts";
 
 import type { Inspector } from "./inspector.ts";
+import { execOverrides } from "./reviewer.ts";
 import { withTrustLevel } from "./trust.ts";
 
 /** `exec` does not tell when it has recorded the prompt. These show that it has. */
 const ANSWERS = new Set<TurnEvent["type"]>(["text-done", "reasoning-done", "tool-started", "plan", "turn-ended"]);
+
+/** How many sub-agents' files a thread's memo names, for the turns that give them more to do. */
+const MAX_SUBAGENTS = 100;
 
 /** When a thread was last used here, and the size of its file after that turn. */
 const lastUse = z.object({ usedAt: z.number(), bytes: z.number().optional() });
@@ -78,15 +85,19 @@ export class ExecTurn implements Turn {
     const { thread, options } = request;
     const { inspector, trace } = this.#host;
     const settings = settingsIn(this.#host.settings, request.workspace);
+    const noFiles = whyNoFiles(settings);
+    if (request.budgeted && noFiles) throw uncountable('A turn on the transport "exec"', noFiles);
     const [{ layers, apiKey, readiness }, provisions, before] = await Promise.all([
       inspector.inspect(request.workspace),
       provisionsFor(settings, request.user),
       thread && this.#catchUp(thread),
     ]);
     if (this.#stopped) return;
-    const fixed = fixedAtStart(request, provisions);
     const { cwd } = foldersOf(settings);
     const setup = withTrustLevel(setupOf(settings, layers), readiness.version, cwd);
+    const { personal, notice: noReviewer } = execOverrides(settings, setup, request.user, readiness.version);
+    const fixed = fixedAtStart(request, provisions, options.serviceTier ?? personal.service_tier);
+    if (noReviewer) this.#out.next(warning(noReviewer));
     // Every turn resumes the thread, so the memo keeps a notice from being repeated.
     const notice = setup.notice && digest(setup.notice);
     if (setup.notice && notice !== tableOf(thread?.memo).notice) this.#out.next(warning(setup.notice));
@@ -96,9 +107,17 @@ export class ExecTurn implements Turn {
     const prompt = flatPrompt({ ...request, history });
     const images = await writeImages(prompt, write);
     if (this.#stopped) return;
-    const { args, env } = execLaunch(settings, { request, images, setup, provisions, apiKey, write });
+    const { args, env } = execLaunch(settings, { request, images, setup, personal, provisions, apiKey, write });
     const unreported = new UnreportedCommands(before?.path, cwd);
     this.#out.subscribe({ next: (event) => unreported.follow(event), error: () => {} });
+    const sessions = path.join(codexHome(settings), "sessions");
+    const subagents = stringsOf(tableOf(thread?.memo).subagents);
+    const calls = new ModelCalls({
+      home: codexHome(settings),
+      known: [...(before ? [before.path] : []), ...subagents.map((file) => path.join(sessions, file))],
+      transport: "exec",
+      tell: (event) => this.#out.next(event),
+    });
     const child = launchCodex({ ...settings, env: { ...settings.env, ...env } }, args, trace, cwd);
     this.#child = child;
     const text = textOf(prompt).trim() ? textOf(prompt) : "See the attached image.";
@@ -106,13 +125,15 @@ export class ExecTurn implements Turn {
     const { review } = options;
     child.stdin.end(review?.type === "custom" ? review.instructions : review ? "" : text);
 
-    const { ended, known } = await this.#follow(child, cwd, { ...fixed, notice });
-    if (known) await this.#tellFromFile(known, before, unreported);
+    const { ended, known } = await this.#follow(child, cwd, { ...fixed, notice, subagents }, calls);
+    const all = new Set([...subagents, ...calls.subagentFiles.map((file) => path.relative(sessions, file))]);
+    if (known)
+      await this.#tellFromFile(withMemo(known, { subagents: [...all].slice(-MAX_SUBAGENTS) }), before, unreported);
     this.#out.next(ended);
   }
 
   /** Passes the process's events on, but for the turn's end. `known` is its thread, if that can be continued. */
-  async #follow(child: Child, cwd: string | undefined, memo: object) {
+  async #follow(child: Child, cwd: string | undefined, memo: object, calls: ModelCalls) {
     const { settings, trace } = this.#host;
     const { thread, options } = this.#request;
     const model = options.model ?? settings.model;
@@ -123,12 +144,15 @@ export class ExecTurn implements Turn {
     const continuable = !settings.ephemeral && !options.review;
     let started = false;
     let ended: TurnEvent | undefined;
+    let total: TurnEvent | undefined;
     let known: BackendThread | undefined;
     const reader = new JsonLineReader((line) => {
       trace?.("received", line);
       for (const event of decode(line)) {
         started ||= event.type === "turn-started";
+        if (event.type === "turn-started" && event.thread && !settings.ephemeral) calls.follow(event.thread.id);
         if (event.type === "turn-ended") ended = event;
+        else if (event.type === "usage") total = event;
         else if (event.type === "turn-started" && !continuable) this.#out.next({ type: "turn-started" });
         else if (!("thread" in event && event.thread)) this.#out.next(event);
         else if (continuable) {
@@ -142,6 +166,8 @@ export class ExecTurn implements Turn {
     child.stdout.on("data", (chunk) => reader.push(chunk));
     const exit = await child.exited;
     reader.end();
+    calls.end();
+    if (total && !calls.hasCounted) this.#out.next(total);
     ended ??= decoder.end?.()[0];
     if (!ended) throw serverError(exit.stderr) ?? earlyExit(exit, thread !== undefined && !started);
     return { ended, known };
@@ -176,7 +202,7 @@ export class ExecTurn implements Turn {
 }
 
 /** What a thread keeps from its first turn, for its memo. Throws if the thread to be resumed does not fit this turn. */
-function fixedAtStart({ thread, options: { review, serviceTier } }: TurnRequest, provisions: Provisions) {
+function fixedAtStart({ thread, options: { review } }: TurnRequest, provisions: Provisions, serviceTier?: string) {
   const texts = [provisions.instructions, provisions.baseInstructions];
   const instructions = texts.some(Boolean) ? digest(texts) : undefined;
   if (thread) {
@@ -198,7 +224,7 @@ const withMemo = ({ id, memo }: BackendThread, more: object): BackendThread => (
 function earlyExit({ code, stderr, error }: Exit, whileResuming: boolean): Error {
   if (code === 0) return new BridgeError("stream_ended", "Codex exited before its turn ended. Send the message again.");
   if (code === 1 && whileResuming && /rollout|active writer|thread\/resume/i.test(stderr)) {
-    return new ThreadLostError(stderr.split("\n").at(-1));
+    return threadLost(stderr.split("\n").at(-1) ?? "");
   }
   if (/^Error loading rules/m.test(stderr)) return new BridgeError("invalid_config", stderr);
   const failure = codexFailure(stderr);

@@ -16,11 +16,15 @@ export interface SessionFile {
   bytes: number;
 }
 
+/** Where a thread that began at this time may be. The folder is named for the day in Codex's time zone. */
+export const dayFolders = (home: string, time: number): string[] =>
+  [0, -DAY_MS, DAY_MS].map((shift) => {
+    const day = new Date(time + shift).toJSON()?.slice(0, 10) ?? "";
+    return path.join(home, "sessions", ...day.split("-"));
+  });
+
 export async function findSessionFile(home: string, threadId: string): Promise<SessionFile | undefined> {
-  // The folder is named for the day in Codex's time zone.
-  for (const shift of [0, -DAY_MS, DAY_MS]) {
-    const day = new Date(timeOfId(threadId) + shift).toJSON()?.slice(0, 10) ?? "";
-    const folder = path.join(home, "sessions", ...day.split("-"));
+  for (const folder of dayFolders(home, timeOfId(threadId))) {
     const name = (await readdir(folder).catch(() => [])).find((one) => one.endsWith(`${threadId}.jsonl`));
     const found = name && (await stat(path.join(folder, name)).catch(() => undefined));
     if (name && found) return { path: path.join(folder, name), bytes: found.size };

@@ -14,6 +14,9 @@ const record = <const Type extends string, Shape extends z.ZodRawShape>(types: T
 
 export const sessionMeta = z.object({
   id: text,
+  /** Of a helper: the main thread, and the one that started it. */
+  session_id: lenient(text),
+  parent_thread_id: lenient(text),
   timestamp: lenient(text),
   cwd: lenient(text),
   model_provider: lenient(text),

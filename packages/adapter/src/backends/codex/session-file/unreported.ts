@@ -27,6 +27,7 @@ export class UnreportedCommands {
   /** The file's commands that have no output yet, by id. */
   readonly #open = new Map<string, ShellArgs>();
   #offset: number;
+  #found = 0;
 
   /** Make it before the turn starts. A new thread has no `file` yet. */
   constructor(file: string | undefined, cwd: string | undefined) {
@@ -90,9 +91,11 @@ export class UnreportedCommands {
     if (!args || !hasFailed || !readsAsRefused(result)) return [];
     const [twin] = [...this.#reported].find(([own, command]) => own === id || command === args.command) ?? [];
     if (twin !== undefined && this.#reported.delete(twin)) return [];
+    // Some providers give every call the same id.
+    const unique = `${id}/unreported-${++this.#found}`;
     return [
-      { type: "tool-started", id, name: "shell", args, endedAt },
-      { type: "tool-finished", id, result: { ...result, status: "failed" } },
+      { type: "tool-started", id: unique, name: "shell", args, endedAt },
+      { type: "tool-finished", id: unique, result: { ...result, status: "failed" } },
     ];
   }
 }

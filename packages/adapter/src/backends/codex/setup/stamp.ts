@@ -1,4 +1,4 @@
-import { statSync } from "node:fs";
+import { type Stats, statSync } from "node:fs";
 import path from "node:path";
 import { lineage } from "../../../child-process/folder.ts";
 import { codexHome } from "../config.ts";
@@ -18,13 +18,14 @@ export function setupFiles(settings: CodexSettings, cwd?: string): string[] {
 
 /** Gives a function that tells whether these files are still as they are now. */
 export function stamp(files: string[]): () => boolean {
-  const timeOf = (file: string) => {
-    try {
-      return statSync(file, { throwIfNoEntry: false })?.ctimeMs;
-    } catch {
-      return undefined;
-    }
-  };
-  const times = files.map(timeOf);
-  return () => files.every((file, index) => timeOf(file) === times[index]);
+  const times = files.map((file) => statOf(file)?.ctimeMs);
+  return () => files.every((file, index) => statOf(file)?.ctimeMs === times[index]);
+}
+
+export function statOf(file: string): Stats | undefined {
+  try {
+    return statSync(file, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
 }
