@@ -249,7 +249,7 @@ export function formatSuite(postgres) {
 
   test("search finds a thread by its latest title alone, and no copy of that shows or outlives it", async () => {
     const { api, store, tidied } = await serve();
-    await api.run(runInput("t", "Hi"));
+    for (const text of ["Hi", "Again"]) await api.run(runInput("t", text));
     const { messages } = await api.thread("t");
     for (const [title, phrase, former] of [
       ["İstanbul'da", "istanbul", "ankara"],
@@ -265,7 +265,7 @@ export function formatSuite(postgres) {
     await api.json("PATCH", "/threads/t", { title: "İzmir'de" });
     await api.json("DELETE", "/threads/t");
     await tidied();
-    expect(await store.query("select id from messages")).toEqual([]);
+    for (const table of ["messages", "turns"]) expect(await store.query(`select 1 from ${table}`), table).toEqual([]);
   });
 
   test("search pages through a phrase that thousands of messages hold, and sees a message change", async () => {

@@ -1,5 +1,6 @@
 // What a client can do to a turn that is under way.
 
+import { knownAs } from "@codex-ag-ui/core";
 import { Refusal } from "../errors/refusal.ts";
 import { readOutline } from "../store/messages.ts";
 import type { ThreadRow } from "../store/schema.ts";
@@ -38,15 +39,20 @@ export async function cancelRun(
   return { stopped };
 }
 
+/** Gives `undefined` if the thread is to be read again. */
 export async function steerRun(
   services: RunServices,
   command: CommandOf<"steer">,
   thread: ThreadRow,
-): Promise<Results["steer"]> {
+): Promise<Results["steer"] | undefined> {
   const { owner, threadId, message } = command;
-  // It is sent again because the answer was lost. One that the live run has taken is the agent's to recognise.
-  const stored = await readOutline(services.db, thread.key, thread.folded_seq);
-  if (stored.some(({ id, said }) => id === message.id && said !== undefined)) return { steered: true };
+  // A client sends it again if the response was lost. Whether a run that is ending has taken it shows once that is over.
+  const live = services.activeThreads.get(command)?.live;
+  if (live?.run.closing) return void (await live.done);
+  const earlier = (await readOutline(services.db, thread.key, thread.folded_seq)).find(({ id }) => id === message.id);
+  if (earlier?.said === knownAs(message).digest) return { steered: true };
+  if (earlier)
+    throw new Refusal("invalid_request", "message.id: another message has it. Give each one an id of its own.");
   await services.budgets.admit(owner, services.roster.get(thread.agent_id), { threadId, messages: [message] });
   await requireStorage(services, owner, message);
   const active = services.activeThreads.get(command);
