@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { writeFileSync } from "node:fs";
 import path from "node:path";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { expect, test } from "vitest";
@@ -167,6 +168,8 @@ export async function turnsSuite(postgres) {
     held.open();
     await live.whole();
     expect(await steer()).toBe(200);
+    const reused = await other.json("POST", `/threads/${id}/steer`, { message: { ...message, content: "Or that" } });
+    expect(reused.code).toBe("invalid_request");
     expect((await other.thread(id)).turns).toMatchObject([{ status: "failed", steeredIds: [message.id] }]);
 
     await api.run(runInput(id, undefined, { messages: [message] }));
@@ -174,6 +177,19 @@ export async function turnsSuite(postgres) {
       { messageId: idOf(input), status: "completed", steeredIds: [] },
       { messageId: message.id, status: "completed" },
     ]);
+  });
+
+  test("a steering message that is sent again as its run is stopped is known to have arrived", async () => {
+    const input = runInput(randomUUID(), "Go");
+    model.enqueue(heldReply().reply);
+    const live = await api.start(input);
+    await live.until("TEXT_MESSAGE_CONTENT");
+    const body = { message: userMessage("Also this") };
+    const steer = async () => (await api.json("POST", `/threads/${input.threadId}/steer`, body)).status;
+    await steer();
+    await api.cancel(input);
+    expect(await steer()).toBe(200);
+    await live.whole();
   });
 
   test("a thread is unread from a turn's end until it is marked, and a mark for what was seen earlier does not count", async () => {
@@ -196,6 +212,29 @@ export async function turnsSuite(postgres) {
     await changes.drop();
     expect((await other.json("POST", `/threads/${id}/fork`, {})).body.unread).toBe(false);
   });
+
+  test.for(["the operator", "a visitor who is shown no commands"])(
+    "the end of a command that outlives its turn reaches %s with no further message",
+    async (who) => {
+      const id = randomUUID();
+      const client = who === "the operator" ? other : httpClient(url, await visitorToken("bob", ["codex"]));
+      const wait = `until [ -e ${id} ]; do sleep 0.05; done; exit 3`;
+      model.enqueue(step.shell(wait, { yieldMs: 250 }), step.say("Started."));
+      const [call] = (await client.run(runInput(id, "Build"), "codex")).calls;
+      expect(call.result.status).toBe("running");
+      await client.json("POST", `/threads/${id}/read`, {});
+      const { messages, lastEventId, ...before } = await client.thread(id);
+      const changes = await client.send("GET", "/events").then(eventsOf);
+      await changes.until("snapshot");
+
+      writeFileSync(path.join(codex.cwd, id), "");
+      await changes.until(({ thread }) => thread?.id === id && thread.lastEventId !== lastEventId);
+      await changes.drop();
+      const content = { toolCallId: call.id, status: "failed", exitCode: 3 };
+      expect((await (await client.follow(id, lastEventId)).whole()).activities("command_end")).toEqual([content]);
+      expect(await client.thread(id)).toMatchObject({ ...before, messages: [...messages, { content }] });
+    },
+  );
 
   test("a crash fails the turns that ran and waited, and a backup brings all of it back", async () => {
     const store = await newStore(postgres);

@@ -3,6 +3,7 @@ import type { TerminalCommand, ThreadSummary } from "@codex-ag-ui/core";
 import type { Address } from "../store/threads.ts";
 import type { Found, LookUp } from "./controls.ts";
 import type { FilePiece, FileRequest } from "./files.ts";
+import type { EndedCommand } from "./services.ts";
 import type { UndoCommand, UndoResults } from "./undo.ts";
 
 /** What only the node that holds a thread can do to it. Commands and their results are JSON, to pass between nodes. */
@@ -18,6 +19,7 @@ export type Command = Address &
     | FileRequest
     | { type: "steer"; message: UserMessage }
     | { type: "fork"; messageId?: string }
+    | ({ type: "commandEnd" } & EndedCommand)
     | { type: "handOver" }
     | ({ type: "lookUp" } & LookUp)
     | UndoCommand
@@ -48,6 +50,7 @@ export interface Results extends UndoResults {
   file: FilePiece;
   steer: { steered: true };
   fork: ThreadSummary;
+  commandEnd: { stored: boolean };
   handOver: TerminalCommand;
   lookUp: Found;
   /** A sentence on each copy that is left outside the store. */

@@ -3,7 +3,7 @@ import { enqueueMerged, messageOf, type Problem, type User } from "@codex-ag-ui/
 import { Subscription } from "rxjs";
 import { OPERATOR } from "../access/caller.ts";
 import { eventForVisitor } from "../access/discretion.ts";
-import type { ServedAgent } from "../agents/served-agent.ts";
+import type { ServedAgent, ServedHooks } from "../agents/served-agent.ts";
 import { StoreError } from "../errors/store.ts";
 import type { RunReport } from "../observe/run-report.ts";
 import type { Feed } from "../readers/feeds.ts";
@@ -40,6 +40,7 @@ interface Wiring {
   agent: ServedAgent;
   user: User;
   workspacesDir: string;
+  onCommandEnd: ServedHooks["onCommandEnd"];
   commits: GroupCommit;
   feed: Feed;
   report: RunReport;
@@ -88,6 +89,7 @@ export class LiveRun implements Writer {
       owner: thread.owner,
       user: wiring.user,
       workspacesDir: wiring.workspacesDir,
+      onCommandEnd: wiring.onCommandEnd,
       signal: this.#stop.signal,
       link: linkOf(thread),
       onLink: (link) => {

@@ -6,6 +6,7 @@ import { LeaseLost } from "../errors/store.ts";
 import { type Address, type FoundThread, findThread, newThread } from "../store/threads.ts";
 import { tidy } from "../store/tidy.ts";
 import { nameOf } from "./active-threads.ts";
+import { storeCommandEnd } from "./command-end.ts";
 import type { Command, Result, Results } from "./commands.ts";
 import { handOver, lookUp } from "./controls.ts";
 import { stopAndDelete } from "./delete-thread.ts";
@@ -42,8 +43,12 @@ export class Runs {
   #draining = false;
   #sweeping: Promise<unknown> | undefined;
 
-  constructor(services: Omit<RunServices, "commits">) {
-    this.#services = { ...services, commits: new GroupCommit(services) };
+  constructor(services: Omit<RunServices, "commits" | "tellCommandEnd">) {
+    this.#services = {
+      ...services,
+      commits: new GroupCommit(services),
+      tellCommandEnd: (ended) => this.execute({ type: "commandEnd", ...ended }),
+    };
   }
 
   /** Throws what a new run would be refused with. */
@@ -148,6 +153,7 @@ export class Runs {
     if (!thread) throw threadNotFound();
     if (command.type === "diff" || command.type === "revert") return diffOrRevert(services, command, thread);
     if (command.type === "fork") return forkThread(services, command, thread);
+    if (command.type === "commandEnd") return storeCommandEnd(services, command, thread);
     if (command.type === "handOver") return handOver(services.roster, thread);
     if (command.type === "lookUp") return () => lookUp(services.roster, command, thread);
     if (command.type === "file") return () => readFilePiece(services, command, thread);

@@ -1,3 +1,4 @@
+import type { Activities, ShellArgs } from "@codex-ag-ui/core";
 import type { Roster } from "../agents/roster.ts";
 import type { Node } from "../cluster/node.ts";
 import type { Logger } from "../observe/log.ts";
@@ -7,9 +8,16 @@ import type { Feeds } from "../readers/feeds.ts";
 import type { ThreadChanges } from "../readers/thread-changes.ts";
 import type { Budgets } from "../spending/budgets.ts";
 import type { Db } from "../store/schema.ts";
+import type { Address } from "../store/threads.ts";
 import type { ActiveThreads } from "./active-threads.ts";
 import type { GroupCommit } from "./group-commit.ts";
 import type { TurnWatch } from "./turn-watch.ts";
+
+/** An agent's shell command, which has ended while its thread had no run. */
+export interface EndedCommand extends Address {
+  args: ShellArgs;
+  end: Omit<Activities["command_end"], "toolCallId">;
+}
 
 /** What runs work with. */
 export interface RunServices {
@@ -22,6 +30,8 @@ export interface RunServices {
   workspacesDir: string;
   activeThreads: ActiveThreads;
   commits: GroupCommit;
+  /** Has it stored when it is its turn, on whichever node holds the thread. */
+  tellCommandEnd(ended: EndedCommand): Promise<unknown>;
   feeds: Feeds;
   changes: ThreadChanges;
   turns: TurnWatch;

@@ -1,5 +1,5 @@
 import { setImmediate, setTimeout as sleep } from "node:timers/promises";
-import { type User, within } from "@codex-ag-ui/core";
+import { pacer, type User, within } from "@codex-ag-ui/core";
 import { userIdOf } from "../access/caller.ts";
 import type { ServedAgent } from "../agents/served-agent.ts";
 import { Refusal } from "../errors/refusal.ts";
@@ -11,6 +11,7 @@ import { type Address, findRun, findThread } from "../store/threads.ts";
 import type { Terminal } from "../store/turns/record.ts";
 import type { ActiveThread } from "./active-threads.ts";
 import { readArrival } from "./arrival.ts";
+import { commandEndListener } from "./command-end.ts";
 import type { CommandOf, Results } from "./commands.ts";
 import { storeInput } from "./input.ts";
 import { LiveRun, type StoredInput } from "./live-run.ts";
@@ -58,7 +59,9 @@ export async function startRun(
     const user = { id: userIdOf(owner), claims };
     const arrival = await readArrival(db, thread, agent, allowed);
     requireAsker(roster, arrival);
+    const pace = pacer();
     const unstored = rehearse(arrival, user);
+    await pace();
     if (unstored) {
       new RunReport(services, { agent: agentId, owner, threadId, runId: input.runId }).end(unstored.at(-1) as Terminal);
       return { unstored };
@@ -78,7 +81,8 @@ function launch(services: RunServices, address: Address, agent: ServedAgent, sto
   const { key } = stored.thread;
   const { feed, leave } = feeds.join(key);
   const report = new RunReport({ metrics, log }, { agent: agent.id, ...address, runId: stored.input.runId });
-  const run = new LiveRun(stored, { agent, user, commits, feed, report, workspacesDir });
+  const onCommandEnd = commandEndListener(services, address);
+  const run = new LiveRun(stored, { agent, user, onCommandEnd, commits, feed, report, workspacesDir });
   const active: ActiveThread = { address, key, agent };
   const done = run.ending.then(async (ending) => {
     if (ending.as === "abandoned") {
