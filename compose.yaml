@@ -14,9 +14,11 @@ services:
       - codex:/home/node/.codex
       - workspace:/workspace
     # Codex's sandbox makes namespaces and mounts in them, which Docker's default profiles forbid.
+    # That is not enough where the host has kernel.apparmor_restrict_unprivileged_userns=1, as Ubuntu 24.04 does.
+    # There, load the profile in docs/containers.md, and name it in APPARMOR_PROFILE.
     security_opt:
       - seccomp=unconfined
-      - apparmor=unconfined
+      - apparmor=${APPARMOR_PROFILE:-unconfined}
       - no-new-privileges=true
     cap_drop:
       - ALL

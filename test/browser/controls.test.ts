@@ -115,6 +115,23 @@ test("signs in to Codex, also after a refused code", async () => {
   await answered("Heard Hello");
 });
 
+test("says what a code needs, and signs in without one on the server's own machine", async () => {
+  const { agent } = await chatGptCodex({ script: echo, account: null });
+  const { page, button, send, answered } = await openTab((await startServer({ codex: agent })).url);
+  const dialog = page.getByRole("dialog", { name: "Sign in to Codex" });
+  await button("Sign in").click();
+  await dialog.getByText("allowed device codes in its security settings").waitFor();
+  await button("Sign in without a code").click();
+  const link = dialog.getByRole("link", { name: "Open the sign-in page" });
+  await link.waitFor();
+  await expectAccessible(page);
+  await link.click();
+  await dialog.getByText("Codex is ready").waitFor();
+  await button("Close").click();
+  await send("Hello");
+  await answered("Heard Hello");
+});
+
 test("shows a goal, the end of a command from an earlier turn, and turns made in the Codex CLI", async () => {
   const chat = await openChat({ codex: { toolStyle: "direct" } });
   const { page, model, cwd, conversation, send, answered } = chat;

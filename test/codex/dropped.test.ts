@@ -153,3 +153,15 @@ test.each(TOOL_STYLES)(
     expect(await ask(agent, "And?")).toMatchObject({ notices: [], calls: [] });
   },
 );
+
+test("so does an ephemeral thread, which regenerates in a new session", async () => {
+  const { agent, model } = await realCodex({ toolStyle: "direct", ephemeral: true });
+  const server = uniqueSleep();
+  model.enqueue(step.shell(server.command, { yieldMs: 250 }), step.say("Up."), step.say("More."), step.say("Again."));
+  await ask(agent, "Serve");
+  await ask(agent, "More");
+  agent.setMessages(agent.messages.slice(0, -1));
+  const message = `Starting a new session has ended what earlier turns had left running:\n${server.command}`;
+  expect((await run(agent)).notices).toContainEqual({ kind: "warning", message });
+  await expect.poll(server.isRunning).toBe(false);
+});

@@ -109,6 +109,10 @@ test("an agent whose isolation does not hold is not ready, and runs nothing", as
   expect(await agent.check()).toEqual({ ready: false, problem: { code: "invalid_config", message } });
   expect((await ask(agent, "Hi")).outcome).toBe("invalid_config");
 
+  // As on macOS, where the user's own temporary folder is another.
+  const scratch = { permissions: { "codex-ag-ui-isolated": { filesystem: { "/var/tmp": "read" } } } };
+  expect((await newAgent({ config: scratch }).check()).problem).toEqual({ code: "invalid_config", message });
+
   // As a Codex would be whose sandbox does nothing.
   const binary = path.join(cwd, "open-codex");
   const script = `if [ "$1" = sandbox ]; then while [ "$1" != -- ]; do shift; done; shift; exec "$@"; fi; exec "${CODEX}" "$@"`;

@@ -1,10 +1,10 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { execa } from "execa";
 import { describe, expect, test } from "vitest";
 import { environmentOf, useCodex } from "../recordings/codex-sessions.ts";
-import { ask, bridge, run } from "../support/chat.ts";
+import { ask, bridge, run, userMessage } from "../support/chat.ts";
 import {
   CODEX,
   codexIsAtLeast,
@@ -17,6 +17,7 @@ import {
 } from "../support/codex.ts";
 import { writeFiles } from "../support/home.ts";
 import { crashCodex, uniqueSleep } from "../support/processes.ts";
+import { heldReply } from "../support/served-codex.ts";
 
 /** Gives the home a hook for each event, and trusts them as Codex's own apps do. */
 async function addHooks(codex, commands) {
@@ -73,6 +74,45 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
       expect(notices).toEqual([{ kind: "warning", message: expect.stringMatching(/preToolUse.*No commands/) }]);
     expect(wholeText(model.requests.at(-1))).toMatch(/Page\nhome.*Hello.*Page\nbasket.*List/s);
     expect(JSON.stringify(model.requests.map(({ body }) => body))).not.toContain("hunter2");
+  });
+
+  test.runIf(onAppServer)(
+    "nor does a steering message that it blocks, even if the turn is then stopped or seeded anew",
+    async () => {
+      const codex = await realCodex({ toolStyle: "direct" });
+      const { agent, model, home } = codex;
+      await addHooks(codex, { UserPromptSubmit: "if grep -q hunter2; then echo No passwords >&2; exit 2; fi" });
+      const held = heldReply();
+      model.enqueue(held.reply, step.wait(), step.say("OK."), step.say("OK."));
+      const turn = ask(agent, "Work");
+      await expect.poll(() => model.requests.length).toBe(1);
+      await agent.steer(userMessage("It is hunter2"));
+      await agent.steer(userMessage("Use the vault"));
+      held.open();
+      await expect.poll(() => model.requests.length).toBe(2);
+      await agent.stop();
+      await turn;
+      await ask(agent, "Go on");
+      await crashCodex(codex);
+      rmSync(path.join(home, "sessions"), { recursive: true });
+      expect((await ask(agent, "Again")).notices).toMatchObject([
+        { message: expect.stringContaining("no longer in Codex's home") },
+      ]);
+      expect(dialogue(model.requests.at(-1))).toContain("Use the vault");
+      expect(JSON.stringify(model.requests.map(({ body }) => body))).not.toContain("hunter2");
+    },
+  );
+
+  test.runIf(onAppServer)("a steering message that comes after the model's last word is answered", async () => {
+    const codex = await realCodex({ script: ({ prompt }) => step.say(`Heard ${prompt}`) });
+    const { agent, model, cwd } = codex;
+    await addHooks(codex, { Stop: "touch ending; until test -e steered; do sleep 0.05; done" });
+    const turn = ask(agent, "One");
+    await expect.poll(() => existsSync(path.join(cwd, "ending"))).toBe(true);
+    await agent.steer(userMessage("Two"));
+    writeFiles(cwd, { steered: "" });
+    expect(await turn).toMatchObject({ outcome: "success", texts: ["Heard One", "Heard Two"] });
+    expect(dialogue(model.requests.at(-1))).toEqual(["One", "Heard One", "Two"]);
   });
 
   test("a typo in a rules file is told, until it is mended", async () => {

@@ -52,6 +52,9 @@ test("a refused code says so, a second login replaces the first, and visitors ca
     expect((await visitor.json(method, `/agents/codex/${route}`)).code).toBe("forbidden");
   }
 
+  const { body } = await httpClient(url, TOKEN).json("POST", "/agents/codex/login?method=pigeon");
+  expect(body.error).toMatchObject({ code: "invalid_request", message: expect.stringContaining("method") });
+
   openai.decide(false);
   const problem = { code: "not_logged_in", message: expect.stringContaining("400") };
   await expect.poll(() => client.readLogin()).toEqual({ status: "failed", problem });

@@ -64,8 +64,6 @@ async function startLoginServer(defer) {
     refreshed: [],
     /** While this is false, a refresh token is taken for expired. */
     refreshes: true,
-    /** While this is false, it offers no login by device code. */
-    givesCodes: true,
     accountOf: (authorization) => accounts.get(authorization?.replace("Bearer ", "")),
     expireAccessTokens: () => accounts.clear(),
     /** The person grants or refuses the latest device code. */
@@ -79,7 +77,6 @@ async function startLoginServer(defer) {
   };
   const routes = {
     "/api/accounts/deviceauth/usercode"() {
-      if (!login.givesCodes) return Response.json({}, { status: 404 });
       const id = codeStatuses.push(403);
       return Response.json({ device_auth_id: String(id), user_code: `CODE-000${id}`, interval: "1" });
     },

@@ -121,7 +121,7 @@ export interface Turn {
   /** Brings a live turn up to date. It takes effect before any answer given after it. */
   update?(current: { briefing?: string; tools: Tool[] }): void;
   /** Rejects if the agent is not given the message, as with `tooLateToSteer`. */
-  steer?(parts: Part[], messageId?: string): Promise<void>;
+  steer?(parts: Part[], messageId: string): Promise<void>;
 }
 
 export const tooLateToSteer = () => new BridgeError("no_live_run", "The turn ended before it could take the message.");

@@ -1,6 +1,6 @@
 import type { AgentCapabilities } from "@ag-ui/core";
 import type { CodingAgent, ThreadLink } from "@codex-ag-ui/adapter";
-import { type ErrorCode, messageOf, type User } from "@codex-ag-ui/core";
+import { type ErrorCode, type LoginOptions, messageOf, type User } from "@codex-ag-ui/core";
 import { Refusal, type RefusalCode } from "../errors/refusal.ts";
 import { type LinkedThread, linkOf } from "../store/threads.ts";
 
@@ -30,8 +30,8 @@ export function controlsOf(agent: CodingAgent, scrub: (text: string) => string) 
         .searchFiles(query, ...of(thread))
         .catch(refuse),
     handOver: (thread: Which) => agent.handOver(...of(thread)).catch(refuse),
-    async login() {
-      const { done, ...code } = await agent.login().catch(refuse);
+    async login(options: LoginOptions) {
+      const { done, ...code } = await agent.login(options).catch(refuse);
       return { code, done: done.catch(refuse) };
     },
     logout: () => agent.logout().catch(refuse),

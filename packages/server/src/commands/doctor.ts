@@ -16,6 +16,9 @@ import { databaseUrlFlag, dataDirFlag, storeFrom } from "./store-flags.ts";
 
 type Finding = [verdict: "ok" | "warn" | "FAIL", check: string, detail: string];
 
+const UNCOUNTABLE =
+  'With "ephemeral", the calls of "exec" cannot be counted, so each run that has a budget is refused.';
+
 export const doctorCommand = withAgentFlags(new Command("doctor"))
   .description("check each agent's program, version, login and sandbox, and the store")
   .addOption(dataDirFlag())
@@ -39,6 +42,8 @@ async function doctor(flags: AgentFlags & StoreOptions): Promise<void> {
       const findings = CodingAgent.is(agent) ? await examine(agent, entry) : [unchecked];
       const exposure = await exposureOf(served, limits);
       if (exposure) findings.push(["warn", "spending", exposure]);
+      if (entry.transport === "exec" && entry.ephemeral && (limits?.tokensPerDay || limits?.tokensPerDayPerUser))
+        findings.push(["FAIL", "spending", UNCOUNTABLE]);
       report(`agent ${id} (${entry.type})`, findings);
     }
   } finally {

@@ -97,10 +97,11 @@ export function controlRoutes({ db, roster, runs }: Services, logins: Logins): R
       method: "post",
       path: "/agents/:agentId/login",
       operationId: "logIn",
-      summary: "Begin a login by device code",
+      summary: "Begin a login, by device code or in a browser on the server's machine",
       access: "operator",
+      query: z.object({ method: z.enum(["code", "browser"]).optional() }),
       returns: loginState,
-      handle: async ({ c, caller }) => c.json(await logins.begin(agentIdOf(c, caller))),
+      handle: async ({ c, caller, query }) => c.json(await logins.begin(agentIdOf(c, caller), query)),
     }),
     route({
       method: "get",

@@ -1,4 +1,4 @@
-import { isObject, type LoginState } from "@codex-ag-ui/core";
+import { isObject, type LoginOptions, type LoginState } from "@codex-ag-ui/core";
 import { Refusal } from "../errors/refusal.ts";
 import type { RunServices } from "./services.ts";
 
@@ -22,8 +22,8 @@ export class Logins {
     return isObject(request) && "login" in request;
   }
 
-  async begin(agentId: string): Promise<LoginState> {
-    const { code, done } = await this.#controlsOf(agentId).login();
+  async begin(agentId: string, options: LoginOptions): Promise<LoginState> {
+    const { code, done } = await this.#controlsOf(agentId).login(options);
     const attempt: Attempt = { at: Date.now(), state: { status: "pending", ...code } };
     this.#attempts.set(agentId, attempt);
     const end = (state: LoginState) => {

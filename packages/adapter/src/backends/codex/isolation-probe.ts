@@ -4,11 +4,12 @@ import { mkdtemp, readFile, writeFile } from "node:fs/promises";
 import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import path from "node:path";
-import { remove, scrub } from "@codex-ag-ui/core";
+import { remove } from "@codex-ag-ui/core";
 import { execa } from "execa";
 import { makeScratch, noScratch } from "../../child-process/scratch.ts";
 import { codexEnvironment, findCodex } from "./binary.ts";
 import type { CodexSettings } from "./options.ts";
+import { noCommandRuns } from "./sandbox-probe.ts";
 import { isolate, notIsolated } from "./setup/isolation.ts";
 import { permissionConfig } from "./setup/permissions.ts";
 import type { Setup } from "./setup/setup.ts";
@@ -38,7 +39,7 @@ export async function requireIsolation(settings: CodexSettings, setup: Setup): P
   } = await makeScratch().catch((error) => {
     throw notIsolated(noScratch(error));
   });
-  const temporary = await mkdtemp(path.join(tmpdir(), "codex-ag-ui-"));
+  const temporary = await temporaryFolders();
   const leaks = new Set<string>();
   const listener = createServer((socket) => {
     leaks.add("reach the network");
@@ -46,7 +47,7 @@ export async function requireIsolation(settings: CodexSettings, setup: Setup): P
   });
   try {
     await once(listener.listen(0, "127.0.0.1"), "listening");
-    const files = [beside, temporary].map((folder) => path.join(folder, "private"));
+    const files = [beside, ...temporary].map((folder) => path.join(folder, "private"));
     await Promise.all(files.map((file) => writeFile(file, "read outside its folder")));
     const { profile, overrides, permissions } = isolate(setup, { ...settings, cwd });
     const node = "profile" in permissions && { [permissions.profile]: { filesystem: { [process.execPath]: "read" } } };
@@ -67,10 +68,16 @@ export async function requireIsolation(settings: CodexSettings, setup: Setup): P
     for (const leak of found?.match(/.+/g) ?? []) leaks.add(leak);
     if (files.some((file) => existsSync(`${file}.written`))) leaks.add("write outside its folder");
     if (leaks.size > 0) throw notIsolated(`A command could ${[...leaks].join(", and ")}.`);
-    if (failed || found === undefined)
-      throw notIsolated(`No command runs in it: ${scrub(stderr.trim() || "Codex gave no reason.")}`);
+    if (failed || found === undefined) throw notIsolated(noCommandRuns(stderr.trim() || "Codex gave no reason."));
   } finally {
     listener.close();
-    await Promise.all([remove(root), remove(temporary)]);
+    await Promise.all([root, ...temporary].map((folder) => remove(folder)));
   }
+}
+
+/** A new folder in each of the system's temporary ones that can be written to. On macOS, the user's own is none of the others. */
+async function temporaryFolders(): Promise<string[]> {
+  const parents = [...new Set([tmpdir(), "/tmp", "/var/tmp"])];
+  const made = await Promise.all(parents.map((parent) => mkdtemp(path.join(parent, "codex-ag-ui-")).catch(() => [])));
+  return made.flat();
 }

@@ -8,7 +8,7 @@ import type { ServerNotification } from "./protocol.ts";
 
 interface Steer {
   parts: Part[];
-  messageId: string | undefined;
+  messageId: string;
 }
 
 /** Codex takes up a steering message only before its next model call, and drops it if the turn is interrupted first. */
@@ -47,7 +47,7 @@ export class Steering {
     this.#isJudged = true;
     const [key, { messageId }] = oldest;
     this.#waiting.delete(key);
-    return messageId === undefined ? [] : [{ type: "steer-blocked", id: messageId }];
+    return [{ type: "steer-blocked", id: messageId }];
   }
 
   /** Puts what Codex has dropped into the thread's history, for its next turn. */

@@ -114,7 +114,7 @@ export class AppServerTurn implements Turn, Occupant {
     if (this.#place) this.#tell(this.#place.briefer.update(briefing, tools));
   }
 
-  async steer(parts: Part[], messageId?: string): Promise<void> {
+  async steer(parts: Part[], messageId: string): Promise<void> {
     await this.#queue.add(async () => {
       if (this.#phase !== "running" || !this.#place) throw tooLateToSteer();
       await this.#steering.send(this.#place.server.connection, this.#place.thread, this.#turnId, { parts, messageId });

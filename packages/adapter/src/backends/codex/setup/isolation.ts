@@ -16,6 +16,9 @@ const PROFILE = "codex-ag-ui-isolated";
 /** What Codex's `:minimal` lets a command read. */
 const SYSTEM = ["/bin", "/sbin", "/lib", "/lib64", "/usr", "/etc", "/nix/store"];
 
+/** On macOS, `:minimal` also lets it read and write these, unless a rule names them. */
+const MACOS_SCRATCH = ["/private/tmp", "/private/var/tmp"];
+
 /** What programs need of `/etc`. Codex cannot open a path inside a denied folder, so the rest is denied one by one. */
 const NEEDED_IN_ETC =
   /^(alternatives|bash\.bashrc|ld[.-].+|passwd|group|nsswitch\.conf|(local)?time(zone)?|fonts|mime\.types|magic|terminfo|matplotlibrc|python.*|java.*|perl|R|ImageMagick.*|ghostscript|texmf|libreoffice)$/;
@@ -46,7 +49,7 @@ export function isolatedSettings(settings: CodexSettings): CodexSettings {
   return { ...settings, approvalPolicy, isolated: true };
 }
 
-export function isolate(setup: Setup, settings: CodexSettings): Setup {
+export function isolate(setup: Setup, settings: CodexSettings, platform = process.platform): Setup {
   const { cwd = "" } = foldersOf(settings);
   requireApart(settings, cwd);
   const instructions = [setup.config.developer_instructions, BRIEF];
@@ -54,7 +57,7 @@ export function isolate(setup: Setup, settings: CodexSettings): Setup {
     ...setup,
     config: { ...setup.config, developer_instructions: instructions.filter(Boolean).join("\n\n") },
     overrides: merge(setup.overrides, environmentOf(settings, cwd), UNLISTED),
-    permissions: permissionsOf(settings, setup),
+    permissions: permissionsOf(settings, setup, platform),
   };
 }
 
@@ -69,7 +72,7 @@ function environmentOf({ config }: CodexSettings, cwd: string): Table {
 }
 
 /** Of the user's own permissions, only the deny rules are kept. */
-function permissionsOf(settings: CodexSettings, { config, permissions: users }: Setup): Permissions {
+function permissionsOf(settings: CodexSettings, { config, permissions: users }: Setup, platform: string): Permissions {
   const own = "profile" in users ? flattened(tableOf(config.permissions), users.profile) : {};
   const all = (access: string, places: string[]) => Object.fromEntries(places.map((place) => [place, access]));
   const filesystem = {
@@ -77,6 +80,7 @@ function permissionsOf(settings: CodexSettings, { config, permissions: users }: 
     ":root": "deny",
     ":minimal": "read",
     ...all("deny", systemSettings()),
+    ...all("deny", platform === "darwin" ? MACOS_SCRATCH : []),
     ...all("read", programFiles(settings)),
     ":workspace_roots": { ".": "write" },
   };
