@@ -104,7 +104,7 @@ describe.each(["page", "embed"])("in the %s", (surface) => {
 
     proxy.isDown = false;
     await tab.answered("Heard Three");
-    expect((await tab.said()).filter((text) => !text.startsWith("Heard"))).toEqual(["One", "Two", "Three"]);
+    expect(await tab.said()).toEqual(["One", "Heard One", "Two", "Heard Two", "Three", "Heard Three"]);
   });
 });
 
@@ -122,6 +122,24 @@ test("a message that arrives after Stop has given it up is stopped then", async 
   release();
   await tab.answered("Stopped");
   expect(await tab.page.locator(".unsent").count()).toBe(0);
+});
+
+test("a response that begins and then stays silent is given up too, and files that cannot be stored are missed aloud", async () => {
+  const tab = await open.page();
+  await tab.context.addInitScript(() => Object.defineProperty(window, "indexedDB", { value: undefined }));
+  await tab.page.reload();
+  await tab.page.clock.install();
+  const silent = new ReadableStream({ start: (stream) => stream.enqueue(Buffer.from("\n")) });
+  proxy.onRun = () => new Response(silent, { headers: { "content-type": "text/event-stream" } });
+  await tab.button("Attach files").waitFor();
+  await attach(tab);
+  await Promise.all([tab.page.waitForResponse(/agents\/support$/), tab.send("Look")]);
+  proxy.onRun = never;
+  await tab.page.clock.fastForward(46_000);
+  await unsent(tab, "Not sent yet");
+  const asked = tab.page.waitForEvent("dialog").then((dialog) => dialog.accept());
+  await Promise.all([asked, tab.page.reload()]);
+  await unsent(tab, /Look.*Its files were lost/);
 });
 
 test("what a closed tab has not sent is offered by the next, and an edit sets aside no turn that it has not seen", async () => {

@@ -44,11 +44,11 @@ export function request(
   const uploadMs = typeof init.body === "string" ? init.body.length / UPLOAD_BYTES_PER_MS : 0;
   const connection = new AbortController();
   if (init.signal?.aborted) connection.abort();
-  init.signal?.addEventListener("abort", () => connection.abort());
+  init.signal?.addEventListener("abort", () => connection.abort(init.signal?.reason));
   return new Promise((resolve, reject) => {
     // An abort alone would not end the wait for a token.
     const timer = setTimeout(() => {
-      reject(new DOMException("The server has not answered in time.", "TimeoutError"));
+      reject(timeoutError());
       connection.abort();
     }, timeoutMs + uploadMs);
     requestWithToken(endpoint, path, { ...init, signal: connection.signal })
@@ -56,6 +56,8 @@ export function request(
       .finally(() => clearTimeout(timer));
   });
 }
+
+export const timeoutError = (): Error => new DOMException("The server has not answered in time.", "TimeoutError");
 
 export const isTimeout = (error: unknown): boolean => Object(error).name === "TimeoutError";
 

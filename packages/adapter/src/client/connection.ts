@@ -1,5 +1,5 @@
 import { createParser, type EventSourceMessage } from "eventsource-parser";
-import { type Endpoint, RefusalError, request } from "./bridge-request.ts";
+import { type Endpoint, RefusalError, request, timeoutError } from "./bridge-request.ts";
 
 /** Three of the server's heartbeats. A connection can die without closing, as when a laptop changes networks. */
 const SILENCE_MS = 45_000;
@@ -45,7 +45,7 @@ export async function readConnection(
     const decoder = new TextDecoder();
     while (reader && !ended) {
       clearTimeout(silence);
-      silence = setTimeout(drop, SILENCE_MS);
+      silence = setTimeout(() => connection.abort(timeoutError()), SILENCE_MS);
       const { done, value } = await reader.read();
       if (done) break;
       parser.feed(decoder.decode(value, { stream: true }));

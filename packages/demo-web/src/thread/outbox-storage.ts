@@ -92,8 +92,11 @@ export class OutboxStorage {
     return { hasFiles: false, ...(message ? { message } : { status: "held", problem: FILES_LOST }) };
   }
 
-  dropFiles({ runId }: Outgoing): void {
-    if (this.#filed.delete(runId)) void withDatabase((store) => del(runId, store));
+  /** It has been accepted or withdrawn. A page that was left and shown again has offered it to other tabs. */
+  forget(entry: Outgoing): void {
+    const { threadId = "", entries } = parse(this.#left);
+    this.#left.set(serialise(threadId, without(entries, [entry])));
+    if (this.#filed.delete(entry.runId)) void withDatabase((store) => del(entry.runId, store));
   }
 }
 

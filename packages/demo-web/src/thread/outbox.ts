@@ -74,7 +74,7 @@ export class Outbox {
 
   remove(isGone: (entry: Outgoing) => boolean): void {
     const gone = this.#entries.filter(isGone);
-    for (const entry of gone) this.#storage.dropFiles(entry);
+    for (const entry of gone) this.#storage.forget(entry);
     if (gone.length > 0) this.#set(this.#entries.filter((entry) => !gone.includes(entry)));
   }
 

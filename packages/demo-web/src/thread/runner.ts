@@ -45,6 +45,8 @@ export class Runner {
     const { agentId, title, messages, turns, interrupts, pendingToolCallIds, lastRun, status } = detail;
     const state = (this.#newState ?? detail).state ?? {};
     Object.assign(this.#agent, { agentId, messages, state, pendingInterrupts: interrupts });
+    const isLater = turns.at(-1)?.messageId !== this.#view.latest.turns.at(-1)?.messageId;
+    if (isLater) this.#view.update({ refusal: undefined });
     this.last = { id: lastRun?.runId, isLive: status === "running", pendingToolCallIds };
     this.position = Number(detail.lastEventId);
     this.#view.update({ agentId, title, messages, interrupts, state, missing: false });

@@ -17,7 +17,7 @@ const OVERRULED: Problem = {
   message: "That was already answered elsewhere, or is no longer open. Your answer was not used.",
 };
 
-interface Parts {
+export interface Parts {
   outbox: Outbox;
   agent: BridgeAgent;
   runner: Runner;
@@ -74,8 +74,10 @@ export class Sender {
     return runner.run(transcriptWith(entry, agent.messages), parameters, () => {
       // Whatever the turn was waiting for, it waits no longer.
       outbox.remove((other) => other.runId === runId || other.type !== "message");
-      for (const other of outbox.entries) {
-        if (other.status === "due") outbox.update(other, { status: isNewMessage(other) ? "queued" : "held" });
+      for (const other of outbox.entries.filter(({ status }) => status === "due")) {
+        // It was not written to this turn, so it gets one of its own.
+        const choice = { ...other.choice, takesSteering: false };
+        outbox.update(other, isNewMessage(other) ? { status: "queued", choice } : { status: "held" });
       }
       if (isMessage) view.update({ usage: [] });
       onAccepted();

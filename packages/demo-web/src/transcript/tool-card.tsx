@@ -24,6 +24,7 @@ import { useWords } from "./words.ts";
 
 const CommandCard = onDemand(async () => (await import("./command-card.tsx")).CommandCard);
 const EditCard = onDemand(async () => (await import("../content/edit-card.tsx")).EditCard);
+const Path = onDemand(async () => (await import("../content/path.tsx")).Path);
 
 const KNOWN = new Map<string, [LucideIcon, PlainWord<typeof useWords>]>([
   ["web_search", [Globe, "searchWeb"]],
@@ -96,11 +97,16 @@ function OtherCard({ call, args, result, status }: CardProps) {
       </p>
     );
   }
+  const [argument = "", subject] = Object.entries(args).find(([, value]) => typeof value === "string") ?? [];
   const summary = (
     <>
       <Icon />
       <span className="verb">{verb}</span>
-      <span className="subject">{textOr(Object.values(args).find((value) => typeof value === "string"))}</span>
+      {/path$|^file$/i.test(argument) ? (
+        <Path text={textOr(subject)} />
+      ) : (
+        <span className="subject">{textOr(subject)}</span>
+      )}
       <StatusMark status={status} />
     </>
   );

@@ -42,8 +42,8 @@ export function Transcript({ thread, actions, nameOf }: Props) {
   }, [messages, turns, reply, redo]);
   const { shown, showMore } = useLatest(exchanges);
   const progress = useMemo(
-    () => ({ running, asking: running ? [] : interrupts.map(({ toolCallId }) => toolCallId) }),
-    [running, interrupts],
+    () => ({ running, asking: running ? [] : interrupts.map(({ toolCallId }) => (reply ? undefined : toolCallId)) }),
+    [running, interrupts, reply],
   );
   const isDisconnected = ending?.type === "disconnected";
   const waits = interrupts.length > 0 || waitsElsewhere || reply || isDisconnected;

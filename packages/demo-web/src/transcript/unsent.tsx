@@ -1,4 +1,5 @@
-import type { UserMessage } from "@ag-ui/core";
+import { contentToText, type UserMessage } from "@ag-ui/core";
+import { CopyButton } from "../controls/copy-button.tsx";
 import type { OpenThread } from "../thread/open-thread.ts";
 import type { Outgoing } from "../thread/outgoing.ts";
 import { ProblemCard } from "./problem-card.tsx";
@@ -37,13 +38,16 @@ export function Unsent({ thread, entry, cutOff, onEdit, onDone }: Props) {
   );
   const withdraw = () => thread.withdraw(entry);
   return (
-    <div className={`prompt unsent ${progress}`}>
+    <div className={`prompt unsent ${type} ${progress}`}>
       {type === "message" ? <Bubble content={entry.message.content} /> : <p className="bubble">{say("yourAnswer")}</p>}
       <p className="hint" role="status">
         {say(progress)} {type === "message" && entry.redo && isStuck && `· ${say("editHint")}`}
       </p>
       {isStuck && (
         <div className="buttons">
+          {type === "message" && entry.redo && (
+            <CopyButton text={contentToText(entry.message.content)} label={say("copyMessage")} />
+          )}
           {type === "message" && button("discard", withdraw)}
           {type === "answers" && button("edit", withdraw)}
           {type === "message" &&
