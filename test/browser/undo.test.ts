@@ -110,6 +110,9 @@ test("another tab's rows, count and open list follow an undo, also one that it m
   expect([await rows(), await button("Changes").count()]).toEqual([["Changes to 1 file undone"], 0]);
 
   await context.setOffline(true);
+  await button("Redo").click();
+  await dialog.getByText("Redo did not work").waitFor();
+  await button("Close").click();
   await api.revert(new URL(page.url()).searchParams.get("thread"), { redo: true });
   await context.setOffline(false);
   await expect.poll(rows).toEqual(["1 file changed"]);
@@ -154,6 +157,7 @@ test("an undo that could cost the last copy of a file asks first, and keeps it u
   await dialog.getByRole("checkbox").check();
   await button("Undo anyway").click();
   await expect.poll(files).toEqual([".gitignore"]);
+  await expect.poll(() => page.evaluate(() => document.activeElement.textContent)).toBe("Redo");
 });
 
 test("an edit that cannot be sent leaves the files, and undoes them when it can, also after a reload", async () => {

@@ -1,4 +1,4 @@
-import { useEffect, useId, useRef } from "react";
+import { useEffect, useId, useLayoutEffect, useRef } from "react";
 
 /**
  * Opens a `<dialog>` that is given `props`, whose heading has the id `titleId`. The browser traps the focus in it, and
@@ -8,5 +8,10 @@ export function useModal() {
   const ref = useRef<HTMLDialogElement>(null);
   const titleId = useId();
   useEffect(() => ref.current?.showModal(), []);
+  useLayoutEffect(() => {
+    const dialog = ref.current;
+    // One that is removed while it is open gives nothing back.
+    return () => dialog?.close();
+  }, []);
   return { props: { ref, "aria-labelledby": titleId }, titleId, close: () => ref.current?.close() };
 }

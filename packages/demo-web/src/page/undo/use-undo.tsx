@@ -1,17 +1,14 @@
 import type { RevertConflict, RevertRequest, RunOptions, ThreadState, TurnChanges } from "@codex-ag-ui/adapter/client";
 import { FileDiff } from "lucide-react";
 import { type ContextType, useEffect, useMemo, useRef, useState } from "react";
-import { onDemand } from "../../controls/on-demand.tsx";
 import { bridgeTo, problemOf, type Server } from "../../thread/bridge.ts";
 import { type Agents, useView } from "../../thread/hooks.ts";
 import type { OpenThread } from "../../thread/open-thread.ts";
 import type { Overrides } from "../../transcript/overrides.ts";
-import type { Question } from "./undo-dialog.tsx";
+import { ChangesDialog } from "./changes-dialog.tsx";
+import { TurnRow } from "./turn-row.tsx";
+import { type Question, UndoDialog } from "./undo-dialog.tsx";
 import { useDiff } from "./use-diff.ts";
-
-const TurnRow = onDemand(async () => (await import("./turn-row.tsx")).TurnRow);
-const ChangesDialog = onDemand(async () => (await import("./changes-dialog.tsx")).ChangesDialog);
-const UndoDialog = onDemand(async () => (await import("./undo-dialog.tsx")).UndoDialog);
 
 const hasEffect = ({ files, undone, cannotUndo }: TurnChanges) => files > 0 && !undone && !cannotUndo;
 const isWhollyUndone = ({ undone, leftOut }: TurnChanges) => undone && !leftOut;
