@@ -69,7 +69,7 @@ test("the task page puts an assistant on a site, and a visitor's cookie brings t
   await page.reload();
   await page.getByRole("alert").getByText("The assistant is not available").waitFor();
   await page.unrouteAll();
-  await button("Check again").click();
+  await page.evaluate(() => dispatchEvent(new Event("focus")));
   await answered("Try Sencha.");
   await expectValidThreads(url, await page.evaluate(async () => (await fetch("/chat-token")).text()));
 

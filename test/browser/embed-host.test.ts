@@ -129,6 +129,17 @@ test("two elements for one agent keep their own conversations and drafts, also a
     ["Corner", "Heard Corner"],
   ]);
 
+  // The focus stays in the chat that had it, when that starts afresh.
+  const hasFocus = ({ field }) => field.evaluate((element) => element.matches(":focus"));
+  await one.button("New conversation").click();
+  await expect.poll(() => hasFocus(one)).toBe(true);
+  await other.field.focus();
+  await page
+    .locator("#corner")
+    .evaluate((chat, token) => chat.setAttribute("token", token), await site.tokenOf("next"));
+  await other.sees("How can I help?");
+  expect(await hasFocus(other)).toBe(true);
+
   // The floating one's conversation is the one that goes on to a page with no other.
   site.html = site.html.replace(inline, "");
   await page.goto(`${site.url}/next`);

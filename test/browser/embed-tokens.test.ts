@@ -47,11 +47,34 @@ test("what is typed before the page has any token stays for whoever it then stan
   const { page, field, button, answered } = await site.open("<codex-chat></codex-chat>", CACHING);
   site.model.script = echo;
   await page.getByText("You are not signed in").waitFor();
+  await page.evaluate(() => chat.send("Hello."));
   await field.fill("Is anyone there?");
   await page.evaluate(`renew = () => "${token}"; undefined`);
-  await button("Check again").click();
+  await page.evaluate(() => dispatchEvent(new Event("focus")));
   await page.getByText("How can I help?").waitFor();
-  expect(await field.inputValue()).toBe("Is anyone there?");
+  expect(await field.inputValue()).toBe("Hello.\nIs anyone there?");
   await button("Send").click();
-  await answered("Heard Is anyone there?");
+  await answered("Heard Hello.");
+});
+
+test("a message that is sent just as the visitor's session ends is sent when they have signed in again", async () => {
+  const token = await site.tokenOf("lapsed");
+  const { page, conversation, field, button, send, said, answered } = await site.open(
+    "<codex-chat></codex-chat>",
+    `var token = "${token}"; chat.token = () => token;`,
+  );
+  site.model.script = echo;
+  await send("One");
+  await answered("Heard One");
+  await field.fill("Two");
+  await button("Send").evaluate((send) => {
+    window.token = undefined;
+    send.click();
+  });
+  await page.getByText("You are not signed in").waitFor();
+  expect(await conversation.textContent()).not.toMatch(/One|Two/);
+  await page.evaluate(`token = "${token}"`);
+  await page.evaluate(() => dispatchEvent(new Event("focus")));
+  await answered("Heard Two");
+  expect(await said()).toEqual(["One", "Heard One", "Two", "Heard Two"]);
 });

@@ -1,4 +1,5 @@
 import "../thread/no-eval.ts";
+import { contentToText } from "@ag-ui/core";
 import { createRoot } from "react-dom/client";
 import styles from "../chat/styles.css?inline";
 import type { Server } from "../thread/bridge.ts";
@@ -28,18 +29,22 @@ export function mount(panel: HTMLElement, host: Host, adoptStyles: (css: string)
     if (!mounted || (visit?.user === user && visit.server.url === url)) return;
     const { floating, reopened } = host.settings();
     const takesFocus = !visit && floating && !reopened;
-    if (visit?.user === userOf(undefined)) handOnDraft(visit.user, user);
+    if (visit?.user === userOf(undefined)) handOnWords(visit, user);
     visit?.leave();
     const met: Visit = new Visit({ host, user, seat, takesFocus, server: serverFor(() => met), render });
     visit = met;
     met.begin();
   }
 
-  /** What was typed while the page had no token is the words of whoever it then stands for. */
-  function handOnDraft(from: string, to: string): void {
-    const draftOf = (user: string) => remembered("sessionStorage", `draft:${user}:new${seat.ofPage}`);
-    draftOf(to).set([draftOf(to).get(), draftOf(from).get()].filter(Boolean).join("\n"));
-    draftOf(from).set(undefined);
+  /** What was written while the page had no token becomes the draft of whoever it then stands for. */
+  function handOnWords({ thread, user: nobody }: Visit, user: string): void {
+    const draftOf = (owner: string) => remembered("sessionStorage", `draft:${owner}:new${seat.ofPage}`);
+    const unsent = thread.outbox.entries.flatMap((entry) =>
+      entry.type === "message" ? contentToText(entry.message.content) : [],
+    );
+    draftOf(user).set([draftOf(user).get(), ...unsent, draftOf(nobody).get()].filter(Boolean).join("\n"));
+    draftOf(nobody).set(undefined);
+    thread.outbox.remove(() => true);
   }
 
   /** It asks the page for the token at each request, and makes no request in another visitor's name. */
@@ -50,7 +55,8 @@ export function mount(panel: HTMLElement, host: Host, adoptStyles: (css: string)
         const bearer = await tokens.ask(refresh);
         if (owner() === visit && userOf(bearer) !== visit.user) {
           // Whoever has just pressed Send is the new visitor, so that message alone goes with them.
-          const unsent = visit.thread.takeBack();
+          // If nobody is signed in any more, it stays in the last visitor's outbox until they are back.
+          const unsent = bearer ? visit.thread.takeBack() : undefined;
           meet(userOf(bearer));
           if (unsent) void visit.send(unsent);
         }

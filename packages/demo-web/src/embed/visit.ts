@@ -120,7 +120,8 @@ export class Visit {
     const thread = new OpenThread(this.server, this.#application(), id);
     this.key = newId();
     // Whatever has the focus goes with the old panel.
-    this.takesFocus ||= this.host.element.matches(":focus-within");
+    const { element } = this.host;
+    this.takesFocus ||= element.contains((element.getRootNode() as Document).activeElement);
     this.thread = thread;
     this.calls = new PageCalls(thread, () => this.#noteWork());
     const earlier = this.onReady;
