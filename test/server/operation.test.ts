@@ -25,6 +25,7 @@ test("a run is logged, counted and traced, without what was said", async () => {
   expect(call).toMatchObject({ name: "execute_tool shell", status: { code: 2 }, parentSpanContext: run.spanContext() });
   expect(run.attributes).toMatchObject({
     "gen_ai.agent.id": "codex",
+    "gen_ai.provider.name": "scripted",
     "ag_ui.run.id": input.runId,
     "gen_ai.usage.input_tokens": 200,
   });

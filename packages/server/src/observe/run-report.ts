@@ -1,4 +1,4 @@
-import { type Event, EventType, type RunErrorEvent, type RunFinishedEvent } from "@ag-ui/core";
+import { type AgentCapabilities, type Event, EventType, type RunErrorEvent, type RunFinishedEvent } from "@ag-ui/core";
 import { context, type Span, SpanStatusCode, trace } from "@opentelemetry/api";
 import type { Logger } from "./log.ts";
 import type { Metrics } from "./metrics.ts";
@@ -28,11 +28,21 @@ export class RunReport {
     this.#span = this.#tracer.startSpan(`invoke_agent ${names.agent}`, {
       attributes: {
         "gen_ai.operation.name": "invoke_agent",
+        "gen_ai.provider.name": "unknown",
         "gen_ai.agent.id": names.agent,
         "gen_ai.conversation.id": names.threadId,
         "ag_ui.run.id": names.runId,
       },
     });
+  }
+
+  /** Names the provider by the agent's own word, for a run whose usage will name none. Only a traced run asks. */
+  describe(capabilities: () => Promise<AgentCapabilities>): void {
+    if (!this.#span.isRecording()) return;
+    capabilities().then(
+      ({ identity }) => this.#setProvider(identity?.provider),
+      () => {},
+    );
   }
 
   follow(event: Event): void {
@@ -64,6 +74,7 @@ export class RunReport {
       metrics.tokens.inc({ agent, kind }, Math.max(tokens, 0));
       this.#span.setAttribute(`gen_ai.usage.${kind}_tokens`, tokens);
     }
+    this.#setProvider(event.usage?.findLast(({ provider }) => provider)?.provider);
     // A call that waits for the client ends with the run that made it.
     for (const span of this.#calls.values()) span.setAttribute("ag_ui.tool.pending", true).end();
     if (failed) this.#span.setStatus({ code: SpanStatusCode.ERROR }).setAttribute("error.type", event.code ?? "_OTHER");
@@ -75,6 +86,13 @@ export class RunReport {
 
   get #seconds(): number {
     return (performance.now() - this.#began) / 1000;
+  }
+
+  #setProvider(provider: string | undefined): void {
+    if (typeof provider !== "string" || !this.#span.isRecording()) return;
+    const name = provider.toLowerCase();
+    // The conventions know Google's models by another name.
+    this.#span.setAttribute("gen_ai.provider.name", name === "google" ? "gcp.gemini" : name);
   }
 
   #startCall(id: string, name: string): void {
