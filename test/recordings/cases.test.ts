@@ -195,3 +195,12 @@ test("of what the app adds, a person's remarks and a review's comments stay, and
     ...[`user: ${remarks}`, 'assistant: - **Off by one** (a.ts:3) Use "<".', "-- success"],
   ]);
 });
+
+test("a session whose provider names every call the same shows each", async () => {
+  const command = (cmd) => [history(call("call_0", "exec_command", { cmd })), history(output("call_0", `ran ${cmd}`))];
+  const { calls } = await session(...turn("Go", "Done.", ...command("a"), ...command("b")));
+  expect(calls.map(({ args, result }) => [args.command, result.output])).toEqual([
+    ["a", "ran a"],
+    ["b", "ran b"],
+  ]);
+});

@@ -4,6 +4,7 @@ import { readOutput } from "../../backends/codex/session-file/outputs.ts";
 import { joined, type ResponseItem } from "../../backends/codex/session-file/records.ts";
 import { TurnTools } from "../../backends/codex/session-file/tools.ts";
 import type { Outcome, TurnEvent } from "../../contract/events.ts";
+import { distinctIds, givenId } from "../../tool-calls/ids.ts";
 import { withoutDirectives } from "./app-text.ts";
 import type { Subagents } from "./subagents.ts";
 import { Twins } from "./twins.ts";
@@ -26,6 +27,9 @@ export class RecordedTurn {
   readonly #subagents: Subagents;
   readonly #tools: TurnTools;
   readonly #twins = new Twins();
+  readonly #newCallId = distinctIds();
+  /** The calls that have no output yet. Those that share an id get theirs in order. */
+  readonly #unanswered = new Set<string>();
   #count = 0;
 
   constructor(subagents: Subagents, itemised: boolean) {
@@ -37,7 +41,8 @@ export class RecordedTurn {
     return `#${++this.#count}`;
   }
 
-  fromHistory(item: ResponseItem, cwd: string | undefined): TurnEvent[] {
+  fromHistory(recorded: ResponseItem, cwd: string | undefined): TurnEvent[] {
+    const item = this.#withOwnId(recorded);
     this.progress = item.type === "message" ? "answered" : "working";
     switch (item.type) {
       case "message":
@@ -90,7 +95,7 @@ export class RecordedTurn {
         return [];
       default:
         if (item.type === "commandExecution") this.#twins.isFirst("command", "ui");
-        return this.#tools.item(item, cwd);
+        return this.#tools.item({ ...item, id: this.#callIdOf(item.id) }, cwd);
     }
   }
 
@@ -111,6 +116,21 @@ export class RecordedTurn {
   /** What is owed when the turn is over, or the file is. */
   end(outcome?: Outcome): TurnEvent[] {
     return [...this.#tools.end(outcome?.status === "completed" ? "running" : "cancelled"), ...this.#subagents.end()];
+  }
+
+  #withOwnId(item: ResponseItem): ResponseItem {
+    if (!("call_id" in item) || typeof item.call_id !== "string") return item;
+    const isOutput = item.type.endsWith("_output");
+    const id = isOutput ? this.#callIdOf(item.call_id) : this.#newCallId(item.call_id);
+    if (isOutput) this.#unanswered.delete(id);
+    else this.#unanswered.add(id);
+    return { ...item, call_id: id };
+  }
+
+  #callIdOf(given: string): string {
+    if (this.#unanswered.has(given)) return given;
+    for (const id of this.#unanswered) if (givenId(id) === given) return id;
+    return given;
   }
 
   #once(item: ThreadItem, channel: "history" | "ui"): TurnEvent[] {
