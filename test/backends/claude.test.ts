@@ -57,7 +57,7 @@ test("an API failure, which it calls a success, is a failure", async () => {
 
 test("a check tells its version and login, and it lists its models", async () => {
   const { agent, newAgent, model } = await real("claude");
-  expect(await agent.check()).toEqual({ ready: true, version: "2.1.353" });
+  expect(await agent.check()).toEqual({ ready: true, version: expect.stringMatching(/^2\.\d+\.\d+$/) });
   expect(await agent.listModels()).toContainEqual(
     expect.objectContaining({ id: "default", isDefault: true, efforts: expect.arrayContaining(["low"]) }),
   );

@@ -15,9 +15,10 @@ function installed(file) {
   return binary;
 }
 
-const gemini = () => installed(".bin/gemini");
+const gemini = () => process.env.GEMINI_BINARY ?? installed(".bin/gemini");
 // The native program, which the package's install script would link.
-const claude = () => installed(`@anthropic-ai/claude-code-${process.platform}-${process.arch}/claude`);
+const claude = () =>
+  process.env.CLAUDE_BINARY ?? installed(`@anthropic-ai/claude-code-${process.platform}-${process.arch}/claude`);
 const opencode = () => installed(`opencode-${process.platform}-${process.arch}/bin/opencode`);
 
 const acp = (options, start) => ({ start, Agent: AcpAgent, options: () => options });

@@ -3,6 +3,7 @@ import type * as acp from "@agentclientprotocol/sdk";
 import { BridgeError, isOperator, type Workspace } from "@codex-ag-ui/core";
 import { z } from "zod";
 import { Program } from "../../child-process/program.ts";
+import { ageWarning } from "../../child-process/version.ts";
 import { CodingAgent } from "../../coding-agent.ts";
 import type { Backend } from "../../contract/backend.ts";
 import { capabilitiesOf } from "../../contract/capabilities.ts";
@@ -23,7 +24,7 @@ import { eraseSession } from "./erase.ts";
 import { loginAdvice } from "./failure.ts";
 import { askingMode, requireNoReviewer } from "./modes.ts";
 import { AcpSession } from "./session.ts";
-import { acpSettingsIn, requireOwnRulesHold, requireTrust } from "./trust.ts";
+import { acpSettingsIn, oldestOf, requireOwnRulesHold, requireTrust } from "./trust.ts";
 
 export interface AcpAgentOptions extends SessionOptions, Pick<ProvisionOptions, "mcpServers"> {
   /** The program to run. With `args`, it must speak ACP on its input and output. */
@@ -84,7 +85,9 @@ function acpBackend(settings: z.output<typeof acpOptions>, hostApproves: boolean
       if (awaitsCommands) await abilities.commands.awaited(cwd);
       if (about.agentCapabilities?.sessionCapabilities?.delete)
         await agent.request("session/delete", { sessionId: session.sessionId }).catch(() => {});
-      return { version: about.agentInfo?.version };
+      const version = about.agentInfo?.version;
+      const warning = ageWarning(name, version, oldestOf(command));
+      return { version, ...(warning && { warning }) };
     });
     return program.awaitAnswer(
       child,

@@ -12,15 +12,23 @@ import { settingsIn } from "../../child-process/place.ts";
 import { CLAUDE_FILES, filesOfProject } from "../../child-process/trust.ts";
 
 /** The agents that are known by their command lines. `obeys`: the files that it obeys in any folder, without asking. */
-const KNOWN: { line: RegExp; obeys: string[]; rules?: PathRules }[] = [
-  { line: /codex-acp/, obeys: [".codex/config.toml", ".codex/hooks.json", ".codex/rules"], rules: CODEX_RULES },
-  { line: /claude-(agent|code)-acp/, obeys: CLAUDE_FILES, rules: CLAUDE_RULES },
+const KNOWN: { line: RegExp; obeys: string[]; rules?: PathRules; oldest: string }[] = [
+  {
+    line: /codex-acp/,
+    obeys: [".codex/config.toml", ".codex/hooks.json", ".codex/rules"],
+    rules: CODEX_RULES,
+    oldest: "2.13.0",
+  },
+  { line: /claude-(agent|code)-acp/, obeys: CLAUDE_FILES, rules: CLAUDE_RULES, oldest: "0.49.0" },
   // Its rules name files relative to the project, so they hold in a copy.
-  { line: /\bopencode\b/, obeys: ["opencode.json", "opencode.jsonc", ".opencode"] },
-  { line: /gemini/, obeys: [], rules: GEMINI_RULES },
+  { line: /\bopencode\b/, obeys: ["opencode.json", "opencode.jsonc", ".opencode"], oldest: "1.19.5" },
+  { line: /gemini/, obeys: [], rules: GEMINI_RULES, oldest: "0.72.0" },
 ];
 
 const knownBy = (command: string[]) => KNOWN.filter(({ line }) => line.test(command.join(" ")));
+
+/** The oldest version that is supported, of an agent that is known. */
+export const oldestOf = (command: string[]): string | undefined => knownBy(command)[0]?.oldest;
 
 export function requireOwnRulesHold(
   settings: ProcessOptions,

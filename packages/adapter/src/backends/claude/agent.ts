@@ -3,6 +3,7 @@ import { z } from "zod";
 import { settingsIn } from "../../child-process/place.ts";
 import { Program, remembered } from "../../child-process/program.ts";
 import { leftOutNotice } from "../../child-process/trust.ts";
+import { ageWarning } from "../../child-process/version.ts";
 import { CodingAgent } from "../../coding-agent.ts";
 import type { Backend } from "../../contract/backend.ts";
 import { capabilitiesOf } from "../../contract/capabilities.ts";
@@ -24,6 +25,9 @@ const CLAUDE = {
   command: "claude",
   remedy: 'Install it with "npm install --global @anthropic-ai/claude-code", or set "binary".',
 };
+
+/** Older ones take a prompt that a hook has blocked for a success. Some also read any file that a message names with `@`. */
+const OLDEST = "2.1.321";
 
 /**
  * The user's own Claude Code as an AG-UI agent, with one process for each live thread.
@@ -80,7 +84,8 @@ function claudeBackend(settings: ClaudeSettings): Backend {
     }),
     async check() {
       const readiness = await checkProgram();
-      const warning = leftOutNotice(CLAUDE.name, distrust()?.leftOut ?? []);
+      const leftOut = leftOutNotice(CLAUDE.name, distrust()?.leftOut ?? []);
+      const warning = [ageWarning(CLAUDE.name, readiness.version, OLDEST), leftOut].filter(Boolean).join("\n");
       return { ...readiness, ...(warning && { warning }) };
     },
     denied: async (workspace) => deniedBy(settingsFor(workspace), workspace.folder),

@@ -1,6 +1,7 @@
 import { geminiSettingsIn } from "../../child-process/gemini-trust.ts";
 import { GEMINI_RULES, requireRulesHold } from "../../child-process/path-rules.ts";
 import { Program } from "../../child-process/program.ts";
+import { ageWarning } from "../../child-process/version.ts";
 import { CodingAgent } from "../../coding-agent.ts";
 import type { Backend } from "../../contract/backend.ts";
 import { capabilitiesOf } from "../../contract/capabilities.ts";
@@ -9,6 +10,8 @@ import { refuseOptions } from "../../contract/provisions.ts";
 import { eraseSession } from "./erase.ts";
 import { type GeminiAgentOptions, type GeminiSettings, geminiOptions } from "./options.ts";
 import { geminiTurn, MAX_PROMPT_BYTES } from "./turn.ts";
+
+const OLDEST = "0.61.0";
 
 const GEMINI = {
   name: "Gemini CLI",
@@ -50,7 +53,11 @@ function geminiBackend(settings: GeminiSettings): Backend {
       reasoning: false,
       bridge: { model: true },
     }),
-    check: program.checker(async () => ({ version: await program.version() })),
+    check: program.checker(async () => {
+      const version = await program.version();
+      const warning = ageWarning(GEMINI.name, version, OLDEST);
+      return { version, ...(warning && { warning }) };
+    }),
     startTurn(request) {
       requireRulesHold(GEMINI_RULES, settings, request.workspace);
       const here = geminiSettingsIn(settings, request.workspace);
