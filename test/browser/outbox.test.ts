@@ -84,6 +84,17 @@ describe.each(["page", "embed"])("in the %s", (surface) => {
     await tab.send("Shorter");
     await expect.poll(() => model.requests.length).toBe(2);
     expect([imagesSent(), await tab.page.locator(".unsent").count()]).toEqual([1, 0]);
+
+    // An edit goes back into its editor, and until then has set nothing aside.
+    await tab.answered("Heard Shorter");
+    const editor = tab.page.getByLabel("Edited message");
+    await tab.button("Edit message").first().click();
+    await editor.fill(long);
+    await editor.press("Enter");
+    await unsent(tab, "That is too much at once");
+    await tab.sees("Heard Shorter");
+    await tab.button("Edit").click();
+    expect(await editor.inputValue()).toBe(long);
   });
 
   test("messages written offline outlast a reload, and go in order when the server is back", async () => {

@@ -76,7 +76,7 @@ export function Chat({ server, thread, agents, agentId, controls, autoFocus, onU
 
   const actions = useMemo(
     (): ExchangeActions => ({
-      name: thread.scope + thread.id,
+      threadName: thread.name,
       redo,
       refocus,
       restore: (message) => draft.restore(message),

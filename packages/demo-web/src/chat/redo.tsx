@@ -1,14 +1,12 @@
 import type { Message } from "@ag-ui/core";
 import { use, useCallback, useState } from "react";
-import { onDemand } from "../controls/on-demand.tsx";
+import { Dialog } from "../controls/dialog.tsx";
 import type { OpenThread } from "../thread/open-thread.ts";
 import type { ExchangeActions } from "../transcript/exchange.tsx";
 import { Overrides } from "../transcript/overrides.ts";
 import { itemsOf } from "../transcript/timeline.ts";
 import { mayHaveActed } from "../transcript/work.ts";
 import { useWords } from "./words.ts";
-
-const Dialog = onDemand(async () => (await import("../controls/dialog.tsx")).Dialog);
 
 /** Asks a message again. What the agent did for it is not undone and may be done twice, so the user is asked first. */
 export function useRedo(thread: OpenThread) {

@@ -3,7 +3,7 @@ import { useSyncExternalStore } from "react";
 import { newId } from "../thread/ids.ts";
 import type { Outbox } from "../thread/outbox.ts";
 import { remembered } from "../thread/storage.ts";
-import type { Attached, Takes } from "./read-files.ts";
+import { type Attached, readFiles, type Takes } from "./read-files.ts";
 import type { Say } from "./words.ts";
 
 type Content = UserMessage["content"];
@@ -65,10 +65,7 @@ export class Draft {
     const names = chosen.map(({ name }) => name);
     this.#change({ reading: [...this.#written.reading, ...names], mistakes: [], lost: [] });
     this.#reading = this.#reading.then(async () => {
-      const read: (Attached | string)[] = await import("./read-files.ts").then(
-        ({ readFiles }) => readFiles(chosen, this.#written.files, takes, say),
-        () => names.map((name) => say("unreadableFile", { name })),
-      );
+      const read = await readFiles(chosen, this.#written.files, takes, say);
       const { files, reading, mistakes } = this.#written;
       this.#change({
         files: [...files, ...read.filter((one) => typeof one !== "string")],

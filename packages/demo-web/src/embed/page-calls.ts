@@ -29,8 +29,8 @@ export class PageCalls {
   readonly #waiting = new Set<string>();
   #detached = false;
 
-  constructor({ scope, id }: OpenThread, onWait: () => void) {
-    this.#prefix = `result:${scope}${id}:`;
+  constructor({ name }: OpenThread, onWait: () => void) {
+    this.#prefix = `result:${name}:`;
     this.#onWait = onWait;
   }
 

@@ -59,15 +59,23 @@ export function useAgents(server: Server): Agents {
   return answer.from === server ? { list: answer.list, problem: answer.problem, reload } : { reload };
 }
 
+type Place = Parameters<typeof remembered>;
+
+const readers = new Set<() => void>();
+
+function subscribe(reader: () => void): () => void {
+  readers.add(reader);
+  return () => readers.delete(reader);
+}
+
+/** Changes a text that `useRemembered` shows. */
+export function remember([area, name]: Place, text: string): void {
+  remembered(area, name).set(text);
+  for (const reader of readers) reader();
+}
+
 /** Like `useState` for a text, but it outlasts a reload. Each name has its own. */
-export function useRemembered(...[area, name]: Parameters<typeof remembered>): [string, (text: string) => void] {
-  const [held, hold] = useState<{ name: string; text: string }>();
-  const set = useCallback(
-    (text: string) => {
-      remembered(area, name).set(text);
-      hold({ name, text });
-    },
-    [area, name],
-  );
-  return [held?.name === name ? held.text : (remembered(area, name).get() ?? ""), set];
+export function useRemembered(...[area, name]: Place): [string, (text: string) => void] {
+  const set = useCallback((text: string) => remember([area, name], text), [area, name]);
+  return [useSyncExternalStore(subscribe, () => remembered(area, name).get() ?? ""), set];
 }

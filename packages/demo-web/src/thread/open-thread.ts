@@ -29,7 +29,8 @@ export interface Application {
 /** One thread as the page holds it: what the user can do to it, and a `view` that is kept up to date. */
 export class OpenThread {
   readonly id: string;
-  readonly scope: string;
+  /** What the browser's storage knows it by. */
+  readonly name: string;
   readonly view: ViewStore;
   readonly outbox: Outbox;
   readonly files: Pick<BridgeAgent, "readImage" | "readFile">;
@@ -58,13 +59,13 @@ export class OpenThread {
     agent.subscribe({ onEvent: ({ event }) => void (this.#driver.isClosed || application.onEvent?.(event, this)) });
     const runner = new Runner(agent, view);
     this.id = outbox.threadId;
-    this.scope = scope;
+    this.name = scope + this.id;
     this.view = view;
     this.outbox = outbox;
     this.files = agent;
     this.#runner = runner;
     const parts = { outbox, agent, runner, view, application };
-    this.#driver = new Driver(parts, ownRuns(scope + this.id), () => application.onStored?.(this));
+    this.#driver = new Driver(parts, ownRuns(this.name), () => application.onStored?.(this));
   }
 
   /** Takes the thread as the server has it, and follows its turn if one is under way. */

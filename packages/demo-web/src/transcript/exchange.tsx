@@ -14,7 +14,7 @@ import { useWords } from "./words.ts";
 /** What the reader can do from within the transcript. */
 export interface ExchangeActions {
   /** What the browser's storage knows the thread by. */
-  name: string;
+  threadName: string;
   /** Asks again from this message on, with new content or the same. */
   redo(message: UserMessage, content?: UserMessage["content"]): Promise<boolean>;
   reply(text: string): void;
@@ -53,7 +53,9 @@ export const ExchangeView = memo(function ExchangeView({ exchange, place, agentN
   };
   return (
     <article className={`exchange ${place}`}>
-      {prompt && <Prompt message={prompt} threadName={actions.name} onEdit={(content) => redo(prompt, content)} />}
+      {prompt && (
+        <Prompt message={prompt} threadName={actions.threadName} onEdit={(content) => redo(prompt, content)} />
+      )}
       {items.length > 0 && (
         <div
           className="items"

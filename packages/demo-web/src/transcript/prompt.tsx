@@ -9,7 +9,7 @@ import { GrowingText } from "../controls/growing-text.tsx";
 import { IconButton } from "../controls/icon-button.tsx";
 import { focusAtEnd, isComposing, isSendKey } from "../controls/keys.ts";
 import { useWords as useControlWords } from "../controls/words.ts";
-import { useRemembered } from "../thread/hooks.ts";
+import { remember, useRemembered } from "../thread/hooks.ts";
 import { Attachment } from "./attachment.tsx";
 import { LongText } from "./long-text.tsx";
 import { Overrides } from "./overrides.ts";
@@ -28,13 +28,20 @@ interface Props {
   onEdit(content: Content): Promise<boolean>;
 }
 
+const placeOfEdit = (threadName: string, { id }: UserMessage) =>
+  ["sessionStorage", `edit:${threadName}:${id}`] as const;
+
+/** Opens the editor of a message again, with the text of an edit that was not sent. */
+export const reopenEdit = (threadName: string, edited: UserMessage): void =>
+  remember([...placeOfEdit(threadName, edited)], JSON.stringify(contentToText(edited.content)));
+
 /** A user's message. */
 export function Prompt({ message, threadName, onEdit }: Props) {
   const say = useWords();
   const cancel = useControlWords()("cancel");
   const shown = useRef<HTMLDivElement>(null);
   // As JSON, since an edit may be empty.
-  const [kept, keep] = useRemembered("sessionStorage", `edit:${threadName}:${message.id}`);
+  const [kept, keep] = useRemembered(...placeOfEdit(threadName, message));
   const draft: string | undefined = kept ? JSON.parse(kept) : undefined;
   const setDraft = (next: string | undefined) => keep(JSON.stringify(next) ?? "");
   const text = contentToText(message.content);

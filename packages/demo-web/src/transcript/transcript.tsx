@@ -51,7 +51,7 @@ export function Transcript({ thread, actions, nameOf }: Props) {
   const cutOff = isDisconnected || view.connection === "reconnecting" || outbox.some(isRetried);
   const namesAgents = turns.some(({ agentId, fallback }) => fallback || agentId !== turns[0]?.agentId);
 
-  const draftsName = `answers:${actions.name}`;
+  const draftsName = `answers:${thread.name}`;
   const asksNothing = phase === "idle" && interrupts.length === 0 && !isDisconnected;
   useEffect(
     () => void (asksNothing && remembered("sessionStorage", draftsName).set(undefined)),

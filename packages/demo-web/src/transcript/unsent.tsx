@@ -1,9 +1,8 @@
-import { contentToText, type UserMessage } from "@ag-ui/core";
-import { CopyButton } from "../controls/copy-button.tsx";
+import type { UserMessage } from "@ag-ui/core";
 import type { OpenThread } from "../thread/open-thread.ts";
 import type { Outgoing } from "../thread/outgoing.ts";
 import { ProblemCard } from "./problem-card.tsx";
-import { Bubble } from "./prompt.tsx";
+import { Bubble, reopenEdit } from "./prompt.tsx";
 import { useWords } from "./words.ts";
 
 interface Props {
@@ -37,25 +36,23 @@ export function Unsent({ thread, entry, cutOff, onEdit, onDone }: Props) {
     </button>
   );
   const withdraw = () => thread.withdraw(entry);
+  const edit = () => {
+    withdraw();
+    if (type !== "message") return;
+    const { message } = entry;
+    if (thread.view.latest.messages.some(({ id }) => id === message.id)) reopenEdit(thread.name, message);
+    else onEdit(message);
+  };
   return (
-    <div className={`prompt unsent ${type} ${progress}`}>
+    <div className={`prompt unsent ${type === "message" ? "written" : ""} ${progress}`}>
       {type === "message" ? <Bubble content={entry.message.content} /> : <p className="bubble">{say("yourAnswer")}</p>}
       <p className="hint" role="status">
         {say(progress)} {type === "message" && entry.redo && isStuck && `· ${say("editHint")}`}
       </p>
       {isStuck && (
         <div className="buttons">
-          {type === "message" && entry.redo && (
-            <CopyButton text={contentToText(entry.message.content)} label={say("copyMessage")} />
-          )}
           {type === "message" && button("discard", withdraw)}
-          {type === "answers" && button("edit", withdraw)}
-          {type === "message" &&
-            !entry.redo &&
-            button("edit", () => {
-              withdraw();
-              onEdit(entry.message);
-            })}
+          {type !== "results" && button("edit", edit)}
           {button("sendNow", () => thread.sendNow(entry))}
         </div>
       )}
