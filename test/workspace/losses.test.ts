@@ -75,6 +75,18 @@ test("a copy that one turn has made counts as the only one once a later turn has
   await expect(revert({ messageId: "m1" })).rejects.toMatchObject({ paths: ["saved"], lost: [".env"] });
 });
 
+test("a file that a turn has moved is not removed while its old name is taken, or stays as its user left it", async () => {
+  const { folder, write, turn, revert } = site({ a: "first" });
+  await turn("m1", shell(folder, "mv a b"));
+  write("a", "second");
+  await expect(revert({ messageId: "m1", keep: ["a"] })).rejects.toMatchObject({ paths: ["b"], lost: ["a"] });
+
+  await turn("m2", () => write("notes", "the agent's"));
+  write("notes", "the agent's, and mine");
+  await turn("m3", shell(folder, "gzip notes"));
+  await expect(revert({ messageId: "m2" })).rejects.toMatchObject({ paths: ["notes.gz"], lost: ["notes"] });
+});
+
 test("edits beside a build, and commands beside a log that grows, are undone without a question", async () => {
   const files = { ".gitignore": "dist\n*.log\ntmp\n", "dist/a.js": "built", "a.log": "one\n", "a.js": "old" };
   const { folder, write, begin, turn, revert, diff } = site(files);

@@ -80,7 +80,7 @@ export async function changesIn({ folder, since, examined, sightings, goneBefore
     const isOld = now !== undefined && now.birthtimeMs > 0 && now.birthtimeMs < since - OLD_MS;
     const mayBeRenamed = replaced.has(after?.id) || (anyDeleted && !folderIsGone);
     const wasThere = arrives(path, now) || wasOutOfSight || (isOld && !mayBeRenamed);
-    add(one, now, wasThere ? { leftOut: "changed" } : {});
+    add(one, now, wasThere ? { leftOut: "changed", movedIn: true } : {});
   });
 
   const large = (path: string, mark: Mark | undefined) => (mark && isTooLarge(mark) ? largeVersion(path, mark) : null);
@@ -92,9 +92,10 @@ export async function changesIn({ folder, since, examined, sightings, goneBefore
     const { path, was, now } = one;
     if (was === now || byPath.get(path)?.before) return;
     const change = { path, before: large(path, was), after: byPath.get(path)?.after ?? large(path, now) };
-    if (!was) return add(change, now, { leftOut: arrivals.has(one) ? "changed" : "new" });
+    const arrival = arrivals.has(one) ? { movedIn: true as const } : undefined;
+    if (!was) return add(change, now, { leftOut: arrival ? "changed" : "new", ...arrival });
     const isWhole = was.size === 0 || moved.has(one) || (now && stillHolds(folder, path, was, now));
-    add(change, now, { leftOut: isWhole ? "changed" : "lost" });
+    add(change, now, { leftOut: isWhole ? "changed" : "lost", ...arrival });
   });
   return found;
 }

@@ -20,6 +20,8 @@ export async function outcomeOf(
   const lost = new Set<string>();
   /** The files with no copy that the turn itself has made, and so cannot lose. */
   const made = new Set<string>();
+  /** Those that such a file has been moved to. What the turn then does to them is no text for a diff either. */
+  const unshown = new Set<string>();
   // A file that was moved while the checkpoint was taken may be in no copy, and look new where it has come to.
   const wasMissed = ({ from, before, after, born = 0 }: Found) =>
     isDisturbed && early.mayHaveRemoved && after !== null && (before ? from : born || from) <= early.until;
@@ -31,12 +33,23 @@ export async function outcomeOf(
     if (claim === 0 || claim < best) return;
     const left = change.leftOut ?? (wasMissed(change) && !leftOut.has(path) ? "changed" : undefined);
     if (left === "new") made.add(path);
+    if (movedIn) {
+      made.delete(path);
+      unshown.add(path);
+    }
     if (left && (!made.has(path) || isLarge(after))) leftOut.add(path);
     if (left === "lost" && !made.has(path)) lost.add(path);
     // The changes of a large file lead on from the one by which it has grown large.
     if ((left && !isLarge(before)) || isDenied(readable(path))) return;
     const typed = activity.hasTyped(change) || undefined;
-    own.push({ path, before, after, typed, ...(movedIn && { movedIn }), ...(claim === best && { contested: true }) });
+    own.push({
+      path,
+      before,
+      after,
+      typed,
+      ...(unshown.has(path) && { movedIn: true }),
+      ...(claim === best && { contested: true }),
+    });
   });
   const changes = [...netChanges(own).values()].flat();
   const covered = new Set(

@@ -1,10 +1,11 @@
 import { realpath } from "node:fs/promises";
 import { BridgeError, messageOf, type RevertConflict, type RevertRequest } from "@codex-ag-ui/core";
 import type { Reverted } from "../../workspace.ts";
-import { copyOut, paced, readable, statsOf } from "../disk.ts";
+import { copyOut, paced, readable } from "../disk.ts";
 import type { Folder } from "./folder.ts";
 import { History, turnsOf } from "./history.ts";
 import type { Entry, Journal, OwnChange, RevertEntry } from "./journal.ts";
+import { lossBy } from "./loss.ts";
 import { applyChanges, blockedIn, clearDraft, versionsIn } from "./restore.ts";
 import { type Change, isLarge, statsOfLarge, type Version } from "./versions.ts";
 
@@ -42,11 +43,12 @@ export async function revert(account: Account, { messageId, keep = [], acceptLos
   if (!folder || (await realpath(folder.path).catch(() => {})) !== folder.path)
     throw new BridgeError("cannot_undo", "The thread's folder is gone.");
   const kept = new Set(keep);
-  for (const path of net.keys()) if (kept.has(readable(path)) || isHidden(path)) net.delete(path);
+  const wanted = new Map([...net].filter(([path]) => !kept.has(readable(path)) && !isHidden(path)));
 
-  return folder.writeAside(new Set(net.keys()), async () => {
-    const { changes, already } = await plan(folder.path, net, journal);
-    if (messageId !== undefined && !acceptLoss) requireNoLoss(account, to, changes);
+  return folder.writeAside(new Set(wanted.keys()), async () => {
+    const { changes, already } = await plan(folder.path, wanted, journal);
+    if (messageId !== undefined && !acceptLoss)
+      requireNoLoss(await lossBy({ folder: folder.path, entries: entries.slice(to), net, changes }), isHidden);
     const paths = changes.map(({ path }) => readable(path)).sort();
     if (dryRun || changes.length + already.length === 0) return paths;
     const back = changes.map(({ path, before, after }): Change => ({ path, before: after, after: before }));
@@ -128,17 +130,10 @@ async function plan(folder: string, net: Map<string, OwnChange[]>, { contents }:
   throw new ConflictError(`something else has also changed ${listOf(paths)}`, { paths });
 }
 
-/** If one of these turns has destroyed a file of which there is no copy, whatever a command wrote may hold its data. */
-function requireNoLoss({ entries, isHidden }: Account, to: number, changes: OwnChange[]) {
-  const paths = changes.flatMap(({ path, after, typed }) => (after && !typed ? readable(path) : [])).sort();
-  if (paths.length === 0) return;
-  const turns = entries.slice(to).filter((entry) => entry.type === "turn");
-  const isRestored = new Set(changes.map(({ path }) => path));
-  const lost = turns
-    .flatMap((turn) => turn.lost ?? turn.leftOut.filter((path) => !statsOf(turn.folder, path)))
-    .filter((path) => !isRestored.has(path));
-  if (lost.length === 0 && !turns.some((turn) => turn.cannotUndo && !turn.lost)) return;
-  const named = [...new Set(lost)].flatMap((path) => (isHidden(path) ? [] : readable(path))).sort();
+function requireNoLoss({ holders, lost }: Awaited<ReturnType<typeof lossBy>>, isHidden: Account["isHidden"]): void {
+  if (holders.length === 0) return;
+  const paths = holders.map(readable).sort();
+  const named = lost.flatMap((path) => (isHidden(path) ? [] : readable(path))).sort();
   const what = named.length > 0 ? listOf(named) : "a file that has no checkpoint";
   const why = `${listOf(paths)} may hold the only copy of ${what}. Keep them, or accept the loss`;
   throw new ConflictError(why, { paths, lost: named });
