@@ -59,7 +59,7 @@ asRoot("a visitor who fills the disk is stopped, /healthz says so, and deleting 
     const holder = fs.readdirSync(directory).find((name) => fs.existsSync(path.join(directory, name, ".size.json")));
     execaSync("sh", ["-c", "cat /dev/zero > fill"], { cwd: path.join(directory, holder, "workspace"), reject: false });
     expect(await health()).toBe(503);
-    expect((await api.json("DELETE", route)).status).toBeLessThan(300);
+    expect((await api.json("DELETE", route)).body?.error, route).toBeUndefined();
     expect([await health(), (await ann.json("GET", "/threads")).body.threads]).toEqual([200, []]);
   }
   expect(await work(bob, "t", "true")).toBe("success");

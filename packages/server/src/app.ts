@@ -110,7 +110,7 @@ export async function createApp(options: AppOptions): Promise<App> {
   });
   await runs.start();
   const disk = new DataDisk(dataFolderOf(store, settings.dataDir), store.dialect === "sqlite");
-  await disk.keepReserve().catch(() => {});
+  await disk.keepReserve();
   const deletions = new Deletions({ db, roster, runs, log, workspacesDir, disk });
   deletions.start(settings.retentionDays);
 

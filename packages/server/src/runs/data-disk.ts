@@ -27,8 +27,9 @@ export class DataDisk {
   async keepReserve(): Promise<void> {
     if (!this.#reserve || (await this.#free()) < 4 * RESERVE_BYTES) return;
     const found = await stat(this.#reserve).catch(() => undefined);
-    // Zeros would take no room on a disk that compresses.
-    if (found?.size !== RESERVE_BYTES) await writeFile(this.#reserve, randomBytes(RESERVE_BYTES), { mode: 0o600 });
+    if (found?.size === RESERVE_BYTES) return;
+    // Zeros would take no room on a disk that compresses. If this fails, the next round tries again.
+    await writeFile(this.#reserve, randomBytes(RESERVE_BYTES), { mode: 0o600 }).catch(() => {});
   }
 
   /** Gives up the reserve if the disk is full, and tells whether it was. */

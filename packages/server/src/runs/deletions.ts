@@ -90,7 +90,7 @@ export class Deletions {
         if (retentionDays !== undefined) await this.#expire(Math.floor(Date.now() - retentionMs)).catch(failed);
         await this.#catchUp().catch(failed);
         await this.#removeFiles().catch(failed);
-        await this.#services.disk.keepReserve().catch(failed);
+        await this.#services.disk.keepReserve();
         if (Date.now() - sweptAt < Math.min(SWEEP_FOLDERS_MS, retentionMs)) continue;
         sweptAt = Date.now();
         await sweepFolders(this.#services, sweptAt - retentionMs, signal).catch(failed);
@@ -203,6 +203,7 @@ export class Deletions {
       if (await indexHasDeleted(db)) await mergeIndex(db, AbortSignal.timeout(INDEX_WAIT_MS));
       const emptied = await emptyWal(db).catch(() => false);
       this.#unscrubbed ||= !emptied;
+      await this.#services.disk.keepReserve();
       return [...((await indexHasDeleted(db)) ? [REMAINS.index] : []), ...(emptied ? [] : [REMAINS.wal])];
     });
     this.#scrubbing = this.#nextScrub.catch(() => {});
