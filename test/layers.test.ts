@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
+import picomatch from "../packages/adapter/node_modules/picomatch/index.js";
 
 /** Each package's folders and top files, lowest floor first. A file imports only from its own and from lower floors. */
 const FLOORS = {
@@ -66,4 +67,50 @@ test.each(Object.keys(FLOORS))("no files import each other in a circle in %s", (
     cleared.add(file);
   };
   for (const file of imports.keys()) visit(file, []);
+});
+
+/** The files outside `workspace/` that use a disk at all, by what they use it for. None reads or writes an agent's work. */
+const ON_DISK = {
+  "the sessions and the login in a program's home": [
+    "adapter/backends/codex/{session-file/*,app-server/login.ts,app-server/summary.ts}",
+    "adapter/{backends/*/erase.ts,child-process/session-files.ts,recordings/**}",
+  ],
+  "a program, and the settings that it will read, also a project's": [
+    "adapter/backends/{claude/settings.ts,codex/binary.ts,codex/setup/{setup,stamp,isolation,profile}.ts}",
+    "adapter/child-process/{command,path-rules,settings-file,trust}.ts",
+  ],
+  "whether the folder that a program is to start in is there, and is still the same": [
+    "adapter/backends/codex/{config.ts,app-server/thread-params.ts}",
+    "adapter/child-process/{folder,program}.ts",
+  ],
+  "temporary files, traces and /proc": [
+    "adapter/backends/codex/{*-probe.ts,exec/*,app-server/lost-commands.ts}",
+    "adapter/{child-process/scratch.ts,child-process/trace.ts,mcp-server/socket.ts,testing/*}",
+  ],
+  "the server's own store, configuration and web files": [
+    "server/{store/*,commands/*,cluster/*,agents/config-file.ts,http/web.ts,runs/data-disk.ts}",
+  ],
+  "the demo's project, which it writes as a user would": ["server/demo/*"],
+};
+
+const sourcesOf = (name) =>
+  [...importsOf(name).keys()].map((file) => ({
+    file: `${name}/${file}`,
+    text: readFileSync(path.join(import.meta.dirname, "../packages", name, "src", file), "utf8"),
+  }));
+
+test("nothing outside workspace/ touches a workspace's disk", () => {
+  const outside = ["adapter", "server"].flatMap(sourcesOf).filter(({ file }) => !file.startsWith("adapter/workspace/"));
+  const having = (pattern) => outside.filter(({ text }) => pattern.test(text)).map(({ file }) => file);
+  const usesDisk =
+    /"node:fs|import \{[^}]*\b(remove|removeNow|readTextFile)\b[^}]*\} from "@codex-ag-ui\/core"|\(\s*"git"/;
+  const isAllowed = picomatch(Object.values(ON_DISK).flat());
+  expect(having(usesDisk).filter((file) => !isAllowed(file))).toEqual([]);
+  // All others know only the interface. Claude Code's edits do not say what they replace, so it is read for them.
+  expect(having(/workspace\/local\//).sort()).toEqual([
+    "adapter/backends/claude/session.ts",
+    "adapter/coding-agent.ts",
+    "adapter/index.ts",
+    "adapter/internal.ts",
+  ]);
 });

@@ -11,6 +11,8 @@ import { scratchFolder } from "../support/server.ts";
 export const ROOT = path.resolve(import.meta.dirname, "../..");
 export const RELEASED = path.join(import.meta.dirname, "fixtures/released");
 
+export const RELEASED_2 = `${RELEASED}-0.2.0`;
+
 /** This process's environment without what pnpm and vitest have added to it, as in a user's own shell. */
 export const SHELL = {
   extendEnv: false,
@@ -105,11 +107,11 @@ export async function expectAdapter(cwd, name) {
   expect((await execa(process.execPath, ["main.js"], { ...SHELL, cwd, timeout: 60_000 })).stdout).toBe("installed\n");
 }
 
-/** Type-checks and runs the programs that were written for 0.1.0. */
+/** Type-checks and runs the programs that were written for 0.1.0 and 0.2.0. */
 export async function expectReleased(cwd) {
-  cpSync(RELEASED, cwd, { recursive: true });
-  await compile(cwd, "--skipLibCheck", "library.ts", "server.ts");
-  for (const program of ["library.js", "server.js"]) {
+  for (const folder of [RELEASED, RELEASED_2]) cpSync(folder, cwd, { recursive: true });
+  await compile(cwd, "--skipLibCheck", "library.ts", "server.ts", "additions.ts");
+  for (const program of ["library.js", "server.js", "additions.js"]) {
     expect((await execa(process.execPath, [program], { ...SHELL, cwd, timeout: 180_000 })).stdout).toBe("done");
   }
 }

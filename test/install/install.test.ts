@@ -7,7 +7,16 @@ import { execa } from "execa";
 import { describe, expect, test } from "vitest";
 import { installed } from "../clients/installed.ts";
 import { scratchFolder } from "../support/server.ts";
-import { expectAdapter, expectDemo, expectReleased, projectWith, RELEASED, ROOT, SHELL } from "./consumer.ts";
+import {
+  expectAdapter,
+  expectDemo,
+  expectReleased,
+  projectWith,
+  RELEASED,
+  RELEASED_2,
+  ROOT,
+  SHELL,
+} from "./consumer.ts";
 
 const manifest = (folder) => JSON.parse(readFileSync(path.join(ROOT, folder, "package.json"), "utf8"));
 
@@ -45,7 +54,7 @@ describe("outside the checkout", { timeout: 600_000 }, () => {
     await expectAdapter(await projectWith(await pack("packages/adapter"), codex), "@codex-ag-ui/adapter");
   });
 
-  test("a git URL gives the command and the adapter, and runs what was written for 0.1.0", async () => {
+  test("a git URL gives the command and the adapter, and runs what was written for each release", async () => {
     const { stdout: commit } = await execa("git", ["rev-parse", "HEAD"], { cwd: ROOT });
     const cwd = await projectWith(`git+file://${ROOT}#${commit}`);
     await expectDemo(cwd, "node_modules/.bin/codex-ag-ui", ["serve", "--demo"]);
@@ -60,14 +69,15 @@ describe("outside the checkout", { timeout: 600_000 }, () => {
   });
 });
 
-test("the programs for 0.1.0 are as they were when they ran on it", () => {
-  const files = readdirSync(RELEASED)
+test.each([
+  ["0.1.0", RELEASED, "6375100b58edeea8ce8f576acb1162f6058066633ddb5b73e68ffb7bf03ea18d"],
+  ["0.2.0", RELEASED_2, "e78035cd8c580dd7410524c0790a12c656d6780fdb9afca04e12276d40557021"],
+])("the programs for %s are as they were when they ran on it", (_, folder, checksum) => {
+  const files = readdirSync(folder)
     .sort()
-    .map((file) => readFileSync(path.join(RELEASED, file)));
+    .map((file) => readFileSync(path.join(folder, file)));
   const rule = "They stand for users' programs, which we cannot change. If one fails, mend the product.";
-  expect(createHash("sha256").update(Buffer.concat(files)).digest("hex"), rule).toBe(
-    "6375100b58edeea8ce8f576acb1162f6058066633ddb5b73e68ffb7bf03ea18d",
-  );
+  expect(createHash("sha256").update(Buffer.concat(files)).digest("hex"), rule).toBe(checksum);
 });
 
 test("the root package depends on all that the built packages import, at the same versions", async () => {

@@ -1,5 +1,5 @@
 // What the bridge puts inside AG-UI's open fields. docs/events.md shows where each one travels.
-import type { RevertRequest } from "./undo.ts";
+import type { RevertRequest } from "./revert.ts";
 
 export type ToolStatus = "completed" | "failed" | "declined" | "cancelled" | "running";
 

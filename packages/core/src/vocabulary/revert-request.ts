@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { RevertRequest } from "./undo.ts";
+import type { RevertRequest } from "./revert.ts";
 
 export const revertRequest = z
   .strictObject({

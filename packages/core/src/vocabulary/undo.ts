@@ -1,5 +1,7 @@
-// `GET /threads/:id/diff` and `POST /threads/:id/revert`, and an agent's `diff` and `revert`.
+// `GET /threads/:id/diff`, and a workspace's `diff`.
 import type { FileChange } from "./payloads.ts";
+
+export type * from "./revert.ts";
 
 export interface DiffQuery {
   /** A user message, for what its turn alone has changed. */
@@ -32,25 +34,4 @@ export interface TurnChanges {
   canRedo: boolean;
   /** Why it cannot be undone. What it did stays, also if an earlier turn is undone. */
   cannotUndo?: string;
-}
-
-export interface RevertRequest {
-  /** A user message: the files go back to how they were before its turn. */
-  messageId?: string;
-  /** In its place: takes back the last revert. */
-  redo?: true;
-  /** Paths to leave as they are, such as those of a conflict. */
-  keep?: string[];
-  /** Agrees to a revert that may remove the last copy of a file which cannot be put back. */
-  acceptLoss?: boolean;
-  /** Answers as the revert would, and writes nothing. */
-  dryRun?: boolean;
-}
-
-/** What the error `conflict` tells, beside its message. */
-export interface RevertConflict {
-  /** The files that were in the way. With them as `keep`, the rest can be undone. */
-  paths: string[];
-  /** If given, `paths` may hold the only copy of these files, or of others that are not known by name. */
-  lost?: string[];
 }

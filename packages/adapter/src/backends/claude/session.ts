@@ -1,6 +1,4 @@
 import { randomUUID } from "node:crypto";
-import { readFileSync, statSync } from "node:fs";
-import path from "node:path";
 import { BridgeError, isObject, MAX_TEXT } from "@codex-ag-ui/core";
 import { z } from "zod";
 import type { JsonChild, Program } from "../../child-process/program.ts";
@@ -9,6 +7,7 @@ import { lineDecoder, type StreamDecoder } from "../../contract/decoder.ts";
 import type { Answer, Part, TurnEvent } from "../../contract/events.ts";
 import { MCP_SERVER } from "../../mcp-server/names.ts";
 import type { Session, SessionContext } from "../../process-per-thread/session.ts";
+import { namedText } from "../../workspace/local/named-files.ts";
 import { BackgroundCommands } from "./background.ts";
 import { Control, type ControlRequest } from "./control.ts";
 import { claudeDecoder } from "./decode.ts";
@@ -61,8 +60,8 @@ export class ClaudeSession implements Session {
     const { resume, tools } = context;
     const cwd = program.folder();
     this.#context = context;
-    this.#background = new BackgroundCommands((file) => readText(cwd, file));
-    this.#decoder = claudeDecoder({ cwd, hosted: true, read: (file) => readText(cwd, file) });
+    this.#background = new BackgroundCommands((file) => namedText(cwd, file, 4 * MAX_TEXT));
+    this.#decoder = claudeDecoder({ cwd, hosted: true, read: (file) => namedText(cwd, file, 4 * MAX_TEXT) });
     this.#control = new Control(
       program,
       resume === undefined ? args : [...args, `--resume=${resume}`],
@@ -188,14 +187,4 @@ function decisionOf(use: ToolUse, answer: Answer): object {
     return { behavior: "allow", updatedInput: withAnswers(use, answer.value) };
   const reason = answer.kind === "approval" && answer.reason;
   return { behavior: "deny", message: reason ? `The user declined: ${reason}` : "The user declined." };
-}
-
-/** A file that an edit would replace, or that holds a background command's output. Nothing, if it is very long. */
-function readText(cwd: string, file: string): string | undefined {
-  try {
-    const stats = statSync(path.resolve(cwd, file));
-    return stats.isFile() && stats.size <= 4 * MAX_TEXT ? readFileSync(path.resolve(cwd, file), "utf8") : undefined;
-  } catch {
-    return undefined;
-  }
 }

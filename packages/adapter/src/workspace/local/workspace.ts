@@ -20,9 +20,9 @@ import type { Checkpoints, Subject } from "./checkpoints/checkpoints.ts";
 import type { Folders, Worker } from "./folders/folders.ts";
 import { forkWorkspace } from "./folders/fork.ts";
 import { removeWorkspace } from "./folders/removal.ts";
+import { withImageData } from "./named-files.ts";
 import { searchFiles } from "./search.ts";
 import { SizeLimit } from "./size-limit.ts";
-import { withImageData } from "./viewed-image.ts";
 import { openWithin } from "./within.ts";
 
 /** What the threads of one agent share. */

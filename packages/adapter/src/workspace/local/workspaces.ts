@@ -25,7 +25,7 @@ export class LocalWorkspaces {
   /** Copies a shared folder ahead of its first turn. Gives why it has no checkpoints, if they were asked for in vain. */
   async warm(): Promise<string | undefined> {
     const shared = this.checkpoints.on ? await this.folders.find(undefined).catch(() => undefined) : undefined;
-    return shared && this.checkpoints.warm(shared);
+    return this.checkpoints.warm(shared);
   }
 
   /** Deletes the checkpoints of all threads that have worked in a folder which has been removed. */

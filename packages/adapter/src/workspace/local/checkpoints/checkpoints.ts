@@ -79,9 +79,10 @@ export class Checkpoints {
   }
 
   /** Copies a folder ahead of its first turn. Gives why it has no checkpoints, if they were asked for in vain. */
-  async warm(workspace: Workspace): Promise<string | undefined> {
-    if (this.#closed) return undefined;
+  async warm(workspace: Workspace | undefined): Promise<string | undefined> {
+    if (this.#closed || !this.on) return undefined;
     this.#sweep();
+    if (!workspace) return undefined;
     const found = Folder.at(this.#store, workspace, this.#rules);
     await found.warm();
     return found.off?.message;

@@ -54,6 +54,8 @@ export class History {
   /** The positions of the turns that a revert has reached, whether or not it has kept some of their files. */
   reached = new Set<number>();
   readonly #effects = new Map<string, Effect[]>();
+  /** The last turn that has changed each path. */
+  readonly #lastBy = new Map<string, number>();
   #undoings: Undoing[] = [];
 
   constructor(entries: Entry[], folder: string | undefined) {
@@ -78,6 +80,7 @@ export class History {
   }
 
   #add(change: OwnChange, by: number): void {
+    this.#lastBy.set(change.path, by);
     this.#effects.set(change.path, [...(this.#effects.get(change.path) ?? []), { ...change, by }]);
   }
 
@@ -100,7 +103,7 @@ export class History {
       undoing.changes.set(change.path, change);
       // A revert of 0.2.0 could bring back what an earlier one had undone.
       const { before } = net.get(change.path)?.[0] ?? change;
-      if (!isSame(before, change.after)) this.#add({ ...change, before }, position);
+      if (!isSame(before, change.after)) this.#add({ ...change, before }, this.#lastBy.get(change.path) ?? position);
     }
     for (let turn = to; turn < position; turn++) this.reached.add(turn);
     if (undoing !== last && changes.length > 0) this.#undoings.push(undoing);

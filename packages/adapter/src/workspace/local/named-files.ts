@@ -1,4 +1,5 @@
-import { closeSync, fstatSync, readSync } from "node:fs";
+// The files that an agent names in its events, without their content.
+import { closeSync, fstatSync, readFileSync, readSync, statSync } from "node:fs";
 import path from "node:path";
 import { MAX_IMAGE_BYTES } from "@codex-ag-ui/core";
 import type { TurnEventOf } from "../../contract/events.ts";
@@ -20,5 +21,15 @@ export function withImageData(event: TurnEventOf<"image">, folder: string | unde
     return event;
   } finally {
     closeSync(descriptor);
+  }
+}
+
+/** A file that an edit would replace, or that holds a background command's output. Nothing, if it is longer. */
+export function namedText(folder: string, file: string, maxBytes: number): string | undefined {
+  try {
+    const stats = statSync(path.resolve(folder, file));
+    return stats.isFile() && stats.size <= maxBytes ? readFileSync(path.resolve(folder, file), "utf8") : undefined;
+  } catch {
+    return undefined;
   }
 }
