@@ -3,8 +3,8 @@ import { clip } from "@codex-ag-ui/core";
 import type { z } from "zod";
 import type { TurnEvent } from "../../../contract/events.ts";
 import { readable } from "../../../to-ag-ui/readable.ts";
+import { givenId } from "../../../tool-calls/ids.ts";
 import type { Connection } from "./connection.ts";
-import { idInCodex } from "./item-ids.ts";
 import type { LoadedThread } from "./loaded-thread.ts";
 import { results, threadItem } from "./protocol.ts";
 
@@ -70,8 +70,8 @@ async function endedCommands(connection: Connection, { id: threadId, memo, decod
   for (const command of memo.running) commands.adopt(command);
   const { data: alive } = await connection.request("thread/backgroundTerminals/list", { threadId }, results.terminals);
   const events: TurnEvent[] = [];
-  for (const { id, turnId } of memo.running.filter(({ id }) => !alive.some(({ itemId }) => itemId === idInCodex(id)))) {
-    const read = connection.request("thread/items/read", { threadId, turnId, itemIds: [idInCodex(id)] }, results.items);
+  for (const { id, turnId } of memo.running.filter(({ id }) => !alive.some(({ itemId }) => itemId === givenId(id)))) {
+    const read = connection.request("thread/items/read", { threadId, turnId, itemIds: [givenId(id)] }, results.items);
     const item = threadItem.safeParse((await read.catch(() => undefined))?.data[0]?.item).data;
     const ended = item?.type === "commandExecution" && item.status !== "inProgress";
     events.push(...commands.lateEnd(id, turnId, ended ? item : undefined));

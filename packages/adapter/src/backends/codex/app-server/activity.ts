@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { z } from "zod";
 import { bareCommand } from "../../../tool-calls/action.ts";
+import { givenId } from "../../../tool-calls/ids.ts";
 import type { Connection } from "./connection.ts";
-import { idInCodex } from "./item-ids.ts";
 import { killLostCommands, processClock } from "./lost-commands.ts";
 import { results, type ServerNotification } from "./protocol.ts";
 
@@ -63,7 +63,7 @@ export class Activity {
     } else if (method === "thread/goal/updated" || method === "thread/goal/cleared") {
       this.goals.delete(params.threadId);
     } else if ((method === "item/started" || method === "item/completed") && params.item.type === "commandExecution") {
-      this.#announced.add(idInCodex(params.item.id));
+      this.#announced.add(givenId(params.item.id));
       if (method === "item/started") this.#commands.set(params.item.id, params.item);
       else this.#commands.delete(params.item.id);
     }
@@ -116,7 +116,7 @@ export class Activity {
 
   /** A command of this turn may have the same item id as one that is spared. */
   #isOurs({ itemId, processId, command }: z.infer<typeof results.terminals>["data"][number]): boolean {
-    if (![...this.#spared].some((id) => idInCodex(id) === itemId)) return true;
+    if (![...this.#spared].some((id) => givenId(id) === itemId)) return true;
     return [...this.#commands].some(
       ([id, own]) =>
         !this.#spared.has(id) && (own.processId ? own.processId === processId : bareCommand(own.command) === command),

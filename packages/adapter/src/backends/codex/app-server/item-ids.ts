@@ -11,10 +11,7 @@ interface Use {
   isOpen: boolean;
 }
 
-/** The id by which Codex knows an item. */
-export const idInCodex = (id: string): string => id.replace(/#again-\d+$/, "");
-
-/** Gives an item whose id has been used before one of its own, in every message about it. */
+/** Gives an item whose id has been used before one of its own, in every message about it. `givenId` undoes that. */
 export class ItemIds {
   /** By thread and id, oldest first. */
   readonly #uses = new Map<string, Use[]>();
@@ -58,7 +55,7 @@ export class ItemIds {
       known.isOpen = !done;
       return known.id;
     }
-    const id = uses.length === 0 ? item.id : `${item.id}#again-${++this.#repeats}`;
+    const id = uses.length === 0 ? item.id : `${item.id}#${++this.#repeats}`;
     uses.push({ id, turnId, item, isOpen: !done });
     this.#uses.set(key, uses);
     return id;

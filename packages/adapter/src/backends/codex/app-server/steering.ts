@@ -1,10 +1,12 @@
 import { randomUUID } from "node:crypto";
-import type { Part, TurnEvent } from "../../../contract/events.ts";
+import { type Part, type TurnEvent, warning } from "../../../contract/events.ts";
 import type { Connection } from "./connection.ts";
 import { blocksPrompt } from "./decode-notice.ts";
 import { historyItems, userInput } from "./input.ts";
 import type { LoadedThread } from "./loaded-thread.ts";
 import type { ServerNotification } from "./protocol.ts";
+
+const UNANSWERED = warning("The turn ended with no answer to your last message. The model gets it with your next one.");
 
 interface Steer {
   parts: Part[];
@@ -16,6 +18,7 @@ export class Steering {
   /** By the id that comes back on its item, oldest first. */
   readonly #waiting = new Map<string, Steer>();
   #isJudged = false;
+  #isUnanswered = false;
 
   get isWaiting(): boolean {
     return this.#waiting.size > 0;
@@ -38,8 +41,12 @@ export class Steering {
 
   /** Takes each notification of the main thread, once the turn's own prompt has been taken up. */
   note({ method, params }: ServerNotification): TurnEvent[] {
-    if (method === "item/completed" && params.item.type === "userMessage")
-      this.#waiting.delete(params.item.clientId ?? "");
+    if (method === "item/completed") {
+      const { item } = params;
+      this.#isUnanswered = item.type === "userMessage" && this.#waiting.delete(item.clientId ?? "");
+    }
+    // One that comes in the turn's very last moment is only recorded.
+    if (method === "turn/completed" && params.turn.status === "completed" && this.#isUnanswered) return [UNANSWERED];
     // All hooks of one message start before any ends, and several may block it.
     if (method === "hook/started") this.#isJudged = false;
     const [oldest] = this.#waiting;

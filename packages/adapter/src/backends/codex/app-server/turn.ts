@@ -6,7 +6,6 @@ import { SkippedLine } from "../../../contract/decoder.ts";
 import { type Answer, type Part, type TurnEvent, warning } from "../../../contract/events.ts";
 import { fitHistory } from "../../../prompts/fit.ts";
 import type { CodexSettings } from "../options.ts";
-import { isOfPlan } from "../rate-limits.ts";
 import type { AppServer } from "./app-server.ts";
 import { Asked } from "./asked.ts";
 import { Briefer } from "./briefer.ts";
@@ -15,13 +14,12 @@ import { threadIdOf } from "./decode.ts";
 import { setGoal } from "./goal.ts";
 import { clientItem } from "./input.ts";
 import type { LoadedThread, Occupant } from "./loaded-thread.ts";
-import { LIMITS_FRESH_MS, readPlanLimits } from "./plan-limits.ts";
+import { isCompaction, LookUps } from "./look-ups.ts";
 import { endReplaced, historyFor, openThread, requestTurn, rewind, takesUpGoal } from "./prepare.ts";
 import type { ServerNotification, ServerRequest } from "./protocol.ts";
 import { catchUp, isLostConnection, RECONNECTING, reconnect } from "./rejoin.ts";
 import { SideCalls } from "./side-calls.ts";
 import { Steering } from "./steering.ts";
-import { readSummary } from "./summary.ts";
 import { TurnEnd } from "./turn-end.ts";
 import { TurnReader } from "./turn-reader.ts";
 
@@ -61,12 +59,13 @@ export class AppServerTurn implements Turn, Occupant {
   #phase: "running" | "stopping" | "ended" = "running";
   #reader: TurnReader | undefined;
   #sideCalls: SideCalls | undefined;
-  #limitsAskedAt = 0;
+  readonly #lookUps: LookUps;
 
   constructor(request: TurnRequest, host: Host) {
     this.#request = request;
     this.#host = host;
     this.#tools = request.tools;
+    this.#lookUps = new LookUps(host.settings.url === undefined);
     this.events = defer(() => {
       this.#queue.add(() => this.#start()).catch((error) => this.#fail(error));
       return this.#out;
@@ -168,11 +167,11 @@ export class AppServerTurn implements Turn, Occupant {
     };
     this.#sideCalls = new SideCalls(thread, request, settings, version);
     const { history, notices } = fitHistory(request, thread.contextWindow);
-    for (const event of [...thread.held.splice(0), ...endReplaced(server, request), ...notices]) this.#out.next(event);
+    this.#emit([...thread.held.splice(0), ...endReplaced(server, request), ...notices]);
 
     this.#promptInDoubt = prompt.length > 0;
     const rewound = rewindTo === undefined ? undefined : await rewind(connection, thread, rewindTo);
-    for (const event of rewound?.events ?? []) this.#out.next(event);
+    this.#emit(rewound?.events);
     await restIfLong(history);
     const { items: news, additionalContext } = briefer.start(request, this.#tools);
     const items = [...historyFor(thread, request, history), ...(rewound?.items ?? []), ...news];
@@ -202,49 +201,32 @@ export class AppServerTurn implements Turn, Occupant {
   }
 
   /** Notes what Stop would have to end, and what the link has to know. */
-  #track({ server, thread }: Place, message: ServerNotification): void {
+  #track({ server, thread, briefer, end }: Place, message: ServerNotification): void {
     thread.activity.note(message);
-    if (!this.#promptInDoubt && threadIdOf(message) === thread.id)
-      for (const event of this.#steering.note(message)) this.#out.next(event);
+    if (!this.#promptInDoubt && threadIdOf(message) === thread.id) this.#emit(this.#steering.note(message));
     const { method, params } = message;
     if (method === "turn/started" || method === "turn/completed") {
       if (params.threadId === thread.id) thread.noteTurn(params.turn.id);
       if (params.threadId === thread.id && method === "turn/started" && this.#turnId) this.#goOn(params.turn.id);
       this.#onStarted();
-    } else if (method === "account/rateLimits/updated") {
-      if (isOfPlan(params.rateLimits) || Date.now() < this.#limitsAskedAt + LIMITS_FRESH_MS) return;
-      this.#limitsAskedAt = Date.now();
-      this.#beforeEnd(readPlanLimits(server.connection, thread));
     } else if (method === "serverRequest/resolved") {
       this.#asked.resolved(String(params.requestId));
-    } else if (method === "item/started" || method === "item/completed") {
-      const { type } = params.item;
-      if (type === "userMessage") this.#promptInDoubt = false;
-      if (type === "contextCompaction" && method === "item/completed" && params.threadId === thread.id)
-        this.#compacted();
+    } else if ((method === "item/started" || method === "item/completed") && params.item.type === "userMessage") {
+      this.#promptInDoubt = false;
     }
-  }
-
-  #compacted(): void {
-    if (!this.#place) return;
-    const { server, thread, briefer } = this.#place;
-    this.#tell(briefer.compacted());
-    if (this.#host.settings.url !== undefined) return;
-    this.#beforeEnd(
-      readSummary(server.connection, thread.id).then((text) => (text ? [{ type: "summary", text }] : [])),
-    );
-  }
-
-  /** Keeps the turn open for events that take a moment to get. */
-  #beforeEnd(coming: Promise<TurnEvent[]>): void {
-    if (!this.#place) return;
-    const { end } = this.#place;
+    if (isCompaction(message, thread.id)) this.#tell(briefer.compacted());
+    const coming = this.#lookUps.after(message, server.connection, thread);
+    if (!coming) return;
     end.holds++;
     void coming.then((events) => {
-      for (const event of events) this.#out.next(event);
+      this.#emit(events);
       end.holds--;
       this.#finishIfDone();
     });
+  }
+
+  #emit(events: TurnEvent[] = []): void {
+    for (const event of events) this.#out.next(event);
   }
 
   /** Codex has begun a further turn within ours. */
@@ -263,7 +245,7 @@ export class AppServerTurn implements Turn, Occupant {
       const turnId = this.#host.settings.ephemeral ? undefined : event.turnId;
       this.#out.next({ type: "turn-started", thread: thread.stored(), turnId });
     } else if (event.type !== "turn-ended") {
-      for (const call of this.#sideCalls?.impliedBy(event) ?? []) this.#out.next(call);
+      this.#emit(this.#sideCalls?.impliedBy(event));
       this.#out.next(event);
     } else if (event.outcome.status === "completed") {
       end.completed(event);
