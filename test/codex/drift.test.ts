@@ -27,6 +27,7 @@ const RESULTS = {
   initialize: "InitializeResponse",
   account: "v2/GetAccountResponse",
   rateLimits: "v2/GetAccountRateLimitsResponse",
+  requirements: "v2/ConfigRequirementsReadResponse",
   config: "v2/ConfigReadResponse",
   skills: "v2/SkillsListResponse",
   models: "v2/ModelListResponse",

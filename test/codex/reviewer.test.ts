@@ -1,10 +1,10 @@
 // `auto_review`: a model that answers approvals in the person's place. And the user's other setting that is theirs alone.
-import { existsSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { describe, expect, test, vi } from "vitest";
 import { ask, bridge } from "../support/chat.ts";
-import { codexIsAtLeast, newThread, realCodex, TRANSPORTS } from "../support/codex.ts";
+import { CODEX, codexIsAtLeast, newThread, realCodex, TRANSPORTS } from "../support/codex.ts";
 import { writeFiles } from "../support/home.ts";
 import { isReviewer, verdict } from "../support/reviewer.ts";
 import { touchWithApproval } from "../support/served-codex.ts";
@@ -26,6 +26,7 @@ async function codexWith(config, options) {
     rmSync(file, { force: true });
     codex.model.requests.length = 0;
     const { outcome } = await ask(agent, "file");
+    expect(outcome).toBeOneOf(["success", "interrupt"]);
     const reviewed = codex.model.requests.some(isReviewer);
     expect(existsSync(file)).toBe(reviewed);
     return reviewed ? "model" : outcome === "interrupt" ? "person" : "denied";
@@ -53,6 +54,20 @@ describe.runIf(codexIsAtLeast("0.177")).each(TRANSPORTS)("on %s", (transport) =>
     const onApproval = vi.fn(() => false);
     expect(await decider(newAgent({ onApproval }))).toBe("denied");
     expect(onApproval).toHaveBeenCalledTimes(transport === "exec" ? 0 : 1);
+  });
+
+  test("an administrator's auto_review is refused until the option accepts it, and `never` goes before both", async () => {
+    const { newAgent, decider, home } = await codexWith({}, { transport });
+    // Codex reads its requirements only from /etc, so it gets one of its own.
+    const binary = path.join(home, "codex.sh");
+    const inside = `mount --bind "${home}/etc" /etc && exec "$@"`;
+    writeFileSync(binary, `#!/bin/sh\nexec unshare -Urm sh -c '${inside}' sh "${CODEX}" "$@"\n`, { mode: 0o755 });
+    writeFiles(home, { "etc/codex/requirements.toml": { allowed_approvals_reviewers: ["auto_review"] } });
+    const { terminal } = await ask(newAgent({ binary, onApproval: () => false }), "file");
+    expect(terminal).toMatchObject({ code: "invalid_config", message: expect.stringContaining("administrator") });
+    const accepted = { binary, approvalsReviewer: "auto_review" };
+    expect(await decider(newAgent(accepted))).toBe("model");
+    expect(await decider(newAgent({ ...accepted, approvalPolicy: "never" }))).toBe("denied");
   });
 
   test("the option holds for visitors too, and each verdict is shown once, with what it is about", async () => {

@@ -1,7 +1,7 @@
 // Some model calls can be counted only from Codex's session files.
 import { BridgeError } from "@codex-ag-ui/core";
+import { isAtLeast } from "../../child-process/version.ts";
 import type { CodexSettings } from "./options.ts";
-import { isAtLeast } from "./version.ts";
 
 /** Why the session files cannot be read, if they cannot. */
 export function whyNoFiles({ ephemeral, url }: CodexSettings): string | undefined {

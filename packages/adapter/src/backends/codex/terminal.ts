@@ -1,9 +1,9 @@
 import type { BackendThread, Workspace } from "@codex-ag-ui/core";
+import { isAtLeast } from "../../child-process/version.ts";
 import type { Invocation } from "../../contract/backend.ts";
 import { findCodex } from "./binary.ts";
 import { codexHome, foldersOf } from "./config.ts";
 import type { CodexSettings } from "./options.ts";
-import { isAtLeast } from "./version.ts";
 
 /** It names the very Codex that wrote the thread, which may not be on the terminal's `PATH`. */
 export function resumeCommand(

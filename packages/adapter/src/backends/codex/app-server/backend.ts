@@ -87,8 +87,11 @@ export class AppServerBackend implements Backend {
   }
 
   /** For the transport `exec`, which cannot tell these itself. */
-  async inspect(): Promise<{ layers: Layer[]; apiKey: string | undefined }> {
-    return { layers: await (await this.#ready()).loader.layers(this.#settings), apiKey: this.#apiKey };
+  async inspect(): Promise<{ layers: Layer[]; apiKey: string | undefined; imposesReviewer: boolean }> {
+    const { loader, connection } = await this.#ready();
+    const { requirements } = await connection.request("configRequirements/read", {}, results.requirements);
+    const imposesReviewer = requirements?.allowedApprovalsReviewers?.includes("user") === false;
+    return { layers: await loader.layers(this.#settings), apiKey: this.#apiKey, imposesReviewer };
   }
 
   /** Tells of the turns that a thread has had since a time, in milliseconds. */

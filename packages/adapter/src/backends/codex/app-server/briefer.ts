@@ -1,7 +1,7 @@
 import type { Tool } from "@ag-ui/core";
 import { digest, isOperator, piecesOf, type User } from "@codex-ag-ui/core";
+import { isAtLeast } from "../../../child-process/version.ts";
 import type { TurnRequest } from "../../../contract/backend.ts";
-import { isAtLeast } from "../version.ts";
 import { describeTools } from "./dynamic-tools.ts";
 import { clientItem } from "./input.ts";
 import type { LoadedThread } from "./loaded-thread.ts";

@@ -8,7 +8,7 @@ import { configuredFolder } from "../config.ts";
 import type { CodexSettings } from "../options.ts";
 import { isolate } from "../setup/isolation.ts";
 import { serverError } from "../setup/mcp-servers.ts";
-import { hasReviewer, personalOverrides, reviewerImposed } from "../setup/personal.ts";
+import { hasReviewer, mayAsk, personalOverrides, reviewerImposed } from "../setup/personal.ts";
 import { configLayers, type Layer, type Setup, setupOf } from "../setup/setup.ts";
 import { tableOf } from "../setup/tables.ts";
 import { contextWindowOf } from "../window.ts";
@@ -152,8 +152,11 @@ export class Loader {
     thread.suitsAnyone = isDeepStrictEqual(personal, personalOverrides(settings, setup, !forOperator));
     if (setup.notice) thread.held.push(warning(setup.notice));
     this.#router.add(thread);
-    const mayAsk = settings.workspace && settings.approvalPolicy !== "never";
-    if (mayAsk && personal.approvals_reviewer === "user" && (thread.info.approvalsReviewer ?? "user") !== "user") {
+    if (
+      mayAsk(settings) &&
+      personal.approvals_reviewer === "user" &&
+      (thread.info.approvalsReviewer ?? "user") !== "user"
+    ) {
       this.#unload(thread);
       throw reviewerImposed();
     }

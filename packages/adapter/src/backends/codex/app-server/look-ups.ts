@@ -13,17 +13,12 @@ export const isCompaction = ({ method, params }: ServerNotification, threadId: s
 
 /** What one turn has to ask for, because Codex's notification leaves it out. */
 export class LookUps {
-  readonly #isLocal: boolean;
   #limitsAskedAt = 0;
-
-  /** `isLocal`: the thread's file is on this machine. */
-  constructor(isLocal: boolean) {
-    this.#isLocal = isLocal;
-  }
 
   /** The events that complete this notification, if it needs any. It never rejects. */
   after(message: ServerNotification, connection: Connection, thread: LoadedThread): Promise<TurnEvent[]> | undefined {
-    if (this.#isLocal && isCompaction(message, thread.id))
+    // The summary is in the thread's file.
+    if (thread.loading?.settings.url === undefined && isCompaction(message, thread.id))
       return readSummary(connection, thread.id).then((text) => (text ? [{ type: "summary", text }] : []));
     // Of the buckets that come with a model's answer, Codex passes on only the last.
     if (message.method !== "account/rateLimits/updated" || isOfPlan(message.params.rateLimits)) return undefined;

@@ -201,6 +201,7 @@ export const results = {
   initialize: z.object({ userAgent: text }),
   account: z.object({ account: json, requiresOpenaiAuth: z.boolean() }),
   rateLimits,
+  requirements: z.object({ requirements: z.object({ allowedApprovalsReviewers: z.array(text).nullish() }).nullish() }),
   config: z.object({ config: z.looseObject({}) }),
   skills: z.object({ data: z.array(z.object({ skills: z.array(skill) })) }),
   models: z.object({

@@ -59,13 +59,12 @@ export class AppServerTurn implements Turn, Occupant {
   #phase: "running" | "stopping" | "ended" = "running";
   #reader: TurnReader | undefined;
   #sideCalls: SideCalls | undefined;
-  readonly #lookUps: LookUps;
+  readonly #lookUps = new LookUps();
 
   constructor(request: TurnRequest, host: Host) {
     this.#request = request;
     this.#host = host;
     this.#tools = request.tools;
-    this.#lookUps = new LookUps(host.settings.url === undefined);
     this.events = defer(() => {
       this.#queue.add(() => this.#start()).catch((error) => this.#fail(error));
       return this.#out;

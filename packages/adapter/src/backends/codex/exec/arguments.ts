@@ -41,6 +41,8 @@ export function execLaunch(settings: CodexSettings, turn: ExecInput): { args: st
     ...(Object.keys(env).length > 0 && NO_SNAPSHOT),
     // `exec` would show neither a goal's turns nor a sleep.
     features: { goals: false, sleep_tool: false },
+    // Only a reviewer can approve anything here, and this keeps it from being asked.
+    approval_policy: settings.approvalPolicy === "never" ? "never" : undefined,
     model_reasoning_effort: effort,
     service_tier: serviceTier,
     model_instructions_file: baseInstructions && write("instructions.md", baseInstructions),

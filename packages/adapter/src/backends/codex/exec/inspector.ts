@@ -14,6 +14,8 @@ export interface Inspection {
   readiness: Awaited<ReturnType<Backend["check"]>>;
   layers: Layer[];
   apiKey: string | undefined;
+  /** An administrator has a model answer all approvals. */
+  imposesReviewer: boolean;
 }
 
 /** `exec` cannot tell the login, the configuration or the models, nor delete a thread. So a short-lived app-server is asked. */

@@ -1,7 +1,7 @@
 import { repositoryOf } from "../../../child-process/trust.ts";
+import { isAtLeast } from "../../../child-process/version.ts";
 import type { Setup } from "../setup/setup.ts";
 import { merge, tableOf } from "../setup/tables.ts";
-import { isAtLeast } from "../version.ts";
 
 /**
  * An older `codex exec` that may write in a folder trusts it and saves that, unless the folder has a level of trust.

@@ -87,15 +87,16 @@ export class ExecTurn implements Turn {
     const settings = settingsIn(this.#host.settings, request.workspace);
     const noFiles = whyNoFiles(settings);
     if (request.budgeted && noFiles) throw uncountable('A turn on the transport "exec"', noFiles);
-    const [{ layers, apiKey, readiness }, provisions, before] = await Promise.all([
+    const [inspection, provisions, before] = await Promise.all([
       inspector.inspect(request.workspace),
       provisionsFor(settings, request.user),
       thread && this.#catchUp(thread),
     ]);
     if (this.#stopped) return;
+    const { layers, apiKey, readiness } = inspection;
     const { cwd } = foldersOf(settings);
     const setup = withTrustLevel(setupOf(settings, layers), readiness.version, cwd);
-    const { personal, notice: noReviewer } = execOverrides(settings, setup, request.user, readiness.version);
+    const { personal, notice: noReviewer } = execOverrides(settings, setup, request.user, inspection);
     const fixed = fixedAtStart(request, provisions, options.serviceTier ?? personal.service_tier);
     if (noReviewer) this.#out.next(warning(noReviewer));
     // Every turn resumes the thread, so the memo keeps a notice from being repeated.

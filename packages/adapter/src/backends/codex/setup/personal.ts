@@ -15,15 +15,18 @@ export interface Personal extends Table {
  * default to the automatic one, and a resumed thread keeps the one that it had.
  */
 export function personalOverrides(settings: CodexSettings, { config }: Setup, forOperator: boolean): Personal {
-  const keepsOwn = forOperator && !settings.onApproval && settings.approvalsReviewer === undefined;
+  const keepsOwn = forOperator && mayAsk(settings) && !settings.onApproval && settings.approvalsReviewer === undefined;
   const own = keepsOwn && typeof config.approvals_reviewer === "string" ? config.approvals_reviewer : undefined;
-  const reviewer = settings.approvalsReviewer ?? own ?? "user";
+  const reviewer = (mayAsk(settings) && (settings.approvalsReviewer ?? own)) || "user";
   const apps = !keepsOwn && reviewer === "user" ? withoutReviewers(config.apps) : undefined;
   // `flex` only makes a token cheaper.
   const tier = nested(settings.config).service_tier === undefined ? config.service_tier : undefined;
   const isDearer = !forOperator && tier != null && tier !== "flex";
   return { approvals_reviewer: reviewer, ...(apps && { apps }), ...(isDearer && { service_tier: "default" }) };
 }
+
+export const mayAsk = ({ workspace, approvalPolicy }: CodexSettings): boolean =>
+  workspace !== false && approvalPolicy !== "never";
 
 /** Whether a model may answer any approval. */
 export const hasReviewer = ({ config }: Setup, personal: Personal): boolean =>
