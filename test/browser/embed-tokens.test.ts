@@ -29,6 +29,8 @@ test.each([
   await send("Two");
   await page.waitForFunction("errors.length > 0");
   await field.fill("Three");
+  // As a framework does that draws the page again.
+  await page.evaluate("const ask = chat.token; chat.token = (request) => ask(request); undefined");
   await page.evaluate(() => dispatchEvent(new Event("focus")));
   expect((await said()).slice(0, 2)).toEqual(["One", "Heard One"]);
 

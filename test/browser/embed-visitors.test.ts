@@ -122,6 +122,7 @@ test("the panel stays open from page to page, a closed one shows a badge, and co
   await later.button("Delete On my phone").click();
   await later.button("Delete").click();
   await expect.poll(() => rows.allTextContents()).toEqual(["Slowly", "First"]);
+  await expect.poll(() => later.button(/^Slowly/).evaluate((row) => row.matches(":focus"))).toBe(true);
   await expect.poll(said).toEqual([]);
   await later.button(/^First/).click();
   await later.answered("Heard First");

@@ -7,14 +7,12 @@ import { expectAccessible, openTab } from "./chat.ts";
 /** A page whose server has threads with these titles, the last one on top. */
 async function openList(...titles) {
   const { url } = await startServer({ puppet: new Puppet() });
-  const run = (title) => httpClient(url).run(runInput(title.replaceAll(" ", "-"), title));
-  for (const title of titles) await run(title);
+  for (const title of titles) await httpClient(url).run(runInput(title.replaceAll(" ", "-"), title));
   const tab = await openTab(url);
   const row = (title) => tab.page.locator(".thread", { hasText: title });
   return {
     ...tab,
     url,
-    run,
     row,
     titles: () => tab.page.locator(".thread .subject").allTextContents(),
     /** Presses one of a row's buttons, from the keyboard. */
@@ -64,4 +62,17 @@ test("the focus goes to the neighbour of a thread that is deleted or archived, a
   await button("Show matches in the archive").click();
   await expect.poll(titles).toEqual(["Zebra notes"]);
   expect(await button("Show matches in the archive").count()).toBe(0);
+  expect(await focused()).toBe("Search threads");
+});
+
+test("what is unread is the same on a device that is new, and reading it on one clears it on the other", async () => {
+  const { page, url, row } = await openList("First", "Second");
+  const phone = await openTab(url);
+  const unread = (tab) => tab.locator(".thread.unread .subject").allTextContents();
+  await expect.poll(() => unread(phone.page)).toEqual(["Second", "First"]);
+  await row("Second").getByRole("link").click();
+  await expect.poll(() => unread(phone.page)).toEqual(["First"]);
+  await expect.poll(() => phone.page.title()).toBe("(1) codex-ag-ui");
+  await page.goto(url);
+  await expect.poll(() => unread(page)).toEqual(["First"]);
 });

@@ -66,9 +66,11 @@ export function makeFrame(onToggle: () => void) {
      * `z-index`, so a chat that has been given one stays in the page, unless an ancestor there would take it along.
      */
     place(floating: boolean): void {
-      if (!panel.isConnected) return;
+      // Firefox has popovers from version 125 on.
+      if (!panel.isConnected || !panel.showPopover) return;
       panel.popover = launcher.popover = null;
-      const staysInPage = getComputedStyle(launcher).zIndex !== "auto" && !launcher.offsetParent;
+      const staysInPage =
+        getComputedStyle(launcher).getPropertyValue("--codex-z-index") !== "" && !launcher.offsetParent;
       if (!floating || staysInPage) return;
       for (const part of [panel, launcher]) {
         part.popover = "manual";

@@ -1,5 +1,4 @@
 import "../thread/no-eval.ts";
-import { contentToText } from "@ag-ui/core";
 import { createRoot } from "react-dom/client";
 import styles from "../chat/styles.css?inline";
 import type { Server } from "../thread/bridge.ts";
@@ -22,14 +21,14 @@ export function mount(panel: HTMLElement, host: Host, adoptStyles: (css: string)
   const seat = takeSeat(host.element);
   let { url } = host.settings();
   let visit: Visit | undefined;
-  let mounted = true;
   const mounting = new AbortController();
+  const { signal } = mounting;
 
   function meet(user: string): void {
-    if (!mounted || (visit?.user === user && visit.server.url === url)) return;
+    if (signal.aborted || (visit?.user === user && visit.server.url === url)) return;
     const { floating, reopened } = host.settings();
     const takesFocus = !visit && floating && !reopened;
-    if (visit?.user === userOf(undefined)) handOnWords(visit, user);
+    if (visit?.user === userOf(undefined) && user !== visit.user) handOnWords(visit, user);
     visit?.leave();
     const met: Visit = new Visit({ host, user, seat, takesFocus, server: serverFor(() => met), render });
     visit = met;
@@ -39,12 +38,14 @@ export function mount(panel: HTMLElement, host: Host, adoptStyles: (css: string)
   /** What was written while the page had no token becomes the draft of whoever it then stands for. */
   function handOnWords({ thread, user: nobody }: Visit, user: string): void {
     const draftOf = (owner: string) => remembered("sessionStorage", `draft:${owner}:new${seat.ofPage}`);
-    const unsent = thread.outbox.entries.flatMap((entry) =>
-      entry.type === "message" ? contentToText(entry.message.content) : [],
-    );
-    draftOf(user).set([draftOf(user).get(), ...unsent, draftOf(nobody).get()].filter(Boolean).join("\n"));
+    const texts = [draftOf(user).get()];
+    for (const entry of thread.outbox.entries) {
+      if (entry.type !== "message" || typeof entry.message.content !== "string") continue;
+      texts.push(entry.message.content);
+      thread.outbox.remove((other) => other === entry);
+    }
+    draftOf(user).set([...texts, draftOf(nobody).get()].filter(Boolean).join("\n"));
     draftOf(nobody).set(undefined);
-    thread.outbox.remove(() => true);
   }
 
   /** It asks the page for the token at each request, and makes no request in another visitor's name. */
@@ -74,7 +75,7 @@ export function mount(panel: HTMLElement, host: Host, adoptStyles: (css: string)
   }
 
   function render(): void {
-    if (mounted && visit) root.render(<EmbeddedChat key={visit.key} visit={visit} />);
+    if (!signal.aborted && visit) root.render(<EmbeddedChat key={visit.key} visit={visit} />);
   }
 
   // A token function can come to stand for someone else without the element being told.
@@ -86,7 +87,6 @@ export function mount(panel: HTMLElement, host: Host, adoptStyles: (css: string)
     const coversPage = host.settings().floating && panel.offsetWidth >= document.documentElement.clientWidth;
     if (leaves && coversPage) host.close();
   };
-  const { signal } = mounting;
   panel.addEventListener("click", onClick, { signal });
   panel.addEventListener("focusin", onEnter, { signal });
   addEventListener("focus", check, { signal });
@@ -97,17 +97,16 @@ export function mount(panel: HTMLElement, host: Host, adoptStyles: (css: string)
       const hasChanged = tokens.use(settings.token) || settings.url !== url;
       url = settings.url;
       if (hasChanged) check();
-      if (mounted) visit?.update();
+      if (!signal.aborted) visit?.update();
     },
-    send: (text) => identify().then(() => (mounted && visit?.send(text)) ?? false),
+    send: (text) => identify().then(() => (!signal.aborted && visit?.send(text)) ?? false),
     stop: () => visit?.thread.stop(),
     newThread: () => identify().then(() => visit?.show(undefined)),
     shield: (event) => shieldKey(event, panel.getRootNode()),
     unmount() {
-      mounted = false;
+      mounting.abort();
       visit?.suspend();
       seat.leave();
-      mounting.abort();
       root.unmount();
       dropStyles();
     },

@@ -19,7 +19,8 @@ export class Tokens {
   use(source: Token | undefined): boolean {
     if (source === this.#source) return false;
     this.#source = source;
-    this.#isRenewing = false;
+    // A framework may set a new function with each render.
+    if (typeof source !== "function") this.#isRenewing = false;
     return true;
   }
 

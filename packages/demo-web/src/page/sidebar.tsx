@@ -1,6 +1,6 @@
 import type { ThreadSummary } from "@codex-ag-ui/adapter/client";
 import { Archive, Bell, BellRing, Monitor, Moon, PanelLeft, Search, SquarePen, Sun } from "lucide-react";
-import { useState } from "react";
+import { useRef, useState } from "react";
 import { Mark } from "../chat/mark.tsx";
 import { inWords } from "../controls/format.ts";
 import { IconButton } from "../controls/icon-button.tsx";
@@ -32,6 +32,13 @@ export function Sidebar({ list, unread, currentId, onOpen, onClose }: Props) {
   // The dialogs are not the rows' own, since a row goes whenever the list changes.
   const [asked, ask] = useState<{ action: "rename" | "delete"; thread: ThreadSummary }>();
   const rowFocus = useRowFocus();
+  const search = useRef<HTMLInputElement>(null);
+
+  function searchArchive(): void {
+    list.setArchived(true);
+    // The button that was pressed is about to go.
+    search.current?.focus();
+  }
 
   async function remove(id: string): Promise<string | undefined> {
     const failure = await list.remove(id);
@@ -59,6 +66,7 @@ export function Sidebar({ list, unread, currentId, onOpen, onClose }: Props) {
       <label className="side-row">
         <Search />
         <input
+          ref={search}
           type="search"
           aria-label="Search threads"
           aria-keyshortcuts={keysOf("search")}
@@ -99,7 +107,7 @@ export function Sidebar({ list, unread, currentId, onOpen, onClose }: Props) {
           </div>
         ))}
         {list.archivedMatches && (
-          <button type="button" className="side-row" onClick={() => list.setArchived(true)}>
+          <button type="button" className="side-row" onClick={searchArchive}>
             <Archive />
             Show matches in the archive
           </button>
