@@ -146,6 +146,36 @@ test("two elements for one agent keep their own conversations and drafts, also a
   await other.answered("Heard Corner");
 });
 
+test("of two elements that show one conversation, only the one that was written in runs the page's tool", async () => {
+  const token = await site.tokenOf("mirror");
+  const element = (id) => `<codex-chat id="${id}" thread="both" token="${token}" style="height: 350px"></codex-chat>`;
+  const { page, context } = await site.open(
+    element("one") + element("other"),
+    `var ran = [];
+     for (const chat of document.querySelectorAll("codex-chat"))
+       chat.tools = [{ name: "add", description: "Adds.", handler: () => new Promise((resolve) => ran.push({ in: chat.id, resolve })) }];`,
+  );
+  const [one, other] = ["#one", "#other"].map((id) => chatIn(page.locator(id)));
+  site.model.script = ({ prompt, results }) =>
+    prompt === "Add" && results.length === 0 ? step.tool("add", {}) : step.say(`Heard ${prompt}`);
+  await one.send("Hello");
+  await one.answered("Heard Hello");
+  // A chat follows changes only if its visitor had a conversation when it loaded.
+  await page.reload();
+  await other.answered("Heard Hello");
+  await one.send("Add");
+  await other.button("Continue here").waitFor();
+  await page.evaluate(() => ran[0].resolve("added"));
+  await other.answered("Heard Add");
+  expect(await page.evaluate(() => ran.map((call) => call.in))).toEqual(["one"]);
+
+  await context.setOffline(true);
+  await one.send("Later");
+  await one.sees("Not sent");
+  await context.setOffline(false);
+  await other.answered("Heard Later");
+});
+
 test("too much context is not blamed on the visitor's message, and the page hears the limit's name", async () => {
   const { page, send } = await site.open(
     `<codex-chat token="${await site.tokenOf("wordy")}"></codex-chat>`,

@@ -9,7 +9,7 @@ import { EmbeddedChat } from "./embedded-chat.tsx";
 import type { Host, MountedChat } from "./host.ts";
 import { shieldKey } from "./keys.ts";
 import { PAGE_VARIABLES } from "./own-element.tsx";
-import { takeSeat } from "./seats.ts";
+import { scopeOf, takeSeat } from "./seats.ts";
 import { Tokens } from "./tokens.ts";
 import { Visit } from "./visit.ts";
 
@@ -37,7 +37,7 @@ export function mount(panel: HTMLElement, host: Host, adoptStyles: (css: string)
 
   /** What was written while the page had no token becomes the draft of whoever it then stands for. */
   function handOnWords({ thread, user: nobody }: Visit, user: string): void {
-    const draftOf = (owner: string) => remembered("sessionStorage", `draft:${owner}:new${seat.ofPage}`);
+    const draftOf = (owner: string) => remembered("sessionStorage", `draft:${scopeOf(seat, owner)}new`);
     const texts = [draftOf(user).get()];
     for (const entry of thread.outbox.entries) {
       if (entry.type !== "message" || typeof entry.message.content !== "string") continue;

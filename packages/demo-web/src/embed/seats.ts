@@ -26,12 +26,15 @@ export function takeSeat(element: Element): Seat {
 
   const seat = {
     ofAgent: firstFree("ofAgent", (other) => choosesThread(other) && haveOneAgent(other, element)),
-    ofPage: firstFree("ofPage", choosesThread),
+    ofPage: firstFree("ofPage", () => true),
     leave: () => void seated.delete(element),
   };
   seated.set(element, seat);
   return seat;
 }
+
+/** The prefix of all that a chat keeps in the browser. With their own, two elements on one thread are like two tabs. */
+export const scopeOf = ({ ofPage }: Seat, user: string): string => `${ofPage}${user}:`;
 
 const isFloating = (element: Element) => element.getAttribute("mode") === "floating";
 

@@ -8,7 +8,7 @@ import { answerIn, problemIn, type ThreadView } from "../thread/view.ts";
 import type { Host, Settings } from "./host.ts";
 import { Inbox } from "./inbox.ts";
 import { PageCalls } from "./page-calls.ts";
-import type { Seat } from "./seats.ts";
+import { type Seat, scopeOf } from "./seats.ts";
 
 interface Given {
   host: Host;
@@ -149,8 +149,7 @@ export class Visit {
   #application(): Application {
     const visit = this;
     return {
-      scope: `${this.user}:`,
-      seat: this.seat.ofPage,
+      scope: scopeOf(this.seat, this.user),
       get tools() {
         return visit.host.settings().tools.map((tool) => visit.calls.wrap(tool));
       },
