@@ -3,16 +3,13 @@ import type { AgentCapabilities, BaseEvent, Event, RunAgentInput, UserMessage } 
 import {
   type AgentCommand,
   BridgeError,
-  backendThreadsOf,
   type DiffQuery,
   type Failure,
   type LoginOptions,
   type Model,
-  messageOf,
   OPERATOR_USER,
   parseOrThrow,
   type RevertRequest,
-  readLink,
   scrub,
   type TerminalCommand,
   type ThreadDiff,
@@ -26,11 +23,11 @@ import { z } from "zod";
 import type { Backend, Login } from "./contract/backend.ts";
 import { type AgentOptions, agentOptions } from "./contract/options.ts";
 import { handOver, listCommands, login, logout } from "./controls/controls.ts";
-import type { ThreadHandle } from "./thread/handle.ts";
-import { steeredThrough, throughMiddleware } from "./thread/middleware.ts";
+import { ThreadHandle } from "./thread/handle.ts";
+import { throughMiddleware } from "./thread/middleware.ts";
 import { oversize } from "./thread/oversize.ts";
 import { STATE_TOOL } from "./thread/shared-state.ts";
-import { noLiveRun, type RunHooks } from "./thread/thread.ts";
+import type { RunHooks } from "./thread/thread.ts";
 import { Threads } from "./thread/threads.ts";
 import type { LocalWorkspace } from "./workspace/local/workspace.ts";
 import { LocalWorkspaces } from "./workspace/local/workspaces.ts";
@@ -43,7 +40,7 @@ const BRAND = Symbol.for("codex-ag-ui.CodingAgent");
 const userSchema = z.strictObject({ id: z.string().min(1), claims: z.record(z.string(), z.unknown()).default({}) });
 
 /** Undoes `keyOf`. */
-const partsOf = (key: string): [userId: string, name: string] => JSON.parse(key);
+const nameIn = (key: string): string => JSON.parse(key)[1];
 
 /** A coding agent program as an AG-UI agent. `CodexAgent` and its siblings differ only in their backend. */
 export abstract class CodingAgent extends AbstractAgent {
@@ -62,9 +59,7 @@ export abstract class CodingAgent extends AbstractAgent {
     const isolated = backend.capabilities.custom.bridge.isolated === true;
     const workspaces = new LocalWorkspaces({ denied: backend.denied?.bind(backend), isolated }, options);
     this.workspaces = workspaces;
-    this.threads = new Threads(backend, settings, (tenant) =>
-      workspaces.of({ ...tenant, name: partsOf(tenant.key)[1] }),
-    );
+    this.threads = new Threads(backend, settings, (tenant) => workspaces.of({ ...tenant, name: nameIn(tenant.key) }));
   }
 
   /** In place of `instanceof`. */
@@ -136,66 +131,41 @@ export abstract class CodingAgent extends AbstractAgent {
    * await thread.delete();
    */
   thread(id = this.threadId, { link }: { link?: ThreadLink | null } = {}): ThreadHandle {
-    const files = () => this.filesOf(id, link);
-    return {
-      stop: () => this.stop(id),
-      steer: (message) => this.steer(message, id),
-      delete: () => this.deleteThread(id, link),
-      workspace: {
-        locate: async () => files().locate(),
-        read: async (file, range) => files().read(file, range),
-        search: async (query) => files().search(query),
-        diff: async (query) => files().diff(query),
-        revert: async (request) => files().revert(request),
-      },
-    };
+    const { threads, middlewares } = this;
+    return new ThreadHandle({ threads, middlewares, name: id, find: () => this.whose(id), stored: link });
   }
 
   /** @internal A thread's files, as its link stands now. */
-  filesOf(name = this.threadId, stored?: ThreadLink | null): LocalWorkspace {
-    const key = this.keyFor(name);
-    const [userId] = partsOf(key);
-    const user = userId === this.user.id ? this.user : { id: userId, claims: {} };
-    const link = this.linkOf(name, stored);
-    // Where no host stores links, this one may have been forgotten.
-    const isKnown = stored !== undefined || link.workspace !== undefined;
-    return this.workspaces.of({ key, name, threadId: name, user, link, isKnown });
+  filesOf(key?: string, link?: ThreadLink | null): LocalWorkspace {
+    return this.workspaces.of(this.thread(key, { link }).tenant);
   }
 
-  /** Adds a user message to a thread's live run. Rejects with a `BridgeError` if there is none. */
-  async steer(message: UserMessage, key?: string): Promise<void> {
-    const { capabilities, name } = this.threads.backend;
-    if (!capabilities.custom.bridge.steer)
-      throw new BridgeError("unsupported", `This ${name} agent cannot be steered.`);
-    const thread = this.threads.find(this.keyFor(key));
-    if (!thread) throw noLiveRun();
-    const { middlewares } = this;
-    await thread.steer(middlewares.length > 0 ? await steeredThrough(middlewares, thread.id, message) : message);
+  /** As `thread(key).steer(message)`. */
+  steer(message: UserMessage, key?: string): Promise<void> {
+    return this.thread(key).steer(message);
   }
 
   /** Whether a thread's turn is parked, waiting for an answer or a frontend tool's result. */
   isWaiting(key?: string): boolean {
-    return this.threads.find(this.keyFor(key))?.parked === true;
+    return this.thread(key).live?.parked === true;
   }
 
-  /** Stops a thread's turn, also one that waits for an answer. What it asked for is not granted. */
-  async stop(key?: string): Promise<void> {
-    await this.threads.find(this.keyFor(key))?.stop();
+  /** As `thread(key).stop()`. */
+  stop(key?: string): Promise<void> {
+    return this.thread(key).stop();
   }
 
   /** Stops a thread's turn and frees what the thread holds in memory. A host passes the link that it has stored. */
   async forget(key?: string, link?: ThreadLink | null): Promise<void> {
-    return this.threads.forget(this.keyFor(key), link);
+    return this.threads.forget(this.thread(key).tenant.key, link);
   }
 
   /**
    * Deletes one of the backend's own threads for good, such as Codex's session file. `forget` its thread first.
    * A run's last event names it as `backendThreadId`. Gives `false` if the backend has no such thread.
    */
-  async erase(backendThreadId: string): Promise<boolean> {
-    const { backend } = this.threads;
-    if (!backend.erase) throw new BridgeError("unsupported", `${backend.name} cannot delete its threads.`);
-    return backend.erase(backendThreadId);
+  erase(backendThreadId: string): Promise<boolean> {
+    return this.threads.erase(backendThreadId);
   }
 
   /** As `thread(key, { link }).workspace.locate()`. */
@@ -288,9 +258,10 @@ export abstract class CodingAgent extends AbstractAgent {
   /** Lets go of an idle thread, and gives the command that goes on with it in a terminal. */
   async handOver(key?: string, link?: ThreadLink | null): Promise<TerminalCommand> {
     const workspace = await this.workspaceOf(key, link);
-    if (this.threads.find(this.keyFor(key))?.idle === false)
+    const { live, tenant } = this.thread(key, { link });
+    if (live?.idle === false)
       throw new BridgeError("thread_busy", "The thread's turn is not over. Wait for it to end, or stop it.");
-    return handOver(this.threads.backend, this.linkOf(key, link).thread, workspace);
+    return handOver(this.threads.backend, tenant.link.thread, workspace);
   }
 
   /** Fails the live runs and ends the backend's processes, for this agent and all its clones. */
@@ -299,30 +270,13 @@ export abstract class CodingAgent extends AbstractAgent {
     await this.workspaces.close();
   }
 
-  private async deleteThread(name: string, stored: ThreadLink | null | undefined): Promise<{ remains: string[] }> {
-    // Its link is complete only once its turn has stopped, and gone once it is forgotten.
-    await this.stop(name);
-    const files = this.filesOf(name, stored);
-    const sessions = backendThreadsOf(this.linkOf(name, stored));
-    await this.forget(name, stored);
-    const { remains } = await files.remove();
-    for (const id of sessions)
-      await this.erase(id).catch((error) => remains.push(`The backend thread ${id} remains. ${messageOf(error)}`));
-    return { remains };
-  }
-
-  private linkOf(key: string | undefined, stored: ThreadLink | null | undefined) {
-    return this.threads.find(this.keyFor(key))?.link.value ?? readLink(stored);
-  }
-
-  /** The key of this user's thread, or else of the one that this instance has run under that name for another. */
-  private keyFor(name = this.threadId): string {
-    const own = this.keyOf(name);
-    if (this.guests.size === 0 || this.threads.find(own)) return own;
-    const [key = own, ...more] = [...this.guests]
-      .map((id) => this.keyOf(name, { id }))
-      .filter((one) => this.threads.find(one));
-    if (more.length === 0) return key;
+  /** This user's thread, or else the one that this instance has run under that name for another. */
+  private whose(name: string): { key: string; user: User } {
+    const own = { key: this.keyOf(name), user: this.user };
+    if (this.guests.size === 0 || this.threads.find(own.key)) return own;
+    const theirs = [...this.guests].map((id) => ({ key: this.keyOf(name, { id }), user: { id, claims: {} } }));
+    const [found = own, ...more] = theirs.filter(({ key }) => this.threads.find(key));
+    if (more.length === 0) return found;
     throw new BridgeError("invalid_input", `Several users have a thread "${name}". Say whose, with withUser().`);
   }
 

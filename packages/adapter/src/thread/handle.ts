@@ -1,9 +1,46 @@
 import type { UserMessage } from "@ag-ui/core";
-import type { WorkspaceHandle } from "../workspace/workspace.ts";
+import {
+  BridgeError,
+  backendThreadsOf,
+  type Link,
+  messageOf,
+  readLink,
+  type ThreadLink,
+  type User,
+} from "@codex-ag-ui/core";
+import type { Tenant, WorkspaceHandle } from "../workspace/workspace.ts";
+import { steeredThrough } from "./middleware.ts";
+import { noLiveRun } from "./thread.ts";
+import type { Threads } from "./threads.ts";
+
+/** @internal */
+export interface Naming {
+  threads: Threads;
+  middlewares: Parameters<typeof steeredThrough>[0];
+  name: string;
+  /** Whose thread that is, and its key. A handle may be made before the thread's first run, which can change both. */
+  find(): { key: string; user: User };
+  /** The link that a host has stored. */
+  stored: ThreadLink | null | undefined;
+}
 
 /** One thread of an agent, as `agent.thread(id)` gives it. */
-export interface ThreadHandle {
+export class ThreadHandle {
   readonly workspace: WorkspaceHandle;
+  readonly #naming: Naming;
+
+  /** @internal */
+  constructor(naming: Naming) {
+    const files = () => naming.threads.filesOf(this.tenant);
+    this.#naming = naming;
+    this.workspace = {
+      locate: async () => files().locate(),
+      read: async (file, range) => files().read(file, range),
+      search: async (query) => files().search(query),
+      diff: async (query) => files().diff(query),
+      revert: async (request) => files().revert(request),
+    };
+  }
 
   /**
    * Stops its turn, also one that waits for an answer. What that asked for is not granted.
@@ -11,7 +48,9 @@ export interface ThreadHandle {
    * @example
    * await agent.thread("t1").stop();
    */
-  stop(): Promise<void>;
+  async stop(): Promise<void> {
+    await this.live?.stop();
+  }
 
   /**
    * Adds a user message to its live run. Rejects with a `BridgeError` if there is none.
@@ -19,7 +58,15 @@ export interface ThreadHandle {
    * @example
    * await agent.thread("t1").steer({ id: "m2", role: "user", content: "Use tabs." });
    */
-  steer(message: UserMessage): Promise<void>;
+  async steer(message: UserMessage): Promise<void> {
+    const { threads, middlewares } = this.#naming;
+    const { capabilities, name } = threads.backend;
+    if (!capabilities.custom.bridge.steer)
+      throw new BridgeError("unsupported", `This ${name} agent cannot be steered.`);
+    const thread = this.live;
+    if (!thread) throw noLiveRun();
+    await thread.steer(middlewares.length > 0 ? await steeredThrough(middlewares, thread.id, message) : message);
+  }
 
   /**
    * Stops it, and deletes for good the agent's sessions for it, its attachments, its own folder and its checkpoints.
@@ -28,5 +75,30 @@ export interface ThreadHandle {
    * @example
    * const { remains } = await agent.thread("t1").delete();
    */
-  delete(): Promise<{ remains: string[] }>;
+  async delete(): Promise<{ remains: string[] }> {
+    const { threads, stored } = this.#naming;
+    const { live, tenant } = this;
+    await live?.stop();
+    // Its link is complete only once its turn has stopped.
+    const link = live?.link.value ?? readLink(stored);
+    await threads.forget(tenant.key, link);
+    const { remains } = await threads.filesOf({ ...tenant, link }).remove();
+    for (const id of backendThreadsOf(link))
+      await threads.erase(id).catch((error) => remains.push(`The backend thread ${id} remains. ${messageOf(error)}`));
+    return { remains };
+  }
+
+  /** @internal If it is in memory. */
+  get live() {
+    return this.#naming.threads.find(this.#naming.find().key);
+  }
+
+  /** @internal */
+  get tenant(): Tenant & { link: Link } {
+    const { name, stored } = this.#naming;
+    const link = this.live?.link.value ?? readLink(stored);
+    // Where no host stores links, this one may have been forgotten.
+    const isKnown = stored !== undefined || link.workspace !== undefined;
+    return { ...this.#naming.find(), name, threadId: name, link, isKnown };
+  }
 }

@@ -25,7 +25,7 @@ export class Threads {
   readonly backend: Backend;
   readonly hostTools: ReadyTool[];
   readonly #settings: AgentSettings;
-  readonly #filesOf: FilesOf;
+  readonly filesOf: FilesOf;
   /** Least recently used first. */
   readonly #threads = new Map<string, Thread>();
   #closed: Promise<void> | undefined;
@@ -34,7 +34,7 @@ export class Threads {
     this.backend = backend;
     this.hostTools = readHostTools(settings.tools, backend);
     this.#settings = settings;
-    this.#filesOf = filesOf;
+    this.filesOf = filesOf;
   }
 
   async check(): ReturnType<Backend["check"]> {
@@ -94,6 +94,12 @@ export class Threads {
     if (link.thread) this.backend.release?.(link.thread);
   }
 
+  async erase(backendThreadId: string): Promise<boolean> {
+    const { backend } = this;
+    if (!backend.erase) throw new BridgeError("unsupported", `${backend.name} cannot delete its threads.`);
+    return backend.erase(backendThreadId);
+  }
+
   close(): Promise<void> {
     this.#closed ??= (async () => {
       await Promise.all([...this.#threads.values()].map((thread) => thread.stop({ status: "failed", ...CLOSED })));
@@ -104,7 +110,7 @@ export class Threads {
   }
 
   #newThread(onIdle: () => void): Thread {
-    return new Thread(this.backend, this.#settings, this.hostTools, this.#filesOf, onIdle);
+    return new Thread(this.backend, this.#settings, this.hostTools, this.filesOf, onIdle);
   }
 
   #use(key: string): Thread {

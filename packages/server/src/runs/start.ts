@@ -81,6 +81,7 @@ function launch(services: RunServices, address: Address, agent: ServedAgent, sto
   const { key } = stored.thread;
   const { feed, leave } = feeds.join(key);
   const report = new RunReport({ metrics, log }, { agent: agent.id, ...address, runId: stored.input.runId });
+  report.describe(() => agent.capabilities());
   const onCommandEnd = commandEndListener(services, address);
   const run = new LiveRun(stored, { agent, user, onCommandEnd, commits, feed, report, workspacesDir });
   const active: ActiveThread = { address, key, agent };

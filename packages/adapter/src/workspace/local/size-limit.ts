@@ -80,8 +80,9 @@ export class SizeLimit {
     await this.#noteGrowth();
     const isQuick = (this.#size?.files ?? 0) < FEW_FILES;
     const mayBeOver = this.#total + this.#grown > this.#maxBytes;
-    if (isQuick || mayBeOver) await this.#measure();
-    else void this.#measure();
+    const hasWritten = this.#hasCalled || !this.#size || this.#grown > SLACK_BYTES;
+    if (mayBeOver || (hasWritten && isQuick)) await this.#measure();
+    else if (hasWritten) void this.#measure();
     return this.#total > this.#maxBytes ? overLimit(this.#total, this.#maxBytes) : undefined;
   }
 

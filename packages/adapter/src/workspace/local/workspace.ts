@@ -103,7 +103,7 @@ export class LocalWorkspace implements ThreadFiles {
     };
     const workspace = await folders.open(this.#tenant, { ...preparation, remember });
     if (!workspace) return undefined;
-    const journal = this.#tenant.delegated ? undefined : checkpoints.journalOf(this.#tenant);
+    const journal = await checkpoints.openJournal(this.#tenant);
     if (journal !== undefined && journal !== this.#link.checkpoints) remember({ checkpoints: journal });
     // The turn that has lent its folder to a delegate is watching it.
     const isWatched = this.#tenant.delegated && this.#tenant.lent;

@@ -1,4 +1,5 @@
-import { existsSync, mkdirSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
+import { mkdir } from "node:fs/promises";
 import path from "node:path";
 import {
   BridgeError,
@@ -63,10 +64,18 @@ export class Checkpoints {
     return this.on && (!lent || linked !== undefined) ? Journal.dirOf(this.#store, key) : undefined;
   }
 
+  /** As `journalOf`, for a turn. Its store is made at once, since by that a stand-in knows that it is on this machine. */
+  async openJournal(tenant: Tenant): Promise<string | undefined> {
+    const journal = tenant.delegated ? undefined : this.journalOf(tenant);
+    const store = journal && Journal.storeOf(journal);
+    // If that fails, the turn goes on and is told that it cannot be undone.
+    if (store && !existsSync(store)) await mkdir(store, { recursive: true, mode: 0o700 }).catch(() => {});
+    return journal;
+  }
+
   /** The journal is not waited for, since a turn's prompt would be held up by the end of the turn before. */
   lastReverted(journal: string): Reverted | undefined {
     try {
-      mkdirSync(Journal.storeOf(journal), { recursive: true, mode: 0o700 });
       return JSON.parse(readFileSync(path.join(journal, "note.json"), "utf8"));
     } catch {
       return undefined;

@@ -34,6 +34,15 @@ interface Listed {
   ignored: boolean;
 }
 
+/** One `update`. What has changed since `recently` may change again with no change of its time. */
+interface Round {
+  watched: Set<string>;
+  copied: Copied;
+  recently: number;
+}
+
+const isCache = (folder: string) => CACHES.includes(posix.basename(folder)) || folder.startsWith(SANDBOX_FOLDERS);
+
 /**
  * Watches what the mirror has no copy of: the files that are ignored, large or denied, and the folders, whose times
  * are the only trace of a file that is deleted before any scan has seen it.
@@ -79,7 +88,7 @@ export class Uncopied {
     this.#updated = Date.now();
     const watched = new Set([...this.#marks.keys(), ...copied.refused]);
     for (let level = [...this.#folders.keys()]; level.length > 0; )
-      level = await this.#list(level, watched, copied, recently);
+      level = await this.#list(level, { watched, copied, recently });
     const sightings: Sighting[] = [];
     await paced(watched, (path) => {
       const was = this.#marks.get(path);
@@ -94,53 +103,64 @@ export class Uncopied {
   }
 
   /** Reads the folders that have changed, adds to `watched`, and gives the folders that are new. */
-  async #list(folders: string[], watched: Set<string>, copied: Copied, recently: number): Promise<string[]> {
-    const added: string[] = [];
-    const unknown = new Map<string, boolean>();
-    const add = (path: string, isFolder: boolean, ignored: boolean) => {
-      if (!isFolder) return void (ignored && watched.size < 2 * MAX_ENTRIES && watched.add(path));
-      if (ignored && (CACHES.includes(posix.basename(path)) || path.startsWith(SANDBOX_FOLDERS)))
-        return void this.#skipped.add(path);
-      this.#skipped.delete(path);
-      this.#folders.set(path, { ignored });
-      added.push(path);
-    };
-    let ignoredFolders = [...this.#folders.values()].filter(({ ignored, stats }) => ignored && stats).length;
+  async #list(folders: string[], { watched, copied, recently }: Round): Promise<string[]> {
+    const found: { path: string; isFolder: boolean; ignored: boolean | undefined }[] = [];
+    let room = MAX_ENTRIES - watched.size - [...this.#folders.values()].filter(({ ignored }) => ignored).length;
     await paced(folders, (folder) => {
-      const listed = this.#folders.get(folder);
-      const stats = this.#statsOf(folder);
-      if (!listed || !stats?.isDirectory()) return void (folder === "." || this.#folders.delete(folder));
-      const before = listed.stats;
-      listed.stats = stats;
-      if (before?.ino === stats.ino && before.ctimeMs === stats.ctimeMs && stats.ctimeMs < recently) return;
+      const isNew = this.#folders.get(folder)?.stats === undefined;
+      if (!this.#hasChanged(folder, recently)) return;
       const entries = entriesIfAllowed(this.#root, folder);
-      const ignored = listed.ignored && !this.#withCopies.has(folder);
-      const room = Math.min(MAX_IN_FOLDER, MAX_ENTRIES - watched.size - ignoredFolders);
-      if (ignored && !before && entries.length > Math.max(0, room)) {
+      const ignored = this.#folders.get(folder)?.ignored === true && !this.#withCopies.has(folder);
+      if (ignored && isNew && entries.length > Math.max(0, Math.min(MAX_IN_FOLDER, room))) {
         this.#folders.delete(folder);
         return void watched.add(`${folder}/`);
       }
-      if (ignored && !before) ignoredFolders++;
+      if (ignored && isNew) room -= entries.length;
       for (const entry of entries) {
         const path = posix.join(folder, entry.name);
         const isFolder = entry.isDirectory();
-        if (isFolder ? this.#folders.has(path) : watched.has(path) || copied.has(path)) continue;
         if (entry.name === ".git" || !(isFolder || entry.isFile() || entry.isSymbolicLink())) continue;
-        if (isFolder && this.#withCopies.has(path)) add(path, true, false);
-        else if (isFolder && (this.#skipped.has(path) || watched.has(`${path}/`))) continue;
-        else if (ignored) add(path, isFolder, true);
-        else unknown.set(path, isFolder);
+        if (isFolder ? this.#folders.has(path) : watched.has(path) || copied.has(path)) continue;
+        const hasCopies = isFolder && this.#withCopies.has(path);
+        if (isFolder && !hasCopies && (this.#skipped.has(path) || watched.has(`${path}/`))) continue;
+        found.push({ path, isFolder, ignored: hasCopies ? false : ignored || undefined });
       }
     });
-    // A file that is not ignored has come since git looked, and is the next scan's to copy.
-    const found = await copied.ignoredAmong([...unknown.keys()]).catch(() => undefined);
-    const ignored = new Set(found);
-    for (const [path, isFolder] of unknown) {
-      const parent = this.#folders.get(posix.dirname(path));
-      if (found) add(path, isFolder, ignored.has(path));
-      else if (parent) parent.stats = undefined;
-    }
+
+    const asked = found.flatMap(({ path, ignored }) => (ignored === undefined ? path : []));
+    const answer = await copied.ignoredAmong(asked).then(
+      (paths) => new Set(paths),
+      () => undefined,
+    );
+    const added: string[] = [];
+    await paced(found, ({ path, isFolder, ignored = answer?.has(path) }) => {
+      if (ignored === undefined) return this.#readAgain(posix.dirname(path));
+      // A file that is not ignored has come since git looked, and is the next scan's to copy.
+      if (!isFolder) return void (ignored && watched.size < 2 * MAX_ENTRIES && watched.add(path));
+      if (ignored && isCache(path)) return void this.#skipped.add(path);
+      this.#skipped.delete(path);
+      this.#folders.set(path, { ignored });
+      added.push(path);
+    });
     return added;
+  }
+
+  /** Notes a folder's time, or that it is gone. */
+  #hasChanged(folder: string, recently: number): boolean {
+    const listed = this.#folders.get(folder);
+    const stats = this.#statsOf(folder);
+    if (!listed || !stats?.isDirectory()) {
+      if (folder !== ".") this.#folders.delete(folder);
+      return false;
+    }
+    const before = listed.stats;
+    listed.stats = stats;
+    return before?.ino !== stats.ino || before.ctimeMs !== stats.ctimeMs || stats.ctimeMs >= recently;
+  }
+
+  #readAgain(folder: string): void {
+    const listed = this.#folders.get(folder);
+    if (listed) listed.stats = undefined;
   }
 
   /** Gives `was` itself if nothing has changed. */
