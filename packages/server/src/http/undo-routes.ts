@@ -1,8 +1,7 @@
 import { type DiffQuery, revertRequest, type ThreadDiff } from "@codex-ag-ui/core";
 import type { Context } from "hono";
 import { z } from "zod";
-import { type Caller, OPERATOR } from "../access/caller.ts";
-import { Refusal } from "../errors/refusal.ts";
+import type { Caller } from "../access/caller.ts";
 import { addressOf, threadOf } from "./named-thread.ts";
 import { type Route, route } from "./route.ts";
 import type { Services } from "./services.ts";
@@ -32,10 +31,7 @@ const threadDiff = z.object({
 
 export function undoRoutes({ db, roster, runs }: Services): Route[] {
   async function permittedAddress(c: Context, caller: Caller) {
-    const thread = await threadOf(db, c, caller);
-    roster.get(thread.agent_id, caller);
-    if (caller.owner !== OPERATOR && !roster.showsToolDetails(thread.agent_id))
-      throw new Refusal("forbidden", "This agent does not show visitors what it does to files.");
+    roster.get((await threadOf(db, c, caller)).agent_id, caller);
     return addressOf(c, caller);
   }
 

@@ -1,7 +1,6 @@
 // `forwardedProps.bridge.revert`: an edit or a regeneration undoes the files if, and only if, its run is accepted.
 import type { RunAgentInput } from "@ag-ui/core";
 import type { RevertRequest } from "@codex-ag-ui/core";
-import { OPERATOR } from "../access/caller.ts";
 import { Refusal } from "../errors/refusal.ts";
 import type { ThreadRow } from "../store/schema.ts";
 import type { RunServices } from "./services.ts";
@@ -22,8 +21,6 @@ export async function revertFirst<Stored>(
   store: () => Promise<Stored | undefined>,
 ): Promise<Stored | undefined> {
   if (!request) return store();
-  if (thread.owner !== OPERATOR && !services.roster.showsToolDetails(thread.agent_id))
-    throw new Refusal("forbidden", "This agent does not show visitors what it does to files.");
   const result = await diffOrRevert(services, { type: "revert", request }, thread);
   if ("conflict" in result) throw new Refusal("cannot_undo", result.conflict.message);
   let stored: Stored | undefined;

@@ -1,5 +1,6 @@
 // A thread's checkpoints are on the disk of its node, so reading and reverting them are commands.
 import type { BridgeError, DiffQuery, RevertConflict, RevertRequest, ThreadDiff } from "@codex-ag-ui/core";
+import { OPERATOR } from "../access/caller.ts";
 import { Refusal } from "../errors/refusal.ts";
 import type { ThreadRow } from "../store/schema.ts";
 import { requireSight } from "./files.ts";
@@ -19,6 +20,8 @@ export async function diffOrRevert(
   command: UndoCommand,
   thread: ThreadRow,
 ): Promise<UndoResults[UndoCommand["type"]]> {
+  if (thread.owner !== OPERATOR && !roster.showsToolDetails(thread.agent_id))
+    throw new Refusal("forbidden", "This agent does not show visitors what it does to files.");
   const files = roster.get(thread.agent_id).files?.(thread);
   if (!files) throw new Refusal("unsupported", "This agent has no checkpoints.");
   await requireSight(files, thread, "Only the operator can see and undo the changes to a folder that is shared.");
