@@ -63,6 +63,12 @@ const acpMessage = z.union([
   z.object({ error: z.custom<Error>((error) => error instanceof Error) }),
 ]);
 
+interface TurnContext extends CallContext {
+  explain(error: unknown): Failure;
+  /** The agent reports the tokens of a turn's last request to the model, and of no other. */
+  reportsLastRequest?: boolean;
+}
+
 type Option = z.infer<typeof option>;
 type Update<Kind> = z.infer<typeof update> & { sessionUpdate: Kind };
 
@@ -70,7 +76,7 @@ type Update<Kind> = z.infer<typeof update> & { sessionUpdate: Kind };
  * Decodes what an ACP agent sends in one turn. Where it asks permission to call a frontend tool, the request
  * is of the kind "tool": the call itself will come through MCP.
  */
-export function acpDecoder({ explain, ...context }: CallContext & { explain(error: unknown): Failure }): StreamDecoder {
+export function acpDecoder({ explain, reportsLastRequest, ...context }: TurnContext): StreamDecoder {
   /** `shown`: as much of a running command's content as has been passed on. */
   const calls = new Map<string, ToolCall & { shown?: string }>();
   const occurrences = new Occurrences();
@@ -209,7 +215,9 @@ export function acpDecoder({ explain, ...context }: CallContext & { explain(erro
     if ("error" in message) return [...cutEdits(), ...fail(message.error)];
     if ("result" in message) {
       const { stopReason, usage } = message.result;
-      const spent = usage ? [usageEvent(usage)] : [];
+      // Each call may have had a request of its own.
+      const earlier = reportsLastRequest ? [...calls.keys()].map((): TurnEvent => ({ type: "unreported-call" })) : [];
+      const spent = usage ? [usageEvent(usage), ...earlier] : [];
       if (failure === undefined)
         return [...close(), ...cutEdits(), ...spent, { type: "turn-ended", outcome: outcomeOf(stopReason) }];
       return [...cutEdits(), ...spent, ...fail(new Error(failure.trim() || "The agent gave no reason."))];

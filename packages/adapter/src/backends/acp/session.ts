@@ -87,7 +87,8 @@ export class AcpSession implements Session {
     const { agent, sessionId, takesImages } = this.#open;
     const { emit, tools } = this.#context;
     const { explain } = this.#connection;
-    const decode = acpDecoder({ cwd: this.#cwd, explain, isOffered: (tool) => tools.offers(tool) });
+    const reportsLastRequest = /\bopencode\b/.test(this.#launch.command.join(" "));
+    const decode = acpDecoder({ cwd: this.#cwd, explain, reportsLastRequest, isOffered: (tool) => tools.offers(tool) });
     this.#decode = decode;
     this.#interrupted = false;
     emit({ type: "turn-started", thread: { id: sessionId } });

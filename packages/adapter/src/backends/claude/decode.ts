@@ -4,6 +4,7 @@ import type { Outcome, TurnEvent } from "../../contract/events.ts";
 import { modelFailure } from "../../model-errors/causes.ts";
 import { type CallContext, Calls } from "./calls.ts";
 import { claudeLine, type Line, readSystem, type System, type Usage } from "./protocol.ts";
+import type { SideCalls } from "./side-calls.ts";
 
 export const CLAUDE_LOGIN = 'Run "claude auth login", or check ANTHROPIC_API_KEY.';
 
@@ -12,8 +13,8 @@ const INJECTED =
   /^\s*(\[Request interrupted by user|<(system-reminder|task-notification|local-command-\w+|command-name)>)/;
 
 /** Decodes the lines of `claude --print --output-format stream-json --verbose`, with or without partial messages. */
-export function claudeDecoder(context: CallContext = {}): StreamDecoder {
-  const stream = new Stream({ ...context });
+export function claudeDecoder(context: CallContext = {}, sideCalls?: SideCalls): StreamDecoder {
+  const stream = new Stream({ ...context }, sideCalls);
   const decode = (message: unknown) => {
     const line = claudeLine.safeParse(message).data;
     return line ? stream.decode(line) : [];
@@ -24,6 +25,8 @@ export function claudeDecoder(context: CallContext = {}): StreamDecoder {
 class Stream {
   readonly #context: CallContext;
   readonly #calls: Calls;
+  /** Only of a live process, whose stream is known to be whole. */
+  readonly #sideCalls: SideCalls | undefined;
   #model: string | undefined;
   /** `answered`: a `result` has come, but sub-agents in the background may lead to another. */
   #phase: "idle" | "working" | "answered" = "idle";
@@ -42,7 +45,8 @@ class Stream {
   /** Each block of a sub-agent's message repeats the message's usage. */
   readonly #counted = new Set<string | undefined>();
 
-  constructor(context: CallContext) {
+  constructor(context: CallContext, sideCalls: SideCalls | undefined) {
+    this.#sideCalls = sideCalls;
     this.#context = context;
     this.#calls = new Calls(context);
   }
@@ -52,13 +56,13 @@ class Stream {
       line.parent_tool_use_id &&= this.#calls.agentOf(line.parent_tool_use_id);
     switch (line.type) {
       case "stream_event":
-        return this.#partial(line);
+        return this.#counting(this.#partial(line));
       case "assistant":
-        return this.#assistant(line);
+        return this.#counting(this.#assistant(line));
       case "user":
         return this.#user(line);
       case "system":
-        return this.#system(readSystem(line));
+        return this.#counting(this.#system(readSystem(line)));
       case "result":
         return this.#result(line);
       case "control_request":
@@ -155,7 +159,8 @@ class Stream {
   #result(line: Line<"result">): TurnEvent[] {
     const events: TurnEvent[] = [];
     if (line.usage && !this.#usageWasStreamed && inputOf(line.usage) > 0)
-      events.push(usageEvent(line.usage, this.#model));
+      events.push(...this.#counting([usageEvent(line.usage, this.#model)]));
+    events.push(...(this.#sideCalls?.settle(line.modelUsage, this.#model) ?? []));
     this.#usageWasStreamed = false;
     const maxTokens = line.modelUsage?.[this.#model ?? ""]?.contextWindow;
     if (maxTokens && this.#request) {
@@ -170,6 +175,10 @@ class Stream {
     this.#phase = "answered";
     const mayGoOn = outcome.status === "completed" && (this.#reportsState || this.#calls.hasSubagents);
     return mayGoOn ? events : [...events, ...this.#end(outcome)];
+  }
+
+  #counting(events: TurnEvent[]): TurnEvent[] {
+    return [...events, ...events.flatMap((event) => this.#sideCalls?.follow(event) ?? [])];
   }
 
   #end(outcome: Outcome): TurnEvent[] {

@@ -13,6 +13,14 @@ export const usage = z.object({
   output_tokens_details: lenient(z.object({ thinking_tokens: count })),
 });
 
+const modelUsage = z.object({
+  contextWindow: count,
+  inputTokens: count,
+  cacheReadInputTokens: count,
+  cacheCreationInputTokens: count,
+  outputTokens: count,
+});
+
 const block = z.discriminatedUnion("type", [
   z.object({ type: z.literal("text"), text: z.string() }),
   z.object({ type: z.literal("thinking"), thinking: z.string() }),
@@ -75,7 +83,7 @@ export const claudeLine = z.discriminatedUnion("type", [
     api_error_status: lenient(z.number()),
     structured_output: z.unknown().optional(),
     usage: lenient(usage),
-    modelUsage: lenient(z.record(z.string(), z.object({ contextWindow: count }))),
+    modelUsage: lenient(z.record(z.string(), modelUsage)),
   }),
   z.object({
     type: z.literal("control_request"),

@@ -14,6 +14,7 @@ import { claudeDecoder } from "./decode.ts";
 import type { ClaudeLaunch } from "./launch.ts";
 import { blockIn, HOOKS, hookContext, OwnTurns } from "./own-turns.ts";
 import { withAnswers } from "./questions.ts";
+import { SideCalls } from "./side-calls.ts";
 import type { ToolUse } from "./tools.ts";
 
 const PLAN_SHOWN = "The user has been shown the plan and will answer in their next message. End your turn now.";
@@ -61,7 +62,8 @@ export class ClaudeSession implements Session {
     const cwd = program.folder();
     this.#context = context;
     this.#background = new BackgroundCommands((file) => namedText(cwd, file, 4 * MAX_TEXT));
-    this.#decoder = claudeDecoder({ cwd, hosted: true, read: (file) => namedText(cwd, file, 4 * MAX_TEXT) });
+    const sideCalls = new SideCalls(resume !== undefined);
+    this.#decoder = claudeDecoder({ cwd, hosted: true, read: (file) => namedText(cwd, file, 4 * MAX_TEXT) }, sideCalls);
     this.#control = new Control(
       program,
       resume === undefined ? args : [...args, `--resume=${resume}`],
