@@ -49,7 +49,7 @@ export class SessionTurn implements Turn {
       this.#ready = this.#start(launcherFor, request).catch((error) => this.#fail(error));
       return this.#events.subscribe(subscriber);
     });
-    if (steers) this.steer = (parts, messageId = "") => this.#steer(parts, messageId);
+    if (steers) this.steer = (parts, messageId) => this.#steer(parts, messageId);
   }
 
   get inDoubt(): boolean {
