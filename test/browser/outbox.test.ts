@@ -175,7 +175,7 @@ test("what a closed tab has not sent is offered by the next, and an edit sets as
   await unsent(other, "Not sent yet");
   await next.button("Send now").click();
   await other.answered("Heard Left behind");
-  await unsent(other, /Not sent · Replaces all that follows/);
+  await unsent(other, /Not sent · Replaces an earlier message/);
   expect(prompts()).toEqual(["One", "Left behind"]);
 });
 

@@ -47,7 +47,7 @@ export function Unsent({ thread, entry, cutOff, onEdit, onDone }: Props) {
     <div className={`prompt unsent ${type === "message" ? "written" : ""} ${progress}`}>
       {type === "message" ? <Bubble content={entry.message.content} /> : <p className="bubble">{say("yourAnswer")}</p>}
       <p className="hint" role="status">
-        {say(progress)} {type === "message" && entry.redo && isStuck && `· ${say("editHint")}`}
+        {say(progress)} {type === "message" && entry.redo && isStuck && `· ${say("replaces")}`}
       </p>
       {isStuck && (
         <div className="buttons">

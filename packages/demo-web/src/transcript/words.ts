@@ -77,6 +77,7 @@ export const useWords = wordList("transcript", {
   sending: "Sending…",
   yourAnswer: "Your answer",
   notSentYet: "Not sent yet. Trying again…",
+  replaces: "Replaces an earlier message and all after it.",
   edit: "Edit",
   notSent: "Not sent",
   queued: "Waiting for the agent to take it up",
