@@ -17,10 +17,8 @@ type Content = UserMessage["content"];
 export interface Application {
   readonly tools: readonly FrontendTool[];
   readonly context: readonly Context[];
-  /** A prefix for the keys of the browser's storage, which keeps apart the people who share a browser. */
+  /** A prefix for the keys of the browser's storage, which keeps apart the people who share a browser, and a page's chats. */
   readonly scope?: string;
-  /** Keeps apart the new threads of several chats on one page. */
-  readonly seat?: string;
   onEvent?(event: BaseEvent, thread: OpenThread): void;
   /** The server has the thread, so its id will find it again. It may be called many times. */
   onStored?(thread: OpenThread): void;
@@ -41,8 +39,8 @@ export class OpenThread {
 
   /** Without an id, it is a new thread. If its view is `loading`, `load()` is to be called. */
   constructor(server: Server, application: Application, id?: string) {
-    const { scope = "", seat = "" } = application;
-    const outbox = Outbox.of({ url: server.url, scope, seat }, id);
+    const { scope = "" } = application;
+    const outbox = Outbox.of({ url: server.url, scope }, id);
     const phase = outbox.isNew && outbox.entries.length === 0 ? "idle" : "loading";
     const view = new ViewStore({ phase, isNew: outbox.isNew, outbox: outbox.entries });
     outbox.onChange = () => view.update({ isNew: outbox.isNew, outbox: outbox.entries });

@@ -5,11 +5,10 @@ import { hasFiles, OutboxStorage, type StoredEntry } from "./outbox-storage.ts";
 import { NO_CHOICE, type Outgoing } from "./outgoing.ts";
 import { remembered } from "./storage.ts";
 
-/** Whose threads they are, and in which of a page's chats. */
+/** Whose threads they are, and on which server. */
 interface Owner {
   url: string;
   scope: string;
-  seat: string;
 }
 
 /** They outlast the `OpenThread`s that use them, as a request may while the user looks at another thread. */
@@ -103,7 +102,7 @@ export class Outbox {
   }
 }
 
-const nameOf = ({ scope, seat }: Owner, id: string | undefined) => scope + (id ?? `new${seat}`);
+const nameOf = ({ scope }: Owner, id: string | undefined) => scope + (id ?? "new");
 
 const keyOf = (owner: Owner, id: string | undefined) => `${owner.url}:${nameOf(owner, id)}`;
 
