@@ -28,7 +28,7 @@ async function shop(options, limits) {
 
 describe.each(TRANSPORTS)("on %s", (transport) => {
   test("a review is counted call by call, and stopped at the budget", async () => {
-    const { ann, bob, model, totals } = await shop({ transport }, BUDGET);
+    const { ann, bob, model, totals } = await shop({ transport, model: "gpt-5.5" }, BUDGET);
     model.enqueue(costing(20_000, step.shell("true")), costing(30_000, step.say("Fine.")));
     const { outcome, terminal } = await ann.run(runInput("a", "Review", REVIEW));
     expect([outcome, terminal.usage]).toMatchObject(["success", [{ model: "gpt-5.5", totalTokens: 50_000 }]]);

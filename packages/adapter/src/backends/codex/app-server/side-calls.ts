@@ -34,8 +34,9 @@ export class SideCalls {
   start(tell: (event: TurnEvent) => void): void {
     const { id, file, subagentFiles, hasReviewer } = this.#thread;
     if (!(this.#isReview || hasReviewer) || file === undefined || whyNoFiles(this.#settings)) return;
+    const { model } = this.#thread.decoder.main.label;
     const known = [file, ...subagentFiles];
-    this.#calls = new ModelCalls({ home: codexHome(this.#settings), known, transport: "app-server", tell });
+    this.#calls = new ModelCalls({ home: codexHome(this.#settings), known, transport: "app-server", model, tell });
     this.#calls.follow(id);
   }
 

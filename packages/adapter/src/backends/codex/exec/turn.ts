@@ -117,6 +117,7 @@ export class ExecTurn implements Turn {
       home: codexHome(settings),
       known: [...(before ? [before.path] : []), ...subagents.map((file) => path.join(sessions, file))],
       transport: "exec",
+      model: options.model ?? settings.model,
       tell: (event) => this.#out.next(event),
     });
     const child = launchCodex({ ...settings, env: { ...settings.env, ...env } }, args, trace, cwd);

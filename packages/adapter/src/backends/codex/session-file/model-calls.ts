@@ -32,6 +32,8 @@ interface Options {
   known: string[];
   /** An app-server itself tells of the thread's and its sub-agents' calls, and of verdicts. */
   transport: "app-server" | "exec";
+  /** For the records of an older Codex, which name none. */
+  model: string | undefined;
   tell(event: TurnEvent): void;
 }
 
@@ -101,7 +103,7 @@ export class ModelCalls {
     const call = type === "token_usage_record" && modelCall.safeParse(payload).data;
     if (!call || call.thread_id !== meta.id || (this.#options.transport !== "exec" && role !== "review")) return;
     this.hasCounted ||= role !== "subagent";
-    const tokens = toUsage(countsOf(call.usage), { provider, model: call.model });
+    const tokens = toUsage(countsOf(call.usage), { provider, model: call.model ?? this.#options.model });
     const usage: TurnEvent = { type: "usage", tokens, ...(role === "subagent" && { agent: meta.id }) };
     this.#held.set(meta.id, [...(this.#held.get(meta.id) ?? []), usage]);
   }
