@@ -8,7 +8,7 @@ const FLOORS = {
   core: ["vocabulary json files timing", "failure events", "intent", "index.ts"],
   adapter: [
     "contract",
-    "files json-lines prompts tool-calls host-tools model-errors to-ag-ui client",
+    "json-lines prompts tool-calls host-tools model-errors to-ag-ui client",
     "delegation",
     "child-process controls mcp-server",
     "workspace",

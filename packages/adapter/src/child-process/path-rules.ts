@@ -5,9 +5,9 @@ import { existsSync, readdirSync, statSync } from "node:fs";
 import path from "node:path";
 import { BridgeError, isObject, realPath, type Workspace } from "@codex-ag-ui/core";
 import { z } from "zod";
-import { covering } from "../files/patterns.ts";
 import { lenient } from "../json-lines/lenient.ts";
 import { type Environment, environmentFor, fromHome, homeOf, type ProcessOptions } from "./environment.ts";
+import { covering } from "./patterns.ts";
 import { inCopy, originalOf } from "./place.ts";
 import { readSettings } from "./settings-file.ts";
 

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { realPath, type Workspace } from "@codex-ag-ui/core";
-import { covering } from "../files/patterns.ts";
 import { NO_FOLDER_YET, type ProcessSettings } from "./environment.ts";
+import { covering } from "./patterns.ts";
 
 export interface Placed {
   /** The thread's folder, if that is not the one which the agent shares. */

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { homeOf } from "../../child-process/environment.ts";
+import { covering } from "../../child-process/patterns.ts";
 import type { IsDenied } from "../../contract/backend.ts";
-import { covering } from "../../files/patterns.ts";
 import type { ClaudeSettings } from "./options.ts";
 import { denyRules } from "./settings.ts";
 

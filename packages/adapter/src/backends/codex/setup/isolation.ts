@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, realpathSync } from "node:fs";
 import path from "node:path";
 import { BridgeError, isObject } from "@codex-ag-ui/core";
-import { covering, isGlob } from "../../../files/patterns.ts";
+import { covering, isGlob } from "../../../child-process/patterns.ts";
 import { findCodex } from "../binary.ts";
 import { codexHome, foldersOf } from "../config.ts";
 import type { CodexSettings } from "../options.ts";
