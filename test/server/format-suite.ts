@@ -99,8 +99,9 @@ export function formatSuite(postgres) {
       expect(await turnsOf("late")).toMatchObject([{ status: "completed", answers }]);
       expect((await api.thread("late")).lastRun).toEqual({ runId: "r9" });
       expect(await turnsOf("dropped")).toMatchObject([{ status: "cancelled", answers: [{ status: "unanswered" }] }]);
-      for (const id of ["waits", "cut"])
-        expect(await turnsOf(id)).toMatchObject([{ status: "failed", error: { code: "server_lost" } }]);
+      expect(await turnsOf("cut")).toMatchObject([{ status: "failed", error: { code: "server_lost" } }]);
+      // Its approval was good for half an hour from when the store was made.
+      expect(await turnsOf("waits")).toMatchObject([{ status: "failed", error: { code: "interrupt_expired" } }]);
       const { threads } = (await api.json("GET", "/threads")).body;
       expect(threads.filter(({ unread }) => unread).map(({ id }) => id)).toEqual(["cut", "waits"]);
 
