@@ -11,6 +11,8 @@ import { holderOf, isMade } from "./folders/holder.ts";
 import { bytesBeside, overLimit, readSize, type Size, writeSize } from "./folders/room.ts";
 
 const LOOK_MS = 200;
+/** What others delete can hide growth, so a folder is also measured this often, and less often if it has many files. */
+const MEASURE_MS = 2000;
 /** As long as an idle agent keeps the commands that have outlived their turn. */
 const LINGER_MS = 30 * 60_000;
 /** The end of a turn waits for the measure of a folder with up to this many files. */
@@ -38,6 +40,7 @@ export class SizeLimit {
   #free: number | undefined;
   /** By how much the disk has filled since the folder was measured. */
   #grown = 0;
+  #measuredAt = Date.now();
   #hasCalled = false;
   readonly #running = new Set<string>();
   #until = Infinity;
@@ -106,7 +109,8 @@ export class SizeLimit {
   async #look(): Promise<Failure | undefined> {
     const isFull = await this.#noteGrowth();
     if (isFull && this.#grown > 0 && this.#running.size > 0) return DISK_FULL;
-    if (this.#size && this.#total + this.#grown <= this.#ceiling) return undefined;
+    const isDue = !this.#size || Date.now() > this.#measuredAt + MEASURE_MS * (1 + this.#size.files / FEW_FILES);
+    if (!isDue && this.#total + this.#grown <= this.#ceiling) return undefined;
     await this.#measure();
     return this.#total > this.#ceiling ? overLimit(this.#total, this.#maxBytes) : undefined;
   }
@@ -130,6 +134,7 @@ export class SizeLimit {
     const total = this.#others + use.bytes;
     const grewOver = total > this.#maxBytes && (this.#size?.grewOver || (this.#beganOver && total > this.#ceiling));
     this.#size = { ...use, grewOver };
+    this.#measuredAt = Date.now();
     if (this.#holder) await writeSize(this.#holder, this.#size);
   }
 }
