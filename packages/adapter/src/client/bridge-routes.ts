@@ -3,10 +3,13 @@ import type { AgentCapabilities, UserMessage } from "@ag-ui/core";
 import type { AgentCommand, LoginOptions, Model, TerminalCommand } from "@codex-ag-ui/core/payloads";
 import type {
   AgentInfo,
+  AgentProcess,
   DiffQuery,
   Feedback,
   LoginState,
   RevertRequest,
+  ServiceState,
+  StartedService,
   ThreadDetail,
   ThreadDiff,
   ThreadPage,
@@ -140,6 +143,65 @@ export abstract class BridgeRoutes extends HttpAgent {
   /** Puts the files back as they were before a message's turn. The `RefusalError` of a conflict has its `paths`. */
   revert(body: RevertRequest): Promise<{ reverted: string[] }> {
     return this.json(`${threadPath(this.threadId)}/revert`, "POST", body);
+  }
+
+  /**
+   * Starts one of the agent's services in this thread's folder, unless it is running, and waits until it answers.
+   * If it exits or never listens, the `RefusalError` has the code `service_failed` and the end of its output.
+   *
+   * @example
+   * iframe.src = (await agent.startService("dev")).url;
+   */
+  async startService(name: string, signal?: AbortSignal): Promise<StartedService> {
+    // The server knows how long this service may take.
+    const patient = { url: this.url, headers: this.headers, fetch: this.fetch, token: this.token };
+    return (await (
+      await request(patient, this.servicePath(name), { method: "POST", signal })
+    ).json()) as StartedService;
+  }
+
+  /**
+   * How a service is, with its latest output. This neither starts it nor keeps it running.
+   *
+   * @example
+   * const { status, output } = await agent.readService("dev");
+   */
+  readService(name: string): Promise<ServiceState> {
+    return this.json(this.servicePath(name));
+  }
+
+  /**
+   * Stops a service, which ends its URL.
+   *
+   * @example
+   * await agent.stopService("dev");
+   */
+  async stopService(name: string): Promise<void> {
+    await request(this, this.servicePath(name), { method: "DELETE" });
+  }
+
+  /**
+   * The commands that the agent has left running in this thread.
+   *
+   * @example
+   * for (const { id } of await agent.listProcesses()) await agent.endProcess(id);
+   */
+  async listProcesses(): Promise<AgentProcess[]> {
+    return (await this.json<{ processes: AgentProcess[] }>(`${threadPath(this.threadId)}/processes`)).processes;
+  }
+
+  /**
+   * Ends one of those commands.
+   *
+   * @example
+   * await agent.endProcess(process.id);
+   */
+  async endProcess(id: string): Promise<void> {
+    await request(this, `${threadPath(this.threadId)}/processes/${encodeURIComponent(id)}`, { method: "DELETE" });
+  }
+
+  private servicePath(name: string): string {
+    return `${threadPath(this.threadId)}/services/${encodeURIComponent(name)}`;
   }
 
   private async agentPath(id: string | undefined): Promise<string> {

@@ -1,5 +1,6 @@
 // What the bridge puts inside AG-UI's open fields. docs/events.md shows where each one travels.
 import type { RevertRequest } from "./revert.ts";
+import type { ServiceInfo } from "./services.ts";
 
 export type ToolStatus = "completed" | "failed" | "declined" | "cancelled" | "running";
 
@@ -195,6 +196,10 @@ export interface BridgeCapabilities {
   workspace: boolean;
   /** Those commands and files are confined to its folder, by `sandbox: "isolated"`. */
   isolated?: true;
+  /** What can be started in a thread's folder and previewed, in the order of the option `services`. */
+  services?: ServiceInfo[];
+  /** The commands that it has left running can be listed and ended. */
+  processes?: true;
 }
 
 export interface Model {
@@ -244,6 +249,8 @@ export type ErrorCode =
   | "invalid_folder"
   | "workspace_failed"
   | "workspace_limit"
+  | "service_failed"
+  | "too_many_services"
   | "invalid_config"
   | "invalid_input"
   | "input_too_large"

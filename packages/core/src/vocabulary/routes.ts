@@ -2,6 +2,7 @@
 import type { AgentCapabilities, Event, Interrupt, Message, TokenUsage } from "@ag-ui/core";
 import type { DeviceCode, RunMetadata } from "./payloads.ts";
 
+export type * from "./services.ts";
 export type * from "./undo.ts";
 
 /** Why a request was refused, or why an agent is not ready. */
