@@ -1,12 +1,19 @@
 import { fileURLToPath } from "node:url";
 import { defaultClientConditions, defineConfig, type Plugin } from "vite";
 
-/** Each of zod's schemas can describe itself as JSON Schema. Nothing in a browser asks for that, and it is not small. */
-const withoutJsonSchema: Plugin = {
-  name: "zod-without-json-schema",
+/** Each of zod's schemas brings along all that it could do. This cuts out what nothing in a browser asks for. */
+const smallZod: Plugin = {
+  name: "small-zod",
   transform: {
     filter: { id: /zod\/v4\/classic\/schemas\.js$/ },
-    handler: (code) => code.replace(/(processors\.\w+Processor|create\w+JSONSchemaMethod)\(/g, "undefined("),
+    handler: (code) =>
+      code
+        // A schema's description of itself as JSON Schema.
+        .replace(/(processors\.\w+Processor|create\w+JSONSchemaMethod)\(/g, "undefined(")
+        // The deprecated methods for formats, such as `z.string().email()`. `z.email()` stays.
+        .replace(/^ {4}\w+\(params\) \{\n\s+return this\.check\(core\._\w+\(Zod\w+, params\)\);\n\s+\},$/gm, "")
+        // Parsers that are compiled with eval(). A strict Content-Security-Policy reports even the probe for it.
+        .replace("core.$ZodObjectJIT.init", "core.$ZodObject.init"),
   },
 };
 
@@ -28,7 +35,7 @@ const smallPreloadHelper: Plugin = {
 export default defineConfig({
   // Relative, so that the app can be mounted under any path and the embed finds its files from any page.
   base: "./",
-  plugins: [withoutJsonSchema, smallPreloadHelper],
+  plugins: [smallZod, smallPreloadHelper],
   resolve: {
     conditions: ["@codex-ag-ui/source", ...defaultClientConditions],
     alias: { "@ag-ui/proto": fileURLToPath(new URL("src/thread/no-protobuf.ts", import.meta.url)) },

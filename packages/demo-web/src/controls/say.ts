@@ -35,20 +35,8 @@ export function sayIn<List extends Record<string, Word>>(language: Language, pre
   }
   const say = <Key extends keyof List & string>(key: Key, ...values: Needs<List[Key], string | number>): string =>
     parts<Key, string | number>(key, ...values).join("");
-  return Object.assign(say, { parts }, amountsIn(language.locale));
-}
-
-function amountsIn(locale: string) {
-  const measure = (value: number, unit: string, maximumFractionDigits = 0) =>
-    value.toLocaleString(locale, { style: "unit", unit, maximumFractionDigits });
-  return {
-    locale,
-    /** 12,345 as "12.3K". */
-    short: (value: number) => value.toLocaleString(locale, { notation: "compact", maximumFractionDigits: 1 }),
-    duration(ms: number): string {
-      if (ms < 1000) return measure(ms, "millisecond");
-      if (ms < 60_000) return measure(ms / 1000, "second", 1);
-      return `${measure(Math.floor(ms / 60_000), "minute")} ${measure(Math.floor(ms / 1000) % 60, "second")}`;
-    },
-  };
+  /** 12,345 as "12.3K". */
+  const short = (value: number) =>
+    value.toLocaleString(language.locale, { notation: "compact", maximumFractionDigits: 1 });
+  return Object.assign(say, { parts, short, locale: language.locale });
 }

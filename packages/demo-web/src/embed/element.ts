@@ -2,7 +2,7 @@ import type { CodexChatElement, CodexChatEvents } from "../../public/embed.js";
 import { remembered } from "../thread/storage.ts";
 import styles from "./frame.css?inline";
 import { adoptStyles, makeFrame } from "./frame.ts";
-import type { Host, MountedChat } from "./host.ts";
+import type { ElementHost, MountedChat } from "./host.ts";
 import { PageLanguage } from "./language.ts";
 import { ONLY_PROPERTIES, type Values, WithProperties } from "./properties.ts";
 
@@ -159,25 +159,17 @@ export class CodexChat extends WithProperties implements CodexChatElement {
     return this.#loading;
   }
 
-  #host(): Host {
+  #host(): ElementHost {
     return {
       element: this,
       settings: () => ({
         ...this.#values,
         url: new URL(this.#attribute("url") ?? SERVER, location.href).href,
         token: this.token,
-        agentId: this.#attribute("agent"),
-        threadId: this.#attribute("thread"),
         language: this.#language.with(this.#values.words),
         floating: this.#floating,
         closed: this.#floating && !this.open,
         reopened: this.#reopened,
-        controls: this.hasAttribute("controls"),
-        heading: this.#attribute("heading"),
-        greeting: this.#attribute("greeting"),
-        placeholder: this.#attribute("placeholder"),
-        disclaimer: this.#attribute("disclaimer"),
-        imageOrigins: this.#attribute("image-origins"),
       }),
       emit: (name, detail) => {
         if (name === "thread") this.#threadId = (detail as CodexChatEvents["thread"]).threadId;

@@ -4,11 +4,11 @@ import type { CodexChatEvents, Renderers, Token, Tool } from "../../public/embed
 import type { Language } from "../controls/say.ts";
 
 /** What the host page has set. */
-export interface Settings {
+export type Settings = ElementSettings & ReturnType<typeof attributesOf>;
+
+interface ElementSettings {
   url: string;
   token?: Token;
-  agentId?: string;
-  threadId?: string;
   tools: readonly Tool[];
   renderers?: Renderers;
   context: readonly Context[];
@@ -21,18 +21,12 @@ export interface Settings {
   closed: boolean;
   /** It is open only because it was on the last page, so it leaves the focus where it is. */
   reopened: boolean;
-  controls: boolean;
-  heading?: string;
-  greeting?: string;
-  placeholder?: string;
-  disclaimer?: string;
-  imageOrigins?: string;
 }
 
-export interface Host {
+export interface ElementHost {
   /** The page's own elements become its children, where the page's styles reach them. */
   element: HTMLElement;
-  settings(): Settings;
+  settings(): ElementSettings;
   emit<Name extends keyof CodexChatEvents>(name: Name, detail: CodexChatEvents[Name]): void;
   /** The thread's state is now this. */
   share(state: unknown): void;
@@ -43,6 +37,30 @@ export interface Host {
   /** Whether there is such an answer, or one is on its way. The tab's next page then loads the chat at once. */
   expect(isExpecting: boolean): void;
   close(): void;
+}
+
+export interface Host extends ElementHost {
+  settings(): Settings;
+}
+
+/** The attributes that only the chat needs are read on its side, which keeps the element small. */
+export const withAttributes = (host: ElementHost): Host => ({
+  ...host,
+  settings: () => ({ ...host.settings(), ...attributesOf(host.element) }),
+});
+
+function attributesOf(element: HTMLElement) {
+  const text = (name: string) => element.getAttribute(name) || undefined;
+  return {
+    agentId: text("agent"),
+    threadId: text("thread"),
+    controls: element.hasAttribute("controls"),
+    heading: text("heading"),
+    greeting: text("greeting"),
+    placeholder: text("placeholder"),
+    disclaimer: text("disclaimer"),
+    imageOrigins: text("image-origins"),
+  };
 }
 
 export interface MountedChat {

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { durationIn } from "../controls/format.ts";
 import { sayIn } from "../controls/say.ts";
 import { PLAINER_ENGLISH } from "./plain-words.ts";
 
@@ -49,7 +50,7 @@ test("plurals, numbers and durations follow the language, and a word that it lac
   const { words } = languages.find(({ locale }) => locale === "ar");
   const say = sayIn({ locale: "ar-EG", words }, "work", list);
   expect([1, 2, 3, 11].map((count) => say("files", { count }))).toEqual(["ملف واحد", "ملفان", "٣ ملفات", "١١ ملفًا"]);
-  expect(say.duration(125_000)).toMatch(/^[^a-z\d]+$/);
+  expect(durationIn(say.locale, 125_000)).toMatch(/^[^a-z\d]+$/);
   expect(sayIn({ locale: "fr", words: {} }, "work", list)("lines", { count: 0 })).toBe("0 lines");
   expect(
     sayIn({ locale: "de", words: { "work.files": "{count} {what}" } }, "work", list)("files", { count: 1200 }),

@@ -1,4 +1,3 @@
-import "../thread/no-eval.ts";
 import { createRoot } from "react-dom/client";
 import styles from "../chat/styles.css?inline";
 import type { Server } from "../thread/bridge.ts";
@@ -6,7 +5,7 @@ import { remembered } from "../thread/storage.ts";
 import { userOf } from "../thread/visitor.ts";
 import ownStyles from "./embed.css?inline";
 import { EmbeddedChat } from "./embedded-chat.tsx";
-import type { Host, MountedChat } from "./host.ts";
+import { type ElementHost, type MountedChat, withAttributes } from "./host.ts";
 import { shieldKey } from "./keys.ts";
 import { PAGE_VARIABLES } from "./own-element.tsx";
 import { scopeOf, takeSeat } from "./seats.ts";
@@ -14,7 +13,8 @@ import { Tokens } from "./tokens.ts";
 import { Visit } from "./visit.ts";
 
 /** Puts the chat into an element's panel, and starts afresh whenever the token stands for someone else. */
-export function mount(panel: HTMLElement, host: Host, adoptStyles: (css: string) => () => void): MountedChat {
+export function mount(panel: HTMLElement, given: ElementHost, adoptStyles: (css: string) => () => void): MountedChat {
+  const host = withAttributes(given);
   const dropStyles = adoptStyles(styles + ownStyles + PAGE_VARIABLES);
   const root = createRoot(panel);
   const tokens = new Tokens(host.settings().token);

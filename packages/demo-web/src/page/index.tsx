@@ -1,4 +1,3 @@
-import "../thread/no-eval.ts";
 import "./page.css";
 import { createRoot } from "react-dom/client";
 import { App } from "./app.tsx";

@@ -1,4 +1,3 @@
-import "./no-eval.ts";
 import { BridgeAgent, type Problem } from "@codex-ag-ui/adapter/client";
 
 type Config = ConstructorParameters<typeof BridgeAgent>[0];

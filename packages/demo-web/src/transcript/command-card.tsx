@@ -3,6 +3,7 @@ import { Terminal } from "../content/terminal.tsx";
 import { plainText } from "../content/terminal-text.ts";
 import { CopyButton } from "../controls/copy-button.tsx";
 import { Fold } from "../controls/fold.tsx";
+import { durationIn } from "../controls/format.ts";
 import { textOr } from "../thread/json.ts";
 import { type CardProps, StatusMark } from "./call-status.tsx";
 import { useWords } from "./words.ts";
@@ -21,7 +22,7 @@ export function CommandCard({ call, args, result, status }: CardProps) {
         {command}
       </code>
       {typeof result?.durationMs === "number" && result.durationMs >= 100 && (
-        <span className="aside">{say.duration(result.durationMs)}</span>
+        <span className="aside">{durationIn(say.locale, result.durationMs)}</span>
       )}
       {exitCode === undefined || status === "declined" || status === "cancelled" ? (
         <StatusMark status={status} />
