@@ -9,7 +9,7 @@ const MAX_FILES = 250_000;
 const MAX_BYTES = 4 * 2 ** 30;
 const AT_ONCE = 8;
 
-interface Copying {
+export interface Copying {
   /** Gives the entries of a level that are to be copied. It may throw, to refuse the whole copy. */
   choose(level: Walked[]): Promise<Walked[]>;
   /** Whether to keep a link that leads out of the folder. */
@@ -24,15 +24,7 @@ interface Copying {
  */
 export async function copyTree(from: string, to: string, copying: Copying): Promise<string[]> {
   const paths: string[] = [];
-  let files = 0;
-  let bytes = 0;
-  const count = (size: number) => {
-    copying.signal?.throwIfAborted();
-    bytes += size;
-    if (++files > MAX_FILES || bytes > MAX_BYTES)
-      throw workspaceFailed(`${from} has over ${MAX_FILES} files or 4 GiB, which is too much to copy.`);
-    copying.onProgress?.();
-  };
+  const count = counterFor(from, copying);
   const copyEntry = async ({ path: file, entry }: Walked) => {
     paths.push(file);
     if (entry.isFile()) return copyOut(from, file, onDisk(to, file), count);
@@ -54,7 +46,20 @@ export async function copyTree(from: string, to: string, copying: Copying): Prom
   return paths;
 }
 
-async function targetInCopy(from: string, link: string, keepsLinksOut: boolean): Promise<string | undefined> {
+/** Gives a function to call with the size of each entry. It throws once there is too much, or the copy is stopped. */
+export function counterFor(from: string, { signal, onProgress }: Pick<Copying, "signal" | "onProgress">) {
+  let files = 0;
+  let bytes = 0;
+  return (size: number): void => {
+    signal?.throwIfAborted();
+    bytes += size;
+    if (++files > MAX_FILES || bytes > MAX_BYTES)
+      throw workspaceFailed(`${from} has over ${MAX_FILES} files or 4 GiB, which is too much to copy.`);
+    onProgress?.();
+  };
+}
+
+export async function targetInCopy(from: string, link: string, keepsLinksOut: boolean): Promise<string | undefined> {
   const root = bytewise(from);
   const folder = path.dirname(path.join(root, link));
   const named = path.resolve(folder, await readlink(onDisk(from, link), "latin1"));
