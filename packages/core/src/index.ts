@@ -20,6 +20,7 @@ export * from "./json/digest.ts";
 export * from "./json/limits.ts";
 export * from "./json/object.ts";
 export * from "./json/pieces.ts";
+export * from "./streams/connect.ts";
 export * from "./timing/deadline.ts";
 export * from "./timing/line.ts";
 export * from "./timing/long-text.ts";

@@ -1,6 +1,8 @@
 // The one owner of a thread's files. Its methods take and give plain data, so that the files can be on another machine.
+import type { Duplex } from "node:stream";
 import type { DiffQuery, Failure, Link, RevertRequest, ThreadDiff, User, Workspace } from "@codex-ag-ui/core";
 import type { TurnEvent, TurnEventOf } from "../contract/events.ts";
+import type { Allowance } from "../contract/services.ts";
 
 /** The files of one thread, as `agent.thread(id).workspace` gives them. */
 export interface WorkspaceHandle {
@@ -70,6 +72,14 @@ export interface ThreadFiles extends WorkspaceHandle {
   noteTakeover(): Promise<void>;
   /** The workspace for a fork, whose thread has this name. A thread's own folder is copied. Any other is shared. */
   fork(name: string): Promise<Workspace | undefined>;
+  /**
+   * Runs a service in the thread's folder, which must be there. Resolves with a sentence on how it has ended, once
+   * nothing of it is left. Rejects if it cannot be started.
+   */
+  runService(plan: ServicePlan, onOutput: (text: string) => void): Promise<string>;
+  /** A new connection to that service. Rejects while it does not listen. */
+  connectToService(id: string): Promise<Duplex>;
+  stopService(id: string): Promise<void>;
   /** Deletes the thread's attachments, its own folder and its checkpoints. */
   remove(): Promise<Removal>;
 }
@@ -137,6 +147,9 @@ export interface TurnWatch {
   /** Gives what the user must be told: why the turn cannot be undone, and why it has to fail. */
   finish(): Promise<{ cannotUndo?: string | undefined; failure?: Failure | undefined }>;
 }
+
+/** The caller chooses the `id`, apart from that of every other service. */
+export type ServicePlan = { id: string } & ({ folder: string } | { command: string[]; allowance: Allowance });
 
 export interface Removal {
   /** A sentence on each thing that is left. */

@@ -10,6 +10,7 @@ import type {
   FileLink,
   Preparation,
   Removal,
+  ServicePlan,
   Tenant,
   ThreadFiles,
   TurnWatch,
@@ -22,6 +23,9 @@ import { forkWorkspace } from "./folders/fork.ts";
 import { removeWorkspace } from "./folders/removal.ts";
 import { withImageData } from "./named-files.ts";
 import { searchFiles } from "./search.ts";
+import type { Machine } from "./services/command.ts";
+import type { RunningServices } from "./services/running.ts";
+import { startService } from "./services/start.ts";
 import { SizeLimit } from "./size-limit.ts";
 import { openWithin } from "./within.ts";
 
@@ -30,6 +34,8 @@ interface Site {
   worker: Worker;
   folders: Folders;
   checkpoints: Checkpoints;
+  services: RunningServices;
+  machine(): Machine;
 }
 
 /** A folder that a turn has opened. */
@@ -165,6 +171,19 @@ export class LocalWorkspace implements ThreadFiles {
 
   fork(name: string): Promise<Workspace | undefined> {
     return forkWorkspace(this.#link.workspace, name);
+  }
+
+  runService(plan: ServicePlan, onOutput: (text: string) => void): Promise<string> {
+    const asker = { user: this.#tenant.user, journal: this.#link.checkpoints, onOutput };
+    return this.#site.services.run(plan.id, async () => startService(this.#site, await this.locate(), plan, asker));
+  }
+
+  connectToService(id: string) {
+    return this.#site.services.connect(id);
+  }
+
+  stopService(id: string): Promise<void> {
+    return this.#site.services.stop(id);
   }
 
   async remove(): Promise<Removal> {

@@ -1,8 +1,11 @@
 import path from "node:path";
 import { defaultDataDir, expandHome, type Workspace } from "@codex-ag-ui/core";
+import { environmentFor } from "../../child-process/environment.ts";
 import type { Tenant } from "../workspace.ts";
 import { Checkpoints } from "./checkpoints/checkpoints.ts";
 import { type FolderOptions, Folders, type Worker } from "./folders/folders.ts";
+import type { Machine } from "./services/command.ts";
+import { RunningServices } from "./services/running.ts";
 import { LocalWorkspace } from "./workspace.ts";
 
 /** The workspaces of one agent's threads, on this machine's disk. */
@@ -10,12 +13,20 @@ export class LocalWorkspaces {
   readonly worker: Worker;
   readonly folders: Folders;
   readonly checkpoints: Checkpoints;
+  readonly services = new RunningServices();
+  readonly machine: () => Machine;
 
-  constructor(worker: Worker, options: FolderOptions & { checkpoints?: boolean }) {
+  /** `codex` finds Codex's program on this machine, in whose sandbox services run. */
+  constructor(worker: Worker, options: FolderOptions & { checkpoints?: boolean; codex?(): string }) {
     const dataDir = path.resolve(expandHome(options.dataDir ?? defaultDataDir()));
     this.worker = worker;
     this.folders = new Folders(worker, options, dataDir);
     this.checkpoints = new Checkpoints(worker, dataDir, options.checkpoints === true && this.folders.hasFolder);
+    this.machine = () => ({
+      codex: options.codex?.(),
+      env: environmentFor({ env: options.env, inheritEnv: options.inheritEnv }),
+      home: path.join(dataDir, "sandbox"),
+    });
   }
 
   of(tenant: Tenant): LocalWorkspace {
@@ -33,7 +44,7 @@ export class LocalWorkspaces {
     return this.checkpoints.eraseFolder(folder);
   }
 
-  close(): Promise<void> {
-    return this.checkpoints.close();
+  async close(): Promise<void> {
+    await Promise.all([this.checkpoints.close(), this.services.close()]);
   }
 }
