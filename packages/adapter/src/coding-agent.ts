@@ -3,6 +3,7 @@ import type { AgentCapabilities, BaseEvent, Event, RunAgentInput, UserMessage } 
 import {
   type AgentCommand,
   BridgeError,
+  type CallbackContext,
   type DiffQuery,
   type Failure,
   type LoginOptions,
@@ -14,6 +15,7 @@ import {
   type TerminalCommand,
   type ThreadDiff,
   type ThreadLink,
+  type ThreadMetadata,
   toFailure,
   type User,
   type Workspace,
@@ -21,6 +23,7 @@ import {
 import { defer, finalize, type Observable } from "rxjs";
 import { z } from "zod";
 import type { Backend, Login } from "./contract/backend.ts";
+import { askEarly, type EarlyAnswers, turnCallbacksOf } from "./contract/callbacks.ts";
 import { type AgentOptions, agentOptions } from "./contract/options.ts";
 import { handOver, listCommands, login, logout } from "./controls/controls.ts";
 import { ThreadHandle } from "./thread/handle.ts";
@@ -29,8 +32,10 @@ import { oversize } from "./thread/oversize.ts";
 import { STATE_TOOL } from "./thread/shared-state.ts";
 import type { RunHooks } from "./thread/thread.ts";
 import { Threads } from "./thread/threads.ts";
+import { chooseFolder } from "./workspace/choice.ts";
 import type { LocalWorkspace } from "./workspace/local/workspace.ts";
 import { LocalWorkspaces } from "./workspace/local/workspaces.ts";
+import type { FolderChoice } from "./workspace/workspace.ts";
 
 export type Readiness = { ready: true; version?: string; warning?: string } | { ready: false; problem: Failure };
 
@@ -55,7 +60,8 @@ export abstract class CodingAgent extends AbstractAgent {
 
   protected constructor(backend: Backend, options: AgentOptions = {}) {
     super(options);
-    const settings = parseOrThrow(agentOptions, options, "invalid_config", "options");
+    const read = parseOrThrow(agentOptions, options, "invalid_config", "options");
+    const settings = { ...read, callbacks: turnCallbacksOf(options) };
     const isolated = backend.capabilities.custom.bridge.isolated === true;
     const workspaces = new LocalWorkspaces({ denied: backend.denied?.bind(backend), isolated }, options);
     this.workspaces = workspaces;
@@ -123,21 +129,36 @@ export abstract class CodingAgent extends AbstractAgent {
   }
 
   /**
-   * The handle for one thread. A host that stores threads passes the link that it has.
+   * The handle for one thread. A host that stores threads passes the link and the metadata that it has.
    *
    * @example
    * const thread = agent.thread("t1");
    * const { changes } = await thread.workspace.diff();
    * await thread.delete();
    */
-  thread(id = this.threadId, { link }: { link?: ThreadLink | null } = {}): ThreadHandle {
+  thread(
+    id = this.threadId,
+    { link, metadata = {} }: { link?: ThreadLink | null; metadata?: ThreadMetadata } = {},
+  ): ThreadHandle {
     const { threads, middlewares } = this;
-    return new ThreadHandle({ threads, middlewares, name: id, find: () => this.whose(id), stored: link });
+    return new ThreadHandle({ threads, middlewares, name: id, metadata, find: () => this.whose(id), stored: link });
   }
 
-  /** @internal A thread's files, as its link stands now. */
-  filesOf(key?: string, link?: ThreadLink | null): LocalWorkspace {
-    return this.workspaces.of(this.thread(key, { link }).tenant);
+  /** @internal A thread's files, as its link stands now. With `context`, they are as a turn of it would get them. */
+  filesOf(key?: string, link?: ThreadLink | null, context?: CallbackContext): LocalWorkspace {
+    const { tenant } = this.thread(key, { link });
+    const known = context && { user: context.user, threadId: context.thread.id, metadata: context.thread.metadata };
+    return this.workspaces.of({ ...tenant, ...known });
+  }
+
+  /** @internal Asks the host where a thread is to work, to open its files outside a turn. */
+  chooseFolder(context: CallbackContext, signal?: AbortSignal): Promise<FolderChoice> {
+    return chooseFolder(this.threads.settings.callbacks, { context, signal });
+  }
+
+  /** @internal Asks the callbacks of a thread's first turn ahead of it, and rejects if one refuses. */
+  askEarly(context: CallbackContext): Promise<EarlyAnswers> {
+    return askEarly(this.threads.settings.callbacks, context);
   }
 
   /** As `thread(key).steer(message)`. */
@@ -195,7 +216,7 @@ export abstract class CodingAgent extends AbstractAgent {
 
   /** Opens a file that `thread(key, { link }).workspace.read(file)` would give, and gives a descriptor to read and close. */
   async openFile(file: string, key?: string, link?: ThreadLink | null): Promise<number | undefined> {
-    return this.filesOf(key, link).openFile(file);
+    return this.workspaces.of(await this.thread(key, { link }).located()).openFile(file);
   }
 
   /** @internal Why a run would end in `input_too_large`, if its input alone tells. The server stores no such run. */

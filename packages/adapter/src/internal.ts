@@ -2,6 +2,7 @@
 
 export { findCodex } from "./backends/codex/binary.ts";
 export { probeSandbox } from "./backends/codex/sandbox-probe.ts";
+export type { EarlyAnswers } from "./contract/callbacks.ts";
 export type { Delegate } from "./contract/delegate.ts";
 export { findSessions, type SessionFile } from "./recordings/session/find.ts";
 export { runningCall } from "./to-ag-ui/client-view.ts";
@@ -10,4 +11,4 @@ export { roomOn } from "./workspace/local/disk-use.ts";
 export { forkWorkspace } from "./workspace/local/folders/fork.ts";
 export { type Listed, listWorkspaces } from "./workspace/local/folders/removal.ts";
 export { LocalWorkspaces } from "./workspace/local/workspaces.ts";
-export type { FileLink, Removal, ThreadFiles } from "./workspace/workspace.ts";
+export type { FileLink, FolderChoice, Removal, ThreadFiles } from "./workspace/workspace.ts";

@@ -7,6 +7,7 @@ import type {
   DiffQuery,
   Feedback,
   LoginState,
+  NewThread,
   RevertRequest,
   ServiceState,
   StartedService,
@@ -77,8 +78,25 @@ export abstract class BridgeRoutes extends HttpAgent {
     return this.json(`${threadPath(id)}/terminal`, "POST");
   }
 
-  listThreads(query: ThreadQuery = {}): Promise<ThreadPage> {
+  /**
+   * Makes a thread before its first run, which is how it gets metadata. By default it is this agent's `threadId`.
+   *
+   * @example
+   * await agent.createThread({ metadata: { project: "shop" } });
+   */
+  createThread({ threadId = this.threadId, agentId = this.agentId, metadata }: NewThread = {}): Promise<ThreadSummary> {
+    return this.json("/threads", "POST", { threadId, agentId: agentId || undefined, metadata });
+  }
+
+  /**
+   * The caller's threads, newest first.
+   *
+   * @example
+   * const { threads } = await agent.listThreads({ metadata: { project: "shop" } });
+   */
+  listThreads({ metadata = {}, ...query }: ThreadQuery = {}): Promise<ThreadPage> {
     const given = Object.entries(query).flatMap(([name, value]) => (value ? [[name, String(value)]] : []));
+    for (const [key, value] of Object.entries(metadata)) given.push([`metadata.${key}`, String(value)]);
     return this.json(`/threads?${new URLSearchParams(Object.fromEntries(given))}`);
   }
 

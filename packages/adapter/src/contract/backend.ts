@@ -16,6 +16,7 @@ import {
   type Workspace,
 } from "@codex-ag-ui/core";
 import type { Observable } from "rxjs";
+import type { Asking } from "./callbacks.ts";
 import type { Answer, Part, TurnEvent } from "./events.ts";
 
 /** One coding agent program. It knows its process and its wire format, and nothing of runs. */
@@ -86,6 +87,8 @@ export interface TurnRequest {
   tools: Tool[];
   /** Who the turn is for. */
   user: User;
+  /** For `askHost`. */
+  asking: Asking;
   /** The host holds the turn to a budget. A backend refuses it if some of its model calls could not be counted. */
   budgeted?: boolean;
   /** Told when a command that a turn has left running ends while no turn is there. The next turn tells of it as well. */

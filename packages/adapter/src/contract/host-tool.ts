@@ -1,8 +1,7 @@
-import type { User } from "@codex-ag-ui/core";
+import type { CallbackContext } from "@codex-ag-ui/core";
 
 /** What a host tool is told about its call. */
-export interface ToolContext {
-  user: User;
+export interface ToolContext extends CallbackContext {
   threadId: string;
   /** As the client knows the call. No other call has it, so it can serve as an idempotency key. */
   toolCallId: string;
@@ -10,7 +9,7 @@ export interface ToolContext {
   signal: AbortSignal;
   /** These three are for tools that were written for the AI SDK. `messages` is always empty. */
   abortSignal: AbortSignal;
-  context: { user: User; threadId: string };
+  context: CallbackContext & { threadId: string };
   messages: never[];
 }
 

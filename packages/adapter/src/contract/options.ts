@@ -3,17 +3,17 @@ import {
   type ApprovalAnswer,
   type ApprovalSubject,
   aFunction,
+  type CallbackContext,
   expandHome,
   parseOrThrow,
-  type User,
   withPaths,
 } from "@codex-ag-ui/core";
 import { z } from "zod";
+import type { TurnCallbacks } from "./callbacks.ts";
 import type { HostTool } from "./host-tool.ts";
 
-export interface ApprovalRequest {
+export interface ApprovalRequest extends CallbackContext {
   threadId: string;
-  user: User;
   message: string;
   subject: ApprovalSubject;
 }
@@ -68,7 +68,9 @@ export const agentOptions = z.object({
   rawEvents: z.boolean().default(false),
 } satisfies ShapeOf<AgentOptions, AgentConfig>);
 
-export type AgentSettings = z.output<typeof agentOptions>;
+export type AgentSettings = z.output<typeof agentOptions> & {
+  /** As the host has given them. */ callbacks: TurnCallbacks;
+};
 
 const anything = z.unknown().optional();
 const sharedOptions = {

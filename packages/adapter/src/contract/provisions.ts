@@ -1,9 +1,10 @@
 // What a host gives its agent for a turn: instructions and MCP servers, which may depend on who is asking.
-import { BridgeError, messageOf, parseOrThrow, secretsIn, type User } from "@codex-ag-ui/core";
+import { BridgeError, secretsIn } from "@codex-ag-ui/core";
 import { z } from "zod";
+import { type Asking, askHost, type Callback, isCallback } from "./callbacks.ts";
 
 /** A value, or a function that gives one for each turn. */
-export type ForUser<Value> = Value | Giver<Value>;
+export type ForUser<Value> = Value | Callback<Value>;
 
 type Strings = Record<string, string>;
 
@@ -29,10 +30,6 @@ export interface Provisions {
   mcpServers: Record<string, ProvidedServer>;
 }
 
-type Giver<Value = unknown> = (context: { user: User }) => Value | PromiseLike<Value>;
-
-const isGiver = (value: unknown): value is Giver => typeof value === "function";
-
 /** Unlike a union, it names the fault in the one schema that the value was meant for. */
 export const either = <Chosen extends z.ZodType, Other extends z.ZodType>(
   isChosen: (value: unknown) => boolean,
@@ -45,8 +42,9 @@ export const either = <Chosen extends z.ZodType, Other extends z.ZodType>(
     return parsed.data as z.output<Chosen> | z.output<Other>;
   });
 
-const forUser = <Schema extends z.ZodType>(schema: Schema) =>
-  either(isGiver, z.custom<Giver<z.input<Schema>>>(), schema);
+/** The schema of an option that is a value, or a callback that gives one. */
+export const forUser = <Schema extends z.ZodType>(schema: Schema) =>
+  either(isCallback, z.custom<Callback<z.input<Schema>>>(), schema);
 
 /** A record's own error would not say what is wrong with a key. */
 const named = <Schema extends z.ZodType>(name: RegExp, expected: string, value: Schema) =>
@@ -87,25 +85,19 @@ export const provisionOptions = {
 export type ProvisionSettings = z.output<z.ZodObject<typeof provisionOptions>>;
 
 export const dependsOnUser = ({ instructions, mcpServers }: ProvisionSettings): boolean =>
-  isGiver(instructions) || Object.values(mcpServers).some((server) => "url" in server && isGiver(server.headers));
+  isCallback(instructions) || Object.values(mcpServers).some((server) => "url" in server && isCallback(server.headers));
 
-/** Calls the host's functions. Without a user, there must be none. */
-export async function provisionsFor(settings: ProvisionSettings, user: User | undefined): Promise<Provisions> {
-  const read = async <T>(option: string, schema: z.ZodType<T>, given: unknown): Promise<T> => {
-    let value = given;
-    try {
-      if (isGiver(given) && user) value = await given({ user });
-    } catch (cause) {
-      throw new BridgeError("invalid_config", `options.${option} failed: ${messageOf(cause)}`, { cause });
-    }
-    return parseOrThrow(schema, value, "invalid_config", `options.${option}`);
-  };
+/** Calls the host's functions. With nobody to ask for, there must be none. */
+export async function provisionsFor(settings: ProvisionSettings, asking: Asking | undefined): Promise<Provisions> {
   const servers = Object.entries(settings.mcpServers).map(async ([name, server]): Promise<[string, ProvidedServer]> => {
     if (!("url" in server)) return [name, server];
-    return [name, { url: server.url, headers: await read(`mcpServers.${name}.headers`, headers, server.headers) }];
+    return [
+      name,
+      { url: server.url, headers: await askHost(`mcpServers.${name}.headers`, server.headers, headers, asking) },
+    ];
   });
   const [instructions, ...entries] = await Promise.all([
-    read("instructions", instructionText, settings.instructions),
+    askHost("instructions", settings.instructions, instructionText, asking),
     ...servers,
   ]);
   const { baseInstructions } = settings;
@@ -116,7 +108,7 @@ export async function provisionsFor(settings: ProvisionSettings, user: User | un
 export function serverSecrets({ mcpServers }: ProvisionSettings): string[] {
   return Object.values(mcpServers).flatMap((server) => {
     if (!("url" in server)) return secretsIn(server.env);
-    return isGiver(server.headers) ? [] : secretsIn({ ...server.headers, TOKEN: authorizationIn(server.headers) });
+    return isCallback(server.headers) ? [] : secretsIn({ ...server.headers, TOKEN: authorizationIn(server.headers) });
   });
 }
 

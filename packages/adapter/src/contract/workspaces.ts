@@ -1,10 +1,13 @@
-import type { User } from "@codex-ag-ui/core";
+import type { CallbackContext } from "@codex-ag-ui/core";
 import { z } from "zod";
+import { type Callback, isCallback } from "./callbacks.ts";
 import type { ShapeOf } from "./options.ts";
+import { either } from "./provisions.ts";
 
 /** Gives each thread or each user a folder of their own, made from `cwd`. */
 export interface OwnFolders {
-  per: "thread" | "user";
+  /** A function names one of the user's folders, which all threads that get this name share. With no name, the thread has its own. */
+  per: "thread" | "user" | Callback<string | null | undefined>;
   /** A program and its arguments, run once in each new folder, with no shell and no sandbox. */
   setup?: string[];
   /** How many folders a user other than the operator may have. Default: 100. */
@@ -14,7 +17,7 @@ export interface OwnFolders {
 }
 
 export const ownFolders = z.strictObject({
-  per: z.enum(["thread", "user"]),
+  per: either(isCallback, z.custom<Extract<OwnFolders["per"], Callback>>(), z.enum(["thread", "user"])),
   setup: z
     .array(z.string(), 'expected a program and its arguments, such as ["npm", "ci"]')
     .refine(([program]) => Boolean(program), "expected a program first")
@@ -24,4 +27,4 @@ export const ownFolders = z.strictObject({
 } satisfies ShapeOf<OwnFolders, object>);
 
 /** The host's own folder for a thread. It is asked before each turn, and the folder must exist. */
-export type FolderChooser = (context: { user: User; threadId: string }) => string | PromiseLike<string>;
+export type FolderChooser = (context: CallbackContext & { threadId: string }) => string | PromiseLike<string>;

@@ -1,7 +1,8 @@
 import type { RunAgentInput, Tool } from "@ag-ui/core";
-import { BridgeError, isOperator, OPERATOR_USER, type User } from "@codex-ag-ui/core";
+import { BridgeError, isOperator, OPERATOR_USER, type ThreadMetadata, type User } from "@codex-ag-ui/core";
 import { z } from "zod";
 import type { Backend } from "../contract/backend.ts";
+import type { Asking } from "../contract/callbacks.ts";
 import type { Delegate } from "../contract/delegate.ts";
 import { delegateTool } from "../delegation/tool.ts";
 import type { ReadyTool } from "../host-tools/read.ts";
@@ -16,6 +17,7 @@ const PAGE_DATA =
 /** What the application offers the model in one run, besides the conversation. */
 export interface Application {
   user: User;
+  asking: Asking;
   /** Its system and developer messages, its context and its choice of tool. */
   guidance: string[];
   state: unknown;
@@ -33,6 +35,13 @@ export interface Application {
   limitations: string[];
 }
 
+/** What the host says of a run. */
+interface Given extends Pick<Asking, "early"> {
+  user: User;
+  metadata?: ThreadMetadata;
+  delegates?: readonly Delegate[];
+}
+
 const toolChoiceSchema = z
   .union([
     z.enum(["auto", "none", "required"]),
@@ -44,8 +53,9 @@ export function readApplication(
   input: RunAgentInput,
   backend: Backend,
   hostTools: ReadyTool[],
-  { user, delegates = [] }: { user: User; delegates?: readonly Delegate[] },
+  { user, metadata = {}, early, delegates = [] }: Given,
 ): Application {
+  const asking = { context: { user, thread: { id: input.threadId, metadata } }, early };
   const ours = [
     ...hostTools.map(({ declared }) => declared),
     ...(delegates.length > 0 ? [delegateTool(delegates)] : []),
@@ -73,7 +83,7 @@ export function readApplication(
     const limitations = names
       ? [`This ${backend.name} agent cannot call frontend tools, so it was not offered ${names}.`]
       : [];
-    return { user, guidance, state, tools: [], hostTools: [], delegates: [], mustCall: false, limitations };
+    return { user, asking, guidance, state, tools: [], hostTools: [], delegates: [], mustCall: false, limitations };
   }
 
   const offered = choice === "none" ? [] : given.filter(({ name }) => forcedTool === undefined || name === forcedTool);
@@ -86,6 +96,7 @@ export function readApplication(
   const offersOurs = !mustCall && choice !== "none";
   return {
     user,
+    asking,
     guidance,
     state,
     tools: [...(offersOurs ? ours : []), ...offered, ...(sharesState ? [STATE_TOOL] : [])],

@@ -14,7 +14,7 @@ import { Subscription } from "rxjs";
 import { type Backend, ThreadLostError, type Turn, type TurnRequest, tooLateToSteer } from "../contract/backend.ts";
 import type { Answer, Outcome, TurnEvent } from "../contract/events.ts";
 import { hasAttachments } from "../to-ag-ui/images.ts";
-import type { Preparation, ThreadFiles } from "../workspace/workspace.ts";
+import type { FolderChoice, Preparation, ThreadFiles } from "../workspace/workspace.ts";
 import { type Application, briefingOf, EMPTY_BRIEFING } from "./application.ts";
 import { compacting } from "./compaction.ts";
 import { readContent } from "./content.ts";
@@ -30,6 +30,8 @@ export interface BackendHost {
   backend: Backend;
   link: LinkCell;
   files: ThreadFiles;
+  /** Asks the host where the turn is to work. */
+  choose(signal: AbortSignal): Promise<FolderChoice>;
   startTurn(request: TurnRequest): Turn;
 }
 
@@ -72,7 +74,7 @@ export class BackendTurn {
   start(place: Place | undefined, request: RunRequest): void {
     const { link } = this.#host;
     const { signal } = this.#stopped;
-    const preparation: Preparation = {
+    const preparation: Omit<Preparation, "chosen"> = {
       signal,
       tell: (event) => this.#listener.receive(event),
       remember: (changes) => link.update(changes),
@@ -81,7 +83,8 @@ export class BackendTurn {
         this.#notice("workspace", FILES_LOST);
       },
     };
-    this.#prepared = this.#files.open(preparation).then(
+    const opening = this.#host.choose(signal).then((chosen) => this.#files.open({ ...preparation, chosen }));
+    this.#prepared = opening.then(
       async (workspace) => {
         await restIfLong(request.messages);
         await this.#saveAndBegin(place, { ...request, workspace });

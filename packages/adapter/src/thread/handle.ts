@@ -6,8 +6,10 @@ import {
   messageOf,
   readLink,
   type ThreadLink,
+  type ThreadMetadata,
   type User,
 } from "@codex-ag-ui/core";
+import { chooseFolder, contextOf } from "../workspace/choice.ts";
 import type { Tenant, WorkspaceHandle } from "../workspace/workspace.ts";
 import { steeredThrough } from "./middleware.ts";
 import { noLiveRun } from "./thread.ts";
@@ -20,6 +22,7 @@ export interface Naming {
   name: string;
   /** Whose thread that is, and its key. A handle may be made before the thread's first run, which can change both. */
   find(): { key: string; user: User };
+  metadata: ThreadMetadata;
   /** The link that a host has stored. */
   stored: ThreadLink | null | undefined;
 }
@@ -31,14 +34,14 @@ export class ThreadHandle {
 
   /** @internal */
   constructor(naming: Naming) {
-    const files = () => naming.threads.filesOf(this.tenant);
+    const files = async () => naming.threads.filesOf(await this.located());
     this.#naming = naming;
     this.workspace = {
-      locate: async () => files().locate(),
-      read: async (file, range) => files().read(file, range),
-      search: async (query) => files().search(query),
-      diff: async (query) => files().diff(query),
-      revert: async (request) => files().revert(request),
+      locate: async () => (await files()).locate(),
+      read: async (file, range) => (await files()).read(file, range),
+      search: async (query) => (await files()).search(query),
+      diff: async (query) => (await files()).diff(query),
+      revert: async (request) => (await files()).revert(request),
     };
   }
 
@@ -77,7 +80,8 @@ export class ThreadHandle {
    */
   async delete(): Promise<{ remains: string[] }> {
     const { threads, stored } = this.#naming;
-    const { live, tenant } = this;
+    const { live } = this;
+    const tenant = await this.located().catch(() => this.tenant);
     await live?.stop();
     // Its link is complete only once its turn has stopped.
     const link = live?.link.value ?? readLink(stored);
@@ -93,12 +97,20 @@ export class ThreadHandle {
     return this.#naming.threads.find(this.#naming.find().key);
   }
 
+  /** @internal The tenant, with what it takes to find a folder that no link tells of. */
+  async located(): Promise<Tenant> {
+    const { tenant } = this;
+    if (tenant.isKnown) return tenant;
+    const context = contextOf(tenant);
+    return { ...tenant, chosen: await chooseFolder(this.#naming.threads.settings.callbacks, { context }) };
+  }
+
   /** @internal */
   get tenant(): Tenant & { link: Link } {
-    const { name, stored } = this.#naming;
+    const { name, metadata, stored } = this.#naming;
     const link = this.live?.link.value ?? readLink(stored);
     // Where no host stores links, this one may have been forgotten.
     const isKnown = stored !== undefined || link.workspace !== undefined;
-    return { ...this.#naming.find(), name, threadId: name, link, isKnown };
+    return { ...this.#naming.find(), name, threadId: name, metadata, link, isKnown };
   }
 }

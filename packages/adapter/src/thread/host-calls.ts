@@ -1,5 +1,12 @@
 import { contentToText } from "@ag-ui/core";
-import { type ApprovalAnswer, isOperator, messageOf, type ToolResult, type User, within } from "@codex-ag-ui/core";
+import {
+  type ApprovalAnswer,
+  type CallbackContext,
+  isOperator,
+  messageOf,
+  type ToolResult,
+  within,
+} from "@codex-ag-ui/core";
 import { type Answer, type Part, type Request, refusal, textPart, warning } from "../contract/events.ts";
 import type { ToolContext } from "../contract/host-tool.ts";
 import type { Delegations, Task } from "../delegation/delegations.ts";
@@ -12,8 +19,7 @@ import { readContent } from "./content.ts";
 import type { Asked } from "./interrupts.ts";
 
 interface Surroundings {
-  threadId: string;
-  user(): User;
+  context(): CallbackContext;
   timeoutMs: number;
   acceptsImages: boolean;
   writer: TurnWriter;
@@ -127,12 +133,13 @@ export class HostCalls {
   }
 
   async #carryOut(call: Shown, tool: ReadyTool): Promise<Ending> {
-    const { threadId, user, writer, acceptsImages, whenRunning } = this.#around;
+    const { writer, acceptsImages, whenRunning } = this.#around;
     const { declared, schema, given } = tool;
     const { toolCallId, stop } = call;
     const { signal } = stop;
     const contextNow = (): ToolContext => {
-      const context = { user: user(), threadId };
+      const told = this.#around.context();
+      const context = { ...told, threadId: told.thread.id };
       return { ...context, toolCallId, signal, abortSignal: signal, context, messages: [] };
     };
     let blame = "The input is not valid, so nothing was done.";
@@ -170,7 +177,8 @@ export class HostCalls {
     } catch (error) {
       const message = `${blame} ${messageOf(error)}`;
       // The host's errors can name its tables, hosts and other users.
-      if (isOperator(user()) && !given.hidden) whenRunning(() => writer.write(warning(`${declared.name}: ${message}`)));
+      if (isOperator(this.#around.context().user) && !given.hidden)
+        whenRunning(() => writer.write(warning(`${declared.name}: ${message}`)));
       return { result: { status }, parts: [textPart(message)] };
     }
   }

@@ -10,6 +10,7 @@ import {
   withSettled,
 } from "@codex-ag-ui/core";
 import type { Backend } from "../contract/backend.ts";
+import { isRefusal } from "../contract/callbacks.ts";
 import { type Answer, type Request, refusal, warning } from "../contract/events.ts";
 import type { AgentSettings } from "../contract/options.ts";
 import { Delegations } from "../delegation/delegations.ts";
@@ -67,13 +68,12 @@ export class Requests {
 
   constructor(around: Surroundings) {
     this.#around = around;
-    const { threadId, messages, options } = around.request;
+    const { messages, options } = around.request;
     const delegates = () => around.application().delegates;
     this.#hostCalls = new HostCalls({
       ...around,
-      threadId,
       delegations: new Delegations({ writer: around.writer, messages, options, delegates }),
-      user: () => around.application().user,
+      context: () => around.application().asking.context,
       timeoutMs: around.settings.toolTimeoutMs,
       acceptsImages: acceptsImages(around.backend),
       ask: (asked) => this.receive(asked),
@@ -232,7 +232,7 @@ export class Requests {
 
     const decide = async (): Promise<Answer | undefined> => {
       const { message, subject } = request;
-      const decision = await onApproval({ threadId, user: application().user, message, subject });
+      const decision = await onApproval({ ...application().asking.context, threadId, message, subject });
       if (decision === undefined) return undefined;
       const answer = typeof decision === "boolean" ? { approved: decision } : decision;
       return { kind: "approval", ...parseOrThrow(approvalAnswerSchema, answer, "invalid_answer", "its answer") };
@@ -247,6 +247,7 @@ export class Requests {
       });
     this.#forProgram.add(id);
     decide().then(settle, (error) => {
+      if (isRefusal(error)) return settle({ kind: "approval", approved: false, reason: error.message });
       const why = isOperator(application().user) ? `: ${messageOf(error)}` : ".";
       settle(refusal(request), `onApproval failed, so it was denied${why}`);
     });

@@ -14,6 +14,7 @@ import {
   readLink,
   resultsSeen,
   type ThreadLink,
+  type ThreadMetadata,
   toFailure,
   toolMessages,
   toolResult,
@@ -22,11 +23,13 @@ import {
   withSettled,
 } from "@codex-ag-ui/core";
 import type { Backend, TurnRequest } from "../contract/backend.ts";
+import type { EarlyAnswers } from "../contract/callbacks.ts";
 import type { Delegate } from "../contract/delegate.ts";
 import type { Outcome } from "../contract/events.ts";
 import type { AgentSettings } from "../contract/options.ts";
 import { promisedSchemas, type ReadyTool } from "../host-tools/read.ts";
 import type { Run } from "../to-ag-ui/run.ts";
+import { chooseFolder } from "../workspace/choice.ts";
 import type { Tenant, ThreadFiles } from "../workspace/workspace.ts";
 import { briefingOf, readApplication } from "./application.ts";
 import { type Resume, readResume } from "./interrupts.ts";
@@ -42,6 +45,10 @@ export interface RunHooks {
   key?: string;
   /** Who the run is for. Default: the agent's own `user`. */
   user?: User;
+  /** What callbacks get as `thread.metadata`. Default: `{}`. */
+  metadata?: ThreadMetadata;
+  /** @internal What `askEarly` has given for this run. */
+  early?: EarlyAnswers;
   /** Aborting stops the run, which then ends in `cancelled`. */
   signal?: AbortSignal;
   /**
@@ -169,7 +176,7 @@ export class Thread {
     }
   }
 
-  #read(input: RunAgentInput, hooks: Pick<FullHooks, "user" | "delegates">): RunRequest {
+  #read(input: RunAgentInput, hooks: Pick<FullHooks, "user" | "metadata" | "early" | "delegates">): RunRequest {
     const options = readRunOptions(input.forwardedProps, this.#backend);
     const application = readApplication(input, this.#backend, this.#hostTools, hooks);
     // Throws now if it is too long, while nothing has changed.
@@ -258,12 +265,16 @@ export class Thread {
       if (this.idle) this.#onIdle();
     };
     const onUsage = (spent: Spent) => this.#onUsage(spent);
-    const tenant = { key, user, threadId: this.id, link: this.link.value, lent, delegated, directory: workspacesDir };
-    const files = this.#filesOf(tenant);
+    const { asking } = request.application;
+    const { id: threadId, metadata } = asking.context.thread;
+    const link = this.link.value;
+    const files = this.#filesOf({ key, user, threadId, metadata, link, lent, delegated, directory: workspacesDir });
+    const choose = async (signal: AbortSignal) =>
+      lent ? {} : chooseFolder(this.#settings.callbacks, { ...asking, signal });
     const backend = this.#backend;
     const startTurn = (turn: TurnRequest) =>
       backend.startTurn({ ...turn, budgeted, onCommandEnd: delegated ? undefined : onCommandEnd });
-    const host = { backend, settings: this.#settings, link: this.link, files, startTurn, onUsage, onEnded };
+    const host = { backend, settings: this.#settings, link: this.link, files, choose, startTurn, onUsage, onEnded };
     this.#turn = new LiveTurn(host, run, request);
     this.#turn.start(intent.type === "seed" ? undefined : intent, request);
   }

@@ -24,7 +24,7 @@ const CLOSED: Failure = { code: "agent_closed", message: "The agent has been clo
 export class Threads {
   readonly backend: Backend;
   readonly hostTools: ReadyTool[];
-  readonly #settings: AgentSettings;
+  readonly settings: AgentSettings;
   readonly filesOf: FilesOf;
   /** Least recently used first. */
   readonly #threads = new Map<string, Thread>();
@@ -33,7 +33,7 @@ export class Threads {
   constructor(backend: Backend, settings: AgentSettings, filesOf: FilesOf) {
     this.backend = backend;
     this.hostTools = readHostTools(settings.tools, backend);
-    this.#settings = settings;
+    this.settings = settings;
     this.filesOf = filesOf;
   }
 
@@ -110,7 +110,7 @@ export class Threads {
   }
 
   #newThread(onIdle: () => void): Thread {
-    return new Thread(this.backend, this.#settings, this.hostTools, this.filesOf, onIdle);
+    return new Thread(this.backend, this.settings, this.hostTools, this.filesOf, onIdle);
   }
 
   #use(key: string): Thread {

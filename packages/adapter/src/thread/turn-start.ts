@@ -74,7 +74,7 @@ const isBlank = ({ content }: UserMessage): boolean =>
 /** Without a `place` in the backend's thread, the turn seeds a new one with the whole conversation. */
 export function planTurn(backend: Backend, link: Link, place: Place | undefined, request: RunRequest): TurnStart {
   const { application, options, saved } = request;
-  const { user } = application;
+  const { user, asking } = application;
   const news = place ? conversationOf(place.news) : request.conversation;
   const last = news.at(-1);
   const prompt = last && isUserMessage(last) ? last : undefined;
@@ -122,6 +122,7 @@ export function planTurn(backend: Backend, link: Link, place: Place | undefined,
       tools: application.tools,
       options,
       user,
+      asking,
       workspace: request.workspace,
     },
     notices: [

@@ -1,6 +1,15 @@
 // The one owner of a thread's files. Its methods take and give plain data, so that the files can be on another machine.
 import type { Duplex } from "node:stream";
-import type { DiffQuery, Failure, Link, RevertRequest, ThreadDiff, User, Workspace } from "@codex-ag-ui/core";
+import type {
+  DiffQuery,
+  Failure,
+  Link,
+  RevertRequest,
+  ThreadDiff,
+  ThreadMetadata,
+  User,
+  Workspace,
+} from "@codex-ag-ui/core";
 import type { TurnEvent, TurnEventOf } from "../contract/events.ts";
 import type { Allowance } from "../contract/services.ts";
 
@@ -96,9 +105,13 @@ export interface Tenant {
   /** As its client does. */
   threadId: string;
   user: User;
+  /** For the host's callbacks. `local/` has no use for it. */
+  metadata: ThreadMetadata;
   link: FileLink;
   /** `false` if its link may have been forgotten, and its folder is to be found by its name. */
   isKnown?: boolean;
+  /** Of such a thread: where the host would have it work. */
+  chosen?: FolderChoice;
   /** Another thread's folder, or another agent's, in which it is to work. */
   lent?: Workspace | undefined;
   /** Its turns are part of another thread's, whose checkpoints cover them. */
@@ -107,7 +120,16 @@ export interface Tenant {
   directory?: string | undefined;
 }
 
+/** What the host's functions have said of where a thread works. */
+export interface FolderChoice {
+  /** From a `cwd` function. */
+  cwd?: string | undefined;
+  /** From a `per` function: the name of one of the user's folders. */
+  name?: string | undefined;
+}
+
 export interface Preparation {
+  chosen: FolderChoice;
   signal: AbortSignal;
   /** Shows the client what is being done. */
   tell(event: TurnEvent): void;

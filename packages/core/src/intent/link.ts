@@ -72,6 +72,8 @@ export interface Workspace {
   /** Its real path. */
   folder: string;
   branch?: string;
+  /** Of one among a user's folders: what a `per` function has called it. */
+  name?: string;
   /** @internal Of one that was made: `root` is a worktree or a copy of `origin`, and `folder` is or lies in `root`. */
   copy?: { origin: string; root: string; forOperator: boolean };
 }

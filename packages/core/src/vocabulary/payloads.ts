@@ -252,6 +252,7 @@ export type ErrorCode =
   | "service_failed"
   | "too_many_services"
   | "invalid_config"
+  | "refused"
   | "invalid_input"
   | "input_too_large"
   | "unsupported"
@@ -287,4 +288,14 @@ export interface User {
   id: string;
   /** What the host vouches for, such as a visitor's verified token. */
   claims: Record<string, unknown>;
+}
+
+/** What a thread was given when it was made. It comes from the caller, so check it as you would any input. */
+export type ThreadMetadata = Record<string, unknown>;
+
+/** What every callback of the host is told. */
+export interface CallbackContext {
+  user: User;
+  /** `id` is the client's `threadId`, which is unique only among this user's threads. */
+  thread: { id: string; metadata: ThreadMetadata };
 }

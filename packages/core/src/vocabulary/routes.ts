@@ -1,6 +1,6 @@
 // The JSON that the server's routes return.
 import type { AgentCapabilities, Event, Interrupt, Message, TokenUsage } from "@ag-ui/core";
-import type { DeviceCode, RunMetadata } from "./payloads.ts";
+import type { DeviceCode, RunMetadata, ThreadMetadata } from "./payloads.ts";
 
 export type * from "./services.ts";
 export type * from "./undo.ts";
@@ -40,6 +40,7 @@ export interface ThreadSummary {
   title: string;
   status: ThreadStatus;
   archived: boolean;
+  metadata: ThreadMetadata;
   /** A turn has ended or begun to wait since `POST /threads/:id/read`. Never while a run is live. */
   unread: boolean;
   createdAt: string;
@@ -54,6 +55,17 @@ export interface ThreadQuery {
   limit?: number;
   /** `true` lists the archived threads in place of the others. */
   archived?: boolean;
+  /** Only the threads that have all these values. In a URL, each is `metadata.KEY=VALUE`. */
+  metadata?: Record<string, string | number | boolean>;
+}
+
+/** The body of `POST /threads`. */
+export interface NewThread {
+  /** Default: a random one. */
+  threadId?: string;
+  /** Default: the default agent. */
+  agentId?: string;
+  metadata?: ThreadMetadata;
 }
 
 export interface ThreadPage {

@@ -9,6 +9,7 @@ export type Which = LinkedThread | string | undefined;
 
 const REFUSALS: Partial<Record<ErrorCode, RefusalCode>> = {
   unsupported: "unsupported",
+  refused: "refused",
   invalid_input: "invalid_request",
   thread_busy: "thread_busy",
 };

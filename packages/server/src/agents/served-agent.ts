@@ -1,15 +1,17 @@
 import type { AgentCapabilities, Event, RunAgentInput, UserMessage } from "@ag-ui/core";
 import type { CodingAgent, Readiness, RunHooks, Spent } from "@codex-ag-ui/adapter";
-import type { LocalWorkspaces, ThreadFiles } from "@codex-ag-ui/adapter/internal";
-import { type Model, messageOf } from "@codex-ag-ui/core";
+import type { EarlyAnswers, FolderChoice, LocalWorkspaces, ThreadFiles } from "@codex-ag-ui/adapter/internal";
+import { type CallbackContext, type Model, messageOf } from "@codex-ag-ui/core";
 import type { Observable } from "rxjs";
+import { userIdOf } from "../access/caller.ts";
 import { Refusal } from "../errors/refusal.ts";
+import type { ThreadRow } from "../store/schema.ts";
 import type { LinkedThread } from "../store/threads.ts";
 import { linkOf } from "../store/threads.ts";
 import { type Controls, controlsOf } from "./controls.ts";
 
 export type ServedHooks = Omit<RunHooks, "onUsage"> &
-  Required<Pick<RunHooks, "key" | "user" | "signal" | "link" | "onLink">> & {
+  Required<Pick<RunHooks, "key" | "user" | "metadata" | "signal" | "link" | "onLink">> & {
     owner: string;
     /** `agentId`: another agent has spent them on this one's thread. */
     onUsage?(spent: Spent & { agentId?: string }): void;
@@ -28,7 +30,11 @@ export interface ServedAgent {
   stop(key: string): Promise<void>;
   forget(thread: LinkedThread): Promise<void>;
   /** Of a coding agent. In a cluster, they may be on the machine of the thread's node. */
-  files?(thread: LinkedThread): ThreadFiles;
+  files?(thread: LinkedThread | ThreadRow, context?: CallbackContext): ThreadFiles;
+  /** Asks the host where a thread is to work, to open its files outside a turn. */
+  chooseFolder?(context: CallbackContext, signal?: AbortSignal): Promise<FolderChoice>;
+  /** Asks the host's callbacks ahead of a thread's first turn, and rejects if one refuses. The run is to bring the answers. */
+  askEarly?(context: CallbackContext): Promise<EarlyAnswers>;
   readonly workspaces?: LocalWorkspaces;
   /** Deletes a thread of its backend for good, and tells whether there was one. */
   erase(backendThreadId: string): Promise<boolean>;
@@ -40,7 +46,18 @@ export interface ServedAgent {
   models(): Promise<Model[]>;
 }
 
+/** What the host's callbacks are told of a stored thread. The claims are those of the request at hand, if there is one. */
+export function contextOf(thread: Pick<ThreadRow, "owner" | "id" | "metadata">, claims = {}): CallbackContext {
+  return {
+    user: { id: userIdOf(thread.owner), claims },
+    thread: { id: thread.id, metadata: JSON.parse(thread.metadata) },
+  };
+}
+
 export function servedCodingAgent(id: string, agent: CodingAgent, scrub: (text: string) => string): ServedAgent {
+  const passOnRefusal = (error: NodeJS.ErrnoException): never => {
+    throw error.code === "refused" ? new Refusal("refused", scrub(error.message)) : error;
+  };
   return {
     id,
     parks: true,
@@ -54,7 +71,10 @@ export function servedCodingAgent(id: string, agent: CodingAgent, scrub: (text: 
       }),
     stop: (key) => agent.stop(key),
     forget: (thread) => agent.forget(thread.key, linkOf(thread)),
-    files: (thread) => agent.filesOf(thread.key, linkOf(thread)),
+    files: (thread, context = "owner" in thread ? contextOf(thread) : undefined) =>
+      agent.filesOf(thread.key, linkOf(thread), context),
+    chooseFolder: (context, signal) => agent.chooseFolder(context, signal).catch(passOnRefusal),
+    askEarly: (context) => agent.askEarly(context).catch(passOnRefusal),
     workspaces: agent.workspaces,
     erase: (backendThreadId) =>
       agent.erase(backendThreadId).catch((error) => {

@@ -9,6 +9,7 @@ import {
 } from "@ag-ui/core/schemas";
 import {
   type Model,
+  type NewThread,
   type Problem,
   revertRequest,
   runOptionsSchema,
@@ -16,6 +17,7 @@ import {
   type ThreadQuery,
 } from "@codex-ag-ui/core";
 import { z } from "zod";
+import { Refusal } from "../errors/refusal.ts";
 import { respell } from "./dialects.ts";
 
 /** The one option of a run that only the server takes. */
@@ -58,6 +60,32 @@ export const runInput = z.preprocess(
       .optional(),
   }),
 );
+
+const METADATA_BYTES = 8 * 1024;
+const METADATA_KEYS = 32;
+const FILTER = "metadata.";
+
+const metadata = z
+  .record(z.string(), z.unknown())
+  .refine((given) => Object.keys(given).length <= METADATA_KEYS, `expected at most ${METADATA_KEYS} keys`)
+  .refine(
+    (given) => Buffer.byteLength(JSON.stringify(given)) <= METADATA_BYTES,
+    `expected at most ${METADATA_BYTES} bytes of JSON`,
+  );
+
+export const newThread = z.strictObject({
+  threadId: id.optional(),
+  agentId: z.string().optional(),
+  metadata: metadata.optional(),
+}) satisfies z.ZodType<NewThread>;
+
+/** The parameters `metadata.KEY` of a query, by their keys. */
+export function metadataFilterIn(query: Record<string, string>): Record<string, string> {
+  const given = Object.entries(query).filter(([name]) => name.startsWith(FILTER));
+  if (given.length > METADATA_KEYS)
+    throw new Refusal("invalid_request", `query: expected at most ${METADATA_KEYS} filters of metadata`);
+  return Object.fromEntries(given.map(([name, value]) => [name.slice(FILTER.length), value]));
+}
 
 export const threadQuery = z.object({
   q: z.string().max(1000).optional(),
@@ -119,6 +147,7 @@ export const threadSummary = z.object({
   title: z.string(),
   status: z.enum(["idle", "running", "waiting"]),
   archived: z.boolean(),
+  metadata: z.record(z.string(), z.unknown()),
   unread: z.boolean(),
   createdAt: z.iso.datetime(),
   updatedAt: z.iso.datetime(),

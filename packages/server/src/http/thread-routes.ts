@@ -5,6 +5,7 @@ import { z } from "zod";
 import { OPERATOR, userIdOf } from "../access/caller.ts";
 import { Refusal } from "../errors/refusal.ts";
 import { follow } from "../readers/follow.ts";
+import { createThread } from "../runs/create.ts";
 import { readBlob } from "../store/blobs.ts";
 import { readThread } from "../store/fold.ts";
 import { listThreads } from "../store/list.ts";
@@ -17,6 +18,8 @@ import { type Route, route } from "./route.ts";
 import { requireMessages } from "./run-limits.ts";
 import {
   deletionQuery,
+  metadataFilterIn,
+  newThread,
   readMark,
   steering,
   threadChanges,
@@ -44,13 +47,22 @@ export function threadRoutes(services: Services): Route[] {
       method: "get",
       path: "/threads",
       operationId: "listThreads",
-      summary: "List or search the caller's threads, newest first",
+      summary: "List or search the caller's threads, newest first. ?metadata.KEY=VALUE filters them",
       query: threadQuery,
       returns: threadPage,
       async handle({ c, caller, query }) {
         if (query.q) await runs.folded(caller.owner);
-        return c.json(await listThreads(db, caller.owner, query));
+        return c.json(await listThreads(db, caller.owner, { ...query, metadata: metadataFilterIn(c.req.query()) }));
       },
+    }),
+    route({
+      method: "post",
+      path: "/threads",
+      operationId: "createThread",
+      summary: "Make a thread with metadata, before its first run. Sending the same again gives the same thread",
+      body: newThread,
+      returns: threadSummary,
+      handle: async ({ c, caller, body }) => c.json(summaryOf(await createThread(services, caller, body))),
     }),
     route({
       method: "get",

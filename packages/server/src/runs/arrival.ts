@@ -15,7 +15,7 @@ import { threadNotFound } from "../errors/refusal.ts";
 import { isAgentImage, unlinkImages } from "../store/images.ts";
 import { type Outline, type Placed, readMessages, readOutline } from "../store/messages.ts";
 import type { Db, ThreadRow } from "../store/schema.ts";
-import { awaitedBy, linkOf } from "../store/threads.ts";
+import { awaitedBy, isStored, linkOf } from "../store/threads.ts";
 import { type Branch, branchOf, wholeTranscript, withoutStoredCalls } from "./branch.ts";
 
 /**
@@ -47,7 +47,7 @@ export async function readArrival(
   const input = { ...sent, messages: await unlinkImages(db, key, sent.messages, IMAGE_BUDGET) };
   await digestAhead(input.messages);
   const isNew = last === 0;
-  if (isNew && input.forwardedProps?.bridge?.partial) throw threadNotFound();
+  if (!isStored(thread) && input.forwardedProps?.bridge?.partial) throw threadNotFound();
   const moved = thread.agent_id !== agent.id;
   const outline = isNew ? [] : await readOutline(db, key, last);
   // CopilotKit puts an approval's answer where the command's result belongs.

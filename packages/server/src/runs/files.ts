@@ -53,7 +53,7 @@ export async function requireSight(files: ThreadFiles, { owner }: ThreadRow, mes
 /** For forking and removing. A thread keeps its files when it goes to an agent that has none, or that is not served. */
 export function filesOf(roster: Roster, thread: LinkedThread & Pick<ThreadRow, "agent_id">): ThreadFiles {
   const { key } = thread;
-  const tenant = { key, name: key, threadId: key, user: OPERATOR_USER, link: readLink(linkOf(thread)) };
+  const tenant = { key, name: key, threadId: key, user: OPERATOR_USER, metadata: {}, link: readLink(linkOf(thread)) };
   const unserved = () => new LocalWorkspaces({ isolated: false }, { workspace: false }).of(tenant);
   return roster.find(thread.agent_id)?.files?.(thread) ?? unserved();
 }

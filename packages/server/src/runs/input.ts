@@ -6,7 +6,7 @@ import type { Limits } from "../options.ts";
 import { appendEvents, eventRow, fitInEvent } from "../store/events.ts";
 import { appendMessages, dropMessages } from "../store/messages.ts";
 import type { Db, EventRow, ThreadRow } from "../store/schema.ts";
-import { advanceThread, insertRun, insertThread, timeAfter, titled, titleFrom } from "../store/threads.ts";
+import { advanceThread, insertRun, insertThread, isStored, timeAfter, titled, titleFrom } from "../store/threads.ts";
 import { asLastTurn } from "../store/turns/table.ts";
 import type { Arrival } from "./arrival.ts";
 import { answeredIn } from "./branch.ts";
@@ -60,7 +60,7 @@ export async function storeInput(
 
   const won = await db.transaction().execute(async (trx) => {
     await node.fence(trx, changes.node);
-    if (!(await (last === 0 ? insertThread(trx, thread) : advanceThread(trx, before, changes)))) return false;
+    if (!(await (isStored(before) ? advanceThread(trx, before, changes) : insertThread(trx, thread)))) return false;
     await insertRun(trx, key, runId, started.seq, seq);
     if (dropped) await dropMessages(trx, key, started.seq, dropped.position);
     await appendMessages(trx, key, started.seq, added);

@@ -1,5 +1,5 @@
 import { type Event, EventType, type RunAgentInput } from "@ag-ui/core";
-import { enqueueMerged, messageOf, type Problem, type User } from "@codex-ag-ui/core";
+import { enqueueMerged, messageOf, type Problem } from "@codex-ag-ui/core";
 import { Subscription } from "rxjs";
 import { OPERATOR } from "../access/caller.ts";
 import { eventForVisitor } from "../access/discretion.ts";
@@ -38,7 +38,7 @@ type Ending =
 
 interface Wiring {
   agent: ServedAgent;
-  user: User;
+  asked: Pick<ServedHooks, "user" | "metadata" | "early">;
   workspacesDir: string;
   onCommandEnd: ServedHooks["onCommandEnd"];
   commits: GroupCommit;
@@ -87,7 +87,7 @@ export class LiveRun implements Writer {
     const events = wiring.agent.run(input, {
       key: thread.key,
       owner: thread.owner,
-      user: wiring.user,
+      ...wiring.asked,
       workspacesDir: wiring.workspacesDir,
       onCommandEnd: wiring.onCommandEnd,
       signal: this.#stop.signal,

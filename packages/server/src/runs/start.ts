@@ -1,7 +1,6 @@
 import { setImmediate, setTimeout as sleep } from "node:timers/promises";
-import { pacer, type User, within } from "@codex-ag-ui/core";
-import { userIdOf } from "../access/caller.ts";
-import type { ServedAgent } from "../agents/served-agent.ts";
+import { pacer, within } from "@codex-ag-ui/core";
+import { contextOf, type ServedAgent, type ServedHooks } from "../agents/served-agent.ts";
 import { Refusal } from "../errors/refusal.ts";
 import { RunReport } from "../observe/run-report.ts";
 import { readEvent } from "../store/events.ts";
@@ -13,6 +12,7 @@ import type { ActiveThread } from "./active-threads.ts";
 import { readArrival } from "./arrival.ts";
 import { commandEndListener } from "./command-end.ts";
 import type { CommandOf, Results } from "./commands.ts";
+import { askEarly } from "./create.ts";
 import { storeInput } from "./input.ts";
 import { LiveRun, type StoredInput } from "./live-run.ts";
 import { rehearse, requireAsker } from "./rehearsal.ts";
@@ -56,12 +56,14 @@ export async function startRun(
   const allowed = await roster.allowed(agentId, input, owner);
   await budgets.admit(owner, agent, input, thread.status === "waiting");
   return activeThreads.admit(command, async () => {
-    const user = { id: userIdOf(owner), claims };
+    const context = contextOf(thread, claims);
+    const { user } = context;
     const arrival = await readArrival(db, thread, agent, allowed);
     requireAsker(roster, arrival);
     const pace = pacer();
-    const unstored = rehearse(arrival, user);
+    const rehearsed = rehearse(arrival, user);
     await pace();
+    const { early, unstored = rehearsed } = rehearsed ? {} : await askEarly(arrival, context);
     if (unstored) {
       new RunReport(services, { agent: agentId, owner, threadId, runId: input.runId }).end(unstored.at(-1) as Terminal);
       return { unstored };
@@ -69,21 +71,27 @@ export async function startRun(
     const stored = await revertFirst(services, thread, revert, () => storeInput(services, arrival));
     if (!stored) return undefined;
     if (arrival.move) await roster.find(thread.agent_id)?.forget(thread);
-    launch(services, { owner, threadId }, agent, stored, user);
+    launch(services, { owner, threadId }, agent, stored, { user, metadata: context.thread.metadata, early });
     // The agent gets its prompt before any time is spent on the response.
     await setImmediate();
     return { key: thread.key, started: stored.started, openedSeq: stored.thread.last_seq, repeated: false };
   });
 }
 
-function launch(services: RunServices, address: Address, agent: ServedAgent, stored: StoredInput, user: User): void {
+function launch(
+  services: RunServices,
+  address: Address,
+  agent: ServedAgent,
+  stored: StoredInput,
+  asked: Pick<ServedHooks, "user" | "metadata" | "early">,
+): void {
   const { db, activeThreads, commits, feeds, turns, metrics, log, workspacesDir } = services;
   const { key } = stored.thread;
   const { feed, leave } = feeds.join(key);
   const report = new RunReport({ metrics, log }, { agent: agent.id, ...address, runId: stored.input.runId });
   report.describe(() => agent.capabilities());
   const onCommandEnd = commandEndListener(services, address);
-  const run = new LiveRun(stored, { agent, user, onCommandEnd, commits, feed, report, workspacesDir });
+  const run = new LiveRun(stored, { agent, asked, onCommandEnd, commits, feed, report, workspacesDir });
   const active: ActiveThread = { address, key, agent };
   const done = run.ending.then(async (ending) => {
     if (ending.as === "abandoned") {

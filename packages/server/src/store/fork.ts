@@ -7,6 +7,7 @@ import { appendEvents, eventRow } from "./events.ts";
 import { hasLinks, unlinkImages } from "./images.ts";
 import { appendMessages } from "./messages.ts";
 import type { Db, EventRow, ThreadRow } from "./schema.ts";
+import { insertTags } from "./tags.ts";
 import { findThread, titled } from "./threads.ts";
 import { turnsWithin } from "./turns/record.ts";
 import { appendTurns, asLastTurn, readStoredTurns } from "./turns/table.ts";
@@ -30,7 +31,7 @@ interface Fork extends Pick<ThreadRow, "node"> {
 
 /** Stores a new thread that shares no row with its original. Its log is one run, with a snapshot of the messages. */
 export async function storeFork(db: Db, original: ThreadRow, { messages, state, node, linkFor, admit }: Fork) {
-  const { owner, agent_id } = original;
+  const { owner, agent_id, metadata } = original;
   const kept = turnsWithin(await readStoredTurns(db, original), new Set(messages.map(({ id }) => id)));
   const turns = kept.map((turn) => ({ ...turn, inherited: true as const }));
   const run = { threadId: randomUUID(), runId: RUN_ID };
@@ -58,9 +59,10 @@ export async function storeFork(db: Db, original: ThreadRow, { messages, state, 
         ...asLastTurn(turns.at(-1)),
         updated_at: now,
         read_at: now,
-        ...{ node, link, owner, id: run.threadId, state: JSON.stringify(state) },
+        ...{ node, link, owner, metadata, id: run.threadId, state: JSON.stringify(state) },
         ...{ last_seq: rows.length, folded_seq: rows.length, last_run: JSON.stringify({ runId: RUN_ID }) },
       });
+      await insertTags(trx, { key, owner, metadata });
       await admit(trx);
       return (await findThread(trx, { owner, threadId: run.threadId })) as ThreadRow;
     });

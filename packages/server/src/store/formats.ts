@@ -109,6 +109,9 @@ const FORMAT_3: Step = {
     "create index if not exists threads_unindexed on threads (key) where search != ''",
     "alter table threads add column last_turn text",
     "alter table threads add column read_at bigint not null default 0",
+    "alter table threads add column metadata text not null default '{}'",
+    "create table tags (thread text not null, tag text not null, primary key (thread, tag))",
+    "create index tags_by_tag on tags (tag, thread)",
     `create table turns (
       thread text not null, position bigint not null, data text not null,
       primary key (thread, position))`,

@@ -5,6 +5,7 @@ import { gramsToFind, matcher, phrasesIn } from "./grams.ts";
 import { readSaid } from "./messages.ts";
 import { type Db, inChunks, isSqlite, type MessageRow } from "./schema.ts";
 import { lookUp, withNewTitles } from "./search-index.ts";
+import { taggedWith, tagsOf } from "./tags.ts";
 import { SUMMARY, summaryOf } from "./threads.ts";
 
 /** A phrase that this many messages may hold is found sooner by reading the threads, newest first. */
@@ -20,19 +21,20 @@ type Listed = Awaited<ReturnType<Listing["execute"]>>[number];
 type Suspect = Pick<MessageRow, "thread" | "position"> & { id: number; data?: Buffer };
 
 export async function listThreads(db: Db, owner: string, query: ThreadQuery): Promise<ThreadPage> {
-  const { q, cursor, limit = 50, archived } = query;
-  let listing = newestFirst(db, archived);
+  const { q, cursor, limit = 50, archived, metadata = {} } = query;
+  const tags = tagsOf(owner, metadata);
+  let listing = newestFirst(db, archived, tags);
   if (cursor) {
     const [, time, key] = /^(\d{1,15})\.([\w-]+)$/.exec(cursor) ?? [];
     if (!key) throw new Refusal("invalid_request", "cursor: expected the nextCursor of an earlier page");
     listing = olderThan(listing, { updated_at: Number(time), key });
   }
   const phrases = phrasesIn(q ?? "");
-  const search = phrases.length > 0 ? await searchFor(db, owner, phrases) : undefined;
-  const page = listing.where("owner", "=", owner).limit(limit + 1);
+  const search = phrases.length > 0 ? await searchFor(db, owner, phrases, tags.length > 0) : undefined;
+  const page = ownedBy(listing, owner, tags.length > 0).limit(limit + 1);
   const rows = await (search ? search(listing, limit + 1) : page.execute());
   const last = rows.length > limit ? rows[limit - 1] : undefined;
-  const inArchive = search && !archived && !cursor ? await search(newestFirst(db, true), 1) : [];
+  const inArchive = search && !archived && !cursor ? await search(newestFirst(db, true, tags), 1) : [];
   return {
     threads: rows.slice(0, limit).map(summaryOf),
     nextCursor: last ? `${last.updated_at}.${last.key}` : null,
@@ -41,7 +43,7 @@ export async function listThreads(db: Db, owner: string, query: ThreadQuery): Pr
 }
 
 /** The index only names the titles and messages that may hold the phrases, so each of those is read to make sure. */
-async function searchFor(db: Db, owner: string, phrases: string[]) {
+async function searchFor(db: Db, owner: string, phrases: string[], isTagged: boolean) {
   const suspects = await suspectsFor(db, phrases);
   const holds = matcher(phrases);
   const pace = pacer();
@@ -59,10 +61,9 @@ async function searchFor(db: Db, owner: string, phrases: string[]) {
   }
   return async (listing: Listing, limit: number): Promise<Listed[]> => {
     if (suspects?.size === 0) return [];
-    // With a plain `owner`, the database would go through all that owner's threads.
     const likely = suspects
-      ? listing.where(sql`owner || ''`, "=", owner).where(among(db, "key", [...suspects.keys()]))
-      : listing.where("owner", "=", owner);
+      ? ownedBy(listing, owner, true).where(among(db, "key", [...suspects.keys()]))
+      : ownedBy(listing, owner, isTagged);
     const found: Listed[] = [];
     for await (const thread of inPages(likely)) {
       if ((await holds(thread.title)) || (await mentions(thread))) found.push(thread);
@@ -98,13 +99,18 @@ async function* inPages(listing: Listing): AsyncGenerator<Listed> {
   }
 }
 
-const newestFirst = (db: Db, archived?: boolean) =>
+const newestFirst = (db: Db, archived: boolean | undefined, tags: string[]) =>
   db
     .selectFrom("threads")
     .select(SUMMARY)
     .where("archived", "=", archived ? 1 : 0)
+    .where((where) => where.and(tags.map((tag) => where("key", "in", taggedWith(db, tag)))))
     .orderBy("updated_at", "desc")
     .orderBy("key", "desc");
+
+/** `isNarrowed`: another condition names the threads. With a plain `owner`, the database would go through all that owner's. */
+const ownedBy = (listing: Listing, owner: string, isNarrowed: boolean) =>
+  listing.where(isNarrowed ? sql`owner || ''` : "owner", "=", owner);
 
 const olderThan = (listing: Listing, { updated_at, key }: Pick<Listed, "updated_at" | "key">) =>
   listing.where(sql<SqlBool>`(updated_at, key) < (${updated_at}, ${key})`);

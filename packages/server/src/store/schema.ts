@@ -18,6 +18,8 @@ export interface Tables {
   messages: MessageRow & { id: Generated<number> };
   /** All of a thread's turns but the latest, each as a `StoredTurn`. */
   turns: { thread: string; position: number; data: string };
+  /** A digest of each of a thread's metadata that a list can be filtered by. */
+  tags: { thread: string; tag: string };
   feedback: { thread: string; message_id: string; rating: "up" | "down"; comment: string | null; created_at: number };
   usage: UsageRow;
   /** Everyone's tokens, by the time at which their hour begins. It names no user, so erasing one leaves it as it is. */
@@ -50,6 +52,7 @@ export const THREAD_TABLES = [
   ["blobs", "id", 2],
   ["messages", "position", 50],
   ["turns", "position", 200],
+  ["tags", "tag", 100],
   ["feedback", "message_id", 500],
 ] as const;
 
@@ -66,6 +69,8 @@ export interface ThreadRow {
   /** The title, until it has been handed to the search index. Then it is empty. */
   search: string;
   archived: Flag;
+  /** `ThreadMetadata`. It never changes. */
+  metadata: string;
   status: ThreadStatus;
   /** The node that ran it last. */
   node: string | null;

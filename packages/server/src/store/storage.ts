@@ -9,7 +9,7 @@ const sizeIn = (table: string, size = "octet_length(data)") =>
   `(select coalesce(sum(${ROW_BYTES} + ${size}), 0) from ${table} where thread = threads.key)`;
 
 const PARTS = [
-  "octet_length(state) + octet_length(coalesce(link, '')) + octet_length(coalesce(last_turn, ''))",
+  "octet_length(metadata) + octet_length(state) + octet_length(coalesce(link, '')) + octet_length(coalesce(last_turn, ''))",
   ...["events", "packs", "blobs", "turns"].map((table) => sizeIn(table)),
   sizeIn("messages", "octet_length(data) + octet_length(outline)"),
   sizeIn("feedback", "octet_length(coalesce(comment, ''))"),

@@ -25,6 +25,7 @@ export const SUMMARY = [
   "title",
   "status",
   "archived",
+  "metadata",
   "created_at",
   "updated_at",
   "read_at",
@@ -38,9 +39,12 @@ export function newThread({ owner, threadId }: Address, agentId: string, now = D
     ...{ key: randomKey(), owner, id: threadId, agent_id: agentId, ...titled(""), archived: 0 },
     ...{ status: "idle", node: null, held: 0, created_at: now, updated_at: now, last_seq: 0, folded_seq: 0 },
     ...{ packed_seq: 0, last_run: null, awaited: null, link: null, state: "{}" },
-    ...{ bytes: 0, measured_seq: 0, last_turn: null, read_at: 0 },
+    ...{ bytes: 0, measured_seq: 0, last_turn: null, read_at: 0, metadata: "{}" },
   };
 }
+
+/** Tells a thread that has been found from one that `newThread` has just made up. */
+export const isStored = (thread: ThreadRow): thread is FoundThread => "accepting" in thread;
 
 const threadsAt = prepared((db, owner: string, threadId: string) =>
   db
@@ -106,6 +110,7 @@ export function summaryOf(row: Pick<ThreadRow, (typeof SUMMARY)[number]>): Threa
     title: row.title,
     status: row.status,
     archived: row.archived === 1,
+    metadata: JSON.parse(row.metadata),
     unread: row.status !== "running" && row.read_at < row.updated_at,
     createdAt: new Date(row.created_at).toISOString(),
     updatedAt: new Date(row.updated_at).toISOString(),

@@ -130,8 +130,8 @@ function acpBackend(settings: z.output<typeof acpOptions>, hostApproves: boolean
       if (!abilities.usual) await check();
       return abilities.models(model);
     },
-    ...sessionBackend(program, { ...settings, erase, commands }, async ({ user, workspace }) => {
-      const { mcpServers } = await provisionsFor(settings, user);
+    ...sessionBackend(program, { ...settings, erase, commands }, async ({ user, asking, workspace }) => {
+      const { mcpServers } = await provisionsFor(settings, asking);
       const here = acpSettingsIn(settings, command, workspace);
       const placed = program.with(here);
       const mustAsk = hostApproves || !isOperator(user);

@@ -90,20 +90,24 @@ function claudeBackend(settings: ClaudeSettings): Backend {
     },
     denied: async (workspace) => deniedBy(settingsFor(workspace), workspace.folder),
     models: remembered(() => listModels(program, sources(), settings.model ?? "default")),
-    ...sessionBackend(program, { ...settings, steers: true, erase, commands }, async ({ options, user, workspace }) => {
-      const provisions = await provisionsFor(settings, user);
-      const here = settingsFor(workspace);
-      const placed = program.with(here);
-      const cwd = placed.folder();
-      const turn = { options, provisions, cwd, distrust: distrustOf(here, cwd), copied: copiedRules(here) };
-      const launch = claudeLaunch(settings, turn);
-      const notice = leftOutNotice(CLAUDE.name, turn.distrust?.leftOut ?? []);
-      return {
-        fixed: [launch, placed.folderIdentity()],
-        notice,
-        open: (context) => new ClaudeSession(placed, launch, context),
-      };
-    }),
+    ...sessionBackend(
+      program,
+      { ...settings, steers: true, erase, commands },
+      async ({ options, asking, workspace }) => {
+        const provisions = await provisionsFor(settings, asking);
+        const here = settingsFor(workspace);
+        const placed = program.with(here);
+        const cwd = placed.folder();
+        const turn = { options, provisions, cwd, distrust: distrustOf(here, cwd), copied: copiedRules(here) };
+        const launch = claudeLaunch(settings, turn);
+        const notice = leftOutNotice(CLAUDE.name, turn.distrust?.leftOut ?? []);
+        return {
+          fixed: [launch, placed.folderIdentity()],
+          notice,
+          open: (context) => new ClaudeSession(placed, launch, context),
+        };
+      },
+    ),
     secrets: [...program.secrets, ...serverSecrets(settings)],
   };
 }

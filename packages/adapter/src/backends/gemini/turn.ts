@@ -32,7 +32,7 @@ export function geminiTurn(program: Program, settings: GeminiSettings, request: 
   let stopped = false;
 
   const execute = async (emit: (event: TurnEvent) => void, write: WriteFile) => {
-    const { baseInstructions, instructions } = await provisionsFor({ ...settings, mcpServers: {} }, request.user);
+    const { baseInstructions, instructions } = await provisionsFor({ ...settings, mcpServers: {} }, request.asking);
     if (stopped) return;
     const decode = lineDecoder(geminiDecoder({ cwd: program.folder() }), "gemini");
     const { history, notices } = fitHistory(request);

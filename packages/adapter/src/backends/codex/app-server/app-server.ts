@@ -52,16 +52,17 @@ export class AppServer {
   }
 
   /** A thread for a turn: the one given, a fork, or else a new one that declares these tools. */
-  async open({ thread: known, fork, tools, user, workspace, options: { model } }: TurnRequest): Promise<LoadedThread> {
+  async open(request: TurnRequest): Promise<LoadedThread> {
+    const { thread: known, fork, tools, user, asking, workspace, options } = request;
     this.#opening++;
     try {
-      const provisions = await provisionsFor(this.#settings, user);
+      const provisions = await provisionsFor(this.#settings, asking);
       const loading = { provisions, settings: settingsIn(this.#settings, workspace), forOperator: isOperator(user) };
       const thread = known
         ? ((await this.#loadedWith(known.id, loading)) ?? (await this.loader.resume(known, loading)))
         : fork
           ? await this.loader.fork(fork, loading)
-          : (this.#takeSpare(tools, model, loading) ?? (await this.loader.start(tools, loading)));
+          : (this.#takeSpare(tools, options.model, loading) ?? (await this.loader.start(tools, loading)));
       clearTimeout(thread.unloadTimer);
       this.#idle.delete(thread);
       return thread;

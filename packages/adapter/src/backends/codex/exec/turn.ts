@@ -89,7 +89,7 @@ export class ExecTurn implements Turn {
     if (request.budgeted && noFiles) throw uncountable('A turn on the transport "exec"', noFiles);
     const [inspection, provisions, before] = await Promise.all([
       inspector.inspect(request.workspace),
-      provisionsFor(settings, request.user),
+      provisionsFor(settings, request.asking),
       thread && this.#catchUp(thread),
     ]);
     if (this.#stopped) return;

@@ -1,24 +1,26 @@
 import { existsSync, mkdirSync, realpathSync } from "node:fs";
 import path from "node:path";
-import {
-  BridgeError,
-  expandHome,
-  isOperator,
-  messageOf,
-  parseOrThrow,
-  type User,
-  type Workspace,
-} from "@codex-ag-ui/core";
-import { z } from "zod";
+import { BridgeError, expandHome, isOperator, messageOf, type User, type Workspace } from "@codex-ag-ui/core";
+import type { z } from "zod";
 import { environmentFor, homeOf, type ProcessOptions } from "../../../child-process/environment.ts";
 import { requireFolder } from "../../../child-process/folder.ts";
 import { originalOf } from "../../../child-process/place.ts";
 import type { IsDenied } from "../../../contract/backend.ts";
 import { ownFolders } from "../../../contract/workspaces.ts";
-import type { Preparation, Tenant } from "../../workspace.ts";
+import type { FolderChoice, Preparation, Tenant } from "../../workspace.ts";
 import { branchIn } from "./branch.ts";
 import { workspaceFailed } from "./command.ts";
-import { type Entry, exclusively, holderFor, holderOf, isMade, type Made, noteUse, readEntry } from "./holder.ts";
+import {
+  type Entry,
+  exclusively,
+  holderFor,
+  holderOf,
+  isMade,
+  type Kind,
+  type Made,
+  noteUse,
+  readEntry,
+} from "./holder.ts";
 import { make, plan } from "./make.ts";
 import { Progress } from "./progress.ts";
 import { requireRoom, VISITOR_BYTES } from "./room.ts";
@@ -58,11 +60,12 @@ export class Folders {
     if (!this.hasFolder) return undefined;
     if (tenant.lent) return tenant.lent;
     const had = tenant.link.workspace;
-    const chooses = typeof this.#options.cwd === "function";
-    if (isMade(had)) return this.#openOwn(tenant, had.scope, () => this.#originFor(tenant, had), preparation);
+    const { chosen } = preparation;
+    const chooses = chosen.cwd !== undefined;
+    if (isMade(had)) return this.#openOwn(tenant, had, () => this.#originFor(had, chosen), preparation);
     if (had && !chooses) return { ...had, folder: requireFolder(had.folder, "cwd") };
-    const folder = await this.#cwdFor(tenant, preparation.signal);
-    if (this.#own) return this.#openOwn(tenant, this.#own.per, async () => folder, preparation);
+    const folder = this.#cwdFor(chosen);
+    if (this.#own) return this.#openOwn(tenant, this.#kindFor(chosen), () => folder, preparation);
     if (!chooses) return { scope: "shared", folder };
     const workspace = { scope: "host" as const, folder };
     if (folder !== had?.folder) preparation.remember({ workspace });
@@ -89,26 +92,25 @@ export class Folders {
     if (!this.hasFolder) return undefined;
     if (!this.#own && typeof cwd === "string")
       return { scope: "shared", folder: requireFolder(expandHome(cwd), "cwd") };
-    if (!tenant) return undefined;
-    const folder = await this.#cwdFor(tenant);
+    if (!tenant?.chosen) return undefined;
+    const folder = this.#cwdFor(tenant.chosen);
     if (!this.#own) return { scope: "host", folder };
-    return (await readEntry(holderFor(this.#directory(), this.#own.per, tenant.user.id, tenant.name, folder)))
-      ?.workspace;
+    const holder = holderFor(this.#directory(), this.#kindFor(tenant.chosen), tenant.user.id, tenant.name, folder);
+    return (await readEntry(holder))?.workspace;
   }
 
-  async #cwdFor({ user, threadId }: { user: User; threadId: string }, signal?: AbortSignal): Promise<string> {
+  #cwdFor(chosen: FolderChoice): string {
     const { cwd = "." } = this.#options;
-    if (typeof cwd === "string") return requireFolder(expandHome(cwd), "cwd");
-    const stopped = new Promise((_, reject) => signal?.addEventListener("abort", reject, { once: true }));
-    const chosen = await Promise.race([(async () => cwd({ user, threadId }))(), stopped]).catch((cause) => {
-      throw new BridgeError("invalid_config", `options.cwd failed: ${messageOf(cause)}`, { cause });
-    });
-    return requireFolder(expandHome(parseOrThrow(z.string().min(1), chosen, "invalid_config", "options.cwd")), "cwd");
+    return requireFolder(expandHome(typeof cwd === "string" ? cwd : (chosen.cwd ?? "")), "cwd");
+  }
+
+  #kindFor({ name }: FolderChoice): Kind {
+    return { scope: name !== undefined || this.#own?.per === "user" ? "user" : "thread", name };
   }
 
   /** On another machine, the original may be somewhere else. */
-  async #originFor(tenant: Tenant, had: Made): Promise<string> {
-    return existsSync(originalOf(had)) ? originalOf(had) : this.#cwdFor(tenant);
+  #originFor(had: Made, chosen: FolderChoice): string {
+    return existsSync(originalOf(had)) ? originalOf(had) : this.#cwdFor(chosen);
   }
 
   #directory(given = path.join(this.#dataDir, "workspaces")): string {
@@ -116,15 +118,16 @@ export class Folders {
     return realpathSync.native(given);
   }
 
-  async #openOwn(tenant: Tenant, scope: Made["scope"], origin: () => Promise<string>, preparation: Preparation) {
+  async #openOwn(tenant: Tenant, kind: Kind, origin: () => string, preparation: Preparation) {
+    const { scope, name } = kind;
     const { user, name: key } = tenant;
     const had = tenant.link.workspace;
     const { signal, remember, tell, onLost } = preparation;
     if (isMade(had) && (await isReady(had))) return had;
     const progress = new Progress(tell);
     try {
-      const cwd = await origin();
-      const holder = holderFor(this.#directory(tenant.directory), scope, user.id, key, cwd);
+      const cwd = origin();
+      const holder = holderFor(this.#directory(tenant.directory), kind, user.id, key, cwd);
       // A first attempt that failed has left its record.
       const isLost = isMade(had) && (await readEntry(holderOf(had)))?.state !== "making";
       const prepare = async () => {
@@ -136,7 +139,8 @@ export class Folders {
         const forOperator = isOperator(user);
         // An isolated sandbox cannot read the repository that a worktree belongs to.
         const mayShareGit = forOperator && !this.#worker.isolated;
-        const workspace = await plan({ holder, scope, cwd }, { forOperator, mayShareGit, signal });
+        const planned = await plan({ holder, scope, cwd }, { forOperator, mayShareGit, signal });
+        const workspace = name === undefined ? planned : { ...planned, name };
         const { maxPerUser, maxBytes } = this.#own ?? ownFolders.parse({ per: scope });
         const entry: Entry = { workspace, key, userId: user.id, state: "making", readyAt: 0, maxPerUser, maxBytes };
         await requireRoom(holder, entry);

@@ -33,7 +33,7 @@ export async function forkWorkspace(workspace: Workspace | undefined, key: strin
       "This thread's files are no longer here. Send it a message, which makes new ones, and fork it then.",
     );
   const { folder, copy, branch } = parent.workspace;
-  const holder = holderFor(path.dirname(holderOf(workspace)), "thread", parent.userId, key, originalOf(workspace));
+  const holder = holderFor(path.dirname(holderOf(workspace)), workspace, parent.userId, key, originalOf(workspace));
   const root = path.join(holder, path.basename(copy.root));
   const fork: Made = {
     scope: "thread",

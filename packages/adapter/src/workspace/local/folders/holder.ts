@@ -13,6 +13,9 @@ const STALE_MS = 15_000;
 
 export type Made = Workspace & Required<Pick<Workspace, "copy">>;
 
+/** Whose a folder is: a thread's, a user's, or one that has a name among a user's. */
+export type Kind = Pick<Workspace, "scope" | "name">;
+
 export interface Entry {
   workspace: Made;
   /** The `key` of the thread that it was made for, and that thread's user. */
@@ -36,8 +39,9 @@ export const isMade = (workspace: Workspace | undefined): workspace is Made =>
 export const holderOf = ({ copy }: Made) => path.dirname(copy.root);
 
 /** A thread always gets the same holder, so that an agent which stores no links finds the folder again after a restart. */
-export function holderFor(directory: string, scope: Made["scope"], userId: string, key: string, cwd: string): string {
-  return path.join(directory, `${hex(userId)}-${scope}-${hex([directory, cwd, userId, scope === "thread" && key])}`);
+export function holderFor(directory: string, { scope, name }: Kind, userId: string, key: string, cwd: string): string {
+  const which = scope === "thread" ? key : (name ?? false);
+  return path.join(directory, `${hex(userId)}-${scope}-${hex([directory, cwd, userId, which])}`);
 }
 
 export const branchFor = (holder: string) => `codex-ag-ui/${NAME.exec(path.basename(holder))?.[1]}`;
