@@ -9,7 +9,7 @@ const FLOORS = {
   adapter: [
     "contract",
     "json-lines prompts tool-calls host-tools model-errors to-ag-ui client",
-    "delegation",
+    "delegation ai-sdk",
     "child-process controls mcp-server",
     "workspace",
     "thread",

@@ -9,7 +9,7 @@ import {
 import { type BaseEvent, type Event, EventType, type RunAgentInput } from "@ag-ui/core";
 import { conversationOf, isInstruction, isUserMessage } from "@codex-ag-ui/core/messages";
 import type { RunOptions } from "@codex-ag-ui/core/payloads";
-import type { ThreadDetail } from "@codex-ag-ui/core/routes";
+import type { ThreadDetail, Turn } from "@codex-ag-ui/core/routes";
 import { Observable } from "rxjs";
 import { request, type TokenSource, threadPath } from "./bridge-request.ts";
 import { BridgeRoutes } from "./bridge-routes.ts";
@@ -48,6 +48,8 @@ export class BridgeAgent extends BridgeRoutes {
   onStored: BridgeAgentConfig["onStored"];
   responseTimeoutMs: number | undefined;
   shareStreams: string | undefined;
+  /** The thread's turns, as `connectAgent()` last loaded them. */
+  turns: Turn[] | undefined;
   // Not #private, because AbstractAgent clones without calling a constructor.
   private loaded: ThreadDetail | undefined;
   private loading: AbortController | undefined;
@@ -128,6 +130,7 @@ export class BridgeAgent extends BridgeRoutes {
     // A snapshot alone would leave what the client held before in its old order.
     this.messages = this.loaded.messages;
     this.pendingInterrupts = thread.interrupts;
+    this.turns = thread.turns;
     this.sentTo(thread.id).read(thread.messages, true);
     const { result } = await super.connectAgent(parameters, subscriber);
     return { result, newMessages: this.messages.filter(({ id }) => !before.has(id)) };
