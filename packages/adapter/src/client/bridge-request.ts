@@ -1,5 +1,5 @@
 import type { HttpAgent } from "@ag-ui/client";
-import type { Problem } from "@codex-ag-ui/core/routes";
+import type { Committed, Problem } from "@codex-ag-ui/core/routes";
 
 /** A bearer token, or where to get one. `refresh` means that the server has just refused the last one. */
 export type TokenSource =
@@ -14,6 +14,8 @@ export type Endpoint = Pick<HttpAgent, "url" | "headers" | "fetch"> & {
 /** A body gets the time that it takes at 80 kbit/s. */
 const UPLOAD_BYTES_PER_MS = 10;
 
+type Details = Partial<Committed> & { paths?: string[]; lost?: string[] };
+
 /** The server, or a proxy before it, has answered with an error. */
 export class RefusalError extends Error implements Problem {
   override readonly name = "RefusalError";
@@ -23,13 +25,17 @@ export class RefusalError extends Error implements Problem {
   readonly paths?: string[];
   /** The files whose data a revert could cost. */
   readonly lost?: string[];
+  /** What is kept after a `push_refused`. */
+  declare readonly commit?: string;
+  declare readonly branch?: string;
 
-  constructor(status: number, { code, message, paths, lost }: Problem & { paths?: string[]; lost?: string[] }) {
+  constructor(status: number, { code, message, paths, lost, commit, branch }: Problem & Details) {
     super(message);
     this.status = status;
     this.code = code;
     if (paths) this.paths = paths;
     if (lost) this.lost = lost;
+    if (commit) Object.assign(this, { commit, branch });
   }
 }
 
@@ -68,7 +74,7 @@ async function requestWithToken(endpoint: Endpoint, path: string, init: RequestI
     const bearer = typeof token === "function" ? await token({ refresh }) : token;
     const headers = new Headers(endpoint.headers);
     for (const [name, value] of new Headers(init.headers)) headers.set(name, value);
-    if (init.body) headers.set("content-type", "application/json");
+    if (typeof init.body === "string") headers.set("content-type", "application/json");
     if (bearer) headers.set("authorization", `Bearer ${bearer}`);
     return endpoint.fetch(url.replace(/\/$/, "") + path, { ...init, headers: Object.fromEntries(headers) });
   };

@@ -1,30 +1,20 @@
-import { HttpAgent } from "@ag-ui/client";
 import type { AgentCapabilities, UserMessage } from "@ag-ui/core";
 import type { AgentCommand, LoginOptions, Model, TerminalCommand } from "@codex-ag-ui/core/payloads";
 import type {
   AgentInfo,
-  AgentProcess,
-  DiffQuery,
   Feedback,
   LoginState,
   NewThread,
-  RevertRequest,
-  ServiceState,
-  StartedService,
-  ThreadDetail,
-  ThreadDiff,
   ThreadPage,
   ThreadQuery,
   ThreadSummary,
-  ThreadWorkspace,
   Turn,
 } from "@codex-ag-ui/core/routes";
-import { RefusalError, request, type TokenSource, threadPath } from "./bridge-request.ts";
+import { RefusalError, request, threadPath } from "./bridge-request.ts";
+import { WorkspaceRoutes } from "./workspace-routes.ts";
 
 /** The part of `BridgeAgent` that only calls a route, and keeps nothing. */
-export abstract class BridgeRoutes extends HttpAgent {
-  token: TokenSource | undefined;
-
+export abstract class BridgeRoutes extends WorkspaceRoutes {
   override async getCapabilities(): Promise<AgentCapabilities> {
     return (await this.findAgent(this.agentId)).capabilities;
   }
@@ -100,22 +90,12 @@ export abstract class BridgeRoutes extends HttpAgent {
     return this.json(`/threads?${new URLSearchParams(Object.fromEntries(given))}`);
   }
 
-  /** The folder and the branch that this thread works in, if it has a folder. */
-  async readWorkspace(): Promise<ThreadWorkspace | undefined> {
-    return (await this.json<Pick<ThreadDetail, "workspace">>(`${threadPath(this.threadId)}/workspace`)).workspace;
-  }
-
   /** Fetches an image by the link that `images: "linked"` has put in its place. */
   async readImage(link: string, signal?: AbortSignal): Promise<Blob> {
     // Any other path would be fetched with the caller's token, at the wish of whoever wrote the message.
     if (!/^\/threads\/[^/\\?#]+\/images\/[\w-]+$/.test(link))
       throw new Error("This is not a link to a thread's image.");
     return (await request(this, link, { signal })).blob();
-  }
-
-  /** Fetches a file from the thread's folder, by a path that starts there or is absolute. The body is a stream. */
-  readFile(path: string, signal?: AbortSignal): Promise<Response> {
-    return request(this, `${threadPath(this.threadId)}/files/${encodeURIComponent(path)}`, { signal });
   }
 
   updateThread(id: string, changes: { title?: string; archived?: boolean }): Promise<ThreadSummary> {
@@ -152,76 +132,6 @@ export abstract class BridgeRoutes extends HttpAgent {
     await request(this, path, feedback ? { method: "PUT", body: JSON.stringify(feedback) } : { method: "DELETE" });
   }
 
-  /** What this thread, or one of its turns, has done to the files. */
-  diff({ messageId, diffs = true }: DiffQuery = {}): Promise<ThreadDiff> {
-    const query = new URLSearchParams({ diffs: String(diffs), ...(messageId !== undefined && { messageId }) });
-    return this.json(`${threadPath(this.threadId)}/diff?${query}`);
-  }
-
-  /** Puts the files back as they were before a message's turn. The `RefusalError` of a conflict has its `paths`. */
-  revert(body: RevertRequest): Promise<{ reverted: string[] }> {
-    return this.json(`${threadPath(this.threadId)}/revert`, "POST", body);
-  }
-
-  /**
-   * Starts one of the agent's services in this thread's folder, unless it is running, and waits until it answers.
-   * If it exits or never listens, the `RefusalError` has the code `service_failed` and the end of its output.
-   *
-   * @example
-   * iframe.src = (await agent.startService("dev")).url;
-   */
-  async startService(name: string, signal?: AbortSignal): Promise<StartedService> {
-    // The server knows how long this service may take.
-    const patient = { url: this.url, headers: this.headers, fetch: this.fetch, token: this.token };
-    return (await (
-      await request(patient, this.servicePath(name), { method: "POST", signal })
-    ).json()) as StartedService;
-  }
-
-  /**
-   * How a service is, with its latest output. This neither starts it nor keeps it running.
-   *
-   * @example
-   * const { status, output } = await agent.readService("dev");
-   */
-  readService(name: string): Promise<ServiceState> {
-    return this.json(this.servicePath(name));
-  }
-
-  /**
-   * Stops a service, which ends its URL.
-   *
-   * @example
-   * await agent.stopService("dev");
-   */
-  async stopService(name: string): Promise<void> {
-    await request(this, this.servicePath(name), { method: "DELETE" });
-  }
-
-  /**
-   * The commands that the agent has left running in this thread.
-   *
-   * @example
-   * for (const { id } of await agent.listProcesses()) await agent.endProcess(id);
-   */
-  async listProcesses(): Promise<AgentProcess[]> {
-    return (await this.json<{ processes: AgentProcess[] }>(`${threadPath(this.threadId)}/processes`)).processes;
-  }
-
-  /**
-   * Ends one of those commands.
-   *
-   * @example
-   * await agent.endProcess(process.id);
-   */
-  async endProcess(id: string): Promise<void> {
-    await request(this, `${threadPath(this.threadId)}/processes/${encodeURIComponent(id)}`, { method: "DELETE" });
-  }
-
-  private servicePath(name: string): string {
-    return `${threadPath(this.threadId)}/services/${encodeURIComponent(name)}`;
-  }
-
   private async agentPath(id: string | undefined): Promise<string> {
     return `/agents/${encodeURIComponent(id || (await this.findAgent(id)).id)}`;
   }
@@ -230,10 +140,5 @@ export abstract class BridgeRoutes extends HttpAgent {
     const found = (await this.listAgents()).find((agent) => (id ? agent.id === id : agent.default));
     if (found) return found;
     throw new RefusalError(404, { code: "agent_not_found", message: `There is no agent ${id || "for you"}.` });
-  }
-
-  /** @internal */
-  protected async json<T>(path: string, method = "GET", body?: object): Promise<T> {
-    return (await (await request(this, path, { method, body: body && JSON.stringify(body) })).json()) as T;
   }
 }

@@ -2,6 +2,7 @@
 import type { AgentCapabilities, Event, Interrupt, Message, TokenUsage } from "@ag-ui/core";
 import type { DeviceCode, RunMetadata, ThreadMetadata } from "./payloads.ts";
 
+export type * from "./files.ts";
 export type * from "./services.ts";
 export type * from "./undo.ts";
 
