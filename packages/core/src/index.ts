@@ -1,3 +1,4 @@
+export * from "./events/apps.ts";
 export * from "./events/estimate.ts";
 export * from "./events/ids.ts";
 export * from "./events/merge.ts";
@@ -25,6 +26,7 @@ export * from "./timing/deadline.ts";
 export * from "./timing/line.ts";
 export * from "./timing/long-text.ts";
 export * from "./timing/pace.ts";
+export type * from "./vocabulary/apps.ts";
 export * from "./vocabulary/operator.ts";
 export type * from "./vocabulary/payloads.ts";
 export * from "./vocabulary/revert-request.ts";

@@ -1,3 +1,4 @@
+export type * from "@codex-ag-ui/core/apps";
 export type * from "@codex-ag-ui/core/payloads";
 export type * from "@codex-ag-ui/core/routes";
 export { BridgeAgent, type BridgeAgentConfig } from "./bridge-agent.ts";

@@ -18,7 +18,7 @@ import type { OpenThread } from "../thread/open-thread.ts";
 import { lastWrittenIn, problemIn } from "../thread/view.ts";
 import type { ExchangeActions } from "../transcript/exchange.tsx";
 import { ProblemCard } from "../transcript/problem-card.tsx";
-import { ImagesOf } from "../transcript/stored-image.tsx";
+import { ThreadOf } from "../transcript/stored-image.tsx";
 import { Transcript } from "../transcript/transcript.tsx";
 import { Announcer } from "./announcer.tsx";
 import { useRedo } from "./redo.tsx";
@@ -126,11 +126,11 @@ export function Chat({ server, thread, agents, agentId, controls, autoFocus, onU
             />
           )}
           {!empty && controls && about && <p className="about">{about}</p>}
-          <ImagesOf value={thread.files}>
+          <ThreadOf value={thread}>
             <FilesOf value={can.workspace && takes?.file ? thread.files : undefined}>
               <Transcript thread={thread} actions={actions} nameOf={controls ? nameOf : undefined} />
             </FilesOf>
-          </ImagesOf>
+          </ThreadOf>
         </div>
       </section>
       <div className="dock">

@@ -46,11 +46,7 @@ export function ApprovalCard({ interrupt, filled, onFill, onAnswer }: CardProps)
         {interrupt.subagentRunId && <span className="hint">{say("bySubagent")}</span>}
       </p>
       {why && <p className="verbatim why">{why}</p>}
-      {isPlainTool(subject, titleOf) && isFields(subject.args) ? (
-        <Arguments args={subject.args} />
-      ) : (
-        <Subject subject={subject} />
-      )}
+      <Subject subject={subject} />
       <input
         className="input"
         aria-label={say("note")}
@@ -79,8 +75,9 @@ export function ApprovalCard({ interrupt, filled, onFill, onAnswer }: CardProps)
   );
 }
 
-function Subject({ subject }: { subject: ApprovalSubject }) {
+export function Subject({ subject }: { subject: ApprovalSubject }) {
   const say = useWords();
+  const titleOf = useTitles();
   if ("truncated" in subject) return <p className="mistake">{say("tooLarge")}</p>;
   switch (subject.kind) {
     case "command":
@@ -100,6 +97,7 @@ function Subject({ subject }: { subject: ApprovalSubject }) {
     case "permission":
       return <Verbatim text={pretty(subject.permissions)} />;
     case "tool":
+      if (isPlainTool(subject, titleOf) && isFields(subject.args)) return <Arguments args={subject.args} />;
       return <Verbatim text={`${subject.name} ${pretty(subject.args)}`} />;
   }
 }
@@ -116,7 +114,7 @@ function Arguments({ args }: { args: Fields }) {
 }
 
 /** Wrapped and never scrolled, so that no part of it is out of sight. */
-function Verbatim({ text, className = "" }: { text: string; className?: string }) {
+export function Verbatim({ text, className = "" }: { text: string; className?: string }) {
   return (
     <pre className={`exact ${className}`}>
       <Exact text={text} />

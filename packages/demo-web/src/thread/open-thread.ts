@@ -27,6 +27,7 @@ export interface Application {
 /** One thread as the page holds it: what the user can do to it, and a `view` that is kept up to date. */
 export class OpenThread {
   readonly id: string;
+  readonly server: Server;
   /** What the browser's storage knows it by. */
   readonly name: string;
   readonly view: ViewStore;
@@ -57,6 +58,7 @@ export class OpenThread {
     agent.subscribe({ onEvent: ({ event }) => void (this.#driver.isClosed || application.onEvent?.(event, this)) });
     const runner = new Runner(agent, view);
     this.id = outbox.threadId;
+    this.server = server;
     this.name = scope + this.id;
     this.view = view;
     this.outbox = outbox;

@@ -1,4 +1,4 @@
-import type { Activities, AgentImage, Goal } from "@codex-ag-ui/adapter/client";
+import type { Activities, AgentImage, Goal, McpApp } from "@codex-ag-ui/adapter/client";
 import { Info, RefreshCw, Shapes, TriangleAlert } from "lucide-react";
 import { use } from "react";
 import { CodeBlock } from "../content/code-block.tsx";
@@ -16,6 +16,7 @@ const GoalCard = onDemand(async () => (await import("./activity-cards.tsx")).Goa
 const OutsideTurns = onDemand(async () => (await import("./activity-cards.tsx")).OutsideTurns);
 const TurnDiff = onDemand(async () => (await import("../content/edit-card.tsx")).TurnDiff);
 const WorkspaceCard = onDemand(async () => (await import("./workspace-card.tsx")).WorkspaceCard);
+const AppFrame = onDemand(async () => (await import("./apps/app-frame.tsx")).AppFrame);
 
 export function Activity({ kind, content }: { kind: string; content: Fields }) {
   const titleOf = useTitles();
@@ -26,6 +27,8 @@ export function Activity({ kind, content }: { kind: string; content: Fields }) {
     return <OutsideTurns {...(content as Activities["outside_turns"])} />;
   if (kind === "workspace" && typeof content.step === "string")
     return <WorkspaceCard {...(content as Activities["workspace"])} />;
+  if (kind === "mcp-apps" && typeof content.resourceUri === "string")
+    return <AppFrame app={content as Fields & McpApp} />;
   if (/^(viewed|generated)_image$/.test(kind)) return <Attachment part={content as Fields & AgentImage} />;
   if (kind === "notice" && typeof content.message === "string")
     return <Notice {...(content as Activities["notice"])} />;

@@ -3,13 +3,13 @@ import { Paperclip } from "lucide-react";
 import { type ReactNode, use } from "react";
 import { FileButton } from "../content/file-button.tsx";
 import { Picture } from "../content/links.tsx";
-import { ImagesOf, StoredImage } from "./stored-image.tsx";
+import { StoredImage, ThreadOf } from "./stored-image.tsx";
 import { useWords } from "./words.ts";
 
 /** A file that the user has attached, or an image that the agent has viewed or made. */
 export function Attachment({ part }: { part: Exclude<ContentPart, { type: "text" }> }) {
   const say = useWords();
-  const thread = use(ImagesOf);
+  const thread = use(ThreadOf)?.files;
   const { type, source, metadata } = part;
   const isImage = type === "image";
   const name = String(metadata?.filename ?? say(isImage ? "attachedImage" : "attachedFile"));

@@ -4,13 +4,13 @@ import { dataUrlOf } from "../controls/data-url.ts";
 import type { OpenThread } from "../thread/open-thread.ts";
 import { useWords } from "./words.ts";
 
-/** The thread whose images are shown. */
-export const ImagesOf = createContext<OpenThread["files"] | undefined>(undefined);
+/** The thread whose images and apps are shown. */
+export const ThreadOf = createContext<OpenThread | undefined>(undefined);
 
 /** An image that the server has kept back. It is fetched when it comes into view, since it needs the caller's token. */
 export function StoredImage({ link, alt, show }: { link: string; alt: string; show(source: string): ReactNode }) {
   const say = useWords();
-  const thread = use(ImagesOf);
+  const thread = use(ThreadOf)?.files;
   const place = useRef<HTMLSpanElement>(null);
   const [source, setSource] = useState<string>();
   const [failed, setFailed] = useState(false);

@@ -12,6 +12,7 @@ import { checkHost } from "../access/origin.ts";
 import { Refusal } from "../errors/refusal.ts";
 import type { Settings } from "../options.ts";
 import { refuse } from "./api.ts";
+import { appSandbox } from "./app-sandbox.ts";
 
 /** Beside the bundle, or when run from source, where the web package builds them. */
 const FOLDERS = ["./web/", "../../../demo-web/dist/"].map((folder) => fileURLToPath(new URL(folder, import.meta.url)));
@@ -19,7 +20,7 @@ const FOLDERS = ["./web/", "../../../demo-web/dist/"].map((folder) => fileURLToP
 const PAGE_HEADERS = {
   "content-security-policy": [
     "default-src 'none'",
-    ...["script-src", "style-src", "connect-src", "font-src"].map((directive) => `${directive} 'self'`),
+    ...["script-src", "style-src", "connect-src", "font-src", "frame-src"].map((directive) => `${directive} 'self'`),
     "img-src 'self' data: blob:",
     ...["base-uri", "form-action", "frame-ancestors"].map((directive) => `${directive} 'none'`),
   ].join("; "),
@@ -69,6 +70,7 @@ export async function addWeb(app: Hono, settings: Settings): Promise<void> {
     if (name === "index.html") page = serving(file, PAGE_HEADERS);
     else app.get(`/${name}`, serving(file, { ...ASSET_HEADERS, ...lasting }));
   }
+  app.get("/app-sandbox", appSandbox);
   app.get("/*", async (c, next) => {
     const { pathname, search } = new URL(c.req.url);
     const base = basePath(c).replace(/\/$/, "");
