@@ -128,7 +128,17 @@ export interface FolderChoice {
   name?: string | undefined;
 }
 
+/** The files that a new folder begins with, where they come from another machine. */
+export interface Original {
+  /** Called only if the folder has to be made. */
+  pieces(): AsyncIterable<unknown>;
+  /** They are another thread's, as they are now, and need no setup. */
+  isFork?: boolean | undefined;
+}
+
 export interface Preparation {
+  /** In place of `cwd`. */
+  original?: Original;
   chosen: FolderChoice;
   signal: AbortSignal;
   /** Shows the client what is being done. */

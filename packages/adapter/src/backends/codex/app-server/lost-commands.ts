@@ -18,10 +18,20 @@ interface Search {
 }
 
 interface CommandProcess {
-  pid: number;
   threadId: string;
   callId: string;
   began: number;
+  kill(): void;
+}
+
+/** Those that run on executors. */
+const farCommands = new Set<CommandProcess>();
+
+/** Notes a command that Codex starts on an executor. Gives a function to call once it has ended. */
+export function noteFarCommand(threadId: string, callId: string, kill: () => void): () => void {
+  const command = { threadId, callId, began: processClock(), kill };
+  farCommands.add(command);
+  return () => farCommands.delete(command);
 }
 
 /** The searches under way, with the passes that each has left. One pass serves all, so many Stops cost no more than one. */
@@ -32,13 +42,13 @@ const searches = new Map<Search, number>();
  * Codex's own reach. Linux shows it by the thread and the call that Codex puts in each command's environment.
  */
 export function killLostCommands(search: Search): void {
-  if (process.platform === "linux" && searches.set(search, PASSES).size === 1) void sweep();
+  if (searches.set(search, PASSES).size === 1) void sweep();
 }
 
 async function sweep(): Promise<void> {
   for (;;) {
-    const found: CommandProcess[] = [];
-    for (const name of await readdir("/proc").catch(() => [])) {
+    const found = [...farCommands];
+    for (const name of process.platform === "linux" ? await readdir("/proc").catch(() => []) : []) {
       if (/^\d+$/.test(name)) found.push(...(await inspect(Number(name)).catch(() => [])));
     }
     for (const [search, left] of searches) {
@@ -55,11 +65,11 @@ function kill({ threadIds, announced, turn }: Search, all: CommandProcess[]): vo
   const found = all.filter(({ threadId }) => threadIds.has(threadId));
   const oldest = new Map<string, number>();
   for (const { callId, began } of found) oldest.set(callId, Math.min(began, oldest.get(callId) ?? began));
-  for (const { pid, callId } of found) {
-    const began = oldest.get(callId) ?? 0;
-    if (announced.has(callId) || began < turn.since || began > turn.until) continue;
+  for (const command of found) {
+    const began = oldest.get(command.callId) ?? 0;
+    if (announced.has(command.callId) || began < turn.since || began > turn.until) continue;
     try {
-      process.kill(pid, "SIGKILL");
+      command.kill();
     } catch {
       // It has ended by itself.
     }
@@ -75,5 +85,5 @@ async function inspect(pid: number): Promise<CommandProcess[]> {
   const stat = await readFile(`/proc/${pid}/stat`, "latin1");
   // The 22nd field. The second is the program's name in brackets, which may hold anything.
   const began = Number(stat.slice(stat.lastIndexOf(")") + 2).split(" ")[19]);
-  return [{ pid, threadId, callId, began }];
+  return [{ threadId, callId, began, kill: () => process.kill(pid, "SIGKILL") }];
 }

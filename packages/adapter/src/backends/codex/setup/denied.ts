@@ -6,18 +6,29 @@ import { covering, isGlob } from "../../../child-process/patterns.ts";
 import type { IsDenied } from "../../../contract/backend.ts";
 import type { CodexSettings } from "../options.ts";
 import { flattened, isDeny } from "./permissions.ts";
-import { type Layer, setupOf } from "./setup.ts";
-import { merge, tableOf } from "./tables.ts";
+import { type Layer, type Setup, setupOf } from "./setup.ts";
+import { merge, type Table, tableOf } from "./tables.ts";
 
-/**
- * Tells which files the thread's permission profile keeps Codex from reading. A denied folder around the workspace
- * does not count if a nearer rule opens the workspace.
- */
-export function deniedBy(settings: CodexSettings, layers: Layer[], cwd: string): IsDenied {
-  const { config, permissions } = setupOf(settings, layers);
-  if ("mode" in permissions) return () => false;
+/** The `filesystem` of a thread's permission profile, with `~` filled in. */
+export type FileRules = Table;
+
+export function fileRulesOf(settings: CodexSettings, { config, permissions }: Setup): FileRules {
+  if ("mode" in permissions) return {};
   const { profile, definition } = permissions;
   const rules = flattened(merge(tableOf(config.permissions), { [profile]: definition }), profile);
+  const inherited = rules.extends === ":workspace" ? { ":workspace_roots": { ".": "write" } } : {};
+  const entries = Object.entries(merge(inherited, tableOf(rules.filesystem)));
+  return Object.fromEntries(entries.map(([name, access]) => [fromHome(name, settings), access]));
+}
+
+export const deniedBy = (settings: CodexSettings, layers: Layer[], cwd: string): IsDenied =>
+  deniedIn(fileRulesOf(settings, setupOf(settings, layers)), cwd);
+
+/**
+ * Tells which files those rules keep Codex from reading. A denied folder around the workspace does not count if a
+ * nearer rule opens the workspace.
+ */
+export function deniedIn(rules: FileRules, cwd: string): IsDenied {
   const places: Record<string, string> = {
     ":root": path.parse(cwd).root,
     ":workspace_roots": cwd,
@@ -25,9 +36,8 @@ export function deniedBy(settings: CodexSettings, layers: Layer[], cwd: string):
     ":tmpdir": tmpdir(),
     ":slash_tmp": "/tmp",
   };
-  const inherited = rules.extends === ":workspace" ? { ":workspace_roots": { ".": "write" } } : {};
-  const entries = Object.entries(merge(inherited, tableOf(rules.filesystem))).flatMap(([name, access]) => {
-    const place = places[name] ?? fromHome(name, settings);
+  const entries = Object.entries(rules).flatMap(([name, access]) => {
+    const place = places[name] ?? name;
     if (!path.isAbsolute(place)) return [];
     const within = isObject(access) ? Object.entries(access) : [[".", access] as const];
     return within.map(([inner, given]) => {

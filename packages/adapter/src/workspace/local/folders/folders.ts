@@ -1,13 +1,12 @@
 import { existsSync, mkdirSync, realpathSync } from "node:fs";
 import path from "node:path";
 import { BridgeError, expandHome, isOperator, messageOf, type User, type Workspace } from "@codex-ag-ui/core";
-import type { z } from "zod";
 import { environmentFor, homeOf, type ProcessOptions } from "../../../child-process/environment.ts";
 import { requireFolder } from "../../../child-process/folder.ts";
 import { originalOf } from "../../../child-process/place.ts";
 import type { IsDenied } from "../../../contract/backend.ts";
-import { ownFolders } from "../../../contract/workspaces.ts";
-import type { FolderChoice, Preparation, Tenant } from "../../workspace.ts";
+import { type OwnFolderSettings, ownFolders } from "../../../contract/workspaces.ts";
+import type { FolderChoice, Original, Preparation, Tenant } from "../../workspace.ts";
 import { branchIn } from "./branch.ts";
 import { workspaceFailed } from "./command.ts";
 import {
@@ -21,9 +20,10 @@ import {
   noteUse,
   readEntry,
 } from "./holder.ts";
-import { make, plan } from "./make.ts";
+import { copyingOf, make, plan } from "./make.ts";
 import { Progress } from "./progress.ts";
 import { requireRoom, VISITOR_BYTES } from "./room.ts";
+import { packTree } from "./transfer.ts";
 
 export type FolderOptions = Omit<ProcessOptions, "workspace"> & { workspace?: unknown; url?: string; home?: string };
 
@@ -38,22 +38,23 @@ export interface Worker {
 export class Folders {
   /** `false` for an agent that has none, or whose folder is on another machine. */
   readonly hasFolder: boolean;
+  /** Set if threads or users get folders of their own. */
+  readonly own: OwnFolderSettings | undefined;
   readonly #worker: Worker;
   readonly #options: FolderOptions;
-  readonly #own: z.output<typeof ownFolders> | undefined;
   readonly #dataDir: string;
 
   constructor(worker: Worker, options: FolderOptions, dataDir: string) {
     this.hasFolder = options.workspace !== false && options.url === undefined;
     this.#worker = worker;
     this.#options = options;
-    this.#own = ownFolders.safeParse(options.workspace).data;
+    this.own = ownFolders.safeParse(options.workspace).data;
     this.#dataDir = dataDir;
   }
 
-  /** Whether threads or users get folders of their own. */
+  /** Whether threads or users get folders of their own on this machine. */
   get makesFolders(): boolean {
-    return this.#own !== undefined;
+    return this.own !== undefined && this.own.executor === undefined;
   }
 
   async open(tenant: Tenant, preparation: Preparation): Promise<Workspace | undefined> {
@@ -65,7 +66,7 @@ export class Folders {
     if (isMade(had)) return this.#openOwn(tenant, had, () => this.#originFor(had, chosen), preparation);
     if (had && !chooses) return { ...had, folder: requireFolder(had.folder, "cwd") };
     const folder = this.#cwdFor(chosen);
-    if (this.#own) return this.#openOwn(tenant, this.#kindFor(chosen), () => folder, preparation);
+    if (this.own) return this.#openOwn(tenant, this.#kindFor(chosen), () => folder, preparation);
     if (!chooses) return { scope: "shared", folder };
     const workspace = { scope: "host" as const, folder };
     if (folder !== had?.folder) preparation.remember({ workspace });
@@ -74,7 +75,7 @@ export class Folders {
 
   /** A folder keeps the limit of the agent that has made it, unless this one makes folders too. */
   async maxBytesFor(user: User, workspace: Workspace): Promise<number | undefined> {
-    const set = this.#own ?? (isMade(workspace) ? await readEntry(holderOf(workspace)) : undefined);
+    const set = this.own ?? (isMade(workspace) ? await readEntry(holderOf(workspace)) : undefined);
     return set?.maxBytes ?? (isOperator(user) ? undefined : VISITOR_BYTES);
   }
 
@@ -87,14 +88,28 @@ export class Folders {
     return { ...found, branch: isPlainCopy ? undefined : await branchIn(found.folder) };
   }
 
+  /** What a folder on another machine is to be a copy of. With no `cwd` it begins empty: the server's own folder is never sent. */
+  originalFor(chosen: FolderChoice): string | undefined {
+    return (chosen.cwd ?? this.#options.cwd) === undefined ? undefined : this.#cwdFor(chosen);
+  }
+
+  /** What a visitor's copy would get of a folder. No other machine gets more, also not for the operator. */
+  pack(origin: string | undefined, signal: AbortSignal): Original {
+    const recipe = { ...this.#recipe(this.#dataDir), signal };
+    return {
+      async *pieces() {
+        if (origin !== undefined) yield* packTree(origin, await copyingOf(requireFolder(origin, "cwd"), false, recipe));
+      },
+    };
+  }
+
   async #findUnlinked(tenant: Tenant | undefined): Promise<Workspace | undefined> {
     const { cwd = "." } = this.#options;
     if (!this.hasFolder) return undefined;
-    if (!this.#own && typeof cwd === "string")
-      return { scope: "shared", folder: requireFolder(expandHome(cwd), "cwd") };
+    if (!this.own && typeof cwd === "string") return { scope: "shared", folder: requireFolder(expandHome(cwd), "cwd") };
     if (!tenant?.chosen) return undefined;
     const folder = this.#cwdFor(tenant.chosen);
-    if (!this.#own) return { scope: "host", folder };
+    if (!this.own) return { scope: "host", folder };
     const holder = holderFor(this.#directory(), this.#kindFor(tenant.chosen), tenant.user.id, tenant.name, folder);
     return (await readEntry(holder))?.workspace;
   }
@@ -105,7 +120,7 @@ export class Folders {
   }
 
   #kindFor({ name }: FolderChoice): Kind {
-    return { scope: name !== undefined || this.#own?.per === "user" ? "user" : "thread", name };
+    return { scope: name !== undefined || this.own?.per === "user" ? "user" : "thread", name };
   }
 
   /** On another machine, the original may be somewhere else. */
@@ -122,7 +137,7 @@ export class Folders {
     const { scope, name } = kind;
     const { user, name: key } = tenant;
     const had = tenant.link.workspace;
-    const { signal, remember, tell, onLost } = preparation;
+    const { signal, remember, tell, onLost, original } = preparation;
     if (isMade(had) && (await isReady(had))) return had;
     const progress = new Progress(tell);
     try {
@@ -141,12 +156,13 @@ export class Folders {
         const mayShareGit = forOperator && !this.#worker.isolated;
         const planned = await plan({ holder, scope, cwd }, { forOperator, mayShareGit, signal });
         const workspace = name === undefined ? planned : { ...planned, name };
-        const { maxPerUser, maxBytes } = this.#own ?? ownFolders.parse({ per: scope });
+        const { maxPerUser, maxBytes } = this.own ?? ownFolders.parse({ per: scope });
         const entry: Entry = { workspace, key, userId: user.id, state: "making", readyAt: 0, maxPerUser, maxBytes };
         await requireRoom(holder, entry);
         remember({ workspace });
+        const lost = isMade(had) ? had : undefined;
         if (!(await isReady(workspace)))
-          await make(entry, { ...this.#recipe(holder), lost: isMade(had) ? had : undefined, signal, progress });
+          await make(entry, { ...this.#recipe(path.dirname(holder)), lost, signal, progress, original });
         return workspace;
       };
       if (isLost) onLost();
@@ -160,15 +176,16 @@ export class Folders {
     }
   }
 
-  #recipe(holder: string) {
+  /** `directory` has the folders of other threads. */
+  #recipe(directory: string) {
     const { env: given, inheritEnv, home } = this.#options;
     const env = environmentFor({ env: given, inheritEnv });
     const usual = [".codex", ".claude", ".gemini"].map((name) => path.join(homeOf({ env }), name));
     const homes = [home, env.CODEX_HOME, env.CLAUDE_CONFIG_DIR, ...usual];
-    const folders = [path.dirname(holder), ...homes.flatMap((folder) => (folder ? expandHome(folder) : []))];
+    const folders = [directory, ...homes.flatMap((folder) => (folder ? expandHome(folder) : []))];
     return {
       env,
-      setup: this.#own?.setup,
+      setup: this.own?.setup,
       private: folders.filter(existsSync).map((folder) => realpathSync.native(folder)),
       denied: async (folder: string) => this.#worker.denied?.({ scope: "shared", folder }),
     };

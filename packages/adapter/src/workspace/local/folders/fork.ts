@@ -3,7 +3,7 @@ import path from "node:path";
 import type { Workspace } from "@codex-ag-ui/core";
 import { originalOf } from "../../../child-process/place.ts";
 import { workspaceFailed } from "./command.ts";
-import { copyTree } from "./copy.ts";
+import { type Copying, copyTree } from "./copy.ts";
 import {
   branchFor,
   type Entry,
@@ -17,8 +17,15 @@ import {
 } from "./holder.ts";
 import { removeWorkspace } from "./removal.ts";
 import { readSize, requireRoom, writeSize } from "./room.ts";
+import { packTree } from "./transfer.ts";
 import { copiedInto, noteCopied } from "./work.ts";
 import { addWorktree, copyIndex, gitOf } from "./worktree.ts";
+
+/** A `.git` that is a file leads to the parent's repository. */
+const WHOLE: Copying = {
+  keepsLinksOut: true,
+  choose: async (level) => level.filter(({ entry }) => entry.name !== ".git" || entry.isDirectory()),
+};
 
 /**
  * The workspace for a fork of a thread, whose `key` this is. A thread's own folder is copied as it is now, with no setup.
@@ -26,12 +33,8 @@ import { addWorktree, copyIndex, gitOf } from "./worktree.ts";
  */
 export async function forkWorkspace(workspace: Workspace | undefined, key: string): Promise<Workspace | undefined> {
   if (!isMade(workspace) || workspace.scope !== "thread") return workspace?.scope === "shared" ? undefined : workspace;
-  const parent = await readEntry(holderOf(workspace));
-  if (parent?.state === "making") return undefined;
-  if (!parent || !existsSync(workspace.copy.root))
-    throw workspaceFailed(
-      "This thread's files are no longer here. Send it a message, which makes new ones, and fork it then.",
-    );
+  const parent = await entryToFork(workspace);
+  if (!parent) return undefined;
   const { folder, copy, branch } = parent.workspace;
   const holder = holderFor(path.dirname(holderOf(workspace)), workspace, parent.userId, key, originalOf(workspace));
   const root = path.join(holder, path.basename(copy.root));
@@ -52,11 +55,7 @@ export async function forkWorkspace(workspace: Workspace | undefined, key: strin
         entry.git = await addWorktree(fork, { commit: await gitOf(parent).text("rev-parse", "HEAD") });
         await copyIndex(parent.git?.dir ?? "", entry.git.dir);
       }
-      // A `.git` that is a file leads to the parent's repository.
-      await copyTree(copy.root, root, {
-        keepsLinksOut: true,
-        choose: async (level) => level.filter(({ entry }) => entry.name !== ".git" || entry.isDirectory()),
-      });
+      await copyTree(copy.root, root, WHOLE);
       if (copy.forOperator && branch === undefined) await noteCopied(fork, await copiedInto(parent.workspace));
       if (size) await writeSize(holder, size);
       await writeEntry({ ...entry, state: "ready" });
@@ -66,4 +65,19 @@ export async function forkWorkspace(workspace: Workspace | undefined, key: strin
     throw error;
   }
   return fork;
+}
+
+/** The same copy, for a fork on another machine. */
+export async function packFork(workspace: Workspace | undefined): Promise<AsyncIterable<unknown> | undefined> {
+  return isMade(workspace) && (await entryToFork(workspace)) ? packTree(workspace.copy.root, WHOLE) : undefined;
+}
+
+/** Nothing, if the folder has never been finished. */
+async function entryToFork(workspace: Made): Promise<Entry | undefined> {
+  const entry = await readEntry(holderOf(workspace));
+  if (entry?.state === "making") return undefined;
+  if (entry && existsSync(workspace.copy.root)) return entry;
+  throw workspaceFailed(
+    "This thread's files are no longer here. Send it a message, which makes new ones, and fork it then.",
+  );
 }

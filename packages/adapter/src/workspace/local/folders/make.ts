@@ -5,16 +5,18 @@ import { join } from "shlex";
 import type { Environment } from "../../../child-process/environment.ts";
 import { repositoryOf } from "../../../child-process/trust.ts";
 import type { IsDenied } from "../../../contract/backend.ts";
+import type { Original } from "../../workspace.ts";
 import { paced, readable, statsOf } from "../disk.ts";
 import { GIT_PLACES, Git } from "../git.ts";
 import type { Walked } from "../walk.ts";
 import { branchIn } from "./branch.ts";
 import { runCommand, workspaceFailed } from "./command.ts";
-import { copyTree } from "./copy.ts";
+import { type Copying, copyTree } from "./copy.ts";
 import { branchFor, type Entry, type Made, writeEntry } from "./holder.ts";
 import { chooserFor } from "./original.ts";
 import type { Progress } from "./progress.ts";
 import { clear } from "./removal.ts";
+import { unpackTree } from "./transfer.ts";
 import { noteCopied } from "./work.ts";
 import { addWorktree, checkOut, lastPlaceOf } from "./worktree.ts";
 
@@ -31,6 +33,7 @@ interface Recipe {
   lost: Made | undefined;
   signal: AbortSignal;
   progress: Progress;
+  original: Original | undefined;
 }
 
 /** What to make of `cwd` in this holder: a worktree of its repository if that is allowed and has it, or else a copy. */
@@ -61,7 +64,7 @@ async function repositoryAround(folder: string, signal: AbortSignal): Promise<st
 /** It always starts from an empty folder: a setup may not survive a second run, and the original may have been mended. */
 export async function make(entry: Entry, recipe: Recipe): Promise<void> {
   const { workspace } = entry;
-  const { signal, progress, lost } = recipe;
+  const { signal, progress, lost, original } = recipe;
   const { origin, root, forOperator } = workspace.copy;
   progress.step("copying");
   // First, since clearing makes git forget the worktree.
@@ -71,27 +74,35 @@ export async function make(entry: Entry, recipe: Recipe): Promise<void> {
   try {
     let git: Entry["git"];
     let copied: string[] | undefined;
-    if (workspace.branch === undefined) copied = await copyOriginal(workspace, recipe);
+    const onProgress = () => progress.step("copying");
+    if (original) copied = await unpackTree(original.pieces(), root, { signal, onProgress });
+    else if (workspace.branch === undefined)
+      copied = await copyTree(origin, root, { ...(await copyingOf(origin, forOperator, recipe)), onProgress });
     else {
       git = await addWorktree(workspace, start ?? { commit: "HEAD" }, signal);
       await checkOut(workspace, signal);
     }
     await mkdir(workspace.folder, { recursive: true });
-    if (recipe.setup) await setUp(recipe.setup, workspace.folder, recipe);
+    if (recipe.setup && !original?.isFork) await setUp(recipe.setup, workspace.folder, recipe);
     if (copied && forOperator) {
       const present: string[] = [];
       await paced(copied, (file) => statsOf(root, file) && present.push(file));
       await noteCopied(workspace, present);
     }
-    await writeEntry({ ...entry, state: "ready", readyAt: Date.now(), git });
+    await writeEntry({ ...entry, state: "ready", readyAt: original?.isFork ? 0 : Date.now(), git });
   } catch (error) {
     await clear(workspace).catch(() => {});
     throw error;
   }
 }
 
-async function copyOriginal({ copy: { origin, root, forOperator } }: Made, recipe: Recipe): Promise<string[]> {
-  const { signal, progress } = recipe;
+/** What a copy takes of its original. */
+export async function copyingOf(
+  origin: string,
+  forOperator: boolean,
+  recipe: Pick<Recipe, "signal" | "denied" | "private">,
+): Promise<Copying> {
+  const { signal } = recipe;
   const isDenied = await recipe.denied(origin);
   // The operator's folder may hold whole repositories.
   const unignored = chooserFor(origin, forOperator, signal);
@@ -101,16 +112,15 @@ async function copyOriginal({ copy: { origin, root, forOperator } }: Made, recip
     if (!recipe.private.includes(file)) return true;
     throw workspaceFailed(`${origin} cannot be copied, because ${file} lies in it. Choose a narrower "cwd".`);
   };
-  return copyTree(origin, root, {
+  return {
     signal,
     keepsLinksOut: forOperator,
-    onProgress: () => progress.step("copying"),
     async choose(level) {
       const wanted: Walked[] = [];
       await paced(await unignored(level), (one) => isWanted(one) && wanted.push(one));
       return wanted;
     },
-  });
+  };
 }
 
 async function setUp(setup: string[], cwd: string, { env: all, signal, progress }: Recipe): Promise<void> {

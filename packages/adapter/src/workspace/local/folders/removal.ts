@@ -49,6 +49,14 @@ export async function* listWorkspaces(directory: string, userId?: string): Async
   }
 }
 
+/** Removes every workspace in a directory, as `removeWorkspace` does. It also names those that were kept before. */
+export async function removeAllIn(directory: string): Promise<string[]> {
+  const remains: string[] = [];
+  for (const holder of await holdersIn(realPath(directory)))
+    remains.push(...(await removeWorkspace((await readEntry(holder))?.workspace)));
+  return remains;
+}
+
 /**
  * Deletes a folder that the bridge has made, but never the operator's unmerged work. Stop its threads first.
  * Gives a sentence on each thing that it has kept.

@@ -1,9 +1,9 @@
 // How much a user's folders take. Each holder has a note of its last measure, so that they can be added up quickly.
-import { readFile, writeFile } from "node:fs/promises";
+import { mkdir, readFile, writeFile } from "node:fs/promises";
 import path from "node:path";
-import { BridgeError, type Failure } from "@codex-ag-ui/core";
+import { BridgeError, type Failure, type Workspace } from "@codex-ag-ui/core";
 import type { DiskUse } from "../disk-use.ts";
-import { type Entry, holdersIn, isSetAside } from "./holder.ts";
+import { type Entry, holderOf, holdersIn, isMade, isSetAside } from "./holder.ts";
 
 /** For all of a visitor's folders and their checkpoints. It leaves room for the largest copy and its checkpoint. */
 export const VISITOR_BYTES = 10e9;
@@ -28,9 +28,20 @@ export const writeSize = (holder: string, size: Size): Promise<void> =>
 const othersOf = async (holder: string, userId: string) =>
   (await holdersIn(path.dirname(holder), userId)).filter((one) => one !== holder && !isSetAside(one));
 
+/** What a folder took when it was last measured. */
+export const bytesOf = async (workspace: Workspace | undefined): Promise<number | undefined> =>
+  isMade(workspace) ? (await readSize(holderOf(workspace)))?.bytes : undefined;
+
+/** On an executor, whose directory is one workspace's: notes what its user has on other machines. */
+export async function noteBytesElsewhere(directory: string, bytes: number): Promise<void> {
+  if (((await readSize(directory))?.bytes ?? 0) === bytes) return;
+  await mkdir(directory, { recursive: true, mode: 0o700 });
+  await writeSize(directory, { bytes, files: 0 });
+}
+
 /** What the user's other folders take. */
 export async function bytesBeside(holder: string, userId: string): Promise<number> {
-  const sizes = await Promise.all((await othersOf(holder, userId)).map(readSize));
+  const sizes = await Promise.all([...(await othersOf(holder, userId)), path.dirname(holder)].map(readSize));
   return sizes.reduce((sum, size) => sum + (size?.bytes ?? 0), 0);
 }
 
@@ -38,14 +49,17 @@ export async function bytesBeside(holder: string, userId: string): Promise<numbe
 export async function requireRoom(holder: string, entry: Entry, bytes = 0): Promise<void> {
   const { workspace, userId, maxPerUser } = entry;
   const { forOperator } = workspace.copy;
-  if (!forOperator && (await othersOf(holder, userId)).length >= maxPerUser) {
-    const message = `You have as many threads with files as you may have (${maxPerUser}). Delete one to start another.`;
-    throw new BridgeError("workspace_limit", message);
-  }
+  if (!forOperator) requireCount((await othersOf(holder, userId)).length, maxPerUser);
   const maxBytes = entry.maxBytes ?? (forOperator ? undefined : VISITOR_BYTES);
   if (maxBytes === undefined) return;
   const total = bytes + (await bytesBeside(holder, userId));
   if (total > maxBytes) throw new BridgeError("workspace_limit", overLimit(total, maxBytes).message);
+}
+
+export function requireCount(others: number, maxPerUser: number): void {
+  if (others < maxPerUser) return;
+  const message = `You have as many threads with files as you may have (${maxPerUser}). Delete one to start another.`;
+  throw new BridgeError("workspace_limit", message);
 }
 
 const megabytes = (bytes: number) => `${Number((bytes / 1e6).toPrecision(3))} MB`;

@@ -27,7 +27,8 @@ export async function* packTree(from: string, copying: Copying): AsyncGenerator<
       if (entry.isFile()) yield* packFile(from, path, count);
       else count(0);
       if (entry.isDirectory()) yield { kind: "folder", path };
-      const target = entry.isSymbolicLink() && (await targetInCopy(from, path, copying.keepsLinksOut).catch(unlessGone));
+      const target =
+        entry.isSymbolicLink() && (await targetInCopy(from, path, copying.keepsLinksOut).catch(unlessGone));
       if (target) yield { kind: "link", path, target };
     }
   }
@@ -50,7 +51,8 @@ function* packFile(from: string, path: string, count: (size: number) => void): G
       return bytes.toString("base64", 0, readSync(file, bytes, 0, bytes.length, offset));
     };
     yield { kind: "file", path, mode, size, base64: pieceAt(0) };
-    for (let offset = PIECE_BYTES; offset < size; offset += PIECE_BYTES) yield { kind: "more", base64: pieceAt(offset) };
+    for (let offset = PIECE_BYTES; offset < size; offset += PIECE_BYTES)
+      yield { kind: "more", base64: pieceAt(offset) };
   } finally {
     closeSync(file);
   }
