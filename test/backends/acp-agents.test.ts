@@ -1,12 +1,13 @@
 // What the conformance suite does not ask of codex-acp, claude-agent-acp and OpenCode.
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { afterEach, expect, test, vi } from "vitest";
-import { answer, ask, bridge } from "../support/chat.ts";
-import { SHOP } from "../support/codex.ts";
-import { askAndApprove } from "./conversation.ts";
-import { real } from "./programs.ts";
+import { answer, ask, bridge, resolved, run, userMessage } from "../support/chat.ts";
+import { dialogue, SHOP } from "../support/codex.ts";
+import { uniqueSleep } from "../support/processes.ts";
+import { askAndApprove, gate } from "./conversation.ts";
+import { real, STARTING } from "./programs.ts";
 
 afterEach(() => vi.unstubAllEnvs());
 
@@ -84,6 +85,63 @@ test("codex-acp: live output, an MCP call's approval, and a failure that it call
   model.script = () => step.fail(400, "Your input exceeds the context window.");
   const failed = await answer(agent, { approved: false });
   expect([failed.outcome, failed.texts]).toEqual(["context_window_exceeded", []]);
+});
+
+test("codex-acp: a turn lasts as long as its sub-agents, and no steering message is lost", async () => {
+  const { agent, model, cwd } = await real("codex-acp");
+  const sleep = uniqueSleep();
+  const steered = gate();
+  const followUp = (message) => step.call("followup_task", { target: "helper", message }, "collaboration");
+  const parent = {
+    Delegate: step.spawn("helper", "Touch it."),
+    Break: followUp("Fail now."),
+    Linger: followUp("Sleep now."),
+    Risk: step.shell("touch risky", { escalate: "Why not?" }),
+  };
+  model.script = ({ subagent, prompt, results }) => {
+    if (!subagent) return (results.length === 0 && parent[prompt]) || step.say(`Heard: ${prompt}`);
+    if (prompt.includes("Fail now.")) return step.fail(429, "You've hit your usage limit.");
+    if (prompt.includes("Sleep now.")) return step.shell(sleep.command);
+    if (results.length > 0) return step.say("Touched.");
+    return [step.wait(steered.opened), step.shell("touch made", { escalate: "It is needed." })];
+  };
+
+  // The prompt is over by now, so the message can only be a further one.
+  let said = "";
+  const onEvent = ({ type, delta }) => {
+    if (type !== "TEXT_MESSAGE_CONTENT") return;
+    said += delta;
+    if (said.endsWith("Heard: Hurry")) steered.open();
+  };
+  const asking = ask(agent, "Delegate", { onEvent });
+  await expect.poll(() => agent.messages.some(({ content }) => content === "Heard: Delegate"), STARTING).toBe(true);
+  await agent.steer(userMessage("Hurry"));
+  const asked = await asking;
+  const [{ subagentRunId, name }] = asked.ofType("SUBAGENT_STARTED");
+  expect(name).toBe("Helper");
+  expect(asked.interrupts).toMatchObject([{ subagentRunId, metadata: { command: "touch made" } }]);
+  const approved = await answer(agent, { approved: true });
+  expect(approved.ofType("SUBAGENT_FINISHED")).toMatchObject([{ subagentRunId, result: "Touched." }]);
+  expect([approved.outcome, existsSync(path.join(cwd, "made"))]).toEqual(["success", true]);
+
+  const broken = await ask(agent, "Break");
+  expect(broken.ofType("SUBAGENT_STARTED")).toMatchObject([{ name }]);
+  expect([broken.outcome, broken.ofType("SUBAGENT_ERROR")]).toMatchObject(["success", [{ code: "rate_limited" }]]);
+
+  // It cancels its prompt at a denial.
+  const { interrupts } = await ask(agent, "Risk");
+  agent.addMessage(userMessage("Leave it"));
+  const denied = await run(agent, { resume: resolved(interrupts, { approved: false }) });
+  expect([denied.outcome, denied.text]).toEqual(["success", "Heard: Leave it"]);
+  for (const text of ["Hurry", "Leave it"])
+    expect(dialogue(model.requests.at(-1)).filter((one) => one === text)).toHaveLength(1);
+
+  const lingering = ask(agent, "Linger");
+  await expect.poll(sleep.isRunning).toBe(true);
+  agent.abortRun();
+  const stopped = await lingering;
+  expect([stopped.outcome, stopped.ofType("SUBAGENT_ERROR")]).toMatchObject(["cancelled", [{ code: "cancelled" }]]);
+  await expect.poll(sleep.isRunning).toBe(false);
 });
 
 test("an agent with no login tells its ways to log in", async () => {

@@ -54,9 +54,14 @@ describe.each(Object.keys(BACKENDS))("%s", (name) => {
       expect(timesSeen(lastRequest(), said), said).toBe(1);
     expect(second.terminal.metadata.backendThreadId).toBe(first.terminal.metadata.backendThreadId);
     expect(client.messages.map(({ role }) => role)).toEqual(["user", "assistant", "user", "assistant"]);
-    const chooses = backend.documented["Model and effort for each run"];
-    const { model: models, effort } = (await backend.capabilities()).custom.bridge;
-    if (chooses) expect([models, effort]).toEqual(Array(2).fill(chooses === "yes"));
+    const { custom, multiAgent } = await backend.capabilities();
+    const offered = [
+      ["Model and effort for each run", custom.bridge.model],
+      ["Model and effort for each run", custom.bridge.effort],
+      ["Steering", custom.bridge.steer],
+      ["Sub-agents", multiAgent.supported],
+    ];
+    for (const [row, has] of offered) if (backend.documented[row]) expect(has, row).toBe(!lacks(row));
   });
 
   test("runs a command and edits a file, under the shared tool names", async () => {

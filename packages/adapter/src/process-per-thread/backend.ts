@@ -8,12 +8,7 @@ import { SessionTurn } from "./turn.ts";
 /** The part of a backend that gives each live thread a process of its own. */
 export function sessionBackend(
   program: Program,
-  {
-    steers = false,
-    erase,
-    commands,
-    ...limits
-  }: Limits & Pick<Backend, "erase"> & Required<Pick<Backend, "commands">> & { steers?: boolean },
+  { erase, commands, ...limits }: Limits & Pick<Backend, "erase"> & Required<Pick<Backend, "commands">>,
   launcherFor: LauncherFor,
 ): Pick<Backend, "secrets" | "startTurn" | "release" | "erase" | "commands" | "close"> {
   const idle = new IdleThreads(limits);
@@ -24,7 +19,7 @@ export function sessionBackend(
   return {
     commands,
     secrets: program.secrets,
-    startTurn: (request) => new SessionTurn(idle, checked, request, steers),
+    startTurn: (request) => new SessionTurn(idle, checked, request),
     release: ({ id }) => idle.release(id),
     // A process saves its thread on its way out.
     erase: erase && ((id) => idle.end(id).then(() => erase(id))),

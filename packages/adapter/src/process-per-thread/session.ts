@@ -30,7 +30,7 @@ export interface Session {
   answer(requestId: string, answer: Answer): void;
   /** Asks it to end the turn. `false`: only the end of the process would stop everything. */
   interrupt(): boolean;
-  steer?(parts: Part[], messageId: string): void;
+  steer(parts: Part[], messageId: string): void;
   /** It has been sent a message that it has not taken up, and would lose if it ended now. */
   readonly hasUnread?: boolean;
   /** Commands that it has started go on in the background. */

@@ -23,7 +23,6 @@ const memoSchema = z.object({ turn: z.string(), briefing: z.string() }).partial(
 /** A turn on a thread's own process, which is started if the thread has none. */
 export class SessionTurn implements Turn {
   readonly events: Observable<TurnEvent>;
-  readonly steer?: Turn["steer"];
   readonly #events = new Subject<TurnEvent>();
   readonly #over = new Promise<void>((resolve) =>
     this.#events.subscribe({ complete: resolve, error: () => resolve() }),
@@ -43,13 +42,12 @@ export class SessionTurn implements Turn {
   /** What is said to the process waits behind its prompt, and behind a change of tools. */
   #ready: Promise<unknown> = Promise.resolve();
 
-  constructor(idle: IdleThreads, launcherFor: LauncherFor, request: TurnRequest, steers: boolean) {
+  constructor(idle: IdleThreads, launcherFor: LauncherFor, request: TurnRequest) {
     this.#idle = idle;
     this.events = new Observable((subscriber) => {
       this.#ready = this.#start(launcherFor, request).catch((error) => this.#fail(error));
       return this.#events.subscribe(subscriber);
     });
-    if (steers) this.steer = (parts, messageId) => this.#steer(parts, messageId);
   }
 
   get inDoubt(): boolean {
@@ -88,8 +86,8 @@ export class SessionTurn implements Turn {
     });
   }
 
-  async #steer(parts: Part[], messageId: string): Promise<void> {
-    const taken = await this.#whenReady(({ session }) => session.steer?.(asPlainText(parts), messageId));
+  async steer(parts: Part[], messageId: string): Promise<void> {
+    const taken = await this.#whenReady(({ session }) => session.steer(asPlainText(parts), messageId));
     if (!taken) throw tooLateToSteer();
   }
 

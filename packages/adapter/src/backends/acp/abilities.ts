@@ -1,11 +1,18 @@
 import type { InitializeResponse } from "@agentclientprotocol/sdk";
 import type { Model } from "@codex-ag-ui/core";
+import { z } from "zod";
 import { type Choices, modelsOf } from "./choices.ts";
 import { Announced } from "./commands.ts";
+
+/** How an agent offers the extension `_session/steering`. */
+const steering = z.object({ steering: z.object({ supported: z.literal(true) }) });
 
 /** What an agent has said that it can do. Until it has, all is taken to work, and its session refuses what does not. */
 export class Abilities {
   images = true;
+  steers = true;
+  /** ACP has no capability for it. So it is known of codex-acp, and of another agent once that has reported one. */
+  subagents: boolean | undefined;
   readonly commands = new Announced();
   /** The options of a new session, before anything is chosen. */
   usual: Choices | undefined;
@@ -20,6 +27,8 @@ export class Abilities {
 
   initialized(about: InitializeResponse): void {
     this.images = about.agentCapabilities?.promptCapabilities?.image === true;
+    this.steers = steering.safeParse(about._meta).success;
+    this.subagents ??= about.agentInfo?.name === "@agentclientprotocol/codex-acp";
   }
 
   opened(choices: Choices): void {

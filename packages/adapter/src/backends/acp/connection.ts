@@ -5,7 +5,11 @@ import type { JsonChild, Program } from "../../child-process/program.ts";
 import { failureOf, loginAdvice, rpcError } from "./failure.ts";
 
 /** It is offered neither files nor terminals, so it uses its own. A login in a terminal is passed on as advice. */
-const clientCapabilities: acp.ClientCapabilities = { auth: { terminal: true }, session: { notices: {} } };
+const clientCapabilities: acp.ClientCapabilities = {
+  auth: { terminal: true },
+  session: { notices: {} },
+  subagents: {},
+};
 
 /** Requests and responses are the SDK's. Notifications are decoded as they are read, in step with the rest. */
 const call = z.looseObject({ jsonrpc: z.literal("2.0"), id: z.union([z.string(), z.number()]) });

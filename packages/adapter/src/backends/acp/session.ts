@@ -1,18 +1,20 @@
-import { randomUUID } from "node:crypto";
 import type * as acp from "@agentclientprotocol/sdk";
 import { isObject } from "@codex-ag-ui/core";
 import type { JsonChild, Program } from "../../child-process/program.ts";
 import { ThreadLostError, type TurnRequest } from "../../contract/backend.ts";
-import { lineDecoder, type StreamDecoder } from "../../contract/decoder.ts";
-import { type Answer, type Part, type TurnEvent, warning } from "../../contract/events.ts";
+import { lineDecoder } from "../../contract/decoder.ts";
+import { type Answer, type Part, type TurnEvent, textPart, warning } from "../../contract/events.ts";
 import type { Provisions } from "../../contract/provisions.ts";
 import { serveOnSocket } from "../../mcp-server/socket.ts";
 import type { Session, SessionContext } from "../../process-per-thread/session.ts";
 import type { Abilities } from "./abilities.ts";
 import { type Choices, changeTo, choicesIn, modesIn } from "./choices.ts";
-import { CANCELLED, type Connection, connect, type Naming } from "./connection.ts";
+import { type Connection, connect, type Naming } from "./connection.ts";
 import { acpDecoder } from "./decode.ts";
 import { acpServers } from "./mcp-servers.ts";
+import { Permissions } from "./permissions.ts";
+import { Subagents } from "./subagents.ts";
+import { AcpTurn } from "./turn.ts";
 import { strayed, unprompted } from "./unprompted.ts";
 
 interface AcpLaunch extends Naming {
@@ -24,7 +26,7 @@ interface AcpLaunch extends Naming {
   mcpServers: Provisions["mcpServers"];
 }
 
-type Asked = { request: acp.RequestPermissionRequest; reply(response: acp.RequestPermissionResponse): void };
+const NO_IMAGES = "An image was left out, because this agent takes none.";
 
 /** One process of an ACP agent, with one ACP session in it. */
 export class AcpSession implements Session {
@@ -34,11 +36,10 @@ export class AcpSession implements Session {
   readonly #context: SessionContext;
   readonly #launch: AcpLaunch;
   readonly #cwd: string;
-  readonly #asked = new Map<string, Asked & { callId: string }>();
+  readonly #permissions: Permissions;
+  readonly #subagents = new Subagents(() => this.#newDecoder());
   #open: { agent: acp.ClientContext; sessionId: string; takesImages: boolean } | undefined;
-  /** The decoder of the live turn. */
-  #decode: StreamDecoder | undefined;
-  #interrupted = false;
+  #turn: AcpTurn | undefined;
   /** Set between two turns. `cancelled`: the agent has talked with no prompt, and has been told to stop. */
   #between: "quiet" | "cancelled" | undefined;
   #choices: Choices = {};
@@ -47,22 +48,10 @@ export class AcpSession implements Session {
     this.#context = context;
     this.#launch = launch;
     this.#cwd = program.folder();
+    this.#permissions = new Permissions(context.emit);
     this.#connection = connect(program, launch, {
-      line: (line, isCall) => {
-        const update = isObject(line) && isObject(line.params) ? line.params.update : undefined;
-        if (isObject(update) && update.sessionUpdate === "config_option_update")
-          this.#choices = choicesIn(update) ?? this.#choices;
-        if (isObject(update) && "availableCommands" in update) launch.abilities.commands.hear(this.#cwd, line);
-        if (this.#between) this.#hush(unprompted(update));
-        else if (this.#decode && isObject(line) && isObject(line.result) && "stopReason" in line.result)
-          this.#between = "quiet";
-        const decode = (!isCall && this.#decode) || (() => []);
-        for (const event of lineDecoder(decode, "acp")(line)) {
-          // Gemini CLI reports a command that it has just killed as completed.
-          if (!(this.#interrupted && event.type === "tool-finished")) context.emit(event);
-        }
-      },
-      permission: (request) => new Promise((reply) => this.#ask({ request, reply })),
+      line: (line, isCall) => this.#read(line, isCall),
+      permission: (request) => new Promise((reply) => this.#permissions.ask({ request, reply }, this.#turn)),
     });
     this.child = this.#connection.child;
     this.opened = this.#start();
@@ -84,61 +73,90 @@ export class AcpSession implements Session {
 
   prompt(parts: Part[]): void {
     if (!this.#open) return;
-    const { agent, sessionId, takesImages } = this.#open;
-    const { emit, tools } = this.#context;
-    const { explain } = this.#connection;
-    const reportsLastRequest = /\bopencode\b/.test(this.#launch.command.join(" "));
-    const decode = acpDecoder({ cwd: this.#cwd, explain, reportsLastRequest, isOffered: (tool) => tools.offers(tool) });
-    this.#decode = decode;
-    this.#interrupted = false;
+    const { agent, sessionId } = this.#open;
+    const { emit } = this.#context;
+    const turn = new AcpTurn({
+      agent,
+      sessionId,
+      decode: this.#newDecoder(),
+      subagents: this.#subagents,
+      explain: this.#connection.explain,
+      emit: (event) => this.#emit(event),
+    });
+    this.#turn = turn;
     emit({ type: "turn-started", thread: { id: sessionId } });
     if (this.#between === "cancelled")
       emit(warning(`${this.#launch.name} went on after its last turn, with no run to show it, and was told to stop.`));
     this.#between = undefined;
-    const prompt = parts.map(
-      (part): Part => (part.type === "image" && !takesImages ? { type: "text", text: NO_IMAGES } : part),
-    );
-    if (prompt.some((part, index) => part !== parts[index]))
-      emit({ type: "notice", kind: "unsupported", message: NO_IMAGES });
+    turn.prompt(this.#acceptable(parts));
+  }
 
-    void agent
-      .request<acp.PromptResponse | null, acp.PromptRequest>("session/prompt", { sessionId, prompt })
-      .then(
-        // A response that names no reason still ends the turn.
-        (result) => decode({ result: { ...result, stopReason: String(result?.stopReason ?? "end_turn") } }),
-        (error) => decode({ error: explain(error) }),
-      )
-      .then((events) => {
-        this.#decode = undefined;
-        this.#withdraw();
-        for (const event of events) emit(event);
-      });
+  steer(parts: Part[]): void {
+    // The response to its prompt may be on its way to the turn.
+    this.#between = undefined;
+    void this.#turn?.steer(this.#acceptable(parts));
   }
 
   answer(requestId: string, answer: Answer): void {
-    const asked = this.#asked.get(requestId);
-    if (!asked) return;
-    this.#asked.delete(requestId);
-    const approved = answer.kind === "approval" && answer.approved;
-    // The agent will report it as a failure like any other.
-    if (!approved)
-      this.#context.emit({
-        type: "tool-finished",
-        id: asked.callId,
-        result: { status: "declined" },
-      });
-    choose(asked, approved);
+    this.#permissions.answer(requestId, answer);
   }
 
   interrupt(): boolean {
-    this.#interrupted = true;
     this.#open?.agent.notify("session/cancel", { sessionId: this.#open.sessionId }).catch(() => {});
-    this.#withdraw();
-    return true;
+    this.#permissions.withdrawAll();
+    return this.#turn?.interrupt() ?? true;
   }
 
   cutOff(): TurnEvent[] {
-    return this.#decode?.end?.() ?? [];
+    return this.#turn?.cutOff() ?? [];
+  }
+
+  #read(line: unknown, isCall: boolean): void {
+    const { sessionId, update } = isObject(line) && isObject(line.params) ? line.params : {};
+    if (isObject(update) && update.sessionUpdate === "config_option_update" && sessionId === this.#open?.sessionId)
+      this.#choices = choicesIn(update) ?? this.#choices;
+    if (isObject(update) && update.sessionUpdate === "subagent_update") this.#launch.abilities.subagents = true;
+    if (isObject(update) && "availableCommands" in update) this.#launch.abilities.commands.hear(this.#cwd, line);
+    if (this.#between) this.#hush(unprompted(update));
+    // The turn learns of its prompt's end only after the lines that have come with it.
+    else if (
+      this.#turn?.hasMoreToDo === false &&
+      isObject(line) &&
+      isObject(line.result) &&
+      "stopReason" in line.result
+    )
+      this.#between = "quiet";
+    for (const event of lineDecoder(() => [], "acp")(line)) this.#context.emit(event);
+    if (isCall) return;
+    if (this.#turn) this.#turn.receive(line);
+    // A sub-agent is announced only once, which may be as the session is loaded.
+    else this.#subagents.decode(line);
+  }
+
+  #emit(event: TurnEvent): void {
+    if (event.type === "subagent-ended") this.#permissions.withdrawOf(event.id);
+    if (event.type === "turn-ended") {
+      this.#turn = undefined;
+      this.#between ??= "quiet";
+      this.#permissions.withdrawAll();
+    }
+    this.#context.emit(event);
+  }
+
+  #newDecoder() {
+    return acpDecoder({
+      cwd: this.#cwd,
+      explain: this.#connection.explain,
+      reportsLastRequest: /\bopencode\b/.test(this.#launch.command.join(" ")),
+      isOffered: (tool) => this.#context.tools.offers(tool),
+    });
+  }
+
+  /** Says in the place of each image that the agent takes none. */
+  #acceptable(parts: Part[]): Part[] {
+    if (this.#open?.takesImages || parts.every(({ type }) => type !== "image")) return parts;
+    this.#context.emit({ type: "notice", kind: "unsupported", message: NO_IMAGES });
+    return parts.map((part) => (part.type === "image" ? textPart(NO_IMAGES) : part));
   }
 
   /** An agent that acts between two turns is ended, and one that only talks is told to stop. */
@@ -201,31 +219,4 @@ export class AcpSession implements Session {
       .catch((error) => Promise.reject(this.#connection.explain(error)));
     this.#choices = choicesIn(told) ?? this.#choices;
   }
-
-  #ask(asked: Asked): void {
-    const id = randomUUID();
-    const events = this.#decode?.({ id, method: "session/request_permission", params: asked.request }) ?? [];
-    if (!events.some(({ type }) => type === "request")) return asked.reply(CANCELLED);
-    for (const event of events) {
-      // Calling a frontend tool needs no approval: whether it runs is up to the frontend.
-      if (event.type === "request" && event.request.kind === "tool") return choose(asked, true);
-      if (event.type === "request" && event.request.kind === "approval")
-        this.#asked.set(id, { ...asked, callId: event.request.toolCallId ?? "" });
-      this.#context.emit(event);
-    }
-  }
-
-  #withdraw(): void {
-    for (const { reply } of this.#asked.values()) reply(CANCELLED);
-    this.#asked.clear();
-  }
-}
-
-const NO_IMAGES = "An image was left out, because this agent takes none.";
-
-/** The option that grants least. Remembering is the bridge's job, since "always" may mean far more than this call. */
-function choose({ request, reply }: Asked, approved: boolean): void {
-  const kinds = approved ? ["allow_once", "allow_always"] : ["reject_once"];
-  const [option] = kinds.flatMap((kind) => request.options.filter((one) => one.kind === kind));
-  reply(option ? { outcome: { outcome: "selected", optionId: option.optionId } } : CANCELLED);
 }

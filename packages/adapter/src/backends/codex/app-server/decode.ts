@@ -3,6 +3,7 @@ import { z } from "zod";
 import type { Decoder } from "../../../contract/decoder.ts";
 import { type Outcome, type TurnEvent, warning } from "../../../contract/events.ts";
 import { isBackground } from "../../../tool-calls/background.ts";
+import { withOwnIds } from "../../../tool-calls/ids.ts";
 import { codexFailure } from "../failure.ts";
 import { RateLimits } from "../rate-limits.ts";
 import { ThreadDecoder } from "./decode-thread.ts";
@@ -130,14 +131,6 @@ export class FamilyDecoder {
   #anyAtWork(): boolean {
     return [...this.subagents.values()].some(({ task }) => task !== undefined);
   }
-}
-
-/** Item ids come from the model, and are unique only in their own thread. */
-function withOwnIds(event: TurnEvent, task: string): TurnEvent {
-  if (event.type === "request" && event.request.kind === "approval" && event.request.toolCallId !== undefined) {
-    return { ...event, request: { ...event.request, toolCallId: `${task}/${event.request.toolCallId}` } };
-  }
-  return "id" in event && !event.type.startsWith("request") ? { ...event, id: `${task}/${event.id}` } : event;
 }
 
 export function threadIdOf({ params }: ServerNotification | ServerRequest): string | undefined {
