@@ -144,6 +144,11 @@ export abstract class CodingAgent extends AbstractAgent {
     return new ThreadHandle({ threads, middlewares, name: id, metadata, find: () => this.whose(id), stored: link });
   }
 
+  /** @internal Each turn is paid for with the key that the host gives for its user. */
+  get asksForKeys(): boolean {
+    return this.threads.settings.callbacks.has("apiKey");
+  }
+
   /** @internal A thread's files, as its link stands now. With `context`, they are as a turn of it would get them. */
   filesOf(key?: string, link?: ThreadLink | null, context?: CallbackContext): LocalWorkspace {
     const { tenant } = this.thread(key, { link });

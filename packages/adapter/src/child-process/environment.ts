@@ -1,8 +1,9 @@
 import { homedir, tmpdir } from "node:os";
 import path from "node:path";
+import { isModelKey } from "@codex-ag-ui/core";
 import { z } from "zod";
-import type { AgentOptions, ShapeOf } from "../contract/options.ts";
-import { either } from "../contract/provisions.ts";
+import { type AgentOptions, agentOptions, type ShapeOf } from "../contract/options.ts";
+import { type ApiKey, either, forUser, keyText } from "../contract/provisions.ts";
 import { type FolderChooser, type OwnFolders, ownFolders } from "../contract/workspaces.ts";
 
 /** The options of every agent that starts a program. */
@@ -19,6 +20,14 @@ export interface ProcessOptions extends AgentOptions {
   env?: Record<string, string | undefined>;
   /** `false` passes on only `PATH`, the locale and what Windows needs, besides `env`. */
   inheritEnv?: boolean;
+  /**
+   * The key that the model is called with, in place of the program's own login. A function is asked for each turn,
+   * and a user for whom it gives nothing is refused.
+   *
+   * @example
+   * new CodexAgent({ apiKey: ({ user }) => keys.of(user.id) });
+   */
+  apiKey?: ApiKey;
   /** A file to which all traffic with the program is appended. */
   trace?: string;
 }
@@ -39,8 +48,10 @@ export const processOptions = z.object({
   trustWorkspace: z.boolean().default(false),
   env: z.record(z.string(), z.string().optional()).optional(),
   inheritEnv: z.boolean().optional(),
+  apiKey: forUser(keyText.min(1)).optional() as z.ZodOptional<z.ZodType<ApiKey, ApiKey>>,
   trace: z.string().min(1).optional(),
-} satisfies ShapeOf<ProcessOptions, AgentOptions>);
+  rawEvents: agentOptions.shape.rawEvents,
+} satisfies ShapeOf<ProcessOptions, Omit<AgentOptions, "rawEvents">>);
 
 export type ProcessSettings = z.output<typeof processOptions>;
 
@@ -57,15 +68,16 @@ const keyOf = (name: string, platform: NodeJS.Platform) => (platform === "win32"
 export const variableOf = (env: Environment, name: string, platform = process.platform): string | undefined =>
   Object.entries(env).find(([given]) => keyOf(given, platform) === name)?.[1];
 
-export function environmentFor({ env, inheritEnv = true }: ProcessOptions, platform = process.platform): Environment {
+/** With `apiKey`, no provider's key is passed on: the program might prefer it, and its commands could print it. */
+export function environmentFor(options: ProcessOptions, platform = process.platform): Environment {
+  const { env, inheritEnv = true, apiKey } = options;
   const given = Object.entries(env ?? {});
   const replaced = new Set(given.map(([name]) => keyOf(name, platform)));
   const inherited = Object.entries(process.env).filter(
     ([name]) => !replaced.has(keyOf(name, platform)) && (inheritEnv ? !OURS.test(name) : ESSENTIAL.test(name)),
   );
-  return Object.fromEntries(
-    [...inherited, ...given].filter((entry): entry is [string, string] => entry[1] !== undefined),
-  );
+  const all = [...inherited, ...given].filter((entry): entry is [string, string] => entry[1] !== undefined);
+  return Object.fromEntries(apiKey === undefined ? all : all.filter(([name]) => !isModelKey(name)));
 }
 
 /** The home folder, as the program sees it. */

@@ -24,6 +24,8 @@ interface Launch {
   args: string[];
   cwd?: string;
   env: Environment;
+  /** A key for it to read from file descriptor 3, where neither `ps` nor `/proc` shows it. */
+  pipedKey?: string;
   trace?: Trace;
 }
 
@@ -48,7 +50,8 @@ export interface Child {
  * Starts an agent's program, with no shell. It never outlives this process and never keeps it alive:
  * whoever waits for it must hold a timer.
  */
-export function launch({ name, remedy, file, args, cwd, env, trace }: Launch, platform = process.platform): Child {
+export function launch(options: Launch, platform = process.platform): Child {
+  const { name, remedy, file, args, cwd, env, pipedKey, trace } = options;
   const notStarted = (code?: string) =>
     code === "E2BIG" || code === "ENAMETOOLONG"
       ? new BridgeError("input_too_large", `Cannot run ${name} (${code}). ${TOO_LONG}`)
@@ -65,7 +68,9 @@ export function launch({ name, remedy, file, args, cwd, env, trace }: Launch, pl
     detached: !windows,
     buffer: false,
     reject: false,
+    stdio: pipedKey === undefined ? "pipe" : ["pipe", "pipe", "pipe", Buffer.from(pipedKey)],
   });
+  if (pipedKey !== undefined) trace?.("sent", { apiKey: pipedKey });
   const { pid } = child;
   // Once it has ended, its number may be another program's.
   const killIfAlive = async (alive: number) => child.exitCode ?? child.signalCode ?? killTree(alive);
@@ -82,12 +87,12 @@ export function launch({ name, remedy, file, args, cwd, env, trace }: Launch, pl
   child.stdin.on("error", () => {});
   if (pid !== undefined) {
     child.unref();
-    for (const pipe of [child.stdin, child.stdout, child.stderr]) (pipe as Partial<Socket>).unref?.();
+    for (const pipe of child.stdio) (pipe as Partial<Socket>).unref?.();
     // A command that inherited the pipes would hold them open, and one that the reaper cannot find would for ever.
     const release = async () => {
       await reap();
       await within(DRAIN_MS, child, () => {
-        for (const pipe of [child.stdin, child.stdout, child.stderr]) pipe.destroy();
+        for (const pipe of child.stdio) pipe.destroy();
       });
     };
     once(child, "exit").then(release, release);

@@ -5,7 +5,7 @@ import { z } from "zod";
 import type { ShapeOf } from "../contract/options.ts";
 import { JsonLineReader } from "../json-lines/read.ts";
 import { jsonWriter, linesTo } from "../json-lines/write.ts";
-import { environmentFor, type ProcessOptions, processOptions } from "./environment.ts";
+import { type Environment, environmentFor, type ProcessOptions, processOptions } from "./environment.ts";
 import { requireFolder } from "./folder.ts";
 import { type Child, type Exit, launch } from "./launch.ts";
 import { openTrace, type Trace } from "./trace.ts";
@@ -28,6 +28,16 @@ interface Identity {
   command: string;
   /** What to do when the program is missing. */
   remedy: string;
+}
+
+/** What one process gets besides the agent's settings. */
+export interface Extras {
+  /** Variables that the user's may replace. */
+  defaults?: Environment;
+  /** Variables that replace the user's. */
+  env?: Environment;
+  /** As in `launch`. */
+  pipedKey?: string;
 }
 
 /** A running program that prints JSON lines. */
@@ -65,10 +75,10 @@ export class Program {
     return `${statSync(folder).ino} ${folder}`;
   }
 
-  /** Starts it with the user's `args` after these. `defaults` are variables that the user's may replace. */
-  start(args: string[], receive: (line: unknown) => void, defaults: Record<string, string> = {}): JsonChild {
+  /** Starts it with the user's `args` after these. */
+  start(args: string[], receive: (line: unknown) => void, extras: Extras = {}): JsonChild {
     const { trace } = this.#shared;
-    const child = this.#launch([...args, ...this.#settings.args], defaults);
+    const child = this.#launch([...args, ...this.#settings.args], extras);
     const reader = new JsonLineReader((line) => {
       trace?.("received", line);
       receive(line);
@@ -126,13 +136,13 @@ export class Program {
     await Promise.all([...this.#shared.children].map((child) => child.end({ signal: "SIGTERM" })));
   }
 
-  #launch(args: string[], defaults: Record<string, string>): Child {
+  #launch(args: string[], extras: Extras): Child {
     const { trace, children, closed } = this.#shared;
     if (closed) throw new BridgeError("agent_closed", "The agent has been closed.");
     const { name, command, remedy } = this.#identity;
-    const env = { ...defaults, ...environmentFor(this.#settings) };
+    const env = { ...extras.defaults, ...environmentFor(this.#settings), ...extras.env };
     const file = this.#settings.binary ?? command;
-    const child = launch({ name, remedy, file, args, cwd: this.folder(), env, trace });
+    const child = launch({ name, remedy, file, args, cwd: this.folder(), env, pipedKey: extras.pipedKey, trace });
     children.add(child);
     void child.exited.then(() => children.delete(child));
     return child;

@@ -26,17 +26,28 @@ export const noScratch = (error: unknown): string =>
 /** Writes a file, and gives its path. */
 export type WriteFile = (name: string, content: string | Buffer) => string;
 
-/** For what a program takes only as a file. The files are in a private folder, which lasts until `work` has settled. */
-export async function withTemporaryFiles<T>(work: (write: WriteFile) => Promise<T>): Promise<T> {
+/** For what a program takes only as a file. The files are in a private folder, which is made for the first. */
+export function temporaryFiles(): { write: WriteFile; remove(): void } {
   let folder: string | undefined;
-  try {
-    return await work((name, content) => {
+  return {
+    write(name, content) {
       folder ??= mkdtempSync(path.join(tmpdir(), "codex-ag-ui-"));
       const file = path.join(folder, name);
       writeFileSync(file, content);
       return file;
-    });
+    },
+    remove() {
+      if (folder) removeNow(folder);
+    },
+  };
+}
+
+/** With temporary files that last until `work` has settled. */
+export async function withTemporaryFiles<T>(work: (write: WriteFile) => Promise<T>): Promise<T> {
+  const files = temporaryFiles();
+  try {
+    return await work(files.write);
   } finally {
-    if (folder) removeNow(folder);
+    files.remove();
   }
 }

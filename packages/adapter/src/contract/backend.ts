@@ -89,6 +89,8 @@ export interface TurnRequest {
   user: User;
   /** For `askHost`. */
   asking: Asking;
+  /** What every model call of the turn is to be made with. It comes from `withApiKey`. */
+  apiKey?: string;
   /** The host holds the turn to a budget. A backend refuses it if some of its model calls could not be counted. */
   budgeted?: boolean;
   /** Told when a command that a turn has left running ends while no turn is there. The next turn tells of it as well. */

@@ -6,6 +6,9 @@ import { type Asking, askHost, type Callback, isCallback } from "./callbacks.ts"
 /** A value, or a function that gives one for each turn. */
 export type ForUser<Value> = Value | Callback<Value>;
 
+/** A function gives nothing for a user who has no key. */
+export type ApiKey = string | Callback<string | null | undefined>;
+
 type Strings = Record<string, string>;
 
 /** An MCP server: a program that speaks on its input and output, or an address that speaks Streamable HTTP. */
@@ -69,6 +72,12 @@ const mcpServer = either(
   }),
 );
 
+/** It goes in a header. The message must not quote it. */
+export const keyText = z
+  .string()
+  .trim()
+  .regex(/^[!-~]{0,8192}$/, "expected up to 8192 printable ASCII characters, with no space");
+
 const instructionText = z.string().optional();
 
 export const provisionOptions = {
@@ -118,7 +127,10 @@ export const serverFailure = (name: string, reason: string) =>
   new BridgeError("invalid_config", `options.mcpServers.${name}: ${reason}`);
 
 /** Refuses each option that a backend cannot honour, with the reason. */
-export function refuseOptions(options: object, reasons: Partial<Record<keyof ProvisionOptions, string>>): void {
+export function refuseOptions(
+  options: object,
+  reasons: Partial<Record<keyof ProvisionOptions | "apiKey", string>>,
+): void {
   for (const [name, reason] of Object.entries(reasons)) {
     if (Object(options)[name] !== undefined) throw new BridgeError("invalid_config", `options.${name}: ${reason}`);
   }

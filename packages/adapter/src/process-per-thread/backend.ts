@@ -1,3 +1,4 @@
+import { type KeySettings, withApiKey } from "../child-process/api-key.ts";
 import type { Program } from "../child-process/program.ts";
 import type { Backend } from "../contract/backend.ts";
 import { requireOffered } from "../prompts/commands.ts";
@@ -8,10 +9,10 @@ import { SessionTurn } from "./turn.ts";
 /** The part of a backend that gives each live thread a process of its own. */
 export function sessionBackend(
   program: Program,
-  { erase, commands, ...limits }: Limits & Pick<Backend, "erase"> & Required<Pick<Backend, "commands">>,
+  { erase, commands, ...settings }: Limits & KeySettings & Pick<Backend, "erase"> & Required<Pick<Backend, "commands">>,
   launcherFor: LauncherFor,
 ): Pick<Backend, "secrets" | "startTurn" | "release" | "erase" | "commands" | "close"> {
-  const idle = new IdleThreads(limits);
+  const idle = new IdleThreads(settings);
   const checked: LauncherFor = async (request) => {
     if (request.options.command) await requireOffered(request, () => commands(request.workspace));
     return launcherFor(request);
@@ -19,7 +20,7 @@ export function sessionBackend(
   return {
     commands,
     secrets: program.secrets,
-    startTurn: (request) => new SessionTurn(idle, checked, request),
+    startTurn: (request) => withApiKey(settings, request, (keyed) => new SessionTurn(idle, checked, keyed)),
     release: ({ id }) => idle.release(id),
     // A process saves its thread on its way out.
     erase: erase && ((id) => idle.end(id).then(() => erase(id))),

@@ -40,6 +40,11 @@ export function startScriptedModel(script?: Script): Promise<ScriptedModel> {
   return serveScript(responsesApi, script);
 }
 
+function keyIn(headers: IncomingHttpHeaders): string | undefined {
+  const key = headers["x-api-key"] ?? headers["x-goog-api-key"] ?? headers.authorization;
+  return key === undefined ? undefined : String(key).replace(/^Bearer /, "");
+}
+
 export async function serveScript(api: ModelApi, script?: Script): Promise<ScriptedModel> {
   const queue: Reply[] = [];
   const server = createServer(async (incoming, response) => {
@@ -49,6 +54,7 @@ export async function serveScript(api: ModelApi, script?: Script): Promise<Scrip
       return void response.writeHead(404).end();
     try {
       const request = api.read((await json(incoming)) as Record<string, unknown>, incoming.headers, path);
+      request.apiKey = keyIn(incoming.headers);
       if (model.requests.push(request) > REQUESTS_KEPT) model.requests.shift();
       const reply = (await model.script?.(request)) ?? queue.shift() ?? step.fail(400, "The script has no reply left.");
       await api.respond([reply].flat(), request, response);

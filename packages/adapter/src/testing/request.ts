@@ -8,6 +8,8 @@ export interface ModelRequest {
   toolStyle: "direct" | "code";
   /** The name of the sub-agent that asks, if one does. */
   subagent?: string;
+  /** The key that the agent has shown, if any. */
+  apiKey?: string;
   /** The last thing that the user said. */
   prompt: string;
   /** The output of each tool call since then. Its length tells a script how far the turn has come. */

@@ -23,3 +23,7 @@ export function secretsIn(env: Record<string, string | undefined>): string[] {
     /KEY|TOKEN|SECRET|PASSWORD|CREDENTIAL/i.test(name) && value && value.length >= 8 ? [value] : [],
   );
 }
+
+/** Whether a variable of this name holds a key to a model's provider. */
+export const isModelKey = (name: string): boolean =>
+  /^(OPENAI|AZURE_OPENAI|CODEX|ANTHROPIC|CLAUDE_CODE|GEMINI|GOOGLE)_\w*(KEY|TOKEN)$/i.test(name);

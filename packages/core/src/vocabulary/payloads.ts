@@ -246,6 +246,8 @@ export interface TerminalCommand {
 export type ErrorCode =
   | "binary_not_found"
   | "not_logged_in"
+  | "api_key_missing"
+  | "api_key_refused"
   | "invalid_folder"
   | "workspace_failed"
   | "workspace_limit"

@@ -8,7 +8,7 @@ import { Refusal } from "../errors/refusal.ts";
 import type { Logger } from "../observe/log.ts";
 import type { Settings } from "../options.ts";
 import { AllowLists, requireChoices, requireNoTier } from "./allow-lists.ts";
-import { type Member, requireCombinable } from "./combining/member.ts";
+import { type Member, requireCombinable, withoutOperatorsKeys } from "./combining/member.ts";
 import { servedTeams } from "./combining/team.ts";
 import { withinReach } from "./controls.ts";
 import { servedForeignAgent } from "./foreign.ts";
@@ -51,7 +51,8 @@ export class Roster {
     });
     const members = await Promise.all(making);
     await requireCombinable(members);
-    return new Roster(servedTeams(members, log), [defaultAgent].flat());
+    const combined = members.map((member) => withoutOperatorsKeys(member, members, log));
+    return new Roster(servedTeams(combined, log), [defaultAgent].flat());
   }
 
   get all(): ServedAgent[] {

@@ -22,6 +22,8 @@ export interface ServedAgent {
   readonly id: string;
   /** It is one of the adapter's, whose waiting turns stay in this process. For any other, `isWaiting` is always false. */
   readonly parks: boolean;
+  /** Its `apiKey` is a function. Any other agent spends what is the operator's. */
+  readonly asksForKeys?: boolean;
   readonly controls?: Controls;
   /** One valid run, which never errors and ends in `cancelled` once the signal aborts. */
   run(input: RunAgentInput, hooks: ServedHooks): Observable<Event>;
@@ -61,6 +63,7 @@ export function servedCodingAgent(id: string, agent: CodingAgent, scrub: (text: 
   return {
     id,
     parks: true,
+    asksForKeys: agent.asksForKeys,
     controls: controlsOf(agent, scrub),
     run: (input, hooks) => agent.runThread(input, hooks),
     isWaiting: (key) => agent.isWaiting(key),

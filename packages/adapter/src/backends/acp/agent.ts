@@ -18,13 +18,14 @@ import {
 import { sessionBackend } from "../../process-per-thread/backend.ts";
 import { type SessionOptions, sessionOptions } from "../../process-per-thread/session.ts";
 import { Abilities } from "./abilities.ts";
+import { NO_WAY_FOR_A_KEY, requireKeyLogin, STAND_IN_KEY } from "./api-key.ts";
 import { choicesIn } from "./choices.ts";
 import { connect } from "./connection.ts";
 import { eraseSession } from "./erase.ts";
 import { loginAdvice } from "./failure.ts";
 import { askingMode, requireNoReviewer } from "./modes.ts";
 import { AcpSession } from "./session.ts";
-import { acpSettingsIn, oldestOf, requireOwnRulesHold, requireTrust } from "./trust.ts";
+import { acpSettingsIn, isGemini, oldestOf, requireOwnRulesHold, requireTrust } from "./trust.ts";
 
 export interface AcpAgentOptions extends SessionOptions, Pick<ProvisionOptions, "mcpServers"> {
   /** The program to run. With `args`, it must speak ACP on its input and output. */
@@ -64,6 +65,7 @@ export class AcpAgent extends CodingAgent {
 function acpBackend(settings: z.output<typeof acpOptions>, hostApproves: boolean): Backend {
   const { binary, mode, model, effort, name = path.parse(binary).name } = settings;
   const command = [binary, ...settings.args];
+  if (!isGemini(command)) refuseOptions(settings, { apiKey: NO_WAY_FOR_A_KEY });
   const program = new Program(
     { name, command: binary, remedy: 'Install it, or change "binary".' },
     acpSettingsIn(settings, command),
@@ -76,7 +78,10 @@ function acpBackend(settings: z.output<typeof acpOptions>, hostApproves: boolean
     const placed = program.with(here);
     const cwd = placed.folder();
     requireTrust(here, command, cwd);
-    const { child, ready, explain } = connect(placed, launch, { line: (line) => abilities.commands.hear(cwd, line) });
+    const apiKey = settings.apiKey && STAND_IN_KEY;
+    if (apiKey) requireKeyLogin(here, cwd);
+    const line = (said: unknown) => abilities.commands.hear(cwd, said);
+    const { child, ready, explain } = connect(placed, { ...launch, apiKey }, { line });
     const inspected = ready.then(async ({ agent, about }) => {
       abilities.initialized(about);
       const where = { cwd, mcpServers: [] };
@@ -107,7 +112,7 @@ function acpBackend(settings: z.output<typeof acpOptions>, hostApproves: boolean
   return {
     name,
     get capabilities() {
-      const { images, choices: bridge } = abilities;
+      const { images, steers, subagents = true, choices } = abilities;
       const identity = { name, type: "acp" };
       return capabilitiesOf({
         identity,
@@ -116,7 +121,8 @@ function acpBackend(settings: z.output<typeof acpOptions>, hostApproves: boolean
         commands: true,
         reasoning: true,
         images,
-        bridge: { ...bridge, commands: true },
+        subagents,
+        bridge: { ...choices, steer: steers, commands: true },
       });
     },
     check,
@@ -130,7 +136,7 @@ function acpBackend(settings: z.output<typeof acpOptions>, hostApproves: boolean
       if (!abilities.usual) await check();
       return abilities.models(model);
     },
-    ...sessionBackend(program, { ...settings, erase, commands }, async ({ user, asking, workspace }) => {
+    ...sessionBackend(program, { ...settings, erase, commands }, async ({ user, asking, apiKey, workspace }) => {
       const { mcpServers } = await provisionsFor(settings, asking);
       const here = acpSettingsIn(settings, command, workspace);
       const placed = program.with(here);
@@ -140,12 +146,13 @@ function acpBackend(settings: z.output<typeof acpOptions>, hostApproves: boolean
         return mode ?? askingMode(current, offered, command, mustAsk);
       };
       return {
-        fixed: [mcpServers, mustAsk, placed.folderIdentity()],
+        fixed: [mcpServers, mustAsk, apiKey, placed.folderIdentity()],
         forgetful: true,
         open(context) {
           requireTrust(here, command, placed.folder());
           requireOwnRulesHold(settings, command, workspace);
-          return new AcpSession(placed, { ...launch, mcpServers, modeFor }, context);
+          if (apiKey) requireKeyLogin(here, placed.folder());
+          return new AcpSession(placed, { ...launch, apiKey, mcpServers, modeFor }, context);
         },
       };
     }),

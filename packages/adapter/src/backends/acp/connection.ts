@@ -2,6 +2,7 @@ import type * as acp from "@agentclientprotocol/sdk";
 import { BridgeError } from "@codex-ag-ui/core";
 import { z } from "zod";
 import type { JsonChild, Program } from "../../child-process/program.ts";
+import { keyRequest } from "./api-key.ts";
 import { failureOf, loginAdvice, rpcError } from "./failure.ts";
 
 /** It is offered neither files nor terminals, so it uses its own. A login in a terminal is passed on as advice. */
@@ -27,13 +28,15 @@ export interface Connection {
   explain(error: unknown): BridgeError;
 }
 
-/** For messages: what the agent is called, and the command line that starts it. */
 export interface Naming {
+  /** For messages: what the agent is called, and the command line that starts it. */
   name: string;
   command: string[];
+  /** What the agent is to call its model with. */
+  apiKey?: string;
 }
 
-export function connect(program: Program, { name, command }: Naming, handlers: Handlers = {}): Connection {
+export function connect(program: Program, { name, command, apiKey }: Naming, handlers: Handlers = {}): Connection {
   const { readable, writable } = new TransformStream<acp.AnyMessage, acp.AnyMessage>();
   const incoming = writable.getWriter();
   const child = program.start([], (line) => {
@@ -62,8 +65,10 @@ export function connect(program: Program, { name, command }: Naming, handlers: H
       .onRequest("session/request_permission", ({ params }) => handlers.permission?.(params) ?? CANCELLED)
       .connect({ readable, writable: new WritableStream({ write: (message) => child.send(message) }) });
     about = await agent.request("initialize", { protocolVersion, clientCapabilities });
-    if (about.protocolVersion === protocolVersion) return { agent, about };
-    throw new BridgeError("unsupported", `${name} speaks ACP ${about.protocolVersion}, not ${protocolVersion}.`);
+    if (about.protocolVersion !== protocolVersion)
+      throw new BridgeError("unsupported", `${name} speaks ACP ${about.protocolVersion}, not ${protocolVersion}.`);
+    if (apiKey !== undefined) await agent.request("authenticate", keyRequest(apiKey, about));
+    return { agent, about };
   };
   return { child, explain, ready: initialize().catch((error) => Promise.reject(explain(error))) };
 }

@@ -25,6 +25,8 @@ const KNOWN: { line: RegExp; obeys: string[]; rules?: PathRules; oldest: string 
   { line: /gemini/, obeys: [], rules: GEMINI_RULES, oldest: "0.72.0" },
 ];
 
+export const isGemini = (command: string[]): boolean => /gemini/.test(command.join(" "));
+
 const knownBy = (command: string[]) => KNOWN.filter(({ line }) => line.test(command.join(" ")));
 
 /** The oldest version that is supported, of an agent that is known. */
@@ -56,7 +58,7 @@ export function acpSettingsIn<Settings extends ProcessSettings>(
   command: string[],
   workspace?: Workspace,
 ) {
-  if (!/gemini/.test(command.join(" "))) return settingsIn(settings, workspace);
+  if (!isGemini(command)) return settingsIn(settings, workspace);
   const here = geminiSettingsIn(settings, workspace);
   return here.trustWorkspace ? { ...here, env: { ...here.env, GEMINI_CLI_TRUST_WORKSPACE: "true" } } : here;
 }

@@ -2,6 +2,7 @@ import { type AgentCommand, BridgeError, type Model, type Workspace } from "@cod
 import { z } from "zod";
 import { settingsIn } from "../../child-process/place.ts";
 import { Program, remembered } from "../../child-process/program.ts";
+import { temporaryFiles } from "../../child-process/scratch.ts";
 import { leftOutNotice } from "../../child-process/trust.ts";
 import { ageWarning } from "../../child-process/version.ts";
 import { CodingAgent } from "../../coding-agent.ts";
@@ -11,6 +12,7 @@ import { readOptions } from "../../contract/options.ts";
 import { provisionsFor, serverSecrets } from "../../contract/provisions.ts";
 import { sessionBackend } from "../../process-per-thread/backend.ts";
 import { offeredCommands } from "../../prompts/commands.ts";
+import { hidingOwnKeys, keyed, requireKeysApply } from "./api-key.ts";
 import { Control } from "./control.ts";
 import { CLAUDE_LOGIN } from "./decode.ts";
 import { deniedBy } from "./denied.ts";
@@ -43,10 +45,12 @@ export class ClaudeAgent extends CodingAgent {
 }
 
 function claudeBackend(settings: ClaudeSettings): Backend {
+  if (settings.apiKey !== undefined) requireKeysApply(settings);
   const program = new Program(CLAUDE, settings);
   const distrust = () => distrustOf(settings, program.folder());
   const sources = () => (distrust() ? [USER_SETTINGS_ONLY] : []);
   const checkProgram = program.checker(async () => {
+    if (settings.apiKey !== undefined) return { version: await program.version() };
     const [version, { stdout }] = await Promise.all([program.version(), program.ask([...sources(), "auth", "status"])]);
     if (/"loggedIn":\s*false/.test(stdout))
       throw new BridgeError("not_logged_in", `Claude Code is not logged in. ${CLAUDE_LOGIN}`);
@@ -90,24 +94,31 @@ function claudeBackend(settings: ClaudeSettings): Backend {
     },
     denied: async (workspace) => deniedBy(settingsFor(workspace), workspace.folder),
     models: remembered(() => listModels(program, sources(), settings.model ?? "default")),
-    ...sessionBackend(
-      program,
-      { ...settings, steers: true, erase, commands },
-      async ({ options, asking, workspace }) => {
-        const provisions = await provisionsFor(settings, asking);
-        const here = settingsFor(workspace);
-        const placed = program.with(here);
-        const cwd = placed.folder();
-        const turn = { options, provisions, cwd, distrust: distrustOf(here, cwd), copied: copiedRules(here) };
-        const launch = claudeLaunch(settings, turn);
-        const notice = leftOutNotice(CLAUDE.name, turn.distrust?.leftOut ?? []);
-        return {
-          fixed: [launch, placed.folderIdentity()],
-          notice,
-          open: (context) => new ClaudeSession(placed, launch, context),
-        };
-      },
-    ),
+    ...sessionBackend(program, { ...settings, erase, commands }, async ({ options, asking, apiKey, workspace }) => {
+      const provisions = await provisionsFor(settings, asking);
+      const here = settingsFor(workspace);
+      const placed = program.with(here);
+      const cwd = placed.folder();
+      const turn = { options, provisions, cwd, distrust: distrustOf(here, cwd), copied: copiedRules(here) };
+      const launch = claudeLaunch(settings, turn);
+      const notice = leftOutNotice(CLAUDE.name, turn.distrust?.leftOut ?? []);
+      return {
+        fixed: [launch, apiKey, placed.folderIdentity()],
+        notice,
+        open(context) {
+          if (apiKey !== undefined) return new ClaudeSession(placed, launch, keyed(here, apiKey), context);
+          const files = temporaryFiles();
+          try {
+            const session = new ClaudeSession(placed, launch, hidingOwnKeys(here, files.write), context);
+            void session.child.exited.then(files.remove);
+            return session;
+          } catch (error) {
+            files.remove();
+            throw error;
+          }
+        },
+      };
+    }),
     secrets: [...program.secrets, ...serverSecrets(settings)],
   };
 }

@@ -3,7 +3,7 @@
 import { randomUUID } from "node:crypto";
 import { BridgeError } from "@codex-ag-ui/core";
 import { z } from "zod";
-import type { JsonChild, Program } from "../../child-process/program.ts";
+import type { Extras, JsonChild, Program } from "../../child-process/program.ts";
 
 const PROTOCOL = ["--print", "--verbose", "--input-format=stream-json", "--output-format=stream-json"];
 
@@ -32,7 +32,7 @@ export class Control {
   readonly child: JsonChild;
   readonly #waiting = new Map<string, { resolve(response: unknown): void; reject(error: Error): void }>();
 
-  constructor(program: Program, args: string[], handlers: Handlers, env?: Record<string, string>) {
+  constructor(program: Program, args: string[], handlers: Handlers, extras?: Extras) {
     const receive = (line: unknown) => {
       const control = controlLine.safeParse(line).data;
       if (control?.type === "control_request") handlers.request?.(control.request_id, control.request);
@@ -42,7 +42,7 @@ export class Control {
       else this.#waiting.get(id)?.reject(new BridgeError("backend_error", error));
       this.#waiting.delete(id);
     };
-    this.child = program.start([...PROTOCOL, ...args], receive, env);
+    this.child = program.start([...PROTOCOL, ...args], receive, extras);
     void this.child.exited.then(({ error }) => {
       for (const { reject } of this.#waiting.values()) reject(error);
     });

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { BridgeError, isObject, MAX_TEXT } from "@codex-ag-ui/core";
 import { z } from "zod";
-import type { JsonChild, Program } from "../../child-process/program.ts";
+import type { Extras, JsonChild, Program } from "../../child-process/program.ts";
 import { ThreadLostError } from "../../contract/backend.ts";
 import { lineDecoder, type StreamDecoder } from "../../contract/decoder.ts";
 import type { Answer, Part, TurnEvent } from "../../contract/events.ts";
@@ -57,7 +57,8 @@ export class ClaudeSession implements Session {
   readonly #turns = new OwnTurns();
   readonly #background: BackgroundCommands;
 
-  constructor(program: Program, { args, variables, initialize, servers }: ClaudeLaunch, context: SessionContext) {
+  constructor(program: Program, launch: ClaudeLaunch, keys: Extras, context: SessionContext) {
+    const { args, variables, initialize, servers } = launch;
     const { resume, tools } = context;
     const cwd = program.folder();
     this.#context = context;
@@ -68,7 +69,7 @@ export class ClaudeSession implements Session {
       program,
       resume === undefined ? args : [...args, `--resume=${resume}`],
       { request: (id, request) => this.#request(id, request), line: (line) => this.#line(line) },
-      variables,
+      { ...keys, defaults: variables },
     );
     this.child = this.#control.child;
     tools.send = (message) => this.#control.tell({ subtype: "mcp_message", server_name: MCP_SERVER, message });

@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
 import { z } from "zod";
-import { environmentFor, homeOf } from "../../child-process/environment.ts";
+import { type Environment, environmentFor, homeOf } from "../../child-process/environment.ts";
 import { lineage } from "../../child-process/folder.ts";
 import { inCopy, originalOf } from "../../child-process/place.ts";
 import { readSettings } from "../../child-process/settings-file.ts";
@@ -14,6 +14,7 @@ const rules = z.array(z.string()).catch([]);
 const settingsFile = z.object({
   permissions: z.object({ deny: rules, ask: rules, defaultMode: z.string().optional() }),
 });
+const variablesFile = z.object({ env: z.record(z.string(), z.coerce.string()) });
 const stateFile = z.object({
   projects: z.record(z.string(), lenient(z.object({ hasTrustDialogAccepted: z.boolean() }))),
 });
@@ -42,6 +43,10 @@ export function defaultMode(settings: ClaudeSettings): "default" | "dontAsk" {
   const chosen = permissionsIn(files).findLast((one) => one.defaultMode !== undefined);
   return chosen?.defaultMode === "dontAsk" ? "dontAsk" : "default";
 }
+
+/** The variables that the user's settings add to its environment. */
+export const usersVariables = (settings: ClaudeSettings): Environment =>
+  readSettings(userSettings(settings), variablesFile)?.env ?? {};
 
 /** The deny rules of the user, the folder and the options. */
 export const denyRules = (settings: ClaudeSettings, cwd: string): string[] => [

@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
-import { environmentFor } from "../../child-process/environment.ts";
+import { type Environment, environmentFor } from "../../child-process/environment.ts";
 import { type Child, launch } from "../../child-process/launch.ts";
 import type { Trace } from "../../child-process/trace.ts";
 import type { CodexSettings } from "./options.ts";
@@ -40,14 +40,20 @@ export function codexEnvironment(settings: CodexSettings) {
   };
 }
 
-export function launchCodex(settings: CodexSettings, args: string[], trace: Trace | undefined, cwd?: string): Child {
+export function launchCodex(
+  settings: CodexSettings,
+  args: string[],
+  trace: Trace | undefined,
+  { cwd, env, pipedKey }: { cwd?: string; env?: Environment; pipedKey?: string } = {},
+): Child {
   return launch({
     name: "Codex",
     remedy: remedy(),
     file: findCodex(settings.binary),
     args,
     cwd,
-    env: codexEnvironment(settings),
+    env: { ...codexEnvironment(settings), ...env },
+    pipedKey,
     trace,
   });
 }

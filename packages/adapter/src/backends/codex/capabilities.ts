@@ -5,6 +5,7 @@ export function codexCapabilities(settings: CodexSettings): Capabilities {
   const { transport, sandbox, approvalPolicy, isolated } = settings;
   const workspace = settings.workspace !== false;
   const isLocal = settings.url === undefined;
+  const usesLogin = settings.apiKey === undefined;
   // An agent for strangers has none of the operator's skills, and the terminal would lift its limits.
   const isOperators = workspace && !isolated;
   const twoWay = transport === "app-server";
@@ -40,8 +41,8 @@ export function codexCapabilities(settings: CodexSettings): Capabilities {
         commands: isOperators,
         // An attached app-server's files and login are on its own machine.
         fileSearch: workspace && isLocal,
-        login: isLocal,
-        terminal: isOperators && isLocal && !settings.ephemeral,
+        login: isLocal && usesLogin,
+        terminal: isOperators && isLocal && usesLogin && !settings.ephemeral,
         tokenStreaming: twoWay,
         workspace,
         ...(isolated && { isolated }),

@@ -72,5 +72,7 @@ export type CodexSettings = Omit<z.output<typeof codexOptions>, "sandbox"> &
   Placed & {
     sandbox?: z.output<typeof sandboxMode>;
     isolated?: true;
+    /** The key from the environment that Codex logs in with. */
+    loginKey?: string;
     onApproval?: CodexAgentOptions["onApproval"];
   };

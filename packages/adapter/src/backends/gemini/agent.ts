@@ -29,6 +29,7 @@ const GEMINI = {
 export class GeminiAgent extends CodingAgent {
   constructor(options: GeminiAgentOptions = {}) {
     refuseOptions(options, {
+      apiKey: "Gemini CLI takes a key only from its environment, which its commands can read. Run it as an ACP agent.",
       mcpServers: "Gemini CLI takes them only from its settings files. Run it as an ACP agent.",
       ...(!options?.baseInstructions && {
         instructions: 'Gemini CLI cannot add to its own. Set "baseInstructions" too, or write a GEMINI.md.',

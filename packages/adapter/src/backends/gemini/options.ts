@@ -4,7 +4,7 @@ import type { ShapeOf } from "../../contract/options.ts";
 import { type ProvisionOptions, provisionOptions } from "../../contract/provisions.ts";
 
 export interface GeminiAgentOptions
-  extends ProgramOptions,
+  extends Omit<ProgramOptions, "apiKey">,
     Pick<ProvisionOptions, "baseInstructions" | "instructions"> {
   model?: string;
   /**

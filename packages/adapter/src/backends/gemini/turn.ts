@@ -55,7 +55,7 @@ export function geminiTurn(program: Program, settings: GeminiSettings, request: 
       if (outcome) void child?.end({ graceMs: 5000 });
     };
     const args = argumentsOf(settings, request, policy, program.folder());
-    child = program.start(args, receive, system ? { GEMINI_SYSTEM_MD: system } : {});
+    child = program.start(args, receive, { defaults: system ? { GEMINI_SYSTEM_MD: system } : {} });
     child.stdin.end(prompt);
     const exit = await child.exited;
     if (!outcome) throw earlyExit(exit, request.thread !== undefined);

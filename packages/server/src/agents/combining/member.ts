@@ -2,6 +2,7 @@ import type { RunAgentInput } from "@ag-ui/core";
 import { maySee } from "@codex-ag-ui/adapter/internal";
 import type { Link, RunOptions, Workspace } from "@codex-ag-ui/core";
 import { OPERATOR } from "../../access/caller.ts";
+import type { Logger } from "../../observe/log.ts";
 import type { AgentEntry } from "../../options.ts";
 import type { ServedAgent, ServedHooks } from "../served-agent.ts";
 
@@ -49,6 +50,19 @@ export async function requireCombinable(members: Member[]): Promise<void> {
     if (delegates.length > 0 && !(whole.parks && (await whole.capabilities()).tools?.clientProvided))
       throw new Error(`agents.${id}.delegates: this agent cannot call the server's tools, so it cannot delegate`);
   }
+}
+
+/** An agent that asks for its users' keys passes no work to one that does not, since the operator would pay for that. */
+export function withoutOperatorsKeys(member: Member, members: Member[], log: Logger): Member {
+  if (!member.whole.asksForKeys) return member;
+  const kept = (list: "fallback" | "delegates") =>
+    member[list]?.filter((id) => {
+      if (members.some(({ whole }) => whole.id === id && whole.asksForKeys)) return true;
+      const why = `"${id}" is left out, because it has no apiKey function and would spend the operator's key.`;
+      log.warn({ agent: member.whole.id }, `agents.${member.whole.id}.${list}: ${why}`);
+      return false;
+    });
+  return { ...member, fallback: kept("fallback"), delegates: kept("delegates") };
 }
 
 /** The thread's folder, to lend to a stand-in or a delegate. For a visitor, a folder that all threads share is not lent. */

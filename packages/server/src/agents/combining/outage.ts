@@ -8,6 +8,8 @@ const OUTAGES = new Map<string | undefined, string>([
     ["rate_limited", "is over its rate limit"],
     ["not_logged_in", "is not logged in"],
     ["unauthorized", "is not logged in"],
+    ["api_key_missing", "has no key for this user"],
+    ["api_key_refused", "cannot use this user's key"],
     ["binary_not_found", "is not installed"],
     ["model_unavailable", "is down"],
     ["backend_crashed", "is down"],

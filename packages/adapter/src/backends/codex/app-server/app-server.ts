@@ -12,7 +12,7 @@ import type { CodexSettings } from "../options.ts";
 import { Connection } from "./connection.ts";
 import type { LoadedThread, Loading } from "./loaded-thread.ts";
 import { Loader } from "./loader.ts";
-import { LoginWatch, UNSAVED_LOGIN } from "./login.ts";
+import { LoginWatch, loginFlags } from "./login.ts";
 import { Router } from "./router.ts";
 import { Spare } from "./spare.ts";
 
@@ -21,6 +21,9 @@ const MAX_IDLE_THREADS = 200;
 const UNLOAD_MS = 10_000;
 
 const loadedThreads = z.object({ data: z.array(z.string()) });
+
+/** Only a turn knows all that its thread is to be loaded with. */
+const variesByTurn = (settings: CodexSettings) => dependsOnUser(settings) || settings.apiKey !== undefined;
 
 /** One app-server and the threads that are loaded in it. When its connection ends, so does this. */
 export class AppServer {
@@ -34,11 +37,10 @@ export class AppServer {
   #opening = 0;
   #spare: Spare | "starting" | undefined;
 
-  /** With `unsavedLogin`, it is to be given an API key. */
-  constructor(settings: CodexSettings, trace: Trace | undefined, unsavedLogin: boolean) {
+  constructor(settings: CodexSettings, trace: Trace | undefined) {
     this.#settings = settings;
     this.login = new LoginWatch(settings);
-    this.connection = new Connection(settings, unsavedLogin ? UNSAVED_LOGIN : [], trace, (message) => {
+    this.connection = new Connection(settings, loginFlags(settings), trace, (message) => {
       this.login.hear(message);
       this.router.route(message);
     });
@@ -48,16 +50,19 @@ export class AppServer {
   get needsNewLogin(): boolean {
     const resting = this.#idle.size + (this.#spare instanceof Spare ? 1 : 0);
     const isIdle = this.#opening === 0 && this.router.threads.size === resting;
-    return this.#settings.url === undefined && this.login.wantsRestart(isIdle);
+    // One user's key that is refused must not end the others' background commands.
+    const { url, apiKey } = this.#settings;
+    return url === undefined && apiKey === undefined && this.login.wantsRestart(isIdle);
   }
 
   /** A thread for a turn: the one given, a fork, or else a new one that declares these tools. */
   async open(request: TurnRequest): Promise<LoadedThread> {
-    const { thread: known, fork, tools, user, asking, workspace, options } = request;
+    const { thread: known, fork, tools, user, asking, apiKey, workspace, options } = request;
     this.#opening++;
     try {
       const provisions = await provisionsFor(this.#settings, asking);
-      const loading = { provisions, settings: settingsIn(this.#settings, workspace), forOperator: isOperator(user) };
+      const settings = settingsIn(this.#settings, workspace);
+      const loading = { provisions, settings, apiKey, forOperator: isOperator(user) };
       const thread = known
         ? ((await this.#loadedWith(known.id, loading)) ?? (await this.loader.resume(known, loading)))
         : fork
@@ -93,7 +98,7 @@ export class AppServer {
   async prepareSpare(tools: Tool[], forOperator: boolean): Promise<void> {
     // Nobody knows yet whose it will be, or where.
     const settings = this.#settings;
-    if (dependsOnUser(settings) || hasManyFolders(settings)) return;
+    if (variesByTurn(settings) || hasManyFolders(settings)) return;
     if (this.#spare === "starting" || this.#spare?.fits(tools, forOperator)) return;
     if (this.#spare) this.unload(this.#spare.thread);
     this.#spare = "starting";
@@ -116,14 +121,16 @@ export class AppServer {
     return thread;
   }
 
-  /** Codex reads a thread's folder, instructions and servers as it loads the thread, so others need it loaded again. */
-  async #loadedWith(id: string, { settings, provisions, forOperator }: Loading): Promise<LoadedThread | undefined> {
+  /** Codex reads a thread's folder, key, instructions and servers as it loads the thread, so others need it loaded again. */
+  async #loadedWith(id: string, loading: Loading): Promise<LoadedThread | undefined> {
+    const { settings, provisions, apiKey, forOperator } = loading;
     const thread = this.router.threads.get(id);
     const had = thread?.loading;
-    const isSame = had?.settings.cwd === settings.cwd && isDeepStrictEqual(had?.provisions, provisions);
+    const isSame =
+      had?.settings.cwd === settings.cwd && had?.apiKey === apiKey && isDeepStrictEqual(had?.provisions, provisions);
     if (thread?.suits(forOperator) && isSame) return thread;
     if (thread) this.unload(thread);
-    if (thread || dependsOnUser(settings) || settings.place) await this.#unloaded(id);
+    if (thread || variesByTurn(settings) || settings.place) await this.#unloaded(id);
     return undefined;
   }
 

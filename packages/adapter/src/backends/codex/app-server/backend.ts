@@ -9,6 +9,7 @@ import {
   secretsIn,
   type Workspace,
 } from "@codex-ag-ui/core";
+import { withApiKey } from "../../../child-process/api-key.ts";
 import { settingsIn } from "../../../child-process/place.ts";
 import { remembered } from "../../../child-process/program.ts";
 import { openTrace, type Trace } from "../../../child-process/trace.ts";
@@ -55,7 +56,7 @@ export class AppServerBackend implements Backend {
   /** Each app-server's login is checked once. The check may replace that app-server, and gives the one to use. */
   readonly #logins = new WeakMap<AppServer, Promise<AppServer>>();
   /** The key from the environment that the app-server was given. */
-  #apiKey: string | undefined;
+  #loginKey: string | undefined;
   #keepsSpare = false;
   #closed = false;
   /** Tries the isolation with a real command. Once that has passed, it is not tried again. */
@@ -87,11 +88,11 @@ export class AppServerBackend implements Backend {
   }
 
   /** For the transport `exec`, which cannot tell these itself. */
-  async inspect(): Promise<{ layers: Layer[]; apiKey: string | undefined; imposesReviewer: boolean }> {
+  async inspect(): Promise<{ layers: Layer[]; loginKey: string | undefined; imposesReviewer: boolean }> {
     const { loader, connection } = await this.#ready();
     const { requirements } = await connection.request("configRequirements/read", {}, results.requirements);
     const imposesReviewer = requirements?.allowedApprovalsReviewers?.includes("user") === false;
-    return { layers: await loader.layers(this.#settings), apiKey: this.#apiKey, imposesReviewer };
+    return { layers: await loader.layers(this.#settings), loginKey: this.#loginKey, imposesReviewer };
   }
 
   /** Tells of the turns that a thread has had since a time, in milliseconds. */
@@ -161,14 +162,15 @@ export class AppServerBackend implements Backend {
   }
 
   startTurn(request: TurnRequest): Turn {
-    return new AppServerTurn(request, {
+    const host = {
       settings: this.#settings,
       server: () => this.#ready(),
       current: () => this.#server,
       // Only now, so that it does not compete with this turn's first words.
       onEnded: () =>
         this.#keepsSpare && !request.thread && void this.#server?.prepareSpare(request.tools, isOperator(request.user)),
-    });
+    };
+    return withApiKey(this.#settings, request, (keyed) => new AppServerTurn(keyed, host));
   }
 
   release({ id }: BackendThread): void {
@@ -222,11 +224,11 @@ export class AppServerBackend implements Backend {
     try {
       const { apiKey, followSaved } = await credentialsToUse(this.#settings, first.connection);
       first.login.followsSaved = followSaved;
-      this.#apiKey = apiKey;
+      this.#loginKey = apiKey;
       if (apiKey === undefined) return first;
       if (this.#closed) throw agentClosed();
       // The first would save the key in the user's home, so another is started that does not.
-      server = this.#launch(true);
+      server = this.#launch(apiKey);
       server.login.followsSaved = followSaved;
       this.#logins.set(server, this.#logins.get(first) ?? Promise.resolve(server));
       await Promise.all([first.connection.close(), server.connection.ready]);
@@ -244,13 +246,13 @@ export class AppServerBackend implements Backend {
     // A run that comes right after a crash must not fail by it.
     if (this.#server?.connection.isEnding) await this.#server.connection.close();
     if (this.#closed) throw agentClosed();
-    const server = this.#server ?? this.#launch(false);
+    const server = this.#server ?? this.#launch();
     await server.connection.ready;
     return server;
   }
 
-  #launch(unsavedLogin: boolean): AppServer {
-    const server = new AppServer(this.#settings, this.#trace, unsavedLogin);
+  #launch(loginKey?: string): AppServer {
+    const server = new AppServer({ ...this.#settings, loginKey }, this.#trace);
     this.#server = server;
     void server.connection.closed.then((cause) => {
       if (this.#server === server) this.#server = undefined;

@@ -47,6 +47,7 @@ export interface Loading {
   /** The agent's, for this thread's folder. */
   settings: CodexSettings;
   provisions: Provisions;
+  apiKey?: string;
   forOperator: boolean;
 }
 

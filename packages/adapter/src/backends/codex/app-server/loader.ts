@@ -6,6 +6,7 @@ import { warning } from "../../../contract/events.ts";
 import type { Provisions } from "../../../contract/provisions.ts";
 import { configuredFolder } from "../config.ts";
 import type { CodexSettings } from "../options.ts";
+import { providerIdOf } from "../setup/api-key.ts";
 import { isolate } from "../setup/isolation.ts";
 import { serverError } from "../setup/mcp-servers.ts";
 import { hasReviewer, mayAsk, personalOverrides, reviewerImposed } from "../setup/personal.ts";
@@ -145,6 +146,8 @@ export class Loader {
     thread.loading = loading;
     thread.memo.base = baseOf(loading.provisions);
     thread.instructions = instructions;
+    // Usage is to name the provider, and not the copy of it that carries the key.
+    if (loading.apiKey) thread.info.modelProvider = providerIdOf(setup.config);
     thread.contextWindow = contextWindowOf(setup);
     const { settings, forOperator } = loading;
     const personal = personalOverrides(settings, setup, forOperator);

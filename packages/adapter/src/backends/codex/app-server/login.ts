@@ -6,17 +6,16 @@ import { codexEnvironment } from "../binary.ts";
 import { codexHome } from "../config.ts";
 import { codexFailure } from "../failure.ts";
 import type { CodexSettings } from "../options.ts";
+import { NO_SAVED_LOGIN, providerIdOf, requireKeysApply } from "../setup/api-key.ts";
 import { readProfile } from "../setup/profile.ts";
 import { setupFiles, stamp } from "../setup/stamp.ts";
 import { configFlags, merge, nested, tableOf } from "../setup/tables.ts";
 import { asInvalidConfig, type Connection, RefusedError } from "./connection.ts";
 import { results } from "./protocol.ts";
 
-/** Codex would write its environment, and so a key in it, to a file in its home. */
-export const NO_SNAPSHOT = { features: { shell_snapshot: false } };
-
-/** With these, a login is kept in the app-server's memory. It then sees none that is saved. */
-export const UNSAVED_LOGIN = configFlags({ cli_auth_credentials_store: "ephemeral", ...NO_SNAPSHOT });
+/** The flags of an app-server that is to be given a key. It keeps that in memory, and sees no login that is saved. */
+export const loginFlags = ({ loginKey, apiKey }: CodexSettings): string[] =>
+  loginKey === undefined && apiKey === undefined ? [] : configFlags(NO_SAVED_LOGIN);
 
 /** What Codex is to show the model's API. */
 export interface Credentials {
@@ -33,9 +32,13 @@ export interface Credentials {
 export async function credentialsToUse(settings: CodexSettings, connection: Connection): Promise<Credentials> {
   // With a configuration that it cannot read, Codex starts on its defaults, which may be another provider.
   const { config } = await connection.request("config/read", {}, results.config).catch(asInvalidConfig);
-  const { model_provider, model_providers } = merge(config, readProfile(settings), nested(settings.config));
-  const provider = String(model_provider ?? "openai");
-  if (provider !== "openai" && !tableOf(tableOf(model_providers)[provider]).requires_openai_auth)
+  const merged = merge(config, readProfile(settings), nested(settings.config));
+  if (settings.apiKey !== undefined) {
+    requireKeysApply(merged);
+    return { followSaved: false };
+  }
+  const provider = providerIdOf(merged);
+  if (provider !== "openai" && !tableOf(tableOf(merged.model_providers)[provider]).requires_openai_auth)
     return { followSaved: false };
 
   // An attached app-server is shared, and its login is not ours to change.

@@ -2,6 +2,7 @@ import { existsSync, statSync } from "node:fs";
 import path from "node:path";
 import { codexHome, foldersOf } from "../config.ts";
 import type { CodexSettings } from "../options.ts";
+import { hiddenKeys, keylessProvider, usingProvider } from "../setup/api-key.ts";
 import { serverConfig } from "../setup/mcp-servers.ts";
 import { type Permissions, permissionConfig } from "../setup/permissions.ts";
 import { personalOverrides } from "../setup/personal.ts";
@@ -41,15 +42,17 @@ const isForStrangers = ({ workspace, isolated }: CodexSettings) => !workspace ||
 
 /** The settings of a thread. Every resume repeats them, or Codex falls back to a read-only sandbox. */
 export async function threadParams(
-  { settings, provisions, forOperator }: Loading,
+  { settings, provisions, apiKey, forOperator }: Loading,
   setup: Setup,
   connection: Connection,
 ) {
   const personal = personalOverrides(settings, setup, forOperator);
   const { cwd } = foldersOf(settings);
   const direct = stringsOf(tableOf(tableOf(setup.config.features).code_mode).direct_only_tool_namespaces);
+  const keyed = apiKey ? usingProvider({ ...keylessProvider(setup.config), experimental_bearer_token: apiKey }) : {};
+  const keys = merge(hiddenKeys(settings, setup.config), keyed);
   // These two have been weighed in `setup.permissions`.
-  const { sandbox_mode, default_permissions, ...config } = merge(setup.profile, setup.overrides, personal, {
+  const { sandbox_mode, default_permissions, ...config } = merge(setup.profile, setup.overrides, personal, keys, {
     model_reasoning_effort: settings.effort,
     // In code mode, the model gives up on any other tool after 30 s. A person is slower than that.
     features: { code_mode: { direct_only_tool_namespaces: [...direct, NAMESPACE] } },
@@ -62,6 +65,8 @@ export async function threadParams(
   const common = {
     cwd,
     model: settings.model,
+    // A resumed thread would keep the provider that it last had.
+    modelProvider: keyed.model_provider,
     baseInstructions: provisions.baseInstructions,
     developerInstructions: developerInstructions(setup, provisions.instructions) || undefined,
     approvalPolicy,

@@ -6,12 +6,13 @@ import type { TurnRequest } from "../../../contract/backend.ts";
 import type { Part } from "../../../contract/events.ts";
 import type { Provisions } from "../../../contract/provisions.ts";
 import { wellFormedJson } from "../../../json-lines/write.ts";
-import { NO_SNAPSHOT } from "../app-server/login.ts";
 import type { CodexSettings } from "../options.ts";
+import { hiddenKeys } from "../setup/api-key.ts";
 import { permissionConfig } from "../setup/permissions.ts";
 import type { Personal } from "../setup/personal.ts";
 import { developerInstructions, type Setup } from "../setup/setup.ts";
 import { configFlags, merge } from "../setup/tables.ts";
+import { execKey } from "./api-key.ts";
 import { execServers } from "./mcp-servers.ts";
 
 /** In characters of base64, and so a multiple of four. */
@@ -24,21 +25,23 @@ interface ExecInput {
   setup: Setup;
   personal: Personal;
   provisions: Provisions;
-  apiKey: string | undefined;
+  loginKey: string | undefined;
   /** For a schema and base instructions. */
   write: WriteFile;
 }
 
-/** The command line of one turn, and what it adds to the environment. */
-export function execLaunch(settings: CodexSettings, turn: ExecInput): { args: string[]; env: Environment } {
-  const { request, images, setup, personal, provisions, apiKey, write } = turn;
+/** The command line of one turn, and what it gets in the environment and down a pipe. */
+export function execLaunch(settings: CodexSettings, turn: ExecInput) {
+  const { request, images, setup, personal, provisions, loginKey, write } = turn;
   const { instructions, baseInstructions } = provisions;
   const { model = settings.model, effort = settings.effort, outputSchema, review, serviceTier } = request.options;
   const { permissions } = setup;
   const servers = execServers(provisions, setup);
-  const env = { ...servers.env, ...(apiKey && { CODEX_API_KEY: apiKey }) };
-  const overrides = merge(setup.overrides, personal, permissionConfig(permissions), servers.config, {
-    ...(Object.keys(env).length > 0 && NO_SNAPSHOT),
+  const key = request.apiKey === undefined ? undefined : execKey(request.apiKey, setup.config);
+  const login: Environment = loginKey === undefined ? {} : { CODEX_API_KEY: loginKey };
+  const hidden = hiddenKeys({ ...settings, env: { ...settings.env, ...login }, loginKey }, setup.config);
+  const secrets = merge(servers.config, hidden, key?.config ?? {});
+  const overrides = merge(setup.overrides, personal, permissionConfig(permissions), secrets, {
     // `exec` would show neither a goal's turns nor a sleep.
     features: { goals: false, sleep_tool: false },
     // Only a reviewer can approve anything here, and this keeps it from being asked.
@@ -68,7 +71,7 @@ export function execLaunch(settings: CodexSettings, turn: ExecInput): { args: st
           "-",
         ]),
   ];
-  return { args, env };
+  return { args, env: { ...servers.env, ...login, ...key?.env }, pipedKey: key?.pipedKey };
 }
 
 /** `exec` takes images only as files. Gives their paths. */

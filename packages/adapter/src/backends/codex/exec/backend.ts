@@ -1,4 +1,5 @@
 import { type BackendThread, type LoginOptions, type Model, secretsIn, type Workspace } from "@codex-ag-ui/core";
+import { withApiKey } from "../../../child-process/api-key.ts";
 import { settingsIn } from "../../../child-process/place.ts";
 import { openTrace, type Trace } from "../../../child-process/trace.ts";
 import type { Backend, Capabilities, Login, Turn, TurnRequest } from "../../../contract/backend.ts";
@@ -72,7 +73,8 @@ export class ExecBackend implements Backend {
   }
 
   startTurn(request: TurnRequest): Turn {
-    return new ExecTurn(request, { settings: this.#settings, inspector: this.#inspector, trace: this.#trace });
+    const host = { settings: this.#settings, inspector: this.#inspector, trace: this.#trace };
+    return withApiKey(this.#settings, request, (keyed) => new ExecTurn(keyed, host));
   }
 
   erase(id: string): Promise<boolean> {

@@ -13,7 +13,7 @@ const MAX_FOLDERS = 1000;
 export interface Inspection {
   readiness: Awaited<ReturnType<Backend["check"]>>;
   layers: Layer[];
-  apiKey: string | undefined;
+  loginKey: string | undefined;
   /** An administrator has a model answer all approvals. */
   imposesReviewer: boolean;
 }

@@ -1,5 +1,6 @@
 import type { Environment } from "../../../child-process/environment.ts";
 import type { Provisions } from "../../../contract/provisions.ts";
+import { hiding } from "../setup/api-key.ts";
 import { serverConfig } from "../setup/mcp-servers.ts";
 import type { Setup } from "../setup/setup.ts";
 import { merge, type Table } from "../setup/tables.ts";
@@ -29,6 +30,5 @@ export function execServers(provisions: Provisions, setup: Setup): { config: Tab
     return { command: process.execPath, args: ["-e", STARTER, variable], env_vars: [variable] };
   });
   // The agent's commands inherit Codex's environment.
-  const blanks = Object.fromEntries(Object.keys(env).map((name) => [name, ""]));
-  return { config: merge(servers, { shell_environment_policy: { set: blanks } }), env };
+  return { config: merge(servers, hiding(Object.keys(env))), env };
 }

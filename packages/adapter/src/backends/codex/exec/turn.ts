@@ -93,7 +93,7 @@ export class ExecTurn implements Turn {
       thread && this.#catchUp(thread),
     ]);
     if (this.#stopped) return;
-    const { layers, apiKey, readiness } = inspection;
+    const { layers, loginKey, readiness } = inspection;
     const { cwd } = foldersOf(settings);
     const setup = withTrustLevel(setupOf(settings, layers), readiness.version, cwd);
     const { personal, notice: noReviewer } = execOverrides(settings, setup, request.user, inspection);
@@ -108,7 +108,15 @@ export class ExecTurn implements Turn {
     const prompt = flatPrompt({ ...request, history });
     const images = await writeImages(prompt, write);
     if (this.#stopped) return;
-    const { args, env } = execLaunch(settings, { request, images, setup, personal, provisions, apiKey, write });
+    const { args, ...secrets } = execLaunch(settings, {
+      request,
+      images,
+      setup,
+      personal,
+      provisions,
+      loginKey,
+      write,
+    });
     const unreported = new UnreportedCommands(before?.path, cwd);
     this.#out.subscribe({ next: (event) => unreported.follow(event), error: () => {} });
     const sessions = path.join(codexHome(settings), "sessions");
@@ -120,7 +128,7 @@ export class ExecTurn implements Turn {
       model: options.model ?? settings.model,
       tell: (event) => this.#out.next(event),
     });
-    const child = launchCodex({ ...settings, env: { ...settings.env, ...env } }, args, trace, cwd);
+    const child = launchCodex(settings, args, trace, { cwd, ...secrets });
     this.#child = child;
     const text = textOf(prompt).trim() ? textOf(prompt) : "See the attached image.";
     trace?.("sent", { args, stdin: text });
