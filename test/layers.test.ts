@@ -12,6 +12,7 @@ const FLOORS = {
     "delegation ai-sdk",
     "child-process controls mcp-server",
     "workspace",
+    "services",
     "thread",
     "process-per-thread",
     "coding-agent.ts",

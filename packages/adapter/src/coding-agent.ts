@@ -22,15 +22,18 @@ import {
 } from "@codex-ag-ui/core";
 import { defer, finalize, type Observable } from "rxjs";
 import { z } from "zod";
+import type { ProcessOptions } from "./child-process/environment.ts";
 import type { Backend, Login } from "./contract/backend.ts";
 import { askEarly, type EarlyAnswers, turnCallbacksOf } from "./contract/callbacks.ts";
 import { type AgentOptions, agentOptions } from "./contract/options.ts";
+import { servicesOption } from "./contract/services.ts";
 import { handOver, listCommands, login, logout } from "./controls/controls.ts";
+import { Services } from "./services/services.ts";
 import { ThreadHandle } from "./thread/handle.ts";
 import { throughMiddleware } from "./thread/middleware.ts";
 import { oversize } from "./thread/oversize.ts";
 import { STATE_TOOL } from "./thread/shared-state.ts";
-import type { RunHooks } from "./thread/thread.ts";
+import type { FilesOf, RunHooks } from "./thread/thread.ts";
 import { Threads } from "./thread/threads.ts";
 import { chooseFolder } from "./workspace/choice.ts";
 import type { LocalWorkspace } from "./workspace/local/workspace.ts";
@@ -63,9 +66,20 @@ export abstract class CodingAgent extends AbstractAgent {
     const read = parseOrThrow(agentOptions, options, "invalid_config", "options");
     const settings = { ...read, callbacks: turnCallbacksOf(options) };
     const isolated = backend.capabilities.custom.bridge.isolated === true;
-    const workspaces = new LocalWorkspaces({ denied: backend.denied?.bind(backend), isolated }, options);
+    const workspaces = new LocalWorkspaces(
+      { denied: backend.denied?.bind(backend), isolated },
+      { ...options, codex: backend.sandbox?.program },
+    );
     this.workspaces = workspaces;
-    this.threads = new Threads(backend, settings, (tenant) => workspaces.of({ ...tenant, name: nameIn(tenant.key) }));
+    const declared = servicesOption.parse((options as ProcessOptions).services);
+    const services = new Services(declared, backend, workspaces.folders.hasFolder);
+    const filesOf: FilesOf = (tenant) => workspaces.of({ ...tenant, name: nameIn(tenant.key) });
+    this.threads = new Threads(backend, settings, filesOf, services);
+  }
+
+  /** @internal What runs in its threads' folders between turns. */
+  get background(): { services: Services; processes: Backend["processes"] } {
+    return { services: this.threads.services, processes: this.threads.backend.processes };
   }
 
   /** In place of `instanceof`. */
@@ -109,6 +123,9 @@ export abstract class CodingAgent extends AbstractAgent {
     const capabilities = structuredClone(this.threads.backend.capabilities);
     const { bridge } = capabilities.custom;
     if (this.workspaces.checkpoints.on) bridge.undo = true;
+    const { services, processes } = this.background;
+    if (services.declared.length > 0) bridge.services = structuredClone(services.declared);
+    if (processes && bridge.workspace) bridge.processes = true;
     return capabilities;
   }
 
@@ -262,7 +279,8 @@ export abstract class CodingAgent extends AbstractAgent {
 
   /** @internal As `warm`. Gives a warning if the shared folder cannot have the checkpoints that were asked for. */
   async warmAndWarn(): Promise<string | undefined> {
-    const { backend, hostTools } = this.threads;
+    const { backend } = this.threads;
+    const hostTools = this.threads.toolsFor(() => undefined);
     await backend.warm?.([...hostTools.map(({ declared }) => declared), STATE_TOOL]).catch(() => {});
     return this.workspaces.warm();
   }

@@ -20,6 +20,7 @@ export { SkippedLine } from "./contract/decoder.ts";
 export type { HostTool, ToolContext } from "./contract/host-tool.ts";
 export type { AgentOptions, ApprovalCallback, ApprovalRequest } from "./contract/options.ts";
 export type { McpServer } from "./contract/provisions.ts";
+export type { ServiceOptions } from "./contract/services.ts";
 export { jsonLines } from "./json-lines/read.ts";
 export { readRecording } from "./recordings/read.ts";
 export type { ThreadHandle } from "./thread/handle.ts";

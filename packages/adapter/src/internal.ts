@@ -2,9 +2,12 @@
 
 export { findCodex } from "./backends/codex/binary.ts";
 export { probeSandbox } from "./backends/codex/sandbox-probe.ts";
+export type { Processes } from "./contract/backend.ts";
 export type { EarlyAnswers } from "./contract/callbacks.ts";
 export type { Delegate } from "./contract/delegate.ts";
 export { findSessions, type SessionFile } from "./recordings/session/find.ts";
+export type { Service } from "./services/service.ts";
+export type { Seat, Services as AgentServices } from "./services/services.ts";
 export { runningCall } from "./to-ag-ui/client-view.ts";
 export { maySee, placeFor } from "./workspace/access.ts";
 export { roomOn } from "./workspace/local/disk-use.ts";

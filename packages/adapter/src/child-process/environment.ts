@@ -4,6 +4,7 @@ import { isModelKey } from "@codex-ag-ui/core";
 import { z } from "zod";
 import { type AgentOptions, agentOptions, type ShapeOf } from "../contract/options.ts";
 import { type ApiKey, either, forUser, keyText } from "../contract/provisions.ts";
+import { type ServiceOptions, servicesOption } from "../contract/services.ts";
 import { type FolderChooser, type OwnFolders, ownFolders } from "../contract/workspaces.ts";
 
 /** The options of every agent that starts a program. */
@@ -14,6 +15,8 @@ export interface ProcessOptions extends AgentOptions {
   cwd?: string | FolderChooser;
   /** Default: all threads share `cwd`. */
   workspace?: boolean | OwnFolders;
+  /** Web servers that `serve` and `createApp` start in a thread's folder and show as previews, by name. */
+  services?: Record<string, ServiceOptions>;
   /** Obeys the folder's own settings, hooks and MCP servers, even if the user has not told the program to trust it. */
   trustWorkspace?: boolean;
   /** Variables to add to the agent's environment. `undefined` removes one. */
@@ -45,6 +48,7 @@ export const processOptions = z.object({
     z.string().min(1),
   ).optional(),
   workspace: workspaceOption.refine(Boolean, "only Codex can work with no folder"),
+  services: servicesOption,
   trustWorkspace: z.boolean().default(false),
   env: z.record(z.string(), z.string().optional()).optional(),
   inheritEnv: z.boolean().optional(),

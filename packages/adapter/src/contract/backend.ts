@@ -1,6 +1,7 @@
 import type { AgentCapabilities, Tool } from "@ag-ui/core";
 import {
   type AgentCommand,
+  type AgentProcess,
   type BackendThread,
   type BridgeCapabilities,
   BridgeError,
@@ -18,6 +19,7 @@ import {
 import type { Observable } from "rxjs";
 import type { Asking } from "./callbacks.ts";
 import type { Answer, Part, TurnEvent } from "./events.ts";
+import type { Sandbox } from "./services.ts";
 
 /** One coding agent program. It knows its process and its wire format, and nothing of runs. */
 export interface Backend {
@@ -52,7 +54,18 @@ export interface Backend {
   erase?(id: string): Promise<boolean>;
   /** The user's deny rules, for an agent that works in this folder. Without it, nothing is hidden. */
   denied?(workspace: Workspace): Promise<IsDenied>;
+  /** Without it, the agent can have no service that runs a command. */
+  readonly sandbox?: Sandbox;
+  /** Without it, the commands of a turn end with it, or the program does not tell of them. */
+  readonly processes?: Processes;
   close(): Promise<void>;
+}
+
+/** The commands that a thread's turns have left running. */
+export interface Processes {
+  list(thread: BackendThread): Promise<AgentProcess[]>;
+  /** Takes an id from that list. */
+  end(thread: BackendThread, id: string): Promise<void>;
 }
 
 /** Whether the agent may not read a file. The path is absolute or starts from the folder, and no link is followed. */

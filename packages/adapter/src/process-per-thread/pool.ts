@@ -81,6 +81,8 @@ export class IdleThreads {
   readonly #limits: Limits;
   /** By the thread's id, idle longest first. `turn` is the last one that the process has seen. */
   readonly #idle = new Map<string, { live: LiveSession; turn: string; timer: NodeJS.Timeout }>();
+  /** The process that each thread had at the end of its last turn, while that lives. It may be in a turn again. */
+  readonly #latest = new Map<string, LiveSession>();
   /** Two processes must not write one thread's file. */
   readonly #ending = new Map<string, Promise<void>>();
   /** What the processes that have been ended had left to tell their threads' next turns. */
@@ -94,7 +96,14 @@ export class IdleThreads {
     this.release(id);
     const timer = setTimeout(() => this.release(id), this.#limits.unloadAfterMs).unref();
     this.#idle.set(id, { live, turn, timer });
+    if (this.#latest.get(id) !== live)
+      void live.session.child.exited.then(() => this.#latest.get(id) === live && this.#latest.delete(id));
+    this.#latest.set(id, live);
     for (const oldest of this.#idle.keys()) if (this.#idle.size > this.#limits.maxIdleThreads) this.release(oldest);
+  }
+
+  sessionOf(id: string): Session | undefined {
+    return this.#latest.get(id)?.session;
   }
 
   /** Hands over a thread's process, unless the thread has had a later turn elsewhere or needs other settings. */
@@ -127,7 +136,7 @@ export class IdleThreads {
   /** A new thread takes this one's place. Its commands are ended, since no model could reach them any more. */
   async retire(id: string): Promise<void> {
     const { live } = this.#idle.get(id) ?? {};
-    if (live?.session.runsCommands || live?.untold.length) await this.end(id);
+    if (live?.session.processes?.length || live?.untold.length) await this.end(id);
   }
 
   /** Gives, once, what a thread's ended process had left to tell. */

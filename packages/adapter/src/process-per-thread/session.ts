@@ -1,3 +1,4 @@
+import type { AgentProcess } from "@codex-ag-ui/core";
 import { z } from "zod";
 import { type JsonChild, type ProgramOptions, programOptions } from "../child-process/program.ts";
 import type { TurnRequest } from "../contract/backend.ts";
@@ -33,8 +34,9 @@ export interface Session {
   steer(parts: Part[], messageId: string): void;
   /** It has been sent a message that it has not taken up, and would lose if it ended now. */
   readonly hasUnread?: boolean;
-  /** Commands that it has started go on in the background. */
-  readonly runsCommands?: boolean;
+  /** The commands that it has started which go on in the background. */
+  readonly processes?: AgentProcess[];
+  endProcess?(id: string): Promise<unknown>;
   /** The process ends. Gives the calls that it has not shown yet. */
   cutOff(): TurnEvent[];
   /** The process ends. Tells of the commands that end with it. */

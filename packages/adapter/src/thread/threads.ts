@@ -7,11 +7,14 @@ import {
   readLink,
   type ThreadLink,
   type User,
+  type Workspace,
 } from "@codex-ag-ui/core";
 import { Observable } from "rxjs";
 import type { Backend } from "../contract/backend.ts";
 import type { AgentSettings } from "../contract/options.ts";
 import { type ReadyTool, readHostTools } from "../host-tools/read.ts";
+import { SERVICE_TOOL, serviceContext, serviceTools } from "../services/for-agent.ts";
+import type { Services } from "../services/services.ts";
 import { Run } from "../to-ag-ui/run.ts";
 import { type FilesOf, type RunHooks, Thread } from "./thread.ts";
 
@@ -23,18 +26,27 @@ const CLOSED: Failure = { code: "agent_closed", message: "The agent has been clo
 /** All threads of one backend. An agent's clones share them. */
 export class Threads {
   readonly backend: Backend;
-  readonly hostTools: ReadyTool[];
+  readonly services: Services;
   readonly settings: AgentSettings;
   readonly filesOf: FilesOf;
+  readonly #hostTools: ReadyTool[];
   /** Least recently used first. */
   readonly #threads = new Map<string, Thread>();
   #closed: Promise<void> | undefined;
 
-  constructor(backend: Backend, settings: AgentSettings, filesOf: FilesOf) {
+  constructor(backend: Backend, settings: AgentSettings, filesOf: FilesOf, services: Services) {
     this.backend = backend;
-    this.hostTools = readHostTools(settings.tools, backend);
+    this.services = services;
+    this.#hostTools = readHostTools(settings.tools, backend);
     this.settings = settings;
     this.filesOf = filesOf;
+    if (services.declared.length > 0 && Object.hasOwn(settings.tools, SERVICE_TOOL))
+      throw new BridgeError("invalid_config", `options.tools.${SERVICE_TOOL}: the option services takes this name`);
+  }
+
+  /** The host's tools and the services', for a thread whose link has this workspace. */
+  toolsFor(workspace: () => Workspace | undefined): ReadyTool[] {
+    return [...this.#hostTools, ...serviceTools(this.services, this.backend, workspace)];
   }
 
   async check(): ReturnType<Backend["check"]> {
@@ -68,7 +80,7 @@ export class Threads {
       if (hooks.signal?.aborted) abort();
       hooks.signal?.addEventListener("abort", abort);
       if (this.#closed) run.fail(CLOSED);
-      else void this.#use(hooks.key).run(run, input, { ...hooks, signal: stop.signal });
+      else void this.#use(hooks.key).run(run, this.#withServices(input, hooks), { ...hooks, signal: stop.signal });
       return () => {
         hooks.signal?.removeEventListener("abort", abort);
         if (!run.ended) abort();
@@ -104,13 +116,20 @@ export class Threads {
     this.#closed ??= (async () => {
       await Promise.all([...this.#threads.values()].map((thread) => thread.stop({ status: "failed", ...CLOSED })));
       this.#threads.clear();
-      await this.backend.close();
+      await Promise.all([this.services.close(), this.backend.close()]);
     })();
     return this.#closed;
   }
 
   #newThread(onIdle: () => void): Thread {
-    return new Thread(this.backend, this.settings, this.hostTools, this.filesOf, onIdle);
+    const tools = this.toolsFor(() => thread.link.value.workspace);
+    const thread: Thread = new Thread(this.backend, this.settings, tools, this.filesOf, onIdle);
+    return thread;
+  }
+
+  #withServices(input: RunAgentInput, { user, link }: RunHooks & { user: User }): RunAgentInput {
+    const told = serviceContext(this.services, this.backend, () => ({ user, workspace: readLink(link).workspace }));
+    return told.length > 0 ? { ...input, context: [...(input.context ?? []), ...told] } : input;
   }
 
   #use(key: string): Thread {

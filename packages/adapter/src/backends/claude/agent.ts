@@ -94,31 +94,35 @@ function claudeBackend(settings: ClaudeSettings): Backend {
     },
     denied: async (workspace) => deniedBy(settingsFor(workspace), workspace.folder),
     models: remembered(() => listModels(program, sources(), settings.model ?? "default")),
-    ...sessionBackend(program, { ...settings, erase, commands }, async ({ options, asking, apiKey, workspace }) => {
-      const provisions = await provisionsFor(settings, asking);
-      const here = settingsFor(workspace);
-      const placed = program.with(here);
-      const cwd = placed.folder();
-      const turn = { options, provisions, cwd, distrust: distrustOf(here, cwd), copied: copiedRules(here) };
-      const launch = claudeLaunch(settings, turn);
-      const notice = leftOutNotice(CLAUDE.name, turn.distrust?.leftOut ?? []);
-      return {
-        fixed: [launch, apiKey, placed.folderIdentity()],
-        notice,
-        open(context) {
-          if (apiKey !== undefined) return new ClaudeSession(placed, launch, keyed(here, apiKey), context);
-          const files = temporaryFiles();
-          try {
-            const session = new ClaudeSession(placed, launch, hidingOwnKeys(here, files.write), context);
-            void session.child.exited.then(files.remove);
-            return session;
-          } catch (error) {
-            files.remove();
-            throw error;
-          }
-        },
-      };
-    }),
+    ...sessionBackend(
+      program,
+      { ...settings, erase, commands, tellsProcesses: true },
+      async ({ options, asking, apiKey, workspace }) => {
+        const provisions = await provisionsFor(settings, asking);
+        const here = settingsFor(workspace);
+        const placed = program.with(here);
+        const cwd = placed.folder();
+        const turn = { options, provisions, cwd, distrust: distrustOf(here, cwd), copied: copiedRules(here) };
+        const launch = claudeLaunch(settings, turn);
+        const notice = leftOutNotice(CLAUDE.name, turn.distrust?.leftOut ?? []);
+        return {
+          fixed: [launch, apiKey, placed.folderIdentity()],
+          notice,
+          open(context) {
+            if (apiKey !== undefined) return new ClaudeSession(placed, launch, keyed(here, apiKey), context);
+            const files = temporaryFiles();
+            try {
+              const session = new ClaudeSession(placed, launch, hidingOwnKeys(here, files.write), context);
+              void session.child.exited.then(files.remove);
+              return session;
+            } catch (error) {
+              files.remove();
+              throw error;
+            }
+          },
+        };
+      },
+    ),
     secrets: [...program.secrets, ...serverSecrets(settings)],
   };
 }

@@ -1,4 +1,4 @@
-import type { ShellArgs } from "@codex-ag-ui/core";
+import type { AgentProcess, ShellArgs } from "@codex-ag-ui/core";
 import { z } from "zod";
 import { type TurnEvent, warning } from "../../contract/events.ts";
 import { lenient } from "../../json-lines/lenient.ts";
@@ -33,8 +33,8 @@ export class BackgroundCommands {
     this.#read = read;
   }
 
-  get anyRunning(): boolean {
-    return [...this.#tasks.values()].some(({ running }) => running);
+  get running(): AgentProcess[] {
+    return [...this.#tasks].flatMap(([id, { running, args }]) => (running ? { id, command: args.command } : []));
   }
 
   follow(event: TurnEvent): void {

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { BridgeError, isObject, MAX_TEXT } from "@codex-ag-ui/core";
+import { type AgentProcess, BridgeError, isObject, MAX_TEXT } from "@codex-ag-ui/core";
 import { z } from "zod";
 import type { Extras, JsonChild, Program } from "../../child-process/program.ts";
 import { ThreadLostError } from "../../contract/backend.ts";
@@ -84,8 +84,12 @@ export class ClaudeSession implements Session {
     return this.#unread.size > 0;
   }
 
-  get runsCommands(): boolean {
-    return this.#background.anyRunning;
+  get processes(): AgentProcess[] {
+    return this.#background.running;
+  }
+
+  endProcess(id: string): Promise<unknown> {
+    return this.#control.request({ subtype: "stop_task", task_id: id });
   }
 
   prompt(parts: Part[], isCommand: boolean): void {

@@ -24,7 +24,7 @@ export class LocalWorkspaces {
     this.checkpoints = new Checkpoints(worker, dataDir, options.checkpoints === true && this.folders.hasFolder);
     this.machine = () => ({
       codex: options.codex?.(),
-      env: environmentFor({ env: options.env, inheritEnv: options.inheritEnv }),
+      env: environmentFor({ env: options.env, inheritEnv: options.inheritEnv, apiKey: options.apiKey }),
       home: path.join(dataDir, "sandbox"),
     });
   }

@@ -16,13 +16,15 @@ import { openTrace, type Trace } from "../../../child-process/trace.ts";
 import type { Backend, Capabilities, Login, Turn, TurnRequest } from "../../../contract/backend.ts";
 import type { TurnEvent } from "../../../contract/events.ts";
 import { serverSecrets } from "../../../contract/provisions.ts";
+import type { Sandbox } from "../../../contract/services.ts";
 import { Account } from "../account.ts";
-import { codexEnvironment } from "../binary.ts";
+import { codexEnvironment, findCodex } from "../binary.ts";
 import { codexCapabilities } from "../capabilities.ts";
 import { foldersOf } from "../config.ts";
 import { timeOfId } from "../ids.ts";
 import { requireIsolation } from "../isolation-probe.ts";
 import type { CodexSettings } from "../options.ts";
+import { allowanceOf } from "../setup/allowance.ts";
 import { deniedBy } from "../setup/denied.ts";
 import { type Layer, setupOf } from "../setup/setup.ts";
 import { resumeCommand } from "../terminal.ts";
@@ -31,6 +33,7 @@ import { outsideTurns, turnsAfter } from "./absence.ts";
 import { AppServer } from "./app-server.ts";
 import { RefusedError } from "./connection.ts";
 import { credentialsToUse } from "./login.ts";
+import { processesIn } from "./processes.ts";
 import { results } from "./protocol.ts";
 import { exposureWarning } from "./thread-params.ts";
 import { AppServerTurn } from "./turn.ts";
@@ -49,6 +52,15 @@ export class AppServerBackend implements Backend {
   readonly forks: boolean;
   readonly capabilities: Capabilities;
   readonly secrets: string[];
+  readonly processes = processesIn(() => this.#server);
+  readonly sandbox: Sandbox = {
+    program: () => findCodex(this.#settings.binary),
+    allowance: async (workspace) => {
+      const here = settingsIn(this.#settings, workspace);
+      const { loader } = await (here.isolated ? this.#ready() : this.#withOrWithoutLogin());
+      return allowanceOf(here, await loader.setup(here));
+    },
+  };
   readonly #settings: CodexSettings;
   readonly #trace: Trace | undefined;
   readonly #account: Account;

@@ -4,12 +4,15 @@ import { settingsIn } from "../../../child-process/place.ts";
 import { openTrace, type Trace } from "../../../child-process/trace.ts";
 import type { Backend, Capabilities, Login, Turn, TurnRequest } from "../../../contract/backend.ts";
 import { serverSecrets } from "../../../contract/provisions.ts";
+import type { Sandbox } from "../../../contract/services.ts";
 import { Account } from "../account.ts";
 import { MAX_PROMPT } from "../app-server/backend.ts";
-import { codexEnvironment } from "../binary.ts";
+import { codexEnvironment, findCodex } from "../binary.ts";
 import { codexCapabilities } from "../capabilities.ts";
 import type { CodexSettings } from "../options.ts";
+import { allowanceOf } from "../setup/allowance.ts";
 import { deniedBy } from "../setup/denied.ts";
+import { setupOf } from "../setup/setup.ts";
 import { resumeCommand } from "../terminal.ts";
 
 import { Inspector } from "./inspector.ts";
@@ -22,6 +25,14 @@ export class ExecBackend implements Backend {
   readonly reportsEachCall: boolean;
   readonly capabilities: Capabilities;
   readonly secrets: string[];
+  readonly sandbox: Sandbox = {
+    program: () => findCodex(this.#settings.binary),
+    allowance: async (workspace) => {
+      const { layers } = await this.#inspector.inspect(workspace);
+      const here = settingsIn(this.#settings, workspace);
+      return allowanceOf(here, setupOf(here, layers));
+    },
+  };
   readonly #settings: CodexSettings;
   readonly #trace: Trace | undefined;
   readonly #account: Account;
