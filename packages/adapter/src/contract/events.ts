@@ -7,6 +7,7 @@ import type {
   Failure,
   Goal,
   InterruptMetadata,
+  McpApp,
   MessageMetadata,
   NoticeKind,
   PlanStep,
@@ -49,7 +50,8 @@ export type TurnEvent = {
    */
   | { type: "tool-started"; id: string; name: string; args: unknown; silentMs?: number; endedAt?: number }
   | { type: "tool-output"; id: string; delta: string }
-  | { type: "tool-finished"; id: string; result: ToolResult }
+  /** `app`: the MCP App with which the tool has answered. */
+  | { type: "tool-finished"; id: string; result: ToolResult; app?: Omit<McpApp, "serverHash" | "toolCallId"> }
   /** A command that an earlier turn left running has ended. */
   | { type: "command-ended"; args: ShellArgs; result: ToolResult }
   /** One that the agent has viewed or `generated`. Without `data`, in base64, it is read from `path`. */

@@ -11,6 +11,7 @@ import {
 } from "@codex-ag-ui/core";
 import { z } from "zod";
 import { type Answer, type Request, refusal } from "../contract/events.ts";
+import type { ApprovalCallback, ApprovalRequest } from "../contract/options.ts";
 import { validatorOf } from "../host-tools/json-schema.ts";
 
 type PersonRequest = Exclude<Request, { kind: "tool" }>;
@@ -47,6 +48,14 @@ export const approvalAnswerSchema = z.object({
   remember: z.boolean().optional(),
   reason: z.string().max(10_000).optional(),
 });
+
+/** What the host's `onApproval` decides, or nothing if it leaves that to the client. */
+export async function decideByCallback(onApproval: ApprovalCallback, request: ApprovalRequest) {
+  const decision = await onApproval(request);
+  if (decision === undefined) return undefined;
+  const answer = typeof decision === "boolean" ? { approved: decision } : decision;
+  return parseOrThrow(approvalAnswerSchema, answer, "invalid_answer", "its answer");
+}
 
 /** Says in an interrupt what a request asks. An approval that belongs to no visible call is a plain confirmation. */
 export function describe(request: PersonRequest, approvalReason: string, toolCallId: string | undefined) {

@@ -1,4 +1,5 @@
 // What the bridge puts inside AG-UI's open fields. docs/events.md shows where each one travels.
+import type { McpApp } from "./apps.ts";
 import type { RevertRequest } from "./revert.ts";
 import type { ServiceInfo } from "./services.ts";
 
@@ -79,6 +80,7 @@ export interface Activities {
   goal: Goal;
   viewed_image: AgentImage;
   generated_image: AgentImage;
+  "mcp-apps": McpApp;
   /** The making of a thread's own folder. `waiting`: another run is making it. Visitors get no `command` or `output`. */
   workspace: {
     status: "running" | "completed" | "failed" | "cancelled";

@@ -8,6 +8,7 @@ import { Refusal } from "../errors/refusal.ts";
 import type { Logger } from "../observe/log.ts";
 import type { Settings } from "../options.ts";
 import { AllowLists, requireChoices, requireNoTier } from "./allow-lists.ts";
+import { signingApps } from "./apps.ts";
 import { type Member, requireCombinable, withoutOperatorsKeys } from "./combining/member.ts";
 import { servedTeams } from "./combining/team.ts";
 import { withinReach } from "./controls.ts";
@@ -45,7 +46,7 @@ export class Roster {
       }
       const own = CodingAgent.is(agent) ? servedCodingAgent(id, agent, scrub) : servedForeignAgent(id, agent, scrub);
       const allowed = new AllowLists(entry, own.models);
-      const whole = { ...own, models: () => allowed.list() };
+      const whole = { ...signingApps(own), models: () => allowed.list() };
       const visitors = await isOpenToVisitors({ agent, ...entry });
       return { ...entry, description, visitors, whole, allow: (input) => allowed.apply(input) };
     });

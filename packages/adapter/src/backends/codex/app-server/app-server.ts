@@ -57,12 +57,10 @@ export class AppServer {
 
   /** A thread for a turn: the one given, a fork, or else a new one that declares these tools. */
   async open(request: TurnRequest): Promise<LoadedThread> {
-    const { thread: known, fork, tools, user, asking, apiKey, workspace, options } = request;
+    const { thread: known, fork, tools, options } = request;
     this.#opening++;
     try {
-      const provisions = await provisionsFor(this.#settings, asking);
-      const settings = settingsIn(this.#settings, workspace);
-      const loading = { provisions, settings, apiKey, forOperator: isOperator(user) };
+      const loading = await this.loadingFor(request);
       const thread = known
         ? ((await this.#loadedWith(known.id, loading)) ?? (await this.loader.resume(known, loading)))
         : fork
@@ -76,6 +74,16 @@ export class AppServer {
     }
   }
 
+  async loadingFor({
+    asking,
+    apiKey,
+    workspace,
+  }: Pick<TurnRequest, "asking" | "apiKey" | "workspace">): Promise<Loading> {
+    const provisions = await provisionsFor(this.#settings, asking);
+    const settings = settingsIn(this.#settings, workspace);
+    return { provisions, settings, apiKey, forOperator: isOperator(asking.context.user) };
+  }
+
   /** The turn is over. The thread stays loaded for a while, for a quick follow-up. */
   rest(thread: LoadedThread): void {
     if (this.router.threads.get(thread.id) !== thread) return;
@@ -83,6 +91,13 @@ export class AppServer {
     this.#idle.add(thread);
     const [oldest] = this.#idle;
     if (oldest && this.#idle.size > MAX_IDLE_THREADS) this.unload(oldest);
+  }
+
+  /** A resting thread has been used without a turn. */
+  restAnew(thread: LoadedThread): void {
+    if (!this.#idle.delete(thread)) return;
+    clearTimeout(thread.unloadTimer);
+    this.rest(thread);
   }
 
   unload(thread: LoadedThread): void {

@@ -14,6 +14,8 @@ const START_MS = 30_000;
 const PROBE_MS = 5000;
 /** Codex cannot parse a line with 128 levels, and then does not answer it. */
 const MAX_DEPTH = 120;
+/** Codex passes these on to its MCP servers, some of which offer their apps only then. */
+const MCP_EXTENSIONS = { "io.modelcontextprotocol/ui": { mimeTypes: ["text/html;profile=mcp-app"] } };
 
 const isDeeperThan = (value: unknown, depth: number): boolean =>
   typeof value === "object" &&
@@ -124,7 +126,7 @@ export class Connection {
     const clientInfo = { name: "codex-ag-ui", title: "codex-ag-ui", version: manifest.version };
     try {
       // Frontend tools, plan mode and stopping commands are all experimental in the protocol.
-      const params = { clientInfo, capabilities: { experimentalApi: true } };
+      const params = { clientInfo, capabilities: { experimentalApi: true, extensions: MCP_EXTENSIONS } };
       const { userAgent } = await this.request("initialize", params, results.initialize, START_MS);
       this.send({ method: "initialized" });
       return /\/(\d+\.\d+\.\d+)/.exec(userAgent)?.[1];

@@ -1,5 +1,6 @@
 import type { ContentPart } from "@ag-ui/core";
-import type { TurnEvent } from "../../../contract/events.ts";
+import { isObject } from "@codex-ag-ui/core";
+import type { TurnEvent, TurnEventOf } from "../../../contract/events.ts";
 import { bareCommand, mcpToolName } from "../../../tool-calls/action.ts";
 import { fileChange, relativeTo } from "../../../tool-calls/changes.ts";
 import { viewedImages } from "../../../tool-calls/images.ts";
@@ -40,7 +41,9 @@ export function decodeItem(item: ThreadItem, done: boolean, cwd: string | undefi
     case "mcpToolCall": {
       const result = mcpResult(item.status, item.result?.content, item.result?.structuredContent, item.error?.message);
       const images = whenDone(...viewedImages(item.result?.content));
-      return [...tool(mcpToolName(item.server, item.tool), item.arguments, result), ...images];
+      const app = appOf(item);
+      const call = tool(mcpToolName(item.server, item.tool), item.arguments, result);
+      return [...call.map((event) => (app && event.type === "tool-finished" ? { ...event, app } : event)), ...images];
     }
     case "dynamicToolCall":
       return tool(item.tool, item.arguments, {
@@ -84,6 +87,20 @@ export function decodeItem(item: ThreadItem, done: boolean, cwd: string | undefi
     case "subAgentActivity":
       return [];
   }
+}
+
+/** ChatGPT's connectors are all one server to Codex, so the app of one would reach the tools of the others. */
+function appOf(item: ThreadItem & { type: "mcpToolCall" }): TurnEventOf<"tool-finished">["app"] {
+  const resourceUri = item.mcpAppUi?.resourceUri ?? item.mcpAppResourceUri;
+  if (!resourceUri || !item.result || item.appContext) return undefined;
+  const { content, structuredContent, _meta } = item.result;
+  const result = {
+    content,
+    ...(isObject(structuredContent) && { structuredContent }),
+    ...(isObject(_meta) && { _meta }),
+    ...(item.status === "failed" && { isError: true }),
+  };
+  return { serverId: item.server, resourceUri, toolInput: isObject(item.arguments) ? item.arguments : {}, result };
 }
 
 function userPart({ type, text, url }: { type: string; text?: string; url?: string }): ContentPart[] {

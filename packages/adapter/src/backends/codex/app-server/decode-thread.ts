@@ -2,6 +2,7 @@ import type { TokenUsage } from "@ag-ui/core";
 import type { PlanStep } from "@codex-ag-ui/core";
 import type { Outcome, TurnEvent, TurnEventOf } from "../../../contract/events.ts";
 import { promptBlocked } from "../../../model-errors/hooks.ts";
+import { mcpToolName } from "../../../tool-calls/action.ts";
 import { codexFailure } from "../failure.ts";
 import { countsSince, type TokenCounts, toUsage } from "../usage.ts";
 import { RunningCommands } from "./decode-commands.ts";
@@ -29,6 +30,11 @@ export class ThreadDecoder {
 
   request(request: ServerRequest): TurnEvent[] {
     return decodeRequest(request, this.#openTools);
+  }
+
+  /** Whether the model has a call of this MCP server open. */
+  isCalling(server: string): boolean {
+    return [...this.#openTools.values()].some(({ name }) => name.startsWith(mcpToolName(server, "")));
   }
 
   notification(message: ServerNotification): TurnEvent[] {

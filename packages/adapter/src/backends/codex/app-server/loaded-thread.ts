@@ -92,6 +92,9 @@ export class LoadedThread {
   /** What came while no turn was there to show it. */
   readonly held: TurnEvent[] = [];
   occupant: Occupant | undefined;
+  /** The tool calls that apps are making through it. */
+  readonly appCalls = new Set<{ server: string }>();
+  onUnloaded: (() => void) | undefined;
   /** Codex has begun a turn while there is no occupant. Set when the thread is first used. */
   onUnattendedTurn: ((threadId: string, turnId: string) => void) | undefined;
   /** The latest turn's, from its end until the next begins. */
@@ -117,6 +120,14 @@ export class LoadedThread {
     if (this.loading?.settings.url === undefined)
       for (const { args } of this.decoder.leftCommands) this.onCommandEnd?.(args, shellResult("interrupted"));
     this.onCommandEnd = undefined;
+    this.onUnloaded?.();
+  }
+
+  /** Whether a server's question is about an app's call. Codex does not say, and gives it to the turn if there is one. */
+  isAskedForApp({ method, params }: ServerRequest): boolean {
+    if (method !== "mcpServer/elicitation/request" || params.threadId !== this.id) return false;
+    const { serverName } = params;
+    return [...this.appCalls].some(({ server }) => server === serverName) && !this.decoder.main.isCalling(serverName);
   }
 
   noteTurn(turnId: string): void {

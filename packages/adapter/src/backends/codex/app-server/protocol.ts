@@ -41,7 +41,10 @@ export const threadItem = z.discriminatedUnion("type", [
     tool: text,
     arguments: json,
     status,
-    result: z.object({ content: z.array(z.unknown()), structuredContent: json }).nullish(),
+    result: z.object({ content: z.array(z.unknown()), structuredContent: json, _meta: json }).nullish(),
+    mcpAppResourceUri: text.nullish(),
+    mcpAppUi: z.object({ resourceUri: text }).nullish(),
+    appContext: json,
     error: z.object({ message: text }).nullish(),
   }),
   item("dynamicToolCall", { tool: text, arguments: json, status, contentItems: z.array(z.unknown()).nullish() }),
@@ -197,6 +200,10 @@ export type ServerRequest = z.infer<typeof serverRequest>;
 
 const skill = z.object({ name: text, description: text, path: text, enabled: z.boolean() });
 
+export const mcpTool = z.object({ name: text, annotations: json, _meta: json });
+
+export const hook = z.object({ eventName: text, matcher: text.nullish(), enabled: z.boolean(), trustStatus: text });
+
 export const results = {
   initialize: z.object({ userAgent: text }),
   account: z.object({ account: json, requiresOpenaiAuth: z.boolean() }),
@@ -222,6 +229,7 @@ export const results = {
     thread: z.object({ id: text, path: text.nullish(), status: z.object({ type: text }).optional() }),
     model: text,
     modelProvider: text,
+    approvalPolicy: json,
     approvalsReviewer: text.optional(),
     cwd: text,
     reasoningEffort: text.nullish(),
@@ -231,6 +239,9 @@ export const results = {
     data: z.array(z.looseObject({ id: text, status, items: z.array(z.looseObject({ status: json })) })),
     nextCursor: text.nullish(),
   }),
+  mcpServers: z.object({ data: z.array(z.object({ name: text, tools: z.record(text, mcpTool) })) }),
+  resource: z.object({ contents: z.array(z.unknown()) }),
+  hooks: z.object({ data: z.array(z.object({ hooks: z.array(hook) })) }),
   items: z.object({ data: z.array(z.object({ item: json })) }),
   goal: z.object({ goal: goal.nullish() }),
   read: z.object({ thread: z.object({ path: text.nullish() }) }),

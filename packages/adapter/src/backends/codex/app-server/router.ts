@@ -84,10 +84,10 @@ export class Router {
   }
 
   #deliver(thread: LoadedThread, raw: unknown, message: Message | undefined): void {
-    if (thread.occupant) {
-      thread.occupant.receive(raw, message);
-    } else if (message && "id" in message) {
+    if (message && "id" in message && (!thread.occupant || thread.isAskedForApp(message))) {
       this.#refuse(message);
+    } else if (thread.occupant) {
+      thread.occupant.receive(raw, message);
     } else if (message) {
       if (message.method === "turn/started") thread.onUnattendedTurn?.(message.params.threadId, message.params.turn.id);
       const events = thread.decoder.decode(thread.decoder.ids.distinct(message)).filter(isHeld);
