@@ -5,7 +5,7 @@ import { step } from "@codex-ag-ui/adapter/testing";
 import { describe, expect, test } from "vitest";
 import { answer, ask, bridge, cancelled, resolved, run, userMessage } from "../support/chat.ts";
 import { dialogue, newThread, SHOP, servedCodex, TOOL_STYLES, wholeText } from "../support/codex.ts";
-import { codexProcess, crashCodex } from "../support/processes.ts";
+import { crashCodex } from "../support/processes.ts";
 
 /** Writes outside the workspace, which only an approval allows. */
 const append = (name) =>
@@ -285,14 +285,6 @@ describe("a resume that is", () => {
     });
     client.addMessage(userMessage("Go on"));
     expect((await run(client, { resume: cancelled(interrupts) })).outcome).toBe("success");
-    expect(timesRun(cwd, "a")).toBe(0);
-  });
-
-  test("for a Codex that has crashed grants nothing", async () => {
-    const { client, cwd, home, interrupts } = await parked();
-    process.kill(codexProcess(home).pid, "SIGKILL");
-    expect((await answer(client, { approved: true })).outcome).toMatch(/^(interrupt_unknown|backend_crashed)$/);
-    expect((await ask(client, "Go on", { resume: cancelled(interrupts) })).outcome).toBe("success");
     expect(timesRun(cwd, "a")).toBe(0);
   });
 });

@@ -210,22 +210,31 @@ test("an outage that outlasts the lease stops the turn, and the nodes recover by
   expect((await b.run(runInput("outage", "Again"))).text).toBe("Back.");
 });
 
-test("a node that shuts down finishes its turn, approval included, and hands its threads on", async () => {
+test("a node that shuts down finishes its live turn, takes answers meanwhile, and hands its threads on", async () => {
+  const { reply, open } = heldReply();
   replies.push(
     step.say("Idle."),
     touchWithApproval("drained.txt"),
+    touchWithApproval("left.txt"),
+    reply,
     step.say("Moved."),
     step.say("It ran."),
     step.say("Moved too."),
+    touchWithApproval("left.txt"),
   );
   await a.run(runInput("idle", "One"));
   const { interrupts } = await a.run(runInput("parked", "Do it"));
+  const left = await a.run(runInput("left", "Do it"));
+  const live = await a.start(runInput("live", "Work"));
+  await live.until("TEXT_MESSAGE_CONTENT");
   a.child.kill("SIGTERM");
   await expect.poll(async () => (await a.json("GET", "/healthz")).code).toBe("shutting_down");
   expect((await b.run(runInput("idle", "Two"))).text).toBe("Moved.");
   expect((await c.run(runInput("parked", undefined, { resume: resolved(interrupts, { approved: true }) }))).text).toBe(
     "It ran.",
   );
+  open();
+  expect((await live.whole()).outcome).toBe("success");
   expect((await a.child).exitCode).toBe(0);
   expect(existsSync(path.join(a.codex.cwd, "drained.txt"))).toBe(true);
 
@@ -233,4 +242,9 @@ test("a node that shuts down finishes its turn, approval included, and hands its
   await client.connectAgent();
   await ask(client, "Next");
   expect(said(client.messages)).toEqual(["Do it", "It ran.", "Next", "Moved too."]);
+
+  // It was approved for a folder that this node does not work in.
+  const elsewhere = await b.run(runInput("left", undefined, { resume: resolved(left.interrupts, { approved: true }) }));
+  expect(elsewhere.interrupts).toMatchObject([{ metadata: { cwd: b.codex.cwd } }]);
+  expect(existsSync(path.join(b.codex.cwd, "left.txt"))).toBe(false);
 });

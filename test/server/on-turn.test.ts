@@ -28,7 +28,14 @@ test("onTurn hears once of each wait and each end, after it is stored", async ()
   model.enqueue(touchWithApproval("a"), step.say("Done."), step.fail(500, "At 10.0.0.1"));
   const first = runInput("a", "Touch it");
   const { interrupts } = await ann.run(first);
-  const about = { userId: "ann", agentId: "shop", threadId: "a", title: "Touch it", pendingToolCallIds: [] };
+  const about = {
+    userId: "ann",
+    agentId: "shop",
+    threadId: "a",
+    title: "Touch it",
+    metadata: {},
+    pendingToolCallIds: [],
+  };
   expect(await next()).toEqual([{ ...about, runId: first.runId, status: "waiting", interrupts }]);
   expect((await read[0]).status).toBe("waiting");
 
@@ -68,13 +75,10 @@ test("the next server tells of the turns that a crash ended", async () => {
   child.kill("SIGKILL");
   await child;
 
-  const { heard } = await watched({ dataDir });
-  await expect
-    .poll(() => heard.toSorted((a, b) => a.threadId.localeCompare(b.threadId)))
-    .toMatchObject([
-      { threadId: "running", userId: "operator", status: "failed", error: { code: "server_lost" } },
-      { threadId: "waiting", status: "cancelled", interrupts: [] },
-    ]);
+  const { next, operator } = await watched({ dataDir });
+  const lost = { threadId: "running", userId: "operator", status: "failed", error: { code: "server_lost" } };
+  expect(await next()).toMatchObject([lost]);
+  expect((await operator.thread("waiting")).status).toBe("waiting");
 });
 
 test("an onTurn that throws, rejects or lingers holds nothing up", async () => {

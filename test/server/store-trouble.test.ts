@@ -1,13 +1,9 @@
 import { closeSync, openSync, writeSync } from "node:fs";
 import path from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
-import { step } from "@codex-ag-ui/adapter/testing";
 import Database from "libsql";
-import { expect, onTestFinished, test, vi } from "vitest";
-import { realCodex } from "../support/codex.ts";
+import { expect, onTestFinished, test } from "vitest";
 import { httpClient, runInput } from "../support/http.ts";
 import { Puppet } from "../support/puppet.ts";
-import { touchWithApproval } from "../support/served-codex.ts";
 import { command, startServer } from "../support/server.ts";
 
 function otherProgram(dataDir) {
@@ -63,25 +59,6 @@ test.each([
   await expect.poll(health).toMatch(/is damaged.*codex-ag-ui restore/);
   const { stdout } = await command(["doctor", "--data-dir", dataDir]);
   expect(stdout).toMatch(/FAIL +database .*is damaged.*codex-ag-ui restore/);
-});
-
-test("a shutdown that voids an approval says so in the thread and the log", async () => {
-  const { agent, model } = await realCodex();
-  const first = await startServer({ codex: agent });
-  model.enqueue(touchWithApproval("a.txt"), step.say("Next."));
-  const { interrupts } = await httpClient(first.url).run(runInput("t", "Do it"));
-  // As on a busy machine, the search for turns that have ended by themselves comes in the middle of the shutdown.
-  const stop = agent.stop.bind(agent);
-  vi.spyOn(agent, "stop").mockImplementationOnce((key) => stop(key).then(() => sleep(1500)));
-  await first.close();
-  expect(first.logs.filter(({ level }) => level === "warn")).toMatchObject([
-    { msg: expect.stringMatching(/approval.*void/), threadId: "t", interrupts: [interrupts[0].id] },
-  ]);
-
-  const api = httpClient((await startServer({ codex: agent }, { dataDir: first.dataDir })).url);
-  const error = { code: "server_shutdown", message: expect.stringMatching(/shut down.*not granted/) };
-  expect(await api.thread("t")).toMatchObject({ status: "idle", interrupts: [], lastRun: { error } });
-  expect((await api.run(runInput("t", "Go on"))).text).toBe("Next.");
 });
 
 test("on a system for which SQLite's driver has no binary, the error says what to do", async () => {

@@ -194,8 +194,8 @@ export abstract class CodingAgent extends AbstractAgent {
   }
 
   /** As `thread(key).stop()`. */
-  stop(key?: string): Promise<void> {
-    return this.thread(key).stop();
+  async stop(key?: string): Promise<void> {
+    await this.thread(key).stop();
   }
 
   /** Stops a thread's turn and frees what the thread holds in memory. A host passes the link that it has stored. */

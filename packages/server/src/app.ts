@@ -30,6 +30,7 @@ import { Deletions } from "./runs/deletions.ts";
 import { Logins } from "./runs/logins.ts";
 import { Runs } from "./runs/runs.ts";
 import { TurnWatch } from "./runs/turn-watch.ts";
+import { Outbox } from "./runs/webhooks/outbox.ts";
 import { Budgets } from "./spending/budgets.ts";
 import { damageWatch } from "./store/damage.ts";
 import { openStore } from "./store/open.ts";
@@ -90,7 +91,8 @@ export async function createApp(options: AppOptions): Promise<App> {
   const node = await join(store, listener, log).catch(closeStore);
   const logins = new Logins({ db, node, roster });
   const budgets = new Budgets(db, settings.limits, log);
-  const turns = new TurnWatch(log);
+  const outbox = new Outbox(db, settings.webhooks, log);
+  const turns = new TurnWatch(outbox, log);
   turns.listen(({ threadId }, owner) => changes.tell({ owner, threadId }));
   const { onTurn } = settings;
   if (onTurn) turns.listen((news) => onTurn(news));
@@ -109,6 +111,7 @@ export async function createApp(options: AppOptions): Promise<App> {
     log,
   });
   await runs.start();
+  outbox.start();
   const disk = new DataDisk(dataFolderOf(store, settings.dataDir), store.dialect === "sqlite");
   await disk.keepReserve();
   const deletions = new Deletions({ db, roster, runs, log, workspacesDir, disk });
@@ -147,13 +150,11 @@ export async function createApp(options: AppOptions): Promise<App> {
   log.info({ store: store.name, node: node.id, agents: Object.keys(settings.agents) }, "The store is open");
 
   async function close(drainUntil = AbortSignal.abort()): Promise<void> {
-    // In a cluster, the answer to a parked turn can still come through another node.
-    const waitsFor = () => (store.dialect === "postgres" ? activeThreads.all : activeThreads.live);
     changes.close();
-    await runs.close(() => waitsFor().length + streams.size > 0, drainUntil);
+    await runs.close(() => activeThreads.live.length + streams.size > 0, drainUntil);
     for (const until = Date.now() + FLUSH_MS; streams.size > 0 && Date.now() < until; ) await sleep(10);
     streams.cutAll();
-    await Promise.all([turns.settled(), budgets.ledger.close()]);
+    await Promise.all([turns.settled(), outbox.close(), budgets.ledger.close()]);
     await deletions.close();
     await node.leave().catch(() => {});
     await damage.close();
@@ -169,13 +170,16 @@ export async function createApp(options: AppOptions): Promise<App> {
 }
 
 /** The server's own, and those in the headers that it sends to remote agents. */
-function secretsOf({ token, jwtSecret, databaseUrl = "", agents }: Settings): string[] {
+function secretsOf({ token, jwtSecret, databaseUrl = "", agents, webhooks }: Settings): string[] {
   const password = URL.canParse(databaseUrl) ? new URL(databaseUrl).password : undefined;
   const sent = Object.values(agents).flatMap(({ agent }) =>
     Object.entries(("headers" in agent && agent.headers) || {})
       .filter(([name]) => /auth|key|token|secret|cookie/i.test(name))
       .map(([, value]) => String(value).replace(/^\w+ /, "")),
   );
+  const signing = webhooks.map(({ secret }) => secret);
   // Blanking a very short one would garble ordinary words.
-  return [token, jwtSecret, password, ...sent].filter((secret): secret is string => (secret?.length ?? 0) >= 8);
+  return [token, jwtSecret, password, ...signing, ...sent].filter(
+    (secret): secret is string => (secret?.length ?? 0) >= 8,
+  );
 }

@@ -74,6 +74,12 @@ export interface AgentEntry {
   delegates?: string[];
 }
 
+export interface Webhook {
+  url: string;
+  /** The key of its signatures: `whsec_`, and then at least 16 random bytes in base64. */
+  secret: string;
+}
+
 export interface AppOptions {
   /** By id. Whoever made them closes them. */
   agents: Record<string, AbstractAgent | AgentEntry>;
@@ -98,6 +104,8 @@ export interface AppOptions {
   logger?: Logger;
   /** Called once it is stored that a turn has ended or waits for its user. It is not awaited, and a throw is only logged. */
   onTurn?(news: TurnNews): unknown;
+  /** Each is sent what `onTurn` gets, with the final answer: signed, and at least once. */
+  webhooks?: Webhook[];
 }
 
 const origin = z
@@ -108,12 +116,26 @@ const origin = z
     "expected an origin such as https://example.com, or *",
   );
 
+const webhook = z.strictObject({
+  url: z
+    .url({ protocol: /^https?$/, error: "expected an http or https URL" })
+    .refine((url) => !/^https?:\/\/[^/?#]*@/i.test(url), "expected no user name or password in it"),
+  secret: z
+    .string()
+    .regex(/^whsec_[A-Za-z\d+/]{22,}={0,2}$/, 'expected "whsec_" and a key in base64, as from openssl rand -base64 32'),
+});
+
 /** What a config file and `createApp` have in common. */
 export const siteSchema = z.object({
   allowOrigins: z.array(origin).default([]),
   allowHosts: z.array(z.string().min(1)).default([]),
   limits: limitsSchema.prefault({}),
   retentionDays: z.number().positive().max(100_000).optional(),
+  webhooks: z
+    .array(webhook)
+    .max(20)
+    .refine((all) => new Set(all.map(({ url }) => url)).size === all.length, "expected each URL only once")
+    .default([]),
 });
 
 const agent = z.custom<AbstractAgent>((value) => isAgent(value), "expected an AbstractAgent");

@@ -33,6 +33,12 @@ export interface BridgeAgentConfig extends HttpAgentConfig {
   shareStreams?: string;
 }
 
+interface Posted {
+  response: Response;
+  /** To be called once the server has stored the run. */
+  onTaken(): void;
+}
+
 /**
  * A client of `codex-ag-ui serve`. Unlike a plain `HttpAgent`, its runs outlive a lost connection or a reload.
  *
@@ -92,23 +98,29 @@ export class BridgeAgent extends BridgeRoutes {
     return result;
   }
 
+  /**
+   * Starts the run that `runAgent` would, and does not wait for it. A webhook tells how it went, and `connectAgent()` joins it.
+   *
+   * @example
+   * agent.addMessage({ id: crypto.randomUUID(), role: "user", content: "Fix the build." });
+   * const { threadId, runId } = await agent.startRun();
+   */
+  async startRun(parameters?: RunAgentParameters): Promise<{ threadId: string; runId: string }> {
+    const input = this.prepareRunAgentInput(parameters);
+    const { response, onTaken } = await this.postNews(input, { headers: { prefer: "respond-async" } });
+    onTaken();
+    this.pendingInterrupts = [];
+    return response.json() as Promise<{ threadId: string; runId: string }>;
+  }
+
   override run(input: RunAgentInput): Observable<BaseEvent> {
-    const sent = this.sentTo(input.threadId);
-    let taken = () => {};
+    let posted: Posted | undefined;
     // The server runs a `runId` once, so it is safe to post again when no answer came.
-    const post = async (signal: AbortSignal, asItIs = false): Promise<Response> => {
-      const given: RunOptions = { onDisconnect: "continue", ...input.forwardedProps?.bridge };
-      const whole = asItIs || given.history === "replace" || given.rewind !== undefined;
-      const { messages, rewind = given.rewind } = whole ? { messages: input.messages } : await this.newsOf(input, sent);
-      const partial = messages.length < input.messages.length || undefined;
-      const forwardedProps = { ...input.forwardedProps, bridge: { ...given, rewind, partial } };
-      taken = () => (given.history === "replace" ? sent.read(messages, true) : sent.took(input.messages, rewind));
-      return this.post({ ...input, messages, forwardedProps }, signal).catch((error) => {
-        if (error.code !== "thread_not_found" || !partial) throw error;
-        return post(signal, true);
-      });
+    const post = async (signal: AbortSignal): Promise<Response> => {
+      posted = await this.postNews(input, { signal });
+      return posted.response;
     };
-    return this.follow(input, { post, onTaken: () => taken() });
+    return this.follow(input, { post, onTaken: () => posted?.onTaken() });
   }
 
   /** Loads the thread, then follows its live run to the end. A thread that the server does not know is left as it is. */
@@ -193,8 +205,27 @@ export class BridgeAgent extends BridgeRoutes {
     return sent.newsOf(messages, Boolean(resume?.length));
   }
 
-  private post(input: RunAgentInput, signal: AbortSignal): Promise<Response> {
-    const init = { ...this.requestInit(enforceOutgoingInput(input, { maxEntries: this.maxEnforcedEntries })), signal };
+  /** Posts only the messages that the server lacks, unless it lacks the thread. */
+  private async postNews(input: RunAgentInput, more: RequestInit, asItIs = false): Promise<Posted> {
+    const sent = this.sentTo(input.threadId);
+    const given: RunOptions = { onDisconnect: "continue", ...input.forwardedProps?.bridge };
+    const whole = asItIs || given.history === "replace" || given.rewind !== undefined;
+    const { messages, rewind = given.rewind } = whole ? { messages: input.messages } : await this.newsOf(input, sent);
+    const partial = messages.length < input.messages.length || undefined;
+    const forwardedProps = { ...input.forwardedProps, bridge: { ...given, rewind, partial } };
+    const onTaken = () => (given.history === "replace" ? sent.read(messages, true) : sent.took(input.messages, rewind));
+    return this.post({ ...input, messages, forwardedProps }, more).then(
+      (response) => ({ response, onTaken }),
+      (error) => {
+        if (error.code !== "thread_not_found" || !partial) throw error;
+        return this.postNews(input, more, true);
+      },
+    );
+  }
+
+  private post(input: RunAgentInput, more: RequestInit): Promise<Response> {
+    const usual = this.requestInit(enforceOutgoingInput(input, { maxEntries: this.maxEnforcedEntries }));
+    const init = { ...usual, signal: more.signal, headers: { ...usual.headers, ...more.headers } };
     const postTo = (id: string | undefined) =>
       requestStream(this, id ? `/agents/${encodeURIComponent(id)}` : "/agent", init);
     return postTo(this.agentId).catch((error) => {

@@ -23,6 +23,8 @@ export type ApprovalCallback = (
   request: ApprovalRequest,
 ) => ApprovalAnswer | boolean | undefined | Promise<ApprovalAnswer | boolean | undefined>;
 
+const DAY_MS = 86_400_000;
+
 /** A timer's delay overflows beyond this. */
 export const milliseconds = z
   .number()
@@ -34,8 +36,10 @@ export const milliseconds = z
 export interface AgentOptions extends AgentConfig {
   /** How long a running turn may be silent before it fails. Default: 10 minutes. */
   idleTimeoutMs?: number;
-  /** How long a turn waits for an approval, an answer or a frontend tool. Default: 30 minutes. */
+  /** How long a turn waits for an approval, an answer or a frontend tool, also across restarts. Default: 7 days. */
   answerTimeoutMs?: number;
+  /** How long a turn that waits keeps its process. A later answer starts another. Default: 30 minutes. */
+  holdTimeoutMs?: number;
   /** The `reason` of an approval's interrupt. assistant-ui needs the default, CopilotKit `"confirmation"`. */
   approvalReason?: "tool_call" | "confirmation";
   onApproval?: ApprovalCallback;
@@ -58,7 +62,14 @@ export type ShapeOf<Options, Base> = {
 
 export const agentOptions = z.object({
   idleTimeoutMs: milliseconds.default(600_000),
-  answerTimeoutMs: milliseconds.default(1_800_000),
+  // No timer runs for this long.
+  answerTimeoutMs: z
+    .number()
+    .int()
+    .positive()
+    .max(366 * DAY_MS)
+    .default(7 * DAY_MS),
+  holdTimeoutMs: milliseconds.default(1_800_000),
   approvalReason: z.enum(["tool_call", "confirmation"]).default("tool_call"),
   onApproval: aFunction<ApprovalCallback>().optional(),
   tools: z.record(z.string(), z.custom<HostTool>()).default({}),

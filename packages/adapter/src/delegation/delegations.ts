@@ -15,6 +15,8 @@ interface Surroundings {
   options: Pick<RunOptions, "mode">;
   /** Those of the latest run. */
   delegates(): readonly Delegate[];
+  /** The answers for a delegate that got this call's task before the turn was dormant. */
+  resumeOf(toolCallId: string): ResumeEntry[] | undefined;
 }
 
 /** A call of the tool, which the client has been shown. */
@@ -58,12 +60,14 @@ export class Delegations {
     }
 
     talk.busy = true;
-    talk.transcript = new Transcript([...talk.transcript.messages, { id: toolCallId, role: "user", content: prompt }]);
+    const { messages } = talk.transcript;
+    if (!messages.some(({ id }) => id === toolCallId))
+      talk.transcript = new Transcript([...messages, { id: toolCallId, role: "user", content: prompt }]);
     const { name } = delegate;
-    writer.write({ type: "subagent-started", id: callId, toolCallId: callId, name, description: prompt, agent });
+    writer.write({ type: "subagent-started", id: toolCallId, toolCallId: callId, name, description: prompt, agent });
     const outcome = await this.#follow(delegate, talk, task);
     talk.busy = false;
-    writer.write({ type: "subagent-ended", id: callId, outcome });
+    writer.write({ type: "subagent-ended", id: toolCallId, outcome });
 
     const output = writer.messages.lastText(toolCallId);
     if (outcome.status === "completed")
@@ -77,10 +81,11 @@ export class Delegations {
   async #follow(
     { id, stop }: Delegate,
     { transcript, options }: Talk,
-    { callId, signal, ask }: Task,
+    { toolCallId, signal, ask }: Task,
   ): Promise<Outcome> {
-    const decoder = new DelegateDecoder(callId);
-    let resume: ResumeEntry[] | undefined;
+    // Under this id, the delegate's calls and requests are found again after the turn has been dormant.
+    const decoder = new DelegateDecoder(toolCallId);
+    let resume = this.#around.resumeOf(toolCallId);
     for (;;) {
       // A later run may come with a token that no longer reaches it.
       const delegate = this.#find(id);
@@ -98,7 +103,7 @@ export class Delegations {
       if (end.type === EventType.RUN_ERROR || end.outcome?.type !== "interrupt") return outcomeOf(end);
       const answers = end.outcome.interrupts.map(async (interrupt) => {
         const agent = decoder.agentOf(interrupt.subagentRunId);
-        return entryOf(interrupt.id, await ask(`${callId}/${interrupt.id}`, agent, decoder.requestOf(interrupt)));
+        return entryOf(interrupt.id, await ask(`${toolCallId}/${interrupt.id}`, agent, decoder.requestOf(interrupt)));
       });
       resume = await Promise.all(answers);
     }
@@ -120,7 +125,7 @@ export class Delegations {
   }
 }
 
-function entryOf(interruptId: string, answer: Answer): ResumeEntry {
+export function entryOf(interruptId: string, answer: Answer): ResumeEntry {
   const { kind: _, ...approval } = answer;
   const payload = answer.kind === "input" ? answer.value : approval;
   return payload === undefined ? { interruptId, status: "cancelled" } : { interruptId, status: "resolved", payload };

@@ -35,6 +35,8 @@ export interface BackendHost {
   startTurn(request: TurnRequest): Turn;
 }
 
+export type Paused = TurnFiles["origin"] & { inDoubt: boolean };
+
 interface Listener {
   /** The folder is ready, and the backend is about to get the prompt. */
   begins(): void;
@@ -122,9 +124,10 @@ export class BackendTurn {
     if (changed) link.update({ briefing: digest(briefing) });
   }
 
-  /** The turn waits for the client. */
-  pause(): void {
+  /** The turn waits for the client. Gives what the link must keep, in case this process is gone before the answer. */
+  pause(): Paused {
     this.#turn?.pause?.();
+    return { ...this.#files.origin, inDoubt: this.#turn?.inDoubt === true };
   }
 
   /** The client is back, with these results. Resolves once the checkpoints have what the person has changed meanwhile. */
@@ -149,8 +152,8 @@ export class BackendTurn {
   settle({ status }: Outcome, hasRun: boolean): void {
     const { link } = this.#host;
     if (hasRun && status === "failed" && this.#carriesOnFrom.length > 0) link.update({ awaited: this.#carriesOnFrom });
-    // The prompt, or a steering message, would otherwise be told twice, or never.
-    if (status !== "completed" && this.#turn?.inDoubt) link.update(UNLINKED);
+    // The prompt, or a steering message, would otherwise be told twice, or never. A parked turn has noted that itself.
+    if (status !== "completed" && this.#turn?.inDoubt && !link.value.parked?.inDoubt) link.update(UNLINKED);
   }
 
   async #saveAndBegin(place: Place | undefined, request: RunRequest, isRetry = false): Promise<void> {

@@ -3,6 +3,7 @@ import {
   BridgeError,
   backendThreadsOf,
   type Link,
+  linkAfterStop,
   messageOf,
   readLink,
   type ThreadLink,
@@ -46,13 +47,16 @@ export class ThreadHandle {
   }
 
   /**
-   * Stops its turn, also one that waits for an answer. What that asked for is not granted.
+   * Stops its turn, also one that waits for an answer. What that asked for is not granted. A host that stores links
+   * stores the `link` that this gives, since a turn that waits may be in no process and only in its link.
    *
    * @example
    * await agent.thread("t1").stop();
    */
-  async stop(): Promise<void> {
-    await this.live?.stop();
+  async stop(): Promise<{ link: ThreadLink }> {
+    const { live } = this;
+    await live?.stop();
+    return { link: linkAfterStop(live?.link.value ?? readLink(this.#naming.stored)) };
   }
 
   /**

@@ -52,10 +52,14 @@ interface Ending {
 }
 
 interface Open {
+  args: unknown;
   stop: AbortController;
   /** What it has asked a person, by the request's id. */
   asked: Map<string, { request: Request; resolve(answer: Answer): void }>;
 }
+
+/** As the writer knows a call. A request's id need not be unique among the ids of the backend's own calls. */
+export const hostCallId = (requestId: string): string => `host:${requestId}`;
 
 /** One turn's calls of the host's tools, and of its other agents. Each is shown before it runs, and runs once. */
 export class HostCalls {
@@ -71,6 +75,12 @@ export class HostCalls {
   /** Whether a call is at work. A run must not end meanwhile, or what the host does would go unseen. */
   get busy(): boolean {
     return [...this.#open.values()].some(({ asked }) => asked.size === 0);
+  }
+
+  /** The arguments of the open call that the writer knows by this id, if it is one of these. */
+  argumentsOf(callId: string): { args: unknown } | undefined {
+    const [, open] = [...this.#open].find(([id]) => hostCallId(id) === callId) ?? [];
+    return open && { args: open.args };
   }
 
   start(call: Call, tool: ReadyTool): void {
@@ -115,13 +125,12 @@ export class HostCalls {
   #start(call: Call, name: string, hidden: boolean | undefined, work: (shown: Shown) => Promise<Ending>): void {
     const { id, agent, args } = call;
     const { writer, whenRunning, deliver, onRest } = this.#around;
-    // A request's id need not be unique among the ids of the backend's own calls.
-    const callId = `host:${id}`;
+    const callId = hostCallId(id);
     writer.write({ type: "tool-started", id: callId, name, args: hidden ? {} : args, agent });
     const toolCallId = writer.tools.open.get(callId)?.toolCallId;
     if (toolCallId === undefined || this.#open.has(id)) return;
     const stop = new AbortController();
-    this.#open.set(id, { stop, asked: new Map() });
+    this.#open.set(id, { args, stop, asked: new Map() });
     void work({ ...call, callId, toolCallId, stop }).then(({ result, parts }) =>
       whenRunning(() => {
         const { status } = result;

@@ -7,6 +7,8 @@ import type { Run } from "../to-ag-ui/run.ts";
 import { TurnWriter } from "../to-ag-ui/turn-writer.ts";
 import type { Application } from "./application.ts";
 import { type BackendHost, BackendTurn } from "./backend-turn.ts";
+import { wokenHost } from "./dormant/turn.ts";
+import { type Awakening, Waking } from "./dormant/waking.ts";
 import { withSummary } from "./history.ts";
 import type { Resume } from "./interrupts.ts";
 import { Meter, type Spent } from "./meter.ts";
@@ -44,6 +46,7 @@ export class LiveTurn {
   readonly #patience: Patience;
   readonly #meter: Meter;
   readonly #turn: BackendTurn;
+  readonly #waking: Waking | undefined;
   readonly #wantsJson: boolean;
   #state: State;
   #application: Application;
@@ -51,24 +54,28 @@ export class LiveTurn {
   /** Settles once a tool of the host may write files again, after a wait for the client. */
   #resumed: Promise<void> | undefined;
 
-  constructor(host: TurnHost, run: Run, request: RunRequest) {
+  /** With an `awakening`, it takes the place of a dormant turn. */
+  constructor(host: TurnHost, run: Run, request: RunRequest, awakening?: Awakening) {
     this.#host = host;
     this.#state = { phase: "running", run };
     this.#application = request.application;
     this.#patience = new Patience(host.settings, (outcome) => this.stop(outcome));
     this.#meter = new Meter(host.backend, request, host.onUsage);
-    this.#turn = new BackendTurn(host, request, {
+    this.#writer = new TurnWriter(newIdScope(), run, new ClientView(request.messages));
+    const waking = awakening && new Waking(awakening, { ...host, writer: this.#writer });
+    this.#waking = waking;
+    this.#turn = new BackendTurn(waking?.isNeeded ? wokenHost(host, waking) : host, request, {
       begins: () => this.#awaitBackend(),
       receive: (event) => this.#receive(event),
       halt: (failure) => void this.stop({ status: "failed", ...failure }),
       fail: (error) => this.#end({ status: "failed", ...toFailure(error) }),
     });
     this.#wantsJson = request.options.outputSchema !== undefined;
-    this.#writer = new TurnWriter(newIdScope(), run, new ClientView(request.messages));
     this.requests = new Requests({
       ...host,
       request,
       writer: this.#writer,
+      waking,
       application: () => this.#application,
       deliver: (id, answer) => this.#turn.answer(id, answer),
       resumed: () => this.#resumed,
@@ -79,6 +86,7 @@ export class LiveTurn {
         this.#gathering = setTimeout(() => this.#park(), GATHER_MS);
       },
     });
+    if (awakening) this.requests.record(awakening.answers);
   }
 
   get phase(): State["phase"] {
@@ -186,8 +194,8 @@ export class LiveTurn {
     const { run } = this.#state;
     this.#clearTimers();
     this.#state = { phase: "parked", backlog: [] };
-    this.#turn.pause();
-    const outcome = this.requests.present();
+    this.#waking?.onParked();
+    const outcome = this.requests.present(this.#turn.pause());
     this.#patience.awaitClient();
     // A forced call is the whole answer, and CopilotKit's suggestions never return a result.
     if (outcome.type === "success" && this.#application.forcedTool !== undefined) void this.stop();
@@ -218,6 +226,7 @@ export class LiveTurn {
         warning(`The model called no tool. ${this.#host.backend.name} can ask it to, but not force it.`),
       );
     }
+    this.#waking?.onEnded(outcome.status === "completed");
     this.#writer.close(outcome);
     if (outcome.status !== "completed" || !this.#wantsJson) return run.end(outcome);
     endWithJson(run, outcome, this.#writer.messages.lastText());

@@ -28,10 +28,12 @@ export class Patience {
     this.#wait = { on: "backend", timer };
   }
 
-  /** Stopping leaves every approval ungranted. The link tells the next run what became of them. */
+  /** Stopping grants nothing. The link tells the next run whether the turn is dormant, or what became of its requests. */
   awaitClient(): void {
+    const { holdTimeoutMs, answerTimeoutMs } = this.#settings;
     this.end();
-    this.#wait = { on: "client", timer: setTimeout(() => this.#stop(), this.#settings.answerTimeoutMs).unref() };
+    const timer = setTimeout(() => this.#stop(), Math.min(holdTimeoutMs, answerTimeoutMs)).unref();
+    this.#wait = { on: "client", timer };
   }
 
   /** The backend waits for work that has time limits of its own, until the function that this gives is called. */

@@ -17,7 +17,10 @@ import { Delegations } from "../delegation/delegations.ts";
 import { DELEGATE_TOOL } from "../delegation/tool.ts";
 import type { TurnWriter } from "../to-ag-ui/turn-writer.ts";
 import { type Application, briefingOf } from "./application.ts";
+import type { Paused } from "./backend-turn.ts";
 import { readToolResult } from "./content.ts";
+import { lastingOptions, parkedOf } from "./dormant/record.ts";
+import type { Waking } from "./dormant/waking.ts";
 import { HostCalls } from "./host-calls.ts";
 import {
   type Asked,
@@ -43,6 +46,8 @@ interface Surroundings {
   settings: AgentSettings;
   link: LinkCell;
   writer: TurnWriter;
+  /** Of a turn that was dormant: the answers that have woken it. */
+  waking: Pick<Waking, "take" | "resumeOf"> | undefined;
   application(): Application;
   /** Hands an answer to the backend. */
   deliver(requestId: string, answer: Answer): void;
@@ -70,9 +75,10 @@ export class Requests {
     this.#around = around;
     const { messages, options } = around.request;
     const delegates = () => around.application().delegates;
+    const resumeOf = (toolCallId: string) => around.waking?.resumeOf(toolCallId);
     this.#hostCalls = new HostCalls({
       ...around,
-      delegations: new Delegations({ writer: around.writer, messages, options, delegates }),
+      delegations: new Delegations({ writer: around.writer, messages, options, delegates, resumeOf }),
       context: () => around.application().asking.context,
       timeoutMs: around.settings.toolTimeoutMs,
       acceptsImages: acceptsImages(around.backend),
@@ -92,7 +98,9 @@ export class Requests {
 
   receive(asked: Asked): void {
     const { request } = asked;
-    if (request.kind === "tool") this.#receiveCall(asked.id, request, asked);
+    const given = asked.relayed ? undefined : this.#around.waking?.take(request);
+    if (given) this.#deliver(asked.id, given);
+    else if (request.kind === "tool") this.#receiveCall(asked.id, request, asked);
     else if (request.kind === "approval" && !asked.relayed) this.#receiveApproval(asked.id, request, asked);
     else this.#queue(asked);
   }
@@ -112,8 +120,8 @@ export class Requests {
    * Writes what the client must answer, and returns the outcome for the run. Interrupts go first and alone:
    * CopilotKit answers any call that it sees at once, which an open interrupt forbids.
    */
-  present(): RunFinishedOutcome {
-    const { writer, settings, link } = this.#around;
+  present({ inDoubt, ...origin }: Paused): RunFinishedOutcome {
+    const { writer, settings, link, request } = this.#around;
     const expiresAt = new Date(Date.now() + settings.answerTimeoutMs).toISOString();
     const waiting = [...this.#forClient.values()];
     const taken = new Set<string | undefined>();
@@ -137,34 +145,26 @@ export class Requests {
 
     const interrupts = this.interrupts.map(({ interrupt }) => interrupt);
     const pendingToolCallIds = this.calls.map(({ toolCallId }) => toolCallId);
-    const calls = [...writer.tools.open.values()].map(({ toolCallId, name, owner }) => {
-      return {
-        toolCallId,
-        name,
-        owner,
-        status: taken.has(toolCallId) ? ("declined" as const) : ("cancelled" as const),
-      };
-    });
-    link.update({
-      awaited: pendingToolCallIds,
-      parked: { interrupts: interrupts.map(({ id }) => ({ id, expiresAt })), calls },
-    });
+    const calls = writer.tools.list().map((call) => ({ ...call, hosted: this.#hostCalls.argumentsOf(call.id) }));
+    const turn = { ...origin, interrupts: this.interrupts, calls, options: lastingOptions(request.options) };
+    link.update({ awaited: pendingToolCallIds, parked: parkedOf(turn, expiresAt, inDoubt) });
     writer.suspend(interrupts);
     return interrupts.length > 0 ? { type: "interrupt", interrupts } : { type: "success", pendingToolCallIds };
+  }
+
+  /** Notes in the link that the wait is over, so that no answer counts a second time. */
+  record(answers: Resume["answers"]): void {
+    const { link } = this.#around;
+    const settled = answers.map((answer) => answer.settled);
+    link.update({ parked: undefined, settled: withSettled(link.value, settled) });
+    for (const { open, answer } of answers) if (!open.relayed) this.#remember(open.request, answer);
   }
 
   /** Records the client's answers, writes their visible effects, and hands them on. */
   accept({ answers }: Resume, results: ReadonlyMap<string, ToolMessage>): void {
     const { writer, link } = this.#around;
-    link.update({
-      ...withResults(link.value, results),
-      parked: undefined,
-      settled: withSettled(
-        link.value,
-        answers.map(({ settled }) => settled),
-      ),
-    });
-    for (const { open, answer } of answers) if (!open.relayed) this.#remember(open.request, answer);
+    this.record(answers);
+    link.update(withResults(link.value, results));
     const toolAnswers = this.calls.splice(0).map((call): [string, Answer] => {
       const result = results.get(call.toolCallId);
       if (!result) {

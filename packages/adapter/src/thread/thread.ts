@@ -4,15 +4,11 @@ import {
   BridgeError,
   callIdsOf,
   conversationOf,
-  type Intent,
-  intentOf,
-  isOperator,
-  isOwnCall,
   isUserMessage,
+  linkAfterStop,
   messageOf,
   noticeEvent,
   readLink,
-  resultsSeen,
   type ThreadLink,
   type ThreadMetadata,
   toFailure,
@@ -32,12 +28,13 @@ import type { Run } from "../to-ag-ui/run.ts";
 import { chooseFolder } from "../workspace/choice.ts";
 import type { Tenant, ThreadFiles } from "../workspace/workspace.ts";
 import { briefingOf, readApplication } from "./application.ts";
-import { type Resume, readResume } from "./interrupts.ts";
+import { type Decision, decide, goesOn } from "./decision.ts";
+import { wakingRequest } from "./dormant/record.ts";
 import { LinkCell } from "./link-cell.ts";
 import { LiveTurn } from "./live-turn.ts";
 import type { Spent } from "./meter.ts";
 import { readRunOptions } from "./run-options.ts";
-import { type RunRequest, requireTask } from "./turn-start.ts";
+import type { RunRequest } from "./turn-start.ts";
 
 /** For a host that keeps threads itself, as the server does. */
 export interface RunHooks {
@@ -156,7 +153,10 @@ export class Thread {
     }
   }
 
+  /** A waiting turn that is cancelled is over. One that fails, as when its agent is closed, is dormant. */
   async stop(outcome: Outcome = { status: "cancelled" }): Promise<void> {
+    if (outcome.status === "cancelled" && this.link.value.parked?.resumable)
+      this.link.update(linkAfterStop(this.link.value));
     for (const run of this.#arriving) run.end(outcome);
     await this.#turn?.stop(outcome);
   }
@@ -190,68 +190,30 @@ export class Thread {
     };
   }
 
-  /** Ends a run that is refused or only repeats. Of any other, tells what it means. */
-  #decide(run: Run, input: RunAgentInput, request: RunRequest): { intent: Intent; resume: Resume } | undefined {
-    if (!this.#turn) this.#settleParked(run);
-    const open = this.#turn?.requests.interrupts ?? [];
-    const resume = readResume(input.resume ?? [], open, this.link.value.settled);
-    const intent = this.#intentOf(request, resume);
-    if (intent.type === "refuse") return void run.fail(intent.failure);
-    if (intent.type === "repeat") {
-      if (intent.notice) run.emit(noticeEvent(intent.notice));
-      const interrupts = open.map(({ interrupt }) => interrupt);
-      return void run.finish(
-        intent.outcome === "interrupt" ? { type: "interrupt", interrupts } : { type: intent.outcome },
-      );
-    }
-    if (!goesOn(intent)) requireTask(intent.type === "seed" ? undefined : intent, request);
-    return { intent, resume };
+  #decide(run: Run, input: RunAgentInput, request: RunRequest): Decision | undefined {
+    return decide({ backend: this.#backend, link: this.link, turn: this.#turn }, run, input, request);
   }
 
   #act(run: Run, input: RunAgentInput, request: RunRequest, hooks: FullHooks): void {
     const decided = this.#decide(run, input, request);
     if (!decided) return;
-    const { intent, resume } = decided;
+    const { intent, resume, dormant } = decided;
     const turn = this.#turn;
-    if (!turn) return this.#start(run, request, intent, hooks);
-    if (goesOn(intent))
+    if (!turn && !dormant) return this.#start(run, request, decided, hooks);
+    if (dormant && goesOn(intent)) return this.#start(run, wakingRequest(dormant, request), decided, hooks);
+    if (turn && goesOn(intent))
       return turn.resume(run, request, resume, toolMessages(intent.news), intent.news.filter(isUserMessage));
-    // Once it has stopped, `run` comes back here.
     const settled = resume.answers.map((answer) => answer.settled);
-    this.link.update({ settled: withSettled(this.link.value, settled) });
-    void turn.stop();
-  }
-
-  #intentOf({ messages, conversation, options, application }: RunRequest, resume: Resume): Intent {
-    if (!this.link.value.heard) {
-      // A link from 0.1 has no `heard`. The model has seen every result in the transcript, but for one that ends it.
-      const heard = [...toolMessages(conversation.slice(0, -1)).keys()].filter((id) => !isOwnCall(id));
-      this.link.value = { ...this.link.value, heard };
-    }
-    const { known, origin } = this.link.value;
-    // Codex cannot erase a thread that has a fork, and a visitor's must be erased when it is deleted.
-    const forks = this.#backend.forks && isOperator(application.user);
-    const thread = this.link.value.thread ?? (forks ? origin?.thread : undefined);
-    const reaches = (index: number) => thread !== undefined && (index === known.length || !!known[index]?.turnId);
-    const answered = new Set(resume.answers.map(({ settled }) => settled.id));
-    const turn = this.#turn;
-    const interrupts = turn?.requests.interrupts.map(({ interrupt }) => interrupt.id) ?? [];
-    return intentOf(
-      { known, reaches, has: resultsSeen(this.link.value) },
-      { ...options, messages, resume: resume.kind },
-      turn && {
-        interrupts,
-        unanswered: interrupts.filter((id) => !answered.has(id)),
-        calls: turn.requests.calls.map(({ toolCallId }) => toolCallId),
-        steerable: turn.canSteer,
-      },
-    );
+    this.link.update({ ...linkAfterStop(this.link.value), settled: withSettled(this.link.value, settled) });
+    // Once it has stopped, `run` comes back here.
+    if (turn) void turn.stop();
+    else this.#act(run, input, request, hooks);
   }
 
   #start(
     run: Run,
     request: RunRequest,
-    intent: Intent,
+    { intent, resume, dormant, place }: Decision,
     { key, user, workspace: lent, workspacesDir, delegated, budgeted, onCommandEnd }: FullHooks,
   ): void {
     const results = toolMessages(request.messages);
@@ -275,23 +237,7 @@ export class Thread {
     const startTurn = (turn: TurnRequest) =>
       backend.startTurn({ ...turn, budgeted, onCommandEnd: delegated ? undefined : onCommandEnd });
     const host = { backend, settings: this.#settings, link: this.link, files, choose, startTurn, onUsage, onEnded };
-    this.#turn = new LiveTurn(host, run, request);
-    this.#turn.start(intent.type === "seed" ? undefined : intent, request);
-  }
-
-  /** A turn that was parked is gone: stopped, expired or crashed. Nothing that it asked for was granted. */
-  #settleParked(run: Run): void {
-    const { parked, settled } = this.link.value;
-    if (!parked) return;
-    const lost = parked.interrupts
-      .filter(({ id }) => !settled.some((one) => one.id === id))
-      .map(({ id, expiresAt }) => ({
-        id,
-        as: Date.parse(expiresAt) <= Date.now() + 1 ? ("expired" as const) : ("lost" as const),
-      }));
-    this.link.update({ parked: undefined, settled: withSettled(this.link.value, lost) });
-    for (const call of parked.calls) run.emit(toolResult(call, { status: call.status }));
+    this.#turn = new LiveTurn(host, run, request, dormant && { dormant, answers: resume.answers });
+    this.#turn.start(place, request);
   }
 }
-
-const goesOn = ({ type }: Intent): boolean => type === "answer" || type === "steer";

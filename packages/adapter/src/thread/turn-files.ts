@@ -1,5 +1,5 @@
 import type { ContentPart, Message } from "@ag-ui/core";
-import { type Failure, isUserMessage, knownAs, type Workspace } from "@codex-ag-ui/core";
+import { type Failure, isUserMessage, type KnownMessage, knownAs, type Workspace } from "@codex-ag-ui/core";
 import type { Backend, HistoryItem, Turn, TurnRequest } from "../contract/backend.ts";
 import { DELEGATE_TOOL } from "../delegation/tool.ts";
 import { inlineData } from "../to-ag-ui/images.ts";
@@ -28,6 +28,12 @@ export class TurnFiles {
     this.#host = host;
     this.#files = host.files;
     this.#request = request;
+  }
+
+  /** The user message that its checkpoints are filed under, and the folder that they are of. */
+  get origin(): { prompt: KnownMessage | undefined; folder: string | undefined } {
+    const last = this.#request.conversation.findLast(isUserMessage);
+    return { prompt: this.#request.prompt ?? (last && knownAs(last)), folder: this.#workspace?.folder };
   }
 
   async open(preparation: Preparation): Promise<Workspace | undefined> {
@@ -60,9 +66,8 @@ export class TurnFiles {
     // The model is told again after a rewind, and in a new backend thread.
     const knows = !reverted || (reverted.told && request.thread && request.rewindTo === undefined);
     const turn = this.#host.startTurn(knows ? request : { ...request, history: [...request.history, tell(reverted)] });
-    const { conversation, application } = this.#request;
-    const prompt = conversation.findLast(isUserMessage);
-    const { id = "", digest = "" } = prompt ? knownAs(prompt) : {};
+    const { application } = this.#request;
+    const { id = "", digest = "" } = this.origin.prompt ?? {};
     const hostTools = application.hostTools.map(({ declared }) => declared.name);
     if (application.delegates.length > 0) hostTools.push(DELEGATE_TOOL);
     const watch = this.#files.watch({ messageId: id, prompt: digest, onExcess });

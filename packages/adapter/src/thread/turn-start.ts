@@ -35,6 +35,8 @@ export interface RunRequest {
   conversation: Message[];
   application: Application;
   options: RunOptions;
+  /** Of a turn that was dormant: the user message that began it. */
+  prompt?: KnownMessage;
   /** Known once the turn's folder is ready. */
   workspace?: Workspace;
   /** The attachments that have been put there. */

@@ -10,6 +10,9 @@ import type { Run } from "./run.ts";
 import { SubagentWriter } from "./subagents.ts";
 import { ToolWriter } from "./tools.ts";
 
+/** A call that was open while its turn was dormant has outlived the sub-agent that made it. */
+const isOfOpenCall = ({ type }: TurnEvent): boolean => type === "tool-output" || type === "tool-finished";
+
 /**
  * Writes one turn as AG-UI events, into one run after another. With `Run`, it alone owns the protocol's
  * rules: what is open, unique ids, and closing everything.
@@ -52,7 +55,7 @@ export class TurnWriter implements Outlet {
     if (event.type === "usage") {
       this.#run.spend(event.tokens);
       if (event.agent !== undefined) this.#subagents.spend(event.agent, event.tokens);
-    } else if (event.agent === undefined || owner !== undefined) {
+    } else if (event.agent === undefined || owner !== undefined || isOfOpenCall(event)) {
       this.#write(event, owner);
     }
   }

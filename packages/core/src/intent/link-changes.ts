@@ -90,6 +90,16 @@ export function forkLink(link: Link, keptIds: ReadonlySet<string>): Link {
   return { ...seeded, ...part(cut, ({ fork }) => fork === "session"), origin };
 }
 
+/** The turn that waited is over, so no answer can make it go on. */
+export function linkAfterStop(link: Link): Link {
+  const { parked, standIn } = link;
+  return {
+    ...link,
+    ...(parked && { parked: { ...parked, resumable: undefined } }),
+    ...(standIn && { standIn: { ...standIn, link: linkAfterStop(standIn.link) } }),
+  };
+}
+
 /**
  * For a host that was cut off during a run, with the link and the messages that it had stored by then. If they end
  * in something of the client's, nobody knows whether the backend got it: it would be told twice, or never.

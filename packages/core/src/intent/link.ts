@@ -58,10 +58,14 @@ export interface Link {
   summary?: { from: string; text: string; whole?: true };
   /** The ids of user messages that a hook has kept from the model. No seeding may bring them in after all. */
   blocked?: string[];
-  /** What the client is owed if the parked turn is gone when it comes back. */
+  /** The turn that waits for the client. Its calls end in their `status` if it is over when the client comes back. */
   parked?: {
     interrupts: { id: string; expiresAt: string }[];
     calls: (OpenCall & { status: ToolStatus })[];
+    /** Unless it has been stopped: what another process needs to go on with it. Only the adapter reads `turn`. */
+    resumable?: { until: string; turn: unknown };
+    /** Only its process knows whether the backend's thread has all that it was given. */
+    inDoubt?: true;
   };
 }
 
@@ -106,6 +110,9 @@ export const NEW_LINK: Link = { version: 1, known: [], remembered: {}, settled: 
 /** One from a later version is not guessed at. Its thread is seeded anew. */
 export const readLink = (stored: ThreadLink | null | undefined): Link =>
   stored?.version === NEW_LINK.version ? (stored as Link) : NEW_LINK;
+
+/** Whether an answer can make its parked turn go on, even if no process has that. A timer may fire 1 ms early. */
+export const isResumable = ({ parked }: Link): boolean => Date.parse(parked?.resumable?.until ?? "") > Date.now() + 1;
 
 export const withSettled = (link: Link, more: SettledInterrupt[]): SettledInterrupt[] =>
   [...link.settled, ...more].slice(-Math.max(MAX_SETTLED, more.length));

@@ -9,6 +9,7 @@ import { follow, type Offer } from "../readers/follow.ts";
 import { readOutline } from "../store/messages.ts";
 import type { Db } from "../store/schema.ts";
 import { type Address, findThread } from "../store/threads.ts";
+import { accepted, prefersAsync } from "./async-runs.ts";
 import { withIds } from "./message-ids.ts";
 import { runQuery } from "./protocol-0.ts";
 import { followUpId } from "./reused-run-id.ts";
@@ -27,9 +28,12 @@ export function agentRoutes(services: Services): Route[] {
     const pace = pacer();
     requireWithinLimits(input, services.limits);
     await pace();
-    streams.requireRoom(owner);
+    const isAsync = prefersAsync(c);
+    if (!isAsync) streams.requireRoom(owner);
+    const respondUnstored = (events: Event[]) =>
+      isAsync ? accepted(c, input, events) : streams.respond(c, { owner, ...unstored(events) });
     const tooLarge = await roster.get(agentId).whyTooLarge?.(input);
-    if (tooLarge) return streams.respond(c, { owner, ...unstored(tooLargeRun(input, tooLarge)) });
+    if (tooLarge) return respondUnstored(tooLargeRun(input, tooLarge));
     const { threadId } = input;
     const messages = await withIds(input.messages, () => readKnown(db, { owner, threadId }));
     await pace();
@@ -47,8 +51,9 @@ export function agentRoutes(services: Services): Route[] {
     const first = await execute(input.runId);
     const followUp = "repeated" in first && first.repeated && followUpId(input, first.started);
     const result = followUp ? await execute(followUp) : first;
-    if ("unstored" in result) return streams.respond(c, { owner, ...unstored(result.unstored) });
+    if ("unstored" in result) return respondUnstored(result.unstored);
     const { runId, key, started, openedSeq, repeated } = result;
+    if (isAsync) return accepted(c, { threadId, runId });
     // Whoever repeats a request only watches.
     const cancels = !repeated && input.forwardedProps?.bridge?.onDisconnect !== "continue";
     return streams.respond(c, {

@@ -28,6 +28,7 @@ export function openApi(routes: Route[]): object {
 
 function operationOf({ method, path, operationId, summary, access, body, query, returns }: Route): object {
   const resumes = method === "get" && returns === "events";
+  const runs = method === "post" && returns === "events";
   const parameters = [
     ...[...path.matchAll(/:(\w+)/g)].map(([, name]) => ({ name, in: "path", required: true, ...TEXT })),
     ...Object.entries((query && jsonSchema(query).properties) ?? {}).map(([name, schema]) => ({
@@ -36,6 +37,7 @@ function operationOf({ method, path, operationId, summary, access, body, query, 
       schema,
     })),
     ...(resumes ? [{ name: "Last-Event-ID", in: "header", ...TEXT }] : []),
+    ...(runs ? [{ name: "Prefer", in: "header", ...TEXT, example: "respond-async" }] : []),
   ];
   return {
     operationId,
@@ -43,7 +45,11 @@ function operationOf({ method, path, operationId, summary, access, body, query, 
     parameters,
     ...(access === "anyone" && { security: [] }),
     ...(body && { requestBody: { required: true, content: json(body) } }),
-    responses: { ...responseOf(returns), default: { $ref: "#/components/responses/Refusal" } },
+    responses: {
+      ...responseOf(returns),
+      ...(runs && { 202: ACCEPTED }),
+      default: { $ref: "#/components/responses/Refusal" },
+    },
   };
 }
 
@@ -57,6 +63,11 @@ function responseOf(returns: Route["returns"]): object {
 }
 
 const json = (schema: z.ZodType) => ({ "application/json": { schema: jsonSchema(schema) } });
+
+const ACCEPTED = {
+  description: "With `Prefer: respond-async`: the run goes on with nobody reading.",
+  content: json(z.object({ threadId: z.string(), runId: z.string() })),
+};
 
 function jsonSchema(schema: z.ZodType) {
   const checked = schema instanceof z.ZodPipe ? schema.out : schema;

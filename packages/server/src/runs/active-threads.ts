@@ -56,8 +56,8 @@ export class ActiveThreads {
     if (this.#byName.get(nameOf(active.address)) === active) this.#byName.delete(nameOf(active.address));
   }
 
-  /** Keeps room for one more run while `start` makes it live, or refuses. */
-  async admit<T>(address: Address, start: () => Promise<T>): Promise<T> {
+  /** Keeps room for one more run while `start` makes it live, or refuses. `waits`: the thread has a turn that does. */
+  async admit<T>(address: Address, waits: boolean, start: () => Promise<T>): Promise<T> {
     const { owner } = address;
     const { liveRuns, liveRunsPerUser, parkedTurns, parkedTurnsPerUser } = this.#limits;
     const ownersOf = (some: ActiveThread[]) => some.map(({ address }) => address.owner);
@@ -80,7 +80,7 @@ export class ActiveThreads {
       ? visitors(parked) >= parkedTurns || own(parked) >= parkedTurnsPerUser
       : own(parked) >= parkedTurns;
     // An answer to a parked turn is always welcome.
-    if (full && !this.get(address)) {
+    if (full && !waits) {
       throw new Refusal("too_many_parked_turns", "Too many turns wait for an answer. Answer or stop one first.");
     }
     this.#starting.add(address);

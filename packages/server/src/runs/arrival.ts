@@ -15,7 +15,7 @@ import { threadNotFound } from "../errors/refusal.ts";
 import { isAgentImage, unlinkImages } from "../store/images.ts";
 import { type Outline, type Placed, readMessages, readOutline } from "../store/messages.ts";
 import type { Db, ThreadRow } from "../store/schema.ts";
-import { awaitedBy, isStored, linkOf } from "../store/threads.ts";
+import { awaitedBy, hasOpenTurn, isStored, linkOf } from "../store/threads.ts";
 import { type Branch, branchOf, wholeTranscript, withoutStoredCalls } from "./branch.ts";
 
 /**
@@ -51,7 +51,9 @@ export async function readArrival(
   const moved = thread.agent_id !== agent.id;
   const outline = isNew ? [] : await readOutline(db, key, last);
   // CopilotKit puts an approval's answer where the command's result belongs.
-  const reserved = thread.held ? awaitedBy(thread).interrupts.flatMap(({ toolCallId }) => toolCallId ?? []) : [];
+  const reserved = hasOpenTurn(thread)
+    ? awaitedBy(thread).interrupts.flatMap(({ toolCallId }) => toolCallId ?? [])
+    : [];
   const branch = branchOf(outline, input, reserved);
   await pace();
   const isPartial = branch.intent.begins === "later";

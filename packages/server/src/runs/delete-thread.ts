@@ -2,12 +2,13 @@ import { threadNotFound } from "../errors/refusal.ts";
 import { madeFor } from "../store/backend-threads.ts";
 import { discardThread } from "../store/draft.ts";
 import { REMOVE_WITHIN_MS, removalOfThread } from "../store/removals.ts";
-import { isSqlite, type ThreadRow } from "../store/schema.ts";
+import { type Db, isSqlite, type ThreadRow } from "../store/schema.ts";
 import { resting } from "../store/threads.ts";
 import type { CommandOf, Results } from "./commands.ts";
 import { eraseAll } from "./erase.ts";
 import { ELSEWHERE, removeThreadFiles } from "./file-removal.ts";
 import type { RunServices } from "./services.ts";
+import { blankBodies } from "./webhooks/erasure.ts";
 
 /** Gives `undefined` if the thread has changed meanwhile, and is to be read again. */
 export async function stopAndDelete(
@@ -27,10 +28,15 @@ export async function stopAndDelete(
   const erase_until = command.eraseBackend ? Date.now() + REMOVE_WITHIN_MS : 0;
   const backendThreads = [...made].map(([id, agent_id]) => ({ id, agent_id, erase_until }));
   const removal = removalOfThread(thread);
-  if (!(await discardThread(db, thread, backendThreads, removal))) return undefined;
+  const ended = thread.status === "waiting" ? { ...thread, ...resting() } : undefined;
+  const withWebhooks = async (trx: Db) => {
+    if (ended) await turns.store(trx, ended, { cancelled: true });
+    await blankBodies(trx, thread);
+  };
+  if (!(await discardThread(db, thread, backendThreads, removal, withWebhooks))) return undefined;
   feeds.unrecorded.delete(thread.key);
   services.changes.tell(command);
-  if (thread.status === "waiting") turns.tell({ ...thread, ...resting() }, "cancelled");
+  if (ended) turns.tell(ended, { cancelled: true });
   // The files go first: on a full disk, the rest needs the room.
   const files = await removeThreadFiles(services, removal);
   const remains = command.eraseBackend

@@ -17,6 +17,7 @@ import { eraseOne } from "./erase.ts";
 import { removeThreadFiles, removeUserFiles, sweepFolders } from "./file-removal.ts";
 import type { Runs } from "./runs.ts";
 import type { RunServices } from "./services.ts";
+import { dropBodies } from "./webhooks/erasure.ts";
 
 const ROUND_MS = 60_000;
 const SWEEP_FOLDERS_MS = 3_600_000;
@@ -74,6 +75,7 @@ export class Deletions {
     const addresses = (await threadIdsOf(db, owner)).map((threadId) => ({ owner, threadId }));
     const { deletedThreads, remains } = await this.#deleteAll(addresses, { eraseBackend });
     await noteUserErased(db, owner);
+    await dropBodies(db, owner);
     remains.push(...(await removeUserFiles(this.#services, owner)));
     await anonymiseUsage(db, owner);
     return { deletedThreads, remains: [...new Set(remains), ...(await this.#scrub())] };

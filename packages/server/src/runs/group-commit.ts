@@ -15,6 +15,8 @@ const GATHER_MS = 2;
 export interface Entry {
   rows: EventRow[];
   changes?: Partial<ThreadRow>;
+  /** Stores what goes with the changes, once. */
+  alongside?(trx: Db): Promise<void>;
 }
 
 export interface Writer {
@@ -91,9 +93,11 @@ export class GroupCommit {
       for (const id of new Set(batch.map(({ writer }) => writer.nodeId))) await node.fence(trx, id);
       await appendEvents(trx, rows);
       for (const { writer, entry } of batch) {
+        if (!entry.changes) continue;
         // A repeat of a commit that did go through must not undo what has happened to the thread since.
-        if (entry.changes)
-          await updateThread(trx, { key: writer.key, status: "running", node: writer.nodeId }, entry.changes);
+        const running = { key: writer.key, status: "running", node: writer.nodeId } as const;
+        const { numAffectedRows } = await updateThread(trx, running, entry.changes);
+        if (numAffectedRows === 1n) await entry.alongside?.(trx);
       }
       await node.announce(
         trx,

@@ -6,7 +6,16 @@ import type { Limits } from "../options.ts";
 import { appendEvents, eventRow, fitInEvent } from "../store/events.ts";
 import { appendMessages, dropMessages } from "../store/messages.ts";
 import type { Db, EventRow, ThreadRow } from "../store/schema.ts";
-import { advanceThread, insertRun, insertThread, isStored, timeAfter, titled, titleFrom } from "../store/threads.ts";
+import {
+  advanceThread,
+  hasOpenTurn,
+  insertRun,
+  insertThread,
+  isStored,
+  timeAfter,
+  titled,
+  titleFrom,
+} from "../store/threads.ts";
 import { asLastTurn } from "../store/turns/table.ts";
 import type { Arrival } from "./arrival.ts";
 import { answeredIn } from "./branch.ts";
@@ -41,7 +50,7 @@ export async function storeInput(
   await pace();
   const seq = last + rows.length;
   const brought = [added, input.resume, state === before.state ? "" : state];
-  if (!(before.held && isShortAnswer(brought))) {
+  if (!(hasOpenTurn(before) && isShortAnswer(brought))) {
     requireRoomInThread(limits, before.owner, kept, added.length);
     await requireStorage({ db, limits }, before.owner, brought);
   }
@@ -49,7 +58,15 @@ export async function storeInput(
   const now = timeAfter(before);
   const step = await turnStepOf(db, arrival, now);
   const changes = {
-    ...{ agent_id: agent.id, status: "running", node: node.id, held: 1, archived: 0, updated_at: now },
+    ...{
+      agent_id: agent.id,
+      status: "running",
+      node: node.id,
+      held: 1,
+      expires_at: null,
+      archived: 0,
+      updated_at: now,
+    },
     ...{ last_seq: seq, folded_seq: seq, last_run: JSON.stringify({ runId }) },
     ...asLastTurn(step.turn),
     ...(state !== before.state && { state }),

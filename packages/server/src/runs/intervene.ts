@@ -4,7 +4,7 @@ import { knownAs } from "@codex-ag-ui/core";
 import { Refusal } from "../errors/refusal.ts";
 import { readOutline } from "../store/messages.ts";
 import type { ThreadRow } from "../store/schema.ts";
-import { advanceThread, findRun, lastRunOf, resting } from "../store/threads.ts";
+import { findRun, lastRunOf } from "../store/threads.ts";
 import { endTurn } from "../store/turns/record.ts";
 import { changeLastTurn } from "../store/turns/table.ts";
 import type { CommandOf, Results } from "./commands.ts";
@@ -32,11 +32,9 @@ export async function cancelRun(
   }
 
   if (liveOnly || thread.status !== "waiting") return { stopped: false };
-  await services.activeThreads.get(command)?.agent.stop(thread.key);
+  await services.roster.find(thread.agent_id)?.stop(thread.key);
   const turn = changeLastTurn(thread, (waiting) => endTurn(waiting, "cancelled", Date.now()));
-  const stopped = await advanceThread(services.db, thread, { held: 0, ...resting(), ...turn });
-  if (stopped) services.turns.tell({ ...thread, ...resting() }, "cancelled");
-  return { stopped };
+  return { stopped: await services.turns.cancelWaiting(services.db, thread, turn) };
 }
 
 /** Gives `undefined` if the thread is to be read again. */

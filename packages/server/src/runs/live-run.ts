@@ -1,5 +1,5 @@
 import { type Event, EventType, type RunAgentInput } from "@ag-ui/core";
-import { enqueueMerged, messageOf, type Problem } from "@codex-ag-ui/core";
+import { enqueueMerged, isResumable, type Link, messageOf, type Problem } from "@codex-ag-ui/core";
 import { Subscription } from "rxjs";
 import { OPERATOR } from "../access/caller.ts";
 import { eventForVisitor } from "../access/discretion.ts";
@@ -9,12 +9,14 @@ import type { RunReport } from "../observe/run-report.ts";
 import type { Feed } from "../readers/feeds.ts";
 import { eventRow } from "../store/events.ts";
 import type { ThreadRow } from "../store/schema.ts";
-import { awaitedBy, linkOf, resting, timeAfter } from "../store/threads.ts";
+import { awaitedBy, linkForRun, resting, timeAfter } from "../store/threads.ts";
 import { afterRun, problemIn, type Terminal } from "../store/turns/record.ts";
 import { RunNotes } from "../store/turns/run-notes.ts";
 import { changeLastTurn } from "../store/turns/table.ts";
 import type { Entry, GroupCommit, Writer } from "./group-commit.ts";
 import type { TurnRole } from "./turn-step.ts";
+import type { TurnEnding, TurnWatch } from "./turn-watch.ts";
+import { FinalAnswer } from "./webhooks/final-answer.ts";
 
 /** What a run brings, once it is in the store. */
 export interface StoredInput {
@@ -34,7 +36,7 @@ export interface StoredInput {
 
 /** `parked`: the agent keeps the turn for a later run. `abandoned`: the log lacks the run's end. */
 type Ending =
-  { as: "ended" | "parked"; changes: Partial<ThreadRow>; cancelled: boolean } | { as: "abandoned"; cause?: Problem };
+  { as: "ended" | "parked"; changes: Partial<ThreadRow>; how: TurnEnding } | { as: "abandoned"; cause?: Problem };
 
 interface Wiring {
   agent: ServedAgent;
@@ -42,6 +44,7 @@ interface Wiring {
   workspacesDir: string;
   onCommandEnd: ServedHooks["onCommandEnd"];
   commits: GroupCommit;
+  turns: TurnWatch;
   feed: Feed;
   report: RunReport;
 }
@@ -63,11 +66,13 @@ export class LiveRun implements Writer {
   readonly #subscription = new Subscription();
   readonly #stored: Pick<StoredInput, "thread" | "before" | "role">;
   readonly #notes = new RunNotes();
+  readonly #answer = new FinalAnswer();
   #settle: (ending: Ending) => void = () => {};
   #queue: Event[] = [];
   #changes: Partial<ThreadRow> | undefined;
   #seq: number;
-  #cancelled = false;
+  #link: Link | null;
+  #how: TurnEnding = {};
   /** Why the server stopped it, if not at a client's wish. */
   #failure: Problem | undefined;
 
@@ -79,6 +84,7 @@ export class LiveRun implements Writer {
     this.#shown = thread.owner === OPERATOR ? (event) => event : eventForVisitor;
     this.#stored = { thread, before, role };
     this.#seq = thread.last_seq;
+    this.#link = linkForRun({ link: thread.link, status: before.status });
     this.ending = new Promise((resolve) => {
       this.#settle = resolve;
     });
@@ -91,9 +97,10 @@ export class LiveRun implements Writer {
       workspacesDir: wiring.workspacesDir,
       onCommandEnd: wiring.onCommandEnd,
       signal: this.#stop.signal,
-      link: linkOf(thread),
+      link: this.#link,
       onLink: (link) => {
         if (this.ended) return;
+        this.#link = link as Link;
         this.#changes = { link: JSON.stringify(link) };
         wiring.commits.wake(this);
       },
@@ -119,17 +126,20 @@ export class LiveRun implements Writer {
   }
 
   take(): Entry {
-    const entry = { rows: this.#queue.map((event) => eventRow(this.key, ++this.#seq, event)), changes: this.#changes };
-    if (this.ended) entry.changes = { ...entry.changes, last_seq: this.#seq };
+    const rows = this.#queue.map((event) => eventRow(this.key, ++this.#seq, event));
+    const changes = this.ended ? { ...this.#changes, last_seq: this.#seq } : this.#changes;
     this.#queue = [];
     this.#changes = undefined;
-    return entry;
+    const { thread, role } = this.#stored;
+    // A run that is part of no turn has no news of one.
+    if (!this.ended || role === "none") return { rows, changes };
+    return { rows, changes, alongside: (trx) => this.#wiring.turns.store(trx, { ...thread, ...changes }, this.#how) };
   }
 
   stored({ rows, changes }: Entry): void {
     this.#wiring.feed.publish(rows);
     if (changes?.last_seq === undefined) return;
-    this.#settle({ as: changes.held ? "parked" : "ended", changes, cancelled: this.#cancelled });
+    this.#settle({ as: changes.held ? "parked" : "ended", changes, how: this.#how });
   }
 
   /** An agent must not work on unrecorded, so the turn is stopped. The log gets its end when the store allows. */
@@ -158,6 +168,7 @@ export class LiveRun implements Writer {
       this.#wiring.report.follow(event);
       const shown = this.#shown(event);
       if (!shown) return;
+      this.#answer.follow(shown);
       enqueueMerged(this.#queue, shown);
     }
     this.#wiring.commits.wake(this);
@@ -171,7 +182,8 @@ export class LiveRun implements Writer {
     const event = (this.#shown(end) ?? end) as Terminal;
     this.#changes = { ...this.#changes, ...this.#changesAt(event) };
     this.ended = true;
-    this.#cancelled = outcome?.type === "cancelled" && !failure;
+    const result = event.type === EventType.RUN_FINISHED ? event.result : undefined;
+    this.#how = { cancelled: outcome?.type === "cancelled" && !failure, answer: this.#answer.text, result };
     this.#queue.push(event);
     this.#wiring.report.end(end);
   }
@@ -185,13 +197,14 @@ export class LiveRun implements Writer {
     const error = problemIn(terminal);
     const outcome = terminal.type === EventType.RUN_FINISHED ? terminal.outcome : undefined;
     const parked = agent.isWaiting(this.key);
-    const asked = resting({
-      interrupts: outcome?.type === "interrupt" ? outcome.interrupts : [],
-      pendingToolCallIds: (outcome?.type === "success" && outcome.pendingToolCallIds) || [],
-    });
+    const link = this.#link;
+    const waits = parked || (link !== null && isResumable(link));
+    const interrupts = outcome?.type === "interrupt" ? outcome.interrupts : [];
+    const pendingToolCallIds = (outcome?.type === "success" && outcome.pendingToolCallIds) || [];
+    const asked = resting({ interrupts, pendingToolCallIds }, link);
     // A run that was refused outright, as for a malformed answer, leaves the questions open.
-    const unchanged = asked.status === "idle" && (parked || (error && !notes.eventful && !agent.parks));
-    const status = { ...(unchanged ? resting(awaitedBy(thread)) : asked), held: parked ? 1 : 0 } as const;
+    const unchanged = asked.status === "idle" && (waits || (error && !notes.eventful && !agent.parks));
+    const status = { ...(unchanged ? resting(awaitedBy(thread), link) : asked), held: parked ? 1 : 0 } as const;
     // Nor does an answer that comes too late say anything of how its turn went.
     if (role === "none" && error) return { ...status, last_run: before.last_run, updated_at: before.updated_at };
 

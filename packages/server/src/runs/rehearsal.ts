@@ -5,7 +5,7 @@ import { OPERATOR } from "../access/caller.ts";
 import { eventForVisitor } from "../access/discretion.ts";
 import type { Roster } from "../agents/roster.ts";
 import { Refusal } from "../errors/refusal.ts";
-import { linkOf } from "../store/threads.ts";
+import { linkForRun } from "../store/threads.ts";
 import { type Arrival, asksForTurn, resolvesOpen } from "./arrival.ts";
 
 /** Only the agent that has asked can take an answer. Going to another would end the turn that waits for it. */
@@ -23,7 +23,7 @@ export function requireAsker(roster: Roster, arrival: Arrival): void {
 /** The whole of the run, if its agent can tell that it would have no effect. */
 export function rehearse(arrival: Arrival, user: User): Event[] | undefined {
   const { agent, thread, input, move, added } = arrival;
-  const events = agent.rehearse?.(input, { key: thread.key, user, link: move ? move.link : linkOf(thread) });
+  const events = agent.rehearse?.(input, { key: thread.key, user, link: move ? move.link : linkForRun(thread) });
   if (!events) return undefined;
   // Any run closes the calls of a turn that is gone, which is worth storing, unless a refused message would be stored too.
   const others = events.filter(({ type }) => type !== EventType.TOOL_CALL_RESULT);

@@ -1,9 +1,9 @@
 import { type Event, EventType } from "@ag-ui/core";
-import { linkAfterCut, type Problem, resultsOwed } from "@codex-ag-ui/core";
+import { isResumable, linkAfterCut, type Problem, readLink, resultsOwed } from "@codex-ag-ui/core";
 import { appendEvents, eventRow } from "../store/events.ts";
 import { foldRun, readThread } from "../store/fold.ts";
 import type { ThreadRow } from "../store/schema.ts";
-import { advanceThread, awaitedBy, lastRunOf, resting } from "../store/threads.ts";
+import { advanceThread, awaitedBy, lastRunOf, linkOf, resting } from "../store/threads.ts";
 import { endTurn } from "../store/turns/record.ts";
 import { changeLastTurn } from "../store/turns/table.ts";
 import { Unclosed } from "../store/unclosed.ts";
@@ -14,16 +14,10 @@ const SERVER_LOST: Problem = {
   message: "The server stopped during this run. What came before is kept. Send a message to go on.",
 };
 
-const WHY_VOID: Record<string, string> = {
-  server_shutdown: "The server shut down",
-  interrupt_expired: "The time ran out",
-  backend_crashed: "The turn ended",
-};
-
 /** Settles a thread whose turn is no longer in any node's memory. A run that was cut gets its end. */
 export async function repair(services: RunServices, thread: ThreadRow, cause = SERVER_LOST) {
   const { db, node, turns } = services;
-  if (thread.status !== "running") return voidInterrupts(services, thread, cause);
+  if (thread.status !== "running") return letGo(services, thread, cause);
   const { messages, openEvents = [], lastEventId, lastRun, turns: all } = await readThread(db, thread, "linked");
   const unclosed = new Unclosed();
   for (const event of openEvents) unclosed.follow(event);
@@ -40,6 +34,7 @@ export async function repair(services: RunServices, thread: ThreadRow, cause = S
   const won = await db.transaction().execute(async (trx) => {
     if (!(await advanceThread(trx, thread, changes))) return false;
     await appendEvents(trx, rows);
+    await turns.store(trx, { ...thread, ...changes });
     await node.announce(trx, [thread.key]);
     return true;
   });
@@ -48,20 +43,25 @@ export async function repair(services: RunServices, thread: ThreadRow, cause = S
   await foldRun(db, { ...thread, ...changes });
 }
 
-/** Nothing can take an approval now. A frontend tool's result is still welcome in a new turn. */
-async function voidInterrupts({ db, node, turns, log }: RunServices, thread: ThreadRow, cause: Problem) {
-  const { interrupts, pendingToolCallIds } = awaitedBy(thread);
+/** A turn that waits is dormant from now on, unless its time is up. */
+async function letGo(services: RunServices, thread: ThreadRow, cause: Problem): Promise<void> {
+  if (isResumable(readLink(linkOf(thread)))) await advanceThread(services.db, thread, { held: 0 });
+  else await voidInterrupts(services, thread, cause);
+}
+
+/**
+ * Nothing can take an approval now: it has expired, or comes from a backup or from a version that kept too little
+ * of it. A frontend tool's result is still welcome in a new turn.
+ */
+async function voidInterrupts({ db, turns, log }: RunServices, thread: ThreadRow, cause: Problem) {
+  const { interrupts } = awaitedBy(thread);
+  if (interrupts.length === 0) return void (await advanceThread(db, thread, { held: 0 }));
   const expired = interrupts.some(({ expiresAt = "" }) => Date.parse(expiresAt) <= Date.now() + 1);
-  const agentEnded = cause === SERVER_LOST && thread.node === node.id;
-  const code = expired ? "interrupt_expired" : agentEnded ? "backend_crashed" : cause.code;
-  const message = `${WHY_VOID[code] ?? "The server stopped"} while the agent waited for an answer, so what it asked for was not granted. Send a message to go on.`;
+  const code = expired ? "interrupt_expired" : cause.code;
+  const message = `${expired ? "The time ran out" : "The server stopped"} while the agent waited for an answer, so what it asked for was not granted. Send a message to go on.`;
   const last_run = JSON.stringify({ ...lastRunOf(thread), error: { code, message } });
   const turn = changeLastTurn(thread, (waiting) => endTurn(waiting, { code, message }, Date.now()));
-  const failed = interrupts.length > 0 && { last_run, ...turn, read_at: 0 };
-  const rest = { ...resting({ interrupts: [], pendingToolCallIds }), ...failed };
-  if (!(await advanceThread(db, thread, { held: 0, ...rest }))) return;
-  if (rest.status !== thread.status) turns.tell({ ...thread, ...rest }, "cancelled");
-  if (interrupts.length === 0) return;
+  if (!(await turns.cancelWaiting(db, thread, { last_run, ...turn, read_at: 0 }))) return;
   const fields = { owner: thread.owner, threadId: thread.id, code, interrupts: interrupts.map(({ id }) => id) };
   log.warn(fields, "An open approval or question is void");
 }

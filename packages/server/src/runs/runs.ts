@@ -31,6 +31,8 @@ const SHUTDOWN: Problem = {
 /** Work that only reads, and may take long. It is done after its turn in line, so that the next run need not wait for it. */
 type Reading = () => Promise<Result>;
 
+type Standing = "held" | "node" | "accepting" | "owner" | "id" | "expires_at";
+
 type Reply = { result: Result } | { refusal: { code: RefusalCode; message: string } };
 
 /** Gets each command to the node that holds its thread, and repairs the threads whose node is gone. */
@@ -117,7 +119,6 @@ export class Runs {
     this.#draining = true;
     await node.retire().catch(() => {});
     while (!deadline.aborted && (this.#lines.size > 0 || busy())) await sleep(20);
-    // First, or a sweep that finds a turn ended by the loop below would blame the agent.
     this.#closed.abort();
     for (let left = activeThreads.all; left.length > 0; left = activeThreads.all) {
       await Promise.all(
@@ -139,7 +140,7 @@ export class Runs {
     const live = activeThreads.get(command)?.live;
     if (live?.run.ended) await live.done;
     const thread = await findThread(db, command);
-    if (thread && this.#isOrphan(thread)) return void (await this.#repair(thread));
+    if (thread && this.#needsRepair(thread)) return void (await this.#repair(thread));
     // An idle thread stays with its node too, where its backend's history and its workspace are.
     const elsewhere = thread?.node && thread.node !== node.id && (thread.held || thread.accepting);
     return elsewhere ? (thread.node as string) : this.#carryOut(command, thread);
@@ -169,8 +170,9 @@ export class Runs {
     throw new Refusal(reply.refusal.code, reply.refusal.message);
   }
 
-  #isOrphan({ held, node, accepting, owner, id }: Pick<FoundThread, "held" | "node" | "accepting" | "owner" | "id">) {
-    if (!held) return false;
+  /** Its turn is not in the memory of the node that holds it, or is dormant and out of time. */
+  #needsRepair({ held, node, accepting, owner, id, expires_at }: Pick<FoundThread, Standing>): boolean {
+    if (!held) return expires_at !== null && expires_at <= Date.now();
     return node === this.#services.node.id
       ? !this.#services.activeThreads.get({ owner, threadId: id })
       : accepting === null;
@@ -190,18 +192,20 @@ export class Runs {
     const { db, node } = this.#services;
     // While the store fails, requests say so. Here it is only tried again.
     await node.reap().catch(() => {});
-    const held = await db
+    const threads = db
       .selectFrom("threads")
       .leftJoin("nodes", "nodes.id", "threads.node")
-      .select(["owner", "threads.id", "held", "node", "accepting"])
+      .select(["owner", "threads.id", "held", "node", "accepting", "threads.expires_at"]);
+    const suspects = await threads
       .where("held", "=", sql.lit(1))
       .where((where) => where.or([where("node", "=", node.id), where("accepting", "is", null)]))
+      .unionAll(threads.where("threads.expires_at", "<=", Date.now()))
       .execute()
       .catch(() => []);
-    for (const { owner, id: threadId } of held.filter((thread) => this.#isOrphan(thread))) {
+    for (const { owner, id: threadId } of suspects.filter((thread) => this.#needsRepair(thread))) {
       await this.#inLine({ owner, threadId }, async () => {
         const thread = await findThread(db, { owner, threadId });
-        if (thread && this.#isOrphan(thread)) await this.#repair(thread);
+        if (thread && this.#needsRepair(thread)) await this.#repair(thread);
       }).catch((error) => this.#services.log.debug({ owner, threadId, error: messageOf(error) }, "A repair failed"));
     }
   }

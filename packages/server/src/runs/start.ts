@@ -6,7 +6,7 @@ import { RunReport } from "../observe/run-report.ts";
 import { readEvent } from "../store/events.ts";
 import { foldRun } from "../store/fold.ts";
 import type { ThreadRow } from "../store/schema.ts";
-import { type Address, findRun, findThread } from "../store/threads.ts";
+import { type Address, findRun, findThread, hasOpenTurn } from "../store/threads.ts";
 import type { Terminal } from "../store/turns/record.ts";
 import type { ActiveThread } from "./active-threads.ts";
 import { readArrival } from "./arrival.ts";
@@ -54,8 +54,11 @@ export async function startRun(
   if (thread.folded_seq < thread.last_seq) return void (await foldRun(db, thread));
   const agent = budgets.meter(roster.get(agentId));
   const allowed = await roster.allowed(agentId, input, owner);
-  await budgets.admit(owner, agent, input, thread.status === "waiting");
-  return activeThreads.admit(command, async () => {
+  const waits = thread.status === "waiting";
+  // Only the model can act on an answer to a dormant turn. So that stays open until there is a budget again.
+  const isDormant = !active && hasOpenTurn(thread);
+  await budgets.admit(owner, agent, input, waits && !isDormant);
+  return activeThreads.admit(command, hasOpenTurn(thread), async () => {
     const context = contextOf(thread, claims);
     const { user } = context;
     const arrival = await readArrival(db, thread, agent, allowed);
@@ -91,7 +94,7 @@ function launch(
   const report = new RunReport({ metrics, log }, { agent: agent.id, ...address, runId: stored.input.runId });
   report.describe(() => agent.capabilities());
   const onCommandEnd = commandEndListener(services, address);
-  const run = new LiveRun(stored, { agent, asked, onCommandEnd, commits, feed, report, workspacesDir });
+  const run = new LiveRun(stored, { agent, asked, onCommandEnd, commits, turns, feed, report, workspacesDir });
   const active: ActiveThread = { address, key, agent };
   const done = run.ending.then(async (ending) => {
     if (ending.as === "abandoned") {
@@ -107,7 +110,7 @@ function launch(
         .catch((error) => log.warn({ ...address, error: error.message }, "Folding a run failed"));
       // A run that is part of no turn has no news of one.
       if (stored.role === "none") services.changes.tell(address);
-      else turns.tell({ ...stored.thread, ...ending.changes }, ending.cancelled ? "cancelled" : undefined);
+      else turns.tell({ ...stored.thread, ...ending.changes }, ending.how);
     }
     leave();
     active.live = undefined;

@@ -1,6 +1,6 @@
 import { isUserMessage, toolMessages } from "@codex-ag-ui/core";
 import type { Db } from "../store/schema.ts";
-import { awaitedBy } from "../store/threads.ts";
+import { awaitedBy, hasOpenTurn } from "../store/threads.ts";
 import { beginTurn, endTurn, resumeTurn, type StoredTurn, turnsWithin, withAnswers } from "../store/turns/record.ts";
 import { appendTurns, dropTurns, lastTurnOf, readEarlierTurns } from "../store/turns/table.ts";
 import { type Arrival, asksForTurn, resolvesOpen } from "./arrival.ts";
@@ -52,7 +52,7 @@ async function roleOf(arrival: Arrival): Promise<TurnRole> {
     // Another kind of agent may work on any input.
     return agent.parks || input.resume?.length ? "none" : "begins";
   }
-  if (!waits || !thread.held) return "begins";
+  if (!waits || !hasOpenTurn(thread)) return "begins";
   // A turn that can be steered takes a message that comes with its answer.
   const results = toolMessages(intent.news);
   const answers = resolvesOpen(arrival) || awaitedBy(thread).pendingToolCallIds.some((id) => results.has(id));

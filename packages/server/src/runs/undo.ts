@@ -3,6 +3,7 @@ import type { BridgeError, DiffQuery, RevertConflict, RevertRequest, ThreadDiff 
 import { OPERATOR } from "../access/caller.ts";
 import { Refusal } from "../errors/refusal.ts";
 import type { ThreadRow } from "../store/schema.ts";
+import { hasOpenTurn } from "../store/threads.ts";
 import { requireSight } from "./files.ts";
 import type { RunServices } from "./services.ts";
 
@@ -25,7 +26,7 @@ export async function diffOrRevert(
   const files = roster.get(thread.agent_id).files?.(thread);
   if (!files) throw new Refusal("unsupported", "This agent has no checkpoints.");
   await requireSight(files, thread, "Only the operator can see and undo the changes to a folder that is shared.");
-  if (command.type === "revert" && thread.held)
+  if (command.type === "revert" && hasOpenTurn(thread))
     throw new Refusal("thread_busy", "A turn is live on this thread. Wait for it to end, or stop it.");
   try {
     if (command.type === "diff") return await files.diff(command.query);

@@ -3,7 +3,7 @@
 import { closeSync, existsSync, fsyncSync, mkdirSync, mkdtempSync, openSync, readdirSync, renameSync } from "node:fs";
 import path from "node:path";
 import type { Link } from "@codex-ag-ui/core";
-import { backendThreadsOf, messageOf, removeNow, UNLINKED } from "@codex-ag-ui/core";
+import { backendThreadsOf, linkAfterStop, messageOf, removeNow, UNLINKED } from "@codex-ag-ui/core";
 import { sql } from "kysely";
 import Database from "libsql";
 import { type BackendThreadRow, backendThreadIds, rememberBackendThreads } from "./backend-threads.ts";
@@ -94,17 +94,20 @@ async function snapshot(source: string, target: string): Promise<number> {
 
 /**
  * The backends' threads have gone on since the backup, so a model would remember turns that its thread does not show.
- * Each thread's next turn seeds a new one from the messages. No node holds a thread any more.
+ * Each thread's next turn seeds a new one from the messages. No node holds a thread any more. An approval that was open
+ * then may have been used since, so it is over.
  */
 function detach(db: Db): Promise<void> {
   return db.transaction().execute(async (trx) => {
     await trx.deleteFrom("nodes").execute();
     await trx.deleteFrom("mail").execute();
+    // With no node to hold them, the first server repairs these.
+    await trx.updateTable("threads").set({ held: 1 }).where("expires_at", "is not", null).execute();
     for (const { key } of await trx.selectFrom("threads").select("key").execute()) {
       const link = linkOf(
         await trx.selectFrom("threads").select("link").where("key", "=", key).executeTakeFirstOrThrow(),
       );
-      const changes = { node: null, link: link && JSON.stringify(unlinked(link)) };
+      const changes = { node: null, link: link && JSON.stringify(unlinked(linkAfterStop(link))) };
       await trx.updateTable("threads").set(changes).where("key", "=", key).execute();
     }
   });

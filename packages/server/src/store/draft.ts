@@ -115,11 +115,13 @@ export function discardThread(
   thread: ThreadRow,
   backendThreads: BackendThreadRow[],
   removal: RemovalRow,
+  alongside: (trx: Db) => Promise<void>,
 ): Promise<boolean> {
   return db.transaction().execute(async (trx) => {
-    if (!(await advanceThread(trx, thread, { ...discarded(thread.key), held: 0 }))) return false;
+    if (!(await advanceThread(trx, thread, { ...discarded(thread.key), held: 0, expires_at: null }))) return false;
     await rememberBackendThreads(trx, backendThreads);
     await noteRemoval(trx, removal);
+    await alongside(trx);
     return true;
   });
 }

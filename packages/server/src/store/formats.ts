@@ -117,6 +117,13 @@ const FORMAT_3: Step = {
       primary key (thread, position))`,
     "create table removals (key text primary key, agent_id text not null, link text, until bigint not null)",
     "create index removals_by_time on removals (until)",
+    "alter table threads add column expires_at bigint",
+    "create index threads_by_expiry on threads (expires_at) where expires_at is not null",
+    `create table webhooks (
+      id text primary key, endpoint text not null, thread text not null, owner text not null,
+      attempts integer not null, created_at bigint not null, due_at bigint not null, body text not null)`,
+    "create index webhooks_due on webhooks (endpoint, due_at)",
+    "create index webhooks_by_owner on webhooks (owner, thread)",
     "create table threads_2 (key text primary key)",
     "insert into threads_2 select key from threads where owner != 'draft'",
   ],

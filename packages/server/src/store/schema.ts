@@ -33,6 +33,7 @@ export interface Tables {
   workspace_dirs: { dir: string };
   /** The deleted threads, and with no `link` the erased users, whose files may still be on a disk. */
   removals: Pick<ThreadRow, "key" | "agent_id" | "link"> & { until: number };
+  webhooks: WebhookRow;
   nodes: { id: string; accepting: Flag; expires_at: number };
   mail: { id: string; node: string; sender: string; request: string; taken: Flag; reply: string | null };
 }
@@ -56,8 +57,15 @@ export const THREAD_TABLES = [
   ["feedback", "message_id", 500],
 ] as const;
 
-/** The tables that belong to no thread and no node. */
-export const SITE_TABLES = ["usage", "usage_hours", "backend_threads", "workspace_dirs", "removals"] as const;
+/** The tables whose rows belong to no node, and outlast any thread. */
+export const SITE_TABLES = [
+  "usage",
+  "usage_hours",
+  "backend_threads",
+  "workspace_dirs",
+  "removals",
+  "webhooks",
+] as const;
 
 export interface ThreadRow {
   /** Random, and so unique across owners, and new when an id is used again after a delete. */
@@ -92,6 +100,8 @@ export interface ThreadRow {
   last_turn: string | null;
   /** `Awaited`. */
   awaited: string | null;
+  /** While a coding agent waits for interrupts: until when it takes their answers, whether or not a node holds it. */
+  expires_at: number | null;
   /** The adapter's `ThreadLink`, which holds the backend's id for the thread and says where its folder is. */
   link: string | null;
   state: string;
@@ -115,6 +125,22 @@ export interface UsageRow {
   /** The part of the total that no agent has reported. */
   estimated_tokens: number;
   total_tokens: number;
+}
+
+/** A body that its receiver has not taken yet. */
+export interface WebhookRow {
+  id: string;
+  /** The digest of the receiver's URL. */
+  endpoint: string;
+  /** Whose data it holds. */
+  thread: string;
+  owner: string;
+  attempts: number;
+  created_at: number;
+  /** The time of its next attempt. */
+  due_at: number;
+  /** `WebhookEvent`. */
+  body: string;
 }
 
 /** What a thread waits for. */

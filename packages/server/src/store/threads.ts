@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { contentToText, type Message } from "@ag-ui/core";
 import type { Link, ThreadDetail } from "@codex-ag-ui/core";
-import { isUserMessage, type ThreadSummary } from "@codex-ag-ui/core";
+import { isUserMessage, linkAfterStop, type ThreadSummary } from "@codex-ag-ui/core";
 import { storable } from "./grams.ts";
 import { prepared } from "./prepared.ts";
 import type { Awaited, Db, ThreadRow } from "./schema.ts";
@@ -38,7 +38,7 @@ export function newThread({ owner, threadId }: Address, agentId: string, now = D
   return {
     ...{ key: randomKey(), owner, id: threadId, agent_id: agentId, ...titled(""), archived: 0 },
     ...{ status: "idle", node: null, held: 0, created_at: now, updated_at: now, last_seq: 0, folded_seq: 0 },
-    ...{ packed_seq: 0, last_run: null, awaited: null, link: null, state: "{}" },
+    ...{ packed_seq: 0, last_run: null, awaited: null, expires_at: null, link: null, state: "{}" },
     ...{ bytes: 0, measured_seq: 0, last_turn: null, read_at: 0, metadata: "{}" },
   };
 }
@@ -90,8 +90,8 @@ export const updateThread = prepared((db, having: Partial<ThreadRow> & { key: st
 
 /** Changes a thread unless it has moved on since it was read, and tells which. */
 export async function advanceThread(db: Db, seen: ThreadRow, changes: Partial<ThreadRow>): Promise<boolean> {
-  const { key, last_seq, folded_seq } = seen;
-  return (await updateThread(db, { key, last_seq, folded_seq }, changes)).numAffectedRows === 1n;
+  const { key, last_seq, folded_seq, status } = seen;
+  return (await updateThread(db, { key, last_seq, folded_seq, status }, changes)).numAffectedRows === 1n;
 }
 
 /** Notes that a thread has been read, unless it has changed since the time `upTo`. */
@@ -126,9 +126,20 @@ export const awaitedBy = ({ awaited }: Pick<ThreadRow, "awaited">): Awaited =>
   awaited ? JSON.parse(awaited) : { interrupts: [], pendingToolCallIds: [] };
 
 /** The columns of a thread on which no run is live. */
-export function resting(awaited?: Awaited): Pick<ThreadRow, "status" | "awaited"> {
+export function resting(awaited?: Awaited, link?: Link | null): Pick<ThreadRow, "status" | "awaited" | "expires_at"> {
   const waits = awaited && awaited.interrupts.length + awaited.pendingToolCallIds.length > 0;
-  return waits ? { status: "waiting", awaited: JSON.stringify(awaited) } : { status: "idle", awaited: null };
+  if (!waits) return { status: "idle", awaited: null, expires_at: null };
+  const until = awaited.interrupts.length > 0 ? link?.parked?.resumable?.until : undefined;
+  return { status: "waiting", awaited: JSON.stringify(awaited), expires_at: until ? Date.parse(until) : null };
+}
+
+/** Its turn is in a node's memory, or is dormant and waits for interrupts. */
+export const hasOpenTurn = ({ held, expires_at }: ThreadRow): boolean => held === 1 || expires_at !== null;
+
+/** The link for a run on this thread. Whether a turn still waits is for the store to say, since a Stop or a crash changes no link. */
+export function linkForRun(thread: Pick<ThreadRow, "link" | "status">): Link | null {
+  const link = linkOf(thread);
+  return link && thread.status !== "waiting" ? linkAfterStop(link) : link;
 }
 
 export function titled(text: string): Pick<ThreadRow, "title" | "search"> {

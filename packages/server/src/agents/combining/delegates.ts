@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { type Event, EventType, type RunAgentInput } from "@ag-ui/core";
 import type { Delegate } from "@codex-ag-ui/adapter/internal";
-import type { Link, Workspace } from "@codex-ag-ui/core";
+import { type Link, linkAfterStop, type Workspace } from "@codex-ag-ui/core";
 import { defer, mergeAll, mergeMap, type Observable, of } from "rxjs";
 import { OPERATOR } from "../../access/caller.ts";
 import { eventForVisitor } from "../../access/discretion.ts";
@@ -51,7 +51,9 @@ function delegateOf(worker: Worker, { threadId, hooks, links, folder, depth }: A
       );
     }
     const input = await member.allow({ ...ids, tools: [], context: [], state: undefined, ...given });
-    const link = links.value.delegates?.[id] ?? null;
+    const stored = links.value.delegates?.[id] ?? null;
+    // With a new task, the turn that handed over the last one is over.
+    const link = stored && !given.resume ? linkAfterStop(stored) : stored;
     const onLink: ServedHooks["onLink"] = (changed) => links.setDelegate(id, changed as Link);
     return worker.run(
       input,

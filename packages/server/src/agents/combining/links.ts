@@ -1,6 +1,7 @@
 import {
   backendThreadsOf,
   type Link,
+  linkAfterStop,
   NEW_LINK,
   partOf,
   type RunOptions,
@@ -47,9 +48,9 @@ export class Links {
     if (terms || this.value.terms) this.#change({ ...this.value, terms });
   }
 
-  /** Gives the turn back to the thread's own agent. */
+  /** Gives the turn back to the thread's own agent, which gets nothing that the stand-in has asked for. */
   takeBack(): void {
-    if (this.value.standIn) this.#change({ ...this.value, standIn: undefined });
+    if (this.value.standIn) this.#change({ ...linkAfterStop(this.value), standIn: undefined });
   }
 
   setDelegate(agentId: string, { madeBy, ...link }: Link): void {

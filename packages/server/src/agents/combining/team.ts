@@ -1,5 +1,5 @@
 import { type Event, EventType, type RunAgentInput, type UserMessage } from "@ag-ui/core";
-import { isAnswer, type Link, messageOf, type RunOptions, readLink } from "@codex-ag-ui/core";
+import { isAnswer, isResumable, type Link, messageOf, type RunOptions, readLink } from "@codex-ag-ui/core";
 import { catchError, defer, finalize, mergeAll, type Observable, of, tap } from "rxjs";
 import { OPERATOR } from "../../access/caller.ts";
 import { withhold } from "../../access/withholding.ts";
@@ -147,7 +147,8 @@ class Team {
   /** A stand-in keeps the thread for as long as its turn lasts. The next turn is the first agent's again. */
   #standInFor(input: RunAgentInput, key: string, links: Links): Member | undefined {
     const standIn = this.#line.find(({ whole }) => whole.id === links.value.standIn?.agentId);
-    return standIn && (standIn.whole.isWaiting(key) || isAnswer(input)) ? standIn : undefined;
+    const waits = standIn?.whole.isWaiting(key) || isResumable(links.value);
+    return waits || isAnswer(input) ? standIn : undefined;
   }
 
   async #holderOf(input: RunAgentInput, hooks: ServedHooks, links: Links, options: RunOptions): Promise<Member> {

@@ -59,7 +59,7 @@ export class Recorder {
 
   follow(event: TurnEvent): void {
     if (this.#finishing) return;
-    if (this.#activity.follow(event)) void this.#scan();
+    if (this.#activity.follow(event)) void (this.#activity.paused ? this.#saveSoFar() : this.#scan());
     if (event.type === "turn-started") void Journal.use(this.#journal, noteTold).catch(() => {});
     if (this.#called || !this.#activity.hasCalled) return;
     this.#called = true;
@@ -69,12 +69,13 @@ export class Recorder {
 
   async pause(): Promise<void> {
     this.#activity.pause();
-    if (this.#activity.hasCalled) await this.#scan();
+    if (this.#activity.hasCalled) await this.#saveSoFar();
   }
 
-  resume(): Promise<void> {
+  async resume(): Promise<void> {
     this.#activity.resume();
-    return this.#scan();
+    if (this.#called) await this.#use((journal) => this.#save(journal, { cannotUndo: CUT }));
+    await this.#scan();
   }
 
   /** Gives why the turn cannot be undone, unless that is because the folder has no checkpoints at all. */
@@ -99,6 +100,15 @@ export class Recorder {
   async #scan(): Promise<void> {
     await Promise.all([this.#started, sleep(2)]);
     await this.#folder.scan();
+  }
+
+  /** A turn that waits outlives a crash, so it must still be possible to undo what it has done until then. */
+  async #saveSoFar(): Promise<void> {
+    await this.#scan();
+    await this.#use(async (journal) => {
+      if (!this.#activity.paused || this.#finishing) return;
+      await this.#save(journal, await this.#outcome(journal).catch(failed));
+    });
   }
 
   async #outcome(journal: Journal): Promise<Partial<TurnEntry>> {
