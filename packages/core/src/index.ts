@@ -27,6 +27,7 @@ export * from "./timing/line.ts";
 export * from "./timing/long-text.ts";
 export * from "./timing/pace.ts";
 export type * from "./vocabulary/apps.ts";
+export * from "./vocabulary/file-requests.ts";
 export * from "./vocabulary/operator.ts";
 export type * from "./vocabulary/payloads.ts";
 export * from "./vocabulary/revert-request.ts";

@@ -3,10 +3,13 @@ import { execFile } from "node:child_process";
 import { mkdir, writeFile } from "node:fs/promises";
 import { devNull, tmpdir } from "node:os";
 import path from "node:path";
+import type { Readable } from "node:stream";
 import { BridgeError } from "@codex-ag-ui/core";
 import { type Environment, environmentFor } from "../../child-process/environment.ts";
 
 const TIMEOUT_MS = 60_000;
+/** For work on a whole history. */
+const PATIENT_MS = 30 * 60_000;
 const MAX_OUTPUT = 64 * 2 ** 20;
 
 /** Inherited from a hook or a shell, these would send git to another repository. */
@@ -40,11 +43,18 @@ export class Git {
   readonly #leading: string[];
   readonly #env: NodeJS.ProcessEnv;
   readonly #signal: AbortSignal | undefined;
+  readonly #timeoutMs: number;
 
-  private constructor(leading: string[], env: NodeJS.ProcessEnv, signal: AbortSignal | undefined) {
-    this.#leading = [...leading, ...NO_HOOKS];
+  private constructor(
+    leading: string[],
+    env: NodeJS.ProcessEnv,
+    signal: AbortSignal | undefined,
+    timeoutMs = TIMEOUT_MS,
+  ) {
+    this.#leading = leading;
     this.#env = env;
     this.#signal = signal;
+    this.#timeoutMs = timeoutMs;
   }
 
   /** On the user's repository, with their settings. */
@@ -63,8 +73,29 @@ export class Git {
     return new Git(["-C", folder, ...OWN_CONFIG], env, signal);
   }
 
-  async text(...args: string[]): Promise<string> {
-    return (await this.#run(args, "")).toString().replace(/\n$/, "");
+  with({ settings = {}, variables }: { settings?: Record<string, string>; variables?: Environment }): Git {
+    const leading = Object.entries(settings).flatMap(([name, value]) => ["-c", `${name}=${value}`]);
+    return new Git([...this.#leading, ...leading], { ...this.#env, ...variables }, this.#signal, this.#timeoutMs);
+  }
+
+  /** The same repository of our own, with the files of another folder. */
+  at(folder: string): Git {
+    const env = { ...this.#env, GIT_WORK_TREE: folder };
+    return new Git([...this.#leading, "-C", folder], env, this.#signal, this.#timeoutMs);
+  }
+
+  patient(): Git {
+    return new Git(this.#leading, this.#env, this.#signal, PATIENT_MS);
+  }
+
+  text(...args: string[]): Promise<string> {
+    return this.feed("", ...args);
+  }
+
+  /** As `text`, for a command that reads its input. If that stream fails, this rejects with its error. */
+  async feed(input: string | Readable, ...args: string[]): Promise<string> {
+    const output = await this.#run(args, typeof input === "string" ? Buffer.from(input) : input);
+    return output.toString().replace(/\n$/, "");
   }
 
   succeeds(...args: string[]): Promise<boolean> {
@@ -76,18 +107,18 @@ export class Git {
 
   /** For a command with `-z`. Its records and those of `input` have one character for each byte. */
   async records(args: string[], input: string[] = []): Promise<string[]> {
-    const output = await this.#run(args, input.map((record) => `${record}\0`).join(""));
+    const output = await this.#run(args, Buffer.from(input.map((record) => `${record}\0`).join(""), "latin1"));
     return output.toString("latin1").split("\0").slice(0, -1);
   }
 
-  #run(args: string[], input: string): Promise<Buffer> {
+  #run(args: string[], input: Buffer | Readable): Promise<Buffer> {
     const [command] = args;
-    const limits = { timeout: TIMEOUT_MS, maxBuffer: MAX_OUTPUT, signal: this.#signal };
+    const limits = { timeout: this.#timeoutMs, maxBuffer: MAX_OUTPUT, signal: this.#signal };
     // Not started in the agent's folder, where Windows would first look for a `git` that the agent has put there.
     const cwd = path.parse(tmpdir()).root;
     const options = { ...limits, env: this.#env, cwd, windowsHide: true, encoding: "buffer" } as const;
     return new Promise((resolve, reject) => {
-      const child = execFile("git", [...this.#leading, ...args], options, (error, stdout, stderr) => {
+      const child = execFile("git", [...this.#leading, ...NO_HOOKS, ...args], options, (error, stdout, stderr) => {
         if (!error || (command === "check-ignore" && error.code === 1)) resolve(stdout);
         else if (this.#signal?.aborted) reject(error);
         else if (error.code === "ENOENT") reject(new GitError("missing", "git is not installed."));
@@ -95,7 +126,13 @@ export class Git {
           reject(new GitError("too much", `"git ${command}" took too long, or printed too much.`));
         else reject(new GitError("failed", `"git ${command}" failed: ${stderr.toString().trim().slice(-2000)}`));
       });
-      child.stdin?.on("error", () => {}).end(input, "latin1");
+      const stdin = child.stdin?.on("error", () => {});
+      if (Buffer.isBuffer(input)) return void stdin?.end(input);
+      input.once("error", (error) => {
+        reject(error);
+        child.kill();
+      });
+      if (stdin) input.pipe(stdin);
     });
   }
 }
@@ -105,7 +142,7 @@ export function usersEnvironment(): Environment {
   return { ...Object.fromEntries(inherited), LC_ALL: "C", GIT_TERMINAL_PROMPT: "0" };
 }
 
-/** The least that git takes for a repository. It never gets any object. */
+/** The least that git takes for a repository. */
 export async function makeOwnRepository(repository: string): Promise<void> {
   for (const name of ["objects", "refs", "info"])
     await mkdir(path.join(repository, name), { recursive: true, mode: 0o700 });

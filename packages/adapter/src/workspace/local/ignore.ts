@@ -49,19 +49,38 @@ export async function checkIgnore(git: Git, paths: string[]): Promise<string[]> 
   return (await git.records(["check-ignore", "-z", "--stdin", "--no-index"], plain)).map((file) => file.slice(2));
 }
 
-/** Which of these paths are ignored, in the folder or in a repository that is nested in it. No link may lead to one. */
-export async function ignoredAmong(folder: string, paths: string[], signal?: AbortSignal): Promise<Set<string>> {
+/**
+ * Which of these paths are ignored, in the folder or in a repository that is nested in it, or by the rules of `more`.
+ * No link may lead to one.
+ */
+export async function ignoredAmong(folder: string, paths: string[], signal?: AbortSignal, more: string[] = []) {
   const ignored = new Set<string>();
   if (paths.length === 0) return ignored;
-  const repository = await mkdtemp(path.join(tmpdir(), "codex-ag-ui-ignore-"));
-  try {
-    await makeOwnRepository(repository);
+  return withOwnRepository(async (repository) => {
     for (const [prefix, inner] of await byRepository(folder, paths)) {
       const root = path.resolve(folder, readable(prefix));
-      await writeFile(path.join(repository, "info/exclude"), await outerRules(root));
+      await writeFile(path.join(repository, "info/exclude"), [...more, await outerRules(root)].join("\n"));
       for (const file of await checkIgnore(Git.own(repository, root, signal), inner)) ignored.add(prefix + file);
     }
     return ignored;
+  });
+}
+
+/** The files that git tracks in a folder, which no rule makes it ignore, and their folders. Only the index is read. */
+export async function trackedIn(folder: string): Promise<Set<string>> {
+  const root = lineage(folder).find((at) => isRepository(at));
+  if (root === undefined) return new Set();
+  const variables = { GIT_INDEX_FILE: path.join(gitDirOf(root), "index"), GIT_WORK_TREE: root };
+  const list = (repository: string) => Git.own(repository, folder).with({ variables }).records(["ls-files", "-z"]);
+  const files = await withOwnRepository(list).catch(() => []);
+  return new Set(files.flatMap((file) => [file, ...parentsOf(file)]));
+}
+
+async function withOwnRepository<T>(work: (repository: string) => Promise<T>): Promise<T> {
+  const repository = await mkdtemp(path.join(tmpdir(), "codex-ag-ui-ignore-"));
+  try {
+    await makeOwnRepository(repository);
+    return await work(repository);
   } finally {
     await remove(repository);
   }
@@ -99,9 +118,13 @@ async function excludesFileOf(folder: string): Promise<string> {
 }
 
 /** A submodule's or a worktree's `.git` is a file, which says where the real one is. */
-function commonDirOf(root: string): string {
+function gitDirOf(root: string): string {
   const [pointer = ""] = linesOf(path.join(root, ".git"));
-  const dir = path.resolve(root, /^gitdir: (.+)/.exec(pointer)?.[1] ?? ".git");
+  return path.resolve(root, /^gitdir: (.+)/.exec(pointer)?.[1] ?? ".git");
+}
+
+function commonDirOf(root: string): string {
+  const dir = gitDirOf(root);
   return path.resolve(dir, linesOf(path.join(dir, "commondir"))[0] ?? ".");
 }
 

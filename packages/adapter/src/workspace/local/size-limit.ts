@@ -8,7 +8,7 @@ import { Folder } from "./checkpoints/folder.ts";
 import { Journal } from "./checkpoints/journal.ts";
 import { diskUseOf, roomOn } from "./disk-use.ts";
 import { holderOf, isMade } from "./folders/holder.ts";
-import { bytesBeside, overLimit, readSize, type Size, writeSize } from "./folders/room.ts";
+import { bytesBeside, overLimit, readSize, type Size, wouldPass, writeSize } from "./folders/room.ts";
 
 const LOOK_MS = 200;
 /** What others delete can hide growth, so a folder is also measured this often, and less often if it has many files. */
@@ -23,6 +23,8 @@ const SLACK_BYTES = 256 * 1024;
 const KEPT_FREE = 256 * 2 ** 20;
 
 const DISK_FULL: Failure = { code: "workspace_limit", message: "The server's disk is nearly full. Try again later." };
+
+const isNearlyFull = ({ free, size }: { free: number; size: number }) => free < Math.min(KEPT_FREE, size / 20);
 
 /** The limit on one turn. */
 export class SizeLimit {
@@ -62,6 +64,27 @@ export class SizeLimit {
     return limit;
   }
 
+  /** For `reserve`. Unlike a turn, what adds nothing is let through even over the limit. */
+  static async outsideTurn(user: User, workspace: Workspace, journal: string | undefined, maxBytes: number) {
+    const limit = new SizeLimit(user, workspace, journal, maxBytes);
+    await limit.#readNotes(user);
+    return limit;
+  }
+
+  /** Counts what is about to be written outside a turn. Throws if there is no room for it. */
+  async reserve(bytes: number): Promise<void> {
+    if (bytes <= 0) return;
+    const room = await roomOn(this.#folder);
+    if (room && this.#isVisitor && isNearlyFull({ ...room, free: room.free - bytes }))
+      throw new BridgeError(DISK_FULL.code, DISK_FULL.message);
+    if (!this.#holder) return;
+    if (!this.#size || this.#total + bytes > this.#maxBytes) await this.#measure();
+    const total = this.#total + bytes;
+    if (total > this.#maxBytes) throw new BridgeError("workspace_limit", wouldPass(total, this.#maxBytes));
+    this.#size = { files: 0, ...this.#size, bytes: total - this.#others };
+    await writeSize(this.#holder, this.#size);
+  }
+
   async watch(onExcess: (failure: Failure) => void): Promise<void> {
     this.#until = Infinity;
     while (await sleep(LOOK_MS, true, { ref: false })) {
@@ -93,11 +116,14 @@ export class SizeLimit {
     return this.#others + (this.#size?.bytes ?? 0);
   }
 
-  async #admit({ id }: User): Promise<Failure | undefined> {
-    if (this.#holder) {
-      this.#others = await bytesBeside(this.#holder, id);
-      this.#size = await readSize(this.#holder);
-    }
+  async #readNotes({ id }: User): Promise<void> {
+    if (!this.#holder) return;
+    this.#others = await bytesBeside(this.#holder, id);
+    this.#size = await readSize(this.#holder);
+  }
+
+  async #admit(user: User): Promise<Failure | undefined> {
+    await this.#readNotes(user);
     // Threads may have been deleted since.
     if (this.#total > this.#maxBytes) await this.#measure();
     this.#beganOver = this.#total > this.#maxBytes;
@@ -121,7 +147,7 @@ export class SizeLimit {
     if (!room) return false;
     this.#grown += Math.max(0, (this.#free ?? 0) - room.free);
     this.#free = room.free;
-    return this.#isVisitor && room.free < Math.min(KEPT_FREE, room.size / 20);
+    return this.#isVisitor && isNearlyFull(room);
   }
 
   async #measure(): Promise<void> {

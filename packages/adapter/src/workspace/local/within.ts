@@ -1,13 +1,15 @@
 // Reaches into a folder that an agent writes to. Its commands may put a link in a folder's place at any moment, so a
 // path is walked one open folder at a time. Only Linux can name a file by way of an open folder: elsewhere, each step
 // is checked just before the next.
-import { closeSync, constants, fstatSync, lstatSync, mkdirSync, openSync, realpathSync } from "node:fs";
+import { closeSync, constants, fstatSync, lstatSync, mkdirSync, openSync } from "node:fs";
 import { readdir, rmdir, unlink } from "node:fs/promises";
 import path from "node:path";
-import { isWithin, whenUnlocked } from "@codex-ag-ui/core";
+import { isWithin, realPath, whenUnlocked } from "@codex-ag-ui/core";
 import { OPEN_FILES } from "./disk.ts";
 
 const { O_RDONLY, O_DIRECTORY, O_NOFOLLOW = 0, O_NONBLOCK = 0 } = constants;
+
+const MAX_PATH = 4096;
 
 interface OpenFolder {
   /** Leads to this folder until it is closed, wherever it is moved. */
@@ -53,19 +55,30 @@ function enter(folder: string): OpenFolder {
 }
 
 /**
+ * A path from `root`, which is a real path: as it is `named`, and with every link followed. Both have `/`. It need not
+ * exist. Gives nothing if it ends outside.
+ */
+export function resolveWithin(root: string, file: string): { named: string; real: string } | undefined {
+  const named = path.resolve(root, file);
+  // Even to look up a path on another machine would send it this user's credentials, on Windows.
+  if (file.length > MAX_PATH || path.parse(named).root.toLowerCase() !== path.parse(root).root.toLowerCase())
+    return undefined;
+  const real = realPath(named);
+  const fromRoot = (one: string) => path.relative(root, one).replaceAll(path.sep, "/") || ".";
+  return isWithin(root, real) ? { named: fromRoot(named), real: fromRoot(real) } : undefined;
+}
+
+/**
  * Opens a plain file for reading, and gives its descriptor. A link is followed only if it ends inside `root`, which
  * is a real path. Gives nothing for anything else, or for a file that is `hidden` under its name or its real one.
  */
 export function openWithin(root: string, file: string, hidden = (_file: string) => false): number | undefined {
   try {
-    const named = path.resolve(root, file);
-    // Even to look up a path on another machine would send it this user's credentials, on Windows.
-    if (path.parse(named).root.toLowerCase() !== path.parse(root).root.toLowerCase()) return undefined;
-    const real = realpathSync.native(named);
-    if (!isWithin(root, real) || hidden(named) || hidden(real)) return undefined;
-    const folder = openFolder(root, path.relative(root, real).split(path.sep).slice(0, -1));
+    const found = resolveWithin(root, file);
+    if (!found || [found.named, found.real].some((one) => hidden(path.resolve(root, one)))) return undefined;
+    const folder = openFolder(root, found.real.split("/").slice(0, -1));
     try {
-      return openIfPlain(path.join(folder.path, path.basename(real)));
+      return openIfPlain(path.join(folder.path, path.basename(found.real)));
     } finally {
       folder.close();
     }

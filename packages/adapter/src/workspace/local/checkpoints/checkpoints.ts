@@ -12,7 +12,7 @@ import {
 } from "@codex-ag-ui/core";
 import { hiddenBy } from "../../access.ts";
 import type { Reverted, Tenant, WatchedTurn } from "../../workspace.ts";
-import { readable } from "../disk.ts";
+import { bytewise, parentsOf, readable } from "../disk.ts";
 import { diffOf } from "./diff.ts";
 import { Folder, type Rules } from "./folder.ts";
 import { type Entry, Journal } from "./journal.ts";
@@ -108,6 +108,16 @@ export class Checkpoints {
         throw new BridgeError("thread_busy", "A turn is live on this thread. Wait for it to end, or stop it.");
       return { reverted: await revert(account, request) };
     });
+  }
+
+  /** For the user's own write: no live turn takes it for its own, also not that of another thread in the folder. */
+  writeAside(tenant: Tenant, workspace: Workspace, file: string, write: () => Promise<void>): Promise<void> {
+    const dir = this.journalOf(tenant);
+    if (dir === undefined) return write();
+    const folders = parentsOf(bytewise(file)).map((parent) => `${parent}/`);
+    const paths = new Set([bytewise(file), ...folders]);
+    // By way of the journal, it waits for the first checkpoint of a turn that has just begun.
+    return Journal.use(dir, () => Folder.at(Journal.storeOf(dir), workspace, this.#rules).writeAside(paths, write));
   }
 
   async noteTakeover(tenant: Tenant): Promise<void> {

@@ -172,7 +172,7 @@ export class Folder {
     return this.#nextScan;
   }
 
-  /** For a revert: no live turn takes the changes to these paths for its own. */
+  /** For a revert or a user's write: no live turn takes the changes to these paths for its own. */
   writeAside<T>(paths: ReadonlySet<string>, work: () => Promise<T>): Promise<T> {
     return this.#line.add(async () => {
       if (this.#witnesses.size > 0) await this.#scan(false).catch(() => {});

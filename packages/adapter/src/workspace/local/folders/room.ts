@@ -68,3 +68,6 @@ export function overLimit(bytes: number, maxBytes: number): Failure {
   const taken = `Your files and their checkpoints come to ${megabytes(bytes)}, and the limit is ${megabytes(maxBytes)}.`;
   return { code: "workspace_limit", message: `${taken} Have the agent delete some, or delete a thread.` };
 }
+
+export const wouldPass = (bytes: number, maxBytes: number): string =>
+  `With this, your files and their checkpoints would come to ${megabytes(bytes)}, and the limit is ${megabytes(maxBytes)}.`;
