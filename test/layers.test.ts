@@ -25,7 +25,7 @@ const FLOORS = {
     "errors options.ts",
     "access store",
     "agents cluster readers demo",
-    "spending",
+    "spending previews",
     "runs",
     "http",
     "app.ts",

@@ -1,3 +1,4 @@
+import type { Server } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import { scrub as scrubKeys } from "@codex-ag-ui/core";
 import { Hono } from "hono";
@@ -13,6 +14,7 @@ import { controlRoutes } from "./http/control-routes.ts";
 import { feedbackRoutes } from "./http/feedback-routes.ts";
 import { fileRoutes } from "./http/file-routes.ts";
 import { operationRoutes } from "./http/operation-routes.ts";
+import { serviceRoutes } from "./http/service-routes.ts";
 import { Streams } from "./http/streams.ts";
 import { threadRoutes } from "./http/thread-routes.ts";
 import { undoRoutes } from "./http/undo-routes.ts";
@@ -22,6 +24,8 @@ import { addWeb } from "./http/web.ts";
 import { jsonLogger, scrubbedLogger } from "./observe/log.ts";
 import { createMetrics } from "./observe/metrics.ts";
 import { type AppOptions, appOptionsSchema, type Settings } from "./options.ts";
+import { Previews } from "./previews/previews.ts";
+import { Tunnels } from "./previews/tunnel.ts";
 import { Feeds } from "./readers/feeds.ts";
 import { ThreadChanges } from "./readers/thread-changes.ts";
 import { ActiveThreads } from "./runs/active-threads.ts";
@@ -45,6 +49,14 @@ export type App = Hono & {
    * With `drainUntil`, such as `AbortSignal.timeout(10_000)`, live turns first get that long to end by themselves.
    */
   close(options?: { drainUntil?: AbortSignal }): Promise<void>;
+  /**
+   * Has a Node server answer the requests and WebSockets of previews, ahead of its own listeners. The server through
+   * which a service is started does so anyway. Call this on each node of a cluster, or where the API is on no such server.
+   *
+   * @example
+   * app.servePreviews(createServer().listen(9000)); // with previewHost: "*.localhost:9000"
+   */
+  servePreviews(server: Server): void;
 };
 
 /**
@@ -85,10 +97,14 @@ export async function createApp(options: AppOptions): Promise<App> {
       for (const key of keys) feeds.wake(key);
     },
     onChange: (address) => (address ? changes.heard(address) : changes.missed()),
-    onRequest: (request) => (Logins.takes(request) ? logins.answer(request) : runs.answer(request)),
+    onRequest(request) {
+      if (Tunnels.takes(request)) return previews.tunnels.answer(request);
+      return Logins.takes(request) ? logins.answer(request) : runs.answer(request);
+    },
     onLost: () => runs.abandon(),
   };
   const node = await join(store, listener, log).catch(closeStore);
+  const previews = new Previews(db, node, settings);
   const logins = new Logins({ db, node, roster });
   const budgets = new Budgets(db, settings.limits, log);
   const outbox = new Outbox(db, settings.webhooks, log);
@@ -105,6 +121,7 @@ export async function createApp(options: AppOptions): Promise<App> {
     budgets,
     activeThreads,
     feeds,
+    previews,
     changes,
     turns,
     metrics,
@@ -128,6 +145,7 @@ export async function createApp(options: AppOptions): Promise<App> {
     metrics,
     runs,
     deletions,
+    previews,
     streams,
     changes,
     damage,
@@ -141,6 +159,7 @@ export async function createApp(options: AppOptions): Promise<App> {
     ...changeRoutes(services),
     ...feedbackRoutes(services),
     ...undoRoutes(services),
+    ...serviceRoutes(services),
     ...usageRoutes(services),
     ...userRoutes(services),
   ];
@@ -154,6 +173,7 @@ export async function createApp(options: AppOptions): Promise<App> {
     await runs.close(() => activeThreads.live.length + streams.size > 0, drainUntil);
     for (const until = Date.now() + FLUSH_MS; streams.size > 0 && Date.now() < until; ) await sleep(10);
     streams.cutAll();
+    await previews.close();
     await Promise.all([turns.settled(), outbox.close(), budgets.ledger.close()]);
     await deletions.close();
     await node.leave().catch(() => {});
@@ -162,6 +182,9 @@ export async function createApp(options: AppOptions): Promise<App> {
   }
   let closing: Promise<void> | undefined;
   return Object.assign(app, {
+    servePreviews(server: Server) {
+      if (roster.all.some(({ services }) => services?.declared.length)) previews.serveOn(server);
+    },
     close({ drainUntil }: { drainUntil?: AbortSignal } = {}) {
       closing ??= close(drainUntil);
       return closing;

@@ -22,6 +22,8 @@ const limitsSchema = z.strictObject({
   liveRunsPerUser: count(4),
   parkedTurns: count(500),
   parkedTurnsPerUser: count(20),
+  services: count(50),
+  servicesPerUser: count(3),
   streamsPerUser: count(20),
   requestsPerMinutePerUser: count(300),
   /** Of each request of a visitor: what is said in it, and what the page adds. The second defaults to the first. */
@@ -97,6 +99,11 @@ export interface AppOptions {
   allowOrigins?: string[];
   /** Host names to accept, besides loopback's, where there is neither a token nor a JWT secret. */
   allowHosts?: string[];
+  /**
+   * The names under which previews are served, such as `*.preview.example`. They must lead to this server.
+   * A protocol or a port may be added. Default: `*.localhost`, for callers on loopback.
+   */
+  previewHost?: string;
   limits?: Partial<Limits>;
   /** Deletes every thread that has had no run for this long. Default: threads are kept. */
   retentionDays?: number;
@@ -125,10 +132,16 @@ const webhook = z.strictObject({
     .regex(/^whsec_[A-Za-z\d+/]{22,}={0,2}$/, 'expected "whsec_" and a key in base64, as from openssl rand -base64 32'),
 });
 
+/** Its protocol, domain and port. */
+export const PREVIEW_HOST = /^(?:(https?):\/\/)?\*\.((?:[a-z\d-]+\.)*[a-z][a-z\d-]*)(?::([1-5]?\d{1,4}|6[0-5]\d{3}))?$/;
+
+const previewHost = z.string().regex(PREVIEW_HOST, "expected a pattern in lower case, such as *.preview.example");
+
 /** What a config file and `createApp` have in common. */
 export const siteSchema = z.object({
   allowOrigins: z.array(origin).default([]),
   allowHosts: z.array(z.string().min(1)).default([]),
+  previewHost: previewHost.optional(),
   limits: limitsSchema.prefault({}),
   retentionDays: z.number().positive().max(100_000).optional(),
   webhooks: z

@@ -43,6 +43,11 @@ export function controlsOf(agent: CodingAgent, scrub: (text: string) => string) 
 export function withinReach(declared: AgentCapabilities, controls: Controls | undefined, isOperator: boolean) {
   const bridge = declared.custom?.bridge;
   if (!bridge || (controls && isOperator)) return declared;
-  const beyond = { commands: false, login: false, terminal: false, ...(!controls && { fileSearch: false }) };
+  const beyond = {
+    commands: false,
+    login: false,
+    terminal: false,
+    ...(!controls && { fileSearch: false, services: undefined, processes: undefined }),
+  };
   return { ...declared, custom: { ...declared.custom, bridge: { ...bridge, ...beyond } } };
 }

@@ -1,6 +1,13 @@
 import type { AgentCapabilities, Event, RunAgentInput, UserMessage } from "@ag-ui/core";
 import type { CodingAgent, Readiness, RunHooks, Spent } from "@codex-ag-ui/adapter";
-import type { EarlyAnswers, FolderChoice, LocalWorkspaces, ThreadFiles } from "@codex-ag-ui/adapter/internal";
+import type {
+  AgentServices,
+  EarlyAnswers,
+  FolderChoice,
+  LocalWorkspaces,
+  Processes,
+  ThreadFiles,
+} from "@codex-ag-ui/adapter/internal";
 import { type CallbackContext, type Model, messageOf } from "@codex-ag-ui/core";
 import type { Observable } from "rxjs";
 import { userIdOf } from "../access/caller.ts";
@@ -38,6 +45,8 @@ export interface ServedAgent {
   /** Asks the host's callbacks ahead of a thread's first turn, and rejects if one refuses. The run is to bring the answers. */
   askEarly?(context: CallbackContext): Promise<EarlyAnswers>;
   readonly workspaces?: LocalWorkspaces;
+  readonly services?: AgentServices;
+  readonly processes?: Processes | undefined;
   /** Deletes a thread of its backend for good, and tells whether there was one. */
   erase(backendThreadId: string): Promise<boolean>;
   whyTooLarge?(input: RunAgentInput): Promise<string | undefined>;
@@ -79,6 +88,7 @@ export function servedCodingAgent(id: string, agent: CodingAgent, scrub: (text: 
     chooseFolder: (context, signal) => agent.chooseFolder(context, signal).catch(passOnRefusal),
     askEarly: (context) => agent.askEarly(context).catch(passOnRefusal),
     workspaces: agent.workspaces,
+    ...agent.background,
     erase: (backendThreadId) =>
       agent.erase(backendThreadId).catch((error) => {
         throw new Refusal(error.code === "unsupported" ? "unsupported" : "agent_unavailable", scrub(messageOf(error)));

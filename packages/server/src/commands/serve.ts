@@ -91,6 +91,7 @@ async function serve(flags: ServeFlags): Promise<void> {
           directOffer: isNode ? directOffer(bindings.outgoing as ServerResponse) : undefined,
         }),
     }) as Server;
+    app.servePreviews(server);
     server.keepAliveTimeout = KEEP_ALIVE_MS;
     try {
       const url = await listen(server, flags);

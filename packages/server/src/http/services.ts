@@ -8,6 +8,7 @@ import type { Streams } from "./streams.ts";
 /** What the routes work with. */
 export interface Services extends Pick<RunServices, "db" | "limits" | "roster" | "budgets" | "feeds" | "metrics"> {
   runs: Runs;
+  previews: RunServices["previews"];
   deletions: Deletions;
   streams: Streams;
   changes: ThreadChanges;

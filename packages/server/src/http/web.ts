@@ -11,21 +11,23 @@ import { getMimeType } from "hono/utils/mime";
 import { checkHost } from "../access/origin.ts";
 import { Refusal } from "../errors/refusal.ts";
 import type { Settings } from "../options.ts";
+import { PreviewHost } from "../previews/address.ts";
 import { refuse } from "./api.ts";
 import { appSandbox } from "./app-sandbox.ts";
 
 /** Beside the bundle, or when run from source, where the web package builds them. */
 const FOLDERS = ["./web/", "../../../demo-web/dist/"].map((folder) => fileURLToPath(new URL(folder, import.meta.url)));
 
-const PAGE_HEADERS = {
+const pageHeaders = ({ previewHost }: Settings) => ({
   "content-security-policy": [
     "default-src 'none'",
-    ...["script-src", "style-src", "connect-src", "font-src", "frame-src"].map((directive) => `${directive} 'self'`),
+    ...["script-src", "style-src", "connect-src", "font-src"].map((directive) => `${directive} 'self'`),
+    `frame-src 'self' ${new PreviewHost(previewHost).frameSources}`,
     "img-src 'self' data: blob:",
     ...["base-uri", "form-action", "frame-ancestors"].map((directive) => `${directive} 'none'`),
   ].join("; "),
   "referrer-policy": "no-referrer",
-};
+});
 
 /** They hold nothing private, and a module script on another site's page loads only with CORS. */
 const ASSET_HEADERS = { "access-control-allow-origin": "*", "cross-origin-resource-policy": "cross-origin" };
@@ -67,7 +69,7 @@ export async function addWeb(app: Hono, settings: Settings): Promise<void> {
     const name = path.relative(folder ?? "", file).replaceAll(path.sep, "/");
     // An asset's name changes with its content.
     const lasting = name.startsWith("assets/") && { "cache-control": "public, max-age=31536000, immutable" };
-    if (name === "index.html") page = serving(file, PAGE_HEADERS);
+    if (name === "index.html") page = serving(file, pageHeaders(settings));
     else app.get(`/${name}`, serving(file, { ...ASSET_HEADERS, ...lasting }));
   }
   app.get("/app-sandbox", appSandbox);

@@ -1,8 +1,9 @@
 import type { Event, RunAgentInput, UserMessage } from "@ag-ui/core";
-import type { TerminalCommand, ThreadSummary } from "@codex-ag-ui/core";
+import type { AgentProcess, ServiceState, TerminalCommand, ThreadSummary } from "@codex-ag-ui/core";
 import type { Address } from "../store/threads.ts";
 import type { Found, LookUp } from "./controls.ts";
 import type { FilePiece, FileRequest } from "./files.ts";
+import type { ProcessCommand, ServiceCommand } from "./service-commands.ts";
 import type { EndedCommand } from "./services.ts";
 import type { UndoCommand, UndoResults } from "./undo.ts";
 
@@ -23,6 +24,8 @@ export type Command = Address &
     | { type: "handOver" }
     | ({ type: "lookUp" } & LookUp)
     | UndoCommand
+    | ServiceCommand
+    | ProcessCommand
     | {
         type: "delete";
         eraseBackend: boolean;
@@ -53,6 +56,8 @@ export interface Results extends UndoResults {
   commandEnd: { stored: boolean };
   handOver: TerminalCommand;
   lookUp: Found;
+  service: ServiceState;
+  processes: { processes: AgentProcess[] };
   /** A sentence on each copy that is left outside the store. */
   delete: { remains: string[] };
 }

@@ -26,6 +26,8 @@ export function removeThreadFiles({ db, roster }: Services, row: RemovalRow): Pr
   // A link of 0.2.0 does not say where its checkpoints are, and any of the agents may have had the thread.
   const others = roster.all.flatMap(({ id, files }) => (id !== row.agent_id && files?.({ ...row, link: null })) || []);
   return inTime(async () => {
+    // First, or a service could write into its folder again.
+    await Promise.all(roster.all.map(({ services }) => services?.leave(row.key)));
     const removals: Removal[] = [];
     for (const files of [filesOf(roster, row), ...others]) removals.push(await files.remove());
     return done(db, row.key, removals);

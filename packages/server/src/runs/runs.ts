@@ -15,6 +15,7 @@ import { forkThread } from "./fork.ts";
 import { GroupCommit } from "./group-commit.ts";
 import { cancelRun, steerRun, stopIfLive } from "./intervene.ts";
 import { repair } from "./repair.ts";
+import { controlProcesses, controlService } from "./service-commands.ts";
 import type { RunServices } from "./services.ts";
 import { awaitStop, startRun } from "./start.ts";
 import { diffOrRevert } from "./undo.ts";
@@ -155,6 +156,8 @@ export class Runs {
     if (command.type === "diff" || command.type === "revert") return diffOrRevert(services, command, thread);
     if (command.type === "fork") return forkThread(services, command, thread);
     if (command.type === "commandEnd") return storeCommandEnd(services, command, thread);
+    if (command.type === "service") return controlService(services, command, thread);
+    if (command.type === "processes") return () => controlProcesses(services, command, thread);
     if (command.type === "handOver") return handOver(services.roster, thread);
     if (command.type === "lookUp") return () => lookUp(services.roster, command, thread);
     if (command.type === "file") return () => readFilePiece(services, command, thread);

@@ -4,6 +4,7 @@ import type { Node } from "../cluster/node.ts";
 import type { Logger } from "../observe/log.ts";
 import type { Metrics } from "../observe/metrics.ts";
 import type { Limits } from "../options.ts";
+import type { Previews } from "../previews/previews.ts";
 import type { Feeds } from "../readers/feeds.ts";
 import type { ThreadChanges } from "../readers/thread-changes.ts";
 import type { Budgets } from "../spending/budgets.ts";
@@ -33,6 +34,7 @@ export interface RunServices {
   /** Has it stored when it is its turn, on whichever node holds the thread. */
   tellCommandEnd(ended: EndedCommand): Promise<unknown>;
   feeds: Feeds;
+  previews: Previews;
   changes: ThreadChanges;
   turns: TurnWatch;
   metrics: Metrics;
