@@ -15,7 +15,10 @@ export function launchChromium() {
       "No Chromium is on PATH. Install it (apt-get install chromium-headless-shell) or set CHROMIUM_PATH.",
     );
   // Only loopback resolves, so neither a page nor the browser's own services can reach the network.
-  const args = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1", "--no-proxy-server"];
+  const args = [
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE *.localhost, EXCLUDE 127.0.0.1",
+    "--no-proxy-server",
+  ];
   return chromium.launch({ executablePath, args });
 }
 
