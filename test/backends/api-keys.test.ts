@@ -119,7 +119,6 @@ test.each(Object.keys(OPERATORS_FILES))("%s: each user's key reaches the model, 
   });
   expect(keysSince(model)).toEqual([keys.cat]);
   expect(shown).toEqual([]);
-  await agent.stop();
   expect(filesHolding(SECRET, root)).toEqual([]);
 
   // What a provider quotes, the program may save. It gets no further.
@@ -162,6 +161,16 @@ test("a fallback and a delegate need the user's key too, and one that would spen
   codex.model.enqueue(task("claude"), step.say("Done."));
   expect((await ask(ann.client, "Once more")).ofType("SUBAGENT_FINISHED")).toMatchObject([{ result: "From Claude." }]);
   expect([keysSince(codex.model), keysSince(claude.model)]).toEqual([["ann-for-codex"], ["ann-for-claude"]]);
+});
+
+test("Claude Code takes a user's key to the gateway in the operator's settings", async () => {
+  const { agent, model, home } = await real("claude", {
+    apiKey: "anns",
+    env: { ANTHROPIC_BASE_URL: "http://127.0.0.1:1" },
+  });
+  writeFiles(home, { ".claude/settings.json": { env: { ANTHROPIC_BASE_URL: model.url } } });
+  model.enqueue(step.say("Hello."));
+  expect([(await ask(agent, "Hi")).text, keysSince(model)]).toEqual(["Hello.", ["anns"]]);
 });
 
 test("Claude Code's commands do not get the operator's key, and still get the operator's CLAUDE_ENV_FILE", async () => {

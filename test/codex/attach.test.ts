@@ -66,6 +66,13 @@ test("attaches with its token, says when it cannot, and reconnects for the next 
   line.up = true;
   expect(await ask(agent, "Three")).toMatchObject({ text: "Here.", notices: [] });
   expect(dialogue(model.requests.at(-1))).toEqual(["One", "Here.", "Two", "Three"]);
+
+  let key;
+  const keyed = attach({ apiKey: () => key });
+  for (key of ["first-key", "second-key"]) {
+    expect(await ask(keyed, "Hi")).toMatchObject({ text: "Here.", notices: [] });
+    expect(model.requests.at(-1).apiKey).toBe(key);
+  }
 });
 
 test("a turn goes on across a lost connection, with nothing missing or doubled", async () => {

@@ -2,7 +2,6 @@ import { type AgentCommand, BridgeError, type Model, type Workspace } from "@cod
 import { z } from "zod";
 import { settingsIn } from "../../child-process/place.ts";
 import { Program, remembered } from "../../child-process/program.ts";
-import { temporaryFiles } from "../../child-process/scratch.ts";
 import { leftOutNotice } from "../../child-process/trust.ts";
 import { ageWarning } from "../../child-process/version.ts";
 import { CodingAgent } from "../../coding-agent.ts";
@@ -12,7 +11,7 @@ import { readOptions } from "../../contract/options.ts";
 import { provisionsFor, serverSecrets } from "../../contract/provisions.ts";
 import { sessionBackend } from "../../process-per-thread/backend.ts";
 import { offeredCommands } from "../../prompts/commands.ts";
-import { hidingOwnKeys, keyed, requireKeysApply } from "./api-key.ts";
+import { openWithKeys, requireKeysApply } from "./api-key.ts";
 import { Control } from "./control.ts";
 import { CLAUDE_LOGIN } from "./decode.ts";
 import { deniedBy } from "./denied.ts";
@@ -108,18 +107,7 @@ function claudeBackend(settings: ClaudeSettings): Backend {
         return {
           fixed: [launch, apiKey, placed.folderIdentity()],
           notice,
-          open(context) {
-            if (apiKey !== undefined) return new ClaudeSession(placed, launch, keyed(here, apiKey), context);
-            const files = temporaryFiles();
-            try {
-              const session = new ClaudeSession(placed, launch, hidingOwnKeys(here, files.write), context);
-              void session.child.exited.then(files.remove);
-              return session;
-            } catch (error) {
-              files.remove();
-              throw error;
-            }
-          },
+          open: (context) => openWithKeys(here, apiKey, (keys) => new ClaudeSession(placed, launch, keys, context)),
         };
       },
     ),

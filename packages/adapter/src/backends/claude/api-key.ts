@@ -3,7 +3,8 @@ import { BridgeError } from "@codex-ag-ui/core";
 import { quote } from "shlex";
 import { type Environment, environmentFor } from "../../child-process/environment.ts";
 import type { Extras } from "../../child-process/program.ts";
-import type { WriteFile } from "../../child-process/scratch.ts";
+import { temporaryFiles, type WriteFile } from "../../child-process/scratch.ts";
+import type { Session } from "../../process-per-thread/session.ts";
 import type { ClaudeSettings } from "./options.ts";
 import { usersVariables } from "./settings.ts";
 
@@ -15,6 +16,20 @@ export function requireKeysApply(settings: ClaudeSettings): void {
   const [cloud] =
     Object.entries(environmentFor(settings)).find(([name, on]) => CLOUD.test(name) && !/^(0|false|)$/i.test(on)) ?? [];
   if (cloud) throw new BridgeError("invalid_config", `options.apiKey: with ${cloud}, Claude Code takes no API key.`);
+}
+
+/** Opens a session with a turn's own key, or else with the operator's. */
+export function openWithKeys(settings: ClaudeSettings, apiKey: string | undefined, open: (keys: Extras) => Session) {
+  if (apiKey !== undefined) return open(keyed(settings, apiKey));
+  const files = temporaryFiles();
+  try {
+    const session = open(hidingOwnKeys(settings, files.write));
+    void session.child.exited.then(files.remove);
+    return session;
+  } catch (error) {
+    files.remove();
+    throw error;
+  }
 }
 
 /** What a process is started with, to call the model with this key and with nothing of the operator's. */
@@ -32,7 +47,7 @@ export function keyed(settings: ClaudeSettings, apiKey: string, platform = proce
 }
 
 /** Commands inherit its environment, but it has each of them source `CLAUDE_ENV_FILE` first. */
-export function hidingOwnKeys(settings: ClaudeSettings, write: WriteFile): Extras {
+function hidingOwnKeys(settings: ClaudeSettings, write: WriteFile): Extras {
   const given = { ...environmentFor(settings), ...usersVariables(settings) };
   if (!OWN_KEYS.some((name) => given[name])) return {};
   const usersOwn = given.CLAUDE_ENV_FILE ? `. ${quote(given.CLAUDE_ENV_FILE)}\n` : "";

@@ -15,6 +15,8 @@ const CAUSES: Causes = [
     /^unauthorized|status:? 40[13]\b|access token could not be refreshed|routing discovery unauthorized/i,
     "unauthorized",
   ],
+  // After a 401, `exec` reads its key again, from a pipe that gives it once.
+  [/auth command .* produced an empty token/, "unauthorized"],
   [/^rateLimitExceeded|status:? 429\b|rate limit/i, "rate_limited"],
   [
     /^modelNotFound|status:? 404\b|model_not_found|model.{0,100} does not exist|model is not supported/i,

@@ -1,6 +1,6 @@
 import { mkdir } from "node:fs/promises";
 import path from "node:path";
-import { expandHome } from "@codex-ag-ui/core";
+import { expandHome, isModelKey } from "@codex-ag-ui/core";
 import { join } from "shlex";
 import type { Environment } from "../../../child-process/environment.ts";
 import { repositoryOf } from "../../../child-process/trust.ts";
@@ -19,9 +19,6 @@ import { clear } from "./removal.ts";
 import { unpackTree } from "./transfer.ts";
 import { noteCopied } from "./work.ts";
 import { addWorktree, checkOut, lastPlaceOf } from "./worktree.ts";
-
-/** Kept from `setup`: the agent needs them to reach its model, but a package's install script does not. */
-const MODEL_KEYS = /^(OPENAI|AZURE_OPENAI|CODEX|ANTHROPIC|CLAUDE_CODE|GEMINI|GOOGLE)_\w*(KEY|TOKEN)$/i;
 
 interface Recipe {
   setup: string[] | undefined;
@@ -127,9 +124,8 @@ async function setUp(setup: string[], cwd: string, { env: all, signal, progress 
   const [file = "", ...args] = setup;
   const command = join(setup);
   progress.step("setup", command);
-  const env = Object.fromEntries(
-    Object.entries(all).filter(([name]) => !MODEL_KEYS.test(name) && !GIT_PLACES.test(name)),
-  );
+  // The agent needs a key to reach its model, but a package's install script does not.
+  const env = Object.fromEntries(Object.entries(all).filter(([name]) => !isModelKey(name) && !GIT_PLACES.test(name)));
   const program = path.basename(file) === file ? file : path.resolve(cwd, expandHome(file));
   const { code, error } = await runCommand([program, ...args.map((word) => (word === "~" ? word : expandHome(word)))], {
     cwd,
