@@ -7,6 +7,7 @@ import { translator } from "./to-ag-ui/operator.ts";
 
 export type { DiffQuery, RevertConflict, RevertRequest, ThreadDiff, ThreadLink, Workspace } from "@codex-ag-ui/core";
 export { BridgeError, type Failure } from "@codex-ag-ui/core";
+export type * from "@codex-ag-ui/core/apps";
 export type * from "@codex-ag-ui/core/payloads";
 export { AcpAgent, type AcpAgentOptions } from "./backends/acp/agent.ts";
 export { ClaudeAgent } from "./backends/claude/agent.ts";

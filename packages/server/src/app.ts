@@ -138,6 +138,7 @@ export async function createApp(options: AppOptions): Promise<App> {
   const damage = damageWatch(db, store.dialect === "sqlite" ? store.name : undefined);
   const services = {
     db,
+    log,
     limits: settings.limits,
     roster,
     budgets,

@@ -45,7 +45,13 @@ export const listingSchema = z.object({
   description: z.string().optional(),
   suggestions: z.array(z.string()).optional(),
   visitors: z.boolean().optional(),
-  showVisitors: z.strictObject({ reasoning: z.boolean().optional(), toolDetails: z.boolean().optional() }).optional(),
+  showVisitors: z
+    .strictObject({
+      reasoning: z.boolean().optional(),
+      toolDetails: z.boolean().optional(),
+      apps: z.boolean().optional(),
+    })
+    .optional(),
   models: names.optional(),
   efforts: names.optional(),
   serviceTiers: names.optional(),
@@ -62,8 +68,11 @@ export interface AgentEntry {
   suggestions?: string[];
   /** Whether a visitor's token can reach it. Default: only if it is a coding agent with `workspace: false`. */
   visitors?: boolean;
-  /** `false` keeps this out of visitors' threads. `toolDetails` are the arguments and results of the agent's own tools. */
-  showVisitors?: { reasoning?: boolean; toolDetails?: boolean };
+  /**
+   * `false` keeps this out of visitors' threads. `toolDetails` are the arguments and results of the agent's own tools.
+   * `apps` are its MCP Apps, which by default follow `toolDetails`.
+   */
+  showVisitors?: { reasoning?: boolean; toolDetails?: boolean; apps?: boolean };
   /** The only models that a request may choose. */
   models?: string[];
   /** The only efforts that a request may choose. */

@@ -14,7 +14,7 @@ import { Observable } from "rxjs";
 import { request, type TokenSource, threadPath } from "./bridge-request.ts";
 import { BridgeRoutes } from "./bridge-routes.ts";
 import { type ConnectionState, type RunStream, readRun, threadAsEvents } from "./bridge-stream.ts";
-import { isFinal, type Open, requestStream } from "./connection.ts";
+import { isFinal, type Open, readConnection, requestStream } from "./connection.ts";
 import { SentMessages } from "./sent-messages.ts";
 
 export interface BridgeAgentConfig extends HttpAgentConfig {
@@ -114,6 +114,7 @@ export class BridgeAgent extends BridgeRoutes {
   }
 
   override run(input: RunAgentInput): Observable<BaseEvent> {
+    if (input.forwardedProps?.__proxiedMCPRequest) return this.runForApp(input);
     let posted: Posted | undefined;
     // The server runs a `runId` once, so it is safe to post again when no answer came.
     const post = async (signal: AbortSignal): Promise<Response> => {
@@ -186,6 +187,24 @@ export class BridgeAgent extends BridgeRoutes {
   async deleteThread(id: string): Promise<void> {
     await request(this, threadPath(id), { method: "DELETE" });
     if (id === this.sent?.threadId) this.sent = undefined;
+  }
+
+  /** An MCP App's request is no part of the thread. The server keeps no record of it, so it is never sent twice. */
+  private runForApp(input: RunAgentInput): Observable<Event> {
+    return new Observable((subscriber) => {
+      const gone = new AbortController();
+      readConnection((signal) => this.post({ ...input, messages: [] }, { signal }), gone.signal, {
+        onEvent({ data }) {
+          const event: Event = JSON.parse(data);
+          subscriber.next(event);
+          return event.type === EventType.RUN_FINISHED;
+        },
+      }).then(
+        (ended) => (ended ? subscriber.complete() : subscriber.error(new Error("The connection closed too early."))),
+        (error) => subscriber.error(error),
+      );
+      return () => gone.abort();
+    });
   }
 
   private sentTo(threadId: string): SentMessages {

@@ -17,6 +17,7 @@ import {
   type Workspace,
 } from "@codex-ag-ui/core";
 import type { Observable } from "rxjs";
+import type { AppHost } from "./apps.ts";
 import type { Asking } from "./callbacks.ts";
 import type { Answer, Part, TurnEvent } from "./events.ts";
 import type { Sandbox } from "./services.ts";
@@ -37,6 +38,8 @@ export interface Backend {
   readonly compacts?: boolean;
   /** It reports a model call as soon as the call's tools are done, so the tools between two reports are of one call. */
   readonly reportsEachCall?: boolean;
+  /** Of a backend whose tools can answer with MCP Apps. */
+  readonly apps?: AppHost;
   /** Rejects with a `BridgeError` if a turn could not start now. */
   check(): Promise<{ version?: string; warning?: string }>;
   models?(): Promise<Model[]>;

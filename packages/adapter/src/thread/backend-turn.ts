@@ -186,6 +186,8 @@ export class BackendTurn {
         if (event.type === "turn-ended" && "code" in event.outcome && event.outcome.code === "prompt_blocked")
           link.update(plan.blocked);
         if (event.type === "steer-blocked") link.update({ blocked: [...(link.value.blocked ?? []), event.id] });
+        if (event.type === "tool-finished" && event.app && !link.value.apps?.includes(event.app.serverId))
+          link.update({ apps: [...(link.value.apps ?? []), event.app.serverId] });
         if (event.type === "thread") link.update({ thread: event.thread });
         this.#listener.receive(event);
       },

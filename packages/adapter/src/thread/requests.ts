@@ -1,14 +1,5 @@
 import { EventType, type Interrupt, type RunFinishedOutcome, type ToolMessage } from "@ag-ui/core";
-import {
-  digest,
-  isOperator,
-  messageOf,
-  type OpenCall,
-  parseOrThrow,
-  toolResult,
-  withResults,
-  withSettled,
-} from "@codex-ag-ui/core";
+import { digest, isOperator, messageOf, type OpenCall, toolResult, withResults, withSettled } from "@codex-ag-ui/core";
 import type { Backend } from "../contract/backend.ts";
 import { isRefusal } from "../contract/callbacks.ts";
 import { type Answer, type Request, refusal, warning } from "../contract/events.ts";
@@ -22,14 +13,7 @@ import { readToolResult } from "./content.ts";
 import { lastingOptions, parkedOf } from "./dormant/record.ts";
 import type { Waking } from "./dormant/waking.ts";
 import { HostCalls } from "./host-calls.ts";
-import {
-  type Asked,
-  approvalAnswerSchema,
-  describe,
-  type OpenInterrupt,
-  type Resume,
-  subjectKey,
-} from "./interrupts.ts";
+import { type Asked, decideByCallback, describe, type OpenInterrupt, type Resume, subjectKey } from "./interrupts.ts";
 import type { LinkCell } from "./link-cell.ts";
 import { patchState, STATE_TOOL } from "./shared-state.ts";
 import { acceptsImages, type RunRequest } from "./turn-start.ts";
@@ -232,10 +216,13 @@ export class Requests {
 
     const decide = async (): Promise<Answer | undefined> => {
       const { message, subject } = request;
-      const decision = await onApproval({ ...application().asking.context, threadId, message, subject });
-      if (decision === undefined) return undefined;
-      const answer = typeof decision === "boolean" ? { approved: decision } : decision;
-      return { kind: "approval", ...parseOrThrow(approvalAnswerSchema, answer, "invalid_answer", "its answer") };
+      const answer = await decideByCallback(onApproval, {
+        ...application().asking.context,
+        threadId,
+        message,
+        subject,
+      });
+      return answer && { kind: "approval", ...answer };
     };
     const settle = (answer: Answer | undefined, problem?: string) =>
       whenRunning(() => {

@@ -1,5 +1,6 @@
 import type { Event, RunAgentInput } from "@ag-ui/core";
 import {
+  appRequestIn,
   BridgeError,
   enqueueMerged,
   type Failure,
@@ -16,6 +17,8 @@ import { type ReadyTool, readHostTools } from "../host-tools/read.ts";
 import { SERVICE_TOOL, serviceContext, serviceTools } from "../services/for-agent.ts";
 import type { Services } from "../services/services.ts";
 import { Run } from "../to-ag-ui/run.ts";
+import { chooseFolder } from "../workspace/choice.ts";
+import { type AppThread, answerApp } from "./app-requests.ts";
 import { type FilesOf, type RunHooks, Thread } from "./thread.ts";
 
 /** Beyond this, the links of the threads that have been idle longest go. Such a thread is seeded anew. */
@@ -80,6 +83,7 @@ export class Threads {
       if (hooks.signal?.aborted) abort();
       hooks.signal?.addEventListener("abort", abort);
       if (this.#closed) run.fail(CLOSED);
+      else if (appRequestIn(input)) void answerApp(run, input, this.#threadOfApp(input, hooks));
       else void this.#use(hooks.key).run(run, this.#withServices(input, hooks), { ...hooks, signal: stop.signal });
       return () => {
         hooks.signal?.removeEventListener("abort", abort);
@@ -99,6 +103,7 @@ export class Threads {
 
   async forget(key: string, stored?: ThreadLink | null): Promise<void> {
     const thread = this.#threads.get(key);
+    this.backend.apps?.release(key);
     await thread?.stop();
     if (thread && !thread.idle) return;
     if (this.#threads.get(key) === thread) this.#threads.delete(key);
@@ -119,6 +124,19 @@ export class Threads {
       await Promise.all([this.services.close(), this.backend.close()]);
     })();
     return this.#closed;
+  }
+
+  #threadOfApp({ threadId }: RunAgentInput, hooks: RunHooks & { key: string; user: User }): AppThread {
+    const { backend, settings } = this;
+    const { key, user, metadata = {} } = hooks;
+    const context = { user, thread: { id: threadId, metadata } };
+    const link = this.#threads.get(key)?.link.value ?? readLink(hooks.link);
+    const locate = async () => {
+      // A thread that has no folder on record works where the host would put it now.
+      const chosen = link.workspace ? undefined : await chooseFolder(settings.callbacks, { context });
+      return this.filesOf({ key, user, threadId, metadata, link, chosen, isKnown: !chosen }).locate();
+    };
+    return { backend, settings, key, context, link, hosted: hooks.link !== undefined, locate };
   }
 
   #newThread(onIdle: () => void): Thread {

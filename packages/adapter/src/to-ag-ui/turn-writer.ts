@@ -1,5 +1,5 @@
 import { contentToText, type Event, EventType, type Interrupt } from "@ag-ui/core";
-import { type Activities, boundedJson, clip, MAX_TEXT, piecesOf } from "@codex-ag-ui/core";
+import { type Activities, boundedJson, clip, MAX_PAYLOAD, MAX_TEXT, type McpApp, piecesOf } from "@codex-ag-ui/core";
 import type { Outcome, TurnEvent, TurnEventOf } from "../contract/events.ts";
 import { agentImage } from "./agent-image.ts";
 import type { ClientView } from "./client-view.ts";
@@ -109,9 +109,12 @@ export class TurnWriter implements Outlet {
       case "tool-output":
         this.tools.output(event.id, event.delta);
         break;
-      case "tool-finished":
+      case "tool-finished": {
+        const toolCallId = this.tools.open.get(event.id)?.toolCallId;
         this.tools.finish(event.id, event.result);
+        if (event.app && toolCallId) this.#app({ ...event.app, serverHash: event.app.serverId, toolCallId }, owner);
         break;
+      }
       case "command-ended": {
         const toolCallId = this.#view?.runningCall(event.args);
         const { status, exitCode } = event.result;
@@ -190,6 +193,13 @@ export class TurnWriter implements Outlet {
     const snapshot = this.#view.snapshotWith(messageId, content);
     const message = "The agent gets the files of this message, but they are too large to be kept in the transcript.";
     if (snapshot) this.emit(snapshot);
+    else this.#write({ type: "notice", kind: "unsupported", message }, owner);
+  }
+
+  /** An app cannot work with a clipped result. */
+  #app(app: McpApp, owner: string | undefined): void {
+    const message = "The tool's result is too large for its app, so that is not shown.";
+    if (JSON.stringify(app).length <= MAX_PAYLOAD) this.#activity(this.newId(), "mcp-apps", app, owner);
     else this.#write({ type: "notice", kind: "unsupported", message }, owner);
   }
 

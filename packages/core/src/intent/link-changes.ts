@@ -32,6 +32,7 @@ const FATES: Record<Exclude<keyof Link, "version">, Fate> = {
   filesLost: { of: "thread", move: true, fork: false },
   attached: { of: "thread", move: true, fork: false },
   checkpoints: { of: "thread", move: true, fork: false },
+  apps: { of: "thread", move: true, fork: true },
   blocked: { of: "thread", move: true, fork: true },
   summary: { of: "thread", move: false, fork: true },
   missed: { of: "thread", move: false, fork: "session" },

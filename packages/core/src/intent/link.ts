@@ -35,6 +35,8 @@ export interface Link {
   attached?: string[];
   /** Where its checkpoints are, so that whichever agent works in its folder adds to them. */
   checkpoints?: string;
+  /** The MCP servers whose apps it has shown. Only those take requests from apps. */
+  apps?: string[];
   /** The user messages in the backend's thread, in order. */
   known: KnownMessage[];
   /** The digest of the briefing that the model saw last. */

@@ -11,9 +11,12 @@ export type Shown = NonNullable<AgentEntry["showVisitors"]>;
 const DETAILED = new Set(["command_output", "diff", "plan", "goal", "viewed_image"]);
 const STATUSES = new Set<unknown>(["completed", "failed", "declined", "cancelled", "running"]);
 
+/** An app has its call's arguments and result. */
+export const showsApps = ({ apps, toolDetails }: Shown = {}): boolean => apps ?? toolDetails ?? true;
+
 /** `namesPending`: the agent's RUN_FINISHED always names the calls that are the client's to answer. */
 export function withhold(events: Observable<Event>, input: RunAgentInput, shown: Shown, namesPending: boolean) {
-  if (shown.reasoning !== false && shown.toolDetails !== false) return events;
+  if (shown.reasoning !== false && shown.toolDetails !== false && showsApps(shown)) return events;
   return defer(() => {
     const details = shown.toolDetails === false ? new ToolDetails(input, namesPending) : undefined;
     return events.pipe(
@@ -21,7 +24,9 @@ export function withhold(events: Observable<Event>, input: RunAgentInput, shown:
         // A source's own events hold everything.
         if (given.type === EventType.RAW) return [];
         const { rawEvent: _, ...event } = given;
-        const kept = shown.reasoning === false ? withoutReasoning(event as Event) : [event as Event];
+        let kept = [event as Event];
+        if (shown.reasoning === false) kept = kept.flatMap(withoutReasoning);
+        if (!showsApps(shown)) kept = kept.flatMap(withoutApps);
         return details ? kept.flatMap((one) => details.take(one)) : kept;
       }),
     );
@@ -34,6 +39,13 @@ function withoutReasoning(event: Event): Event[] {
   // It cannot be read, and its agent needs it back with the call.
   if (event.type === EventType.REASONING_ENCRYPTED_VALUE && event.subtype === "tool-call") return [event];
   return event.type.startsWith("REASONING_") ? [] : [event];
+}
+
+function withoutApps(event: Event): Event[] {
+  const isApp = (one: object) => "activityType" in one && one.activityType === "mcp-apps";
+  if (event.type === EventType.MESSAGES_SNAPSHOT)
+    return [{ ...event, messages: event.messages.filter((message) => !isApp(message)) }];
+  return isApp(event) ? [] : [event];
 }
 
 /** Leaves of each call its name and how it ended, except for the calls that the client has to carry out. */

@@ -4,6 +4,7 @@ import type { AgentInfo } from "@codex-ag-ui/core";
 import { type Caller, OPERATOR } from "../access/caller.ts";
 import { problemForVisitor } from "../access/discretion.ts";
 import { isOpenToVisitors } from "../access/visitors.ts";
+import { showsApps } from "../access/withholding.ts";
 import { Refusal } from "../errors/refusal.ts";
 import type { Logger } from "../observe/log.ts";
 import type { Settings } from "../options.ts";
@@ -69,6 +70,15 @@ export class Roster {
     const found = this.#usableBy(caller).find(({ served }) => served.id === id);
     if (found) return found.served;
     throw new Refusal("agent_not_found", "You have no agent with this id. GET /agents lists those that you have.");
+  }
+
+  /** An agent with no other behind it, and before `showVisitors`. */
+  alone(id: string): ServedAgent {
+    return this.#agents.get(id)?.whole ?? this.get(id);
+  }
+
+  showsApps(id: string): boolean {
+    return showsApps(this.#agents.get(id)?.showVisitors);
   }
 
   showsToolDetails(id: string): boolean {

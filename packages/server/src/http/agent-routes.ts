@@ -1,5 +1,5 @@
 import { type Event, EventType, PROTOCOL_VERSION, type RunAgentInput } from "@ag-ui/core";
-import { type KnownMessage, pacer } from "@codex-ag-ui/core";
+import { appRequestIn, type KnownMessage, pacer } from "@codex-ag-ui/core";
 import type { Context } from "hono";
 import { type Caller, OPERATOR } from "../access/caller.ts";
 import { LATER } from "../access/discretion.ts";
@@ -9,6 +9,7 @@ import { follow, type Offer } from "../readers/follow.ts";
 import { readOutline } from "../store/messages.ts";
 import type { Db } from "../store/schema.ts";
 import { type Address, findThread } from "../store/threads.ts";
+import { respondToApp } from "./app-requests.ts";
 import { accepted, prefersAsync } from "./async-runs.ts";
 import { withIds } from "./message-ids.ts";
 import { runQuery } from "./protocol-0.ts";
@@ -24,7 +25,10 @@ export function agentRoutes(services: Services): Route[] {
   const { db, roster, runs, streams } = services;
   const named = (c: Context, caller: Caller) => roster.get(c.req.param("agentId") ?? "", caller);
 
-  async function run(c: Context, { owner, claims }: Caller, agentId: string, input: RunAgentInput): Promise<Response> {
+  async function run(c: Context, caller: Caller, agentId: string, input: RunAgentInput): Promise<Response> {
+    const request = appRequestIn(input);
+    if (request) return respondToApp(services, c, caller, { agentId, input, request });
+    const { owner, claims } = caller;
     const pace = pacer();
     requireWithinLimits(input, services.limits);
     await pace();

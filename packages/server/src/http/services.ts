@@ -6,7 +6,8 @@ import type { RunServices } from "../runs/services.ts";
 import type { Streams } from "./streams.ts";
 
 /** What the routes work with. */
-export interface Services extends Pick<RunServices, "db" | "limits" | "roster" | "budgets" | "feeds" | "metrics"> {
+export interface Services
+  extends Pick<RunServices, "db" | "limits" | "roster" | "budgets" | "feeds" | "metrics" | "log"> {
   runs: Runs;
   previews: RunServices["previews"];
   deletions: Deletions;

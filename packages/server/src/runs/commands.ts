@@ -1,6 +1,7 @@
 import type { Event, RunAgentInput, UserMessage } from "@ag-ui/core";
 import type { AgentProcess, ServiceState, TerminalCommand, ThreadSummary } from "@codex-ag-ui/core";
 import type { Address } from "../store/threads.ts";
+import type { AppCommand } from "./app-request.ts";
 import type { Found, LookUp } from "./controls.ts";
 import type { FilePiece, FileRequest } from "./files.ts";
 import type { ProcessCommand, ServiceCommand } from "./service-commands.ts";
@@ -17,6 +18,7 @@ export type Command = Address &
         /** Leave the turn alone if the run has parked it. */
         liveOnly?: boolean;
       }
+    | AppCommand
     | FileRequest
     | { type: "steer"; message: UserMessage }
     | { type: "fork"; messageId?: string }
@@ -49,6 +51,7 @@ interface StoredRun {
 export interface Results extends UndoResults {
   /** `unstored`: all the events of a run that has changed nothing. */
   run: StoredRun | { unstored: Event[] };
+  app: { answer: unknown };
   cancel: { stopped: boolean };
   file: FilePiece;
   steer: { steered: true };

@@ -6,6 +6,7 @@ import { LeaseLost } from "../errors/store.ts";
 import { type Address, type FoundThread, findThread, newThread } from "../store/threads.ts";
 import { tidy } from "../store/tidy.ts";
 import { nameOf } from "./active-threads.ts";
+import { answerApp } from "./app-request.ts";
 import { storeCommandEnd } from "./command-end.ts";
 import type { Command, Result, Results } from "./commands.ts";
 import { handOver, lookUp } from "./controls.ts";
@@ -159,6 +160,7 @@ export class Runs {
     if (command.type === "service") return controlService(services, command, thread);
     if (command.type === "processes") return () => controlProcesses(services, command, thread);
     if (command.type === "handOver") return handOver(services.roster, thread);
+    if (command.type === "app") return () => answerApp(services, command, thread);
     if (command.type === "lookUp") return () => lookUp(services.roster, command, thread);
     if (command.type === "file") return () => readFilePiece(services, command, thread);
     if (command.type === "cancel") return cancelRun(services, command, thread);

@@ -11,7 +11,7 @@ import {
   Transcript,
   toolMessages,
 } from "@codex-ag-ui/core";
-import type { Shown } from "../../access/withholding.ts";
+import { type Shown, showsApps } from "../../access/withholding.ts";
 import { stateAfter } from "../../store/shared-state.ts";
 
 const CARRY_ON =
@@ -65,7 +65,9 @@ export class TurnRecord {
   }
 
   /** What one agent of the turn withholds, all after it do, since each is told what those before it did. */
-  shownWith({ reasoning, toolDetails }: Shown = {}): Shown {
+  shownWith(shown: Shown = {}): Shown {
+    const { reasoning, toolDetails } = shown;
+    this.#shown.apps = showsApps(this.#shown) && showsApps(shown);
     if (reasoning === false) this.#shown.reasoning = false;
     if (toolDetails === false) this.#shown.toolDetails = false;
     return this.#shown;

@@ -31,6 +31,7 @@ import { resumeCommand } from "../terminal.ts";
 import { versionWarning } from "../version.ts";
 import { outsideTurns, turnsAfter } from "./absence.ts";
 import { AppServer } from "./app-server.ts";
+import { codexApps } from "./apps.ts";
 import { RefusedError } from "./connection.ts";
 import { credentialsToUse } from "./login.ts";
 import { processesIn } from "./processes.ts";
@@ -49,6 +50,7 @@ export class AppServerBackend implements Backend {
   readonly maxPrompt = MAX_PROMPT;
   readonly compacts = true;
   readonly reportsEachCall = true;
+  readonly apps = codexApps(() => this.#ready());
   readonly forks: boolean;
   readonly capabilities: Capabilities;
   readonly secrets: string[];
