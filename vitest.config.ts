@@ -19,7 +19,7 @@ export default defineConfig({
       // With `false`, a worker loads each module only once, so those suites must keep no state in their modules.
       project("unit", ["packages/*/src/**/*.test.{ts,tsx}", "test/layers.test.ts"], false),
       project("core", ["test/{server,recordings,workspace}/**/*.test.ts"], false),
-      ...["codex", "backends", "browser", "database", "faults"].map((suite) =>
+      ...["codex", "executor", "backends", "browser", "database", "faults"].map((suite) =>
         project(suite, [`test/${suite}/**/*.test.ts`], false),
       ),
       ...["clients", "examples", "install"].map((suite) => project(suite, [`test/${suite}/**/*.test.ts`])),

@@ -82,10 +82,10 @@ const ON_DISK = {
   ],
   "whether the folder that a program is to start in is there, and is still the same": [
     "adapter/backends/codex/{config.ts,app-server/thread-params.ts}",
-    "adapter/child-process/{folder,program}.ts",
+    "adapter/child-process/{folder,place,program}.ts",
   ],
   "temporary files, traces and /proc": [
-    "adapter/backends/codex/{*-probe.ts,exec/*,app-server/lost-commands.ts}",
+    "adapter/backends/codex/{*-probe.ts,exec/*,executor/far-backend.ts,app-server/lost-commands.ts}",
     "adapter/{child-process/scratch.ts,child-process/trace.ts,mcp-server/socket.ts,testing/*}",
   ],
   "the server's own store, configuration and web files": [
@@ -110,7 +110,6 @@ test("nothing outside workspace/ touches a workspace's disk", () => {
   // All others know only the interface. Claude Code's edits do not say what they replace, so it is read for them.
   expect(having(/workspace\/local\//).sort()).toEqual([
     "adapter/backends/claude/session.ts",
-    "adapter/coding-agent.ts",
     "adapter/index.ts",
     "adapter/internal.ts",
   ]);

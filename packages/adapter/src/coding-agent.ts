@@ -36,9 +36,8 @@ import { STATE_TOOL } from "./thread/shared-state.ts";
 import type { FilesOf, RunHooks } from "./thread/thread.ts";
 import { Threads } from "./thread/threads.ts";
 import { chooseFolder } from "./workspace/choice.ts";
-import type { LocalWorkspace } from "./workspace/local/workspace.ts";
-import { LocalWorkspaces } from "./workspace/local/workspaces.ts";
-import type { FolderChoice } from "./workspace/workspace.ts";
+import type { FolderChoice, ThreadFiles } from "./workspace/workspace.ts";
+import { Workspaces } from "./workspace/workspaces.ts";
 
 export type Readiness = { ready: true; version?: string; warning?: string } | { ready: false; problem: Failure };
 
@@ -55,7 +54,7 @@ export abstract class CodingAgent extends AbstractAgent {
   // Not #private, because AbstractAgent clones without calling a constructor.
   private threads: Threads;
   /** @internal */
-  workspaces: LocalWorkspaces;
+  workspaces: Workspaces;
   /** The other users for whom this instance has run threads, by `runThread`. */
   private guests = new Set<string>();
   private stops = new Set<AbortController>();
@@ -66,13 +65,13 @@ export abstract class CodingAgent extends AbstractAgent {
     const read = parseOrThrow(agentOptions, options, "invalid_config", "options");
     const settings = { ...read, callbacks: turnCallbacksOf(options) };
     const isolated = backend.capabilities.custom.bridge.isolated === true;
-    const workspaces = new LocalWorkspaces(
-      { denied: backend.denied?.bind(backend), isolated },
+    const workspaces = new Workspaces(
+      { denied: backend.denied?.bind(backend), termsFor: backend.termsFor?.bind(backend), isolated },
       { ...options, codex: backend.sandbox?.program },
     );
     this.workspaces = workspaces;
     const declared = servicesOption.parse((options as ProcessOptions).services);
-    const services = new Services(declared, backend, workspaces.folders.hasFolder);
+    const services = new Services(declared, backend, workspaces.hasFolder);
     const filesOf: FilesOf = (tenant) => workspaces.of({ ...tenant, name: nameIn(tenant.key) });
     this.threads = new Threads(backend, settings, filesOf, services);
   }
@@ -122,7 +121,7 @@ export abstract class CodingAgent extends AbstractAgent {
   override async getCapabilities(): Promise<AgentCapabilities> {
     const capabilities = structuredClone(this.threads.backend.capabilities);
     const { bridge } = capabilities.custom;
-    if (this.workspaces.checkpoints.on) bridge.undo = true;
+    if (this.workspaces.local.checkpoints.on) bridge.undo = true;
     const { services, processes } = this.background;
     if (services.declared.length > 0) bridge.services = structuredClone(services.declared);
     if (processes && bridge.workspace) bridge.processes = true;
@@ -167,7 +166,7 @@ export abstract class CodingAgent extends AbstractAgent {
   }
 
   /** @internal A thread's files, as its link stands now. With `context`, they are as a turn of it would get them. */
-  filesOf(key?: string, link?: ThreadLink | null, context?: CallbackContext): LocalWorkspace {
+  filesOf(key?: string, link?: ThreadLink | null, context?: CallbackContext): ThreadFiles {
     const { tenant } = this.thread(key, { link });
     const known = context && { user: context.user, threadId: context.thread.id, metadata: context.thread.metadata };
     return this.workspaces.of({ ...tenant, ...known });
@@ -233,12 +232,12 @@ export abstract class CodingAgent extends AbstractAgent {
 
   /** Deletes a thread's checkpoints for good, and nothing else of it. */
   async eraseCheckpoints(key?: string): Promise<void> {
-    await this.filesOf(key).eraseCheckpoints();
+    await this.workspaces.here(this.thread(key).tenant).eraseCheckpoints();
   }
 
   /** Opens a file that `thread(key, { link }).workspace.read(file)` would give, and gives a descriptor to read and close. */
   async openFile(file: string, key?: string, link?: ThreadLink | null): Promise<number | undefined> {
-    return this.workspaces.of(await this.thread(key, { link }).located()).openFile(file);
+    return this.workspaces.here(await this.thread(key, { link }).located()).openFile(file);
   }
 
   /** @internal Why a run would end in `input_too_large`, if its input alone tells. The server stores no such run. */
@@ -282,7 +281,7 @@ export abstract class CodingAgent extends AbstractAgent {
     const { backend } = this.threads;
     const hostTools = this.threads.toolsFor(() => undefined);
     await backend.warm?.([...hostTools.map(({ declared }) => declared), STATE_TOOL]).catch(() => {});
-    return this.workspaces.warm();
+    return this.workspaces.local.warm();
   }
 
   /** The agent's skills and commands, in a thread's folder. A host passes the link that it has stored. */

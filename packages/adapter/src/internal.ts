@@ -1,6 +1,7 @@
 // What only the server uses. It is no public API: it resolves only from source, and the server bundles it.
 
 export { findCodex } from "./backends/codex/binary.ts";
+export { serveExecutor } from "./backends/codex/executor/far-backend.ts";
 export { probeSandbox } from "./backends/codex/sandbox-probe.ts";
 export type { Processes } from "./contract/backend.ts";
 export type { EarlyAnswers } from "./contract/callbacks.ts";
@@ -13,5 +14,6 @@ export { maySee, placeFor } from "./workspace/access.ts";
 export { roomOn } from "./workspace/local/disk-use.ts";
 export { forkWorkspace } from "./workspace/local/folders/fork.ts";
 export { type Listed, listWorkspaces } from "./workspace/local/folders/removal.ts";
-export { LocalWorkspaces } from "./workspace/local/workspaces.ts";
+export type { Register, Registered } from "./workspace/remote/register.ts";
 export type { FileLink, FolderChoice, Removal, ThreadFiles } from "./workspace/workspace.ts";
+export { Workspaces } from "./workspace/workspaces.ts";

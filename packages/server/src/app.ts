@@ -32,6 +32,7 @@ import { ActiveThreads } from "./runs/active-threads.ts";
 import { DataDisk } from "./runs/data-disk.ts";
 import { Deletions } from "./runs/deletions.ts";
 import { Logins } from "./runs/logins.ts";
+import { registerIn } from "./runs/remote-workspaces.ts";
 import { Runs } from "./runs/runs.ts";
 import { TurnWatch } from "./runs/turn-watch.ts";
 import { Outbox } from "./runs/webhooks/outbox.ts";
@@ -82,6 +83,7 @@ export async function createApp(options: AppOptions): Promise<App> {
   };
   const roster = await Roster.of(settings, scrub, log).catch(closeStore);
   const workspacesDir = await claimWorkspacesDir(store, settings.dataDir).catch(closeStore);
+  for (const { id, workspaces } of roster.all) if (workspaces) workspaces.remote.register = registerIn(db, id);
   const activeThreads = new ActiveThreads(settings.limits);
   const feeds = new Feeds();
   const changes = new ThreadChanges(db, (address) => node.announceChange(address));

@@ -4,6 +4,7 @@ import { Command } from "commander";
 import { version } from "../package.json";
 import { backupCommand, restoreCommand } from "./commands/backup.ts";
 import { doctorCommand } from "./commands/doctor.ts";
+import { executorCommand } from "./commands/executor.ts";
 import { importCommand } from "./commands/import.ts";
 import { migrateCommand } from "./commands/migrate.ts";
 import { serveCommand } from "./commands/serve.ts";
@@ -17,6 +18,7 @@ const program = new Command("codex-ag-ui")
   .addCommand(translateCommand)
   .addCommand(importCommand)
   .addCommand(doctorCommand)
+  .addCommand(executorCommand)
   .addCommand(usageCommand)
   .addCommand(backupCommand)
   .addCommand(restoreCommand)

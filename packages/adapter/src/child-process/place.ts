@@ -1,7 +1,11 @@
+import { existsSync } from "node:fs";
 import path from "node:path";
 import { realPath, type Workspace } from "@codex-ag-ui/core";
 import { NO_FOLDER_YET, type ProcessSettings } from "./environment.ts";
 import { covering } from "./patterns.ts";
+
+/** A folder that holds no project's settings. */
+export const NO_PROJECT = path.parse(process.execPath).root;
 
 export interface Placed {
   /** The thread's folder, if that is not the one which the agent shares. */
@@ -15,6 +19,8 @@ export function settingsIn<Settings extends ProcessSettings>(
   trusts: (folder: string) => boolean = () => false,
 ): Settings & Placed {
   if (!workspace) return settings;
+  // The user's rules refer to the original, which is all of it that this machine has.
+  if (workspace.executor) return { ...settings, cwd: originalOf(workspace), place: workspace };
   const { cwd = process.cwd() } = settings;
   const original = originalOf(workspace);
   // A thread may bring its folder along from another agent. `trustWorkspace` holds only for this agent's own `cwd`.
@@ -29,7 +35,8 @@ export const hasManyFolders = ({ cwd, workspace }: ProcessSettings): boolean =>
   workspace !== false && (workspace !== true || cwd === NO_FOLDER_YET);
 
 /** The folder that a workspace is a copy of, or else its own. */
-export function originalOf({ folder, copy }: Workspace): string {
+export function originalOf({ folder, copy, executor }: Workspace): string {
+  if (executor) return executor.origin !== undefined && existsSync(executor.origin) ? executor.origin : NO_PROJECT;
   return copy ? path.join(copy.origin, path.relative(copy.root, folder)) : folder;
 }
 
@@ -37,7 +44,7 @@ export function originalOf({ folder, copy }: Workspace): string {
  * An absolute path or glob that reaches into the original, as it reads for the copy. With `above`, one that names
  * a folder around the original gives the whole copy.
  */
-export function inCopy(pattern: string, { copy }: Workspace, above = false): string | undefined {
+export function inCopy(pattern: string, { copy }: Pick<Workspace, "copy">, above = false): string | undefined {
   if (!copy) return undefined;
   const parts = realPath(pattern).split(/[/\\]/).filter(Boolean);
   const way = copy.origin.split(path.sep).filter(Boolean);

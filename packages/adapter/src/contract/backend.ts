@@ -20,6 +20,7 @@ import type { Observable } from "rxjs";
 import type { AppHost } from "./apps.ts";
 import type { Asking } from "./callbacks.ts";
 import type { Answer, Part, TurnEvent } from "./events.ts";
+import type { RunningExecutor } from "./executor.ts";
 import type { Sandbox } from "./services.ts";
 
 /** One coding agent program. It knows its process and its wire format, and nothing of runs. */
@@ -61,6 +62,8 @@ export interface Backend {
   readonly sandbox?: Sandbox;
   /** Without it, the commands of a turn end with it, or the program does not tell of them. */
   readonly processes?: Processes;
+  /** Of one that can work on an executor: what `FarBackend` there must know, as JSON. `original` is the server's folder. */
+  termsFor?(original: string | undefined): Promise<unknown>;
   close(): Promise<void>;
 }
 
@@ -113,6 +116,8 @@ export interface TurnRequest {
   onCommandEnd?(args: ShellArgs, result: ToolResult): void;
   /** Where it works. None for an agent that has no folder on this machine. */
   workspace: Workspace | undefined;
+  /** Where its commands run, if the workspace is on an executor. */
+  executor?: RunningExecutor | undefined;
   options: Pick<
     RunOptions,
     "model" | "effort" | "mode" | "outputSchema" | "review" | "compact" | "command" | "serviceTier"

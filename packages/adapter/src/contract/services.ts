@@ -1,6 +1,7 @@
 import path from "node:path";
 import type { Workspace } from "@codex-ag-ui/core";
 import { z } from "zod";
+import type { RunningExecutor } from "./executor.ts";
 import { either } from "./provisions.ts";
 
 /** A web server in a thread's folder, which starts when it is asked for. */
@@ -69,5 +70,5 @@ export interface Allowance {
 export interface Sandbox {
   /** Codex's program on this machine. */
   program(): string;
-  allowance(workspace: Workspace): Promise<Allowance>;
+  allowance(workspace: Workspace, executor: RunningExecutor | undefined): Promise<Allowance>;
 }

@@ -83,7 +83,7 @@ export class Services {
       if ("folder" in settings) return { id, folder: settings.folder };
       const workspace = await files.locate();
       if (!workspace || !sandbox) throw new BridgeError("service_failed", "The thread has no folder yet.");
-      return { id, command: settings.command, allowance: await sandbox.allowance(workspace) };
+      return { id, command: settings.command, allowance: await sandbox.allowance(workspace, await files.executor?.()) };
     }
     return new Service({ files, settings, plan, secrets });
   }

@@ -22,6 +22,7 @@ export class TurnFiles {
   readonly #request: RunRequest;
   /** Set once it is ready, if the agent has one of ours. */
   #workspace: Workspace | undefined;
+  #executor: TurnRequest["executor"];
   #reverted: Reverted | undefined;
 
   constructor(host: Host, request: RunRequest) {
@@ -38,6 +39,7 @@ export class TurnFiles {
 
   async open(preparation: Preparation): Promise<Workspace | undefined> {
     this.#workspace = await this.#files.open(preparation);
+    this.#executor = await this.#files.executor?.();
     this.#reverted = await this.#files.lastReverted();
     return this.#workspace;
   }
@@ -65,7 +67,8 @@ export class TurnFiles {
     const reverted = this.#reverted;
     // The model is told again after a rewind, and in a new backend thread.
     const knows = !reverted || (reverted.told && request.thread && request.rewindTo === undefined);
-    const turn = this.#host.startTurn(knows ? request : { ...request, history: [...request.history, tell(reverted)] });
+    const history = knows ? request.history : [...request.history, tell(reverted)];
+    const turn = this.#host.startTurn({ ...request, history, executor: this.#executor });
     const { application } = this.#request;
     const { id = "", digest = "" } = this.origin.prompt ?? {};
     const hostTools = application.hostTools.map(({ declared }) => declared.name);

@@ -11,6 +11,7 @@ import type {
   Workspace,
 } from "@codex-ag-ui/core";
 import type { TurnEvent, TurnEventOf } from "../contract/events.ts";
+import type { RunningExecutor } from "../contract/executor.ts";
 import type { Allowance } from "../contract/services.ts";
 
 /** The files of one thread, as `agent.thread(id).workspace` gives them. */
@@ -69,6 +70,8 @@ export interface FileContent {
 export interface ThreadFiles extends WorkspaceHandle {
   /** Finds the folder for a turn, and makes it if need be. Gives nothing for an agent with no folder of ours. */
   open(preparation: Preparation): Promise<Workspace | undefined>;
+  /** Where the commands run, if the files are on an executor. It is started if need be. */
+  executor?(): Promise<RunningExecutor | undefined>;
   /** Saves a file of the user's in the open folder. Gives where it is, or why it is not. */
   attach(file: Attached): Promise<{ path: string; bytes: number } | string>;
   /** Adds the data to an image of which the agent has given only the path. */
@@ -165,7 +168,7 @@ export interface WatchedTurn {
   /** The user message that it answers, and the digest of its text. */
   messageId: string;
   prompt: string;
-  /** Called if its commands write more than they may, which those that outlive it can do after its end. */
+  /** Called if its commands write more than they may, or their executor is lost. That may be after its end, if they outlive it. */
   onExcess(failure: Failure): void;
 }
 

@@ -86,7 +86,8 @@ export function forkLink(link: Link, keptIds: ReadonlySet<string>): Link {
   const seeded = { ...NEW_LINK, ...part(cut, ({ fork }) => fork === true) };
   const source = link.thread ? { thread: link.thread } : link.origin;
   // Saved attachments go with the original, so a history that names them would not last.
-  if (!source || known.length === 0 || (next && !next.turnId) || link.attached?.length) return seeded;
+  const attached = link.attached ?? link.workspace?.executor?.attached;
+  if (!source || known.length === 0 || (next && !next.turnId) || attached?.length) return seeded;
   const origin = { ...source, ...(next && { before: next.turnId }) };
   return { ...seeded, ...part(cut, ({ fork }) => fork === "session"), origin };
 }

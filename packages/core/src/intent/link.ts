@@ -82,6 +82,11 @@ export interface Workspace {
   name?: string;
   /** @internal Of one that was made: `root` is a worktree or a copy of `origin`, and `folder` is or lies in `root`. */
   copy?: { origin: string; root: string; forOperator: boolean };
+  /**
+   * @internal Of one on an executor. `folder` is then a path of that machine's, as are all of these but `origin`.
+   * They are kept apart from the link's own, so that nothing takes them for paths of the server's.
+   */
+  executor?: { id: string; origin?: string } & Pick<Workspace, "copy"> & Pick<Link, "attached" | "checkpoints">;
 }
 
 /** How a backend finds its own thread again. It is stored, so `memo` is JSON and its shape must stay readable. */

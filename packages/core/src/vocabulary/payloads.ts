@@ -253,6 +253,7 @@ export type ErrorCode =
   | "invalid_folder"
   | "workspace_failed"
   | "workspace_limit"
+  | "executor_failed"
   | "service_failed"
   | "too_many_services"
   | "invalid_config"

@@ -21,6 +21,7 @@ const MESSAGES = new Map<string, string>([
   ["policy_violation", "The model's provider refused this request."],
   ["prompt_blocked", "This message was not accepted."],
   ["workspace_failed", "Your files could not be prepared. Try again later."],
+  ["executor_failed", "The machine that has your files could not be reached. Try again."],
   ["rate_limited", LATER],
   ["model_unavailable", LATER],
   ["backend_error", LATER],

@@ -4,9 +4,9 @@ import type {
   AgentServices,
   EarlyAnswers,
   FolderChoice,
-  LocalWorkspaces,
   Processes,
   ThreadFiles,
+  Workspaces,
 } from "@codex-ag-ui/adapter/internal";
 import { type CallbackContext, type Model, messageOf } from "@codex-ag-ui/core";
 import type { Observable } from "rxjs";
@@ -44,7 +44,7 @@ export interface ServedAgent {
   chooseFolder?(context: CallbackContext, signal?: AbortSignal): Promise<FolderChoice>;
   /** Asks the host's callbacks ahead of a thread's first turn, and rejects if one refuses. The run is to bring the answers. */
   askEarly?(context: CallbackContext): Promise<EarlyAnswers>;
-  readonly workspaces?: LocalWorkspaces;
+  readonly workspaces?: Workspaces;
   readonly services?: AgentServices;
   readonly processes?: Processes | undefined;
   /** Deletes a thread of its backend for good, and tells whether there was one. */

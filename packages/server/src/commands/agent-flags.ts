@@ -76,7 +76,7 @@ export async function closeAgents(agents: Configured["agents"]): Promise<void> {
 export function writerOf(folder: string, entries: CheckedConfig["agents"]): string | undefined {
   const contains = (root: unknown) => typeof root === "string" && isWithin(realPath(root), realPath(folder));
   return Object.entries(entries).find(([, { url, workspace, sandbox, cwd = ".", additionalDirectories = [] }]) => {
-    const writes = url === undefined && workspace !== false && sandbox !== "read-only";
+    const writes = url === undefined && workspace !== false && !Object(workspace).executor && sandbox !== "read-only";
     return writes && [cwd, additionalDirectories].flat().some(contains);
   })?.[0];
 }

@@ -76,8 +76,17 @@ async function examine(agent: CodingAgent, entry: AgentConfig): Promise<Finding[
     ["ok", "binary", codex || "It starts."],
     [warning || !known ? "warn" : "ok", "version", [known || "Unknown.", warning].filter(Boolean).join(": ")],
     problem ? ["FAIL", "login", problem.message] : ["ok", "login", "It has a login, or a provider that needs none."],
-    ...(codex ? [await examineSandbox(codex, entry)] : []),
+    ...(codex ? [await (agent.workspaces.remote.on ? examineExecutor(agent) : examineSandbox(codex, entry))] : []),
   ];
+}
+
+async function examineExecutor({ workspaces }: CodingAgent): Promise<Finding> {
+  try {
+    await workspaces.remote.try();
+    return ["ok", "executor", "It starts, has this version, and can hold commands to the agent's sandbox."];
+  } catch (error) {
+    return ["FAIL", "executor", messageOf(error)];
+  }
 }
 
 async function examineSandbox(codex: string, { workspace, sandbox }: AgentConfig): Promise<Finding> {

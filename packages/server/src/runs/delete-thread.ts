@@ -43,7 +43,8 @@ export async function stopAndDelete(
     ? await eraseAll(services, backendThreads)
     : backendThreads.map(({ id }) => `The backend thread ${id} remains, since it was not asked to be erased.`);
   remains.push(...files.remains);
-  const hadFiles = roster.find(thread.agent_id)?.workspaces?.folders.hasFolder;
+  const { workspaces } = roster.find(thread.agent_id) ?? {};
+  const hadFiles = workspaces?.hasFolder && !workspaces.remote.on;
   if (hadFiles && !isSqlite(db) && thread.node !== null && thread.node !== node.id) remains.push(ELSEWHERE);
   if (imported) remains.push(`The session that ${thread.id} was imported from remains.`);
   if (roster.find(thread.agent_id)?.parks === false)

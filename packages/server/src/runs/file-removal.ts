@@ -1,13 +1,15 @@
 // When the files of threads and users go. The adapter's workspaces know which those are, and what of them must stay.
 import { removeWorkspace } from "@codex-ag-ui/adapter";
 import { type Listed, listWorkspaces, type Removal } from "@codex-ag-ui/adapter/internal";
-import { messageOf, within } from "@codex-ag-ui/core";
+import { messageOf, readLink, type Workspace, within } from "@codex-ag-ui/core";
 import { ownerOf, userIdOf } from "../access/caller.ts";
 import { DAY_MS } from "../spending/ledger.ts";
 import { deletedAt, forgetRemoval, type RemovalRow, removalKeyOf } from "../store/removals.ts";
 import { type Db, isSqlite } from "../store/schema.ts";
+import { linkOf } from "../store/threads.ts";
 import { allWorkspacesDirs } from "../store/workspace-dirs.ts";
 import { filesOf } from "./files.ts";
+import { remoteWorkspaces } from "./remote-workspaces.ts";
 import type { RunServices } from "./services.ts";
 
 /** A fork has its folder before it has its row, and a user's first tokens are stored a moment after their turn. */
@@ -24,7 +26,8 @@ type Services = Pick<RunServices, "db" | "log" | "roster" | "workspacesDir">;
 /** Removes a deleted thread's files from this machine. */
 export function removeThreadFiles({ db, roster }: Services, row: RemovalRow): Promise<Removal> {
   // A link of 0.2.0 does not say where its checkpoints are, and any of the agents may have had the thread.
-  const others = roster.all.flatMap(({ id, files }) => (id !== row.agent_id && files?.({ ...row, link: null })) || []);
+  const link = readLink(linkOf(row)).workspace?.executor ? row.link : null;
+  const others = roster.all.flatMap(({ id, files }) => (id !== row.agent_id && files?.({ ...row, link })) || []);
   return inTime(async () => {
     // First, or a service could write into its folder again.
     await Promise.all(roster.all.map(({ services }) => services?.leave(row.key)));
@@ -42,9 +45,10 @@ export async function removeUserFiles(services: Services, owner: string): Promis
   const { remains } = await inTime(async () => {
     const removals: Removal[] = [];
     for await (const listed of listAll(db, userIdOf(owner))) removals.push(await removeFolder(services, listed));
+    for (const remote of await remoteWorkspaces(services, owner)) removals.push(await remote.remove());
     return done(db, removalKeyOf(owner), removals);
   });
-  const mayBeElsewhere = !isSqlite(db) && roster.all.some(({ workspaces }) => workspaces?.folders.makesFolders);
+  const mayBeElsewhere = !isSqlite(db) && roster.all.some(({ workspaces }) => workspaces?.local.folders.makesFolders);
   return mayBeElsewhere ? [...remains, ELSEWHERE] : remains;
 }
 
@@ -54,10 +58,19 @@ export async function removeUserFiles(services: Services, owner: string): Promis
  */
 export async function sweepFolders(services: Services, idleSince: number, signal: AbortSignal): Promise<void> {
   const { db, log, workspacesDir } = services;
+  for (const remote of await remoteWorkspaces(services)) {
+    if (signal.aborted) return;
+    const fate = await fateOf(db, remote, idleSince);
+    // The store has noted it, so one whose thread or user it does not know has outlived them.
+    if (fate === "known" || (fate === "unknown" && remote.usedAt > Date.now() - YOUNG_MS)) continue;
+    const { remains, failed } = await remote.remove();
+    if (failed) log.warn({ id: remote.id }, remains.join(" "));
+    else log.info({ id: remote.id, remains }, "Removed a workspace that nobody has");
+  }
   for await (const listed of listAll(db)) {
     if (signal.aborted) return;
     const owner = ownerOf(listed.userId);
-    const fate = await fateOf(db, listed, idleSince);
+    const fate = await fateOf(db, { ...listed, scope: listed.workspace.scope }, idleSince);
     if (fate === "known") await listed.takeBack();
     // In any other directory, a folder that this store does not know may belong to the store that it was copied from.
     const isStray = fate === "unknown" && listed.dir === workspacesDir && listed.usedAt < Date.now() - YOUNG_MS;
@@ -72,12 +85,14 @@ export async function sweepFolders(services: Services, idleSince: number, signal
   }
 }
 
-async function fateOf(db: Db, listed: Listed, idleSince: number): Promise<"known" | "deleted" | "unknown"> {
-  const { workspace, userId, usedAt } = listed;
+type Owned = Pick<Listed, "key" | "userId" | "usedAt"> & Pick<Workspace, "scope">;
+
+async function fateOf(db: Db, listed: Owned, idleSince: number): Promise<"known" | "deleted" | "unknown"> {
+  const { scope, userId, usedAt } = listed;
   const owner = ownerOf(userId);
   // A delegate's key is its thread's, with more after a colon.
   const key = listed.key.replace(/:.*/s, "");
-  const isThreads = workspace.scope === "thread";
+  const isThreads = scope === "thread";
   const thread = db.selectFrom("threads").select("key").where("key", "=", key);
   if (isThreads ? await thread.executeTakeFirst() : await has(db, "threads", owner)) return "known";
   if (usedAt < ((await deletedAt(db, removalKeyOf(owner))) ?? 0)) return "deleted";
@@ -91,7 +106,7 @@ async function fateOf(db: Db, listed: Listed, idleSince: number): Promise<"known
 async function removeFolder({ roster }: Services, { workspace, key }: Listed): Promise<Removal> {
   try {
     for (const agent of roster.all) {
-      await agent.workspaces?.eraseCheckpointsOf(workspace);
+      await agent.workspaces?.local.eraseCheckpointsOf(workspace);
       await agent.files?.({ key, link: null }).remove();
     }
     return { remains: await removeWorkspace(workspace), failed: false };

@@ -1,8 +1,10 @@
-import { LocalWorkspaces, maySee, type ThreadFiles } from "@codex-ag-ui/adapter/internal";
-import { OPERATOR_USER, readLink } from "@codex-ag-ui/core";
-import { userIdOf } from "../access/caller.ts";
+import { maySee, type ThreadFiles, Workspaces } from "@codex-ag-ui/adapter/internal";
+import { type BridgeError, OPERATOR_USER, readLink } from "@codex-ag-ui/core";
+import { OPERATOR, userIdOf } from "../access/caller.ts";
+import { problemForVisitor } from "../access/discretion.ts";
 import type { Roster } from "../agents/roster.ts";
 import { Refusal } from "../errors/refusal.ts";
+import type { Logger } from "../observe/log.ts";
 import type { ThreadRow } from "../store/schema.ts";
 import { type LinkedThread, linkOf } from "../store/threads.ts";
 import type { RunServices } from "./services.ts";
@@ -32,7 +34,8 @@ export async function readFilePiece(
   const files = roster.get(thread.agent_id).files?.(thread);
   if (files)
     await requireSight(files, thread, "This agent's folder is shared, so only the operator may fetch its files.");
-  const piece = await files?.read(path, { offset, length: PIECE_BYTES }).catch(() => {
+  const piece = await files?.read(path, { offset, length: PIECE_BYTES }).catch((error) => {
+    if (readLink(linkOf(thread)).workspace?.executor) throw error;
     throw new Refusal("agent_unavailable", "The agent's deny rules cannot be read now, so no file is given.");
   });
   // The same for what is hidden as for what is not there.
@@ -41,6 +44,14 @@ export async function readFilePiece(
   if (size > limits.fileBytes)
     throw new Refusal("too_large", `This file has ${size} bytes. The limit (fileBytes) is ${limits.fileBytes}.`);
   return { size, version, base64: Buffer.from(bytes).toString("base64") };
+}
+
+/** An agent's own failure, such as an executor that does not start, is no fault of this server's. */
+export function refuseForAgent(error: unknown, owner: string, log: Logger): never {
+  if (!(error instanceof Error) || error.name !== "BridgeError") throw error;
+  const failure = error as BridgeError;
+  log.warn({ code: failure.code, error: failure.message }, "An agent could not do what was asked");
+  throw new Refusal("agent_unavailable", (owner === OPERATOR ? failure : problemForVisitor(failure)).message);
 }
 
 /** Refuses a thread's owner its folder, if that is not theirs to see. */
@@ -54,6 +65,6 @@ export async function requireSight(files: ThreadFiles, { owner }: ThreadRow, mes
 export function filesOf(roster: Roster, thread: LinkedThread & Pick<ThreadRow, "agent_id">): ThreadFiles {
   const { key } = thread;
   const tenant = { key, name: key, threadId: key, user: OPERATOR_USER, metadata: {}, link: readLink(linkOf(thread)) };
-  const unserved = () => new LocalWorkspaces({ isolated: false }, { workspace: false }).of(tenant);
+  const unserved = () => new Workspaces({ isolated: false }, { workspace: false }).of(tenant);
   return roster.find(thread.agent_id)?.files?.(thread) ?? unserved();
 }

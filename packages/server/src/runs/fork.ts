@@ -1,6 +1,5 @@
 import type { Message } from "@ag-ui/core";
-import { removeWorkspace } from "@codex-ag-ui/adapter";
-import { forkLink, isUserMessage, readLink, type ThreadSummary, type Workspace } from "@codex-ag-ui/core";
+import { forkLink, isUserMessage, NEW_LINK, readLink, type ThreadSummary, type Workspace } from "@codex-ag-ui/core";
 import { OPERATOR } from "../access/caller.ts";
 import { Refusal } from "../errors/refusal.ts";
 import { readThread } from "../store/fold.ts";
@@ -26,7 +25,9 @@ export async function forkThread(
   const keptIds = new Set(messages.filter(isUserMessage).map(({ id }) => id));
   const link = readLink(linkOf(thread));
   let workspace: Workspace | undefined;
+  let forkKey = "";
   async function linkFor(key: string) {
+    forkKey = key;
     workspace = await filesOf(roster, thread)
       .fork(key)
       .catch((error) => {
@@ -38,7 +39,8 @@ export async function forkThread(
   // Checked again once it is copied: its images count only then, and other forks may have been made meanwhile.
   const admit = (trx: typeof db) => requireStorage({ db: trx, limits }, owner, "");
   const fork = await storeFork(db, thread, { messages, state, node: node.id, linkFor, admit }).catch(async (error) => {
-    if (workspace?.scope === "thread") await removeWorkspace(workspace);
+    const unstored = { key: forkKey, agent_id: thread.agent_id, link: JSON.stringify({ ...NEW_LINK, workspace }) };
+    if (workspace?.scope === "thread") await filesOf(roster, unstored).remove();
     throw error;
   });
   changes.tell({ owner: fork.owner, threadId: fork.id });

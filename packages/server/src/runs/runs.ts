@@ -11,7 +11,7 @@ import { storeCommandEnd } from "./command-end.ts";
 import type { Command, Result, Results } from "./commands.ts";
 import { handOver, lookUp } from "./controls.ts";
 import { stopAndDelete } from "./delete-thread.ts";
-import { readFilePiece } from "./files.ts";
+import { readFilePiece, refuseForAgent } from "./files.ts";
 import { forkThread } from "./fork.ts";
 import { GroupCommit } from "./group-commit.ts";
 import { cancelRun, steerRun, stopIfLive } from "./intervene.ts";
@@ -78,10 +78,11 @@ export class Runs {
     // A Stop goes ahead of the line, where a fork may be copying a folder, or a steering message waiting for a setup.
     if (command.type === "cancel" && stopIfLive(this.#services, command))
       return { stopped: true } as Results[C["type"]];
+    const refuse = (error: unknown) => refuseForAgent(error, command.owner, this.#services.log);
     for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
       if (command.type === "run") await awaitStop(this.#services, command);
-      const step = await this.#inLine(command, () => this.#attempt(command));
-      if (typeof step === "function") return (await step()) as Results[C["type"]];
+      const step = await this.#inLine(command, () => this.#attempt(command)).catch(refuse);
+      if (typeof step === "function") return (await step().catch(refuse)) as Results[C["type"]];
       const result = typeof step === "string" ? await this.#forward(step, command) : step;
       if (result) return result as Results[C["type"]];
     }

@@ -36,6 +36,11 @@ export async function diffOrRevert(
   } catch (error) {
     const { code, message, paths, lost } = error as BridgeError & RevertConflict;
     if (code === "conflict") return { conflict: { message, paths, ...(lost && { lost }) } };
+    if (code === "executor_failed" && command.type === "revert" && thread.owner !== OPERATOR)
+      throw new Refusal(
+        "agent_unavailable",
+        "The undo was cut short. Look at the changes, and undo again if some are left.",
+      );
     const known = REFUSALS.find((one) => one === code);
     throw known ? new Refusal(known, message) : error;
   }

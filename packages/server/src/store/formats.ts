@@ -117,6 +117,10 @@ const FORMAT_3: Step = {
       primary key (thread, position))`,
     "create table removals (key text primary key, agent_id text not null, link text, until bigint not null)",
     "create index removals_by_time on removals (until)",
+    `create table remote_workspaces (
+      id text not null, agent_id text not null, owner text not null, scope text not null, key text not null,
+      bytes bigint not null, used_at bigint not null, primary key (agent_id, id))`,
+    "create index remote_workspaces_by_owner on remote_workspaces (owner)",
     "alter table threads add column expires_at bigint",
     "create index threads_by_expiry on threads (expires_at) where expires_at is not null",
     `create table webhooks (

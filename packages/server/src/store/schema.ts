@@ -34,6 +34,13 @@ export interface Tables {
   /** The deleted threads, and with no `link` the erased users, whose files may still be on a disk. */
   removals: Pick<ThreadRow, "key" | "agent_id" | "link"> & { until: number };
   webhooks: WebhookRow;
+  /** The workspaces on executors. `key` is that of the thread which one was made for. */
+  remote_workspaces: Pick<ThreadRow, "key" | "agent_id" | "owner"> & {
+    id: string;
+    scope: "thread" | "user";
+    bytes: number;
+    used_at: number;
+  };
   nodes: { id: string; accepting: Flag; expires_at: number };
   mail: { id: string; node: string; sender: string; request: string; taken: Flag; reply: string | null };
 }
@@ -64,6 +71,7 @@ export const SITE_TABLES = [
   "backend_threads",
   "workspace_dirs",
   "removals",
+  "remote_workspaces",
   "webhooks",
 ] as const;
 

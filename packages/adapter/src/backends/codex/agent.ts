@@ -2,6 +2,7 @@ import { BridgeError } from "@codex-ag-ui/core";
 import { hasManyFolders } from "../../child-process/place.ts";
 import { CodingAgent } from "../../coding-agent.ts";
 import { readOptions } from "../../contract/options.ts";
+import { hasExecutor } from "../../contract/workspaces.ts";
 import { AppServerBackend } from "./app-server/backend.ts";
 import { ExecBackend } from "./exec/backend.ts";
 import { type CodexAgentOptions, type CodexSettings, codexOptions, sandboxMode } from "./options.ts";
@@ -33,6 +34,8 @@ function conflictIn(settings: CodexSettings): string | undefined {
   if (!sandboxMode.optional().safeParse(config.sandbox_mode).success)
     return `options.config.sandbox_mode: expected one of ${sandboxMode.options.join(", ")}`;
   if (token !== undefined && url === undefined) return "options.token: is the token of options.url, which is not set";
+  if (hasExecutor(settings) && (settings.trustWorkspace || settings.additionalDirectories.length > 0))
+    return "options.workspace.executor: cannot be combined with trustWorkspace or additionalDirectories, which are about the server's disk";
   if (transport === "app-server") return undefined;
   if (url !== undefined) return 'options.url: needs the transport "app-server"';
   return workspace ? undefined : 'options.workspace: false needs the transport "app-server"';

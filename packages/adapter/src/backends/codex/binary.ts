@@ -4,6 +4,7 @@ import path from "node:path";
 import { type Environment, environmentFor } from "../../child-process/environment.ts";
 import { type Child, launch } from "../../child-process/launch.ts";
 import type { Trace } from "../../child-process/trace.ts";
+import { hasExecutor } from "../../contract/workspaces.ts";
 import type { CodexSettings } from "./options.ts";
 
 const VENDORS: Record<string, string> = {
@@ -33,9 +34,16 @@ function nativeBinary(from: string): string | undefined {
   }
 }
 
+/** Codex can be told that this machine is no place for commands. It then starts no MCP server either, so the host's prevent that. */
+const runsNothingHere = (settings: CodexSettings): boolean =>
+  hasExecutor(settings) &&
+  Object.values(settings.mcpServers).every((server) => "url" in server) &&
+  !Object.keys(settings.config).some((key) => key.startsWith("mcp_servers"));
+
 export function codexEnvironment(settings: CodexSettings) {
   return {
     ...environmentFor(settings),
+    ...(runsNothingHere(settings) && { CODEX_EXEC_SERVER_URL: "none" }),
     ...(settings.home !== undefined && { CODEX_HOME: path.resolve(settings.home) }),
   };
 }

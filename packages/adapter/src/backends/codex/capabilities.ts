@@ -1,4 +1,5 @@
 import type { Capabilities } from "../../contract/backend.ts";
+import { hasExecutor } from "../../contract/workspaces.ts";
 import type { CodexSettings } from "./options.ts";
 
 export function codexCapabilities(settings: CodexSettings): Capabilities {
@@ -42,7 +43,7 @@ export function codexCapabilities(settings: CodexSettings): Capabilities {
         // An attached app-server's files and login are on its own machine.
         fileSearch: workspace && isLocal,
         login: isLocal && usesLogin,
-        terminal: isOperators && isLocal && usesLogin && !settings.ephemeral,
+        terminal: isOperators && isLocal && usesLogin && !settings.ephemeral && !hasExecutor(settings),
         tokenStreaming: twoWay,
         workspace,
         ...(isolated && { isolated }),

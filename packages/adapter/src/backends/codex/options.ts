@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { type ProcessOptions, processOptions, workspaceOption } from "../../child-process/environment.ts";
 import type { Placed } from "../../child-process/place.ts";
+import type { RunningExecutor } from "../../contract/executor.ts";
 import { milliseconds, type ShapeOf } from "../../contract/options.ts";
 import { type ProvisionOptions, provisionOptions } from "../../contract/provisions.ts";
 
@@ -72,6 +73,8 @@ export type CodexSettings = Omit<z.output<typeof codexOptions>, "sandbox"> &
   Placed & {
     sandbox?: z.output<typeof sandboxMode>;
     isolated?: true;
+    /** Of a thread whose `place` is on one. */
+    executor?: RunningExecutor | undefined;
     /** The key from the environment that Codex logs in with. */
     loginKey?: string;
     onApproval?: CodexAgentOptions["onApproval"];

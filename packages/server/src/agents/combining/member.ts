@@ -43,8 +43,13 @@ export async function requireCombinable(members: Member[]): Promise<void> {
     for (const list of ["fallback", "delegates"] as const) {
       for (const other of member[list] ?? []) {
         if (other === id) throw new Error(`agents.${id}.${list}: an agent cannot name itself`);
-        if (!members.some((one) => one.whole.id === other))
-          throw new Error(`agents.${id}.${list}: there is no agent "${other}"`);
+        const named = members.find((one) => one.whole.id === other)?.whole;
+        if (!named) throw new Error(`agents.${id}.${list}: there is no agent "${other}"`);
+        const [without, ...more] = [whole, named].filter(({ workspaces }) => !workspaces?.remote.on);
+        if (without && more.length === 0)
+          throw new Error(
+            `agents.${id}.${list}: "${without.id}" has no executor, so the two could not work on the same files`,
+          );
       }
     }
     if (delegates.length > 0 && !(whole.parks && (await whole.capabilities()).tools?.clientProvided))
@@ -75,5 +80,5 @@ export async function folderFor({ whole }: Member, hooks: ServedHooks, link: Lin
 
 /** Whether it may change files that are in no folder of ours, and so in no checkpoint. */
 export async function worksElsewhere({ whole }: Member): Promise<boolean> {
-  return !whole.workspaces?.folders.hasFolder && (await whole.capabilities()).custom?.bridge?.workspace !== false;
+  return !whole.workspaces?.hasFolder && (await whole.capabilities()).custom?.bridge?.workspace !== false;
 }

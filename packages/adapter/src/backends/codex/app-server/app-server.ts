@@ -7,8 +7,11 @@ import { hasManyFolders, settingsIn } from "../../../child-process/place.ts";
 import type { Trace } from "../../../child-process/trace.ts";
 import { isAtLeast } from "../../../child-process/version.ts";
 import { ThreadLostError, type TurnRequest } from "../../../contract/backend.ts";
+import type { RunningExecutor } from "../../../contract/executor.ts";
 import { dependsOnUser, provisionsFor } from "../../../contract/provisions.ts";
+import { Relay } from "../executor/relay.ts";
 import type { CodexSettings } from "../options.ts";
+import { ownVariables } from "../setup/isolation.ts";
 import { Connection } from "./connection.ts";
 import type { LoadedThread, Loading } from "./loaded-thread.ts";
 import { Loader } from "./loader.ts";
@@ -35,6 +38,7 @@ export class AppServer {
   /** Longest idle first. */
   readonly #idle = new Set<LoadedThread>();
   #opening = 0;
+  #relay: Relay | undefined;
   #spare: Spare | "starting" | undefined;
 
   constructor(settings: CodexSettings, trace: Trace | undefined) {
@@ -61,6 +65,7 @@ export class AppServer {
     this.#opening++;
     try {
       const loading = await this.loadingFor(request);
+      if (request.executor) await this.#relayed(request.executor);
       const thread = known
         ? ((await this.#loadedWith(known.id, loading)) ?? (await this.loader.resume(known, loading)))
         : fork
@@ -78,9 +83,10 @@ export class AppServer {
     asking,
     apiKey,
     workspace,
-  }: Pick<TurnRequest, "asking" | "apiKey" | "workspace">): Promise<Loading> {
+    executor,
+  }: Pick<TurnRequest, "asking" | "apiKey" | "workspace" | "executor">): Promise<Loading> {
     const provisions = await provisionsFor(this.#settings, asking);
-    const settings = settingsIn(this.#settings, workspace);
+    const settings = { ...settingsIn(this.#settings, workspace), executor };
     return { provisions, settings, apiKey, forOperator: isOperator(asking.context.user) };
   }
 
@@ -126,6 +132,14 @@ export class AppServer {
     }
   }
 
+  /** An executor's threads are unloaded when it is gone, since their commands have ended with it. */
+  #relayed(executor: RunningExecutor): Promise<void> {
+    this.#relay ??= new Relay(this.connection, ownVariables(this.#settings), (gone) => {
+      for (const thread of this.#idle) if (thread.loading?.settings.executor === gone) this.unload(thread);
+    });
+    return this.#relay.add(executor);
+  }
+
   #takeSpare(tools: Tool[], model: string | undefined, { settings, forOperator }: Loading): LoadedThread | undefined {
     const spare = this.#spare;
     if (!(spare instanceof Spare) || settings.place) return undefined;
@@ -142,7 +156,11 @@ export class AppServer {
     const thread = this.router.threads.get(id);
     const had = thread?.loading;
     const isSame =
-      had?.settings.cwd === settings.cwd && had?.apiKey === apiKey && isDeepStrictEqual(had?.provisions, provisions);
+      had?.settings.cwd === settings.cwd &&
+      had?.settings.executor === settings.executor &&
+      had?.settings.place?.folder === settings.place?.folder &&
+      had?.apiKey === apiKey &&
+      isDeepStrictEqual(had?.provisions, provisions);
     if (thread?.suits(forOperator) && isSame) return thread;
     if (thread) this.unload(thread);
     if (thread || variesByTurn(settings) || settings.place) await this.#unloaded(id);

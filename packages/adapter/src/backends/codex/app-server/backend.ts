@@ -10,22 +10,24 @@ import {
   type Workspace,
 } from "@codex-ag-ui/core";
 import { withApiKey } from "../../../child-process/api-key.ts";
-import { settingsIn } from "../../../child-process/place.ts";
+import { originalOf, settingsIn } from "../../../child-process/place.ts";
 import { remembered } from "../../../child-process/program.ts";
 import { openTrace, type Trace } from "../../../child-process/trace.ts";
 import type { Backend, Capabilities, Login, Turn, TurnRequest } from "../../../contract/backend.ts";
 import type { TurnEvent } from "../../../contract/events.ts";
 import { serverSecrets } from "../../../contract/provisions.ts";
 import type { Sandbox } from "../../../contract/services.ts";
+import { hasExecutor } from "../../../contract/workspaces.ts";
 import { Account } from "../account.ts";
 import { codexEnvironment, findCodex } from "../binary.ts";
 import { codexCapabilities } from "../capabilities.ts";
 import { foldersOf } from "../config.ts";
+import type { Terms } from "../executor/far-backend.ts";
 import { timeOfId } from "../ids.ts";
 import { requireIsolation } from "../isolation-probe.ts";
 import type { CodexSettings } from "../options.ts";
 import { allowanceOf } from "../setup/allowance.ts";
-import { deniedBy } from "../setup/denied.ts";
+import { deniedBy, fileRulesOf } from "../setup/denied.ts";
 import { type Layer, setupOf } from "../setup/setup.ts";
 import { resumeCommand } from "../terminal.ts";
 import { versionWarning } from "../version.ts";
@@ -57,8 +59,8 @@ export class AppServerBackend implements Backend {
   readonly processes = processesIn(() => this.#server);
   readonly sandbox: Sandbox = {
     program: () => findCodex(this.#settings.binary),
-    allowance: async (workspace) => {
-      const here = settingsIn(this.#settings, workspace);
+    allowance: async (workspace, executor) => {
+      const here = { ...settingsIn(this.#settings, workspace), executor };
       const { loader } = await (here.isolated ? this.#ready() : this.#withOrWithoutLogin());
       return allowanceOf(here, await loader.setup(here));
     },
@@ -143,7 +145,8 @@ export class AppServerBackend implements Backend {
 
   async commands(workspace: Workspace | undefined): Promise<AgentCommand[]> {
     const { connection } = await this.#withOrWithoutLogin();
-    const cwds = [workspace?.folder ?? foldersOf(this.#settings).cwd ?? []].flat();
+    const folder = workspace?.executor ? originalOf(workspace) : workspace?.folder;
+    const cwds = [folder ?? foldersOf(this.#settings).cwd ?? []].flat();
     const { data } = await connection.request("skills/list", { cwds, forceReload: true }, results.skills);
     const skills = data.flatMap((found) => found.skills).filter(({ enabled }) => enabled);
     return skills.map(({ name, description }) => ({ name: `$${name}`, description }));
@@ -212,6 +215,14 @@ export class AppServerBackend implements Backend {
     return deniedBy(here, await server.loader.layers(here), workspace.folder);
   }
 
+  async termsFor(origin: string | undefined): Promise<Terms> {
+    const server = await this.#withOrWithoutLogin();
+    const here = settingsIn(this.#settings, { scope: "thread", folder: "", executor: { id: "", origin } });
+    const setup = setupOf(here, await server.loader.layers(here));
+    const isOpen = "mode" in setup.permissions && setup.permissions.mode === "danger-full-access";
+    return { needs: here.isolated ? "isolation" : isOpen ? "nothing" : "sandbox", rules: fileRulesOf(here, setup) };
+  }
+
   async close(): Promise<void> {
     this.#closed = true;
     await Promise.all([this.#server?.connection.close(), this.#account.close()]);
@@ -225,7 +236,8 @@ export class AppServerBackend implements Backend {
     const server = await this.#connect();
     const login = this.#logins.get(server) ?? this.#logIn(server);
     this.#logins.set(server, login);
-    return this.#settings.isolated ? login.then((ready) => this.#provedIsolated().then(() => ready)) : login;
+    const provesHere = this.#settings.isolated && !hasExecutor(this.#settings);
+    return provesHere ? login.then((ready) => this.#provedIsolated().then(() => ready)) : login;
   }
 
   /** For what needs no login. It is checked all the same, since a check that is under way may replace the app-server. */

@@ -50,9 +50,11 @@ export class Loader {
     const setup = await this.setup(settings);
     const params = await threadParams(loading, setup, this.#connection);
     const inherits = this.#isInherited(settings);
+    const couldTrust = !inherits && !settings.executor;
     const start = {
       ...params,
-      ...(inherits ? { cwd: undefined } : UNTRUSTING),
+      ...(inherits && { cwd: undefined }),
+      ...(couldTrust && UNTRUSTING),
       ...environmentsOf(settings),
       ephemeral: settings.ephemeral,
     };
@@ -78,7 +80,7 @@ export class Loader {
     const memo = { ...memoOf(info, tools), ...told(params.developerInstructions) };
     const thread = this.#add(new LoadedThread(info, memo), setup, loading, params.developerInstructions);
     thread.turnSettings = { mode: "default", model: memo.model, effort: memo.effort };
-    if (settings.workspace && !inherits) await this.#permit(thread, setup);
+    if (settings.workspace && couldTrust) await this.#permit(thread, setup);
     return thread;
   }
 
@@ -144,6 +146,8 @@ export class Loader {
 
   #add(thread: LoadedThread, setup: Setup, loading: Loading, instructions: string | undefined): LoadedThread {
     thread.loading = loading;
+    const { executor, place } = loading.settings;
+    if (executor && place) thread.decoder.main.cwd = thread.info.cwd = place.folder;
     thread.memo.base = baseOf(loading.provisions);
     thread.instructions = instructions;
     // Usage is to name the provider, and not the copy of it that carries the key.

@@ -119,8 +119,10 @@ export async function requestTurn(
   // Stating them costs Codex several milliseconds, so they are left out where it has them already.
   const collaborationMode = isDeepStrictEqual(wanted, thread.turnSettings) ? undefined : collaborationModeOf(wanted);
   thread.turnSettings = undefined;
+  // A thread that has been resumed, forked or rewound has forgotten them.
+  const { environments } = environmentsOf(thread.loading?.settings ?? more.settings);
   if (options.review || options.compact) {
-    if (collaborationMode) await call("thread/settings/update", { collaborationMode });
+    if (collaborationMode || environments) await call("thread/settings/update", { collaborationMode, environments });
     if (options.review) await call("review/start", { target: reviewTarget(options.review) });
     else await call("thread/compact/start", {});
   } else {
@@ -131,7 +133,7 @@ export async function requestTurn(
       outputSchema: options.outputSchema,
       // `serviceTier` would hold for later turns too.
       serviceTierForTurn: options.serviceTier,
-      ...environmentsOf(more.settings),
+      environments,
     });
   }
   thread.turnSettings = wanted;

@@ -1,5 +1,7 @@
 import { existsSync, statSync } from "node:fs";
 import path from "node:path";
+import { NO_PROJECT } from "../../../child-process/place.ts";
+import { hasExecutor } from "../../../contract/workspaces.ts";
 import { codexHome, foldersOf } from "../config.ts";
 import type { CodexSettings } from "../options.ts";
 import { hiddenKeys, keylessProvider, usingProvider } from "../setup/api-key.ts";
@@ -47,7 +49,8 @@ export async function threadParams(
   connection: Connection,
 ) {
   const personal = personalOverrides(settings, setup, forOperator);
-  const { cwd } = foldersOf(settings);
+  // Codex obeys the settings of this folder, on this machine. The thread works in that of its environment.
+  const cwd = hasExecutor(settings) ? NO_PROJECT : foldersOf(settings).cwd;
   const direct = stringsOf(tableOf(tableOf(setup.config.features).code_mode).direct_only_tool_namespaces);
   const keyed = apiKey ? usingProvider({ ...keylessProvider(setup.config), experimental_bearer_token: apiKey }) : {};
   const keys = merge(hiddenKeys(settings, setup.config), keyed);
@@ -75,7 +78,7 @@ export async function threadParams(
   };
   const own = isForStrangers(settings)
     ? merge({ ...config, mcp_servers: undefined }, await closedConfig(settings, setup, connection))
-    : config;
+    : merge(config, hasExecutor(settings) ? withoutProgramServers(setup) : {});
   if (!settings.workspace) return { ...common, sandbox: "read-only", config: dotted(merge(own, NO_FOLDER, servers)) };
   const { permissions } = setup;
   return {
@@ -91,6 +94,13 @@ function usersApprovalPolicy({ approval_policy: policy, projects }: Table): unkn
   // Codex asks about every command in a project that is marked so, and only Codex knows if this folder is in one.
   const distrusts = Object.values(tableOf(projects)).some((project) => tableOf(project).trust_level === "untrusted");
   return distrusts ? undefined : "on-request";
+}
+
+/** The user's own MCP servers that are programs would run on the server, where a thread on an executor runs nothing. */
+function withoutProgramServers({ config, inheritedServers, profile }: Setup): Table {
+  const names = [...inheritedServers, ...Object.keys(tableOf(profile.mcp_servers))];
+  const programs = names.filter((name) => "command" in tableOf(tableOf(config.mcp_servers)[name]));
+  return { mcp_servers: Object.fromEntries(programs.map((name) => [name, { enabled: false }])) };
 }
 
 async function closedConfig(settings: CodexSettings, { inheritedServers }: Setup, connection: Connection) {
@@ -152,7 +162,11 @@ export const collaborationModeOf = ({ mode, model, effort }: TurnSettings) => ({
 });
 
 /** Even a read-only sandbox can read `CODEX_HOME`. With no environment, there is nowhere to run a command. */
-export const environmentsOf = ({ workspace }: CodexSettings) => (workspace ? {} : { environments: [] });
+export function environmentsOf(settings: CodexSettings): { environments?: object[] } {
+  const { workspace, executor, place } = settings;
+  if (executor) return { environments: [{ environmentId: executor.id, cwd: place?.folder }] };
+  return workspace && !hasExecutor(settings) ? {} : { environments: [] };
+}
 
 /** No setting keeps the instructions in Codex's home from the model, and so from the strangers who talk to it. */
 export function exposureWarning(settings: CodexSettings): string | undefined {

@@ -1,6 +1,7 @@
 import type { Allowance } from "../../../contract/services.ts";
 import type { CodexSettings } from "../options.ts";
 import { hiddenKeys } from "./api-key.ts";
+import { ownVariables } from "./isolation.ts";
 import { flattened, type Permissions } from "./permissions.ts";
 import type { Setup } from "./setup.ts";
 import { configFlags, merge, stringsOf, type Table, tableOf } from "./tables.ts";
@@ -12,6 +13,8 @@ const FULL_ACCESS = ":danger-full-access";
 export function allowanceOf(settings: CodexSettings, { config, overrides, permissions }: Setup): Allowance {
   const { network, ...rules } = rulesOf(permissions, tableOf(config.permissions));
   const environment = tableOf(merge(config, hiddenKeys(settings, config), overrides).shell_environment_policy);
+  const isOwn = ([name]: [string, unknown]) => !settings.executor || ownVariables(settings).includes(name);
+  environment.set &&= Object.fromEntries(Object.entries(tableOf(environment.set)).filter(isOwn));
   const included = stringsOf(environment.include_only);
   const isOpen = rules.extends === FULL_ACCESS;
   const given = {

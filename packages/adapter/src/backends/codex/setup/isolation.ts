@@ -1,8 +1,10 @@
 // `sandbox: "isolated"`: commands and file tools get the system's programs and their own folder, and nothing else.
 import { existsSync, readdirSync, realpathSync } from "node:fs";
 import path from "node:path";
-import { BridgeError, isObject } from "@codex-ag-ui/core";
+import { BridgeError, isObject, parseOrThrow } from "@codex-ag-ui/core";
+import { z } from "zod";
 import { covering, isGlob } from "../../../child-process/patterns.ts";
+import { hasExecutor } from "../../../contract/workspaces.ts";
 import { findCodex } from "../binary.ts";
 import { codexHome, foldersOf } from "../config.ts";
 import type { CodexSettings } from "../options.ts";
@@ -50,15 +52,26 @@ export function isolatedSettings(settings: CodexSettings): CodexSettings {
 }
 
 export function isolate(setup: Setup, settings: CodexSettings, platform = process.platform): Setup {
-  const { cwd = "" } = foldersOf(settings);
-  requireApart(settings, cwd);
+  const { executor, place } = settings;
+  const cwd = (executor ? place?.folder : foldersOf(settings).cwd) ?? "";
+  // An executor checks that for itself.
+  if (!hasExecutor(settings)) requireApart(settings, cwd);
+  const system = executor
+    ? parseOrThrow(systemSchema, executor.facts, "executor_failed", "its system")
+    : systemFiles(settings, platform);
   const instructions = [setup.config.developer_instructions, BRIEF];
   return {
     ...setup,
     config: { ...setup.config, developer_instructions: instructions.filter(Boolean).join("\n\n") },
     overrides: merge(setup.overrides, environmentOf(settings, cwd), UNLISTED),
-    permissions: permissionsOf(settings, setup, platform),
+    permissions: permissionsOf(setup, system),
   };
+}
+
+/** The variables that the agent itself sets for its commands. No others go to an executor, since the user's may be secret. */
+export function ownVariables(settings: CodexSettings): string[] {
+  const config = settings.isolated ? environmentOf(settings, "") : nested(settings.config);
+  return Object.keys(tableOf(tableOf(config.shell_environment_policy).set));
 }
 
 /** The agent's own `config` may add variables. The user's configuration may not. */
@@ -72,16 +85,15 @@ function environmentOf({ config }: CodexSettings, cwd: string): Table {
 }
 
 /** Of the user's own permissions, only the deny rules are kept. */
-function permissionsOf(settings: CodexSettings, { config, permissions: users }: Setup, platform: string): Permissions {
+function permissionsOf({ config, permissions: users }: Setup, system: SystemFiles): Permissions {
   const own = "profile" in users ? flattened(tableOf(config.permissions), users.profile) : {};
   const all = (access: string, places: string[]) => Object.fromEntries(places.map((place) => [place, access]));
   const filesystem = {
     // Without a deny rule, a command that one of the user's rules allows would run outside the sandbox.
     ":root": "deny",
     ":minimal": "read",
-    ...all("deny", systemSettings()),
-    ...all("deny", platform === "darwin" ? MACOS_SCRATCH : []),
-    ...all("read", programFiles(settings)),
+    ...all("deny", system.denied),
+    ...all("read", system.programs),
     ":workspace_roots": { ".": "write" },
   };
   return {
@@ -111,6 +123,17 @@ function onlyDenials(rules: unknown): Table {
   });
   return Object.fromEntries(kept);
 }
+
+const absolutePaths = z.array(z.string().max(4096).startsWith("/")).max(5000);
+const systemSchema = z.object({ denied: absolutePaths, programs: absolutePaths });
+
+/** What isolation has to know of the machine on which the commands run. */
+export type SystemFiles = z.infer<typeof systemSchema>;
+
+export const systemFiles = (settings: CodexSettings, platform = process.platform): SystemFiles => ({
+  denied: [...systemSettings(), ...(platform === "darwin" ? MACOS_SCRATCH : [])],
+  programs: programFiles(settings),
+});
 
 /** The entries of `/etc` to deny. A link needs no rule, since what it leads to has one. */
 const systemSettings = (): string[] =>

@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import path from "node:path";
 import { z } from "zod";
 import { leftOutNotice } from "../../../child-process/trust.ts";
+import { hasExecutor } from "../../../contract/workspaces.ts";
 import { foldersOf } from "../config.ts";
 import { type CodexSettings, sandboxMode } from "../options.ts";
 import { copySetup } from "./copy.ts";
@@ -9,6 +10,9 @@ import { type Permissions, permissionsOf } from "./permissions.ts";
 import { anchored, hookTrust, readProfile } from "./profile.ts";
 import { beneath, merge, nested, type Table, tableOf } from "./tables.ts";
 import { NO_WINDOWS_SANDBOX, withoutWindowsSandbox } from "./windows.ts";
+
+const NOT_OBEYED =
+  "This folder's own hooks and MCP servers never run for a thread on an executor. Its deny rules hold if you trust it.";
 
 /** Codex's answer to `config/read`: each source of its configuration, highest first. */
 export const configLayers = z.object({
@@ -68,8 +72,15 @@ export function setupOf(settings: CodexSettings, layers: Layer[], platform = pro
   const updatePlan = tableOf(tableOf(config.tools).update_plan);
   const asked = settings.sandbox ?? sandboxMode.optional().parse(sandbox_mode);
   const permissions = permissionsOf(stack, asked, extra);
-  const narrowed = platform === "win32" && settings.url === undefined && withoutWindowsSandbox(stack, asked, extra);
-  const notices = [leftOutNotice("Codex", leftOut), narrowed && NO_WINDOWS_SANDBOX].filter(Boolean);
+  const narrowed =
+    platform === "win32" &&
+    settings.url === undefined &&
+    !hasExecutor(settings) &&
+    withoutWindowsSandbox(stack, asked, extra);
+  const notices = [
+    hasExecutor(settings) ? leftOut.length > 0 && NOT_OBEYED : leftOutNotice("Codex", leftOut),
+    narrowed && NO_WINDOWS_SANDBOX,
+  ].filter(Boolean);
   return {
     config,
     // The hooks of all layers run.

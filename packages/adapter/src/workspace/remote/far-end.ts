@@ -1,0 +1,198 @@
+// The executor's side of the pipe: it hands each call to the same code that has a workspace on the server's own disk.
+import { existsSync, mkdirSync } from "node:fs";
+import path from "node:path";
+import { type Duplex, pipeline, type Readable, type Writable } from "node:stream";
+import { BridgeError, isObject, Line, messageOf, remove, toFailure, within } from "@codex-ag-ui/core";
+import type { IsDenied } from "../../contract/backend.ts";
+import type { TurnEvent } from "../../contract/events.ts";
+import type { FarBackend } from "../../contract/executor.ts";
+import { packFork } from "../local/folders/fork.ts";
+import { removeAllIn } from "../local/folders/removal.ts";
+import { bytesOf, noteBytesElsewhere } from "../local/folders/room.ts";
+import type { LocalWorkspace } from "../local/workspace.ts";
+import { LocalWorkspaces } from "../local/workspaces.ts";
+import type { Removal, ServicePlan, WatchedTurn } from "../workspace.ts";
+import { eventOf } from "./cues.ts";
+import { receive, receiveAll, send, sendAll, toBase64 } from "./messages.ts";
+import { answerCalls, GRACE_MS } from "./pipe.ts";
+import type { Request } from "./route.ts";
+
+/** As long as commands that have outlived their turn are held to `maxBytes`. */
+const LINGER_MS = 30 * 60_000;
+
+type Step = { cue: TurnEvent } | { step: "pause" | "resume" | "finish" };
+
+export class FarEnd {
+  readonly #backend: FarBackend;
+  readonly #dataDir: string;
+  /** One for each agent that works here. */
+  readonly #sites = new Map<string, { workspaces: LocalWorkspaces; terms: unknown }>();
+  /** What each thread has opened last, by its agent and its key. */
+  readonly #opened = new Map<string, LocalWorkspace>();
+  readonly #underWay = new Set<Promise<void>>();
+
+  constructor(backend: FarBackend, dataDir: string) {
+    this.#backend = backend;
+    this.#dataDir = dataDir;
+  }
+
+  /** Resolves once the server is gone, and what was being written is finished. */
+  async serve(input: Readable, output: Writable): Promise<void> {
+    const calls = new Set<Duplex>();
+    await answerCalls(input, output, (call) => {
+      calls.add(call.once("close", () => calls.delete(call)));
+      const answered = this.#answer(call).finally(() => this.#underWay.delete(answered));
+      this.#underWay.add(answered);
+    });
+    for (const call of calls) call.destroy();
+    await within(GRACE_MS / 2, Promise.all(this.#underWay), () => {});
+    await this.#close();
+  }
+
+  async #answer(call: Duplex): Promise<void> {
+    try {
+      const request = (await receive(call)) as Request;
+      if (request.method === "commands") return this.#backend.serve(call);
+      if (request.method === "connectToService") return await this.#connect(request, call);
+      if (request.method === "watch") await this.#watch(request, call);
+      else if (request.method === "pack") await this.#pack(request, call);
+      else send(call, { result: plain(await this.#resultOf(request, call)) });
+    } catch (error) {
+      const { paths, lost } = Object(error);
+      send(call, { error: { ...toFailure(error), paths, lost } });
+    }
+    call.end();
+  }
+
+  async #resultOf(request: Request, call: Duplex): Promise<unknown> {
+    const { method, args } = request;
+    if (method === "start") return this.#backend.prepare(args[0], args[1] === true);
+    if (method === "removeAll") return this.#removeAll(request.id);
+    if (method === "open") return this.#open(request, call);
+    if (method === "runService") {
+      const files = this.#filesOf(request);
+      const plan = args[0] as ServicePlan;
+      call.once("close", () => void files.stopService(plan.id));
+      return files.runService(plan, (output) => call.writableNeedDrain || send(call, { note: { output } }));
+    }
+    const isOfTurn = method === "attach" || method === "withImageData";
+    const files = isOfTurn ? this.#openedBy(request) : this.#filesOf(request);
+    return (files[method as keyof LocalWorkspace] as (...given: unknown[]) => unknown)(...args);
+  }
+
+  async #open(request: Request, call: Duplex) {
+    const { elsewhere, isFork } = request.args[0] as { elsewhere?: number; isFork?: boolean };
+    const files = this.#filesOf(request);
+    const stop = new AbortController();
+    call.once("close", () => stop.abort());
+    const note = (said: object) => send(call, { note: said });
+    if (elsewhere !== undefined) await noteBytesElsewhere(this.#holdersOf(request.id), elsewhere);
+    const workspace = await files.open({
+      chosen: {},
+      signal: stop.signal,
+      tell: (progress) => note({ progress }),
+      remember: (remember) => note({ remember }),
+      onLost: () => note({ lost: true }),
+      original: {
+        isFork,
+        pieces() {
+          note({ wants: "original" });
+          return receiveAll(call, (said) => new Error(isObject(said) ? String(said.failed) : "The link was cut."));
+        },
+      },
+    });
+    this.#opened.set(keyOf(request), files);
+    return { workspace, reverted: await files.lastReverted() };
+  }
+
+  /** If the link is cut, the turn's changes so far are noted, so that they can be undone. */
+  async #watch(request: Request, call: Duplex): Promise<void> {
+    const files = this.#openedBy(request);
+    const turn = request.args[0] as WatchedTurn;
+    const watch = files.watch({ ...turn, onExcess: (excess) => send(call, { note: { excess } }) });
+    const replies = new Line();
+    const running = new Set<string>();
+    for (;;) {
+      const message = (await receive(call).catch(() => undefined)) as Step | undefined;
+      if (!message) return void (await watch.finish());
+      if ("step" in message && message.step === "finish") break;
+      if ("step" in message) {
+        const done = watch[message.step]();
+        void replies.add(() => done.then(() => send(call, {})));
+        continue;
+      }
+      const { cue } = message;
+      if (cue.type === "tool-finished" && cue.result.status === "running") running.add(cue.id);
+      watch.follow(eventOf(cue));
+    }
+    const ending = await watch.finish();
+    const bytes = await bytesOf(request.tenant.link.workspace);
+    await replies.add(() => send(call, { result: { ...ending, bytes } }));
+    if (running.size > 0) await within(LINGER_MS, receive(call), () => {});
+  }
+
+  async #pack({ tenant }: Request, call: Duplex): Promise<void> {
+    const pieces = await packFork(tenant.link.workspace);
+    send(call, { result: pieces !== undefined });
+    if (pieces) await sendAll(call, pieces);
+  }
+
+  async #connect(request: Request, call: Duplex): Promise<void> {
+    const socket = await this.#filesOf(request).connectToService(request.args[0] as string);
+    send(call, {});
+    pipeline(call, socket, call, () => {});
+  }
+
+  async #removeAll(id: string): Promise<Removal> {
+    await this.#close();
+    try {
+      const remains = await removeAllIn(this.#holdersOf(id));
+      await remove(remains.length === 0 ? this.#rootOf(id) : path.join(this.#rootOf(id), "checkpoints"));
+      return { remains: remains.map((sentence) => `On the executor of ${id}: ${sentence}`), failed: false };
+    } catch (error) {
+      return { remains: [`The workspace ${id} could not be removed. ${messageOf(error)}`], failed: true };
+    }
+  }
+
+  #openedBy(request: Request): LocalWorkspace {
+    const files = this.#opened.get(keyOf(request));
+    if (!files) throw new BridgeError("workspace_failed", "The executor was started again. Send the message again.");
+    return files;
+  }
+
+  #filesOf({ id, scope, site: { id: siteId, isolated, setup, maxBytes, checkpoints }, terms, tenant }: Request) {
+    const dataDir = this.#rootOf(id);
+    // The server's original is not here. To the local code, each workspace is made from this empty folder.
+    const cwd = path.join(dataDir, "empty", "workspace");
+    if (!existsSync(cwd)) mkdirSync(cwd, { recursive: true, mode: 0o700 });
+    const denied = async ({ folder }: { folder: string }): Promise<IsDenied> =>
+      this.#backend.denied(site.terms, folder);
+    const workspace = { per: scope, setup, maxBytes };
+    const options = { cwd, dataDir, workspace, checkpoints, codex: () => this.#backend.program() };
+    const site = this.#sites.get(siteId) ?? { workspaces: new LocalWorkspaces({ denied, isolated }, options), terms };
+    this.#sites.set(siteId, site);
+    site.terms = terms ?? site.terms;
+    return site.workspaces.of(tenant);
+  }
+
+  /** Several workspaces may share one data folder, as on an SSH host. */
+  #rootOf(id: string): string {
+    return path.join(this.#dataDir, id);
+  }
+
+  #holdersOf(id: string): string {
+    return path.join(this.#rootOf(id), "workspaces");
+  }
+
+  async #close(): Promise<void> {
+    await Promise.all([...this.#sites.values()].map(({ workspaces }) => workspaces.close()));
+    this.#sites.clear();
+  }
+}
+
+const keyOf = ({ site, tenant }: Request) => site.id + tenant.key;
+
+/** JSON has no bytes. */
+function plain(result: unknown): unknown {
+  return isObject(result) && result.bytes instanceof Uint8Array ? { ...result, bytes: toBase64(result.bytes) } : result;
+}

@@ -1,0 +1,109 @@
+// Makes a workspace on an executor, from the server's original or as a fork of another.
+import { BridgeError, messageOf, type Workspace } from "@codex-ag-ui/core";
+import type { TurnEventOf } from "../../contract/events.ts";
+import { contextOf } from "../choice.ts";
+import type { Original, Preparation, Reverted } from "../workspace.ts";
+import type { Executor } from "./executors.ts";
+import { sendAll } from "./messages.ts";
+import { notes, results } from "./replies.ts";
+import { type Place, Route, workspaceAt, workspaceId } from "./route.ts";
+
+/** Each report of progress is stored. A setup may take an hour, and reports once a second. */
+const MAX_NOTES = 10_000;
+const MAX_MS = 2 * 3_600_000;
+
+export interface Opened {
+  executor: Executor;
+  reverted: Reverted | undefined;
+}
+
+export async function openRemote(route: Route, place: Place, preparation: Preparation): Promise<Opened> {
+  const { tenant, via, own } = route;
+  const { signal, tell, onLost } = preparation;
+  const original = preparation.original ?? own.folders.pack(place.origin, signal);
+  const remember = (workspace: Workspace, checkpoints = route.workspace?.executor?.checkpoints) => {
+    const { attached } = route.workspace?.executor ?? {};
+    const next = { ...workspace, executor: { id: place.id, ...workspace.executor, attached, checkpoints } };
+    if (JSON.stringify(next) === JSON.stringify(route.workspace)) return;
+    route.workspace = next;
+    preparation.remember({ workspace: next });
+  };
+  const entry = { id: place.id, scope: place.scope, userId: tenant.user.id, key: tenant.name };
+  const elsewhere = tenant.lent ? undefined : await via.admit(entry);
+  const executor = await reachSeen(route, place, preparation);
+  const call = await route.call(place, "open", [{ elsewhere, isFork: original.isFork }], executor);
+  const stop = () => call.close();
+  signal.addEventListener("abort", stop);
+  let count = 0;
+  let isLost = false;
+  let isSent = false;
+  const onNote = async (given: unknown) => {
+    if (++count > MAX_NOTES) executor.abandon("reports without end.");
+    const note = await call.check(notes.open, given);
+    if ("progress" in note) tell(note.progress);
+    else if ("remember" in note) {
+      const { workspace, checkpoints } = note.remember;
+      const known = workspace ? workspaceAt(place, workspace) : route.workspace;
+      if (known) remember(known, checkpoints);
+    } else if ("lost" in note && !isLost) {
+      isLost = true;
+      onLost();
+    } else if ("wants" in note && !isSent) {
+      isSent = true;
+      // The far end fails with these words, after it has cleared up.
+      sendAll(call.stream, original.pieces()).catch((error) => call.send({ failed: messageOf(error) }));
+    }
+  };
+  try {
+    signal.throwIfAborted();
+    const { workspace, reverted } = await call.result(results.open, onNote, MAX_MS);
+    if (!tenant.lent) remember(workspaceAt(place, workspace));
+    return { executor, reverted };
+  } finally {
+    signal.removeEventListener("abort", stop);
+    call.close();
+  }
+}
+
+/** A turn that has to wait in line says so. */
+async function reachSeen(route: Route, place: Place, { signal, tell }: Preparation): Promise<Executor> {
+  let hasWaited = false;
+  const report = (status: TurnEventOf<"workspace">["status"]) => tell({ type: "workspace", status, step: "waiting" });
+  const onWait = () => {
+    if (!hasWaited) report("running");
+    hasWaited = true;
+  };
+  try {
+    const executor = await route.reach(place, { signal, onWait });
+    if (hasWaited) report("completed");
+    return executor;
+  } catch (error) {
+    if (hasWaited) report(signal.aborted ? "cancelled" : "failed");
+    throw error;
+  }
+}
+
+/** The files go from one executor to the other through the server, which keeps none of them. */
+export async function forkRemote(parent: Route, from: Place, name: string): Promise<Workspace | undefined> {
+  const { own, via } = parent;
+  // It has no turn yet, and so no checkpoints.
+  const child = new Route(own, { ...parent.tenant, key: name, name, link: {}, delegated: true });
+  const to = { ...from, id: workspaceId("thread", name) };
+  const packing = await parent.call(from, "pack");
+  const original: Original = { isFork: true, pieces: () => packing.pieces() };
+  const signal = AbortSignal.timeout(MAX_MS);
+  try {
+    if (!(await packing.result(results.pack))) return undefined;
+    await via.admit({ id: to.id, scope: to.scope, userId: parent.tenant.user.id, key: name });
+    const release = (await child.reach(to)).hold();
+    const unseen = { tell() {}, remember() {}, onLost() {} };
+    await openRemote(child, to, { ...unseen, chosen: {}, signal, original }).finally(release);
+    return child.workspace;
+  } catch (error) {
+    packing.close();
+    if (await via.register.find(to.id)) await via.remove(to.id, contextOf(child.tenant));
+    throw error instanceof BridgeError ? error : new BridgeError("workspace_failed", messageOf(error));
+  } finally {
+    packing.close();
+  }
+}
