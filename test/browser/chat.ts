@@ -20,7 +20,7 @@ export async function openTab(url, options) {
     expect(problems).toEqual([]);
   });
   if (url) await page.goto(url);
-  return { context, ...chatIn(page) };
+  return { context, takeProblems: () => problems.splice(0), ...chatIn(page) };
 }
 
 export function chatIn(page) {
