@@ -2,10 +2,10 @@ import type { Server } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import { scrub as scrubKeys } from "@codex-ag-ui/core";
 import { Hono } from "hono";
+import { type AppOptions, closeAgents, readOptions } from "./agents/config.ts";
 import { Roster } from "./agents/roster.ts";
 import { join } from "./cluster/join.ts";
 import type { NodeListener } from "./cluster/node.ts";
-import { describeIssues } from "./errors/issues.ts";
 import { Refusal } from "./errors/refusal.ts";
 import { agentRoutes } from "./http/agent-routes.ts";
 import { addApi, refuse } from "./http/api.ts";
@@ -13,6 +13,7 @@ import { changeRoutes } from "./http/change-routes.ts";
 import { controlRoutes } from "./http/control-routes.ts";
 import { feedbackRoutes } from "./http/feedback-routes.ts";
 import { fileRoutes } from "./http/file-routes.ts";
+import { identityRoutes } from "./http/identity-routes.ts";
 import { operationRoutes } from "./http/operation-routes.ts";
 import { serviceRoutes } from "./http/service-routes.ts";
 import { Streams } from "./http/streams.ts";
@@ -23,7 +24,7 @@ import { userRoutes } from "./http/user-routes.ts";
 import { addWeb } from "./http/web.ts";
 import { jsonLogger, scrubbedLogger } from "./observe/log.ts";
 import { createMetrics } from "./observe/metrics.ts";
-import { type AppOptions, appOptionsSchema, type Settings } from "./options.ts";
+import type { AgentEntry, Settings } from "./options.ts";
 import { Previews } from "./previews/previews.ts";
 import { Tunnels } from "./previews/tunnel.ts";
 import { Feeds } from "./readers/feeds.ts";
@@ -46,7 +47,7 @@ const FLUSH_MS = 1000;
 
 export type App = Hono & {
   /**
-   * Refuses new turns, ends the live ones in RUN_ERROR and closes the store. It does not close the agents.
+   * Refuses new turns, ends the live ones in RUN_ERROR and closes the store. Of the agents, it closes those that it has made.
    * With `drainUntil`, such as `AbortSignal.timeout(10_000)`, live turns first get that long to end by themselves.
    */
   close(options?: { drainUntil?: AbortSignal }): Promise<void>;
@@ -68,9 +69,14 @@ export type App = Hono & {
  * serve({ fetch: app.fetch, hostname: "127.0.0.1", port: 8787 });
  */
 export async function createApp(options: AppOptions): Promise<App> {
-  const parsed = appOptionsSchema.safeParse(options);
-  if (!parsed.success) throw new Error(describeIssues(parsed.error, "options"));
-  const settings = parsed.data;
+  const { settings, made } = readOptions(options);
+  return openApp(settings, made).catch(async (error) => {
+    await closeAgents(made);
+    throw error;
+  });
+}
+
+async function openApp(settings: Settings, made: AgentEntry[]): Promise<App> {
   const secrets = secretsOf(settings);
   const scrub = (text: string) => scrubKeys(text, secrets);
   const log = scrubbedLogger(settings.logger ?? jsonLogger(), scrub);
@@ -165,6 +171,7 @@ export async function createApp(options: AppOptions): Promise<App> {
     ...serviceRoutes(services),
     ...usageRoutes(services),
     ...userRoutes(services),
+    ...identityRoutes(settings),
   ];
   addApi(app, [...routes, ...operationRoutes(services, routes)], { settings, metrics, log });
   await addWeb(app, settings);
@@ -182,6 +189,7 @@ export async function createApp(options: AppOptions): Promise<App> {
     await node.leave().catch(() => {});
     await damage.close();
     await db.destroy();
+    await closeAgents(made);
   }
   let closing: Promise<void> | undefined;
   return Object.assign(app, {

@@ -1,3 +1,4 @@
+import type { IncomingMessage } from "node:http";
 import type { AbstractAgent } from "@ag-ui/client";
 import { aFunction, expandHome, type TurnNews } from "@codex-ag-ui/core";
 import { z } from "zod";
@@ -66,7 +67,7 @@ export interface AgentEntry {
   description?: string;
   /** Prompts to offer on an empty thread. */
   suggestions?: string[];
-  /** Whether a visitor's token can reach it. Default: only if it is a coding agent with `workspace: false`. */
+  /** Whether visitors can reach it. Default: only if it is a coding agent with `workspace: false`. */
   visitors?: boolean;
   /**
    * `false` keeps this out of visitors' threads. `toolDetails` are the arguments and results of the agent's own tools.
@@ -91,9 +92,20 @@ export interface Webhook {
   secret: string;
 }
 
-export interface AppOptions {
-  /** By id. Whoever made them closes them. */
-  agents: Record<string, AbstractAgent | AgentEntry>;
+/** Who a request is from, as `authenticate` tells it. */
+export interface Visitor {
+  /** Threads, folders, budgets and limits belong to it. Up to 256 characters. */
+  id: string | number;
+  /** JSON, which callbacks get as `user.claims`. */
+  claims?: Record<string, unknown>;
+  /** The ids of the agents that they may use. Default: all that are open to visitors. */
+  agents?: string[];
+}
+
+type Nobody = undefined | null | false | "";
+
+/** All options but the agents. */
+export interface SiteOptions {
   /** What `POST /agent` runs. Of several, the first that does not lack a login. Default: the first agent. */
   defaultAgent?: string | string[];
   /** The folder of the SQLite store and of the workspaces. Default: `codex-ag-ui` in the user's data folder. */
@@ -104,9 +116,23 @@ export interface AppOptions {
   token?: string;
   /** The HS256 key of visitors' tokens. */
   jwtSecret?: string;
+  /**
+   * Tells who a request is from, if neither of those two has. The request has no body. It is asked again every few
+   * seconds while a stream is open. Under Node, `incoming` has what the host's middleware has added.
+   *
+   * @example
+   * authenticate: async (request) => {
+   *   const session = await sessions.read(request.headers.get("cookie"));
+   *   return session && { id: session.userId, claims: { team: session.team } };
+   * },
+   */
+  authenticate?(
+    request: Request,
+    node: { incoming?: IncomingMessage },
+  ): Visitor | Nobody | PromiseLike<Visitor | Nobody>;
   /** Origins whose pages may call the API. */
   allowOrigins?: string[];
-  /** Host names to accept, besides loopback's, where there is neither a token nor a JWT secret. */
+  /** Host names to accept, besides loopback's, where nobody is asked who they are. */
   allowHosts?: string[];
   /**
    * The names under which previews are served, such as `*.preview.example`. They must lead to this server.
@@ -146,8 +172,8 @@ export const PREVIEW_HOST = /^(?:(https?):\/\/)?\*\.((?:[a-z\d-]+\.)*[a-z][a-z\d
 
 const previewHost = z.string().regex(PREVIEW_HOST, "expected a pattern in lower case, such as *.preview.example");
 
-/** What a config file and `createApp` have in common. */
-export const siteSchema = z.object({
+/** The keys of `createApp` and of a config file, but for `agents`. */
+export const siteSchema = z.strictObject({
   allowOrigins: z.array(origin).default([]),
   allowHosts: z.array(z.string().min(1)).default([]),
   previewHost: previewHost.optional(),
@@ -158,46 +184,24 @@ export const siteSchema = z.object({
     .max(20)
     .refine((all) => new Set(all.map(({ url }) => url)).size === all.length, "expected each URL only once")
     .default([]),
+  defaultAgent: z.union([z.string(), z.array(z.string())]).optional(),
+  dataDir: z.string().min(1).transform(expandHome).optional(),
+  databaseUrl: z.string().min(1).optional(),
+  token: z
+    .string()
+    .regex(/^[!-~]+$/, "expected printable ASCII with no spaces")
+    .optional(),
+  jwtSecret: z.string().min(32, "expected at least 32 characters").optional(),
+  logger: z.custom<Logger>().optional(),
+  onTurn: aFunction<SiteOptions["onTurn"]>().optional(),
+  authenticate: aFunction<SiteOptions["authenticate"]>().optional(),
 });
 
-const agent = z.custom<AbstractAgent>((value) => isAgent(value), "expected an AbstractAgent");
+export type Settings = z.output<typeof siteSchema> & { agents: Record<string, AgentEntry> };
 
-export const appOptionsSchema = z
-  .strictObject({
-    ...siteSchema.shape,
-    agents: z
-      .record(
-        agentId,
-        z.preprocess(
-          (value) => (isAgent(value) ? { agent: value } : value),
-          z.strictObject({ ...listingSchema.shape, agent }),
-        ),
-      )
-      .refine((agents) => Object.keys(agents).length > 0, "expected at least one agent"),
-    defaultAgent: z.union([z.string(), z.array(z.string())]).optional(),
-    dataDir: z.string().min(1).transform(expandHome).optional(),
-    databaseUrl: z.string().min(1).optional(),
-    token: z
-      .string()
-      .regex(/^[!-~]+$/, "expected printable ASCII with no spaces")
-      .optional(),
-    jwtSecret: z.string().min(32, "expected at least 32 characters").optional(),
-    logger: z.custom<Logger>().optional(),
-    onTurn: aFunction<AppOptions["onTurn"]>().optional(),
-  })
-  .superRefine(({ agents, defaultAgent = [], allowOrigins, token, jwtSecret }, context) => {
-    for (const id of [defaultAgent].flat().filter((one) => !Object.hasOwn(agents, one))) {
-      context.addIssue({ code: "custom", path: ["defaultAgent"], message: `there is no agent "${id}"` });
-    }
-    if (allowOrigins.includes("*") && !token && !jwtSecret) {
-      const message = "* needs a token or a JWT secret, or else any web page could run commands here";
-      context.addIssue({ code: "custom", path: ["allowOrigins"], message });
-    }
-  });
-
-export type Settings = z.output<typeof appOptionsSchema>;
-
-/** By shape, since the caller may have another copy of `@ag-ui/client`. */
-function isAgent(value: unknown): boolean {
-  return typeof (value as Partial<AbstractAgent> | undefined)?.runAgent === "function";
-}
+/** If not, whoever can connect is the operator. */
+export const asksWho = ({
+  token,
+  jwtSecret,
+  authenticate,
+}: Pick<SiteOptions, "token" | "jwtSecret" | "authenticate">): boolean => Boolean(token || jwtSecret || authenticate);

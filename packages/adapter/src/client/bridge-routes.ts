@@ -3,6 +3,7 @@ import type { AgentCommand, LoginOptions, Model, TerminalCommand } from "@codex-
 import type {
   AgentInfo,
   Feedback,
+  Identity,
   LoginState,
   NewThread,
   ThreadPage,
@@ -22,6 +23,16 @@ export abstract class BridgeRoutes extends WorkspaceRoutes {
   /** Adds a user message to the live turn. It joins `messages` when the run's stream shows it. */
   async steer(message: UserMessage): Promise<void> {
     await this.json(`${threadPath(this.threadId)}/steer`, "POST", { message });
+  }
+
+  /**
+   * Who the server takes the caller for.
+   *
+   * @example
+   * if ((await agent.readIdentity()).userId === null) location.assign("/sign-in");
+   */
+  readIdentity(): Promise<Identity> {
+    return this.json("/me");
   }
 
   async listAgents(): Promise<AgentInfo[]> {

@@ -60,6 +60,14 @@ export interface ThreadQuery {
   metadata?: Record<string, string | number | boolean>;
 }
 
+/** What `GET /me` tells. */
+export interface Identity {
+  /** `null` if the server does not know the caller. */
+  userId: string | null;
+  /** The server has `authenticate`, so a cookie may tell who is calling. */
+  sessions: boolean;
+}
+
 /** The body of `POST /threads`. */
 export interface NewThread {
   /** Default: a random one. */

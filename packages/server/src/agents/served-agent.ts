@@ -20,6 +20,8 @@ import { type Controls, controlsOf } from "./controls.ts";
 export type ServedHooks = Omit<RunHooks, "onUsage"> &
   Required<Pick<RunHooks, "key" | "user" | "metadata" | "signal" | "link" | "onLink">> & {
     owner: string;
+    /** Those that a visitor may ask for. */
+    agents?: string[] | undefined;
     /** `agentId`: another agent has spent them on this one's thread. */
     onUsage?(spent: Spent & { agentId?: string }): void;
   };

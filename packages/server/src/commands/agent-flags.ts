@@ -1,13 +1,12 @@
-import { CodingAgent } from "@codex-ag-ui/adapter";
 import { expandHome, isWithin, realPath } from "@codex-ag-ui/core";
 import { type Command, Option } from "commander";
-import { type AgentConfig, type CheckedConfig, makeAgent, readConfig } from "../agents/config.ts";
-import { isModule } from "../agents/config-file.ts";
+import { type AgentConfig, type CheckedConfig, isDescribed, makeAgents, readConfig } from "../agents/config.ts";
+import { takeEqual, takeSecret } from "../agents/environment.ts";
 import type { AgentEntry } from "../options.ts";
-import { takeSecret } from "./environment.ts";
+import type { StoreOptions } from "../store/open.ts";
+import { type StoreFlags, storeFrom, withStoreFlags } from "./store-flags.ts";
 
-export interface AgentFlags {
-  config?: string;
+export interface AgentFlags extends StoreFlags {
   cwd?: string;
   transport?: string;
   model?: string;
@@ -18,8 +17,9 @@ export interface AgentFlags {
 
 export interface Configured extends Partial<Omit<CheckedConfig, "agents">> {
   agents: Record<string, AgentEntry>;
-  /** What each was made from. */
-  entries: CheckedConfig["agents"];
+  /** What each was made from, unless a module has made it. */
+  entries: Record<string, AgentConfig>;
+  store: StoreOptions;
 }
 
 /** The flags that describe one Codex agent, or else name a file with several agents. */
@@ -42,38 +42,26 @@ export function withAgentFlags(command: Command): Command {
     new Option("--trust-workspace", "obey the folder's own settings, hooks and MCP servers"),
   ];
   for (const option of single) command.addOption(option.conflicts("config"));
-  return command
-    .option("--config <file>", "a JSON file or a JavaScript module with several named agents", expandHome)
-    .hook("postAction", exitDespiteConfig);
+  return withStoreFlags(command, "a JSON file or a JavaScript module with several named agents");
 }
 
-/** What a config module has opened, such as a database pool, must not keep a finished command alive. */
-export function exitDespiteConfig(command: Command): void {
-  if (isModule(command.opts<AgentFlags>().config ?? "")) setTimeout(() => process.exit(), 1000).unref();
-}
-
-export async function agentsFrom(flags: AgentFlags & { dataDir?: string }): Promise<Configured> {
+/** The config, and over it what the flags and the environment say. No secret of it is left for an agent to inherit. */
+export async function agentsFrom(flags: AgentFlags): Promise<Configured> {
   const { config: file, cwd, transport, model, sandbox, approvals: approvalPolicy, trustWorkspace } = flags;
   const codex: AgentConfig = { type: "codex", cwd, transport, model, sandbox, approvalPolicy, trustWorkspace };
-  const { agents: entries, ...site } = file === undefined ? { agents: { codex } } : await readConfig(file);
-  const secret = (variable: string) => {
-    const value = takeSecret(variable);
-    if (value === undefined) throw new Error(`options.tokenEnv: the variable ${variable} is not set`);
-    return value;
-  };
-  const made = Object.entries(entries).map(([id, entry]) => {
-    const whole = entry.type === "remote" ? entry : { checkpoints: true, dataDir: flags.dataDir, ...entry };
-    return [id, makeAgent(whole, { secret }, file === undefined ? id : `${file}: agents.${id}`)] as const;
-  });
-  return { ...site, entries, agents: Object.fromEntries(made) };
-}
-
-export async function closeAgents(agents: Configured["agents"]): Promise<void> {
-  await Promise.all(Object.values(agents).map(({ agent }) => CodingAgent.is(agent) && agent.close()));
+  const config: Partial<CheckedConfig> = file === undefined ? {} : await readConfig(file);
+  const { agents: given = { codex }, ...site } = config;
+  const store = storeFrom(flags, config);
+  const token = takeSecret("CODEX_AG_UI_TOKEN") ?? config.token;
+  const jwtSecret = takeSecret("CODEX_AG_UI_JWT_SECRET") ?? config.jwtSecret;
+  for (const secret of [config.token, config.jwtSecret]) takeEqual(secret);
+  const agents = makeAgents(given, store.dataDir, file === undefined ? "" : `${file}: agents.`);
+  const described = Object.entries(given).filter((pair): pair is [string, AgentConfig] => isDescribed(pair[1]));
+  return { ...site, token, jwtSecret, store, agents, entries: Object.fromEntries(described) };
 }
 
 /** The agent that may write in `folder`, if one may. It could change the history, and with it what it is told. */
-export function writerOf(folder: string, entries: CheckedConfig["agents"]): string | undefined {
+export function writerOf(folder: string, entries: Configured["entries"]): string | undefined {
   const contains = (root: unknown) => typeof root === "string" && isWithin(realPath(root), realPath(folder));
   return Object.entries(entries).find(([, { url, workspace, sandbox, cwd = ".", additionalDirectories = [] }]) => {
     const writes = url === undefined && workspace !== false && !Object(workspace).executor && sandbox !== "read-only";

@@ -3,16 +3,14 @@ import { findCodex, probeSandbox } from "@codex-ag-ui/adapter/internal";
 import { defaultDataDir, messageOf } from "@codex-ag-ui/core";
 import { Command } from "commander";
 import { execa } from "execa";
-import type { AgentConfig } from "../agents/config.ts";
-import type { AgentEntry } from "../options.ts";
+import { type AgentConfig, closeAgents } from "../agents/config.ts";
 import { exposureOf } from "../spending/exposure.ts";
 import { knownDamage, scanSqlite } from "../store/damage.ts";
 import { FORMAT_VERSION } from "../store/migrations.ts";
 import { openStore, type Store, type StoreOptions } from "../store/open.ts";
 import { RESTORE, withRemedy } from "../store/remedies.ts";
 import type { Db } from "../store/schema.ts";
-import { type AgentFlags, agentsFrom, closeAgents, withAgentFlags, writerOf } from "./agent-flags.ts";
-import { databaseUrlFlag, dataDirFlag, storeFrom } from "./store-flags.ts";
+import { type AgentFlags, agentsFrom, withAgentFlags, writerOf } from "./agent-flags.ts";
 
 type Finding = [verdict: "ok" | "warn" | "FAIL", check: string, detail: string];
 
@@ -21,13 +19,10 @@ const UNCOUNTABLE =
 
 export const doctorCommand = withAgentFlags(new Command("doctor"))
   .description("check each agent's program, version, login and sandbox, and the store")
-  .addOption(dataDirFlag())
-  .addOption(databaseUrlFlag())
   .action(doctor);
 
-async function doctor(flags: AgentFlags & StoreOptions): Promise<void> {
-  const store = storeFrom(flags);
-  const { agents, entries, limits } = await agentsFrom(flags);
+async function doctor(flags: AgentFlags): Promise<void> {
+  const { agents, entries, limits, store } = await agentsFrom(flags);
   const report = (heading: string, findings: Finding[]) => {
     console.log(heading);
     for (const [verdict, check, detail] of findings)
@@ -35,8 +30,9 @@ async function doctor(flags: AgentFlags & StoreOptions): Promise<void> {
     if (findings.some(([verdict]) => verdict === "FAIL")) process.exitCode = 1;
   };
   try {
-    for (const [id, entry] of Object.entries(entries)) {
-      const served = agents[id] as AgentEntry;
+    for (const [id, served] of Object.entries(agents)) {
+      // Nothing is known of the options of one that a module has made.
+      const entry: Partial<AgentConfig> = entries[id] ?? {};
       const { agent } = served;
       const unchecked: Finding = ["warn", "endpoint", "Not checked: AG-UI has no request short of a run."];
       const findings = CodingAgent.is(agent) ? await examine(agent, entry) : [unchecked];
@@ -44,10 +40,10 @@ async function doctor(flags: AgentFlags & StoreOptions): Promise<void> {
       if (exposure) findings.push(["warn", "spending", exposure]);
       if (entry.transport === "exec" && entry.ephemeral && (limits?.tokensPerDay || limits?.tokensPerDayPerUser))
         findings.push(["FAIL", "spending", UNCOUNTABLE]);
-      report(`agent ${id} (${entry.type})`, findings);
+      report(`agent ${id} (${entry.type ?? served.agent.constructor.name})`, findings);
     }
   } finally {
-    await closeAgents(agents);
+    await closeAgents(Object.values(agents));
   }
   const writer = writerOf(store.dataDir ?? defaultDataDir(), entries);
   const exposed: Finding = [
@@ -60,7 +56,7 @@ async function doctor(flags: AgentFlags & StoreOptions): Promise<void> {
 
 const indented = (detail: string) => detail.replaceAll("\n", `\n${" ".repeat(16)}`);
 
-async function examine(agent: CodingAgent, entry: AgentConfig): Promise<Finding[]> {
+async function examine(agent: CodingAgent, entry: Partial<AgentConfig>): Promise<Finding[]> {
   const readiness = await agent.check();
   const problem = readiness.ready ? undefined : readiness.problem;
   if (problem && problem.code !== "not_logged_in") {
@@ -89,7 +85,7 @@ async function examineExecutor({ workspaces }: CodingAgent): Promise<Finding> {
   }
 }
 
-async function examineSandbox(codex: string, { workspace, sandbox }: AgentConfig): Promise<Finding> {
+async function examineSandbox(codex: string, { workspace, sandbox }: Partial<AgentConfig>): Promise<Finding> {
   if (workspace === false) return ["ok", "sandbox", "Not needed: the agent has no workspace."];
   if (sandbox === "danger-full-access") return ["warn", "sandbox", "Off: commands can do all that this user can."];
   const problem = await probeSandbox(codex);

@@ -11,10 +11,10 @@ import { sweepDrafts } from "../store/draft.ts";
 import { type Imported, importThread } from "../store/import.ts";
 import { openStore, type StoreOptions } from "../store/open.ts";
 import type { Db } from "../store/schema.ts";
-import { databaseUrlFlag, dataDirFlag, storeFrom } from "./store-flags.ts";
+import { readStore, type StoreFlags, withStoreFlags } from "./store-flags.ts";
 import { printable } from "./terminal.ts";
 
-interface ImportFlags extends StoreOptions {
+interface ImportFlags extends StoreFlags {
   agent: string;
   all?: boolean;
 }
@@ -22,13 +22,11 @@ interface ImportFlags extends StoreOptions {
 type Verdict = "imported" | "updated" | "unchanged" | "skipped" | "failed";
 type Report = { verdict: Verdict; detail: string };
 
-export const importCommand = new Command("import")
+export const importCommand = withStoreFlags(new Command("import"))
   .description("put your Codex sessions into the thread list, to read and continue")
   .argument("[session]", "a session file, or the id of a session in CODEX_HOME (default: all in CODEX_HOME)")
   .option("--all", "all sessions in CODEX_HOME, as with no argument")
   .option("--agent <id>", "the agent whose threads they become", "codex")
-  .addOption(dataDirFlag())
-  .addOption(databaseUrlFlag())
   .action(importSessions);
 
 async function importSessions(idOrFile: string | undefined, flags: ImportFlags): Promise<void> {
@@ -38,7 +36,7 @@ async function importSessions(idOrFile: string | undefined, flags: ImportFlags):
   if (sessions.length === 0)
     throw new Error(`There are no sessions in ${home}. Set CODEX_HOME if Codex keeps them elsewhere.`);
 
-  const { db, name } = await openStore(storeFrom(flags));
+  const { db, name } = await openStore(await readStore(flags));
   const counts = new Map<Verdict, number>();
   try {
     await sweepDrafts(db);

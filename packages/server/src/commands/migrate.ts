@@ -3,16 +3,14 @@ import { Command } from "commander";
 import { copyThreads } from "../store/copy.ts";
 import { openStore, type StoreOptions } from "../store/open.ts";
 import type { Db } from "../store/schema.ts";
-import { databaseUrlFlag, dataDirFlag, requireSqliteStore, storeFrom } from "./store-flags.ts";
+import { readStore, requireSqliteStore, type StoreFlags, withStoreFlags } from "./store-flags.ts";
 
-export const migrateCommand = new Command("migrate")
+export const migrateCommand = withStoreFlags(new Command("migrate"))
   .description("move the threads of a SQLite store into PostgreSQL, leaving the SQLite file as a backup")
-  .addOption(dataDirFlag())
-  .addOption(databaseUrlFlag())
   .action(migrate);
 
-async function migrate(flags: StoreOptions): Promise<void> {
-  const { dataDir = defaultDataDir(), databaseUrl } = storeFrom(flags);
+async function migrate(flags: StoreFlags): Promise<void> {
+  const { dataDir = defaultDataDir(), databaseUrl } = await readStore(flags);
   if (databaseUrl === undefined) throw new Error("Name the target with --database-url or CODEX_AG_UI_DATABASE_URL.");
   requireSqliteStore(dataDir);
   const from = await openStore({ dataDir });

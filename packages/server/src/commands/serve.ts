@@ -7,13 +7,13 @@ import { CodingAgent } from "@codex-ag-ui/adapter";
 import { defaultDataDir, messageOf } from "@codex-ag-ui/core";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { isLoopback } from "../access/origin.ts";
+import { closeAgents } from "../agents/config.ts";
 import { directOffer } from "../http/direct-offer.ts";
 import { jsonLogger, LOG_LEVELS, type Logger } from "../observe/log.ts";
+import { asksWho } from "../options.ts";
 import { exposureOf } from "../spending/exposure.ts";
 import type { StoreOptions } from "../store/open.ts";
-import { type AgentFlags, agentsFrom, type Configured, closeAgents, withAgentFlags, writerOf } from "./agent-flags.ts";
-import { takeSecret } from "./environment.ts";
-import { databaseUrlFlag, dataDirFlag, storeFrom } from "./store-flags.ts";
+import { type AgentFlags, agentsFrom, type Configured, withAgentFlags, writerOf } from "./agent-flags.ts";
 
 /** Longer than a proxy keeps an idle connection, or else it sends a request into one that is closing. */
 const KEEP_ALIVE_MS = 75_000;
@@ -27,7 +27,7 @@ const V8_FLAGS = [
 
 const isNode = !process.versions.bun;
 
-interface ServeFlags extends AgentFlags, StoreOptions {
+interface ServeFlags extends AgentFlags {
   port: number;
   host: string;
   allowOrigin?: string[];
@@ -40,8 +40,6 @@ export const serveCommand = withAgentFlags(new Command("serve"))
   .description("serve agents over AG-UI, with a chat page")
   .option("--port <number>", "0 picks a free one", upTo(65_535), 8787)
   .option("--host <address>", "beyond loopback, set CODEX_AG_UI_TOKEN or CODEX_AG_UI_JWT_SECRET", "127.0.0.1")
-  .addOption(dataDirFlag())
-  .addOption(databaseUrlFlag())
   .option("--allow-origin <origin...>", "let pages of these origins call the API")
   .option("--demo", "add an agent that needs no account: the real Codex on a scripted model")
   .option("--drain <seconds>", "how long live runs get to end at shutdown", upTo(86_400), 8)
@@ -49,21 +47,18 @@ export const serveCommand = withAgentFlags(new Command("serve"))
   .action(serve);
 
 async function serve(flags: ServeFlags): Promise<void> {
-  const logger = jsonLogger(flags.logLevel);
-  const token = takeSecret("CODEX_AG_UI_TOKEN");
-  const jwtSecret = takeSecret("CODEX_AG_UI_JWT_SECRET");
-  if (!isLoopback(flags.host) && !token && !jwtSecret) {
+  const { agents, entries, store, allowOrigins = [], ...site } = await agentsFrom(flags);
+  const { token, jwtSecret, authenticate, logger = jsonLogger(flags.logLevel) } = site;
+  if (!isLoopback(flags.host) && !asksWho(site)) {
     throw new Error(
-      `--host ${flags.host} would let anyone run commands here. Set CODEX_AG_UI_TOKEN or CODEX_AG_UI_JWT_SECRET.`,
+      `--host ${flags.host} would let anyone run commands here. Set CODEX_AG_UI_TOKEN or CODEX_AG_UI_JWT_SECRET, or authenticate in the config.`,
     );
   }
   if (token && token.length < 16)
     logger.warn({}, "CODEX_AG_UI_TOKEN is short enough to guess. Use 32 random characters.");
-  const store = storeFrom(flags);
-  const { agents, entries, allowOrigins = [], ...site } = await agentsFrom(flags);
   if (flags.demo && "demo" in agents) throw new Error('--demo adds an agent named "demo", and the config has one.');
   guardDataDir(store, entries, logger);
-  for (const [id, entry] of Object.entries(jwtSecret ? agents : {})) {
+  for (const [id, entry] of Object.entries(jwtSecret || authenticate ? agents : {})) {
     const exposure = await exposureOf(entry, site.limits);
     if (exposure) logger.warn({ agent: id }, exposure);
   }
@@ -80,8 +75,8 @@ async function serve(flags: ServeFlags): Promise<void> {
   const served = { ...agents, ...(demo && { demo: demo.entry }) };
   try {
     const app = await createApp({
-      ...{ ...site, ...store, token, jwtSecret, logger, agents: served },
-      defaultAgent: [site.defaultAgent ?? (Object.keys(agents)[0] as string), ...(demo ? ["demo"] : [])],
+      ...{ ...site, ...store, logger, agents: served },
+      defaultAgent: [site.defaultAgent ?? (Object.keys(agents)[0] as string), ...(demo ? ["demo"] : [])].flat(),
       allowOrigins: [...allowOrigins, ...(flags.allowOrigin ?? []).flatMap((list) => list.split(","))],
     });
     const server = createAdaptorServer({
@@ -109,7 +104,7 @@ async function serve(flags: ServeFlags): Promise<void> {
       server.close().closeAllConnections();
     }
   } finally {
-    await closeAgents(served);
+    await closeAgents(Object.values(served));
     await demo?.close();
   }
 }

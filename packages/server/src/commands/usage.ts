@@ -8,37 +8,32 @@ import { DAY_MS, dayOf, HOUR_MS, startOfDay } from "../spending/ledger.ts";
 import { burnRate, readUsage, type UsageReport, usageQuery } from "../spending/report.ts";
 import { openStore, type StoreOptions } from "../store/open.ts";
 import { ERASED } from "../store/usage.ts";
-import { exitDespiteConfig } from "./agent-flags.ts";
-import { databaseUrlFlag, dataDirFlag, requireSqliteStore, storeFrom } from "./store-flags.ts";
+import { requireSqliteStore, type StoreFlags, storeFrom, withStoreFlags } from "./store-flags.ts";
 import { printable } from "./terminal.ts";
 
 /** How many of today's visitors are held against their budget. */
 const TOP_USERS = 5;
 
-interface UsageFlags extends StoreOptions {
-  config?: string;
+interface UsageFlags extends StoreFlags {
   days: string;
   user?: string;
   json?: boolean;
 }
 
-export const usageCommand = new Command("usage")
+export const usageCommand = withStoreFlags(new Command("usage"), "the server's config, for its budgets and its store")
   .description("print the tokens spent, the burn rate, and when a budget will run out")
-  .option("--config <file>", "the server's config, for its budgets", expandHome)
   .option("--days <number>", "how many days to list, with today", "7")
   .option("--user <id>", "list only this visitor, or `operator`")
   .option("--json", "print what GET /usage gives, with `tokensPerHour`")
-  .addOption(dataDirFlag())
-  .addOption(databaseUrlFlag())
-  .hook("postAction", exitDespiteConfig)
   .action(usage);
 
 async function usage(flags: UsageFlags): Promise<void> {
   const query = usageQuery.safeParse(flags);
   if (!query.success) throw new Error(`--${describeIssues(query.error)}`);
-  const { dataDir = defaultDataDir(), databaseUrl } = storeFrom(flags);
+  const config = flags.config === undefined ? undefined : await readConfig(flags.config);
+  const { dataDir = defaultDataDir(), databaseUrl } = storeFrom(flags, config ?? {});
   if (databaseUrl === undefined) requireSqliteStore(dataDir);
-  const limits = flags.config === undefined ? undefined : (await readConfig(flags.config)).limits;
+  const limits = config?.limits;
   const { db } = await openStore({ dataDir, databaseUrl });
   try {
     const now = Date.now();

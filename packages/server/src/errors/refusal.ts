@@ -34,6 +34,7 @@ const STATUS = {
   agent_unavailable: 503,
   store_unavailable: 503,
   node_unavailable: 503,
+  sign_in_unavailable: 503,
   shutting_down: 503,
 } as const;
 

@@ -28,7 +28,7 @@ export function agentRoutes(services: Services): Route[] {
   async function run(c: Context, caller: Caller, agentId: string, input: RunAgentInput): Promise<Response> {
     const request = appRequestIn(input);
     if (request) return respondToApp(services, c, caller, { agentId, input, request });
-    const { owner, claims } = caller;
+    const { owner, claims, agents } = caller;
     const pace = pacer();
     requireWithinLimits(input, services.limits);
     await pace();
@@ -47,6 +47,7 @@ export function agentRoutes(services: Services): Route[] {
         type: "run",
         owner,
         claims,
+        agents,
         threadId,
         agentId,
         input: { ...input, runId, messages },

@@ -2,6 +2,7 @@ import type { Context, Hono } from "hono";
 import { type Caller, identify, OPERATOR } from "../access/caller.ts";
 import { checkHost, checkOrigin, preflight } from "../access/origin.ts";
 import { RateLimit } from "../access/rate.ts";
+import { Sessions } from "../access/sessions.ts";
 import { Uploads } from "../access/uploads.ts";
 import { Refusal, toRefusal } from "../errors/refusal.ts";
 import type { Logger } from "../observe/log.ts";
@@ -21,12 +22,17 @@ export function addApi(
   { settings, metrics, log }: { settings: Settings; metrics: Metrics; log: Logger },
 ): void {
   const rate = new RateLimit(settings.limits.requestsPerMinutePerUser);
+  const sessions = new Sessions(settings, log);
   const uploads = new Uploads(settings.limits);
 
   async function admit(c: Context, { access }: Route): Promise<Caller> {
     if (access === "anyone") return NOBODY;
-    const caller = await identify(settings, c.req.header("authorization"));
-    if (caller.owner === OPERATOR) return caller;
+    const caller = await identify(c, settings, sessions).catch((error) => {
+      if (access === "optional" && error.code === "unauthorized") return NOBODY;
+      throw error;
+    });
+    c.set("caller", caller);
+    if (caller.owner === OPERATOR || access === "optional") return caller;
     if (access === "operator") throw new Refusal("forbidden", "This needs the operator's token.");
     const wait = rate.take(caller.owner);
     if (wait === undefined) return caller;

@@ -9,11 +9,10 @@ export function changeRoutes({ changes, runs, streams }: Services): Route[] {
       operationId: "watchThreads",
       summary: "A snapshot of the caller's latest threads, then each thread that changes",
       returns: "changes",
-      async handle({ c, caller: { owner, claims } }) {
+      async handle({ c, caller: { owner, expiresAt } }) {
         await runs.requireHealthy();
         streams.requireRoom(owner);
-        const until = claims && Number(claims.exp) * 1000;
-        return streams.respond(c, { owner, read: (gone) => changes.follow(owner, gone, until) });
+        return streams.respond(c, { owner, read: (gone) => changes.follow(owner, gone, expiresAt) });
       },
     }),
   ];

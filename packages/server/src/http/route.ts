@@ -9,8 +9,8 @@ export interface Route<Body = unknown, Query = unknown> {
   path: string;
   operationId: string;
   summary: string;
-  /** Default: the operator and visitors. */
-  access?: "anyone" | "operator";
+  /** Default: the operator and visitors. With `optional`, a caller who is neither has an empty `owner`. */
+  access?: "anyone" | "optional" | "operator";
   body?: z.ZodType<Body>;
   /** A valid body with nothing but its lists, empty. Long ones are then checked a stretch at a time. */
   lists?: Record<string, []>;

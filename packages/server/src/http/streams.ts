@@ -1,5 +1,5 @@
 import type { Context } from "hono";
-import { OPERATOR } from "../access/caller.ts";
+import { type Caller, OPERATOR } from "../access/caller.ts";
 import { Refusal } from "../errors/refusal.ts";
 import type { Offer } from "../readers/follow.ts";
 import { framesInProtocol0 } from "./protocol-0.ts";
@@ -61,6 +61,8 @@ export class Streams {
     const offer: Offer = direct && !isOld ? direct : (text) => controller.desiredSize === 0 && send(text);
     const source = read(gone.signal, offer);
     const heartbeat = setInterval(offer, HEARTBEAT_MS, ": heartbeat\n\n");
+    const caller: Caller | undefined = c.get("caller");
+    void caller?.untilSignedOut?.(gone.signal).then(() => gone.signal.aborted || stream.cut("The session has ended."));
     const close = () => {
       clearInterval(heartbeat);
       gone.abort();

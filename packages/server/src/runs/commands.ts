@@ -11,7 +11,7 @@ import type { UndoCommand, UndoResults } from "./undo.ts";
 /** What only the node that holds a thread can do to it. Commands and their results are JSON, to pass between nodes. */
 export type Command = Address &
   (
-    | { type: "run"; agentId: string; input: RunAgentInput; claims?: Record<string, unknown> }
+    | { type: "run"; agentId: string; input: RunAgentInput; claims?: Record<string, unknown>; agents?: string[] }
     | {
         type: "cancel";
         runId: string;

@@ -40,7 +40,7 @@ type Ending =
 
 interface Wiring {
   agent: ServedAgent;
-  asked: Pick<ServedHooks, "user" | "metadata" | "early">;
+  asked: Pick<ServedHooks, "user" | "agents" | "metadata" | "early">;
   workspacesDir: string;
   onCommandEnd: ServedHooks["onCommandEnd"];
   commits: GroupCommit;

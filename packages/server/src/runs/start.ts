@@ -40,7 +40,7 @@ export async function startRun(
   draining: boolean,
 ): Promise<Results["run"] | undefined> {
   const { db, activeThreads, roster, budgets } = services;
-  const { agentId, owner, threadId, claims = {} } = command;
+  const { agentId, owner, threadId, claims = {}, agents } = command;
   const { input, revert } = splitRevert(command.input);
   const earlier = thread.last_seq > 0 && (await findRun(db, thread.key, input.runId));
   const started = earlier && (await readEvent(db, thread.key, earlier.first_seq));
@@ -74,7 +74,7 @@ export async function startRun(
     const stored = await revertFirst(services, thread, revert, () => storeInput(services, arrival));
     if (!stored) return undefined;
     if (arrival.move) await roster.find(thread.agent_id)?.forget(thread);
-    launch(services, { owner, threadId }, agent, stored, { user, metadata: context.thread.metadata, early });
+    launch(services, { owner, threadId }, agent, stored, { user, agents, metadata: context.thread.metadata, early });
     // The agent gets its prompt before any time is spent on the response.
     await setImmediate();
     return { key: thread.key, started: stored.started, openedSeq: stored.thread.last_seq, repeated: false };
@@ -86,7 +86,7 @@ function launch(
   address: Address,
   agent: ServedAgent,
   stored: StoredInput,
-  asked: Pick<ServedHooks, "user" | "metadata" | "early">,
+  asked: Pick<ServedHooks, "user" | "agents" | "metadata" | "early">,
 ): void {
   const { db, activeThreads, commits, feeds, turns, metrics, log, workspacesDir } = services;
   const { key } = stored.thread;

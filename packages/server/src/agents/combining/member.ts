@@ -16,9 +16,11 @@ export interface Member extends Omit<AgentEntry, "agent"> {
 export const nameOf = ({ displayName, whole }: Member): string => displayName ?? whole.id;
 
 /** Whether the run's caller could have named this agent themselves. */
-export function reaches({ owner, user }: Pick<ServedHooks, "owner" | "user">, { visitors, whole }: Member): boolean {
-  const { agents } = user.claims;
-  return owner === OPERATOR || (visitors === true && Array.isArray(agents) && agents.includes(whole.id));
+export function reaches(
+  { owner, agents = [] }: Pick<ServedHooks, "owner" | "agents">,
+  { visitors, whole }: Member,
+): boolean {
+  return owner === OPERATOR || (visitors === true && agents.includes(whole.id));
 }
 
 /** Whether it can run with these options. A remote agent would ignore one, and edit files when it is asked for a plan. */

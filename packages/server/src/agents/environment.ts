@@ -6,3 +6,8 @@ export function takeSecret(variable: string): string | undefined {
   delete process.env[variable];
   return taken.get(variable);
 }
+
+/** Removes every variable that holds this secret, as after `token: process.env.MY_TOKEN`. */
+export function takeEqual(secret: string | undefined): void {
+  for (const [name, value] of Object.entries(process.env)) if (secret && value === secret) takeSecret(name);
+}
