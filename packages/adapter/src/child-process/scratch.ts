@@ -26,28 +26,17 @@ export const noScratch = (error: unknown): string =>
 /** Writes a file, and gives its path. */
 export type WriteFile = (name: string, content: string | Buffer) => string;
 
-/** For what a program takes only as a file. The files are in a private folder, which is made for the first. */
-export function temporaryFiles(): { write: WriteFile; remove(): void } {
+/** For what a program takes only as a file. The files are in a private folder, which lasts until `work` has settled. */
+export async function withTemporaryFiles<T>(work: (write: WriteFile) => Promise<T>): Promise<T> {
   let folder: string | undefined;
-  return {
-    write(name, content) {
+  try {
+    return await work((name, content) => {
       folder ??= mkdtempSync(path.join(tmpdir(), "codex-ag-ui-"));
       const file = path.join(folder, name);
       writeFileSync(file, content);
       return file;
-    },
-    remove() {
-      if (folder) removeNow(folder);
-    },
-  };
-}
-
-/** With temporary files that last until `work` has settled. */
-export async function withTemporaryFiles<T>(work: (write: WriteFile) => Promise<T>): Promise<T> {
-  const files = temporaryFiles();
-  try {
-    return await work(files.write);
+    });
   } finally {
-    files.remove();
+    if (folder) removeNow(folder);
   }
 }

@@ -11,7 +11,7 @@ import { readOptions } from "../../contract/options.ts";
 import { provisionsFor, serverSecrets } from "../../contract/provisions.ts";
 import { sessionBackend } from "../../process-per-thread/backend.ts";
 import { offeredCommands } from "../../prompts/commands.ts";
-import { openWithKeys, requireKeysApply } from "./api-key.ts";
+import { hidingOwnKeys, keyed, requireKeysApply } from "./api-key.ts";
 import { Control } from "./control.ts";
 import { CLAUDE_LOGIN } from "./decode.ts";
 import { deniedBy } from "./denied.ts";
@@ -107,7 +107,10 @@ function claudeBackend(settings: ClaudeSettings): Backend {
         return {
           fixed: [launch, apiKey, placed.folderIdentity()],
           notice,
-          open: (context) => openWithKeys(here, apiKey, (keys) => new ClaudeSession(placed, launch, keys, context)),
+          open(context) {
+            const keys = apiKey === undefined ? hidingOwnKeys(here) : keyed(here, apiKey);
+            return new ClaudeSession(placed, launch, keys, context);
+          },
         };
       },
     ),

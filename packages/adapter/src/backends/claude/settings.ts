@@ -1,5 +1,5 @@
 // With `--print`, Claude Code skips its question of trust and obeys any folder. So the question is asked here.
-import { existsSync } from "node:fs";
+import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { z } from "zod";
 import { type Environment, environmentFor, homeOf } from "../../child-process/environment.ts";
@@ -47,6 +47,21 @@ export function defaultMode(settings: ClaudeSettings): "default" | "dontAsk" {
 /** The variables that the user's settings add to its environment. */
 export const usersVariables = (settings: ClaudeSettings): Environment =>
   readSettings(userSettings(settings), variablesFile)?.env ?? {};
+
+/**
+ * Gives the path of a script that never changes, or nothing if the user's folder is read-only. It lies beside Claude
+ * Code's own scripts, because another agent's sandbox would let commands rewrite it in the temporary folder.
+ */
+export function keepScript(settings: ClaudeSettings, name: string, script: string): string | undefined {
+  const file = path.resolve(userSettings(settings), "../session-env/codex-ag-ui", name);
+  try {
+    mkdirSync(path.dirname(file), { recursive: true });
+    if (!existsSync(file)) writeFileSync(file, script);
+    return file;
+  } catch {
+    return undefined;
+  }
+}
 
 /** The deny rules of the user, the folder and the options. */
 export const denyRules = (settings: ClaudeSettings, cwd: string): string[] => [
