@@ -2,9 +2,10 @@
 import path from "node:path";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { describe, expect, test } from "vitest";
-import { ask } from "../support/chat.ts";
+import { answer, ask } from "../support/chat.ts";
 import { chatGptCodex } from "../support/chatgpt.ts";
 import { codexIsAtLeast, newThread, realCodex, TRANSPORTS } from "../support/codex.ts";
+import { codexWithExecutor } from "../support/executors.ts";
 import { writeFiles } from "../support/home.ts";
 import { isReviewer, verdict } from "../support/reviewer.ts";
 import { filesHolding } from "../support/secrets.ts";
@@ -77,6 +78,16 @@ test("a thread from before the option, and a sub-agent from before a new key, go
   expect(await keysFor(keyed, "Spawn")).toEqual(new Set(["main one", "helper one"]));
   key = "two";
   expect(await keysFor(keyed, "Again")).toEqual(new Set(["main two", "helper two"]));
+});
+
+test.runIf(codexIsAtLeast("0.177"))("an executor is not given the key, not even for an approved command", async () => {
+  const { agent, model, root } = await codexWithExecutor({ apiKey: () => "anns-own-key" });
+  await ask(agent, "# env");
+  const [{ output }] = (await answer(agent, { approved: true })).results;
+  expect(output).toContain("PATH=");
+  expect(output).not.toContain("anns-own-key");
+  expect(model.requests.map(({ apiKey }) => apiKey)).toEqual(["anns-own-key", "anns-own-key"]);
+  expect(filesHolding("anns-own-key", root)).toEqual([]);
 });
 
 test("a callback that fails, gives nonsense, refuses or hangs has no model called", async () => {
