@@ -69,7 +69,7 @@ export class BackendTurn {
   }
 
   get canSteer(): boolean {
-    return this.#turn?.steer !== undefined;
+    return this.#turn?.steer !== undefined && this.#host.backend.capabilities.custom.bridge.steer;
   }
 
   /** Without a `place` in the backend's thread, it seeds a new one. */
