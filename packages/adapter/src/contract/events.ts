@@ -50,8 +50,13 @@ export type TurnEvent = {
    */
   | { type: "tool-started"; id: string; name: string; args: unknown; silentMs?: number; endedAt?: number }
   | { type: "tool-output"; id: string; delta: string }
-  /** `app`: the MCP App with which the tool has answered. */
-  | { type: "tool-finished"; id: string; result: ToolResult; app?: Omit<McpApp, "serverHash" | "toolCallId"> }
+  | {
+      type: "tool-finished";
+      id: string;
+      result: ToolResult;
+      /** The MCP App with which the tool has answered. It has no `result` if the agent has clipped that. */
+      app?: Pick<McpApp, "serverId" | "resourceUri" | "toolInput"> & Partial<Pick<McpApp, "result">>;
+    }
   /** A command that an earlier turn left running has ended. */
   | { type: "command-ended"; args: ShellArgs; result: ToolResult }
   /** One that the agent has viewed or `generated`. Without `data`, in base64, it is read from `path`. */

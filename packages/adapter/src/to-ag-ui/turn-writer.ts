@@ -197,9 +197,10 @@ export class TurnWriter implements Outlet {
   }
 
   /** An app cannot work with a clipped result. */
-  #app(app: McpApp, owner: string | undefined): void {
+  #app({ result, ...app }: Omit<McpApp, "result"> & Partial<McpApp>, owner: string | undefined): void {
     const message = "The tool's result is too large for its app, so that is not shown.";
-    if (JSON.stringify(app).length <= MAX_PAYLOAD) this.#activity(this.newId(), "mcp-apps", app, owner);
+    const whole = result && { ...app, result };
+    if (whole && JSON.stringify(whole).length <= MAX_PAYLOAD) this.#activity(this.newId(), "mcp-apps", whole, owner);
     else this.#write({ type: "notice", kind: "unsupported", message }, owner);
   }
 

@@ -94,13 +94,21 @@ function appOf(item: ThreadItem & { type: "mcpToolCall" }): TurnEventOf<"tool-fi
   const resourceUri = item.mcpAppUi?.resourceUri ?? item.mcpAppResourceUri;
   if (!resourceUri || !item.result || item.appContext) return undefined;
   const { content, structuredContent, _meta } = item.result;
+  const app = { serverId: item.server, resourceUri, toolInput: isObject(item.arguments) ? item.arguments : {} };
+  if (isClipped(content)) return app;
   const result = {
     content,
     ...(isObject(structuredContent) && { structuredContent }),
     ...(isObject(_meta) && { _meta }),
     ...(item.status === "failed" && { isError: true }),
   };
-  return { serverId: item.server, resourceUri, toolInput: isObject(item.arguments) ? item.arguments : {}, result };
+  return { ...app, result };
+}
+
+/** Codex has put the two ends of the whole result's JSON in its place, as it does beyond 1 MiB. */
+function isClipped([first, ...rest]: unknown[]): boolean {
+  if (rest.length > 0 || !isObject(first) || typeof first.text !== "string") return false;
+  return first.text.startsWith('{"content":[') && /…\d+ (chars|tokens) truncated…/.test(first.text);
 }
 
 function userPart({ type, text, url }: { type: string; text?: string; url?: string }): ContentPart[] {
