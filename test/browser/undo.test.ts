@@ -21,6 +21,7 @@ async function openShell() {
     ...chat,
     api,
     dialog: chat.page.getByRole("dialog"),
+    panel: chat.page.getByRole("tabpanel", { name: "Changes" }),
     rows: () => chat.page.locator(".turn-changes .show").allTextContents(),
     files: () => readdirSync(chat.cwd).sort(),
     read: (name) => readFileSync(path.join(chat.cwd, name), "utf8"),
@@ -28,7 +29,7 @@ async function openShell() {
 }
 
 test("a turn's changes and the thread's are shown, undone and redone, and a conflict is explained", async () => {
-  const { page, cwd, dialog, button, send, answered, rows, files, read } = await openShell();
+  const { page, cwd, dialog, panel, button, send, answered, rows, files, read } = await openShell();
   writeFiles(cwd, { "cart.js": "let total = 1;\n" });
   await send("echo 'let total = 2;' > cart.js; echo x > '<b>.txt'");
   await answered("Done 1.");
@@ -37,8 +38,8 @@ test("a turn's changes and the thread's are shown, undone and redone, and a conf
   await expect.poll(rows).toEqual(["2 files changed", "1 file changed"]);
 
   await button("2 files changed").click();
-  await dialog.locator("del", { hasText: "let total = 1;" }).waitFor();
-  await expect.poll(() => dialog.locator(".edit code.subject").allTextContents()).toEqual(["<b>.txt", "cart.js"]);
+  await panel.locator("del", { hasText: "let total = 1;" }).waitFor();
+  await expect.poll(() => panel.locator(".edit code.subject").allTextContents()).toEqual(["<b>.txt", "cart.js"]);
   await expectAccessible(page);
   await button("Undo this turn").click();
   await dialog.getByText("also undoes one later turn").waitFor();
@@ -53,8 +54,8 @@ test("a turn's changes and the thread's are shown, undone and redone, and a conf
   expect(read("cart.js")).toBe("let total = 2;\n");
 
   writeFiles(cwd, { "cart.js": "mine\n" });
-  await button("Changes").click();
-  await dialog.getByText("later.txt").waitFor();
+  await button("Show all").click();
+  await panel.getByText("later.txt").waitFor();
   await button("Undo all").click();
   await button("Undo all of them").click();
   await dialog.getByText("Undo would overwrite other changes").waitFor();
@@ -95,17 +96,17 @@ test("regenerating and editing offer to undo first", async () => {
 });
 
 test("another tab's rows, count and open list follow an undo, also one that it missed", async () => {
-  const { page, context, cwd, api, dialog, button, send, answered, rows } = await openShell();
+  const { page, context, cwd, api, dialog, panel, button, send, answered, rows } = await openShell();
   await send("echo one > one.txt");
   await answered("Done 1.");
   const other = chatIn(await context.newPage());
   await other.page.goto(page.url());
   await button("Changes").click();
-  await dialog.getByText("one.txt").waitFor();
+  await panel.getByText("one.txt").waitFor();
 
   await other.button("Undo").click();
-  await dialog.getByText("No files are changed.").waitFor();
-  expect(await dialog.getByRole("button", { name: "Undo all" }).count()).toBe(0);
+  await panel.getByText("No files are changed.").waitFor();
+  expect(await button("Undo all").count()).toBe(0);
   await page.keyboard.press("Escape");
   expect([await rows(), await button("Changes").count()]).toEqual([["Changes to 1 file undone"], 0]);
 

@@ -202,6 +202,8 @@ export interface BridgeCapabilities {
   services?: ServiceInfo[];
   /** The commands that it has left running can be listed and ended. */
   processes?: true;
+  /** Its folders are clones, whose changes can be committed and pushed. */
+  commit?: true;
 }
 
 export interface Model {

@@ -20,11 +20,13 @@ interface Props {
   thread: OpenThread;
   agents: Agents;
   onOpen(threadId: string): void;
+  /** Stands above the message field. */
+  above: ReactNode;
   children: ReactNode;
 }
 
 /** Gives the chat inside it commands, mentions, the goal, forks and signing in. Give each thread its own `key`. */
-export function ThreadControls({ server, thread, agents, onOpen, children }: Props) {
+export function ThreadControls({ server, thread, agents, onOpen, above, children }: Props) {
   const bridge = useMemo(() => bridgeTo(server, { threadId: thread.id }), [server, thread.id]);
   const [signingIn, signIn] = useState<AgentInfo>();
   const [refusal, setRefusal] = useState<Problem>();
@@ -38,7 +40,12 @@ export function ThreadControls({ server, thread, agents, onOpen, children }: Pro
   const assistance: ContextType<typeof Assistance> = {
     Field,
     read: (content, choices) => catalogue.read(content, choices),
-    above: <GoalBar thread={thread} />,
+    above: (
+      <>
+        {above}
+        <GoalBar thread={thread} />
+      </>
+    ),
   };
 
   const forking = useRef(false);

@@ -28,6 +28,10 @@ export function filesOf(diff: string): FileDiff[] {
   return [{ path: "", lines }];
 }
 
+/** The lines of one file's diff, if it has one. */
+export const linesIn = (diff: string | undefined): DiffLine[] =>
+  diff ? filesOf(diff).flatMap(({ lines }) => lines) : [];
+
 export const countOf = (lines: readonly DiffLine[], kind: DiffLine["kind"]): number =>
   lines.filter((line) => line.kind === kind).length;
 

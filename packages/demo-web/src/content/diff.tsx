@@ -1,4 +1,4 @@
-import { useState } from "react";
+import { type ReactNode, useState } from "react";
 import { Scroller } from "../controls/scroller.tsx";
 import { countOf, type DiffLine } from "./diff-lines.ts";
 import { Exact, hasUnseen } from "./exact.tsx";
@@ -6,7 +6,7 @@ import { Highlighted } from "./highlighted.tsx";
 import { useWords } from "./words.ts";
 
 /** Lines that are shown until the reader asks for all. */
-const HEAD = 300;
+export const HEAD = 300;
 
 const TAGS = { added: "ins", removed: "del", same: "span", note: "span" } as const;
 
@@ -14,22 +14,14 @@ export function Diff({ path, lines }: { path: string; lines: readonly DiffLine[]
   const say = useWords();
   const [whole, setWhole] = useState(false);
   const shown = whole ? lines : lines.slice(0, HEAD);
-  const extension = /\.(\w+)$/.exec(path)?.[1]?.toLowerCase();
   if (lines.length === 0) return null;
   return (
     <>
       <Scroller className="diff">
         <code>
-          {shown.map(({ kind, text, number }, index) => {
-            const Line = TAGS[kind];
-            const language = kind !== "note" && index < HEAD ? extension : undefined;
-            return (
-              <Line key={index} className={`line ${kind}`} data-number={number}>
-                {hasUnseen(text) ? <Exact text={text} /> : <Highlighted code={text} language={language} />}
-                {"\n"}
-              </Line>
-            );
-          })}
+          {shown.map((line, index) => (
+            <DiffRow key={index} path={path} line={line} index={index} />
+          ))}
         </code>
       </Scroller>
       {shown.length < lines.length && (
@@ -38,6 +30,25 @@ export function Diff({ path, lines }: { path: string; lines: readonly DiffLine[]
         </button>
       )}
     </>
+  );
+}
+
+interface RowProps {
+  path: string;
+  line: DiffLine;
+  index: number;
+  children?: ReactNode;
+}
+
+export function DiffRow({ path, line: { kind, text, number }, index, children }: RowProps) {
+  const Line = TAGS[kind];
+  const language = kind !== "note" && index < HEAD ? /\.(\w+)$/.exec(path)?.[1]?.toLowerCase() : undefined;
+  return (
+    <Line className={`line ${kind}`} data-number={number}>
+      {children}
+      {hasUnseen(text) ? <Exact text={text} /> : <Highlighted code={text} language={language} />}
+      {"\n"}
+    </Line>
   );
 }
 

@@ -3,7 +3,7 @@ import { FileDiff, FileMinus, FilePen, FilePlus } from "lucide-react";
 import { type ReactNode, useMemo } from "react";
 import { Fold } from "../controls/fold.tsx";
 import { Diff, DiffStat } from "./diff.tsx";
-import { filesOf } from "./diff-lines.ts";
+import { type DiffLine, filesOf, linesIn } from "./diff-lines.ts";
 import { Path } from "./path.tsx";
 import { useWords } from "./words.ts";
 
@@ -16,10 +16,18 @@ const KINDS = {
 /** A diff of more lines starts folded, unless it is up for approval. */
 const SHORT = 40;
 
-export function EditCard({ change, open, mark }: { change: FileChange; open?: boolean; mark?: ReactNode }) {
+interface Props {
+  change: FileChange;
+  open?: boolean;
+  mark?: ReactNode;
+  /** Stands in for the plain diff. */
+  children?(lines: DiffLine[]): ReactNode;
+}
+
+export function EditCard({ change, open, mark, children }: Props) {
   const say = useWords();
   const { path, movedTo, kind, diff } = change;
-  const lines = useMemo(() => (diff ? filesOf(diff).flatMap((file) => file.lines) : []), [diff]);
+  const lines = useMemo(() => linesIn(diff), [diff]);
   const { icon: Icon, verb } = KINDS[kind] ?? KINDS.update;
   const summary = (
     <>
@@ -32,9 +40,10 @@ export function EditCard({ change, open, mark }: { change: FileChange; open?: bo
   );
   return (
     <Fold className="card edit" summary={summary} openByDefault={lines.length > 0 && (open ?? lines.length <= SHORT)}>
-      {() =>
-        lines.length > 0 ? <Diff path={movedTo ?? path} lines={lines} /> : <p className="empty">{say("noLines")}</p>
-      }
+      {() => {
+        if (lines.length === 0) return <p className="empty">{say("noLines")}</p>;
+        return children?.(lines) ?? <Diff path={movedTo ?? path} lines={lines} />;
+      }}
     </Fold>
   );
 }

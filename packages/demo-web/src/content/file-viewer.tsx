@@ -9,7 +9,11 @@ import type { FileReference } from "./file-reference.ts";
 import { useWords } from "./file-words.ts";
 import { Highlighted } from "./highlighted.tsx";
 
-export type ViewedFile = FileReference & { load: LoadFile };
+export type ViewedFile = FileReference & {
+  load: LoadFile;
+  /** The file is read again whenever this is another. */
+  version?: unknown;
+};
 
 type Failure = PlainWord<typeof useWords>;
 const FAILURES: Record<number, Failure> = { 403: "forbidden", 404: "missing", 413: "tooLarge" };
@@ -19,23 +23,45 @@ const failureOf = ({ status = 0 }): Failure => FAILURES[status] ?? "failed";
 const MAX_LINES = 5000;
 const LINE_PX = 20;
 
-function usePreview({ path, load }: ViewedFile) {
+function usePreview({ path, load, version }: ViewedFile) {
   const [preview, setPreview] = useState<Preview>();
   const [failure, setFailure] = useState<Failure>();
   useEffect(() => {
     const gone = new AbortController();
-    previewOf(path, load, gone.signal).then(setPreview, (error) => gone.signal.aborted || setFailure(failureOf(error)));
+    previewOf(path, load, gone.signal).then(
+      (loaded) => {
+        setPreview(loaded);
+        setFailure(undefined);
+      },
+      (error) => gone.signal.aborted || setFailure(failureOf(error)),
+    );
     return () => gone.abort();
-  }, [path]);
+  }, [path, version]);
   return { preview, failure, setFailure };
 }
 
 export function FileViewer({ onClose, ...file }: ViewedFile & { onClose(): void }) {
+  const { props, titleId, close } = useModal();
+  const closeLabel = useControlWords()("close");
+  return (
+    <dialog {...props} className="dialog file-viewer" onClose={onClose}>
+      <FileView {...file} titleId={titleId} after={<IconButton icon={X} label={closeLabel} onClick={close} />} />
+    </dialog>
+  );
+}
+
+interface ViewProps extends ViewedFile {
+  titleId?: string;
+  /** At the start of the header, and at its end. */
+  before?: ReactNode;
+  after?: ReactNode;
+}
+
+/** A file under a header, for an element of the class `file-viewer`. */
+export function FileView({ titleId, before = <FileIcon />, after, ...file }: ViewProps) {
   const say = useWords();
   const { preview, failure, setFailure } = usePreview(file);
   const [saving, setSaving] = useState(false);
-  const { props, titleId, close } = useModal();
-  const closeLabel = useControlWords()("close");
   const name = file.path.split(/[/\\]/).at(-1) ?? "";
   const save = async () => {
     setSaving(true);
@@ -43,9 +69,9 @@ export function FileViewer({ onClose, ...file }: ViewedFile & { onClose(): void 
     setSaving(false);
   };
   return (
-    <dialog {...props} className="dialog file-viewer" onClose={onClose}>
+    <>
       <header>
-        <FileIcon />
+        {before}
         <h2 id={titleId} title={file.path}>
           <bdi>{name}</bdi>
         </h2>
@@ -56,7 +82,7 @@ export function FileViewer({ onClose, ...file }: ViewedFile & { onClose(): void 
             {say("download")}
           </button>
         )}
-        <IconButton icon={X} label={closeLabel} onClick={close} />
+        {after}
       </header>
       {failure ? (
         <p role="alert">{say(failure)}</p>
@@ -71,7 +97,7 @@ export function FileViewer({ onClose, ...file }: ViewedFile & { onClose(): void 
       ) : (
         <p>{say(preview.bytes === 0 ? "empty" : "noPreview")}</p>
       )}
-    </dialog>
+    </>
   );
 }
 

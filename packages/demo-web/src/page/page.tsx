@@ -1,11 +1,11 @@
 import { Braces, PanelLeft, SquarePen } from "lucide-react";
-import { useEffect, useMemo, useState } from "react";
+import { type RefObject, useEffect, useMemo, useRef, useState } from "react";
 import { Chat } from "../chat/chat.tsx";
 import { ToTerminal } from "../commands/terminal.tsx";
 import { ThreadControls } from "../commands/thread-controls.tsx";
 import { IconButton } from "../controls/icon-button.tsx";
 import { bridgeTo, type Server } from "../thread/bridge.ts";
-import { type Agents, useOpen, useView } from "../thread/hooks.ts";
+import { type Agents, remember, useOpen, useView } from "../thread/hooks.ts";
 import { OpenThread } from "../thread/open-thread.ts";
 import { problemIn } from "../thread/view.ts";
 import { isVisitor, userOf } from "../thread/visitor.ts";
@@ -15,7 +15,9 @@ import { addressOf, threadInAddress } from "./address.ts";
 import { useAttention } from "./attention.ts";
 import { EventLog } from "./event-log.ts";
 import { Inspector } from "./inspector.tsx";
-import { usePanels } from "./panels.ts";
+import { LeftRunning, Panel, PanelButtons, previewTool } from "./panel/openers.tsx";
+import { abilitiesOf, commentsPlace, tabsFor } from "./panel/tabs.ts";
+import { keepShown, usePanels } from "./panels.ts";
 import { useShortcuts } from "./shortcuts.tsx";
 import { Sidebar } from "./sidebar.tsx";
 import { useSpareConnection } from "./spare-connection.ts";
@@ -30,38 +32,50 @@ const NOT_FOUND = {
 };
 
 export function Page({ server, agents }: { server: Server; agents: Agents }) {
-  const [{ thread, log }, setOpen] = useState(() => openThread(server, threadInAddress()));
+  const known = useRef(agents);
+  known.current = agents;
+  const load = (id: string | undefined) => openThread(server, id, known);
+  const [{ thread, log }, setOpen] = useState(() => load(threadInAddress()));
   const list = useThreadList(useMemo(() => bridgeTo(server), [server]));
-  const { isNarrow, showsSidebar, showSidebar, inspecting, showInspector, covered, uncover, closeDrawer } = usePanels();
+  const agentId = useView(thread, (view) => view.agentId);
+  const agent = agents.list?.find(({ id }) => id === agentId);
+  const isStored = useView(thread, (view) => !view.isNew && !view.missing);
+  const tabs = isStored ? tabsFor(agent) : [];
+  const panels = usePanels(thread.name, tabs);
+  const { isNarrow, showsSidebar, showSidebar, inspecting, showInspector, workspace, covered, uncover } = panels;
   useOpen(thread);
 
   useEffect(() => {
-    const follow = () => setOpen(openThread(server, threadInAddress()));
+    const follow = () => setOpen(load(threadInAddress()));
     addEventListener("popstate", follow);
     return () => removeEventListener("popstate", follow);
   }, [server]);
 
   const open = (id: string | undefined) => {
-    closeDrawer();
+    panels.closeDrawer();
     if (id === thread.id) return;
     if (id !== threadInAddress()) history.pushState(null, "", addressOf(id));
-    setOpen(openThread(server, id));
+    setOpen(load(id));
   };
 
-  const agentId = useView(thread, (view) => view.agentId);
   const attention = useAttention(server, {
     currentId: thread.id,
     onChange(change) {
       thread.hear(change);
       list.markStale();
+      if (change.type === "deleted") remember(commentsPlace(scopeOf(server) + change.threadId), "");
     },
     onOpen: open,
     onRefused: agents.reload,
   });
 
-  const undo = useUndo(server, thread, agents, attention.current);
+  const undo = useUndo(server, thread, {
+    isOn: abilitiesOf(agent).undo === true,
+    told: attention.current,
+    onShow: (messageId) => panels.showWorkspace({ tab: "Changes", messageId }),
+  });
 
-  const reopen = () => setOpen(openThread(server, thread.id));
+  const reopen = () => setOpen(load(thread.id));
   useSpareConnection(thread, attention, reopen);
 
   // A thread that has been deleted elsewhere is opened anew, or the next message would bring all of it back.
@@ -118,12 +132,14 @@ export function Page({ server, agents }: { server: Server; agents: Agents }) {
             </h1>
             {agentId && (
               <span className="tag wide-only" title="Agent">
-                {agents.list?.find(({ id }) => id === agentId)?.displayName ?? agentId}
+                {agent?.displayName ?? agentId}
               </span>
             )}
             <WorkspaceTag server={server} thread={thread} />
           </div>
-          {undo.button}
+          {!workspace && (
+            <PanelButtons tabs={tabs} changed={undo.changed} onOpen={(tab) => panels.showWorkspace({ tab })} />
+          )}
           <ToTerminal key={`terminal ${thread.id}`} {...{ server, thread, agents }} />
           {!showsSidebar && <IconButton icon={SquarePen} label="New thread" onClick={() => open(undefined)} />}
           <button
@@ -134,7 +150,7 @@ export function Page({ server, agents }: { server: Server; agents: Agents }) {
             onClick={() => showInspector(!inspecting)}
           >
             <Braces />
-            {!isNarrow && "Inspector"}
+            {!isNarrow && <span className="wide-only">Inspector</span>}
           </button>
         </header>
         {missing && (
@@ -143,27 +159,54 @@ export function Page({ server, agents }: { server: Server; agents: Agents }) {
           </div>
         )}
         <Overrides value={undo.overrides}>
-          <ThreadControls key={thread.id} {...{ server, thread, agents }} onOpen={open}>
+          <ThreadControls
+            key={thread.id}
+            {...{ server, thread, agents }}
+            onOpen={open}
+            above={abilitiesOf(agent).processes && !workspace && <LeftRunning server={server} thread={thread} />}
+          >
             <Chat server={server} thread={thread} agents={agents} controls autoFocus />
           </ThreadControls>
         </Overrides>
-        {undo.dialogs}
       </main>
       {covered && <div className="scrim" aria-hidden onClick={uncover} />}
+      {workspace && (
+        <Panel
+          key={`panel ${thread.id}`}
+          server={server}
+          thread={thread}
+          agent={agent}
+          undo={undo}
+          shown={workspace}
+          isSheet={isNarrow}
+          takesFocus={panels.isOpenedByUser}
+          onShow={panels.showWorkspace}
+          onClose={panels.closeWorkspace}
+        />
+      )}
       {inspecting && <Inspector key={thread.id} thread={thread} log={log} onClose={() => showInspector(false)} />}
+      {undo.dialog}
     </div>
   );
 }
 
-function openThread(server: Server, id: string | undefined) {
-  const log = new EventLog();
+function scopeOf(server: Server): string {
   const user = userOf(server.token?.toString());
-  const thread = new OpenThread(
+  return isVisitor(user) ? `${user}:` : "";
+}
+
+function openThread(server: Server, id: string | undefined, agents: RefObject<Agents>) {
+  const log = new EventLog();
+  const showPreview = previewTool(() => keepShown(thread.name, { tab: "Preview" }));
+  const thread: OpenThread = new OpenThread(
     server,
     {
-      tools: [themeTool],
+      get tools() {
+        const agent = agents.current.list?.find(({ id }) => id === thread.choice.agentId);
+        return tabsFor(agent).includes("Preview") ? [themeTool, showPreview] : [themeTool];
+      },
       context: [],
-      scope: isVisitor(user) ? `${user}:` : "",
+      scope: scopeOf(server),
       onEvent: (event) => log.add(event),
       onStored: ({ id }) => history.replaceState(null, "", addressOf(id)),
     },

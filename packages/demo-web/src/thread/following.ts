@@ -30,7 +30,9 @@ export class Follower {
   }
 
   hear(change: ThreadChange): void {
-    this.#heard = newsIn(change, this.#thread.id) ?? this.#heard;
+    const news = newsIn(change, this.#thread.id);
+    if (news) this.#thread.view.update({ news });
+    this.#heard = news ?? this.#heard;
     this.#actOnHeard();
   }
 

@@ -59,7 +59,7 @@ export function useAgents(server: Server): Agents {
   return answer.from === server ? { list: answer.list, problem: answer.problem, reload } : { reload };
 }
 
-type Place = Parameters<typeof remembered>;
+export type Place = Parameters<typeof remembered>;
 
 const readers = new Set<() => void>();
 

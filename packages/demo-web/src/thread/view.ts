@@ -32,6 +32,8 @@ export interface ThreadView {
   /** Of the last turn, over all of its runs that this page has seen. */
   usage: readonly TokenUsage[];
   metadata: RunMetadata;
+  /** The latest that `GET /events` has told of it. Some news, such as an undo, changes nothing else here. */
+  news?: unknown;
 }
 
 /** Holds a thread's view, and tells its readers of changes once a frame, however many events a frame brings. */
@@ -77,6 +79,10 @@ export function endingOf(turn: Turn | undefined): Ending | undefined {
   // Whoever has passed over its question has not pressed Stop.
   return turn?.status === "cancelled" && turn.answers.at(-1)?.status !== "cancelled" ? { type: "stopped" } : undefined;
 }
+
+/** No turn is under way, and none waits. */
+export const isAtRest = ({ phase, interrupts, waitsElsewhere }: ThreadView): boolean =>
+  phase === "idle" && interrupts.length === 0 && !waitsElsewhere;
 
 /** What has gone wrong last. It stays the same object for as long as the cause does. */
 export const problemIn = ({ outbox, refusal, ending }: ThreadView): Problem | undefined =>

@@ -1,11 +1,10 @@
 import type { RevertConflict, RevertRequest, RunOptions, ThreadState, TurnChanges } from "@codex-ag-ui/adapter/client";
-import { FileDiff } from "lucide-react";
 import { type ContextType, useEffect, useMemo, useRef, useState } from "react";
 import { bridgeTo, problemOf, type Server } from "../../thread/bridge.ts";
-import { type Agents, useView } from "../../thread/hooks.ts";
+import { useView } from "../../thread/hooks.ts";
 import type { OpenThread } from "../../thread/open-thread.ts";
+import { isAtRest } from "../../thread/view.ts";
 import type { Overrides } from "../../transcript/overrides.ts";
-import { ChangesDialog } from "./changes-dialog.tsx";
 import { TurnRow } from "./turn-row.tsx";
 import { type Question, UndoDialog } from "./undo-dialog.tsx";
 import { useDiff } from "./use-diff.ts";
@@ -13,23 +12,29 @@ import { useDiff } from "./use-diff.ts";
 const hasEffect = ({ files, undone, cannotUndo }: TurnChanges) => files > 0 && !undone && !cannotUndo;
 const isWhollyUndone = ({ undone, leftOut }: TurnChanges) => undone && !leftOut;
 
-/** Undo for one thread: a `button` for the bar, `overrides` for the transcript, and the `dialogs` of both. */
-export function useUndo(server: Server, thread: OpenThread, agents: Agents, told: ThreadState | undefined) {
+export type Undo = ReturnType<typeof useUndo>;
+
+interface Given {
+  isOn: boolean;
+  told: ThreadState | undefined;
+  /** Shows what a message's turn has changed. */
+  onShow(messageId: string): void;
+}
+
+/** Undo for one thread: `overrides` for the transcript, what the panel needs, and the `dialog` of both. */
+export function useUndo(server: Server, thread: OpenThread, { isOn, told, onShow }: Given) {
   const bridge = useMemo(() => bridgeTo(server, { threadId: thread.id }), [server, thread]);
-  const agentId = useView(thread, (view) => view.agentId);
-  const isOn = agents.list?.find(({ id }) => id === agentId)?.capabilities.custom?.bridge?.undo === true;
-  const busy = useView(thread, (view) => view.phase !== "idle" || view.interrupts.length > 0 || !!view.waitsElsewhere);
+  const busy = useView(thread, (view) => !isAtRest(view));
   const lastId = useView(thread, (view) => (view.phase === "idle" ? view.messages.at(-1)?.id : undefined));
   const { diff, off, load } = useDiff(bridge, isOn ? lastId : undefined, told);
-  const [shown, show] = useState<{ messageId?: string }>();
   const [asked, setAsked] = useState<{ question: Question; answer(choice?: boolean): void; key: number }>();
   const [reverting, setReverting] = useState(false);
   const questions = useRef(0);
 
-  useEffect(() => {
-    show(undefined);
-    setAsked(undefined);
-  }, [thread]);
+  const show = useRef(onShow);
+  show.current = onShow;
+
+  useEffect(() => setAsked(undefined), [thread]);
 
   const actions = useMemo(() => {
     /** Gives `undefined` if the person cancels. */
@@ -98,46 +103,32 @@ export function useUndo(server: Server, thread: OpenThread, agents: Agents, told
       afterTurn(messageId, messages) {
         const turn = turns.get(messageId);
         if (!turn || (turn.files === 0 && !turn.leftOut && !turn.cannotUndo)) return null;
-        const handlers = { onShow: () => show({ messageId }), onUndo: () => actions.undo(messageId) };
+        const handlers = { onShow: () => show.current(messageId), onUndo: () => actions.undo(messageId) };
         return <TurnRow {...{ turn, messages, ...handlers }} onRedo={actions.redo} disabled={busy || reverting} />;
       },
     };
   }, [isOn, diff, actions, busy, reverting]);
 
-  const changed = diff?.changes.length ?? 0;
-  const first = shown?.messageId ?? diff?.turns.find(hasEffect)?.messageId;
-  const canUndo = !busy && diff?.turns.some((turn) => turn.messageId === first && hasEffect(turn));
   return {
     overrides,
-    button: isOn && (changed > 0 || off !== undefined) && (
-      <button type="button" className="pill" aria-label="Changes" title="Changes" onClick={() => show({})}>
-        <FileDiff />
-        <span className="wide-only">Changes</span>
-        {changed > 0 && <span className="count">{changed}</span>}
-      </button>
-    ),
-    dialogs: (
-      <>
-        {shown && (
-          <ChangesDialog
-            bridge={bridge}
-            messageId={shown.messageId}
-            version={diff}
-            onUndo={canUndo && first ? () => actions.undo(first) : undefined}
-            onClose={() => show(undefined)}
-          />
-        )}
-        {asked && (
-          <UndoDialog
-            key={asked.key}
-            question={asked.question}
-            onAnswer={(choice) => {
-              setAsked((now) => (now === asked ? undefined : now));
-              asked.answer(choice);
-            }}
-          />
-        )}
-      </>
+    /** How many files are changed. It is 0 only if there are no checkpoints, which Changes then explains. */
+    changed: diff?.changes.length || (off === undefined ? undefined : 0),
+    /** It is another whenever the changes may be. */
+    version: diff,
+    /** What undoes a message's turn, or without one the whole thread, if that can be done now. */
+    actionFor(messageId: string | undefined) {
+      const turn = diff?.turns.find((one) => hasEffect(one) && one.messageId === (messageId ?? one.messageId));
+      return turn && !busy ? () => void actions.undo(turn.messageId) : undefined;
+    },
+    dialog: asked && (
+      <UndoDialog
+        key={asked.key}
+        question={asked.question}
+        onAnswer={(choice) => {
+          setAsked((now) => (now === asked ? undefined : now));
+          asked.answer(choice);
+        }}
+      />
     ),
   };
 }
