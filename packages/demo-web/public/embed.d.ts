@@ -60,6 +60,8 @@ export interface CodexChatEvents {
   thread: { threadId: string };
   toggle: { open: boolean };
   feedback: { threadId: string; messageId: string; rating?: "up" | "down"; comment?: string };
+  files: { threadId: string; paths: string[] };
+  preview: { threadId: string; name: string; url: string };
   event: { type: string };
 }
 
@@ -86,6 +88,7 @@ export interface CodexChatAttributes {
   placeholder?: string;
   disclaimer?: string;
   "image-origins"?: string;
+  service?: string;
 }
 
 export interface CodexChatElement extends HTMLElement, CodexChatProperties {

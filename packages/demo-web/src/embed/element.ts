@@ -9,7 +9,8 @@ import { ONLY_PROPERTIES, type Values, WithProperties } from "./properties.ts";
 /** The server is where this script came from. */
 const SERVER = import.meta.url.replace(/[^/?#]*([?#].*)?$/, "");
 
-const ATTRIBUTES = "url agent token thread mode open controls heading greeting placeholder disclaimer image-origins";
+const ATTRIBUTES =
+  "url agent token thread mode open controls heading greeting placeholder disclaimer image-origins service";
 
 /** `<codex-chat>`. docs/embed.md describes its attributes, properties, methods and events. */
 export class CodexChat extends WithProperties implements CodexChatElement {

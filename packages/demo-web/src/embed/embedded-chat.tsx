@@ -13,6 +13,7 @@ import type { Visit } from "./visit.ts";
 import { useWords } from "./words.ts";
 
 const Conversations = onDemand(async () => (await import("./conversations.tsx")).Conversations);
+const WorkspaceEvents = onDemand(async () => (await import("./workspace-events.ts")).WorkspaceEvents);
 
 /** Give it the visit's `key`. */
 export function EmbeddedChat({ visit }: { visit: Visit }) {
@@ -42,6 +43,7 @@ function Panel({ visit }: { visit: Visit }) {
   const threadAgent = useView(thread, (view) => view.agentId);
   const id = agentId ?? threadAgent;
   const agent = list?.find((one) => (id ? one.id === id : one.default));
+  const can = agent?.capabilities.custom?.bridge;
   const heading = settings.heading ?? agent?.displayName;
   useEffect(() => host.name(agent?.displayName), [host, agent?.displayName]);
 
@@ -94,13 +96,14 @@ function Panel({ visit }: { visit: Visit }) {
       <div className="views">
         {listing && <Conversations visit={visit} onPick={show} />}
         <div className="current" inert={listing}>
-          <OnSite visit={visit} hasPages={agent !== undefined && !agent.capabilities.custom?.bridge?.workspace}>
+          <OnSite visit={visit} hasPages={agent !== undefined && !can?.workspace}>
             <Chat
               {...{ server, thread, agents, agentId, controls, greeting, placeholder, suggestions }}
               autoFocus={takesFocus}
               onUnavailable={(why) => host.emit("error", why)}
             />
           </OnSite>
+          {can?.workspace && <WorkspaceEvents visit={visit} thread={thread} services={can.services} />}
           {disclaimer && (
             <p className="disclaimer" part="disclaimer">
               {disclaimer}

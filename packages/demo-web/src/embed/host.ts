@@ -60,6 +60,7 @@ function attributesOf(element: HTMLElement) {
     placeholder: text("placeholder"),
     disclaimer: text("disclaimer"),
     imageOrigins: text("image-origins"),
+    service: text("service"),
   };
 }
 
