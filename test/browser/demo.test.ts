@@ -13,7 +13,7 @@ test("with no login, serve --demo runs real commands and edits a real file, and 
   await sees("Scripted demo");
   expect(await page.getByLabel("Agent").inputValue()).toBe("demo");
   const prompts = await page.getByRole("list", { name: "Suggestions" }).getByRole("button").allTextContents();
-  const [fix, approval, theme, state, subagent, explain, report, ...others] = prompts;
+  const [build, fix, approval, theme, state, subagent, explain, report, ...others] = prompts;
   expect(others).toEqual([]);
   await expectAccessible(page);
 
@@ -91,6 +91,15 @@ test("with no login, serve --demo runs real commands and edits a real file, and 
   await expect
     .poll(() => conversation.locator(".command .status").allTextContents())
     .toEqual(["exit 0", "exit 1", "exit 0"]);
+
+  await send(build);
+  await answered("The shop is live");
+  await page.frameLocator("iframe").getByRole("button", { name: "Add Oolong" }).waitFor();
+  await page.getByRole("tab", { name: "Changes" }).click();
+  await button("Comment on line 1").first().click();
+  await page.keyboard.type("Shorter, please.");
+  await button("Send to the agent").click();
+  await answered("Your comments have come as one message");
 
   await page.getByLabel("Agent").selectOption("codex");
   await expect.poll(() => page.getByRole("alert").textContent()).toMatch(/not logged in.*codex login/s);

@@ -12,27 +12,23 @@ try {
   const { url } = await startServe(["--demo"], { defer: (action) => cleanUp.unshift(action) });
   const browser = await launchChromium();
   cleanUp.unshift(() => browser.close());
-  const { page } = await openPage(browser, { viewport: { width: 1440, height: 1000 }, deviceScaleFactor: 1.5 });
+  const { page } = await openPage(browser, { viewport: { width: 1440, height: 900 }, deviceScaleFactor: 1.5 });
   const click = (name) => page.getByRole("button", { name, exact: true }).click();
   await page.goto(url);
-  await click("Inspector");
   for (const prompt of [
     "Explain this project",
-    "Send a sub-agent to read the code",
     "Run a command that needs approval",
     "Fix the failing test",
+    "Build a small page and show it live",
   ]) {
     await click("New thread");
     await click(prompt);
     await page.locator(".transcript.idle .items").first().waitFor();
   }
   await page.getByRole("navigation").getByRole("img", { name: "Running" }).waitFor({ state: "detached" });
-  for (const name of [/^Worked/, /^node test.js.*exit 1/, /^Edit\s*src/])
-    await page.getByRole("button", { name }).click();
   await page.getByRole("button", { name: "Undo", exact: true }).waitFor();
-  await page.locator(".diff .hljs-keyword").first().waitFor();
-  // Up from the words of the answer, to the tool calls.
-  await page.locator(".events").evaluate((box) => box.scrollBy(0, -760));
+  await page.frameLocator("iframe").getByRole("heading", { name: "Oolong" }).waitFor();
+  await page.waitForLoadState("networkidle");
   await page.mouse.move(0, 0);
   await page.screenshot({ path: PICTURE, animations: "disabled" });
 } finally {

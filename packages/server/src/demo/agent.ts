@@ -5,6 +5,7 @@ import { CodexAgent } from "@codex-ag-ui/adapter";
 import { startScriptedCodex } from "@codex-ag-ui/adapter/testing";
 import type { AgentEntry } from "../options.ts";
 import { demoFiles, demoScript, demoSuggestions } from "./script.ts";
+import { SITE_FOLDER } from "./script-site.ts";
 
 /**
  * The real Codex on a scripted model. Its files, sessions and checkpoints are in `folder`, so that they last as long as
@@ -28,6 +29,7 @@ export async function startDemo(folder: string): Promise<{ entry: AgentEntry; cl
     ...codex.options,
     cwd,
     checkpoints: true,
+    services: { site: { folder: SITE_FOLDER } },
     dataDir: path.join(folder, "data"),
     config: { allow_login_shell: false },
   });

@@ -1,5 +1,6 @@
 import { type ModelRequest, type Reply, step } from "@codex-ag-ui/adapter/testing";
 import { BUGGY, FIXED } from "./script-project.ts";
+import { FIRST_DRAFT, MORE_TEAS, SITE_FOLDER } from "./script-site.ts";
 
 /** The model's side of one turn. It yields replies that each call one tool, is given the result, and returns its last word. */
 export type Scene = (request: ModelRequest) => Generator<Reply, Reply, string>;
@@ -39,6 +40,24 @@ export const fixTest: Scene = function* () {
     "Fixed: **all 3 tests pass**. The discount in [cart.js](src/cart.js:9) is now a share of the subtotal, rounded to " +
       "whole cents. Open the link to see the file, or press Undo to put the bug back.",
   );
+};
+
+export const buildPage: Scene = function* () {
+  const built = yield [say("I'll write a page for the tea shop."), step.patch(FIRST_DRAFT)];
+  if (/failed|rejected/i.test(built)) return say("The files were not written, and the script ends here.");
+  const isShown = (yield step.tool("show_preview", {})).includes("The preview is open");
+  if (isShown)
+    yield [say("That is the first draft. Watch it while I add two more teas."), step.wait(1500), step.patch(MORE_TEAS)];
+  else yield step.patch(MORE_TEAS);
+  const where = isShown
+    ? "The shop is **live** under Preview. Fill the cart, or try it at a phone's width."
+    : `The shop is in [${SITE_FOLDER}/index.html](${SITE_FOLDER}/index.html). The chat page at the server's own address shows it live.`;
+  return say(`${where} **Files** has its source, and under **Changes** you can comment on any line.`);
+};
+
+// biome-ignore lint/correctness/useYield: it calls no tool
+export const takeComments: Scene = function* () {
+  return say("Your comments have come as one message, each with its file and line. Only a real model can act on them.");
 };
 
 export const askApproval: Scene = function* () {

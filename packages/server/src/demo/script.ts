@@ -4,6 +4,7 @@ import * as scenes from "./script-scenes.ts";
 export { demoFiles } from "./script-project.ts";
 
 const SCENES = new Map<string, scenes.Scene>([
+  ["Build a small page and show it live", scenes.buildPage],
   ["Fix the failing test", scenes.fixTest],
   ["Run a command that needs approval", scenes.askApproval],
   ["Switch the theme with a frontend tool", scenes.switchTheme],
@@ -38,6 +39,7 @@ function sceneFor({ subagent, prompt, messages }: ModelRequest): scenes.Scene | 
   if (subagent) return scenes.scout;
   const mode = messages.findLast(({ role, text }) => role === "developer" && text.includes("<collaboration_mode>"));
   if (mode && /<collaboration_mode>\s*# Plan Mode/.test(mode.text)) return scenes.plan;
+  if (/^Please address th\w+ comments?\./.test(prompt)) return scenes.takeComments;
   const plain = (text: string) => text.toLowerCase().replace(/[^a-z]/g, "");
   return [...SCENES].find(([suggestion]) => plain(suggestion) === plain(prompt))?.[1];
 }
