@@ -66,6 +66,9 @@ export interface Allowance {
   isolated: boolean;
 }
 
+/** An isolated agent may not read the machine's. Its service gets another in its place, or it could not find `localhost`. */
+export const HOSTS_FILE = "/etc/hosts";
+
 /** How an agent's services are held to what its commands may do. */
 export interface Sandbox {
   /** Codex's program on this machine. */

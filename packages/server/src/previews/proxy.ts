@@ -8,6 +8,7 @@ import {
   STATUS_CODES,
   request as send,
 } from "node:http";
+import { Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import { messageOf } from "@codex-ag-ui/core";
 import { Refusal } from "../errors/refusal.ts";
@@ -15,6 +16,7 @@ import { type HeaderRules, without } from "./headers.ts";
 
 /** Shorter than a Node server keeps an idle connection, or else a request would be sent into one that is closing. */
 const KEEP_ALIVE_MS = 3000;
+const PROBE_MS = 60_000;
 
 /** These are about one connection. A request's `transfer-encoding` stays, since it says that there is a body. */
 const OF_REQUEST_HOP = /^(connection|keep-alive|upgrade|te|expect|http2-settings|proxy-.*)$/;
@@ -100,7 +102,9 @@ export function forwardUpgrade(request: IncomingMessage, socket: Duplex, head: B
     const { status, headers, text } = pageFor(error);
     socket.end(headOf(status, { ...headers, connection: "close" }) + text, () => socket.destroy());
   };
-  socket.on("error", () => {});
+  socket.on("error", () => {}).on("end", () => isOver || socket.destroy());
+  // Or else a browser that has vanished would keep its service running.
+  if (socket instanceof Socket) socket.setKeepAlive(true, PROBE_MS);
   const outgoing = open(request, target, upgrade, fail);
   if (!outgoing) return;
   socket.on("close", () => outgoing.destroy());

@@ -1,4 +1,4 @@
-import type { Allowance } from "../../../contract/services.ts";
+import { type Allowance, HOSTS_FILE } from "../../../contract/services.ts";
 import type { CodexSettings } from "../options.ts";
 import { hiddenKeys } from "./api-key.ts";
 import { ownVariables } from "./isolation.ts";
@@ -12,6 +12,7 @@ const FULL_ACCESS = ":danger-full-access";
 /** What a thread's commands may do, for a Codex that has none of the user's configuration. */
 export function allowanceOf(settings: CodexSettings, { config, overrides, permissions }: Setup): Allowance {
   const { network, ...rules } = rulesOf(permissions, tableOf(config.permissions));
+  if (settings.isolated) rules.filesystem = merge({ ...tableOf(rules.filesystem), [HOSTS_FILE]: undefined });
   const environment = tableOf(merge(config, hiddenKeys(settings, config), overrides).shell_environment_policy);
   const isOwn = ([name]: [string, unknown]) => !settings.executor || ownVariables(settings).includes(name);
   environment.set &&= Object.fromEntries(Object.entries(tableOf(environment.set)).filter(isOwn));

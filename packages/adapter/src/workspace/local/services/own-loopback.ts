@@ -6,13 +6,15 @@ import type { Socket } from "node:net";
 import path from "node:path";
 import type { Writable } from "node:stream";
 import { commandFor } from "../../../child-process/command.ts";
-import type { Allowance } from "../../../contract/services.ts";
+import { type Allowance, HOSTS_FILE } from "../../../contract/services.ts";
 import { type Invocation, startProcess } from "./process.ts";
 import type { Running } from "./running.ts";
 import { socketFilter } from "./socket-filter.ts";
 
 /** Any would do. Vite ignores `PORT`, and this is where it listens by itself. */
 export const OWN_PORT = 5173;
+
+const HOSTS = "127.0.0.1 localhost\n::1 localhost\n";
 
 /** It is outside Codex's sandbox, so it gets neither the service's folder nor its environment as its own. */
 const KEEPER = `
@@ -53,9 +55,13 @@ export async function runInOwnLoopback(
     complaint += text;
   };
   const namespace = ["--unshare-user", "--unshare-net", "--dev-bind", "/", "/", "--seccomp", "4"];
+  if (isolated && existsSync(HOSTS_FILE)) namespace.push("--ro-bind-data", "5", realpathSync(HOSTS_FILE));
   const keeper = { file: bwrap, args: [...namespace, "--", process.execPath, "-e", KEEPER], cwd: "/", env: {} };
-  const { child, mark, ended, stop } = startProcess(keeper, (text) => print(text), ["ipc", "pipe"]);
-  (child.stdio?.[4] as Writable | undefined)?.on("error", () => {}).end(filter);
+  const { child, mark, ended, stop } = startProcess(keeper, (text) => print(text), ["ipc", "pipe", "pipe"]);
+  const give = (descriptor: number, data: Buffer | string) =>
+    (child.stdio?.at(descriptor) as Writable | undefined)?.on("error", () => {}).end(data);
+  give(4, filter);
+  give(5, HOSTS);
   const isReady = await Promise.race([once(child, "message").then(Boolean, () => false), ended.then(() => false)]);
   if (!isReady) return ended.then((how) => `Bubblewrap failed. ${complaint.trim() || how}`);
   print = onOutput;
