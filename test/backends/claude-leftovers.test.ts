@@ -4,6 +4,10 @@ import { step } from "@codex-ag-ui/adapter/testing";
 import { expect, test, vi } from "vitest";
 import { ask, bridge, cancelled, run, userMessage } from "../support/chat.ts";
 import { writeFiles } from "../support/home.ts";
+import { httpClient, runInput } from "../support/http.ts";
+import { fetchPreview } from "../support/previews.ts";
+import { uniqueSleep } from "../support/processes.ts";
+import { startServer } from "../support/server.ts";
 import { gate, timesSeen } from "./conversation.ts";
 import { real, STARTING } from "./programs.ts";
 
@@ -71,4 +75,21 @@ test("a host learns at once of a command that ends between turns, and the next t
     .poll(() => onCommandEnd.mock.calls, STARTING)
     .toMatchObject([[{ command: UNTIL_GO }, { status: "cancelled" }]]);
   expect((await ask(agent, "Well?")).notices.map(({ message }) => message)).toEqual([ENDED]);
+});
+
+test("a command that it has left running is listed and can be ended, and its folder can be previewed", async () => {
+  const { agent, model, cwd } = await real("claude", { allowedTools: ["Bash"], services: { site: { folder: "." } } });
+  const api = httpClient((await startServer({ agent })).url);
+  const { command, isRunning } = uniqueSleep();
+  model.enqueue(step.call("Bash", { command, run_in_background: true }), step.say("OK."));
+  await api.run(runInput("t", "Serve"));
+  const listed = async () => (await api.json("GET", "/threads/t/processes")).body.processes;
+  const processes = await listed();
+  expect(processes).toEqual([{ id: expect.any(String), command }]);
+  await expect.poll(isRunning).toBe(true);
+  expect((await api.json("DELETE", `/threads/t/processes/${processes[0].id}`)).status).toBe(204);
+  await expect.poll(async () => [isRunning(), await listed()]).toEqual([false, []]);
+
+  writeFiles(cwd, { "index.html": "Home" });
+  expect((await fetchPreview((await api.json("POST", "/threads/t/services/site")).body.url)).text).toBe("Home");
 });
