@@ -64,6 +64,8 @@ export interface Allowance {
   network: boolean;
   /** They see no files but their own and the system's programs, and so nobody else's Unix sockets. */
   isolated: boolean;
+  /** The host has made the workspace's own machine their sandbox, so they have its loopback already. */
+  contained: boolean;
 }
 
 /** An isolated agent may not read the machine's. Its service gets another in its place, or it could not find `localhost`. */

@@ -1,8 +1,9 @@
 // A service runs where its thread's folder is, and so do the commands that the agent has left running.
 import type { Seat, Service } from "@codex-ag-ui/adapter/internal";
-import { type AgentProcess, type Link, readLink, type ServiceState, within } from "@codex-ag-ui/core";
+import { type AgentProcess, type Link, readLink, type ServiceState, type ServiceStatus, within } from "@codex-ag-ui/core";
 import { OPERATOR, userIdOf } from "../access/caller.ts";
-import { Refusal, type RefusalCode } from "../errors/refusal.ts";
+import { problemForVisitor } from "../access/discretion.ts";
+import { Refusal } from "../errors/refusal.ts";
 import type { Reached } from "../previews/address.ts";
 import type { ThreadRow } from "../store/schema.ts";
 import { linkOf } from "../store/threads.ts";
@@ -47,19 +48,24 @@ export async function controlService(
   const service = services.find(name, seat);
   return async () => {
     if (action === "stop") await service?.stop();
-    if (action === "start" || action === "await") await awaitAnswer(name, service);
-    const status = service?.status ?? services.statusOf(name, seat);
+    const awaits = action === "start" || action === "await";
+    if (service && awaits) await within(WAIT_MS, service.settled, () => {});
+    const status = service ? statusFor(thread.owner, service) : services.statusOf(name, seat);
+    if (awaits && !service?.isLive) throw notStarted(name, status, service?.code);
     const url = service && status.status === "running" ? previews.urlOf(service, reached) : undefined;
     return { ...status, url };
   };
 }
 
-async function awaitAnswer(name: string, service: Service | undefined): Promise<void> {
-  await within(WAIT_MS, service?.settled ?? Promise.resolve(), () => {});
-  if (service?.isLive) return;
-  const { reason = "It was stopped.", output = "" } = service?.status ?? {};
-  const code: RefusalCode = service?.code === "unsupported" ? "unsupported" : "service_failed";
-  throw new Refusal(code, `The service ${name} has not started. ${reason}\n${output.slice(-OUTPUT_TOLD)}`.trim());
+/** A fault that is not the service's own may name the server's paths and hosts. */
+function statusFor(owner: string, { status, code }: Service): ServiceStatus {
+  if (owner === OPERATOR || !code) return status;
+  return { ...status, reason: problemForVisitor({ code, message: status.reason ?? "" }).message };
+}
+
+function notStarted(name: string, { reason = "It was stopped.", output }: ServiceStatus, code: Service["code"]) {
+  const message = `The service ${name} has not started. ${reason}\n${output.slice(-OUTPUT_TOLD)}`.trim();
+  return new Refusal(code === "unsupported" ? code : "service_failed", message);
 }
 
 export async function controlProcesses(

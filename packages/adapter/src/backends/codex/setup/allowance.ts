@@ -29,6 +29,7 @@ export function allowanceOf(settings: CodexSettings, { config, overrides, permis
     flags: ["--include-managed-config", "-P", isOpen ? FULL_ACCESS : PROFILE, ...configFlags(given)],
     network: isOpen || (enabled === true && Object.keys(limits).length === 0),
     isolated: settings.isolated === true,
+    contained: isOpen && settings.executor !== undefined,
   };
 }
 
