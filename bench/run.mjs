@@ -20,6 +20,7 @@ const WITH_TARGETS = [
   "images",
   "search",
   "checkpoints",
+  "preview",
 ];
 const ALL = [...WITH_TARGETS, "chat", "follow-up", "recordings-memory", "store"];
 

@@ -1,16 +1,23 @@
 // Services, through the server and Codex's real sandbox: what they may do, how long they live, and what is told of them.
 
 import { once } from "node:events";
-import { chmodSync, existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import path from "node:path";
 import { ClaudeAgent, CodexAgent } from "@codex-ag-ui/adapter";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { expect, onTestFinished, test } from "vitest";
-import { CODEX, wholeText } from "../support/codex.ts";
+import { wholeText } from "../support/codex.ts";
 import { writeFiles } from "../support/home.ts";
 import { httpClient, runInput } from "../support/http.ts";
-import { clientOf, fetchPreview, PROBING_SERVER, previewSocket } from "../support/previews.ts";
+import {
+  clientOf,
+  fetchPreview,
+  PROBING_SERVER,
+  previewSocket,
+  probe,
+  withoutNamespaces,
+} from "../support/previews.ts";
 import { processesOf, uniqueSleep } from "../support/processes.ts";
 import { commandFor, sharedCodex } from "../support/served-codex.ts";
 import { JWT_SECRET, scratchFolder, startServe, startServer, TOKEN, visitorToken } from "../support/server.ts";
@@ -38,8 +45,6 @@ async function site(agents, options) {
   return { ...server, threadOf };
 }
 
-const probe = async (url, what, it, more) =>
-  (await fetchPreview(url, `/${what}?${new URLSearchParams({ it, ...more })}`)).text;
 const refusalOf = (promise) =>
   promise.then(
     () => expect.unreachable(),
@@ -216,15 +221,10 @@ test("threads that share a folder share its service, which outlives sessions and
 });
 
 test("where a loopback of its own cannot be had, only an operator whose commands have the network gets a service", async () => {
-  const programs = path.join(cwd, "../programs");
-  const real = path.join(CODEX, "../../codex-resources/bwrap");
-  writeFiles(programs, {
-    bwrap: `#!/bin/sh\ncase "$*" in *"--seccomp 4"*) echo No namespaces >&2; exit 1;; esac\nexec "${real}" "$@"\n`,
-  });
-  chmodSync(path.join(programs, "bwrap"), 0o755);
+  const outside = path.dirname(cwd);
   const options = {
     workspace: { per: "user" },
-    env: { ...codex.options.env, PATH: `${programs}:${process.env.PATH}` },
+    env: { ...codex.options.env, PATH: withoutNamespaces(outside) },
   };
   const online = newAgent({ ...options, config: { "sandbox_workspace_write.network_access": true } });
   const server = await site({ online, offline: newAgent(options) });
@@ -238,7 +238,7 @@ test("where a loopback of its own cannot be had, only an operator whose commands
   expect(visitors.message).toMatch(/loopback of its own.*No namespaces.*only the operator/s);
   expect((await refusalOf(start("operator", "offline"))).message).toContain("which the agent's commands may not");
   const { url } = await start("operator", "online");
-  expect(await probe(url, "write", path.join(programs, "file"))).toBe("EROFS");
+  expect(await probe(url, "write", path.join(outside, "file"))).toBe("EROFS");
   await server.close();
   expect(serviceProcesses()).toEqual([]);
 });

@@ -1,8 +1,12 @@
 import { once } from "node:events";
+import { chmodSync } from "node:fs";
 import { request } from "node:http";
+import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { BridgeAgent } from "@codex-ag-ui/adapter/client";
 import WebSocket from "ws";
+import { CODEX } from "./codex.ts";
+import { writeFiles } from "./home.ts";
 
 /** Node does not know that `*.localhost` is loopback, as browsers do. `via` is another server to send it to. */
 export async function openPreview(url, path = "/", { via = url, body, ...options } = {}) {
@@ -35,6 +39,19 @@ export async function clientOf(url, threadId, { agentId, token } = {}) {
   await client.createThread();
   return client;
 }
+
+/** A `PATH` whose bubblewrap refuses a service its namespace, and still runs Codex's sandbox. */
+export function withoutNamespaces(folder) {
+  const real = join(CODEX, "../../codex-resources/bwrap");
+  const script = `#!/bin/sh\ncase "$*" in *"--seccomp 4"*) echo No namespaces >&2; exit 1;; esac\nexec "${real}" "$@"\n`;
+  writeFiles(folder, { "programs/bwrap": script });
+  chmodSync(join(folder, "programs/bwrap"), 0o755);
+  return `${join(folder, "programs")}:${process.env.PATH}`;
+}
+
+/** Has a `PROBING_SERVER` try something, and gives what came of it. */
+export const probe = async (url, what, it, more) =>
+  (await fetchPreview(url, `/${what}?${new URLSearchParams({ it, ...more })}`)).text;
 
 /** A server that tells what it is sent and what it can reach, to be written into a workspace as `server.cjs`. */
 export const PROBING_SERVER = `
