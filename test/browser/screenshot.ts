@@ -12,7 +12,7 @@ try {
   const { url } = await startServe(["--demo"], { defer: (action) => cleanUp.unshift(action) });
   const browser = await launchChromium();
   cleanUp.unshift(() => browser.close());
-  const { page } = await openPage(browser, { viewport: { width: 1440, height: 900 }, deviceScaleFactor: 1.5 });
+  const { page } = await openPage(browser, { viewport: { width: 1440, height: 980 }, deviceScaleFactor: 1.5 });
   const click = (name) => page.getByRole("button", { name, exact: true }).click();
   await page.goto(url);
   for (const prompt of [
@@ -27,8 +27,9 @@ try {
   }
   await page.getByRole("navigation").getByRole("img", { name: "Running" }).waitFor({ state: "detached" });
   await page.getByRole("button", { name: "Undo", exact: true }).waitFor();
+  for (const name of [/^Worked/, /^Edit\s*site/]) await page.getByRole("button", { name }).click();
+  await page.locator(".diff .hljs-string").first().waitFor();
   await page.frameLocator("iframe").getByRole("heading", { name: "Oolong" }).waitFor();
-  await page.waitForLoadState("networkidle");
   await page.mouse.move(0, 0);
   await page.screenshot({ path: PICTURE, animations: "disabled" });
 } finally {
