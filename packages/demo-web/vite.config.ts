@@ -8,10 +8,12 @@ const smallZod: Plugin = {
     filter: { id: /zod\/v4\/classic\/schemas\.js$/ },
     handler: (code) =>
       code
-        // A schema's description of itself as JSON Schema.
+        // A schema's description of itself as JSON Schema. Its `~standard` has one too, and must still validate.
+        .replace(/createStandardJSONSchemaMethod\(this, "\w+"\)/g, "undefined")
         .replace(/(processors\.\w+Processor|create\w+JSONSchemaMethod)\(/g, "undefined(")
-        // The deprecated methods for formats, such as `z.string().email()`. `z.email()` stays.
-        .replace(/^ {4}\w+\(params\) \{\n\s+return this\.check\(core\._\w+\(Zod\w+, params\)\);\n\s+\},$/gm, "")
+        // The deprecated methods for formats, such as `z.string().email()`. `z.email()` stays,
+        // and so does `.url()`, which the MCP Apps library calls.
+        .replace(/^ {4}(?!url\()\w+\(params\) \{\n\s+return this\.check\(core\._\w+\(Zod\w+, params\)\);\n\s+\},$/gm, "")
         // Parsers that are compiled with eval(). A strict Content-Security-Policy reports even the probe for it.
         .replace("core.$ZodObjectJIT.init", "core.$ZodObject.init"),
   },
