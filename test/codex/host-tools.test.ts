@@ -126,17 +126,18 @@ test("a visitor whose token says operator is not taken for the operator", async 
   expect(execute.mock.calls[0][1].user.id).toBe("visitor:operator");
 });
 
-test("a declined call, and one whose agent has crashed, never run", async () => {
+test("a declined call never runs, and one that is approved after a crash runs once", async () => {
   const client = newThread(agent);
-  model.enqueue(step.tool("cancel", { id: "7" }), step.tool("cancel", { id: "8" }));
+  model.enqueue(step.tool("cancel", { id: "7" }), step.tool("cancel", { id: "8" }), step.say("Done."));
   await ask(client, "Cancel");
   expect((await answer(client, { approved: false, reason: "The other one" })).results).toMatchObject([
     { status: "declined" },
   ]);
   expect(told()).toEqual([expect.stringMatching(/declined.*The other one/s)]);
   await crashCodex({ agent: client, home });
-  expect((await answer(client, { approved: true })).outcome).toBe("interrupt_unknown");
   expect(execute).not.toHaveBeenCalled();
+  expect((await answer(client, { approved: true })).text).toBe("Done.");
+  expect(execute.mock.calls.map(([args]) => args)).toEqual([{ id: "8" }]);
 });
 
 test("after a crash during a call, the model knows that it may have had its effect", async () => {

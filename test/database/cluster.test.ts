@@ -131,13 +131,14 @@ test("when one owner is killed and another frozen, the third ends their runs and
   a.child.kill("SIGKILL");
   b.child.kill("SIGSTOP");
 
-  // This waits for the dead node's lease, and is then refused by the node that takes the thread.
+  // This waits for the dead node's lease, and the node that takes the thread asks again, since its folder is another.
+  replies.push(touchWithApproval("granted.txt"));
   const late = c.run(runInput("approval", undefined, { resume: resolved(interrupts, { approved: true }) }));
   const [{ left }] = await sql("select max(expires_at) - extract(epoch from now()) * 1000 as left from nodes");
   expect(Number(left)).toBeLessThan(11_000);
   expect((await killed.whole()).outcome).toBe("server_lost");
   expect((await c.replay("frozen")).outcome).toBe("server_lost");
-  expect((await late).outcome).toBe("interrupt_unknown");
+  expect((await late).interrupts).toMatchObject([{ metadata: { cwd: c.codex.cwd } }]);
   expect([a, c].some(({ codex }) => existsSync(path.join(codex.cwd, "granted.txt")))).toBe(false);
 
   const { reply, open } = heldReply("Taken over.");

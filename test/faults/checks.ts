@@ -5,8 +5,8 @@ import { commandIn } from "./script.ts";
 
 /** How a turn may end, beside in success, once a fault has struck it. */
 const OUTCOMES = {
-  "kill Codex": ["backend_crashed", "interrupt_unknown"],
-  "kill the server": ["server_lost", "interrupt_unknown"],
+  "kill Codex": ["backend_crashed"],
+  "kill the server": ["server_lost"],
   "fill the disk": ["store_unavailable"],
   "drop the client": ["cancelled"],
   "stop twice": ["cancelled", "interrupt_unknown"],

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { step } from "@codex-ag-ui/adapter/testing";
+import { answersIn } from "../support/restarts.ts";
 import { MODEL_FAULTS } from "./plan.ts";
 
 export const TOOLS = [{ name: "pick", description: "Picks a colour.", parameters: { type: "object", properties: {} } }];
@@ -25,12 +26,20 @@ export class Script {
     this.#turns.set(turn.prompt, Object.assign(turn, { requests: [], commands: [] }));
   }
 
-  reply({ prompt, results, messages }) {
+  reply(request) {
+    const { results, messages } = request;
+    const answers = answersIn(request);
+    const prompt = answers ? messages.findLast(({ text }) => this.#turns.has(text))?.text : request.prompt;
     const turn = this.#turns.get(prompt);
     if (!turn) return step.fail(400, `The script does not know the prompt "${prompt}".`);
     turn.requests.push(messages.map(({ role, text }) => ({ role, text: text.slice(0, 200) })));
     const { scenes, fault } = turn;
     const steps = [step.say(`Message ${++this.#names} comes word by word, up to its end.`, { delayMs: 5 })];
+    if (answers) {
+      // Its turn was dormant. It makes the approved call again, as it is told to, and then ends the turn.
+      const approved = answers.filter(({ status }) => status === "approved" && results.length === 0);
+      return [...steps, ...approved.map(({ details }) => shell(commandIn(details.command), "approved"))];
+    }
     if (fault?.flood && results.length === 0) steps.unshift(step.think(FLOOD, { chunkSize: 60_000 }));
     if (results.length < scenes.length) steps.push(this.#call(turn, scenes[results.length]));
 
@@ -45,13 +54,11 @@ export class Script {
     return status === 401 ? step.fail(status) : [...sound, step.fail(status, undefined, CODES[status])];
   }
 
-  /** Each command notes that it ran, then lives until it is released, so one that nobody ends is still there to find. */
   #call(turn, scene) {
     if (scene === "tool") return step.tool("pick");
     const name = `c${++this.#names}`;
     turn.commands.push({ name, scene });
-    const command = `echo ran >> ${name}.runs; echo ${name}; until [ -e ${name}.free ]; do sleep 0.05; done`;
-    return step.shell(command, { yieldMs: 30_000, ...(scene !== "command" && { escalate: "It needs approval." }) });
+    return shell(name, scene);
   }
 
   fileOf(name, suffix) {
@@ -74,6 +81,12 @@ export class Script {
     }, 60);
     return () => clearInterval(timer);
   }
+}
+
+/** Each command notes that it ran, then lives until it is released, so one that nobody ends is still there to find. */
+function shell(name, scene) {
+  const command = `echo ran >> ${name}.runs; echo ${name}; until [ -e ${name}.free ]; do sleep 0.05; done`;
+  return step.shell(command, { yieldMs: 30_000, ...(scene !== "command" && { escalate: "It needs approval." }) });
 }
 
 export const commandIn = (text) => /\b(c\d+)\.runs/.exec(text)?.[1];

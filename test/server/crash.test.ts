@@ -1,4 +1,4 @@
-import { existsSync, statSync } from "node:fs";
+import { existsSync, readFileSync, statSync } from "node:fs";
 import path from "node:path";
 import { BridgeAgent } from "@codex-ag-ui/adapter/client";
 import { step } from "@codex-ag-ui/adapter/testing";
@@ -27,7 +27,7 @@ async function servedCodex() {
 // The command is slow to start from source.
 vi.setConfig({ testTimeout: 180_000 });
 
-test("after kill -9, nothing seen is missing, nothing is granted, and the conversations go on", async () => {
+test("after kill -9, nothing seen is missing, an approval still waits, and the conversations go on", async () => {
   const { api, url, child, start, model, home, cwd } = await servedCodex();
   const sleep = uniqueSleep();
   model.enqueue(step.say("Noted."), touchWithApproval("granted.txt"), step.shell(sleep.command), ENDLESS);
@@ -53,17 +53,16 @@ test("after kill -9, nothing seen is missing, nothing is granted, and the conver
     outcome: "server_lost",
     calls: [{ name: "shell", result: { status: "failed" } }],
   });
-  model.enqueue(step.say("It was 7."), step.say("Moving on."), step.say("Awake."));
+  model.enqueue(step.say("It was 7."), touchWithApproval("granted.txt"), step.say("Granted."), step.say("Awake."));
   expect((await api.run(runInput("talk", "What was it?"))).text).toBe("It was 7.");
   expect(dialogue(model.requests.at(-1))).toEqual(
     expect.arrayContaining(["Remember 7", "Noted.", "Talk", "What was it?"]),
   );
 
-  expect(await api.thread("approval")).toMatchObject({ status: "idle", interrupts: [] });
-  const late = await api.run(runInput("approval", undefined, { resume: resolved(interrupts, { approved: true }) }));
-  expect(late.outcome).toBe("interrupt_unknown");
-  expect((await api.run(runInput("approval", "Never mind"))).text).toBe("Moving on.");
+  expect(await api.thread("approval")).toMatchObject({ status: "waiting", interrupts });
   expect(existsSync(path.join(cwd, "granted.txt"))).toBe(false);
+  const late = await api.run(runInput("approval", undefined, { resume: resolved(interrupts, { approved: true }) }));
+  expect([late.text, readFileSync(path.join(cwd, "granted.txt"), "utf8")]).toEqual(["Granted.", "ran\n"]);
   expect((await ask(client, "Wake up")).text).toBe("Awake.");
   for (const id of ["talk", "approval", client.threadId]) await api.replay(id);
 });

@@ -236,7 +236,7 @@ export async function turnsSuite(postgres) {
     },
   );
 
-  test("a crash fails the turns that ran and waited, and a backup brings all of it back", async () => {
+  test("a crash fails the turn that ran, and a backup brings all back but an open approval", async () => {
     const store = await newStore(postgres);
     const { args, options: spawning } = commandFor(codex);
     const crashing = await startServe([...args, ...store.flags], spawning);
@@ -259,15 +259,20 @@ export async function turnsSuite(postgres) {
     const [ran, waited] = await read(restarted);
     const lost = { status: "failed", error: { code: "server_lost" } };
     expect(ran).toMatchObject({ unread: true, turns: [{ ...lost, steeredIds: [message.id] }] });
-    expect(waited).toMatchObject({
-      unread: true,
-      turns: [{ status: "completed" }, { ...lost, answers: [{ status: "unanswered" }] }],
-    });
+    expect(waited).toMatchObject({ unread: false, turns: [{ status: "completed" }, { status: "waiting" }] });
 
     const file = path.join(scratchFolder(), "backup.db");
     const target = await newStore(postgres);
     await command(["backup", file, ...store.flags]);
     await command(["restore", file, ...target.flags]);
-    expect(await read(await startServer({ puppet }, target.options))).toEqual([ran, waited]);
+    const restored = await read(await startServer({ puppet }, target.options));
+    expect(restored[0]).toEqual(ran);
+    // The approval may have been used since the backup.
+    expect(restored[1]).toMatchObject({
+      messages: waited.messages,
+      interrupts: [],
+      unread: true,
+      turns: [waited.turns[0], { ...lost, answers: [{ status: "unanswered" }] }],
+    });
   });
 }
