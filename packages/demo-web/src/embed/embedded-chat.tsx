@@ -103,7 +103,7 @@ function Panel({ visit }: { visit: Visit }) {
               onUnavailable={(why) => host.emit("error", why)}
             />
           </OnSite>
-          {can?.workspace && <WorkspaceEvents visit={visit} thread={thread} services={can.services} />}
+          {can?.workspace && <WorkspaceEvents visit={visit} thread={thread} can={can} />}
           {disclaimer && (
             <p className="disclaimer" part="disclaimer">
               {disclaimer}

@@ -9,16 +9,19 @@ import type { Visit } from "./visit.ts";
 interface Props {
   visit: Visit;
   thread: OpenThread;
-  services: BridgeCapabilities["services"];
+  can: BridgeCapabilities;
 }
 
 /** Tells the page when a thread's files have changed, and when its preview is ready. It shows nothing. */
-export function WorkspaceEvents({ visit, thread, services }: Props) {
-  const name = visit.settings.service ?? services?.[0]?.name;
+export function WorkspaceEvents({ visit, thread, can }: Props) {
+  const name = visit.settings.service ?? can.services?.[0]?.name;
+  const hasCheckpoints = can.undo === true;
   useEffect(() => {
     const bridge = bridgeTo(visit.server, { threadId: thread.id });
-    return watchFiles(thread, bridge, (paths) => visit.host.emit("files", { threadId: thread.id, paths }));
-  }, [visit, thread]);
+    return watchFiles(thread, { bridge, hasCheckpoints }, (paths) =>
+      visit.host.emit("files", { threadId: thread.id, paths }),
+    );
+  }, [visit, thread, hasCheckpoints]);
   useEffect(() => (name === undefined ? undefined : keepPreview(visit, thread, name)), [visit, thread, name]);
   return null;
 }

@@ -8,9 +8,14 @@ import { isAtRest } from "./view.ts";
 /**
  * Tells of changes to a thread's files until the function that it returns is called: of each edit as it is made, of all
  * that a turn has changed once it ends, and of an undo or a redo, wherever it was asked for.
- * Without checkpoints nobody knows what a command has changed, so after a turn with one, `paths` is empty.
+ * `paths` is empty where they cannot be known: after an edit whose details are hidden from a visitor, and without
+ * checkpoints after a turn with a command.
  */
-export function watchFiles({ view }: OpenThread, bridge: BridgeAgent, onChange: (paths: string[]) => void): () => void {
+export function watchFiles(
+  { view }: OpenThread,
+  { bridge, hasCheckpoints }: { bridge: BridgeAgent; hasCheckpoints: boolean },
+  onChange: (paths: string[]) => void,
+): () => void {
   let before = view.shown();
   let seen = new Set(resultsIn(before.messages).map(({ id }) => id));
   /** The tools that have been called since the last comparison. */
@@ -25,27 +30,36 @@ export function watchFiles({ view }: OpenThread, bridge: BridgeAgent, onChange: 
     const fresh = areNews ? results.filter(({ id }) => !seen.has(id)) : [];
     seen = new Set(results.map(({ id }) => id));
     const calls = messages.flatMap((message) => (message.role === "assistant" && message.toolCalls) || []);
-    const edited = fresh.flatMap((result) => {
+    const edits = fresh.flatMap((result) => {
       const call = calls.findLast(({ id }) => id === result.toolCallId)?.function;
       if (call) called.add(call.name);
       const isDone = call?.name === "apply_patch" && parseFields(contentToText(result.content))?.status === "completed";
-      return isDone ? pathsOf(parseFields(call.arguments)?.changes) : [];
+      return isDone ? [pathsOf(parseFields(call.arguments)?.changes)] : [];
     });
-    if (edited.length > 0) tell(edited);
+    if (edits.length > 0) tell(edits.flat());
   }
 
   async function compare(): Promise<void> {
-    if (isStopped || !isAtRest(view.latest)) return;
+    if (isStopped || view.latest.isNew || !isAtRest(view.latest)) return;
     try {
-      const diff = await bridge.diff({ diffs: false });
-      const paths = await changedSince(known, diff, called.size > 0, bridge);
-      known = diff;
-      if (paths.length > 0) tell(paths);
+      if (hasCheckpoints) await compareCheckpoints();
+      else tellOfCommands();
     } catch (error) {
       if (isPassing(error)) return;
-      if (called.has("shell")) tell([]);
+      tellOfCommands();
     }
     called.clear();
+  }
+
+  async function compareCheckpoints(): Promise<void> {
+    const diff = await bridge.diff({ diffs: false });
+    const paths = await changedSince(known, diff, called.size > 0, bridge);
+    known = diff;
+    if (paths.length > 0) tell(paths);
+  }
+
+  function tellOfCommands(): void {
+    if (called.has("shell")) tell([]);
   }
 
   function compareInTurn(): void {

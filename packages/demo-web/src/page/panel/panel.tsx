@@ -1,9 +1,10 @@
 import type { AgentInfo, BridgeAgent } from "@codex-ag-ui/adapter/client";
-import { X } from "lucide-react";
+import { MessageCircleQuestion, X } from "lucide-react";
 import { type KeyboardEvent, useEffect, useId, useMemo, useRef, useState } from "react";
 import { IconButton } from "../../controls/icon-button.tsx";
 import { bridgeTo, type Server } from "../../thread/bridge.ts";
 import { watchFiles } from "../../thread/file-changes.ts";
+import { useView } from "../../thread/hooks.ts";
 import type { OpenThread } from "../../thread/open-thread.ts";
 import type { Undo } from "../undo/use-undo.tsx";
 import { Changes } from "./changes.tsx";
@@ -30,8 +31,9 @@ interface Props {
 /** What a thread has made, beside its conversation. Give each thread its own `key`. */
 export function Panel({ server, thread, agent, undo, shown, isSheet, takesFocus, onShow, onClose }: Props) {
   const bridge = useMemo(() => bridgeTo(server, { threadId: thread.id }), [server, thread]);
-  const version = useFilesVersion(thread, bridge);
   const can = abilitiesOf(agent);
+  const version = useFilesVersion(thread, bridge, can.undo === true);
+  const isAsked = useView(thread, (view) => view.interrupts.length > 0);
   const tabs = tabsFor(agent);
   const id = useId();
   const [width, setWidth] = usePanelWidth();
@@ -120,13 +122,25 @@ export function Panel({ server, thread, agent, undo, shown, isSheet, takesFocus,
         </div>
       ))}
       {can.processes && <Processes bridge={bridge} thread={thread} onStopped={() => selected.current?.focus()} />}
+      {isSheet && isAsked && (
+        <p className="banner" role="status">
+          <MessageCircleQuestion />
+          <span className="subject">The agent is waiting for you.</span>
+          <button type="button" className="button" onClick={onClose}>
+            Answer
+          </button>
+        </p>
+      )}
     </aside>
   );
 }
 
 /** A number that grows whenever the thread's files change. */
-function useFilesVersion(thread: OpenThread, bridge: BridgeAgent): number {
+function useFilesVersion(thread: OpenThread, bridge: BridgeAgent, hasCheckpoints: boolean): number {
   const [version, setVersion] = useState(0);
-  useEffect(() => watchFiles(thread, bridge, () => setVersion((last) => last + 1)), [thread, bridge]);
+  useEffect(
+    () => watchFiles(thread, { bridge, hasCheckpoints }, () => setVersion((last) => last + 1)),
+    [thread, bridge, hasCheckpoints],
+  );
   return version;
 }
