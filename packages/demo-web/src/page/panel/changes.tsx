@@ -81,8 +81,16 @@ export function Changes({ bridge, thread, canCommit, undo, messageId, onWholeThr
       </div>
       {committed && <CommitNote {...committed} />}
       <div ref={list} className="change-list" tabIndex={-1}>
-        {problem && <Failure problem={problem} onRetry={reload} />}
-        {isWorking && !messageId && <p className="hint">The changes of the turn under way appear when it ends.</p>}
+        {problem?.code === "unsupported" ? (
+          <Placeholder icon={FileDiff} title="The changes cannot be shown.">
+            <p className="hint">{problem.message}</p>
+          </Placeholder>
+        ) : (
+          problem && <Failure problem={problem.message} onRetry={reload} />
+        )}
+        {isWorking && diff && !messageId && (
+          <p className="hint">The changes of the turn under way appear when it ends.</p>
+        )}
         {adrift.length > 0 && <Adrift adrift={adrift} comments={comments} onLeave={focusList} />}
         {diff ? <List key={messageId} diff={diff} comments={comments} /> : !problem && <Loading />}
       </div>

@@ -1,4 +1,5 @@
 // How the panel's tabs read from the server, and what they show in place of what is not there.
+import type { Problem } from "@codex-ag-ui/adapter/client";
 import { CircleAlert, LoaderCircle, type LucideIcon } from "lucide-react";
 import { type DependencyList, type ReactNode, useEffect, useEffectEvent, useState } from "react";
 import { problemOf } from "../../thread/bridge.ts";
@@ -7,13 +8,13 @@ const POLL_MS = 3000;
 
 /** Reads a value, and again whenever one of `inputs` is another. The last value stays until the next has come. */
 export function useLoaded<Value>(load: () => Promise<Value>, inputs: DependencyList) {
-  const [answer, setAnswer] = useState<{ value?: Value; problem?: string }>({});
+  const [answer, setAnswer] = useState<{ value?: Value; problem?: Problem }>({});
   const [attempt, setAttempt] = useState(0);
   useEffect(() => {
     let isWanted = true;
     load().then(
       (value) => isWanted && setAnswer({ value }),
-      (error) => isWanted && setAnswer(({ value }) => ({ value, problem: problemOf(error).message })),
+      (error) => isWanted && setAnswer(({ value }) => ({ value, problem: problemOf(error) })),
     );
     return () => {
       isWanted = false;

@@ -61,7 +61,7 @@ function Entries({ folder, ...props }: Props & { folder: string }) {
   const { bridge, version } = props;
   const [pages, setPages] = useState(1);
   const { value, problem, reload } = useLoaded(() => readPages(bridge, folder, pages), [bridge, version, pages]);
-  if (problem) return <Failure problem={problem} onRetry={reload} />;
+  if (problem) return <Failure problem={problem.message} onRetry={reload} />;
   if (!value) return <LoaderCircle className="spin" role="img" aria-label="Loading" />;
   if (value.entries.length === 0) return <p className="hint">This folder is empty.</p>;
   return (
