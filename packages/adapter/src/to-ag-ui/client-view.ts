@@ -6,12 +6,13 @@ import { boundedJson, leastSize, MAX_PAYLOAD, type ShellArgs, Transcript, toolMe
  * so they are followed for as long as such a snapshot would fit in one event.
  */
 export class ClientView {
-  readonly #earlier: readonly Message[];
+  /** Those that the run was given. */
+  readonly earlier: readonly Message[];
   #transcript: Transcript | undefined;
   #size = 0;
 
   constructor(messages: readonly Message[]) {
-    this.#earlier = messages;
+    this.earlier = messages;
     this.#transcript = new Transcript(messages);
   }
 
@@ -24,7 +25,7 @@ export class ClientView {
   }
 
   runningCall(args: ShellArgs): string | undefined {
-    return runningCall(this.#transcript?.messages ?? this.#earlier, args);
+    return runningCall(this.#transcript?.messages ?? this.earlier, args);
   }
 
   snapshotWithout(ids: readonly string[]): Event | undefined {

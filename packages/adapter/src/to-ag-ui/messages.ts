@@ -1,5 +1,6 @@
 import { EventType } from "@ag-ui/core";
-import { MAX_TEXT, type MessageMetadata, piecesOf } from "@codex-ag-ui/core";
+import { type Citation, MAX_TEXT, type MessageMetadata, piecesOf } from "@codex-ag-ui/core";
+import type { Sources } from "./citations.ts";
 import type { Outlet } from "./outlet.ts";
 import { readable, readableSoFar } from "./readable.ts";
 
@@ -13,6 +14,9 @@ interface Unfinished {
   heard: string;
   held: string;
   segments: string[];
+  /** The length of what has been sent, and of the part of that which is in earlier segments. */
+  sent: number;
+  sentBefore: number;
   /** The segment that is open now. */
   messageId?: string;
 }
@@ -22,12 +26,14 @@ export class MessageWriter {
   /** Waits for the main agent's next message. Clients send a message's metadata back, but no activity. */
   summary: string | undefined;
   readonly #outlet: Outlet;
+  readonly #sources: Sources;
   readonly #unfinished = new Map<string, Unfinished>();
   readonly #finished = new Set<string>();
   readonly #lastText = new Map<string | undefined, string>();
 
-  constructor(outlet: Outlet) {
+  constructor(outlet: Outlet, sources: Sources) {
     this.#outlet = outlet;
+    this.#sources = sources;
   }
 
   /** The last whole message of a sub-agent, or of the main agent. */
@@ -51,7 +57,9 @@ export class MessageWriter {
     this.#write(message, readable(message.held + rest));
     const summary = kind === "text" && owner === undefined && message.messageId && this.summary;
     if (summary) this.summary = undefined;
-    this.#close(message, summary ? { ...metadata, summary } : metadata);
+    const citations = kind === "text" ? this.#citations(message, message.heard + rest) : [];
+    const added = { ...(summary && { summary }), ...(citations.length > 0 && { citations }) };
+    this.#close(message, Object.keys(added).length > 0 ? { ...metadata, ...added } : metadata);
     this.#forget(id);
     if (kind === "text" && message.segments.length > 0)
       this.#lastText.set(message.owner, readable(text || message.heard));
@@ -76,10 +84,17 @@ export class MessageWriter {
   #find(kind: Kind, id: string, owner: string | undefined): Unfinished | undefined {
     let message = this.#unfinished.get(id);
     if (!message && !this.#finished.has(id)) {
-      message = { kind, owner, heard: "", held: "", segments: [] };
+      message = { kind, owner, heard: "", held: "", segments: [], sent: 0, sentBefore: 0 };
       this.#unfinished.set(id, message);
     }
     return message?.kind === kind && message.owner === owner ? message : undefined;
+  }
+
+  /** They all go on the last segment, where those of an earlier one are at the start. */
+  #citations({ owner, sentBefore }: Unfinished, text: string): Citation[] {
+    return this.#sources
+      .citedIn(text, owner)
+      .map((citation) => ({ ...citation, textOffset: Math.max(0, citation.textOffset - sentBefore) }));
   }
 
   #forget(id: string): void {
@@ -92,12 +107,14 @@ export class MessageWriter {
     const messageId = message.messageId ?? this.#open(message);
     const type = message.kind === "text" ? EventType.TEXT_MESSAGE_CONTENT : EventType.REASONING_MESSAGE_CONTENT;
     for (const delta of piecesOf(text, MAX_TEXT)) this.#outlet.emit({ type, messageId, delta }, message.owner);
+    message.sent += text.length;
   }
 
   #open(message: Unfinished): string {
     const messageId = this.#outlet.newId();
     message.messageId = messageId;
     message.segments.push(messageId);
+    message.sentBefore = message.sent;
     if (message.kind === "text") {
       this.#outlet.emit({ type: EventType.TEXT_MESSAGE_START, messageId, role: "assistant" }, message.owner);
     } else {

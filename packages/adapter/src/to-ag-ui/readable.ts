@@ -1,5 +1,5 @@
-/** How OpenAI's models cite a web page: U+E200 `cite` U+E202 `turn0search3` U+E201. Only OpenAI's own apps can resolve one. */
-const MARKER = /\ue200[a-z_]{1,32}\ue202[^\ue200\ue201\n]{0,2000}\ue201/g;
+/** How OpenAI's models cite a web page: U+E200 `cite` U+E202 `turn0search3` U+E201. */
+export const MARKER = /\ue200[a-z_]{1,32}\ue202[^\ue200\ue201\n]{0,2000}\ue201/g;
 /** A marker that has begun, and then what the next delta may still make into a marker or an emoji. */
 const CUT_MARKER = /\ue200[a-z_]{1,32}\ue202[^\ue200\ue201\n]{0,2000}$/;
 const UNDECIDED = new RegExp(`${CUT_MARKER.source}|\\ue200[a-z_]{0,32}$|[\\ud800-\\udbff]$`);

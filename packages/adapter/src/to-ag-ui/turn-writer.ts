@@ -2,6 +2,7 @@ import { contentToText, type Event, EventType, type Interrupt } from "@ag-ui/cor
 import { type Activities, boundedJson, clip, MAX_PAYLOAD, MAX_TEXT, type McpApp, piecesOf } from "@codex-ag-ui/core";
 import type { Outcome, TurnEvent, TurnEventOf } from "../contract/events.ts";
 import { agentImage } from "./agent-image.ts";
+import { Sources } from "./citations.ts";
 import type { ClientView } from "./client-view.ts";
 import { hasAttachments } from "./images.ts";
 import { MessageWriter } from "./messages.ts";
@@ -18,9 +19,10 @@ const isOfOpenCall = ({ type }: TurnEvent): boolean => type === "tool-output" ||
  * rules: what is open, unique ids, and closing everything.
  */
 export class TurnWriter implements Outlet {
-  readonly messages = new MessageWriter(this);
+  readonly messages: MessageWriter;
   readonly tools = new ToolWriter(this);
-  readonly #subagents = new SubagentWriter(this, this.messages, this.tools);
+  readonly #subagents: SubagentWriter;
+  readonly #sources: Sources;
   /** The plan, the goal and the diff are each one activity in a run, replaced in place. */
   readonly #activities = new Map<string, { messageId: string; json: string }>();
   readonly #scope: string;
@@ -30,6 +32,9 @@ export class TurnWriter implements Outlet {
 
   /** Ids are `scope` and a counter, because a source's own ids repeat from turn to turn. */
   constructor(scope: string, run: Run, view?: ClientView) {
+    this.#sources = new Sources(view?.earlier ?? []);
+    this.messages = new MessageWriter(this, this.#sources);
+    this.#subagents = new SubagentWriter(this, this.messages, this.tools);
     this.#scope = scope;
     this.#run = run;
     this.#view = view;
@@ -110,8 +115,9 @@ export class TurnWriter implements Outlet {
         this.tools.output(event.id, event.delta);
         break;
       case "tool-finished": {
-        const toolCallId = this.tools.open.get(event.id)?.toolCallId;
+        const { toolCallId, name } = this.tools.open.get(event.id) ?? {};
         this.tools.finish(event.id, event.result);
+        if (name === "web_search") this.#sources.add(event.result, owner);
         if (event.app && toolCallId) this.#app({ ...event.app, serverHash: event.app.serverId, toolCallId }, owner);
         break;
       }

@@ -95,6 +95,17 @@ export interface Activities {
   outside_turns: { turns: { prompt: string; answer: string }[]; earlier: number };
 }
 
+/** A web page that a message cites. The fields are those that AG-UI's dojo reads. */
+export interface Citation {
+  /** The page's address, which is http or https. */
+  source: string;
+  title?: string;
+  /** The passage that the search gave. */
+  sourceContent?: { text: string }[];
+  /** Where in the message the citation ends, in UTF-16 code units. */
+  textOffset: number;
+}
+
 /** The `metadata` of an assistant message. */
 export interface MessageMetadata {
   /** Codex's word for the message's part in its turn, where the model gives one. */
@@ -103,6 +114,7 @@ export interface MessageMetadata {
   plan?: true;
   /** Choices that the agent offers without waiting. The answer is an ordinary user message. */
   questions?: { title: string; options?: string[] }[];
+  citations?: Citation[];
   /** In an imported session: the agent's summary of all before this message's turn. A new thread is seeded from it. */
   summary?: string;
   /** A retry cut the message short, and another replaces it. */

@@ -115,7 +115,7 @@ class ToolDetails {
       case EventType.TEXT_MESSAGE_CONTENT:
       case EventType.TEXT_MESSAGE_END:
         if (event.subagentRunId !== undefined) this.#subagentMessages.add(event.messageId);
-        return this.#subagentMessages.has(event.messageId) ? [] : [event];
+        return this.#subagentMessages.has(event.messageId) ? [] : [withoutCitations(event)];
       case EventType.MESSAGES_SNAPSHOT:
         return [{ ...event, messages: this.#maskAll(event.messages) }];
       default:
@@ -128,7 +128,7 @@ class ToolDetails {
     const sent = this.#input.messages;
     const calls = new Map(sent.flatMap(callsOf).map((call) => [call.id, call]));
     const results = new Map(sent.flatMap((one) => (one.role === "tool" ? [[one.toolCallId, one] as const] : [])));
-    return messages.flatMap((message): Message[] => {
+    return messages.map(withoutCitations).flatMap((message): Message[] => {
       if (message.role === "activity") return DETAILED.has(message.activityType) ? [] : [message];
       if (message.role === "tool") {
         const { error: _, metadata: __, ...result } = message;
@@ -143,6 +143,13 @@ class ToolDetails {
       return [{ ...message, toolCalls, ...(isSubagents && { content: undefined }) }];
     });
   }
+}
+
+/** They quote the results of web searches. */
+function withoutCitations<Holder extends Event | Message>(holder: Holder): Holder {
+  if (!holder.metadata?.citations) return holder;
+  const { citations: _, ...metadata } = holder.metadata;
+  return { ...holder, metadata };
 }
 
 const callsOf = (message: Message) => (message.role === "assistant" && message.toolCalls) || [];
