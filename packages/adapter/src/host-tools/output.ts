@@ -1,6 +1,6 @@
-import type { ContentPart } from "@ag-ui/core";
+import { type ContentPart, contentToText } from "@ag-ui/core";
 import { ContentPartSchema } from "@ag-ui/core/schemas";
-import { clip, isObject, pacer } from "@codex-ag-ui/core";
+import { clip, isObject, pacer, type ToolResult } from "@codex-ag-ui/core";
 import { z } from "zod";
 
 /** A tool's result, for the model. */
@@ -25,7 +25,18 @@ export async function lastOf(returned: unknown, signal: AbortSignal): Promise<un
   return last;
 }
 
-export const contentOf = (output: unknown): ContentPart[] | undefined =>
+/** A tool's result, for the client. A2UI's middleware draws only the operations that are at the top of a result. */
+export function shownResult(output: unknown): ToolResult {
+  const content = contentOf(output);
+  const operations = isObject(output) ? output.a2ui_operations : undefined;
+  return {
+    status: "completed",
+    output: content ? contentToText(content) : output,
+    ...(Array.isArray(operations) && { a2ui_operations: operations }),
+  };
+}
+
+const contentOf = (output: unknown): ContentPart[] | undefined =>
   Array.isArray(output) ? (parts.safeParse(output).data as ContentPart[] | undefined) : undefined;
 
 export const plainOutput = (output: unknown): ModelOutput => ({

@@ -1,4 +1,3 @@
-import { contentToText } from "@ag-ui/core";
 import {
   type ApprovalAnswer,
   type CallbackContext,
@@ -11,7 +10,7 @@ import { type Answer, type Part, type Request, refusal, textPart, warning } from
 import type { ToolContext } from "../contract/host-tool.ts";
 import type { Delegations, Task } from "../delegation/delegations.ts";
 import { DELEGATE_TOOL } from "../delegation/tool.ts";
-import { contentOf, convertedOutput, lastOf, plainOutput } from "../host-tools/output.ts";
+import { convertedOutput, lastOf, plainOutput, shownResult } from "../host-tools/output.ts";
 import type { ReadyTool } from "../host-tools/read.ts";
 import type { TurnWriter } from "../to-ag-ui/turn-writer.ts";
 import { approvalOf } from "../tool-calls/action.ts";
@@ -178,9 +177,8 @@ export class HostCalls {
             await this.#inTime(stop, () => given.toModelOutput?.({ toolCallId, input, output: output as never })),
           )
         : plainOutput(output);
-      const asParts = contentOf(output);
       return {
-        result: failed ? FAILED : { status: "completed", output: asParts ? contentToText(asParts) : output },
+        result: failed ? FAILED : shownResult(output),
         parts: [...readContent(content, acceptsImages).parts, ...remark],
       };
     } catch (error) {
