@@ -23,6 +23,16 @@ export type ApprovalCallback = (
   request: ApprovalRequest,
 ) => ApprovalAnswer | boolean | undefined | Promise<ApprovalAnswer | boolean | undefined>;
 
+/** An entry of CopilotKit's `PredictState` event. */
+export interface StatePrediction {
+  /** The name of a frontend tool. */
+  tool: string;
+  /** Default: all of its arguments. */
+  tool_argument?: string;
+  /** The key of the shared state that gets the argument. */
+  state_key: string;
+}
+
 const DAY_MS = 86_400_000;
 
 /** A timer's delay overflows beyond this. */
@@ -47,6 +57,8 @@ export interface AgentOptions extends AgentConfig {
   tools?: Record<string, HostTool>;
   /** How long one of them may take. Default: 2 minutes. */
   toolTimeoutMs?: number;
+  /** Arguments of frontend tools that go into the shared state as soon as the tool is called, as a draft. */
+  predictState?: StatePrediction[];
   /** Notes what each turn does to the files, for `diff` and `revert`. It needs git. Default: only under `serve`. */
   checkpoints?: boolean;
   /** Where the bridge keeps what it makes for threads. Default: `codex-ag-ui` in the user's data folder. */
@@ -74,6 +86,9 @@ export const agentOptions = z.object({
   onApproval: aFunction<ApprovalCallback>().optional(),
   tools: z.record(z.string(), z.custom<HostTool>()).default({}),
   toolTimeoutMs: milliseconds.default(120_000),
+  predictState: z
+    .array(z.strictObject({ tool: z.string(), tool_argument: z.string().optional(), state_key: z.string() }))
+    .default([]),
   checkpoints: z.boolean().default(false),
   dataDir: z.string().min(1).optional(),
   rawEvents: z.boolean().default(false),

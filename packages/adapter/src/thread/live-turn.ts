@@ -99,6 +99,7 @@ export class LiveTurn {
 
   start(place: Place | undefined, request: RunRequest): void {
     this.#patience.awaitBackend(() => `Preparing the folder for ${this.#host.backend.name} has made no progress`);
+    this.requests.settlePredictions();
     this.#turn.start(place, request);
   }
 
@@ -122,6 +123,7 @@ export class LiveTurn {
     this.#turn.rebrief(this.#application);
     const refused = (error: unknown) => this.#receive(warning(toFailure(error).message));
     for (const message of messages) this.#turn.add(message).catch(refused);
+    this.requests.settlePredictions();
     this.requests.accept(resume, results);
     for (const action of backlog) this.#whenRunning(action);
     if (this.requests.needClient) this.#gathering ??= setTimeout(() => this.#park(), GATHER_MS);

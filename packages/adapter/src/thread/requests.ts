@@ -15,7 +15,7 @@ import type { Waking } from "./dormant/waking.ts";
 import { HostCalls } from "./host-calls.ts";
 import { type Asked, decideByCallback, describe, type OpenInterrupt, type Resume, subjectKey } from "./interrupts.ts";
 import type { LinkCell } from "./link-cell.ts";
-import { patchState, STATE_TOOL } from "./shared-state.ts";
+import { patchState, predictedPatch, STATE_TOOL } from "./shared-state.ts";
 import { acceptsImages, type RunRequest } from "./turn-start.ts";
 
 /** A frontend tool call that the client has seen. */
@@ -80,6 +80,15 @@ export class Requests {
     return this.#forProgram.size > 0;
   }
 
+  /**
+   * Begins a run. A prediction that the user has turned down is undone only in the client, so a replay of the
+   * thread's events would bring it back.
+   */
+  settlePredictions(): void {
+    const { settings, application } = this.#around;
+    if (settings.predictState.length > 0 && application().state !== undefined) this.#showState();
+  }
+
   receive(asked: Asked): void {
     const { request } = asked;
     const given = asked.relayed ? undefined : this.#around.waking?.take(request);
@@ -122,8 +131,7 @@ export class Requests {
     this.calls = waiting.flatMap(({ id: requestId, request, agent }) => {
       if (request.kind !== "tool" || this.interrupts.length > 0) return [];
       const owner = writer.ownerOf({ agent });
-      const { toolCallId } = writer.tools.announce(request.name, request.args, owner);
-      return [{ requestId, toolCallId, name: request.name, owner }];
+      return [{ requestId, toolCallId: this.#announce(request, owner), name: request.name, owner }];
     });
     for (const { requestId } of [...this.interrupts, ...this.calls]) this.#forClient.delete(requestId);
 
@@ -189,17 +197,45 @@ export class Requests {
     else this.#deliver(id, refusal(request, `The application offers no tool "${request.name}" at the moment.`));
   }
 
+  /** Writes a call of a frontend tool, with the state that it predicts, and gives its `toolCallId`. */
+  #announce({ name, args }: Request & { kind: "tool" }, owner: string | undefined): string {
+    const { writer, settings, application } = this.#around;
+    const predictions = settings.predictState.filter(({ tool }) => tool === name);
+    const patch = predictedPatch(predictions, args);
+    if (patch.length === 0) return writer.tools.announce(name, args, owner).toolCallId;
+    writer.emit({ type: EventType.CUSTOM, name: "PredictState", value: predictions });
+    const { toolCallId } = writer.tools.announce(name, args, owner);
+    // CopilotKit predicts from the arguments before their latest piece, and ours come in one. So it needs the delta too.
+    try {
+      this.#showChange(patchState(application().state ?? {}, { patch }));
+    } catch (error) {
+      writer.write(warning(`The shared state does not show what ${name} proposes. ${messageOf(error)}`));
+    }
+    return toolCallId;
+  }
+
+  /** After a reload, CopilotKit replays a thread's events onto an empty state. */
+  #showState(): void {
+    const application = this.#around.application();
+    if (application.stateShown) return;
+    application.stateShown = true;
+    this.#around.writer.emit({ type: EventType.STATE_SNAPSHOT, snapshot: application.state ?? {} });
+  }
+
+  #showChange({ state, delta }: ReturnType<typeof patchState>): void {
+    this.#showState();
+    this.#around.application().state = state;
+    this.#around.writer.emit({ type: EventType.STATE_DELTA, delta });
+  }
+
   #changeState(request: Request & { kind: "tool" }): Answer {
-    const { writer, link } = this.#around;
+    const { link } = this.#around;
     const application = this.#around.application();
     try {
-      const { state, delta } = patchState(application.state, request.args);
+      const change = patchState(application.state, request.args);
       // The model knows what it has changed, so this state needs no new briefing.
-      link.update({ briefing: digest(briefingOf({ ...application, state })) });
-      // After a reload, CopilotKit replays a thread's events onto an empty state.
-      if (!application.stateShown) writer.emit({ type: EventType.STATE_SNAPSHOT, snapshot: application.state });
-      Object.assign(application, { state, stateShown: true });
-      writer.emit({ type: EventType.STATE_DELTA, delta });
+      link.update({ briefing: digest(briefingOf({ ...application, state: change.state })) });
+      this.#showChange(change);
       return { kind: "tool", failed: false, parts: [{ type: "text", text: "The shared state was updated." }] };
     } catch (error) {
       return refusal(request, `The shared state was not changed. ${messageOf(error)}`);

@@ -1,8 +1,9 @@
 import type { JsonPatch, Tool } from "@ag-ui/core";
 import { JsonPatchSchema } from "@ag-ui/core/schemas";
-import { MAX_PAYLOAD, messageOf, parseOrThrow } from "@codex-ag-ui/core";
+import { isObject, MAX_PAYLOAD, messageOf, parseOrThrow } from "@codex-ag-ui/core";
 import jsonPatch from "fast-json-patch";
 import { z } from "zod";
+import type { StatePrediction } from "../contract/options.ts";
 
 const MAX_OPERATIONS = 1000;
 
@@ -50,6 +51,14 @@ export function patchState(state: unknown, args: unknown): { state: unknown; del
   }
   requireFits([next, delta]);
   return { state: next, delta };
+}
+
+/** The operations that put a call's arguments into the state. An argument that the model has left out changes nothing. */
+export function predictedPatch(predictions: readonly StatePrediction[], args: unknown): JsonPatch {
+  return predictions.flatMap(({ tool_argument: name, state_key: key }) => {
+    const value = name === undefined ? args : isObject(args) && Object.hasOwn(args, name) ? args[name] : undefined;
+    return value === undefined ? [] : [{ op: "add" as const, path: `/${jsonPatch.escapePathComponent(key)}`, value }];
+  });
 }
 
 function requireFits(value: unknown): void {
