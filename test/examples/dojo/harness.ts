@@ -40,17 +40,23 @@ export function startDojo() {
 
   /**
    * Opens a new thread. `feature` names an export of `page/features.tsx`. With `options`, the test has a `CodexAgent`
-   * of its own. `runtime` adds to the options of CopilotKit's runtime, and may replace its `agents`.
+   * of its own. `runtime` adds to the options of CopilotKit's runtime, and may replace its `agents`. Either may be a
+   * function of the scripted Codex. `provider: "v2"` is `CopilotKitProvider` in place of `CopilotKit`.
    */
-  return async function open({ feature = "", options, runtime } = {}) {
-    const agent = options ? codex.newAgent(options) : codex.agent;
+  return async function open({ feature = "", provider = "", options, runtime } = {}) {
+    const read = (given) => (typeof given === "function" ? given(codex) : given);
+    const agent = options ? codex.newAgent(await read(options)) : codex.agent;
     if (options) onTestFinished(() => agent.close());
     handler = createCopilotRuntimeHandler({
-      runtime: new CopilotRuntime({ agents: { default: agent }, threads: { access: "open" }, ...runtime }),
+      runtime: new CopilotRuntime({
+        agents: { default: agent },
+        threads: { access: "open" },
+        ...(await read(runtime)),
+      }),
       basePath: "/api",
     });
     codex.model.reset();
-    const app = await openApp(browser, `${url}/?feature=${feature}&thread=${randomUUID()}`);
+    const app = await openApp(browser, `${url}/?feature=${feature}&provider=${provider}&thread=${randomUUID()}`);
     const idle = () => app.page.locator('[data-copilot-running="false"]').waitFor();
     await app.page.waitForFunction(() =>
       window.runs.some(({ url, state }) => /connect$/.test(url) && state !== "live"),
