@@ -468,12 +468,18 @@ importers:
       execa:
         specifier: 'catalog:'
         version: 9.6.1
+      express:
+        specifier: ^5.3.0
+        version: 5.3.0
       fast-check:
         specifier: 'catalog:'
         version: 4.11.1
       hono:
         specifier: ^4.13.27
         version: 4.13.27
+      jose:
+        specifier: ^6.3.1
+        version: 6.3.1
       libsql:
         specifier: ^0.5.29
         version: 0.5.29

@@ -24,6 +24,7 @@ export function backupSuite(newStore) {
     model.enqueue(step.say("Noted."), held.reply, step.say("Also noted."), step.say("New."), step.say("Only one."));
     const value = Buffer.concat([Buffer.from(PNG, "base64"), Buffer.alloc(1e6, 7)]).toString("base64");
     const image = { type: "image", source: { type: "data", mimeType: "image/png", value } };
+    await api.json("POST", "/threads", { threadId: "t", metadata: { project: "shop" } });
     await api.run(runInput("t", [{ type: "text", text: "Remember apricot" }, image]));
     const before = await api.thread("t");
     const live = await api.start(runInput("live", "Work", CONTINUE));
@@ -44,6 +45,7 @@ export function backupSuite(newStore) {
     api = httpClient((await startServer({ codex: agent }, store)).url);
     expect(await api.thread("t")).toEqual(before);
     expect((await api.json("GET", "/threads?q=apricot")).body.threads).toMatchObject([{ id: "t" }]);
+    expect((await api.json("GET", "/threads?metadata.project=shop")).body.threads).toMatchObject([{ id: "t" }]);
     expect((await api.json("GET", "/threads/later")).status).toBe(404);
     expect(await api.replay("live")).toMatchObject({ text: "Working.", outcome: "server_lost" });
     await api.run(runInput("t", undefined, { messages: [userMessage("Which fruit?")] }));
