@@ -64,7 +64,7 @@ export interface ThreadQuery {
 export interface Identity {
   /** `null` if the server does not know the caller. */
   userId: string | null;
-  /** The server has `authenticate`, so a cookie may tell who is calling. */
+  /** The server has `authenticate`, and asks it about this page's requests. So a cookie may tell who is calling. */
   sessions: boolean;
 }
 

@@ -2,7 +2,6 @@ import type { ThreadChange, ThreadState } from "@codex-ag-ui/adapter/client";
 import { useEffect, useEffectEvent, useState } from "react";
 import { bridgeTo, type Server } from "../thread/bridge.ts";
 import { watchChanges } from "../thread/changes.ts";
-import { userOf } from "../thread/visitor.ts";
 import { notify } from "./notifications.ts";
 
 export type Attention = ReturnType<typeof useAttention>;
@@ -17,7 +16,6 @@ interface Given {
 
 /** Follows the user's threads, and says which of them want a look. */
 export function useAttention(server: Server, { currentId, ...on }: Given) {
-  const user = userOf(server.token?.toString());
   const [known] = useState(() => new Map<string, ThreadState>());
   const [, setVersion] = useState(0);
   const render = () => setVersion((version) => version + 1);
@@ -40,7 +38,7 @@ export function useAttention(server: Server, { currentId, ...on }: Given) {
   });
   const onOpen = useEffectEvent(on.onOpen);
   const onRefused = useEffectEvent(on.onRefused);
-  useEffect(() => watchChanges(server, { user, onChange: hear, onRefused }), [server, user]);
+  useEffect(() => watchChanges(server, { user: server.user, onChange: hear, onRefused }), [server]);
 
   const current = known.get(currentId);
   useEffect(() => {

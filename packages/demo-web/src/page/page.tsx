@@ -8,7 +8,7 @@ import { bridgeTo, type Server } from "../thread/bridge.ts";
 import { type Agents, remember, useOpen, useView } from "../thread/hooks.ts";
 import { OpenThread } from "../thread/open-thread.ts";
 import { problemIn } from "../thread/view.ts";
-import { isVisitor, userOf } from "../thread/visitor.ts";
+import { isVisitor } from "../thread/visitor.ts";
 import { Overrides } from "../transcript/overrides.ts";
 import { ProblemCard } from "../transcript/problem-card.tsx";
 import { addressOf, threadInAddress } from "./address.ts";
@@ -190,8 +190,7 @@ export function Page({ server, agents }: { server: Server; agents: Agents }) {
   );
 }
 
-function scopeOf(server: Server): string {
-  const user = userOf(server.token?.toString());
+function scopeOf({ user }: Server): string {
   return isVisitor(user) ? `${user}:` : "";
 }
 

@@ -2,8 +2,33 @@ import { useState } from "react";
 import { Mark } from "../chat/mark.tsx";
 import { focusAtEnd } from "../controls/keys.ts";
 
-export function TokenPrompt({ refused, onToken }: { refused: boolean; onToken(token: string): void }) {
+interface Given {
+  refused: boolean;
+  /** The host has a sign-in of its own, so only the operator needs a token. */
+  hasSessions: boolean;
+  onToken(token: string): void;
+}
+
+export function TokenPrompt({ refused, hasSessions, onToken }: Given) {
   const [token, setToken] = useState("");
+  const [wantsToken, setWantsToken] = useState(refused);
+  if (hasSessions && !wantsToken) {
+    return (
+      <main className="token-prompt">
+        <form>
+          <Mark />
+          <h1>You are not signed in</h1>
+          <p>Sign in to the site that this chat belongs to, and then come back.</p>
+          <button type="button" className="button primary" onClick={() => location.reload()}>
+            Reload
+          </button>
+          <button type="button" className="button" onClick={() => setWantsToken(true)}>
+            Use a token
+          </button>
+        </form>
+      </main>
+    );
+  }
   return (
     <main className="token-prompt">
       <form

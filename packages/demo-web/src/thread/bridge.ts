@@ -3,7 +3,7 @@ import { BridgeAgent, type Problem } from "@codex-ag-ui/adapter/client";
 type Config = ConstructorParameters<typeof BridgeAgent>[0];
 
 /** Where the server is, and who is calling. */
-export type Server = Pick<Config, "url" | "token">;
+export type Server = Pick<Config, "url" | "token" | "fetch"> & { user: string };
 
 /** The server answers a run and a reading at once, so a longer silence means that it will not. */
 export const RESPONSE_TIMEOUT_MS = 10_000;

@@ -1,10 +1,12 @@
 import { parseFields, textOr } from "./json.ts";
 
 const VISITOR = "visitor:";
+const OPERATOR = "operator";
+export const NOBODY = "nobody";
 
 /** Who a token stands for. It only keeps people's chats apart in the browser: the server checks the signature. */
 export function userOf(token: string | undefined): string {
-  if (!token) return "nobody";
+  if (!token) return NOBODY;
   try {
     const payload = String(token).split(".")[1] ?? "";
     const subject = textOr(parseFields(atob(payload.replaceAll("-", "+").replaceAll("_", "/")))?.sub);
@@ -12,7 +14,13 @@ export function userOf(token: string | undefined): string {
   } catch {
     // Not a JWT.
   }
-  return "operator";
+  return OPERATOR;
 }
 
 export const isVisitor = (user: string): boolean => user.startsWith(VISITOR);
+
+/** From the `userId` that the server gives. */
+export const userWithId = (id: string | null): string => (id === null ? NOBODY : id === OPERATOR ? id : VISITOR + id);
+
+/** A visitor's `userId`. Empty for anyone else. */
+export const idOf = (user: string): string => (isVisitor(user) ? user.slice(VISITOR.length) : "");

@@ -3,7 +3,7 @@ import path from "node:path";
 import { defaultDataDir, expandHome } from "@codex-ag-ui/core";
 import { Command } from "commander";
 import { SET_ASIDE_DAYS } from "../runs/file-removal.ts";
-import { type StoreOptions, sqliteFile } from "../store/open.ts";
+import { sqliteFile } from "../store/open.ts";
 import { withRemedy } from "../store/remedies.ts";
 import { readStore, type StoreFlags, withStoreFlags } from "./store-flags.ts";
 

@@ -9,7 +9,7 @@ import { StoreError } from "../errors/store.ts";
 import { backendThreadIds, IMPORT_RUN } from "../store/backend-threads.ts";
 import { sweepDrafts } from "../store/draft.ts";
 import { type Imported, importThread } from "../store/import.ts";
-import { openStore, type StoreOptions } from "../store/open.ts";
+import { openStore } from "../store/open.ts";
 import type { Db } from "../store/schema.ts";
 import { readStore, type StoreFlags, withStoreFlags } from "./store-flags.ts";
 import { printable } from "./terminal.ts";

@@ -1,7 +1,7 @@
 import { defaultDataDir } from "@codex-ag-ui/core";
 import { Command } from "commander";
 import { copyThreads } from "../store/copy.ts";
-import { openStore, type StoreOptions } from "../store/open.ts";
+import { openStore } from "../store/open.ts";
 import type { Db } from "../store/schema.ts";
 import { readStore, requireSqliteStore, type StoreFlags, withStoreFlags } from "./store-flags.ts";
 

@@ -1,4 +1,4 @@
-import { defaultDataDir, expandHome } from "@codex-ag-ui/core";
+import { defaultDataDir } from "@codex-ag-ui/core";
 import { Command } from "commander";
 import { OPERATOR } from "../access/caller.ts";
 import { readConfig } from "../agents/config.ts";
@@ -6,7 +6,7 @@ import { describeIssues } from "../errors/issues.ts";
 import type { BudgetLimits } from "../spending/budgets.ts";
 import { DAY_MS, dayOf, HOUR_MS, startOfDay } from "../spending/ledger.ts";
 import { burnRate, readUsage, type UsageReport, usageQuery } from "../spending/report.ts";
-import { openStore, type StoreOptions } from "../store/open.ts";
+import { openStore } from "../store/open.ts";
 import { ERASED } from "../store/usage.ts";
 import { requireSqliteStore, type StoreFlags, storeFrom, withStoreFlags } from "./store-flags.ts";
 import { printable } from "./terminal.ts";

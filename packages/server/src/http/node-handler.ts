@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { getRequestListener } from "@hono/node-server";
-import type { Hono } from "hono";
+import type { Context, Hono } from "hono";
+import { Refusal } from "../errors/refusal.ts";
 
 /** With what Express and its like add. */
 type NodeRequest = IncomingMessage & { originalUrl?: string; body?: unknown; rawBody?: unknown };
@@ -30,6 +31,14 @@ export function toNodeHandler(
     if (request.readableDidRead) restoreBody(request);
     await listen(request, response);
   };
+}
+
+/** Names the cause, where reading the body would only fail. */
+export function requireUnreadBody(c: Context): void {
+  const incoming: NodeRequest | undefined = c.env?.incoming;
+  if (!incoming?.readableDidRead || Buffer.isBuffer(incoming.rawBody)) return;
+  const message = "body: the host's middleware has already read it. Mount toNodeHandler ahead of the body parsers.";
+  throw new Refusal("invalid_request", message);
 }
 
 function split(url: string): { path: string; query: string } {
