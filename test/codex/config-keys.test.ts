@@ -24,9 +24,10 @@ test("createApp makes the agents that it is given options for, and closes only t
   });
   const api = httpClient(url);
   expect((await api.run(runInput("a", "Hi"))).text).toBe("Hello.");
-  codex.model.enqueue(step.shell("touch made"), step.tool("wait", {}));
-  expect((await api.run(runInput("b", "Go"), "coder")).outcome).toBe("interrupt");
+  codex.model.enqueue(step.shell("touch made"), step.say("Done."), step.tool("wait", {}));
+  await api.run(runInput("b", "Go"), "coder");
   expect((await api.json("GET", "/threads/b/diff")).body.changes).toMatchObject([{ path: "made" }]);
+  expect((await api.run(runInput("c", "Go"), "coder")).outcome).toBe("interrupt");
   await close();
   expect([signals[0].aborted, (await codex.agent.check()).ready]).toEqual([true, true]);
 
