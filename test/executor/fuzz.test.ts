@@ -115,7 +115,7 @@ test(
       ).toEqual([]);
     }
     expect(lies).toBeGreaterThan(Number(FUZZ_RUNS) / 2);
-    expect(outcomes).toContain("error");
+    expect(outcomes).toContain("executor_failed");
     expect(treeOf(bait)).toEqual(before);
     expect(logs.filter(({ level }) => level === "error")).toEqual([]);
     dice = undefined;

@@ -42,7 +42,7 @@ test("a thread is copied, set up, worked on, undone, forked and erased over a re
     { type: "document", source, metadata: { filename: "table.csv" } },
   ]);
   model.enqueue(
-    [ann.checkpointed("t"), step.shell("ls -A; cat .attachments/*/*/table.csv vault/made made.pem; true")],
+    [ann.checkpointed("t"), step.shell("ls -A; cat .attachments/*/*/table.csv vault/made made.pem 2>&1; true")],
     step.patch("*** Update File: notes.txt\n@@\n-one\n+two"),
     step.shell(`echo ${PNG} | base64 -d > red.png; echo $((6000 * 7001)) > secret.txt`),
     step.call("view_image", { path: "red.png" }),
@@ -77,7 +77,7 @@ test("a thread is copied, set up, worked on, undone, forked and erased over a re
   expect(changes.map(({ path }) => path)).toEqual(["notes.txt", "red.png", "secret.txt"]);
   expect(changes[0].diff).toContain("-one\n+two");
 
-  const fork = (await ann.json("POST", "/threads/t/fork", {})).body.threadId;
+  const fork = (await ann.json("POST", "/threads/t/fork", {})).body.id;
   expect((await ann.revert("t", { messageId: message.id })).body.reverted).toHaveLength(3);
   expect(await Promise.all([download("notes.txt"), download("secret.txt")])).toEqual(["one\n", 404]);
   const inFork = await ann.run(runInput(fork, "$ cat notes.txt; echo more >> notes.txt"));

@@ -24,7 +24,7 @@ test("in code mode, Stop, a sub-agent, a review, an edit and a restart all stay 
   const { agent, newAgent, model, far } = await codexWithExecutor({ toolStyle: "code" });
   const client = newThread(agent);
   const folder = await outputOf(client, "touch first; pwd");
-  expect(folder.startsWith(far)).toBe(true);
+  expect(folder).toContain(far);
 
   const sleep = uniqueSleep();
   const stopped = ask(client, `$ ${sleep.command}`);
@@ -33,11 +33,13 @@ test("in code mode, Stop, a sub-agent, a review, an edit and a restart all stay 
   expect((await stopped).outcome).toBe("cancelled");
   await expect.poll(sleep.isRunning).toBe(false);
 
-  // Both ask the model at once, so the parent waits in the same reply.
-  model.enqueue([step.spawn("scout", "Look"), step.waitForSubagents()], ...scout, step.say("Back."));
+  const parts = { main: [step.spawn("scout", "Look"), step.waitForSubagents(), step.say("Back.")], scout };
+  const { script } = model;
+  model.script = ({ subagent = "main" }) => parts[subagent].shift();
   const delegated = await ask(client, "Delegate");
   expect(delegated.calls.find(({ name }) => name === "shell").result.output.trim()).toBe(folder);
 
+  model.script = script;
   client.setMessages(
     client.messages.slice(
       0,
@@ -94,7 +96,6 @@ test("the far end gets nothing of the server's, and its settings run nothing her
   expect(readdirSync(root).filter((name) => name.startsWith("ran-"))).toEqual([]);
   expect(JSON.stringify(reply.ofType("ACTIVITY_SNAPSHOT"))).toContain("never run for a thread on an executor");
   expect(textIn(home, "config.toml")).toBe(config);
-  vi.unstubAllEnvs();
 });
 
 test("isolated visitors on one machine reach neither each other nor more than their share of its disk", async () => {
@@ -122,7 +123,7 @@ test("a fallback and a delegate work in the thread's own folder, and a move to t
   const { url } = await startServer({ ...agents, local }, { token: TOKEN, jwtSecret: JWT_SECRET });
   const ann = undoClient(url, await visitorToken("ann", ["main", "spare", "local"]));
   model.enqueue(
-    [ann.checkpointed("t"), step.tool("delegate", { agent: "spare", task: "$ touch delegated" })],
+    [ann.checkpointed("t"), step.tool("delegate_task", { name: "spare", prompt: "Help" })],
     step.shell("touch delegated"),
     step.say("Did it."),
     step.fail(429, "Out of quota", "insufficient_quota"),

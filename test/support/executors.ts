@@ -8,7 +8,7 @@ import { PassThrough } from "node:stream";
 import { serveExecutor } from "@codex-ag-ui/adapter/internal";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { execa, execaSync } from "execa";
-import { expect, onTestFinished } from "vitest";
+import { expect, onTestFinished, vi } from "vitest";
 import { CLI } from "./build.ts";
 import { realCodex } from "./codex.ts";
 
@@ -30,17 +30,25 @@ export function pipeTo(serve) {
 export const inProcess = (dataDir) => () => pipeTo((input, output) => serveExecutor(input, output, dataDir));
 
 /**
- * A real Codex for agents with executors, whose data folder is `far`. Its model runs a prompt that starts with `$ `,
- * asks to run one that starts with `# `, and otherwise says what has been enqueued.
+ * A real Codex for agents with executors, whose data folder is `far`. With no reply enqueued, its model runs a prompt
+ * that starts with `$ `, and asks to run one that starts with `# `.
  */
 export async function codexWithExecutor({ workspace, ...options } = {}) {
+  const queue = [];
   const script = ({ prompt, results }) => {
+    if (queue.length > 0) return queue.shift();
     if (results.length > 0 || !/^[$#] /.test(prompt)) return step.say("Done.");
     return step.shell(prompt.slice(2), prompt.startsWith("#") ? { escalate: "It needs to." } : {});
   };
   const codex = await realCodex({ toolStyle: "direct", script, ...options });
+  const enqueue = (...replies) => queue.push(...replies);
+  if (!options.script)
+    Object.assign(codex.model, { enqueue, reset: () => (queue.length = codex.model.requests.length = 0) });
   const root = path.dirname(codex.cwd);
   const far = path.join(root, "far");
+  // An executor's commands have its own environment, and no shell of theirs is to read the user's profile.
+  vi.stubEnv("HOME", path.join(root, "far-home"));
+  (options.defer ?? onTestFinished)(() => vi.unstubAllEnvs());
   const newAgent = ({ workspace: own, ...more } = {}) =>
     codex.newAgent({
       dataDir: path.join(root, "data"),
@@ -75,7 +83,7 @@ export async function startSshd(folder, disk, defer = onTestFinished) {
   const script =
     'mount -t tmpfs far "$0" && mount -t tmpfs run /run && mkdir /run/sshd && exec /usr/sbin/sshd -D -e -f "$1"';
   const sshd = execa("unshare", ["--mount", "sh", "-c", script, disk, at("config")], { reject: false, buffer: false });
-  defer(() => sshd.kill() && sshd);
+  defer(() => void sshd.kill());
   let said = "";
   sshd.stderr.on("data", (text) => (said += text));
   await expect.poll(() => said).toContain("listening");

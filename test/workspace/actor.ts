@@ -27,6 +27,7 @@ export class Actor extends CodingAgent {
       capabilities: capabilitiesOf({ identity: { name: "actor" }, commands: true }),
       secrets: [],
       check: async () => ({}),
+      termsFor: async () => ({}),
       startTurn: (request) => ({ events: from(events(request)), stop: async () => {} }),
       close: async () => {},
     };

@@ -2,6 +2,7 @@
 // SEQUENCES=2000 npx vitest run test/workspace/model.test.ts
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { IS_REMOTE } from "./remote.ts";
 import { World } from "./world.ts";
 
 const SEQUENCES = Number(process.env.SEQUENCES ?? 12);
@@ -37,6 +38,8 @@ const step = fc.oneof(
   { weight: 2, arbitrary: fc.record({ do: kinds("redo") }) },
   { weight: 3, arbitrary: fc.record({ do: kinds("fork", "restart", "delete", "fork", "restart", "erase") }) },
 );
+/** On an executor, nobody works in the original. */
+const per = IS_REMOTE ? kinds("thread", "user") : kinds("thread", "user", undefined);
 const steps = fc.array(fc.tuple(which, step), { minLength: 6, maxLength: 14, size: "max" });
 
 const write = (name) => ({ kind: "write", file: name });
@@ -54,8 +57,8 @@ test(
   "whatever turns, users, undo, forks, fallbacks, restarts and erasing do, the four rules hold",
   async () => {
     const seen = new Set();
-    const property = fc.asyncProperty(kinds("thread", "user", undefined), steps, async (per, sequence) => {
-      const world = new World(per, seen);
+    const property = fc.asyncProperty(per, steps, async (scope, sequence) => {
+      const world = new World(scope, seen);
       try {
         await world.start();
         for (const [index, next] of sequence) {

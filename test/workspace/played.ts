@@ -7,7 +7,8 @@ import { OPERATOR_USER } from "@codex-ag-ui/core";
 import { Subject } from "rxjs";
 import { onTestFinished } from "vitest";
 import { watched } from "../../packages/adapter/src/thread/watched-turn.ts";
-import { LocalWorkspaces } from "../../packages/adapter/src/workspace/local/workspaces.ts";
+import { Workspaces } from "../../packages/adapter/src/workspace/workspaces.ts";
+import { executorWithoutCodex, IS_REMOTE } from "./remote.ts";
 
 export const bytes = (text) => Buffer.from(text, "latin1");
 
@@ -34,10 +35,14 @@ export function site(files = {}, { denied = () => false, defer = onTestFinished,
   };
   fs.mkdirSync(folder);
   for (const [name, content] of Object.entries(files)) write(name, content);
-  const worker = { denied: async () => denied, isolated: false };
-  const workspaces = new LocalWorkspaces(worker, { cwd: folder, checkpoints: true, dataDir: root });
+  const worker = { denied: async () => denied, isolated: false, termsFor: async () => ({}) };
+  // An executor keeps a workspace's checkpoints under its id, so with this one they are in the same place.
+  const far = { scope: "host", folder, executor: { id: path.basename(root) } };
+  const workspace = IS_REMOTE ? { per: "user", executor: executorWithoutCodex(path.dirname(root), denied) } : undefined;
+  const workspaces = new Workspaces(worker, { cwd: folder, checkpoints: true, dataDir: root, workspace });
   defer(() => workspaces.close().then(() => fs.rmSync(root, { recursive: true, force: true })));
-  const filesOf = (key = "thread") => workspaces.of({ key, name: key, threadId: key, user: OPERATOR_USER, link: {} });
+  const link = IS_REMOTE ? { workspace: far } : {};
+  const filesOf = (key = "thread") => workspaces.of({ key, name: key, threadId: key, user: OPERATOR_USER, link });
 
   /** Its checkpoint begins once the caller lets go of the event loop. */
   async function start(messageId, key, prompt = "") {
@@ -45,7 +50,7 @@ export function site(files = {}, { denied = () => false, defer = onTestFinished,
     const heard = [];
     let answered;
     const own = filesOf(key);
-    await own.open({ remember() {} });
+    await own.open({ chosen: {}, signal: new AbortController().signal, remember() {} });
     const backend = { events, stop: async () => {}, answer: () => answered() };
     const turn = watched(backend, { watch: own.watch({ messageId, prompt }), files: own, hostTools: [] });
     const waiters = new Map();

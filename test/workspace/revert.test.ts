@@ -7,6 +7,7 @@ import { afterEach, expect, test, vi } from "vitest";
 import { Contents } from "../../packages/adapter/src/workspace/local/checkpoints/contents.ts";
 import { GitIndex } from "../../packages/adapter/src/workspace/local/checkpoints/git-index.ts";
 import { bytes, site, treeOf } from "./played.ts";
+import { IS_REMOTE, nextWatch } from "./remote.ts";
 
 afterEach(() => {
   vi.restoreAllMocks();
@@ -263,10 +264,12 @@ test.each([
   "a turn that %s a file before its checkpoint is complete names it, and the rest is undone",
   async (_, change, leftOut) => {
     const here = site({ "deep/file": "old", file: "old", ".aws/file": "old" });
-    const turn = await here.start("m");
-    holdUp();
-    change(here);
-    const early = treeOf(here.folder);
+    const changed = nextWatch().then(() => {
+      holdUp();
+      change(here);
+      return treeOf(here.folder);
+    });
+    const [turn, early] = [await here.start("m"), await changed];
     await turn.checkpointed();
     await sleep(25);
     await turn.call(() => here.write("later", "new"));
@@ -351,7 +354,8 @@ test.each([
 ])("checkpoints say that they are off if %s", async (why, prepare) => {
   const here = site();
   prepare(here);
-  expect(await here.workspaces.warm()).toContain(`Checkpoints are off, because ${why}`);
+  // No executor runs before its first turn.
+  if (!IS_REMOTE) expect(await here.workspaces.local.warm()).toContain(`Checkpoints are off, because ${why}`);
   expect(await here.turn("m", () => here.write("file", "new"))).toEqual([]);
   await expect(here.diff()).rejects.toThrow(why);
   await expect(here.revert({ messageId: "m" })).rejects.toThrow(why);

@@ -12,6 +12,7 @@ import { JWT_SECRET, scratchFolder, startServer, TOKEN, visitorToken } from "../
 import { filesWith } from "../support/traces.ts";
 import { undoClient } from "../support/undo.ts";
 import { Actor, act, differing, filesIn, isIgnored, RULES, wordsIn } from "./actor.ts";
+import { executorWithoutCodex, IS_REMOTE } from "./remote.ts";
 
 const ORIGINAL = { ".gitignore": RULES, a: "<w1>\n", "dir/b": "<w2>\n", "a.env": "<w3>\n", "dir/data/db": "<w4>\n" };
 const OUTAGE = { status: "failed", code: "usage_limit", message: "Out of quota." };
@@ -44,9 +45,10 @@ export class World {
   async start() {
     const play = (folder) => this.#parts.shift()(folder);
     const cwd = this.#at("original");
-    const workspace = this.#per && { per: this.#per };
+    const executor = IS_REMOTE ? executorWithoutCodex(this.#at("far")) : undefined;
+    const workspace = this.#per && { per: this.#per, executor };
     const main = new Actor({ cwd, workspace, checkpoints: true, dataDir: this.#at("data") }, play);
-    const spare = new Actor({ cwd, dataDir: this.#at("spare") }, play);
+    const spare = new Actor({ cwd, workspace: executor && workspace, dataDir: this.#at("spare") }, play);
     const agents = {
       main: { agent: main, visitors: true, fallback: ["spare"] },
       spare: { agent: spare, visitors: true },
@@ -306,7 +308,7 @@ export class World {
   }
 
   #wordsOnDisk() {
-    const files = ["data", "spare"].flatMap((name) =>
+    const files = ["data", "spare", "far"].flatMap((name) =>
       fs.existsSync(this.#at(name)) ? filesWith("w", this.#at(name)).map((file) => this.#at(`${name}/${file}`)) : [],
     );
     const texts = files
@@ -316,8 +318,9 @@ export class World {
   }
 
   #folders() {
-    const directory = this.#at("data/workspaces/sqlite");
-    return fs.readdirSync(directory).map((holder) => path.join(directory, holder, "original"));
+    const [top, pattern] = IS_REMOTE ? ["far", /workspaces\/[^/]+\/workspace$/] : ["data", /sqlite\/[^/]+\/original$/];
+    const names = fs.readdirSync(this.#at(top), { recursive: true });
+    return names.filter((name) => pattern.test(name)).map((name) => this.#at(`${top}/${name}`));
   }
 
   #at(name) {

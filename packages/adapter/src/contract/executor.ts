@@ -1,6 +1,5 @@
 // How a backend's commands get to the machine that has a workspace.
 import type { Duplex } from "node:stream";
-import type { IsDenied } from "./backend.ts";
 
 /** An executor that is running, as a backend sees it. Nothing that comes from there is to be trusted. */
 export interface RunningExecutor {
@@ -20,7 +19,8 @@ export interface RunningExecutor {
 export interface FarBackend {
   /** Rejects if commands could not be held to these terms here. With `tries` it runs one, which takes a moment. */
   prepare(terms: unknown, tries: boolean): Promise<unknown>;
-  denied(terms: unknown, folder: string): IsDenied;
+  /** As `Backend.denied`. */
+  denied(terms: unknown, folder: string): (file: string) => boolean;
   /** Runs the commands and file operations that come on this stream. They end when it does. */
   serve(stream: Duplex): void;
   /** The program in whose sandbox services run. */
