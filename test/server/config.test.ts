@@ -8,6 +8,7 @@ import { CLI } from "../support/build.ts";
 import { realCodex } from "../support/codex.ts";
 import { httpClient, runInput } from "../support/http.ts";
 import { Puppet } from "../support/puppet.ts";
+import { startReceiver } from "../support/receiver.ts";
 import { commandFor, touchWithApproval } from "../support/served-codex.ts";
 import { command, JWT_SECRET, scratchFolder, startServe, startServer, TOKEN } from "../support/server.ts";
 
@@ -24,11 +25,12 @@ test("a config file names several agents, and no secret reaches an agent or the 
     coder: { cwd: "workspace", approvalReason: "confirmation", suggestions: ["Fix it"] },
     missing: { cwd: "workspace", binary: "./no-codex" },
   };
-  writeFileSync(file, `\ufeff${JSON.stringify({ agents, defaultAgent: "coder" })}`);
+  const { webhook } = await startReceiver();
+  writeFileSync(file, `\ufeff${JSON.stringify({ agents, defaultAgent: "coder", webhooks: [webhook] })}`);
   const env = { CODEX_AG_UI_TOKEN: TOKEN, CODEX_AG_UI_JWT_SECRET: JWT_SECRET, UPSTREAM: remoteToken, VISIBLE: "seen" };
   const { url, stderr } = await startServe(
     ["--config", file, "--demo", "--log-level", "debug"],
-    commandFor(codex, env).options,
+    commandFor(codex, { ...env, SIGNING: webhook.secret }).options,
   );
   const api = httpClient(url, TOKEN);
 
@@ -49,7 +51,7 @@ test("a config file names several agents, and no secret reaches an agent or the 
   await expect.poll(stderr).toContain('"threadId":"c"');
   const lines = stderr().trim().split("\n");
   for (const line of lines) expect(Object.keys(JSON.parse(line)).slice(0, 3)).toEqual(["time", "level", "msg"]);
-  for (const secret of [TOKEN, JWT_SECRET, remoteToken])
+  for (const secret of [TOKEN, JWT_SECRET, remoteToken, webhook.secret])
     expect(calls[0].result.output + stderr()).not.toContain(secret);
 });
 

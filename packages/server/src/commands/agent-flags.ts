@@ -54,7 +54,8 @@ export async function agentsFrom(flags: AgentFlags): Promise<Configured> {
   const store = storeFrom(flags, config);
   const token = takeSecret("CODEX_AG_UI_TOKEN") ?? config.token;
   const jwtSecret = takeSecret("CODEX_AG_UI_JWT_SECRET") ?? config.jwtSecret;
-  for (const secret of [config.token, config.jwtSecret]) takeEqual(secret);
+  const signing = config.webhooks?.map(({ secret }) => secret) ?? [];
+  for (const secret of [config.token, config.jwtSecret, ...signing]) takeEqual(secret);
   const agents = makeAgents(given, store.dataDir, file === undefined ? "" : `${file}: agents.`);
   const described = Object.entries(given).filter((pair): pair is [string, AgentConfig] => isDescribed(pair[1]));
   return { ...site, token, jwtSecret, store, agents, entries: Object.fromEntries(described) };
