@@ -4,6 +4,7 @@ import {
   type AgentCommand,
   BridgeError,
   type CallbackContext,
+  type CommitRequest,
   type DiffQuery,
   type Failure,
   type LoginOptions,
@@ -15,7 +16,6 @@ import {
   type TerminalCommand,
   type ThreadDiff,
   type ThreadLink,
-  type ThreadMetadata,
   toFailure,
   type User,
   type Workspace,
@@ -24,19 +24,20 @@ import { defer, finalize, type Observable } from "rxjs";
 import { z } from "zod";
 import type { ProcessOptions } from "./child-process/environment.ts";
 import type { Backend, Login } from "./contract/backend.ts";
-import { askEarly, type EarlyAnswers, turnCallbacksOf } from "./contract/callbacks.ts";
+import { type Asking, askEarly, type EarlyAnswers, turnCallbacksOf } from "./contract/callbacks.ts";
 import { type AgentOptions, agentOptions } from "./contract/options.ts";
 import { servicesOption } from "./contract/services.ts";
 import { handOver, listCommands, login, logout } from "./controls/controls.ts";
 import { Services } from "./services/services.ts";
-import { ThreadHandle } from "./thread/handle.ts";
+import { ThreadHandle, turnNotOver } from "./thread/handle.ts";
 import { throughMiddleware } from "./thread/middleware.ts";
 import { oversize } from "./thread/oversize.ts";
 import { STATE_TOOL } from "./thread/shared-state.ts";
 import type { FilesOf, RunHooks } from "./thread/thread.ts";
 import { Threads } from "./thread/threads.ts";
 import { chooseFolder } from "./workspace/choice.ts";
-import type { FolderChoice, ThreadFiles } from "./workspace/workspace.ts";
+import { commitFiles } from "./workspace/commit.ts";
+import type { FolderChoice, Tenant, ThreadFiles } from "./workspace/workspace.ts";
 import { Workspaces } from "./workspace/workspaces.ts";
 
 export type Readiness = { ready: true; version?: string; warning?: string } | { ready: false; problem: Failure };
@@ -63,13 +64,13 @@ export abstract class CodingAgent extends AbstractAgent {
   protected constructor(backend: Backend, options: AgentOptions = {}) {
     super(options);
     const read = parseOrThrow(agentOptions, options, "invalid_config", "options");
-    const settings = { ...read, callbacks: turnCallbacksOf(options) };
     const isolated = backend.capabilities.custom.bridge.isolated === true;
     const workspaces = new Workspaces(
       { denied: backend.denied?.bind(backend), termsFor: backend.termsFor?.bind(backend), isolated },
       { ...options, codex: backend.sandbox?.program },
     );
     this.workspaces = workspaces;
+    const settings = { ...read, callbacks: turnCallbacksOf(options), transfers: workspaces.transfers };
     const declared = servicesOption.parse((options as ProcessOptions).services);
     const services = new Services(declared, backend, workspaces.hasFolder);
     const filesOf: FilesOf = (tenant) => workspaces.of({ ...tenant, name: nameIn(tenant.key) });
@@ -122,6 +123,7 @@ export abstract class CodingAgent extends AbstractAgent {
     const capabilities = structuredClone(this.threads.backend.capabilities);
     const { bridge } = capabilities.custom;
     if (this.workspaces.local.checkpoints.on) bridge.undo = true;
+    if (this.threads.settings.callbacks.has("workspace.git")) bridge.commit = true;
     const { services, processes } = this.background;
     if (services.declared.length > 0) bridge.services = structuredClone(services.declared);
     if (processes && bridge.workspace) bridge.processes = true;
@@ -145,7 +147,8 @@ export abstract class CodingAgent extends AbstractAgent {
   }
 
   /**
-   * The handle for one thread. A host that stores threads passes the link and the metadata that it has.
+   * The handle for one thread. A host that stores threads passes the link and the metadata that it has, and
+   * stores what `onLink` is given if the thread's folder is made ahead of its first turn.
    *
    * @example
    * const thread = agent.thread("t1");
@@ -154,10 +157,18 @@ export abstract class CodingAgent extends AbstractAgent {
    */
   thread(
     id = this.threadId,
-    { link, metadata = {} }: { link?: ThreadLink | null; metadata?: ThreadMetadata } = {},
+    { link, onLink, metadata = {} }: Pick<RunHooks, "link" | "onLink" | "metadata"> = {},
   ): ThreadHandle {
     const { threads, middlewares } = this;
-    return new ThreadHandle({ threads, middlewares, name: id, metadata, find: () => this.whose(id), stored: link });
+    return new ThreadHandle({
+      threads,
+      middlewares,
+      name: id,
+      metadata,
+      find: () => this.whose(id),
+      stored: link,
+      onLink,
+    });
   }
 
   /** @internal Each turn is paid for with the key that the host gives for its user. */
@@ -166,15 +177,19 @@ export abstract class CodingAgent extends AbstractAgent {
   }
 
   /** @internal A thread's files, as its link stands now. With `context`, they are as a turn of it would get them. */
-  filesOf(key?: string, link?: ThreadLink | null, context?: CallbackContext): ThreadFiles {
-    const { tenant } = this.thread(key, { link });
-    const known = context && { user: context.user, threadId: context.thread.id, metadata: context.thread.metadata };
-    return this.workspaces.of({ ...tenant, ...known });
+  filesOf(key?: string, link?: ThreadLink | null, context?: CallbackContext, directory?: string): ThreadFiles {
+    return this.workspaces.of({ ...this.tenantOf(key, link, context), directory });
+  }
+
+  /** @internal Commits a thread's files. Gives the push, which no turn has to wait for. */
+  commitFiles(key: string, link: ThreadLink | null, request: CommitRequest, asking: Asking) {
+    const tenant = this.tenantOf(key, link, asking.context);
+    return commitFiles({ files: this.workspaces.of(tenant), tenant, settings: this.threads.settings }, request, asking);
   }
 
   /** @internal Asks the host where a thread is to work, to open its files outside a turn. */
   chooseFolder(context: CallbackContext, signal?: AbortSignal): Promise<FolderChoice> {
-    return chooseFolder(this.threads.settings.callbacks, { context, signal });
+    return chooseFolder(this.threads.settings, { context, signal });
   }
 
   /** @internal Asks the callbacks of a thread's first turn ahead of it, and rejects if one refuses. */
@@ -302,8 +317,7 @@ export abstract class CodingAgent extends AbstractAgent {
   async handOver(key?: string, link?: ThreadLink | null): Promise<TerminalCommand> {
     const workspace = await this.workspaceOf(key, link);
     const { live, tenant } = this.thread(key, { link });
-    if (live?.idle === false)
-      throw new BridgeError("thread_busy", "The thread's turn is not over. Wait for it to end, or stop it.");
+    if (live?.idle === false) throw turnNotOver();
     return handOver(this.threads.backend, tenant.link.thread, workspace);
   }
 
@@ -311,6 +325,11 @@ export abstract class CodingAgent extends AbstractAgent {
   async close(): Promise<void> {
     await this.threads.close();
     await this.workspaces.close();
+  }
+
+  private tenantOf(key?: string, link?: ThreadLink | null, context?: CallbackContext): Tenant {
+    const known = context && { user: context.user, threadId: context.thread.id, metadata: context.thread.metadata };
+    return { ...this.thread(key, { link }).tenant, ...known };
   }
 
   /** This user's thread, or else the one that this instance has run under that name for another. */

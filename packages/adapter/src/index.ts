@@ -5,7 +5,21 @@ import { geminiDecoder } from "./backends/gemini/decode.ts";
 import { sessionDecoder } from "./recordings/session/decode.ts";
 import { translator } from "./to-ag-ui/operator.ts";
 
-export type { DiffQuery, RevertConflict, RevertRequest, ThreadDiff, ThreadLink, Workspace } from "@codex-ag-ui/core";
+export type {
+  ArchiveQuery,
+  CommitRequest,
+  Committed,
+  DiffQuery,
+  RevertConflict,
+  RevertRequest,
+  ThreadDiff,
+  ThreadLink,
+  TreeEntry,
+  TreePage,
+  TreeQuery,
+  Workspace,
+  WrittenFile,
+} from "@codex-ag-ui/core";
 export { BridgeError, type Failure } from "@codex-ag-ui/core";
 export type * from "@codex-ag-ui/core/apps";
 export type * from "@codex-ag-ui/core/payloads";
@@ -18,6 +32,7 @@ export { GeminiAgent } from "./backends/gemini/agent.ts";
 export type { GeminiAgentOptions } from "./backends/gemini/options.ts";
 export { CodingAgent, type Readiness } from "./coding-agent.ts";
 export { SkippedLine } from "./contract/decoder.ts";
+export type { GitSource } from "./contract/git.ts";
 export type { HostTool, ToolContext } from "./contract/host-tool.ts";
 export type { AgentOptions, ApprovalCallback, ApprovalRequest } from "./contract/options.ts";
 export type { McpServer } from "./contract/provisions.ts";

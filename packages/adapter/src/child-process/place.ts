@@ -26,10 +26,14 @@ export function settingsIn<Settings extends ProcessSettings>(
   // A thread may bring its folder along from another agent. `trustWorkspace` holds only for this agent's own `cwd`.
   const isMine = cwd === NO_FOLDER_YET || realPath(cwd) === original;
   if (isMine && workspace.scope === "shared") return settings;
-  const inherits = workspace.copy?.forOperator === true && trusts(original);
+  const inherits = inheritsTrust(workspace) && trusts(original);
   const trustWorkspace = (settings.trustWorkspace && isMine) || inherits;
   return { ...settings, cwd: workspace.folder, trustWorkspace, place: workspace };
 }
+
+/** A clone has none of the files that the user has trusted. */
+export const inheritsTrust = ({ copy }: Workspace): boolean =>
+  copy?.forOperator === true && copy.repository === undefined;
 
 export const hasManyFolders = ({ cwd, workspace }: ProcessSettings): boolean =>
   workspace !== false && (workspace !== true || cwd === NO_FOLDER_YET);

@@ -1,5 +1,5 @@
 // The one way to call a function that the host has given in place of an option's value.
-import { BridgeError, type CallbackContext, messageOf, parseOrThrow, within } from "@codex-ag-ui/core";
+import { BridgeError, type CallbackContext, isObject, messageOf, parseOrThrow, within } from "@codex-ag-ui/core";
 import type { z } from "zod";
 
 /** A request that is not stored yet can be neither seen nor stopped, so it waits only this long for a refusal. */
@@ -48,7 +48,7 @@ export function turnCallbacksOf(options: object): TurnCallbacks {
   const given: [string, unknown][] = [
     ["workspace.per", workspace?.per],
     ["cwd", isCallback(cwd) && ((context: CallbackContext) => cwd(withThreadId(context)))],
-    ["workspace.git", workspace?.git],
+    ["workspace.git", isObject(workspace?.git) ? () => workspace.git : workspace?.git],
     ["apiKey", apiKey],
     ["instructions", instructions],
   ];

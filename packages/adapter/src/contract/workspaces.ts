@@ -1,13 +1,21 @@
 import { aFunction, type CallbackContext } from "@codex-ag-ui/core";
 import { z } from "zod";
 import { type Callback, isCallback } from "./callbacks.ts";
+import { type GitSource, gitSource } from "./git.ts";
 import { milliseconds, type ShapeOf } from "./options.ts";
-import { either } from "./provisions.ts";
+import { either, forUser } from "./provisions.ts";
 
 /** Gives each thread or each user a folder of their own, made from `cwd`. */
 export interface OwnFolders {
   /** A function names one of the user's folders, which all threads that get this name share. With no name, the thread has its own. */
   per: "thread" | "user" | Callback<string | null | undefined>;
+  /**
+   * Makes each folder a clone, in place of a copy of `cwd`, on a branch of its own that can be committed and pushed.
+   *
+   * @example
+   * git: async ({ user }) => ({ url: `https://x-access-token:${await tokenOf(user)}@github.com/acme/shop.git` })
+   */
+  git?: GitSource | Callback<GitSource>;
   /** A program and its arguments, run once in each new folder, with no shell and no sandbox. */
   setup?: string[];
   /** How many folders a user other than the operator may have. Default: 100. */
@@ -58,6 +66,7 @@ export const executorGiven = either(isPipe, z.custom<ExecutorPipe>(), executorCo
 
 export const ownFolders = z.strictObject({
   per: either(isCallback, z.custom<Extract<OwnFolders["per"], Callback>>(), z.enum(["thread", "user"])),
+  git: forUser(gitSource).optional(),
   setup: command('["npm", "ci"]').optional(),
   maxPerUser: z.int().positive().default(100),
   maxBytes: z.int().positive().optional(),

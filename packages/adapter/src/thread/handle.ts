@@ -2,19 +2,33 @@ import type { UserMessage } from "@ag-ui/core";
 import {
   BridgeError,
   backendThreadsOf,
+  type CommitRequest,
+  type Committed,
   type Link,
   linkAfterStop,
   messageOf,
+  parseOrThrow,
   readLink,
   type ThreadLink,
   type ThreadMetadata,
   type User,
 } from "@codex-ag-ui/core";
-import { chooseFolder, contextOf } from "../workspace/choice.ts";
-import type { Tenant, WorkspaceHandle } from "../workspace/workspace.ts";
+import { z } from "zod";
+import { chooseFolder, contextOf, openEarly, withFolder } from "../workspace/choice.ts";
+import { commitFiles } from "../workspace/commit.ts";
+import type { FileLink, Tenant, ThreadFiles, WorkspaceHandle } from "../workspace/workspace.ts";
 import { steeredThrough } from "./middleware.ts";
 import { noLiveRun } from "./thread.ts";
 import type { Threads } from "./threads.ts";
+
+const fileContent = z.union(
+  [z.string().transform((text) => Buffer.from(text)), z.instanceof(Uint8Array)],
+  "expected text or bytes",
+);
+
+/** @internal */
+export const turnNotOver = () =>
+  new BridgeError("thread_busy", "The thread's turn is not over. Wait for it to end, or stop it.");
 
 /** @internal */
 export interface Naming {
@@ -26,6 +40,7 @@ export interface Naming {
   metadata: ThreadMetadata;
   /** The link that a host has stored. */
   stored: ThreadLink | null | undefined;
+  onLink: ((link: ThreadLink) => void) | undefined;
 }
 
 /** One thread of an agent, as `agent.thread(id)` gives it. */
@@ -40,6 +55,13 @@ export class ThreadHandle {
     this.workspace = {
       locate: async () => (await files()).locate(),
       read: async (file, range) => (await files()).read(file, range),
+      list: (query) => this.#inFolder((opened) => opened.list(query)),
+      write: async (file, content) => {
+        const bytes = parseOrThrow(fileContent, content, "invalid_input", "content");
+        return this.#inFolder((opened) => opened.write(file, bytes));
+      },
+      archive: (query) => this.#inFolder((opened) => opened.archive(query)),
+      commit: (request) => this.#commit(request),
       search: async (query) => (await files()).search(query),
       diff: async (query) => (await files()).diff(query),
       revert: async (request) => (await files()).revert(request),
@@ -106,7 +128,34 @@ export class ThreadHandle {
     const { tenant } = this;
     if (tenant.isKnown) return tenant;
     const context = contextOf(tenant);
-    return { ...tenant, chosen: await chooseFolder(this.#naming.threads.settings.callbacks, { context }) };
+    return { ...tenant, chosen: await chooseFolder(this.#naming.threads.settings, { context }) };
+  }
+
+  async #inFolder<T>(work: (files: ThreadFiles) => Promise<T>): Promise<T> {
+    const naming = this.#naming;
+    const { threads } = naming;
+    const tenant = await this.located();
+    const files = threads.filesOf(tenant);
+    const remember = (changes: FileLink) => {
+      // With no stored link, the folder is found again by the thread's name.
+      if (naming.stored === undefined) return;
+      naming.stored = { ...this.tenant.link, ...changes };
+      naming.onLink?.(naming.stored);
+    };
+    const make = async () => {
+      const chosen = await chooseFolder(threads.settings, { context: contextOf(tenant) });
+      await openEarly(files, { chosen, signal: threads.closing, remember });
+    };
+    return withFolder(() => work(files), make);
+  }
+
+  async #commit(request: CommitRequest): Promise<Committed> {
+    const { threads } = this.#naming;
+    if (this.live?.idle === false) throw turnNotOver();
+    const tenant = await this.located();
+    const committing = { files: threads.filesOf(tenant), tenant, settings: threads.settings };
+    const push = await commitFiles(committing, request, { context: contextOf(tenant), signal: threads.closing });
+    return push();
   }
 
   /** @internal */

@@ -25,7 +25,7 @@ import type { Outcome } from "../contract/events.ts";
 import type { AgentSettings } from "../contract/options.ts";
 import { promisedSchemas, type ReadyTool } from "../host-tools/read.ts";
 import type { Run } from "../to-ag-ui/run.ts";
-import { chooseFolder } from "../workspace/choice.ts";
+import { type Choosing, chooseFolder } from "../workspace/choice.ts";
 import type { Tenant, ThreadFiles } from "../workspace/workspace.ts";
 import { briefingOf, readApplication } from "./application.ts";
 import { type Decision, decide, goesOn } from "./decision.ts";
@@ -85,7 +85,7 @@ export class Thread {
   /** Its link is stored elsewhere. */
   hosted = false;
   readonly #backend: Backend;
-  readonly #settings: AgentSettings;
+  readonly #settings: AgentSettings & Choosing;
   readonly #hostTools: ReadyTool[];
   readonly #filesOf: FilesOf;
   readonly #onIdle: () => void;
@@ -94,7 +94,13 @@ export class Thread {
   /** Runs that have begun and are not yet part of a turn. */
   readonly #arriving = new Set<Run>();
 
-  constructor(backend: Backend, settings: AgentSettings, hostTools: ReadyTool[], filesOf: FilesOf, onIdle: () => void) {
+  constructor(
+    backend: Backend,
+    settings: AgentSettings & Choosing,
+    hostTools: ReadyTool[],
+    filesOf: FilesOf,
+    onIdle: () => void,
+  ) {
     this.#backend = backend;
     this.#settings = settings;
     this.#hostTools = hostTools;
@@ -231,8 +237,7 @@ export class Thread {
     const { id: threadId, metadata } = asking.context.thread;
     const link = this.link.value;
     const files = this.#filesOf({ key, user, threadId, metadata, link, lent, delegated, directory: workspacesDir });
-    const choose = async (signal: AbortSignal) =>
-      lent ? {} : chooseFolder(this.#settings.callbacks, { ...asking, signal });
+    const choose = async (signal: AbortSignal) => (lent ? {} : chooseFolder(this.#settings, { ...asking, signal }));
     const backend = this.#backend;
     const startTurn = (turn: TurnRequest) =>
       backend.startTurn({ ...turn, budgeted, onCommandEnd: delegated ? undefined : onCommandEnd });

@@ -17,7 +17,7 @@ import { type ReadyTool, readHostTools } from "../host-tools/read.ts";
 import { SERVICE_TOOL, serviceContext, serviceTools } from "../services/for-agent.ts";
 import type { Services } from "../services/services.ts";
 import { Run } from "../to-ag-ui/run.ts";
-import { chooseFolder } from "../workspace/choice.ts";
+import { type Choosing, chooseFolder } from "../workspace/choice.ts";
 import { type AppThread, answerApp } from "./app-requests.ts";
 import { type FilesOf, type RunHooks, Thread } from "./thread.ts";
 
@@ -30,14 +30,15 @@ const CLOSED: Failure = { code: "agent_closed", message: "The agent has been clo
 export class Threads {
   readonly backend: Backend;
   readonly services: Services;
-  readonly settings: AgentSettings;
+  readonly settings: AgentSettings & Choosing;
   readonly filesOf: FilesOf;
   readonly #hostTools: ReadyTool[];
   /** Least recently used first. */
   readonly #threads = new Map<string, Thread>();
+  readonly #closing = new AbortController();
   #closed: Promise<void> | undefined;
 
-  constructor(backend: Backend, settings: AgentSettings, filesOf: FilesOf, services: Services) {
+  constructor(backend: Backend, settings: AgentSettings & Choosing, filesOf: FilesOf, services: Services) {
     this.backend = backend;
     this.services = services;
     this.#hostTools = readHostTools(settings.tools, backend);
@@ -45,6 +46,11 @@ export class Threads {
     this.filesOf = filesOf;
     if (services.declared.length > 0 && Object.hasOwn(settings.tools, SERVICE_TOOL))
       throw new BridgeError("invalid_config", `options.tools.${SERVICE_TOOL}: the option services takes this name`);
+  }
+
+  /** Aborts as the agent is closed, for what is done between turns. */
+  get closing(): AbortSignal {
+    return AbortSignal.any([this.#closing.signal]);
   }
 
   /** The host's tools and the services', for a thread whose link has this workspace. */
@@ -118,6 +124,7 @@ export class Threads {
   }
 
   close(): Promise<void> {
+    this.#closing.abort(new BridgeError(CLOSED.code, CLOSED.message));
     this.#closed ??= (async () => {
       await Promise.all([...this.#threads.values()].map((thread) => thread.stop({ status: "failed", ...CLOSED })));
       this.#threads.clear();
@@ -133,7 +140,7 @@ export class Threads {
     const link = this.#threads.get(key)?.link.value ?? readLink(hooks.link);
     const locate = async () => {
       // A thread that has no folder on record works where the host would put it now.
-      const chosen = link.workspace ? undefined : await chooseFolder(settings.callbacks, { context });
+      const chosen = link.workspace ? undefined : await chooseFolder(settings, { context });
       return this.filesOf({ key, user, threadId, metadata, link, chosen, isKnown: !chosen }).locate();
     };
     return { backend, settings, key, context, link, hosted: hooks.link !== undefined, locate };

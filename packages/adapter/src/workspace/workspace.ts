@@ -1,17 +1,24 @@
 // The one owner of a thread's files. Its methods take and give plain data, so that the files can be on another machine.
-import type { Duplex } from "node:stream";
+import type { Duplex, Readable } from "node:stream";
 import type {
+  ArchiveQuery,
+  CommitRequest,
+  Committed,
   DiffQuery,
   Failure,
   Link,
   RevertRequest,
   ThreadDiff,
   ThreadMetadata,
+  TreePage,
+  TreeQuery,
   User,
   Workspace,
+  WrittenFile,
 } from "@codex-ag-ui/core";
 import type { TurnEvent, TurnEventOf } from "../contract/events.ts";
 import type { RunningExecutor } from "../contract/executor.ts";
+import type { Author } from "../contract/git.ts";
 import type { Allowance } from "../contract/services.ts";
 
 /** The files of one thread, as `agent.thread(id).workspace` gives them. */
@@ -32,6 +39,40 @@ export interface WorkspaceHandle {
    * const report = await thread.workspace.read("out/report.pdf");
    */
   read(file: string, range?: { offset?: number; length?: number }): Promise<FileContent | undefined>;
+
+  /**
+   * One page of a folder's entries, or nothing for what `read` would not go into. Like `write` and `archive`, it makes
+   * the thread's folder if no turn has yet.
+   *
+   * @example
+   * const { entries, nextCursor } = await thread.workspace.list({ path: "src" });
+   */
+  list(query?: TreeQuery): Promise<TreePage | undefined>;
+
+  /**
+   * Writes a file as the user's own change, which no undo takes for the agent's.
+   *
+   * @example
+   * await thread.workspace.write("brief.md", "A shop for tea.");
+   */
+  write(file: string, content: string | Uint8Array): Promise<WrittenFile>;
+
+  /**
+   * The folder as a zip. Read it to its end, or destroy it.
+   *
+   * @example
+   * await pipeline(await thread.workspace.archive(), createWriteStream("app.zip"));
+   */
+  archive(query?: Archiving): Promise<Readable>;
+
+  /**
+   * Commits the files as the user, and can push the branch. It needs the option `workspace.git`. A `BridgeError` with
+   * the code `push_refused` has the `commit`, which is kept.
+   *
+   * @example
+   * const { commit, branch } = await thread.workspace.commit({ message: "Add a cart", push: true });
+   */
+  commit(request: CommitRequest): Promise<Committed>;
 
   /**
    * The paths that match best, for `@` mentions.
@@ -66,8 +107,19 @@ export interface FileContent {
   bytes: Uint8Array;
 }
 
-/** All that turns and the server do with a thread's files. */
-export interface ThreadFiles extends WorkspaceHandle {
+export interface Archiving extends ArchiveQuery {
+  /** If the files have more, it is refused. */
+  maxBytes?: number;
+}
+
+/** All that turns and the server do with a thread's files. Here `list`, `write` and `archive` make no folder, but reject with `no_folder`. */
+export interface ThreadFiles extends Omit<WorkspaceHandle, "write" | "commit"> {
+  write(file: string, bytes: Uint8Array): Promise<WrittenFile>;
+  /** Commits a clone's files on its own branch. */
+  recordCommit(commit: NewCommit): Promise<Recorded>;
+  /** A git pack of a commit, with its history back to `base`. */
+  packHistory(commit: string, base: string | undefined): Promise<Readable>;
+  notePushed(commit: string): Promise<void>;
   /** Finds the folder for a turn, and makes it if need be. Gives nothing for an agent with no folder of ours. */
   open(preparation: Preparation): Promise<Workspace | undefined>;
   /** Where the commands run, if the files are on an executor. It is started if need be. */
@@ -114,7 +166,7 @@ export interface Tenant {
   /** `false` if its link may have been forgotten, and its folder is to be found by its name. */
   isKnown?: boolean;
   /** Of such a thread: where the host would have it work. */
-  chosen?: FolderChoice;
+  chosen?: Omit<FolderChoice, "repository"> & { repository?: Pick<Repository, "id"> | undefined };
   /** Another thread's folder, or another agent's, in which it is to work. */
   lent?: Workspace | undefined;
   /** Its turns are part of another thread's, whose checkpoints cover them. */
@@ -129,6 +181,52 @@ export interface FolderChoice {
   cwd?: string | undefined;
   /** From a `per` function: the name of one of the user's folders. */
   name?: string | undefined;
+  /** From `git`. */
+  repository?: Repository | undefined;
+}
+
+/** What a folder is to be a clone of. It tells nothing of where that is. */
+export interface Repository {
+  id: string;
+  /** For the clone's folder. */
+  name: string;
+  branchFor(owner: CloneOwner): string;
+  /** Called only if the folder has to be made. */
+  fetch(branch: string, watching: Watching): Promise<History>;
+}
+
+/** Whose a clone is. `key` is the name of the thread that asks. */
+export type CloneOwner = Pick<Workspace, "scope" | "name"> & { key: string };
+
+export interface Watching {
+  signal?: AbortSignal | undefined;
+  onProgress?(): void;
+}
+
+/** A repository, as data alone. */
+export interface History {
+  /** Git's pack of all that the refs lead to. */
+  pack: Readable;
+  /** Commits, by their refs' full names. */
+  refs: Record<string, string>;
+  /** The ref that is checked out, if it is another clone's. */
+  head?: string | undefined;
+  /** Git's file of this name. */
+  shallow?: string | undefined;
+}
+
+export interface NewCommit {
+  message: string;
+  author: Author;
+}
+
+export interface Recorded {
+  /** `false` if no file had changed. */
+  isNew: boolean;
+  /** The branch's latest, if it has any. */
+  commit?: string | undefined;
+  /** The last one before that which the remote repository is known to have. */
+  base?: string | undefined;
 }
 
 /** The files that a new folder begins with, where they come from another machine. */
@@ -143,6 +241,8 @@ export interface Preparation {
   /** In place of `cwd`. */
   original?: Original;
   chosen: FolderChoice;
+  /** No turn follows, so there is none to tell of a folder that is lost. It is then not made again. */
+  betweenTurns?: boolean | undefined;
   signal: AbortSignal;
   /** Shows the client what is being done. */
   tell(event: TurnEvent): void;

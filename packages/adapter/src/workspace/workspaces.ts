@@ -1,8 +1,11 @@
+import path from "node:path";
 import { BridgeError } from "@codex-ag-ui/core";
 import type { Backend } from "../contract/backend.ts";
+import { MAX_PACK_BYTES } from "./local/clone/packs.ts";
 import type { Worker } from "./local/folders/folders.ts";
 import type { LocalWorkspace } from "./local/workspace.ts";
 import { LocalWorkspaces } from "./local/workspaces.ts";
+import type { Transfers } from "./origin/transfer.ts";
 import { RemoteWorkspace } from "./remote/workspace.ts";
 import { RemoteWorkspaces } from "./remote/workspaces.ts";
 import type { Tenant, ThreadFiles } from "./workspace.ts";
@@ -23,6 +26,12 @@ export class Workspaces {
   /** `false` for an agent that has none, or none of ours. */
   get hasFolder(): boolean {
     return this.local.folders.hasFolder;
+  }
+
+  get transfers(): Transfers {
+    const { dataDir, folders } = this.local;
+    const maxBytes = Math.min(folders.own?.maxBytes ?? Infinity, MAX_PACK_BYTES);
+    return { directory: path.join(dataDir, "transfers"), maxBytes };
   }
 
   /** A thread's link decides, since the thread may be older than the agent's options, or come from another agent. */

@@ -80,8 +80,11 @@ export interface Workspace {
   branch?: string;
   /** Of one among a user's folders: what a `per` function has called it. */
   name?: string;
-  /** @internal Of one that was made: `root` is a worktree or a copy of `origin`, and `folder` is or lies in `root`. */
-  copy?: { origin: string; root: string; forOperator: boolean };
+  /**
+   * @internal Of one that was made: `root` is a worktree or a copy of `origin`, and `folder` is or lies in `root`.
+   * With `repository`, it is a clone of the one that has this id, and only the user's rules refer to `origin`.
+   */
+  copy?: { origin: string; root: string; forOperator: boolean; repository?: string };
   /**
    * @internal Of one on an executor. `folder` is then a path of that machine's, as are all of these but `origin`.
    * They are kept apart from the link's own, so that nothing takes them for paths of the server's.

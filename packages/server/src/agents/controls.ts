@@ -47,7 +47,7 @@ export function withinReach(declared: AgentCapabilities, controls: Controls | un
     commands: false,
     login: false,
     terminal: false,
-    ...(!controls && { fileSearch: false, services: undefined, processes: undefined }),
+    ...(!controls && { fileSearch: false, services: undefined, processes: undefined, commit: undefined }),
   };
   return { ...declared, custom: { ...declared.custom, bridge: { ...bridge, ...beyond } } };
 }

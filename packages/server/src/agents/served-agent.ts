@@ -2,13 +2,14 @@ import type { AgentCapabilities, Event, RunAgentInput, UserMessage } from "@ag-u
 import type { CodingAgent, Readiness, RunHooks, Spent } from "@codex-ag-ui/adapter";
 import type {
   AgentServices,
+  Asking,
   EarlyAnswers,
   FolderChoice,
   Processes,
   ThreadFiles,
   Workspaces,
 } from "@codex-ag-ui/adapter/internal";
-import { type CallbackContext, type Model, messageOf } from "@codex-ag-ui/core";
+import { type CallbackContext, type CommitRequest, type Committed, type Model, messageOf } from "@codex-ag-ui/core";
 import type { Observable } from "rxjs";
 import { userIdOf } from "../access/caller.ts";
 import { Refusal } from "../errors/refusal.ts";
@@ -41,7 +42,9 @@ export interface ServedAgent {
   stop(key: string): Promise<void>;
   forget(thread: LinkedThread): Promise<void>;
   /** Of a coding agent. In a cluster, they may be on the machine of the thread's node. */
-  files?(thread: LinkedThread | ThreadRow, context?: CallbackContext): ThreadFiles;
+  files?(thread: LinkedThread | ThreadRow, context?: CallbackContext, workspacesDir?: string): ThreadFiles;
+  /** Commits a thread's files. Gives the push, which no turn has to wait for. */
+  commit?(thread: LinkedThread, request: CommitRequest, asking: Asking): Promise<() => Promise<Committed>>;
   /** Asks the host where a thread is to work, to open its files outside a turn. */
   chooseFolder?(context: CallbackContext, signal?: AbortSignal): Promise<FolderChoice>;
   /** Asks the host's callbacks ahead of a thread's first turn, and rejects if one refuses. The run is to bring the answers. */
@@ -85,8 +88,10 @@ export function servedCodingAgent(id: string, agent: CodingAgent, scrub: (text: 
       }),
     stop: (key) => agent.stop(key),
     forget: (thread) => agent.forget(thread.key, linkOf(thread)),
-    files: (thread, context = "owner" in thread ? contextOf(thread) : undefined) =>
-      agent.filesOf(thread.key, linkOf(thread), context),
+    files: (thread, context = "owner" in thread ? contextOf(thread) : undefined, workspacesDir) =>
+      agent.filesOf(thread.key, linkOf(thread), context, workspacesDir),
+    commit: (thread, request, asking) =>
+      agent.commitFiles(thread.key, linkOf(thread), request, asking).catch(passOnRefusal),
     chooseFolder: (context, signal) => agent.chooseFolder(context, signal).catch(passOnRefusal),
     askEarly: (context) => agent.askEarly(context).catch(passOnRefusal),
     workspaces: agent.workspaces,

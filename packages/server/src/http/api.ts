@@ -9,7 +9,7 @@ import type { Logger } from "../observe/log.ts";
 import type { Metrics } from "../observe/metrics.ts";
 import type { Settings } from "../options.ts";
 import { secondsUntilReset } from "../spending/budgets.ts";
-import { parseBody, parseRequest, readJson } from "./body.ts";
+import { BYTES, parseBody, parseRequest, readBody, readJson } from "./body.ts";
 import type { Route } from "./route.ts";
 import { id } from "./schemas.ts";
 
@@ -50,7 +50,8 @@ export function addApi(
     if (!route.body) return route.handle({ c, caller, body: undefined, query });
     const upload = uploads.begin(caller.owner);
     try {
-      const body = await parseBody(route.body, await readJson(c.req.raw, settings.limits, upload), route.lists);
+      const read = route.body === BYTES ? readBody : readJson;
+      const body = await parseBody(route.body, await read(c.req.raw, settings.limits, upload), route.lists);
       return await route.handle({ c, caller, body, query });
     } finally {
       upload.end();

@@ -1,5 +1,5 @@
 import { isObject, pacer } from "@codex-ag-ui/core";
-import type { z } from "zod";
+import { z } from "zod";
 import type { Upload } from "../access/uploads.ts";
 import { describeIssues } from "../errors/issues.ts";
 import { Refusal } from "../errors/refusal.ts";
@@ -44,13 +44,19 @@ export async function parseBody<T>(schema: z.ZodType<T>, body: unknown, lists: o
   return Object.assign(rest as object, checked) as T;
 }
 
+/** The `body` of a route that takes bytes as they are. */
+export const BYTES = z.instanceof(Buffer);
+
 export async function readJson(request: Request, limits: Limits, upload: Upload): Promise<unknown> {
-  const bytes = await readBytes(request, limits.bodyBytes, upload).catch((error) => {
+  return parseJson(await readBody(request, limits, upload), limits);
+}
+
+export function readBody(request: Request, limits: Limits, upload: Upload): Promise<Buffer> {
+  return readBytes(request, limits.bodyBytes, upload).catch((error) => {
     // A body that is half read would break the next request on its connection.
     if (error.code === "too_many_uploads") request.body?.pipeTo(new WritableStream()).catch(() => {});
     throw error instanceof Refusal ? error : new Refusal("invalid_request", "body: it was cut short");
   });
-  return parseJson(bytes, limits);
 }
 
 async function readBytes(request: Request, limit: number, upload: Upload): Promise<Buffer> {

@@ -1,89 +1,117 @@
-import { imageTypeOf } from "@codex-ag-ui/core";
-import { getMimeType } from "hono/utils/mime";
+import { type Committed, commitRequest, filePath, type TreePage, treeQuery, type WrittenFile } from "@codex-ag-ui/core";
+import type { Context } from "hono";
 import { z } from "zod";
-import { OPERATOR } from "../access/caller.ts";
-import { Refusal } from "../errors/refusal.ts";
+import type { Caller } from "../access/caller.ts";
 import type { FilePiece } from "../runs/files.ts";
+import { BYTES, parseRequest } from "./body.ts";
+import { Downloads, headersFor, type Pieces } from "./downloads.ts";
 import { addressOf, threadOf } from "./named-thread.ts";
 import { type Route, route } from "./route.ts";
 import type { Services } from "./services.ts";
 
-/** A browser runs, styles or renders these. */
-const ACTIVE = /html|xml|script|css|wasm/;
+const FILE = "/threads/:threadId/files/:path{.+}";
 
-/** A download whose client takes nothing for this long is cut. */
-const STALLED_MS = 60_000;
+const treePage = z.object({
+  entries: z.array(z.object({ name: z.string(), kind: z.enum(["file", "folder", "link"]), size: z.number() })),
+  nextCursor: z.string().nullable(),
+}) satisfies z.ZodType<TreePage>;
 
 export function fileRoutes({ db, roster, runs, limits }: Services): Route[] {
-  /** Those of more than one piece. Each holds a piece in memory. */
-  const downloads = new Set<{ owner: string }>();
+  const downloads = new Downloads(limits);
 
-  function streamOf(owner: string, first: FilePiece, next: (offset: number) => Promise<FilePiece>): ReadableStream {
-    if (owner !== OPERATOR && [...downloads].filter((one) => one.owner === owner).length >= limits.streamsPerUser)
-      throw new Refusal("too_many_streams", `You have ${limits.streamsPerUser} downloads under way. Wait for one.`);
-    const download = { owner };
-    let stalled: NodeJS.Timeout;
-    let offset = 0;
-    const end = () => {
-      clearTimeout(stalled);
-      downloads.delete(download);
-    };
-    return new ReadableStream(
-      {
-        start(controller) {
-          downloads.add(download);
-          stalled = setTimeout(() => controller.error(end()), STALLED_MS).unref();
-        },
-        async pull(controller) {
-          stalled.refresh();
-          const piece = offset === 0 ? first : await next(offset).catch(() => undefined);
-          // The client sees it end short of its length.
-          if (piece?.version !== first.version || piece.base64 === "") return controller.error(end());
-          const bytes = Buffer.from(piece.base64, "base64");
-          offset += bytes.length;
-          controller.enqueue(bytes);
-          if (offset < first.size) return;
-          end();
-          controller.close();
-        },
-        cancel: end,
-      },
-      { highWaterMark: 0 },
-    );
+  async function permitted(c: Context, caller: Caller) {
+    roster.get((await threadOf(db, c, caller)).agent_id, caller);
+    return { ...addressOf(c, caller), claims: caller.claims };
   }
 
   return [
     route({
       method: "get",
-      path: "/threads/:threadId/files/:path{.+}",
+      path: FILE,
       operationId: "readFile",
       summary: "Download a file from the thread's folder",
       returns: z.file(),
       async handle({ c, caller }) {
-        roster.get((await threadOf(db, c, caller)).agent_id, caller);
+        const { claims: _, ...address } = await permitted(c, caller);
         const path = c.req.param("path") ?? "";
-        const pieceAt = (offset: number) => runs.execute({ type: "file", ...addressOf(c, caller), path, offset });
+        const pieceAt = (offset: number) => runs.execute({ type: "file", ...address, path, offset });
         const first = await pieceAt(0);
         const start = Buffer.from(first.base64, "base64");
-        const headers = headersFor(path, start, first.size);
+        const headers = { ...headersFor(path, start), "content-length": String(first.size) };
         if (c.req.method === "HEAD") return c.body(null, 200, headers);
-        return c.body(start.length === first.size ? start : streamOf(caller.owner, first, pieceAt), 200, headers);
+        if (start.length === first.size) return c.body(start, 200, headers);
+        return c.body(downloads.stream(caller.owner, piecesOf(first, pieceAt)), 200, headers);
+      },
+    }),
+    route({
+      method: "put",
+      path: FILE,
+      operationId: "writeFile",
+      summary: "Write a file in the thread's folder, as the user's own change",
+      body: BYTES,
+      returns: z.object({ path: z.string(), size: z.number() }) satisfies z.ZodType<WrittenFile>,
+      async handle({ c, caller, body }) {
+        const file = { path: parseRequest(filePath, c.req.param("path"), "path"), base64: body.toString("base64") };
+        return c.json(await runs.execute({ type: "write", ...(await permitted(c, caller)), ...file }));
+      },
+    }),
+    route({
+      method: "get",
+      path: "/threads/:threadId/tree",
+      operationId: "listFiles",
+      summary: "List the thread's folder, or with ?path= one in it",
+      query: treeQuery,
+      returns: treePage,
+      handle: async ({ c, caller, query }) =>
+        c.json(await runs.execute({ type: "tree", ...(await permitted(c, caller)), query })),
+    }),
+    route({
+      method: "get",
+      path: "/threads/:threadId/archive",
+      operationId: "readArchive",
+      summary: "Download the thread's folder as a zip",
+      query: z.object({ ignored: z.stringbool().optional() }),
+      returns: z.file(),
+      async handle({ c, caller, query }) {
+        const { id } = await runs.execute({ type: "archive", ...(await permitted(c, caller)), query });
+        const piece = { type: "archivePiece", ...addressOf(c, caller), id } as const;
+        const next = async () => Buffer.from((await runs.execute(piece)).base64, "base64");
+        const cancel = () => runs.execute({ ...piece, cancel: true }).catch(() => {});
+        const headers = headersFor("files.zip");
+        if (c.req.method !== "HEAD") return c.body(downloads.stream(caller.owner, { next, cancel }), 200, headers);
+        await cancel();
+        return c.body(null, 200, headers);
+      },
+    }),
+    route({
+      method: "post",
+      path: "/threads/:threadId/commit",
+      operationId: "commit",
+      summary: "Commit the thread's files as the user, and push its branch if that is asked for",
+      body: commitRequest,
+      returns: z.object({ commit: z.string(), branch: z.string() }) satisfies z.ZodType<Committed>,
+      async handle({ c, caller, body }) {
+        const { refused, ...kept } = await runs.execute({
+          type: "commit",
+          ...(await permitted(c, caller)),
+          request: body,
+        });
+        return refused ? c.json({ error: { code: "push_refused", message: refused, ...kept } }, 409) : c.json(kept);
       },
     }),
   ];
 }
 
-/** Each of the type, the disposition and the policy would by itself keep an agent's page from running on this origin. */
-function headersFor(path: string, start: Buffer, size: number): Record<string, string> {
-  const name = path.split(/[/\\]/).at(-1) ?? "";
-  const named = getMimeType(name) ?? "application/octet-stream";
-  const encoded = encodeURIComponent(name).replace(/['()*]/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`);
+function piecesOf(first: FilePiece, pieceAt: (offset: number) => Promise<FilePiece>): Pieces {
+  let offset = 0;
   return {
-    "content-type": imageTypeOf(start) ?? (ACTIVE.test(named) ? "text/plain; charset=utf-8" : named),
-    "content-length": String(size),
-    "content-disposition": `attachment; filename="${name.replace(/[^\w .+-]/g, "_")}"; filename*=UTF-8''${encoded}`,
-    "content-security-policy": "sandbox; default-src 'none'",
-    // Or else, where no token is asked for, any site could load it as an image.
-    "cross-origin-resource-policy": "same-origin",
+    async next() {
+      if (offset >= first.size) return Buffer.alloc(0);
+      const { version, base64 } = offset === 0 ? first : await pieceAt(offset);
+      if (version !== first.version || base64 === "") throw new Error("The file has changed.");
+      const bytes = Buffer.from(base64, "base64");
+      offset += bytes.length;
+      return bytes;
+    },
   };
 }

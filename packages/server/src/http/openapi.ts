@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { version } from "../../package.json";
+import { BYTES } from "./body.ts";
 import type { Route } from "./route.ts";
 import { refusal } from "./schemas.ts";
 
@@ -44,7 +45,7 @@ function operationOf({ method, path, operationId, summary, access, body, query, 
     summary,
     parameters,
     ...(access === "anyone" && { security: [] }),
-    ...(body && { requestBody: { required: true, content: json(body) } }),
+    ...(body && { requestBody: { required: true, content: body === BYTES ? { "*/*": {} } : json(body) } }),
     responses: {
       ...responseOf(returns),
       ...(runs && { 202: ACCEPTED }),

@@ -3,7 +3,9 @@ import type { AgentProcess, ServiceState, TerminalCommand, ThreadSummary } from 
 import type { Address } from "../store/threads.ts";
 import type { AppCommand } from "./app-request.ts";
 import type { Found, LookUp } from "./controls.ts";
+import type { FileCommand, FileResults } from "./file-commands.ts";
 import type { FilePiece, FileRequest } from "./files.ts";
+import type { CommitCommand, CommitResult } from "./folder-work.ts";
 import type { ProcessCommand, ServiceCommand } from "./service-commands.ts";
 import type { EndedCommand } from "./services.ts";
 import type { UndoCommand, UndoResults } from "./undo.ts";
@@ -20,6 +22,8 @@ export type Command = Address &
       }
     | AppCommand
     | FileRequest
+    | FileCommand
+    | CommitCommand
     | { type: "steer"; message: UserMessage }
     | { type: "fork"; messageId?: string }
     | ({ type: "commandEnd" } & EndedCommand)
@@ -48,12 +52,13 @@ interface StoredRun {
   repeated: boolean;
 }
 
-export interface Results extends UndoResults {
+export interface Results extends UndoResults, FileResults {
   /** `unstored`: all the events of a run that has changed nothing. */
   run: StoredRun | { unstored: Event[] };
   app: { answer: unknown };
   cancel: { stopped: boolean };
   file: FilePiece;
+  commit: CommitResult;
   steer: { steered: true };
   fork: ThreadSummary;
   commandEnd: { stored: boolean };

@@ -34,6 +34,8 @@ export async function stopAndDelete(
     await blankBodies(trx, thread);
   };
   if (!(await discardThread(db, thread, backendThreads, removal, withWebhooks))) return undefined;
+  services.folderWork.stop(thread.key);
+  services.archives.stop(thread.key);
   feeds.unrecorded.delete(thread.key);
   services.changes.tell(command);
   if (ended) turns.tell(ended, { cancelled: true });

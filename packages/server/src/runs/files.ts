@@ -7,10 +7,8 @@ import { Refusal } from "../errors/refusal.ts";
 import type { Logger } from "../observe/log.ts";
 import type { ThreadRow } from "../store/schema.ts";
 import { type LinkedThread, linkOf } from "../store/threads.ts";
+import { PIECE_BYTES } from "./archives.ts";
 import type { RunServices } from "./services.ts";
-
-/** A file is read a piece at a time, since the pieces may have to pass from the thread's node through the database. */
-const PIECE_BYTES = 1024 * 1024;
 
 export interface FileRequest {
   type: "file";

@@ -7,11 +7,14 @@ import { type Address, type FoundThread, findThread, newThread } from "../store/
 import { tidy } from "../store/tidy.ts";
 import { nameOf } from "./active-threads.ts";
 import { answerApp } from "./app-request.ts";
+import { Archives } from "./archives.ts";
 import { storeCommandEnd } from "./command-end.ts";
 import type { Command, Result, Results } from "./commands.ts";
 import { handOver, lookUp } from "./controls.ts";
 import { stopAndDelete } from "./delete-thread.ts";
+import { isFileCommand, reachFiles } from "./file-commands.ts";
 import { readFilePiece, refuseForAgent } from "./files.ts";
+import { FolderWork } from "./folder-work.ts";
 import { forkThread } from "./fork.ts";
 import { GroupCommit } from "./group-commit.ts";
 import { cancelRun, steerRun, stopIfLive } from "./intervene.ts";
@@ -47,10 +50,12 @@ export class Runs {
   #draining = false;
   #sweeping: Promise<unknown> | undefined;
 
-  constructor(services: Omit<RunServices, "commits" | "tellCommandEnd">) {
+  constructor(services: Omit<RunServices, "commits" | "tellCommandEnd" | "folderWork" | "archives">) {
     this.#services = {
       ...services,
       commits: new GroupCommit(services),
+      folderWork: new FolderWork(services),
+      archives: new Archives(services.limits),
       tellCommandEnd: (ended) => this.execute({ type: "commandEnd", ...ended }),
     };
   }
@@ -123,6 +128,8 @@ export class Runs {
     await node.retire().catch(() => {});
     while (!deadline.aborted && (this.#lines.size > 0 || busy())) await sleep(20);
     this.#closed.abort();
+    this.#services.folderWork.stop();
+    this.#services.archives.stop();
     for (let left = activeThreads.all; left.length > 0; left = activeThreads.all) {
       await Promise.all(
         left.map(async ({ live, agent, key }) => {
@@ -164,6 +171,8 @@ export class Runs {
     if (command.type === "app") return () => answerApp(services, command, thread);
     if (command.type === "lookUp") return () => lookUp(services.roster, command, thread);
     if (command.type === "file") return () => readFilePiece(services, command, thread);
+    if (isFileCommand(command)) return reachFiles(services, command, thread);
+    if (command.type === "commit") return services.folderWork.commit(thread, command);
     if (command.type === "cancel") return cancelRun(services, command, thread);
     return command.type === "steer" ? steerRun(services, command, thread) : stopAndDelete(services, command, thread);
   }

@@ -11,6 +11,8 @@ import type { Budgets } from "../spending/budgets.ts";
 import type { Db } from "../store/schema.ts";
 import type { Address } from "../store/threads.ts";
 import type { ActiveThreads } from "./active-threads.ts";
+import type { Archives } from "./archives.ts";
+import type { FolderWork } from "./folder-work.ts";
 import type { GroupCommit } from "./group-commit.ts";
 import type { TurnWatch } from "./turn-watch.ts";
 
@@ -33,6 +35,8 @@ export interface RunServices {
   commits: GroupCommit;
   /** Has it stored when it is its turn, on whichever node holds the thread. */
   tellCommandEnd(ended: EndedCommand): Promise<unknown>;
+  folderWork: FolderWork;
+  archives: Archives;
   feeds: Feeds;
   previews: Previews;
   changes: ThreadChanges;

@@ -94,6 +94,13 @@ export async function advanceThread(db: Db, seen: ThreadRow, changes: Partial<Th
   return (await updateThread(db, { key, last_seq, folded_seq, status }, changes)).numAffectedRows === 1n;
 }
 
+/** Changes one column of a thread unless that has changed since it was read, and tells which. */
+export async function replaceInThread(db: Db, seen: ThreadRow, column: "node" | "link", value: string) {
+  const update = db.updateTable("threads").set(column, value).where("key", "=", seen.key);
+  const result = await update.where(column, seen[column] === null ? "is" : "=", seen[column]).executeTakeFirst();
+  return result.numUpdatedRows === 1n;
+}
+
 /** Notes that a thread has been read, unless it has changed since the time `upTo`. */
 export async function markRead(db: Db, thread: ThreadRow, upTo = thread.updated_at): Promise<void> {
   const { key, updated_at } = thread;

@@ -50,6 +50,15 @@ export function statsOf(folder: string, path: string): Stats | undefined {
   }
 }
 
+/** The same, with nothing for a path that may not be looked at, or that is too long. */
+export function statsIfAllowed(folder: string, path: string): Stats | undefined {
+  try {
+    return statsOf(folder, path);
+  } catch {
+    return undefined;
+  }
+}
+
 /** The first parent of a path that is a link or a file, and so must not be gone through. */
 export const obstacleTo = (folder: string, path: string): string | undefined =>
   parentsOf(path).find((parent) => statsOf(folder, parent)?.isDirectory() === false);

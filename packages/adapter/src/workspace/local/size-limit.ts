@@ -85,6 +85,11 @@ export class SizeLimit {
     await writeSize(this.#holder, this.#size);
   }
 
+  /** Lets the user's other folders have the room that was freed outside a turn, unless it is not worth a measure. */
+  async release(bytes: number): Promise<void> {
+    if (bytes > SLACK_BYTES) await this.#measure();
+  }
+
   async watch(onExcess: (failure: Failure) => void): Promise<void> {
     this.#until = Infinity;
     while (await sleep(LOOK_MS, true, { ref: false })) {

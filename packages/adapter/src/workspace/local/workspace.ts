@@ -1,13 +1,22 @@
 import { closeSync, fstatSync, read } from "node:fs";
 import path from "node:path";
 import { promisify } from "node:util";
-import { type DiffQuery, isOperator, messageOf, type RevertRequest, type Workspace } from "@codex-ag-ui/core";
+import {
+  type DiffQuery,
+  isOperator,
+  messageOf,
+  type RevertRequest,
+  type TreeQuery,
+  type Workspace,
+} from "@codex-ag-ui/core";
 import type { IsDenied } from "../../contract/backend.ts";
 import type { TurnEventOf } from "../../contract/events.ts";
 import { ATTACHMENTS, attachmentsOf, hiddenBy, maySee } from "../access.ts";
 import type {
+  Archiving,
   Attached,
   FileLink,
+  NewCommit,
   Preparation,
   Removal,
   ServicePlan,
@@ -27,6 +36,7 @@ import type { Machine } from "./services/command.ts";
 import type { RunningServices } from "./services/running.ts";
 import { startService } from "./services/start.ts";
 import { SizeLimit } from "./size-limit.ts";
+import { UserActs } from "./user-acts.ts";
 import { openWithin } from "./within.ts";
 
 /** What the threads of one agent share. */
@@ -83,6 +93,35 @@ export class LocalWorkspace implements ThreadFiles {
     }
   }
 
+  async list(query: TreeQuery = {}) {
+    return (await this.#acts()).list(query);
+  }
+
+  async write(file: string, bytes: Uint8Array) {
+    return (await this.#acts()).write(file, bytes);
+  }
+
+  async archive(archiving: Archiving = {}) {
+    return (await this.#acts()).archive(archiving);
+  }
+
+  async recordCommit(commit: NewCommit) {
+    return (await this.#acts()).recordCommit(commit);
+  }
+
+  async packHistory(commit: string, base: string | undefined) {
+    return (await this.#acts()).withClone((clone) => clone.pack(commit, base));
+  }
+
+  async notePushed(commit: string) {
+    return (await this.#acts()).withClone((clone) => clone.notePushed(commit));
+  }
+
+  /** A clone's whole history, for a fork on another machine. */
+  async history() {
+    return (await this.#acts()).withClone((clone) => clone.history());
+  }
+
   async search(query: string): Promise<string[]> {
     const { user } = this.#tenant;
     const workspace = await this.locate();
@@ -108,7 +147,7 @@ export class LocalWorkspace implements ThreadFiles {
       preparation.remember(changes);
     };
     const workspace = await folders.open(this.#tenant, { ...preparation, remember });
-    if (!workspace) return undefined;
+    if (!workspace || preparation.betweenTurns) return workspace;
     const journal = await checkpoints.openJournal(this.#tenant);
     if (journal !== undefined && journal !== this.#link.checkpoints) remember({ checkpoints: journal });
     // The turn that has lent its folder to a delegate is watching it.
@@ -213,6 +252,10 @@ export class LocalWorkspace implements ThreadFiles {
 
   async #subject(): Promise<Subject> {
     return { tenant: this.#tenant, workspace: await this.locate(), attachments: this.#ownAttachments() };
+  }
+
+  async #acts(): Promise<UserActs> {
+    return UserActs.on(this.#site, await this.#subject());
   }
 
   #ownAttachments(): string[] {

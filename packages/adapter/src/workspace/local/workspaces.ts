@@ -10,6 +10,7 @@ import { LocalWorkspace } from "./workspace.ts";
 
 /** The workspaces of one agent's threads, on this machine's disk. */
 export class LocalWorkspaces {
+  readonly dataDir: string;
   readonly worker: Worker;
   readonly folders: Folders;
   readonly checkpoints: Checkpoints;
@@ -19,6 +20,7 @@ export class LocalWorkspaces {
   /** `codex` finds Codex's program on this machine, in whose sandbox services run. */
   constructor(worker: Worker, options: FolderOptions & { checkpoints?: boolean; codex?(): string }) {
     const dataDir = path.resolve(expandHome(options.dataDir ?? defaultDataDir()));
+    this.dataDir = dataDir;
     this.worker = worker;
     this.folders = new Folders(worker, options, dataDir);
     this.checkpoints = new Checkpoints(worker, dataDir, options.checkpoints === true && this.folders.hasFolder);

@@ -1,7 +1,7 @@
-import type { Duplex } from "node:stream";
+import { type Duplex, PassThrough, pipeline, type Readable } from "node:stream";
 import { BridgeError, parseOrThrow, within } from "@codex-ag-ui/core";
 import type { z } from "zod";
-import { receive, receiveAll, send } from "./messages.ts";
+import { receive, receiveAll, send, streamOf } from "./messages.ts";
 import { broken, executorFailed, type Pipe } from "./pipe.ts";
 import { errorFrom, reply } from "./replies.ts";
 
@@ -72,6 +72,17 @@ export class Call {
     } finally {
       this.close();
     }
+  }
+
+  /** For a call whose result is followed by bytes. It ends with their stream. */
+  async withBytes<T>(schema: z.ZodType<T>): Promise<{ result: T; bytes: Readable }> {
+    const result = await this.result(schema).catch((error) => {
+      this.close();
+      throw error;
+    });
+    // Unlike its source, it closes at once when it is destroyed, also while the far end says nothing.
+    const bytes = new PassThrough().once("close", () => this.close());
+    return { result, bytes: pipeline(streamOf(this.pieces()), bytes, () => {}) };
   }
 
   async check<T>(schema: z.ZodType<T>, value: unknown): Promise<T> {

@@ -2,6 +2,7 @@
 import { existsSync, mkdirSync } from "node:fs";
 import path from "node:path";
 import { type Duplex, pipeline, type Readable, type Writable } from "node:stream";
+import { buffer } from "node:stream/consumers";
 import { BridgeError, isObject, Line, messageOf, remove, toFailure, within } from "@codex-ag-ui/core";
 import type { IsDenied } from "../../contract/backend.ts";
 import type { TurnEvent } from "../../contract/events.ts";
@@ -11,14 +12,18 @@ import { removeAllIn } from "../local/folders/removal.ts";
 import { bytesOf, noteBytesElsewhere } from "../local/folders/room.ts";
 import type { LocalWorkspace } from "../local/workspace.ts";
 import { LocalWorkspaces } from "../local/workspaces.ts";
-import type { Removal, ServicePlan, WatchedTurn } from "../workspace.ts";
+import type { History, NewCommit, Removal, ServicePlan, WatchedTurn } from "../workspace.ts";
 import { eventOf } from "./cues.ts";
-import { receive, receiveAll, send, sendAll, toBase64 } from "./messages.ts";
+import { receive, receiveAll, send, sendAll, streamOf, toBase64 } from "./messages.ts";
+import type { Opening } from "./open.ts";
 import { answerCalls, GRACE_MS } from "./pipe.ts";
 import type { Request } from "./route.ts";
 
 /** As long as commands that have outlived their turn are held to `maxBytes`. */
 const LINGER_MS = 30 * 60_000;
+
+/** The calls whose result is followed by bytes. */
+const STREAMED = ["archive", "packHistory", "history"];
 
 type Step = { cue: TurnEvent } | { step: "pause" | "resume" | "finish" };
 
@@ -56,6 +61,7 @@ export class FarEnd {
       if (request.method === "connectToService") return await this.#connect(request, call);
       if (request.method === "watch") await this.#watch(request, call);
       else if (request.method === "pack") await this.#pack(request, call);
+      else if (STREAMED.includes(request.method)) await this.#stream(request, call);
       else send(call, { result: plain(await this.#resultOf(request, call)) });
     } catch (error) {
       const { paths, lost } = Object(error);
@@ -69,6 +75,7 @@ export class FarEnd {
     if (method === "start") return this.#backend.prepare(args[0], args[1] === true);
     if (method === "removeAll") return this.#removeAll(request.id);
     if (method === "open") return this.#open(request, call);
+    if (method === "write" || method === "recordCommit") return this.#grow(request, call);
     if (method === "runService") {
       const files = this.#filesOf(request);
       const plan = args[0] as ServicePlan;
@@ -81,14 +88,21 @@ export class FarEnd {
   }
 
   async #open(request: Request, call: Duplex) {
-    const { elsewhere, isFork } = request.args[0] as { elsewhere?: number; isFork?: boolean };
+    const { elsewhere, isFork, betweenTurns, clone } = request.args[0] as Opening;
     const files = this.#filesOf(request);
     const stop = new AbortController();
     call.once("close", () => stop.abort());
     const note = (said: object) => send(call, { note: said });
     if (elsewhere !== undefined) await noteBytesElsewhere(this.#holdersOf(request.id), elsewhere);
+    const fetch = async (): Promise<History> => {
+      note({ wants: "history" });
+      const history = await receive(call);
+      if (!isObject(history) || "failed" in history) throw faultOf(history);
+      return { ...(history as Omit<History, "pack">), pack: streamOf(receiveAll(call, faultOf)) };
+    };
     const workspace = await files.open({
-      chosen: {},
+      chosen: { repository: clone && { id: clone.id, name: "workspace", branchFor: () => clone.branch, fetch } },
+      betweenTurns,
       signal: stop.signal,
       tell: (progress) => note({ progress }),
       remember: (remember) => note({ remember }),
@@ -97,12 +111,29 @@ export class FarEnd {
         isFork,
         pieces() {
           note({ wants: "original" });
-          return receiveAll(call, (said) => new Error(isObject(said) ? String(said.failed) : "The link was cut."));
+          return receiveAll(call, faultOf);
         },
       },
     });
-    this.#opened.set(keyOf(request), files);
+    if (!betweenTurns) this.#opened.set(keyOf(request), files);
     return { workspace, reverted: await files.lastReverted() };
+  }
+
+  async #grow(request: Request, call: Duplex) {
+    const [given, elsewhere] = request.args;
+    const files = this.#filesOf(request);
+    await noteBytesElsewhere(this.#holdersOf(request.id), elsewhere as number);
+    const done = await (request.method === "write"
+      ? files.write(given as string, await buffer(streamOf(receiveAll(call, faultOf))))
+      : files.recordCommit(given as NewCommit));
+    return { done, bytes: await bytesOf(await files.locate()) };
+  }
+
+  async #stream(request: Request, call: Duplex): Promise<void> {
+    const given = await this.#resultOf(request, call);
+    const { pack, ...result } = request.method === "history" ? (given as History) : { pack: given as Readable };
+    send(call, { result });
+    await sendAll(call, pack);
   }
 
   /** If the link is cut, the turn's changes so far are noted, so that they can be undone. */
@@ -160,7 +191,9 @@ export class FarEnd {
     return files;
   }
 
-  #filesOf({ id, scope, site: { id: siteId, isolated, setup, maxBytes, checkpoints }, terms, tenant }: Request) {
+  #filesOf(request: Request) {
+    const { id, scope, terms, tenant, repository } = request;
+    const { id: siteId, isolated, setup, maxBytes, checkpoints } = request.site;
     const dataDir = this.#rootOf(id);
     // The server's original is not here. To the local code, each workspace is made from this empty folder.
     const cwd = path.join(dataDir, "empty", "workspace");
@@ -172,7 +205,10 @@ export class FarEnd {
     const site = this.#sites.get(siteId) ?? { workspaces: new LocalWorkspaces({ denied, isolated }, options), terms };
     this.#sites.set(siteId, site);
     site.terms = terms ?? site.terms;
-    return site.workspaces.of(tenant);
+    return site.workspaces.of({
+      ...tenant,
+      chosen: { repository: repository === undefined ? undefined : { id: repository } },
+    });
   }
 
   /** Several workspaces may share one data folder, as on an SSH host. */
@@ -191,6 +227,8 @@ export class FarEnd {
 }
 
 const keyOf = ({ site, tenant }: Request) => site.id + tenant.key;
+
+const faultOf = (said: unknown) => new Error(isObject(said) ? String(said.failed) : "The link was cut.");
 
 /** JSON has no bytes. */
 function plain(result: unknown): unknown {

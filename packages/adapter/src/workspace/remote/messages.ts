@@ -73,7 +73,7 @@ export const toBase64 = ({ buffer, byteOffset, byteLength }: Uint8Array): string
   Buffer.from(buffer, byteOffset, byteLength).toString("base64");
 
 /** A sequence of bytes, as a stream again. */
-export function bytesOf(pieces: AsyncIterable<unknown>): Readable {
+export function streamOf(pieces: AsyncIterable<unknown>): Readable {
   async function* decoded() {
     for await (const piece of pieces) yield Buffer.from(String(piece), "base64");
   }

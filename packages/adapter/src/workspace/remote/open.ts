@@ -1,8 +1,9 @@
 // Makes a workspace on an executor, from the server's original or as a fork of another.
 import { BridgeError, messageOf, type Workspace } from "@codex-ag-ui/core";
 import type { TurnEventOf } from "../../contract/events.ts";
+import { ownBranch } from "../access.ts";
 import { contextOf } from "../choice.ts";
-import type { Original, Preparation, Reverted } from "../workspace.ts";
+import type { Original, Preparation, Repository, Reverted } from "../workspace.ts";
 import type { Executor } from "./executors.ts";
 import { sendAll } from "./messages.ts";
 import { notes, results } from "./replies.ts";
@@ -12,13 +13,20 @@ import { type Place, Route, workspaceAt, workspaceId } from "./route.ts";
 const MAX_NOTES = 10_000;
 const MAX_MS = 2 * 3_600_000;
 
+/** What the far end is told as it is to open a workspace. */
+export interface Opening extends Pick<Preparation, "betweenTurns">, Pick<Original, "isFork"> {
+  /** What the user's other workspaces take. */
+  elsewhere?: number | undefined;
+  clone?: { id: string; branch: string } | undefined;
+}
+
 export interface Opened {
   executor: Executor;
   reverted: Reverted | undefined;
 }
 
 export async function openRemote(route: Route, place: Place, preparation: Preparation): Promise<Opened> {
-  const { tenant, via, own } = route;
+  const { tenant, own } = route;
   const { signal, tell, onLost } = preparation;
   const original = preparation.original ?? own.folders.pack(place.origin, signal);
   const remember = (workspace: Workspace, checkpoints = route.workspace?.executor?.checkpoints) => {
@@ -28,15 +36,29 @@ export async function openRemote(route: Route, place: Place, preparation: Prepar
     route.workspace = next;
     preparation.remember({ workspace: next });
   };
-  const entry = { id: place.id, scope: place.scope, userId: tenant.user.id, key: tenant.name };
-  const elsewhere = tenant.lent ? undefined : await via.admit(entry);
+  const {
+    betweenTurns,
+    chosen: { repository },
+  } = preparation;
+  const clone = repository && { id: repository.id, branch: repository.branchFor({ ...place, key: tenant.name }) };
+  const elsewhere = tenant.lent ? undefined : await route.admit(place);
   const executor = await reachSeen(route, place, preparation);
-  const call = await route.call(place, "open", [{ elsewhere, isFork: original.isFork }], executor);
+  const opening: Opening = { elsewhere, isFork: original.isFork, betweenTurns, clone };
+  const call = await route.call(place, "open", [opening], executor);
+  const ended = new AbortController();
+  /** Why the history could not be fetched. It may name the repository, so the far end is not told. */
+  let unfetched: unknown;
+  const sendHistory = async () => {
+    if (!repository || !clone) throw new Error("There is no repository.");
+    const { pack, ...history } = await repository.fetch(clone.branch, { signal: ended.signal });
+    call.send(history);
+    await sendAll(call.stream, pack);
+  };
   const stop = () => call.close();
   signal.addEventListener("abort", stop);
   let count = 0;
   let isLost = false;
-  let isSent = false;
+  const sent = new Set<string>();
   const onNote = async (given: unknown) => {
     if (++count > MAX_NOTES) executor.abandon("reports without end.");
     const note = await call.check(notes.open, given);
@@ -48,10 +70,16 @@ export async function openRemote(route: Route, place: Place, preparation: Prepar
     } else if ("lost" in note && !isLost) {
       isLost = true;
       onLost();
-    } else if ("wants" in note && !isSent) {
-      isSent = true;
+    } else if ("wants" in note && !sent.has(note.wants)) {
+      sent.add(note.wants);
       // The far end fails with these words, after it has cleared up.
-      sendAll(call.stream, original.pieces()).catch((error) => call.send({ failed: messageOf(error) }));
+      const fail = (why: string) => call.send({ failed: why });
+      if (note.wants === "original") sendAll(call.stream, original.pieces()).catch((error) => fail(messageOf(error)));
+      else
+        sendHistory().catch((error) => {
+          unfetched = error;
+          fail("The clone failed.");
+        });
     }
   };
   try {
@@ -59,7 +87,10 @@ export async function openRemote(route: Route, place: Place, preparation: Prepar
     const { workspace, reverted } = await call.result(results.open, onNote, MAX_MS);
     if (!tenant.lent) remember(workspaceAt(place, workspace));
     return { executor, reverted };
+  } catch (error) {
+    throw unfetched ?? error;
   } finally {
+    ended.abort();
     signal.removeEventListener("abort", stop);
     call.close();
   }
@@ -94,10 +125,15 @@ export async function forkRemote(parent: Route, from: Place, name: string): Prom
   const signal = AbortSignal.timeout(MAX_MS);
   try {
     if (!(await packing.result(results.pack))) return undefined;
-    await via.admit({ id: to.id, scope: to.scope, userId: parent.tenant.user.id, key: name });
+    await child.admit(to);
     const release = (await child.reach(to)).hold();
     const unseen = { tell() {}, remember() {}, onLost() {} };
-    await openRemote(child, to, { ...unseen, chosen: {}, signal, original }).finally(release);
+    await openRemote(child, to, {
+      ...unseen,
+      chosen: { repository: repositoryOf(parent, from) },
+      signal,
+      original,
+    }).finally(release);
     return child.workspace;
   } catch (error) {
     packing.close();
@@ -106,4 +142,19 @@ export async function forkRemote(parent: Route, from: Place, name: string): Prom
   } finally {
     packing.close();
   }
+}
+
+/** A fork of a clone gets its history from its parent. */
+function repositoryOf(parent: Route, from: Place): Repository | undefined {
+  const id = parent.workspace?.executor?.copy?.repository;
+  if (id === undefined) return undefined;
+  return {
+    id,
+    name: "",
+    branchFor: (owner) => ownBranch(parent.tenant.user.id, owner),
+    async fetch() {
+      const { result, bytes } = await (await parent.call(from, "history")).withBytes(results.history);
+      return { ...result, pack: bytes };
+    },
+  };
 }

@@ -1,25 +1,32 @@
 // All that an executor may say. Whatever else a message holds is dropped. A path in it is one of that machine's, and is only ever sent back there.
 import { BridgeError, MAX_IMAGE_BYTES } from "@codex-ag-ui/core";
 import { z } from "zod";
+import { IS_HASH } from "../local/clone/packs.ts";
 
 const count = z.int().min(0);
 const sentence = z.string().transform((text) => text.slice(0, 8000));
 const path = z.string().max(4096);
 const paths = z.array(path).max(250_000);
+const hash = z.string().regex(IS_HASH);
+const ref = path.regex(/^refs\/[^\0]+$/);
 const absolute = path.regex(/^\/[^\0]*$/);
 
 /** Any other could pass for a failure of the model or of the server, and call a fallback. */
 const code = z
   .enum([
     "binary_not_found",
+    "cannot_commit",
     "cannot_undo",
     "conflict",
+    "forbidden_path",
     "input_too_large",
     "invalid_config",
     "invalid_input",
     "no_checkpoint",
+    "no_folder",
     "service_failed",
     "thread_busy",
+    "too_large",
     "unsupported",
     "workspace_failed",
     "workspace_limit",
@@ -41,7 +48,9 @@ export const errorFrom = ({ code, message, ...more }: z.infer<typeof error>): Br
 const workspace = z.object({
   folder: absolute,
   branch: path.optional(),
-  copy: z.object({ origin: absolute, root: absolute, forOperator: z.boolean() }).optional(),
+  copy: z
+    .object({ origin: absolute, root: absolute, forOperator: z.boolean(), repository: path.optional() })
+    .optional(),
 });
 
 export type FarWorkspace = z.infer<typeof workspace>;
@@ -60,7 +69,7 @@ export const notes = {
     z.object({ progress }),
     z.object({ remember: z.object({ workspace: workspace.optional(), checkpoints: absolute.optional() }) }),
     z.object({ lost: z.literal(true) }),
-    z.object({ wants: z.literal("original") }),
+    z.object({ wants: z.enum(["original", "history"]) }),
   ]),
   watch: z.object({ excess: failure }),
   runService: z.object({ output: z.string().transform((text) => text.slice(-65_536)) }),
@@ -74,6 +83,25 @@ export const results = {
   read: z
     .object({ size: count, version: path, bytes: z.string().transform((text) => Buffer.from(text, "base64")) })
     .optional(),
+  list: z
+    .object({
+      entries: z.array(z.object({ name: path, kind: z.enum(["file", "folder", "link"]), size: count })).max(1000),
+      nextCursor: path.nullable(),
+    })
+    .optional(),
+  write: z.object({ done: z.object({ path, size: count }), bytes: count.optional() }),
+  recordCommit: z.object({
+    done: z.object({ isNew: z.boolean(), commit: hash.optional(), base: hash.optional() }),
+    bytes: count.optional(),
+  }),
+  history: z.object({
+    refs: z.record(ref, hash),
+    head: ref.optional(),
+    shallow: z
+      .string()
+      .regex(/^[\da-f\n]*$/)
+      .optional(),
+  }),
   search: z.array(path).max(1000),
   diff: z.object({
     changes: z.array(z.object({ path, kind: z.enum(["add", "update", "delete"]), diff: z.string().optional() })),

@@ -20,6 +20,8 @@ export interface Request {
   /** From `Backend.termsFor`. Without them, those of the call before hold. */
   terms?: unknown;
   tenant: Tenant;
+  /** The id of the repository that a thread with no link would have a clone of. */
+  repository?: string | undefined;
 }
 
 /** What the server itself knows of a workspace. No executor can change it. */
@@ -62,7 +64,7 @@ export class Route {
   }
 
   /** For a thread that has none yet. */
-  placeFor(chosen: FolderChoice): Place {
+  placeFor(chosen: Pick<FolderChoice, "cwd" | "name">): Place {
     const { user, key } = this.tenant;
     const { name } = chosen;
     const origin = this.own.folders.originalFor(chosen);
@@ -89,6 +91,11 @@ export class Route {
     return executor.call({ ...this.request(place, method, args), terms });
   }
 
+  /** Notes the workspace in the register. Gives what its user's others take. */
+  admit({ id, scope }: Place): Promise<number> {
+    return this.via.admit({ id, scope, userId: this.tenant.user.id, key: this.tenant.name });
+  }
+
   /** A call with one result. Gives nothing for a thread that has no workspace. */
   async ask<T>(method: string, args: unknown[], schema: z.ZodType<T>, reached?: Executor): Promise<T | undefined> {
     return this.place && (await this.call(this.place, method, args, reached)).only(schema);
@@ -96,13 +103,13 @@ export class Route {
 
   /** The executor learns of no claims and no metadata. */
   request({ id, scope }: Place, method: string, args: unknown[]): Request {
-    const { key, name, threadId, user, isKnown, delegated, lent } = this.tenant;
+    const { key, name, threadId, user, isKnown, delegated, lent, chosen } = this.tenant;
     const { workspace } = this;
     const { copy, attached, checkpoints } = workspace?.executor ?? {};
     const far = workspace && { scope: workspace.scope, folder: workspace.folder, branch: workspace.branch, copy };
     const link = { workspace: lent ? undefined : far, attached, checkpoints };
     const who = { key, name, threadId, user: { id: user.id, claims: {} }, metadata: {} };
     const tenant = { ...who, link, isKnown, chosen: {}, lent: lent && far, delegated };
-    return { method, args, id, scope, site: this.own.site, tenant };
+    return { method, args, id, scope, site: this.own.site, tenant, repository: chosen?.repository?.id };
   }
 }

@@ -1,11 +1,21 @@
 import type { Duplex } from "node:stream";
-import { BridgeError, type DiffQuery, messageOf, type RevertRequest, type Workspace } from "@codex-ag-ui/core";
+import {
+  BridgeError,
+  type DiffQuery,
+  messageOf,
+  type RevertRequest,
+  type TreeQuery,
+  type Workspace,
+} from "@codex-ag-ui/core";
+import type { z } from "zod";
 import type { TurnEventOf } from "../../contract/events.ts";
-import { attachmentsOf } from "../access.ts";
+import { attachmentsOf, noFolder } from "../access.ts";
 import { contextOf } from "../choice.ts";
 import type {
+  Archiving,
   Attached,
   FileContent,
+  NewCommit,
   Preparation,
   Removal,
   ServicePlan,
@@ -15,14 +25,17 @@ import type {
   WatchedTurn,
 } from "../workspace.ts";
 import type { Executor } from "./executors.ts";
+import { sendAll } from "./messages.ts";
 import { forkRemote, type Opened, openRemote } from "./open.ts";
 import { notes, results } from "./replies.ts";
-import { Route, workspaceAt } from "./route.ts";
+import { type Place, Route, workspaceAt } from "./route.ts";
 import { watchFrom } from "./watch.ts";
 import type { RemoteWorkspaces } from "./workspaces.ts";
 
 /** A longer range is read in several calls, to stay within the size of a message. */
 const READ_BYTES = 16 * 2 ** 20;
+
+const WRITE_BYTES = 2 ** 20;
 
 const NOTHING_LEFT: Removal = { remains: [], failed: false };
 
@@ -60,6 +73,34 @@ export class RemoteWorkspace implements ThreadFiles {
     if (bytes.length < READ_BYTES || length === READ_BYTES) return { ...first, bytes };
     const rest = await this.read(file, { offset: offset + READ_BYTES, length: length - READ_BYTES });
     return rest && { ...rest, bytes: Buffer.concat([bytes, rest.bytes]) };
+  }
+
+  async list(query: TreeQuery = {}) {
+    return (await this.#call("list", [query])).only(results.list);
+  }
+
+  write(file: string, bytes: Uint8Array) {
+    async function* pieces() {
+      for (let at = 0; at < bytes.length; at += WRITE_BYTES) yield bytes.subarray(at, at + WRITE_BYTES);
+    }
+    return this.#grow("write", file, results.write, pieces());
+  }
+
+  async archive(archiving: Archiving = {}) {
+    return (await (await this.#call("archive", [archiving])).withBytes(results.nothing)).bytes;
+  }
+
+  recordCommit(commit: NewCommit) {
+    return this.#grow("recordCommit", commit, results.recordCommit);
+  }
+
+  async packHistory(commit: string, base: string | undefined) {
+    const call = await this.#call("packHistory", base === undefined ? [commit] : [commit, base]);
+    return (await call.withBytes(results.nothing)).bytes;
+  }
+
+  async notePushed(commit: string) {
+    return (await this.#call("notePushed", [commit])).only(results.nothing);
   }
 
   async search(query: string): Promise<string[]> {
@@ -183,6 +224,33 @@ export class RemoteWorkspace implements ThreadFiles {
     } catch (error) {
       return { remains: [`The thread's attachments and checkpoints remain. ${messageOf(error)}`], failed: true };
     }
+  }
+
+  async #place(): Promise<Place> {
+    await this.locate();
+    const { place } = this.#route;
+    if (!place) throw noFolder();
+    return place;
+  }
+
+  async #call(method: string, args: unknown[]) {
+    return this.#route.call(await this.#place(), method, args);
+  }
+
+  /** A call that adds to the workspace. `maxBytes` is for all of a user's, and only the register knows the others. */
+  async #grow<T>(
+    method: string,
+    given: unknown,
+    schema: z.ZodType<{ done: T; bytes?: number | undefined }>,
+    pieces?: AsyncIterable<Uint8Array>,
+  ): Promise<T> {
+    const route = this.#route;
+    const place = await this.#place();
+    const call = await route.call(place, method, [given, await route.admit(place)]);
+    if (pieces) void sendAll(call.stream, pieces);
+    const { done, bytes } = await call.only(schema);
+    await route.via.register.update(place.id, { usedAt: Date.now(), ...(bytes !== undefined && { bytes }) });
+    return done;
   }
 
   #callIfRunning(method: string, serviceId: string) {

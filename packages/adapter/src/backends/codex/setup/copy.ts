@@ -2,7 +2,7 @@
 import path from "node:path";
 import { isObject, type Workspace } from "@codex-ag-ui/core";
 import { fromHome } from "../../../child-process/environment.ts";
-import { inCopy, NO_PROJECT, originalOf } from "../../../child-process/place.ts";
+import { inCopy, inheritsTrust, NO_PROJECT, originalOf } from "../../../child-process/place.ts";
 import { repositoryOf } from "../../../child-process/trust.ts";
 import type { CodexSettings } from "../options.ts";
 import { merge, type Table, tableOf } from "./tables.ts";
@@ -18,15 +18,16 @@ export function copySetup(settings: CodexSettings, config: Table): { overrides: 
     return { trusted: false, overrides };
   }
   if (!place?.copy) return undefined;
-  const { root, forOperator } = place.copy;
+  const { root, repository } = place.copy;
   const levelOf = (folder: string) =>
     [folder, repositoryOf(folder)?.at(-1) ?? folder]
       .map((one) => tableOf(tableOf(config.projects)[one]).trust_level)
       .find(Boolean);
   const original = levelOf(originalOf(place));
-  const trusted = trustWorkspace || (original === "trusted" && forOperator && !isolated);
+  const trusted = trustWorkspace || (original === "trusted" && inheritsTrust(place) && !isolated);
   // Or else a copy that lies in a trusted repository would pass for a part of it.
-  const refused = original === "untrusted" || (!place.branch && levelOf(path.dirname(root)) === "trusted");
+  const isWorktree = place.branch !== undefined && repository === undefined;
+  const refused = original === "untrusted" || (!isWorktree && levelOf(path.dirname(root)) === "trusted");
   const level = trusted || refused ? { trust_level: trusted ? "trusted" : "untrusted" } : undefined;
 
   const profiles = profilesFor(place, settings, config, (moved) => moved);

@@ -6,6 +6,7 @@ import { requireFolder } from "../../../child-process/folder.ts";
 import { originalOf } from "../../../child-process/place.ts";
 import type { IsDenied } from "../../../contract/backend.ts";
 import { type OwnFolderSettings, ownFolders } from "../../../contract/workspaces.ts";
+import { noFolder } from "../../access.ts";
 import type { FolderChoice, Original, Preparation, Tenant } from "../../workspace.ts";
 import { branchIn } from "./branch.ts";
 import { workspaceFailed } from "./command.ts";
@@ -20,7 +21,7 @@ import {
   noteUse,
   readEntry,
 } from "./holder.ts";
-import { copyingOf, make, plan } from "./make.ts";
+import { copyingOf, make, plan, planClone } from "./make.ts";
 import { Progress } from "./progress.ts";
 import { requireRoom, VISITOR_BYTES } from "./room.ts";
 import { packTree } from "./transfer.ts";
@@ -89,7 +90,7 @@ export class Folders {
   }
 
   /** What a folder on another machine is to be a copy of. With no `cwd` it begins empty: the server's own folder is never sent. */
-  originalFor(chosen: FolderChoice): string | undefined {
+  originalFor(chosen: Pick<FolderChoice, "cwd">): string | undefined {
     return (chosen.cwd ?? this.#options.cwd) === undefined ? undefined : this.#cwdFor(chosen);
   }
 
@@ -110,16 +111,17 @@ export class Folders {
     if (!tenant?.chosen) return undefined;
     const folder = this.#cwdFor(tenant.chosen);
     if (!this.own) return { scope: "host", folder };
-    const holder = holderFor(this.#directory(), this.#kindFor(tenant.chosen), tenant.user.id, tenant.name, folder);
+    const source = tenant.chosen.repository?.id ?? folder;
+    const holder = holderFor(this.#directory(), this.#kindFor(tenant.chosen), tenant.user.id, tenant.name, source);
     return (await readEntry(holder))?.workspace;
   }
 
-  #cwdFor(chosen: FolderChoice): string {
+  #cwdFor(chosen: Pick<FolderChoice, "cwd">): string {
     const { cwd = "." } = this.#options;
     return requireFolder(expandHome(typeof cwd === "string" ? cwd : (chosen.cwd ?? "")), "cwd");
   }
 
-  #kindFor({ name }: FolderChoice): Kind {
+  #kindFor({ name }: Pick<FolderChoice, "name">): Kind {
     return { scope: name !== undefined || this.own?.per === "user" ? "user" : "thread", name };
   }
 
@@ -138,13 +140,15 @@ export class Folders {
     const { user, name: key } = tenant;
     const had = tenant.link.workspace;
     const { signal, remember, tell, onLost, original } = preparation;
+    const { repository } = preparation.chosen;
     if (isMade(had) && (await isReady(had))) return had;
     const progress = new Progress(tell);
     try {
       const cwd = origin();
-      const holder = holderFor(this.#directory(tenant.directory), kind, user.id, key, cwd);
+      const holder = holderFor(this.#directory(tenant.directory), kind, user.id, key, repository?.id ?? cwd);
       // A first attempt that failed has left its record.
       const isLost = isMade(had) && (await readEntry(holderOf(had)))?.state !== "making";
+      if (isLost && preparation.betweenTurns) throw noFolder();
       const prepare = async () => {
         const found = (await readEntry(holder))?.workspace;
         if (found && (await isReady(found))) {
@@ -154,7 +158,12 @@ export class Folders {
         const forOperator = isOperator(user);
         // An isolated sandbox cannot read the repository that a worktree belongs to.
         const mayShareGit = forOperator && !this.#worker.isolated;
-        const planned = await plan({ holder, scope, cwd }, { forOperator, mayShareGit, signal });
+        const planned = repository
+          ? planClone({ holder, scope, cwd }, repository, {
+              forOperator,
+              branch: repository.branchFor({ scope, name, key }),
+            })
+          : await plan({ holder, scope, cwd }, { forOperator, mayShareGit, signal });
         const workspace = name === undefined ? planned : { ...planned, name };
         const { maxPerUser, maxBytes } = this.own ?? ownFolders.parse({ per: scope });
         const entry: Entry = { workspace, key, userId: user.id, state: "making", readyAt: 0, maxPerUser, maxBytes };
@@ -162,7 +171,7 @@ export class Folders {
         remember({ workspace });
         const lost = isMade(had) ? had : undefined;
         if (!(await isReady(workspace)))
-          await make(entry, { ...this.#recipe(path.dirname(holder)), lost, signal, progress, original });
+          await make(entry, { ...this.#recipe(path.dirname(holder)), lost, signal, progress, original, repository });
         return workspace;
       };
       if (isLost) onLost();
@@ -193,7 +202,7 @@ export class Folders {
 }
 
 /** A folder whose record is missing counts as ready: to make it anew would delete whatever work is in it. */
-async function isReady(workspace: Made): Promise<boolean> {
+export async function isReady(workspace: Made): Promise<boolean> {
   const holder = holderOf(workspace);
   if ((await readEntry(holder))?.state === "making" || !existsSync(workspace.copy.root)) return false;
   // In a worktree, the agent may have deleted the very folder that it works in.

@@ -2,6 +2,8 @@ import { existsSync } from "node:fs";
 import path from "node:path";
 import type { Workspace } from "@codex-ag-ui/core";
 import { originalOf } from "../../../child-process/place.ts";
+import { ownBranch } from "../../access.ts";
+import { Clone, historyOf, isClone } from "../clone/clone.ts";
 import { workspaceFailed } from "./command.ts";
 import { type Copying, copyTree } from "./copy.ts";
 import {
@@ -36,13 +38,16 @@ export async function forkWorkspace(workspace: Workspace | undefined, key: strin
   const parent = await entryToFork(workspace);
   if (!parent) return undefined;
   const { folder, copy, branch } = parent.workspace;
-  const holder = holderFor(path.dirname(holderOf(workspace)), workspace, parent.userId, key, originalOf(workspace));
+  const source = copy.repository ?? originalOf(workspace);
+  const holder = holderFor(path.dirname(holderOf(workspace)), workspace, parent.userId, key, source);
+  const isWorktree = branch !== undefined && !isClone(workspace);
   const root = path.join(holder, path.basename(copy.root));
   const fork: Made = {
     scope: "thread",
     folder: path.join(root, path.relative(copy.root, folder)),
     copy: { ...copy, root },
-    ...(branch !== undefined && { branch: branchFor(holder) }),
+    ...(isWorktree && { branch: branchFor(holder) }),
+    ...(isClone(workspace) && { branch: ownBranch(parent.userId, { scope: "thread", key }) }),
   };
   const entry: Entry = { ...parent, workspace: fork, key, state: "making", readyAt: 0, git: undefined };
   if (existsSync(holder)) throw workspaceFailed("The fork's key has a workspace already.");
@@ -51,11 +56,15 @@ export async function forkWorkspace(workspace: Workspace | undefined, key: strin
   try {
     await exclusively(holder, async () => {
       await writeEntry(entry);
-      if (branch !== undefined) {
+      if (isWorktree) {
         entry.git = await addWorktree(fork, { commit: await gitOf(parent).text("rev-parse", "HEAD") });
         await copyIndex(parent.git?.dir ?? "", entry.git.dir);
       }
       await copyTree(copy.root, root, WHOLE);
+      if (isClone(fork)) {
+        await copyTree(historyOf(workspace), historyOf(fork), WHOLE);
+        await new Clone(fork).branchOff();
+      }
       if (copy.forOperator && branch === undefined) await noteCopied(fork, await copiedInto(parent.workspace));
       if (size) await writeSize(holder, size);
       await writeEntry({ ...entry, state: "ready" });

@@ -5,17 +5,20 @@ import { join } from "shlex";
 import type { Environment } from "../../../child-process/environment.ts";
 import { repositoryOf } from "../../../child-process/trust.ts";
 import type { IsDenied } from "../../../contract/backend.ts";
-import type { Original } from "../../workspace.ts";
+import type { Original, Repository } from "../../workspace.ts";
+import { Clone } from "../clone/clone.ts";
 import { paced, readable, statsOf } from "../disk.ts";
+import { diskUseOf } from "../disk-use.ts";
 import { GIT_PLACES, Git } from "../git.ts";
 import type { Walked } from "../walk.ts";
 import { branchIn } from "./branch.ts";
 import { runCommand, workspaceFailed } from "./command.ts";
 import { type Copying, copyTree } from "./copy.ts";
-import { branchFor, type Entry, type Made, writeEntry } from "./holder.ts";
+import { branchFor, type Entry, holderOf, type Made, writeEntry } from "./holder.ts";
 import { chooserFor } from "./original.ts";
 import type { Progress } from "./progress.ts";
 import { clear } from "./removal.ts";
+import { requireRoom } from "./room.ts";
 import { unpackTree } from "./transfer.ts";
 import { noteCopied } from "./work.ts";
 import { addWorktree, checkOut, lastPlaceOf } from "./worktree.ts";
@@ -31,11 +34,27 @@ interface Recipe {
   signal: AbortSignal;
   progress: Progress;
   original: Original | undefined;
+  repository: Repository | undefined;
+}
+
+interface Spot {
+  holder: string;
+  scope: Made["scope"];
+  cwd: string;
+}
+
+export function planClone(
+  { holder, scope, cwd }: Spot,
+  { id, name }: Repository,
+  { forOperator, branch }: { forOperator: boolean; branch: string },
+): Made {
+  const root = path.join(holder, name);
+  return { scope, folder: root, branch, copy: { origin: cwd, root, forOperator, repository: id } };
 }
 
 /** What to make of `cwd` in this holder: a worktree of its repository if that is allowed and has it, or else a copy. */
 export async function plan(
-  { holder, scope, cwd }: { holder: string; scope: Made["scope"]; cwd: string },
+  { holder, scope, cwd }: Spot,
   { forOperator, mayShareGit, signal }: { forOperator: boolean; mayShareGit: boolean; signal: AbortSignal },
 ): Promise<Made> {
   const top = mayShareGit ? await repositoryAround(cwd, signal) : undefined;
@@ -61,18 +80,20 @@ async function repositoryAround(folder: string, signal: AbortSignal): Promise<st
 /** It always starts from an empty folder: a setup may not survive a second run, and the original may have been mended. */
 export async function make(entry: Entry, recipe: Recipe): Promise<void> {
   const { workspace } = entry;
-  const { signal, progress, lost, original } = recipe;
+  const { signal, progress, lost, original, repository } = recipe;
   const { origin, root, forOperator } = workspace.copy;
   progress.step("copying");
   // First, since clearing makes git forget the worktree.
-  const start = workspace.branch && lost?.branch ? await lastPlaceOf(lost, origin) : undefined;
+  const start = workspace.branch && lost?.branch && !repository ? await lastPlaceOf(lost, origin) : undefined;
   await writeEntry({ ...entry, state: "making" });
   await clear(workspace);
   try {
     let git: Entry["git"];
     let copied: string[] | undefined;
     const onProgress = () => progress.step("copying");
-    if (original) copied = await unpackTree(original.pieces(), root, { signal, onProgress });
+    let pushed: string | undefined;
+    if (repository) pushed = await cloneInto(entry, repository, recipe);
+    else if (original) copied = await unpackTree(original.pieces(), root, { signal, onProgress });
     else if (workspace.branch === undefined)
       copied = await copyTree(origin, root, { ...(await copyingOf(origin, forOperator, recipe)), onProgress });
     else {
@@ -81,6 +102,8 @@ export async function make(entry: Entry, recipe: Recipe): Promise<void> {
     }
     await mkdir(workspace.folder, { recursive: true });
     if (recipe.setup && !original?.isFork) await setUp(recipe.setup, workspace.folder, recipe);
+    // Only now, since the setup has no sandbox, and the agent has written what was pushed.
+    if (pushed) await new Clone(workspace, signal).checkOut(pushed);
     if (copied && forOperator) {
       const present: string[] = [];
       await paced(copied, (file) => statsOf(root, file) && present.push(file));
@@ -91,6 +114,21 @@ export async function make(entry: Entry, recipe: Recipe): Promise<void> {
     await clear(workspace).catch(() => {});
     throw error;
   }
+}
+
+/** Checks out the host's `ref`, or takes a fork's files. Gives the commit that a lost folder has pushed on this branch. */
+async function cloneInto(entry: Entry, repository: Repository, { signal, progress, original }: Recipe) {
+  const clone = new Clone(entry.workspace, signal);
+  const watching = { signal, onProgress: () => progress.step("copying") };
+  if (original?.isFork) await unpackTree(original.pieces(), clone.root, watching);
+  const { start, pushed } = await clone.receive(await repository.fetch(clone.branch, watching));
+  if (original?.isFork) return void (await clone.branchOff());
+  const { bytes } = await diskUseOf([clone.repository]);
+  const sizes = await Promise.all([start, pushed].map((commit) => (commit ? clone.sizeOf(commit) : 0)));
+  // The folder's `.git` has the history again.
+  await requireRoom(holderOf(entry.workspace), entry, 2 * bytes + Math.max(...sizes));
+  await clone.checkOut(start);
+  return pushed;
 }
 
 /** What a copy takes of its original. */

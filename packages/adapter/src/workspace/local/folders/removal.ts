@@ -2,7 +2,10 @@ import { existsSync } from "node:fs";
 import { chmod, mkdir, readdir } from "node:fs/promises";
 import path from "node:path";
 import { realPath, remove, type Workspace } from "@codex-ag-ui/core";
+import { hiddenBy } from "../../access.ts";
 import { forgetFolder } from "../checkpoints/checkpoints.ts";
+import { Clone, historyOf, isClone } from "../clone/clone.ts";
+import { hasUnpushedWork } from "../clone/commit.ts";
 import {
   type Entry,
   exclusively,
@@ -82,7 +85,8 @@ export async function removeWorkspace(workspace: Workspace | undefined): Promise
 export async function clear(workspace: Made): Promise<boolean> {
   const { root, origin } = workspace.copy;
   await remove(root).catch(() => makeWritable(root).then(() => remove(root)));
-  if (workspace.branch === undefined || !existsSync(path.join(origin, ".git"))) return false;
+  await remove(historyOf(workspace));
+  if (workspace.branch === undefined || isClone(workspace) || !existsSync(path.join(origin, ".git"))) return false;
   // Git finds a missing worktree only if the folder around it is there.
   await mkdir(holderOf(workspace), { recursive: true, mode: 0o700 });
   return dropWorktree(workspace);
@@ -99,5 +103,6 @@ async function holdsWork(workspace: Made, entry: Entry | undefined): Promise<boo
   const { copy, branch } = workspace;
   if (!copy.forOperator || !existsSync(copy.root) || entry?.state === "making") return false;
   if (!entry) return true;
+  if (isClone(workspace)) return hasUnpushedWork(new Clone(entry.workspace), entry.readyAt, hiddenBy(undefined, []));
   return branch === undefined ? differsFromOriginal(workspace, entry.readyAt) : hasUncommittedWork(entry);
 }
