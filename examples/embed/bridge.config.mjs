@@ -2,10 +2,11 @@
 const { SHOP_URL: shop = "http://localhost:3000", SHOP_API_KEY: key } = process.env;
 if (!key) throw new Error("Set SHOP_API_KEY to the key that the shop was started with.");
 
-/** Calls the shop's API for the customer who is asking. Only their token says who that is, never the model. */
+/** Names the customer who is asking. Only their token says who that is, never the model or an app. */
+const headersFor = ({ user }) => ({ authorization: `Bearer ${key}`, "x-customer": user.id });
+
 async function shopApi(method, path, { user, signal }) {
-  const headers = { authorization: `Bearer ${key}`, "x-customer": user.id };
-  const response = await fetch(`${shop}/api${path}`, { method, headers, signal });
+  const response = await fetch(`${shop}/api${path}`, { method, headers: headersFor({ user }), signal });
   const body = await response.json();
   if (!response.ok) throw new Error(body.error);
   return body;
@@ -27,6 +28,7 @@ export default {
       effort: "low",
       efforts: ["low"],
       showVisitors: { reasoning: false },
+      mcpServers: { shop: { url: `${shop}/mcp`, headers: headersFor } },
       tools: {
         list_orders: {
           description: "Lists the customer's orders, each with its status.",

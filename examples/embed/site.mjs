@@ -3,6 +3,7 @@ import { createHash, createHmac, timingSafeEqual } from "node:crypto";
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { customerOf, ordersOf, signIn } from "./accounts.mjs";
+import { serveMcp } from "./mcp.mjs";
 
 const { CODEX_AG_UI_JWT_SECRET: secret, BRIDGE_URL: bridge = "http://127.0.0.1:8787", PORT: port = 3000 } = process.env;
 if (!secret) throw new Error("Set CODEX_AG_UI_JWT_SECRET to the secret that the bridge was started with.");
@@ -15,8 +16,8 @@ const FILES = new Map([
   ["/shop.css", ["shop.css", "text/css"]],
 ]);
 
-/** All that the embed needs of a policy: the bridge for scripts, requests and the maths font, and `data:` for images. */
-const POLICY = `default-src 'self'; script-src 'self' ${bridge}; connect-src 'self' ${bridge}; font-src ${bridge}; img-src 'self' data:`;
+/** All that the embed needs of a policy: the bridge for scripts, requests, the maths font and apps, and `data:` for images. */
+const POLICY = `default-src 'self'; script-src 'self' ${bridge}; connect-src 'self' ${bridge}; font-src ${bridge}; frame-src ${bridge}; img-src 'self' data:`;
 
 /** An HS256 JWT, as any JWT library makes it. It lasts ten minutes, and the chat asks for another by itself. */
 function tokenFor({ id, email }) {
@@ -52,6 +53,12 @@ const server = createServer(async (request, response) => {
     const [status, body] = api(route, callerOf(request.headers));
     response.writeHead(status, { "content-type": "application/json", "cache-control": "no-store" });
     return response.end(JSON.stringify(body));
+  }
+  if (pathname === "/mcp") {
+    const customer = callerOf(request.headers);
+    return customer
+      ? serveMcp(request, response, customer).catch(() => response.destroy())
+      : response.writeHead(401).end();
   }
   if (route.startsWith("POST /sign-in/")) {
     const cookie = `session=${signIn(pathname.split("/")[2])}; Path=/; HttpOnly; SameSite=Lax`;

@@ -189,3 +189,36 @@ test("a customer cancels their own order after confirming, and no other, until t
   await other.button("Ask about Assam").click();
   await other.answered("Four minutes.");
 });
+
+test("an order is shown as an MCP App, in which its customer changes it, and whose code is fetched only then", async () => {
+  const { model, url, site } = await startShop();
+  const { page, button, send, answered } = await openTab(site, { colorScheme: "light" });
+  const scripts = [];
+  page.on("response", (response) => response.url().startsWith(`${url}/assets/`) && scripts.push(response));
+  const hasHostLibrary = async () =>
+    (await Promise.all(scripts.map((script) => script.text()))).some((code) => code.includes("ui/initialize"));
+  await signIn(page, 1);
+  model.enqueue(step.say("Hello."), step.mcp("shop", "show_order", { order: 1002 }), step.say("Here it is."));
+  await button("Ask about Assam").click();
+  await answered("Hello.");
+  expect(await hasHostLibrary()).toBe(false);
+
+  await send("Show me 1002");
+  await answered("Here it is.");
+  const app = page.frameLocator("iframe[title='App from shop']").frameLocator("iframe");
+  await app.getByText("Order 1002: 1 × Sencha").waitFor();
+  expect(await hasHostLibrary()).toBe(true);
+  const saveColour = () => app.getByRole("button").evaluate((one) => getComputedStyle(one).backgroundColor);
+  expect(await saveColour()).toBe("rgb(45, 106, 74)");
+  await page.emulateMedia({ colorScheme: "dark" });
+  await expect.poll(saveColour).toBe("rgb(143, 208, 168)");
+
+  await app.getByLabel("Packs").fill("3");
+  await app.getByRole("button", { name: "Save" }).click();
+  await app.getByText("Order 1002: 3 × Sencha").waitFor();
+  await page.reload();
+  await page.getByText("1002: 3 × Sencha, being packed").waitFor();
+  await app.getByText("Order 1002: 3 × Sencha").waitFor();
+  expect(model.requests).toHaveLength(3);
+  await expectValidThreads(url, await tokenIn(page));
+});

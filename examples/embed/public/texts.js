@@ -25,7 +25,7 @@ const TEXTS = {
       greeting: "Looking for a tea?",
       disclaimer: "An AI answers here, and it can be wrong.",
     },
-    words: { "name.list_orders": "Looking up your orders" },
+    words: { "name.list_orders": "Looking up your orders", "name.mcp__shop__show_order": "Your order" },
   },
   ar: {
     title: "متجر الشاي",
@@ -53,6 +53,7 @@ const TEXTS = {
     },
     words: {
       "name.list_orders": "البحث في طلباتك",
+      "name.mcp__shop__show_order": "طلبك",
       "name.cancel_order": "إلغاء الطلب",
       "name.order": "رقم الطلب",
       "name.add_to_basket": "الإضافة إلى السلة",
