@@ -16,9 +16,10 @@ const sdk = readFileSync(
   "utf8",
 );
 
-/** An app on the official SDK. A test drives it through the global `app`. */
+/** An app on the official SDK. A test drives it through the global `app`. Its zod is told not to try `eval`. */
 const APP = `<!doctype html><html lang="en"><title>Counter</title><body style="margin: 0">
   <p role="status"></p><button>Add</button>
+  <script>globalThis.__zod_globalConfig = { jitless: true };</script>
   <script type="module">${sdk.replace(/export\s*\{[^}]*?([\w$]+) as App\b[^}]*\};?\s*$/, "globalThis.App = $1;")}</script>
   <script type="module">
     const show = ({ content }) => { document.querySelector("p").textContent = content[0].text; };

@@ -23,7 +23,7 @@ export function AppFrame({ app }: { app: McpApp }) {
   return (
     <>
       <Markdown text={parts.map((part) => textOr(part?.text)).join("\n\n")} />
-      <p className="notice">
+      <p className="notice" style={{ alignItems: "center" }}>
         <Info />
         {say("failed")}
         <button type="button" className="button" onClick={() => setFailed(false)}>
