@@ -1,7 +1,6 @@
 import type { Message } from "@ag-ui/core";
 import { boundary, type Citation, type ToolResult } from "@codex-ag-ui/core";
 import { z } from "zod";
-import { lenient } from "../json-lines/lenient.ts";
 import { MARKER } from "./readable.ts";
 
 const MAX_CITATIONS = 200;
@@ -12,10 +11,15 @@ const REFERENCE = new RegExp(`${MARKER.source}|${LINK.source}`, "g");
 /** How the result of a web search that lists its pages begins. */
 const SEARCH_RESULT = '{"status":"completed","results":[';
 
-const upTo = (length: number) => lenient(z.string().transform((text) => text.slice(0, boundary(text, length))));
+/** Empty if it is missing, or no text. */
+const upTo = (length: number) =>
+  z
+    .string()
+    .catch("")
+    .transform((text) => text.slice(0, boundary(text, length)));
 const pageSchema = z.object({
   url: z.url({ protocol: /^https?$/ }).max(2000),
-  ref_id: lenient(z.string()),
+  ref_id: upTo(200),
   title: upTo(300),
   snippet: upTo(1000),
 });
