@@ -6,6 +6,7 @@ import { expect, test } from "vitest";
 import { useCodex } from "../recordings/codex-sessions.ts";
 import { answer, ask } from "../support/chat.ts";
 import { newThread, realCodex } from "../support/codex.ts";
+import { codexWithExecutor } from "../support/executors.ts";
 import { writeFiles } from "../support/home.ts";
 import { httpClient } from "../support/http.ts";
 import { ANNOTATED, APP_URI, askAsApp, callAsApp, MIME_TYPE, startAppServer } from "../support/mcp-apps.ts";
@@ -267,4 +268,21 @@ test("an app works through a second bridge and in a fork's own folder, and no ot
   };
   await expect(callAsApp(fork, copied, "add")).rejects.toThrow("fetch failed");
   expect([posts, counter.calls.length]).toEqual([1, 4]);
+});
+
+test("an app works where the folder is on an executor and the key is the user's, also after a restart", async () => {
+  const counter = await startAppServer();
+  const options = { mcpServers: { counter: counter.forUsers }, apiKey: ({ user }) => `key-of-${user.id}` };
+  const { agent, newAgent, model } = await codexWithExecutor(options);
+  const server = await startServer({ codex: agent });
+  const client = new BridgeAgent({ url: server.url });
+  const app = await showApp(client, model);
+  expect(await callAsApp(client, app, "add")).toBe("operator has 1.");
+
+  await Promise.all([server.close(), agent.close()]);
+  const { url } = await startServer({ codex: newAgent() }, { dataDir: server.dataDir });
+  const again = new BridgeAgent({ url, threadId: client.threadId });
+  expect(await callAsApp(again, app, "add")).toBe("operator has 2.");
+  expect(await callAsApp(again, app, "plain")).toBe("needs approval");
+  expect(model.requests).toHaveLength(2);
 });

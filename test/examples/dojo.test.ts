@@ -7,6 +7,7 @@ import { step } from "@codex-ag-ui/adapter/testing";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { dialogue, SHOP, wholeText } from "../support/codex.ts";
 import { PNG } from "../support/images.ts";
+import { startAppServer } from "../support/mcp-apps.ts";
 import { startServer } from "../support/server.ts";
 import { found, searchTheWeb, withWebSearch } from "../support/web-search.ts";
 import { startDojo } from "./dojo/harness.ts";
@@ -391,4 +392,41 @@ describe("A2UI", () => {
 
     expect(model.requests[1].results).toEqual(saying("ghost"));
   });
+});
+
+describe("MCP Apps", () => {
+  test.each(["in the runtime", "behind our server"])(
+    "with no middleware, the app of an agent %s calls its server and is back after a reload",
+    async (place) => {
+      const counter = await startAppServer();
+      async function runtime({ newAgent }) {
+        const agent = newAgent({ mcpServers: { counter: counter.forUsers } });
+        onTestFinished(() => agent.close());
+        if (place === "in the runtime") return { agents: { default: agent } };
+        const { url } = await startServer({ codex: agent });
+        return { agents: { default: new HttpAgent({ url: `${url}/agent` }) } };
+      }
+      const { app, model } = await open({ runtime });
+      const frame = app.page.getByTestId("mcp-app-iframe").contentFrame().frameLocator("iframe");
+      model.enqueue(step.mcp("counter", "show", { label: "Tea" }), step.say("Here it is."), step.say("Gladly."));
+
+      await app.send("Show the counter");
+      await app.see("operator has 0.", frame);
+      expect(await frame.locator("body").evaluate(() => input)).toEqual({ label: "Tea" });
+      await frame.getByRole("button", { name: "Add" }).click();
+      await app.see("operator has 1.", frame);
+      const unapproved = await frame.locator("body").evaluate(() => app.callServerTool({ name: "plain" }));
+      expect(unapproved).toMatchObject({ isError: true, content: [{ text: expect.stringContaining("approval") }] });
+
+      await app.idle();
+      await app.send("Thank you");
+      await app.see("Gladly.");
+      await app.idle();
+      await app.page.reload();
+      await frame.getByRole("button", { name: "Add" }).click();
+      await app.see("operator has 2.", frame);
+      expect(counter.calls).toEqual(["show", "add", "add"]);
+      expect(model.requests).toHaveLength(3);
+    },
+  );
 });
