@@ -1,12 +1,14 @@
 // `workspace.git`, from the clone to the pushed branch.
+import { randomBytes } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 import { BridgeAgent } from "@codex-ag-ui/adapter/client";
 import { step } from "@codex-ag-ui/adapter/testing";
+import { NEW_LINK } from "@codex-ag-ui/core";
 import { execaSync } from "execa";
 import { expect, test, vi } from "vitest";
 import { realCodex } from "../support/codex.ts";
-import { inProcess } from "../support/executors.ts";
+import { codexWithExecutor, inProcess } from "../support/executors.ts";
 import { writeFiles } from "../support/home.ts";
 import { runInput } from "../support/http.ts";
 import { bareRepository, namesUnder, serveRepositories, unzipped } from "../support/remotes.ts";
@@ -30,7 +32,7 @@ test.each(["this machine", "an executor"])(
       "prod.env": "KEY\n",
     });
     const arguments_ = [];
-    const onRequest = () => arguments_.push(execaSync("ps", ["-eww", "-o", "args"]).stdout);
+    const onRequest = () => arguments_.push(execaSync("pgrep", ["-af", host]).stdout);
     const host = await serveRepositories(remote.root, { user: "bot", password: PASSWORD, onRequest });
     let password = PASSWORD;
     const source = ({ thread }) => ({
@@ -44,7 +46,14 @@ test.each(["this machine", "an executor"])(
       filesystem: { ":workspace_roots": { "prod.env": "deny", "new.env": "deny" } },
     };
     writeFiles(root, { "home/config.toml": { default_permissions: "mine", permissions: { mine: rules } } });
-    const far = place === "an executor" && { executor: inProcess(path.join(root, "far")), executorTimeoutMs: 60_000 };
+    const sentFar = [];
+    const executor = () => {
+      const pipe = inProcess(path.join(root, "far"))();
+      const write = pipe.writable.write.bind(pipe.writable);
+      pipe.writable.write = (chunk, ...rest) => sentFar.push(chunk) && write(chunk, ...rest);
+      return pipe;
+    };
+    const far = place === "an executor" && { executor, executorTimeoutMs: 60_000 };
     const dataDir = path.join(root, "data");
     const workspace = { per: "thread", git: source, ...far };
     const agent = newAgent({ sandbox: "isolated", checkpoints: true, dataDir, workspace });
@@ -56,6 +65,10 @@ test.each(["this machine", "an executor"])(
     expect((await ann.getCapabilities()).custom.bridge.commit).toBe(true);
 
     await ann.createThread({ metadata: { project: "shop" } });
+    password = "wrong";
+    await expect(ann.listFiles()).rejects.toThrow(/^Your files could not be prepared/);
+    expect(logs.at(-2).error).toContain("Authentication failed");
+    password = PASSWORD;
     expect((await ann.listFiles()).entries.map(({ name }) => name)).toEqual([".gitignore", "app.js", "old.js"]);
     await ann.writeFile("brief.md", "Tea\n");
     await expect(ann.writeFile("new.env", "x")).rejects.toMatchObject({ status: 403 });
@@ -123,7 +136,34 @@ test.each(["this machine", "an executor"])(
     const told = JSON.stringify([arguments_, logs, model.requests, await api.thread("t")]);
     expect(told).toContain(`git-remote-http http://${host}/shop.git`);
     expect([told.includes("s3cret"), filesWith("s3cret", root)]).toEqual([false, []]);
+    const wire = Buffer.concat(sentFar).toString();
+    expect(["packHistory", "s3cret", host].filter((word) => wire.includes(word))).toEqual(far ? ["packHistory"] : []);
     await undoClient(url, TOKEN).json("DELETE", "/users/ann");
     expect([fs.existsSync(folder), fs.readdirSync(path.join(dataDir, "transfers"))]).toEqual([false, []]);
   },
 );
+
+test("a project's threads share one branch on an executor, where writes keep to the limit of all the user's", async () => {
+  const remote = bareRepository({ "a.txt": "a\n" });
+  const other = bareRepository({ "a.txt": "a\n" });
+  let { bare } = remote;
+  const workspace = { per: ({ thread }) => thread.metadata.project, git: () => ({ url: bare }), maxBytes: 5e6 };
+  const ann = (await codexWithExecutor({ workspace })).agent.withUser({ id: "ann" });
+  const [one, two, own] = ["shop", "shop", undefined].map(
+    (project, index) => ann.thread(`t${index}`, { metadata: { project } }).workspace,
+  );
+  await one.write("b.txt", "b\n");
+  const pushed = await two.commit({ message: "Shared", push: true });
+  expect([(await one.locate()).branch, remote.filesAt(pushed.branch)]).toEqual([pushed.branch, ["a.txt", "b.txt"]]);
+
+  const photo = randomBytes(3e6);
+  await own.write("photo", photo);
+  expect(fs.readFileSync(path.join(await unzipped(await own.archive()), "photo")).equals(photo)).toBe(true);
+  await expect(one.write("photo", photo)).rejects.toMatchObject({ code: "workspace_limit" });
+  await expect(one.write(".git/config", "")).rejects.toMatchObject({ code: "forbidden_path" });
+
+  const stored = ann.thread("t0", { link: { ...NEW_LINK, workspace: await one.locate() } }).workspace;
+  bare = other.bare;
+  await expect(stored.commit({ message: "Elsewhere", push: true })).rejects.toThrow("a clone of another repository");
+  expect(branchesOf(other.bare)).toEqual(["main"]);
+});

@@ -90,6 +90,10 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
     writeFiles(root, { "home/config.toml": { projects: { [cwd]: { trust_level: "trusted" } } } });
     expect(await seenBy(agent)).toEqual(["OPEN", "started"]);
     expect(await seenBy(agent.withUser(ANN))).toEqual(["OPEN"]);
+    // A clone has files that nobody has trusted, also if it is the operator's.
+    git(cwd, "add", "--all");
+    git(cwd, "commit", "--message=Settings");
+    expect(await seenBy(newAgent({ workspace: { per: "thread", git: { url: cwd } } }))).toEqual(["OPEN"]);
   });
 
   test("cwd can be a function of the user and the thread, which is asked before each turn", async () => {

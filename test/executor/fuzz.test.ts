@@ -103,6 +103,8 @@ test(
       outcomes.add(run.outcome);
       const answers = [
         await api.diff(threadId),
+        await api.json("GET", `/threads/${threadId}/tree`),
+        await api.json("PUT", `/threads/${threadId}/files/key`, {}),
         await api.revert(threadId, { messageId: input.messages[0].id }),
         await api.json("POST", `/threads/${threadId}/fork`, {}),
         await api.json("DELETE", `/threads/${threadId}`),

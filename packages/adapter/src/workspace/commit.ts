@@ -15,8 +15,14 @@ import { type Author, type GitSource, gitSource } from "../contract/git.ts";
 import { noClone, ownBranch } from "./access.ts";
 import type { Choosing } from "./choice.ts";
 import { Git } from "./local/git.ts";
+import { addressOf } from "./origin/address.ts";
 import { lastOf, push } from "./origin/origin.ts";
 import type { Tenant, ThreadFiles } from "./workspace.ts";
+
+/** The thread can do nothing else while the host's function is asked. */
+const ASK_MS = 30_000;
+
+const ELSEWHERE = "The thread's folder is a clone of another repository than the one that it is given now.";
 
 /** The commit is kept. Its `cause` has all that git has said, which may name the server's hosts and paths. */
 class PushRefused extends BridgeError implements Committed {
@@ -39,7 +45,8 @@ export async function commitFiles(
   const request = parseOrThrow(commitRequest, given, "invalid_input", "request");
   const callback = settings.callbacks.get("workspace.git");
   if (!callback) throw noClone();
-  const source = await askHost("workspace.git", callback, gitSource, asking);
+  const signal = AbortSignal.any([AbortSignal.timeout(ASK_MS), ...(asking.signal ? [asking.signal] : [])]);
+  const source = await askHost("workspace.git", callback, gitSource, { ...asking, signal });
   const workspace = await files.locate();
   const author = await authorOf(tenant.user, source);
   const { isNew, commit, base } = workspace ? await files.recordCommit({ message: request.message, author }) : NOTHING;
@@ -51,6 +58,8 @@ export async function commitFiles(
 
   return async () => {
     if (!request.push) return committed;
+    const { repository } = (workspace.executor ?? workspace).copy ?? {};
+    if (repository !== addressOf(source.url).id) throw new PushRefused(committed, ELSEWHERE, ELSEWHERE);
     const delivery = { ...committed, base, pack: () => files.packHistory(commit, base), signal: asking.signal };
     const said = await push(source, settings.transfers, delivery).catch((error) => [messageOf(error)]);
     if (said) throw new PushRefused(committed, reasonFor(tenant.user, said), lastOf(said));

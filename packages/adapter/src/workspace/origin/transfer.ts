@@ -102,7 +102,7 @@ export class Transfer {
 }
 
 /** Deletes what a crash has left. */
-export async function sweepTransfers({ directory }: Transfers): Promise<void> {
+async function sweepTransfers({ directory }: Transfers): Promise<void> {
   for (const name of await readdir(directory).catch(() => [])) {
     const found = await stat(path.join(directory, name)).catch(() => undefined);
     if (found && found.mtimeMs < Date.now() - STALE_MS) await remove(path.join(directory, name)).catch(() => {});

@@ -11,6 +11,7 @@ import { type Place, Route, workspaceAt, workspaceId } from "./route.ts";
 
 /** Each report of progress is stored. A setup may take an hour, and reports once a second. */
 const MAX_NOTES = 10_000;
+const REPORT_MS = 1000;
 const MAX_MS = 2 * 3_600_000;
 
 /** What the far end is told as it is to open a workspace. */
@@ -27,7 +28,7 @@ export interface Opened {
 
 export async function openRemote(route: Route, place: Place, preparation: Preparation): Promise<Opened> {
   const { tenant, own } = route;
-  const { signal, tell, onLost } = preparation;
+  const { signal, tell, onLost, betweenTurns } = preparation;
   const original = preparation.original ?? own.folders.pack(place.origin, signal);
   const remember = (workspace: Workspace, checkpoints = route.workspace?.executor?.checkpoints) => {
     const { attached } = route.workspace?.executor ?? {};
@@ -36,10 +37,7 @@ export async function openRemote(route: Route, place: Place, preparation: Prepar
     route.workspace = next;
     preparation.remember({ workspace: next });
   };
-  const {
-    betweenTurns,
-    chosen: { repository },
-  } = preparation;
+  const { repository } = preparation.chosen;
   const clone = repository && { id: repository.id, branch: repository.branchFor({ ...place, key: tenant.name }) };
   const elsewhere = tenant.lent ? undefined : await route.admit(place);
   const executor = await reachSeen(route, place, preparation);
@@ -48,11 +46,22 @@ export async function openRemote(route: Route, place: Place, preparation: Prepar
   const ended = new AbortController();
   /** Why the history could not be fetched. It may name the repository, so the far end is not told. */
   let unfetched: unknown;
-  const sendHistory = async () => {
-    if (!repository || !clone) throw new Error("There is no repository.");
-    const { pack, ...history } = await repository.fetch(clone.branch, { signal: ended.signal });
-    call.send(history);
-    await sendAll(call.stream, pack);
+  // The far end fails with these words, after it has cleared up.
+  const fail = (why: string) => call.send({ failed: why });
+  const senders = {
+    original: () => sendAll(call.stream, original.pieces()).catch((error) => fail(messageOf(error))),
+    async history() {
+      if (!repository || !clone) return fail("There is no repository.");
+      try {
+        const watching = { signal: ended.signal, onProgress: stillCopying(tell) };
+        const { pack, ...history } = await repository.fetch(clone.branch, watching);
+        call.send(history);
+        await sendAll(call.stream, pack);
+      } catch (error) {
+        unfetched = error;
+        fail("The clone failed.");
+      }
+    },
   };
   const stop = () => call.close();
   signal.addEventListener("abort", stop);
@@ -72,14 +81,7 @@ export async function openRemote(route: Route, place: Place, preparation: Prepar
       onLost();
     } else if ("wants" in note && !sent.has(note.wants)) {
       sent.add(note.wants);
-      // The far end fails with these words, after it has cleared up.
-      const fail = (why: string) => call.send({ failed: why });
-      if (note.wants === "original") sendAll(call.stream, original.pieces()).catch((error) => fail(messageOf(error)));
-      else
-        sendHistory().catch((error) => {
-          unfetched = error;
-          fail("The clone failed.");
-        });
+      void senders[note.wants]();
     }
   };
   try {
@@ -94,6 +96,16 @@ export async function openRemote(route: Route, place: Place, preparation: Prepar
     signal.removeEventListener("abort", stop);
     call.close();
   }
+}
+
+/** The far end has nothing to report while the server fetches, and a turn that is silent for long is ended. */
+function stillCopying(tell: Preparation["tell"]): () => void {
+  let toldAt = Date.now();
+  return () => {
+    if (Date.now() < toldAt + REPORT_MS) return;
+    toldAt = Date.now();
+    tell({ type: "workspace", status: "running", step: "copying" });
+  };
 }
 
 /** A turn that has to wait in line says so. */
