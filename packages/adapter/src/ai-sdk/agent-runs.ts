@@ -26,12 +26,13 @@ export async function ask(agent: AbstractAgent, run: Run, { messages, given, rem
   const stale = agent.pendingInterrupts.filter(({ id }) => !open.some((interrupt) => interrupt.id === id));
   const answers = settle(open, given, remember);
   const resume = [...answers, ...settle(stale, [], [])].map(toResumeEntry);
+  const resuming = resume.length > 0 && { resume, ...rewindOf(messages, agent.messages, parameters) };
   agent.messages = withAsked(messages, answers);
   run.messages = agent.messages;
   // The client would refuse a late answer by its own clock, and keep the interrupts of a run that fails.
   agent.pendingInterrupts = [];
   if (!run.stopped) {
-    await agent.runAgent({ ...parameters, ...(resume.length > 0 && { resume }) }, run.subscriber).catch((error) => {
+    await agent.runAgent({ ...parameters, ...resuming }, run.subscriber).catch((error) => {
       run.error = error;
     });
   }
@@ -73,6 +74,13 @@ export function abort(agent: AbstractAgent): void {
   // An agent that has no Stop of its own is at least not waited for.
   if (agent.abortRun === AbstractAgent.prototype.abortRun) void agent.detachActiveRun();
   else agent.abortRun();
+}
+
+/** Beside a `resume`, a transcript that ends in a known prompt lets the turn go on. So a regenerate must say what it is. */
+function rewindOf(messages: Message[], held: Message[], { forwardedProps }: RunAgentParameters): RunAgentParameters {
+  const last = messages.at(-1);
+  if (last?.role !== "user" || !held.some(({ id }) => id === last.id)) return {};
+  return { forwardedProps: { ...forwardedProps, bridge: { ...forwardedProps?.bridge, rewind: last.id } } };
 }
 
 function conclude(agent: AbstractAgent, run: Run): void {
