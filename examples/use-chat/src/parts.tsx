@@ -67,7 +67,11 @@ function describe(part: ToolPart): { title: string; body?: string } {
   // While a command runs, its output so far is a `preliminary` one.
   if (part.type === "tool-shell") return { title: `$ ${part.input?.command}`, body: part.output?.output };
   if (part.type === "tool-interrupt") {
-    return { title: part.input?.message ?? "A question", body: Object.values(part.output ?? {}).join("\n") };
+    const { message = "A question", responseSchema } = part.input ?? {};
+    const answers = Object.entries(part.output ?? {}).filter(
+      ([name]) => !responseSchema?.properties?.[name]?.writeOnly,
+    );
+    return { title: message, body: answers.map(([, answer]) => answer).join("\n") };
   }
   if (part.type !== "tool-apply_patch") return { title: getToolName(part) };
   const changes = part.input?.changes ?? [];

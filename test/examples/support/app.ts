@@ -8,7 +8,7 @@ function recordRuns() {
   window.runs = [];
   window.fetch = async (url, init) => {
     const response = await fetch(url, init);
-    if (!response.headers.get("content-type")?.includes("text/event-stream")) return response;
+    if (!init?.body || !response.headers.get("content-type")?.includes("text/event-stream")) return response;
     const run = { url: String(url), input: JSON.parse(init.body), text: "", state: "live" };
     window.runs.push(run);
     const sink = new WritableStream({ write: (text) => (run.text += text) });
