@@ -21,6 +21,7 @@ const WITH_TARGETS = [
   "search",
   "checkpoints",
   "preview",
+  "executor",
 ];
 const ALL = [...WITH_TARGETS, "chat", "follow-up", "recordings-memory", "store"];
 

@@ -1,5 +1,5 @@
 // Kills real executors in turns and in reverts. For a long run: KILLS=200 SEED=2 npx vitest run test/faults/executors.test.ts
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { step } from "@codex-ag-ui/adapter/testing";
@@ -9,7 +9,7 @@ import { writeFiles } from "../support/home.ts";
 import { runInput, said } from "../support/http.ts";
 import { processesOf, uniqueSleep } from "../support/processes.ts";
 import { startServer } from "../support/server.ts";
-import { meanwhile, undoClient } from "../support/undo.ts";
+import { meanwhile, treeOf, undoClient } from "../support/undo.ts";
 import { diceOf } from "./plan.ts";
 
 const { KILLS = "4", SEED = "1" } = process.env;
@@ -76,7 +76,8 @@ test(
 
     const last = await run("Look", step.shell("ls | wc -l"), step.say("Done."));
     expect(last.calls[0].result.output.trim()).toBe(String(NAMES.length));
-    expect(readdirSync(folder).sort()).toEqual(NAMES.toSorted());
+    // Codex's sandbox, when it is killed, leaves the empty folders that it guards.
+    expect(Object.keys(treeOf(folder)).sort()).toEqual(NAMES.toSorted());
     expect(said((await api.thread("t")).messages).filter((text) => prompts.includes(text))).toEqual(prompts);
     expect(model.requests[0].messages.map(({ text }) => text).filter((text) => prompts.includes(text))).toEqual(
       prompts,

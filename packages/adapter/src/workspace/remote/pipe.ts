@@ -1,7 +1,7 @@
 // The link between the server and an executor. After the executor's one line of greeting it is HTTP/2, which gives
 // streams with flow control over any pipe. The server is the client, so the far end cannot even begin a call.
 import http2 from "node:http2";
-import { Duplex, PassThrough, Readable, Writable } from "node:stream";
+import { Duplex, finished, PassThrough, Readable, Writable } from "node:stream";
 import { BridgeError, messageOf, within } from "@codex-ag-ui/core";
 import { version } from "../../../package.json" with { type: "json" };
 import { launch } from "../../child-process/launch.ts";
@@ -52,7 +52,10 @@ export class Pipe {
     this.#session.on("connect", () => this.#session.destroyed || this.#session.setLocalWindowSize(SESSION_WINDOW));
     this.#session.on("error", (error) => this.end(broken(error)));
     this.#session.on("goaway", () => this.end(executorFailed("has ended.")));
-    this.#session.on("close", () => this.end(executorFailed("was cut off.")));
+    const cut = () => this.end(executorFailed("was cut off."));
+    this.#session.on("close", cut);
+    // A session that is waiting to write does not notice that there is no more to read.
+    finished(ends.readable, () => setImmediate(cut));
     const pingMs = Math.min(timeoutMs / PINGS, MAX_PING_MS);
     const pinging = setInterval(() => {
       if (++unheard * pingMs > timeoutMs) this.end(executorFailed(`has not answered for ${timeoutMs} ms.`));
