@@ -77,7 +77,8 @@ test(
     const last = await run("Look", step.shell("ls | wc -l"), step.say("Done."));
     expect(last.calls[0].result.output.trim()).toBe(String(NAMES.length));
     // Codex's sandbox, when it is killed, leaves the empty folders that it guards.
-    expect(Object.keys(treeOf(folder)).sort()).toEqual(NAMES.toSorted());
+    const files = Object.entries(treeOf(folder)).flatMap(([name, kind]) => (kind === "folder" ? [] : name));
+    expect(files.sort()).toEqual(NAMES.toSorted());
     expect(said((await api.thread("t")).messages).filter((text) => prompts.includes(text))).toEqual(prompts);
     expect(model.requests[0].messages.map(({ text }) => text).filter((text) => prompts.includes(text))).toEqual(
       prompts,
