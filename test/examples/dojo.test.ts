@@ -379,7 +379,7 @@ describe("A2UI", () => {
       return surface(components);
     }
     const tools = { draw: { inputSchema: { type: "object" }, execute } };
-    const { app, model } = await open({ options: { tools }, runtime: runtime(false) });
+    const { app, model } = await open({ options: { tools }, runtime: runtime(true) });
     model.enqueue(
       step.tool("draw", { components: [row("ghost")] }),
       step.tool("draw", { components: radio }),
@@ -391,6 +391,16 @@ describe("A2UI", () => {
     await app.page.getByRole("button", { name: "skip" }).waitFor();
 
     expect(model.requests[1].results).toEqual(saying("ghost"));
+
+    // The middleware's own tool gives the model nothing to mend.
+    model.enqueue(step.tool("render_a2ui", { surfaceId: "bad", components: [row("ghost")] }), step.say("Is it not?"));
+    await app.idle();
+    await app.send("Draw another");
+    await expect.poll(async () => (await app.runs())[1]?.state).toBe("ended");
+    await app.idle();
+    await app.send("It is not there");
+    await app.see("Is it not?");
+    expect(wholeText(model.requests.at(-1))).toContain('{"status":"rendered"}');
   });
 });
 

@@ -34,7 +34,7 @@ export { CodingAgent, type Readiness } from "./coding-agent.ts";
 export { SkippedLine } from "./contract/decoder.ts";
 export type { GitSource } from "./contract/git.ts";
 export type { HostTool, ToolContext } from "./contract/host-tool.ts";
-export type { AgentOptions, ApprovalCallback, ApprovalRequest } from "./contract/options.ts";
+export type { AgentOptions, ApprovalCallback, ApprovalRequest, StatePrediction } from "./contract/options.ts";
 export type { McpServer } from "./contract/provisions.ts";
 export type { ServiceOptions } from "./contract/services.ts";
 export { jsonLines } from "./json-lines/read.ts";
