@@ -8,6 +8,7 @@ import { bridge, cancelled, resolved, toolMessage } from "../support/chat.ts";
 import { dialogue, SHOP, wholeText } from "../support/codex.ts";
 import { runInput } from "../support/http.ts";
 import { crashCodex } from "../support/processes.ts";
+import { ASYNC } from "../support/receiver.ts";
 import { answersIn, restartable } from "../support/restarts.ts";
 import { sharedCodex, touchWithApproval as touch } from "../support/served-codex.ts";
 import { scratchFolder } from "../support/server.ts";
@@ -172,6 +173,12 @@ test("Stop, an edit, another message and the deadline each end a dormant turn, a
   const stopped = await dormant();
   expect((await site.http.json("POST", `/threads/${site.threadId}/fork`, {})).code).toBe("thread_busy");
   expect((await site.http.cancel(stopped.terminal)).body).toEqual({ stopped: true });
+  // No webhook would tell a caller who does not read the run.
+  const unread = { threadId: site.threadId, messages: [], resume: resolved(stopped.interrupts, YES) };
+  expect(await site.http.json("POST", "/agent", unread, ASYNC)).toMatchObject({
+    status: 409,
+    code: "interrupt_unknown",
+  });
   await expectOver(stopped, "interrupt_unknown");
   expect(statuses(await site.log())).toEqual(["declined"]);
 

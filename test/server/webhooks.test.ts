@@ -20,7 +20,7 @@ test("a task starts with 202, and each receiver is told how it went, whatever th
   const { ann, logs } = await startShop({ agent }, undefined, { webhooks, onTurn: (news) => heard.push(news) });
 
   await ann.json("POST", "/threads", { threadId: "t", metadata: { project: "p" } });
-  const input = runInput("t", "Sum it up");
+  const input = { threadId: "t", runId: "1", messages: [{ role: "user", content: "Sum it up" }] };
   const accepted = await start(ann, input, { prefer: "wait=5, Respond-Async" });
   expect(accepted).toMatchObject({ status: 202, body: { threadId: "t", runId: input.runId } });
   expect(accepted.headers.get("preference-applied")).toBe("respond-async");

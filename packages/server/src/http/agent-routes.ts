@@ -51,6 +51,7 @@ export function agentRoutes(services: Services): Route[] {
         threadId,
         agentId,
         input: { ...input, runId, messages },
+        isAsync,
       })),
     });
     const first = await execute(input.runId);

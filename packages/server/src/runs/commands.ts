@@ -13,7 +13,15 @@ import type { UndoCommand, UndoResults } from "./undo.ts";
 /** What only the node that holds a thread can do to it. Commands and their results are JSON, to pass between nodes. */
 export type Command = Address &
   (
-    | { type: "run"; agentId: string; input: RunAgentInput; claims?: Record<string, unknown>; agents?: string[] }
+    | {
+        type: "run";
+        agentId: string;
+        input: RunAgentInput;
+        claims?: Record<string, unknown>;
+        agents?: string[];
+        /** Its caller will not read its events. */
+        isAsync?: boolean;
+      }
     | {
         type: "cancel";
         runId: string;

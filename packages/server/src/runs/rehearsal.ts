@@ -21,13 +21,14 @@ export function requireAsker(roster: Roster, arrival: Arrival): void {
 }
 
 /** The whole of the run, if its agent can tell that it would have no effect. */
-export function rehearse(arrival: Arrival, user: User): Event[] | undefined {
+export function rehearse(arrival: Arrival, user: User, isAsync = false): Event[] | undefined {
   const { agent, thread, input, move, added } = arrival;
   const events = agent.rehearse?.(input, { key: thread.key, user, link: move ? move.link : linkForRun(thread) });
   if (!events) return undefined;
   // Any run closes the calls of a turn that is gone, which is worth storing, unless a refused message would be stored too.
+  // Nor if the caller would then get a 202, and never hear of the refusal.
   const others = events.filter(({ type }) => type !== EventType.TOOL_CALL_RESULT);
-  const isHarmless = thread.status === "idle" && added.length === 0 && !asksForTurn(arrival);
+  const isHarmless = !isAsync && thread.status === "idle" && added.length === 0 && !asksForTurn(arrival);
   const isRefused = events.at(-1)?.type === EventType.RUN_ERROR;
   if (others.length < events.length && (isHarmless || !isRefused)) return undefined;
   return thread.owner === OPERATOR ? others : others.flatMap((event) => eventForVisitor(event) ?? []);

@@ -64,7 +64,7 @@ export async function startRun(
     const arrival = await readArrival(db, thread, agent, allowed);
     requireAsker(roster, arrival);
     const pace = pacer();
-    const rehearsed = rehearse(arrival, user);
+    const rehearsed = rehearse(arrival, user, command.isAsync);
     await pace();
     const { early, unstored = rehearsed } = rehearsed ? {} : await askEarly(arrival, context);
     if (unstored) {
