@@ -7,8 +7,11 @@ import { chatGptCodex } from "../support/chatgpt.ts";
 import { codexIsAtLeast, newThread, realCodex, TRANSPORTS } from "../support/codex.ts";
 import { codexWithExecutor } from "../support/executors.ts";
 import { writeFiles } from "../support/home.ts";
+import { restartable } from "../support/restarts.ts";
 import { isReviewer, verdict } from "../support/reviewer.ts";
 import { filesHolding } from "../support/secrets.ts";
+import { touchWithApproval } from "../support/served-codex.ts";
+import { scratchFolder } from "../support/server.ts";
 
 const as = (agent, id) => newThread(agent).withUser({ id });
 
@@ -78,6 +81,20 @@ test("a thread from before the option, and a sub-agent from before a new key, go
   expect(await keysFor(keyed, "Spawn")).toEqual(new Set(["main one", "helper one"]));
   key = "two";
   expect(await keysFor(keyed, "Again")).toEqual(new Set(["main two", "helper two"]));
+});
+
+test("a dormant turn keeps no key, and goes on with the one that its user has then", async () => {
+  let key = "anns-first-key";
+  const { agent, model, home } = await realCodex({ apiKey: () => key });
+  const dataDir = scratchFolder();
+  const site = await restartable({ agent }, { dataDir });
+  model.enqueue(touchWithApproval("paid"), touchWithApproval("paid"), step.say("Done."));
+  const asked = await site.begin("Write");
+  await site.restart();
+  expect(filesHolding(key, dataDir, home)).toEqual([]);
+  key = "anns-second-key";
+  expect((await site.answer(asked, { approved: true })).results).toMatchObject([{ status: "completed" }]);
+  expect(model.requests.map(({ apiKey }) => apiKey)).toEqual(["anns-first-key", key, key]);
 });
 
 test.runIf(codexIsAtLeast("0.177"))("an executor is not given the key, not even for an approved command", async () => {

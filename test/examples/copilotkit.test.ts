@@ -99,7 +99,7 @@ test("an approval that comes too late is not granted, and the thread goes on", a
 
   await app.send("Run it");
   await app.see("May I?");
-  await app.page.clock.setFixedTime(Date.now() + 3_600_000);
+  await app.page.clock.setFixedTime(Date.now() + 8 * 86_400_000);
   await app.click("Approve");
 
   await app.see("Too late.");
