@@ -26,7 +26,7 @@ export function startDojo() {
     const folder = mkdtempSync(folderOf("page-"));
     defer(() => rmSync(folder, { recursive: true, force: true }));
     cpSync(path.join(import.meta.dirname, "page"), folder, { recursive: true });
-    await build(path.basename(folder), ["--minify", "false"]);
+    await build(path.basename(folder));
     codex = await realCodex({ approvalReason: "confirmation", defer });
     const app = new Hono().all("/api/*", (c) => handler(c.req.raw)).use(serveStatic({ root: `${folder}/dist` }));
     ({ url } = await listen(app.fetch, { defer }));
