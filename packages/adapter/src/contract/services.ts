@@ -56,6 +56,9 @@ export const servicesOption = z
 
 export type ServiceSettings = z.output<typeof service>;
 
+/** How many of the last characters of a service's output can be read. */
+export const OUTPUT_KEPT = 16_000;
+
 /** What an agent's commands may do, in the terms of `codex sandbox`. */
 export interface Allowance {
   /** The flags that choose their permission profile and their environment. They leave the network on. */

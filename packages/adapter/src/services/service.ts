@@ -3,15 +3,16 @@ import type { Duplex } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { stripVTControlCharacters } from "node:util";
 import { BridgeError, type Failure, messageOf, type ServiceStatus, scrub, within } from "@codex-ag-ui/core";
-import type { ServiceSettings } from "../contract/services.ts";
+import { OUTPUT_KEPT, type ServiceSettings } from "../contract/services.ts";
 import type { ServicePlan, ThreadFiles } from "../workspace/workspace.ts";
 
-const OUTPUT_KEPT = 16_000;
 const REASON_KEPT = 2000;
 const MAX_CONNECTIONS = 1000;
 const KNOCK_MS = 50;
 /** For a folder, which has no setting of its own, and for the files' machine to answer a stop. */
 const PATIENCE_MS = 60_000;
+
+const IDLE = "Nobody had used it for a while.";
 
 type State =
   | { status: "starting" | "running" }
@@ -35,6 +36,7 @@ export class Service {
   readonly #id = randomUUID();
   readonly #launch: Launch;
   readonly #connections = new Set<Duplex>();
+  readonly #stop = new AbortController();
   #state: State = { status: "starting" };
   #output = "";
   #usedAt = Date.now();
@@ -87,7 +89,7 @@ export class Service {
     this.#usedAt = Date.now();
     clearTimeout(this.#idleTimer);
     if (this.#state.status !== "running") return;
-    const stopIfIdle = () => this.#connections.size === 0 && this.stop("Nobody had used it for a while.");
+    const stopIfIdle = () => this.#connections.size === 0 && this.stop(IDLE);
     this.#idleTimer = setTimeout(stopIfIdle, this.#launch.settings.stopAfterMs).unref();
   }
 
@@ -100,13 +102,16 @@ export class Service {
     try {
       const planned = await plan(this.#id);
       if (!this.isLive) return;
-      const reason = await files.runService(planned, (text) => {
+      const onOutput = (text: string) => {
         this.#output = (this.#output + text).slice(-OUTPUT_KEPT);
-      });
+      };
+      const reason = await files.runService(planned, onOutput, this.#stop.signal);
       this.#leave({ status: "failed", reason, code: "service_failed" });
     } catch (error) {
       const code = error instanceof BridgeError ? error.code : "service_failed";
-      this.#leave({ status: "failed", reason: messageOf(error), code });
+      const reason = messageOf(error);
+      // Its executor was idle, and has been released.
+      this.#leave(code === "agent_closed" ? { status: "stopped", reason: IDLE } : { status: "failed", reason, code });
     }
   }
 
@@ -127,16 +132,16 @@ export class Service {
   }
 
   async #end(state: State): Promise<void> {
-    if (this.#leave(state)) this.#launch.files.stopService(this.#id).catch(() => {});
+    this.#leave(state);
     await within(PATIENCE_MS, this.gone, () => {});
   }
 
-  /** Only the first end counts. Gives whether this was it. */
-  #leave(state: State): boolean {
-    if (!this.isLive) return false;
+  /** Only the first end counts. */
+  #leave(state: State): void {
+    if (!this.isLive) return;
     this.#state = state;
+    this.#stop.abort();
     clearTimeout(this.#idleTimer);
     for (const connection of this.#connections) connection.destroy();
-    return true;
   }
 }

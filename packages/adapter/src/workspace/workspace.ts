@@ -140,10 +140,9 @@ export interface ThreadFiles extends Omit<WorkspaceHandle, "write" | "commit"> {
    * Runs a service in the thread's folder, which must be there. Resolves with a sentence on how it has ended, once
    * nothing of it is left. Rejects if it cannot be started.
    */
-  runService(plan: ServicePlan, onOutput: (text: string) => void): Promise<string>;
+  runService(plan: ServicePlan, onOutput: (text: string) => void, stop: AbortSignal): Promise<string>;
   /** A new connection to that service. Rejects while it does not listen. */
   connectToService(id: string): Promise<Duplex>;
-  stopService(id: string): Promise<void>;
   /** Deletes the thread's attachments, its own folder and its checkpoints. */
   remove(): Promise<Removal>;
 }

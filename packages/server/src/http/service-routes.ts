@@ -7,6 +7,7 @@ import type { Caller } from "../access/caller.ts";
 import { Refusal } from "../errors/refusal.ts";
 import type { Reached } from "../previews/address.ts";
 import type { ServiceCommand } from "../runs/service-commands.ts";
+import { linkOf } from "../store/threads.ts";
 import { addressOf, threadOf } from "./named-thread.ts";
 import { type Route, route } from "./route.ts";
 import type { Services } from "./services.ts";
@@ -28,6 +29,14 @@ export function serviceRoutes({ db, roster, runs, previews }: Services): Route[]
   async function permittedAddress(c: Context, caller: Caller) {
     roster.get((await threadOf(db, c, caller)).agent_id, caller);
     return addressOf(c, caller);
+  }
+
+  /** Before the first turn there may be no folder. To list it makes it, on the node that then keeps the thread. */
+  async function makeFolder(c: Context, caller: Caller): Promise<void> {
+    const thread = await threadOf(db, c, caller);
+    const declared = roster.get(thread.agent_id, caller).services?.declared ?? [];
+    if (linkOf(thread)?.workspace || !declared.some(({ name }) => name === c.req.param("name"))) return;
+    await runs.execute({ type: "tree", ...addressOf(c, caller), claims: caller.claims, query: { limit: 1 } });
   }
 
   async function control(c: Context, caller: Caller, action: ServiceCommand["action"]): Promise<ServiceState> {
@@ -53,6 +62,7 @@ export function serviceRoutes({ db, roster, runs, previews }: Services): Route[]
       summary: "Start one of the agent's services in the thread's folder if need be, and give its URL once it answers",
       returns: startedService,
       async handle({ c, caller }) {
+        await makeFolder(c, caller);
         let state = await control(c, caller, "start");
         while (state.status === "starting" && !c.req.raw.signal.aborted) state = await control(c, caller, "await");
         return c.json({ url: state.url, status: state.status });

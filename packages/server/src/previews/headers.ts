@@ -3,15 +3,16 @@ import type { IncomingHttpHeaders } from "node:http";
 
 const MAX_COOKIES = 200;
 
-/** What a gateway in front of the server adds: who has signed in, by which token, and from where. */
-const FROM_GATEWAY =
-  /^(forwarded|x-forwarded-|x-real-ip|x-original-|x-auth-request-|x-authentik-|x-pomerium-|x-amzn-|x-goog-|x-ms-(token|client-principal)|cf-|tailscale-|(x-)?remote-)/;
+/** Credentials, and what a gateway in front of the server adds: who has signed in, by which token, and from where. */
+const WITHHELD =
+  /^(cookie$|authorization$|forwarded|x-forwarded-|x-real-ip|x-original-|x-auth-request-|x-authentik-|x-pomerium-|x-amzn-|x-goog-|x-ms-(token|client-principal)|cf-|tailscale-|(x-)?remote-)/;
 
 /** What would steer such a gateway, or reach beyond the service's own origin. */
 const BEYOND_ORIGIN = /^(x-accel-|x-sendfile|x-lighttpd-|x-reproxy-|clear-site-data|strict-transport-security|alt-svc)/;
 
 /** Development servers answer only to this name, and accept forms and WebSockets only from it. */
 const HOST = "localhost";
+const URL_PARTS = /^https?:\/\/([^/]*)(.*)/;
 const OWN_ORIGIN = /^https?:\/\/(localhost|127\.0\.0\.1|\[::1\])(:\d+)?(\/|$)/i;
 
 /** Rewrites the headers of one service's requests and responses. */
@@ -25,17 +26,27 @@ export class HeaderRules {
     this.#isSecure = isSecure;
   }
 
-  toService({ host, cookie, authorization, origin, referer, ...others }: IncomingHttpHeaders): IncomingHttpHeaders {
-    const headers = { ...without(others, FROM_GATEWAY), host: HOST } as IncomingHttpHeaders;
-    const isOwn = (url: string | undefined) => url !== undefined && url.split("/")[2] === host;
-    const asSeen = (url: string) => (isOwn(url) ? url.replace(/^[^/]*\/\/[^/]*/, `http://${HOST}`) : url);
+  toService(given: IncomingHttpHeaders): IncomingHttpHeaders {
+    const { host, cookie, authorization, origin, referer } = given;
+    const headers = without(given, WITHHELD);
+    headers.host = HOST;
+    // What follows the preview's own origin in a URL. Any other URL has nothing.
+    const restOf = (url = "") => {
+      const [, itsHost, rest] = URL_PARTS.exec(url) ?? [];
+      return itsHost === host ? rest : undefined;
+    };
+    const asSeen = (url: string) => {
+      const rest = restOf(url);
+      return rest === undefined ? url : `http://${HOST}${rest}`;
+    };
     if (origin) headers.origin = asSeen(origin);
     if (referer) headers.referer = asSeen(referer);
 
     const cookies = cookie?.split(/;\s*/).filter((pair) => this.#cookies.has(pair));
     if (cookies?.length) headers.cookie = cookies.join("; ");
     // The service's own page may send a token of its own. A browser adds the other kinds by itself, for a gateway.
-    if (/^bearer /i.test(authorization ?? "") && isOwn(origin ?? referer)) headers.authorization = authorization;
+    if (authorization && /^bearer /i.test(authorization) && restOf(origin ?? referer) !== undefined)
+      headers.authorization = authorization;
     return headers;
   }
 

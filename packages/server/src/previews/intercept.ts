@@ -22,8 +22,13 @@ function takeOver(server: Server): Set<Router> {
   const own = new Set<Router>();
   routers.set(server, own);
   function targetOf(request: IncomingMessage): Target | undefined {
-    const targets = [...own].flatMap((router) => router(request) ?? []);
-    return targets.find(({ rules }) => rules) ?? targets[0];
+    let elsewhere: Target | undefined;
+    for (const router of own) {
+      const target = router(request);
+      if (target?.rules) return target;
+      elsewhere ??= target;
+    }
+    return elsewhere;
   }
 
   const emit = server.emit.bind(server) as (event: string, ...args: unknown[]) => boolean;

@@ -1,6 +1,13 @@
 // A service runs where its thread's folder is, and so do the commands that the agent has left running.
 import type { Seat, Service } from "@codex-ag-ui/adapter/internal";
-import { type AgentProcess, type Link, readLink, type ServiceState, type ServiceStatus, within } from "@codex-ag-ui/core";
+import {
+  type AgentProcess,
+  type Link,
+  readLink,
+  type ServiceState,
+  type ServiceStatus,
+  within,
+} from "@codex-ag-ui/core";
 import { OPERATOR, userIdOf } from "../access/caller.ts";
 import { problemForVisitor } from "../access/discretion.ts";
 import { Refusal } from "../errors/refusal.ts";

@@ -212,17 +212,14 @@ export class LocalWorkspace implements ThreadFiles {
     return forkWorkspace(this.#link.workspace, name);
   }
 
-  runService(plan: ServicePlan, onOutput: (text: string) => void): Promise<string> {
+  runService(plan: ServicePlan, onOutput: (text: string) => void, stop: AbortSignal): Promise<string> {
     const asker = { user: this.#tenant.user, journal: this.#link.checkpoints, onOutput };
-    return this.#site.services.run(plan.id, async () => startService(this.#site, await this.locate(), plan, asker));
+    const starting = this.locate().then((workspace) => startService(this.#site, workspace, plan, asker));
+    return this.#site.services.run(plan.id, starting, stop);
   }
 
   connectToService(id: string) {
     return this.#site.services.connect(id);
-  }
-
-  stopService(id: string): Promise<void> {
-    return this.#site.services.stop(id);
   }
 
   async remove(): Promise<Removal> {

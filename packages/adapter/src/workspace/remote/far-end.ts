@@ -7,6 +7,7 @@ import { BridgeError, isObject, Line, messageOf, remove, toFailure, within } fro
 import type { IsDenied } from "../../contract/backend.ts";
 import type { TurnEvent } from "../../contract/events.ts";
 import type { FarBackend } from "../../contract/executor.ts";
+import { OUTPUT_KEPT } from "../../contract/services.ts";
 import { packFork } from "../local/folders/fork.ts";
 import { removeAllIn } from "../local/folders/removal.ts";
 import { bytesOf, noteBytesElsewhere } from "../local/folders/room.ts";
@@ -76,12 +77,7 @@ export class FarEnd {
     if (method === "removeAll") return this.#removeAll(request.id);
     if (method === "open") return this.#open(request, call);
     if (method === "write" || method === "recordCommit") return this.#grow(request, call);
-    if (method === "runService") {
-      const files = this.#filesOf(request);
-      const plan = args[0] as ServicePlan;
-      call.once("close", () => void files.stopService(plan.id));
-      return files.runService(plan, (output) => call.writableNeedDrain || send(call, { note: { output } }));
-    }
+    if (method === "runService") return this.#runService(request, call);
     const isOfTurn = method === "attach" || method === "withImageData";
     const files = isOfTurn ? this.#openedBy(request) : this.#filesOf(request);
     return (files[method as keyof LocalWorkspace] as (...given: unknown[]) => unknown)(...args);
@@ -166,6 +162,25 @@ export class FarEnd {
     const pieces = await packFork(tenant.link.workspace);
     send(call, { result: pieces !== undefined });
     if (pieces) await sendAll(call, pieces);
+  }
+
+  /** The server stops it by ending its side of the call. On a slow link, the older output is dropped. */
+  #runService(request: Request, call: Duplex): Promise<string> {
+    const stop = new AbortController();
+    for (const event of ["end", "close"]) call.once(event, () => stop.abort());
+    let unsent = "";
+    const flush = () => {
+      if (unsent) send(call, { note: { output: unsent } });
+      unsent = "";
+    };
+    const onOutput = (text: string) => {
+      unsent = (unsent + text).slice(-OUTPUT_KEPT);
+      if (!call.writableNeedDrain) flush();
+    };
+    call.on("drain", flush).resume();
+    return this.#filesOf(request)
+      .runService(request.args[0] as ServicePlan, onOutput, stop.signal)
+      .finally(flush);
   }
 
   async #connect(request: Request, call: Duplex): Promise<void> {

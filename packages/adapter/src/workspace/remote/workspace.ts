@@ -185,27 +185,27 @@ export class RemoteWorkspace implements ThreadFiles {
     return workspaceAt(place, { ...workspace, copy: workspace.executor?.copy });
   }
 
-  async runService(plan: ServicePlan, onOutput: (text: string) => void): Promise<string> {
+  async runService(plan: ServicePlan, onOutput: (text: string) => void, stop: AbortSignal): Promise<string> {
     const { place } = this.#route;
     if (!place) throw new BridgeError("service_failed", "The thread has no folder now. Its next message makes one.");
     const call = await this.#route.call(place, "runService", [plan]);
+    // Its connections hold the executor. A service that nobody uses must not keep other workspaces waiting for one.
+    call.letGo();
+    if (stop.aborted) call.stream.end();
+    else stop.addEventListener("abort", () => call.stream.end());
     const onNote = async (note: unknown) => onOutput((await call.check(notes.runService, note)).output);
     return call.result(results.runService, onNote, Infinity).finally(() => call.close());
   }
 
   async connectToService(id: string): Promise<Duplex> {
-    const call = this.#callIfRunning("connectToService", id);
+    const { place, via } = this.#route;
+    const call = place && via.running(place.id)?.call(this.#route.request(place, "connectToService", [id]));
     if (!call) throw new Error("The service is not running.");
     await call.result(results.nothing).catch((error) => {
       call.close();
       throw error;
     });
     return call.stream;
-  }
-
-  async stopService(id: string): Promise<void> {
-    const call = this.#callIfRunning("stopService", id);
-    await call?.only(results.nothing).catch(() => {});
   }
 
   async remove(): Promise<Removal> {
@@ -251,11 +251,6 @@ export class RemoteWorkspace implements ThreadFiles {
     const { done, bytes } = await call.only(schema);
     await route.via.register.update(place.id, { usedAt: Date.now(), ...(bytes !== undefined && { bytes }) });
     return done;
-  }
-
-  #callIfRunning(method: string, serviceId: string) {
-    const { place, via } = this.#route;
-    return place && via.running(place.id)?.call(this.#route.request(place, method, [serviceId]));
   }
 
   async #requireCheckpoints(): Promise<void> {

@@ -45,7 +45,8 @@ export async function runCommand({ codex = "codex", env, home }: Machine, job: J
   const running = await runInOwnLoopback(on(OWN_PORT), allowance, onOutput);
   if (typeof running !== "string") return running;
   const problem = `A service cannot have a loopback of its own on this machine. ${running}`;
-  if (!forOperator && !allowance.contained) throw new BridgeError("unsupported", `${problem}\nSo only the operator may start one.`);
+  if (!forOperator && !allowance.contained)
+    throw new BridgeError("unsupported", `${problem}\nSo only the operator may start one.`);
   if (!allowance.network) {
     const remedy =
       "It would reach the network, which the agent's commands may not. Allow them that, or serve a folder.";

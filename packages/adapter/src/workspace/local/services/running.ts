@@ -13,11 +13,12 @@ export interface Running {
 export class RunningServices {
   readonly #byId = new Map<string, { running: Promise<Running>; over: Promise<unknown> }>();
 
-  /** Resolves as `ended` does. The id is known at once, so a stop that comes during the start is not lost. */
-  run(id: string, start: () => Promise<Running>): Promise<string> {
-    const running = start();
+  /** Resolves as `ended` does. A stop that comes before or during the start is not lost. */
+  run(id: string, running: Promise<Running>, stop: AbortSignal): Promise<string> {
     const ended = running.then((service) => service.ended).finally(() => this.#byId.delete(id));
     this.#byId.set(id, { running, over: ended.catch(() => {}) });
+    if (stop.aborted) void this.#stop(id);
+    else stop.addEventListener("abort", () => void this.#stop(id));
     return ended;
   }
 
@@ -27,13 +28,13 @@ export class RunningServices {
     return (await found.running).connect();
   }
 
-  async stop(id: string): Promise<void> {
+  async close(): Promise<void> {
+    await Promise.all([...this.#byId.keys()].map((id) => this.#stop(id)));
+  }
+
+  async #stop(id: string): Promise<void> {
     const found = this.#byId.get(id);
     (await found?.running.catch(() => undefined))?.stop();
     await found?.over;
-  }
-
-  async close(): Promise<void> {
-    await Promise.all([...this.#byId.keys()].map((id) => this.stop(id)));
   }
 }
