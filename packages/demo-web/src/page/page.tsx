@@ -24,7 +24,7 @@ import { useSpareConnection } from "./spare-connection.ts";
 import { themeTool } from "./theme.ts";
 import { useThreadList } from "./thread-list.ts";
 import { useUndo } from "./undo/use-undo.tsx";
-import { WorkspaceTag } from "./workspace-tag.tsx";
+import { useWorkspace, WorkspaceTag } from "./workspace-tag.tsx";
 
 const NOT_FOUND = {
   code: "thread_not_found",
@@ -41,6 +41,8 @@ export function Page({ server, agents }: { server: Server; agents: Agents }) {
   const agent = agents.list?.find(({ id }) => id === agentId);
   const isStored = useView(thread, (view) => !view.isNew && !view.missing);
   const tabs = isStored ? tabsFor(agent) : [];
+  const place = useWorkspace(server, thread);
+  const maySeeFiles = !isVisitor(server.user) || place?.scope !== "shared";
   const panels = usePanels(thread.name, tabs);
   const { isNarrow, showsSidebar, showSidebar, inspecting, showInspector, workspace, covered, uncover } = panels;
   useOpen(thread);
@@ -135,10 +137,15 @@ export function Page({ server, agents }: { server: Server; agents: Agents }) {
                 {agent?.displayName ?? agentId}
               </span>
             )}
-            <WorkspaceTag server={server} thread={thread} />
+            {place && <WorkspaceTag {...place} />}
           </div>
-          {!workspace && (
-            <PanelButtons tabs={tabs} changed={undo.changed} onOpen={(tab) => panels.showWorkspace({ tab })} />
+          {!workspace && maySeeFiles && (
+            <PanelButtons
+              tabs={tabs}
+              canCommit={abilitiesOf(agent).commit === true}
+              changed={undo.changed}
+              onOpen={(tab) => panels.showWorkspace({ tab })}
+            />
           )}
           <ToTerminal key={`terminal ${thread.id}`} {...{ server, thread, agents }} />
           {!showsSidebar && <IconButton icon={SquarePen} label="New thread" onClick={() => open(undefined)} />}

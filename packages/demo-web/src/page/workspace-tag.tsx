@@ -13,8 +13,8 @@ const WHOSE = {
   thread: "This thread's own folder",
 };
 
-/** The folder and the branch that a thread works in. */
-export function WorkspaceTag({ server, thread }: { server: Server; thread: OpenThread }) {
+/** Where a thread works, once the server has said. */
+export function useWorkspace(server: Server, thread: OpenThread): ThreadWorkspace | undefined {
   const [loaded, setLoaded] = useState<{ of: OpenThread; workspace: ThreadWorkspace | undefined }>();
   // It changes when the workspace should be read again: as a first turn makes the folder, and after any turn, which
   // may have switched the branch.
@@ -33,8 +33,11 @@ export function WorkspaceTag({ server, thread }: { server: Server; thread: OpenT
       isLatest = false;
     };
   }, [server, thread, moment]);
+  return loaded?.of === thread ? loaded.workspace : undefined;
+}
 
-  const { scope = "shared", folder, branch } = (loaded?.of === thread && loaded.workspace) || {};
+/** The folder and the branch that a thread works in. */
+export function WorkspaceTag({ scope, folder, branch }: ThreadWorkspace) {
   if (!folder && !branch) return null;
   return (
     <div className="workspace-tag wide-only">

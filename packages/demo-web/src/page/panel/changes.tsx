@@ -81,7 +81,7 @@ export function Changes({ bridge, thread, canCommit, undo, messageId, onWholeThr
       </div>
       {committed && <CommitNote {...committed} />}
       <div ref={list} className="change-list" tabIndex={-1}>
-        {problem?.code === "unsupported" ? (
+        {problem?.code === "unsupported" || problem?.code === "forbidden" ? (
           <Placeholder icon={FileDiff} title="The changes cannot be shown.">
             <p className="hint">{problem.message}</p>
           </Placeholder>

@@ -14,14 +14,16 @@ const Processes = onDemand(async () => (await import("./processes.tsx")).Process
 
 interface Props {
   tabs: Tab[];
+  /** Then Changes is of use with no changed file too: to push, or to commit what no turn has written. */
+  canCommit: boolean;
   /** How many files the thread has changed. It is undefined while there is nothing to see under Changes. */
   changed: number | undefined;
   onOpen(tab: Tab): void;
 }
 
 /** The buttons in the page's header. */
-export function PanelButtons({ tabs, changed, onOpen }: Props) {
-  const offered = tabs.filter((tab, index) => (tab === "Changes" ? changed !== undefined : index === 0));
+export function PanelButtons({ tabs, canCommit, changed, onOpen }: Props) {
+  const offered = tabs.filter((tab, index) => (tab === "Changes" ? canCommit || changed !== undefined : index === 0));
   return offered.map((tab) => {
     const Icon = TAB_ICONS[tab];
     return (
