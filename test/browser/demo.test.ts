@@ -13,7 +13,7 @@ test("with no login, serve --demo runs real commands and edits a real file, and 
   await sees("Scripted demo");
   expect(await page.getByLabel("Agent").inputValue()).toBe("demo");
   const prompts = await page.getByRole("list", { name: "Suggestions" }).getByRole("button").allTextContents();
-  const [build, fix, approval, theme, state, subagent, explain, report, ...others] = prompts;
+  const [fix, build, approval, theme, state, subagent, explain, report, ...others] = prompts;
   expect(others).toEqual([]);
   await expectAccessible(page);
 

@@ -4,8 +4,8 @@ import * as scenes from "./script-scenes.ts";
 export { demoFiles } from "./script-project.ts";
 
 const SCENES = new Map<string, scenes.Scene>([
-  ["Build a small page and show it live", scenes.buildPage],
   ["Fix the failing test", scenes.fixTest],
+  ["Build a small page and show it live", scenes.buildPage],
   ["Run a command that needs approval", scenes.askApproval],
   ["Switch the theme with a frontend tool", scenes.switchTheme],
   ["Put a to-do list in the shared state", scenes.shareState],
