@@ -53,7 +53,7 @@ describe("without a token", () => {
 });
 
 describe("with tokens", () => {
-  test("every route but two asks for one, and a refusal can be read across origins", async () => {
+  test("every route but three asks for one, and a refusal can be read across origins", async () => {
     const origin = "https://site.example";
     const { url } = await startServer({ puppet: new Puppet() }, { ...secrets, allowOrigins: [origin] });
     const anyone = httpClient(url);
@@ -69,7 +69,7 @@ describe("with tokens", () => {
       const preflight = await anyone.send("OPTIONS", address, undefined, asking);
       expect(preflight.headers.get("access-control-allow-headers")).toBe("authorization,last-event-id");
     }
-    expect(open).toEqual(["/healthz", "/openapi.json"]);
+    expect(open).toEqual(["/me", "/healthz", "/openapi.json"]);
     expect(await statusAs(`${url}/threads`, "bridge.example", { authorization: `Bearer ${TOKEN}` })).toBe(200);
     expect((await httpClient(url, await visitorToken("ann", [])).json("GET", "/metrics")).status).toBe(403);
   });
@@ -146,7 +146,7 @@ test.each([
   [{ agents: {} }, /agents: expected at least one/],
   [{ agents: { "a b": new Puppet() } }, /agents.a b: expected an id/],
   [{ agents: { a: { agent: {} } } }, /agents.a.agent: expected an AbstractAgent/],
-  [{ defaultAgent: "other" }, /defaultAgent: there is no agent "other"/],
+  [{ defaultAgent: "other" }, /defaultAgent: .*there is no agent "other"/],
   [{ allowOrigins: ["*"] }, /allowOrigins: \* needs a token/],
   [{ allowOrigins: ["site.example"] }, /allowOrigins.0: expected an origin/],
   [{ token: "" }, /token:/],
