@@ -27,6 +27,8 @@ export function OnSite({ visit, hasPages, children }: { visit: Visit; hasPages: 
       return ownElementFor(one, visit, line) ?? (quiet && isNotice ? line : undefined);
     }
     function explain({ code, message }: Problem): string {
+      // The site's own words.
+      if (code === "refused") return message;
       // This one is written for visitors, and says when to come back. But it is in English.
       if (code === "budget_exceeded" && !language.words["plain.dailyLimit"]) return message;
       // The bridge has one code for all that is too long, and names the limit in its message.

@@ -10,6 +10,7 @@ import type { Metrics } from "../observe/metrics.ts";
 import type { Settings } from "../options.ts";
 import { secondsUntilReset } from "../spending/budgets.ts";
 import { BYTES, parseBody, parseRequest, readBody, readJson } from "./body.ts";
+import { requireUnreadBody } from "./node-handler.ts";
 import type { Route } from "./route.ts";
 import { id } from "./schemas.ts";
 
@@ -48,6 +49,7 @@ export function addApi(
     }
     const query = route.query && parseRequest(route.query, c.req.query(), "query");
     if (!route.body) return route.handle({ c, caller, body: undefined, query });
+    requireUnreadBody(c);
     const upload = uploads.begin(caller.owner);
     try {
       const read = route.body === BYTES ? readBody : readJson;
