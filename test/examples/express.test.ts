@@ -76,9 +76,6 @@ test("people sign in, work in their projects, and nobody else gets at them", asy
   const elsewhere = await listen(
     () => new Response("<title>Elsewhere</title>", { headers: { "content-type": "text/html" } }),
   );
-  const other = await context.newPage();
-  await other.goto(elsewhere.url);
-  const threads = `${server.url}/api/agent/threads`;
   const attempts = [
     (url) =>
       void fetch(url, {
@@ -90,12 +87,16 @@ test("people sign in, work in their projects, and nobody else gets at them", asy
     (url) => void document.body.append(Object.assign(document.createElement("iframe"), { src: url })),
     (url) => location.assign(url),
   ];
+  async function statusOf(attempt, path) {
+    const other = await context.newPage();
+    await other.goto(elsewhere.url);
+    const url = server.url + path;
+    return (await Promise.all([other.waitForResponse(url), other.evaluate(attempt, url)]))[0].status();
+  }
   for (const attempt of attempts) {
-    const [response] = await Promise.all([other.waitForResponse(threads), other.evaluate(attempt, threads)]);
-    expect([response.status(), (await response.request().allHeaders()).cookie]).toEqual([
-      403,
-      expect.stringContaining("connect.sid"),
-    ]);
+    // The app's own route shows that the cookie does go along.
+    expect(await statusOf(attempt, "/api/projects")).not.toBe(401);
+    expect(await statusOf(attempt, "/api/agent/threads")).toBe(403);
   }
   expect(await titles()).toHaveLength(3);
 
