@@ -176,7 +176,7 @@ export class BackendTurn {
     this.#steered = [];
     this.#listener.begins();
     this.#turn = compacting(backend, plan.request, (planned) =>
-      this.#files.startTurn(planned, (failure) => this.#onExcess(failure)),
+      this.#files.startTurn(planned, (failure) => this.#onFailure(failure)),
     );
     let ended = false;
     const subscription = this.#turn.events.subscribe({
@@ -206,7 +206,7 @@ export class BackendTurn {
   }
 
   /** Once the turn is over, it is a command that has outlived it. That ends with the backend's thread. */
-  #onExcess(failure: Failure): void {
+  #onFailure(failure: Failure): void {
     const { backend, link } = this.#host;
     if (!this.#subscription.closed) this.#listener.halt(failure);
     else if (link.value.thread) backend.release?.(link.value.thread);

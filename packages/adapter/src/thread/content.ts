@@ -18,7 +18,7 @@ export type Saved = Map<ContentPart, { path: string; bytes: number } | string>;
 export const isReadable = ({ type }: ContentPart, mimeType: string, acceptsImages: boolean): boolean =>
   type === "document" && TEXT_TYPE.test(mimeType) ? true : acceptsImages && IMAGE_TYPES.has(mimeType);
 
-export function nameOf(part: ContentPart): string | undefined {
+export function filenameOf(part: ContentPart): string | undefined {
   const name: unknown = part.metadata?.filename ?? part.metadata?.name;
   return typeof name === "string" ? name : undefined;
 }
@@ -38,7 +38,7 @@ export function readContent(content: string | ContentPart[], acceptsImages: bool
   if (typeof content === "string") return { parts: [{ type: "text", text: content }], omissions };
   const parts = content.flatMap((part, index): Part | Part[] => {
     const note = (what: string): Part => {
-      const name = nameOf(part);
+      const name = filenameOf(part);
       const omission = `Part ${index + 1} (${part.type}${name === undefined ? "" : ` "${name}"`}) ${what}.`;
       omissions.push(omission);
       return { type: "text", text: `[${omission}]` };

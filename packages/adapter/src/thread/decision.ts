@@ -62,7 +62,7 @@ export function decide(standing: Standing, run: Run, input: RunAgentInput, reque
     const { outcome: type } = intent;
     return void run.finish(type === "interrupt" ? { type, interrupts } : { type });
   }
-  const isSound = intent.begins !== "instead" && history.reaches(intent.kept) && !link.value.parked?.inDoubt;
+  const isSound = intent.begins !== "instead" && history.canGoOnFrom(intent.kept) && !link.value.parked?.inDoubt;
   const place = isSound ? intent : undefined;
   if (!goesOn(intent)) requireTask(place, request);
   return { intent, resume, dormant, place };
@@ -103,8 +103,8 @@ function historyOf({ backend, link }: Standing, { conversation, application }: R
   // Codex cannot erase a thread that has a fork, and a visitor's must be erased when it is deleted.
   const forks = backend.forks && isOperator(application.user);
   const thread = link.value.thread ?? (forks ? origin?.thread : undefined);
-  const reaches = (index: number) => thread !== undefined && (index === known.length || !!known[index]?.turnId);
-  return { known, reaches, has: resultsSeen(link.value) };
+  const canGoOnFrom = (index: number) => thread !== undefined && (index === known.length || !!known[index]?.turnId);
+  return { known, canGoOnFrom, has: resultsSeen(link.value) };
 }
 
 /** A turn that was parked is over: it was stopped, or has expired. Nothing that it asked for was granted. */

@@ -2,7 +2,7 @@ import { type ContentPart, contentToText, type RunAgentInput } from "@ag-ui/core
 import { BridgeError, conversationOf, OPERATOR_USER } from "@codex-ag-ui/core";
 import type { Backend } from "../contract/backend.ts";
 import { briefingOf, readApplication } from "./application.ts";
-import { checkAhead, nameOf, readContent } from "./content.ts";
+import { checkAhead, filenameOf, readContent } from "./content.ts";
 
 /** Why a run is sure to end in `input_too_large`, as far as its input alone tells. */
 export async function oversize(input: RunAgentInput, backend: Backend): Promise<string | undefined> {
@@ -16,7 +16,7 @@ export async function oversize(input: RunAgentInput, backend: Backend): Promise<
   if (last?.role !== "user") return undefined;
   const savesFiles = backend.capabilities.multimodal?.input?.file;
   const isSaid = (part: ContentPart) =>
-    part.type === "text" || (part.type === "document" && !(savesFiles && nameOf(part) !== undefined));
+    part.type === "text" || (part.type === "document" && !(savesFiles && filenameOf(part) !== undefined));
   const content = typeof last.content === "string" ? last.content : last.content.filter(isSaid);
   await checkAhead([{ ...last, content }]);
   const text = contentToText(readContent(content, false).parts.filter((part) => part.type === "text"));

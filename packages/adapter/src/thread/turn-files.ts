@@ -4,7 +4,7 @@ import type { Backend, HistoryItem, Turn, TurnRequest } from "../contract/backen
 import { DELEGATE_TOOL } from "../delegation/tool.ts";
 import { inlineData } from "../to-ag-ui/images.ts";
 import type { Preparation, Reverted, ThreadFiles } from "../workspace/workspace.ts";
-import { checkAhead, isReadable, nameOf, type Saved } from "./content.ts";
+import { checkAhead, filenameOf, isReadable, type Saved } from "./content.ts";
 import { acceptsImages, type RunRequest } from "./turn-start.ts";
 import { type PausableTurn, watched } from "./watched-turn.ts";
 
@@ -62,7 +62,7 @@ export class TurnFiles {
   }
 
   /** The backend's own `startTurn`. Its first checkpoint is taken while the model thinks, so it never waits for that. */
-  startTurn(request: TurnRequest, onExcess: (failure: Failure) => void): Turn | PausableTurn {
+  startTurn(request: TurnRequest, onFailure: (failure: Failure) => void): Turn | PausableTurn {
     if (!this.#workspace) return this.#host.startTurn(request);
     const reverted = this.#reverted;
     // The model is told again after a rewind, and in a new backend thread.
@@ -73,7 +73,7 @@ export class TurnFiles {
     const { id = "", digest = "" } = this.origin.prompt ?? {};
     const hostTools = application.hostTools.map(({ declared }) => declared.name);
     if (application.delegates.length > 0) hostTools.push(DELEGATE_TOOL);
-    const watch = this.#files.watch({ messageId: id, prompt: digest, onExcess });
+    const watch = this.#files.watch({ messageId: id, prompt: digest, onFailure });
     return watched(turn, { watch, files: this.#files, hostTools });
   }
 
@@ -81,7 +81,7 @@ export class TurnFiles {
   #fileIn(part: ContentPart) {
     const inline = part.type !== "text" && inlineData(part.source);
     if (!inline || inline.mimeType === "application/x-unknown-part") return undefined;
-    const name = nameOf(part);
+    const name = filenameOf(part);
     if (name === undefined && isReadable(part, inline.mimeType, acceptsImages(this.#host.backend))) return undefined;
     const subtype = /\/(?:x-)?([\w-]{1,20})(?:\+xml)?$/.exec(inline.mimeType)?.[1] ?? "bin";
     return { part, name: name ?? `file.${EXTENSIONS[subtype] ?? subtype}`, base64: inline.data };

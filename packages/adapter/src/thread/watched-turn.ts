@@ -1,4 +1,4 @@
-import { Line } from "@codex-ag-ui/core";
+import { Queue } from "@codex-ag-ui/core";
 import { Observable } from "rxjs";
 import type { Turn } from "../contract/backend.ts";
 import { type TurnEvent, warning } from "../contract/events.ts";
@@ -24,8 +24,8 @@ export function watched(turn: Turn, { watch, files, hostTools }: Watching): Paus
   const waiting = new Set<string>();
   const hosted = new Set<string>();
   /** Answers on their way to the backend, and events on their way from it. */
-  const inward = new Line();
-  const outward = new Line();
+  const inward = new Queue();
+  const outward = new Queue();
   let pass: (event: TurnEvent) => void = () => {};
   let paused = false;
   let finished: ReturnType<TurnWatch["finish"]> | undefined;
@@ -72,8 +72,8 @@ export function watched(turn: Turn, { watch, files, hostTools }: Watching): Paus
     return pause()?.then(() => event) ?? event;
   }
 
-  const inOrder = <T>(line: Line, value: T | Promise<T>, use: (value: T) => void) =>
-    line.empty && !(value instanceof Promise) ? use(value) : void line.add(async () => use(await value));
+  const inOrder = <T>(queue: Queue, value: T | Promise<T>, use: (value: T) => void) =>
+    queue.empty && !(value instanceof Promise) ? use(value) : void queue.add(async () => use(await value));
 
   return {
     events: new Observable((subscriber) => {

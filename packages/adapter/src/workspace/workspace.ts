@@ -268,7 +268,7 @@ export interface WatchedTurn {
   messageId: string;
   prompt: string;
   /** Called if its commands write more than they may, or their executor is lost. That may be after its end, if they outlive it. */
-  onExcess(failure: Failure): void;
+  onFailure(failure: Failure): void;
 }
 
 /** None of its promises rejects. */

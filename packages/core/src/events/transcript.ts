@@ -8,7 +8,7 @@ import jsonPatch from "fast-json-patch";
  */
 export class Transcript {
   #messages = new Map<string, Message>();
-  #calls = new Map<string, { call: ToolCall; holder: string }>();
+  #calls = new Map<string, { call: ToolCall; parent: string }>();
   /** The activities whose content has been copied. Most are never patched, and copying is slow. */
   #patched = new WeakSet<Message>();
 
@@ -21,10 +21,10 @@ export class Transcript {
     const results = new Map<string, Message[]>();
     const others: Message[] = [];
     for (const message of this.#messages.values()) {
-      const holder = message.role === "tool" ? this.#calls.get(message.toolCallId)?.holder : undefined;
-      if (holder === undefined) others.push(message);
-      else if (results.has(holder)) results.get(holder)?.push(message);
-      else results.set(holder, [message]);
+      const parent = message.role === "tool" ? this.#calls.get(message.toolCallId)?.parent : undefined;
+      if (parent === undefined) others.push(message);
+      else if (results.has(parent)) results.get(parent)?.push(message);
+      else results.set(parent, [message]);
     }
     return others.flatMap((message) => [message, ...(results.get(message.id) ?? [])]);
   }
@@ -52,16 +52,16 @@ export class Transcript {
       }
       case EventType.TOOL_CALL_START: {
         if (this.#calls.has(event.toolCallId)) break;
-        const holder = this.#holder(event.parentMessageId ?? event.toolCallId, event.subagentRunId);
+        const parent = this.#parent(event.parentMessageId ?? event.toolCallId, event.subagentRunId);
         const call: ToolCall = {
           id: event.toolCallId,
           type: "function",
           function: { name: event.toolCallName, arguments: "" },
           ...(event.metadata && { metadata: event.metadata }),
         };
-        holder.toolCalls ??= [];
-        holder.toolCalls.push(call);
-        this.#calls.set(call.id, { call, holder: holder.id });
+        parent.toolCalls ??= [];
+        parent.toolCalls.push(call);
+        this.#calls.set(call.id, { call, parent: parent.id });
         break;
       }
       case EventType.TOOL_CALL_ARGS: {
@@ -102,21 +102,21 @@ export class Transcript {
     const message = { ...original };
     if (message.role === "assistant" && message.toolCalls) {
       message.toolCalls = message.toolCalls.map((call) => ({ ...call, function: { ...call.function } }));
-      for (const call of message.toolCalls) this.#calls.set(call.id, { call, holder: message.id });
+      for (const call of message.toolCalls) this.#calls.set(call.id, { call, parent: message.id });
     }
     this.#messages.set(message.id, message);
   }
 
-  #holder(id: string, subagentRunId: string | undefined): AssistantMessage {
+  #parent(id: string, subagentRunId: string | undefined): AssistantMessage {
     const known = this.#messages.get(id);
     if (known?.role === "assistant") return known;
-    const holder: AssistantMessage = {
+    const parent: AssistantMessage = {
       id: known ? `${id}-calls` : id,
       role: "assistant",
       ...inherited({ subagentRunId }),
     };
-    this.#messages.set(holder.id, holder);
-    return holder;
+    this.#messages.set(parent.id, parent);
+    return parent;
   }
 
   /** As in the stock client, a snapshot with no activities leaves activities alone, and likewise reasoning. */

@@ -13,10 +13,10 @@ const messagesOf = (text) =>
     ...(word[0] === "c" && { toolCalls: [{ id: word.slice(1) }] }),
   }));
 
-function historyOf(text, reaches = () => text !== "") {
+function historyOf(text, canGoOnFrom = () => text !== "") {
   const messages = messagesOf(text);
   const known = messages.filter(({ role }) => role === "user").map(knownAs);
-  return { known, reaches, has: ({ toolCallId }) => messages.some((one) => one.toolCallId === toolCallId) };
+  return { known, canGoOnFrom, has: ({ toolCallId }) => messages.some((one) => one.toolCallId === toolCallId) };
 }
 
 const THREAD = "u1 a1 u2 c2 t2 a2";

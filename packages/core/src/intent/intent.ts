@@ -78,13 +78,13 @@ function whileParked(parked: ParkedTurn, { known }: History, input: RunInput, pl
   return hasResults || interrupts.length > 0 ? { type: "answer" } : { type: "repeat", outcome: "success" };
 }
 
-function whileIdle({ known, has, reaches }: History, input: RunInput, { kept, news, begins }: Place): Action {
+function whileIdle({ known, has, canGoOnFrom }: History, input: RunInput, { kept, news, begins }: Place): Action {
   const { resume, review, compact, messages } = input;
   const last = conversationOf(news).at(-1);
   // Beside a resume, CopilotKit puts an approval's answer where the command's result belongs.
   const prompts = last?.role === "user" || (last?.role === "tool" && !(resume && has(last)));
   if (prompts || ((review || compact) && !resume)) {
-    if (begins === "instead" || !reaches(kept)) return { type: "seed" };
+    if (begins === "instead" || !canGoOnFrom(kept)) return { type: "seed" };
     return { type: kept < known.length ? "rewind" : "continue" };
   }
   // An interrupt can always be cancelled, also once the history is lost and all of the transcript is news.

@@ -11,7 +11,7 @@ export interface History {
   known: readonly KnownMessage[];
   has(result: ToolMessage): boolean;
   /** Whether it can go on from just before the known message at this index, or from its end. */
-  reaches(index: number): boolean;
+  canGoOnFrom(index: number): boolean;
 }
 
 export interface RunInput extends Pick<RunOptions, "history" | "rewind" | "review" | "compact"> {
@@ -59,13 +59,13 @@ export function placeOf(history: History, input: RunInput): Place {
 
 /** `from`: where in the transcript the new messages begin. */
 function fork(
-  { known: all, reaches }: History,
+  { known: all, canGoOnFrom }: History,
   messages: Message[],
   input: RunInput,
 ): Omit<Place, "news"> & { from: number } {
   const { history, rewind, resume } = input;
   const anew = { kept: 0, from: 0, begins: "instead" } as const;
-  if (all.length === 0 && !reaches(0)) return anew;
+  if (all.length === 0 && !canGoOnFrom(0)) return anew;
   const cut = all.findIndex(({ id }) => id === rewind);
   const known = cut === -1 ? all : all.slice(0, cut);
   const users = messages.filter(isUserMessage);

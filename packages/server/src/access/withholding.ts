@@ -146,10 +146,10 @@ class ToolDetails {
 }
 
 /** They quote the results of web searches. */
-function withoutCitations<Holder extends Event | Message>(holder: Holder): Holder {
-  if (!holder.metadata?.citations) return holder;
-  const { citations: _, ...metadata } = holder.metadata;
-  return { ...holder, metadata };
+function withoutCitations<Cited extends Event | Message>(cited: Cited): Cited {
+  if (!cited.metadata?.citations) return cited;
+  const { citations: _, ...metadata } = cited.metadata;
+  return { ...cited, metadata };
 }
 
 const callsOf = (message: Message) => (message.role === "assistant" && message.toolCalls) || [];

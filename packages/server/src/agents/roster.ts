@@ -47,9 +47,9 @@ export class Roster {
       }
       const own = CodingAgent.is(agent) ? servedCodingAgent(id, agent, scrub) : servedForeignAgent(id, agent, scrub);
       const allowed = new AllowLists(entry, own.models);
-      const whole = { ...signingApps(own), models: () => allowed.list() };
+      const alone = { ...signingApps(own), models: () => allowed.list() };
       const visitors = await isOpenToVisitors({ agent, ...entry });
-      return { ...entry, description, visitors, whole, allow: (input) => allowed.apply(input) };
+      return { ...entry, description, visitors, alone, allow: (input) => allowed.apply(input) };
     });
     const members = await Promise.all(making);
     await requireCombinable(members);
@@ -74,7 +74,7 @@ export class Roster {
 
   /** An agent with no other behind it, and before `showVisitors`. */
   alone(id: string): ServedAgent {
-    return this.#agents.get(id)?.whole ?? this.get(id);
+    return this.#agents.get(id)?.alone ?? this.get(id);
   }
 
   showsApps(id: string): boolean {

@@ -3,12 +3,12 @@ import type { z } from "zod";
 const SHOWN = 5;
 const MAX_LENGTH = 300;
 
-/** Names each bad field by its path, such as `messages.0.role`. `whole` stands for the value itself. */
-export function describeIssues({ issues }: z.ZodError, whole = "top level"): string {
+/** Names each bad field by its path, such as `messages.0.role`. `rootName` stands for the value itself. */
+export function describeIssues({ issues }: z.ZodError, rootName = "top level"): string {
   const shown = issues.slice(0, SHOWN).map((outer) => {
     const issue = innermost(outer);
     const message = issue.code === "invalid_key" ? issue.issues[0]?.message : issue.message;
-    return `${issue.path.join(".") || whole}: ${message}`.slice(0, MAX_LENGTH);
+    return `${issue.path.join(".") || rootName}: ${message}`.slice(0, MAX_LENGTH);
   });
   return [...shown, ...(issues.length > SHOWN ? [`and ${issues.length - SHOWN} more`] : [])].join("; ");
 }

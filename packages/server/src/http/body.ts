@@ -15,11 +15,11 @@ const AT_ONCE_ITEMS = 500;
 const FIRST_FAULT = { abortEarly: true } as z.core.ParseContext<z.core.$ZodIssue>;
 
 /** `offset`: the value's list is a stretch of the request's, from this index. */
-export function parseRequest<T>(schema: z.ZodType<T>, value: unknown, whole: string, offset = 0): T {
+export function parseRequest<T>(schema: z.ZodType<T>, value: unknown, rootName: string, offset = 0): T {
   const parsed = schema.safeParse(value, FIRST_FAULT);
   if (parsed.success) return parsed.data;
   for (const { path } of parsed.error.issues) if (typeof path[1] === "number") path[1] += offset;
-  throw new Refusal("invalid_request", describeIssues(parsed.error, whole));
+  throw new Refusal("invalid_request", describeIssues(parsed.error, rootName));
 }
 
 /** Checks a body's long lists a stretch at a time. `lists` is a valid body that has them all, empty. */

@@ -17,12 +17,12 @@ export interface ActiveThread {
 /** Of `liveRuns`, what visitors cannot take. */
 const OPERATOR_SHARE = 0.1;
 
-export const nameOf = ({ owner, threadId }: Address) => JSON.stringify([owner, threadId]);
+export const addressKey = ({ owner, threadId }: Address) => JSON.stringify([owner, threadId]);
 
 /** The threads that this node holds, and the limits on them. */
 export class ActiveThreads {
   readonly #limits: Limits;
-  readonly #byName = new Map<string, ActiveThread>();
+  readonly #byAddress = new Map<string, ActiveThread>();
   /** The runs that have been admitted and are being started. Toward the end of that, one is live already. */
   readonly #starting = new Set<Address>();
 
@@ -39,21 +39,21 @@ export class ActiveThreads {
   }
 
   get all(): ActiveThread[] {
-    for (const [name, active] of this.#byName) if (isOver(active)) this.#byName.delete(name);
-    return [...this.#byName.values()];
+    for (const [key, active] of this.#byAddress) if (isOver(active)) this.#byAddress.delete(key);
+    return [...this.#byAddress.values()];
   }
 
   get(address: Address): ActiveThread | undefined {
-    const active = this.#byName.get(nameOf(address));
+    const active = this.#byAddress.get(addressKey(address));
     return active && !isOver(active) ? active : undefined;
   }
 
   set(active: ActiveThread): void {
-    this.#byName.set(nameOf(active.address), active);
+    this.#byAddress.set(addressKey(active.address), active);
   }
 
   delete(active: ActiveThread): void {
-    if (this.#byName.get(nameOf(active.address)) === active) this.#byName.delete(nameOf(active.address));
+    if (this.#byAddress.get(addressKey(active.address)) === active) this.#byAddress.delete(addressKey(active.address));
   }
 
   /** Keeps room for one more run while `start` makes it live, or refuses. `waits`: the thread has a turn that does. */

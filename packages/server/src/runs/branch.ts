@@ -29,7 +29,7 @@ export function branchOf(stored: Outline[], input: RunAgentInput, reserved: read
   const known = stored.flatMap(({ id, said }, index) => (said === undefined ? [] : [{ id, digest: said, index }]));
   const answered = answeredIn(stored, reserved);
   const intent = intentOf(
-    { known, has: ({ toolCallId }) => answered.has(toolCallId), reaches: () => stored.length > 0 },
+    { known, has: ({ toolCallId }) => answered.has(toolCallId), canGoOnFrom: () => stored.length > 0 },
     { ...input.forwardedProps?.bridge, messages: input.messages, resume: input.resume?.length ? "answers" : undefined },
   );
   const kept = keptOf(intent, known[intent.kept], stored.length);

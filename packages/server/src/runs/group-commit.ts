@@ -12,7 +12,7 @@ const CROWD = 4;
 const GATHER_MS = 2;
 
 /** What one run adds to the store in one commit. */
-export interface Entry {
+export interface Addition {
   rows: EventRow[];
   changes?: Partial<ThreadRow>;
   /** Stores what goes with the changes, once. */
@@ -26,14 +26,14 @@ export interface Writer {
   /** It has given up, and its entry need not be tried again. */
   readonly abandoned: boolean;
   /** Hands over all that it has queued. */
-  take(): Entry;
-  stored(entry: Entry): void;
+  take(): Addition;
+  stored(addition: Addition): void;
   abandon(cause: unknown): void;
 }
 
 interface Taken {
   writer: Writer;
-  entry: Entry;
+  addition: Addition;
 }
 
 /**
@@ -80,24 +80,24 @@ export class GroupCommit {
         else for (const { writer } of batch) writer.abandon(error);
         continue;
       }
-      for (const { writer, entry } of batch) if (!writer.abandoned) writer.stored(entry);
+      for (const { writer, addition } of batch) if (!writer.abandoned) writer.stored(addition);
       return;
     }
   }
 
   async #commit(batch: Taken[]): Promise<void> {
     const { db, node, metrics } = this.#services;
-    const rows = batch.flatMap(({ entry }) => entry.rows);
+    const rows = batch.flatMap(({ addition }) => addition.rows);
     const began = performance.now();
     await db.transaction().execute(async (trx) => {
       for (const id of new Set(batch.map(({ writer }) => writer.nodeId))) await node.fence(trx, id);
       await appendEvents(trx, rows);
-      for (const { writer, entry } of batch) {
-        if (!entry.changes) continue;
+      for (const { writer, addition } of batch) {
+        if (!addition.changes) continue;
         // A repeat of a commit that did go through must not undo what has happened to the thread since.
         const running = { key: writer.key, status: "running", node: writer.nodeId } as const;
-        const { numAffectedRows } = await updateThread(trx, running, entry.changes);
-        if (numAffectedRows === 1n) await entry.alongside?.(trx);
+        const { numAffectedRows } = await updateThread(trx, running, addition.changes);
+        if (numAffectedRows === 1n) await addition.alongside?.(trx);
       }
       await node.announce(
         trx,
@@ -114,7 +114,7 @@ function takeEntries(writers: Set<Writer>): Taken[] {
   const taken: Taken[] = [];
   for (const writer of writers) {
     try {
-      if (!writer.abandoned) taken.push({ writer, entry: writer.take() });
+      if (!writer.abandoned) taken.push({ writer, addition: writer.take() });
     } catch (error) {
       writer.abandon(new StoreError(error, false));
     }

@@ -13,7 +13,7 @@ import { awaitedBy, linkForRun, resting, timeAfter } from "../store/threads.ts";
 import { afterRun, problemIn, type Terminal } from "../store/turns/record.ts";
 import { RunNotes } from "../store/turns/run-notes.ts";
 import { changeLastTurn } from "../store/turns/table.ts";
-import type { Entry, GroupCommit, Writer } from "./group-commit.ts";
+import type { Addition, GroupCommit, Writer } from "./group-commit.ts";
 import type { TurnRole } from "./turn-step.ts";
 import type { TurnEnding, TurnWatch } from "./turn-watch.ts";
 import { FinalAnswer } from "./webhooks/final-answer.ts";
@@ -125,7 +125,7 @@ export class LiveRun implements Writer {
     this.#stop.abort();
   }
 
-  take(): Entry {
+  take(): Addition {
     const rows = this.#queue.map((event) => eventRow(this.key, ++this.#seq, event));
     const changes = this.ended ? { ...this.#changes, last_seq: this.#seq } : this.#changes;
     this.#queue = [];
@@ -136,7 +136,7 @@ export class LiveRun implements Writer {
     return { rows, changes, alongside: (trx) => this.#wiring.turns.store(trx, { ...thread, ...changes }, this.#how) };
   }
 
-  stored({ rows, changes }: Entry): void {
+  stored({ rows, changes }: Addition): void {
     this.#wiring.feed.publish(rows);
     if (changes?.last_seq === undefined) return;
     this.#settle({ as: changes.held ? "parked" : "ended", changes, how: this.#how });

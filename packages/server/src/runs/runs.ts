@@ -5,7 +5,7 @@ import { Refusal, type RefusalCode, threadNotFound, toRefusal } from "../errors/
 import { LeaseLost } from "../errors/store.ts";
 import { type Address, type FoundThread, findThread, newThread } from "../store/threads.ts";
 import { tidy } from "../store/tidy.ts";
-import { nameOf } from "./active-threads.ts";
+import { addressKey } from "./active-threads.ts";
 import { answerApp } from "./app-request.ts";
 import { Archives } from "./archives.ts";
 import { storeCommandEnd } from "./command-end.ts";
@@ -33,7 +33,7 @@ const SHUTDOWN: Problem = {
   message: "The server shut down during this run. What came before is kept. Send a message to go on.",
 };
 
-/** Work that only reads, and may take long. It is done after its turn in line, so that the next run need not wait for it. */
+/** Work that only reads, and may take long. It leaves the queue before it is done, so that the next run need not wait for it. */
 type Reading = () => Promise<Result>;
 
 type Standing = "held" | "node" | "accepting" | "owner" | "id" | "expires_at";
@@ -43,8 +43,8 @@ type Reply = { result: Result } | { refusal: { code: RefusalCode; message: strin
 /** Gets each command to the node that holds its thread, and repairs the threads whose node is gone. */
 export class Runs {
   readonly #services: RunServices;
-  /** The last piece of work in line, for each thread that has any. */
-  readonly #lines = new Map<string, Promise<unknown>>();
+  /** The last piece of work in the queue, for each thread that has any. */
+  readonly #queues = new Map<string, Promise<unknown>>();
   readonly #closed = new AbortController();
   /** No new turn is started. */
   #draining = false;
@@ -80,13 +80,13 @@ export class Runs {
   }
 
   async execute<C extends Command>(command: C): Promise<Results[C["type"]]> {
-    // A Stop goes ahead of the line, where a fork may be copying a folder, or a steering message waiting for a setup.
+    // A Stop goes ahead of the queue, where a fork may be copying a folder, or a steering message waiting for a setup.
     if (command.type === "cancel" && stopIfLive(this.#services, command))
       return { stopped: true } as Results[C["type"]];
     const refuse = (error: unknown) => refuseForAgent(error, command.owner, this.#services.log);
     for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
       if (command.type === "run") await awaitStop(this.#services, command);
-      const step = await this.#inLine(command, () => this.#attempt(command)).catch(refuse);
+      const step = await this.#enqueue(command, () => this.#attempt(command)).catch(refuse);
       if (typeof step === "function") return (await step().catch(refuse)) as Results[C["type"]];
       const result = typeof step === "string" ? await this.#forward(step, command) : step;
       if (result) return result as Results[C["type"]];
@@ -126,7 +126,7 @@ export class Runs {
     const { node, activeThreads } = this.#services;
     this.#draining = true;
     await node.retire().catch(() => {});
-    while (!deadline.aborted && (this.#lines.size > 0 || busy())) await sleep(20);
+    while (!deadline.aborted && (this.#queues.size > 0 || busy())) await sleep(20);
     this.#closed.abort();
     this.#services.folderWork.stop();
     this.#services.archives.stop();
@@ -218,20 +218,20 @@ export class Runs {
       .execute()
       .catch(() => []);
     for (const { owner, id: threadId } of suspects.filter((thread) => this.#needsRepair(thread))) {
-      await this.#inLine({ owner, threadId }, async () => {
+      await this.#enqueue({ owner, threadId }, async () => {
         const thread = await findThread(db, { owner, threadId });
         if (thread && this.#needsRepair(thread)) await this.#repair(thread);
       }).catch((error) => this.#services.log.debug({ owner, threadId, error: messageOf(error) }, "A repair failed"));
     }
   }
 
-  #inLine<T>(address: Address, work: () => Promise<T>): Promise<T> {
-    const name = nameOf(address);
-    const result = (this.#lines.get(name) ?? Promise.resolve()).then(work);
+  #enqueue<T>(address: Address, work: () => Promise<T>): Promise<T> {
+    const key = addressKey(address);
+    const result = (this.#queues.get(key) ?? Promise.resolve()).then(work);
     const over: Promise<unknown> = result
       .catch(() => {})
-      .then(() => this.#lines.get(name) === over && this.#lines.delete(name));
-    this.#lines.set(name, over);
+      .then(() => this.#queues.get(key) === over && this.#queues.delete(key));
+    this.#queues.set(key, over);
     return result;
   }
 }

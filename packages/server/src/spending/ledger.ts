@@ -28,9 +28,9 @@ export async function tokensToday(db: Db, owner: string): Promise<number> {
 const totalOf = (rows: { total_tokens: number }[]) => rows.reduce((sum, row) => sum + row.total_tokens, 0);
 
 /** A remote agent can claim any number, and one that no column holds would fail everyone's commit. */
-const whole = (tokens = 0) => Math.round(Math.max(-MAX_TOKENS, Math.min(tokens, MAX_TOKENS))) || 0;
+const boundedCount = (tokens = 0) => Math.round(Math.max(-MAX_TOKENS, Math.min(tokens, MAX_TOKENS))) || 0;
 
-interface Entry {
+interface Charge {
   hour: number;
   row: UsageRow;
 }
@@ -39,7 +39,7 @@ interface Entry {
 export class Ledger {
   readonly #db: Db;
   readonly #log: Logger;
-  #entries: Entry[] = [];
+  #charges: Charge[] = [];
   /** The commit that will take the latest entry. */
   #last: Promise<void> = Promise.resolve();
   #closed = false;
@@ -55,30 +55,30 @@ export class Ledger {
   }
 
   add(owner: string, agentId: string, spent: Spent): void {
-    const total = whole(spent.totalTokens);
+    const total = boundedCount(spent.totalTokens);
     // Another agent's word for its model, which a text column must be able to hold.
     const model = (spent.model ?? "").slice(0, MAX_MODEL).replace(/[\p{Cc}\p{Surrogate}]/gu, "");
     const row = {
       ...{ day: dayOf(spent.at), owner, agent_id: agentId, model },
-      ...{ input_tokens: whole(spent.inputTokens), cached_input_tokens: whole(spent.cachedInputTokens) },
-      ...{ output_tokens: whole(spent.outputTokens), reasoning_tokens: whole(spent.reasoningTokens) },
+      ...{ input_tokens: boundedCount(spent.inputTokens), cached_input_tokens: boundedCount(spent.cachedInputTokens) },
+      ...{ output_tokens: boundedCount(spent.outputTokens), reasoning_tokens: boundedCount(spent.reasoningTokens) },
       ...{ estimated_tokens: spent.estimated ? total : 0, total_tokens: total },
     };
     this.#queue([{ hour: spent.at - (spent.at % HOUR_MS), row }]);
   }
 
-  #queue(entries: Entry[]): void {
-    if (this.#entries.length === 0) this.#last = this.#last.then(() => setImmediate()).then(() => this.#write());
-    this.#entries = this.#entries.concat(entries);
+  #queue(charges: Charge[]): void {
+    if (this.#charges.length === 0) this.#last = this.#last.then(() => setImmediate()).then(() => this.#write());
+    this.#charges = this.#charges.concat(charges);
   }
 
   async #write(): Promise<void> {
-    const entries = this.#entries.splice(0);
+    const charges = this.#charges.splice(0);
     try {
-      await this.#db.transaction().execute((trx) => store(trx, entries));
+      await this.#db.transaction().execute((trx) => store(trx, charges));
     } catch (error) {
       this.#log.warn({ error: messageOf(error) }, "Usage could not be stored. It is kept for another try");
-      void sleep(RETRY_MS, undefined, { ref: false }).then(() => this.#closed || this.#queue(entries));
+      void sleep(RETRY_MS, undefined, { ref: false }).then(() => this.#closed || this.#queue(charges));
     }
   }
 
@@ -89,10 +89,10 @@ export class Ledger {
 }
 
 /** In the order of their keys, so that two nodes never wait for each other's rows. */
-async function store(trx: Db, entries: Entry[]): Promise<void> {
+async function store(trx: Db, charges: Charge[]): Promise<void> {
   const rows = new Map<string, UsageRow>();
   const hours = new Map<number, number>();
-  for (const { hour, row } of entries) {
+  for (const { hour, row } of charges) {
     const key = JSON.stringify([row.day, row.owner, row.agent_id, row.model]);
     const sum = rows.get(key);
     if (sum) for (const count of USAGE_COUNTS) sum[count] += row[count];

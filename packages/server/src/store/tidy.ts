@@ -32,7 +32,7 @@ export async function tidy(db: Db, signal?: AbortSignal): Promise<void> {
     return result;
   };
   await packAll(db, step);
-  await handOverTitles(db, step);
+  await indexTitles(db, step);
   await indexAll(db, step);
   if (errors.length > 0) throw errors[0];
 }
@@ -56,18 +56,18 @@ async function packAll(db: Db, step: Step): Promise<void> {
   }
 }
 
-async function handOverTitles(db: Db, step: Step): Promise<void> {
+async function indexTitles(db: Db, step: Step): Promise<void> {
   // A thread that is being deleted has another key than its rows, so a row made now would be left behind.
   const waiting = withNewTitles(db).select("search").where("owner", "!=", NOBODY).orderBy("key").limit(AT_ONCE);
   for (let after: string | undefined = ""; after !== undefined; ) {
     const page: typeof waiting = waiting.where("key", ">", after);
     const threads = (await step(() => page.execute())) ?? [];
     for (const thread of threads) {
-      const handOver = async (trx: Db) => {
+      const moveToIndex = async (trx: Db) => {
         const { numAffectedRows } = await updateThread(trx, thread, { search: "" });
         if (numAffectedRows) await replaceTitle(trx, thread.key, thread.search);
       };
-      await step(() => db.transaction().execute(handOver));
+      await step(() => db.transaction().execute(moveToIndex));
     }
     after = threads[AT_ONCE - 1]?.key;
   }

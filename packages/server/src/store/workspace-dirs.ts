@@ -10,7 +10,7 @@ export const dataFolderOf = (store: Store, dataDir = defaultDataDir()): string =
 
 /** Gives this server's directory for new folders, and notes it in the store. */
 export async function claimWorkspacesDir(store: Store, dataDir?: string): Promise<string> {
-  const dir = path.resolve(dataFolderOf(store, dataDir), "workspaces", nameOf(store));
+  const dir = path.resolve(dataFolderOf(store, dataDir), "workspaces", folderNameOf(store));
   const insert = store.db.insertInto("workspace_dirs").values({ dir });
   await insert.onConflict((conflict) => conflict.doNothing()).execute();
   return dir;
@@ -21,7 +21,7 @@ export const allWorkspacesDirs = async (db: Db): Promise<string[]> =>
   (await db.selectFrom("workspace_dirs").select("dir").execute()).map(({ dir }) => dir);
 
 /** Each store has a directory of its own, since a folder in it that the store does not know is set aside. */
-function nameOf(store: Store): string {
+function folderNameOf(store: Store): string {
   if (store.dialect === "sqlite") return "sqlite";
   const url = new URL(store.url);
   url.password = "";

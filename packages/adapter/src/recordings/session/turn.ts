@@ -63,7 +63,7 @@ export class RecordedTurn {
         const ofScript = this.#tools.scriptOutput(item);
         if (ofScript) return ofScript;
         const [id, output] = [item.call_id, readOutput(item)];
-        const name = this.#tools.nameOf(id);
+        const name = this.#tools.toolNameOf(id);
         // Codex answers a spawn in JSON, and refuses one in prose.
         if (name === "spawn_agent" && output.status === "completed" && !output.output.startsWith("{"))
           output.status = "failed";

@@ -90,12 +90,12 @@ export class SizeLimit {
     if (bytes > SLACK_BYTES) await this.#measure();
   }
 
-  async watch(onExcess: (failure: Failure) => void): Promise<void> {
+  async watch(onFailure: (failure: Failure) => void): Promise<void> {
     this.#until = Infinity;
     while (await sleep(LOOK_MS, true, { ref: false })) {
       if (Date.now() > this.#until) return;
       const failure = this.#hasCalled && (await this.#look());
-      if (failure && Date.now() <= this.#until) return onExcess(failure);
+      if (failure && Date.now() <= this.#until) return onFailure(failure);
     }
   }
 

@@ -186,7 +186,7 @@ export class LocalWorkspace implements ThreadFiles {
   watch(turn: WatchedTurn): TurnWatch {
     const { workspace, journal, limit } = this.#opened ?? {};
     const recorder = workspace && journal ? this.#site.checkpoints.record(workspace, journal, turn) : undefined;
-    void limit?.watch(turn.onExcess);
+    void limit?.watch(turn.onFailure);
     return {
       follow(event) {
         recorder?.follow(event);

@@ -80,12 +80,12 @@ interface Need extends Wait {
   start(): Promise<Executor>;
 }
 
-/** An agent's executors: at most one for a workspace, and `max` in all. Who finds no place waits in line. */
+/** An agent's executors: at most one for a workspace, and `max` in all. Who finds no place waits for one. */
 export class Executors {
   readonly #max: number;
   /** From the start of each until it has quite ended, so that two never work on the same files. */
   readonly #places = new Map<string, { started: Promise<Executor>; executor?: Executor }>();
-  readonly #line: Need[] = [];
+  readonly #waiting: Need[] = [];
   #closed = false;
 
   constructor(max: number) {
@@ -99,8 +99,8 @@ export class Executors {
   }
 
   async get(need: Need): Promise<Executor> {
-    if (this.#line.length >= MAX_WAITING) throw this.#busy();
-    this.#line.push(need);
+    if (this.#waiting.length >= MAX_WAITING) throw this.#busy();
+    this.#waiting.push(need);
     try {
       for (;;) {
         if (this.#closed) throw new BridgeError("agent_closed", "The agent has been closed.");
@@ -112,7 +112,7 @@ export class Executors {
         await new Promise((resolve) => setTimeout(resolve, LOOK_MS));
       }
     } finally {
-      this.#line.splice(this.#line.indexOf(need), 1);
+      this.#waiting.splice(this.#waiting.indexOf(need), 1);
     }
   }
 
@@ -122,7 +122,7 @@ export class Executors {
   }
 
   #isNext(need: Need): boolean {
-    return this.#line.filter(({ id }) => !this.#places.has(id)).indexOf(need) < Math.max(1, this.#free);
+    return this.#waiting.filter(({ id }) => !this.#places.has(id)).indexOf(need) < Math.max(1, this.#free);
   }
 
   get #free(): number {

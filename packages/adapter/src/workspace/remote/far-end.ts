@@ -3,7 +3,7 @@ import { existsSync, mkdirSync } from "node:fs";
 import path from "node:path";
 import { type Duplex, pipeline, type Readable, type Writable } from "node:stream";
 import { buffer } from "node:stream/consumers";
-import { BridgeError, isObject, Line, messageOf, remove, toFailure, within } from "@codex-ag-ui/core";
+import { BridgeError, isObject, messageOf, Queue, remove, toFailure, within } from "@codex-ag-ui/core";
 import type { IsDenied } from "../../contract/backend.ts";
 import type { TurnEvent } from "../../contract/events.ts";
 import type { FarBackend } from "../../contract/executor.ts";
@@ -136,8 +136,8 @@ export class FarEnd {
   async #watch(request: Request, call: Duplex): Promise<void> {
     const files = this.#openedBy(request);
     const turn = request.args[0] as WatchedTurn;
-    const watch = files.watch({ ...turn, onExcess: (excess) => send(call, { note: { excess } }) });
-    const replies = new Line();
+    const watch = files.watch({ ...turn, onFailure: (excess) => send(call, { note: { excess } }) });
+    const replies = new Queue();
     const running = new Set<string>();
     for (;;) {
       const message = (await receive(call).catch(() => undefined)) as Step | undefined;

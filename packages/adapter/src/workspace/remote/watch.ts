@@ -10,7 +10,7 @@ const PATIENCE_MS = 120_000;
 interface Watched {
   /** The call `watch`. It stays open after the turn, for as long as commands that outlive it are held to `maxBytes`. */
   call: Call;
-  onFailure: WatchedTurn["onExcess"];
+  onFailure: WatchedTurn["onFailure"];
   /** With what the workspace takes, if that has been measured. */
   onFinished(bytes: number | undefined): void;
 }

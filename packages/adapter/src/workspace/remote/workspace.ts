@@ -161,7 +161,7 @@ export class RemoteWorkspace implements ThreadFiles {
     return this.#opened?.reverted;
   }
 
-  watch({ messageId, prompt, onExcess: onFailure }: WatchedTurn): TurnWatch {
+  watch({ messageId, prompt, onFailure }: WatchedTurn): TurnWatch {
     const executor = this.#opened?.executor;
     const { place, via } = this.#route;
     if (!executor || !place) throw new Error("A turn can be watched only in an open folder.");

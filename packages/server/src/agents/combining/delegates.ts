@@ -7,7 +7,7 @@ import { OPERATOR } from "../../access/caller.ts";
 import { eventForVisitor } from "../../access/discretion.ts";
 import type { ServedHooks } from "../served-agent.ts";
 import type { Links } from "./links.ts";
-import { honours, type Member, nameOf, reaches } from "./member.ts";
+import { displayNameOf, type Member, mayUse, supportsOptions } from "./member.ts";
 
 /** A delegate may hand a task on, and that agent may not. */
 const MAX_DEPTH = 2;
@@ -33,18 +33,18 @@ export const delegateKey = (key: string, agentId: string): string => `${key}:${a
 
 export function delegatesOf(workers: Worker[], asker: Asker): Delegate[] {
   if (asker.depth >= MAX_DEPTH) return [];
-  return workers.filter(({ first }) => reaches(asker.hooks, first)).map((worker) => delegateOf(worker, asker));
+  return workers.filter(({ first }) => mayUse(asker.hooks, first)).map((worker) => delegateOf(worker, asker));
 }
 
 function delegateOf(worker: Worker, { threadId, hooks, links, folder, depth }: Asker): Delegate {
   const { first: member } = worker;
-  const { id, parks } = member.whole;
+  const { id, parks } = member.alone;
   const key = delegateKey(hooks.key, id);
   const start = async (...[given, signal]: Parameters<Delegate["run"]>): Promise<Observable<Event>> => {
     // An agent that is not ours tells its conversations apart by this id alone.
     const ids = { threadId: parks ? threadId : key, runId: randomUUID() };
-    if (!(await honours(member, given.forwardedProps.bridge))) {
-      const message = `${nameOf(member)} has no plan mode, so it takes no task in one.`;
+    if (!(await supportsOptions(member, given.forwardedProps.bridge))) {
+      const message = `${displayNameOf(member)} has no plan mode, so it takes no task in one.`;
       return of<Event[]>(
         { type: EventType.RUN_STARTED, ...ids },
         { type: EventType.RUN_ERROR, code: "unsupported", message },
@@ -65,7 +65,7 @@ function delegateOf(worker: Worker, { threadId, hooks, links, folder, depth }: A
   const shown = (event: Event) => (hooks.owner === OPERATOR ? [event] : [eventForVisitor(event) ?? []].flat());
   return {
     id,
-    name: nameOf(member),
+    name: displayNameOf(member),
     description: member.description,
     run: (given, signal) => defer(() => start(given, signal)).pipe(mergeAll(), mergeMap(shown)),
     stop: () => worker.stop(key),

@@ -15,7 +15,7 @@ import { withhold } from "../../access/withholding.ts";
 import type { Logger } from "../../observe/log.ts";
 import type { ServedHooks } from "../served-agent.ts";
 import type { Links } from "./links.ts";
-import { honours, type Member, nameOf, reaches, worksElsewhere } from "./member.ts";
+import { displayNameOf, type Member, mayUse, supportsOptions, worksElsewhere } from "./member.ts";
 import { outageOf, retryWatch } from "./outage.ts";
 import type { TurnRecord } from "./turn-record.ts";
 
@@ -30,8 +30,8 @@ export interface Relay {
   hooks: ServedHooks;
   links: Links;
   record: TurnRecord;
-  line: Member[];
-  holder: Member;
+  chain: Member[];
+  current: Member;
   /** The stand-in of the turn before this one. */
   last: Link["standIn"];
   folder(): Promise<Workspace | undefined>;
@@ -42,19 +42,19 @@ export interface Relay {
 /** `spent`: by the agents that have had the run before. */
 export function runFrom(relay: Relay, given = relay.input, spent?: TokenUsage[]): Observable<Event> {
   return defer(async () => {
-    const { input, hooks, links, record, line, holder } = relay;
-    const { id, parks } = holder.whole;
-    const standsIn = holder !== line[0];
+    const { input, hooks, links, record, chain, current } = relay;
+    const { id, parks } = current.alone;
+    const standsIn = current !== chain[0];
     const next = await nextOf(relay);
     const giveUp = new AbortController();
-    const events = holder.whole.run(standsIn ? await holder.allow(withoutChoices(given)) : given, {
+    const events = current.alone.run(standsIn ? await current.allow(withoutChoices(given)) : given, {
       ...hooks,
       signal: AbortSignal.any([hooks.signal, giveUp.signal]),
       link: links.of(id),
       onLink: (link) => links.set(id, link as Link),
       onUsage: (tokens) => hooks.onUsage?.({ agentId: id, ...tokens }),
       workspace: standsIn ? await relay.folder() : hooks.workspace,
-      delegates: relay.delegatesOf(holder),
+      delegates: relay.delegatesOf(current),
     });
 
     const isStuck = retryWatch();
@@ -69,14 +69,14 @@ export function runFrom(relay: Relay, given = relay.input, spent?: TokenUsage[])
       if (event.type === EventType.RUN_FINISHED || event.type === EventType.RUN_ERROR) return end(event);
       const retrying = next && isStuck(event);
       if (retrying) giveUp.abort(retrying);
-      return line.length > 1 ? record.follow(event) : [event];
+      return chain.length > 1 ? record.follow(event) : [event];
     };
 
-    const shown = hooks.owner === OPERATOR ? {} : record.shownWith(holder.showVisitors);
+    const shown = hooks.owner === OPERATOR ? {} : record.shownWith(current.showVisitors);
     // `withhold` holds events back until a run's last one, so the failure passes through it and is only then dropped.
     return withhold(events.pipe(mergeMap(follow)), input, shown, parks).pipe(
       filter((event) => (isTerminal(event) ? !failure : !spent || event.type !== EventType.RUN_STARTED)),
-      concatWith(defer(() => (next && failure ? handOver(relay, next, failure) : EMPTY))),
+      concatWith(defer(() => (next && failure ? fallBack(relay, next, failure) : EMPTY))),
     );
   }).pipe(mergeAll());
 }
@@ -93,32 +93,32 @@ function outageIn(end: Terminal, retrying: string | undefined): RunErrorEvent | 
   return { type: EventType.RUN_ERROR, code: "model_unavailable", message: retrying, usage: end.usage };
 }
 
-async function nextOf({ line, holder, hooks, options }: Relay): Promise<Member | undefined> {
-  for (const member of line.slice(line.indexOf(holder) + 1))
-    if (reaches(hooks, member) && (await honours(member, options))) return member;
+async function nextOf({ chain, current, hooks, options }: Relay): Promise<Member | undefined> {
+  for (const member of chain.slice(chain.indexOf(current) + 1))
+    if (mayUse(hooks, member) && (await supportsOptions(member, options))) return member;
   return undefined;
 }
 
-function handOver(relay: Relay, next: Member, failure: RunErrorEvent): Observable<Event> {
-  const { input, hooks, links, record, holder, last, log } = relay;
+function fallBack(relay: Relay, next: Member, failure: RunErrorEvent): Observable<Event> {
+  const { input, hooks, links, record, current, last, log } = relay;
   const { owner, key } = hooks;
-  const [agent, fallback] = [holder.whole.id, next.whole.id];
+  const [agent, fallback] = [current.alone.id, next.alone.id];
   log.warn(
     { agent, fallback, owner, threadId: input.threadId, code: failure.code, error: failure.message },
     "Fell back",
   );
   const message =
     owner === OPERATOR
-      ? `${nameOf(holder)} ${outageOf(failure)}, so ${nameOf(next)} takes over.\n${failure.message}`
-      : `${nameOf(holder)} is not available, so ${nameOf(next)} takes over.`;
-  const files = relay.line[0]?.whole.files?.({ key, link: JSON.stringify(links.value) });
-  const released = holder.whole.forget({ key, link: JSON.stringify(links.of(agent)) }).then(async () => {
+      ? `${displayNameOf(current)} ${outageOf(failure)}, so ${displayNameOf(next)} takes over.\n${failure.message}`
+      : `${displayNameOf(current)} is not available, so ${displayNameOf(next)} takes over.`;
+  const files = relay.chain[0]?.alone.files?.({ key, link: JSON.stringify(links.value) });
+  const released = current.alone.forget({ key, link: JSON.stringify(links.of(agent)) }).then(async () => {
     if (!hooks.delegated && (await worksElsewhere(next))) await files?.noteTakeover();
   });
   // Through an outage of several turns, a stand-in keeps its own history, as long as it has missed nothing.
   links.handTo(fallback, last?.agentId === fallback && record.isUntouched ? last.link : undefined);
-  relay.holder = next;
-  const goOn = () => runFrom(relay, record.handOver(input, relay.options), failure.usage ?? []);
+  relay.current = next;
+  const goOn = () => runFrom(relay, record.inputForNext(input, relay.options), failure.usage ?? []);
   return concat(of(noticeEvent({ kind: "fallback", message })), defer(() => released).pipe(mergeMap(goOn)));
 }
 

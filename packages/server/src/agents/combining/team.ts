@@ -8,7 +8,7 @@ import { type LinkedThread, linkOf } from "../../store/threads.ts";
 import type { ServedAgent, ServedHooks } from "../served-agent.ts";
 import { delegateKey, delegatesOf } from "./delegates.ts";
 import { Links } from "./links.ts";
-import { folderFor, honours, type Member, reaches } from "./member.ts";
+import { folderFor, type Member, mayUse, supportsOptions } from "./member.ts";
 import { type Relay, runFrom } from "./relay.ts";
 import { TurnRecord } from "./turn-record.ts";
 
@@ -16,16 +16,16 @@ import { TurnRecord } from "./turn-record.ts";
 export function servedTeams(members: Member[], log: Logger): (Member & { served: ServedAgent })[] {
   const teams = new Map<string, Team>();
   return members.map((member) => {
-    const { whole, fallback = [], delegates = [], showVisitors = {} } = member;
+    const { alone, fallback = [], delegates = [], showVisitors = {} } = member;
     const team = new Team(member, members, teams, log);
-    teams.set(whole.id, team);
+    teams.set(alone.id, team);
     if (fallback.length + delegates.length === 0) {
       const run: ServedAgent["run"] = (input, hooks) =>
-        withhold(whole.run(input, hooks), input, hooks.owner === OPERATOR ? {} : showVisitors, whole.parks);
-      return { ...member, served: { ...whole, run } };
+        withhold(alone.run(input, hooks), input, hooks.owner === OPERATOR ? {} : showVisitors, alone.parks);
+      return { ...member, served: { ...alone, run } };
     }
     const served: ServedAgent = {
-      ...whole,
+      ...alone,
       run: (input, hooks) => team.run(input, hooks),
       rehearse: (input, hooks) => team.rehearse(input, hooks),
       isWaiting: (key) => team.isWaiting(key),
@@ -33,7 +33,7 @@ export function servedTeams(members: Member[], log: Logger): (Member & { served:
       stop: (key) => team.stop(key),
       forget: (thread) => team.forget(thread),
       async capabilities() {
-        const own = await whole.capabilities();
+        const own = await alone.capabilities();
         return delegates.length > 0 ? { ...own, multiAgent: { supported: true, delegation: true } } : own;
       },
     };
@@ -45,22 +45,22 @@ export function servedTeams(members: Member[], log: Logger): (Member & { served:
 class Team {
   readonly first: Member;
   /** Itself, then its fallbacks, each followed by its own. None comes twice, so a circle ends. */
-  readonly #line: Member[];
+  readonly #chain: Member[];
   readonly #teams: ReadonlyMap<string, Team>;
   readonly #log: Logger;
   /** By the thread's key: its live run, or the last one of a turn that waits. */
   readonly #turns = new Map<string, { relay: Relay; live: boolean }>();
 
   constructor(first: Member, members: Member[], teams: ReadonlyMap<string, Team>, log: Logger) {
-    const line = new Set<Member>();
+    const chain = new Set<Member>();
     const add = (member: Member | undefined) => {
-      if (!member || line.has(member)) return;
-      line.add(member);
-      for (const id of member.fallback ?? []) add(members.find(({ whole }) => whole.id === id));
+      if (!member || chain.has(member)) return;
+      chain.add(member);
+      for (const id of member.fallback ?? []) add(members.find(({ alone }) => alone.id === id));
     };
     add(first);
     this.first = first;
-    this.#line = [...line];
+    this.#chain = [...chain];
     this.#teams = teams;
     this.#log = log;
   }
@@ -75,15 +75,15 @@ class Team {
       const resumed = waiting?.relay.record.isAnsweredBy(input) ? waiting.relay.record : undefined;
       resumed?.resume(input);
       const record = resumed ?? new TurnRecord(input);
-      const links = new Links(this.first.whole.id, hooks.link, hooks.onLink);
+      const links = new Links(this.first.alone.id, hooks.link, hooks.onLink);
       const last = links.value.standIn;
       const options = { ...((resumed || isAnswer(input)) && links.value.terms), ...input.forwardedProps?.bridge };
-      const holder = await this.#holderOf(input, hooks, links, options);
-      if (holder === this.first) links.takeBack();
+      const current = await this.#memberFor(input, hooks, links, options);
+      if (current === this.first) links.takeBack();
 
       const folder = () => folderFor(this.first, hooks, links.value);
       const relay: Relay = {
-        ...{ input, options, hooks, links, record, holder, last, folder, log: this.#log, line: this.#line },
+        ...{ input, options, hooks, links, record, current, last, folder, log: this.#log, chain: this.#chain },
         delegatesOf: ({ delegates = [] }) => {
           const teams = delegates.flatMap((id) => this.#teams.get(id) ?? []);
           return delegatesOf(teams, { threadId: input.threadId, hooks, links, folder, depth });
@@ -95,7 +95,7 @@ class Team {
       return runFrom(relay).pipe(
         tap(({ type }) => {
           failed = type === EventType.RUN_ERROR;
-          if (type === EventType.RUN_FINISHED && this.#line.length > 1) links.setTerms(options);
+          if (type === EventType.RUN_FINISHED && this.#chain.length > 1) links.setTerms(options);
         }),
         finalize(() => {
           turn.live = false;
@@ -115,30 +115,30 @@ class Team {
 
   /** Asks the agent that would get the run. */
   rehearse(input: RunAgentInput, hooks: Pick<ServedHooks, "key" | "user" | "link">): Event[] | undefined {
-    const links = new Links(this.first.whole.id, hooks.link, () => {});
-    const { whole } = this.#standInFor(input, hooks.key, links) ?? this.first;
-    return whole.rehearse?.(input, { ...hooks, link: links.of(whole.id) });
+    const links = new Links(this.first.alone.id, hooks.link, () => {});
+    const { alone } = this.#standInFor(input, hooks.key, links) ?? this.first;
+    return alone.rehearse?.(input, { ...hooks, link: links.of(alone.id) });
   }
 
   isWaiting(key: string): boolean {
-    return this.#line.some(({ whole }) => whole.isWaiting(key));
+    return this.#chain.some(({ alone }) => alone.isWaiting(key));
   }
 
   async steer(message: UserMessage, key: string): Promise<void> {
     const relay = this.#turns.get(key)?.relay;
     relay?.record.steered(message);
-    await (relay?.holder ?? this.first).whole.steer(message, key);
+    await (relay?.current ?? this.first).alone.steer(message, key);
   }
 
   async stop(key: string): Promise<void> {
-    await Promise.all(this.#line.map(({ whole }) => whole.stop(key)));
+    await Promise.all(this.#chain.map(({ alone }) => alone.stop(key)));
   }
 
   async forget({ key, link }: LinkedThread): Promise<void> {
     const { standIn, delegates = {} } = readLink(linkOf({ link }));
     const of = (inner: Link) => JSON.stringify(inner);
-    await this.first.whole.forget({ key, link });
-    if (standIn) await this.#teams.get(standIn.agentId)?.first.whole.forget({ key, link: of(standIn.link) });
+    await this.first.alone.forget({ key, link });
+    if (standIn) await this.#teams.get(standIn.agentId)?.first.alone.forget({ key, link: of(standIn.link) });
     for (const [id, inner] of Object.entries(delegates))
       await this.#teams.get(id)?.forget({ key: delegateKey(key, id), link: of(inner) });
     this.#turns.delete(key);
@@ -146,16 +146,16 @@ class Team {
 
   /** A stand-in keeps the thread for as long as its turn lasts. The next turn is the first agent's again. */
   #standInFor(input: RunAgentInput, key: string, links: Links): Member | undefined {
-    const standIn = this.#line.find(({ whole }) => whole.id === links.value.standIn?.agentId);
-    const waits = standIn?.whole.isWaiting(key) || isResumable(links.value);
+    const standIn = this.#chain.find(({ alone }) => alone.id === links.value.standIn?.agentId);
+    const waits = standIn?.alone.isWaiting(key) || isResumable(links.value);
     return waits || isAnswer(input) ? standIn : undefined;
   }
 
-  async #holderOf(input: RunAgentInput, hooks: ServedHooks, links: Links, options: RunOptions): Promise<Member> {
+  async #memberFor(input: RunAgentInput, hooks: ServedHooks, links: Links, options: RunOptions): Promise<Member> {
     const standIn = this.#standInFor(input, hooks.key, links);
     if (!standIn) return this.first;
-    if (reaches(hooks, standIn) && (await honours(standIn, options))) return standIn;
-    await standIn.whole.stop(hooks.key);
+    if (mayUse(hooks, standIn) && (await supportsOptions(standIn, options))) return standIn;
+    await standIn.alone.stop(hooks.key);
     return this.first;
   }
 }

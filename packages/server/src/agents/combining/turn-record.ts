@@ -112,7 +112,7 @@ export class TurnRecord {
   }
 
   /** The run for the next agent. It is told why in a tool's result, since a user message would be a turn of its own. */
-  handOver(input: RunAgentInput, bridge: RunOptions): RunAgentInput {
+  inputForNext(input: RunAgentInput, bridge: RunOptions): RunAgentInput {
     const id = this.#noteId;
     const note: Message[] = [
       {

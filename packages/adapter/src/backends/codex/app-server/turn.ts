@@ -1,5 +1,5 @@
 import type { Tool } from "@ag-ui/core";
-import { type BridgeError, Line, messageOf, restIfLong, within } from "@codex-ag-ui/core";
+import { type BridgeError, messageOf, Queue, restIfLong, within } from "@codex-ag-ui/core";
 import { defer, type Observable, Subject } from "rxjs";
 import { type Turn, type TurnRequest, tooLateToSteer } from "../../../contract/backend.ts";
 import { SkippedLine } from "../../../contract/decoder.ts";
@@ -53,7 +53,7 @@ export class AppServerTurn implements Turn, Occupant {
   /** Codex's latest turn. With a goal, it takes several. */
   #turnId: string | undefined;
   /** What we tell Codex goes in order: the start, then updates, steering and answers. */
-  readonly #queue = new Line();
+  readonly #queue = new Queue();
   /** The start is over only at `turn/started`. Codex refuses an earlier interrupt, and the turn runs on. */
   #onStarted = () => {};
   #phase: "running" | "stopping" | "ended" = "running";

@@ -118,11 +118,11 @@ class ScriptReader {
         const table: Scope = Object.create(null);
         const fields = node.properties.flatMap((one) => (one.type === "Property" && !one.computed ? one : []));
         if (fields.length < node.properties.length) return this.#skip(node);
-        for (const { key, value } of fields) table[nameOf(key)] = this.read(value);
+        for (const { key, value } of fields) table[keyNameOf(key)] = this.read(value);
         return table;
       }
       case "MemberExpression":
-        return fieldOf(this.read(node.object), node.computed ? this.read(node.property) : nameOf(node.property));
+        return fieldOf(this.read(node.object), node.computed ? this.read(node.property) : keyNameOf(node.property));
       case "ArrowFunctionExpression":
         return this.#closure(node);
       case "CallExpression":
@@ -159,7 +159,7 @@ class ScriptReader {
     }
     const known = this.#scope[name];
     if (typeof known === "function") return known(...args());
-    const method = callee.type === "MemberExpression" && !callee.computed && nameOf(callee.property);
+    const method = callee.type === "MemberExpression" && !callee.computed && keyNameOf(callee.property);
     if (callee.type !== "MemberExpression" || !/^(map|forEach|join)$/.test(method || "")) return this.#skip(node);
     const [list, given] = [this.read(callee.object), ...args()];
     if (Array.isArray(list) && method === "join" && typeof given === "string")
@@ -201,7 +201,7 @@ class ScriptReader {
       for (const [at, one] of target.elements.entries()) if (one) this.#bind(one, fieldOf(value, at));
     } else if (target.type === "ObjectPattern") {
       for (const one of target.properties)
-        if (one.type === "Property") this.#bind(one.value, one.computed ? UNKNOWN : fieldOf(value, nameOf(one.key)));
+        if (one.type === "Property") this.#bind(one.value, one.computed ? UNKNOWN : fieldOf(value, keyNameOf(one.key)));
     } else this.#skip(target);
   }
 
@@ -249,7 +249,7 @@ class ScriptReader {
   }
 }
 
-const nameOf = (key: AnyNode) =>
+const keyNameOf = (key: AnyNode) =>
   key.type === "Identifier" ? key.name : key.type === "Literal" ? String(key.value) : "";
 
 function fieldOf(value: unknown, key: unknown): unknown {

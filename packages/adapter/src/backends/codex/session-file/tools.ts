@@ -43,7 +43,7 @@ export class TurnTools {
     return awaited ? [] : this.#start(id, call);
   }
 
-  nameOf(id: string): string | undefined {
+  toolNameOf(id: string): string | undefined {
     const call = this.#open.get(id);
     return call && "name" in call ? call.name : undefined;
   }

@@ -15,7 +15,7 @@ import type { Reverted, Tenant, WatchedTurn } from "../../workspace.ts";
 import { bytewise, parentsOf, readable } from "../disk.ts";
 import { diffOf } from "./diff.ts";
 import { Folder, type Rules } from "./folder.ts";
-import { type Entry, Journal } from "./journal.ts";
+import { Journal, type JournalEntry } from "./journal.ts";
 import { Recorder } from "./recorder.ts";
 import { type Account, revert, settledEntries } from "./revert.ts";
 
@@ -125,7 +125,7 @@ export class Checkpoints {
     if (dir === undefined) return;
     await Journal.use(dir, async (journal) => {
       const position = (await journal.length()) - 1;
-      const last = await journal.read<Entry>(position);
+      const last = await journal.read<JournalEntry>(position);
       if (last?.type === "turn") await journal.write(position, { ...last, cannotUndo: TAKEN_OVER, lost: undefined });
     });
   }
@@ -175,7 +175,7 @@ export class Checkpoints {
 }
 
 /** What a turn has done in another folder is not this thread's to see. */
-function asSeenFromElsewhere(entry: Entry): Entry {
+function asSeenFromElsewhere(entry: JournalEntry): JournalEntry {
   if (entry.type === "revert") return entry;
   const nothing = { ...entry, changes: [], leftOut: [], lost: entry.lost && [] };
   return entry.changes.length > 0 ? { ...nothing, lost: [], cannotUndo: ELSEWHERE } : nothing;

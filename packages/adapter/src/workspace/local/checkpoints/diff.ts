@@ -6,7 +6,7 @@ import { obstacleTo, paced, readable } from "../disk.ts";
 import { ignoredAmong } from "../ignore.ts";
 import type { Contents } from "./contents.ts";
 import { type Attempts, History, revertible, turnsOf } from "./history.ts";
-import type { Entry, OwnChange } from "./journal.ts";
+import type { JournalEntry, OwnChange } from "./journal.ts";
 import { type Account, turnOf, whyNot } from "./revert.ts";
 import type { Change, Version } from "./versions.ts";
 
@@ -19,8 +19,8 @@ export async function diffOf(account: Account, { messageId, diffs = true }: Diff
   const { journal, entries, folder, isHidden } = account;
   const history = new History(entries, folder?.path);
   const shown = (net: Map<string, OwnChange[]>) => new Map([...net].filter(([path]) => !isHidden(path)));
-  const madeIn = (turns: Entry[]) => shown(revertible(turns.flatMap(({ changes }) => changes)));
-  const leftOutOf = (turns: Entry[]) => {
+  const madeIn = (turns: JournalEntry[]) => shown(revertible(turns.flatMap(({ changes }) => changes)));
+  const leftOutOf = (turns: JournalEntry[]) => {
     const paths = new Set(turns.flatMap((entry) => (entry.type === "turn" ? entry.leftOut : [])));
     return [...paths].flatMap((path) => (isHidden(path) ? [] : readable(path))).sort();
   };
@@ -60,7 +60,7 @@ export async function diffOf(account: Account, { messageId, diffs = true }: Diff
   };
 }
 
-const isRevert = ({ type }: Entry) => type === "revert";
+const isRevert = ({ type }: JournalEntry) => type === "revert";
 
 /** Without `texts`, it gives no diffs. */
 async function describe(net: Map<string, OwnChange[]>, texts?: { folder: string; contents: Contents }) {

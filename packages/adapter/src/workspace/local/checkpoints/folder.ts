@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, realpathSync } from "node:fs";
 import { mkdir, readdir, readFile, writeFile } from "node:fs/promises";
 import path from "node:path";
-import { isWithin, Line, remove, type Workspace } from "@codex-ag-ui/core";
+import { isWithin, Queue, remove, type Workspace } from "@codex-ag-ui/core";
 import type { Backend } from "../../../contract/backend.ts";
 import { readable } from "../disk.ts";
 import type { Activity } from "./activity.ts";
@@ -41,7 +41,7 @@ export class Folder {
   readonly path: string;
   readonly mirror: Mirror;
   readonly #dir: string;
-  readonly #line = new Line();
+  readonly #queue = new Queue();
   readonly #closed = new AbortController();
   readonly #witnesses = new Set<Witness>();
   /** The deny rules of each agent that uses it. */
@@ -121,7 +121,7 @@ export class Folder {
 
   async warm(): Promise<void> {
     this.#warmed = true;
-    await this.#line.add(() => this.#scan(true)).catch(() => {});
+    await this.#queue.add(() => this.#scan(true)).catch(() => {});
   }
 
   /**
@@ -130,7 +130,7 @@ export class Folder {
    */
   async join(witness: Witness): Promise<Early | undefined> {
     this.#joining.push(witness);
-    this.#nextJoin ??= this.#line.add(async () => {
+    this.#nextJoin ??= this.#queue.add(async () => {
       this.#nextJoin = undefined;
       const joining = this.#joining.splice(0);
       const found = await this.#scan(true);
@@ -165,7 +165,7 @@ export class Folder {
 
   /** Callers share a scan that has not begun yet. It never rejects: a failure becomes each witness's `gap`. */
   scan(): Promise<void> {
-    this.#nextScan ??= this.#line.add(async () => {
+    this.#nextScan ??= this.#queue.add(async () => {
       this.#nextScan = undefined;
       await this.#scan(false).catch(() => {});
     });
@@ -174,7 +174,7 @@ export class Folder {
 
   /** For a revert or a user's write: no live turn takes the changes to these paths for its own. */
   writeAside<T>(paths: ReadonlySet<string>, work: () => Promise<T>): Promise<T> {
-    return this.#line.add(async () => {
+    return this.#queue.add(async () => {
       if (this.#witnesses.size > 0) await this.#scan(false).catch(() => {});
       try {
         return await work();
@@ -186,7 +186,7 @@ export class Folder {
 
   /** Deletes the contents that the folder no longer has, as soon as no live turn needs them. */
   #purge(): Promise<boolean> {
-    return this.#line.add(async () => {
+    return this.#queue.add(async () => {
       this.#owesPruning = this.#witnesses.size + this.#joining.length > 0;
       if (this.#owesPruning) return false;
       const journals = await Folder.journalsOf(path.join(this.#dir, "../.."), this.path);
@@ -244,7 +244,7 @@ export class Folder {
     const timer = setTimeout(async () => {
       await this.#purge().catch(() => {});
       // A turn that has begun meanwhile has set a new timer, and may not have joined yet.
-      const unused = this.#resting === timer && this.#witnesses.size === 0 && this.#line.empty;
+      const unused = this.#resting === timer && this.#witnesses.size === 0 && this.#queue.empty;
       if (unused && !this.#warmed) await this.#close();
     }, REST_MS).unref();
     this.#resting = timer;
@@ -254,7 +254,7 @@ export class Folder {
     if (FOLDERS.get(this.#dir) === this) FOLDERS.delete(this.#dir);
     clearTimeout(this.#resting);
     this.#closed.abort();
-    await this.#line.add(() => this.mirror.settled());
+    await this.#queue.add(() => this.mirror.settled());
   }
 }
 

@@ -1,5 +1,5 @@
 // What a journal's entries add up to.
-import type { Entry, OwnChange, RevertEntry } from "./journal.ts";
+import type { JournalEntry, OwnChange, RevertEntry } from "./journal.ts";
 import { type Change, isLarge, isSame } from "./versions.ts";
 
 /** A change that has not been undone, with the position of the entry that has made it. */
@@ -58,7 +58,7 @@ export class History {
   readonly #lastBy = new Map<string, number>();
   #undoings: Undoing[] = [];
 
-  constructor(entries: Entry[], folder: string | undefined) {
+  constructor(entries: JournalEntry[], folder: string | undefined) {
     for (const [position, entry] of entries.entries()) {
       if (entry.folder !== folder) continue;
       if (entry.type === "turn") {
@@ -126,7 +126,7 @@ export class History {
  * The turn of each message, in order. A message that was edited, or sent again after a later one, has only its new
  * turn: what the turns that it replaced have left is the user's to keep.
  */
-export function turnsOf(entries: Entry[]): Map<string, Attempts> {
+export function turnsOf(entries: JournalEntry[]): Map<string, Attempts> {
   const turns = new Map<string, Attempts>();
   let previous: { messageId: string; prompt?: string | undefined; first: number } | undefined;
   for (const [position, entry] of entries.entries()) {

@@ -1,6 +1,6 @@
 import { mkdir, readdir, readFile, rename, stat, writeFile } from "node:fs/promises";
 import path from "node:path";
-import { Line, remove, whenUnlocked } from "@codex-ag-ui/core";
+import { Queue, remove, whenUnlocked } from "@codex-ag-ui/core";
 import type { Reverted } from "../../workspace.ts";
 import { Contents } from "./contents.ts";
 import { type Change, nameFor } from "./versions.ts";
@@ -49,7 +49,7 @@ export interface RevertEntry extends Step {
   cut?: boolean;
 }
 
-export type Entry = TurnEntry | RevertEntry;
+export type JournalEntry = TurnEntry | RevertEntry;
 
 /** The journals with queued work or a live turn, by `dir`. A thread keeps its journal when it moves to another agent. */
 const IN_USE = new Map<string, Journal>();
@@ -60,7 +60,7 @@ export class Journal {
   readonly dir: string;
   /** The position of the turn that is live. */
   live: number | undefined;
-  readonly #line = new Line();
+  readonly #queue = new Queue();
 
   private constructor(dir: string) {
     this.dir = dir;
@@ -80,9 +80,9 @@ export class Journal {
   static use<T>(dir: string, work: (journal: Journal) => Promise<T>): Promise<T> {
     const journal = IN_USE.get(dir) ?? new Journal(dir);
     IN_USE.set(dir, journal);
-    return journal.#line
+    return journal.#queue
       .add(() => work(journal))
-      .finally(() => journal.#line.empty && journal.live === undefined && IN_USE.delete(dir));
+      .finally(() => journal.#queue.empty && journal.live === undefined && IN_USE.delete(dir));
   }
 
   static async sweep(store: string): Promise<void> {
@@ -98,24 +98,32 @@ export class Journal {
     return names.reduce((most, name) => (/^\d+\.json$/.test(name) ? Math.max(most, parseInt(name, 10) + 1) : most), 0);
   }
 
-  async entries(): Promise<Entry[]> {
-    const entries: Entry[] = [];
+  async entries(): Promise<JournalEntry[]> {
+    const entries: JournalEntry[] = [];
     for (let position = 0, length = await this.length(); position < length; position++) {
       const cannotUndo = "Its checkpoint is damaged.";
       const folder = entries.at(-1)?.folder ?? "";
-      const lost: Entry = { type: "turn", messageId: "", folder, began: 0, changes: [], leftOut: [], cannotUndo };
-      entries.push((await this.read<Entry>(position)) ?? lost);
+      const lost: JournalEntry = {
+        type: "turn",
+        messageId: "",
+        folder,
+        began: 0,
+        changes: [],
+        leftOut: [],
+        cannotUndo,
+      };
+      entries.push((await this.read<JournalEntry>(position)) ?? lost);
     }
     return entries;
   }
 
-  read<T extends Entry | Reverted>(name: number | "note"): Promise<T | undefined> {
+  read<T extends JournalEntry | Reverted>(name: number | "note"): Promise<T | undefined> {
     return readFile(path.join(this.dir, `${name}.json`), "utf8")
       .then(JSON.parse)
       .catch(() => undefined);
   }
 
-  async write(name: number | "note", value: Entry | Reverted): Promise<void> {
+  async write(name: number | "note", value: JournalEntry | Reverted): Promise<void> {
     await mkdir(this.dir, { recursive: true, mode: 0o700 });
     const draft = path.join(this.dir, "draft");
     await writeFile(draft, JSON.stringify(value));

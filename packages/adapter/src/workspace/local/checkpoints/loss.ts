@@ -1,7 +1,7 @@
 // Whether a revert could remove the last copy of something that it does not put back. What an edit has written is in
 // the transcript. But a command may have moved, copied or packed anything into the files that it wrote.
 import { paced, statsOf } from "../disk.ts";
-import type { Entry, OwnChange } from "./journal.ts";
+import type { JournalEntry, OwnChange } from "./journal.ts";
 import { versionsIn } from "./restore.ts";
 import { idOf } from "./versions.ts";
 
@@ -10,7 +10,7 @@ const EMPTY = idOf(Buffer.alloc(0));
 interface Undo {
   folder: string;
   /** The entries from the first turn that is undone. */
-  entries: Entry[];
+  entries: JournalEntry[];
   /** All that they have changed, and the part that is to be taken back. */
   net: Map<string, OwnChange[]>;
   changes: OwnChange[];

@@ -4,7 +4,7 @@ import type { Reverted } from "../../workspace.ts";
 import { copyOut, paced, readable } from "../disk.ts";
 import type { Folder } from "./folder.ts";
 import { History, turnsOf } from "./history.ts";
-import type { Entry, Journal, OwnChange, RevertEntry } from "./journal.ts";
+import type { Journal, JournalEntry, OwnChange, RevertEntry } from "./journal.ts";
 import { lossBy } from "./loss.ts";
 import { applyChanges, blockedIn, clearDraft, versionsIn } from "./restore.ts";
 import { type Change, isLarge, statsOfLarge, type Version } from "./versions.ts";
@@ -28,7 +28,7 @@ class ConflictError extends BridgeError implements RevertConflict {
 /** A thread's journal, as it reads for the folder that the thread is in now. */
 export interface Account {
   journal: Journal;
-  entries: Entry[];
+  entries: JournalEntry[];
   folder: Folder | undefined;
   isHidden(path: string): boolean;
 }
@@ -70,17 +70,17 @@ export async function revert(account: Account, { messageId, keep = [], acceptLos
   });
 }
 
-export function turnOf(entries: Entry[], messageId: string) {
+export function turnOf(entries: JournalEntry[], messageId: string) {
   const turn = turnsOf(entries).get(messageId);
   if (turn) return turn;
   throw new BridgeError("no_checkpoint", "There is no checkpoint for this message. Name one that began a turn.");
 }
 
-export const whyNot = (attempts: Entry[]): string | undefined =>
+export const whyNot = (attempts: JournalEntry[]): string | undefined =>
   attempts.flatMap((entry) => (entry.type === "turn" && entry.cannotUndo) || [])[0];
 
 /** A journal's entries. The entry of a revert that a crash cut short is first reduced to the files that it did write. */
-export async function settledEntries(journal: Journal): Promise<Entry[]> {
+export async function settledEntries(journal: Journal): Promise<JournalEntry[]> {
   const entries = await journal.entries();
   for (const [position, entry] of entries.entries()) {
     if (entry.type !== "revert" || !entry.pending) continue;
@@ -96,7 +96,7 @@ export async function settledEntries(journal: Journal): Promise<Entry[]> {
   return entries;
 }
 
-function undoIn(history: History, entries: Entry[], messageId: string) {
+function undoIn(history: History, entries: JournalEntry[], messageId: string) {
   const { first, last } = turnOf(entries, messageId);
   const why = whyNot(entries.slice(first, last + 1));
   if (why) throw new BridgeError("cannot_undo", `This turn cannot be undone. ${why}`);

@@ -11,8 +11,8 @@ import type { FolderChoice, Original, Preparation, Tenant } from "../../workspac
 import { branchIn } from "./branch.ts";
 import { workspaceFailed } from "./command.ts";
 import {
-  type Entry,
   exclusively,
+  type HolderEntry,
   holderFor,
   holderOf,
   isMade,
@@ -166,7 +166,15 @@ export class Folders {
           : await plan({ holder, scope, cwd }, { forOperator, mayShareGit, signal });
         const workspace = name === undefined ? planned : { ...planned, name };
         const { maxPerUser, maxBytes } = this.own ?? ownFolders.parse({ per: scope });
-        const entry: Entry = { workspace, key, userId: user.id, state: "making", readyAt: 0, maxPerUser, maxBytes };
+        const entry: HolderEntry = {
+          workspace,
+          key,
+          userId: user.id,
+          state: "making",
+          readyAt: 0,
+          maxPerUser,
+          maxBytes,
+        };
         await requireRoom(holder, entry);
         remember({ workspace });
         const lost = isMade(had) ? had : undefined;

@@ -8,8 +8,8 @@ import { workspaceFailed } from "./command.ts";
 import { type Copying, copyTree } from "./copy.ts";
 import {
   branchFor,
-  type Entry,
   exclusively,
+  type HolderEntry,
   holderFor,
   holderOf,
   isMade,
@@ -49,7 +49,7 @@ export async function forkWorkspace(workspace: Workspace | undefined, key: strin
     ...(isWorktree && { branch: branchFor(holder) }),
     ...(isClone(workspace) && { branch: ownBranch(parent.userId, { scope: "thread", key }) }),
   };
-  const entry: Entry = { ...parent, workspace: fork, key, state: "making", readyAt: 0, git: undefined };
+  const entry: HolderEntry = { ...parent, workspace: fork, key, state: "making", readyAt: 0, git: undefined };
   if (existsSync(holder)) throw workspaceFailed("The fork's key has a workspace already.");
   const size = await readSize(holderOf(workspace));
   await requireRoom(holder, entry, size?.bytes);
@@ -82,7 +82,7 @@ export async function packFork(workspace: Workspace | undefined): Promise<AsyncI
 }
 
 /** Nothing, if the folder has never been finished. */
-async function entryToFork(workspace: Made): Promise<Entry | undefined> {
+async function entryToFork(workspace: Made): Promise<HolderEntry | undefined> {
   const entry = await readEntry(holderOf(workspace));
   if (entry?.state === "making") return undefined;
   if (entry && existsSync(workspace.copy.root)) return entry;

@@ -16,7 +16,7 @@ export type Made = Workspace & Required<Pick<Workspace, "copy">>;
 /** Whose a folder is: a thread's, a user's, or one that has a name among a user's. */
 export type Kind = Pick<Workspace, "scope" | "name">;
 
-export interface Entry {
+export interface HolderEntry {
   workspace: Made;
   /** The `key` of the thread that it was made for, and that thread's user. */
   key: string;
@@ -54,12 +54,12 @@ export async function holdersIn(directory: string, userId?: string): Promise<str
 
 const entryFile = (holder: string) => path.join(holder, ".workspace.json");
 
-export const readEntry = (holder: string): Promise<Entry | undefined> =>
+export const readEntry = (holder: string): Promise<HolderEntry | undefined> =>
   readFile(entryFile(holder), "utf8")
     .then(JSON.parse)
     .catch(() => undefined);
 
-export async function writeEntry(entry: Entry): Promise<void> {
+export async function writeEntry(entry: HolderEntry): Promise<void> {
   const holder = holderOf(entry.workspace);
   const draft = `${entryFile(holder)}.new`;
   await mkdir(holder, { recursive: true, mode: 0o700 });

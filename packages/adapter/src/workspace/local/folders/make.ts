@@ -14,7 +14,7 @@ import type { Walked } from "../walk.ts";
 import { branchIn } from "./branch.ts";
 import { runCommand, workspaceFailed } from "./command.ts";
 import { type Copying, copyTree } from "./copy.ts";
-import { branchFor, type Entry, holderOf, type Made, writeEntry } from "./holder.ts";
+import { branchFor, type HolderEntry, holderOf, type Made, writeEntry } from "./holder.ts";
 import { chooserFor } from "./original.ts";
 import type { Progress } from "./progress.ts";
 import { clear } from "./removal.ts";
@@ -78,7 +78,7 @@ async function repositoryAround(folder: string, signal: AbortSignal): Promise<st
 }
 
 /** It always starts from an empty folder: a setup may not survive a second run, and the original may have been mended. */
-export async function make(entry: Entry, recipe: Recipe): Promise<void> {
+export async function make(entry: HolderEntry, recipe: Recipe): Promise<void> {
   const { workspace } = entry;
   const { signal, progress, lost, original, repository } = recipe;
   const { origin, root, forOperator } = workspace.copy;
@@ -88,7 +88,7 @@ export async function make(entry: Entry, recipe: Recipe): Promise<void> {
   await writeEntry({ ...entry, state: "making" });
   await clear(workspace);
   try {
-    let git: Entry["git"];
+    let git: HolderEntry["git"];
     let copied: string[] | undefined;
     const onProgress = () => progress.step("copying");
     let pushed: string | undefined;
@@ -117,7 +117,7 @@ export async function make(entry: Entry, recipe: Recipe): Promise<void> {
 }
 
 /** Checks out the host's `ref`, or takes a fork's files. Gives the commit that a lost folder has pushed on this branch. */
-async function cloneInto(entry: Entry, repository: Repository, { signal, progress, original }: Recipe) {
+async function cloneInto(entry: HolderEntry, repository: Repository, { signal, progress, original }: Recipe) {
   const clone = new Clone(entry.workspace, signal);
   const watching = { signal, onProgress: () => progress.step("copying") };
   if (original?.isFork) await unpackTree(original.pieces(), clone.root, watching);

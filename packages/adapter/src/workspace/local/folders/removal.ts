@@ -7,8 +7,8 @@ import { forgetFolder } from "../checkpoints/checkpoints.ts";
 import { Clone, historyOf, isClone } from "../clone/clone.ts";
 import { hasUnpushedWork } from "../clone/commit.ts";
 import {
-  type Entry,
   exclusively,
+  type HolderEntry,
   holderOf,
   holdersIn,
   isMade,
@@ -99,7 +99,7 @@ async function makeWritable(folder: string): Promise<void> {
     if (entry.isDirectory()) await makeWritable(path.join(folder, entry.name));
 }
 
-async function holdsWork(workspace: Made, entry: Entry | undefined): Promise<boolean> {
+async function holdsWork(workspace: Made, entry: HolderEntry | undefined): Promise<boolean> {
   const { copy, branch } = workspace;
   if (!copy.forOperator || !existsSync(copy.root) || entry?.state === "making") return false;
   if (!entry) return true;

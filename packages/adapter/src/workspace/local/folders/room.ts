@@ -3,7 +3,7 @@ import { mkdir, readFile, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { BridgeError, type Failure, type Workspace } from "@codex-ag-ui/core";
 import type { DiskUse } from "../disk-use.ts";
-import { type Entry, holderOf, holdersIn, isMade, isSetAside } from "./holder.ts";
+import { type HolderEntry, holderOf, holdersIn, isMade, isSetAside } from "./holder.ts";
 
 /** For all of a visitor's folders and their checkpoints. It leaves room for the largest copy and its checkpoint. */
 export const VISITOR_BYTES = 10e9;
@@ -46,7 +46,7 @@ export async function bytesBeside(holder: string, userId: string): Promise<numbe
 }
 
 /** Refuses a user one more folder, which will take at least `bytes`. */
-export async function requireRoom(holder: string, entry: Entry, bytes = 0): Promise<void> {
+export async function requireRoom(holder: string, entry: HolderEntry, bytes = 0): Promise<void> {
   const { workspace, userId, maxPerUser } = entry;
   const { forOperator } = workspace.copy;
   if (!forOperator) requireCount((await othersOf(holder, userId)).length, maxPerUser);

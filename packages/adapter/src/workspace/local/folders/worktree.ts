@@ -1,12 +1,12 @@
 import { existsSync } from "node:fs";
 import { cp, lstat, readdir, symlink } from "node:fs/promises";
 import path from "node:path";
-import { isWithin, Line } from "@codex-ag-ui/core";
+import { isWithin, Queue } from "@codex-ag-ui/core";
 import { lineage } from "../../../child-process/folder.ts";
 import { originalOf } from "../../../child-process/place.ts";
 import { Git, NO_HOOKS, usersEnvironment } from "../git.ts";
 import { runCommand, workspaceFailed } from "./command.ts";
-import type { Entry, Made } from "./holder.ts";
+import type { HolderEntry, Made } from "./holder.ts";
 
 /** A project's settings for its agents are often not committed, and may be what forbids something. */
 const SETTINGS = [
@@ -15,7 +15,7 @@ const SETTINGS = [
 ];
 
 /** Git reads all of a repository's worktrees as it adds or removes one, and fails on one that is half made. */
-const line = new Line();
+const queue = new Queue();
 
 export const commitOf = (git: Git, name: string) =>
   git.text("rev-parse", "--verify", "--quiet", `${name}^{commit}`).catch(() => undefined);
@@ -47,7 +47,7 @@ export async function lastPlaceOf(lost: Made, origin: string): Promise<Start | u
 export async function addWorktree({ copy, branch = "" }: Made, start: Start, signal?: AbortSignal) {
   const git = Git.in(copy.origin, signal);
   const add = (...on: string[]) =>
-    line.add(() => git.text("worktree", "add", "--quiet", "--no-checkout", copy.root, ...on));
+    queue.add(() => git.text("worktree", "add", "--quiet", "--no-checkout", copy.root, ...on));
   const onOwnBranch = async () => {
     const earlier = await commitOf(git, `refs/heads/${branch}`);
     if (!earlier) return add("--no-track", "-b", branch, start.commit);
@@ -91,13 +91,13 @@ export async function checkOut(workspace: Made, signal: AbortSignal): Promise<vo
 const isLink = async (file: string) => (await lstat(file).catch(() => undefined))?.isSymbolicLink() === true;
 
 /** Git for a worktree, by the recorded paths. An agent could point its `.git` at a configuration that starts programs. */
-export function gitOf({ workspace: { copy }, git }: Entry): Git {
+export function gitOf({ workspace: { copy }, git }: HolderEntry): Git {
   const variables = { GIT_DIR: git?.dir ?? "", GIT_COMMON_DIR: git?.commonDir ?? "", GIT_WORK_TREE: copy.root };
   return Git.in(copy.root, undefined, variables);
 }
 
 /** Whether removing the worktree would lose something that its branch does not hold. */
-export async function hasUncommittedWork(entry: Entry): Promise<boolean> {
+export async function hasUncommittedWork(entry: HolderEntry): Promise<boolean> {
   const git = gitOf(entry);
   // Submodules keep their commits there.
   if (!entry.git || existsSync(path.join(entry.git.dir, "modules"))) return true;
@@ -114,10 +114,10 @@ export async function hasUncommittedWork(entry: Entry): Promise<boolean> {
 export async function dropWorktree({ copy, branch }: Made): Promise<boolean> {
   const git = Git.in(copy.origin);
   // Not `prune`, which would also drop the user's own worktrees on a disk that is away.
-  await line.add(() => git.succeeds("worktree", "remove", "--force", "--force", copy.root));
+  await queue.add(() => git.succeeds("worktree", "remove", "--force", "--force", copy.root));
   const ref = `refs/heads/${branch}`;
   if (!(await commitOf(git, ref))) return false;
   const others = [`--exclude=${branch}`, "--branches", "--remotes", "--tags"];
   if (await git.text("rev-list", "--max-count=1", ref, "--not", ...others)) return true;
-  return !(await line.add(() => git.succeeds("branch", "--quiet", "-D", `${branch}`)));
+  return !(await queue.add(() => git.succeeds("branch", "--quiet", "-D", `${branch}`)));
 }

@@ -1,5 +1,5 @@
-/** A queue: it starts each piece of work once the one before has settled. */
-export class Line {
+/** Starts each piece of work once the one before has settled. */
+export class Queue {
   #last: Promise<unknown> = Promise.resolve();
   #length = 0;
 
