@@ -68,6 +68,11 @@ test("a bad set-up fails the run with its cause, and nothing runs on the server"
     current = given;
     expect((await ask(newThread(agents[isSilent ? 1 : 0]), "$ touch here")).terminal.message).toMatch(cause);
   }
+  const permissions = { mine: { extends: ":workspace", network: { enabled: true } } };
+  const config = { features: { network_proxy: true }, default_permissions: "mine", permissions };
+  expect((await ask(newThread(newAgent({ config })), "$ ls")).terminal.message).toContain(
+    "network proxy does not work",
+  );
   expect([readdirSync(cwd), model.requests]).toEqual([[], []]);
 });
 

@@ -26,7 +26,7 @@ import type { Terms } from "../executor/far-backend.ts";
 import { timeOfId } from "../ids.ts";
 import { requireIsolation } from "../isolation-probe.ts";
 import type { CodexSettings } from "../options.ts";
-import { allowanceOf } from "../setup/allowance.ts";
+import { allowanceOf, usesNetworkProxy } from "../setup/allowance.ts";
 import { deniedBy, fileRulesOf } from "../setup/denied.ts";
 import { type Layer, setupOf } from "../setup/setup.ts";
 import { resumeCommand } from "../terminal.ts";
@@ -219,6 +219,10 @@ export class AppServerBackend implements Backend {
     const server = await this.#withOrWithoutLogin();
     const here = settingsIn(this.#settings, { scope: "thread", folder: "", executor: { id: "", origin } });
     const setup = setupOf(here, await server.loader.layers(here));
+    if (usesNetworkProxy(setup)) {
+      const remedy = `Turn off "features.network_proxy", and limit that machine's network instead.`;
+      throw new BridgeError("invalid_config", `Codex's network proxy does not work on an executor. ${remedy}`);
+    }
     const isOpen = "mode" in setup.permissions && setup.permissions.mode === "danger-full-access";
     return { needs: here.isolated ? "isolation" : isOpen ? "nothing" : "sandbox", rules: fileRulesOf(here, setup) };
   }

@@ -33,6 +33,13 @@ export function allowanceOf(settings: CodexSettings, { config, overrides, permis
   };
 }
 
+/** Whether Codex sends the commands' connections through a proxy of its own. */
+export function usesNetworkProxy({ config, permissions }: Setup): boolean {
+  const feature = tableOf(config.features).network_proxy;
+  const { network } = rulesOf(permissions, tableOf(config.permissions));
+  return (feature === true || tableOf(feature).enabled === true) && tableOf(network).enabled === true;
+}
+
 /** As one profile, since `codex sandbox` takes no mode. */
 function rulesOf(permissions: Permissions, profiles: Table): Table {
   if ("profile" in permissions)
