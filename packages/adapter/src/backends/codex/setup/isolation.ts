@@ -25,8 +25,13 @@ const MACOS_SCRATCH = ["/private/tmp", "/private/var/tmp"];
 const NEEDED_IN_ETC =
   /^(alternatives|bash\.bashrc|ld[.-].+|passwd|group|nsswitch\.conf|(local)?time(zone)?|fonts|mime\.types|magic|terminfo|matplotlibrc|python.*|java.*|perl|R|ImageMagick.*|ghostscript|texmf|libreoffice)$/;
 
-/** Node and git would stop at their settings in `/etc`, which they may not read. */
-const VARIABLES = { PATH: "/usr/local/bin:/usr/bin:/bin", OPENSSL_CONF: "/dev/null", GIT_CONFIG_NOSYSTEM: "1" };
+/** Node, git and npm would stop at their settings in `/etc`, which they may not read. */
+const VARIABLES = {
+  PATH: "/usr/local/bin:/usr/bin:/bin",
+  OPENSSL_CONF: "/dev/null",
+  GIT_CONFIG_NOSYSTEM: "1",
+  NPM_CONFIG_GLOBALCONFIG: "/dev/null",
+};
 
 /** Codex would list every rule to the model, twice, in some 15,000 characters. It is told this instead. */
 const UNLISTED = { include_permissions_instructions: false, include_environment_context: false };
