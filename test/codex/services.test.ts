@@ -203,6 +203,12 @@ test("threads that share a folder share its service, which outlives sessions and
   await expect.poll(sleep.isRunning).toBe(false);
   expect(await first.listProcesses()).toEqual([]);
 
+  const sessions = processesOf(home).filter(({ args }) => args[1] === "app-server");
+  expect(sessions).not.toEqual([]);
+  for (const { pid } of sessions) process.kill(pid, "SIGKILL");
+  await expect.poll(() => sessions.filter(({ pid }) => existsSync(`/proc/${pid}`))).toEqual([]);
+  expect(await probe(url, "read", "name")).toBe("One");
+
   const [{ messageId }] = await first.readTurns();
   expect(await first.revert({ messageId })).toEqual({ reverted: ["name"] });
   expect(await probe(url, "read", "name")).toBe("ENOENT");
