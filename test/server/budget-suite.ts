@@ -167,7 +167,10 @@ export async function budgetSuite(postgres) {
       postgres || command(["doctor", "--config", config, ...flags], { env }),
     ]);
     expect(usage.stdout).toMatch(/ann +shop +gpt-5\.5 +2,980 +40 +20 +[\d,]+ +[\d,]+\n/);
-    expect(usage.stdout).toMatch(/Burn rate: [3-6],\d{3} tokens an hour/);
+    // It is over the last one to two hours, by the time of day.
+    const rate = Number(/Burn rate: ([\d,]+) tokens an hour/.exec(usage.stdout)[1].replace(",", ""));
+    expect(rate).toBeGreaterThanOrEqual(Math.floor(totals.totalTokens / 2));
+    expect(rate).toBeLessThanOrEqual(totals.totalTokens);
     expect(usage.stdout).toMatch(
       /used up by 1 of today's 1 visitors.\n {2}ann: [\d,]+ of 5,000 .* Used up until 00:00 UTC/,
     );
