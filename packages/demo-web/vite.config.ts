@@ -13,7 +13,10 @@ const smallZod: Plugin = {
         .replace(/(processors\.\w+Processor|create\w+JSONSchemaMethod)\(/g, "undefined(")
         // The deprecated methods for formats, such as `z.string().email()`. `z.email()` stays,
         // and so does `.url()`, which the MCP Apps library calls.
-        .replace(/^ {4}(?!url\()\w+\(params\) \{\n\s+return this\.check\(core\._\w+\(Zod\w+, params\)\);\n\s+\},$/gm, "")
+        .replace(
+          /^ {4}(?!url\()\w+\(params\) \{\n\s+return this\.check\(core\._\w+\(Zod\w+, params\)\);\n\s+\},$/gm,
+          "",
+        )
         // Parsers that are compiled with eval(). A strict Content-Security-Policy reports even the probe for it.
         .replace("core.$ZodObjectJIT.init", "core.$ZodObject.init"),
   },
