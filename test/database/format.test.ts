@@ -7,9 +7,11 @@ import { Puppet } from "../support/puppet.ts";
 import { untilFileEnds } from "../support/served-codex.ts";
 import { command, startServer } from "../support/server.ts";
 import { newStore, storeOfFormatOne, untidy } from "../support/stores.ts";
+import { releasedSuite } from "../workspace/released-suite.ts";
 
 const postgres = await startPostgres(untilFileEnds());
 formatSuite(postgres);
+releasedSuite(postgres);
 
 const serve = async ({ options }) => httpClient((await startServer({ puppet: new Puppet() }, options)).url);
 const logOf = async (api, id) => (await api.replay(id)).frames;
