@@ -3,9 +3,11 @@ import { cpSync, mkdirSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
 import { HttpAgent } from "@ag-ui/client";
+import { startScriptedCodex, step } from "@codex-ag-ui/adapter/testing";
 import { execa } from "execa";
 import { expect, onTestFinished } from "vitest";
 import { ask } from "../support/chat.ts";
+import { clientOf, fetchPreview, PROBING_SERVER } from "../support/previews.ts";
 import { scratchFolder } from "../support/server.ts";
 
 export const ROOT = path.resolve(import.meta.dirname, "../..");
@@ -32,7 +34,7 @@ export const SHELL = {
 export async function projectWith(...packages) {
   const cwd = scratchFolder();
   writeFileSync(path.join(cwd, "package.json"), '{"type": "module", "private": true}');
-  await execa("npm", ["install", "--prefer-offline", ...packages], { ...SHELL, cwd });
+  await execa("npm", ["install", "--prefer-offline", "--no-audit", ...packages], { ...SHELL, cwd });
   return cwd;
 }
 
@@ -66,21 +68,40 @@ export async function startDemo(cwd, file, args) {
   return url;
 }
 
-/** Starts it, and checks its page and a turn. */
-export async function expectDemo(cwd, file, args) {
-  const url = await startDemo(cwd, file, args);
+/** Checks the demo's page and a turn. */
+export async function expectDemo(url, route = "/agent") {
   const page = await (await fetch(url)).text();
   for (const script of [/<script[^>]* src="([^"]+)"/.exec(page)[1], "embed.js"]) {
     expect((await fetch(new URL(script, url))).headers.get("content-type")).toContain("javascript");
   }
-  const { agents } = await (await fetch(`${url}/agents`)).json();
-  const demo = agents.find((agent) => agent.default);
-  expect(demo.id).toBe("demo");
-  const { outcome, calls } = await ask(new HttpAgent({ url: `${url}/agent` }), demo.suggestions[0]);
+  const { outcome, calls } = await ask(new HttpAgent({ url: url + route }), "Fix the failing test");
   expect(outcome).toBe("success");
   expect(calls).toContainEqual(
     expect.objectContaining({ name: "shell", result: expect.objectContaining({ status: "completed" }) }),
   );
+}
+
+/** The installed command serves the demo, and an agent that works and runs a service on the installed executor. */
+export async function expectCommand(cwd) {
+  const command = path.join(cwd, "node_modules/.bin/codex-ag-ui");
+  const codex = await startScriptedCodex();
+  onTestFinished(codex.close);
+  writeFileSync(path.join(codex.cwd, "server.cjs"), PROBING_SERVER);
+  const farDisk = path.join(codex.home, "../far");
+  const builder = {
+    ...codex.options,
+    workspace: { per: "thread", executor: [command, "executor", "--data-dir", farDisk] },
+    services: { dev: { command: ["node", "server.cjs"] } },
+  };
+  writeFileSync(path.join(cwd, "config.json"), JSON.stringify({ agents: { builder } }));
+  const url = await startDemo(cwd, command, ["serve", "--demo", "--config", "config.json"]);
+  await expectDemo(url, "/agents/demo");
+
+  const client = await clientOf(url, "site", { agentId: "builder" });
+  codex.model.enqueue(step.shell("pwd > where.txt"), step.say("Done."));
+  expect((await ask(client, "Build it")).outcome).toBe("success");
+  const preview = await client.startService("dev");
+  expect((await fetchPreview(preview.url, "/read?it=where.txt")).text).toContain(`${farDisk}/`);
 }
 
 /** Type-checks a strict program against the installed adapter, then runs it. It must end without closing its agent. */
@@ -116,7 +137,7 @@ export async function expectReleased(cwd) {
   }
 }
 
-function compile(cwd, ...args) {
+export function compile(cwd, ...args) {
   const tsc = createRequire(path.join(ROOT, "package.json")).resolve("typescript/bin/tsc");
   const options = ["--strict", "--module", "nodenext", "--target", "es2023", "--types", "node"];
   return execa(process.execPath, [tsc, ...options, "--typeRoots", path.join(ROOT, "node_modules/@types"), ...args], {

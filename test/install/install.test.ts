@@ -1,14 +1,16 @@
 // The tarballs come from the last build, and the clones from the last commit.
 import { createHash } from "node:crypto";
-import { readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import path from "node:path";
 import { execa } from "execa";
 import { describe, expect, test } from "vitest";
 import { installed } from "../clients/installed.ts";
+import { untilFileEnds } from "../support/served-codex.ts";
 import { scratchFolder } from "../support/server.ts";
 import {
   expectAdapter,
+  expectCommand,
   expectDemo,
   expectReleased,
   projectWith,
@@ -16,16 +18,23 @@ import {
   RELEASED_2,
   ROOT,
   SHELL,
+  startDemo,
 } from "./consumer.ts";
 
 const manifest = (folder) => JSON.parse(readFileSync(path.join(ROOT, folder, "package.json"), "utf8"));
+const [PNPM] = /pnpm@\S+/.exec(manifest(".").scripts.setup);
 
+const tarballs = scratchFolder(untilFileEnds());
+
+/** Packs a package once. */
 async function pack(folder) {
-  const destination = scratchFolder();
+  const { name, version } = manifest(folder);
+  const tarball = path.join(tarballs, `${name.replace("@", "").replace("/", "-")}-${version}.tgz`);
   // pnpm resolves the workspace's own versions. npm packs the root, which needs no new build here.
-  const [packer, ...flags] = folder === "." ? ["npm", "--ignore-scripts"] : ["pnpm"];
-  await execa(packer, ["pack", ...flags, "--pack-destination", destination], { cwd: path.join(ROOT, folder) });
-  return path.join(destination, readdirSync(destination)[0]);
+  const [packer, ...args] = folder === "." ? ["npm", "pack", "--ignore-scripts"] : ["npx", "-y", PNPM, "pack"];
+  if (!existsSync(tarball))
+    await execa(packer, [...args, "--pack-destination", tarballs], { cwd: path.join(ROOT, folder) });
+  return tarball;
 }
 
 describe("outside the checkout", { timeout: 600_000 }, () => {
@@ -42,11 +51,8 @@ describe("outside the checkout", { timeout: 600_000 }, () => {
     }
   });
 
-  test("the server's tarball alone serves the page and a turn", async () => {
-    await expectDemo(await projectWith(await pack("packages/server")), "node_modules/.bin/codex-ag-ui", [
-      "serve",
-      "--demo",
-    ]);
+  test("the server's tarball alone serves the page, and runs a turn, an executor and a preview", async () => {
+    await expectCommand(await projectWith(await pack("packages/server")));
   });
 
   test("the adapter's tarball imports with its types", async () => {
@@ -57,7 +63,7 @@ describe("outside the checkout", { timeout: 600_000 }, () => {
   test("a git URL gives the command and the adapter, and runs what was written for each release", async () => {
     const { stdout: commit } = await execa("git", ["rev-parse", "HEAD"], { cwd: ROOT });
     const cwd = await projectWith(`git+file://${ROOT}#${commit}`);
-    await expectDemo(cwd, "node_modules/.bin/codex-ag-ui", ["serve", "--demo"]);
+    await expectCommand(cwd);
     await expectAdapter(cwd, "codex-ag-ui");
     await expectReleased(cwd);
   });
@@ -65,7 +71,7 @@ describe("outside the checkout", { timeout: 600_000 }, () => {
   test("npm start alone installs, builds and serves a fresh clone", async () => {
     const cwd = scratchFolder();
     await execa("git", ["clone", "--quiet", ROOT, cwd], SHELL);
-    await expectDemo(cwd, "npm", ["start", "--"]);
+    await expectDemo(await startDemo(cwd, "npm", ["start", "--"]));
   });
 });
 
