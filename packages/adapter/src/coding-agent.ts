@@ -96,7 +96,12 @@ export abstract class CodingAgent extends AbstractAgent {
     });
   }
 
-  /** Stops this instance's run, which then ends in `cancelled`. The runs of its clones go on. */
+  /**
+   * Stops this instance's run, which then ends in `cancelled`. The runs of its clones go on.
+   *
+   * @example
+   * signal.addEventListener("abort", () => agent.abortRun());
+   */
   override abortRun(): void {
     for (const stop of this.stops) stop.abort();
   }
@@ -119,6 +124,12 @@ export abstract class CodingAgent extends AbstractAgent {
     return clone;
   }
 
+  /**
+   * What this agent can do, with its backend and its options.
+   *
+   * @example
+   * const canAsk = (await agent.getCapabilities()).humanInTheLoop?.approvals;
+   */
   override async getCapabilities(): Promise<AgentCapabilities> {
     const capabilities = structuredClone(this.threads.backend.capabilities);
     const { bridge } = capabilities.custom;
@@ -130,7 +141,13 @@ export abstract class CodingAgent extends AbstractAgent {
     return capabilities;
   }
 
-  /** `run` for a host that stores threads or serves several users. It applies the agent's middleware. */
+  /**
+   * `run` for a host that stores threads or serves several users. It applies the agent's middleware.
+   *
+   * @example
+   * const link = await links.get(input.threadId);
+   * agent.runThread(input, { link, onLink: (next) => links.set(input.threadId, next) }).subscribe(show);
+   */
   runThread(input: RunAgentInput, hooks: RunHooks = {}): Observable<Event> {
     const { user = this.user } = hooks;
     const key = hooks.key === undefined ? this.keyOf(input.threadId, user) : this.keyOf(hooks.key);
@@ -202,7 +219,12 @@ export abstract class CodingAgent extends AbstractAgent {
     return this.thread(key).steer(message);
   }
 
-  /** Whether a thread's turn is parked, waiting for an answer or a frontend tool's result. */
+  /**
+   * Whether a thread's turn is parked, waiting for an answer or a frontend tool's result.
+   *
+   * @example
+   * if (agent.isWaiting("t1")) await agent.thread("t1").stop();
+   */
   isWaiting(key?: string): boolean {
     return this.thread(key).live?.parked === true;
   }
@@ -212,7 +234,12 @@ export abstract class CodingAgent extends AbstractAgent {
     await this.thread(key).stop();
   }
 
-  /** Stops a thread's turn and frees what the thread holds in memory. A host passes the link that it has stored. */
+  /**
+   * Stops a thread's turn and frees what the thread holds in memory. A host passes the link that it has stored.
+   *
+   * @example
+   * await agent.forget("t1", await links.get("t1"));
+   */
   async forget(key?: string, link?: ThreadLink | null): Promise<void> {
     return this.threads.forget(this.thread(key).tenant.key, link);
   }
@@ -220,6 +247,10 @@ export abstract class CodingAgent extends AbstractAgent {
   /**
    * Deletes one of the backend's own threads for good, such as Codex's session file. `forget` its thread first.
    * A run's last event names it as `backendThreadId`. Gives `false` if the backend has no such thread.
+   *
+   * @example
+   * await agent.forget("t1");
+   * await agent.erase(backendThreadId);
    */
   erase(backendThreadId: string): Promise<boolean> {
     return this.threads.erase(backendThreadId);
@@ -245,12 +276,23 @@ export abstract class CodingAgent extends AbstractAgent {
     return this.thread(key, { link }).workspace.search(query);
   }
 
-  /** Deletes a thread's checkpoints for good, and nothing else of it. */
+  /**
+   * Deletes a thread's checkpoints for good, and nothing else of it.
+   *
+   * @example
+   * await agent.eraseCheckpoints("t1");
+   */
   async eraseCheckpoints(key?: string): Promise<void> {
     await this.workspaces.here(this.thread(key).tenant).eraseCheckpoints();
   }
 
-  /** Opens a file that `thread(key, { link }).workspace.read(file)` would give, and gives a descriptor to read and close. */
+  /**
+   * Opens a file that `thread(key, { link }).workspace.read(file)` would give, and gives a descriptor to read and close.
+   *
+   * @example
+   * const fd = await agent.openFile("out/report.pdf", "t1");
+   * if (fd !== undefined) createReadStream("", { fd }).pipe(response);
+   */
   async openFile(file: string, key?: string, link?: ThreadLink | null): Promise<number | undefined> {
     return this.workspaces.here(await this.thread(key, { link }).located()).openFile(file);
   }
@@ -268,7 +310,13 @@ export abstract class CodingAgent extends AbstractAgent {
     return this.threads.rehearse(input, { ...hooks, key: this.keyOf(hooks.key) });
   }
 
-  /** Tells whether a run could start now, and what to do if not. */
+  /**
+   * Tells whether a run could start now, and what to do if not.
+   *
+   * @example
+   * const readiness = await agent.check();
+   * if (!readiness.ready) console.error(readiness.problem.message);
+   */
   async check(): Promise<Readiness> {
     const { backend } = this.threads;
     try {
@@ -279,6 +327,12 @@ export abstract class CodingAgent extends AbstractAgent {
     }
   }
 
+  /**
+   * The models that a run may choose. It is empty if the backend names none.
+   *
+   * @example
+   * const ids = (await agent.listModels()).map(({ id }) => id);
+   */
   async listModels(): Promise<Model[]> {
     return (await this.threads.backend.models?.()) ?? [];
   }
@@ -286,6 +340,9 @@ export abstract class CodingAgent extends AbstractAgent {
   /**
    * Starts the backend now and from then on keeps a thread started ahead. A failure is left for `check` to report.
    * With `checkpoints`, it also copies a shared folder.
+   *
+   * @example
+   * await agent.warm(); // before the first user comes
    */
   async warm(): Promise<void> {
     await this.warmAndWarn();
@@ -299,21 +356,44 @@ export abstract class CodingAgent extends AbstractAgent {
     return this.workspaces.local.warm();
   }
 
-  /** The agent's skills and commands, in a thread's folder. A host passes the link that it has stored. */
+  /**
+   * The agent's skills and commands, in a thread's folder. A host passes the link that it has stored.
+   *
+   * @example
+   * const names = (await agent.listCommands("t1")).map(({ name }) => name);
+   */
   async listCommands(key?: string, link?: ThreadLink | null): Promise<AgentCommand[]> {
     return listCommands(this.threads.backend, await this.workspaceOf(key, link));
   }
 
-  /** Begins a login, by default by device code. Once it is `done`, the agent is ready. */
+  /**
+   * Begins a login, by default by device code. Once it is `done`, the agent is ready.
+   *
+   * @example
+   * const { verificationUrl, userCode, done } = await agent.login();
+   * console.log(`Open ${verificationUrl} and enter ${userCode}`);
+   * await done;
+   */
   login(options?: LoginOptions): Promise<Login> {
     return login(this.threads.backend, options);
   }
 
+  /**
+   * Removes the program's saved login.
+   *
+   * @example
+   * await agent.logout();
+   */
   logout(): Promise<void> {
     return logout(this.threads.backend);
   }
 
-  /** Lets go of an idle thread, and gives the command that goes on with it in a terminal. */
+  /**
+   * Lets go of an idle thread, and gives the command that goes on with it in a terminal.
+   *
+   * @example
+   * console.log((await agent.handOver("t1")).command);
+   */
   async handOver(key?: string, link?: ThreadLink | null): Promise<TerminalCommand> {
     const workspace = await this.workspaceOf(key, link);
     const { live, tenant } = this.thread(key, { link });
@@ -321,7 +401,12 @@ export abstract class CodingAgent extends AbstractAgent {
     return handOver(this.threads.backend, tenant.link.thread, workspace);
   }
 
-  /** Fails the live runs and ends the backend's processes, for this agent and all its clones. */
+  /**
+   * Fails the live runs and ends the backend's processes, for this agent and all its clones.
+   *
+   * @example
+   * process.once("SIGTERM", () => agent.close());
+   */
   async close(): Promise<void> {
     await this.threads.close();
     await this.workspaces.close();

@@ -49,6 +49,9 @@ export type App = Hono & {
   /**
    * Refuses new turns, ends the live ones in RUN_ERROR and closes the store. Of the agents, it closes those that it has made.
    * With `drainUntil`, such as `AbortSignal.timeout(10_000)`, live turns first get that long to end by themselves.
+   *
+   * @example
+   * process.once("SIGTERM", () => app.close({ drainUntil: AbortSignal.timeout(10_000) }));
    */
   close(options?: { drainUntil?: AbortSignal }): Promise<void>;
   /**

@@ -121,10 +121,13 @@ export interface SiteOptions {
    * seconds while a stream is open. Under Node, `incoming` has what the host's middleware has added.
    *
    * @example
-   * authenticate: async (request) => {
-   *   const session = await sessions.read(request.headers.get("cookie"));
-   *   return session && { id: session.userId, claims: { team: session.team } };
-   * },
+   * await createApp({
+   *   ...options,
+   *   async authenticate(request) {
+   *     const session = await sessions.read(request.headers.get("cookie"));
+   *     return session && { id: session.userId, claims: { team: session.team } };
+   *   },
+   * });
    */
   authenticate?(
     request: Request,

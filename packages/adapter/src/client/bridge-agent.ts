@@ -124,7 +124,13 @@ export class BridgeAgent extends BridgeRoutes {
     return this.follow(input, { post, onTaken: () => posted?.onTaken() });
   }
 
-  /** Loads the thread, then follows its live run to the end. A thread that the server does not know is left as it is. */
+  /**
+   * Loads the thread, then follows its live run to the end. A thread that the server does not know is left as it is.
+   *
+   * @example
+   * await agent.connectAgent();
+   * agent.messages.forEach(show);
+   */
   override async connectAgent(parameters?: RunAgentParameters, subscriber?: AgentSubscriber): Promise<RunAgentResult> {
     this.agentId ??= "";
     this.abortController = new AbortController();
@@ -160,7 +166,12 @@ export class BridgeAgent extends BridgeRoutes {
     });
   }
 
-  /** Stops listening. The run goes on, and `connectAgent()` comes back to it. `abortRun()` is what stops it. */
+  /**
+   * Stops listening. The run goes on, and `connectAgent()` comes back to it. `abortRun()` is what stops it.
+   *
+   * @example
+   * useEffect(() => () => void agent.detachActiveRun(), [agent]);
+   */
   override detachActiveRun(): Promise<void> {
     this.loading?.abort();
     return super.detachActiveRun();
@@ -175,6 +186,12 @@ export class BridgeAgent extends BridgeRoutes {
     });
   }
 
+  /**
+   * A thread as the server has it now. Unlike `connectAgent()`, it follows no run.
+   *
+   * @example
+   * const { messages, status, interrupts } = await agent.readThread("t1");
+   */
   async readThread(id = this.threadId): Promise<ThreadDetail> {
     const thread = await this.json<ThreadDetail>(threadPath(id) + (this.images ? "?images=linked" : ""));
     if (id !== this.threadId) return thread;
@@ -184,6 +201,10 @@ export class BridgeAgent extends BridgeRoutes {
     return thread;
   }
 
+  /**
+   * @example
+   * await agent.deleteThread("t1");
+   */
   async deleteThread(id: string): Promise<void> {
     await request(this, threadPath(id), { method: "DELETE" });
     if (id === this.sent?.threadId) this.sent = undefined;

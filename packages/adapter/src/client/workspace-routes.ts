@@ -21,12 +21,22 @@ import { request, type TokenSource, threadPath } from "./bridge-request.ts";
 export abstract class WorkspaceRoutes extends HttpAgent {
   token: TokenSource | undefined;
 
-  /** The folder and the branch that this thread works in, if it has a folder. */
+  /**
+   * The folder and the branch that this thread works in, if it has a folder.
+   *
+   * @example
+   * const branch = (await agent.readWorkspace())?.branch;
+   */
   async readWorkspace(): Promise<ThreadWorkspace | undefined> {
     return (await this.json<Pick<ThreadDetail, "workspace">>(`${threadPath(this.threadId)}/workspace`)).workspace;
   }
 
-  /** Fetches a file from the thread's folder, by a path that starts there or is absolute. The body is a stream. */
+  /**
+   * Fetches a file from the thread's folder, by a path that starts there or is absolute. The body is a stream.
+   *
+   * @example
+   * const source = await (await agent.readFile("src/cart.js")).text();
+   */
   readFile(path: string, signal?: AbortSignal): Promise<Response> {
     return request(this, `${threadPath(this.threadId)}/files/${encodeURIComponent(path)}`, { signal });
   }
@@ -76,13 +86,23 @@ export abstract class WorkspaceRoutes extends HttpAgent {
     return (await this.patiently(`${threadPath(this.threadId)}/commit`, init)).json() as Promise<Committed>;
   }
 
-  /** What this thread, or one of its turns, has done to the files. */
+  /**
+   * What this thread, or one of its turns, has done to the files.
+   *
+   * @example
+   * const { changes, leftOut } = await agent.diff({ messageId: "m1" });
+   */
   diff({ messageId, diffs = true }: DiffQuery = {}): Promise<ThreadDiff> {
     const query = new URLSearchParams({ diffs: String(diffs), ...(messageId !== undefined && { messageId }) });
     return this.json(`${threadPath(this.threadId)}/diff?${query}`);
   }
 
-  /** Puts the files back as they were before a message's turn. The `RefusalError` of a conflict has its `paths`. */
+  /**
+   * Puts the files back as they were before a message's turn. The `RefusalError` of a conflict has its `paths`.
+   *
+   * @example
+   * const { reverted } = await agent.revert({ messageId: "m1", keep: ["notes.md"] });
+   */
   revert(body: RevertRequest): Promise<{ reverted: string[] }> {
     return this.json(`${threadPath(this.threadId)}/revert`, "POST", body);
   }
@@ -132,7 +152,8 @@ export abstract class WorkspaceRoutes extends HttpAgent {
    * Ends one of those commands.
    *
    * @example
-   * await agent.endProcess(process.id);
+   * const [first] = await agent.listProcesses();
+   * if (first) await agent.endProcess(first.id);
    */
   async endProcess(id: string): Promise<void> {
     await request(this, `${threadPath(this.threadId)}/processes/${encodeURIComponent(id)}`, { method: "DELETE" });

@@ -13,7 +13,8 @@ export interface OwnFolders {
    * Makes each folder a clone, in place of a copy of `cwd`, on a branch of its own that can be committed and pushed.
    *
    * @example
-   * git: async ({ user }) => ({ url: `https://x-access-token:${await tokenOf(user)}@github.com/acme/shop.git` })
+   * const urlFor = (token: string) => `https://x-access-token:${token}@github.com/acme/shop.git`;
+   * new CodexAgent({ workspace: { per: "thread", git: async ({ user }) => ({ url: urlFor(await tokenOf(user)) }) } });
    */
   git?: GitSource | Callback<GitSource>;
   /** A program and its arguments, run once in each new folder, with no shell and no sandbox. */
@@ -27,7 +28,7 @@ export interface OwnFolders {
    * there, or a function that gives one, or a pair of streams. Only Codex on `app-server` can work so.
    *
    * @example
-   * executor: ["ssh", "builder.example", "codex-ag-ui", "executor"]
+   * new CodexAgent({ workspace: { per: "user", executor: ["ssh", "builder.example", "codex-ag-ui", "executor"] } });
    */
   executor?: string[] | ((context: ExecutorContext) => ExecutorGiven | PromiseLike<ExecutorGiven>);
   /** Deletes what is left of a workspace on an executor, such as its volume. It is called until it has succeeded. */

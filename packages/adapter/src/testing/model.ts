@@ -19,9 +19,19 @@ export interface ScriptedModel {
   readonly requests: ModelRequest[];
   /** Asked first for each request. */
   script: Script | undefined;
-  /** Adds replies for the next requests, one each. With none left, the model refuses the request. */
+  /**
+   * Adds replies for the next requests, one each. With none left, the model refuses the request.
+   *
+   * @example
+   * model.enqueue(step.shell("npm test"), step.say("They pass."));
+   */
   enqueue(...replies: Reply[]): void;
-  /** Forgets the script, the queue and the requests. */
+  /**
+   * Forgets the script, the queue and the requests.
+   *
+   * @example
+   * afterEach(() => model.reset());
+   */
   reset(): void;
   close(): Promise<void>;
 }
@@ -35,7 +45,13 @@ export interface ModelApi {
 
 const responsesApi: ModelApi = { serves: (path) => path === "/v1/responses", read: readRequest, respond };
 
-/** Starts a model on loopback that speaks the Responses API and follows a script. */
+/**
+ * Starts a model on loopback that speaks the Responses API and follows a script.
+ *
+ * @example
+ * const model = await startScriptedModel(({ prompt }) => step.say(`You said: ${prompt}`));
+ * const baseUrl = `${model.url}/v1`; // for a provider in your own config.toml
+ */
 export function startScriptedModel(script?: Script): Promise<ScriptedModel> {
   return serveScript(responsesApi, script);
 }

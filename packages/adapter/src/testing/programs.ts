@@ -23,7 +23,13 @@ export interface ScriptedProgram {
 
 const DUMMY_KEY = "scripted-dummy-key";
 
-/** Sets up an installed Claude Code to run with no account and no network, for `new ClaudeAgent(options)`. */
+/**
+ * Sets up an installed Claude Code to run with no account and no network, for `new ClaudeAgent(options)`.
+ *
+ * @example
+ * const claude = await startScriptedClaude({ script: () => step.say("Hello.") });
+ * const agent = new ClaudeAgent(claude.options);
+ */
 export function startScriptedClaude(options: ScriptedProgramOptions = {}): Promise<ScriptedProgram> {
   return start(anthropicApi, options, (url) => ({
     ANTHROPIC_API_KEY: DUMMY_KEY,
@@ -35,7 +41,13 @@ export function startScriptedClaude(options: ScriptedProgramOptions = {}): Promi
   }));
 }
 
-/** Does the same for Gemini CLI, for `GeminiAgent` and for `AcpAgent` with `gemini --acp`. */
+/**
+ * Does the same for Gemini CLI, for `GeminiAgent` and for `AcpAgent` with `gemini --acp`.
+ *
+ * @example
+ * const gemini = await startScriptedGemini({ script: () => step.say("Hello.") });
+ * const agent = new GeminiAgent(gemini.options);
+ */
 export async function startScriptedGemini(options: ScriptedProgramOptions = {}): Promise<ScriptedProgram> {
   const gemini = await start(googleApi, options, (url) => ({
     GEMINI_API_KEY: DUMMY_KEY,

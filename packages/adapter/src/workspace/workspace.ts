@@ -27,7 +27,7 @@ export interface WorkspaceHandle {
    * The folder that the thread works in, if it has one yet.
    *
    * @example
-   * const { folder, branch } = await thread.workspace.locate();
+   * const folder = (await thread.workspace.locate())?.folder;
    */
   locate(): Promise<Workspace | undefined>;
 
@@ -45,7 +45,7 @@ export interface WorkspaceHandle {
    * the thread's folder if no turn has yet.
    *
    * @example
-   * const { entries, nextCursor } = await thread.workspace.list({ path: "src" });
+   * const entries = (await thread.workspace.list({ path: "src" }))?.entries;
    */
   list(query?: TreeQuery): Promise<TreePage | undefined>;
 
