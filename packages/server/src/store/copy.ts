@@ -1,3 +1,4 @@
+import { pagesOf } from "./pages.ts";
 import { type Db, inChunks, SITE_TABLES, THREAD_TABLES, type ThreadRow } from "./schema.ts";
 
 /** `present`: copied before. `differs`: the target has another thread of that owner and id, or another end to it. */
@@ -6,10 +7,9 @@ type Copied = "copied" | "present" | "differs";
 /** Copies every thread, each whole or not at all, so that a copy which was cut short can be run again. */
 export async function* copyThreads(from: Db, to: Db): AsyncGenerator<[ThreadRow, Copied]> {
   const threads = from.selectFrom("threads").selectAll().orderBy("key").limit(1);
-  let thread = await threads.executeTakeFirst();
-  while (thread) {
-    yield [thread, await copyThread(from, to, thread)];
-    thread = await threads.where("key", ">", thread.key).executeTakeFirst();
+  const read = (last?: { key: string }) => (last ? threads.where("key", ">", last.key) : threads).execute();
+  for await (const page of pagesOf(1, read)) {
+    for (const thread of page) yield [thread, await copyThread(from, to, thread)];
   }
   await copyRest(from, to);
 }
@@ -37,13 +37,13 @@ function copyThread(from: Db, to: Db, thread: ThreadRow): Promise<Copied> {
       .execute();
     for (const [table, order, limit] of THREAD_TABLES) {
       const page = from.selectFrom(table).selectAll().where("thread", "=", key).orderBy(order).limit(limit);
-      let rows = await page.execute();
-      while (rows.length > 0) {
+      const read = (last?: Record<string, unknown>) =>
+        (last ? page.where(order, ">", last[order] as number) : page).execute();
+      for await (const rows of pagesOf(limit, read)) {
         await trx
           .insertInto(table)
           .values(rows.map((row) => portable(table, row)))
           .execute();
-        rows = await page.where(order, ">", rows.at(-1)?.[order] as number).execute();
       }
     }
     return "copied";

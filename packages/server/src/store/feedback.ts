@@ -1,17 +1,19 @@
 import { type Feedback, pacer } from "@codex-ag-ui/core";
 import { storable } from "./grams.ts";
+import { pagesOf } from "./pages.ts";
 import type { Db, Tables } from "./schema.ts";
 
 const PAGE_ROWS = 500;
 
 export async function feedbackOn(db: Db, thread: string): Promise<Feedback[]> {
   const own = db.selectFrom("feedback").selectAll().where("thread", "=", thread).orderBy("message_id").limit(PAGE_ROWS);
-  const [rows, pace] = [[] as Tables["feedback"][], pacer()];
-  for (let next: typeof own | undefined = own; next; await pace()) {
-    const page: Tables["feedback"][] = await next.execute();
+  const read = (last?: { message_id: string }) =>
+    (last ? own.where("message_id", ">", last.message_id) : own).execute();
+  const rows: Tables["feedback"][] = [];
+  const pace = pacer();
+  for await (const page of pagesOf(PAGE_ROWS, read)) {
     rows.push(...page);
-    const last = page[PAGE_ROWS - 1];
-    next = last && own.where("message_id", ">", last.message_id);
+    await pace();
   }
   rows.sort((one, other) => one.created_at - other.created_at);
   return rows.map(({ message_id, rating, comment, created_at }) => ({

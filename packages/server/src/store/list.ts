@@ -3,6 +3,7 @@ import { type SqlBool, sql } from "kysely";
 import { Refusal } from "../errors/refusal.ts";
 import { gramsToFind, matcher, phrasesIn } from "./grams.ts";
 import { readSaid } from "./messages.ts";
+import { pagesOf } from "./pages.ts";
 import { type Db, inChunks, isSqlite, type MessageRow } from "./schema.ts";
 import { lookUp, withNewTitles } from "./search-index.ts";
 import { taggedWith, tagsOf } from "./tags.ts";
@@ -65,7 +66,7 @@ async function searchFor(db: Db, owner: string, phrases: string[], isTagged: boo
       ? ownedBy(listing, owner, true).where(among(db, "key", [...suspects.keys()]))
       : ownedBy(listing, owner, isTagged);
     const found: Listed[] = [];
-    for await (const thread of inPages(likely)) {
+    for await (const thread of threadsIn(likely)) {
       if ((await holds(thread.title)) || (await mentions(thread))) found.push(thread);
       if (found.length === limit) break;
       await pace();
@@ -90,13 +91,9 @@ async function suspectsFor(db: Db, phrases: string[]): Promise<Map<string, Suspe
   return suspects;
 }
 
-async function* inPages(listing: Listing): AsyncGenerator<Listed> {
-  for (let rest: Listing | undefined = listing; rest; ) {
-    const page: Listed[] = await rest.limit(THREADS_AT_ONCE).execute();
-    yield* page;
-    const last = page[THREADS_AT_ONCE - 1];
-    rest = last && olderThan(listing, last);
-  }
+async function* threadsIn(listing: Listing): AsyncGenerator<Listed> {
+  const read = (last?: Listed) => (last ? olderThan(listing, last) : listing).limit(THREADS_AT_ONCE).execute();
+  for await (const page of pagesOf(THREADS_AT_ONCE, read)) yield* page;
 }
 
 const newestFirst = (db: Db, archived: boolean | undefined, tags: string[]) =>

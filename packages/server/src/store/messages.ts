@@ -4,6 +4,7 @@ import type { Insertable } from "kysely";
 import { parseAside, printAside } from "./blobs.ts";
 import { compress, decompress } from "./compress.ts";
 import { linkImages } from "./images.ts";
+import { pagesOf } from "./pages.ts";
 import { prepared } from "./prepared.ts";
 import { type Db, inChunks, type MessageRow, type Tables } from "./schema.ts";
 
@@ -31,10 +32,10 @@ const outlinesAfter = prepared((db, thread: string, seq: number, after: number) 
 
 export async function readOutline(db: Db, thread: string, seq: number): Promise<Placed<Outline>[]> {
   const [outlines, pace] = [[] as Placed<Outline>[], pacer()];
-  for (let after: number | undefined = 0; after !== undefined; await pace()) {
-    const rows: Pick<MessageRow, "position" | "outline">[] = (await outlinesAfter(db, thread, seq, after)).rows;
+  const read = async (last?: { position: number }) => (await outlinesAfter(db, thread, seq, last?.position ?? 0)).rows;
+  for await (const rows of pagesOf(PAGE_ROWS, read)) {
     for (const { position, outline } of rows) outlines.push({ position, ...JSON.parse(outline) });
-    after = rows[PAGE_ROWS - 1]?.position;
+    await pace();
   }
   return outlines;
 }
@@ -42,14 +43,13 @@ export async function readOutline(db: Db, thread: string, seq: number): Promise<
 /** The messages as they were at an event that has been folded. Given the thread's id, it links to large images. */
 export async function readMessages(db: Db, thread: string, seq: number, linkIn?: string): Promise<Message[]> {
   const [messages, pace] = [[] as Message[], pacer()];
-  for (let after: number | undefined = 0; after !== undefined; ) {
-    const page = currentAt(db, thread, seq).select(["position", "data"]).where("position", ">", after);
-    const rows: Pick<MessageRow, "position" | "data">[] = await page.limit(PAGE_ROWS).execute();
+  const current = currentAt(db, thread, seq).select(["position", "data"]).limit(PAGE_ROWS);
+  const read = (last?: { position: number }) => current.where("position", ">", last?.position ?? 0).execute();
+  for await (const rows of pagesOf(PAGE_ROWS, read)) {
     for (const { data } of rows) {
       messages.push(await parse(db, thread, data, linkIn));
       await pace();
     }
-    after = rows[PAGE_ROWS - 1]?.position;
   }
   return messages;
 }

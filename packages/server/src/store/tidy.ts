@@ -1,10 +1,12 @@
 // The work that no request waits for. The store reads the same before and after it, so it can be cut at any moment.
+
 import { setTimeout as sleep } from "node:timers/promises";
 import { sql } from "kysely";
 import { NOBODY } from "./draft.ts";
 import { gramsOf } from "./grams.ts";
 import { readSaid, replaceTitle } from "./messages.ts";
 import { packThread } from "./packs.ts";
+import { pagesOf } from "./pages.ts";
 import type { Db } from "./schema.ts";
 import { addToIndex, withNewTitles } from "./search-index.ts";
 import { updateThread } from "./threads.ts";
@@ -45,23 +47,20 @@ async function packAll(db: Db, step: Step): Promise<void> {
     .where("status", "!=", "running")
     .orderBy("key")
     .limit(AT_ONCE);
-  for (let after: string | undefined = ""; after !== undefined; ) {
-    const page: typeof unpacked = unpacked.where("key", ">", after);
-    const threads = (await step(() => page.execute())) ?? [];
+  const read = (last?: { key: string }) => step(() => unpacked.where("key", ">", last?.key ?? "").execute());
+  for await (const threads of pagesOf(AT_ONCE, read)) {
     for (const thread of threads) {
       while (thread.packed_seq < thread.last_seq)
         thread.packed_seq = (await step(() => packThread(db, thread))) ?? thread.last_seq;
     }
-    after = threads[AT_ONCE - 1]?.key;
   }
 }
 
 async function indexTitles(db: Db, step: Step): Promise<void> {
   // A thread that is being deleted has another key than its rows, so a row made now would be left behind.
   const waiting = withNewTitles(db).select("search").where("owner", "!=", NOBODY).orderBy("key").limit(AT_ONCE);
-  for (let after: string | undefined = ""; after !== undefined; ) {
-    const page: typeof waiting = waiting.where("key", ">", after);
-    const threads = (await step(() => page.execute())) ?? [];
+  const read = (last?: { key: string }) => step(() => waiting.where("key", ">", last?.key ?? "").execute());
+  for await (const threads of pagesOf(AT_ONCE, read)) {
     for (const thread of threads) {
       const moveToIndex = async (trx: Db) => {
         const { numAffectedRows } = await updateThread(trx, thread, { search: "" });
@@ -69,15 +68,20 @@ async function indexTitles(db: Db, step: Step): Promise<void> {
       };
       await step(() => db.transaction().execute(moveToIndex));
     }
-    after = threads[AT_ONCE - 1]?.key;
   }
 }
 
 async function indexAll(db: Db, step: Step): Promise<void> {
   const waiting = db.selectFrom("messages").select(["id", "thread", "data"]).where("indexed", "=", sql.lit(0));
-  for (let after: number | undefined = 0; after !== undefined; ) {
-    const page: typeof waiting = waiting.where("id", ">", after).orderBy("id").limit(AT_ONCE);
-    const messages = (await step(() => page.execute())) ?? [];
+  const read = (last?: { id: number }) =>
+    step(() =>
+      waiting
+        .where("id", ">", last?.id ?? 0)
+        .orderBy("id")
+        .limit(AT_ONCE)
+        .execute(),
+    );
+  for await (const messages of pagesOf(AT_ONCE, read)) {
     let [batch, size] = [[] as { id: number; grams: number[] }[], 0];
     for (const message of messages) {
       const grams = await step(async () => gramsOf(await readSaid(db, message)));
@@ -87,6 +91,5 @@ async function indexAll(db: Db, step: Step): Promise<void> {
       await step(() => addToIndex(db, batch));
       [batch, size] = [[], 0];
     }
-    after = messages[AT_ONCE - 1]?.id;
   }
 }
