@@ -1,25 +1,20 @@
 import type { AgentCapabilities } from "@ag-ui/core";
 import type { CodingAgent, ThreadLink } from "@codex-ag-ui/adapter";
-import { type ErrorCode, type LoginOptions, messageOf, type User } from "@codex-ag-ui/core";
-import { Refusal, type RefusalCode } from "../errors/refusal.ts";
+import { type LoginOptions, messageOf, type User } from "@codex-ag-ui/core";
+import { expectedRefusal, type Refusable, Refusal } from "../errors/refusal.ts";
 import { type LinkedThread, linkOf } from "../store/threads.ts";
 
 /** A stored thread, or the id of one that has had no run yet. */
 export type Which = LinkedThread | string | undefined;
 
-const REFUSALS: Partial<Record<ErrorCode, RefusalCode>> = {
-  unsupported: "unsupported",
-  refused: "refused",
-  invalid_input: "invalid_request",
-  thread_busy: "thread_busy",
-};
+const EXPECTED: Refusable[] = ["unsupported", "refused", "invalid_input", "thread_busy"];
 
 export type Controls = ReturnType<typeof controlsOf>;
 
 /** What a coding agent does outside its turns, for stored threads, and with a `Refusal` for each failure. */
 export function controlsOf(agent: CodingAgent, scrub: (text: string) => string) {
-  const refuse = (error: NodeJS.ErrnoException): never => {
-    throw new Refusal(REFUSALS[error.code as ErrorCode] ?? "agent_unavailable", scrub(messageOf(error)));
+  const refuse = (error: unknown): never => {
+    throw expectedRefusal(error, EXPECTED, scrub) ?? new Refusal("agent_unavailable", scrub(messageOf(error)));
   };
   const of = (thread: Which): [string?, (ThreadLink | null)?] =>
     typeof thread === "object" ? [thread.key, linkOf(thread)] : [thread];

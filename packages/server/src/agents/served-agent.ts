@@ -12,7 +12,7 @@ import type {
 import { type CallbackContext, type CommitRequest, type Committed, type Model, messageOf } from "@codex-ag-ui/core";
 import type { Observable } from "rxjs";
 import { userIdOf } from "../access/caller.ts";
-import { Refusal } from "../errors/refusal.ts";
+import { expectedRefusal, Refusal } from "../errors/refusal.ts";
 import type { ThreadRow } from "../store/schema.ts";
 import type { LinkedThread } from "../store/threads.ts";
 import { linkOf } from "../store/threads.ts";
@@ -71,8 +71,8 @@ export function contextOf(thread: Pick<ThreadRow, "owner" | "id" | "metadata">, 
 }
 
 export function servedCodingAgent(id: string, agent: CodingAgent, scrub: (text: string) => string): ServedAgent {
-  const passOnRefusal = (error: NodeJS.ErrnoException): never => {
-    throw error.code === "refused" ? new Refusal("refused", scrub(error.message)) : error;
+  const passOnRefusal = (error: unknown): never => {
+    throw expectedRefusal(error, ["refused"], scrub) ?? error;
   };
   return {
     id,
@@ -84,7 +84,7 @@ export function servedCodingAgent(id: string, agent: CodingAgent, scrub: (text: 
     steer: (message, key) =>
       agent.steer(message, key).catch((error) => {
         // Whatever else went wrong, the turn did not take the message, and a new run will.
-        throw new Refusal(error.code === "unsupported" ? "unsupported" : "no_live_run", scrub(messageOf(error)));
+        throw expectedRefusal(error, ["unsupported"], scrub) ?? new Refusal("no_live_run", scrub(messageOf(error)));
       }),
     stop: (key) => agent.stop(key),
     forget: (thread) => agent.forget(thread.key, linkOf(thread)),
@@ -98,7 +98,9 @@ export function servedCodingAgent(id: string, agent: CodingAgent, scrub: (text: 
     ...agent.background,
     erase: (backendThreadId) =>
       agent.erase(backendThreadId).catch((error) => {
-        throw new Refusal(error.code === "unsupported" ? "unsupported" : "agent_unavailable", scrub(messageOf(error)));
+        throw (
+          expectedRefusal(error, ["unsupported"], scrub) ?? new Refusal("agent_unavailable", scrub(messageOf(error)))
+        );
       }),
     whyTooLarge: (input) => agent.whyTooLarge(input),
     rehearse: (input, hooks) => agent.rehearse(input, hooks),

@@ -1,4 +1,4 @@
-import { messageOf, type Problem } from "@codex-ag-ui/core";
+import { type ErrorCode, messageOf, type Problem } from "@codex-ag-ui/core";
 import type { Logger } from "../observe/log.ts";
 import { LeaseLost, StoreError } from "./store.ts";
 
@@ -60,6 +60,30 @@ export class Refusal extends Error implements Problem {
 
 /** The same for another user's thread as for none, so that nobody learns which ids are in use. */
 export const threadNotFound = () => new Refusal("thread_not_found", "You have no thread with this id.");
+
+/** The codes of an agent's errors that go by another name in a refusal. */
+const RENAMED = {
+  invalid_input: "invalid_request",
+  forbidden_path: "forbidden",
+  workspace_limit: "storage_exceeded",
+} as const satisfies Partial<Record<ErrorCode, RefusalCode>>;
+
+type Renamed = keyof typeof RENAMED;
+
+/** A code of an agent's error for which there is a refusal. */
+export type Refusable = Renamed | (ErrorCode & RefusalCode);
+
+const isRenamed = (code: string): code is Renamed => code in RENAMED;
+
+/** An agent's error as a refusal with the same words, if it has one of the codes that this request expects. */
+export function expectedRefusal(
+  error: unknown,
+  expected: readonly Refusable[],
+  scrub = (text: string) => text,
+): Refusal | undefined {
+  const code = expected.find((one) => one === Object(error).code);
+  return code && new Refusal(isRenamed(code) ? RENAMED[code] : code, scrub(messageOf(error)));
+}
 
 /** What a caller is told about an error. The details of an unforeseen one are for the log alone. */
 export function toRefusal(error: unknown, log: Logger): Refusal {

@@ -1,30 +1,38 @@
-import { type ErrorCode, messageOf } from "@codex-ag-ui/core";
+import { type BridgeError, messageOf } from "@codex-ag-ui/core";
 import { OPERATOR } from "../access/caller.ts";
 import { problemForVisitor } from "../access/discretion.ts";
-import { Refusal, type RefusalCode } from "../errors/refusal.ts";
+import { expectedRefusal, type Refusable, Refusal } from "../errors/refusal.ts";
 import type { Logger } from "../observe/log.ts";
 import type { ThreadRow } from "../store/schema.ts";
 
-const REFUSALS: Partial<Record<ErrorCode, RefusalCode>> = {
-  invalid_input: "invalid_request",
-  unsupported: "unsupported",
-  refused: "refused",
-  forbidden_path: "forbidden",
-  no_folder: "no_folder",
-  cannot_commit: "cannot_commit",
-  nothing_to_commit: "nothing_to_commit",
-  too_large: "too_large",
-  workspace_limit: "storage_exceeded",
-};
+const EXPECTED: Refusable[] = [
+  "invalid_input",
+  "unsupported",
+  "refused",
+  "forbidden_path",
+  "no_folder",
+  "cannot_commit",
+  "nothing_to_commit",
+  "too_large",
+  "workspace_limit",
+];
 
 /** Any other fault may name the server's paths and hosts, so a visitor's is only logged. */
 export function refusalFor(log: Logger, { owner, id }: ThreadRow, error: unknown): Refusal {
   if (error instanceof Refusal) return error;
+  const expected = expectedRefusal(error, EXPECTED);
+  if (expected) return expected;
   const message = messageOf(error);
-  const known = REFUSALS[Object(error).code as ErrorCode];
-  if (known) return new Refusal(known, message);
   log.warn({ owner, threadId: id, error: message }, "A thread's files could not be reached");
   const code = Object(error).code === "executor_failed" ? "executor_failed" : "workspace_failed";
   const told = owner === OPERATOR ? message : problemForVisitor({ code, message }).message;
   return new Refusal("agent_unavailable", told);
+}
+
+/** An agent's own failure, such as an executor that does not start, is no fault of this server's. */
+export function refuseForAgent(error: unknown, owner: string, log: Logger): never {
+  if (!(error instanceof Error) || error.name !== "BridgeError") throw error;
+  const failure = error as BridgeError;
+  log.warn({ code: failure.code, error: failure.message }, "An agent could not do what was asked");
+  throw new Refusal("agent_unavailable", (owner === OPERATOR ? failure : problemForVisitor(failure)).message);
 }

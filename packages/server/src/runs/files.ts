@@ -1,10 +1,8 @@
 import { maySee, type ThreadFiles, Workspaces } from "@codex-ag-ui/adapter/internal";
-import { type BridgeError, OPERATOR_USER, readLink } from "@codex-ag-ui/core";
-import { OPERATOR, userIdOf } from "../access/caller.ts";
-import { problemForVisitor } from "../access/discretion.ts";
+import { OPERATOR_USER, readLink } from "@codex-ag-ui/core";
+import { userIdOf } from "../access/caller.ts";
 import type { Roster } from "../agents/roster.ts";
 import { Refusal } from "../errors/refusal.ts";
-import type { Logger } from "../observe/log.ts";
 import type { ThreadRow } from "../store/schema.ts";
 import { type LinkedThread, linkOf } from "../store/threads.ts";
 import { PIECE_BYTES } from "./archives.ts";
@@ -42,14 +40,6 @@ export async function readFilePiece(
   if (size > limits.fileBytes)
     throw new Refusal("too_large", `This file has ${size} bytes. The limit (fileBytes) is ${limits.fileBytes}.`);
   return { size, version, base64: Buffer.from(bytes).toString("base64") };
-}
-
-/** An agent's own failure, such as an executor that does not start, is no fault of this server's. */
-export function refuseForAgent(error: unknown, owner: string, log: Logger): never {
-  if (!(error instanceof Error) || error.name !== "BridgeError") throw error;
-  const failure = error as BridgeError;
-  log.warn({ code: failure.code, error: failure.message }, "An agent could not do what was asked");
-  throw new Refusal("agent_unavailable", (owner === OPERATOR ? failure : problemForVisitor(failure)).message);
 }
 
 /** Refuses a thread's owner its folder, if that is not theirs to see. */

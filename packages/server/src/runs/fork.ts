@@ -1,7 +1,7 @@
 import type { Message } from "@ag-ui/core";
 import { forkLink, isUserMessage, NEW_LINK, readLink, type ThreadSummary, type Workspace } from "@codex-ag-ui/core";
 import { OPERATOR } from "../access/caller.ts";
-import { Refusal } from "../errors/refusal.ts";
+import { expectedRefusal, Refusal } from "../errors/refusal.ts";
 import { readThread } from "../store/fold.ts";
 import { storeFork } from "../store/fork.ts";
 import type { ThreadRow } from "../store/schema.ts";
@@ -31,7 +31,8 @@ export async function forkThread(
     workspace = await filesOf(roster, thread)
       .fork(key)
       .catch((error) => {
-        if (error.code === "workspace_limit") throw new Refusal("storage_exceeded", error.message);
+        const expected = expectedRefusal(error, ["workspace_limit"]);
+        if (expected) throw expected;
         throw thread.owner === OPERATOR ? new Refusal("agent_unavailable", error.message) : error;
       });
     return thread.link && JSON.stringify({ ...forkLink(link, keptIds), workspace });

@@ -1,7 +1,7 @@
 // A thread's checkpoints are on the disk of its node, so reading and reverting them are commands.
 import type { BridgeError, DiffQuery, RevertConflict, RevertRequest, ThreadDiff } from "@codex-ag-ui/core";
 import { OPERATOR } from "../access/caller.ts";
-import { Refusal } from "../errors/refusal.ts";
+import { expectedRefusal, type Refusable, Refusal } from "../errors/refusal.ts";
 import type { ThreadRow } from "../store/schema.ts";
 import { hasOpenTurn } from "../store/threads.ts";
 import { requireSight } from "./files.ts";
@@ -14,7 +14,7 @@ export interface UndoResults {
   revert: { reverted: string[] } | { conflict: RevertConflict & { message: string } };
 }
 
-const REFUSALS = ["unsupported", "no_checkpoint", "cannot_undo", "thread_busy"] as const;
+const EXPECTED: Refusable[] = ["unsupported", "no_checkpoint", "cannot_undo", "thread_busy"];
 
 export async function diffOrRevert(
   { roster, changes }: RunServices,
@@ -41,7 +41,6 @@ export async function diffOrRevert(
         "agent_unavailable",
         "The undo was cut short. Look at the changes, and undo again if some are left.",
       );
-    const known = REFUSALS.find((one) => one === code);
-    throw known ? new Refusal(known, message) : error;
+    throw expectedRefusal(error, EXPECTED) ?? error;
   }
 }
