@@ -18,6 +18,17 @@ export function pacer(): () => Promise<void> | undefined {
   return () => (performance.now() - since > SLICE_MS ? rest() : undefined);
 }
 
+/** Goes through many items without holding up other work. */
+export async function paced<Item>(items: Iterable<Item>, visit: (item: Item) => void): Promise<void> {
+  const pace = pacer();
+  for (const item of items) {
+    visit(item);
+    // To await nothing would cost more than many a visit does.
+    const rest = pace();
+    if (rest) await rest;
+  }
+}
+
 /** Gives way between two steps that each go through a list, if it is long enough for that to matter. */
 export const restIfLong = ({ length }: readonly unknown[]): Promise<void> | undefined =>
   length > 1000 ? giveWay() : undefined;

@@ -1,10 +1,10 @@
 import { closeSync, createReadStream, fstatSync } from "node:fs";
 import { type PassThrough, Readable } from "node:stream";
 import { finished } from "node:stream/promises";
-import { BridgeError } from "@codex-ag-ui/core";
+import { BridgeError, paced } from "@codex-ag-ui/core";
 import { ZipFile } from "yazl";
 import type { Archiving } from "../workspace.ts";
-import { openPlain, paced, reach, readable, statsOf, unlessGone } from "./disk.ts";
+import { openPlain, reach, readable, statsOf, unlessGone } from "./disk.ts";
 import { targetInCopy } from "./folders/copy.ts";
 import { trackedIn } from "./ignore.ts";
 import { filesToTake } from "./takeaway.ts";

@@ -14,7 +14,6 @@ import {
 } from "node:fs";
 import { chmod, copyFile } from "node:fs/promises";
 import { posix } from "node:path";
-import { setImmediate } from "node:timers/promises";
 
 /** Only Linux can name a file by way of an open descriptor. */
 export const OPEN_FILES = process.platform === "linux" && existsSync("/proc/self/fd") ? "/proc/self/fd" : undefined;
@@ -148,15 +147,4 @@ export function spellingIn(folder: string): (path: string) => boolean {
     return names.has(posix.basename(path));
   };
   return (path) => [...parentsOf(path), path].every(has);
-}
-
-/** Goes through many items without holding up other work. */
-export async function paced<Item>(items: Iterable<Item>, visit: (item: Item) => void): Promise<void> {
-  let since = performance.now();
-  for (const item of items) {
-    visit(item);
-    if (performance.now() - since < 2) continue;
-    await setImmediate();
-    since = performance.now();
-  }
 }

@@ -4,10 +4,10 @@ import { readdirSync, readFileSync, statSync } from "node:fs";
 import { mkdtemp, writeFile } from "node:fs/promises";
 import { homedir, tmpdir } from "node:os";
 import path from "node:path";
-import { remove } from "@codex-ag-ui/core";
+import { paced, remove } from "@codex-ag-ui/core";
 import picomatch from "picomatch";
 import { lineage } from "../../child-process/folder.ts";
-import { bytewise, onDisk, paced, parentsOf, readable, statsOf } from "./disk.ts";
+import { bytewise, onDisk, parentsOf, readable, statsOf } from "./disk.ts";
 import { Git, makeOwnRepository } from "./git.ts";
 
 const MAX_RULES_BYTES = 2 ** 20;

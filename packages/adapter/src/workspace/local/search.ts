@@ -1,5 +1,6 @@
 // Codex has a search of its own, but that lists what the user's deny rules hide.
-import { entriesIfAllowed, paced, readable } from "./disk.ts";
+import { paced } from "@codex-ag-ui/core";
+import { entriesIfAllowed, readable } from "./disk.ts";
 import { ignoredAmong } from "./ignore.ts";
 import { type Walked, walk } from "./walk.ts";
 

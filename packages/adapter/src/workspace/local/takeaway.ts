@@ -1,8 +1,8 @@
 // Which of a folder's files leave it in an archive or a commit.
-import { BridgeError } from "@codex-ag-ui/core";
+import { BridgeError, paced } from "@codex-ag-ui/core";
 import { ATTACHMENTS } from "../access.ts";
 import { CACHES } from "./checkpoints/git-index.ts";
-import { entriesIfAllowed, paced, readable } from "./disk.ts";
+import { entriesIfAllowed, readable } from "./disk.ts";
 import { ignoredAmong } from "./ignore.ts";
 import { type Walked, walk } from "./walk.ts";
 

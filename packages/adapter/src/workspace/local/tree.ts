@@ -1,7 +1,7 @@
 import type { Dirent } from "node:fs";
 import { posix } from "node:path";
-import type { TreeEntry, TreePage, TreeQuery } from "@codex-ag-ui/core";
-import { bytewise, entriesIfAllowed, paced, readable, statsIfAllowed } from "./disk.ts";
+import { paced, type TreeEntry, type TreePage, type TreeQuery } from "@codex-ag-ui/core";
+import { bytewise, entriesIfAllowed, readable, statsIfAllowed } from "./disk.ts";
 import { resolveWithin } from "./within.ts";
 
 type IsHidden = (file: string) => boolean;

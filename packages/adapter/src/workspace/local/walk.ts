@@ -1,6 +1,7 @@
 import type { Dirent } from "node:fs";
 import { posix } from "node:path";
-import { entriesOf, paced } from "./disk.ts";
+import { paced } from "@codex-ag-ui/core";
+import { entriesOf } from "./disk.ts";
 
 export interface Walked {
   /** As `disk.ts` spells it. */

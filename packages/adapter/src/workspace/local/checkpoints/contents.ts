@@ -1,8 +1,7 @@
 import { constants, copyFileSync, linkSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { mkdir, readdir } from "node:fs/promises";
 import path from "node:path";
-import { removeNow } from "@codex-ag-ui/core";
-import { paced } from "../disk.ts";
+import { paced, removeNow } from "@codex-ag-ui/core";
 import { idOf } from "./versions.ts";
 
 /** A longer content is kept in pieces, which its versions share. They are cut at about 32 KB. */

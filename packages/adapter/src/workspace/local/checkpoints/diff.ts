@@ -1,8 +1,8 @@
 import { isUtf8 } from "node:buffer";
-import type { DiffQuery, FileChange, ThreadDiff, TurnChanges } from "@codex-ag-ui/core";
+import { type DiffQuery, type FileChange, paced, type ThreadDiff, type TurnChanges } from "@codex-ag-ui/core";
 import { fileChange } from "../../../tool-calls/changes.ts";
 import { changeOf } from "../../../tool-calls/edits.ts";
-import { obstacleTo, paced, readable } from "../disk.ts";
+import { obstacleTo, readable } from "../disk.ts";
 import { ignoredAmong } from "../ignore.ts";
 import type { Contents } from "./contents.ts";
 import { type Attempts, History, revertible, turnsOf } from "./history.ts";

@@ -1,6 +1,8 @@
 // Makes changes of what a scan has seen, and tells which of them can be taken back.
+
 import type { Stats } from "node:fs";
-import { paced, TICK_MS } from "../disk.ts";
+import { paced } from "@codex-ag-ui/core";
+import { TICK_MS } from "../disk.ts";
 import { isSameFile, type Mark, markOf, stillHolds } from "./marks.ts";
 import type { Sighting } from "./uncopied.ts";
 import { type Change, isSame, isTooLarge, largeVersion } from "./versions.ts";

@@ -1,8 +1,8 @@
 import { writeFile } from "node:fs/promises";
 import path from "node:path";
-import { remove } from "@codex-ag-ui/core";
+import { paced, remove } from "@codex-ag-ui/core";
 import { SANDBOX_FOLDERS } from "../../access.ts";
-import { paced, statsOf } from "../disk.ts";
+import { statsOf } from "../disk.ts";
 import { Git, GitError, makeOwnRepository } from "../git.ts";
 import { checkIgnore, outerRules } from "../ignore.ts";
 import type { Version } from "./versions.ts";

@@ -1,6 +1,7 @@
 // Whether a revert could remove the last copy of something that it does not put back. What an edit has written is in
 // the transcript. But a command may have moved, copied or packed anything into the files that it wrote.
-import { paced, statsOf } from "../disk.ts";
+import { paced } from "@codex-ag-ui/core";
+import { statsOf } from "../disk.ts";
 import type { JournalEntry, OwnChange } from "./journal.ts";
 import { versionsIn } from "./restore.ts";
 import { idOf } from "./versions.ts";

@@ -1,6 +1,7 @@
 import { readFile, writeFile } from "node:fs/promises";
 import path from "node:path";
-import { folded, obstacleTo, paced, readable, spellingIn, statsOf, TICK_MS } from "../disk.ts";
+import { paced } from "@codex-ag-ui/core";
+import { folded, obstacleTo, readable, spellingIn, statsOf, TICK_MS } from "../disk.ts";
 import { Contents } from "./contents.ts";
 import { changesIn, type Examined, type Found, isGone } from "./found.ts";
 import { GitIndex, tooLarge } from "./git-index.ts";

@@ -1,5 +1,6 @@
 // Decides which of the changes that a turn has seen are its own, and which of those can be taken back.
-import { paced, readable } from "../disk.ts";
+import { paced } from "@codex-ag-ui/core";
+import { readable } from "../disk.ts";
 import type { Early, Witness } from "./folder.ts";
 import type { Found } from "./found.ts";
 import { netChanges } from "./history.ts";

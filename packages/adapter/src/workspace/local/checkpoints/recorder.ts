@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { paced } from "@codex-ag-ui/core";
 import type { TurnEvent } from "../../../contract/events.ts";
 import type { Reverted, WatchedTurn } from "../../workspace.ts";
-import { paced } from "../disk.ts";
 import { Activity } from "./activity.ts";
 import type { Early, Folder, Rules, Witness } from "./folder.ts";
 import { CheckpointsOff } from "./git-index.ts";

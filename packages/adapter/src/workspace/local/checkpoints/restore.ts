@@ -1,4 +1,5 @@
 // Writes versions back into a folder. It never goes through a link, and replaces each file in one step.
+
 import {
   closeSync,
   createReadStream,
@@ -13,7 +14,8 @@ import {
   writeFileSync,
 } from "node:fs";
 import { open, writeFile } from "node:fs/promises";
-import { entriesOf, folded, hold, obstacleTo, paced, parentsOf, reach, spellingIn, statsOf } from "../disk.ts";
+import { paced } from "@codex-ag-ui/core";
+import { entriesOf, folded, hold, obstacleTo, parentsOf, reach, spellingIn, statsOf } from "../disk.ts";
 import type { Contents } from "./contents.ts";
 import {
   type Change,

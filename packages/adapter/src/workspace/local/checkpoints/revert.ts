@@ -1,7 +1,7 @@
 import { realpath } from "node:fs/promises";
-import { BridgeError, messageOf, type RevertConflict, type RevertRequest } from "@codex-ag-ui/core";
+import { BridgeError, messageOf, paced, type RevertConflict, type RevertRequest } from "@codex-ag-ui/core";
 import type { Reverted } from "../../workspace.ts";
-import { copyOut, paced, readable } from "../disk.ts";
+import { copyOut, readable } from "../disk.ts";
 import type { Folder } from "./folder.ts";
 import { History, turnsOf } from "./history.ts";
 import type { Journal, JournalEntry, OwnChange, RevertEntry } from "./journal.ts";

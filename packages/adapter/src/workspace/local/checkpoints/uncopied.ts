@@ -1,7 +1,8 @@
 import type { Stats } from "node:fs";
 import { posix } from "node:path";
+import { paced } from "@codex-ag-ui/core";
 import { SANDBOX_FOLDERS } from "../../access.ts";
-import { entriesIfAllowed, paced, parentsOf, readable, statsOf, TICK_MS } from "../disk.ts";
+import { entriesIfAllowed, parentsOf, readable, statsOf, TICK_MS } from "../disk.ts";
 import { CACHES } from "./git-index.ts";
 import { type Mark, markOf, tailOf } from "./marks.ts";
 

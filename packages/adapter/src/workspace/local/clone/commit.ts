@@ -1,9 +1,9 @@
 import { readlinkSync, type Stats } from "node:fs";
 import { mkdir, symlink } from "node:fs/promises";
 import path, { posix } from "node:path";
-import { BridgeError, messageOf, remove } from "@codex-ag-ui/core";
+import { BridgeError, messageOf, paced, remove } from "@codex-ag-ui/core";
 import type { NewCommit, Recorded } from "../../workspace.ts";
-import { copyOut, obstacleTo, onDisk, paced, parentsOf, reach, readable, statsOf, unlessGone } from "../disk.ts";
+import { copyOut, obstacleTo, onDisk, parentsOf, reach, readable, statsOf, unlessGone } from "../disk.ts";
 import { counterFor } from "../folders/copy.ts";
 import { type Git, GitError } from "../git.ts";
 import { filesToTake } from "../takeaway.ts";

@@ -1,13 +1,13 @@
 import { mkdir } from "node:fs/promises";
 import path from "node:path";
-import { expandHome, isModelKey } from "@codex-ag-ui/core";
+import { expandHome, isModelKey, paced } from "@codex-ag-ui/core";
 import { join } from "shlex";
 import type { Environment } from "../../../child-process/environment.ts";
 import { repositoryOf } from "../../../child-process/trust.ts";
 import type { IsDenied } from "../../../contract/backend.ts";
 import type { Original, Repository } from "../../workspace.ts";
 import { Clone } from "../clone/clone.ts";
-import { paced, readable, statsOf } from "../disk.ts";
+import { readable, statsOf } from "../disk.ts";
 import { diskUseOf } from "../disk-use.ts";
 import { GIT_PLACES, Git } from "../git.ts";
 import type { Walked } from "../walk.ts";

@@ -1,8 +1,10 @@
 // Tells whether the operator's copy holds work that its original lacks.
+
 import { readFile, readlink, writeFile } from "node:fs/promises";
 import path from "node:path";
+import { paced } from "@codex-ag-ui/core";
 import { ATTACHMENTS, SANDBOX_FOLDERS } from "../../access.ts";
-import { obstacleTo, onDisk, paced, statsOf } from "../disk.ts";
+import { obstacleTo, onDisk, statsOf } from "../disk.ts";
 import { walk } from "../walk.ts";
 import { holderOf, type Made } from "./holder.ts";
 import { chooserFor } from "./original.ts";
