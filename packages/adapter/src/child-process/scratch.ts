@@ -14,7 +14,8 @@ export async function makeScratch(
   const folder = expandHome(parent);
   await mkdir(folder, { recursive: true });
   const root = await realpath(await mkdtemp(path.join(folder, "scripted-")));
-  const [home, cwd] = [path.join(root, "home"), path.join(root, "workspace")];
+  const home = path.join(root, "home");
+  const cwd = path.join(root, "workspace");
   await Promise.all([mkdir(home), mkdir(cwd)]);
   return { root, home, cwd, remove: () => remove(root) };
 }

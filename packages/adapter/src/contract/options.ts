@@ -101,14 +101,13 @@ export type AgentSettings = z.output<typeof agentOptions> & {
 const anything = z.unknown().optional();
 const sharedOptions = {
   ...agentOptions.shape,
-  ...{
-    agentId: anything,
-    description: anything,
-    threadId: anything,
-    initialMessages: anything,
-    initialState: anything,
-  },
-  ...{ debug: anything, maxEnforcedEntries: anything },
+  agentId: anything,
+  description: anything,
+  threadId: anything,
+  initialMessages: anything,
+  initialState: anything,
+  debug: anything,
+  maxEnforcedEntries: anything,
 };
 
 /** Checks a backend's options, beside those of every agent. A misspelt name is refused, not ignored. */

@@ -80,7 +80,8 @@ export class DelegateDecoder {
         );
       case EventType.SUBAGENT_STARTED: {
         const { subagentRunId, parentSubagentRunId, parentToolCallId, name, description } = event;
-        const [id, agent] = [this.#id(subagentRunId), this.agentOf(parentSubagentRunId)];
+        const id = this.#id(subagentRunId);
+        const agent = this.agentOf(parentSubagentRunId);
         const toolCallId = parentToolCallId && this.#id(parentToolCallId);
         return [{ type: "subagent-started", id, agent, name, description, toolCallId }];
       }

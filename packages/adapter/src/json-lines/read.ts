@@ -64,7 +64,8 @@ export class JsonLineReader {
   }
 
   end(): void {
-    const [pieces, size] = [this.#pieces, this.#size];
+    const pieces = this.#pieces;
+    const size = this.#size;
     this.#pieces = [];
     this.#size = 0;
     if (size <= MAX_LINE_BYTES) this.#parse(Buffer.concat(pieces), 0, size);

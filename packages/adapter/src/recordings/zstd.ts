@@ -48,7 +48,8 @@ function push(zstd: Decompress, bytes: Uint8Array, last: boolean): void {
 
 /** The window is allocated at once, at whatever size the header asks for (RFC 8878, 3.1.1.1). */
 function checkWindow(header: Buffer): void {
-  const [flags, descriptor] = [header.readUInt8(4), header.readUInt8(5)];
+  const flags = header.readUInt8(4);
+  const descriptor = header.readUInt8(5);
   const singleSegment = (flags & 0x20) !== 0;
   const window = singleSegment
     ? header.readUIntLE(5, Math.min(1 << (flags >> 6), 6))

@@ -23,7 +23,8 @@ export function changeOf(path: string, before: string | undefined, after: string
 }
 
 function rewrite(before: string, after: string): Hunk {
-  const [old, now] = [side("-", before), side("+", after)];
+  const old = side("-", before);
+  const now = side("+", after);
   return { oldStart: 1, oldLines: old.count, newStart: 1, newLines: now.count, lines: old.lines.concat(now.lines) };
 }
 

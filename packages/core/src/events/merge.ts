@@ -20,7 +20,8 @@ function merge(first: Event, second: Event): Event | undefined {
     return delta.length <= MAX_TEXT ? { ...first, delta } : undefined;
   }
   if (first.type === EventType.ACTIVITY_DELTA) {
-    const [before, after] = [appendedChunk(first), appendedChunk(second)];
+    const before = appendedChunk(first);
+    const after = appendedChunk(second);
     if (before === undefined || after === undefined || before.length + after.length > MAX_TEXT) return undefined;
     return { ...first, patch: [{ op: "add", path: "/chunks/-", value: before + after }] };
   }

@@ -134,7 +134,9 @@ export function withResults({ awaited, missed = [] }: Link, results: ReadonlyMap
 
 /** Tells whether the model has seen a result. */
 export function resultsSeen(link: Link): (result: ToolMessage) => boolean {
-  const [awaited, missed, heard] = [new Set(link.awaited), new Set(link.missed), new Set(link.heard)];
+  const awaited = new Set(link.awaited);
+  const missed = new Set(link.missed);
+  const heard = new Set(link.heard);
   return ({ toolCallId: id, content }) => {
     if (awaited.has(id)) return false;
     if (missed.has(id)) return content === JSON.stringify({ status: "cancelled" });

@@ -22,7 +22,8 @@ export function* piecesOf(text: string, size: number): Generator<string> {
 export function clip(text: string, limit = MAX_TEXT): string {
   if (text.length <= limit) return text;
   const half = Math.floor(limit / 2);
-  const [from, to] = [boundary(text, half), boundary(text, text.length - half)];
+  const from = boundary(text, half);
+  const to = boundary(text, text.length - half);
   return `${text.slice(0, from)}\n[… ${to - from} characters left out …]\n${text.slice(to)}`;
 }
 

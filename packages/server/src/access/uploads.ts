@@ -34,7 +34,8 @@ export class Uploads {
     const { bodyBytes, uploadBytes } = this.#limits;
     const inAll = Math.max(uploadBytes, bodyBytes);
     const own = owner === OPERATOR ? inAll : Math.max(Math.floor(uploadBytes * VISITOR_SHARE), bodyBytes);
-    let [expected, received] = [0, 0];
+    let expected = 0;
+    let received = 0;
     const claim = (bytes: number) => {
       const total = (this.#expected.get(owner) ?? 0) + bytes - expected;
       if (total > own) throw tooMany(`Your requests under way are over the limit of ${own} bytes`);

@@ -8,7 +8,9 @@ import { ESTIMATE_STEP, estimateTokens, tokensOf } from "@codex-ag-ui/core";
  */
 export function foreignMeter({ messages, context, state }: RunAgentInput, tell: (spent: Spent) => void) {
   const at = Date.now();
-  let [told, untold, spoke] = [0, estimateTokens(messages, [context, state]), false];
+  let told = 0;
+  let untold = estimateTokens(messages, [context, state]);
+  let spoke = false;
   const estimate = (totalTokens: number) => {
     told += totalTokens;
     untold = 0;

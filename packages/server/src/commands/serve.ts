@@ -75,7 +75,10 @@ async function serve(flags: ServeFlags): Promise<void> {
   const served = { ...agents, ...(demo && { demo: demo.entry }) };
   try {
     const app = await createApp({
-      ...{ ...site, ...store, logger, agents: served },
+      ...site,
+      ...store,
+      logger,
+      agents: served,
       defaultAgent: [site.defaultAgent ?? (Object.keys(agents)[0] as string), ...(demo ? ["demo"] : [])].flat(),
       allowOrigins: [...allowOrigins, ...(flags.allowOrigin ?? []).flatMap((list) => list.split(","))],
     });

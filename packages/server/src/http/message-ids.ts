@@ -22,7 +22,9 @@ export async function withIds(messages: Message[], readKnown: () => Promise<Know
   const lacksId = ({ id }: Message) => id === "" || uses.get(id) !== 1;
   const known = messages.filter(isUserMessage).some(lacksId) ? await readKnown() : [];
   const recognised = known.length > 0 ? await recognise(messages, known) : undefined;
-  const [named, taken, pace] = [[] as Message[], new Set([""]), pacer()];
+  const named: Message[] = [];
+  const taken = new Set([""]);
+  const pace = pacer();
   for (const message of messages) {
     let { id } = message;
     if (isUserMessage(message) && lacksId(message)) id = recognised?.get(message) ?? "";

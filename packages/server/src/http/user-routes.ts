@@ -63,7 +63,8 @@ export function userRoutes({ db, deletions }: Services): Route[] {
       }),
       async handle({ c }) {
         const owner = named(c);
-        const [threadIds, usage] = [await threadIdsOf(db, owner), await usageOf(db, owner)];
+        const threadIds = await threadIdsOf(db, owner);
+        const usage = await usageOf(db, owner);
         if (threadIds.length + usage.length === 0)
           throw new Refusal("not_found", "The store has nothing of this user.");
         return respondInPieces(c, exported(db, owner, threadIds, usage));

@@ -51,8 +51,12 @@ export async function addWeb(app: Hono, settings: Settings): Promise<void> {
       loading ??= load(file);
       const { plain, gzipped, etag } = await loading;
       const all = {
-        ...{ "content-type": getMimeType(file) ?? "application/octet-stream", "x-content-type-options": "nosniff" },
-        ...{ "cache-control": "no-cache", etag, vary: "Accept-Encoding", ...headers },
+        "content-type": getMimeType(file) ?? "application/octet-stream",
+        "x-content-type-options": "nosniff",
+        "cache-control": "no-cache",
+        etag,
+        vary: "Accept-Encoding",
+        ...headers,
       };
       if (c.req.header("if-none-match") === etag) return c.body(null, 304, all);
       const compresses = /\bgzip\b/.test(c.req.header("accept-encoding") ?? "");

@@ -15,7 +15,8 @@ export interface Batch {
 export const frame = (seq: number, data: string) => `id: ${seq}\ndata: ${data}\n\n`;
 
 export function batchOf(rows: readonly EventRow[]): Batch | undefined {
-  const [first, last] = [rows[0], rows.at(-1)];
+  const first = rows[0];
+  const last = rows.at(-1);
   if (!first || !last) return undefined;
   let text = "";
   for (const { seq, data } of rows) text += frame(seq, data);

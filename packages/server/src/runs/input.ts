@@ -39,7 +39,10 @@ export async function storeInput(
 
   const started = eventRow(key, last + 1, {
     type: EventType.RUN_STARTED,
-    ...{ threadId, runId, ...(parentRunId !== undefined && { parentRunId }), protocolVersion: PROTOCOL_VERSION },
+    threadId,
+    runId,
+    ...(parentRunId !== undefined && { parentRunId }),
+    protocolVersion: PROTOCOL_VERSION,
     ...(added.length > 0 && { input: { threadId, runId, messages: await fitInEvent(added), tools: [], context: [] } }),
   });
   await pace();
@@ -58,16 +61,16 @@ export async function storeInput(
   const now = timeAfter(before);
   const step = await turnStepOf(db, arrival, now);
   const changes = {
-    ...{
-      agent_id: agent.id,
-      status: "running",
-      node: node.id,
-      held: 1,
-      expires_at: null,
-      archived: 0,
-      updated_at: now,
-    },
-    ...{ last_seq: seq, folded_seq: seq, last_run: JSON.stringify({ runId }) },
+    agent_id: agent.id,
+    status: "running",
+    node: node.id,
+    held: 1,
+    expires_at: null,
+    archived: 0,
+    updated_at: now,
+    last_seq: seq,
+    folded_seq: seq,
+    last_run: JSON.stringify({ runId }),
     ...asLastTurn(step.turn),
     ...(state !== before.state && { state }),
     ...(move && { link: move.link && JSON.stringify(move.link), awaited: null }),

@@ -74,7 +74,11 @@ function newsOf(thread: ThreadRow, { cancelled }: TurnEnding): TurnNews {
   const { runId = "", error } = lastRunOf(thread);
   return {
     status: cancelled ? "cancelled" : thread.status === "waiting" ? "waiting" : error ? "failed" : "completed",
-    ...{ userId: userIdOf(thread.owner), agentId: thread.agent_id, threadId: thread.id, runId, title: thread.title },
+    userId: userIdOf(thread.owner),
+    agentId: thread.agent_id,
+    threadId: thread.id,
+    runId,
+    title: thread.title,
     metadata: JSON.parse(thread.metadata),
     ...(error && { error }),
     ...awaitedBy(thread),

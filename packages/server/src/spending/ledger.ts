@@ -59,10 +59,16 @@ export class Ledger {
     // Another agent's word for its model, which a text column must be able to hold.
     const model = (spent.model ?? "").slice(0, MAX_MODEL).replace(/[\p{Cc}\p{Surrogate}]/gu, "");
     const row = {
-      ...{ day: dayOf(spent.at), owner, agent_id: agentId, model },
-      ...{ input_tokens: boundedCount(spent.inputTokens), cached_input_tokens: boundedCount(spent.cachedInputTokens) },
-      ...{ output_tokens: boundedCount(spent.outputTokens), reasoning_tokens: boundedCount(spent.reasoningTokens) },
-      ...{ estimated_tokens: spent.estimated ? total : 0, total_tokens: total },
+      day: dayOf(spent.at),
+      owner,
+      agent_id: agentId,
+      model,
+      input_tokens: boundedCount(spent.inputTokens),
+      cached_input_tokens: boundedCount(spent.cachedInputTokens),
+      output_tokens: boundedCount(spent.outputTokens),
+      reasoning_tokens: boundedCount(spent.reasoningTokens),
+      estimated_tokens: spent.estimated ? total : 0,
+      total_tokens: total,
     };
     this.#queue([{ hour: spent.at - (spent.at % HOUR_MS), row }]);
   }

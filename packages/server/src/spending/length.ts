@@ -154,7 +154,9 @@ function respelled(text: string): string {
 /** Each known text excuses one that is the same. */
 async function without(texts: string[], known: string[]): Promise<string[]> {
   const keyOf = (text: string) => text.replace(/\n$/, "");
-  const [left, unexcused, pace] = [new Map<string, number>(), [] as string[], pacer()];
+  const left = new Map<string, number>();
+  const unexcused: string[] = [];
+  const pace = pacer();
   const longest = known.reduce((most, { length }) => Math.max(most, length), 0);
   for (const text of known) {
     left.set(keyOf(text), (left.get(keyOf(text)) ?? 0) + 1);

@@ -51,10 +51,13 @@ export async function readUsage(
   // An estimate that has been taken back leaves a row of zeros.
   const all = db.selectFrom("usage").where("total_tokens", ">", 0);
   const own = owner ? all.where("owner", "=", owner) : all;
-  const [usage, totals, pace] = [[] as UsageReport["usage"], countsOf({}), pacer()];
+  const usage: UsageReport["usage"] = [];
+  const totals = countsOf({});
+  const pace = pacer();
   // Everyone's rows are read a day at a time, since a month of a busy site's would hold the event loop.
   for (let back = 0, span = owner ? days : 1; back < days; back += span, await pace()) {
-    const [last, first] = [dayOf(now - back * DAY_MS), dayOf(now - (back + span - 1) * DAY_MS)];
+    const last = dayOf(now - back * DAY_MS);
+    const first = dayOf(now - (back + span - 1) * DAY_MS);
     const rows = own.where("day", ">=", first).where("day", "<=", last);
     const sum = rows.select(({ fn }) => USAGE_COUNTS.map((column) => fn.sum(column).as(column)));
     const sums = countsOf(await sum.executeTakeFirstOrThrow());
@@ -80,7 +83,10 @@ export async function readUsage(
 }
 
 const reported = (row: UsageRow) => ({
-  ...{ day: row.day, user: userIdOf(row.owner), agentId: row.agent_id, model: row.model },
+  day: row.day,
+  user: userIdOf(row.owner),
+  agentId: row.agent_id,
+  model: row.model,
   ...countsOf(row),
 });
 

@@ -31,12 +31,14 @@ const STRETCH = /[^"\\]*(?:\\.[^"\\]*){0,4096}/y;
 
 /** No piece may end in the middle of an escape. */
 async function setPiecesAside(db: Db, thread: string, pieces: Iterable<string>): Promise<string> {
-  const [rest, pace] = [[] as string[], pacer()];
+  const rest: string[] = [];
+  const pace = pacer();
   /** What earlier pieces held of the string that is open, if one is. */
   let open: string[] | undefined;
   for (const piece of pieces) {
     // All before `kept` is in `rest` or `open`, and the open string begins at `start`.
-    let [kept, start] = [0, 0];
+    let kept = 0;
+    let start = 0;
     for (let at = 0; at < piece.length; ) {
       const resting = pace();
       if (resting) await resting;
@@ -99,7 +101,8 @@ const withMarks = (db: Db, thread: string, stored: string) =>
 
 /** Pieces of JSON, with the parts of each blob in its mark's place. */
 async function filled(db: Db, thread: string, pieces: string[]): Promise<string[]> {
-  const [all, pace] = [[] as string[], pacer()];
+  const all: string[] = [];
+  const pace = pacer();
   let cut = "";
   for (const piece of pieces) {
     const [first = "", ...marked] = (cut + piece).split(MARK);
@@ -133,7 +136,8 @@ export const PART = 1024 * 1024;
 const partId = (id: string, index: number) => (index === 0 ? id : `${id}.${index}`);
 
 async function findBlob(db: Db, thread: string, id: string): Promise<string[]> {
-  const [rows, pace] = [db.selectFrom("blobs").select("data").where("thread", "=", thread), pacer()];
+  const rows = db.selectFrom("blobs").select("data").where("thread", "=", thread);
+  const pace = pacer();
   for (const parts: string[] = []; ; await pace()) {
     const part = await rows.where("id", "=", partId(id, parts.length)).executeTakeFirst();
     if (part) parts.push(part.data);
@@ -142,7 +146,8 @@ async function findBlob(db: Db, thread: string, id: string): Promise<string[]> {
 }
 
 async function writeBlob(db: Db, thread: string, pieces: string[]): Promise<string> {
-  const [hash, pace] = [createHash("sha256"), pacer()];
+  const hash = createHash("sha256");
+  const pace = pacer();
   for (const part of partsOf(pieces)) {
     hash.update(part);
     await pace();

@@ -70,7 +70,9 @@ export class Draft {
   }
 
   async commit(): Promise<void> {
-    const [rows, runs, all] = [this.#rows, this.#runs, this.#transcript.messages];
+    const rows = this.#rows;
+    const runs = this.#runs;
+    const all = this.#transcript.messages;
     // A run's plan is replaced in place, so it is stored only once that run is over.
     const plans = rows.at(-1)?.kind === "terminal" ? [] : all.filter(isPlan);
     const messages = all.filter((message) => !plans.includes(message));

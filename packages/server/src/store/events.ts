@@ -102,7 +102,8 @@ export async function fitInEvent(messages: Message[]): Promise<Message[]> {
         : message,
     );
   const pace = pacer();
-  let [first, size] = [light.length, 0];
+  let first = light.length;
+  let size = 0;
   for (; first > 0; first--, await pace()) {
     const message = light[first - 1];
     size += leastSize(message, room) > room ? Infinity : (await stringify(message)).length + 1;

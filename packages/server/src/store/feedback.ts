@@ -17,7 +17,9 @@ export async function feedbackOn(db: Db, thread: string): Promise<Feedback[]> {
   }
   rows.sort((one, other) => one.created_at - other.created_at);
   return rows.map(({ message_id, rating, comment, created_at }) => ({
-    ...{ messageId: message_id, rating, ...(comment !== null && { comment }) },
+    messageId: message_id,
+    rating,
+    ...(comment !== null && { comment }),
     createdAt: new Date(created_at).toISOString(),
   }));
 }

@@ -59,8 +59,15 @@ export async function storeFork(db: Db, original: ThreadRow, { messages, state, 
         ...asLastTurn(turns.at(-1)),
         updated_at: now,
         read_at: now,
-        ...{ node, link, owner, metadata, id: run.threadId, state: JSON.stringify(state) },
-        ...{ last_seq: rows.length, folded_seq: rows.length, last_run: JSON.stringify({ runId: RUN_ID }) },
+        node,
+        link,
+        owner,
+        metadata,
+        id: run.threadId,
+        state: JSON.stringify(state),
+        last_seq: rows.length,
+        folded_seq: rows.length,
+        last_run: JSON.stringify({ runId: RUN_ID }),
       });
       await insertTags(trx, { key, owner, metadata });
       await admit(trx);
@@ -92,7 +99,8 @@ function numberOf(title: string): number {
 }
 
 function* batchesOf(messages: Message[]): Generator<Message[]> {
-  let [from, size] = [0, 0];
+  let from = 0;
+  let size = 0;
   for (const [index, message] of messages.entries()) {
     size += hasLinks(message) ? BATCH_SIZE : 1000 + leastSize(message, BATCH_SIZE);
     if (size < BATCH_SIZE && index < messages.length - 1) continue;

@@ -49,7 +49,8 @@ async function moveMessages(trx: Db): Promise<number> {
 
 /** Deletes the first rows of an old table and gives them, so what the table still has is what is left to do. */
 async function takeRows<Name extends keyof OldTables>(trx: Db, name: Name, column: "seq" | "position") {
-  const [table, order] = [sql.table(name), sql`thread, ${sql.ref(column)}`];
+  const table = sql.table(name);
+  const order = sql`thread, ${sql.ref(column)}`;
   const sizes = sql<{ thread: string; at: number; bytes: number }>`select thread, ${sql.ref(column)} as at,
     octet_length(data) as bytes from ${table} order by ${order} limit ${ROWS_AT_ONCE}`;
   let total = 0;

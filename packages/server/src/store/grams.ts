@@ -100,7 +100,8 @@ async function* slicesOf(text: string): AsyncGenerator<string> {
 function scanner(found: (gram: number, length: number) => void): (piece: string) => void {
   /** At `n`, the hash of the last `n` letters. */
   const hashes = new Int32Array(LONG + 1).fill(0x2f6b_1a4d);
-  let [seen, inWord] = [0, 0];
+  let seen = 0;
+  let inWord = 0;
   return (piece) => {
     for (let at = 0; at < piece.length; at++) {
       const code = piece.charCodeAt(at);

@@ -23,7 +23,8 @@ export const hasLinks = (message: Message): boolean => partsOf(message)?.some(bl
  * A message without links stays the same object.
  */
 export async function unlinkImages(db: Db, thread: string, messages: Message[], budget = Infinity): Promise<Message[]> {
-  const [unlinked, pace] = [[...messages], pacer()];
+  const unlinked = [...messages];
+  const pace = pacer();
   let size = 0;
   for (const [place, message] of [...messages.entries()].filter(([, one]) => hasLinks(one)).reverse()) {
     const parts = [...(partsOf(message) ?? [])];

@@ -56,7 +56,8 @@ export async function importThread(db: Db, source: ImportSource): Promise<Import
 async function fill(draft: Draft, { events, startedAt, onProgress }: ImportSource) {
   const hash = createHash("sha256");
   let lastRun: { runId?: string; error?: object; usage?: unknown; metadata?: object } = {};
-  let [first, last] = [startedAt, startedAt ?? 0];
+  let first = startedAt;
+  let last = startedAt ?? 0;
   for await (const some of events) {
     for (const event of some) {
       hash.update(draft.add(event));

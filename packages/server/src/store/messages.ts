@@ -31,7 +31,8 @@ const outlinesAfter = prepared((db, thread: string, seq: number, after: number) 
 );
 
 export async function readOutline(db: Db, thread: string, seq: number): Promise<Placed<Outline>[]> {
-  const [outlines, pace] = [[] as Placed<Outline>[], pacer()];
+  const outlines: Placed<Outline>[] = [];
+  const pace = pacer();
   const read = async (last?: { position: number }) => (await outlinesAfter(db, thread, seq, last?.position ?? 0)).rows;
   for await (const rows of pagesOf(PAGE_ROWS, read)) {
     for (const { position, outline } of rows) outlines.push({ position, ...JSON.parse(outline) });
@@ -42,7 +43,8 @@ export async function readOutline(db: Db, thread: string, seq: number): Promise<
 
 /** The messages as they were at an event that has been folded. Given the thread's id, it links to large images. */
 export async function readMessages(db: Db, thread: string, seq: number, linkIn?: string): Promise<Message[]> {
-  const [messages, pace] = [[] as Message[], pacer()];
+  const messages: Message[] = [];
+  const pace = pacer();
   const current = currentAt(db, thread, seq).select(["position", "data"]).limit(PAGE_ROWS);
   const read = (last?: { position: number }) => current.where("position", ">", last?.position ?? 0).execute();
   for await (const rows of pagesOf(PAGE_ROWS, read)) {

@@ -9,7 +9,8 @@ const PAGE_ROWS = 256;
 const PACK_CHARACTERS = 128 * 1024;
 /** Begins a line that holds only the text of a delta, because all else is as in the line before. */
 const MORE = "+";
-const [DELTA_START, DELTA_END] = ['"delta":"', '"}'];
+const DELTA_START = '"delta":"';
+const DELTA_END = '"}';
 
 /** The next events after `after`, with their large values still set aside. Packs are read to their end. */
 export async function readRows(db: Db, thread: string, after: number): Promise<{ rows: EventRow[]; more: boolean }> {
@@ -48,7 +49,9 @@ function unpack(thread: string, { last_seq, data }: Omit<Tables["packs"], "threa
 /** Takes rows in the order of their logs, with their large values set aside. */
 export async function writePacks(trx: Db, rows: readonly EventRow[]): Promise<void> {
   const pace = pacer();
-  let [lines, head, size] = [[] as string[], "", 0];
+  let lines: string[] = [];
+  let head = "";
+  let size = 0;
   for (const [index, { thread, seq, kind, data }] of rows.entries()) {
     const line = `${kind} ${data}`;
     const goesOn =

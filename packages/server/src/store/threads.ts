@@ -36,10 +36,30 @@ export const randomKey = () => randomBytes(12).toString("base64url");
 
 export function newThread({ owner, threadId }: Address, agentId: string, now = Date.now()): ThreadRow {
   return {
-    ...{ key: randomKey(), owner, id: threadId, agent_id: agentId, ...titled(""), archived: 0 },
-    ...{ status: "idle", node: null, held: 0, created_at: now, updated_at: now, last_seq: 0, folded_seq: 0 },
-    ...{ packed_seq: 0, last_run: null, awaited: null, expires_at: null, link: null, state: "{}" },
-    ...{ bytes: 0, measured_seq: 0, last_turn: null, read_at: 0, metadata: "{}" },
+    key: randomKey(),
+    owner,
+    id: threadId,
+    agent_id: agentId,
+    ...titled(""),
+    archived: 0,
+    status: "idle",
+    node: null,
+    held: 0,
+    created_at: now,
+    updated_at: now,
+    last_seq: 0,
+    folded_seq: 0,
+    packed_seq: 0,
+    last_run: null,
+    awaited: null,
+    expires_at: null,
+    link: null,
+    state: "{}",
+    bytes: 0,
+    measured_seq: 0,
+    last_turn: null,
+    read_at: 0,
+    metadata: "{}",
   };
 }
 

@@ -82,7 +82,8 @@ async function indexAll(db: Db, step: Step): Promise<void> {
         .execute(),
     );
   for await (const messages of pagesOf(AT_ONCE, read)) {
-    let [batch, size] = [[] as { id: number; grams: number[] }[], 0];
+    let batch: { id: number; grams: number[] }[] = [];
+    let size = 0;
     for (const message of messages) {
       const grams = await step(async () => gramsOf(await readSaid(db, message)));
       if (grams) batch.push({ id: message.id, grams });

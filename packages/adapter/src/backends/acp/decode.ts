@@ -167,7 +167,8 @@ export function acpDecoder({ explain, reportsLastRequest, ...context }: TurnCont
   const printed = ({ _meta }: ToolCall, call: ToolCall & { shown?: string }): string => {
     const piece = _meta?.terminal_output_delta ?? _meta?.terminal_output;
     if (piece || call.kind !== "execute" || call.status !== "in_progress") return piece?.data ?? "";
-    const [text, { shown }] = [textOf(call), call];
+    const text = textOf(call);
+    const { shown } = call;
     if (shown === undefined ? text !== "" : !text.startsWith(shown)) return "";
     call.shown = text;
     return text.slice(shown?.length);

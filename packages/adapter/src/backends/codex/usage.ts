@@ -41,7 +41,8 @@ export function countsSince(before: TokenCounts, total: TokenCounts): TokenCount
 
 export function toUsage(counts: TokenCounts, label: Pick<TokenUsage, "provider" | "model"> = {}): TokenUsage {
   const { inputTokens, cachedInputTokens, cacheWriteInputTokens, outputTokens } = counts;
-  const [reasoningTokens, totalTokens] = [counts.reasoningOutputTokens, inputTokens + outputTokens];
+  const reasoningTokens = counts.reasoningOutputTokens;
+  const totalTokens = inputTokens + outputTokens;
   return {
     inputTokens,
     cachedInputTokens,

@@ -48,7 +48,8 @@ export class RecordedTurn {
       case "message":
         return this.#once({ type: "agentMessage", id: "", text: joined(item.content) }, "history");
       case "reasoning": {
-        const [summary, content] = [[joined(item.summary, SUMMARY_BREAK)], [joined(item.content)]];
+        const summary = [joined(item.summary, SUMMARY_BREAK)];
+        const content = [joined(item.content)];
         return this.#once({ type: "reasoning", id: "", summary, content }, "history");
       }
       case "web_search_call":
@@ -62,7 +63,8 @@ export class RecordedTurn {
       case "custom_tool_call_output": {
         const ofScript = this.#tools.scriptOutput(item);
         if (ofScript) return ofScript;
-        const [id, output] = [item.call_id, readOutput(item)];
+        const id = item.call_id;
+        const output = readOutput(item);
         const name = this.#tools.toolNameOf(id);
         // Codex answers a spawn in JSON, and refuses one in prose.
         if (name === "spawn_agent" && output.status === "completed" && !output.output.startsWith("{"))

@@ -29,7 +29,8 @@ export class Meter {
     const spent = since && (repeated || since.inputTokens >= last.inputTokens) ? since : last;
     this.#total = total;
     if (spent.inputTokens + spent.outputTokens > 0) events.push({ type: "usage", tokens: toUsage(spent, this.label) });
-    const [usedTokens, maxTokens] = [info.last_token_usage.total_tokens, info.model_context_window];
+    const usedTokens = info.last_token_usage.total_tokens;
+    const maxTokens = info.model_context_window;
     if (maxTokens) events.push({ type: "metadata", metadata: { contextWindow: { usedTokens, maxTokens } } });
     return events;
   }

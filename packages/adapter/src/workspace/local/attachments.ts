@@ -47,7 +47,8 @@ export async function attachmentOf(folder: string, messageId: string, name: stri
 /** Writes an attachment, unless it is there already. The agent may have edited it. */
 export async function save(workspace: string, attachment: Attachment): Promise<void> {
   const write = async (folder: string) => {
-    const [target, draft] = [path.join(folder, path.basename(attachment.path)), randomUUID()];
+    const target = path.join(folder, path.basename(attachment.path));
+    const draft = randomUUID();
     if (lstatSync(target, { throwIfNoEntry: false })?.isFile()) return;
     try {
       await writeFile(path.join(folder, draft), attachment.chunks, { flag: "wx" });

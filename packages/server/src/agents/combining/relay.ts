@@ -102,7 +102,8 @@ async function nextOf({ chain, current, hooks, options }: Relay): Promise<Member
 function fallBack(relay: Relay, next: Member, failure: RunErrorEvent): Observable<Event> {
   const { input, hooks, links, record, current, last, log } = relay;
   const { owner, key } = hooks;
-  const [agent, fallback] = [current.alone.id, next.alone.id];
+  const agent = current.alone.id;
+  const fallback = next.alone.id;
   log.warn(
     { agent, fallback, owner, threadId: input.threadId, code: failure.code, error: failure.message },
     "Fell back",

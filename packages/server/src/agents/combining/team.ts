@@ -83,7 +83,16 @@ class Team {
 
       const folder = () => folderFor(this.first, hooks, links.value);
       const relay: Relay = {
-        ...{ input, options, hooks, links, record, current, last, folder, log: this.#log, chain: this.#chain },
+        input,
+        options,
+        hooks,
+        links,
+        record,
+        current,
+        last,
+        folder,
+        log: this.#log,
+        chain: this.#chain,
         delegatesOf: ({ delegates = [] }) => {
           const teams = delegates.flatMap((id) => this.#teams.get(id) ?? []);
           return delegatesOf(teams, { threadId: input.threadId, hooks, links, folder, depth });

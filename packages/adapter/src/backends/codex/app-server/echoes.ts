@@ -1,7 +1,8 @@
 const USER_MESSAGE = '"type":"userMessage"';
 /** Inside a string, its quotes would be escaped. */
 const IMAGE = '"url":"data:';
-const [LINE_FEED, QUOTE] = [0x0a, 0x22];
+const LINE_FEED = 0x0a;
+const QUOTE = 0x22;
 /** In bytes. So much of a line is quick to parse as it is. */
 const LONG_LINE = 1024 * 1024;
 

@@ -75,7 +75,8 @@ export class Router {
   }
 
   #tellAll(raw: unknown, message: ServerNotification): void {
-    const [key, notices] = [JSON.stringify(message), decodeNotice(message)];
+    const key = JSON.stringify(message);
+    const notices = decodeNotice(message);
     if (notices.length === 0 || this.#forAll.get(key)?.holds()) return;
     // A warning about a file holds until the file is changed.
     const file = message.method === "configWarning" && message.params.path;

@@ -44,7 +44,8 @@ export function readOutput(item: OutputItem): Output {
   const end = /^(Chunk ID|Exit code|Wall time|Script )/.test(head) ? head.indexOf("\nOutput:") : -1;
   const refused = typeof item.output === "object" && "success" in item.output && item.output.success === false;
   if (end === -1) return { status: statusIn(text) ?? (refused ? "failed" : "completed"), output: text };
-  const [header, output] = [head.slice(0, end), text.slice(start + end + "\nOutput:\n".length)];
+  const header = head.slice(0, end);
+  const output = text.slice(start + end + "\nOutput:\n".length);
   if (header.startsWith("Script ")) return { status: readScriptOutput(item).status, output };
   const session = /^Process running with session ID (\d+)/m.exec(header)?.[1];
   if (session !== undefined) return { status: "running", output, session };
@@ -76,7 +77,8 @@ export function commandOutput({ output, exit_code, session_id, wall_time_seconds
   const text = typeof output === "string" ? output : "";
   // JSON that was cut for its length still begins with the result's other fields.
   const cut = /^(?:.*\n){0,3}\{"chunk_id":[^{]{0,100}?"exit_code":(-?\d+)/.exec(text.slice(0, 500))?.[1];
-  const [exitCode, session] = [numberOf(exit_code ?? cut), numberOf(session_id)];
+  const exitCode = numberOf(exit_code ?? cut);
+  const session = numberOf(session_id);
   if (exitCode === undefined && session !== undefined)
     return { status: "running", output: text, session: `${session}` };
   return exited(text, exitCode, numberOf(wall_time_seconds));

@@ -30,7 +30,8 @@ export function changesIn(patch: string, cwd: string | undefined): FileChange[] 
 }
 
 function unified(hunks: string[][]): string {
-  let [before, after] = [1, 1];
+  let before = 1;
+  let after = 1;
   let diff = "";
   for (const lines of hunks.filter(({ length }) => length > 0)) {
     const removed = lines.filter((line) => !line.startsWith("+")).length;

@@ -10,7 +10,10 @@ const USUAL_LAG_MS = 300;
 const MAX_LAG_MS = 5000;
 
 /** How good a claim is: the change came close to a command, while one ran, or an edit named the file. */
-const [NONE, NEAR, DURING, NAMED] = [0, 1, 2, 3];
+const NONE = 0;
+const NEAR = 1;
+const DURING = 2;
+const NAMED = 3;
 
 /** A time in which a call could write. */
 interface Span {

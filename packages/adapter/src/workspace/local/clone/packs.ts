@@ -13,8 +13,17 @@ export const IS_HASH = /^[\da-f]{40}$/;
 
 /** Git's checks refuse these too, but old repositories have them, and they do no harm. */
 export const HARMLESS_FAULTS = [
-  ...["badDate", "badEmail", "badFilemode", "badName", "badTimezone", "missingEmail", "missingNameBeforeEmail"],
-  ...["missingSpaceBeforeDate", "missingSpaceBeforeEmail", "zeroPaddedDate", "zeroPaddedFilemode"],
+  "badDate",
+  "badEmail",
+  "badFilemode",
+  "badName",
+  "badTimezone",
+  "missingEmail",
+  "missingNameBeforeEmail",
+  "missingSpaceBeforeDate",
+  "missingSpaceBeforeEmail",
+  "zeroPaddedDate",
+  "zeroPaddedFilemode",
 ];
 
 /** What `revisions` name, as `git pack-objects` reads them. Read the stream to its end, or destroy it. */

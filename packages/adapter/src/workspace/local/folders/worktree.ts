@@ -11,7 +11,10 @@ import type { HolderEntry, Made } from "./holder.ts";
 /** A project's settings for its agents are often not committed, and may be what forbids something. */
 const SETTINGS = [
   ...["config.toml", "hooks.json", "rules"].map((name) => `.codex/${name}`),
-  ...[".claude/settings.json", ".claude/settings.local.json", ".gemini/settings.json", "opencode.json"],
+  ".claude/settings.json",
+  ".claude/settings.local.json",
+  ".gemini/settings.json",
+  "opencode.json",
 ];
 
 /** Git reads all of a repository's worktrees as it adds or removes one, and fails on one that is half made. */
