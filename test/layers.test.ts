@@ -73,7 +73,7 @@ test.each(Object.keys(FLOORS))("no files import each other in a circle in %s", (
 /** The files outside `workspace/` that use a disk at all, by what they use it for. None reads or writes an agent's work. */
 const ON_DISK = {
   "the sessions and the login in a program's home": [
-    "adapter/backends/codex/{session-file/*,app-server/login.ts,app-server/summary.ts}",
+    "adapter/backends/codex/{session-file/*,app-server/login.ts,app-server/look-ups.ts}",
     "adapter/{backends/*/erase.ts,child-process/session-files.ts,recordings/**}",
   ],
   "a program, and the settings that it will read, also a project's": [

@@ -30,7 +30,6 @@ export type * from "./vocabulary/apps.ts";
 export * from "./vocabulary/file-requests.ts";
 export * from "./vocabulary/operator.ts";
 export type * from "./vocabulary/payloads.ts";
-export * from "./vocabulary/revert-request.ts";
 export type * from "./vocabulary/routes.ts";
 export * from "./vocabulary/run-options.ts";
 export type * from "./vocabulary/turn-news.ts";

@@ -56,7 +56,7 @@ export function turnCallbacksOf(options: object): TurnCallbacks {
   return new Map(given.filter((entry): entry is [string, Callback] => isCallback(entry[1])));
 }
 
-export const withThreadId = (context: CallbackContext) => ({ ...context, threadId: context.thread.id });
+const withThreadId = (context: CallbackContext) => ({ ...context, threadId: context.thread.id });
 
 /** Asks them before a thread's first turn is stored, and rejects if one refuses. Any other fault is for the turn to report. */
 export async function askEarly(callbacks: TurnCallbacks, context: CallbackContext): Promise<EarlyAnswers> {

@@ -1,5 +1,5 @@
-import type { Failure } from "@codex-ag-ui/core";
-import { type Causes, diagnose } from "./remedies.ts";
+import type { ErrorCode, Failure } from "@codex-ag-ui/core";
+import type { Outcome } from "../contract/events.ts";
 
 /** Against the HTTP status and the message. */
 const CAUSES: Causes = [
@@ -34,3 +34,30 @@ export function modelFailure(message: string, status: number | null | undefined,
   const code = status ?? /"code":\s*(\d{3})\b/.exec(message)?.[1] ?? "-";
   return diagnose(CAUSES, `${code} ${names} ${message}`, message, login);
 }
+
+const REMEDIES: Partial<Record<ErrorCode, string>> = {
+  context_window_exceeded: "Start a new thread, or edit an earlier message.",
+  input_too_large: "Send a shorter message, or put the text in a file in the workspace.",
+  model_not_found: "Choose another model.",
+  model_unavailable: "Try again in a moment.",
+  policy_violation: "Change the request.",
+  rate_limited: "Wait a moment, then try again.",
+  usage_limit: "Wait for the limit to reset, or raise it.",
+};
+
+/** How to tell each kind of error by its text. They are tried in order. */
+export type Causes = [RegExp, ErrorCode][];
+
+/** Gives a model's error a stable code by its `clues`, and adds what to do about it. `login` says how to log in. */
+export function diagnose(causes: Causes, clues: string, message: string, login: string): Failure {
+  const [, code = "backend_error"] = causes.find(([pattern]) => pattern.test(clues)) ?? [];
+  const remedy = code === "unauthorized" || code === "not_logged_in" ? login : REMEDIES[code];
+  return { code, message: `${message}\n${remedy ?? ""}`.trim() };
+}
+
+/** How a turn ends when one of the user's hooks has kept its prompt from the model. */
+export const promptBlocked = (reason: string | undefined): Outcome => ({
+  status: "failed",
+  code: "prompt_blocked",
+  message: reason ? `A hook blocked this message: ${reason}` : "A hook blocked this message, and gave no reason.",
+});

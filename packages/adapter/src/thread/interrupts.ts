@@ -43,7 +43,7 @@ const APPROVAL_SCHEMA = {
   },
 };
 
-export const approvalAnswerSchema = z.object({
+const approvalAnswerSchema = z.object({
   approved: z.boolean(),
   remember: z.boolean().optional(),
   reason: z.string().max(10_000).optional(),

@@ -1,5 +1,6 @@
 import { type ContentPart, contentToText } from "@ag-ui/core";
-import { clip } from "@codex-ag-ui/core";
+import { type AgentImage, clip, imageTypeOf, MAX_IMAGE_BYTES } from "@codex-ag-ui/core";
+import type { TurnEventOf } from "../contract/events.ts";
 
 /** What one user message may hold, as JSON. The stock client refuses an event over 10 MiB. */
 const MAX_BYTES = 9 * 1024 * 1024;
@@ -36,4 +37,19 @@ export function inlineData(source: Exclude<ContentPart, { type: "text" }>["sourc
   const bare = (type: string) => type.replace(/;.*/s, "").trim().toLowerCase();
   if (prefix && mimeType) return { mimeType: bare(mimeType), data: source.value.slice(prefix.length) };
   return source.type === "data" ? { mimeType: bare(source.mimeType), data: source.value } : undefined;
+}
+
+/** The content of an image's activity, or a sentence on why the client does not get it. */
+export function agentImage({ data, path }: TurnEventOf<"image">): AgentImage | string | undefined {
+  if (data === undefined) return undefined;
+  const filename = path?.split(/[/\\]/).at(-1);
+  const mimeType = imageTypeOf(Buffer.from(data.slice(0, 16), "base64"));
+  if (mimeType === undefined) return undefined;
+  if (Buffer.byteLength(data, "base64") > MAX_IMAGE_BYTES)
+    return `${filename ?? "An image"} is not shown, because it is larger than ${MAX_IMAGE_BYTES / 2 ** 20} MiB.`;
+  return {
+    type: "image",
+    source: { type: "data", mimeType, value: data },
+    ...(filename && { metadata: { filename } }),
+  };
 }

@@ -1,10 +1,9 @@
 import { contentToText, type Event, EventType, type Interrupt } from "@ag-ui/core";
 import { type Activities, boundedJson, clip, MAX_PAYLOAD, MAX_TEXT, type McpApp, piecesOf } from "@codex-ag-ui/core";
 import type { Outcome, TurnEvent, TurnEventOf } from "../contract/events.ts";
-import { agentImage } from "./agent-image.ts";
 import { Sources } from "./citations.ts";
 import type { ClientView } from "./client-view.ts";
-import { hasAttachments } from "./images.ts";
+import { agentImage, hasAttachments } from "./images.ts";
 import { MessageWriter } from "./messages.ts";
 import type { Outlet } from "./outlet.ts";
 import type { Run } from "./run.ts";

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { CommitRequest, TreeQuery } from "./files.ts";
+import type { RevertRequest } from "./revert.ts";
 
 const MAX_PAGE = 1000;
 
@@ -25,3 +26,16 @@ export const commitRequest = z.strictObject({
     .refine((message) => !message.includes("\0"), "git takes no NUL character"),
   push: z.boolean().optional(),
 }) satisfies z.ZodType<CommitRequest>;
+
+export const revertRequest = z
+  .strictObject({
+    messageId: z.string().min(1).optional(),
+    redo: z.literal(true).optional(),
+    keep: z.array(z.string()).max(10_000).optional(),
+    dryRun: z.boolean().optional(),
+    acceptLoss: z.boolean().optional(),
+  })
+  .refine(
+    ({ messageId, redo }) => (messageId === undefined) !== (redo === undefined),
+    "expected either messageId or redo: true",
+  ) satisfies z.ZodType<RevertRequest>;

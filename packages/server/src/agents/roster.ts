@@ -3,11 +3,10 @@ import { CodingAgent, type Readiness } from "@codex-ag-ui/adapter";
 import type { AgentInfo } from "@codex-ag-ui/core";
 import { type Caller, OPERATOR } from "../access/caller.ts";
 import { problemForVisitor } from "../access/discretion.ts";
-import { isOpenToVisitors } from "../access/visitors.ts";
 import { showsApps } from "../access/withholding.ts";
 import { Refusal } from "../errors/refusal.ts";
 import type { Logger } from "../observe/log.ts";
-import type { Settings } from "../options.ts";
+import type { AgentEntry, Settings } from "../options.ts";
 import { AllowLists, requireChoices, requireNoTier } from "./allow-lists.ts";
 import { signingApps } from "./apps.ts";
 import { type Member, requireCombinable, withoutOperatorsKeys } from "./combining/member.ts";
@@ -155,3 +154,7 @@ const withOurs = (capabilities: AgentInfo["capabilities"]): AgentInfo["capabilit
   ...capabilities,
   transport: { streaming: true, resumable: true },
 });
+
+export async function isOpenToVisitors({ agent, visitors }: AgentEntry): Promise<boolean> {
+  return visitors ?? (CodingAgent.is(agent) && (await agent.getCapabilities()).custom?.bridge?.workspace === false);
+}

@@ -2,6 +2,7 @@ import type { Context } from "hono";
 import { z } from "zod";
 import { ownerOf, userIdOf } from "../access/caller.ts";
 import { Refusal } from "../errors/refusal.ts";
+import { readUsage, usageQuery, usageReport } from "../spending/report.ts";
 import { feedbackOn } from "../store/feedback.ts";
 import { readThread } from "../store/fold.ts";
 import type { Db } from "../store/schema.ts";
@@ -9,7 +10,7 @@ import { storageOf } from "../store/storage.ts";
 import { findThread } from "../store/threads.ts";
 import { usageOf } from "../store/usage.ts";
 import { activityOf, listOwners, threadIdsOf } from "../store/users.ts";
-import { respondInPieces, wholeThread } from "./images.ts";
+import { respondInPieces, respondWith, wholeThread } from "./images.ts";
 import { type Route, route } from "./route.ts";
 import { deleted, deletionQuery, threadDetail } from "./schemas.ts";
 import type { Services } from "./services.ts";
@@ -94,4 +95,21 @@ async function* exported(db: Db, owner: string, threadIds: string[], usage: obje
     yield* wholeThread(db, thread.key, detail);
   }
   yield "]}";
+}
+
+export function usageRoutes({ db, budgets }: Services): Route[] {
+  return [
+    route({
+      method: "get",
+      path: "/usage",
+      operationId: "readUsage",
+      summary: "Tokens by day, user, agent and model, and the budgets. A visitor gets their own",
+      query: usageQuery,
+      returns: usageReport,
+      async handle({ c, caller, query }) {
+        await budgets.ledger.written;
+        return respondWith(c, await readUsage(db, budgets.limits, caller.owner, query));
+      },
+    }),
+  ];
 }

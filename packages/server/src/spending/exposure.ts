@@ -1,5 +1,5 @@
 import { CodingAgent } from "@codex-ag-ui/adapter";
-import { isOpenToVisitors } from "../access/visitors.ts";
+import { isOpenToVisitors } from "../agents/roster.ts";
 import type { AgentEntry } from "../options.ts";
 import type { BudgetLimits } from "./budgets.ts";
 

@@ -1,9 +1,9 @@
 import { type Event, EventType, type Message } from "@ag-ui/core";
 import { isInstruction, type ThreadDetail, Transcript } from "@codex-ag-ui/core";
+import jsonPatch, { type Operation } from "fast-json-patch";
 import { readEvents } from "./events.ts";
 import { appendMessages, dropMessages, readMessages, readOutline, replaceMessage } from "./messages.ts";
 import type { Db, ThreadRow } from "./schema.ts";
-import { stateAfter } from "./shared-state.ts";
 import { advanceThread, awaitedBy, summaryOf } from "./threads.ts";
 import { RunNotes } from "./turns/run-notes.ts";
 import { readTurns } from "./turns/table.ts";
@@ -99,3 +99,15 @@ function withSnapshot(current: Message[], snapshot: Message[]): Message[] {
 }
 
 const foldState = (stored: string, events: Event[]): unknown => events.reduce(stateAfter, JSON.parse(stored)) ?? {};
+
+/** The shared state after an event. It changes neither the state nor the event that it is given. */
+export function stateAfter(state: unknown, event: Event): unknown {
+  if (event.type === EventType.STATE_SNAPSHOT) return event.snapshot;
+  if (event.type !== EventType.STATE_DELTA) return state;
+  try {
+    return jsonPatch.applyPatch(state ?? {}, structuredClone(event.delta as Operation[]), true, false).newDocument;
+  } catch {
+    // The stock client, too, carries on past a patch that does not apply.
+    return state;
+  }
+}

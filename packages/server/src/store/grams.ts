@@ -22,7 +22,7 @@ export const ANY_GRAM = 0;
 export const storable = (text: string) => text.replace(/[\0\p{Surrogate}]/gu, " ");
 
 /** Without case. The way through capitals joins `ß` with `ss` and `ı` with `i`, and the dot of `İ` is then dropped. */
-export const searchable = (text: string) =>
+const searchable = (text: string) =>
   storable(text).toLowerCase().toUpperCase().toLowerCase().replaceAll("ς", "σ").replaceAll("i\u0307", "i").normalize();
 
 /**

@@ -4,14 +4,13 @@ import type { JsonChild, Program } from "../../child-process/program.ts";
 import { ThreadLostError, type TurnRequest } from "../../contract/backend.ts";
 import { lineDecoder } from "../../contract/decoder.ts";
 import { type Answer, type Part, type TurnEvent, textPart, warning } from "../../contract/events.ts";
-import type { Provisions } from "../../contract/provisions.ts";
+import { type Provisions, refuseVariables, serverFailure } from "../../contract/provisions.ts";
 import { serveOnSocket } from "../../mcp-server/socket.ts";
 import type { Session, SessionContext } from "../../process-per-thread/session.ts";
 import type { Abilities } from "./abilities.ts";
 import { type Choices, changeTo, choicesIn, modesIn } from "./choices.ts";
 import { type Connection, connect, type Naming } from "./connection.ts";
 import { acpDecoder } from "./decode.ts";
-import { acpServers } from "./mcp-servers.ts";
 import { Permissions } from "./permissions.ts";
 import { Subagents } from "./subagents.ts";
 import { AcpTurn } from "./turn.ts";
@@ -219,4 +218,17 @@ export class AcpSession implements Session {
       .catch((error) => Promise.reject(this.#connection.explain(error)));
     this.#choices = choicesIn(told) ?? this.#choices;
   }
+}
+
+const pairs = (values: Record<string, string>) => Object.entries(values).map(([name, value]) => ({ name, value }));
+
+/** The host's servers, as a session is given them. */
+function acpServers(servers: Provisions["mcpServers"], about: acp.InitializeResponse): acp.McpServer[] {
+  refuseVariables({ mcpServers: servers }, "$");
+  return Object.entries(servers).map(([name, server]) => {
+    if (!("url" in server)) return { name, command: server.command, args: server.args, env: pairs(server.env) };
+    if (!about.agentCapabilities?.mcpCapabilities?.http)
+      throw serverFailure(name, "this agent takes no server by HTTP. Give it a command.");
+    return { type: "http", name, url: server.url, headers: pairs(server.headers) };
+  });
 }

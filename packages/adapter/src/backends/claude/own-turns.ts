@@ -3,7 +3,7 @@
 import { clip } from "@codex-ag-ui/core";
 import { z } from "zod";
 import { type TurnEvent, warning } from "../../contract/events.ts";
-import { promptBlocked } from "../../model-errors/hooks.ts";
+import { promptBlocked } from "../../model-errors/causes.ts";
 
 /** For `initialize`. */
 export const HOOKS = {

@@ -4,8 +4,12 @@ import path from "node:path";
 import { type Environment, environmentFor } from "../../child-process/environment.ts";
 import { type Child, launch } from "../../child-process/launch.ts";
 import type { Trace } from "../../child-process/trace.ts";
+import { ageWarning } from "../../child-process/version.ts";
 import { hasExecutor } from "../../contract/workspaces.ts";
 import type { CodexSettings } from "./options.ts";
+
+/** The oldest Codex on which the core test suite runs. */
+const OLDEST = "0.160.0";
 
 const VENDORS: Record<string, string> = {
   linux: "unknown-linux-musl",
@@ -73,4 +77,9 @@ function remedy(): string {
     `${install} If it is installed, Next.js has left it out: in next.config, add "codex-ag-ui" (or "@codex-ag-ui/adapter") to ` +
     'serverExternalPackages and "./node_modules/@openai/codex*/**" to outputFileTracingIncludes.'
   );
+}
+
+export function versionWarning(version: string | undefined): string | undefined {
+  const warning = ageWarning("Codex", version, OLDEST);
+  return warning && `${warning} CODEX_PATH or the binary option can point at a newer one.`;
 }

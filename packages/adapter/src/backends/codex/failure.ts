@@ -1,7 +1,7 @@
 import { type Failure, isObject } from "@codex-ag-ui/core";
 import { z } from "zod";
 import { ThreadLostError } from "../../contract/backend.ts";
-import { type Causes, diagnose } from "../../model-errors/remedies.ts";
+import { type Causes, diagnose } from "../../model-errors/causes.ts";
 import { parseJson } from "./session-file/records.ts";
 
 /** Against Codex's name for the error, its HTTP status and its message. `exec` gives only the last. */

@@ -4,7 +4,7 @@ import { Readable, type Writable } from "node:stream";
 import { isObject } from "@codex-ag-ui/core";
 
 /** More than the largest attachment, image or diff needs. */
-export const MAX_MESSAGE_BYTES = 64 * 2 ** 20;
+const MAX_MESSAGE_BYTES = 64 * 2 ** 20;
 const LINE_FEED = 0x0a;
 
 /** The next line, and no byte more. At the stream's end it gives nothing. Rejects as soon as the line is too long. */

@@ -12,7 +12,7 @@ import {
   toolMessages,
 } from "@codex-ag-ui/core";
 import { type Shown, showsApps } from "../../access/withholding.ts";
-import { stateAfter } from "../../store/shared-state.ts";
+import { stateAfter } from "../../store/fold.ts";
 
 const CARRY_ON =
   "The agent that was at work on this has become unavailable, and you take over. The calls above have been carried " +

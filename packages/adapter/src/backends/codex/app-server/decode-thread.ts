@@ -1,7 +1,7 @@
 import type { TokenUsage } from "@ag-ui/core";
 import type { PlanStep } from "@codex-ag-ui/core";
 import type { Outcome, TurnEvent, TurnEventOf } from "../../../contract/events.ts";
-import { promptBlocked } from "../../../model-errors/hooks.ts";
+import { promptBlocked } from "../../../model-errors/causes.ts";
 import { mcpToolName } from "../../../tool-calls/action.ts";
 import { codexFailure } from "../failure.ts";
 import { countsSince, type TokenCounts, toUsage } from "../usage.ts";

@@ -1,12 +1,15 @@
+import { stat } from "node:fs/promises";
 import type { TurnEvent } from "../../../contract/events.ts";
 import { isOfPlan } from "../rate-limits.ts";
+import { lastCompaction } from "../session-file/file.ts";
 import type { Connection } from "./connection.ts";
 import type { LoadedThread } from "./loaded-thread.ts";
 import { results, type ServerNotification } from "./protocol.ts";
-import { readSummary } from "./summary.ts";
 
 const LIMITS_FRESH_MS = 60_000;
 const LIMITS_PATIENCE_MS = 2000;
+/** A compaction that has just happened is near the end of the file. */
+const TAIL_BYTES = 16 * 1024 * 1024;
 
 export const isCompaction = ({ method, params }: ServerNotification, threadId: string): boolean =>
   method === "item/completed" && params.item.type === "contextCompaction" && params.threadId === threadId;
@@ -28,5 +31,16 @@ export class LookUps {
       .request("account/rateLimits/read", { excludeResetCreditDetails: true }, results.rateLimits, LIMITS_PATIENCE_MS)
       .then(({ rateLimits }) => thread.decoder.rateLimits.note({ ...rateLimits, limitId: undefined }))
       .catch(() => []);
+  }
+}
+
+/** The summary of a thread's latest compaction. Empty where the file is out of reach, as an attached app-server's is. */
+async function readSummary(connection: Connection, threadId: string): Promise<string> {
+  try {
+    const { path } = (await connection.request("thread/read", { threadId }, results.read)).thread;
+    if (!path) return "";
+    return (await lastCompaction(path, Math.max(0, (await stat(path)).size - TAIL_BYTES)))?.summary ?? "";
+  } catch {
+    return "";
   }
 }

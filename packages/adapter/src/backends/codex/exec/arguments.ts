@@ -2,6 +2,8 @@ import { writeFile } from "node:fs/promises";
 import { type ReviewTarget, slicesOf } from "@codex-ag-ui/core";
 import type { Environment } from "../../../child-process/environment.ts";
 import type { WriteFile } from "../../../child-process/scratch.ts";
+import { repositoryOf } from "../../../child-process/trust.ts";
+import { isAtLeast } from "../../../child-process/version.ts";
 import type { TurnRequest } from "../../../contract/backend.ts";
 import type { Part } from "../../../contract/events.ts";
 import type { Provisions } from "../../../contract/provisions.ts";
@@ -11,7 +13,7 @@ import { hiddenKeys } from "../setup/api-key.ts";
 import { permissionConfig } from "../setup/permissions.ts";
 import type { Personal } from "../setup/personal.ts";
 import { developerInstructions, type Setup } from "../setup/setup.ts";
-import { configFlags, merge } from "../setup/tables.ts";
+import { configFlags, merge, tableOf } from "../setup/tables.ts";
 import { execKey } from "./api-key.ts";
 import { execServers } from "./mcp-servers.ts";
 
@@ -90,4 +92,16 @@ function reviewFlag(target: ReviewTarget): string {
   if (target.type === "uncommitted") return "--uncommitted";
   if (target.type === "custom") return "-";
   return target.type === "branch" ? `--base=${target.branch}` : `--commit=${target.sha}`;
+}
+
+/**
+ * An older `codex exec` that may write in a folder trusts it and saves that, unless the folder has a level of trust.
+ * So it is given one. `untrusted` also leaves out AGENTS.md, and is kept for a folder that has settings to obey.
+ */
+export function withTrustLevel(setup: Setup, version: string | undefined, cwd = process.cwd()): Setup {
+  const projects = tableOf(setup.config.projects);
+  const hasLevel = [cwd, repositoryOf(cwd)?.at(-1)].some((folder) => folder && tableOf(projects[folder]).trust_level);
+  if (hasLevel || isAtLeast(version, "0.177.0")) return setup;
+  const trust_level = setup.leavesOut ? "untrusted" : "trusted";
+  return { ...setup, overrides: merge(setup.overrides, { projects: { [cwd]: { trust_level } } }) };
 }

@@ -3,7 +3,7 @@ import { z } from "zod";
 import type { StreamDecoder } from "../../../contract/decoder.ts";
 import { type TurnEvent, warning } from "../../../contract/events.ts";
 import { lenient } from "../../../json-lines/lenient.ts";
-import { promptBlocked } from "../../../model-errors/hooks.ts";
+import { promptBlocked } from "../../../model-errors/causes.ts";
 import { bareCommand, mcpToolName } from "../../../tool-calls/action.ts";
 import { fileChange } from "../../../tool-calls/changes.ts";
 import { item } from "../app-server/protocol.ts";

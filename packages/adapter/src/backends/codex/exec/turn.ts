@@ -26,12 +26,10 @@ import { setupOf } from "../setup/setup.ts";
 import { stringsOf, tableOf } from "../setup/tables.ts";
 import { tokenCounts } from "../usage.ts";
 import { COMPACTED, contextWindowOf } from "../window.ts";
-import { execLaunch, writeImages } from "./arguments.ts";
+import { execLaunch, withTrustLevel, writeImages } from "./arguments.ts";
 import { execDecoder } from "./decode.ts";
-
 import type { Inspector } from "./inspector.ts";
 import { execOverrides } from "./reviewer.ts";
-import { withTrustLevel } from "./trust.ts";
 
 /** `exec` does not tell when it has recorded the prompt. These show that it has. */
 const ANSWERS = new Set<TurnEvent["type"]>(["text-done", "reasoning-done", "tool-started", "plan", "turn-ended"]);

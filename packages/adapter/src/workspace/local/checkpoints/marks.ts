@@ -33,7 +33,7 @@ export function tailOf(folder: string, path: string, end: number): string | unde
 export const isSameFile = (was: Mark, now: Mark): boolean =>
   was.ino === now.ino && (was.birthtimeMs > 0 && was.birthtimeMs === now.birthtimeMs ? true : isUnwritten(was, now));
 
-export const isUnwritten = (was: Mark, now: Mark): boolean =>
+const isUnwritten = (was: Mark, now: Mark): boolean =>
   was.ino === now.ino && was.size === now.size && was.mtimeMs === now.mtimeMs;
 
 /** Whether the file at `path` still has all that `was` had. A log that has only grown does. */
