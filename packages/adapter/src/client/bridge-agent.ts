@@ -249,8 +249,10 @@ export class BridgeAgent extends BridgeRoutes {
   private async postNews(input: RunAgentInput, more: RequestInit, asItIs = false): Promise<Posted> {
     const sent = this.sentTo(input.threadId);
     const given: RunOptions = { onDisconnect: "continue", ...input.forwardedProps?.bridge };
-    const whole = asItIs || given.history === "replace" || given.rewind !== undefined;
-    const { messages, rewind = given.rewind } = whole ? { messages: input.messages } : await this.newsOf(input, sent);
+    const sendsAll = asItIs || given.history === "replace" || given.rewind !== undefined;
+    const { messages, rewind = given.rewind } = sendsAll
+      ? { messages: input.messages }
+      : await this.newsOf(input, sent);
     const partial = messages.length < input.messages.length || undefined;
     const forwardedProps = { ...input.forwardedProps, bridge: { ...given, rewind, partial } };
     const onTaken = () => (given.history === "replace" ? sent.read(messages, true) : sent.took(input.messages, rewind));

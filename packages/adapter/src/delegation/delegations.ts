@@ -116,9 +116,9 @@ export class Delegations {
   #talkWith(id: string): Talk {
     const known = this.#talks.get(id);
     if (known) return known;
-    const { messages, whole } = dialogueWith(id, this.#around.messages);
+    const { messages, isComplete } = dialogueWith(id, this.#around.messages);
     const { mode } = this.#around.options;
-    const options: RunOptions = { ...(mode && { mode }), ...(whole && { history: "replace" }) };
+    const options: RunOptions = { ...(mode && { mode }), ...(isComplete && { history: "replace" }) };
     const talk = { transcript: new Transcript(messages), options, busy: false };
     this.#talks.set(id, talk);
     return talk;

@@ -6,7 +6,7 @@ import { DELEGATE_TOOL, taskSchema } from "./tool.ts";
 /**
  * A thread's talk with one delegate, as the delegate's own transcript: each task is a user message with the id of its
  * call. So an edit rewinds the delegate too, and one that has lost its history is seeded like any agent.
- * `whole` is false where the tasks were withheld from the client.
+ * `isComplete` is false where the tasks were withheld from the client.
  */
 export function dialogueWith(delegate: string, transcript: readonly Message[]) {
   const results = toolMessages(transcript);
@@ -20,5 +20,5 @@ export function dialogueWith(delegate: string, transcript: readonly Message[]) {
     if (task?.name === delegate && !declined) talks.set(id, [{ id, role: "user", content: task.prompt }]);
   }
   for (const { subagentRunId, ...message } of transcript) talks.get(subagentRunId)?.push(message);
-  return { messages: [...talks.values()].flat(), whole: calls.every((call) => call.function.arguments !== "{}") };
+  return { messages: [...talks.values()].flat(), isComplete: calls.every((call) => call.function.arguments !== "{}") };
 }

@@ -133,8 +133,10 @@ function changesOf({ kind, content = [], rawInput = {} }: ToolCall, cwd: string 
   return diffs.map(({ path, oldText = "", newText, _meta }) => {
     if (kind === "delete" || _meta?.kind === "delete") return fileChange({ path, kind: "delete", diff: oldText }, cwd);
     // Some agents give only the passage that they replace.
-    const whole = oldText.endsWith("\n") || newText.endsWith("\n");
-    return whole ? changeOf(path, oldText || undefined, newText, cwd) : passageChange(path, oldText, newText, cwd);
+    const isWholeFile = oldText.endsWith("\n") || newText.endsWith("\n");
+    return isWholeFile
+      ? changeOf(path, oldText || undefined, newText, cwd)
+      : passageChange(path, oldText, newText, cwd);
   });
 }
 

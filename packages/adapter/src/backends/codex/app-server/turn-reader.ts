@@ -14,7 +14,7 @@ export class TurnReader {
   readonly #unreported: UnreportedCommands;
   #started = false;
   /** After a reconnection, the items begun since. Any other has missed deltas, and is finished from its whole text. */
-  #whole: Set<string> | undefined;
+  #seenFromStart: Set<string> | undefined;
   /** Codex's diff is that of one of its own turns. */
   #diffs = { earlier: "", latest: "" };
 
@@ -26,13 +26,13 @@ export class TurnReader {
   }
 
   reconnected(): void {
-    this.#whole = new Set();
+    this.#seenFromStart = new Set();
   }
 
   /** `tools` are the client's at this moment. */
   read(message: Message, tools: Tool[]): TurnEvent[] {
     const { method, params } = message;
-    if (method === "item/started") this.#whole?.add(params.item.id);
+    if (method === "item/started") this.#seenFromStart?.add(params.item.id);
     if (method === "turn/started" && params.threadId === this.#thread.id)
       this.#diffs = { earlier: this.#diffs.earlier + this.#diffs.latest, latest: "" };
     if (!this.#isNews(message)) return [];
@@ -50,7 +50,7 @@ export class TurnReader {
     // The client's own tools are shown under the client's names, when their request comes.
     if (method === "item/started" || method === "item/completed") return params.item.type !== "dynamicToolCall";
     const isText = "delta" in params && method !== "item/commandExecution/outputDelta";
-    return !isText || (this.#whole?.has(params.itemId) ?? true);
+    return !isText || (this.#seenFromStart?.has(params.itemId) ?? true);
   }
 
   /** A command that Codex does not report is shown before the next item, or else before the turn's end. */

@@ -32,7 +32,7 @@ const TOOLS_OF: Partial<Record<ThreadItem["type"], RegExp>> = {
  * files have for them, and what it printed. Whatever none of them accounts for is shown as a call of `exec`.
  */
 export class Script {
-  readonly #whole: Told;
+  readonly #asOneCall: Told;
   readonly #outline: Outline;
   readonly #steps: Step[];
   readonly #texts: string[] = [];
@@ -41,7 +41,7 @@ export class Script {
   #hadItem = false;
 
   constructor(id: string, code: string, cwd: string | undefined) {
-    this.#whole = { id, call: { kind: "other", name: "exec", args: { code } } };
+    this.#asOneCall = { id, call: { kind: "other", name: "exec", args: { code } } };
     this.#outline = outlineOf(code);
     this.#steps = this.#outline.calls.map(({ tool, args, after }, at) => {
       return { id: `${id}/${at}`, call: namedCall(tool, args, cwd), tool, after, state: "ahead" };
@@ -105,7 +105,7 @@ export class Script {
     const unexplained = status === "failed" && (!culprit || culprit.call.kind === "plan");
     if (!left && !unexplained && (told.length > 0 || this.#hadItem)) return told;
     const output = [...this.#texts, ...(error === undefined ? [] : [error])].join("\n");
-    return [...told, { ...this.#whole, output: { status, output } }];
+    return [...told, { ...this.#asOneCall, output: { status, output } }];
   }
 
   get #sole(): Step | undefined {
