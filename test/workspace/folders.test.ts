@@ -23,7 +23,7 @@ function site(setup) {
   const workspaces = new LocalWorkspaces({ isolated: false }, options);
   const filesOf = (user, workspace, name = "t") =>
     workspaces.of({ key: name, name, threadId: name, user, link: { workspace } });
-  const preparation = { signal: new AbortController().signal, tell() {}, remember() {}, onLost() {} };
+  const preparation = { chosen: {}, signal: new AbortController().signal, tell() {}, remember() {}, onLost() {} };
   return { root, cwd, filesOf, open: (user = OPERATOR_USER, ...more) => filesOf(user, ...more).open(preparation) };
 }
 
