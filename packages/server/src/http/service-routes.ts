@@ -7,7 +7,6 @@ import type { Caller } from "../access/caller.ts";
 import { Refusal } from "../errors/refusal.ts";
 import type { Reached } from "../previews/address.ts";
 import type { ServiceCommand } from "../runs/service-commands.ts";
-import { linkOf } from "../store/threads.ts";
 import { addressOf, threadOf } from "./named-thread.ts";
 import { type Route, route } from "./route.ts";
 import type { Services } from "./services.ts";
@@ -31,12 +30,12 @@ export function serviceRoutes({ db, roster, runs, previews }: Services): Route[]
     return addressOf(c, caller);
   }
 
-  /** Before the first turn there may be no folder. To list it makes it, on the node that then keeps the thread. */
+  /** Before the first turn there may be no folder, or half of one. The node that makes it then keeps the thread. */
   async function makeFolder(c: Context, caller: Caller): Promise<void> {
     const thread = await threadOf(db, c, caller);
     const declared = roster.get(thread.agent_id, caller).services?.declared ?? [];
-    if (linkOf(thread)?.workspace || !declared.some(({ name }) => name === c.req.param("name"))) return;
-    await runs.execute({ type: "tree", ...addressOf(c, caller), claims: caller.claims, query: { limit: 1 } });
+    if (!declared.some(({ name }) => name === c.req.param("name"))) return;
+    await runs.execute({ type: "makeFolder", ...addressOf(c, caller), claims: caller.claims });
   }
 
   async function control(c: Context, caller: Caller, action: ServiceCommand["action"]): Promise<ServiceState> {

@@ -9,6 +9,7 @@ import type { Claims } from "./folder-work.ts";
 import type { RunServices } from "./services.ts";
 
 type InFolder = { claims: Claims } & (
+  | { type: "makeFolder" }
   | { type: "tree"; query: TreeQuery }
   | { type: "write"; path: string; base64: string }
   | { type: "archive"; query: ArchiveQuery }
@@ -17,6 +18,7 @@ type InFolder = { claims: Claims } & (
 export type FileCommand = InFolder | { type: "archivePiece"; id: string; cancel?: true };
 
 export interface FileResults {
+  makeFolder: object;
   tree: TreePage;
   write: WrittenFile;
   archive: { id: string };
@@ -27,13 +29,14 @@ export interface FileResults {
 type FileResult = FileResults[FileCommand["type"]];
 
 export const isFileCommand = (command: { type: string }): command is FileCommand =>
-  ["tree", "write", "archive", "archivePiece"].includes(command.type);
+  ["makeFolder", "tree", "write", "archive", "archivePiece"].includes(command.type);
 
 /** Gives the part that may take long, or nothing if another node has taken the thread. */
 export async function reachFiles(services: RunServices, command: FileCommand, thread: ThreadRow) {
   const { archives, folderWork, log } = services;
   const refuse = (error: unknown) => Promise.reject(refusalFor(log, thread, error));
   if (command.type === "archivePiece") return () => archives.nextPiece(thread, command).catch(refuse);
+  if (command.type === "makeFolder" && folderWork.isMade(thread)) return async () => ({});
   if (!(await folderWork.claim(thread))) return undefined;
   const work = (files: ThreadFiles) => carryOut(services, command, thread, files);
   return () => folderWork.inFolder(thread, command.claims, work).catch(refuse);
@@ -52,7 +55,7 @@ async function carryOut(
     changes.tell({ owner: thread.owner, threadId: thread.id });
     return written;
   }
-  const page = await files.list(command.query);
+  const page = await files.list(command.type === "tree" ? command.query : { limit: 1 });
   // The same for what is hidden as for what is not there.
   if (!page) throw new Refusal("not_found", "This thread has no such folder to list.");
   return page;

@@ -48,6 +48,11 @@ export class FolderWork {
     this.#services = services;
   }
 
+  /** The link names a folder as soon as its making begins. */
+  isMade(thread: ThreadRow): boolean {
+    return linkOf(thread)?.workspace !== undefined && !this.#openings.has(thread.key);
+  }
+
   /** Before `inFolder`: a folder that is made here must be looked for here. Gives `false` if another node was first. */
   async claim(thread: ThreadRow): Promise<boolean> {
     const { db, node } = this.#services;
