@@ -24,7 +24,9 @@ function packagesOf(name) {
 function withoutRegistry() {
   const bin = scratchFolder();
   const names = [...new Set(packagesOf("vite"))].join(" ");
-  const script = `#!/bin/sh\nmkdir node_modules && tar -cC '${folderOf("node_modules")}' ${names} | tar -xC node_modules`;
+  const script = `#!/bin/sh -e
+    mkdir node_modules
+    tar -cC '${folderOf("node_modules")}' ${names} | tar -xC node_modules`;
   writeFileSync(path.join(bin, "npm"), script, { mode: 0o755 });
   return `${bin}:${process.env.PATH}`;
 }
