@@ -1,7 +1,7 @@
 // What takes seconds of waiting: streams that end with their session, and an `authenticate` that never answers.
 
 import { step } from "@codex-ag-ui/adapter/testing";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { realCodex } from "../support/codex.ts";
 import { CONTINUE, eventsOf, httpClient, runInput } from "../support/http.ts";
 import { heldReply } from "../support/served-codex.ts";
@@ -34,6 +34,8 @@ test("a session that ends takes its streams with it, and a short outage does not
   const ending = [stops, goesOn, await as("changes").follow("goes-on"), await watch("ends"), await watch("fails")];
   const lasting = await as("stumbles").follow("goes-on");
 
+  const printed = vi.spyOn(console, "error");
+  onTestFinished(() => printed.mockRestore());
   sessions.ends = () => undefined;
   sessions.changes = () => ({ id: "bob" });
   sessions.fails = fails;
@@ -42,6 +44,7 @@ test("a session that ends takes its streams with it, and a short outage does not
     return fails();
   };
   await Promise.all(ending.map((stream) => expect(stream.end()).rejects.toThrow("terminated")));
+  expect(printed.mock.calls).toEqual([]);
   expect(await hanging).toMatchObject({ status: 503, code: "sign_in_unavailable" });
   expect((await as("ends").json("GET", "/threads/goes-on/events")).status).toBe(401);
 

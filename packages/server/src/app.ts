@@ -94,7 +94,7 @@ async function openApp(settings: Settings, made: AgentEntry[]): Promise<App> {
   const activeThreads = new ActiveThreads(settings.limits);
   const feeds = new Feeds();
   const changes = new ThreadChanges(db, (address) => node.announceChange(address));
-  const streams = new Streams(settings.limits.streamsPerUser);
+  const streams = new Streams(settings.limits.streamsPerUser, log);
   const metrics = createMetrics({
     liveRuns: () => activeThreads.live.length,
     parkedTurns: () => activeThreads.parked.length,

@@ -1,8 +1,10 @@
 import { imageTypeOf } from "@codex-ag-ui/core";
+import type { Context } from "hono";
 import { getMimeType } from "hono/utils/mime";
 import { OPERATOR } from "../access/caller.ts";
 import { Refusal } from "../errors/refusal.ts";
 import type { Limits } from "../options.ts";
+import { breakOff } from "./break-off.ts";
 
 /** A browser runs, styles or renders these. */
 const ACTIVE = /html|xml|script|css|wasm/;
@@ -26,7 +28,7 @@ export class Downloads {
     this.#limits = limits;
   }
 
-  stream(owner: string, pieces: Pieces): ReadableStream {
+  stream(c: Context, owner: string, pieces: Pieces): ReadableStream {
     const { streamsPerUser } = this.#limits;
     if (owner !== OPERATOR && [...this.#underWay].filter((one) => one.owner === owner).length >= streamsPerUser) {
       pieces.cancel?.();
@@ -46,15 +48,18 @@ export class Downloads {
     return new ReadableStream(
       {
         start(controller) {
-          stalled = setTimeout(() => controller.error(cancel()), STALLED_MS).unref();
+          stalled = setTimeout(() => {
+            cancel();
+            breakOff(c, controller, "The download has stalled.");
+          }, STALLED_MS).unref();
         },
         async pull(controller) {
           stalled.refresh();
           const piece = await pieces.next().catch(() => undefined);
-          if (!piece) return controller.error(end());
-          if (piece.length > 0) return controller.enqueue(piece);
+          if (piece?.length) return controller.enqueue(piece);
           end();
-          controller.close();
+          if (piece) controller.close();
+          else breakOff(c, controller, "The rest could not be read.");
         },
         cancel,
       },

@@ -40,7 +40,7 @@ export function fileRoutes({ db, roster, runs, limits }: Services): Route[] {
         const headers = { ...headersFor(path, start), "content-length": String(first.size) };
         if (c.req.method === "HEAD") return c.body(null, 200, headers);
         if (start.length === first.size) return c.body(start, 200, headers);
-        return c.body(downloads.stream(caller.owner, piecesOf(first, pieceAt)), 200, headers);
+        return c.body(downloads.stream(c, caller.owner, piecesOf(first, pieceAt)), 200, headers);
       },
     }),
     route({
@@ -78,7 +78,7 @@ export function fileRoutes({ db, roster, runs, limits }: Services): Route[] {
         const next = async () => Buffer.from((await runs.execute(piece)).base64, "base64");
         const cancel = () => runs.execute({ ...piece, cancel: true }).catch(() => {});
         const headers = headersFor("files.zip");
-        if (c.req.method !== "HEAD") return c.body(downloads.stream(caller.owner, { next, cancel }), 200, headers);
+        if (c.req.method !== "HEAD") return c.body(downloads.stream(c, caller.owner, { next, cancel }), 200, headers);
         await cancel();
         return c.body(null, 200, headers);
       },

@@ -1,7 +1,9 @@
 import type { Context } from "hono";
 import { type Caller, OPERATOR } from "../access/caller.ts";
-import { Refusal } from "../errors/refusal.ts";
+import { Refusal, toRefusal } from "../errors/refusal.ts";
+import type { Logger } from "../observe/log.ts";
 import type { Offer } from "../readers/follow.ts";
+import { breakOff } from "./break-off.ts";
 import { framesInProtocol0 } from "./protocol-0.ts";
 
 /** Well within the minute after which proxies cut a quiet response. */
@@ -28,9 +30,11 @@ interface StreamSource {
 /** The open SSE responses. Each takes from its source only as fast as its client reads. */
 export class Streams {
   readonly #perUser: number;
-  readonly #open = new Set<{ owner: string; cut(reason: unknown): void }>();
+  readonly #log: Logger;
+  readonly #open = new Set<{ owner: string; cut(reason: string): void }>();
 
-  constructor(perUser: number) {
+  constructor(perUser: number, log: Logger) {
+    this.#log = log;
     this.#perUser = perUser;
   }
 
@@ -72,8 +76,8 @@ export class Streams {
     const stream = {
       owner,
       /** Breaks the connection, since a clean end would tell the client that no run is live. */
-      cut(reason: unknown) {
-        controller.error(reason);
+      cut(reason: string) {
+        breakOff(c, controller, reason);
         if (close()) onDisconnect?.();
       },
     };
@@ -84,7 +88,7 @@ export class Streams {
           controller = given;
           if (first) send(first);
         },
-        async pull() {
+        pull: async () => {
           try {
             const { done, value } = await source.next();
             if (gone.signal.aborted) return;
@@ -92,7 +96,7 @@ export class Streams {
             close();
             controller.close();
           } catch (error) {
-            stream.cut((error as Error).message);
+            stream.cut(toRefusal(error, this.#log).message);
           }
         },
         cancel: () => void (close() && onDisconnect?.()),
