@@ -12,6 +12,7 @@ import { httpClient } from "../support/http.ts";
 import { uniqueSleep } from "../support/processes.ts";
 import { startServer, TOKEN } from "../support/server.ts";
 import { expectValidStream } from "../support/stream.ts";
+import { found, searchTheWeb, withWebSearch } from "../support/web-search.ts";
 import { load } from "./installed.ts";
 
 const SDKS = { 6: await load("ai/dist/index.mjs"), 7: await load("ai-sdk-react-4/node_modules/ai/dist/index.js") };
@@ -265,6 +266,25 @@ describe.each([6, 7])("the chat of ai %i", (version) => {
       { type: "text", text: "Cold.", state: "done" },
     ]);
     expect(chat.data.map(({ data }) => data)).toEqual([{ city: "Oslo" }, { name: "cold", value: -3 }]);
+  });
+
+  test("each page that an answer cites is a source, once, also after a reload", async () => {
+    const [moon, tides] = ["https://example.org/moon", "https://example.org/tides"];
+    const codex = await realCodex({ workspace: false, webSearch: "live" });
+    const config = await withWebSearch(codex.model, () => [found("a", moon, "The Moon"), found("b", tides)]);
+    const { url } = await startServer({ codex: codex.newAgent({ config }) }, { token: TOKEN });
+    codex.model.enqueue(searchTheWeb("tides"), step.say(`[It](${moon}) makes [them](${tides}), [daily](${moon}).`));
+    const chat = open(bridge({ url }));
+    await chat.say("Why are there tides?");
+
+    for (const { lastMessage } of [chat, await reopen(chat, bridge({ url }))]) {
+      expect(lastMessage.parts.slice(-3)).toMatchObject([
+        { type: "text" },
+        { type: "source-url", url: moon, title: "The Moon" },
+        { type: "source-url", url: tides },
+      ]);
+      await sdk.validateUIMessages({ messages: [lastMessage] });
+    }
   });
 
   test("after any turns, edits, approvals and reloads, the chat is what the server has stored", async () => {

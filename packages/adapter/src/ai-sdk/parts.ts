@@ -1,6 +1,6 @@
 import { type ActivityMessage, contentToText, type Message } from "@ag-ui/core";
 import { callIdsOf, isInstruction, toolMessages } from "@codex-ag-ui/core/messages";
-import type { Activities } from "@codex-ag-ui/core/payloads";
+import type { Activities, Citation } from "@codex-ag-ui/core/payloads";
 import { type MediaPart, toFilePart } from "./files.ts";
 import { type Asked, askedIn, isApproval } from "./notes.ts";
 import { callPart, interruptPart } from "./tool-parts.ts";
@@ -21,6 +21,7 @@ export function partsOf(answer: readonly Message[], { streaming, pendingToolCall
   const results = toolMessages(answer);
   const approvals = approvalsOfCalls(answer);
   const liveOutputs = liveOutputsOf(answer);
+  const cited = new Set<string>();
   const stageOf = (id: string) => {
     if (streaming?.has(`call ${id}`)) return "streaming";
     return pendingToolCallIds?.includes(id) ? "pending" : undefined;
@@ -41,7 +42,8 @@ export function partsOf(answer: readonly Message[], { streaming, pendingToolCall
         result: results.get(call.id),
       }),
     );
-    return [...textParts(message, streaming?.has(message.id)), ...calls];
+    const texts = textParts(message, streaming?.has(message.id));
+    return [...texts, ...(texts[0]?.type === "text" ? sourceParts(message, cited) : []), ...calls];
   });
 }
 
@@ -60,6 +62,17 @@ function textParts(message: Exclude<Message, ActivityMessage>, streaming = false
       providerMetadata: asMetadata({ ...metadata, messageId: id }),
     },
   ];
+}
+
+/** The pages that a message cites, but for those that its answer has `cited` before. Any agent may have written this. */
+function sourceParts({ metadata }: Message, cited: Set<string>): Part[] {
+  const citations: (Partial<Citation> | null)[] = Array.isArray(metadata?.citations) ? metadata.citations : [];
+  return citations.flatMap((citation): Part[] => {
+    const { source: url, title } = citation ?? {};
+    if (typeof url !== "string" || !/^https?:\/\//i.test(url) || cited.has(url)) return [];
+    cited.add(url);
+    return [{ type: "source-url", sourceId: url, url, ...(typeof title === "string" && { title }) }];
+  });
 }
 
 function activityParts({ id, activityType, content, subagentRunId }: ActivityMessage): Part[] {

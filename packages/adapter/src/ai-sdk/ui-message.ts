@@ -87,5 +87,6 @@ function idOf(part: Part, otherwise: string): string | undefined {
   // A message may have the id of its call.
   if (isToolUIPart(part)) return `call ${part.toolCallId}`;
   if (isText(part) || part.type === "file") return extrasIn(part.providerMetadata).messageId ?? otherwise;
+  if (part.type === "source-url") return `source ${part.sourceId}`;
   return "data" in part ? (part.id ?? otherwise) : undefined;
 }
