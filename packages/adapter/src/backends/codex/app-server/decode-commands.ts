@@ -2,6 +2,7 @@ import type { ShellArgs } from "@codex-ag-ui/core";
 import type { TurnEvent } from "../../../contract/events.ts";
 import { bareCommand } from "../../../tool-calls/action.ts";
 import { backgroundEnd, backgroundId, backgroundWait } from "../../../tool-calls/background.ts";
+import { givenId } from "../../../tool-calls/ids.ts";
 import { shellResult } from "../tools.ts";
 import type { ThreadItem } from "./protocol.ts";
 
@@ -17,6 +18,7 @@ interface RunningCommand {
 export class RunningCommands {
   /** `left`: the client has been given the result `running`, so all that follows needs another call. */
   readonly #commands = new Map<string, RunningCommand & { left: boolean }>();
+  readonly #stopped = new Set<string>();
   #inputs = 0;
 
   get left(): RunningCommand[] {
@@ -27,6 +29,17 @@ export class RunningCommands {
     const args = { command: bareCommand(item.command), cwd: item.cwd ?? undefined };
     if (done) this.#commands.delete(item.id);
     else this.#commands.set(item.id, { id: item.id, turnId, args, left: false });
+  }
+
+  /** The user is ending the command that Codex knows by this id. */
+  noteStop(itemId: string): void {
+    this.#stopped.add(itemId);
+  }
+
+  /** Codex reports a command that it was told to end as one that has failed, with the exit code -1. */
+  withStop(item: CommandItem): CommandItem {
+    const isStopped = item.exitCode === -1 && this.#stopped.delete(givenId(item.id));
+    return isStopped ? { ...item, status: "interrupted", exitCode: null } : item;
   }
 
   adopt(command: RunningCommand): void {

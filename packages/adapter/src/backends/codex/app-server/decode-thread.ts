@@ -105,7 +105,7 @@ export class ThreadDecoder {
     if (method === "item/commandExecution/outputDelta")
       return this.commands.lateOutput(params.itemId, params.turnId, params.delta);
     if (method !== "item/completed" || params.item.type !== "commandExecution") return [];
-    return this.commands.lateEnd(params.item.id, params.turnId, params.item);
+    return this.commands.lateEnd(params.item.id, params.turnId, this.commands.withStop(params.item));
   }
 
   #begin(threadId: string, turnId: string): TurnEvent[] {
@@ -143,7 +143,7 @@ export class ThreadDecoder {
     if (item.type === "commandExecution") this.commands.note(item, turnId, done);
     // A compaction may come before the hook.
     if (item.type !== "contextCompaction") this.#prompt = "taken";
-    const events = decodeItem(item, done, this.cwd);
+    const events = decodeItem(item.type === "commandExecution" ? this.commands.withStop(item) : item, done, this.cwd);
     if (done) this.#openTools.delete(item.id);
     else if (events[0]?.type === "tool-started") this.#openTools.set(item.id, events[0]);
     // A review's first item comes before `turn/started`.

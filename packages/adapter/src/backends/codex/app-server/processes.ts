@@ -13,16 +13,19 @@ export function processesIn(current: () => AppServer | undefined): Processes {
       const asked = server.connection.request("thread/backgroundTerminals/list", { threadId }, results.terminals);
       // A sub-agent that is done may have been unloaded.
       const { data } = await (threadId === id ? asked : asked.catch(() => ({ data: [] })));
-      return data.map((terminal) => ({ ...terminal, threadId }));
+      const decoder = thread.decoder.subagents.get(threadId)?.decoder ?? thread.decoder.main;
+      return data.map((terminal) => ({ ...terminal, threadId, decoder }));
     });
     return (await Promise.all(lists)).flat();
   }
   return {
     list: async (thread) => (await terminalsOf(thread)).map(({ processId, command }) => ({ id: processId, command })),
     async end(thread, processId) {
-      const { threadId } = (await terminalsOf(thread)).find((terminal) => terminal.processId === processId) ?? {};
-      if (threadId)
-        await current()?.connection.request("thread/backgroundTerminals/terminate", { threadId, processId });
+      const found = (await terminalsOf(thread)).find((terminal) => terminal.processId === processId);
+      if (!found) return;
+      const { threadId, itemId, decoder } = found;
+      decoder.commands.noteStop(itemId);
+      await current()?.connection.request("thread/backgroundTerminals/terminate", { threadId, processId });
     },
   };
 }
