@@ -33,6 +33,8 @@ export function OnSite({ visit, hasPages, children }: { visit: Visit; hasPages: 
       if (code === "budget_exceeded" && !language.words["plain.dailyLimit"]) return message;
       // The bridge has one code for all that is too long, and names the limit in its message.
       if (message.includes("(contextCharacters)")) return say("pageTooLarge");
+      // It is the server that has no room, and not this visitor.
+      if (code === "workspace_limit" && message.endsWith("Try again later.")) return say("later");
       return say(PROBLEMS.get(code) ?? "later");
     }
     return {
