@@ -220,6 +220,10 @@ test("a preview fails, is mended, follows the files, is stopped elsewhere and is
   await button("Ask the agent to fix it").click();
   await previews("Load 1. Kept in.");
   expect(model.requests.at(-1).prompt).toMatch(/fix the service "dev".*No kettle/s);
+  await button(/ticking.* Stopped$/)
+    .last()
+    .waitFor();
+  expect(await page.getByText("exit -1").count()).toBe(0);
 
   // It keeps its page behind another tab, and at another width.
   await tab("Files").click();
@@ -294,14 +298,18 @@ async function openSite(attributes, agents, options) {
 test("<codex-chat> tells its page of changed files and of a preview that is ready", async () => {
   const services = { other: { folder: "other" }, site: { folder: "site" } };
   const { agent, model, cwd } = await realCodex({ services, checkpoints: true, dataDir: scratchFolder() });
-  writeFiles(cwd, { "site/index.html": "Green\n" });
   const { page, site, url, send, answered, told } = await openSite('service="site"', { codex: agent });
   const api = undoClient(url);
   const willDo = turnsOf(model, api);
 
+  // That the service's folder is not there yet is no error.
   willDo("Nothing to do.", step.shell("ls"));
   await send("Look");
   await answered("Nothing to do.");
+  const comeBack = () => page.evaluate(() => document.dispatchEvent(new Event("visibilitychange")));
+  await Promise.all([page.waitForResponse(/services\/site/), comeBack()]);
+  writeFiles(cwd, { "site/index.html": "Green\n" });
+  await comeBack();
   await page.frameLocator("iframe").getByText("Green").waitFor();
 
   willDo("Done.", step.patch("*** Add File: site/a.css\n+a {}"), step.shell("touch site/b.css"));
@@ -322,7 +330,9 @@ test("<codex-chat> tells its page of changed files and of a preview that is read
 });
 
 test("<codex-chat> tells of changes that it cannot name, with no checkpoints and with the tools' details hidden", async () => {
-  const { agent, model } = await realCodex({ workspace: { per: "thread" }, dataDir: scratchFolder() });
+  // The page has not asked for this one, so it is told of no preview.
+  const services = { site: { folder: "." } };
+  const { agent, model } = await realCodex({ workspace: { per: "thread" }, services, dataDir: scratchFolder() });
   const agents = { codex: { agent, visitors: true, showVisitors: { toolDetails: false } } };
   const token = await visitorToken("ada", ["codex"]);
   const { page, send, answered, told } = await openSite(`token="${token}"`, agents, {
@@ -341,4 +351,24 @@ test("<codex-chat> tells of changes that it cannot name, with no checkpoints and
   await answered("Touched.");
   await expect.poll(told).toEqual([[], []]);
   expect(refused).toEqual([]);
+});
+
+test("<codex-chat> does not tell a visitor to try again where that cannot help", async () => {
+  let key;
+  const workspace = { per: "thread", maxPerUser: 1 };
+  const { agent, model } = await realCodex({ workspace, apiKey: () => key, dataDir: scratchFolder() });
+  const token = await visitorToken("ada", ["codex"]);
+  const access = { token: TOKEN, jwtSecret: JWT_SECRET };
+  const { page, send } = await openSite(`token="${token}"`, { codex: { agent, visitors: true } }, access);
+  const advises = (text) => expect.poll(() => page.getByRole("alert").allTextContents()).toEqual([text]);
+
+  await send("Hello");
+  await advises(expect.stringContaining("Add your API key"));
+  key = "sk-a-key-that-is-refused";
+  model.script = () => step.fail(401);
+  await send("With a key");
+  await advises(expect.stringContaining("Your API key was refused"));
+  await page.locator("codex-chat").evaluate((chat) => chat.newThread());
+  await send("Another folder");
+  await advises(expect.stringContaining("Delete an earlier conversation"));
 });

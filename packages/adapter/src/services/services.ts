@@ -82,7 +82,7 @@ export class Services {
     async function plan(id: string): Promise<ServicePlan> {
       if ("folder" in settings) return { id, folder: settings.folder };
       const workspace = await files.locate();
-      if (!workspace || !sandbox) throw new BridgeError("service_failed", "The thread has no folder yet.");
+      if (!workspace || !sandbox) throw new BridgeError("no_folder", "The thread has no folder yet.");
       return { id, command: settings.command, allowance: await sandbox.allowance(workspace, await files.executor?.()) };
     }
     return new Service({ files, settings, plan, secrets });

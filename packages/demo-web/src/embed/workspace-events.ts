@@ -14,7 +14,7 @@ interface Props {
 
 /** Tells the page when a thread's files have changed, and when its preview is ready. It shows nothing. */
 export function WorkspaceEvents({ visit, thread, can }: Props) {
-  const name = visit.settings.service ?? can.services?.[0]?.name;
+  const name = visit.settings.service;
   const hasCheckpoints = can.undo === true;
   useEffect(() => {
     const bridge = bridgeTo(visit.server, { threadId: thread.id });
@@ -46,8 +46,9 @@ function keepPreview({ server, host }: Visit, { id: threadId, view }: OpenThread
       if (url !== told && !signal.aborted) host.emit("preview", { threadId, name, url });
       told = url;
     } catch (error) {
-      // During a turn, the agent may not have written what the service needs yet.
-      if (wasAtRest && !signal.aborted) host.emit("error", problemOf(error));
+      const problem = problemOf(error);
+      // During a turn, or with no folder to serve, the agent may not have written what the service needs yet.
+      if (wasAtRest && problem.code !== "no_folder" && !signal.aborted) host.emit("error", problem);
     }
   }
 

@@ -72,7 +72,7 @@ function statusFor(owner: string, { status, code }: Service): ServiceStatus {
 
 function notStarted(name: string, { reason = "It was stopped.", output }: ServiceStatus, code: Service["code"]) {
   const message = `The service ${name} has not started. ${reason}\n${output.slice(-OUTPUT_TOLD)}`.trim();
-  return new Refusal(code === "unsupported" ? code : "service_failed", message);
+  return new Refusal(code === "unsupported" || code === "no_folder" ? code : "service_failed", message);
 }
 
 export async function controlProcesses(

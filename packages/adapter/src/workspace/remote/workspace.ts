@@ -187,7 +187,7 @@ export class RemoteWorkspace implements ThreadFiles {
 
   async runService(plan: ServicePlan, onOutput: (text: string) => void, stop: AbortSignal): Promise<string> {
     const { place } = this.#route;
-    if (!place) throw new BridgeError("service_failed", "The thread has no folder now. Its next message makes one.");
+    if (!place) throw new BridgeError("no_folder", "The thread has no folder now. Its next message makes one.");
     const call = await this.#route.call(place, "runService", [plan]);
     // Its connections hold the executor. A service that nobody uses must not keep other workspaces waiting for one.
     call.letGo();

@@ -38,7 +38,7 @@ export function useService(bridge: BridgeAgent, name: string, isShown: boolean, 
   async function failureOf(error: unknown): Promise<ShownService> {
     const { code, message } = problemOf(error);
     const refused = { status: "refused", reason: message, output: "" } as const;
-    if (code !== "service_failed") return refused;
+    if (code !== "service_failed" && code !== "no_folder") return refused;
     return bridge.readService(name).catch(() => refused);
   }
 

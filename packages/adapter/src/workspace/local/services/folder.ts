@@ -17,7 +17,7 @@ type Open = (file: string) => number | undefined;
 export function serveFolder(workspace: string, folder: string, isHidden: (file: string) => boolean): Running {
   const root = path.resolve(workspace, folder);
   if (!statSync(root, { throwIfNoEntry: false })?.isDirectory())
-    throw new BridgeError("service_failed", `There is no folder ${folder} yet.`);
+    throw new BridgeError("no_folder", `There is no folder ${folder} yet.`);
   const isPrivate = (file: string) =>
     !isWithin(root, file) ||
     /(^|[/\\])\.(?!well-known[/\\])/.test(path.relative(root, file)) ||

@@ -28,7 +28,7 @@ export async function startService(
   { user, journal, onOutput }: Asker,
 ): Promise<Running> {
   if (!workspace || !existsSync(workspace.folder))
-    throw new BridgeError("service_failed", "The thread has no folder now. Its next message makes one.");
+    throw new BridgeError("no_folder", "The thread has no folder now. Its next message makes one.");
   const { folder } = workspace;
   if ("folder" in plan) return serveFolder(folder, plan.folder, hiddenBy(await worker.denied?.(workspace), []));
 
