@@ -14,7 +14,7 @@ export { maySee, placeFor } from "./workspace/access.ts";
 export { openEarly, withFolder } from "./workspace/choice.ts";
 export { roomOn } from "./workspace/local/disk-use.ts";
 export { forkWorkspace } from "./workspace/local/folders/fork.ts";
-export { type Listed, listWorkspaces } from "./workspace/local/folders/removal.ts";
+export { type Listed, listWorkspaces, removeSpares } from "./workspace/local/folders/removal.ts";
 export type { Register, Registered } from "./workspace/remote/register.ts";
 export type { FileLink, FolderChoice, Removal, ThreadFiles } from "./workspace/workspace.ts";
 export { Workspaces } from "./workspace/workspaces.ts";

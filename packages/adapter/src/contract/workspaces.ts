@@ -19,6 +19,8 @@ export interface OwnFolders {
   git?: GitSource | Callback<GitSource>;
   /** A program and its arguments, run once in each new folder, with no shell and no sandbox. */
   setup?: string[];
+  /** Whether the next thread's folder is made, and its `setup` run, before that thread begins. Default: true. */
+  ahead?: boolean;
   /** How many folders a user other than the operator may have. Default: 100. */
   maxPerUser?: number;
   /** What one user's folders and their checkpoints may take together. Default: 10 GB, and no limit for the operator. */
@@ -69,6 +71,7 @@ export const ownFolders = z.strictObject({
   per: either(isCallback, z.custom<Extract<OwnFolders["per"], Callback>>(), z.enum(["thread", "user"])),
   git: forUser(gitSource).optional(),
   setup: command('["npm", "ci"]').optional(),
+  ahead: z.boolean().default(true),
   maxPerUser: z.int().positive().default(100),
   maxBytes: z.int().positive().optional(),
   executor: either(isCallback, z.custom<Exclude<OwnFolders["executor"], string[]>>(), executorCommand).optional(),

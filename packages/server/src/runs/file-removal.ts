@@ -1,6 +1,6 @@
 // When the files of threads and users go. The adapter's workspaces know which those are, and what of them must stay.
 import { removeWorkspace } from "@codex-ag-ui/adapter";
-import { type Listed, listWorkspaces, type Removal } from "@codex-ag-ui/adapter/internal";
+import { type Listed, listWorkspaces, type Removal, removeSpares } from "@codex-ag-ui/adapter/internal";
 import { messageOf, readLink, type Workspace, within } from "@codex-ag-ui/core";
 import { ownerOf, userIdOf } from "../access/caller.ts";
 import { DAY_MS } from "../spending/ledger.ts";
@@ -83,6 +83,7 @@ export async function sweepFolders(services: Services, idleSince: number, signal
     if (fate !== "deleted" && Date.now() < until) continue;
     log.info({ owner, remains: (await removeFolder(services, listed)).remains }, "Removed a workspace that nobody has");
   }
+  await removeSpares(workspacesDir);
 }
 
 type Owned = Pick<Listed, "key" | "userId" | "usedAt"> & Pick<Workspace, "scope">;

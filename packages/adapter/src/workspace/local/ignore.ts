@@ -118,7 +118,7 @@ async function excludesFileOf(folder: string): Promise<string> {
 }
 
 /** A submodule's or a worktree's `.git` is a file, which says where the real one is. */
-function gitDirOf(root: string): string {
+export function gitDirOf(root: string): string {
   const [pointer = ""] = linesOf(path.join(root, ".git"));
   return path.resolve(root, /^gitdir: (.+)/.exec(pointer)?.[1] ?? ".git");
 }

@@ -4,6 +4,7 @@ import { environmentFor } from "../../child-process/environment.ts";
 import type { Tenant } from "../workspace.ts";
 import { Checkpoints } from "./checkpoints/checkpoints.ts";
 import { type FolderOptions, Folders, type Worker } from "./folders/folders.ts";
+import { Spares } from "./folders/spares.ts";
 import type { Machine } from "./services/command.ts";
 import { RunningServices } from "./services/running.ts";
 import { LocalWorkspace } from "./workspace.ts";
@@ -16,6 +17,7 @@ export class LocalWorkspaces {
   readonly checkpoints: Checkpoints;
   readonly services = new RunningServices();
   readonly machine: () => Machine;
+  readonly #spares: Spares;
 
   /** `codex` finds Codex's program on this machine, in whose sandbox services run. */
   constructor(worker: Worker, options: FolderOptions & { checkpoints?: boolean; codex?(): string }) {
@@ -24,6 +26,7 @@ export class LocalWorkspaces {
     this.worker = worker;
     this.folders = new Folders(worker, options, dataDir);
     this.checkpoints = new Checkpoints(worker, dataDir, options.checkpoints === true && this.folders.hasFolder);
+    this.#spares = new Spares(this.checkpoints);
     this.machine = () => ({
       codex: options.codex?.(),
       env: environmentFor({ env: options.env, inheritEnv: options.inheritEnv, apiKey: options.apiKey }),
@@ -35,8 +38,12 @@ export class LocalWorkspaces {
     return new LocalWorkspace(this, tenant);
   }
 
-  /** Copies a shared folder ahead of its first turn. Gives why it has no checkpoints, if they were asked for in vain. */
+  /**
+   * Copies a shared folder ahead of its first turn, or lets threads' own folders be made ahead.
+   * Gives why a shared one has no checkpoints, if they were asked for in vain.
+   */
   async warm(): Promise<string | undefined> {
+    await this.folders.makeAhead(this.#spares);
     const shared = this.checkpoints.on ? await this.folders.find(undefined).catch(() => undefined) : undefined;
     return this.checkpoints.warm(shared);
   }
@@ -47,6 +54,8 @@ export class LocalWorkspaces {
   }
 
   async close(): Promise<void> {
+    // First, since their checkpoints go with them.
+    await this.#spares.close();
     await Promise.all([this.checkpoints.close(), this.services.close()]);
   }
 }

@@ -88,12 +88,12 @@ export class Checkpoints {
   }
 
   /** Copies a folder ahead of its first turn. Gives why it has no checkpoints, if they were asked for in vain. */
-  async warm(workspace: Workspace | undefined): Promise<string | undefined> {
+  async warm(workspace: Workspace | undefined, until?: AbortSignal): Promise<string | undefined> {
     if (this.#closed || !this.on) return undefined;
     this.#sweep();
     if (!workspace) return undefined;
     const found = Folder.at(this.#store, workspace, this.#rules);
-    await found.warm();
+    await found.warm(until);
     return found.off?.message;
   }
 

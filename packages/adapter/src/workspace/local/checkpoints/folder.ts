@@ -119,9 +119,13 @@ export class Folder {
     if (this.#users.has(user)) this.#users.set(user, denies);
   }
 
-  async warm(): Promise<void> {
+  /** Copies the folder, and keeps the copy ready for good, or `until` then. */
+  async warm(until?: AbortSignal): Promise<void> {
+    if (until?.aborted) return;
     this.#warmed = true;
+    until?.addEventListener("abort", () => (this.#warmed = false));
     await this.#queue.add(() => this.#scan(true)).catch(() => {});
+    await this.mirror.settled();
   }
 
   /**

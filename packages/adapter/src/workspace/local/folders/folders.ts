@@ -13,6 +13,7 @@ import { workspaceFailed } from "./command.ts";
 import {
   exclusively,
   type HolderEntry,
+  holderAt,
   holderFor,
   holderOf,
   isMade,
@@ -20,9 +21,12 @@ import {
   type Made,
   noteUse,
   readEntry,
+  wasSpare,
 } from "./holder.ts";
 import { copyingOf, make, plan, planClone } from "./make.ts";
 import { Progress } from "./progress.ts";
+import { removeSpares } from "./removal.ts";
+import type { Spares } from "./spares.ts";
 import { requireRoom, VISITOR_BYTES } from "./room.ts";
 import { packTree } from "./transfer.ts";
 
@@ -44,6 +48,7 @@ export class Folders {
   readonly #worker: Worker;
   readonly #options: FolderOptions;
   readonly #dataDir: string;
+  #spares: Spares | undefined;
 
   constructor(worker: Worker, options: FolderOptions, dataDir: string) {
     this.hasFolder = options.workspace !== false && options.url === undefined;
@@ -56,6 +61,13 @@ export class Folders {
   /** Whether threads or users get folders of their own on this machine. */
   get makesFolders(): boolean {
     return this.own !== undefined && this.own.executor === undefined;
+  }
+
+  /** From now on, each new thread's folder is followed by a spare one for the next. */
+  async makeAhead(spares: Spares): Promise<void> {
+    if (!this.makesFolders || this.#spares) return;
+    if (this.own?.ahead) this.#spares = spares;
+    await removeSpares(path.join(this.#dataDir, "workspaces")).catch(() => {});
   }
 
   async open(tenant: Tenant, preparation: Preparation): Promise<Workspace | undefined> {
@@ -145,7 +157,17 @@ export class Folders {
     const progress = new Progress(tell);
     try {
       const cwd = origin();
-      const holder = holderFor(this.#directory(tenant.directory), kind, user.id, key, repository?.id ?? cwd);
+      const directory = this.#directory(tenant.directory);
+      const isBackInPlace = isMade(had) && wasSpare(holderOf(had)) && path.dirname(holderOf(had)) === directory;
+      const holder = isBackInPlace
+        ? holderOf(had)
+        : await holderAt(holderFor(directory, kind, user.id, key, repository?.id ?? cwd));
+      const forOperator = isOperator(user);
+      // An isolated sandbox cannot read the repository that a worktree belongs to.
+      const mayShareGit = forOperator && !this.#worker.isolated;
+      const order = { directory, cwd, forOperator, mayShareGit };
+      const isUsual = scope === "thread" && !had && !repository && !original && preparation.chosen.cwd === undefined;
+      const spares = isUsual ? this.#spares : undefined;
       // A first attempt that failed has left its record.
       const isLost = isMade(had) && (await readEntry(holderOf(had)))?.state !== "making";
       if (isLost && preparation.betweenTurns) throw noFolder();
@@ -155,9 +177,14 @@ export class Folders {
           remember({ workspace: found });
           return found;
         }
-        const forOperator = isOperator(user);
-        // An isolated sandbox cannot read the repository that a worktree belongs to.
-        const mayShareGit = forOperator && !this.#worker.isolated;
+        const { maxPerUser, maxBytes } = this.own ?? ownFolders.parse({ per: scope });
+        const owner = { key, userId: user.id, maxPerUser, maxBytes };
+        await requireRoom(holder, owner);
+        const spare = wasSpare(holder) || existsSync(holder) ? undefined : await spares?.take(order, owner);
+        if (spare) {
+          remember({ workspace: spare });
+          return spare;
+        }
         const planned = repository
           ? planClone({ holder, scope, cwd }, repository, {
               forOperator,
@@ -165,26 +192,17 @@ export class Folders {
             })
           : await plan({ holder, scope, cwd }, { forOperator, mayShareGit, signal });
         const workspace = name === undefined ? planned : { ...planned, name };
-        const { maxPerUser, maxBytes } = this.own ?? ownFolders.parse({ per: scope });
-        const entry: HolderEntry = {
-          workspace,
-          key,
-          userId: user.id,
-          state: "making",
-          readyAt: 0,
-          maxPerUser,
-          maxBytes,
-        };
-        await requireRoom(holder, entry);
+        const entry: HolderEntry = { ...owner, workspace, state: "making", readyAt: 0 };
         remember({ workspace });
         const lost = isMade(had) ? had : undefined;
         if (!(await isReady(workspace)))
-          await make(entry, { ...this.#recipe(path.dirname(holder)), lost, signal, progress, original, repository });
+          await make(entry, { ...this.#recipe(directory), lost, signal, progress, original, repository });
         return workspace;
       };
       if (isLost) onLost();
       const workspace = await exclusively(holder, prepare, { signal, onWait: () => progress.step("waiting") });
       progress.end("completed");
+      spares?.prepare(order, workspace, this.#recipe(directory));
       return workspace;
     } catch (error) {
       progress.end(signal.aborted ? "cancelled" : "failed");

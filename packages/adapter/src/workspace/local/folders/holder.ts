@@ -1,15 +1,19 @@
 // Each workspace that the bridge makes lies in a folder of its own, its holder, beside a record that the agent cannot write.
-import { createHash } from "node:crypto";
+import { createHash, randomUUID } from "node:crypto";
 import { existsSync } from "node:fs";
-import { mkdir, readdir, readFile, rename, stat, utimes, writeFile } from "node:fs/promises";
+import { mkdir, readdir, readFile, readlink, rename, stat, symlink, utimes, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { remove, type Workspace, whenUnlocked } from "@codex-ag-ui/core";
+import { originalOf } from "../../../child-process/place.ts";
 
 const NAME = /^[\da-f]{16}-((thread|user)-[\da-f]{16})$/;
 const BEAT_MS = 2000;
 /** A lock that has not been touched for this long belongs to a process that was killed. */
 const STALE_MS = 15_000;
+
+/** The user of a folder that was made ahead, until a thread takes it. */
+export const NOBODY = "";
 
 export type Made = Workspace & Required<Pick<Workspace, "copy">>;
 
@@ -44,12 +48,33 @@ export function holderFor(directory: string, { scope, name }: Kind, userId: stri
   return path.join(directory, `${hex(userId)}-${scope}-${hex([directory, cwd, userId, which])}`);
 }
 
+/** Its name cannot say whose it will be. The thread that takes it gets a link to it, under the name of `holderFor`. */
+export const spareHolder = (directory: string) => holderFor(directory, { scope: "thread" }, NOBODY, randomUUID(), "");
+
+export const wasSpare = (holder: string): boolean => path.basename(holder).startsWith(hex(NOBODY));
+
+export function linkTo({ workspace, userId, key }: HolderEntry): string | undefined {
+  const holder = holderOf(workspace);
+  if (!wasSpare(holder) || userId === NOBODY) return undefined;
+  return holderFor(path.dirname(holder), workspace, userId, key, originalOf(workspace));
+}
+
+/** The holder that has this name, or that a link of this name leads to. */
+export const holderAt = async (name: string): Promise<string> =>
+  path.resolve(path.dirname(name), await readlink(name).catch(() => name));
+
 export const branchFor = (holder: string) => `codex-ag-ui/${NAME.exec(path.basename(holder))?.[1]}`;
 
 export async function holdersIn(directory: string, userId?: string): Promise<string[]> {
   const prefix = userId === undefined ? "" : hex(userId);
-  const names = await readdir(directory).catch(() => []);
-  return names.filter((name) => name.startsWith(prefix) && NAME.test(name)).map((name) => path.join(directory, name));
+  const holders = new Set<string>();
+  for (const found of await readdir(directory, { withFileTypes: true }).catch(() => [])) {
+    if (!found.name.startsWith(prefix) || !NAME.test(found.name)) continue;
+    const name = path.join(directory, found.name);
+    if (!found.isSymbolicLink()) holders.add(name);
+    else if (existsSync(name)) holders.add(await holderAt(name));
+  }
+  return [...holders];
 }
 
 const entryFile = (holder: string) => path.join(holder, ".workspace.json");
@@ -65,6 +90,8 @@ export async function writeEntry(entry: HolderEntry): Promise<void> {
   await mkdir(holder, { recursive: true, mode: 0o700 });
   await writeFile(draft, JSON.stringify(entry), { flush: true });
   await whenUnlocked(() => rename(draft, entryFile(holder)));
+  const link = linkTo(entry);
+  if (link && !existsSync(link)) await symlink(path.basename(holder), link, "junction");
 }
 
 export const noteUse = (holder: string): Promise<void> => touch(entryFile(holder));
@@ -85,6 +112,9 @@ const asideFile = (holder: string) => path.join(holder, ".set-aside");
 
 const touch = (file: string) => utimes(file, new Date(), new Date()).catch(() => {});
 const touchedAt = async (file: string) => (await stat(file).catch(() => undefined))?.mtimeMs;
+
+export const isLocked = async (holder: string): Promise<boolean> =>
+  Date.now() - ((await touchedAt(`${holder}.lock`)) ?? 0) <= STALE_MS;
 
 /** Lets one run at a time make or remove a workspace, in all processes that share the disk. */
 export async function exclusively<T>(

@@ -23,18 +23,18 @@ import { unpackTree } from "./transfer.ts";
 import { noteCopied } from "./work.ts";
 import { addWorktree, checkOut, lastPlaceOf } from "./worktree.ts";
 
-interface Recipe {
+export interface Recipe {
   setup: string[] | undefined;
   env: Environment;
   denied(folder: string): Promise<IsDenied | undefined>;
   /** Folders that no copy may hold, since they have logins and other people's threads. */
   private: string[];
   /** The folder that the thread had, and that is gone. */
-  lost: Made | undefined;
+  lost?: Made | undefined;
   signal: AbortSignal;
   progress: Progress;
-  original: Original | undefined;
-  repository: Repository | undefined;
+  original?: Original | undefined;
+  repository?: Repository | undefined;
 }
 
 interface Spot {

@@ -6,17 +6,22 @@ import { hiddenBy } from "../../access.ts";
 import { forgetFolder } from "../checkpoints/checkpoints.ts";
 import { Clone, historyOf, isClone } from "../clone/clone.ts";
 import { hasUnpushedWork } from "../clone/commit.ts";
+import { Git } from "../git.ts";
 import {
   exclusively,
   type HolderEntry,
   holderOf,
   holdersIn,
+  isLocked,
   isMade,
+  linkTo,
+  NOBODY,
   lastUse,
   type Made,
   noteKnown,
   readEntry,
   unknownSince,
+  wasSpare,
   writeEntry,
 } from "./holder.ts";
 import { differsFromOriginal } from "./work.ts";
@@ -39,7 +44,7 @@ export interface Listed {
 export async function* listWorkspaces(directory: string, userId?: string): AsyncGenerator<Listed> {
   for (const holder of await holdersIn(realPath(directory), userId)) {
     const [entry, usedAt = 0] = await Promise.all([readEntry(holder), lastUse(holder)]);
-    if (!entry || entry.state === "kept" || holderOf(entry.workspace) !== holder) continue;
+    if (!entry || entry.state === "kept" || entry.userId === NOBODY || holderOf(entry.workspace) !== holder) continue;
     const { workspace, key, userId: owner } = entry;
     yield {
       workspace,
@@ -75,9 +80,31 @@ export async function removeWorkspace(workspace: Workspace | undefined): Promise
       return [`The folder ${workspace.copy.root} remains, because it has changes that are nowhere else.`];
     }
     const keepsBranch = await clear(workspace);
+    const link = entry && linkTo(entry);
+    if (link) await remove(link);
     await remove(holder);
     await forgetFolder(workspace.folder);
     return keepsBranch ? [`The branch ${workspace.branch} remains, because it is unmerged or checked out.`] : [];
+  });
+}
+
+/** Removes the folders that were made ahead and that no thread has taken, since their process may have been killed. */
+export async function removeSpares(directory: string): Promise<void> {
+  for (const holder of await holdersIn(realPath(directory)))
+    if (wasSpare(holder) && !(await isLocked(holder))) await removeSpare(holder);
+}
+
+/** Does nothing once a thread has taken it. */
+export async function removeSpare(holder: string): Promise<void> {
+  const untaken = () => readEntry(holder).then((entry) => (entry?.userId === NOBODY ? entry.workspace : undefined));
+  if (!(await untaken())) return;
+  await exclusively(holder, async () => {
+    const workspace = await untaken();
+    if (!workspace || holderOf(workspace) !== holder) return;
+    // If the user has amended the commit that it began at, its branch looks like unmerged work.
+    if (await clear(workspace)) await Git.in(workspace.copy.origin).succeeds("branch", "-D", `${workspace.branch}`);
+    await remove(holder);
+    await forgetFolder(workspace.folder);
   });
 }
 

@@ -1,7 +1,7 @@
 // How much a user's folders take. Each holder has a note of its last measure, so that they can be added up quickly.
 import { mkdir, readFile, writeFile } from "node:fs/promises";
 import path from "node:path";
-import { BridgeError, type Failure, type Workspace } from "@codex-ag-ui/core";
+import { BridgeError, type Failure, isOperator, type Workspace } from "@codex-ag-ui/core";
 import type { DiskUse } from "../disk-use.ts";
 import { type HolderEntry, holderOf, holdersIn, isMade, isSetAside } from "./holder.ts";
 
@@ -12,6 +12,8 @@ export interface Size extends DiskUse {
   /** A turn that began over the limit has added to it, so no other gets the chance to clear up. */
   grewOver?: boolean | undefined;
 }
+
+type Limits = Pick<HolderEntry, "userId" | "maxPerUser" | "maxBytes">;
 
 const sizeFile = (holder: string) => path.join(holder, ".size.json");
 
@@ -46,9 +48,9 @@ export async function bytesBeside(holder: string, userId: string): Promise<numbe
 }
 
 /** Refuses a user one more folder, which will take at least `bytes`. */
-export async function requireRoom(holder: string, entry: HolderEntry, bytes = 0): Promise<void> {
-  const { workspace, userId, maxPerUser } = entry;
-  const { forOperator } = workspace.copy;
+export async function requireRoom(holder: string, entry: Limits, bytes = 0): Promise<void> {
+  const { userId, maxPerUser } = entry;
+  const forOperator = isOperator({ id: userId });
   if (!forOperator) requireCount((await othersOf(holder, userId)).length, maxPerUser);
   const maxBytes = entry.maxBytes ?? (forOperator ? undefined : VISITOR_BYTES);
   if (maxBytes === undefined) return;
