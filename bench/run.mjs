@@ -20,6 +20,7 @@ const WITH_TARGETS = [
   "images",
   "search",
   "checkpoints",
+  "own-folder",
   "preview",
   "executor",
 ];

@@ -26,8 +26,8 @@ import {
 import { copyingOf, make, plan, planClone } from "./make.ts";
 import { Progress } from "./progress.ts";
 import { removeSpares } from "./removal.ts";
-import type { Spares } from "./spares.ts";
 import { requireRoom, VISITOR_BYTES } from "./room.ts";
+import type { Spares } from "./spares.ts";
 import { packTree } from "./transfer.ts";
 
 export type FolderOptions = Omit<ProcessOptions, "workspace"> & { workspace?: unknown; url?: string; home?: string };

@@ -3,6 +3,8 @@ import { existsSync, lstatSync, readdirSync, type Stats, statSync } from "node:f
 import path from "node:path";
 import { expandHome, paced } from "@codex-ag-ui/core";
 import { lineage } from "../../../child-process/folder.ts";
+import { originalOf } from "../../../child-process/place.ts";
+import { repositoryOf } from "../../../child-process/trust.ts";
 import { onDisk, readable, TICK_MS } from "../disk.ts";
 import { Git } from "../git.ts";
 import { gitDirOf, isRepository, outerRules } from "../ignore.ts";
@@ -32,6 +34,7 @@ async function surveyWorktree(survey: Survey, workspace: Made): Promise<void> {
   const ofGit = await git.text("rev-parse", ...GIT_FILES.flatMap((name) => ["--git-path", name]));
   for (const file of ofGit.split("\n")) survey.stampAll(path.resolve(workspace.copy.origin, file));
   for (const file of settingsFilesOf(workspace)) survey.stampAll(file);
+  await survey.ask(async () => repositoryOf(originalOf(workspace)));
   await survey.ask(() => git.text("rev-parse", "HEAD"));
   // Its file is written again whenever a branch is deleted, so its time says little.
   await survey.ask(() => git.text("config", "--list"));

@@ -6,7 +6,6 @@ import { hiddenBy } from "../../access.ts";
 import { forgetFolder } from "../checkpoints/checkpoints.ts";
 import { Clone, historyOf, isClone } from "../clone/clone.ts";
 import { hasUnpushedWork } from "../clone/commit.ts";
-import { Git } from "../git.ts";
 import {
   exclusively,
   type HolderEntry,
@@ -14,10 +13,10 @@ import {
   holdersIn,
   isLocked,
   isMade,
-  linkTo,
-  NOBODY,
   lastUse,
+  linkTo,
   type Made,
+  NOBODY,
   noteKnown,
   readEntry,
   unknownSince,
@@ -25,7 +24,7 @@ import {
   writeEntry,
 } from "./holder.ts";
 import { differsFromOriginal } from "./work.ts";
-import { dropWorktree, hasUncommittedWork } from "./worktree.ts";
+import { dropBranch, dropWorktree, hasUncommittedWork } from "./worktree.ts";
 
 /** A folder that the bridge has made, as it is found on the disk. */
 export interface Listed {
@@ -102,7 +101,7 @@ export async function removeSpare(holder: string): Promise<void> {
     const workspace = await untaken();
     if (!workspace || holderOf(workspace) !== holder) return;
     // If the user has amended the commit that it began at, its branch looks like unmerged work.
-    if (await clear(workspace)) await Git.in(workspace.copy.origin).succeeds("branch", "-D", `${workspace.branch}`);
+    if (await clear(workspace)) await dropBranch(workspace);
     await remove(holder);
     await forgetFolder(workspace.folder);
   });

@@ -4,7 +4,16 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Checkpoints } from "../checkpoints/checkpoints.ts";
 import { diskUseOf, roomOn } from "../disk-use.ts";
 import { surveyFor } from "./freshness.ts";
-import { exclusively, type HolderEntry, holderOf, type Made, NOBODY, readEntry, spareHolder, writeEntry } from "./holder.ts";
+import {
+  exclusively,
+  type HolderEntry,
+  holderOf,
+  type Made,
+  NOBODY,
+  readEntry,
+  spareHolder,
+  writeEntry,
+} from "./holder.ts";
 import { make, plan, type Recipe } from "./make.ts";
 import { Progress } from "./progress.ts";
 import { removeSpare } from "./removal.ts";

@@ -82,13 +82,18 @@ export async function checkOut(workspace: Made, signal: AbortSignal): Promise<vo
   const reset = ["git", "-C", root, ...NO_HOOKS, "reset", "--hard", "--quiet", "--no-recurse-submodules"];
   const { code, stderr } = await runCommand(reset, { cwd: origin, env: usersEnvironment(), signal });
   if (code !== 0) throw workspaceFailed(`"git reset" failed: ${stderr}`);
-  const folders = lineage(originalOf(workspace)).filter((folder) => isWithin(origin, folder));
-  for (const file of folders.flatMap((folder) => SETTINGS.map((name) => path.join(folder, name)))) {
+  for (const file of settingsFilesOf(workspace)) {
     const target = path.join(root, path.relative(origin, file));
     // Git has checked out a link, and writing through it would change what it leads to.
     const isLinked = (await Promise.all([target, path.dirname(target)].map(isLink))).includes(true);
     if (existsSync(file) && !isLinked) await cp(file, target, { recursive: true, dereference: true });
   }
+}
+
+/** What a worktree takes from its original as it is now. They need not exist. */
+export function settingsFilesOf(workspace: Made): string[] {
+  const folders = lineage(originalOf(workspace)).filter((folder) => isWithin(workspace.copy.origin, folder));
+  return folders.flatMap((folder) => SETTINGS.map((name) => path.join(folder, name)));
 }
 
 const isLink = async (file: string) => (await lstat(file).catch(() => undefined))?.isSymbolicLink() === true;
@@ -114,7 +119,8 @@ export async function hasUncommittedWork(entry: HolderEntry): Promise<boolean> {
 }
 
 /** Takes a worktree whose files are gone out of its repository. Gives whether its branch stays, for commits of its own. */
-export async function dropWorktree({ copy, branch }: Made): Promise<boolean> {
+export async function dropWorktree(workspace: Made): Promise<boolean> {
+  const { copy, branch } = workspace;
   const git = Git.in(copy.origin);
   // Not `prune`, which would also drop the user's own worktrees on a disk that is away.
   await queue.add(() => git.succeeds("worktree", "remove", "--force", "--force", copy.root));
@@ -122,5 +128,8 @@ export async function dropWorktree({ copy, branch }: Made): Promise<boolean> {
   if (!(await commitOf(git, ref))) return false;
   const others = [`--exclude=${branch}`, "--branches", "--remotes", "--tags"];
   if (await git.text("rev-list", "--max-count=1", ref, "--not", ...others)) return true;
-  return !(await queue.add(() => git.succeeds("branch", "--quiet", "-D", `${branch}`)));
+  return !(await dropBranch(workspace));
 }
+
+export const dropBranch = ({ copy, branch }: Made): Promise<boolean> =>
+  queue.add(() => Git.in(copy.origin).succeeds("branch", "--quiet", "-D", `${branch}`));
