@@ -51,7 +51,8 @@ function site({ checkpoints = false, ...more } = {}) {
     const workspace = { per: "thread", setup: ["sh", `${root}/setup.sh`], ...more, ...changes };
     const workspaces = new LocalWorkspaces(worker, { cwd, dataDir: `${root}/data`, checkpoints, workspace });
     onTestFinished(() => workspaces.close());
-    const filesOf = (user, name, tenant) => workspaces.of({ key: name, name, threadId: name, user, link: {}, ...tenant });
+    const filesOf = (user, name, tenant) =>
+      workspaces.of({ key: name, name, threadId: name, user, link: {}, ...tenant });
     /** `wasAhead` if its thread did not have to watch it being made. */
     async function open(user, name, link = {}) {
       const told = [];
@@ -114,24 +115,28 @@ const FOR_COPY = [
 
 test("whatever has happened to the original, a thread gets what it would have made itself", async () => {
   const step = fc.array(fc.constantFrom(...Object.keys(CHANGES)), { maxLength: 2 });
-  const property = fc.asyncProperty(fc.boolean(), fc.array(step, { minLength: 1, maxLength: 3 }), async (isAnn, steps) => {
-    const place = site();
-    const user = isAnn ? ANN : OPERATOR_USER;
-    const ahead = await place.warmAgent();
-    const plain = place.agent();
-    const filesIn = ({ folder }) => {
-      expect(textIn(folder, "made-in")).toBe(`${folder}\n`);
-      return { ...treeOf(folder), ".git": undefined, "made-in": undefined };
-    };
-    await ahead.begin(user, "first");
-    for (const [index, names] of steps.entries()) {
-      for (const name of names) CHANGES[name](place, `word-${index}`);
-      const taken = await ahead.begin(user, `ahead-${index}`);
-      expect(filesIn(taken), names.join()).toEqual(filesIn(await plain.open(user, `plain-${index}`)));
-      if (names.length === 0) expect(taken.wasAhead).toBe(true);
-    }
-    await ahead.workspaces.close();
-  });
+  const property = fc.asyncProperty(
+    fc.boolean(),
+    fc.array(step, { minLength: 1, maxLength: 3 }),
+    async (isAnn, steps) => {
+      const place = site();
+      const user = isAnn ? ANN : OPERATOR_USER;
+      const ahead = await place.warmAgent();
+      const plain = place.agent();
+      const filesIn = ({ folder }) => {
+        expect(textIn(folder, "made-in")).toBe(`${folder}\n`);
+        return { ...treeOf(folder), ".git": undefined, "made-in": undefined };
+      };
+      await ahead.begin(user, "first");
+      for (const [index, names] of steps.entries()) {
+        for (const name of names) CHANGES[name](place, `word-${index}`);
+        const taken = await ahead.begin(user, `ahead-${index}`);
+        expect(filesIn(taken), names.join()).toEqual(filesIn(await plain.open(user, `plain-${index}`)));
+        if (names.length === 0) expect(taken.wasAhead).toBe(true);
+      }
+      await ahead.workspaces.close();
+    },
+  );
   const singly = (names) => [[], ...names.map((name) => [name])];
   const examples = [
     [false, singly(FOR_WORKTREE)],
@@ -168,7 +173,10 @@ test("a spare becomes one visitor's, within their limits, and is found, made aga
 
   const restarted = agent();
   const unlinked = restarted.filesOf(BOB, "t", { isKnown: false, chosen: {} });
-  expect([(await unlinked.locate()).folder, (await restarted.open(BOB, "t")).folder]).toEqual([bobs.folder, bobs.folder]);
+  expect([(await unlinked.locate()).folder, (await restarted.open(BOB, "t")).folder]).toEqual([
+    bobs.folder,
+    bobs.folder,
+  ]);
   fs.rmSync(path.dirname(bobs.folder), { recursive: true });
   const again = await restarted.open(BOB, "t", { workspace: bobs.workspace });
   expect([again.folder, textIn(again.folder)]).toEqual([bobs.folder, "original\n"]);
@@ -183,7 +191,9 @@ test("a taken worktree has its checkpoint before the turn, and no spare leaves a
   const taken = await begin(OPERATOR_USER, "taken");
   expect([taken.wasAhead, git(taken.folder, "branch", "--show-current")]).toEqual([true, taken.workspace.branch]);
   const mirrors = () => fs.readdirSync(`${root}/data/checkpoints/folders`);
-  const mirror = mirrors().find((name) => textIn(`${root}/data/checkpoints/folders/${name}`, "folder") === taken.folder);
+  const mirror = mirrors().find(
+    (name) => textIn(`${root}/data/checkpoints/folders/${name}`, "folder") === taken.folder,
+  );
   expect(git(root, `--git-dir=data/checkpoints/folders/${mirror}`, "ls-files")).toContain("notes.txt");
 
   // The stale spare's branch is then the only one with the old commit.
