@@ -50,7 +50,11 @@ test("a thread's first turn in a spare can be undone, and no spare outlasts a ki
   expect((await undoClient(second.url).json("DELETE", "/users/operator")).status).toBe(200);
   second.child.kill("SIGTERM");
   await second.child;
-  expect([branchesOf(cwd), readdirSync(`${folder}/workspaces/sqlite`), readdirSync(mirrors)]).toEqual([["main"], [], []]);
+  expect([branchesOf(cwd), readdirSync(`${folder}/workspaces/sqlite`), readdirSync(mirrors)]).toEqual([
+    ["main"],
+    [],
+    [],
+  ]);
   expect(git(cwd, "worktree", "list").split("\n")).toHaveLength(1);
 });
 
@@ -65,7 +69,9 @@ test("a spare does not keep a script alive, and the next one that warms its agen
     await agent.warm();
     await agent.thread("t").workspace.list();
     while (readdirSync(options.dataDir + "/workspaces").length < 2) await sleep(20);`;
-  await execa(process.execPath, ["--input-type=module", "-e", script, JSON.stringify(options)], { cwd: import.meta.dirname });
+  await execa(process.execPath, ["--input-type=module", "-e", script, JSON.stringify(options)], {
+    cwd: import.meta.dirname,
+  });
   const holders = () => readdirSync(`${options.dataDir}/workspaces`);
   expect(holders()).toHaveLength(2);
   const agent = codex.newAgent(options);

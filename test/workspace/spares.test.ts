@@ -72,7 +72,7 @@ function site({ checkpoints = false, ...more } = {}) {
   }
   async function warmAgent(changes) {
     const one = agent(changes);
-    await one.workspaces.warm();
+    await one.workspaces.makeAhead();
     return one;
   }
   return { root, cwd, directory, denied, holders, agent, warmAgent };

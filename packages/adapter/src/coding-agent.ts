@@ -339,7 +339,7 @@ export abstract class CodingAgent extends AbstractAgent {
 
   /**
    * Starts the backend now and from then on keeps a thread started ahead. A failure is left for `check` to report.
-   * With `checkpoints`, it also copies a shared folder.
+   * With `checkpoints`, it also copies a shared folder. With `workspace`, each thread's own folder is followed by a spare one.
    *
    * @example
    * await agent.warm(); // before the first user comes
@@ -352,7 +352,8 @@ export abstract class CodingAgent extends AbstractAgent {
   async warmAndWarn(): Promise<string | undefined> {
     const { backend } = this.threads;
     const hostTools = this.threads.toolsFor(() => undefined);
-    await backend.warm?.([...hostTools.map(({ declared }) => declared), STATE_TOOL]).catch(() => {});
+    const tools = [...hostTools.map(({ declared }) => declared), STATE_TOOL];
+    await Promise.all([backend.warm?.(tools).catch(() => {}), this.workspaces.local.makeAhead()]);
     return this.workspaces.local.warm();
   }
 

@@ -38,12 +38,13 @@ export class LocalWorkspaces {
     return new LocalWorkspace(this, tenant);
   }
 
-  /**
-   * Copies a shared folder ahead of its first turn, or lets threads' own folders be made ahead.
-   * Gives why a shared one has no checkpoints, if they were asked for in vain.
-   */
+  /** From now on, threads' own folders are made ahead. Resolves once those of earlier processes are gone. */
+  makeAhead(): Promise<void> {
+    return this.folders.makeAhead(this.#spares);
+  }
+
+  /** Copies a shared folder ahead of its first turn. Gives why it has no checkpoints, if they were asked for in vain. */
   async warm(): Promise<string | undefined> {
-    await this.folders.makeAhead(this.#spares);
     const shared = this.checkpoints.on ? await this.folders.find(undefined).catch(() => undefined) : undefined;
     return this.checkpoints.warm(shared);
   }
