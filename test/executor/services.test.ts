@@ -3,6 +3,7 @@ import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { readdirSync } from "node:fs";
 import path from "node:path";
+import { step } from "@codex-ag-ui/adapter/testing";
 import { expect, test } from "vitest";
 import { codexWithExecutor, executorCommand, executorsOf, inProcess } from "../support/executors.ts";
 import { writeFiles } from "../support/home.ts";
@@ -70,7 +71,7 @@ test("isolated visitors' services run on their executors, keep them while in use
   expect(await probe(url, "reach", port)).toMatch(/ann$/);
   expect(await probe(bobs.url, "reach", port)).toMatch(/bob$/);
   expect(await probe(url, "reach", new URL(server.url).port)).toBe("ECONNREFUSED");
-  expect(await probe(url, "read", path.join(await probe(bobs.url, "variable", "HOME"), "name"))).toBe("ENOENT");
+  expect(await probe(url, "read", path.join(await probe(bobs.url, "variable", "PWD"), "name"))).toBe("ENOENT");
   expect(await probe(url, "variable", "HOME")).toContain(far);
   await probe(bobs.url, "feed", "first");
   expect(String((await once(stream, "data"))[0])).toBe("first");
@@ -128,5 +129,10 @@ test("in a container that is the sandbox, a visitor's service needs no namespace
     .poll(() => ann.readService("dev"))
     .toMatchObject({ status: "failed", reason: "The machine that has your files could not be reached. Try again." });
   await expect.poll(processes).toEqual([]);
+  codex.model.enqueue(step.tool("read_service", { name: "dev" }), step.say("Done."));
+  await ann.api.run(runInput("t", "Why?"));
+  const told = codex.model.requests.at(-1).results.at(-1);
+  expect(told).toMatch(/Status: failed.*Listening on/s);
+  expect(told).not.toContain("builder.internal");
   expect(await probe((await ann.startService("dev")).url, "read", "name")).toBe("ann");
 });
