@@ -1,7 +1,7 @@
 // Services, through the server and Codex's real sandbox: what they may do, how long they live, and what is told of them.
 
 import { once } from "node:events";
-import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import path from "node:path";
 import { ClaudeAgent, CodexAgent } from "@codex-ag-ui/adapter";
@@ -185,12 +185,24 @@ test.each(["app-server", "exec"])(
 
 test("threads that share a folder share its service, which outlives sessions and ends when nobody wants it", async () => {
   const services = { dev, brief: { folder: "dist", stopAfterMs: 200 } };
-  const agent = newAgent({ workspace: { per: "user" }, services, checkpoints: true });
+  const gate = scratchFolder();
+  const setup = [
+    "sh",
+    "-c",
+    `printf %s "$PWD" > folder; touch ${gate}/begun; until [ -e ${gate}/go ]; do sleep 0.05; done`,
+  ];
+  const agent = newAgent({ workspace: { per: "user", setup }, services, checkpoints: true });
   const server = await site({ coder: agent });
   const first = await server.threadOf("ann", "first");
+
+  // A start waits for the setup that the first turn is running.
   const sleep = uniqueSleep();
-  await first.turn(step.shell("printf One > name"), step.shell(sleep.command, { yieldMs: 250 }));
-  const { url } = await first.startService("dev");
+  const turn = first.turn(step.shell("printf One > name"), step.shell(sleep.command, { yieldMs: 250 }));
+  await expect.poll(() => readdirSync(gate)).toEqual(["begun"]);
+  const starting = first.startService("dev");
+  for (let asked = 0; asked < 10; asked++) expect((await first.readService("dev")).status).toBe("stopped");
+  writeFiles(gate, { go: "" });
+  const [{ url }] = await Promise.all([starting, turn]);
 
   // What the agent has left running is another matter.
   const [left, ...more] = await first.listProcesses();
@@ -221,6 +233,11 @@ test("threads that share a folder share its service, which outlives sessions and
   await expect
     .poll(() => fork.readService("brief"))
     .toMatchObject({ status: "stopped", reason: expect.stringContaining("Nobody") });
+
+  // As while another thread makes the folder anew, or after a server was killed during the setup.
+  const record = path.join(await probe(url, "read", "folder"), "../.workspace.json");
+  writeFileSync(record, readFileSync(record, "utf8").replace('"ready"', '"making"'));
+  expect((await refusalOf(fork.startService("brief"))).code).toBe("no_folder");
   await first.api.json("DELETE", `/threads/${fork.threadId}`);
   expect(await statusOf(url)).toBe(404);
   expect(serviceProcesses()).toEqual([]);

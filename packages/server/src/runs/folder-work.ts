@@ -48,9 +48,9 @@ export class FolderWork {
     this.#services = services;
   }
 
-  /** The link names a folder as soon as its making begins. */
+  /** The link names a folder as soon as its making begins, be that here or in a turn. */
   isMade(thread: ThreadRow): boolean {
-    return linkOf(thread)?.workspace !== undefined && !this.#openings.has(thread.key);
+    return linkOf(thread)?.workspace !== undefined && !this.#openings.has(thread.key) && !hasOpenTurn(thread);
   }
 
   /** Before `inFolder`: a folder that is made here must be looked for here. Gives `false` if another node was first. */

@@ -2,7 +2,8 @@ import { existsSync } from "node:fs";
 import { BridgeError, isOperator, type User, type Workspace } from "@codex-ag-ui/core";
 import { hiddenBy } from "../../access.ts";
 import type { ServicePlan } from "../../workspace.ts";
-import type { Folders, Worker } from "../folders/folders.ts";
+import { type Folders, isReady, type Worker } from "../folders/folders.ts";
+import { isMade } from "../folders/holder.ts";
 import { SizeLimit } from "../size-limit.ts";
 import { type Machine, runCommand } from "./command.ts";
 import { serveFolder } from "./folder.ts";
@@ -27,7 +28,7 @@ export async function startService(
   plan: ServicePlan,
   { user, journal, onOutput }: Asker,
 ): Promise<Running> {
-  if (!workspace || !existsSync(workspace.folder))
+  if (!workspace || !(isMade(workspace) ? await isReady(workspace) : existsSync(workspace.folder)))
     throw new BridgeError("no_folder", "The thread has no folder now. Its next message makes one.");
   const { folder } = workspace;
   if ("folder" in plan) return serveFolder(folder, plan.folder, hiddenBy(await worker.denied?.(workspace), []));
