@@ -21,6 +21,10 @@ vi.setConfig({ testTimeout: 240_000 });
 
 const PASSWORD = "s3cret/t@ken $(id)";
 const MESSAGE = '--amend $(touch pwned) `id` "Grüße"\n\n# Not a comment\n\'; true';
+/** A service that leaves files in its home and its temporary folder. */
+const UNTIDY = {
+  command: ["sh", "-ec", "touch ~/.history; mktemp; exec node -e 'net.createServer().listen(process.env.PORT)'"],
+};
 
 test.each(["this machine", "an executor"])(
   "a visitor's task goes from a clone to a pushed branch, on %s",
@@ -56,7 +60,7 @@ test.each(["this machine", "an executor"])(
     const far = place === "an executor" && { executor, executorTimeoutMs: 60_000 };
     const dataDir = path.join(root, "data");
     const workspace = { per: "thread", git: source, ...far };
-    const agent = newAgent({ sandbox: "isolated", checkpoints: true, dataDir, workspace });
+    const agent = newAgent({ sandbox: "isolated", checkpoints: true, dataDir, workspace, services: { dev: UNTIDY } });
     const access = { token: TOKEN, jwtSecret: JWT_SECRET, dataDir };
     const { url, logs } = await startServer({ builder: { agent, visitors: true } }, access);
     const token = await visitorToken("ann", ["builder"], { name: "Ann <Lee>\n", email: "ann@example.com" });
@@ -78,10 +82,16 @@ test.each(["this machine", "an executor"])(
     const work = "git log --format=%s; git status --short brief.md; pwd; echo two > app.js; rm old.js; echo x > a.log";
     const busy = [];
     const tryCommit = () => ann.commit({ message: "Early" }).catch(({ code }) => busy.push(code));
-    model.enqueue([api.checkpointed("t"), step.shell(work)], [meanwhile(tryCommit), step.say("Done.")]);
+    model.enqueue(
+      [api.checkpointed("t"), step.shell(`${work}; npm prefix`)],
+      [meanwhile(tryCommit), meanwhile(() => ann.startService("dev")), step.say("Done.")],
+    );
     const input = runInput("t", "Work");
     const [logged, status, folder] = (await api.run(input)).calls[0].result.output.split("\n");
     expect([logged, status, busy]).toEqual(["Begin", "?? brief.md", ["thread_busy"]]);
+    expect((await ann.readService("dev")).status).toBe("running");
+    await ann.stopService("dev");
+    expect(fs.readdirSync(folder, { recursive: true }).filter((file) => /debug-\d+\.log$/.test(file))).toEqual([]);
     writeFiles(folder, { "prod.env": "CHANGED\n", "new.env": "NEW\n" });
     expect(namesUnder(await unzipped(await ann.readArchive()))).toEqual([".gitignore", "app.js", "brief.md"]);
 

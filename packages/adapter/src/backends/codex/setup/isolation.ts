@@ -33,6 +33,9 @@ const VARIABLES = {
   NPM_CONFIG_GLOBALCONFIG: "/dev/null",
 };
 
+/** What npm and Node would leave in the workspace at every command, as that is their home and temporary folder. */
+const NO_LITTER = { NPM_CONFIG_LOGS_MAX: "0", NPM_CONFIG_UPDATE_NOTIFIER: "false", NODE_DISABLE_COMPILE_CACHE: "1" };
+
 /** Codex would list every rule to the model, twice, in some 15,000 characters. It is told this instead. */
 const UNLISTED = { include_permissions_instructions: false, include_environment_context: false };
 const BRIEF =
@@ -82,7 +85,7 @@ export function ownVariables(settings: CodexSettings): string[] {
 /** The agent's own `config` may add variables. The user's configuration may not. */
 function environmentOf({ config }: CodexSettings, cwd: string): Table {
   const added = tableOf(tableOf(nested(config).shell_environment_policy).set);
-  const set = { ...VARIABLES, HOME: cwd, TMPDIR: cwd, ...added };
+  const set = { ...VARIABLES, ...NO_LITTER, HOME: cwd, TMPDIR: cwd, ...added };
   return {
     shell_environment_policy: { inherit: "none", set, include_only: Object.keys(set) },
     allow_login_shell: false,

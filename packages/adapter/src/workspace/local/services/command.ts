@@ -5,6 +5,7 @@ import { BridgeError } from "@codex-ag-ui/core";
 import { commandFor } from "../../../child-process/command.ts";
 import type { Environment } from "../../../child-process/environment.ts";
 import type { Allowance } from "../../../contract/services.ts";
+import { SANDBOX_FOLDERS } from "../../access.ts";
 import { OWN_PORT, runInOwnLoopback } from "./own-loopback.ts";
 import { type Invocation, startProcess } from "./process.ts";
 import type { Running } from "./running.ts";
@@ -25,6 +26,17 @@ interface Job {
   onOutput(text: string): void;
 }
 
+/**
+ * An isolated agent's home and temporary folder are its workspace. Its service gets a folder in there that no diff, undo,
+ * archive or commit sees. That is made and named inside the sandbox, since the agent may have put a link in its place.
+ */
+const WITH_OWN_HOME = `
+own="$PWD/${SANDBOX_FOLDERS}home"
+command -p mkdir -p "$own"
+[ "$HOME" -ef . ] && HOME="$own"
+[ "$TMPDIR" -ef . ] && TMPDIR="$own"
+exec "$@"`;
+
 /** Runs a service's command in Codex's sandbox, with a loopback of its own wherever that can be had. */
 export async function runCommand({ codex = "codex", env, home }: Machine, job: Job): Promise<Running> {
   const { command, allowance, folder, forOperator, onOutput } = job;
@@ -32,11 +44,12 @@ export async function runCommand({ codex = "codex", env, home }: Machine, job: J
   if (!file)
     throw new BridgeError("binary_not_found", "A service runs in Codex's sandbox, and Codex is not installed.");
   await mkdir(home, { recursive: true, mode: 0o700 });
+  const wrapper = allowance.isolated ? ["/bin/sh", "-c", WITH_OWN_HOME, "service"] : [];
   const on = (port: number): Invocation => {
     const flags = [...allowance.flags, `--config=shell_environment_policy.set.PORT="${port}"`];
     return {
       file,
-      args: [...leading, "sandbox", ...flags, "--", ...command],
+      args: [...leading, "sandbox", ...flags, "--", ...wrapper, ...command],
       cwd: folder,
       env: { ...env, CODEX_HOME: home },
     };
