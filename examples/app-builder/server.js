@@ -26,7 +26,7 @@ const builder = {
     git: { url: CODEX_AG_UI_REPOSITORY ?? starterRepository() },
     setup: ["npm", "install", "--no-package-lock"],
   },
-  services: { dev: { command: ["node", "node_modules/vite/bin/vite.js"] } },
+  services: { dev: { command: ["npm", "run", "dev"] } },
 };
 const bridge = await createApp({ dataDir: DATA_DIR, agents: { builder } });
 

@@ -25,7 +25,8 @@ function withoutRegistry() {
   const bin = scratchFolder();
   const names = [...new Set(packagesOf("vite"))].join(" ");
   const script = `#!/bin/sh -e
-    mkdir node_modules
+    mkdir -p node_modules/.bin
+    ln -s ../vite/bin/vite.js node_modules/.bin/vite
     tar -cC '${folderOf("node_modules")}' ${names} | tar -xC node_modules`;
   writeFileSync(path.join(bin, "npm"), script, { mode: 0o755 });
   return `${bin}:${process.env.PATH}`;
