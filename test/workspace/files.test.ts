@@ -23,7 +23,7 @@ function actor(options) {
   const dataDir = path.join(root, "data");
   writeFiles(cwd, STARTER);
   const turns = [];
-  const play = async (folder) => ({ outcome, calls: turns.shift()?.(folder) ?? [] });
+  const play = async (folder) => ({ outcome, calls: (await turns.shift()?.(folder)) ?? [] });
   const agent = new Actor({ cwd, dataDir, checkpoints: true, ...options }, play);
   onTestFinished(() => agent.close());
   return { agent, root, cwd, dataDir, turns };
@@ -209,4 +209,56 @@ test("in the library, a host that stores links is given the one that a write has
   const { folder } = await workspace.locate();
   await ann.thread("t", { link }).delete();
   expect(fs.existsSync(folder)).toBe(false);
+});
+
+test.each([
+  ["ann", { workspace: { per: "thread" } }],
+  ["bob", "a folder that the host has chosen"],
+  ["operator", { workspace: { per: "thread" } }],
+])("what a folder's repositories name outside it is read only for the operator: %s", async (who, options) => {
+  const chosen = fs.realpathSync(scratchFolder());
+  const { root, turns, threadOf } = await site(who === "bob" ? { cwd: () => chosen } : options);
+  const outside = path.join(root, "outside");
+  makeRepository(outside, { "tracked.log": "" });
+  const [dotGit, rules] = [`${outside}/.git`, `${outside}/.git/info/exclude`];
+  writeFiles(outside, { ".git/info/exclude": "guess\n", config: `[core]\nexcludesFile = ${rules}\n` });
+  const ways = ["common", "include", "link", "pointer", "setting"];
+  let folder;
+  // A real model takes longer to answer than a checkpoint does.
+  const willDo = (call) => turns.push((at) => thread.api.diff("t").then(() => [() => call(at)]));
+  willDo((at) => {
+    folder = at;
+    for (const way of [...ways, "own"]) writeFiles(at, { [`${way}/guess`]: "a\n" });
+    for (const way of ["common", "include", "link", "setting", "own"]) git(`${at}/${way}`, "init", "--template=");
+    git(`${at}/setting`, "config", "core.excludesFile", rules);
+    git(`${at}/include`, "config", "include.path", `${outside}/config`);
+    writeFiles(at, { "common/.git/commondir": dotGit, "pointer/.git": `gitdir: ${dotGit}\n` });
+    writeFiles(at, { "own/.git/info/exclude": "guess\n", ".gitignore": "*.log\n", "tracked.log": "" });
+    fs.symlinkSync(`${dotGit}/info`, `${at}/link/.git/info`);
+  });
+  const thread = await threadOf(who);
+  const turn = async (text) => expect((await thread.api.run(runInput("t", text), "main")).outcome).toBe("success");
+  const taken = async () => namesUnder(await unzipped(await thread.readArchive()));
+  const diffed = async () => (await thread.api.diff("t")).body.changes.flatMap(({ path, diff }) => (diff ? path : []));
+  const guesses = (names) => names.filter((name) => /guess|tracked/.test(name));
+  const isOperator = who === "operator";
+  const unread = isOperator ? [] : ways.map((way) => `${way}/guess`);
+
+  await turn("Plant");
+  expect([guesses(await taken()), guesses(await diffed())]).toEqual([unread, unread]);
+
+  // The folder itself, whose rules checkpoints obey, and whose index says what an archive takes in any case.
+  writeFiles(folder, { ".git": `gitdir: ${dotGit}\n` });
+  willDo((at) => writeFiles(at, { guess: "a\n" }));
+  await turn("Guess");
+  expect((await diffed()).includes("guess")).toBe(!isOperator);
+  expect((await taken()).includes("tracked.log")).toBe(isOperator);
+  expect((await thread.api.thread("t")).workspace.branch).toBe(isOperator ? "main" : undefined);
+  fs.rmSync(`${folder}/.git`);
+  git(folder, "init");
+  fs.symlinkSync(`${dotGit}/index`, `${folder}/.git/index`);
+  expect((await taken()).includes("tracked.log")).toBe(isOperator);
+  fs.rmSync(`${folder}/.git/index`);
+  git(folder, "add", "--force", "tracked.log");
+  expect(await taken()).toContain("tracked.log");
 });

@@ -23,6 +23,10 @@ const AGENT_SETTINGS = /(^|\/)(\.(codex|agents|claude|gemini|opencode|mcp\.json)
 export const maySee = (user: Pick<User, "id">, workspace: Workspace | undefined): workspace is Workspace =>
   workspace !== undefined && (workspace.scope !== "shared" || isOperator(user));
 
+/** The folder, if it is a visitor's own. Nothing that it names outside itself may be read: what came of it would tell them. */
+export const boundsFor = (user: Pick<User, "id">, { scope, folder, copy }: Workspace): string | undefined =>
+  copy?.forOperator === false || (scope !== "shared" && !isOperator(user)) ? folder : undefined;
+
 /** What a user is told of where a thread works. */
 export function placeFor(user: Pick<User, "id">, workspace: Workspace): Partial<Workspace> & Pick<Workspace, "scope"> {
   const { scope, folder, branch } = workspace;

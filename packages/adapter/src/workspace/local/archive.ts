@@ -13,10 +13,15 @@ const MAX_FILES = 100_000;
 const LINK_MODE = 0o120777;
 
 /** The folder as a zip, which is made as it is read. Rejects at once if it would be too large. */
-export async function archiveOf(folder: string, archiving: Archiving, isHidden: (file: string) => boolean) {
+export async function archiveOf(
+  folder: string,
+  archiving: Archiving,
+  isHidden: (file: string) => boolean,
+  bounds: string | undefined,
+) {
   const { ignored = false, maxBytes = Infinity } = archiving;
-  const tracked = ignored ? undefined : await trackedIn(folder);
-  const files = await filesToTake(folder, { isHidden, isWanted: (path) => tracked?.has(path) ?? true });
+  const tracked = ignored ? undefined : await trackedIn(folder, bounds);
+  const files = await filesToTake(folder, { isHidden, bounds, isWanted: (path) => tracked?.has(path) ?? true });
   let bytes = 0;
   await paced(files, (file) => (bytes += statsOf(folder, file)?.size ?? 0));
   if (files.length > MAX_FILES)

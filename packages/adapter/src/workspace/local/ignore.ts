@@ -1,6 +1,6 @@
 // The one reader of ignore rules. Git matches them, in a repository of our own: so they also hold in a folder that is
-// no repository, and no setting that an agent has written takes effect.
-import { readdirSync, readFileSync, statSync } from "node:fs";
+// no repository, and no setting that an agent has written takes effect. `bounds` is what `boundsFor` gives.
+import { readdirSync } from "node:fs";
 import { mkdtemp, writeFile } from "node:fs/promises";
 import { homedir, tmpdir } from "node:os";
 import path from "node:path";
@@ -9,8 +9,10 @@ import picomatch from "picomatch";
 import { lineage } from "../../child-process/folder.ts";
 import { bytewise, onDisk, parentsOf, readable, statsOf } from "./disk.ts";
 import { Git, makeOwnRepository } from "./git.ts";
+import { boundsAt, readPlain } from "./within.ts";
 
 const MAX_RULES_BYTES = 2 ** 20;
+const MAX_INDEX_BYTES = 64 * 2 ** 20;
 /** How long it is remembered which file `core.excludesFile` names, since that takes a process to find out. */
 const SETTING_MS = 60_000;
 
@@ -28,16 +30,20 @@ export function isRepository(folder: string, inner = "."): boolean {
 }
 
 /** What git would ignore in a folder besides what its own `.gitignore` files name, as one file of patterns. */
-export async function outerRules(folder: string): Promise<string> {
-  const rules = linesOf(await excludesFileOf(folder));
+export async function outerRules(folder: string, bounds?: string): Promise<string> {
+  // A visitor's settings are not asked for, since git would follow them anywhere.
+  const excludes = await excludesFileOf(bounds === undefined ? folder : path.dirname(bounds));
+  const rules = linesOf(excludes, boundsAt(excludes, bounds));
   const around = lineage(folder);
   const above = around.slice(0, around.findIndex((at) => isRepository(at)) + 1).reverse();
   const [root] = above;
   if (root === undefined) return rules.join("\n");
   const seenFrom = (at: string, lines: string[]) =>
     lines.flatMap((rule) => rebased(rule, path.relative(at, folder).split(path.sep).filter(Boolean)));
-  const own = seenFrom(root, [...rules, ...linesOf(path.join(commonDirOf(root), "info/exclude"))]);
-  const inherited = above.slice(0, -1).flatMap((at) => seenFrom(at, linesOf(path.join(at, ".gitignore"))));
+  const own = seenFrom(root, [...rules, ...excludesOf(root, boundsAt(root, bounds))]);
+  const inherited = above
+    .slice(0, -1)
+    .flatMap((at) => seenFrom(at, linesOf(path.join(at, ".gitignore"), boundsAt(at, bounds))));
   return [...own, ...inherited].join("\n");
 }
 
@@ -49,17 +55,23 @@ export async function checkIgnore(git: Git, paths: string[]): Promise<string[]> 
   return (await git.records(["check-ignore", "-z", "--stdin", "--no-index"], plain)).map((file) => file.slice(2));
 }
 
+interface Asking {
+  signal?: AbortSignal | undefined;
+  more?: string[];
+  bounds?: string | undefined;
+}
+
 /**
  * Which of these paths are ignored, in the folder or in a repository that is nested in it, or by the rules of `more`.
  * No link may lead to one.
  */
-export async function ignoredAmong(folder: string, paths: string[], signal?: AbortSignal, more: string[] = []) {
+export async function ignoredAmong(folder: string, paths: string[], { signal, more = [], bounds }: Asking = {}) {
   const ignored = new Set<string>();
   if (paths.length === 0) return ignored;
   return withOwnRepository(async (repository) => {
     for (const [prefix, inner] of await byRepository(folder, paths)) {
       const root = path.resolve(folder, readable(prefix));
-      await writeFile(path.join(repository, "info/exclude"), [...more, await outerRules(root)].join("\n"));
+      await writeFile(path.join(repository, "info/exclude"), [...more, await outerRules(root, bounds)].join("\n"));
       for (const file of await checkIgnore(Git.own(repository, root, signal), inner)) ignored.add(prefix + file);
     }
     return ignored;
@@ -67,11 +79,19 @@ export async function ignoredAmong(folder: string, paths: string[], signal?: Abo
 }
 
 /** The files that git tracks in a folder, which no rule makes it ignore, and their folders. Only the index is read. */
-export async function trackedIn(folder: string): Promise<Set<string>> {
+export async function trackedIn(folder: string, bounds?: string): Promise<Set<string>> {
   const root = lineage(folder).find((at) => isRepository(at));
   if (root === undefined) return new Set();
-  const variables = { GIT_INDEX_FILE: path.join(gitDirOf(root), "index"), GIT_WORK_TREE: root };
-  const list = (repository: string) => Git.own(repository, folder).with({ variables }).records(["ls-files", "-z"]);
+  const within = boundsAt(root, bounds);
+  const index = path.join(gitDirOf(root, within), "index");
+  const list = async (repository: string) => {
+    // Git would follow a link, so it reads a copy of a visitor's.
+    const copy = path.join(repository, "index");
+    const bytes = within && readPlain(index, MAX_INDEX_BYTES, within);
+    if (bytes) await writeFile(copy, bytes);
+    const variables = { GIT_INDEX_FILE: within ? copy : index, GIT_WORK_TREE: root };
+    return Git.own(repository, folder).with({ variables }).records(["ls-files", "-z"]);
+  };
   const files = await withOwnRepository(list).catch(() => []);
   return new Set(files.flatMap((file) => [file, ...parentsOf(file)]));
 }
@@ -118,14 +138,15 @@ async function excludesFileOf(folder: string): Promise<string> {
 }
 
 /** A submodule's or a worktree's `.git` is a file, which says where the real one is. */
-export function gitDirOf(root: string): string {
-  const [pointer = ""] = linesOf(path.join(root, ".git"));
+export function gitDirOf(root: string, within?: string): string {
+  const [pointer = ""] = linesOf(path.join(root, ".git"), within);
   return path.resolve(root, /^gitdir: (.+)/.exec(pointer)?.[1] ?? ".git");
 }
 
-function commonDirOf(root: string): string {
-  const dir = gitDirOf(root);
-  return path.resolve(dir, linesOf(path.join(dir, "commondir"))[0] ?? ".");
+function excludesOf(root: string, within: string | undefined): string[] {
+  const dir = gitDirOf(root, within);
+  const [common = "."] = linesOf(path.join(dir, "commondir"), within);
+  return linesOf(path.resolve(dir, common, "info/exclude"), within);
 }
 
 /** Rewrites a parent folder's rule for the subfolder at `way`. One that would ignore that whole subfolder is dropped. */
@@ -150,13 +171,8 @@ function restsAfter(names: string[], way: string[]): string[][] {
   return matches ? restsAfter(rest, further) : [];
 }
 
-function linesOf(file: string): string[] {
-  try {
-    const stats = statSync(file);
-    if (!stats.isFile() || stats.size > MAX_RULES_BYTES) return [];
-    // The decoder drops a byte-order mark, as git does.
-    return new TextDecoder().decode(readFileSync(file)).split(/\r?\n/);
-  } catch {
-    return [];
-  }
+function linesOf(file: string, within: string | undefined): string[] {
+  const bytes = readPlain(file, MAX_RULES_BYTES, within);
+  // The decoder drops a byte-order mark, as git does.
+  return bytes ? new TextDecoder().decode(bytes).split(/\r?\n/) : [];
 }

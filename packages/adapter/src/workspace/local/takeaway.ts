@@ -12,10 +12,11 @@ interface Taking {
   isHidden(file: string): boolean;
   /** Whether to take this file or folder even if git ignores it. */
   isWanted(path: string): boolean;
+  bounds: string | undefined;
 }
 
 /** Files and links, as `disk.ts` spells them. Those of a nested repository are files like any other. */
-export async function filesToTake(folder: string, { isHidden, isWanted }: Taking): Promise<string[]> {
+export async function filesToTake(folder: string, { isHidden, isWanted, bounds }: Taking): Promise<string[]> {
   const caches = CACHES.map((name) => `${name}/`);
   let entries = 0;
   const choose = async (level: Walked[]) => {
@@ -26,7 +27,7 @@ export async function filesToTake(folder: string, { isHidden, isWanted }: Taking
       if (one.entry.name !== ".git" && one.path !== ATTACHMENTS && !isHidden(readable(one.path))) visible.push(one);
     });
     const doubtful = visible.flatMap(({ path }) => (isWanted(path) ? [] : path));
-    const ignored = await ignoredAmong(folder, doubtful, undefined, caches);
+    const ignored = await ignoredAmong(folder, doubtful, { more: caches, bounds });
     return visible.filter(({ path }) => !ignored.has(path));
   };
   const files: string[][] = [];

@@ -1,7 +1,7 @@
 // What a user does to a thread's folder by themselves, under the rules that hold for its agent: what is denied, and `maxBytes`.
 import { existsSync } from "node:fs";
 import { BridgeError, filePath, parseOrThrow, type TreeQuery, treeQuery, type Workspace } from "@codex-ag-ui/core";
-import { hiddenBy, noClone, noFolder, protectedFrom } from "../access.ts";
+import { boundsFor, hiddenBy, noClone, noFolder, protectedFrom } from "../access.ts";
 import type { Archiving, NewCommit } from "../workspace.ts";
 import { archiveOf } from "./archive.ts";
 import type { Checkpoints, Subject } from "./checkpoints/checkpoints.ts";
@@ -61,12 +61,12 @@ export class UserActs {
   }
 
   async archive(archiving: Archiving) {
-    return archiveOf(this.#workspace.folder, archiving, hiddenBy(await this.#denied(), []));
+    return archiveOf(this.#workspace.folder, archiving, hiddenBy(await this.#denied(), []), this.#bounds);
   }
 
   async recordCommit(commit: NewCommit) {
     const reserve = async (bytes: number) => (await this.#limit())?.reserve(bytes);
-    const rules = { isHidden: hiddenBy(await this.#denied(), []), reserve };
+    const rules = { isHidden: hiddenBy(await this.#denied(), []), bounds: this.#bounds, reserve };
     return this.withClone((clone) => commitFolder(clone, commit, rules));
   }
 
@@ -77,6 +77,10 @@ export class UserActs {
       if (!made || !isClone(made.workspace)) throw noClone();
       return work(new Clone(made.workspace));
     });
+  }
+
+  get #bounds() {
+    return boundsFor(this.#subject.tenant.user, this.#workspace);
   }
 
   #denied() {

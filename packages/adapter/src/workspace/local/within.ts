@@ -1,7 +1,7 @@
 // Reaches into a folder that an agent writes to. Its commands may put a link in a folder's place at any moment, so a
 // path is walked one open folder at a time. Only Linux can name a file by way of an open folder: elsewhere, each step
 // is checked just before the next.
-import { closeSync, constants, fstatSync, lstatSync, mkdirSync, openSync } from "node:fs";
+import { closeSync, constants, fstatSync, lstatSync, mkdirSync, openSync, readSync, realpathSync } from "node:fs";
 import { readdir, rmdir, unlink } from "node:fs/promises";
 import path from "node:path";
 import { isWithin, realPath, whenUnlocked } from "@codex-ag-ui/core";
@@ -86,6 +86,27 @@ export function openWithin(root: string, file: string, hidden = (_file: string) 
     return undefined;
   }
 }
+
+/** The bytes of a plain file, unless it has too many. With `root`, only those of one that `openWithin` would open. */
+export function readPlain(file: string, maxBytes: number, root: string | undefined): Buffer | undefined {
+  let descriptor: number | undefined;
+  try {
+    descriptor = root === undefined ? openIfPlain(realpathSync(file)) : openWithin(root, file);
+    if (descriptor === undefined) return undefined;
+    const { size } = fstatSync(descriptor);
+    if (size > maxBytes) return undefined;
+    const bytes = Buffer.allocUnsafe(size);
+    return bytes.subarray(0, readSync(descriptor, bytes));
+  } catch {
+    return undefined;
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
+  }
+}
+
+/** The `bounds` of `boundsFor`, if this lies within them. What lies around a visitor's folder is the operator's. */
+export const boundsAt = (place: string, bounds: string | undefined): string | undefined =>
+  bounds !== undefined && isWithin(bounds, place) ? bounds : undefined;
 
 /** To open a device can set it going, and a pipe would keep its reader waiting. */
 function openIfPlain(file: string): number | undefined {

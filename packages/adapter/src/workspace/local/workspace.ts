@@ -71,7 +71,7 @@ export class LocalWorkspace implements ThreadFiles {
   }
 
   locate(): Promise<Workspace | undefined> {
-    return this.#site.folders.find(this.#link.workspace, this.#tenant.isKnown === false ? this.#tenant : undefined);
+    return this.#site.folders.find(this.#link.workspace, this.#tenant);
   }
 
   /** Gives a descriptor to read and close, which is why it is no part of `ThreadFiles`. */
@@ -185,7 +185,8 @@ export class LocalWorkspace implements ThreadFiles {
 
   watch(turn: WatchedTurn): TurnWatch {
     const { workspace, journal, limit } = this.#opened ?? {};
-    const recorder = workspace && journal ? this.#site.checkpoints.record(workspace, journal, turn) : undefined;
+    const recorder =
+      workspace && journal ? this.#site.checkpoints.record(this.#tenant, workspace, journal, turn) : undefined;
     void limit?.watch(turn.onFailure);
     return {
       follow(event) {

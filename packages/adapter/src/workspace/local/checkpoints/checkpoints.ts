@@ -10,7 +10,7 @@ import {
   type ThreadDiff,
   type Workspace,
 } from "@codex-ag-ui/core";
-import { hiddenBy } from "../../access.ts";
+import { boundsFor, hiddenBy } from "../../access.ts";
 import type { Reverted, Tenant, WatchedTurn } from "../../workspace.ts";
 import { bytewise, parentsOf, readable } from "../disk.ts";
 import { diffOf } from "./diff.ts";
@@ -82,9 +82,9 @@ export class Checkpoints {
     }
   }
 
-  record(workspace: Workspace, journal: string, turn: WatchedTurn): Recorder {
+  record(tenant: Tenant, workspace: Workspace, journal: string, turn: WatchedTurn): Recorder {
     this.#sweep();
-    return new Recorder(Folder.at(Journal.storeOf(journal), workspace, this.#rules), journal, turn, this.#rules);
+    return new Recorder(this.#folderOf(tenant, workspace, journal), journal, turn, this.#rules);
   }
 
   /** Copies a folder ahead of its first turn. Gives why it has no checkpoints, if they were asked for in vain. */
@@ -117,7 +117,7 @@ export class Checkpoints {
     const folders = parentsOf(bytewise(file)).map((parent) => `${parent}/`);
     const paths = new Set([bytewise(file), ...folders]);
     // By way of the journal, it waits for the first checkpoint of a turn that has just begun.
-    return Journal.use(dir, () => Folder.at(Journal.storeOf(dir), workspace, this.#rules).writeAside(paths, write));
+    return Journal.use(dir, () => this.#folderOf(tenant, workspace, dir).writeAside(paths, write));
   }
 
   async noteTakeover(tenant: Tenant): Promise<void> {
@@ -151,6 +151,12 @@ export class Checkpoints {
     return Folder.leaveAll(this.#rules);
   }
 
+  #folderOf({ user }: Tenant, workspace: Workspace, journal: string): Folder {
+    const folder = Folder.at(Journal.storeOf(journal), workspace, this.#rules);
+    folder.bounds ??= boundsFor(user, workspace);
+    return folder;
+  }
+
   /** Deletes what has expired, unless that was done within a day. */
   #sweep(): void {
     if (Date.now() < this.#sweptAt + SWEEP_MS) return;
@@ -165,7 +171,7 @@ export class Checkpoints {
       const all = await settledEntries(journal);
       const last = all.at(-1);
       if (last?.type === "turn" && last.off) throw new BridgeError("unsupported", last.off);
-      const folder = last && workspace && Folder.at(Journal.storeOf(dir), workspace, this.#rules);
+      const folder = last && workspace && this.#folderOf(tenant, workspace, dir);
       await folder?.readRules(this.#rules);
       const hidden = hiddenBy(folder?.isDenied, attachments);
       const entries = all.map((entry) => (entry.folder === folder?.path ? entry : asSeenFromElsewhere(entry)));

@@ -5,6 +5,7 @@ import { changeOf } from "../../../tool-calls/edits.ts";
 import { obstacleTo, readable } from "../disk.ts";
 import { ignoredAmong } from "../ignore.ts";
 import type { Contents } from "./contents.ts";
+import type { Folder } from "./folder.ts";
 import { type Attempts, History, revertible, turnsOf } from "./history.ts";
 import type { JournalEntry, OwnChange } from "./journal.ts";
 import { type Account, turnOf, whyNot } from "./revert.ts";
@@ -54,7 +55,7 @@ export async function diffOf(account: Account, { messageId, diffs = true }: Diff
   const turns: TurnChanges[] = [];
   await paced(ended, ([id, attempts]) => turns.push(summaryOf(id, attempts)));
   return {
-    changes: await describe(net, diffs && folder ? { folder: folder.path, contents: journal.contents } : undefined),
+    changes: await describe(net, diffs && folder ? { folder, contents: journal.contents } : undefined),
     leftOut: leftOutOf(asked ? attemptsAt(asked) : entries),
     turns,
   };
@@ -63,7 +64,7 @@ export async function diffOf(account: Account, { messageId, diffs = true }: Diff
 const isRevert = ({ type }: JournalEntry) => type === "revert";
 
 /** Without `texts`, it gives no diffs. */
-async function describe(net: Map<string, OwnChange[]>, texts?: { folder: string; contents: Contents }) {
+async function describe(net: Map<string, OwnChange[]>, texts?: { folder: Folder; contents: Contents }) {
   const changes: FileChange[] = [];
   const ignored = texts && (await ignoredNow(texts.folder, [...net.keys()]));
   let room = MAX_DIFFS;
@@ -82,11 +83,11 @@ async function describe(net: Map<string, OwnChange[]>, texts?: { folder: string;
 }
 
 /** A file stays in the checkpoints when it becomes ignored, and may be given a secret then. */
-async function ignoredNow(folder: string, paths: string[]): Promise<Set<string>> {
+async function ignoredNow({ path: folder, bounds }: Folder, paths: string[]): Promise<Set<string>> {
   const asked: string[] = [];
   await paced(paths, (path) => obstacleTo(folder, path) === undefined && asked.push(path));
   // If the folder is gone, or git fails, nobody can tell.
-  return ignoredAmong(folder, asked).catch(() => new Set(paths));
+  return ignoredAmong(folder, asked, { bounds }).catch(() => new Set(paths));
 }
 
 function hunksOf({ path, before, after }: Change, contents: Contents): string | undefined {

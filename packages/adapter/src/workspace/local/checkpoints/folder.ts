@@ -40,6 +40,8 @@ const FOLDERS = new Map<string, Folder>();
 export class Folder {
   readonly path: string;
   readonly mirror: Mirror;
+  /** Once a visitor has had it for their own, these hold for all who share it. */
+  bounds: string | undefined;
   readonly #dir: string;
   readonly #queue = new Queue();
   readonly #closed = new AbortController();
@@ -221,7 +223,7 @@ export class Folder {
       const unread = [...this.#users].flatMap(([user, denies]) => (denies ? [] : this.readRules(user)));
       const denial = Promise.all(unread).then(() => this.isDenied);
       denial.catch(() => {});
-      const found = await this.mirror.scan(denial, readRules);
+      const found = await this.mirror.scan(denial, readRules, this.bounds);
       const rivals = [...this.#witnesses].map(({ activity }) => activity);
       for (const witness of this.#witnesses) {
         if (!found) witness.gap ??= new Error("The mirror of the folder was changed by something else.");

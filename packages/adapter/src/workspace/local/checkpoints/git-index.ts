@@ -59,8 +59,8 @@ export class GitIndex {
     return files;
   }
 
-  async readRules(): Promise<void> {
-    const rules = [...ALWAYS_IGNORED, await outerRules(this.#folder)].join("\n");
+  async readRules(bounds: string | undefined): Promise<void> {
+    const rules = [...ALWAYS_IGNORED, await outerRules(this.#folder, bounds)].join("\n");
     if (rules !== this.#rules) await writeFile(this.#own("info/exclude"), `${rules}\n`);
     this.#rules = rules;
   }

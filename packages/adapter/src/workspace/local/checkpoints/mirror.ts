@@ -59,12 +59,16 @@ export class Mirror {
   }
 
   /** What has changed since the last scan, or `undefined` if that is not known. */
-  async scan(denial: Promise<(file: string) => boolean>, readRules: boolean): Promise<Found[] | undefined> {
+  async scan(
+    denial: Promise<(file: string) => boolean>,
+    readRules: boolean,
+    bounds?: string,
+  ): Promise<Found[] | undefined> {
     // Another process may have written the index, which would hide changes from this one.
     const last = await this.#last.then((scan) => (scan?.stamp === this.#index.stamp ? scan : undefined));
     this.#last = Promise.resolve(undefined);
     const doubtful = new Set(last ? last.doubtful : await this.#open());
-    if (!last || readRules) await this.#index.readRules();
+    if (!last || readRules) await this.#index.readRules(bounds);
     const began = Date.now();
     const { changed, others } = await this.#index.suspects();
     if (this.#files.size + others.length > MAX_FILES) throw tooLarge();

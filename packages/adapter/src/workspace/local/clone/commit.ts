@@ -16,6 +16,7 @@ const SUBMODULE = "160000 ";
 interface Rules {
   /** Such a file stays in the commit as it was in the one before. */
   isHidden(file: string): boolean;
+  bounds: string | undefined;
   /** Throws if there is no room for so many more bytes. */
   reserve(bytes: number): Promise<void>;
 }
@@ -33,7 +34,7 @@ export async function commitFolder(clone: Clone, { message, author }: NewCommit,
     const parent = await takeInAgentsCommits(clone, path.join(scratch, "objects"), rules);
     await clone.resetIndex(parent);
     const before = await git.text("write-tree");
-    await stage(clone, await changesIn(clone, rules.isHidden), path.join(scratch, "files"), rules);
+    await stage(clone, await changesIn(clone, rules.isHidden, rules.bounds), path.join(scratch, "files"), rules);
     const tree = await git.text("write-tree");
     const isNew = tree !== before;
     const variables = {
@@ -92,7 +93,7 @@ async function takeInAgentsCommits(clone: Clone, objects: string, { isHidden, re
 }
 
 /** The paths that differ from the index. Git does not look into a submodule, where it would read the agent's settings. */
-async function changesIn({ git, root }: Clone, isHidden: Rules["isHidden"]): Promise<string[]> {
+async function changesIn({ git, root }: Clone, isHidden: Rules["isHidden"], bounds?: string): Promise<string[]> {
   await git.text("update-index", "-q", "--ignore-submodules", "--refresh");
   const changed = await git.records(["diff-files", "-z", "--name-only", "--ignore-submodules=all"]);
   const entries = await git.records(["ls-files", "-z", "--stage"]);
@@ -100,7 +101,7 @@ async function changesIn({ git, root }: Clone, isHidden: Rules["isHidden"]): Pro
   const tracked = new Set(entries.map(pathOf));
   const submodules = new Set(entries.filter((entry) => entry.startsWith(SUBMODULE)).map(pathOf));
   const isNew = (file: string) => !tracked.has(file) && !parentsOf(file).some((parent) => submodules.has(parent));
-  const present = await filesToTake(root, { isHidden, isWanted: () => false });
+  const present = await filesToTake(root, { isHidden, bounds, isWanted: () => false });
   return [...changed.filter((file) => !isHidden(readable(file))), ...present.filter(isNew)];
 }
 

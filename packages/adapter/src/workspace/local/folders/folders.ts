@@ -6,7 +6,7 @@ import { requireFolder } from "../../../child-process/folder.ts";
 import { originalOf } from "../../../child-process/place.ts";
 import type { IsDenied } from "../../../contract/backend.ts";
 import { type OwnFolderSettings, ownFolders } from "../../../contract/workspaces.ts";
-import { noFolder } from "../../access.ts";
+import { boundsFor, noFolder } from "../../access.ts";
 import type { FolderChoice, Original, Preparation, Tenant } from "../../workspace.ts";
 import { branchIn } from "./branch.ts";
 import { workspaceFailed } from "./command.ts";
@@ -92,13 +92,16 @@ export class Folders {
     return set?.maxBytes ?? (isOperator(user) ? undefined : VISITOR_BYTES);
   }
 
-  /** Where a thread works, with the branch that is checked out there now. `unstored`: its link may have been forgotten. */
-  async find(had: Workspace | undefined, unstored?: Tenant): Promise<Workspace | undefined> {
-    const found = had ?? (await this.#findUnlinked(unstored));
+  /** Where a thread works, with the branch that is checked out there now. */
+  async find(had: Workspace | undefined, tenant?: Tenant): Promise<Workspace | undefined> {
+    const found = had ?? (await this.#findUnlinked(tenant?.isKnown === false ? tenant : undefined));
     if (!found || !existsSync(found.folder)) return found;
     // A repository around a copy is not the copy's.
     const isPlainCopy = found.copy && !existsSync(path.join(found.copy.root, ".git"));
-    return { ...found, branch: isPlainCopy ? undefined : await branchIn(found.folder) };
+    return {
+      ...found,
+      branch: isPlainCopy ? undefined : branchIn(found.folder, tenant && boundsFor(tenant.user, found)),
+    };
   }
 
   /** What a folder on another machine is to be a copy of. With no `cwd` it begins empty: the server's own folder is never sent. */

@@ -72,7 +72,7 @@ async function repositoryAround(folder: string, signal: AbortSignal): Promise<st
     return path.resolve(await Git.in(folder, signal).text("rev-parse", "--show-toplevel"));
   } catch (error) {
     // Codex's sandbox leaves an empty `.git` in a folder that has none.
-    if (await branchIn(folder)) throw error;
+    if (branchIn(folder)) throw error;
     return undefined;
   }
 }

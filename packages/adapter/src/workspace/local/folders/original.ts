@@ -23,7 +23,7 @@ export function chooserFor(origin: string, keepsRepositories: boolean, signal?: 
     const isNested = ({ path: file, entry }: Walked) => keepsRepositories && entry.isDirectory() && file !== ".git";
     const all = level.filter((one) => one.entry.name !== ATTACHMENTS && (one.entry.name !== ".git" || isNested(one)));
     const asked = all.flatMap(({ path: file }) => (`/${file}/`.includes("/.git/") ? [] : file));
-    const ignored = await ignoredAmong(origin, asked, signal).catch((error) => withoutGit(error, all));
+    const ignored = await ignoredAmong(origin, asked, { signal }).catch((error) => withoutGit(error, all));
     // Git does not ignore a file that has been committed.
     for (const [prefix, files] of await byRepository(origin, [...ignored])) {
       const committed = files.length > 0 ? await trackedIn(prefix) : undefined;
