@@ -112,7 +112,8 @@ test("folders last through a restart, and go with retention", async () => {
 test("under serve, a kill during setup leaves nothing running, and the next message makes the folder anew", async () => {
   const [folder, sleep] = [scratchFolder(), uniqueSleep()];
   const setup = ["sh", "-c", `mkdir once && { [ -e ${folder}/second ] || ${sleep.command}; }`];
-  writeFiles(folder, { "bridge.json": { agents: { coder: { cwd, workspace: { per: "thread", setup } } } } });
+  const workspace = { per: "thread", setup, ahead: false };
+  writeFiles(folder, { "bridge.json": { agents: { coder: { cwd, workspace } } } });
   const start = () =>
     startServe(["--config", `${folder}/bridge.json`, "--data-dir", folder], commandFor(codex).options);
   const { url, child } = await start();
