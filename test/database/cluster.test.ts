@@ -195,7 +195,7 @@ test("a restart of the database delays a run, and loses nothing", async () => {
 
 test("an outage that outlasts the lease stops the turn, and the nodes recover by themselves", async () => {
   const sleep = uniqueSleep();
-  replies.push(step.shell(sleep.command), step.say("Back."));
+  replies.push(step.shell(sleep.command));
   const stream = await a.start(runInput("outage", "Sleep"));
   await stream.until("TOOL_CALL_END");
   await expect.poll(sleep.isRunning).toBe(true);
@@ -208,7 +208,10 @@ test("an outage that outlasts the lease stops the turn, and the nodes recover by
     .poll(() => sql("select id from nodes where expires_at > extract(epoch from now()) * 1000 + 5000"))
     .toHaveLength(3);
   await expectLog("outage", stream.frames);
-  expect((await b.run(runInput("outage", "Again"))).text).toBe("Back.");
+  // Only now, since Codex may have asked the model once more as its command ended.
+  replies.push(step.say("Back."));
+  const again = await b.run(runInput("outage", "Again"));
+  expect(again.text, JSON.stringify(again.terminal)).toBe("Back.");
 });
 
 test("a node that shuts down finishes its live turn, takes answers meanwhile, and hands its threads on", async () => {

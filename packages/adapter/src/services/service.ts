@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import type { Duplex } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { stripVTControlCharacters } from "node:util";
-import { BridgeError, type Failure, messageOf, type ServiceStatus, scrub, within } from "@codex-ag-ui/core";
+import { type Failure, type ServiceStatus, scrub, toFailure, within } from "@codex-ag-ui/core";
 import { OUTPUT_KEPT, type ServiceSettings } from "../contract/services.ts";
 import type { ServicePlan, ThreadFiles } from "../workspace/workspace.ts";
 
@@ -108,8 +108,7 @@ export class Service {
       const reason = await files.runService(planned, onOutput, this.#stop.signal);
       this.#leave({ status: "failed", reason, code: "service_failed" });
     } catch (error) {
-      const code = error instanceof BridgeError ? error.code : "service_failed";
-      const reason = messageOf(error);
+      const { code, message: reason } = toFailure(error);
       // Its executor was idle, and has been released.
       this.#leave(code === "agent_closed" ? { status: "stopped", reason: IDLE } : { status: "failed", reason, code });
     }
