@@ -5,23 +5,12 @@ import { OPERATOR_USER } from "@codex-ag-ui/core";
 import fc from "fast-check";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { listWorkspaces, removeSpares } from "../../packages/adapter/src/workspace/local/folders/removal.ts";
+import { Spares } from "../../packages/adapter/src/workspace/local/folders/spares.ts";
 import { LocalWorkspaces } from "../../packages/adapter/src/workspace/local/workspaces.ts";
 import { writeFiles } from "../support/home.ts";
 import { branchesOf, git, makeRepository, textIn } from "../support/repository.ts";
 import { scratchFolder } from "../support/server.ts";
 import { treeOf } from "./played.ts";
-
-const waiting = vi.hoisted(() => ({ count: 0 }));
-
-// A spare waits a second before it is made, and again once it is ready, which is how these tests can tell.
-vi.mock("node:timers/promises", async (original) => {
-  const real = await original();
-  const setTimeout = (ms, ...rest) => {
-    if (ms === 2000) waiting.count++;
-    return real.setTimeout(ms === 1000 ? 30 : ms, ...rest);
-  };
-  return { ...real, setTimeout };
-});
 
 const ANN = { id: "ann", claims: {} };
 const BOB = { id: "bob", claims: {} };
@@ -50,7 +39,13 @@ function site({ checkpoints = false, ...more } = {}) {
   function agent(changes = {}) {
     const workspace = { per: "thread", setup: ["sh", `${root}/setup.sh`], ...more, ...changes };
     const workspaces = new LocalWorkspaces(worker, { cwd, dataDir: `${root}/data`, checkpoints, workspace });
-    onTestFinished(() => workspaces.close());
+    // A spare is ready as soon as it has its checkpoint.
+    const ready = new Set();
+    const warm = (made, until) => workspaces.checkpoints.warm(made, until).then(() => ready.add(made));
+    const spares = new Spares({ warm }, 30);
+    const close = () => spares.close().then(() => workspaces.close());
+    onTestFinished(close);
+    const nextSpare = (count = ready.size) => vi.waitUntil(() => ready.size > count, { timeout: 20_000, interval: 5 });
     const filesOf = (user, name, tenant) =>
       workspaces.of({ key: name, name, threadId: name, user, link: {}, ...tenant });
     /** `wasAhead` if its thread did not have to watch it being made. */
@@ -64,15 +59,14 @@ function site({ checkpoints = false, ...more } = {}) {
     /** Also waits for the spare that follows. */
     async function begin(...args) {
       const opened = await open(...args);
-      const { count } = waiting;
-      await vi.waitUntil(() => waiting.count > count, { timeout: 20_000, interval: 5 });
+      await nextSpare();
       return opened;
     }
-    return { workspaces, filesOf, open, begin };
+    return { makeAhead: () => workspaces.folders.makeAhead(spares), filesOf, open, begin, nextSpare, close };
   }
   async function warmAgent(changes) {
     const one = agent(changes);
-    await one.workspaces.makeAhead();
+    await one.makeAhead();
     return one;
   }
   return { root, cwd, directory, denied, holders, agent, warmAgent };
@@ -134,7 +128,7 @@ test("whatever has happened to the original, a thread gets what it would have ma
         expect(filesIn(taken), names.join()).toEqual(filesIn(await plain.open(user, `plain-${index}`)));
         if (names.length === 0) expect(taken.wasAhead).toBe(true);
       }
-      await ahead.workspaces.close();
+      await ahead.close();
     },
   );
   const singly = (names) => [[], ...names.map((name) => [name])];
@@ -149,7 +143,7 @@ test("whatever has happened to the original, a thread gets what it would have ma
 
 test("a spare becomes one visitor's, within their limits, and is found, made again and erased as theirs", async () => {
   const { directory, holders, warmAgent, agent } = site({ maxPerUser: 2 });
-  const { open, begin, workspaces } = await warmAgent();
+  const { open, begin, nextSpare, close } = await warmAgent();
   const foldersOf = async (user) => {
     const found = [];
     for await (const { workspace } of listWorkspaces(directory, user?.id)) found.push(workspace.folder);
@@ -163,13 +157,13 @@ test("a spare becomes one visitor's, within their limits, and is found, made aga
   const bobs = await begin(BOB, "t");
   expect([operators.wasAhead, bobs.wasAhead, textIn(bobs.folder)]).toEqual([false, true, "original\n"]);
 
-  const count = waiting.count;
+  const following = nextSpare();
   const rivals = await Promise.all([open(ANN, "t"), open(BOB, "second")]);
   expect(rivals.map(({ wasAhead }) => wasAhead).sort()).toEqual([false, true]);
   expect(await foldersOf(BOB)).toEqual([bobs.folder, rivals[1].folder].sort());
-  await vi.waitUntil(() => waiting.count > count, { timeout: 20_000 });
+  await following;
   await expect(open(BOB, "third")).rejects.toMatchObject({ code: "workspace_limit" });
-  await workspaces.close();
+  await close();
 
   const restarted = agent();
   const unlinked = restarted.filesOf(BOB, "t", { isKnown: false, chosen: {} });
@@ -186,7 +180,7 @@ test("a spare becomes one visitor's, within their limits, and is found, made aga
 
 test("a taken worktree has its checkpoint before the turn, and no spare leaves a worktree, a branch or a copy", async () => {
   const { root, cwd, directory, holders, warmAgent } = site({ checkpoints: true });
-  const { begin, workspaces } = await warmAgent();
+  const { begin, close } = await warmAgent();
   const first = await begin(OPERATOR_USER, "first");
   const taken = await begin(OPERATOR_USER, "taken");
   expect([taken.wasAhead, git(taken.folder, "branch", "--show-current")]).toEqual([true, taken.workspace.branch]);
@@ -209,7 +203,7 @@ test("a taken worktree has its checkpoint before the turn, and no spare leaves a
   const last = await begin(OPERATOR_USER, "last");
   expect([last.wasAhead, textIn(last.folder)]).toEqual([false, "original\n"]);
   for (const { files } of [amended, last]) await files.remove();
-  await workspaces.close();
+  await close();
   expect([fs.readdirSync(directory), branchesOf(cwd), mirrors()]).toEqual([[], ["main"], []]);
   expect(git(cwd, "worktree", "list").split("\n")).toHaveLength(1);
 });
@@ -221,6 +215,6 @@ test("closing ends a spare's setup, and none is made unasked or for a small fold
   const slow = await warmAgent({ setup: ["sh", "-c", `mkdir ${root}/once || { touch ${root}/twice; sleep 600; }`] });
   await slow.open(ANN, "slow");
   await expect.poll(() => fs.existsSync(`${root}/twice`)).toBe(true);
-  await slow.workspaces.close();
+  await slow.close();
   expect(holders()).toHaveLength(4);
 });

@@ -11,7 +11,7 @@ import { isTooLarge, readVersion, type Version } from "./versions.ts";
 const MAX_FILES = 100_000;
 const MAX_BYTES = 2e9;
 /** Git compares times in whole seconds, so it can miss a second change this soon after the first. */
-const RECENT_MS = 2000;
+export const RECENT_MS = 2000;
 /** The modes that git's index can hold. Any other is kept in `modes.json`. */
 const USUAL_MODES = new Set<Version["mode"]>([0o644, 0o755, "link"]);
 

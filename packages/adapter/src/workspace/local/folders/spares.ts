@@ -2,6 +2,7 @@
 import { existsSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Checkpoints } from "../checkpoints/checkpoints.ts";
+import { RECENT_MS } from "../checkpoints/mirror.ts";
 import { diskUseOf, roomOn } from "../disk-use.ts";
 import { surveyFor } from "./freshness.ts";
 import {
@@ -45,12 +46,14 @@ interface Spare {
 /** One agent's spare folders: at most one for each order. */
 export class Spares {
   readonly #checkpoints: Pick<Checkpoints, "warm">;
+  readonly #delayMs: number;
   readonly #spares = new Map<string, Spare>();
   readonly #lives = new Set<Promise<void>>();
   #closed = false;
 
-  constructor(checkpoints: Pick<Checkpoints, "warm">) {
+  constructor(checkpoints: Pick<Checkpoints, "warm">, delayMs = DELAY_MS) {
     this.#checkpoints = checkpoints;
+    this.#delayMs = delayMs;
   }
 
   /** Has a folder made for the next thread, after one has got `last` for this order. */
@@ -98,7 +101,7 @@ export class Spares {
 
   async #keep(spare: Spare, order: Order, last: Made, means: Means): Promise<void> {
     const { signal } = spare.end;
-    await sleep(DELAY_MS, undefined, { signal, ref: false });
+    await sleep(this.#delayMs, undefined, { signal, ref: false });
     const { files, bytes } = await diskUseOf([last.copy.root]);
     const room = await roomOn(order.directory);
     if (files < (means.setup ? 1 : MANY_FILES) || (room && room.free < 2 * bytes + KEPT_FREE)) return;
@@ -113,7 +116,7 @@ export class Spares {
       await this.#checkpoints.warm(workspace, signal);
       spare.ready = { workspace, isFresh };
       // A scan looks again at each file that was new at the one before. This spares the turn's first scan that.
-      await sleep(2 * DELAY_MS, undefined, { signal, ref: false });
+      await sleep(RECENT_MS, undefined, { signal, ref: false });
       await this.#checkpoints.warm(workspace, signal);
       await sleep(LIFE_MS, undefined, { signal, ref: false });
     } finally {
