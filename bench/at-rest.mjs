@@ -1,6 +1,7 @@
 // How much of the store one streamed answer of 2,000 characters takes at rest, with its prompt and its share of the index.
 // npm run bench -- at-rest [threads of four answers, 24] [--database-url postgres://…]
-import { startScriptedCodex, step } from "../packages/adapter/dist/testing.js";
+import { step } from "../packages/adapter/dist/testing.js";
+import { startProject } from "./support/codex.mjs";
 import { prose } from "./support/prose.mjs";
 import { atMost, table } from "./support/report.mjs";
 import { scope } from "./support/scope.mjs";
@@ -15,7 +16,7 @@ const AT_ONCE = 6;
 const PACE = { chunkSize: 4, delayMs: 3 };
 
 await scope(async (own) => {
-  const codex = own(await startScriptedCodex({ script: () => step.say(prose(2000), PACE) }));
+  const codex = own(await startProject({ script: () => step.say(prose(2000), PACE) }));
   const store = own(await newStore(codex, databaseUrl));
   const server = own(await startServer(codex, {}, store.options));
 

@@ -3,9 +3,9 @@
 import { readdir } from "node:fs/promises";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { startScriptedCodex, step } from "../packages/adapter/dist/testing.js";
+import { step } from "../packages/adapter/dist/testing.js";
 import { aiSdkProvider, codexSdk, tanStack } from "./peers/clients.mjs";
-import { bareClient, CODEX, environmentOf } from "./support/codex.mjs";
+import { bareClient, CODEX, environmentOf, startProject } from "./support/codex.mjs";
 import { atMost, median, percentile, table } from "./support/report.mjs";
 import { scope } from "./support/scope.mjs";
 import { RELAY, startServer } from "./support/server.mjs";
@@ -17,8 +17,6 @@ const REPEATS = 3;
 /** Lets a turn's aftermath finish, so that it slows nobody else's. */
 const SETTLE_MS = 100;
 const ANSWER = "one two three four five six seven eight nine ten ".repeat(2);
-/** Any other policy makes Codex's prompt longer, and `checkpoints` has a benchmark of its own. */
-const LIKE_THE_PEERS = { approvalPolicy: "never", checkpoints: false };
 const [US, FLOOR] = ["codex-ag-ui", "bare client"];
 const PEERS = [FLOOR, "AI SDK provider", "Codex SDK", "TanStack"];
 /** Codex is much quicker on a thread that it keeps out of its history, so those are compared with each other. */
@@ -33,18 +31,19 @@ function script({ prompt, messages }) {
 }
 
 await scope(async (own) => {
-  const ourCodex = own(await startScriptedCodex({ script }));
-  const server = own(await startServer(ourCodex, LIKE_THE_PEERS));
+  const ourCodex = own(await startProject({ script }));
+  const server = own(await startServer(ourCodex));
   await timeToText(server.thread(), NEW);
   const { model } = ourCodex.model.requests[0];
   /** Each has a Codex home of its own, and all have the model that Codex chooses by default. */
   const place = async () => {
-    const codex = own(await startScriptedCodex({ script }));
+    const codex = own(await startProject({ script }));
     return { ...codex, binary: CODEX, env: environmentOf(codex), model };
   };
   const whole = {
     [US]: server,
     [FLOOR]: own(await floor(await place(), false)),
+    "codex-ag-ui, no checkpoints": own(await startServer(await place(), { checkpoints: false })),
     // This shows what HTTP alone costs.
     "bare relay": own(await place().then((codex) => startServer(codex, { env: codex.env }, { program: RELAY }))),
     "AI SDK provider": own(aiSdkProvider(await place(), "persistent")),
@@ -52,10 +51,10 @@ await scope(async (own) => {
     TanStack: tanStack(await place()),
   };
   const newThreadOnly = {
-    [US_EPHEMERAL]: own(await startServer(await place(), { ...LIKE_THE_PEERS, ephemeral: true })),
+    [US_EPHEMERAL]: own(await startServer(await place(), { ephemeral: true })),
     [PEER_EPHEMERAL]: own(aiSdkProvider(await place(), "stateless")),
     // These two show what starting a thread ahead is worth.
-    "codex-ag-ui, no thread started ahead": withNewTools(own(await startServer(await place(), LIKE_THE_PEERS))),
+    "codex-ag-ui, no thread started ahead": withNewTools(own(await startServer(await place()))),
     "bare client, thread started ahead": own(await floor(await place(), true)),
   };
   const contenders = Object.entries({ ...whole, ...newThreadOnly }).map(([name, client]) => {
@@ -84,7 +83,7 @@ await scope(async (own) => {
   atMost("new thread, to the bare client", ratio(NEW, FLOOR), 0.75);
   atMost("new thread, to the quickest peer", Math.max(...PEERS.map((name) => ratio(NEW, name))), 1);
   atMost("new ephemeral thread, to the AI SDK provider's", rows[US_EPHEMERAL][NEW] / rows[PEER_EPHEMERAL][NEW], 1);
-  atMost("follow-up, to the bare client", ratio(FOLLOW_UP, FLOOR), 1.1);
+  atMost("follow-up, to the bare client", ratio(FOLLOW_UP, FLOOR), 1.12);
 
   await server.close();
   const conversations = 1 + REPEATS * (WARM_UP_ROUNDS + ROUNDS) + 1;

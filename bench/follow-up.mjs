@@ -1,8 +1,8 @@
 // Where the time to a follow-up's first text goes, in the server and in the bare relay.
 // npm run bench follow-up [threads of five follow-ups, 40]
 import { setTimeout as sleep } from "node:timers/promises";
-import { startScriptedCodex, step } from "../packages/adapter/dist/testing.js";
-import { environmentOf } from "./support/codex.mjs";
+import { step } from "../packages/adapter/dist/testing.js";
+import { environmentOf, startProject } from "./support/codex.mjs";
 import { median, table } from "./support/report.mjs";
 import { scope } from "./support/scope.mjs";
 import { RELAY, startServer } from "./support/server.mjs";
@@ -20,9 +20,9 @@ const STEPS = {
 
 await scope(async (own) => {
   const script = () => step.say("one two three four five six seven eight nine ten");
-  const [ours, theirs] = [own(await startScriptedCodex({ script })), own(await startScriptedCodex({ script }))];
+  const [ours, theirs] = [own(await startProject({ script })), own(await startProject({ script }))];
   const servers = Object.entries({
-    "codex-ag-ui": own(await startServer(ours, { approvalPolicy: "never", checkpoints: false })),
+    "codex-ag-ui": own(await startServer(ours)),
     "bare relay": own(await startServer(theirs, { env: environmentOf(theirs) }, { program: RELAY })),
   }).map(([name, server]) => ({ name, server, turns: [] }));
 

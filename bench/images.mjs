@@ -1,6 +1,7 @@
 // What stored images cost: another thread's commits, and whoever opens their thread.
 // npm run bench images
-import { startScriptedCodex, step } from "../packages/adapter/dist/testing.js";
+import { step } from "../packages/adapter/dist/testing.js";
+import { startProject } from "./support/codex.mjs";
 import { noisePng } from "./support/png.mjs";
 import { atMost, median, table, timed } from "./support/report.mjs";
 import { scope } from "./support/scope.mjs";
@@ -11,7 +12,7 @@ const image = (bytes) => ({ type: "image", source: { type: "data", mimeType: "im
 
 await scope(async (own) => {
   const script = () => step.say("word ".repeat(100), { delayMs: 2 });
-  const codex = own(await startScriptedCodex({ script }));
+  const codex = own(await startProject({ script }));
   const store = own(await newStore(codex));
   const server = own(await startServer(codex, {}, store.options));
 
@@ -27,7 +28,7 @@ await scope(async (own) => {
   const photos = 20;
   for (let count = 0; count < photos; count++) await upload(`photo ${count}`, 1, 3e6);
   // It has had as many runs, so that its code is as warm.
-  const empty = own(await startServer(own(await startScriptedCodex({ script }))));
+  const empty = own(await startServer(own(await startProject({ script }))));
   for (let count = 0; count < photos; count++) await empty.thread().say("Go");
   await store.atRest();
   const means = [[], []];

@@ -1,7 +1,8 @@
 // What the server and the real Codex hold at rest, before and after 2,000 runs.
 // npm run bench leaks [runs, 2000]
 import { setTimeout as sleep } from "node:timers/promises";
-import { startScriptedCodex, step } from "../packages/adapter/dist/testing.js";
+import { step } from "../packages/adapter/dist/testing.js";
+import { startProject } from "./support/codex.mjs";
 import { atMost, table } from "./support/report.mjs";
 import { scope } from "./support/scope.mjs";
 import { startServer } from "./support/server.mjs";
@@ -30,7 +31,7 @@ function script({ prompt, results }) {
 }
 
 await scope(async (own) => {
-  const codex = own(await startScriptedCodex({ script }));
+  const codex = own(await startProject({ script }));
   const server = own(await startServer(codex, { unloadAfterMs: UNLOAD_AFTER_MS }));
   await run(server, WARM_UP_RUNS);
   const before = await atRest(server);

@@ -3,7 +3,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { Agent, get } from "node:http";
-import { startScriptedCodex } from "../packages/adapter/dist/testing.js";
+import { startProject } from "./support/codex.mjs";
 import { atLeast, median, table } from "./support/report.mjs";
 import { scope } from "./support/scope.mjs";
 import { startServer } from "./support/server.mjs";
@@ -43,7 +43,7 @@ http.createServer((request, response) => {
 })${LISTEN}`;
 
 await scope(async (own) => {
-  const codex = own(await startScriptedCodex());
+  const codex = own(await startProject());
   const services = { dev: { command: [process.execPath, "-e", SERVICE] } };
   const server = own(await startServer(codex, { services }));
   await server.text("/threads", { threadId: "t" });

@@ -1,7 +1,7 @@
 // Searches in a store of many threads. It is written in format 1, so this also times its migration and indexing.
 // npm run bench -- search [threads, 20000] [--database-url postgres://…]
 import { readFileSync } from "node:fs";
-import { startScriptedCodex } from "../packages/adapter/dist/testing.js";
+import { startProject } from "./support/codex.mjs";
 import { prose } from "./support/prose.mjs";
 import { atMost, median, table, timed } from "./support/report.mjs";
 import { scope } from "./support/scope.mjs";
@@ -29,7 +29,7 @@ const OTHERS = { diyarbakir: 1, the: 50 };
 const REPETITIVE = { "999 a and b": `${"a".repeat(999)}b`, "499 a, b, 499 a": `${"a".repeat(499)}b${"a".repeat(499)}` };
 
 await scope(async (own) => {
-  const codex = own(await startScriptedCodex());
+  const codex = own(await startProject());
   const store = own(await newStore(codex, databaseUrl));
   await fill(store);
   const began = performance.now();

@@ -4,8 +4,9 @@ import { once } from "node:events";
 import { request } from "node:http";
 import { finished } from "node:stream/promises";
 import { parseArgs } from "node:util";
-import { startScriptedCodex, step } from "../packages/adapter/dist/testing.js";
+import { step } from "../packages/adapter/dist/testing.js";
 import { startAgent } from "./support/agents.mjs";
+import { startProject } from "./support/codex.mjs";
 import { atMost, table } from "./support/report.mjs";
 import { scope } from "./support/scope.mjs";
 import { startServer } from "./support/server.mjs";
@@ -29,7 +30,7 @@ const script = ({ prompt }) => [step.wait(prompt === "Wait" ? 2000 : 0), step.sa
 
 const rows = {};
 await scope(async (own) => {
-  const codex = own(await startScriptedCodex({ script }));
+  const codex = own(await startProject({ script }));
   const { entry, model } = own(await startAgent(agent, codex));
   const site = { limits, agents: { codex: { ...entry, visitors: true } } };
   for (const [name, act] of Object.entries(CASES).filter(([name]) => new RegExp(positionals[0] ?? "").test(name))) {

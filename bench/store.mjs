@@ -19,11 +19,11 @@ const SETUPS = {
 
 await scope(async (own) => {
   const replay = own(await startReplay());
-  const start = async (setup) => own(await startServer(replay, { ...replay.options, checkpoints: false }, setup));
+  const start = async (setup) => own(await startServer(replay, replay.options, setup));
   const rows = {};
   for (const [name, setup] of Object.entries(SETUPS)) {
     const server = await start(setup);
-    rows[name] = (await loadServer(Number(values.streams), server)).steady;
+    rows[name] = await loadServer({ streams: Number(values.streams), seconds: 20 }, server);
     rows[name]["× the relay"] = rows[name]["CPU, µs an event"] / rows.relay["CPU, µs an event"];
     await server.close();
   }

@@ -1,8 +1,10 @@
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync } from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
+import { fileURLToPath } from "node:url";
+import { startScriptedCodex } from "../../packages/adapter/dist/testing.js";
 import { onLines } from "./lines.mjs";
 
 const wrapper = createRequire(import.meta.url).resolve("@openai/codex/package.json");
@@ -11,6 +13,15 @@ const vendor = path.join(platform, "../vendor");
 
 /** The native program that the server depends on. Everything that is compared runs this one. */
 export const CODEX = path.join(vendor, readdirSync(vendor)[0], "bin/codex");
+
+/** Codex on a scripted model, in a real repository: a clone of this one. */
+export async function startProject(options) {
+  const codex = await startScriptedCodex(options);
+  execFileSync("git", ["clone", "--quiet", fileURLToPath(new URL("../..", import.meta.url)), codex.cwd], {
+    stdio: "ignore",
+  });
+  return codex;
+}
 
 /** The whole environment of a Codex on a scripted model. */
 export const environmentOf = ({ home, options }) => ({ PATH: process.env.PATH, CODEX_HOME: home, ...options.env });
@@ -43,7 +54,11 @@ export async function bareClient({ binary = CODEX, cwd, env, onMessage }) {
   return {
     request,
     async startThread() {
-      const { thread } = await request("thread/start", { cwd, sandbox: "workspace-write", approvalPolicy: "never" });
+      const { thread } = await request("thread/start", {
+        cwd,
+        sandbox: "workspace-write",
+        approvalPolicy: "on-request",
+      });
       return thread.id;
     },
     async say(threadId, text, onText) {

@@ -1,8 +1,8 @@
 import { writeFile } from "node:fs/promises";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
-import { startScriptedCodex, step } from "../../packages/adapter/dist/testing.js";
-import { bareClient, environmentOf } from "./codex.mjs";
+import { step } from "../../packages/adapter/dist/testing.js";
+import { bareClient, environmentOf, startProject } from "./codex.mjs";
 
 const binary = fileURLToPath(new URL("replay-codex.mjs", import.meta.url));
 
@@ -11,7 +11,7 @@ const COMMAND = step.shell("sleep 0.3; printf PLACE''HOLDER; sleep 0.3");
 
 /** Records two turns of the real Codex. Gives a scripted Codex whose `binary` plays them again, at any length. */
 export async function startReplay() {
-  const codex = await startScriptedCodex();
+  const codex = await startProject();
   let heard = [];
   const env = environmentOf(codex);
   const client = await bareClient({ cwd: codex.cwd, env, onMessage: (message) => heard.push(message) });

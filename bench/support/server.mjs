@@ -37,8 +37,8 @@ export async function startServer(codex, options = {}, { program = CLI, database
     : [];
   const store = databaseUrl ? [] : ["--data-dir", dataDir ?? folder];
   const child = fork(program, ["serve", "--port", "0", "--config", config, ...store], {
-    // As `serve` is run without `--cwd`.
-    cwd: codex.cwd,
+    // As `serve --cwd` is run, from another folder.
+    cwd: folder,
     execArgv: ["--expose-gc", `--import=${PROBE}`, ...profile],
     env: {
       PATH: process.env.PATH,
