@@ -11,6 +11,7 @@ import { isolate } from "../setup/isolation.ts";
 import { serverError } from "../setup/mcp-servers.ts";
 import { hasReviewer, mayAsk, personalOverrides, reviewerImposed } from "../setup/personal.ts";
 import { configLayers, type Layer, type Setup, setupOf } from "../setup/setup.ts";
+import { setupFiles, stamp } from "../setup/stamp.ts";
 import { tableOf } from "../setup/tables.ts";
 import { contextWindowOf } from "../window.ts";
 import { asInvalidConfig, asThreadLost, type Connection, RefusedError } from "./connection.ts";
@@ -26,6 +27,7 @@ export class Loader {
   readonly #connection: Connection;
   readonly #router: Router;
   readonly #unload: (thread: LoadedThread) => void;
+  readonly #readings = new Map<string, { layers: Promise<Layer[]>; isFresh(): boolean }>();
   #isInherited = inheritedFolder();
 
   constructor(connection: Connection, router: Router, unload: (thread: LoadedThread) => void) {
@@ -34,9 +36,17 @@ export class Loader {
     this.#unload = unload;
   }
 
+  /** Those who ask together share one reading, unless its files have changed since it began. */
   async layers(settings: CodexSettings): Promise<Layer[]> {
-    const params = { cwd: configuredFolder(settings) ?? ".", includeLayers: true };
-    const { layers } = await this.#connection.request("config/read", params, configLayers).catch(asInvalidConfig);
+    const cwd = configuredFolder(settings) ?? ".";
+    const underWay = this.#readings.get(cwd);
+    if (underWay?.isFresh()) return underWay.layers;
+    const isFresh = stamp(setupFiles(settings, cwd));
+    const layers = this.#connection
+      .request("config/read", { cwd, includeLayers: true }, configLayers)
+      .then((read) => read.layers, asInvalidConfig)
+      .finally(() => this.#readings.delete(cwd));
+    this.#readings.set(cwd, { layers, isFresh });
     return layers;
   }
 

@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, realpathSync } from "node:fs";
 import { mkdir, readdir, readFile, writeFile } from "node:fs/promises";
 import path from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { isWithin, Queue, remove, type Workspace } from "@codex-ag-ui/core";
 import type { Backend } from "../../../contract/backend.ts";
 import { readable } from "../disk.ts";
@@ -13,6 +14,12 @@ import { nameFor } from "./versions.ts";
 
 /** After this long without a turn, old contents are deleted and memory is freed. "Off" is also checked again then. */
 const REST_MS = 5 * 60_000;
+/**
+ * A scan of more files than this would slow the agent as it builds its request, so it waits until the model has that.
+ * A smaller scan begins at once, which is in time even for a scripted model.
+ */
+const MANY_FILES = 1000;
+const HEAD_START_MS = 150;
 
 export type Rules = Pick<Backend, "denied">;
 
@@ -136,14 +143,19 @@ export class Folder {
    */
   async join(witness: Witness): Promise<Early | undefined> {
     this.#joining.push(witness);
-    this.#nextJoin ??= this.#queue.add(async () => {
+    this.#nextJoin ??= this.#admitJoining();
+    return (await this.#nextJoin).get(witness);
+  }
+
+  async #admitJoining(): Promise<Map<Witness, Early>> {
+    if (this.mirror.size > MANY_FILES) await sleep(HEAD_START_MS);
+    return this.#queue.add(async () => {
       this.#nextJoin = undefined;
       const joining = this.#joining.splice(0);
       const found = await this.#scan(true);
       for (const one of joining) this.#witnesses.add(one);
       return new Map(joining.map((one) => [one, this.#writtenSince(one.activity, found)]));
     });
-    return (await this.#nextJoin).get(witness);
   }
 
   /** Notes that a thread with this journal works here. The mirror goes with the last of them. */

@@ -12,12 +12,6 @@ import { isLarge } from "./versions.ts";
 
 const MAX_CHANGES = 10_000;
 const MAX_BYTES = 250e6;
-/**
- * A scan of more files than this would slow the agent as it builds its request, so it waits until the model has that.
- * A smaller scan begins at once, which is in time even for a scripted model.
- */
-const MANY_FILES = 1000;
-const HEAD_START_MS = 150;
 
 const CUT = "The server stopped in the middle of it.";
 const TOO_MUCH = "It changed more than 10,000 files or 250 MB.";
@@ -42,7 +36,7 @@ export class Recorder {
     this.#entry = { type: "turn", messageId, prompt, folder: folder.path, began: Date.now(), changes: [], leftOut: [] };
     this.#started = this.#use(async (journal) => {
       // The backend gets its prompt first, and the scan begins after `activity` has.
-      await sleep(folder.mirror.size > MANY_FILES ? HEAD_START_MS : 2);
+      await sleep(2);
       try {
         this.#early = await folder.join(this.#witness);
       } finally {
