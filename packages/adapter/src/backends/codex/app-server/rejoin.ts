@@ -65,7 +65,13 @@ export async function catchUp(
   if (goal) replay("thread/goal/updated", { goal });
   for (const turn of later.toReversed()) {
     if (turn.id !== turnId) replay("turn/started", { turn });
-    for (const item of turn.items)
+    // One that began after the joining is both on record and still to be told.
+    const toCome = meanwhile.flatMap(([, message]) =>
+      message?.method === "item/started" && message.params.turnId === turn.id
+        ? (turn.items.findLast(({ id }) => id === message.params.item.id) ?? [])
+        : [],
+    );
+    for (const item of turn.items.filter((one) => !toCome.includes(one)))
       replay(item.status === "inProgress" ? "item/started" : "item/completed", { turnId: turn.id, item });
   }
   for (const message of meanwhile) occupant.receive(...message);
