@@ -114,7 +114,9 @@ test("the page's elements stand for calls and activities and answer calls, and t
   // A visitor who writes instead is not held up.
   await send("And another");
   await button("Monday").waitFor();
-  site.model.script = ({ prompt }) => step.say(`Heard ${prompt}`);
+  // The message follows the call's result, and a model that answered at once could be done before it.
+  const steered = page.waitForResponse(/steer$/, { timeout: 10_000 }).catch(() => {});
+  site.model.script = ({ prompt }) => [step.wait(prompt === "Never mind" ? 0 : steered), step.say(`Heard ${prompt}`)];
   await send("Never mind");
   await answered("Heard Never mind");
   expect(wholeText(site.model.requests.at(-1))).toContain("has written a message instead");

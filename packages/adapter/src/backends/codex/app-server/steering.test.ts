@@ -13,3 +13,17 @@ test.each([
     steering.note({ method: "item/completed", params: { item } });
   expect(steering.note({ method: "turn/completed", params: { turn: { status: "completed" } } })).toMatchObject(told);
 });
+
+test.each(["before", "after"])(
+  "a message that Codex refuses %s it tells of the turn's end gets a warning",
+  async (when) => {
+    const steering = new Steering();
+    const connection = { request: () => Promise.reject(new Error("no active turn to steer")) };
+    const thread = { id: "t", activity: { isInTurn: () => true } };
+    const refused = expect(steering.send(connection, thread, "1", { parts: [], messageId: "m" })).rejects.toThrow();
+    if (when === "before") await refused;
+    const told = steering.note({ method: "turn/completed", params: { turn: { status: "completed" } } });
+    expect(told).toMatchObject([{ kind: "warning" }]);
+    await refused;
+  },
+);

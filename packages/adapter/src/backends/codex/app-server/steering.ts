@@ -19,6 +19,7 @@ export class Steering {
   readonly #waiting = new Map<string, Steer>();
   #isJudged = false;
   #isUnanswered = false;
+  #wasRefused = false;
 
   get isWaiting(): boolean {
     return this.#waiting.size > 0;
@@ -35,6 +36,7 @@ export class Steering {
       else await connection.request("turn/start", params);
     } catch (error) {
       this.#waiting.delete(clientUserMessageId);
+      this.#wasRefused = true;
       throw error;
     }
   }
@@ -45,8 +47,12 @@ export class Steering {
       const { item } = params;
       this.#isUnanswered = item.type === "userMessage" && this.#waiting.delete(item.clientId ?? "");
     }
-    // One that comes in the turn's very last moment is only recorded.
-    if (method === "turn/completed" && params.turn.status === "completed" && this.#isUnanswered) return [UNANSWERED];
+    // One that comes in the turn's very last moment is only recorded. A moment later it is refused, and has been shown.
+    const cameTooLate = this.#isUnanswered || this.#wasRefused || this.isWaiting;
+    if (method === "turn/completed" && params.turn.status === "completed" && cameTooLate) {
+      this.#wasRefused = false;
+      return [UNANSWERED];
+    }
     // All hooks of one message start before any ends, and several may block it.
     if (method === "hook/started") this.#isJudged = false;
     const [oldest] = this.#waiting;
