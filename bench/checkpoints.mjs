@@ -28,7 +28,9 @@ await scope(async (own) => {
   const times = { "git status": [], "before a turn": [], "after 12 changes": [] };
   for (let round = 0; round < ROUNDS; round++) {
     const witness = { activity: new Activity(cwd), seen: [] };
-    times["before a turn"].push(await complete(() => folder.join(witness)));
+    await folder.join(witness);
+    // The same scan, without the head start that a turn's model gets.
+    times["before a turn"].push(await complete(() => folder.warm()));
     for (let file = 0; file < 10; file++) appendFileSync(fileAt((round * 10 + file) % folders, 0), "// Edited.\n");
     writeFileSync(fileAt(round, "new"), "// New.\n");
     rmSync(fileAt(round, 1));
