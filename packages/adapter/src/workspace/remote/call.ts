@@ -56,6 +56,14 @@ export class Call {
     return this.result(schema, undefined, patienceMs).finally(() => this.close());
   }
 
+  /** For a call that goes on after its result. It ends only if there is none. */
+  first<T>(schema: z.ZodType<T>): Promise<T> {
+    return this.result(schema).catch((error) => {
+      this.close();
+      throw error;
+    });
+  }
+
   /** Ends the executor if this takes too long. `work` must settle then. */
   async inTime<T>(work: Promise<T>, patienceMs: number): Promise<T> {
     if (patienceMs === Infinity) return work;
@@ -76,10 +84,7 @@ export class Call {
 
   /** For a call whose result is followed by bytes. It ends with their stream. */
   async withBytes<T>(schema: z.ZodType<T>): Promise<{ result: T; bytes: Readable }> {
-    const result = await this.result(schema).catch((error) => {
-      this.close();
-      throw error;
-    });
+    const result = await this.first(schema);
     // Unlike its source, it closes at once when it is destroyed, also while the far end says nothing.
     const bytes = new PassThrough().once("close", () => this.close());
     return { result, bytes: pipeline(streamOf(this.pieces()), bytes, () => {}) };

@@ -201,10 +201,7 @@ export class RemoteWorkspace implements ThreadFiles {
     const { place, via } = this.#route;
     const call = place && via.running(place.id)?.call(this.#route.request(place, "connectToService", [id]));
     if (!call) throw new Error("The service is not running.");
-    await call.result(results.nothing).catch((error) => {
-      call.close();
-      throw error;
-    });
+    await call.first(results.nothing);
     return call.stream;
   }
 
