@@ -8,7 +8,7 @@ export type { Asking, EarlyAnswers } from "./contract/callbacks.ts";
 export type { Delegate } from "./contract/delegate.ts";
 export { findSessions, type SessionFile } from "./recordings/session/find.ts";
 export type { Service } from "./services/service.ts";
-export type { Seat, Services as AgentServices } from "./services/services.ts";
+export type { Seat, Services } from "./services/services.ts";
 export { runningCall } from "./to-ag-ui/client-view.ts";
 export { maySee, placeFor } from "./workspace/access.ts";
 export { openEarly, withFolder } from "./workspace/choice.ts";

@@ -145,7 +145,7 @@ async function openApp(settings: Settings, made: AgentEntry[]): Promise<App> {
 
   const app = new Hono();
   const damage = damageWatch(db, store.dialect === "sqlite" ? store.name : undefined);
-  const services = {
+  const deps = {
     db,
     log,
     limits: settings.limits,
@@ -162,19 +162,19 @@ async function openApp(settings: Settings, made: AgentEntry[]): Promise<App> {
     disk,
   };
   const routes = [
-    ...agentRoutes(services),
-    ...threadRoutes(services),
-    ...controlRoutes(services, logins),
-    ...fileRoutes(services),
-    ...changeRoutes(services),
-    ...feedbackRoutes(services),
-    ...undoRoutes(services),
-    ...serviceRoutes(services),
-    ...usageRoutes(services),
-    ...userRoutes(services),
+    ...agentRoutes(deps),
+    ...threadRoutes(deps),
+    ...controlRoutes(deps, logins),
+    ...fileRoutes(deps),
+    ...changeRoutes(deps),
+    ...feedbackRoutes(deps),
+    ...undoRoutes(deps),
+    ...serviceRoutes(deps),
+    ...usageRoutes(deps),
+    ...userRoutes(deps),
     ...identityRoutes(settings),
   ];
-  addApi(app, [...routes, ...operationRoutes(services, routes)], { settings, metrics, log });
+  addApi(app, [...routes, ...operationRoutes(deps, routes)], { settings, metrics, log });
   await addWeb(app, settings);
   app.notFound((c) => refuse(c, new Refusal("not_found", "There is no such route. /openapi.json lists them.")));
   log.info({ store: store.name, node: node.id, agents: Object.keys(settings.agents) }, "The store is open");

@@ -1,11 +1,11 @@
 import type { AgentCapabilities, Event, RunAgentInput, UserMessage } from "@ag-ui/core";
 import type { CodingAgent, Readiness, RunHooks, Spent } from "@codex-ag-ui/adapter";
 import type {
-  AgentServices,
   Asking,
   EarlyAnswers,
   FolderChoice,
   Processes,
+  Services,
   ThreadFiles,
   Workspaces,
 } from "@codex-ag-ui/adapter/internal";
@@ -50,7 +50,7 @@ export interface ServedAgent {
   /** Asks the host's callbacks ahead of a thread's first turn, and rejects if one refuses. The run is to bring the answers. */
   askEarly?(context: CallbackContext): Promise<EarlyAnswers>;
   readonly workspaces?: Workspaces;
-  readonly services?: AgentServices;
+  readonly services?: Services;
   readonly processes?: Processes | undefined;
   /** Deletes a thread of its backend for good, and tells whether there was one. */
   erase(backendThreadId: string): Promise<boolean>;

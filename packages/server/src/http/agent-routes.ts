@@ -11,26 +11,26 @@ import type { Db } from "../store/schema.ts";
 import { type Address, findThread } from "../store/threads.ts";
 import { respondToApp } from "./app-requests.ts";
 import { accepted, prefersAsync } from "./async-runs.ts";
+import type { RouteDeps } from "./deps.ts";
 import { withIds } from "./message-ids.ts";
 import { runQuery } from "./protocol-0.ts";
 import { followUpId } from "./reused-run-id.ts";
 import { type Route, route } from "./route.ts";
 import { requireWithinLimits } from "./run-limits.ts";
 import { agentList, modelList, runInput } from "./schemas.ts";
-import type { Services } from "./services.ts";
 
 const RUN_LISTS: Route["lists"] = { messages: [], tools: [], context: [], resume: [] };
 
-export function agentRoutes(services: Services): Route[] {
-  const { db, roster, runs, streams } = services;
+export function agentRoutes(deps: RouteDeps): Route[] {
+  const { db, roster, runs, streams } = deps;
   const named = (c: Context, caller: Caller) => roster.get(c.req.param("agentId") ?? "", caller);
 
   async function run(c: Context, caller: Caller, agentId: string, input: RunAgentInput): Promise<Response> {
     const request = appRequestIn(input);
-    if (request) return respondToApp(services, c, caller, { agentId, input, request });
+    if (request) return respondToApp(deps, c, caller, { agentId, input, request });
     const { owner, claims, agents } = caller;
     const pace = pacer();
-    requireWithinLimits(input, services.limits);
+    requireWithinLimits(input, deps.limits);
     await pace();
     const isAsync = prefersAsync(c);
     if (!isAsync) streams.requireRoom(owner);
@@ -65,7 +65,7 @@ export function agentRoutes(services: Services): Route[] {
     return streams.respond(c, {
       owner,
       first: frame(openedSeq, started),
-      ...reading(services, { key, after: openedSeq }, cancels && { owner, threadId, runId }),
+      ...reading(deps, { key, after: openedSeq }, cancels && { owner, threadId, runId }),
     });
   }
 
@@ -144,15 +144,15 @@ async function readKnown(db: Db, address: Address): Promise<KnownMessage[]> {
 
 /** Apart from `run`, so that these closures do not keep its whole input in memory for as long as the stream lasts. */
 function reading(
-  services: Services,
+  deps: RouteDeps,
   start: { key: string; after: number },
   toCancel: { owner: string; threadId: string; runId: string } | false,
 ) {
   return {
-    read: (gone: AbortSignal, offer: Offer) => follow(services, { ...start, oneRun: true }, gone, offer),
+    read: (gone: AbortSignal, offer: Offer) => follow(deps, { ...start, oneRun: true }, gone, offer),
     onDisconnect() {
       // If the store is away, the run ends with the lease.
-      if (toCancel) services.runs.execute({ type: "cancel", ...toCancel, liveOnly: true }).catch(() => {});
+      if (toCancel) deps.runs.execute({ type: "cancel", ...toCancel, liveOnly: true }).catch(() => {});
     },
   };
 }

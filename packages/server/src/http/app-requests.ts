@@ -4,11 +4,11 @@ import type { Context } from "hono";
 import { type Caller, OPERATOR } from "../access/caller.ts";
 import { addresseeOf } from "../agents/apps.ts";
 import { Refusal, toRefusal } from "../errors/refusal.ts";
-import type { Services } from "./services.ts";
+import type { RouteDeps } from "./deps.ts";
 
 /** The answer to a run that is an MCP App's request. It begins at once, since a tool may take long. */
 export function respondToApp(
-  { roster, runs, streams, log }: Services,
+  { roster, runs, streams, log }: RouteDeps,
   c: Context,
   caller: Caller,
   asked: { agentId: string; input: RunAgentInput; request: Partial<AppRequest> },

@@ -7,10 +7,10 @@ import { Refusal } from "../errors/refusal.ts";
 import { type LookUp, lookUp } from "../runs/controls.ts";
 import type { Logins } from "../runs/logins.ts";
 import { findThread } from "../store/threads.ts";
+import type { RouteDeps } from "./deps.ts";
 import { addressOf, threadOf } from "./named-thread.ts";
 import { type Route, route } from "./route.ts";
 import { id, problem, threadSummary } from "./schemas.ts";
-import type { Services } from "./services.ts";
 
 const command = z.object({
   name: z.string(),
@@ -32,7 +32,7 @@ const terminalCommand = z.object({
 
 const inThread = z.object({ threadId: id.optional() });
 
-export function controlRoutes({ db, roster, runs }: Services, logins: Logins): Route[] {
+export function controlRoutes({ db, roster, runs }: RouteDeps, logins: Logins): Route[] {
   const agentIdOf = (c: Context, caller: Caller) => roster.get(c.req.param("agentId") ?? "", caller).id;
 
   async function find({ owner }: Caller, threadId: string | undefined, asked: LookUp) {

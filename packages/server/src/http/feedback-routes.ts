@@ -3,17 +3,17 @@ import { Refusal, threadNotFound } from "../errors/refusal.ts";
 import { requireStorage } from "../runs/storage-limit.ts";
 import { feedbackOn, setFeedback } from "../store/feedback.ts";
 import { readThread } from "../store/fold.ts";
+import type { RouteDeps } from "./deps.ts";
 import { respondWith } from "./images.ts";
 import { threadOf } from "./named-thread.ts";
 import { type Route, route } from "./route.ts";
-import type { Services } from "./services.ts";
 
 const MAX_COMMENT = 4000;
 
 const given = z.strictObject({ rating: z.enum(["up", "down"]), comment: z.string().max(MAX_COMMENT).optional() });
 
-export function feedbackRoutes(services: Services): Route[] {
-  const { db } = services;
+export function feedbackRoutes(deps: RouteDeps): Route[] {
+  const { db } = deps;
 
   return [
     route({
@@ -38,7 +38,7 @@ export function feedbackRoutes(services: Services): Route[] {
         const { messages } = await readThread(db, thread, "linked");
         if (!messages.some(({ id, role }) => id === messageId && role === "assistant"))
           throw new Refusal("not_found", "This thread has no assistant message with this id.");
-        if (body.comment) await requireStorage(services, thread.owner, body.comment);
+        if (body.comment) await requireStorage(deps, thread.owner, body.comment);
         if (!(await setFeedback(db, thread.key, messageId, body))) throw threadNotFound();
         return c.body(null, 204);
       },

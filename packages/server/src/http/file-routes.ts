@@ -4,10 +4,10 @@ import { z } from "zod";
 import type { Caller } from "../access/caller.ts";
 import type { FilePiece } from "../runs/files.ts";
 import { BYTES, parseRequest } from "./body.ts";
+import type { RouteDeps } from "./deps.ts";
 import { Downloads, headersFor, type Pieces } from "./downloads.ts";
 import { addressOf, threadOf } from "./named-thread.ts";
 import { type Route, route } from "./route.ts";
-import type { Services } from "./services.ts";
 
 const FILE = "/threads/:threadId/files/:path{.+}";
 
@@ -16,7 +16,7 @@ const treePage = z.object({
   nextCursor: z.string().nullable(),
 }) satisfies z.ZodType<TreePage>;
 
-export function fileRoutes({ db, roster, runs, limits }: Services): Route[] {
+export function fileRoutes({ db, roster, runs, limits }: RouteDeps): Route[] {
   const downloads = new Downloads(limits);
 
   async function permitted(c: Context, caller: Caller) {

@@ -1,12 +1,12 @@
 import { z } from "zod";
 import { Refusal } from "../errors/refusal.ts";
 import { RESTORE } from "../store/remedies.ts";
+import type { RouteDeps } from "./deps.ts";
 import { openApi } from "./openapi.ts";
 import { type Route, route } from "./route.ts";
-import type { Services } from "./services.ts";
 
 /** The routes for whoever runs the server. `others` are described beside them. */
-export function operationRoutes({ runs, metrics, damage, disk }: Services, others: Route[]): Route[] {
+export function operationRoutes({ runs, metrics, damage, disk }: RouteDeps, others: Route[]): Route[] {
   let described: object | undefined;
   const routes = [
     route({

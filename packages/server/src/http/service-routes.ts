@@ -7,9 +7,9 @@ import type { Caller } from "../access/caller.ts";
 import { Refusal } from "../errors/refusal.ts";
 import type { Reached } from "../previews/address.ts";
 import type { ServiceCommand } from "../runs/service-commands.ts";
+import type { RouteDeps } from "./deps.ts";
 import { addressOf, threadOf } from "./named-thread.ts";
 import { type Route, route } from "./route.ts";
-import type { Services } from "./services.ts";
 
 const SERVICE = "/threads/:threadId/services/:name";
 
@@ -24,7 +24,7 @@ const serviceState = z.object({
 
 const agentProcess = z.object({ id: z.string(), command: z.string() }) satisfies z.ZodType<AgentProcess>;
 
-export function serviceRoutes({ db, roster, runs, previews }: Services): Route[] {
+export function serviceRoutes({ db, roster, runs, previews }: RouteDeps): Route[] {
   async function permittedAddress(c: Context, caller: Caller) {
     roster.get((await threadOf(db, c, caller)).agent_id, caller);
     return addressOf(c, caller);

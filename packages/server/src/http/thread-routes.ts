@@ -12,6 +12,7 @@ import { listThreads } from "../store/list.ts";
 import type { ThreadRow } from "../store/schema.ts";
 import { markRead, summaryOf, titled } from "../store/threads.ts";
 import { readTurns } from "../store/turns/table.ts";
+import type { RouteDeps } from "./deps.ts";
 import { respondWhole, respondWith, respondWithImage } from "./images.ts";
 import { addressOf, threadOf } from "./named-thread.ts";
 import { type Route, route } from "./route.ts";
@@ -30,10 +31,9 @@ import {
   threadWorkspace,
   turn,
 } from "./schemas.ts";
-import type { Services } from "./services.ts";
 
-export function threadRoutes(services: Services): Route[] {
-  const { db, roster, runs, streams } = services;
+export function threadRoutes(deps: RouteDeps): Route[] {
+  const { db, roster, runs, streams } = deps;
 
   async function workspaceOf(thread: ThreadRow): Promise<ThreadWorkspace | undefined> {
     const files = roster.find(thread.agent_id)?.files?.(thread);
@@ -62,7 +62,7 @@ export function threadRoutes(services: Services): Route[] {
       summary: "Make a thread with metadata, before its first run. Sending the same again gives the same thread",
       body: newThread,
       returns: threadSummary,
-      handle: async ({ c, caller, body }) => c.json(summaryOf(await createThread(services, caller, body))),
+      handle: async ({ c, caller, body }) => c.json(summaryOf(await createThread(deps, caller, body))),
     }),
     route({
       method: "get",
@@ -96,7 +96,7 @@ export function threadRoutes(services: Services): Route[] {
         const thread = await threadOf(db, c, caller);
         if (!summaryOf(thread).unread) return c.json(summaryOf(thread));
         await markRead(db, thread, updatedAt === undefined ? undefined : Date.parse(updatedAt));
-        services.changes.tell(addressOf(c, caller));
+        deps.changes.tell(addressOf(c, caller));
         return c.json(summaryOf(await threadOf(db, c, caller)));
       },
     }),
@@ -135,7 +135,7 @@ export function threadRoutes(services: Services): Route[] {
         };
         if (Object.keys(changes).length > 0)
           await db.updateTable("threads").set(changes).where("key", "=", thread.key).execute();
-        services.changes.tell(addressOf(c, caller));
+        deps.changes.tell(addressOf(c, caller));
         return c.json(summaryOf({ ...thread, ...changes }));
       },
     }),
@@ -148,7 +148,7 @@ export function threadRoutes(services: Services): Route[] {
       returns: "nothing",
       async handle({ c, caller, query }) {
         const asked = query.backend === "erase";
-        const done = await services.deletions.thread(addressOf(c, caller), asked);
+        const done = await deps.deletions.thread(addressOf(c, caller), asked);
         // The sentences can name the operator's paths and agents.
         return asked && caller.owner === OPERATOR ? c.json(done) : c.body(null, 204);
       },
@@ -168,7 +168,7 @@ export function threadRoutes(services: Services): Route[] {
         const reading = { key, after: Number(after), oneRun: false };
         return streams.respond(c, {
           owner: caller.owner,
-          read: (gone, offer) => follow(services, reading, gone, offer),
+          read: (gone, offer) => follow(deps, reading, gone, offer),
         });
       },
     }),
@@ -191,14 +191,14 @@ export function threadRoutes(services: Services): Route[] {
       async handle({ c, caller, body }) {
         roster.get((await threadOf(db, c, caller)).agent_id, caller);
         const message = body.message as UserMessage;
-        requireMessages([message], services.limits.userTextBytes);
+        requireMessages([message], deps.limits.userTextBytes);
         return c.json(await runs.execute({ type: "steer", ...addressOf(c, caller), message }));
       },
     }),
   ];
 }
 
-export function changeRoutes({ changes, runs, streams }: Services): Route[] {
+export function changeRoutes({ changes, runs, streams }: RouteDeps): Route[] {
   return [
     route({
       method: "get",

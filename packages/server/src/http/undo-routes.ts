@@ -2,9 +2,9 @@ import { type DiffQuery, revertRequest, type ThreadDiff } from "@codex-ag-ui/cor
 import type { Context } from "hono";
 import { z } from "zod";
 import type { Caller } from "../access/caller.ts";
+import type { RouteDeps } from "./deps.ts";
 import { addressOf, threadOf } from "./named-thread.ts";
 import { type Route, route } from "./route.ts";
-import type { Services } from "./services.ts";
 
 const diffQuery = z.object({
   messageId: z.string().min(1).optional(),
@@ -29,7 +29,7 @@ const threadDiff = z.object({
   ),
 }) satisfies z.ZodType<ThreadDiff>;
 
-export function undoRoutes({ db, roster, runs }: Services): Route[] {
+export function undoRoutes({ db, roster, runs }: RouteDeps): Route[] {
   async function permittedAddress(c: Context, caller: Caller) {
     roster.get((await threadOf(db, c, caller)).agent_id, caller);
     return addressOf(c, caller);

@@ -10,10 +10,10 @@ import { storageOf } from "../store/storage.ts";
 import { findThread } from "../store/threads.ts";
 import { usageOf } from "../store/usage.ts";
 import { activityOf, listOwners, threadIdsOf } from "../store/users.ts";
+import type { RouteDeps } from "./deps.ts";
 import { respondInPieces, respondWith, wholeThread } from "./images.ts";
 import { type Route, route } from "./route.ts";
 import { deleted, deletionQuery, threadDetail } from "./schemas.ts";
-import type { Services } from "./services.ts";
 
 const user = z.object({
   id: z.string(),
@@ -22,7 +22,7 @@ const user = z.object({
   lastActiveAt: z.iso.datetime().nullable(),
 });
 
-export function userRoutes({ db, deletions }: Services): Route[] {
+export function userRoutes({ db, deletions }: RouteDeps): Route[] {
   const named = (c: Context) => ownerOf(c.req.param("userId") ?? "");
   return [
     route({
@@ -97,7 +97,7 @@ async function* exported(db: Db, owner: string, threadIds: string[], usage: obje
   yield "]}";
 }
 
-export function usageRoutes({ db, budgets }: Services): Route[] {
+export function usageRoutes({ db, budgets }: RouteDeps): Route[] {
   return [
     route({
       method: "get",

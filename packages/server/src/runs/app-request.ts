@@ -8,7 +8,7 @@ import { Links } from "../agents/combining/links.ts";
 import { contextOf } from "../agents/served-agent.ts";
 import type { ThreadRow } from "../store/schema.ts";
 import { type Address, linkOf } from "../store/threads.ts";
-import type { RunServices } from "./services.ts";
+import type { RunDeps } from "./deps.ts";
 
 export interface AppCommand {
   type: "app";
@@ -19,7 +19,7 @@ export interface AppCommand {
 }
 
 export async function answerApp(
-  { roster, budgets }: RunServices,
+  { roster, budgets }: RunDeps,
   { owner, threadId, agentId, runId, claims = {}, request }: AppCommand & Address,
   thread: ThreadRow,
 ): Promise<{ answer: unknown }> {

@@ -8,13 +8,13 @@ import { foldRun, readThread } from "../store/fold.ts";
 import type { ThreadRow } from "../store/schema.ts";
 import { type Address, advanceThread } from "../store/threads.ts";
 import type { CommandOf, Results } from "./commands.ts";
-import type { RunServices } from "./services.ts";
+import type { RunDeps } from "./deps.ts";
 
 /** What `showVisitors` leaves of a call's arguments. */
 const WITHHELD = {} as ShellArgs;
 
 /** For an agent to call. It outlives its run, so it holds on to nothing of that. */
-export function commandEndListener({ activeThreads, tellCommandEnd, log }: RunServices, address: Address) {
+export function commandEndListener({ activeThreads, tellCommandEnd, log }: RunDeps, address: Address) {
   return async (args: ShellArgs, { status, exitCode }: ToolResult): Promise<void> => {
     // The run that left the command running may still be on its way to the store.
     await activeThreads.get(address)?.live?.done;
@@ -27,7 +27,7 @@ export function commandEndListener({ activeThreads, tellCommandEnd, log }: RunSe
 
 /** It is no turn, so the thread keeps its `lastRun` and its place in the list, and does not become unread. */
 export async function storeCommandEnd(
-  { db, node, feeds, changes }: RunServices,
+  { db, node, feeds, changes }: RunDeps,
   { owner, threadId, args, end }: CommandOf<"commandEnd">,
   thread: ThreadRow,
 ): Promise<Results["commandEnd"] | undefined> {

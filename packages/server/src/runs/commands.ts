@@ -3,11 +3,11 @@ import type { AgentProcess, ServiceState, TerminalCommand, ThreadSummary } from 
 import type { Address } from "../store/threads.ts";
 import type { AppCommand } from "./app-request.ts";
 import type { Found, LookUp } from "./controls.ts";
+import type { EndedCommand } from "./deps.ts";
 import type { FileCommand, FileResults } from "./file-commands.ts";
 import type { FilePiece, FileRequest } from "./files.ts";
 import type { CommitCommand, CommitResult } from "./folder-work.ts";
 import type { ProcessCommand, ServiceCommand } from "./service-commands.ts";
-import type { EndedCommand } from "./services.ts";
 import type { UndoCommand, UndoResults } from "./undo.ts";
 
 /** What only the node that holds a thread can do to it. Commands and their results are JSON, to pass between nodes. */

@@ -11,7 +11,7 @@ import type { ThreadRow } from "../store/schema.ts";
 import { insertTags } from "../store/tags.ts";
 import { findThread, insertThread, newThread } from "../store/threads.ts";
 import type { Arrival } from "./arrival.ts";
-import type { RunServices } from "./services.ts";
+import type { RunDeps } from "./deps.ts";
 import { requireStorage } from "./storage-limit.ts";
 
 /** What a thread's row and its tags cost in the store, beside the text of its metadata. */
@@ -19,7 +19,7 @@ const EMPTY_BYTES = 1000;
 
 /** Stores a thread that has had no run, unless a callback of the host refuses it. No node holds it yet. */
 export async function createThread(
-  { db, limits, roster, changes }: Pick<RunServices, "db" | "limits" | "roster" | "changes">,
+  { db, limits, roster, changes }: Pick<RunDeps, "db" | "limits" | "roster" | "changes">,
   caller: Caller,
   { threadId = randomUUID(), agentId, metadata = {} }: NewThread,
 ): Promise<ThreadRow> {

@@ -5,18 +5,18 @@ import { REMOVE_WITHIN_MS, removalOfThread } from "../store/removals.ts";
 import { type Db, isSqlite, type ThreadRow } from "../store/schema.ts";
 import { resting } from "../store/threads.ts";
 import type { CommandOf, Results } from "./commands.ts";
+import type { RunDeps } from "./deps.ts";
 import { eraseAll } from "./erase.ts";
 import { ELSEWHERE, removeThreadFiles } from "./file-removal.ts";
-import type { RunServices } from "./services.ts";
 import { blankBodies } from "./webhooks/erasure.ts";
 
 /** Gives `undefined` if the thread has changed meanwhile, and is to be read again. */
 export async function stopAndDelete(
-  services: RunServices,
+  deps: RunDeps,
   command: CommandOf<"delete">,
   thread: ThreadRow,
 ): Promise<Results["delete"] | undefined> {
-  const { db, activeThreads, roster, feeds, turns, node } = services;
+  const { db, activeThreads, roster, feeds, turns, node } = deps;
   if (thread.updated_at >= (command.idleSince ?? Infinity)) throw threadNotFound();
   const live = activeThreads.get(command)?.live;
   if (live) {
@@ -34,15 +34,15 @@ export async function stopAndDelete(
     await blankBodies(trx, thread);
   };
   if (!(await discardThread(db, thread, backendThreads, removal, withWebhooks))) return undefined;
-  services.folderWork.stop(thread.key);
-  services.archives.stop(thread.key);
+  deps.folderWork.stop(thread.key);
+  deps.archives.stop(thread.key);
   feeds.unrecorded.delete(thread.key);
-  services.changes.tell(command);
+  deps.changes.tell(command);
   if (ended) turns.tell(ended, { cancelled: true });
   // The files go first: on a full disk, the rest needs the room.
-  const files = await removeThreadFiles(services, removal);
+  const files = await removeThreadFiles(deps, removal);
   const remains = command.eraseBackend
-    ? await eraseAll(services, backendThreads)
+    ? await eraseAll(deps, backendThreads)
     : backendThreads.map(({ id }) => `The backend thread ${id} remains, since it was not asked to be erased.`);
   remains.push(...files.remains);
   const { workspaces } = roster.find(thread.agent_id) ?? {};

@@ -13,10 +13,10 @@ import { anonymiseUsage } from "../store/usage.ts";
 import { threadIdsOf } from "../store/users.ts";
 import type { CommandOf } from "./commands.ts";
 import type { DataDisk } from "./data-disk.ts";
+import type { RunDeps } from "./deps.ts";
 import { eraseOne } from "./erase.ts";
 import { removeThreadFiles, removeUserFiles, sweepFolders } from "./file-removal.ts";
 import type { Runs } from "./runs.ts";
-import type { RunServices } from "./services.ts";
 import { dropBodies } from "./webhooks/erasure.ts";
 
 const ROUND_MS = 60_000;
@@ -42,12 +42,12 @@ interface Deleted {
   remains: string[];
 }
 
-type Services = Pick<RunServices, "db" | "roster" | "log" | "workspacesDir"> & { runs: Runs; disk: DataDisk };
+type Deps = Pick<RunDeps, "db" | "roster" | "log" | "workspacesDir"> & { runs: Runs; disk: DataDisk };
 type Options = Pick<CommandOf<"delete">, "eraseBackend" | "idleSince">;
 
 /** Deletes threads for good: at a request, at the end of their retention, and what an earlier attempt has left. */
 export class Deletions {
-  readonly #services: Services;
+  readonly #deps: Deps;
   readonly #closed = new AbortController();
   /** The backend threads that this node cannot erase. */
   readonly #beyondReach = new Set<string>();
@@ -60,8 +60,8 @@ export class Deletions {
   /** The files of the threads that were deleted before this time are gone from this machine. */
   #removedUntil = 0;
 
-  constructor(services: Services) {
-    this.#services = services;
+  constructor(deps: Deps) {
+    this.#deps = deps;
   }
 
   async thread(address: Address, eraseBackend: boolean): Promise<Deleted> {
@@ -70,13 +70,13 @@ export class Deletions {
   }
 
   async user(owner: string, eraseBackend: boolean): Promise<Deleted> {
-    const { db, disk } = this.#services;
+    const { db, disk } = this.#deps;
     await disk.makeRoom();
     const addresses = (await threadIdsOf(db, owner)).map((threadId) => ({ owner, threadId }));
     const { deletedThreads, remains } = await this.#deleteAll(addresses, { eraseBackend });
     await noteUserErased(db, owner);
     await dropBodies(db, owner);
-    remains.push(...(await removeUserFiles(this.#services, owner)));
+    remains.push(...(await removeUserFiles(this.#deps, owner)));
     await anonymiseUsage(db, owner);
     return { deletedThreads, remains: [...new Set(remains), ...(await this.#scrub())] };
   }
@@ -85,17 +85,17 @@ export class Deletions {
     const { signal } = this.#closed;
     const retentionMs = (retentionDays ?? Infinity) * DAY_MS;
     const pause = Math.max(1000, Math.min(ROUND_MS, retentionMs));
-    const failed = (error: unknown) => this.#services.log.warn({ error: messageOf(error) }, "Deleting has to wait");
+    const failed = (error: unknown) => this.#deps.log.warn({ error: messageOf(error) }, "Deleting has to wait");
     this.#rounds = (async () => {
       let sweptAt = 0;
       do {
         if (retentionDays !== undefined) await this.#expire(Math.floor(Date.now() - retentionMs)).catch(failed);
         await this.#catchUp().catch(failed);
         await this.#removeFiles().catch(failed);
-        await this.#services.disk.keepReserve();
+        await this.#deps.disk.keepReserve();
         if (Date.now() - sweptAt < Math.min(SWEEP_FOLDERS_MS, retentionMs)) continue;
         sweptAt = Date.now();
-        await sweepFolders(this.#services, sweptAt - retentionMs, signal).catch(failed);
+        await sweepFolders(this.#deps, sweptAt - retentionMs, signal).catch(failed);
       } while (await sleep(pause, true, { signal, ref: false }).catch(() => false));
     })();
   }
@@ -107,7 +107,7 @@ export class Deletions {
   }
 
   async #delete(address: Address, { eraseBackend, idleSince }: Options): Promise<string[]> {
-    const { runs, log, disk } = this.#services;
+    const { runs, log, disk } = this.#deps;
     await disk.makeRoom();
     const options = { eraseBackend: eraseBackend || address.owner !== OPERATOR, idleSince };
     const { remains } = await runs.execute({ type: "delete", ...address, ...options });
@@ -134,7 +134,7 @@ export class Deletions {
   }
 
   async #expire(idleSince: number): Promise<void> {
-    const old = this.#services.db
+    const old = this.#deps.db
       .selectFrom("threads")
       .select(["owner", "id as threadId"])
       .where("updated_at", "<", idleSince)
@@ -150,12 +150,12 @@ export class Deletions {
 
   /** Finishes what a failure or a kill has cut short, and what other nodes could not reach. */
   async #catchUp(): Promise<void> {
-    const { db, log } = this.#services;
+    const { db, log } = this.#deps;
     const { signal } = this.#closed;
     const pending = db.selectFrom("backend_threads").selectAll().where("erase_until", ">", sql.lit(0));
     for (const row of await pending.where("erase_until", ">", Date.now()).execute()) {
       if (signal.aborted || this.#beyondReach.has(row.id)) continue;
-      const remnant = await eraseOne(this.#services, row);
+      const remnant = await eraseOne(this.#deps, row);
       if (remnant?.retry && !this.#warnedOf.has(row.id)) log.warn({}, remnant.why);
       if (remnant) (remnant.retry ? this.#warnedOf : this.#beyondReach).add(row.id);
     }
@@ -168,12 +168,12 @@ export class Deletions {
   /** Those of the threads that were deleted on another node, or just before a kill or a failure. */
   async #removeFiles(): Promise<void> {
     let until = Date.now() - SKEW_MS;
-    for (const row of await threadRemovalsSince(this.#services.db, this.#removedUntil)) {
+    for (const row of await threadRemovalsSince(this.#deps.db, this.#removedUntil)) {
       if (this.#closed.signal.aborted) return;
-      const { failed, remains } = await removeThreadFiles(this.#services, row);
+      const { failed, remains } = await removeThreadFiles(this.#deps, row);
       if (!failed) continue;
       until = Math.min(until, row.until - REMOVE_WITHIN_MS);
-      if (!this.#warnedOf.has(row.key)) this.#services.log.warn({}, remains.join(" "));
+      if (!this.#warnedOf.has(row.key)) this.#deps.log.warn({}, remains.join(" "));
       this.#warnedOf.add(row.key);
     }
     this.#removedUntil = until;
@@ -181,7 +181,7 @@ export class Deletions {
 
   /** Gives whether all that has been discarded is deleted. */
   async #sweepDrafts(): Promise<boolean> {
-    const { db, disk } = this.#services;
+    const { db, disk } = this.#deps;
     for (let pass = 0; pass < MAX_PASSES; pass++) {
       try {
         await sweepDrafts(db);
@@ -197,7 +197,7 @@ export class Deletions {
   /** Removes all that has been discarded so far from the store's files. Those who ask meanwhile share the next pass. */
   #scrub(): Promise<string[]> {
     this.#nextScrub ??= this.#scrubbing.then(async () => {
-      const { db } = this.#services;
+      const { db } = this.#deps;
       this.#nextScrub = undefined;
       this.#unscrubbed = !(await this.#sweepDrafts());
       if (this.#unscrubbed) return [REMAINS.rows];
@@ -205,7 +205,7 @@ export class Deletions {
       if (await indexHasDeleted(db)) await mergeIndex(db, AbortSignal.timeout(INDEX_WAIT_MS));
       const emptied = await emptyWal(db).catch(() => false);
       this.#unscrubbed ||= !emptied;
-      await this.#services.disk.keepReserve();
+      await this.#deps.disk.keepReserve();
       return [...((await indexHasDeleted(db)) ? [REMAINS.index] : []), ...(emptied ? [] : [REMAINS.wal])];
     });
     this.#scrubbing = this.#nextScrub.catch(() => {});

@@ -3,7 +3,7 @@ import { messageOf, within } from "@codex-ag-ui/core";
 import type { ServedAgent } from "../agents/served-agent.ts";
 import type { BackendThreadRow } from "../store/backend-threads.ts";
 import { isSqlite } from "../store/schema.ts";
-import type { RunServices } from "./services.ts";
+import type { RunDeps } from "./deps.ts";
 
 /** Well within the time that another node waits for this one's answer. */
 const WAIT_MS = 20_000;
@@ -11,17 +11,17 @@ const WAIT_MS = 20_000;
 const TRACES =
   "A backend can keep erased text in the free space of its own databases, as Codex does, and a model's provider what it was sent.";
 
-type Erasing = Pick<RunServices, "db" | "roster">;
+type Erasing = Pick<RunDeps, "db" | "roster">;
 
 /** A sentence on why a backend thread remains. `retry`: another attempt on this node may do better. */
 type Remnant = { why: string; retry: boolean };
 
 /** Gives a sentence on each that remains. */
-export async function eraseAll(services: Erasing, rows: BackendThreadRow[]): Promise<string[]> {
+export async function eraseAll(deps: Erasing, rows: BackendThreadRow[]): Promise<string[]> {
   const remains = new Map(rows.map(({ id }) => [id, `The backend thread ${id} is still being erased.`]));
   const erasing = async () => {
     for (const row of rows) {
-      const remnant = await eraseOne(services, row);
+      const remnant = await eraseOne(deps, row);
       if (remnant) remains.set(row.id, remnant.why);
       else remains.delete(row.id);
     }

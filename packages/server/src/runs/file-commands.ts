@@ -3,10 +3,10 @@ import type { ThreadFiles } from "@codex-ag-ui/adapter/internal";
 import type { ArchiveQuery, TreePage, TreeQuery, WrittenFile } from "@codex-ag-ui/core";
 import { Refusal } from "../errors/refusal.ts";
 import type { ThreadRow } from "../store/schema.ts";
+import type { RunDeps } from "./deps.ts";
 import { refusalFor } from "./file-refusals.ts";
 import { requireSight } from "./files.ts";
 import type { Claims } from "./folder-work.ts";
-import type { RunServices } from "./services.ts";
 
 type InFolder = { claims: Claims } & (
   | { type: "makeFolder" }
@@ -32,18 +32,18 @@ export const isFileCommand = (command: { type: string }): command is FileCommand
   ["makeFolder", "tree", "write", "archive", "archivePiece"].includes(command.type);
 
 /** Gives the part that may take long, or nothing if another node has taken the thread. */
-export async function reachFiles(services: RunServices, command: FileCommand, thread: ThreadRow) {
-  const { archives, folderWork, log } = services;
+export async function reachFiles(deps: RunDeps, command: FileCommand, thread: ThreadRow) {
+  const { archives, folderWork, log } = deps;
   const refuse = (error: unknown) => Promise.reject(refusalFor(log, thread, error));
   if (command.type === "archivePiece") return () => archives.nextPiece(thread, command).catch(refuse);
   if (command.type === "makeFolder" && folderWork.isMade(thread)) return async () => ({});
   if (!(await folderWork.claim(thread))) return undefined;
-  const work = (files: ThreadFiles) => carryOut(services, command, thread, files);
+  const work = (files: ThreadFiles) => carryOut(deps, command, thread, files);
   return () => folderWork.inFolder(thread, command.claims, work).catch(refuse);
 }
 
 async function carryOut(
-  { archives, changes }: RunServices,
+  { archives, changes }: RunDeps,
   command: InFolder,
   thread: ThreadRow,
   files: ThreadFiles,

@@ -8,9 +8,9 @@ import { deletedAt, forgetRemoval, type RemovalRow, removalKeyOf } from "../stor
 import { type Db, isSqlite } from "../store/schema.ts";
 import { linkOf } from "../store/threads.ts";
 import { allWorkspacesDirs } from "../store/workspace-dirs.ts";
+import type { RunDeps } from "./deps.ts";
 import { filesOf } from "./files.ts";
 import { remoteWorkspaces } from "./remote-workspaces.ts";
-import type { RunServices } from "./services.ts";
 
 /** A fork has its folder before it has its row, and a user's first tokens are stored a moment after their turn. */
 const YOUNG_MS = 10 * 60_000;
@@ -21,10 +21,10 @@ export const SET_ASIDE_DAYS = 30;
 
 export const ELSEWHERE = "Files on the disk of another node are removed by that node, within an hour of being up.";
 
-type Services = Pick<RunServices, "db" | "log" | "roster" | "workspacesDir">;
+type Deps = Pick<RunDeps, "db" | "log" | "roster" | "workspacesDir">;
 
 /** Removes a deleted thread's files from this machine. */
-export function removeThreadFiles({ db, roster }: Services, row: RemovalRow): Promise<Removal> {
+export function removeThreadFiles({ db, roster }: Deps, row: RemovalRow): Promise<Removal> {
   // A link of 0.2.0 does not say where its checkpoints are, and any of the agents may have had the thread.
   const link = readLink(linkOf(row)).workspace?.executor ? row.link : null;
   const others = roster.all.flatMap(({ id, files }) => (id !== row.agent_id && files?.({ ...row, link })) || []);
@@ -38,14 +38,14 @@ export function removeThreadFiles({ db, roster }: Services, row: RemovalRow): Pr
 }
 
 /** Gives a sentence on whatever remains. */
-export async function removeUserFiles(services: Services, owner: string): Promise<string[]> {
-  const { db, roster } = services;
+export async function removeUserFiles(deps: Deps, owner: string): Promise<string[]> {
+  const { db, roster } = deps;
   if (await has(db, "threads", owner))
     return ["The user still has a thread, so their folders remain. Erase them again."];
   const { remains } = await inTime(async () => {
     const removals: Removal[] = [];
-    for await (const listed of listAll(db, userIdOf(owner))) removals.push(await removeFolder(services, listed));
-    for (const remote of await remoteWorkspaces(services, owner)) removals.push(await remote.remove());
+    for await (const listed of listAll(db, userIdOf(owner))) removals.push(await removeFolder(deps, listed));
+    for (const remote of await remoteWorkspaces(deps, owner)) removals.push(await remote.remove());
     return done(db, removalKeyOf(owner), removals);
   });
   const mayBeElsewhere = !isSqlite(db) && roster.all.some(({ workspaces }) => workspaces?.local.folders.makesFolders);
@@ -56,9 +56,9 @@ export async function removeUserFiles(services: Services, owner: string): Promis
  * Removes the folders on this machine that a deletion has missed, and those of users who are gone since `idleSince`.
  * One that the store knows nothing about is set aside first.
  */
-export async function sweepFolders(services: Services, idleSince: number, signal: AbortSignal): Promise<void> {
-  const { db, log, workspacesDir } = services;
-  for (const remote of await remoteWorkspaces(services)) {
+export async function sweepFolders(deps: Deps, idleSince: number, signal: AbortSignal): Promise<void> {
+  const { db, log, workspacesDir } = deps;
+  for (const remote of await remoteWorkspaces(deps)) {
     if (signal.aborted) return;
     const fate = await fateOf(db, remote, idleSince);
     // The store has noted it, so one whose thread or user it does not know has outlived them.
@@ -81,7 +81,7 @@ export async function sweepFolders(services: Services, idleSince: number, signal
       log.warn(fields, `Set aside a workspace that the store does not know. It is kept for ${SET_ASIDE_DAYS} days`);
     }
     if (fate !== "deleted" && Date.now() < until) continue;
-    log.info({ owner, remains: (await removeFolder(services, listed)).remains }, "Removed a workspace that nobody has");
+    log.info({ owner, remains: (await removeFolder(deps, listed)).remains }, "Removed a workspace that nobody has");
   }
   await removeSpares(workspacesDir);
 }
@@ -104,7 +104,7 @@ async function fateOf(db: Db, listed: Owned, idleSince: number): Promise<"known"
 }
 
 /** With the checkpoints of all threads that have worked in it. */
-async function removeFolder({ roster }: Services, { workspace, key }: Listed): Promise<Removal> {
+async function removeFolder({ roster }: Deps, { workspace, key }: Listed): Promise<Removal> {
   try {
     for (const agent of roster.all) {
       await agent.workspaces?.local.eraseCheckpointsOf(workspace);

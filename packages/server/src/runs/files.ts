@@ -6,7 +6,7 @@ import { Refusal } from "../errors/refusal.ts";
 import type { ThreadRow } from "../store/schema.ts";
 import { type LinkedThread, linkOf } from "../store/threads.ts";
 import { PIECE_BYTES } from "./archives.ts";
-import type { RunServices } from "./services.ts";
+import type { RunDeps } from "./deps.ts";
 
 export interface FileRequest {
   type: "file";
@@ -23,7 +23,7 @@ export interface FilePiece {
 }
 
 export async function readFilePiece(
-  { roster, limits }: RunServices,
+  { roster, limits }: RunDeps,
   { path, offset }: FileRequest,
   thread: ThreadRow,
 ): Promise<FilePiece> {

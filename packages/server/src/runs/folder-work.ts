@@ -24,7 +24,7 @@ export interface CommitCommand {
 /** `refused`: why the commit was not pushed. */
 export type CommitResult = Committed & { refused?: string };
 
-interface Services {
+interface Deps {
   db: Db;
   node: Node;
   roster: Roster;
@@ -39,13 +39,13 @@ interface Work {
 }
 
 export class FolderWork {
-  readonly #services: Services;
+  readonly #deps: Deps;
   readonly #underWay = new Set<Work>();
   /** By the thread's key. Requests that come together share one. */
   readonly #openings = new Map<string, Promise<void>>();
 
-  constructor(services: Services) {
-    this.#services = services;
+  constructor(deps: Deps) {
+    this.#deps = deps;
   }
 
   /** The link names a folder as soon as its making begins, be that here or in a turn. */
@@ -55,7 +55,7 @@ export class FolderWork {
 
   /** Before `inFolder`: a folder that is made here must be looked for here. Gives `false` if another node was first. */
   async claim(thread: ThreadRow): Promise<boolean> {
-    const { db, node } = this.#services;
+    const { db, node } = this.#deps;
     if (linkOf(thread)?.workspace || thread.node === node.id) return true;
     return replaceInThread(db, thread, "node", node.id);
   }
@@ -77,7 +77,7 @@ export class FolderWork {
 
   /** Commits while no turn can begin. Gives the push, which none has to wait for. */
   async commit(thread: ThreadRow, { request, claims }: CommitCommand): Promise<() => Promise<CommitResult>> {
-    const { roster, log } = this.#services;
+    const { roster, log } = this.#deps;
     const { commit } = roster.get(thread.agent_id);
     if (!commit) throw new Refusal("unsupported", "This agent has no files to commit.");
     if (hasOpenTurn(thread))
@@ -102,7 +102,7 @@ export class FolderWork {
   }
 
   #begin(thread: ThreadRow): Work {
-    const { streamsPerUser } = this.#services.limits;
+    const { streamsPerUser } = this.#deps.limits;
     const own = [...this.#underWay].filter((one) => one.thread.owner === thread.owner);
     if (thread.owner !== OPERATOR && own.length >= streamsPerUser)
       throw new Refusal(
@@ -115,7 +115,7 @@ export class FolderWork {
   }
 
   #filesOf(thread: ThreadRow, claims: Claims): ThreadFiles {
-    const { roster, workspacesDir } = this.#services;
+    const { roster, workspacesDir } = this.#deps;
     const files = roster.get(thread.agent_id).files?.(thread, contextOf(thread, claims), workspacesDir);
     if (!files) throw new Refusal("unsupported", "This agent has no folder.");
     return files;
@@ -123,7 +123,7 @@ export class FolderWork {
 
   async #open(thread: ThreadRow, claims: Claims): Promise<void> {
     const files = this.#filesOf(thread, claims);
-    const { chooseFolder } = this.#services.roster.get(thread.agent_id);
+    const { chooseFolder } = this.#deps.roster.get(thread.agent_id);
     const work = this.#begin(thread);
     const { signal } = work.stop;
     let stored = Promise.resolve();
@@ -148,13 +148,13 @@ export class FolderWork {
     for (let thread = await this.#reread(seen); thread; thread = await this.#reread(seen)) {
       const link = readLink(linkOf(thread));
       if (link.workspace && hasOpenTurn(thread)) return;
-      if (await replaceInThread(this.#services.db, thread, "link", JSON.stringify({ ...link, ...changes }))) return;
+      if (await replaceInThread(this.#deps.db, thread, "link", JSON.stringify({ ...link, ...changes }))) return;
     }
   }
 
   /** Nothing, if it has been deleted. */
   async #reread({ owner, id: threadId, key }: ThreadRow): Promise<ThreadRow | undefined> {
-    const thread = await findThread(this.#services.db, { owner, threadId });
+    const thread = await findThread(this.#deps.db, { owner, threadId });
     return thread?.key === key ? thread : undefined;
   }
 }

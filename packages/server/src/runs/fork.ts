@@ -6,13 +6,13 @@ import { readThread } from "../store/fold.ts";
 import { storeFork } from "../store/fork.ts";
 import type { ThreadRow } from "../store/schema.ts";
 import { linkOf, summaryOf } from "../store/threads.ts";
+import type { RunDeps } from "./deps.ts";
 import { filesOf } from "./files.ts";
-import type { RunServices } from "./services.ts";
 import { requireStorage } from "./storage-limit.ts";
 
 /** Copies a thread up to the end of a message's turn. The copy stays with this node, which has the backend's thread. */
 export async function forkThread(
-  { db, node, limits, changes, roster }: RunServices,
+  { db, node, limits, changes, roster }: RunDeps,
   { messageId }: { messageId?: string },
   thread: ThreadRow,
 ): Promise<ThreadSummary> {

@@ -41,12 +41,12 @@ interface Taken {
  * during one make up the next.
  */
 export class GroupCommit {
-  readonly #services: { db: Db; node: Node; metrics: Metrics };
+  readonly #deps: { db: Db; node: Node; metrics: Metrics };
   #waiting = new Set<Writer>();
   #busy = false;
 
-  constructor(services: { db: Db; node: Node; metrics: Metrics }) {
-    this.#services = services;
+  constructor(deps: { db: Db; node: Node; metrics: Metrics }) {
+    this.#deps = deps;
   }
 
   wake(writer: Writer): void {
@@ -86,7 +86,7 @@ export class GroupCommit {
   }
 
   async #commit(batch: Taken[]): Promise<void> {
-    const { db, node, metrics } = this.#services;
+    const { db, node, metrics } = this.#deps;
     const rows = batch.flatMap(({ addition }) => addition.rows);
     const began = performance.now();
     await db.transaction().execute(async (trx) => {

@@ -1,6 +1,6 @@
 import { isObject, type LoginOptions, type LoginState } from "@codex-ag-ui/core";
 import { Refusal } from "../errors/refusal.ts";
-import type { RunServices } from "./services.ts";
+import type { RunDeps } from "./deps.ts";
 
 type Request = { login: "state" | "end"; agentId: string };
 /** `at`: when it began. */
@@ -9,12 +9,12 @@ type Reply = { attempt?: Attempt; failure?: string };
 
 /** The agents' logins. One is made on the machine of the node that is asked, but any node tells of it, and all log out. */
 export class Logins {
-  readonly #services: Pick<RunServices, "db" | "node" | "roster">;
+  readonly #deps: Pick<RunDeps, "db" | "node" | "roster">;
   /** The latest on this node, by agent. */
   readonly #attempts = new Map<string, Attempt>();
 
-  constructor(services: Pick<RunServices, "db" | "node" | "roster">) {
-    this.#services = services;
+  constructor(deps: Pick<RunDeps, "db" | "node" | "roster">) {
+    this.#deps = deps;
   }
 
   /** Whether another node's request is for `answer`. */
@@ -27,7 +27,7 @@ export class Logins {
     const attempt: Attempt = { at: Date.now(), state: { status: "pending", ...code } };
     this.#attempts.set(agentId, attempt);
     const end = (state: LoginState) => {
-      this.#services.roster.checkAgain();
+      this.#deps.roster.checkAgain();
       attempt.state = state;
     };
     done.then(
@@ -62,17 +62,17 @@ export class Logins {
   async #endHere(agentId: string): Promise<void> {
     await this.#controlsOf(agentId).logout();
     this.#attempts.delete(agentId);
-    this.#services.roster.checkAgain();
+    this.#deps.roster.checkAgain();
   }
 
   async #askOthers(request: Request): Promise<(Reply | undefined)[]> {
-    const { db, node } = this.#services;
+    const { db, node } = this.#deps;
     const others = await db.selectFrom("nodes").select("id").where("id", "!=", node.id).execute();
     return Promise.all(others.map(({ id }) => (node.ask(id, request) as Promise<Reply>).catch(() => undefined)));
   }
 
   #controlsOf(agentId: string) {
-    const { controls } = this.#services.roster.get(agentId);
+    const { controls } = this.#deps.roster.get(agentId);
     if (!controls) throw new Refusal("unsupported", `The agent ${agentId} has no login here.`);
     return controls;
   }

@@ -2,7 +2,7 @@
 import type { Register, Registered, Removal } from "@codex-ag-ui/adapter/internal";
 import { ownerOf, userIdOf } from "../access/caller.ts";
 import type { Db, Tables } from "../store/schema.ts";
-import type { RunServices } from "./services.ts";
+import type { RunDeps } from "./deps.ts";
 
 function entryOf({ id, owner, scope, key, bytes, used_at }: Tables["remote_workspaces"]): Registered {
   return { id, userId: userIdOf(owner), scope, key, bytes, usedAt: used_at };
@@ -29,7 +29,7 @@ export function registerIn(db: Db, agent_id: string): Register {
 }
 
 /** All of them, or one user's. */
-export async function remoteWorkspaces({ db, roster }: Pick<RunServices, "db" | "roster">, owner?: string) {
+export async function remoteWorkspaces({ db, roster }: Pick<RunDeps, "db" | "roster">, owner?: string) {
   const all = db.selectFrom("remote_workspaces").selectAll();
   const rows = await (owner === undefined ? all : all.where("owner", "=", owner)).execute();
   return rows.map((row) => {

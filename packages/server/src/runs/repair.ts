@@ -7,7 +7,7 @@ import { advanceThread, awaitedBy, lastRunOf, linkOf, resting } from "../store/t
 import { endTurn } from "../store/turns/record.ts";
 import { changeLastTurn } from "../store/turns/table.ts";
 import { Unclosed } from "../store/unclosed.ts";
-import type { RunServices } from "./services.ts";
+import type { RunDeps } from "./deps.ts";
 
 const SERVER_LOST: Problem = {
   code: "server_lost",
@@ -15,9 +15,9 @@ const SERVER_LOST: Problem = {
 };
 
 /** Settles a thread whose turn is no longer in any node's memory. A run that was cut gets its end. */
-export async function repair(services: RunServices, thread: ThreadRow, cause = SERVER_LOST) {
-  const { db, node, turns } = services;
-  if (thread.status !== "running") return letGo(services, thread, cause);
+export async function repair(deps: RunDeps, thread: ThreadRow, cause = SERVER_LOST) {
+  const { db, node, turns } = deps;
+  if (thread.status !== "running") return letGo(deps, thread, cause);
   const { messages, openEvents = [], lastEventId, lastRun, turns: all } = await readThread(db, thread, "linked");
   const unclosed = new Unclosed();
   for (const event of openEvents) unclosed.follow(event);
@@ -44,16 +44,16 @@ export async function repair(services: RunServices, thread: ThreadRow, cause = S
 }
 
 /** A turn that waits is dormant from now on, unless its time is up. */
-async function letGo(services: RunServices, thread: ThreadRow, cause: Problem): Promise<void> {
-  if (isResumable(readLink(linkOf(thread)))) await advanceThread(services.db, thread, { held: 0 });
-  else await voidInterrupts(services, thread, cause);
+async function letGo(deps: RunDeps, thread: ThreadRow, cause: Problem): Promise<void> {
+  if (isResumable(readLink(linkOf(thread)))) await advanceThread(deps.db, thread, { held: 0 });
+  else await voidInterrupts(deps, thread, cause);
 }
 
 /**
  * Nothing can take an approval now: it has expired, or comes from a backup or from a version that kept too little
  * of it. A frontend tool's result is still welcome in a new turn.
  */
-async function voidInterrupts({ db, turns, log }: RunServices, thread: ThreadRow, cause: Problem) {
+async function voidInterrupts({ db, turns, log }: RunDeps, thread: ThreadRow, cause: Problem) {
   const { interrupts } = awaitedBy(thread);
   if (interrupts.length === 0) return void (await advanceThread(db, thread, { held: 0 }));
   const expired = interrupts.some(({ expiresAt = "" }) => Date.parse(expiresAt) <= Date.now() + 1);

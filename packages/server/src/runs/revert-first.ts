@@ -3,7 +3,7 @@ import type { RunAgentInput } from "@ag-ui/core";
 import type { RevertRequest } from "@codex-ag-ui/core";
 import { Refusal } from "../errors/refusal.ts";
 import type { ThreadRow } from "../store/schema.ts";
-import type { RunServices } from "./services.ts";
+import type { RunDeps } from "./deps.ts";
 import { diffOrRevert } from "./undo.ts";
 
 /** Takes the option out of a run's input, since it is not for the agent. */
@@ -15,13 +15,13 @@ export function splitRevert(sent: RunAgentInput): { input: RunAgentInput; revert
 
 /** Reverts, and then stores the run. If that does not happen, the files are put back. */
 export async function revertFirst<Stored>(
-  services: RunServices,
+  deps: RunDeps,
   thread: ThreadRow,
   request: RevertRequest | undefined,
   store: () => Promise<Stored | undefined>,
 ): Promise<Stored | undefined> {
   if (!request) return store();
-  const result = await diffOrRevert(services, { type: "revert", request }, thread);
+  const result = await diffOrRevert(deps, { type: "revert", request }, thread);
   if ("conflict" in result) throw new Refusal("cannot_undo", result.conflict.message);
   let stored: Stored | undefined;
   try {
@@ -30,6 +30,6 @@ export async function revertFirst<Stored>(
   } finally {
     // After a revert that wrote nothing, a redo would take back an earlier one.
     const hasWritten = "reverted" in result && result.reverted.length > 0;
-    if (!stored && hasWritten) await diffOrRevert(services, { type: "revert", request: { redo: true } }, thread);
+    if (!stored && hasWritten) await diffOrRevert(deps, { type: "revert", request: { redo: true } }, thread);
   }
 }

@@ -12,6 +12,7 @@ import { storeCommandEnd } from "./command-end.ts";
 import type { Command, Result, Results } from "./commands.ts";
 import { handOver, lookUp } from "./controls.ts";
 import { stopAndDelete } from "./delete-thread.ts";
+import type { RunDeps } from "./deps.ts";
 import { isFileCommand, reachFiles } from "./file-commands.ts";
 import { refuseForAgent } from "./file-refusals.ts";
 import { readFilePiece } from "./files.ts";
@@ -21,7 +22,6 @@ import { GroupCommit } from "./group-commit.ts";
 import { cancelRun, steerRun, stopIfLive } from "./intervene.ts";
 import { repair } from "./repair.ts";
 import { controlProcesses, controlService } from "./service-commands.ts";
-import type { RunServices } from "./services.ts";
 import { awaitStop, startRun } from "./start.ts";
 import { diffOrRevert } from "./undo.ts";
 
@@ -43,7 +43,7 @@ type Reply = { result: Result } | { refusal: { code: RefusalCode; message: strin
 
 /** Gets each command to the node that holds its thread, and repairs the threads whose node is gone. */
 export class Runs {
-  readonly #services: RunServices;
+  readonly #deps: RunDeps;
   /** The last piece of work in the queue, for each thread that has any. */
   readonly #queues = new Map<string, Promise<unknown>>();
   readonly #closed = new AbortController();
@@ -51,19 +51,19 @@ export class Runs {
   #draining = false;
   #sweeping: Promise<unknown> | undefined;
 
-  constructor(services: Omit<RunServices, "commits" | "tellCommandEnd" | "folderWork" | "archives">) {
-    this.#services = {
-      ...services,
-      commits: new GroupCommit(services),
-      folderWork: new FolderWork(services),
-      archives: new Archives(services.limits),
+  constructor(deps: Omit<RunDeps, "commits" | "tellCommandEnd" | "folderWork" | "archives">) {
+    this.#deps = {
+      ...deps,
+      commits: new GroupCommit(deps),
+      folderWork: new FolderWork(deps),
+      archives: new Archives(deps.limits),
       tellCommandEnd: (ended) => this.execute({ type: "commandEnd", ...ended }),
     };
   }
 
   /** Throws what a new run would be refused with. */
   async requireHealthy(): Promise<void> {
-    const { db, node } = this.#services;
+    const { db, node } = this.#deps;
     if (this.#draining) throw new Refusal("shutting_down", "This server is shutting down.");
     await db.selectFrom("format").select("version").execute();
     await node.fence(db, node.id);
@@ -71,7 +71,7 @@ export class Runs {
 
   async start(): Promise<void> {
     await this.#sweep();
-    const { db, log } = this.#services;
+    const { db, log } = this.#deps;
     const { signal } = this.#closed;
     const keep = async (chore: () => Promise<void>) => {
       while (await sleep(SWEEP_MS, true, { signal, ref: false }).catch(() => false)) await chore();
@@ -82,11 +82,10 @@ export class Runs {
 
   async execute<C extends Command>(command: C): Promise<Results[C["type"]]> {
     // A Stop goes ahead of the queue, where a fork may be copying a folder, or a steering message waiting for a setup.
-    if (command.type === "cancel" && stopIfLive(this.#services, command))
-      return { stopped: true } as Results[C["type"]];
-    const refuse = (error: unknown) => refuseForAgent(error, command.owner, this.#services.log);
+    if (command.type === "cancel" && stopIfLive(this.#deps, command)) return { stopped: true } as Results[C["type"]];
+    const refuse = (error: unknown) => refuseForAgent(error, command.owner, this.#deps.log);
     for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
-      if (command.type === "run") await awaitStop(this.#services, command);
+      if (command.type === "run") await awaitStop(this.#deps, command);
       const step = await this.#enqueue(command, () => this.#attempt(command)).catch(refuse);
       if (typeof step === "function") return (await step().catch(refuse)) as Results[C["type"]];
       const result = typeof step === "string" ? await this.#forward(step, command) : step;
@@ -97,7 +96,7 @@ export class Runs {
 
   /** Waits until the runs that have ended here are in the stored messages, which is what a search reads. */
   async folded(owner: string): Promise<void> {
-    const ended = this.#services.activeThreads.live.filter(
+    const ended = this.#deps.activeThreads.live.filter(
       ({ address, live }) => address.owner === owner && live?.run.ended,
     );
     await Promise.all(ended.map(({ live }) => live?.done));
@@ -108,7 +107,7 @@ export class Runs {
     return this.execute(command as Command).then(
       (result) => ({ result }),
       (error) => {
-        const { code, message } = toRefusal(error, this.#services.log);
+        const { code, message } = toRefusal(error, this.#deps.log);
         return { refusal: { code, message } };
       },
     );
@@ -116,7 +115,7 @@ export class Runs {
 
   /** Ends every turn without a word to the store, which is no longer this node's to write. */
   abandon(): void {
-    for (const { live, agent, key } of this.#services.activeThreads.all) {
+    for (const { live, agent, key } of this.#deps.activeThreads.all) {
       if (live) live.run.abandon(new LeaseLost("This node has lost its lease"));
       else void agent.stop(key);
     }
@@ -124,13 +123,13 @@ export class Runs {
 
   /** Starts no more turns, and waits until `busy` is false or `deadline` aborts. Then ends those that are left. */
   async close(busy: () => boolean, deadline: AbortSignal): Promise<void> {
-    const { node, activeThreads } = this.#services;
+    const { node, activeThreads } = this.#deps;
     this.#draining = true;
     await node.retire().catch(() => {});
     while (!deadline.aborted && (this.#queues.size > 0 || busy())) await sleep(20);
     this.#closed.abort();
-    this.#services.folderWork.stop();
-    this.#services.archives.stop();
+    this.#deps.folderWork.stop();
+    this.#deps.archives.stop();
     for (let left = activeThreads.all; left.length > 0; left = activeThreads.all) {
       await Promise.all(
         left.map(async ({ live, agent, key }) => {
@@ -146,7 +145,7 @@ export class Runs {
 
   /** Gives a result, or the node to ask, or nothing if the thread is to be read again. */
   async #attempt(command: Command): Promise<Result | Reading | string | undefined> {
-    const { db, node, activeThreads } = this.#services;
+    const { db, node, activeThreads } = this.#deps;
     // A run's end is stored before its turn is put away, and in between the row and the turn disagree.
     const live = activeThreads.get(command)?.live;
     if (live?.run.ended) await live.done;
@@ -159,27 +158,27 @@ export class Runs {
 
   /** On a thread that this node holds, or that nobody does. */
   async #carryOut(command: Command, thread: FoundThread | undefined): Promise<Result | Reading | undefined> {
-    const services = this.#services;
+    const deps = this.#deps;
     if (command.type === "run")
-      return startRun(services, command, thread ?? newThread(command, command.agentId), this.#draining);
+      return startRun(deps, command, thread ?? newThread(command, command.agentId), this.#draining);
     if (!thread) throw threadNotFound();
-    if (command.type === "diff" || command.type === "revert") return diffOrRevert(services, command, thread);
-    if (command.type === "fork") return forkThread(services, command, thread);
-    if (command.type === "commandEnd") return storeCommandEnd(services, command, thread);
-    if (command.type === "service") return controlService(services, command, thread);
-    if (command.type === "processes") return () => controlProcesses(services, command, thread);
-    if (command.type === "handOver") return handOver(services.roster, thread);
-    if (command.type === "app") return () => answerApp(services, command, thread);
-    if (command.type === "lookUp") return () => lookUp(services.roster, command, thread);
-    if (command.type === "file") return () => readFilePiece(services, command, thread);
-    if (isFileCommand(command)) return reachFiles(services, command, thread);
-    if (command.type === "commit") return services.folderWork.commit(thread, command);
-    if (command.type === "cancel") return cancelRun(services, command, thread);
-    return command.type === "steer" ? steerRun(services, command, thread) : stopAndDelete(services, command, thread);
+    if (command.type === "diff" || command.type === "revert") return diffOrRevert(deps, command, thread);
+    if (command.type === "fork") return forkThread(deps, command, thread);
+    if (command.type === "commandEnd") return storeCommandEnd(deps, command, thread);
+    if (command.type === "service") return controlService(deps, command, thread);
+    if (command.type === "processes") return () => controlProcesses(deps, command, thread);
+    if (command.type === "handOver") return handOver(deps.roster, thread);
+    if (command.type === "app") return () => answerApp(deps, command, thread);
+    if (command.type === "lookUp") return () => lookUp(deps.roster, command, thread);
+    if (command.type === "file") return () => readFilePiece(deps, command, thread);
+    if (isFileCommand(command)) return reachFiles(deps, command, thread);
+    if (command.type === "commit") return deps.folderWork.commit(thread, command);
+    if (command.type === "cancel") return cancelRun(deps, command, thread);
+    return command.type === "steer" ? steerRun(deps, command, thread) : stopAndDelete(deps, command, thread);
   }
 
   async #forward(node: string, command: Command): Promise<Result | undefined> {
-    const reply = (await this.#services.node.ask(node, command)) as Reply | undefined;
+    const reply = (await this.#deps.node.ask(node, command)) as Reply | undefined;
     if (!reply || "result" in reply) return reply?.result;
     // That node has let go of its idle threads since this one looked.
     if (reply.refusal.code === "shutting_down") return undefined;
@@ -189,23 +188,21 @@ export class Runs {
   /** Its turn is not in the memory of the node that holds it, or is dormant and out of time. */
   #needsRepair({ held, node, accepting, owner, id, expires_at }: Pick<FoundThread, Standing>): boolean {
     if (!held) return expires_at !== null && expires_at <= Date.now();
-    return node === this.#services.node.id
-      ? !this.#services.activeThreads.get({ owner, threadId: id })
-      : accepting === null;
+    return node === this.#deps.node.id ? !this.#deps.activeThreads.get({ owner, threadId: id }) : accepting === null;
   }
 
   async #repair(thread: FoundThread): Promise<void> {
-    const { feeds, log } = this.#services;
-    const shutDown = this.#closed.signal.aborted && thread.node === this.#services.node.id;
-    await repair(this.#services, thread, feeds.unrecorded.get(thread.key) ?? (shutDown ? SHUTDOWN : undefined));
+    const { feeds, log } = this.#deps;
+    const shutDown = this.#closed.signal.aborted && thread.node === this.#deps.node.id;
+    await repair(this.#deps, thread, feeds.unrecorded.get(thread.key) ?? (shutDown ? SHUTDOWN : undefined));
     feeds.unrecorded.delete(thread.key);
     feeds.wake(thread.key);
-    this.#services.changes.tell({ owner: thread.owner, threadId: thread.id });
+    this.#deps.changes.tell({ owner: thread.owner, threadId: thread.id });
     if (thread.status === "running") log.warn({ owner: thread.owner, threadId: thread.id }, "Ended a run that was cut");
   }
 
   async #sweep(): Promise<void> {
-    const { db, node } = this.#services;
+    const { db, node } = this.#deps;
     // While the store fails, requests say so. Here it is only tried again.
     await node.reap().catch(() => {});
     const threads = db
@@ -222,7 +219,7 @@ export class Runs {
       await this.#enqueue({ owner, threadId }, async () => {
         const thread = await findThread(db, { owner, threadId });
         if (thread && this.#needsRepair(thread)) await this.#repair(thread);
-      }).catch((error) => this.#services.log.debug({ owner, threadId, error: messageOf(error) }, "A repair failed"));
+      }).catch((error) => this.#deps.log.debug({ owner, threadId, error: messageOf(error) }, "A repair failed"));
     }
   }
 

@@ -14,8 +14,8 @@ import { Refusal } from "../errors/refusal.ts";
 import type { Reached } from "../previews/address.ts";
 import type { ThreadRow } from "../store/schema.ts";
 import { linkOf } from "../store/threads.ts";
+import type { RunDeps } from "./deps.ts";
 import { requireSight } from "./files.ts";
-import type { RunServices } from "./services.ts";
 
 /** Within the time that a node has to answer another. */
 const WAIT_MS = 20_000;
@@ -38,7 +38,7 @@ export interface ProcessCommand {
 
 /** Does at once what must not cross a deletion, and gives the rest, which may take long. */
 export async function controlService(
-  { roster, previews }: RunServices,
+  { roster, previews }: RunDeps,
   { name, action, reached }: ServiceCommand,
   thread: ThreadRow,
 ): Promise<() => Promise<ServiceState>> {
@@ -76,7 +76,7 @@ function notStarted(name: string, { reason = "It was stopped.", output }: Servic
 }
 
 export async function controlProcesses(
-  { roster }: RunServices,
+  { roster }: RunDeps,
   { end }: ProcessCommand,
   thread: ThreadRow,
 ): Promise<{ processes: AgentProcess[] }> {

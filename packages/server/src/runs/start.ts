@@ -13,11 +13,11 @@ import { readArrival } from "./arrival.ts";
 import { commandEndListener } from "./command-end.ts";
 import type { CommandOf, Results } from "./commands.ts";
 import { askEarly } from "./create.ts";
+import type { RunDeps } from "./deps.ts";
 import { storeInput } from "./input.ts";
 import { LiveRun, type StoredInput } from "./live-run.ts";
 import { rehearse, requireAsker } from "./rehearsal.ts";
 import { revertFirst, splitRevert } from "./revert-first.ts";
-import type { RunServices } from "./services.ts";
 
 /** A client's Stop and its next message travel on different connections, and may arrive in either order. */
 const STOP_GRACE_MS = 400;
@@ -25,8 +25,8 @@ const STOP_GRACE_MS = 400;
 const FOLD_DELAY_MS = 1;
 
 /** Before a new run: waits for the live one if it has been stopped, or is about to be. */
-export async function awaitStop(services: RunServices, { input, ...address }: CommandOf<"run">): Promise<void> {
-  const live = services.activeThreads.get(address)?.live;
+export async function awaitStop(deps: RunDeps, { input, ...address }: CommandOf<"run">): Promise<void> {
+  const live = deps.activeThreads.get(address)?.live;
   if (!live || live.run.runId === input.runId) return;
   if (!live.run.closing) await within(STOP_GRACE_MS, live.done, () => {});
   if (live.run.closing) await live.done;
@@ -34,12 +34,12 @@ export async function awaitStop(services: RunServices, { input, ...address }: Co
 
 /** Gives `undefined` if the thread has changed meanwhile, and is to be read again. */
 export async function startRun(
-  services: RunServices,
+  deps: RunDeps,
   command: CommandOf<"run">,
   thread: ThreadRow,
   draining: boolean,
 ): Promise<Results["run"] | undefined> {
-  const { db, activeThreads, roster, budgets } = services;
+  const { db, activeThreads, roster, budgets } = deps;
   const { agentId, owner, threadId, claims = {}, agents } = command;
   const { input, revert } = splitRevert(command.input);
   const earlier = thread.last_seq > 0 && (await findRun(db, thread.key, input.runId));
@@ -68,13 +68,13 @@ export async function startRun(
     await pace();
     const { early, unstored = rehearsed } = rehearsed ? {} : await askEarly(arrival, context);
     if (unstored) {
-      new RunReport(services, { agent: agentId, owner, threadId, runId: input.runId }).end(unstored.at(-1) as Terminal);
+      new RunReport(deps, { agent: agentId, owner, threadId, runId: input.runId }).end(unstored.at(-1) as Terminal);
       return { unstored };
     }
-    const stored = await revertFirst(services, thread, revert, () => storeInput(services, arrival));
+    const stored = await revertFirst(deps, thread, revert, () => storeInput(deps, arrival));
     if (!stored) return undefined;
     if (arrival.move) await roster.find(thread.agent_id)?.forget(thread);
-    launch(services, { owner, threadId }, agent, stored, { user, agents, metadata: context.thread.metadata, early });
+    launch(deps, { owner, threadId }, agent, stored, { user, agents, metadata: context.thread.metadata, early });
     // The agent gets its prompt before any time is spent on the response.
     await setImmediate();
     return { key: thread.key, started: stored.started, openedSeq: stored.thread.last_seq, repeated: false };
@@ -82,18 +82,18 @@ export async function startRun(
 }
 
 function launch(
-  services: RunServices,
+  deps: RunDeps,
   address: Address,
   agent: ServedAgent,
   stored: StoredInput,
   asked: Pick<ServedHooks, "user" | "agents" | "metadata" | "early">,
 ): void {
-  const { db, activeThreads, commits, feeds, turns, metrics, log, workspacesDir } = services;
+  const { db, activeThreads, commits, feeds, turns, metrics, log, workspacesDir } = deps;
   const { key } = stored.thread;
   const { feed, leave } = feeds.join(key);
   const report = new RunReport({ metrics, log }, { agent: agent.id, ...address, runId: stored.input.runId });
   report.describe(() => agent.capabilities());
-  const onCommandEnd = commandEndListener(services, address);
+  const onCommandEnd = commandEndListener(deps, address);
   const run = new LiveRun(stored, { agent, asked, onCommandEnd, commits, turns, feed, report, workspacesDir });
   const active: ActiveThread = { address, key, agent };
   const done = run.ending.then(async (ending) => {
@@ -109,7 +109,7 @@ function launch(
         .then((thread) => (thread && thread.status !== "running" ? foldRun(db, thread) : undefined))
         .catch((error) => log.warn({ ...address, error: error.message }, "Folding a run failed"));
       // A run that is part of no turn has no news of one.
-      if (stored.role === "none") services.changes.tell(address);
+      if (stored.role === "none") deps.changes.tell(address);
       else turns.tell({ ...stored.thread, ...ending.changes }, ending.how);
     }
     leave();
@@ -118,5 +118,5 @@ function launch(
   });
   active.live = { run, done };
   activeThreads.set(active);
-  services.changes.tell(address);
+  deps.changes.tell(address);
 }

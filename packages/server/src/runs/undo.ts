@@ -4,8 +4,8 @@ import { OPERATOR } from "../access/caller.ts";
 import { expectedRefusal, type Refusable, Refusal } from "../errors/refusal.ts";
 import type { ThreadRow } from "../store/schema.ts";
 import { hasOpenTurn } from "../store/threads.ts";
+import type { RunDeps } from "./deps.ts";
 import { requireSight } from "./files.ts";
-import type { RunServices } from "./services.ts";
 
 export type UndoCommand = { type: "diff"; query: DiffQuery } | { type: "revert"; request: RevertRequest };
 
@@ -17,7 +17,7 @@ export interface UndoResults {
 const EXPECTED: Refusable[] = ["unsupported", "no_checkpoint", "cannot_undo", "thread_busy"];
 
 export async function diffOrRevert(
-  { roster, changes }: RunServices,
+  { roster, changes }: RunDeps,
   command: UndoCommand,
   thread: ThreadRow,
 ): Promise<UndoResults[UndoCommand["type"]]> {

@@ -23,7 +23,7 @@ export interface EndedCommand extends Address {
 }
 
 /** What runs work with. */
-export interface RunServices {
+export interface RunDeps {
   db: Db;
   node: Node;
   roster: Roster;
