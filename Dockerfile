@@ -9,9 +9,10 @@ RUN npm pack --pack-destination /tmp \
  && ln -s ../lib/node_modules/codex-ag-ui/node_modules/@openai/codex/bin/codex.js /opt/bridge/bin/codex
 
 FROM ${BASE}
-# Workspaces and undo need git. tini collects the commands that outlive their agent.
+# Workspaces and undo need git, and executors and git remotes may need ssh.
+# tini collects the commands that outlive their agent.
 RUN apt-get update \
- && apt-get install --yes --no-install-recommends ca-certificates git tini \
+ && apt-get install --yes --no-install-recommends ca-certificates git openssh-client tini \
  && rm -rf /var/lib/apt/lists/* \
  && install --directory --owner node --group node --mode 700 /data /home/node /home/node/.codex /workspace
 COPY --from=build /opt/bridge /opt/bridge
