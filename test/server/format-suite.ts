@@ -101,7 +101,7 @@ export function formatSuite(postgres) {
       expect(await turnsOf("dropped")).toMatchObject([{ status: "cancelled", answers: [{ status: "unanswered" }] }]);
       expect(await turnsOf("cut")).toMatchObject([{ status: "failed", error: { code: "server_lost" } }]);
       // Its approval was good for half an hour from when the store was made.
-      expect(await turnsOf("waits")).toMatchObject([{ status: "failed", error: { code: "interrupt_expired" } }]);
+      expect(await turnsOf("waits")).toMatchObject([{ status: "cancelled", error: { code: "interrupt_expired" } }]);
       const { threads } = (await api.json("GET", "/threads")).body;
       expect(threads.filter(({ unread }) => unread).map(({ id }) => id)).toEqual(["cut", "waits"]);
 

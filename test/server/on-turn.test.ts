@@ -65,6 +65,17 @@ test("onTurn hears once of each wait and each end, after it is stored", async ()
   await Promise.allSettled(read);
 });
 
+test("an approval that expires cancels its turn, in the thread's record as for onTurn", async () => {
+  const heard = [];
+  const hasty = codex.newAgent({ answerTimeoutMs: 300 });
+  const { ann } = await startShop({ agent: hasty }, undefined, { onTurn: (news) => heard.push(news) });
+  model.enqueue(touchWithApproval("late"));
+  await ann.run(runInput("a", "Touch it"));
+  const expired = { status: "cancelled", error: { code: "interrupt_expired" } };
+  await expect.poll(() => heard).toMatchObject([{ status: "waiting" }, expired]);
+  expect((await ann.thread("a")).turns).toMatchObject([expired]);
+});
+
 test("the next server tells of the turns that a crash ended", async () => {
   const dataDir = scratchFolder();
   const { args, options } = commandFor(codex);

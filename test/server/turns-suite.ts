@@ -272,7 +272,7 @@ export async function turnsSuite(postgres) {
       messages: waited.messages,
       interrupts: [],
       unread: true,
-      turns: [waited.turns[0], { ...lost, answers: [{ status: "unanswered" }] }],
+      turns: [waited.turns[0], { ...lost, status: "cancelled", answers: [{ status: "unanswered" }] }],
     });
   });
 }

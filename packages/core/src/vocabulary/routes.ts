@@ -131,9 +131,9 @@ export interface Turn {
   agentId: string;
   /** The agent that took over from it. */
   fallback?: string;
-  /** `cancelled`: it was stopped, or the user went on to something else while it waited. */
+  /** `cancelled`: it was stopped, or its wait ended without an answer. */
   status: "running" | "waiting" | "completed" | "cancelled" | "failed";
-  /** Why it has failed. */
+  /** Why it has failed, or why it could wait no longer. */
   error?: Problem;
   startedAt?: string;
   endedAt?: string;

@@ -75,7 +75,7 @@ export class ViewStore {
 }
 
 export function endingOf(turn: Turn | undefined): Ending | undefined {
-  if (turn?.status === "failed" && turn.error) return { type: "failed", problem: turn.error };
+  if (turn?.error) return { type: "failed", problem: turn.error };
   // Whoever has passed over its question has not pressed Stop.
   return turn?.status === "cancelled" && turn.answers.at(-1)?.status !== "cancelled" ? { type: "stopped" } : undefined;
 }

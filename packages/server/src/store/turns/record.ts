@@ -77,11 +77,12 @@ export function afterRun(before: StoredTurn, { terminal, notes, began, at }: Run
   return endTurn(turn, problemIn(terminal) ?? (outcome?.type === "cancelled" ? "cancelled" : "completed"), at);
 }
 
-/** A turn that has ended stays as it is. */
+/** A turn that has ended stays as it is. One that is ended while it waits is cancelled, as `onTurn` is told. */
 export function endTurn(turn: StoredTurn, how: "completed" | "cancelled" | Problem, at?: number): StoredTurn {
   if (!isOpen(turn)) return turn;
-  const outcome = typeof how === "string" ? { status: how } : { status: "failed" as const, error: how };
-  return { ...turn, ...outcome, endedAt: isoOf(at) };
+  const endedAt = isoOf(at);
+  if (typeof how === "string") return { ...turn, status: how, endedAt };
+  return { ...turn, status: turn.status === "waiting" ? "cancelled" : "failed", error: how, endedAt };
 }
 
 /** The turns of a thread that goes on with only these messages. */
