@@ -1,18 +1,16 @@
 // Makes a workspace on an executor, from the server's original or as a fork of another.
-import { BridgeError, messageOf, type Workspace } from "@codex-ag-ui/core";
+import { messageOf, type Workspace } from "@codex-ag-ui/core";
 import type { TurnEventOf } from "../../contract/events.ts";
-import { ownBranch } from "../access.ts";
-import { contextOf } from "../choice.ts";
-import type { Original, Preparation, Repository, Reverted } from "../workspace.ts";
+import type { Original, Preparation, Reverted } from "../workspace.ts";
 import type { Executor } from "./executors.ts";
 import { sendAll } from "./messages.ts";
 import { notes, results } from "./replies.ts";
-import { type Place, Route, workspaceAt, workspaceId } from "./route.ts";
+import { type Place, type Route, workspaceAt } from "./route.ts";
 
 /** Each report of progress is stored. A setup may take an hour, and reports once a second. */
 const MAX_NOTES = 10_000;
 const REPORT_MS = 1000;
-const MAX_MS = 2 * 3_600_000;
+export const MAX_OPEN_MS = 2 * 3_600_000;
 
 /** What the far end is told as it is to open a workspace. */
 export interface Opening extends Pick<Preparation, "betweenTurns">, Pick<Original, "isFork"> {
@@ -86,7 +84,7 @@ export async function openRemote(route: Route, place: Place, preparation: Prepar
   };
   try {
     signal.throwIfAborted();
-    const { workspace, reverted } = await call.result(results.open, onNote, MAX_MS);
+    const { workspace, reverted } = await call.result(results.open, onNote, MAX_OPEN_MS);
     if (!tenant.lent) remember(workspaceAt(place, workspace));
     return { executor, reverted };
   } catch (error) {
@@ -108,7 +106,7 @@ function stillCopying(tell: Preparation["tell"]): () => void {
   };
 }
 
-/** A turn that has to wait in line says so. */
+/** A turn that has to wait for an executor says so. */
 async function reachSeen(route: Route, place: Place, { signal, tell }: Preparation): Promise<Executor> {
   let hasWaited = false;
   const report = (status: TurnEventOf<"workspace">["status"]) => tell({ type: "workspace", status, step: "waiting" });
@@ -124,49 +122,4 @@ async function reachSeen(route: Route, place: Place, { signal, tell }: Preparati
     if (hasWaited) report(signal.aborted ? "cancelled" : "failed");
     throw error;
   }
-}
-
-/** The files go from one executor to the other through the server, which keeps none of them. */
-export async function forkRemote(parent: Route, from: Place, name: string): Promise<Workspace | undefined> {
-  const { own, via } = parent;
-  // It has no turn yet, and so no checkpoints.
-  const child = new Route(own, { ...parent.tenant, key: name, name, link: {}, delegated: true });
-  const to = { ...from, id: workspaceId("thread", name) };
-  const packing = await parent.call(from, "pack");
-  const original: Original = { isFork: true, pieces: () => packing.pieces() };
-  const signal = AbortSignal.timeout(MAX_MS);
-  try {
-    if (!(await packing.result(results.pack))) return undefined;
-    await child.admit(to);
-    const release = (await child.reach(to)).hold();
-    const unseen = { tell() {}, remember() {}, onLost() {} };
-    await openRemote(child, to, {
-      ...unseen,
-      chosen: { repository: repositoryOf(parent, from) },
-      signal,
-      original,
-    }).finally(release);
-    return child.workspace;
-  } catch (error) {
-    packing.close();
-    if (await via.register.find(to.id)) await via.remove(to.id, contextOf(child.tenant));
-    throw error instanceof BridgeError ? error : new BridgeError("workspace_failed", messageOf(error));
-  } finally {
-    packing.close();
-  }
-}
-
-/** A fork of a clone gets its history from its parent. */
-function repositoryOf(parent: Route, from: Place): Repository | undefined {
-  const id = parent.workspace?.executor?.copy?.repository;
-  if (id === undefined) return undefined;
-  return {
-    id,
-    name: "",
-    branchFor: (owner) => ownBranch(parent.tenant.user.id, owner),
-    async fetch() {
-      const { result, bytes } = await (await parent.call(from, "history")).withBytes(results.history);
-      return { ...result, pack: bytes };
-    },
-  };
 }

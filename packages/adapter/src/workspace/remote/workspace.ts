@@ -25,8 +25,9 @@ import type {
   WatchedTurn,
 } from "../workspace.ts";
 import type { Executor } from "./executors.ts";
+import { forkRemote } from "./fork.ts";
 import { sendAll } from "./messages.ts";
-import { forkRemote, type Opened, openRemote } from "./open.ts";
+import { type Opened, openRemote } from "./open.ts";
 import { notes, results } from "./replies.ts";
 import { type Place, Route, workspaceAt } from "./route.ts";
 import { watchFrom } from "./watch.ts";
