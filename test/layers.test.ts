@@ -14,7 +14,7 @@ const FLOORS = {
     "workspace",
     "services",
     "thread",
-    "process-per-thread",
+    "process-per-thread server-hooks.ts",
     "coding-agent.ts",
     "backends",
     "recordings testing",

@@ -3,8 +3,6 @@ import type { AgentCapabilities, BaseEvent, Event, RunAgentInput, UserMessage } 
 import {
   type AgentCommand,
   BridgeError,
-  type CallbackContext,
-  type CommitRequest,
   type DiffQuery,
   type Failure,
   type LoginOptions,
@@ -24,20 +22,16 @@ import { defer, finalize, type Observable } from "rxjs";
 import { z } from "zod";
 import type { ProcessOptions } from "./child-process/environment.ts";
 import type { Backend, Login } from "./contract/backend.ts";
-import { type Asking, askEarly, type EarlyAnswers, turnCallbacksOf } from "./contract/callbacks.ts";
+import { turnCallbacksOf } from "./contract/callbacks.ts";
 import { type AgentOptions, agentOptions } from "./contract/options.ts";
 import { servicesOption } from "./contract/services.ts";
 import { handOver, listCommands, login, logout } from "./controls/controls.ts";
+import { serverHooksOf } from "./server-hooks.ts";
 import { Services } from "./services/services.ts";
 import { ThreadHandle, turnNotOver } from "./thread/handle.ts";
 import { throughMiddleware } from "./thread/middleware.ts";
-import { oversize } from "./thread/oversize.ts";
-import { STATE_TOOL } from "./thread/shared-state.ts";
 import type { FilesOf, RunHooks } from "./thread/thread.ts";
 import { Threads } from "./thread/threads.ts";
-import { chooseFolder } from "./workspace/choice.ts";
-import { commitFiles } from "./workspace/commit.ts";
-import type { FolderChoice, Tenant, ThreadFiles } from "./workspace/workspace.ts";
 import { Workspaces } from "./workspace/workspaces.ts";
 
 export type Readiness = { ready: true; version?: string; warning?: string } | { ready: false; problem: Failure };
@@ -54,8 +48,7 @@ const nameIn = (key: string): string => JSON.parse(key)[1];
 export abstract class CodingAgent extends AbstractAgent {
   // Not #private, because AbstractAgent clones without calling a constructor.
   private threads: Threads;
-  /** @internal */
-  workspaces: Workspaces;
+  private workspaces: Workspaces;
   /** The other users for whom this instance has run threads, by `runThread`. */
   private guests = new Set<string>();
   private stops = new Set<AbortController>();
@@ -77,9 +70,16 @@ export abstract class CodingAgent extends AbstractAgent {
     this.threads = new Threads(backend, settings, filesOf, services);
   }
 
-  /** @internal What runs in its threads' folders between turns. */
-  get background(): { services: Services; processes: Backend["processes"] } {
-    return { services: this.threads.services, processes: this.threads.backend.processes };
+  /** @internal */
+  get serverHooks() {
+    const { threads, workspaces, middlewares } = this;
+    return serverHooksOf({
+      threads,
+      workspaces,
+      middlewares,
+      keyOf: (name) => this.keyOf(name),
+      tenantOf: (name, link) => this.thread(name, { link }).tenant,
+    });
   }
 
   /** In place of `instanceof`. */
@@ -131,13 +131,13 @@ export abstract class CodingAgent extends AbstractAgent {
    * const canAsk = (await agent.getCapabilities()).humanInTheLoop?.approvals;
    */
   override async getCapabilities(): Promise<AgentCapabilities> {
-    const capabilities = structuredClone(this.threads.backend.capabilities);
+    const { backend, settings, services } = this.threads;
+    const capabilities = structuredClone(backend.capabilities);
     const { bridge } = capabilities.custom;
     if (this.workspaces.local.checkpoints.on) bridge.undo = true;
-    if (this.threads.settings.callbacks.has("workspace.git")) bridge.commit = true;
-    const { services, processes } = this.background;
+    if (settings.callbacks.has("workspace.git")) bridge.commit = true;
     if (services.declared.length > 0) bridge.services = structuredClone(services.declared);
-    if (processes && bridge.workspace) bridge.processes = true;
+    if (backend.processes && bridge.workspace) bridge.processes = true;
     return capabilities;
   }
 
@@ -186,32 +186,6 @@ export abstract class CodingAgent extends AbstractAgent {
       stored: link,
       onLink,
     });
-  }
-
-  /** @internal Each turn is paid for with the key that the host gives for its user. */
-  get asksForKeys(): boolean {
-    return this.threads.settings.callbacks.has("apiKey");
-  }
-
-  /** @internal A thread's files, as its link stands now. With `context`, they are as a turn of it would get them. */
-  filesOf(key?: string, link?: ThreadLink | null, context?: CallbackContext, directory?: string): ThreadFiles {
-    return this.workspaces.of({ ...this.tenantOf(key, link, context), directory });
-  }
-
-  /** @internal Commits a thread's files. Gives the push, which no turn has to wait for. */
-  commitFiles(key: string, link: ThreadLink | null, request: CommitRequest, asking: Asking) {
-    const tenant = this.tenantOf(key, link, asking.context);
-    return commitFiles({ files: this.workspaces.of(tenant), tenant, settings: this.threads.settings }, request, asking);
-  }
-
-  /** @internal Asks the host where a thread is to work, to open its files outside a turn. */
-  chooseFolder(context: CallbackContext, signal?: AbortSignal): Promise<FolderChoice> {
-    return chooseFolder(this.threads.settings, { context, signal });
-  }
-
-  /** @internal Asks the callbacks of a thread's first turn ahead of it, and rejects if one refuses. */
-  askEarly(context: CallbackContext): Promise<EarlyAnswers> {
-    return askEarly(this.threads.settings.callbacks, context);
   }
 
   /** As `thread(key).steer(message)`. */
@@ -297,19 +271,6 @@ export abstract class CodingAgent extends AbstractAgent {
     return this.workspaces.here(await this.thread(key, { link }).located()).openFile(file);
   }
 
-  /** @internal Why a run would end in `input_too_large`, if its input alone tells. The server stores no such run. */
-  async whyTooLarge(input: RunAgentInput): Promise<string | undefined> {
-    // A middleware may shorten it.
-    return this.middlewares.length > 0 ? undefined : oversize(input, this.threads.backend);
-  }
-
-  /** @internal The events of a run that would be refused or would only repeat. The server stores no such run. */
-  rehearse(input: RunAgentInput, hooks: RunHooks & { key: string; user: User }): Event[] | undefined {
-    // A middleware may change the input.
-    if (this.middlewares.length > 0) return undefined;
-    return this.threads.rehearse(input, { ...hooks, key: this.keyOf(hooks.key) });
-  }
-
   /**
    * Tells whether a run could start now, and what to do if not.
    *
@@ -345,16 +306,7 @@ export abstract class CodingAgent extends AbstractAgent {
    * await agent.warm(); // before the first user comes
    */
   async warm(): Promise<void> {
-    await this.warmAndWarn();
-  }
-
-  /** @internal As `warm`. Gives a warning if the shared folder cannot have the checkpoints that were asked for. */
-  async warmAndWarn(): Promise<string | undefined> {
-    const { backend } = this.threads;
-    const hostTools = this.threads.toolsFor(() => undefined);
-    const tools = [...hostTools.map(({ declared }) => declared), STATE_TOOL];
-    await Promise.all([backend.warm?.(tools).catch(() => {}), this.workspaces.local.makeAhead()]);
-    return this.workspaces.local.warm();
+    await this.serverHooks.warm();
   }
 
   /**
@@ -411,11 +363,6 @@ export abstract class CodingAgent extends AbstractAgent {
   async close(): Promise<void> {
     await this.threads.close();
     await this.workspaces.close();
-  }
-
-  private tenantOf(key?: string, link?: ThreadLink | null, context?: CallbackContext): Tenant {
-    const known = context && { user: context.user, threadId: context.thread.id, metadata: context.thread.metadata };
-    return { ...this.thread(key, { link }).tenant, ...known };
   }
 
   /** This user's thread, or else the one that this instance has run under that name for another. */

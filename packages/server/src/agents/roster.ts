@@ -42,7 +42,7 @@ export class Roster {
       const description = entry.description ?? (agent.description || undefined);
       if (CodingAgent.is(agent)) {
         await requireChoices(id, agent, entry);
-        void agent.warmAndWarn().then((warning) => warning && log.warn({ agent: id }, warning));
+        void agent.serverHooks.warm().then((warning) => warning && log.warn({ agent: id }, warning));
       }
       const own = CodingAgent.is(agent) ? servedCodingAgent(id, agent, scrub) : servedForeignAgent(id, agent, scrub);
       const allowed = new AllowLists(entry, own.models);

@@ -54,6 +54,7 @@ export interface ServedAgent {
   readonly processes?: Processes | undefined;
   /** Deletes a thread of its backend for good, and tells whether there was one. */
   erase(backendThreadId: string): Promise<boolean>;
+  /** Why a run would end in `input_too_large`, if its input alone tells. No such run is stored. */
   whyTooLarge?(input: RunAgentInput): Promise<string | undefined>;
   /** The events of a run that would be refused or would only repeat, if that can be told without running it. */
   rehearse?(input: RunAgentInput, hooks: Pick<ServedHooks, "key" | "user" | "link">): Event[] | undefined;
@@ -71,13 +72,14 @@ export function contextOf(thread: Pick<ThreadRow, "owner" | "id" | "metadata">, 
 }
 
 export function servedCodingAgent(id: string, agent: CodingAgent, scrub: (text: string) => string): ServedAgent {
+  const { serverHooks } = agent;
   const passOnRefusal = (error: unknown): never => {
     throw expectedRefusal(error, ["refused"], scrub) ?? error;
   };
   return {
     id,
     parks: true,
-    asksForKeys: agent.asksForKeys,
+    asksForKeys: serverHooks.asksForKeys,
     controls: controlsOf(agent, scrub),
     run: (input, hooks) => agent.runThread(input, hooks),
     isWaiting: (key) => agent.isWaiting(key),
@@ -89,21 +91,22 @@ export function servedCodingAgent(id: string, agent: CodingAgent, scrub: (text: 
     stop: (key) => agent.stop(key),
     forget: (thread) => agent.forget(thread.key, linkOf(thread)),
     files: (thread, context = "owner" in thread ? contextOf(thread) : undefined, workspacesDir) =>
-      agent.filesOf(thread.key, linkOf(thread), context, workspacesDir),
+      serverHooks.filesOf(thread.key, linkOf(thread), context, workspacesDir),
     commit: (thread, request, asking) =>
-      agent.commitFiles(thread.key, linkOf(thread), request, asking).catch(passOnRefusal),
-    chooseFolder: (context, signal) => agent.chooseFolder(context, signal).catch(passOnRefusal),
-    askEarly: (context) => agent.askEarly(context).catch(passOnRefusal),
-    workspaces: agent.workspaces,
-    ...agent.background,
+      serverHooks.commit(thread.key, linkOf(thread), request, asking).catch(passOnRefusal),
+    chooseFolder: (context, signal) => serverHooks.chooseFolder(context, signal).catch(passOnRefusal),
+    askEarly: (context) => serverHooks.askEarly(context).catch(passOnRefusal),
+    workspaces: serverHooks.workspaces,
+    services: serverHooks.services,
+    processes: serverHooks.processes,
     erase: (backendThreadId) =>
       agent.erase(backendThreadId).catch((error) => {
         throw (
           expectedRefusal(error, ["unsupported"], scrub) ?? new Refusal("agent_unavailable", scrub(messageOf(error)))
         );
       }),
-    whyTooLarge: (input) => agent.whyTooLarge(input),
-    rehearse: (input, hooks) => agent.rehearse(input, hooks),
+    whyTooLarge: serverHooks.whyTooLarge,
+    rehearse: serverHooks.rehearse,
     check: () => agent.check(),
     capabilities: () => agent.getCapabilities(),
     models: () =>

@@ -1,5 +1,5 @@
 import { CodingAgent } from "@codex-ag-ui/adapter";
-import { findCodex, probeSandbox } from "@codex-ag-ui/adapter/internal";
+import { findCodex, probeSandbox, type Workspaces } from "@codex-ag-ui/adapter/internal";
 import { defaultDataDir, messageOf } from "@codex-ag-ui/core";
 import { Command } from "commander";
 import { execa } from "execa";
@@ -68,15 +68,16 @@ async function examine(agent: CodingAgent, entry: Partial<AgentConfig>): Promise
   const known =
     version ??
     (codex && (await execa(codex, ["--version"], { reject: false, timeout: 20_000 })).stdout.split(" ").at(-1));
+  const { workspaces } = agent.serverHooks;
   return [
     ["ok", "binary", codex || "It starts."],
     [warning || !known ? "warn" : "ok", "version", [known || "Unknown.", warning].filter(Boolean).join(": ")],
     problem ? ["FAIL", "login", problem.message] : ["ok", "login", "It has a login, or a provider that needs none."],
-    ...(codex ? [await (agent.workspaces.remote.on ? examineExecutor(agent) : examineSandbox(codex, entry))] : []),
+    ...(codex ? [await (workspaces.remote.on ? examineExecutor(workspaces) : examineSandbox(codex, entry))] : []),
   ];
 }
 
-async function examineExecutor({ workspaces }: CodingAgent): Promise<Finding> {
+async function examineExecutor(workspaces: Workspaces): Promise<Finding> {
   try {
     await workspaces.remote.try();
     return ["ok", "executor", "It starts, has this version, and can hold commands to the agent's sandbox."];
