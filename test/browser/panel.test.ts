@@ -223,7 +223,7 @@ test("a preview fails, is mended, follows the files, is stopped elsewhere and is
   await button(/ticking.* Stopped$/)
     .last()
     .waitFor();
-  expect(await page.getByText("exit -1").count()).toBe(0);
+  expect(await page.getByText(/exit (-1|137)/).count()).toBe(0);
 
   // It keeps its page behind another tab, and at another width.
   await tab("Files").click();

@@ -8,6 +8,9 @@ import type { ThreadItem } from "./protocol.ts";
 
 type CommandItem = ThreadItem & { type: "commandExecution" };
 
+/** The exit code of a command that Codex has killed is either, from one time to the next. 137 stands for SIGKILL. */
+const KILLED = new Set<CommandItem["exitCode"]>([-1, 137]);
+
 interface RunningCommand {
   id: string;
   turnId: string;
@@ -36,9 +39,9 @@ export class RunningCommands {
     this.#stopped.add(itemId);
   }
 
-  /** Codex reports a command that it was told to end as one that has failed, with the exit code -1. */
+  /** Codex reports a command that it was told to end as one that has failed. */
   withStop(item: CommandItem): CommandItem {
-    const isStopped = item.exitCode === -1 && this.#stopped.delete(givenId(item.id));
+    const isStopped = KILLED.has(item.exitCode) && this.#stopped.delete(givenId(item.id));
     return isStopped ? { ...item, status: "interrupted", exitCode: null } : item;
   }
 
