@@ -2,7 +2,8 @@ import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { execa } from "execa";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { Connection } from "../../packages/adapter/src/backends/codex/app-server/connection.ts";
 import { environmentOf, useCodex } from "../recordings/codex-sessions.ts";
 import { ask, bridge, run, userMessage } from "../support/chat.ts";
 import {
@@ -202,6 +203,30 @@ describe("a command that outlives its turn", () => {
       ...{ status: "failed", exitCode: 3, output: expect.stringContaining("built yes") },
     });
     expect(last.activities("command_end")).toEqual([{ toolCallId: build.id, status: "failed", exitCode: 3 }]);
+  });
+
+  test("has its end told by the turn that was being prepared as it ended", async () => {
+    const { newAgent, model, cwd } = await realCodex({ toolStyle: "direct" });
+    const trace = path.join(cwd, "trace.jsonl");
+    const agent = newAgent({ trace });
+    model.enqueue(step.shell("until [ -f go ]; do sleep 0.05; done; echo built", { yieldMs: 250 }), step.say("Begun."));
+    const [build] = (await ask(agent, "Build")).calls;
+
+    const { request } = Connection.prototype;
+    const spy = vi.spyOn(Connection.prototype, "request").mockImplementation(async function (method, ...rest) {
+      if (method === "thread/inject_items") {
+        writeFileSync(path.join(cwd, "go"), "");
+        await expect.poll(() => readFileSync(trace, "utf8")).toContain('"aggregatedOutput":"built\\n"');
+      }
+      return request.call(this, method, ...rest);
+    });
+    onTestFinished(() => spy.mockRestore());
+    // Codex has to be given these before the turn starts.
+    agent.addMessages([userMessage("Aside"), { id: "noted", role: "assistant", content: "Noted." }]);
+    model.enqueue(step.say("It is built."));
+    const ends = (await ask(agent, "Well?")).activities("command_end");
+    expect(existsSync(path.join(cwd, "go"))).toBe(true);
+    expect(ends).toEqual([{ toolCallId: build.id, status: "completed", exitCode: 0 }]);
   });
 
   // An older Codex cannot be asked for the end.

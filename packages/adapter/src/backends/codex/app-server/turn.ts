@@ -181,6 +181,8 @@ export class AppServerTurn implements Turn, Occupant {
 
     // From here on, `disconnected` deals with a lost connection.
     if (connection.isEnding) throw await connection.closed;
+    // A command may have ended while the thread was being prepared.
+    this.#emit(thread.held.splice(0));
     thread.occupant = this;
     this.#reader = new TurnReader(thread, settings.url === undefined);
     this.#sideCalls.start((event) => this.#out.next(event));
