@@ -6,7 +6,7 @@ import { type Asked, askedIn, isApproval } from "./notes.ts";
 import { callPart, interruptPart } from "./tool-parts.ts";
 import { asMetadata, type Part } from "./ui-message.ts";
 
-export interface Progress {
+interface Progress {
   /** The ids of the messages and the calls that are still being written. */
   streaming?: ReadonlySet<string>;
   /** The calls that wait for the chat to run them. */

@@ -6,7 +6,7 @@ import { asMetadata, type Extras, type ToolPart } from "./ui-message.ts";
 
 export const INTERRUPT_TOOL = "interrupt";
 
-export interface Call {
+interface Call {
   call: ToolCall;
   extras: Extras;
   /** `streaming`: its arguments are not whole yet. `pending`: the agent waits for the chat to run it. */

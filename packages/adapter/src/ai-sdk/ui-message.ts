@@ -14,7 +14,7 @@ export type Part = UIMessage["parts"][number];
 export type TextPart = Extract<Part, { type: "text" | "reasoning" }>;
 export type ToolPart = Extract<Part, { toolCallId: string }>;
 
-export type Usage = Omit<TokenUsage, "provider" | "model">;
+type Usage = Omit<TokenUsage, "provider" | "model">;
 
 interface AnswerMetadata extends RunMetadata {
   /** Of all the runs that this page has seen of the answer. */

@@ -26,10 +26,11 @@ function trusts(settings: ProcessSettings, folder: string): boolean {
   const home = path.join(env.GEMINI_CLI_HOME ?? homeOf(settings), ".gemini");
   if (readSettings(path.join(home, "settings.json"), trustIsOff)) return true;
   const file = env.GEMINI_CLI_TRUSTED_FOLDERS_PATH ?? path.join(home, "trustedFolders.json");
-  const [[, level = ""] = []] = Object.entries(readSettings(file, z.record(z.string(), z.string())) ?? {})
+  const [rule] = Object.entries(readSettings(file, z.record(z.string(), z.string())) ?? {})
     .filter(([named, kind]) =>
       lineage(folder).includes(realPath(kind === "TRUST_PARENT" ? path.dirname(named) : named)),
     )
     .sort(([one], [other]) => other.length - one.length);
+  const [, level = ""] = rule ?? [];
   return level.startsWith("TRUST_");
 }

@@ -11,7 +11,7 @@ type Signal =
   | { type: "asking" }
   | { type: "left" };
 
-export interface SharedStream {
+interface SharedStream {
   /** The same in all tabs that may see this stream. Without one, nothing is shared. */
   name: string | undefined;
   /** The last event that this tab has had. `open` must request what follows its latest. */

@@ -91,7 +91,7 @@ export const provisionOptions = {
   ).default({}),
 };
 
-export type ProvisionSettings = z.output<z.ZodObject<typeof provisionOptions>>;
+type ProvisionSettings = z.output<z.ZodObject<typeof provisionOptions>>;
 
 export const dependsOnUser = ({ instructions, mcpServers }: ProvisionSettings): boolean =>
   isCallback(instructions) || Object.values(mcpServers).some((server) => "url" in server && isCallback(server.headers));

@@ -31,7 +31,7 @@ export const turnNotOver = () =>
   new BridgeError("thread_busy", "The thread's turn is not over. Wait for it to end, or stop it.");
 
 /** @internal */
-export interface Naming {
+interface Naming {
   threads: Threads;
   middlewares: Parameters<typeof steeredThrough>[0];
   name: string;

@@ -204,8 +204,8 @@ export class TurnWriter implements Outlet {
   /** An app cannot work with a clipped result. */
   #app({ result, ...app }: Omit<McpApp, "result"> & Partial<McpApp>, owner: string | undefined): void {
     const message = "The tool's result is too large for its app, so that is not shown.";
-    const whole = result && { ...app, result };
-    if (whole && JSON.stringify(whole).length <= MAX_PAYLOAD) this.#activity(this.newId(), "mcp-apps", whole, owner);
+    const shown = result && { ...app, result };
+    if (shown && JSON.stringify(shown).length <= MAX_PAYLOAD) this.#activity(this.newId(), "mcp-apps", shown, owner);
     else this.#write({ type: "notice", kind: "unsupported", message }, owner);
   }
 

@@ -12,12 +12,16 @@ const FRESH_MS = 30_000;
 /** The commands that stand for an option of a run. `prompt` takes their place in the transcript. */
 const OURS = [
   {
-    ...{ needs: "compact", name: "/compact", argumentHint: "what to keep" },
+    needs: "compact",
+    name: "/compact",
+    argumentHint: "what to keep",
     description: "Summarise the conversation, to make room",
     read: (keep: string) => ({ prompt: `Compact the conversation${keep && `: ${keep}`}`, task: { compact: true } }),
   },
   {
-    ...{ needs: "review", name: "/review", argumentHint: "what to look at" },
+    needs: "review",
+    name: "/review",
+    argumentHint: "what to look at",
     description: "Review the uncommitted changes, or what you name",
     read: (instructions: string) =>
       instructions

@@ -1,9 +1,9 @@
 import type { AgentInfo, BridgeCapabilities, Model } from "@codex-ag-ui/adapter/client";
 import { useEffect, useLayoutEffect, useState } from "react";
 import { bridgeTo, type Server } from "../thread/bridge.ts";
-import { useView } from "../thread/hooks.ts";
+import { useRemembered, useView } from "../thread/hooks.ts";
 import type { OpenThread } from "../thread/open-thread.ts";
-import { usePicked } from "./kept.ts";
+import { lastPromptIn } from "../thread/view.ts";
 
 export type Choices = ReturnType<typeof useChoices>;
 
@@ -46,10 +46,33 @@ export function useChoices({ server, thread, agents, agentId, pickers }: Given) 
     };
   });
   return {
-    ...{ agent, can, model, efforts, effort, plan, pickAgent, pickModel, pickEffort, setMode },
+    agent,
+    can,
+    model,
+    efforts,
+    effort,
+    plan,
+    pickAgent,
+    pickModel,
+    pickEffort,
+    setMode,
     agents: agentId ? [] : agents,
     models: can.model ? models : [],
   };
+}
+
+/**
+ * An option of the thread's next turn: what was picked in this tab, or else what its last message was sent with.
+ * With `carriedAs`, what is picked before the first message also holds for later new threads.
+ */
+function usePicked(thread: OpenThread, option: string, carriedAs?: string): [string, (value: string) => void] {
+  const carries = useView(thread, (view) => view.isNew) && carriedAs !== undefined;
+  const [carried, carry] = useRemembered("localStorage", `${option}:${carriedAs}`);
+  // As JSON, since to pick nothing is a choice too.
+  const [picked, pick] = useRemembered("sessionStorage", `picked:${option}:${thread.id}`);
+  const sent = useView(thread, (view) => lastPromptIn(view)?.metadata?.options?.[option]);
+  if (carries) return [carried, carry];
+  return [picked ? JSON.parse(picked) : String(sent ?? ""), (value) => pick(JSON.stringify(value))];
 }
 
 function useModels(server: Server, agentId: string | undefined): Model[] {

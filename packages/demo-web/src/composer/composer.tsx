@@ -51,7 +51,7 @@ export function Composer({ thread, choices, draft, pickers, placeholder, field, 
   const send = () => {
     if (!agent) return;
     sentAt.current = performance.now();
-    void draft.handOver(async (content) => {
+    void draft.submit(async (content) => {
       const [said, task] = (await assistance?.read(content, choices)) ?? [content];
       const typed = said === content ? undefined : { typed: contentToText(content) };
       await new Promise<void>((onKept) => thread.send(said, { ...task, ...typed }, onKept));
@@ -71,7 +71,8 @@ export function Composer({ thread, choices, draft, pickers, placeholder, field, 
     <div className="composer">
       <Attachments draft={draft} onRemoved={refocus} />
       <Field
-        {...{ choices, setText }}
+        choices={choices}
+        setText={setText}
         ref={field}
         aria-label={say("message")}
         placeholder={busy ? (can.steer ? say("steer") : say("queue")) : placeholder}

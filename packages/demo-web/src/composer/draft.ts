@@ -80,7 +80,7 @@ export class Draft {
   }
 
   /** Gives what is written to `keep`, once its files are read. It stays here until `keep` has put it somewhere safe. */
-  async handOver(keep: (content: Content) => Promise<void>): Promise<void> {
+  async submit(keep: (content: Content) => Promise<void>): Promise<void> {
     if (this.#isLeaving) return;
     this.#isLeaving = true;
     try {

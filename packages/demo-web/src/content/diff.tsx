@@ -41,19 +41,20 @@ interface RowProps {
 }
 
 export function DiffRow({ path, line: { kind, text, number }, index, children }: RowProps) {
-  const Line = TAGS[kind];
+  const Tag = TAGS[kind];
   const language = kind !== "note" && index < HEAD ? /\.(\w+)$/.exec(path)?.[1]?.toLowerCase() : undefined;
   return (
-    <Line className={`line ${kind}`} data-number={number}>
+    <Tag className={`line ${kind}`} data-number={number}>
       {children}
       {hasUnseen(text) ? <Exact text={text} /> : <Highlighted code={text} language={language} />}
       {"\n"}
-    </Line>
+    </Tag>
   );
 }
 
 export function DiffStat({ lines }: { lines: readonly DiffLine[] }) {
-  const [added, removed] = [countOf(lines, "added"), countOf(lines, "removed")];
+  const added = countOf(lines, "added");
+  const removed = countOf(lines, "removed");
   return (
     <span className="diff-stat">
       {added > 0 && <span className="added">+{added}</span>}

@@ -51,7 +51,10 @@ async function load(): Promise<Mermaid> {
   }
   styleByScript(frame);
   frame.mermaid.initialize({
-    ...{ startOnLoad: false, suppressErrorRendering: true, maxEdges: MAX_EDGES, htmlLabels: false },
+    startOnLoad: false,
+    suppressErrorRendering: true,
+    maxEdges: MAX_EDGES,
+    htmlLabels: false,
     themeCSS: ".edgeLabel rect { opacity: 1 }",
     fontFamily: "system-ui, sans-serif",
     // Its own cleaning of the result would parse the inline styles again. The frame and the image make that needless.

@@ -134,7 +134,9 @@ export class CodexChat extends WithProperties implements CodexChatElement {
 
   #describe(): void {
     this.#frame.describe({
-      ...{ floating: this.#floating, open: this.open, unread: this.#unread },
+      floating: this.#floating,
+      open: this.open,
+      unread: this.#unread,
       language: this.#language.with(this.#values.words),
       heading: this.#attribute("heading") ?? this.#displayName,
     });

@@ -98,7 +98,14 @@ function Panel({ visit }: { visit: Visit }) {
         <div className="current" inert={listing}>
           <OnSite visit={visit} hasPages={agent !== undefined && !can?.workspace}>
             <Chat
-              {...{ server, thread, agents, agentId, controls, greeting, placeholder, suggestions }}
+              server={server}
+              thread={thread}
+              agents={agents}
+              agentId={agentId}
+              controls={controls}
+              greeting={greeting}
+              placeholder={placeholder}
+              suggestions={suggestions}
               autoFocus={takesFocus}
               onUnavailable={(why) => host.emit("error", why)}
             />

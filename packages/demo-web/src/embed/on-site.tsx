@@ -21,7 +21,7 @@ export function OnSite({ visit, hasPages, children }: { visit: Visit; hasPages: 
   const site = useMemo(() => ({ hasPages, imageOrigins: originsIn(imageOrigins) }), [hasPages, imageOrigins]);
   const overrides = useMemo((): ContextType<typeof Overrides> => {
     function item(one: Item): ReactNode {
-      const line = one.type === "call" ? <ToolCard call={one} /> : one.type === "activity" && <Line {...one} />;
+      const line = one.type === "call" ? <ToolCard call={one} /> : one.type === "activity" && <ActivityLine {...one} />;
       // A warning reaches only the operator, who needs it as it is.
       const isNotice = one.type === "activity" && one.kind === "notice" && one.content.kind !== "warning";
       return ownElementFor(one, visit, line) ?? (quiet && isNotice ? line : undefined);
@@ -53,7 +53,7 @@ export function OnSite({ visit, hasPages, children }: { visit: Visit; hasPages: 
   );
 }
 
-function Line({ kind, content }: Item & { type: "activity" }) {
+function ActivityLine({ kind, content }: Item & { type: "activity" }) {
   const say = useWords();
   const titleOf = useTitles();
   return (

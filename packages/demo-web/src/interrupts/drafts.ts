@@ -7,7 +7,7 @@ import { fieldsOf, hasSecret } from "./fields.ts";
 /** The values of a form's fields, as `FormData` has them. */
 export type Filled = Record<string, string[]>;
 
-export interface AnswerDraft {
+interface AnswerDraft {
   filled?: Filled;
   /** It waits for the answers to the other interrupts. */
   answer?: ResumeEntry;
@@ -30,9 +30,9 @@ export function answerDrafts(name: string) {
       drafts.set(id, { ...drafts.get(id), ...change });
       const json = (pick: (interrupt: Interrupt) => AnswerDraft) =>
         JSON.stringify(Object.fromEntries(open.map((interrupt) => [interrupt.id, pick(interrupt)])));
-      const whole = (interrupt: Interrupt) => drafts.get(interrupt.id) ?? {};
-      inMemory.set(name, json(whole));
-      stored.set(json((interrupt) => withoutSecrets(whole(interrupt), interrupt)));
+      const draftOf = (interrupt: Interrupt) => drafts.get(interrupt.id) ?? {};
+      inMemory.set(name, json(draftOf));
+      stored.set(json((interrupt) => withoutSecrets(draftOf(interrupt), interrupt)));
     },
   };
 }

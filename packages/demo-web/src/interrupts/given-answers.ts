@@ -3,7 +3,7 @@ import { isFields } from "../thread/json.ts";
 import { type Field, fieldsOf, hasSecret } from "./fields.ts";
 import type { Say } from "./words.ts";
 
-export interface GivenAnswer {
+interface GivenAnswer {
   question: string;
   answer: string;
 }

@@ -2,14 +2,14 @@ import type { BaseEvent } from "@ag-ui/core";
 
 const MAX_EVENTS = 2000;
 
-export interface Entry {
+export interface LoggedEvent {
   number: number;
   event: BaseEvent;
 }
 
 /** The latest events of the open thread, for the inspector. */
 export class EventLog {
-  entries: Entry[] = [];
+  entries: LoggedEvent[] = [];
   #count = 0;
 
   add(event: BaseEvent): void {

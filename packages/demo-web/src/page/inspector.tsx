@@ -9,7 +9,7 @@ import { focusAtEnd } from "../controls/keys.ts";
 import { useView } from "../thread/hooks.ts";
 import { type Fields, pretty } from "../thread/json.ts";
 import type { OpenThread } from "../thread/open-thread.ts";
-import type { Entry, EventLog } from "./event-log.ts";
+import type { EventLog, LoggedEvent } from "./event-log.ts";
 
 interface Props {
   thread: OpenThread;
@@ -70,7 +70,7 @@ function Events({ thread, log }: Props) {
   );
 }
 
-const EventRow = memo(function EventRow({ entry: { number, event } }: { entry: Entry }) {
+const EventRow = memo(function EventRow({ entry: { number, event } }: { entry: LoggedEvent }) {
   const { delta, toolCallName, activityType, outcome, code, name, content, role } = event as Fields;
   const gist = activityType ?? delta ?? toolCallName ?? Object(outcome).type ?? code ?? name ?? content ?? role ?? "";
   const summary = (

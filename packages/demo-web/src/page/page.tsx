@@ -147,7 +147,7 @@ export function Page({ server, agents }: { server: Server; agents: Agents }) {
               onOpen={(tab) => panels.showWorkspace({ tab })}
             />
           )}
-          <ToTerminal key={`terminal ${thread.id}`} {...{ server, thread, agents }} />
+          <ToTerminal key={`terminal ${thread.id}`} server={server} thread={thread} agents={agents} />
           {!showsSidebar && <IconButton icon={SquarePen} label="New thread" onClick={() => open(undefined)} />}
           <button
             type="button"
@@ -168,7 +168,9 @@ export function Page({ server, agents }: { server: Server; agents: Agents }) {
         <Overrides value={undo.overrides}>
           <ThreadControls
             key={thread.id}
-            {...{ server, thread, agents }}
+            server={server}
+            thread={thread}
+            agents={agents}
             onOpen={open}
             above={abilitiesOf(agent).processes && !workspace && <LeftRunning server={server} thread={thread} />}
           >

@@ -58,7 +58,11 @@ export function useThreadList(bridge: BridgeAgent) {
     request.then(() => refresh().then(() => undefined), problemOf);
 
   return {
-    ...{ query, setQuery, archived, setArchived, problem },
+    query,
+    setQuery,
+    archived,
+    setArchived,
+    problem,
     markStale: () => setChanges((changes) => ({ ...changes, heard: changes.heard + 1 })),
     threads: listed?.threads,
     archivedMatches: !archived && listed?.archivedMatches === true,

@@ -1,7 +1,6 @@
 import { contentToText, type UserMessage } from "@ag-ui/core";
 import { createStore, del, get, set, type UseStore } from "idb-keyval";
 import { parseFields } from "./json.ts";
-import { askBeforeLeaving } from "./leaving.ts";
 import type { Outgoing } from "./outgoing.ts";
 import { remembered } from "./storage.ts";
 
@@ -115,3 +114,14 @@ function serialise(threadId: string, entries: StoredEntry[]): string | undefined
 
 const without = (some: StoredEntry[], others: StoredEntry[]) =>
   some.filter((one) => !others.some(({ runId }) => runId === one.runId));
+
+const atRisk = new Set<string>();
+const ask = (event: Event) => event.preventDefault();
+
+/** Has the browser ask before the page is left, for as long as any thread would lose a message by that. */
+function askBeforeLeaving(threadKey: string, wouldLose: boolean): void {
+  if (wouldLose) {
+    atRisk.add(threadKey);
+    addEventListener("beforeunload", ask);
+  } else if (atRisk.delete(threadKey) && atRisk.size === 0) removeEventListener("beforeunload", ask);
+}

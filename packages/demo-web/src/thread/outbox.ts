@@ -55,7 +55,7 @@ export class Outbox {
 
   /** What the browser's storage knows the thread by. */
   get name(): string {
-    return nameOf(this.#owner, this.isNew ? undefined : this.threadId);
+    return scopedId(this.#owner, this.isNew ? undefined : this.threadId);
   }
 
   /** To be awaited before an entry is added, so that all of it outlasts a reload from then on. */
@@ -102,9 +102,9 @@ export class Outbox {
   }
 }
 
-const nameOf = ({ scope }: Owner, id: string | undefined) => scope + (id ?? "new");
+const scopedId = ({ scope }: Owner, id: string | undefined) => scope + (id ?? "new");
 
-const keyOf = (owner: Owner, id: string | undefined) => `${owner.url}:${nameOf(owner, id)}`;
+const keyOf = (owner: Owner, id: string | undefined) => `${owner.url}:${scopedId(owner, id)}`;
 
 /** Version 0.2 kept the messages that were written during a turn under another key. */
 function queuedByLastVersion(name: string): Outgoing[] {

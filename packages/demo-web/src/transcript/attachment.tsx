@@ -18,7 +18,9 @@ export function Attachment({ part }: { part: Exclude<ContentPart, { type: "text"
   const path = isImage && !metadata?.filename ? `image.${source.mimeType?.split("/")[1]}` : name;
   const opening = (className: string, children: ReactNode) =>
     isStored || source.type === "data" ? (
-      <FileButton {...{ className, path, load }}>{children}</FileButton>
+      <FileButton className={className} path={path} load={load}>
+        {children}
+      </FileButton>
     ) : (
       <span className={className}>{children}</span>
     );

@@ -6,7 +6,7 @@ import { Server as TlsServer } from "node:tls";
 import { forward, forwardUpgrade, type Target } from "./proxy.ts";
 
 /** Tells where a request goes, if it is for a preview. */
-export type Router = (request: IncomingMessage) => Target | undefined;
+type Router = (request: IncomingMessage) => Target | undefined;
 
 /** Several apps may share a server. */
 const routers = new WeakMap<Server, Set<Router>>();

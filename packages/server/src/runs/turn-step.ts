@@ -8,7 +8,7 @@ import { type Arrival, asksForTurn, resolvesOpen } from "./arrival.ts";
 /** What a run is to its thread's turns. `none`: it can only close what an earlier turn has left open. */
 export type TurnRole = "begins" | "resumes" | "none";
 
-export interface TurnStep {
+interface TurnStep {
   role: TurnRole;
   /** The thread's latest turn from now on. */
   turn: StoredTurn | undefined;

@@ -65,9 +65,12 @@ async function withDocuments(db: Db, key: string, messages: Message[], savesFile
 /** Text with no name is not saved as a file. */
 const isNamed = ({ metadata }: ContentPart) => typeof (metadata?.filename ?? metadata?.name) === "string";
 
+const lengthOf = (texts: string[]) => texts.reduce((sum, { length }) => sum + length, 0);
+
 function excessOf(texts: Texts, limits: LengthLimits): string | undefined {
   const { messageCharacters = Number.POSITIVE_INFINITY, contextCharacters = messageCharacters } = limits;
-  const [said = 0, page = 0] = [texts.said, texts.page].map((all) => all.reduce((sum, { length }) => sum + length, 0));
+  const said = lengthOf(texts.said);
+  const page = lengthOf(texts.page);
   if (said > messageCharacters)
     return `This message is too long: ${said} characters, where the limit is ${messageCharacters}. Please shorten it.`;
   if (limits.messageCharacters && texts.attachments.length > MAX_ATTACHMENTS)

@@ -65,7 +65,8 @@ export async function readUsage(
     for (const name of Object.keys(totals) as (keyof typeof totals)[]) totals[name] += sums[name];
     const largest = rows.selectAll().orderBy("day", "desc").orderBy("total_tokens", "desc");
     const page = largest.orderBy("owner").orderBy("agent_id").orderBy("model").limit(PAGE_ROWS);
-    for (let [from, more] = [0, true]; more && usage.length <= MAX_ROWS; from += PAGE_ROWS, await pace()) {
+    let more = true;
+    for (let from = 0; more && usage.length <= MAX_ROWS; from += PAGE_ROWS, await pace()) {
       const some = await page.offset(from).execute();
       usage.push(...some.map(reported));
       more = some.length === PAGE_ROWS;

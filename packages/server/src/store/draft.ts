@@ -76,7 +76,10 @@ export class Draft {
     // A run's plan is replaced in place, so it is stored only once that run is over.
     const plans = rows.at(-1)?.kind === "terminal" ? [] : all.filter(isPlan);
     const messages = all.filter((message) => !plans.includes(message));
-    [this.#rows, this.#runs, this.#transcript, this.#size] = [[], [], new Transcript(plans), 0];
+    this.#rows = [];
+    this.#runs = [];
+    this.#transcript = new Transcript(plans);
+    this.#size = 0;
     this.title ||= titleFrom(messages);
     this.hasMessages ||= messages.some(({ role }) => role !== "activity");
     const { turns } = this.#derived;

@@ -45,8 +45,8 @@ export async function storeFork(db: Db, original: ThreadRow, { messages, state, 
   ];
   try {
     for (const batch of batchesOf(messages)) {
-      const whole = await unlinkImages(db, original.key, batch);
-      await db.transaction().execute((trx) => appendMessages(trx, key, 1, whole));
+      const withImages = await unlinkImages(db, original.key, batch);
+      await db.transaction().execute((trx) => appendMessages(trx, key, 1, withImages));
     }
     await db.transaction().execute((trx) => appendTurns(trx, key, turns.slice(0, -1)));
     const link = await linkFor(key);
@@ -105,6 +105,7 @@ function* batchesOf(messages: Message[]): Generator<Message[]> {
     size += hasLinks(message) ? BATCH_SIZE : 1000 + leastSize(message, BATCH_SIZE);
     if (size < BATCH_SIZE && index < messages.length - 1) continue;
     yield messages.slice(from, index + 1);
-    [from, size] = [index + 1, 0];
+    from = index + 1;
+    size = 0;
   }
 }

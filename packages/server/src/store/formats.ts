@@ -11,7 +11,7 @@ const NEVER_REUSED = {
 };
 
 /** What takes a store from one format to the next. */
-export interface Step {
+interface Step {
   statements(dialect: DialectName): string[];
   /** What is then left to do, which may be too much for one transaction. */
   backlog?: {

@@ -65,7 +65,9 @@ export async function writePacks(trx: Db, rows: readonly EventRow[]): Promise<vo
       .insertInto("packs")
       .values({ thread, last_seq: seq, data: compress(lines.join("\n")) })
       .execute();
-    [lines, head, size] = [[], "", 0];
+    lines = [];
+    head = "";
+    size = 0;
     await pace();
   }
 }
@@ -80,7 +82,9 @@ function headOf(line: string): string {
 export function packThread(db: Db, { key, packed_seq }: Pick<ThreadRow, "key" | "packed_seq">) {
   return db.transaction().execute(async (trx) => {
     let rows: EventRow[] = [];
-    for (let [size, more] = [0, true]; more && size < PACK_CHARACTERS; ) {
+    let size = 0;
+    let more = true;
+    while (more && size < PACK_CHARACTERS) {
       const page = await readRows(trx, key, rows.at(-1)?.seq ?? packed_seq);
       rows = rows.concat(page.rows);
       for (const { data } of page.rows) size += data.length;

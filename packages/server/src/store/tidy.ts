@@ -90,7 +90,8 @@ async function indexAll(db: Db, step: Step): Promise<void> {
       size += grams?.length ?? 0;
       if (size < GRAMS_PER_COMMIT && message !== messages.at(-1)) continue;
       await step(() => addToIndex(db, batch));
-      [batch, size] = [[], 0];
+      batch = [];
+      size = 0;
     }
   }
 }

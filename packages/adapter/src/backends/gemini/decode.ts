@@ -70,7 +70,9 @@ export function geminiDecoder({ cwd }: { cwd?: string } = {}): Decoder {
     switch (line.type) {
       case "init": {
         const cut = underWay ? [ended(CUT_SHORT)] : [];
-        [model, underWay, lastError] = [line.model, true, undefined];
+        model = line.model;
+        underWay = true;
+        lastError = undefined;
         newId = distinctIds();
         return [...cut, { type: "turn-started", thread: { id: line.session_id } }];
       }

@@ -29,12 +29,13 @@ interface Attachment {
 export async function attachmentOf(folder: string, messageId: string, name: string, base64: string) {
   const hash = createHash("sha256").update(messageId);
   const chunks: Buffer[] = [];
-  for (let [at, rest] = [0, ""]; at < base64.length; at += SLICE) {
+  let rest = "";
+  for (let at = 0; at < base64.length; at += SLICE) {
     const text = rest + base64.slice(at, at + SLICE).replace(/\s/g, "");
     if (/[^A-Za-z0-9+/=]/.test(text)) return undefined;
-    const whole = at + SLICE < base64.length ? text.length - (text.length % 4) : text.length;
-    const chunk = Buffer.from(text.slice(0, whole), "base64");
-    rest = text.slice(whole);
+    const end = at + SLICE < base64.length ? text.length - (text.length % 4) : text.length;
+    const chunk = Buffer.from(text.slice(0, end), "base64");
+    rest = text.slice(end);
     hash.update(chunk);
     chunks.push(chunk);
     await breathe();

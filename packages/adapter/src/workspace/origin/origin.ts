@@ -59,7 +59,7 @@ async function isNewProject(transfer: Transfer): Promise<boolean> {
   return isDone && lines.every((line) => !line.includes("\trefs/heads/") || line.includes(`\trefs/heads/${BRANCHES}`));
 }
 
-export interface Delivery {
+interface Delivery {
   branch: string;
   commit: string;
   /** The pack has this commit, and none before it. */

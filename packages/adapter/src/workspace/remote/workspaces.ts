@@ -12,7 +12,7 @@ import { Pipe } from "./pipe.ts";
 import { type Register, type Registered, registerInMemory } from "./register.ts";
 import { results } from "./replies.ts";
 
-/** How long anything but a turn waits in line for an executor. */
+/** How long anything but a turn waits for an executor. */
 const WAIT_MS = 20_000;
 
 /** The workspace that `doctor` starts an executor for. */

@@ -67,7 +67,7 @@ function Entries({ folder, ...props }: Props & { folder: string }) {
   return (
     <ul>
       {value.entries.map((entry) => (
-        <Entry key={entry.name} {...props} entry={entry} path={folder ? `${folder}/${entry.name}` : entry.name} />
+        <TreeRow key={entry.name} {...props} entry={entry} path={folder ? `${folder}/${entry.name}` : entry.name} />
       ))}
       {value.hasMore && (
         <li>
@@ -80,7 +80,7 @@ function Entries({ folder, ...props }: Props & { folder: string }) {
   );
 }
 
-function Entry({ entry: { name, kind }, path, ...props }: Props & { entry: TreeEntry; path: string }) {
+function TreeRow({ entry: { name, kind }, path, ...props }: Props & { entry: TreeEntry; path: string }) {
   const [isOpen, setOpen] = useState(props.current.startsWith(`${path}/`));
   const isFolder = kind === "folder";
   const Icon = isFolder ? (isOpen ? FolderOpen : Folder) : kind === "link" ? FileSymlink : FileIcon;

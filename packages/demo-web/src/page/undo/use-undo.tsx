@@ -104,7 +104,9 @@ export function useUndo(server: Server, thread: OpenThread, { isOn, told, onShow
         const turn = turns.get(messageId);
         if (!turn || (turn.files === 0 && !turn.leftOut && !turn.cannotUndo)) return null;
         const handlers = { onShow: () => show.current(messageId), onUndo: () => actions.undo(messageId) };
-        return <TurnRow {...{ turn, messages, ...handlers }} onRedo={actions.redo} disabled={busy || reverting} />;
+        return (
+          <TurnRow turn={turn} messages={messages} {...handlers} onRedo={actions.redo} disabled={busy || reverting} />
+        );
       },
     };
   }, [isOn, diff, actions, busy, reverting]);

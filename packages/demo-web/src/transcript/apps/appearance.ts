@@ -18,7 +18,7 @@ const VALUES = { "--font-sans": "--font", "--font-mono": "--mono", "--border-rad
 
 const DARK = "rgb(0, 0, 0)";
 
-export type Appearance = Pick<McpUiHostContext, "theme" | "styles">;
+type Appearance = Pick<McpUiHostContext, "theme" | "styles">;
 
 /**
  * Reads the theme as it is inside an empty element. A switch, the system and a site's styles can all change it, and

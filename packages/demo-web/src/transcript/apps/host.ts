@@ -20,7 +20,7 @@ const MAX_MESSAGE = 10_000;
 type Handler<Name extends keyof AppBridge> = Extract<AppBridge[Name], (...args: never) => unknown>;
 type Answer<Name extends keyof AppBridge> = Awaited<ReturnType<Handler<Name>>>;
 
-export interface Hosting {
+interface Hosting {
   app: McpApp;
   thread: OpenThread;
   locale: string;

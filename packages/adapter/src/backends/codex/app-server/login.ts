@@ -18,7 +18,7 @@ export const loginFlags = ({ loginKey, apiKey }: CodexSettings): string[] =>
   loginKey === undefined && apiKey === undefined ? [] : configFlags(NO_SAVED_LOGIN);
 
 /** What Codex is to show the model's API. */
-export interface Credentials {
+interface Credentials {
   /** From the environment. */
   apiKey?: string;
   /** A login that is saved from now on would take their place. */

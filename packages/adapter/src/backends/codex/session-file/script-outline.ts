@@ -161,7 +161,8 @@ class ScriptReader {
     if (typeof known === "function") return known(...args());
     const method = callee.type === "MemberExpression" && !callee.computed && keyNameOf(callee.property);
     if (callee.type !== "MemberExpression" || !/^(map|forEach|join)$/.test(method || "")) return this.#skip(node);
-    const [list, given] = [this.read(callee.object), ...args()];
+    const list = this.read(callee.object);
+    const [given] = args();
     if (Array.isArray(list) && method === "join" && typeof given === "string")
       return this.#join(list.flatMap((one, at) => (at === 0 ? [one] : [given, one])));
     if (Array.isArray(list) && typeof given === "function") return list.map((one, at) => given(one, at));

@@ -35,7 +35,8 @@ function split(pieces: unknown[], text: string): [piece: unknown, text: string][
     if (typeof piece === "string") marks[holes.length] += piece;
     else marks[holes.push(piece)] = "";
   }
-  const [first = "", last = ""] = [marks.shift(), marks.pop()];
+  const first = marks.shift() ?? "";
+  const last = marks.pop() ?? "";
   if (!text.startsWith(first) || !text.endsWith(last) || marks.includes("")) return [];
   let rest = text.slice(first.length, text.length - last.length);
   const found: [unknown, string][] = [];

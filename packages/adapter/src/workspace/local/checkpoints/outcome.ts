@@ -7,7 +7,7 @@ import { netChanges } from "./history.ts";
 import type { OwnChange, TurnEntry } from "./journal.ts";
 import { isLarge } from "./versions.ts";
 
-export type Outcome = Pick<TurnEntry, "changes" | "leftOut"> & { lost: string[] };
+type Outcome = Pick<TurnEntry, "changes" | "leftOut"> & { lost: string[] };
 
 export async function outcomeOf(
   { activity, seen }: Witness,

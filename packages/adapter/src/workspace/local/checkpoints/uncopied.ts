@@ -21,7 +21,7 @@ export interface Sighting {
 }
 
 /** What the mirror knows, once it has scanned. */
-export interface Copied {
+interface Copied {
   has(path: string): boolean;
   /** The files that git does not ignore, and that it has no copy of all the same. */
   refused: string[];

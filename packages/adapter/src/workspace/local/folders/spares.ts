@@ -29,7 +29,7 @@ const MANY_FILES = 1000;
 const KEPT_FREE = 1e9;
 
 /** Threads that agree in all this get the same files. */
-export interface Order {
+interface Order {
   directory: string;
   cwd: string;
   forOperator: boolean;

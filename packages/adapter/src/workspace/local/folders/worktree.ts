@@ -24,7 +24,7 @@ export const commitOf = (git: Git, name: string) =>
   git.text("rev-parse", "--verify", "--quiet", `${name}^{commit}`).catch(() => undefined);
 
 /** Where a worktree is to begin: on a branch that is there already, if that is free, or else at a commit. */
-export interface Start {
+interface Start {
   branch?: string | undefined;
   commit: string;
 }

@@ -19,7 +19,7 @@ export interface Invocation {
   env: Environment;
 }
 
-export type ServiceProcess = Omit<Running, "connect"> & { child: ChildProcess; mark: Environment };
+type ServiceProcess = Omit<Running, "connect"> & { child: ChildProcess; mark: Environment };
 
 /**
  * Starts a program that ends with all that it has started, also if this process is killed. Its input stays open,
