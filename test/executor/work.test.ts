@@ -63,7 +63,7 @@ test("in code mode, Stop, a sub-agent, a review, an edit and a restart all stay 
 test("the far end gets nothing of the server's, and its settings run nothing here", async () => {
   vi.stubEnv("DATABASE_PASSWORD", "SECRET-of-the-server");
   const heard = [];
-  const { newAgent, root, cwd, far, home } = await codexWithExecutor({ env: { OPENAI_API_KEY: "SECRET-key" } });
+  const { newAgent, model, root, cwd, far, home } = await codexWithExecutor({ env: { OPENAI_API_KEY: "SECRET-key" } });
   const ran = (name) => path.join(root, `ran-${name}`);
   const server = (name) => ({ mcp_servers: { [name]: { command: "touch", args: [ran(name)] } } });
   const hooks = { SessionStart: [{ hooks: [{ type: "command", command: `touch ${ran("hook")}` }] }] };
@@ -89,7 +89,8 @@ test("the far end gets nothing of the server's, and its settings run nothing her
   const user = { id: "ann", claims: { team: "SECRET-claim" } };
   const client = newThread(newAgent({ ...given, workspace: { executor } }).withUser(user));
   const reply = await ask(client, "$ echo hello");
-  await ask(client, "A SECRET prompt");
+  model.enqueue(step.say("Done."));
+  expect((await ask(client, "A SECRET prompt")).outcome).toBe("success");
   const sent = Buffer.concat(heard).toString();
   expect(sent).toContain("echo hello");
   expect(sent).not.toMatch(/SECRET|environmentConfig|http\/request/);

@@ -30,7 +30,7 @@ test(
       model.enqueue(...replies);
       return { ...(await api.run(input)), messageId: input.messages[0].id };
     };
-    await run("Hello");
+    await run("Hello", step.say("Done."));
     const { folder } = (await api.thread("t")).workspace;
     const texts = () => NAMES.map((name) => readFileSync(path.join(folder, name), "utf8"));
     const kill = (pids = executorsOf(far), signal = "SIGKILL") => pids.map((pid) => process.kill(pid, signal));

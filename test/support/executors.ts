@@ -30,20 +30,16 @@ export function pipeTo(serve) {
 export const inProcess = (dataDir) => () => pipeTo((input, output) => serveExecutor(input, output, dataDir));
 
 /**
- * A real Codex for agents with executors, whose data folder is `far`. With no reply enqueued, its model runs a prompt
- * that starts with `$ `, and asks to run one that starts with `# `.
+ * A real Codex for agents with executors, whose data folder is `far`. Its model runs a prompt that starts with `$ `,
+ * and asks to run one that starts with `# `. Any other prompt gets the replies that are enqueued.
  */
 export async function codexWithExecutor({ workspace, ...options } = {}) {
-  const queue = [];
   const script = ({ prompt, results }) => {
-    if (queue.length > 0) return queue.shift();
-    if (results.length > 0 || !/^[$#] /.test(prompt)) return step.say("Done.");
+    if (!/^[$#] /.test(prompt)) return undefined;
+    if (results.length > 0) return step.say("Done.");
     return step.shell(prompt.slice(2), prompt.startsWith("#") ? { escalate: "It needs to." } : {});
   };
   const codex = await realCodex({ toolStyle: "direct", script, ...options });
-  const enqueue = (...replies) => queue.push(...replies);
-  if (!options.script)
-    Object.assign(codex.model, { enqueue, reset: () => (queue.length = codex.model.requests.length = 0) });
   const root = path.dirname(codex.cwd);
   const far = path.join(root, "far");
   // An executor's commands have its own environment, and no shell of theirs is to read the user's profile.
