@@ -45,7 +45,9 @@ export async function parseJson(body: Buffer, limits: JsonLimits, piece = PIECE)
   const maxFields = Math.max(MAX_FIELDS, Math.floor(limits.jsonValues / 4));
   const around: Open[] = [];
   let open: Open = { isArray: true, start: first, rest: first, member: first, fields: 0 };
-  let [values, fields, paced] = [0, 0, 0];
+  let values = 0;
+  let fields = 0;
+  let paced = 0;
 
   for (let at = first; at < body.length; at++) {
     const byte = body[at] as number;
@@ -96,7 +98,8 @@ export async function parseJson(body: Buffer, limits: JsonLimits, piece = PIECE)
 export async function parsePieces<T>(pieces: readonly string[]): Promise<T> {
   if (pieces.reduce((sum, { length }) => sum + length, 0) <= 16 * PIECE) return JSON.parse(pieces.join(""));
   const pace = pacer();
-  let [size, written] = [0, 0];
+  let size = 0;
+  let written = 0;
   for (const piece of pieces) {
     size += Buffer.byteLength(piece);
     await pace();
@@ -156,7 +159,8 @@ async function readLongString(body: Buffer, start: number, piece: number, maxWid
   let at = start + 1;
   for (; body[at] !== QUOTE; await pace()) {
     if (at >= body.length) throw malformed("it ends inside a string");
-    const [from, limit] = [at, Math.min(at + piece, body.length)];
+    const from = at;
+    const limit = Math.min(at + piece, body.length);
     const ahead = body.subarray(from, limit);
     if (!ahead.includes(QUOTE as number) && !ahead.includes(BACKSLASH as number)) at = limit;
     while (at < limit && body[at] !== QUOTE) at += body[at] !== BACKSLASH ? 1 : body[at + 1] === LETTER_U ? 6 : 2;
@@ -179,7 +183,8 @@ async function textOf(whole: Buffer, stretches: Buffer[], maxWide: number): Prom
   }
   if (plain === stretches.length) return readyMemory(whole.length).then(() => whole.toString("latin1"));
   const parts: string[] = [];
-  let [length, isWide] = [0, false];
+  let length = 0;
+  let isWide = false;
   for (const stretch of stretches) {
     const part = read(stretch);
     parts.push(part);

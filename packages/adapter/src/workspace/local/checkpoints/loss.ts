@@ -17,8 +17,8 @@ interface Undo {
   changes: OwnChange[];
 }
 
-/** `holders` may have the only copy of `lost`, or of files whose names are not known. */
-export async function lossBy({ folder, entries, net, changes }: Undo): Promise<{ holders: string[]; lost: string[] }> {
+/** The paths `atRisk` may have the only copy of `lost`, or of files whose names are not known. */
+export async function lossBy({ folder, entries, net, changes }: Undo): Promise<{ atRisk: string[]; lost: string[] }> {
   const written = changes.filter(({ after, typed }) => after && !typed);
   const isRestored = new Set(changes.map(({ path }) => path));
   const turns = entries.filter((entry) => entry.type === "turn");
@@ -42,7 +42,7 @@ export async function lossBy({ folder, entries, net, changes }: Undo): Promise<{
   const isUnknown = turns.some((turn) => turn.cannotUndo && !turn.lost);
   const copies = written.filter(({ after }) => moved.has(after?.id ?? ""));
   return {
-    holders: (destroyed.length > 0 || isUnknown ? written : copies).map(({ path }) => path),
+    atRisk: (destroyed.length > 0 || isUnknown ? written : copies).map(({ path }) => path),
     lost: [...new Set([...destroyed, ...copies.flatMap(({ after }) => moved.get(after?.id ?? "") ?? [])])],
   };
 }

@@ -130,9 +130,9 @@ async function plan(folder: string, net: Map<string, OwnChange[]>, { contents }:
   throw new ConflictError(`something else has also changed ${listOf(paths)}`, { paths });
 }
 
-function requireNoLoss({ holders, lost }: Awaited<ReturnType<typeof lossBy>>, isHidden: Account["isHidden"]): void {
-  if (holders.length === 0) return;
-  const paths = holders.map(readable).sort();
+function requireNoLoss({ atRisk, lost }: Awaited<ReturnType<typeof lossBy>>, isHidden: Account["isHidden"]): void {
+  if (atRisk.length === 0) return;
+  const paths = atRisk.map(readable).sort();
   const named = lost.flatMap((path) => (isHidden(path) ? [] : readable(path))).sort();
   const what = named.length > 0 ? listOf(named) : "a file that has no checkpoint";
   const why = `${listOf(paths)} may hold the only copy of ${what}. Keep them, or accept the loss`;
