@@ -1,5 +1,6 @@
 export * from "./events/apps.ts";
 export * from "./events/estimate.ts";
+export * from "./events/growing-text.ts";
 export * from "./events/ids.ts";
 export * from "./events/merge.ts";
 export * from "./events/notice.ts";

@@ -1,5 +1,5 @@
 import { EventType } from "@ag-ui/core";
-import { type Citation, MAX_TEXT, type MessageMetadata, piecesOf } from "@codex-ag-ui/core";
+import { type Citation, GrowingText, MAX_TEXT, type MessageMetadata, piecesOf } from "@codex-ag-ui/core";
 import type { Sources } from "./citations.ts";
 import type { Outlet } from "./outlet.ts";
 import { readable, readableSoFar } from "./readable.ts";
@@ -11,7 +11,7 @@ interface Unfinished {
   kind: Kind;
   owner: string | undefined;
   /** All that the source has said of it, and the end of that which has not been sent yet. */
-  heard: string;
+  heard: GrowingText;
   held: string;
   segments: string[];
   /** The length of what has been sent, and of the part of that which is in earlier segments. */
@@ -45,7 +45,7 @@ export class MessageWriter {
     const message = this.#find(kind, id, owner);
     if (!message) return;
     const [shown, held] = readableSoFar(message.held + delta);
-    message.heard += delta;
+    message.heard.add(delta);
     message.held = held;
     this.#write(message, shown);
   }
@@ -53,16 +53,16 @@ export class MessageWriter {
   finish(kind: Kind, id: string, owner: string | undefined, text = "", metadata?: MessageMetadata): void {
     const message = this.#find(kind, id, owner);
     if (!message) return;
-    const rest = text.startsWith(message.heard) ? text.slice(message.heard.length) : "";
+    const heard = message.heard.toString();
+    const rest = text.startsWith(heard) ? text.slice(heard.length) : "";
     this.#write(message, readable(message.held + rest));
     const summary = kind === "text" && owner === undefined && message.messageId && this.summary;
     if (summary) this.summary = undefined;
-    const citations = kind === "text" ? this.#citations(message, message.heard + rest) : [];
+    const citations = kind === "text" ? this.#citations(message, heard + rest) : [];
     const added = { ...(summary && { summary }), ...(citations.length > 0 && { citations }) };
     this.#close(message, Object.keys(added).length > 0 ? { ...metadata, ...added } : metadata);
     this.#forget(id);
-    if (kind === "text" && message.segments.length > 0)
-      this.#lastText.set(message.owner, readable(text || message.heard));
+    if (kind === "text" && message.segments.length > 0) this.#lastText.set(message.owner, readable(text || heard));
   }
 
   /** Gives up an agent's unfinished messages, and returns the ids under which parts of them were sent. */
@@ -84,7 +84,7 @@ export class MessageWriter {
   #find(kind: Kind, id: string, owner: string | undefined): Unfinished | undefined {
     let message = this.#unfinished.get(id);
     if (!message && !this.#finished.has(id)) {
-      message = { kind, owner, heard: "", held: "", segments: [], sent: 0, sentBefore: 0 };
+      message = { kind, owner, heard: new GrowingText(), held: "", segments: [], sent: 0, sentBefore: 0 };
       this.#unfinished.set(id, message);
     }
     return message?.kind === kind && message.owner === owner ? message : undefined;

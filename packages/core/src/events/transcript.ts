@@ -1,5 +1,6 @@
 import { type AssistantMessage, type Event, EventType, type Message, type ToolCall } from "@ag-ui/core";
 import jsonPatch from "fast-json-patch";
+import { GrowingText } from "./growing-text.ts";
 
 /**
  * Folds AG-UI events into the messages that a client would hold, at a constant cost for each event.
@@ -11,6 +12,8 @@ export class Transcript {
   #calls = new Map<string, { call: ToolCall; parent: string }>();
   /** The activities whose content has been copied. Most are never patched, and copying is slow. */
   #patched = new WeakSet<Message>();
+  /** The messages whose `content` is behind, until it is next read. */
+  #growing = new Map<Message, GrowingText>();
 
   constructor(messages: readonly Message[] = []) {
     for (const message of messages) this.#add(message);
@@ -18,6 +21,8 @@ export class Transcript {
 
   /** In order, with each tool result right after the message that holds its call. */
   get messages(): Message[] {
+    for (const [message, text] of this.#growing) message.content = text.toString();
+    this.#growing.clear();
     const results = new Map<string, Message[]>();
     const others: Message[] = [];
     for (const message of this.#messages.values()) {
@@ -42,7 +47,9 @@ export class Transcript {
       case EventType.TEXT_MESSAGE_CONTENT:
       case EventType.REASONING_MESSAGE_CONTENT: {
         const message = this.#messages.get(event.messageId);
-        if (message && typeof message.content !== "object") message.content = (message.content ?? "") + event.delta;
+        if (!message || typeof message.content === "object") break;
+        if (!this.#growing.has(message)) this.#growing.set(message, new GrowingText(message.content));
+        this.#growing.get(message)?.add(event.delta);
         break;
       }
       case EventType.TEXT_MESSAGE_END: {
