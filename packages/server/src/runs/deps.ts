@@ -1,4 +1,4 @@
-import type { Activities, ShellArgs } from "@codex-ag-ui/core";
+import type { Activities, Queue, ShellArgs } from "@codex-ag-ui/core";
 import type { Roster } from "../agents/roster.ts";
 import type { Node } from "../cluster/node.ts";
 import type { Logger } from "../observe/log.ts";
@@ -33,6 +33,8 @@ export interface RunDeps {
   workspacesDir: string;
   activeThreads: ActiveThreads;
   commits: GroupCommit;
+  /** Long runs are folded one at a time. Many at once would hold up the live streams, and all be in memory. */
+  longFolds: Queue;
   /** Has it stored when it is its turn, on whichever node holds the thread. */
   tellCommandEnd(ended: EndedCommand): Promise<unknown>;
   folderWork: FolderWork;

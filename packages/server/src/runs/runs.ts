@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf, type Problem } from "@codex-ag-ui/core";
+import { messageOf, type Problem, Queue } from "@codex-ag-ui/core";
 import { sql } from "kysely";
 import { Refusal, type RefusalCode, threadNotFound, toRefusal } from "../errors/refusal.ts";
 import { LeaseLost } from "../errors/store.ts";
@@ -51,10 +51,11 @@ export class Runs {
   #draining = false;
   #sweeping: Promise<unknown> | undefined;
 
-  constructor(deps: Omit<RunDeps, "commits" | "tellCommandEnd" | "folderWork" | "archives">) {
+  constructor(deps: Omit<RunDeps, "commits" | "longFolds" | "tellCommandEnd" | "folderWork" | "archives">) {
     this.#deps = {
       ...deps,
       commits: new GroupCommit(deps),
+      longFolds: new Queue(),
       folderWork: new FolderWork(deps),
       archives: new Archives(deps.limits),
       tellCommandEnd: (ended) => this.execute({ type: "commandEnd", ...ended }),

@@ -1,5 +1,5 @@
 import { setImmediate, setTimeout as sleep } from "node:timers/promises";
-import { pacer, within } from "@codex-ag-ui/core";
+import { messageOf, pacer, within } from "@codex-ag-ui/core";
 import { contextOf, type ServedAgent, type ServedHooks } from "../agents/served-agent.ts";
 import { Refusal } from "../errors/refusal.ts";
 import { RunReport } from "../observe/run-report.ts";
@@ -23,6 +23,7 @@ import { revertFirst, splitRevert } from "./revert-first.ts";
 const STOP_GRACE_MS = 400;
 /** Lets the last event go out, and a client that answers at once come back, before the work of folding. */
 const FOLD_DELAY_MS = 1;
+const LONG_RUN_EVENTS = 1000;
 
 /** Before a new run: waits for the live one if it has been stopped, or is about to be. */
 export async function awaitStop(deps: RunDeps, { input, ...address }: CommandOf<"run">): Promise<void> {
@@ -88,7 +89,7 @@ function launch(
   stored: StoredInput,
   asked: Pick<ServedHooks, "user" | "agents" | "metadata" | "early">,
 ): void {
-  const { db, activeThreads, commits, feeds, turns, metrics, log, workspacesDir } = deps;
+  const { activeThreads, commits, feeds, turns, metrics, log, workspacesDir } = deps;
   const { key } = stored.thread;
   const { feed, leave } = feeds.join(key);
   const report = new RunReport({ metrics, log }, { agent: agent.id, ...address, runId: stored.input.runId });
@@ -104,10 +105,8 @@ function launch(
       await agent.stop(key);
     } else {
       await sleep(FOLD_DELAY_MS);
-      // If this fails, readers fold the run themselves, and the next run tries again.
-      await findThread(db, address)
-        .then((thread) => (thread && thread.status !== "running" ? foldRun(db, thread) : undefined))
-        .catch((error) => log.warn({ ...address, error: error.message }, "Folding a run failed"));
+      const isLong = (ending.changes.last_seq ?? 0) - stored.thread.last_seq > LONG_RUN_EVENTS;
+      await (isLong ? deps.longFolds.add(() => foldEnded(deps, address)) : foldEnded(deps, address));
       // A run that is part of no turn has no news of one.
       if (stored.role === "none") deps.changes.tell(address);
       else turns.tell({ ...stored.thread, ...ending.changes }, ending.how);
@@ -119,4 +118,14 @@ function launch(
   active.live = { run, done };
   activeThreads.set(active);
   deps.changes.tell(address);
+}
+
+/** If this fails, readers fold the run themselves, and the next run tries again. */
+async function foldEnded({ db, log }: RunDeps, address: Address): Promise<void> {
+  try {
+    const thread = await findThread(db, address);
+    if (thread && thread.status !== "running") await foldRun(db, thread);
+  } catch (error) {
+    log.warn({ ...address, error: messageOf(error) }, "Folding a run failed");
+  }
 }
