@@ -1,5 +1,5 @@
 // `JSON.stringify` takes about 5 ms for each megabyte of text, and a message with its images may have 30.
-import { setImmediate } from "node:timers/promises";
+import { paced } from "../timing/pace.ts";
 
 /** In characters: about a millisecond's work. */
 const PIECE = 256 * 1024;
@@ -49,14 +49,8 @@ export function* jsonPieces(value: unknown): Generator<string> {
 }
 
 /** Hands over the pieces of a value's JSON, and gives way every few milliseconds. No escape is cut. */
-export async function printJson(value: unknown, take: (piece: string) => void): Promise<void> {
-  let unrested = 0;
-  for (const piece of jsonPieces(value)) {
-    take(piece);
-    unrested += piece.length;
-    if (unrested > 2 * PIECE) unrested = await setImmediate(0);
-  }
-}
+export const printJson = (value: unknown, take: (piece: string) => void): Promise<void> =>
+  paced(jsonPieces(value), take);
 
 /** `JSON.stringify` that gives way every few milliseconds. */
 export async function stringify(value: unknown): Promise<string> {
