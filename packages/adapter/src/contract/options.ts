@@ -59,7 +59,7 @@ export interface AgentOptions extends AgentConfig {
   toolTimeoutMs?: number;
   /** Arguments of frontend tools that go into the shared state as soon as the tool is called, as a draft. */
   predictState?: StatePrediction[];
-  /** Notes what each turn does to the files, for `diff` and `revert`. It needs git. Default: only under `serve`. */
+  /** Notes what each turn does to the files, for `diff` and `revert`. It needs git. Default: only in a server. */
   checkpoints?: boolean;
   /** Where the bridge keeps what it makes for threads. Default: `codex-ag-ui` in the user's data folder. */
   dataDir?: string;

@@ -104,7 +104,7 @@ export class Roster {
       if (!readiness || readiness.ready || readiness.problem.code !== "not_logged_in") return listed.served;
     }
     const chosen = preferred.at(-1) ?? usable[0];
-    if (!chosen) throw new Refusal("agent_not_found", "Your token names no agent that is open to visitors.");
+    if (!chosen) throw new Refusal("agent_not_found", "None of the agents that you may use has `visitors: true`.");
     return chosen.served;
   }
 
