@@ -183,6 +183,44 @@ test.each(["app-server", "exec"])(
   },
 );
 
+/** It listens until a connection is waiting, takes none, and serves once there is a file "ready". */
+const TRIES_ITS_PORT = `const { existsSync, readFileSync } = require("node:fs");
+const listen = (server, then) => server.listen(process.env.PORT, "127.0.0.1", then);
+const trial = listen(require("node:net").createServer(), () => {
+  const connected = / 0100007F:\\w+ 0100007F:/;
+  while (!connected.test(readFileSync("/proc/net/tcp", "utf8")));
+  trial.close(() => console.log("The port is free."));
+});
+const timer = setInterval(() => {
+  if (!existsSync("ready")) return;
+  clearInterval(timer);
+  listen(require("node:http").createServer((_, response) => response.end()));
+}, 20);`;
+
+async function serving(script) {
+  const coder = newAgent({ services: { dev: { command: ["node", "-e", script] } } });
+  return (await site({ coder })).threadOf("operator", "t");
+}
+
+test("a service that only tries whether its port is free, as Vite does, is still starting", async () => {
+  const thread = await serving(TRIES_ITS_PORT);
+  const starting = thread.startService("dev");
+  await expect.poll(async () => (await thread.readService("dev")).output).toContain("The port is free.");
+  expect((await thread.readService("dev")).status).toBe("starting");
+  writeFiles(cwd, { ready: "" });
+  expect(await statusOf((await starting).url)).toBe(200);
+});
+
+test.each([
+  ["resets", "socket.resetAndDestroy()"],
+  ["never closes", "undefined"],
+])("a service that %s a connection with no request in it starts all the same", async (_, reaction) => {
+  const thread = await serving(`require("node:net")
+    .createServer({ allowHalfOpen: true }, (socket) => socket.on("error", () => {}).on("end", () => ${reaction}).resume())
+    .listen(process.env.PORT, "127.0.0.1");`);
+  expect((await thread.startService("dev")).status).toBe("running");
+});
+
 test("threads that share a folder share its service, which outlives sessions and ends when nobody wants it", async () => {
   const services = { dev, brief: { folder: "dist", stopAfterMs: 200 } };
   const gate = scratchFolder();

@@ -46,10 +46,7 @@ test("all its files together are under 150 lines", () => {
   expect(text.split("\n").length).toBeLessThan(150);
 });
 
-// On a busy machine its first preview can stay empty, seldom and for a reason that is not known.
-test("an app is shown live as the agent builds it, takes a file, and leaves as a zip and as a branch", {
-  retry: 1,
-}, async () => {
+test("an app is shown live as the agent builds it, takes a file, and leaves as a zip and as a branch", async () => {
   const codex = await startScriptedCodex();
   onTestFinished(codex.close);
   const data = scratchFolder();

@@ -6,6 +6,7 @@ import { commandFor } from "../../../child-process/command.ts";
 import type { Environment } from "../../../child-process/environment.ts";
 import type { Allowance } from "../../../contract/services.ts";
 import { SANDBOX_FOLDERS } from "../../access.ts";
+import { onceAccepting } from "./accepting.ts";
 import { OWN_PORT, runInOwnLoopback } from "./own-loopback.ts";
 import { type Invocation, startProcess } from "./process.ts";
 import type { Running } from "./running.ts";
@@ -56,7 +57,7 @@ export async function runCommand({ codex = "codex", env, home }: Machine, job: J
   };
 
   const running = await runInOwnLoopback(on(OWN_PORT), allowance, onOutput);
-  if (typeof running !== "string") return running;
+  if (typeof running !== "string") return onceAccepting(running);
   const problem = `A service cannot have a loopback of its own on this machine. ${running}`;
   if (!forOperator && !allowance.contained)
     throw new BridgeError("unsupported", `${problem}\nSo only the operator may start one.`);
@@ -67,7 +68,7 @@ export async function runCommand({ codex = "codex", env, home }: Machine, job: J
   }
   const port = await freePort();
   const { ended, stop } = startProcess(on(port), onOutput);
-  return { ended, stop, connect: () => dial("127.0.0.1", port).catch(() => dial("::1", port)) };
+  return onceAccepting({ ended, stop, connect: () => dial("127.0.0.1", port).catch(() => dial("::1", port)) });
 }
 
 async function freePort(): Promise<number> {
