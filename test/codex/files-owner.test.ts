@@ -1,4 +1,5 @@
 // Where a thread's files meet other features, on the real Codex: fallbacks, erasing, restoring and limits.
+import { randomBytes } from "node:crypto";
 import { existsSync, readdirSync, renameSync, rmSync, utimesSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { HttpAgent } from "@ag-ui/client";
@@ -162,9 +163,15 @@ test.each(["thread", "user"])(
 );
 
 test("maxBytes holds a user's folders and checkpoints together, and leaves a way to clear up", async () => {
-  const { ann, bob } = await site({ workspace: { per: "thread", maxBytes: 5e6 } });
+  const { ann, bob, holders } = await site({ workspace: { per: "thread", maxBytes: 5e6 } });
   const sleep = uniqueSleep();
-  const stopped = await work(ann, "t", `head -c 11000000 /dev/urandom > big; ${sleep.command}`);
+  const working = work(ann, "t", step.shell(sleep.command, { yieldMs: 30_000 }));
+  await expect.poll(sleep.isRunning).toBe(true);
+  // It is too large for a checkpoint. It comes whole, since a command that wrote it could be stopped at any size.
+  const big = path.join(scratchFolder(), "big");
+  writeFileSync(big, randomBytes(11e6));
+  renameSync(big, path.join(holders()[0], path.basename(cwd), "big"));
+  const stopped = await working;
   expect(stopped.terminal).toMatchObject({ code: "workspace_limit", message: expect.stringMatching(/11.* MB.* 5 MB/) });
   expect(sleep.isRunning()).toBe(false);
   expect((await work(ann, "other", "true")).outcome).toBe("workspace_limit");
