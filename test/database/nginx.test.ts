@@ -4,7 +4,7 @@ import path from "node:path";
 import { execa } from "execa";
 import { expect, onTestFinished, test } from "vitest";
 import { eventsOf, runInput, said } from "../support/http.ts";
-import { freePort, startPostgres } from "../support/postgres.ts";
+import { startPostgres } from "../support/postgres.ts";
 import { Puppet } from "../support/puppet.ts";
 import { scratchFolder, startServer, TOKEN } from "../support/server.ts";
 
@@ -12,7 +12,11 @@ test("the documented nginx configuration streams, spreads requests and passes ov
   const databaseUrl = await (await startPostgres(onTestFinished)).newDatabase();
   const puppet = new Puppet((run) => run.begin("Unbuffered."));
   const nodes = await Promise.all([1, 2, 3].map(() => startServer({ puppet }, { databaseUrl, token: TOKEN })));
-  const [folder, port] = [scratchFolder(), await freePort()];
+  // As under `serve`. Node would close an idle connection after 5 s, and nginx shuns a node that does so as a request comes.
+  for (const { server } of nodes) server.keepAliveTimeout = 75_000;
+  const folder = scratchFolder();
+  // Unlike a port, it cannot be taken by another test before nginx has started.
+  const socketPath = path.join(folder, "nginx.sock");
   const subject = ["-subj", "/CN=bridge", "-addext", "subjectAltName=IP:127.0.0.1"];
   const files = ["-keyout", "bridge.key", "-out", "bridge.crt"];
   await execa("openssl", ["req", "-x509", "-newkey", "ed25519", "-nodes", ...subject, ...files], { cwd: folder });
@@ -21,7 +25,7 @@ test("the documented nginx configuration streams, spreads requests and passes ov
   const site = /```nginx\n(.*?)```/s
     .exec(page)[1]
     .replace(/10\.0\.0\.(\d):8787/g, (_, number) => new URL(nodes[number - 1].url).host)
-    .replace("listen 443", `listen 127.0.0.1:${port}`)
+    .replace("listen 443", `listen unix:${socketPath}`)
     .replaceAll("/etc/ssl", folder);
   const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map((name) => `${name}_temp_path ${name};`);
   const main = "daemon off; master_process off; pid nginx.pid; events {}";
@@ -33,8 +37,9 @@ test("the documented nginx configuration streams, spreads requests and passes ov
     await nginx;
   });
 
-  const origin = `https://127.0.0.1:${port}`;
+  const origin = "https://127.0.0.1:8443";
   const options = {
+    socketPath,
     ca: readFileSync(path.join(folder, "bridge.crt")),
     headers: { origin, authorization: `Bearer ${TOKEN}` },
   };
