@@ -151,10 +151,10 @@ test("a visitor's task goes from a clone through comments on lines to a pushed b
   await button("src").press("ArrowRight");
   await button("cart.js").press("Enter");
   await panel.locator(".file-viewer").getByText("// The cart").waitFor();
-  expect(await panel.boundingBox()).toMatchObject({ x: 0, width: PHONE.width });
+  await expect.poll(() => panel.boundingBox()).toMatchObject({ x: 0, width: PHONE.width });
   await expectAccessible(page);
   await press("Enter");
-  expect(await focused()).toBe("cart.js");
+  await expect.poll(focused).toBe("cart.js");
   await button("many").click();
   const more = panel.getByText("Show more", { exact: true });
   await more.waitFor();
@@ -219,6 +219,7 @@ test("a preview fails, is mended, follows the files, is stopped elsewhere and is
   willDo("Mended.", step.shell("cp mended.cjs server.cjs"));
   await button("Ask the agent to fix it").click();
   await previews("Load 1. Kept in.");
+  await answered("Mended.");
   expect(model.requests.at(-1).prompt).toMatch(/fix the service "dev".*No kettle/s);
   await button(/ticking.* Stopped$/)
     .last()
@@ -229,7 +230,7 @@ test("a preview fails, is mended, follows the files, is stopped elsewhere and is
   await tab("Files").click();
   await tab("Preview").click();
   await button("A phone's width").click();
-  expect((await panel.locator("iframe").boundingBox()).width).toBe(390);
+  await expect.poll(() => panel.locator("iframe").boundingBox()).toMatchObject({ width: 390 });
   await button("Reload the preview").click();
   await previews("Load 2.");
   const [opened] = await Promise.all([context.waitForEvent("page"), panel.getByLabel("Open in a new tab").click()]);
@@ -264,7 +265,7 @@ test("a preview fails, is mended, follows the files, is stopped elsewhere and is
 
   const before = (await panel.boundingBox()).width;
   await panel.getByRole("separator").press("ArrowLeft");
-  expect((await panel.boundingBox()).width).toBeGreaterThan(before);
+  await expect.poll(async () => (await panel.boundingBox()).width).toBeGreaterThan(before);
   await press("Escape");
   await expect.poll(focused).toBe("Preview");
 

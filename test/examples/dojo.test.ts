@@ -433,6 +433,8 @@ describe("MCP Apps", () => {
       await app.see("Gladly.");
       await app.idle();
       await app.page.reload();
+      // The button is there before the app has connected.
+      await app.see("operator has 0.", frame);
       await frame.getByRole("button", { name: "Add" }).click();
       await app.see("operator has 2.", frame);
       expect(counter.calls).toEqual(["show", "add", "add"]);
