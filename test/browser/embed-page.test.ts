@@ -114,9 +114,7 @@ test("the page's elements stand for calls and activities and answer calls, and t
   // A visitor who writes instead is not held up.
   await send("And another");
   await button("Monday").waitFor();
-  // The message follows the call's result, and a model that answered at once could be done before it.
-  const steered = page.waitForResponse(/steer$/, { timeout: 10_000 }).catch(() => {});
-  site.model.script = ({ prompt }) => [step.wait(prompt === "Never mind" ? 0 : steered), step.say(`Heard ${prompt}`)];
+  site.model.script = ({ prompt }) => step.say(`Heard ${prompt}`);
   await send("Never mind");
   await answered("Heard Never mind");
   expect(wholeText(site.model.requests.at(-1))).toContain("has written a message instead");
@@ -124,6 +122,37 @@ test("the page's elements stand for calls and activities and answer calls, and t
   expect(await page.evaluate(() => [...signals].at(-1).aborted)).toBe(false);
   await page.evaluate(() => chat.setAttribute("thread", "empty"));
   await expect.poll(() => page.evaluate(() => [chat.children.length, [...signals].at(-1).aborted])).toEqual([0, true]);
+});
+
+test("a visitor who writes as soon as an element shows, before its run has ended, is not held up", async () => {
+  const { page, button, send, answered } = await site.open(
+    await element("quick"),
+    `const monday = () => Object.assign(document.createElement("button"), { textContent: "Monday" });
+     chat.tools = [{ name: "pick_day", description: "Asks.", render: ({ status }) => status === "pending" ? monday() : undefined }];
+     var endRun;
+     const ended = new Promise((resolve) => (endRun = resolve));
+     const send = fetch;
+     fetch = async (url, init) => {
+       const response = await send(url, init);
+       if (!String(url).endsWith("/agents/support")) return response;
+       async function transform(text, out) {
+         for (const part of text.split(/(?=data:)/)) {
+           if (part.includes("pendingToolCallIds")) await ended;
+           out.enqueue(part);
+         }
+       }
+       const held = response.body.pipeThrough(new TextDecoderStream()).pipeThrough(new TransformStream({ transform }));
+       return new Response(held.pipeThrough(new TextEncoderStream()), response);
+     };`,
+  );
+  site.model.script = ({ prompt, results }) =>
+    prompt === "Book" && results.length === 0 ? step.tool("pick_day", {}) : step.say(`Heard ${prompt}`);
+  await send("Book");
+  await button("Monday").waitFor();
+  await Promise.all([page.waitForResponse(/steer$/), send("Never mind")]);
+  await page.evaluate("endRun()");
+  await answered("Heard Never mind");
+  expect(wholeText(site.model.requests.at(-1))).toContain("has written a message instead");
 });
 
 test("the page's shortcuts leave typing alone, and still work with Ctrl and outside the chat", async () => {

@@ -27,6 +27,8 @@ export class PageCalls {
   readonly #asked = new Set<string>();
   /** Those of them that only the visitor can answer. */
   readonly #waiting = new Set<string>();
+  /** The calls that were shown when the visitor last wrote. One is shown a moment before its run has ended. */
+  #passedOver = new Set<string>();
   #detached = false;
 
   constructor({ name }: OpenThread, onWait: () => void) {
@@ -56,7 +58,9 @@ export class PageCalls {
   }
 
   /** A visitor who writes, rather than use the element that waits for them, is not kept waiting by it. */
-  passOver(): void {
+  passOver(shown: readonly Message[]): void {
+    const made = shown.flatMap((message) => (message.role === "assistant" && message.toolCalls) || []);
+    this.#passedOver = new Set(made.map(({ id }) => id));
     for (const id of this.#waiting) this.#callOf(id).reject(new Error(PASSED_OVER));
   }
 
@@ -85,7 +89,8 @@ export class PageCalls {
     });
     if (!tool.handler) {
       this.#waiting.add(toolCallId);
-      if (!call.begun) this.#onWait();
+      if (this.#passedOver.has(toolCallId)) call.reject(new Error(PASSED_OVER));
+      else if (!call.begun) this.#onWait();
     } else if (!call.begun) {
       call.begun = true;
       (async () => tool.handler?.(args, { toolCallId, signal: call.stop.signal }))().then(call.resolve, call.reject);

@@ -170,7 +170,7 @@ export class Visit {
 
   /** Tells the host page of answers, problems and changes to the state. */
   #report(last: ThreadView, now: ThreadView): void {
-    if (now.outbox.length > last.outbox.length) this.calls.passOver();
+    if (now.outbox.length > last.outbox.length) this.calls.passOver(now.messages);
     if (now.phase !== last.phase) this.#noteWork();
     if (now.state !== last.state) this.host.share(now.state);
     const problem = problemIn(now);
