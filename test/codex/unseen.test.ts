@@ -10,6 +10,7 @@ import {
   CODEX,
   codexIsAtLeast,
   dialogue,
+  lateSteering,
   newThread,
   realCodex,
   TOOL_STYLES,
@@ -103,6 +104,19 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
       expect(JSON.stringify(model.requests.map(({ body }) => body))).not.toContain("hunter2");
     },
   );
+
+  test.runIf(onAppServer)("one that it blocks after Codex's turn has ended does not fail the run", async () => {
+    const codex = await realCodex({ script: () => step.say("OK.") });
+    await addHooks(codex, { UserPromptSubmit: "if grep -q hunter2; then echo No passwords >&2; exit 2; fi" });
+    const agent = codex.newAgent(lateSteering("refused after the end"));
+    const turn = ask(agent, "Work");
+    await expect.poll(() => codex.model.requests.length).toBe(1);
+    await agent.steer(userMessage("It is hunter2"));
+    const warning = { kind: "warning", message: expect.stringContaining("No passwords") };
+    expect(await turn).toMatchObject({ outcome: "success", notices: [warning] });
+    await ask(agent, "Go on");
+    expect(dialogue(codex.model.requests.at(-1))).toEqual(["Work", "OK.", "Go on"]);
+  });
 
   test.runIf(onAppServer)("a steering message that comes after the model's last word is answered", async () => {
     const codex = await realCodex({ script: ({ prompt }) => step.say(`Heard ${prompt}`) });

@@ -75,6 +75,9 @@ export const faulty = (FAULT) => ({
   env: { REAL_CODEX: CODEX, FAULT },
 });
 
+/** The same, where the fault is how the first steering message meets the end of the first turn. */
+export const lateSteering = (fault) => ({ ...faulty(fault), binary: path.join(import.meta.dirname, "late-steer.mjs") });
+
 /** The suite also runs on older versions, by `CODEX_PATH`. */
 export function codexIsAtLeast(version) {
   const { stdout } = execaSync(CODEX, ["--version"], { env: { CODEX_HOME: "/nowhere" }, extendEnv: false });

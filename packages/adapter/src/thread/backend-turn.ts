@@ -57,6 +57,8 @@ export class BackendTurn {
   /** Settles once the folder is ready and the backend has been asked for its turn, or never will be. */
   #prepared: Promise<void> | undefined;
   #turn: (Turn & Partial<PausableTurn>) | undefined;
+  /** The backend has told of its turn's end, which a parked turn keeps for its next run. */
+  #hasEnded = false;
   /** The frontend calls whose results set the model going last. If it fails, sending them again is a retry. */
   #carriesOnFrom: string[] = [];
   /** What the backend has taken besides the prompt, which it may do before it says that the turn has started. */
@@ -69,7 +71,11 @@ export class BackendTurn {
   }
 
   get canSteer(): boolean {
-    return this.#turn?.steer !== undefined && this.#host.backend.capabilities.custom.bridge.steer;
+    return this.#turn?.steer !== undefined && !this.#isOver && this.#host.backend.capabilities.custom.bridge.steer;
+  }
+
+  get #isOver(): boolean {
+    return this.#hasEnded || this.#turn?.isOver === true || this.#subscription.closed;
   }
 
   /** Without a `place` in the backend's thread, it seeds a new one. */
@@ -95,13 +101,14 @@ export class BackendTurn {
     );
   }
 
-  /** Adds a user message to the turn. */
-  async add(message: UserMessage): Promise<void> {
+  /** Adds a user message to the turn. `onInTime` is called just before the backend gets it, and may throw. */
+  async add(message: UserMessage, onInTime?: () => void): Promise<void> {
     const { backend, link } = this.#host;
     if (!this.#turn) await this.#prepared;
     // Mere text is not kept waiting, so that it stays ahead of an answer that came with it.
     const saved = hasAttachments(message.content) ? await this.#files.save([message]) : undefined;
-    if (!this.#turn || (saved && this.#subscription.closed)) throw tooLateToSteer();
+    if (!this.#turn || this.#isOver) throw tooLateToSteer();
+    onInTime?.();
     const { parts, omissions } = readContent(message.content, acceptsImages(backend), saved);
     for (const omission of omissions) this.#notice("unsupported", omission);
     await this.#turn.steer?.(parts, message.id);
@@ -178,10 +185,9 @@ export class BackendTurn {
     this.#turn = compacting(backend, plan.request, (planned) =>
       this.#files.startTurn(planned, (failure) => this.#onFailure(failure)),
     );
-    let ended = false;
     const subscription = this.#turn.events.subscribe({
       next: (event) => {
-        ended ||= event.type === "turn-ended";
+        this.#hasEnded ||= event.type === "turn-ended";
         if (event.type === "turn-started" && event.agent === undefined) link.update(plan.linked(event, this.#steered));
         if (event.type === "turn-ended" && "code" in event.outcome && event.outcome.code === "prompt_blocked")
           link.update(plan.blocked);
@@ -199,7 +205,7 @@ export class BackendTurn {
       },
       complete: () => {
         const message = `${backend.name}'s output ended before its turn did. Send the message again.`;
-        if (!ended) this.#fail(new BridgeError("stream_ended", message));
+        if (!this.#hasEnded) this.#fail(new BridgeError("stream_ended", message));
       },
     });
     this.#subscription.add(subscription);

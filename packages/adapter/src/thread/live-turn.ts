@@ -1,5 +1,6 @@
 import type { ToolMessage, UserMessage } from "@ag-ui/core";
 import { newIdScope, type Place, toFailure, within } from "@codex-ag-ui/core";
+import { tooLateToSteer } from "../contract/backend.ts";
 import { type Outcome, type TurnEvent, warning } from "../contract/events.ts";
 import type { AgentSettings } from "../contract/options.ts";
 import { ClientView } from "../to-ag-ui/client-view.ts";
@@ -132,9 +133,11 @@ export class LiveTurn {
   /** Adds a user message to the running turn, and shows it to whoever follows the run. */
   async steer(message: UserMessage): Promise<void> {
     if (this.#host.link.value.known.some(({ id }) => id === message.id)) return;
-    // Shown first: the turn may end as soon as the backend has it.
-    this.#writer.write({ type: "user", id: message.id, content: message.content });
-    await this.#turn.add(message);
+    // A client takes a message that it is shown for delivered. So it is shown neither sooner, nor after its answer.
+    await this.#turn.add(message, () => {
+      if (this.#state.phase !== "running") throw tooLateToSteer();
+      this.#writer.write({ type: "user", id: message.id, content: message.content });
+    });
   }
 
   stop(outcome = CANCELLED): Promise<void> {

@@ -5,6 +5,8 @@ import { type TurnEvent, warning } from "../contract/events.ts";
 import type { ThreadFiles, TurnWatch } from "../workspace/workspace.ts";
 
 export interface PausableTurn extends Turn {
+  /** The backend's turn has ended. Its last event may still be waiting for the checkpoint. */
+  readonly isOver: boolean;
   /** The turn waits for a person, so what changes from now on is theirs. */
   pause(): void;
   /** The wait is over. Resolves once their changes are noted. */
@@ -90,6 +92,9 @@ export function watched(turn: Turn, { watch, files, hostTools }: Watching): Paus
     }),
     get inDoubt() {
       return turn.inDoubt;
+    },
+    get isOver() {
+      return finished !== undefined;
     },
     async stop() {
       if (!inward.empty) await inward.add(() => {});

@@ -110,8 +110,8 @@ export const takesUpGoal = ({ options }: TurnRequest): boolean => !options.revie
 export async function requestTurn(
   connection: Connection,
   thread: LoadedThread,
-  { prompt, options }: TurnRequest,
-  more: { settings: CodexSettings; additionalContext: object | undefined },
+  { prompt, options }: Pick<TurnRequest, "prompt" | "options">,
+  more: { settings: CodexSettings; additionalContext?: object; clientUserMessageId?: string },
 ): Promise<void> {
   const call = (method: string, params: object) => connection.request(method, { threadId: thread.id, ...params });
   const { model = thread.memo.model, effort = thread.memo.effort } = options;
@@ -128,6 +128,7 @@ export async function requestTurn(
   } else {
     await call("turn/start", {
       input: userInput(prompt),
+      clientUserMessageId: more.clientUserMessageId,
       additionalContext: more.additionalContext,
       collaborationMode,
       outputSchema: options.outputSchema,

@@ -1,57 +1,70 @@
 import { randomUUID } from "node:crypto";
-import { type Part, type TurnEvent, warning } from "../../../contract/events.ts";
+import type { Part, TurnEvent } from "../../../contract/events.ts";
 import type { Connection } from "./connection.ts";
 import { blocksPrompt } from "./decode-notice.ts";
 import { historyItems, userInput } from "./input.ts";
-import type { LoadedThread } from "./loaded-thread.ts";
 import type { ServerNotification } from "./protocol.ts";
-
-const UNANSWERED = warning("The turn ended with no answer to your last message. The model gets it with your next one.");
 
 interface Steer {
   parts: Part[];
   messageId: string;
+  /** Codex has accepted it. */
+  isGiven: boolean;
 }
 
-/** Codex takes up a steering message only before its next model call, and drops it if the turn is interrupted first. */
+/**
+ * Codex takes up a steering message only before its next model call, and drops it if the turn is interrupted first.
+ * It refuses one during a review or a compaction, and once its turn has ended.
+ */
 export class Steering {
-  /** By the id that comes back on its item, oldest first. */
+  /** Those that Codex has not taken up, by the id that comes back on their item, oldest first. */
   readonly #waiting = new Map<string, Steer>();
   #isJudged = false;
+  /** The last item is a steering message. One that comes in a turn's very last moment is only recorded. */
   #isUnanswered = false;
-  #wasRefused = false;
 
   get isWaiting(): boolean {
     return this.#waiting.size > 0;
   }
 
-  async send(connection: Connection, thread: LoadedThread, turnId: string | undefined, steer: Steer): Promise<void> {
-    const clientUserMessageId = randomUUID();
-    const params = { threadId: thread.id, input: userInput(steer.parts), clientUserMessageId };
-    this.#waiting.set(clientUserMessageId, steer);
-    try {
-      // Between two turns toward a goal, there is none to steer.
-      if (thread.activity.isInTurn(thread.id))
-        await connection.request("turn/steer", { ...params, expectedTurnId: turnId });
-      else await connection.request("turn/start", params);
-    } catch (error) {
-      this.#waiting.delete(clientUserMessageId);
-      this.#wasRefused = true;
-      throw error;
+  /** Once Codex's turn has ended: it takes another to answer a message. */
+  get needsTurn(): boolean {
+    return this.#isUnanswered || this.#ungiven.length > 0;
+  }
+
+  get #ungiven(): [string, Steer][] {
+    return [...this.#waiting].filter(([, { isGiven }]) => !isGiven);
+  }
+
+  add(parts: Part[], messageId: string): void {
+    this.#waiting.set(randomUUID(), { parts, messageId, isGiven: false });
+  }
+
+  /** Gives the messages to a turn of Codex's, as far as it accepts them. The rest wait for the next. */
+  async offer(connection: Connection, threadId: string, expectedTurnId: string | undefined): Promise<void> {
+    for (const [clientUserMessageId, steer] of this.#ungiven) {
+      const params = { threadId, expectedTurnId, input: userInput(steer.parts), clientUserMessageId };
+      steer.isGiven = await connection.request("turn/steer", params).then(
+        () => true,
+        () => false,
+      );
+      if (!steer.isGiven) return;
     }
+  }
+
+  /** Starts the turn that is needed, with the oldest message that Codex does not have, or else with no prompt. */
+  async startTurn(start: (prompt: Part[], clientUserMessageId?: string) => Promise<void>): Promise<void> {
+    const [key, steer] = this.#ungiven[0] ?? [];
+    await start(steer?.parts ?? [], key);
+    if (steer) steer.isGiven = true;
   }
 
   /** Takes each notification of the main thread, once the turn's own prompt has been taken up. */
   note({ method, params }: ServerNotification): TurnEvent[] {
+    if (method === "turn/started") this.#isUnanswered = false;
     if (method === "item/completed") {
       const { item } = params;
       this.#isUnanswered = item.type === "userMessage" && this.#waiting.delete(item.clientId ?? "");
-    }
-    // One that comes in the turn's very last moment is only recorded. A moment later it is refused, and has been shown.
-    const cameTooLate = this.#isUnanswered || this.#wasRefused || this.isWaiting;
-    if (method === "turn/completed" && params.turn.status === "completed" && cameTooLate) {
-      this.#wasRefused = false;
-      return [UNANSWERED];
     }
     // All hooks of one message start before any ends, and several may block it.
     if (method === "hook/started") this.#isJudged = false;

@@ -3,7 +3,7 @@ import { type BridgeError, messageOf, Queue, restIfLong, within } from "@codex-a
 import { defer, type Observable, Subject } from "rxjs";
 import { type Turn, type TurnRequest, tooLateToSteer } from "../../../contract/backend.ts";
 import { SkippedLine } from "../../../contract/decoder.ts";
-import { type Answer, type Part, type TurnEvent, warning } from "../../../contract/events.ts";
+import { type Answer, type Outcome, type Part, type TurnEvent, warning } from "../../../contract/events.ts";
 import { fitHistory } from "../../../prompts/fit.ts";
 import type { CodexSettings } from "../options.ts";
 import type { AppServer } from "./app-server.ts";
@@ -39,6 +39,9 @@ interface Place {
   end: TurnEnd;
 }
 
+const isBlocked = (outcome: Outcome): outcome is Outcome & { code: "prompt_blocked"; message: string } =>
+  "code" in outcome && outcome.code === "prompt_blocked";
+
 /** One turn on an app-server. */
 export class AppServerTurn implements Turn, Occupant {
   readonly events: Observable<TurnEvent>;
@@ -50,7 +53,7 @@ export class AppServerTurn implements Turn, Occupant {
   readonly #steering = new Steering();
   #promptInDoubt = false;
   #tools: Tool[];
-  /** Codex's latest turn. With a goal, it takes several. */
+  /** Codex's latest turn. With a goal, or a steering message that comes late, it takes several. */
   #turnId: string | undefined;
   /** What we tell Codex goes in order: the start, then updates, steering and answers. */
   readonly #queue = new Queue();
@@ -72,7 +75,7 @@ export class AppServerTurn implements Turn, Occupant {
   }
 
   get inDoubt(): boolean {
-    return this.#promptInDoubt || this.#steering.isWaiting;
+    return this.#promptInDoubt || (this.#place !== undefined && this.#steering.isWaiting);
   }
 
   async stop(): Promise<void> {
@@ -113,10 +116,10 @@ export class AppServerTurn implements Turn, Occupant {
   }
 
   async steer(parts: Part[], messageId: string): Promise<void> {
-    await this.#queue.add(async () => {
-      if (this.#phase !== "running" || !this.#place) throw tooLateToSteer();
-      await this.#steering.send(this.#place.server.connection, this.#place.thread, this.#turnId, { parts, messageId });
-    });
+    if (this.#phase !== "running") throw tooLateToSteer();
+    this.#steering.add(parts, messageId);
+    await this.#offerSteering();
+    if (!this.#place || ((this.#phase as string) === "ended" && this.#steering.isWaiting)) throw tooLateToSteer();
   }
 
   receive(raw: unknown, parsed: ServerNotification | ServerRequest | undefined): void {
@@ -188,15 +191,43 @@ export class AppServerTurn implements Turn, Occupant {
     this.#sideCalls.start((event) => this.#out.next(event));
     thread.activity.reset();
     end.holds++;
-    const started = new Promise<void>((resolve) => (this.#onStarted = resolve));
-    await requestTurn(connection, thread, request, { settings, additionalContext }).catch((error) => {
-      if (!isLostConnection(error)) throw error;
-    });
-    await started;
+    await this.#untilStarted(requestTurn(connection, thread, request, { settings, additionalContext }));
     if (paused && !rewound?.clearedGoal && takesUpGoal(request) && this.#phase === "running") {
       thread.activity.goals.add(thread.id);
       await setGoal(connection, thread.id, "active");
     }
+    end.holds--;
+    this.#finishIfDone();
+  }
+
+  async #untilStarted(requested: Promise<void>): Promise<void> {
+    const started = new Promise<void>((resolve) => (this.#onStarted = resolve));
+    await requested.catch((error) => {
+      if (!isLostConnection(error)) throw error;
+    });
+    await started;
+  }
+
+  #offerSteering(): Promise<void> {
+    return this.#queue.add(async () => {
+      if (this.#phase !== "running" || !this.#place) return;
+      await this.#steering.offer(this.#place.server.connection, this.#place.thread.id, this.#turnId);
+    });
+  }
+
+  /** Has Codex take a further turn within ours, for a steering message that its last one has not answered. */
+  async #answerSteering(place: Place): Promise<void> {
+    const { thread, end } = place;
+    const { settings } = this.#host;
+    const options = { ...this.#request.options, review: undefined, compact: undefined };
+    end.holds++;
+    await this.#queue.add(async () => {
+      if (this.#phase !== "running" || !this.#steering.needsTurn || thread.activity.isInTurn(thread.id)) return;
+      const requested = this.#steering.startTurn((prompt, clientUserMessageId) =>
+        requestTurn(place.server.connection, thread, { prompt, options }, { settings, clientUserMessageId }),
+      );
+      await this.#untilStarted(requested);
+    });
     end.holds--;
     this.#finishIfDone();
   }
@@ -206,9 +237,9 @@ export class AppServerTurn implements Turn, Occupant {
     thread.activity.note(message);
     if (!this.#promptInDoubt && threadIdOf(message) === thread.id) this.#emit(this.#steering.note(message));
     const { method, params } = message;
-    if (method === "turn/started" || method === "turn/completed") {
-      if (params.threadId === thread.id) thread.noteTurn(params.turn.id);
-      if (params.threadId === thread.id && method === "turn/started" && this.#turnId) this.#goOn(params.turn.id);
+    if ((method === "turn/started" || method === "turn/completed") && params.threadId === thread.id) {
+      thread.noteTurn(params.turn.id);
+      if (method === "turn/started" && this.#turnId) this.#goOn(params.turn.id);
       this.#onStarted();
     } else if (method === "serverRequest/resolved") {
       this.#asked.resolved(String(params.requestId));
@@ -234,6 +265,7 @@ export class AppServerTurn implements Turn, Occupant {
   #goOn(turnId: string): void {
     if (!this.#request.options.review) this.#turnId = turnId;
     this.#place?.end.began();
+    void this.#offerSteering();
     this.#remember();
   }
 
@@ -250,8 +282,12 @@ export class AppServerTurn implements Turn, Occupant {
       this.#out.next(event);
     } else if (event.outcome.status === "completed") {
       end.completed(event);
+    } else if (isBlocked(event.outcome) && !this.#promptInDoubt) {
+      // It is a steering message that has begun this turn of Codex's.
+      this.#out.next(warning(event.outcome.message));
+      end.completed({ ...event, outcome: { status: "completed" } });
     } else if (this.#phase === "running") {
-      if ("code" in event.outcome && event.outcome.code === "prompt_blocked") this.#promptInDoubt = false;
+      if (isBlocked(event.outcome)) this.#promptInDoubt = false;
       // A turn that fails must not leave its commands, its sub-agents or its goal at work.
       if (thread.activity.busy || end.holds > 0 || this.#steering.isWaiting)
         return void this.stop().then(() => this.#finish(event));
@@ -261,9 +297,11 @@ export class AppServerTurn implements Turn, Occupant {
   }
 
   #finishIfDone(): void {
-    const ended = this.#phase === "running" && this.#place?.end.take();
-    if (!ended) return;
-    this.#place?.thread.decoder.settle(true);
+    const place = this.#place;
+    const ended = this.#phase === "running" && place?.end.take();
+    if (!place || !ended) return;
+    if (this.#steering.needsTurn) return void this.#answerSteering(place).catch((error) => this.#fail(error));
+    place.thread.decoder.settle(true);
     this.#end(true);
     this.#finish(ended);
   }
