@@ -24,7 +24,6 @@ export * from "./json/object.ts";
 export * from "./json/pieces.ts";
 export * from "./streams/connect.ts";
 export * from "./timing/deadline.ts";
-export * from "./timing/long-text.ts";
 export * from "./timing/pace.ts";
 export * from "./timing/queue.ts";
 export type * from "./vocabulary/apps.ts";

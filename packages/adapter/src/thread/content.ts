@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import type { ContentPart, Message, ToolMessage } from "@ag-ui/core";
-import { encodingOf, joinLong, pacer, slicesOf } from "@codex-ag-ui/core";
+import { encodingOf, pacer, slicesOf } from "@codex-ag-ui/core";
 import { type Part, textPart } from "../contract/events.ts";
 import { inlineData } from "../to-ag-ui/images.ts";
 import { soundImageType } from "./image-check.ts";
@@ -116,7 +116,7 @@ async function bareInSlices(base64: string, pace: () => Promise<void> | undefine
     slices.push(kept);
     await pace();
   }
-  return changed ? joinLong(slices) : base64;
+  return changed ? slices.join("") : base64;
 }
 
 /** Without white space, or empty if it is not base64. */

@@ -32,7 +32,8 @@ export function* jsonPieces(value: unknown): Generator<string> {
     yield '"';
   } else {
     const isArray = Array.isArray(value);
-    let [text, comma] = [isArray ? "[" : "{", ""];
+    let text = isArray ? "[" : "{";
+    let comma = "";
     for (const [name, member] of isArray ? value.entries() : Object.entries(value as object)) {
       if (member === undefined && !isArray) continue;
       text += isArray ? comma : `${comma}${JSON.stringify(name)}:`;

@@ -1,7 +1,7 @@
 // A large value, such as an image or a command's output, is stored once for its thread. Each event and message that
 // holds it has a mark in its place, so their rows stay small.
 import { createHash, randomUUID } from "node:crypto";
-import { joinLong, jsonPieces, leastSize, pacer, slicesOf } from "@codex-ag-ui/core";
+import { jsonPieces, leastSize, pacer, slicesOf } from "@codex-ag-ui/core";
 import { StoreError } from "../errors/store.ts";
 import { parsePieces } from "./json.ts";
 import type { Db } from "./schema.ts";
@@ -73,7 +73,7 @@ const lengthOf = (pieces: string[]) => pieces.reduce((sum, { length }) => sum + 
 
 /** Undoes `setAside`, to the character. */
 export async function putBack(db: Db, thread: string, stored: string): Promise<string> {
-  return stored.includes(MARK) ? joinLong(await filled(db, thread, await withMarks(db, thread, stored))) : stored;
+  return stored.includes(MARK) ? (await filled(db, thread, await withMarks(db, thread, stored))).join("") : stored;
 }
 
 /** Changes a stored value while its long strings are still set aside. `blobOf` tells which blob a string stands for. */
@@ -121,7 +121,7 @@ async function filled(db: Db, thread: string, pieces: string[]): Promise<string[
 export async function readBlob(db: Db, thread: string, id: string): Promise<string | undefined> {
   const parts = await findBlob(db, thread, id);
   if (parts.length === 0) return undefined;
-  if (!parts.some((part) => part.includes("\\") || part.includes('"'))) return joinLong(parts);
+  if (!parts.some((part) => part.includes("\\") || part.includes('"'))) return parts.join("");
   return parsePieces<string>(['"', ...parts, '"']).catch(() => undefined);
 }
 

@@ -2,7 +2,7 @@
 // on npm are many times slower over images. This finds where a body can be cut, and gives `JSON.parse` the pieces.
 
 import { isAscii } from "node:buffer";
-import { joinLong, pacer, readyMemory } from "@codex-ag-ui/core";
+import { pacer } from "@codex-ag-ui/core";
 import { Refusal } from "../errors/refusal.ts";
 import type { Limits } from "../options.ts";
 
@@ -181,7 +181,7 @@ async function textOf(whole: Buffer, stretches: Buffer[], maxWide: number): Prom
     plain++;
     await pace();
   }
-  if (plain === stretches.length) return readyMemory(whole.length).then(() => whole.toString("latin1"));
+  if (plain === stretches.length) return whole.toString("latin1");
   const parts: string[] = [];
   let length = 0;
   let isWide = false;
@@ -193,7 +193,7 @@ async function textOf(whole: Buffer, stretches: Buffer[], maxWide: number): Prom
     await pace();
   }
   if (isWide && length > maxWide) throw crowded(`${maxWide} characters in a string with letters beyond Latin-1`);
-  return joinLong(parts);
+  return parts.join("");
 }
 
 function parse(text: string): unknown {
