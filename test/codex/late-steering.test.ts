@@ -2,7 +2,7 @@
 import { step } from "@codex-ag-ui/adapter/testing";
 import { expect, test } from "vitest";
 import { ask, bridge, userMessage } from "../support/chat.ts";
-import { dialogue, lateSteering, realCodex } from "../support/codex.ts";
+import { dialogue, goalCall, lateSteering, realCodex } from "../support/codex.ts";
 import { makeRepository } from "../support/repository.ts";
 import { heldReply } from "../support/served-codex.ts";
 
@@ -12,7 +12,7 @@ const said = ({ messages }) => messages.filter(({ role }) => role !== "activity"
 /** Asks, and steers with these texts once the model has been asked. */
 async function askAndSteer({ agent, model }, texts, parameters) {
   const turn = ask(agent, "One", parameters);
-  await expect.poll(() => model.requests.length).toBe(1);
+  await expect.poll(() => model.requests.length).toBeGreaterThan(0);
   await Promise.all(texts.map((text) => agent.steer(userMessage(text))));
   return turn;
 }
@@ -46,6 +46,18 @@ test("its answer keeps to the run's outputSchema", async () => {
   const { terminal } = await askAndSteer(codex, ["Two"], bridge({ outputSchema }));
   expect(terminal.result).toEqual({ prompt: "Two" });
   expect(codex.model.requests.at(-1).body.text.format.schema).toEqual(outputSchema);
+});
+
+test("between two turns toward a goal, it joins the next", async () => {
+  const codex = await realCodex({ toolStyle: "direct", ...lateSteering("refused after the end") });
+  const { model } = codex;
+  const first = [goalCall("create_goal", { objective: "Ship" }), step.say("Begun.")];
+  const last = [goalCall("update_goal", { status: "complete" }), step.say("Heard Two")];
+  model.script = (request) =>
+    first.shift() ?? (dialogue(request).includes("Two") ? last.shift() : step.say("Working."));
+  const { outcome, texts } = await askAndSteer(codex, ["Two"]);
+  expect([outcome, texts.at(-1)]).toEqual(["success", "Heard Two"]);
+  expect(dialogue(model.requests.at(-1)).filter((text) => text === "Two")).toHaveLength(1);
 });
 
 test("Stop ends the work on it, and it is not told again", async () => {
