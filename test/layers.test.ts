@@ -5,7 +5,7 @@ import picomatch from "../packages/adapter/node_modules/picomatch/index.js";
 
 /** Each package's folders and top files, lowest floor first. A file imports only from its own and from lower floors. */
 const FLOORS = {
-  core: ["vocabulary json files streams timing", "failure events", "intent", "index.ts"],
+  core: ["timing", "vocabulary json files streams", "failure events", "intent", "index.ts"],
   adapter: [
     "contract",
     "json-lines prompts tool-calls host-tools model-errors to-ag-ui client",
