@@ -6,7 +6,7 @@ import { step } from "@codex-ag-ui/adapter/testing";
 import { describe, expect, test } from "vitest";
 import { answer, ask } from "../support/chat.ts";
 import { chatGptCodex } from "../support/chatgpt.ts";
-import { dialogue, newThread, realCodex, TRANSPORTS } from "../support/codex.ts";
+import { codexIsAtLeast, dialogue, newThread, realCodex, TRANSPORTS } from "../support/codex.ts";
 import { heldReply, touchWithApproval } from "../support/served-codex.ts";
 import { startServer } from "../support/server.ts";
 
@@ -57,7 +57,11 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
 
     login.expireAccessTokens();
     login.refreshes = false;
-    expect(await failure(() => undefined)).toMatch(/^unauthorized: Your access token could not be refreshed/);
+    expect(await failure(() => undefined)).toMatch(
+      transport === "exec" && !codexIsAtLeast("0.177")
+        ? /^unauthorized: .*codex login/s
+        : /^unauthorized: Your access token could not be refreshed/,
+    );
     expect((await newAgent().check()).problem).toEqual({
       code: "not_logged_in",
       message: expect.stringContaining("codex login"),

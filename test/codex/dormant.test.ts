@@ -5,7 +5,7 @@ import { step } from "@codex-ag-ui/adapter/testing";
 import { lastValueFrom, toArray } from "rxjs";
 import { expect, test } from "vitest";
 import { bridge, cancelled, resolved, toolMessage } from "../support/chat.ts";
-import { dialogue, SHOP, wholeText } from "../support/codex.ts";
+import { codexIsAtLeast, dialogue, SHOP, wholeText } from "../support/codex.ts";
 import { runInput } from "../support/http.ts";
 import { crashCodex } from "../support/processes.ts";
 import { ASYNC } from "../support/receiver.ts";
@@ -29,7 +29,7 @@ const refund = {
 const codex = await sharedCodex({ tools: { refund } });
 const { agent, model, cwd, newAgent } = codex;
 const [YES, NO] = [{ approved: true }, { approved: false }];
-const CODE_MODE = { model: "gpt-6.3-astra" };
+const CODE_MODE = { model: codexIsAtLeast("0.177") ? "gpt-6.3-astra" : "gpt-6.1-sol" };
 const at = (file) => path.join(cwd, file);
 const timesRun = (file) => (existsSync(at(file)) ? readFileSync(at(file), "utf8").split("\n").length - 1 : 0);
 const lastRequest = () => model.requests.at(-1);

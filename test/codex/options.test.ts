@@ -6,7 +6,7 @@ import { CodexAgent } from "@codex-ag-ui/adapter";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { ask } from "../support/chat.ts";
-import { codexIsAtLeast, dialogue, faulty, newThread, realCodex, TRANSPORTS, wholeText } from "../support/codex.ts";
+import { dialogue, faulty, newThread, realCodex, TRANSPORTS, wholeText } from "../support/codex.ts";
 import { processesOf } from "../support/processes.ts";
 
 const script = () => step.say("OK.");
@@ -127,15 +127,19 @@ test("a Codex that is too old is said to be", async () => {
   });
 });
 
+test("agents that start at once in a new home are all ready", async () => {
+  const { agent, newAgent } = await realCodex();
+  const all = await Promise.all([agent, newAgent(), newAgent({ transport: "exec" })].map((one) => one.check()));
+  expect(all).toMatchObject(Array(3).fill({ ready: true }));
+});
+
 test("an idle thread is unloaded, and comes back with its history and its tools", async () => {
   const { newAgent, cwd, model } = await realCodex({ script });
   const trace = path.join(cwd, "trace.jsonl");
   const agent = newAgent({ trace, unloadAfterMs: 50 });
   const parameters = { tools: [{ name: "pick", description: "Picks" }] };
   await ask(agent, "One", parameters);
-  // An older Codex unloads a thread only after a delay of its own.
-  const unloaded = codexIsAtLeast("0.177") ? "thread/closed" : "unsubscribed";
-  await expect.poll(() => readFileSync(trace, "utf8")).toContain(unloaded);
+  await expect.poll(() => readFileSync(trace, "utf8")).toContain("thread/closed");
   expect((await ask(agent, "Two", parameters)).notices).toEqual([]);
   expect(dialogue(model.requests[1])).toEqual(["One", "OK.", "Two"]);
   expect(model.requests[1].tools).toContain("app.pick");

@@ -91,8 +91,6 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
       script: () => step.say("OK."),
       mcpServers: { orders: { url, headers: ({ user }) => user.claims.headers() } },
     });
-    // Two that start at once in a new home can collide over its database.
-    await agent.check();
     const failure = async (client) => (await ask(client, "Go")).terminal.message;
     const giving = (headers) => as(agent, "ann", { headers });
     expect(await failure(giving(() => Promise.reject(new Error("No database."))))).toBe(

@@ -7,7 +7,7 @@ import path from "node:path";
 import { ClaudeAgent, CodexAgent } from "@codex-ag-ui/adapter";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { expect, onTestFinished, test } from "vitest";
-import { wholeText } from "../support/codex.ts";
+import { codexIsAtLeast, wholeText } from "../support/codex.ts";
 import { writeFiles } from "../support/home.ts";
 import { httpClient, runInput } from "../support/http.ts";
 import {
@@ -131,7 +131,8 @@ test("two visitors' services use one port, and reach neither each other nor the 
     /did not listen on the port in PORT within 3 s\.\nThinking/,
   );
   expect((await refusalOf(ann.startService("constructor"))).code).toBe("not_found");
-  expect(readdirSync(annsFolder)).not.toContain(".git");
+  // An older Codex leaves an empty one behind.
+  if (codexIsAtLeast("0.177")) expect(readdirSync(annsFolder)).not.toContain(".git");
 
   // Bob's has lived through all this, and ends with him.
   expect(await statusOf(bobs.url)).toBe(200);

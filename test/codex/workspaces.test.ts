@@ -16,7 +16,7 @@ import { forkWorkspace } from "@codex-ag-ui/adapter/internal";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { answer, ask, userMessage } from "../support/chat.ts";
-import { dialogue, newThread, realCodex, TRANSPORTS, wholeText } from "../support/codex.ts";
+import { codexIsAtLeast, dialogue, newThread, realCodex, TRANSPORTS, wholeText } from "../support/codex.ts";
 import { writeFiles } from "../support/home.ts";
 import { uniqueSleep } from "../support/processes.ts";
 import { branchesOf, git, makeRepository, textIn } from "../support/repository.ts";
@@ -82,7 +82,9 @@ describe.each(TRANSPORTS)("on %s", (transport) => {
       rmSync(`${root}/started`, { force: true });
       const config = textIn(home, "config.toml");
       const output = await outputOf(newThread(client), "cat by-path sub/key.pem open");
-      expect(JSON.stringify(model.requests.at(-1).body)).toContain("HEARD-agents");
+      // An older `exec` ignores AGENTS.md in a folder that is not trusted.
+      if (transport !== "exec" || codexIsAtLeast("0.177"))
+        expect(JSON.stringify(model.requests.at(-1).body)).toContain("HEARD-agents");
       expect(textIn(home, "config.toml")).toBe(config);
       return [...new Set(output.match(/SECRET|OPEN/g)), ...(existsSync(`${root}/started`) ? ["started"] : [])];
     };

@@ -4,7 +4,7 @@ import { BridgeAgent } from "@codex-ag-ui/adapter/client";
 import { SCRIPTED_USAGE, step } from "@codex-ag-ui/adapter/testing";
 import { beforeEach, describe, expect, test } from "vitest";
 import { ask, bridge, run } from "../support/chat.ts";
-import { TRANSPORTS, wholeText } from "../support/codex.ts";
+import { codexIsAtLeast, TRANSPORTS, wholeText } from "../support/codex.ts";
 import { writeFiles } from "../support/home.ts";
 import { httpClient } from "../support/http.ts";
 import { sharedCodex, untilFileEnds } from "../support/served-codex.ts";
@@ -96,7 +96,9 @@ test("Codex compacts its own thread, at a cost that is counted, and is told the 
   await expect.poll(spent).toBe(before + SCRIPTED_USAGE.inputTokens + SCRIPTED_USAGE.outputTokens);
   const next = await ask(client, "Two", { context });
   expect(next.terminal.metadata.backendThreadId).toBe(first.terminal.metadata.backendThreadId);
-  for (const text of ["The-summary.", "the-checkout"]) expect(wholeText(lastRequest()).split(text)).toHaveLength(2);
+  const times = (text) => wholeText(lastRequest()).split(text).length - 1;
+  // On an older Codex, a visitor's context is a message of the user's, which a compaction keeps.
+  expect([times("The-summary."), times("the-checkout")]).toEqual([1, codexIsAtLeast("0.177") ? 1 : 2]);
 });
 
 test("a compaction that cannot be made says why, and loses nothing", async () => {

@@ -5,7 +5,7 @@ import { step } from "@codex-ag-ui/adapter/testing";
 import { execaSync } from "execa";
 import { describe, expect, test } from "vitest";
 import { ask, userMessage } from "../support/chat.ts";
-import { realCodex, TOOL_STYLES } from "../support/codex.ts";
+import { codexIsAtLeast, realCodex, TOOL_STYLES } from "../support/codex.ts";
 import { filePart, imagesIn, pathsTold, viewImage } from "../support/files.ts";
 import { writeFiles } from "../support/home.ts";
 import { httpClient, runInput } from "../support/http.ts";
@@ -70,7 +70,8 @@ describe("an attachment", () => {
       true,
     ]);
     await api.json("DELETE", "/threads/kept");
-    expect(readdirSync(cwd)).toEqual([".git"]);
+    // Under deny rules, an older Codex leaves empty folders behind.
+    expect(readdirSync(cwd)).toEqual(codexIsAtLeast("0.177") ? [".git"] : [".agents", ".aws", ".codex", ".git"]);
   });
 
   test("is never written through a link, nor where the agent may not read", async () => {

@@ -6,7 +6,7 @@ import { BridgeAgent } from "@codex-ag-ui/adapter/client";
 import { step } from "@codex-ag-ui/adapter/testing";
 import { describe, expect, test } from "vitest";
 import { answer, ask, resolved, run, toolMessage, userMessage } from "../support/chat.ts";
-import { codexIsAtLeast, dialogue, wholeText } from "../support/codex.ts";
+import { dialogue, wholeText } from "../support/codex.ts";
 import { CONTINUE, httpClient, runInput, said } from "../support/http.ts";
 import { uniqueSleep } from "../support/processes.ts";
 import { Puppet } from "../support/puppet.ts";
@@ -193,8 +193,7 @@ export async function storeSuite(storeOptions) {
       expect(dialogue(model.requests.at(-1))).toEqual(["New"]);
     });
 
-    // An older Codex unloads a thread only after a delay of its own.
-    test.runIf(codexIsAtLeast("0.177"))("deleting an idle thread ends the command that it left running", async () => {
+    test("deleting an idle thread ends the command that it left running", async () => {
       const sleep = uniqueSleep();
       const input = runInput(randomUUID(), "Start a server");
       model.enqueue(step.shell(sleep.command, { yieldMs: 250 }), step.say("Started."));

@@ -1,5 +1,4 @@
 import type { BackendThread, Workspace } from "@codex-ag-ui/core";
-import { isAtLeast } from "../../child-process/version.ts";
 import type { Invocation } from "../../contract/backend.ts";
 import { findCodex } from "./binary.ts";
 import { codexHome, foldersOf } from "./config.ts";
@@ -10,12 +9,9 @@ export function resumeCommand(
   settings: CodexSettings,
   { id }: BackendThread,
   workspace: Workspace | undefined,
-  version: string | undefined,
 ): Invocation {
   const folder = workspace?.folder ?? foldersOf(settings).cwd;
   const profile = settings.profile === undefined ? [] : ["--profile", settings.profile];
-  // Or else a background server of the CLI would keep the thread after the CLI has been quit.
-  const alone = isAtLeast(version, "0.177.0") ? ["--no-daemon"] : [];
   return {
     env: { CODEX_HOME: codexHome(settings) },
     args: [
@@ -24,7 +20,8 @@ export function resumeCommand(
       id,
       ...(folder === undefined ? [] : ["--cd", folder]),
       ...profile,
-      ...alone,
+      // Or else a background server of the CLI would keep the thread after the CLI has been quit.
+      "--no-daemon",
     ],
   };
 }

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { z } from "zod";
+import { isAtLeast } from "../../../child-process/version.ts";
 import { bareCommand } from "../../../tool-calls/action.ts";
 import { givenId } from "../../../tool-calls/ids.ts";
 import type { Connection } from "./connection.ts";
@@ -110,7 +111,8 @@ export class Activity {
         ours.map(({ processId }) => ask("thread/backgroundTerminals/terminate", { threadId, processId })),
       );
     }
-    killLostCommands({ threadIds: new Set(this.#threads), announced: this.#announced, turn: this.#turn });
+    const namesCalls = isAtLeast(await connection.ready, "0.177.0");
+    killLostCommands({ threadIds: new Set(this.#threads), announced: this.#announced, namesCalls, turn: this.#turn });
     return true;
   }
 

@@ -12,12 +12,14 @@ import { dependsOnUser, provisionsFor } from "../../../contract/provisions.ts";
 import { Relay } from "../executor/relay.ts";
 import type { CodexSettings } from "../options.ts";
 import { ownVariables } from "../setup/isolation.ts";
+import { configFlags } from "../setup/tables.ts";
 import { Connection } from "./connection.ts";
 import type { LoadedThread, Loading } from "./loaded-thread.ts";
 import { Loader } from "./loader.ts";
 import { LoginWatch, loginFlags } from "./login.ts";
 import { Router } from "./router.ts";
 import { Spare } from "./spare.ts";
+import { UNLOAD_AT_ONCE } from "./thread-params.ts";
 
 /** Idle threads beyond this many are unloaded early, the longest idle first. Each takes about 1 MB in Codex. */
 const MAX_IDLE_THREADS = 200;
@@ -44,7 +46,8 @@ export class AppServer {
   constructor(settings: CodexSettings, trace: Trace | undefined) {
     this.#settings = settings;
     this.login = new LoginWatch(settings);
-    this.connection = new Connection(settings, loginFlags(settings), trace, (message) => {
+    const flags = [...loginFlags(settings), ...configFlags(UNLOAD_AT_ONCE)];
+    this.connection = new Connection(settings, flags, trace, (message) => {
       this.login.hear(message);
       this.router.route(message);
     });
@@ -176,8 +179,8 @@ export class AppServer {
 
   /** Resuming a thread that has not quite been unloaded would keep what it was loaded with. */
   async #unloaded(id: string): Promise<void> {
-    // An older Codex unloads only after a long delay, and itself reloads a thread that has no subscriber.
-    if (!isAtLeast(await this.connection.ready, "0.177.0")) return;
+    // An older Codex that we have not started unloads only after a long delay, and itself reloads a thread that has no subscriber.
+    if (this.#settings.url !== undefined && !isAtLeast(await this.connection.ready, "0.177.0")) return;
     const deadline = Date.now() + UNLOAD_MS;
     while ((await this.connection.request("thread/loaded/list", {}, loadedThreads)).data.includes(id)) {
       if (Date.now() > deadline) throw new ThreadLostError("Codex did not let go of the thread in time.");

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Tool } from "@ag-ui/core";
 import {
   type AgentCommand,
@@ -6,6 +7,7 @@ import {
   isOperator,
   type LoginOptions,
   type Model,
+  messageOf,
   secretsIn,
   type Workspace,
 } from "@codex-ag-ui/core";
@@ -44,6 +46,10 @@ const agentClosed = () => new BridgeError("agent_closed", "The agent has been cl
 
 export const MAX_PROMPT = 1024 * 1024;
 const NO_SUCH_THREAD = /not found|no rollout|invalid (thread|session) id|not persisted/i;
+/** Of the app-servers that start at once in a new home, one makes the database, and the others can exit with this. */
+const COLLIDED = /failed to initialize sqlite state runtime/;
+const START_ATTEMPTS = 5;
+const START_PAUSE_MS = 250;
 
 /** One warm `codex app-server` for all of an agent's threads, started when needed and again after a crash. */
 export class AppServerBackend implements Backend {
@@ -169,7 +175,7 @@ export class AppServerBackend implements Backend {
   async handOver(thread: BackendThread, workspace: Workspace | undefined) {
     const server = await this.#connect();
     await server.letGo(thread.id);
-    return resumeCommand(this.#settings, thread, workspace, await server.connection.ready);
+    return resumeCommand(this.#settings, thread, workspace);
   }
 
   async warm(tools: Tool[]): Promise<void> {
@@ -271,13 +277,19 @@ export class AppServerBackend implements Backend {
     }
   }
 
-  async #connect(): Promise<AppServer> {
+  async #connect(attempt = 1): Promise<AppServer> {
     // A run that comes right after a crash must not fail by it.
     if (this.#server?.connection.isEnding) await this.#server.connection.close();
     if (this.#closed) throw agentClosed();
     const server = this.#server ?? this.#launch();
-    await server.connection.ready;
-    return server;
+    try {
+      await server.connection.ready;
+      return server;
+    } catch (error) {
+      if (attempt === START_ATTEMPTS || !COLLIDED.test(messageOf(error))) throw error;
+      await sleep(attempt * START_PAUSE_MS);
+      return this.#connect(attempt + 1);
+    }
   }
 
   #launch(loginKey?: string): AppServer {

@@ -13,13 +13,18 @@ interface Search {
   threadIds: ReadonlySet<string>;
   /** The ids of the commands that Codex has announced. */
   announced: ReadonlySet<string>;
+  /** Whether Codex tells each command the id of its call. An older one does not. */
+  namesCalls: boolean;
   /** By `processClock`. A command whose oldest process began outside this time is another turn's. */
   turn: { since: number; until: number };
 }
 
 interface CommandProcess {
   threadId: string;
-  callId: string;
+  callId: string | undefined;
+  /** Only of a process on this machine. */
+  pid?: number;
+  parent?: number;
   began: number;
   kill(): void;
 }
@@ -61,8 +66,17 @@ async function sweep(): Promise<void> {
   }
 }
 
-function kill({ threadIds, announced, turn }: Search, all: CommandProcess[]): void {
-  const found = all.filter(({ threadId }) => threadIds.has(threadId));
+function kill({ threadIds, announced, namesCalls, turn }: Search, all: CommandProcess[]): void {
+  const ofThreads = all.filter(({ threadId }) => threadIds.has(threadId));
+  const byPid = new Map(ofThreads.map((one) => [one.pid, one]));
+  // Without the id of its call, a command is known by its first process.
+  const firstOf = ({ pid, parent }: CommandProcess): string => {
+    const above = parent !== undefined && byPid.get(parent);
+    return above ? firstOf(above) : `process ${pid}`;
+  };
+  const found = ofThreads.flatMap((one) =>
+    namesCalls && !one.callId ? [] : { ...one, callId: one.callId ?? firstOf(one) },
+  );
   const oldest = new Map<string, number>();
   for (const { callId, began } of found) oldest.set(callId, Math.min(began, oldest.get(callId) ?? began));
   for (const command of found) {
@@ -81,9 +95,10 @@ async function inspect(pid: number): Promise<CommandProcess[]> {
   const [threadId, callId] = ["CODEX_THREAD_ID", "CODEX_TOOL_CALL_ID"].map(
     (name) => environment.split(`\0${name}=`)[1]?.split("\0")[0],
   );
-  if (!threadId || !callId) return [];
+  if (!threadId) return [];
   const stat = await readFile(`/proc/${pid}/stat`, "latin1");
-  // The 22nd field. The second is the program's name in brackets, which may hold anything.
-  const began = Number(stat.slice(stat.lastIndexOf(")") + 2).split(" ")[19]);
-  return [{ threadId, callId, began, kill: () => process.kill(pid, "SIGKILL") }];
+  // The 4th field and the 22nd. The second is the program's name in brackets, which may hold anything.
+  const fields = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
+  const [parent, began] = [Number(fields[1]), Number(fields[19])];
+  return [{ threadId, callId, pid, parent, began, kill: () => process.kill(pid, "SIGKILL") }];
 }

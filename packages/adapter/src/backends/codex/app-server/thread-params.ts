@@ -1,6 +1,7 @@
 import { existsSync, statSync } from "node:fs";
 import path from "node:path";
 import { NO_PROJECT } from "../../../child-process/place.ts";
+import { isAtLeast } from "../../../child-process/version.ts";
 import { hasExecutor } from "../../../contract/workspaces.ts";
 import { codexHome, foldersOf } from "../config.ts";
 import type { CodexSettings } from "../options.ts";
@@ -21,7 +22,6 @@ const REACHING_FEATURES = [
   "apps",
   "browser_use",
   "computer_use",
-  "config_tools",
   "exec_permission_approvals",
   "goals",
   "hooks",
@@ -33,6 +33,9 @@ const REACHING_FEATURES = [
   "shell_snapshot",
   "tool_suggest",
 ];
+
+/** An older Codex takes this only from the app-server's command line, and not from a thread's settings. */
+export const UNLOAD_AT_ONCE = { thread_unload_delay_secs: 0 };
 
 const NO_FOLDER = {
   features: { shell_tool: false, view_image: false },
@@ -59,7 +62,7 @@ export async function threadParams(
     model_reasoning_effort: settings.effort,
     // In code mode, the model gives up on any other tool after 30 s. A person is slower than that.
     features: { code_mode: { direct_only_tool_namespaces: [...direct, NAMESPACE] } },
-    thread_unload_delay_secs: 0,
+    ...UNLOAD_AT_ONCE,
   });
   const approvalPolicy = settings.workspace ? (settings.approvalPolicy ?? usersApprovalPolicy(setup.config)) : "never";
   const servers = serverConfig(provisions, setup, approvalPolicy !== "never", (server) =>
@@ -106,6 +109,8 @@ function withoutProgramServers({ config, inheritedServers, profile }: Setup): Ta
 async function closedConfig(settings: CodexSettings, { inheritedServers }: Setup, connection: Connection) {
   const { cwd } = foldersOf(settings);
   const skills = await connection.request("skills/list", { cwds: cwd ? [cwd] : [], forceReload: true }, results.skills);
+  // An older Codex lacks this one, and warns of a feature that it does not know.
+  const newer = isAtLeast(await connection.ready, "0.177.0") ? ["config_tools"] : [];
   return nested({
     web_search: settings.webSearch ?? "disabled",
     "agents.enabled": false,
@@ -113,7 +118,7 @@ async function closedConfig(settings: CodexSettings, { inheritedServers }: Setup
     "skills.config": skills.data.flatMap((found) => found.skills).map(({ path }) => ({ path, enabled: false })),
     "skills.include_instructions": false,
     notify: [],
-    ...Object.fromEntries(REACHING_FEATURES.map((feature) => [`features.${feature}`, false])),
+    ...Object.fromEntries([...REACHING_FEATURES, ...newer].map((feature) => [`features.${feature}`, false])),
     mcp_servers: Object.fromEntries(inheritedServers.map((server) => [server, { enabled: false }])),
   });
 }

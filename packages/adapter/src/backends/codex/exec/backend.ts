@@ -76,7 +76,7 @@ export class ExecBackend implements Backend {
   }
 
   async handOver(thread: BackendThread, workspace: Workspace | undefined) {
-    return resumeCommand(this.#settings, thread, workspace, (await this.check()).version);
+    return resumeCommand(this.#settings, thread, workspace);
   }
 
   async warm(): Promise<void> {
