@@ -7,7 +7,7 @@ import { execa } from "execa";
 import { expect, onTestFinished, test, vi } from "vitest";
 import WebSocket from "ws";
 import { answer, ask } from "../support/chat.ts";
-import { CODEX, dialogue, goalCall, realCodex } from "../support/codex.ts";
+import { CODEX, codexIsAtLeast, dialogue, goalCall, realCodex } from "../support/codex.ts";
 
 const token = "a-token-for-this-test";
 
@@ -70,8 +70,13 @@ test("attaches with its token, says when it cannot, and reconnects for the next 
   let key;
   const keyed = attach({ apiKey: () => key });
   for (key of ["first-key", "second-key"]) {
-    expect(await ask(keyed, "Hi")).toMatchObject({ text: "Here.", notices: [] });
-    expect(model.requests.at(-1).apiKey).toBe(key);
+    const run = await ask(keyed, "Hi");
+    if (codexIsAtLeast("0.177")) {
+      expect(run).toMatchObject({ text: "Here.", notices: [] });
+      expect(model.requests.at(-1).apiKey).toBe(key);
+    } else {
+      expect(run.terminal).toMatchObject({ code: "invalid_config", message: expect.stringContaining("Codex 0.177") });
+    }
   }
 });
 

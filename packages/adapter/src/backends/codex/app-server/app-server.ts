@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import type { Tool } from "@ag-ui/core";
-import { isOperator } from "@codex-ag-ui/core";
+import { BridgeError, isOperator } from "@codex-ag-ui/core";
 import { z } from "zod";
 import { hasManyFolders, settingsIn } from "../../../child-process/place.ts";
 import type { Trace } from "../../../child-process/trace.ts";
@@ -29,6 +29,12 @@ const loadedThreads = z.object({ data: z.array(z.string()) });
 
 /** Only a turn knows all that its thread is to be loaded with. */
 const variesByTurn = (settings: CodexSettings) => dependsOnUser(settings) || settings.apiKey !== undefined;
+
+const keepsOldKeys = () =>
+  new BridgeError(
+    "invalid_config",
+    "options.apiKey: with options.url, it needs Codex 0.177 or later. In an older one, a sub-agent would go on with an earlier key.",
+  );
 
 /** One app-server and the threads that are loaded in it. When its connection ends, so does this. */
 export class AppServer {
@@ -67,6 +73,7 @@ export class AppServer {
     const { thread: known, fork, tools, options } = request;
     this.#opening++;
     try {
+      if (request.apiKey !== undefined && (await this.#unloadsLate())) throw keepsOldKeys();
       const loading = await this.loadingFor(request);
       if (request.executor) await this.#relayed(request.executor);
       const thread = known
@@ -177,10 +184,15 @@ export class AppServer {
     await this.#unloaded(id);
   }
 
+  /** An older Codex that we have not started may unload a thread only after a long delay. */
+  async #unloadsLate(): Promise<boolean> {
+    return this.#settings.url !== undefined && !isAtLeast(await this.connection.ready, "0.177.0");
+  }
+
   /** Resuming a thread that has not quite been unloaded would keep what it was loaded with. */
   async #unloaded(id: string): Promise<void> {
-    // An older Codex that we have not started unloads only after a long delay, and itself reloads a thread that has no subscriber.
-    if (this.#settings.url !== undefined && !isAtLeast(await this.connection.ready, "0.177.0")) return;
+    // Such a Codex itself reloads a thread that has no subscriber, though not its sub-agents.
+    if (await this.#unloadsLate()) return;
     const deadline = Date.now() + UNLOAD_MS;
     while ((await this.connection.request("thread/loaded/list", {}, loadedThreads)).data.includes(id)) {
       if (Date.now() > deadline) throw new ThreadLostError("Codex did not let go of the thread in time.");
