@@ -1,10 +1,10 @@
 // What an executor costs: beside a local workspace, over a slow link, and in a large download.
 // npm run bench executor
-import { mkdirSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { startScriptedCodex, step } from "../packages/adapter/dist/testing.js";
 import { atMost, median, table, timed } from "./support/report.mjs";
+import { fillRepository } from "./support/repository.mjs";
 import { scope } from "./support/scope.mjs";
 import { startServer } from "./support/server.mjs";
 
@@ -28,10 +28,7 @@ await scope(async (own) => {
 
   async function warmThread(files, executor) {
     const cwd = path.join(root, `original-${files}`);
-    for (let file = 0; file < files; file++) {
-      mkdirSync(path.join(cwd, `folder-${file % 50}`), { recursive: true });
-      writeFileSync(path.join(cwd, `folder-${file % 50}`, `file-${file}`), `${file}\n`);
-    }
+    await fillRepository(cwd, files);
     const site = { limits: { fileBytes: 2 * DOWNLOAD_BYTES } };
     const server = own(await startServer(codex, { cwd, workspace: { per: "thread", executor } }, { site }));
     const thread = server.thread();
