@@ -19,8 +19,10 @@ const OUTCOMES = {
 /** Any other text is one that the model broke off, and that a retry takes back. */
 const isAnswer = (text) => text?.startsWith("Message");
 const eventsIn = (frames) => frames.map(({ event }) => event);
-/** Not the runs that were refused or only repeated an answer. Those have no ids, and nothing between their ends. */
-const logged = (streams) => streams.filter(({ frames }) => frames.length > 2 || frames[0].id !== undefined);
+const saysUnused = ({ event }) => event.activityType === "notice" && /was not used/.test(event.content.message);
+/** Not the runs that were refused or only repeated an answer. Those have no ids, and say at most that it was not used. */
+const logged = (streams) =>
+  streams.filter(({ frames }) => frames[0].id !== undefined || !frames.slice(1, -1).every(saysUnused));
 
 export async function readLog(site, { threadId }) {
   const frames = [];
