@@ -96,8 +96,7 @@ export class GroupCommit {
         if (!addition.changes) continue;
         // A repeat of a commit that did go through must not undo what has happened to the thread since.
         const running = { key: writer.key, status: "running", node: writer.nodeId } as const;
-        const { numAffectedRows } = await updateThread(trx, running, addition.changes);
-        if (numAffectedRows === 1n) await addition.alongside?.(trx);
+        if (await updateThread(trx, running, addition.changes)) await addition.alongside?.(trx);
       }
       await node.announce(
         trx,

@@ -6,16 +6,7 @@ import type { Limits } from "../options.ts";
 import { appendEvents, eventRow, fitInEvent } from "../store/events.ts";
 import { appendMessages, dropMessages } from "../store/messages.ts";
 import type { Db, EventRow, ThreadRow } from "../store/schema.ts";
-import {
-  advanceThread,
-  hasOpenTurn,
-  insertRun,
-  insertThread,
-  isStored,
-  timeAfter,
-  titled,
-  titleFrom,
-} from "../store/threads.ts";
+import { advanceThread, hasOpenTurn, insertThread, isStored, timeAfter, titled, titleFrom } from "../store/threads.ts";
 import { asLastTurn } from "../store/turns/table.ts";
 import type { Arrival } from "./arrival.ts";
 import { answeredIn } from "./branch.ts";
@@ -81,7 +72,7 @@ export async function storeInput(
   const won = await db.transaction().execute(async (trx) => {
     await node.fence(trx, changes.node);
     if (!(await (isStored(before) ? advanceThread(trx, before, changes) : insertThread(trx, thread)))) return false;
-    await insertRun(trx, key, runId, started.seq, seq);
+    await trx.insertInto("runs").values({ thread: key, id: runId, first_seq: started.seq, opened_seq: seq }).execute();
     if (dropped) await dropMessages(trx, key, started.seq, dropped.position);
     await appendMessages(trx, key, started.seq, added);
     await step.store?.(trx);

@@ -1,12 +1,10 @@
 import { contentToText, type Message } from "@ag-ui/core";
 import { digestAhead, isUserMessage, knownAs, pacer } from "@codex-ag-ui/core";
-import type { Insertable } from "kysely";
 import { parseAside, printAside } from "./blobs.ts";
 import { compress, decompress } from "./compress.ts";
 import { linkImages } from "./images.ts";
 import { pagesOf } from "./pages.ts";
-import { prepared } from "./prepared.ts";
-import { type Db, inChunks, type MessageRow, type Tables } from "./schema.ts";
+import { type Db, inChunks, type MessageRow } from "./schema.ts";
 
 /** Enough of a message to match a client's transcript with the stored one, without reading what was said. */
 export interface Outline {
@@ -26,14 +24,11 @@ export function outlineOf(message: Message): Outline {
   return message.role === "tool" ? { id: message.id, answers: message.toolCallId } : { id: message.id };
 }
 
-const outlinesAfter = prepared((db, thread: string, seq: number, after: number) =>
-  currentAt(db, thread, seq).select(["position", "outline"]).where("position", ">", after).limit(PAGE_ROWS),
-);
-
 export async function readOutline(db: Db, thread: string, seq: number): Promise<Placed<Outline>[]> {
   const outlines: Placed<Outline>[] = [];
   const pace = pacer();
-  const read = async (last?: { position: number }) => (await outlinesAfter(db, thread, seq, last?.position ?? 0)).rows;
+  const current = currentAt(db, thread, seq).select(["position", "outline"]).limit(PAGE_ROWS);
+  const read = (last?: { position: number }) => current.where("position", ">", last?.position ?? 0).execute();
   for await (const rows of pagesOf(PAGE_ROWS, read)) {
     for (const { position, outline } of rows) outlines.push({ position, ...JSON.parse(outline) });
     await pace();
@@ -65,24 +60,16 @@ function parse(db: Db, thread: string, data: Buffer, linkIn?: string): Promise<M
   return parseAside<Message>(db, thread, decompress(data), (message, blobOf) => linkImages(message, linkIn, blobOf));
 }
 
-const lastPosition = prepared((db, thread: string) =>
-  db
-    .selectFrom("messages")
-    .select(({ fn }) => fn.max<number | null>("position").as("last"))
-    .where("thread", "=", thread),
-);
-
-const insertMessages = prepared((db, rows: Insertable<Tables["messages"]>[]) => db.insertInto("messages").values(rows));
-
 export async function appendMessages(db: Db, thread: string, seq: number, messages: readonly Message[]): Promise<void> {
   if (messages.length === 0) return;
-  let position = (await lastPosition(db, thread)).rows[0]?.last ?? 0;
+  const last = db.selectFrom("messages").select(({ fn }) => fn.max<number | null>("position").as("position"));
+  let position = (await last.where("thread", "=", thread).executeTakeFirst())?.position ?? 0;
   const pace = pacer();
   for (const chunk of inChunks(messages)) {
     const rows = [];
     for (const message of chunk)
       rows.push({ thread, position: ++position, added_seq: seq, ...(await columnsOf(db, thread, message)) });
-    await insertMessages(db, rows);
+    await db.insertInto("messages").values(rows).execute();
     await pace();
   }
 }
@@ -92,14 +79,18 @@ export async function replaceMessage(db: Db, thread: string, position: number, m
   const old = db.selectFrom("messages").where("thread", "=", thread).where("position", "=", position);
   const { id, ...seqs } = await old.select(["id", "added_seq", "dropped_seq"]).executeTakeFirstOrThrow();
   await db.deleteFrom("messages").where("id", "=", id).execute();
-  await insertMessages(db, [{ thread, position, ...seqs, ...(await columnsOf(db, thread, message)) }]);
+  const row = { thread, position, ...seqs, ...(await columnsOf(db, thread, message)) };
+  await db.insertInto("messages").values(row).execute();
 }
 
 /** The index knows texts by their rows here, so a thread's title has one too. */
 export async function replaceTitle(db: Db, thread: string, title: string): Promise<void> {
   await db.deleteFrom("messages").where("thread", "=", thread).where("position", "=", 0).execute();
   const columns = await columnsOf(db, thread, { id: "", role: "assistant", content: title });
-  await insertMessages(db, [{ thread, position: 0, added_seq: 0, ...columns }]);
+  await db
+    .insertInto("messages")
+    .values({ thread, position: 0, added_seq: 0, ...columns })
+    .execute();
 }
 
 /** Ends a branch: the message at `position`, and all after it. */

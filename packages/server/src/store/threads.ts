@@ -3,7 +3,6 @@ import { contentToText, type Message } from "@ag-ui/core";
 import type { Link, ThreadDetail } from "@codex-ag-ui/core";
 import { isUserMessage, linkAfterStop, type ThreadSummary } from "@codex-ag-ui/core";
 import { storable } from "./grams.ts";
-import { prepared } from "./prepared.ts";
 import type { Awaited, Db, ThreadRow } from "./schema.ts";
 
 /** A thread as its owner names it. */
@@ -66,52 +65,45 @@ export function newThread({ owner, threadId }: Address, agentId: string, now = D
 /** Tells a thread that has been found from one that `newThread` has just made up. */
 export const isStored = (thread: ThreadRow): thread is FoundThread => "accepting" in thread;
 
-const threadsAt = prepared((db, owner: string, threadId: string) =>
+export const findThread = (db: Db, { owner, threadId }: Address): Promise<FoundThread | undefined> =>
   db
     .selectFrom("threads")
     .leftJoin("nodes", "nodes.id", "threads.node")
     .selectAll("threads")
     .select("nodes.accepting")
     .where("owner", "=", owner)
-    .where("threads.id", "=", threadId),
-);
+    .where("threads.id", "=", threadId)
+    .executeTakeFirst();
 
-export const findThread = async (db: Db, { owner, threadId }: Address): Promise<FoundThread | undefined> =>
-  (await threadsAt(db, owner, threadId)).rows[0];
-
-const runsAt = prepared((db, key: string, runId: string) =>
-  db.selectFrom("runs").selectAll().where("thread", "=", key).where("id", "=", runId),
-);
-
-export const findRun = async (db: Db, key: string, runId: string) => (await runsAt(db, key, runId)).rows[0];
-
-export const insertRun = prepared((db, thread: string, id: string, first_seq: number, opened_seq: number) =>
-  db.insertInto("runs").values({ thread, id, first_seq, opened_seq }),
-);
-
-const insertUnlessTaken = prepared((db, thread: ThreadRow) =>
-  db
-    .insertInto("threads")
-    .values(thread)
-    .onConflict((conflict) => conflict.doNothing()),
-);
+export const findRun = (db: Db, key: string, runId: string) =>
+  db.selectFrom("runs").selectAll().where("thread", "=", key).where("id", "=", runId).executeTakeFirst();
 
 /** Adds a thread unless its owner has one of that id, and tells which. */
-export const insertThread = async (db: Db, thread: ThreadRow): Promise<boolean> =>
-  (await insertUnlessTaken(db, thread)).numAffectedRows === 1n;
+export async function insertThread(db: Db, thread: ThreadRow): Promise<boolean> {
+  const insert = db
+    .insertInto("threads")
+    .values(thread)
+    .onConflict((conflict) => conflict.doNothing());
+  return (await insert.executeTakeFirstOrThrow()).numInsertedOrUpdatedRows === 1n;
+}
 
-/** Changes the thread that has all these values. */
-export const updateThread = prepared((db, having: Partial<ThreadRow> & { key: string }, changes: Partial<ThreadRow>) =>
-  db
+/** Changes the thread that has all these values, and tells whether there is one. */
+export async function updateThread(
+  db: Db,
+  having: Partial<ThreadRow> & { key: string },
+  changes: Partial<ThreadRow>,
+): Promise<boolean> {
+  const update = db
     .updateTable("threads")
     .set(changes)
-    .where((where) => where.and(having)),
-);
+    .where((where) => where.and(having));
+  return (await update.executeTakeFirstOrThrow()).numUpdatedRows === 1n;
+}
 
 /** Changes a thread unless it has moved on since it was read, and tells which. */
-export async function advanceThread(db: Db, seen: ThreadRow, changes: Partial<ThreadRow>): Promise<boolean> {
+export function advanceThread(db: Db, seen: ThreadRow, changes: Partial<ThreadRow>): Promise<boolean> {
   const { key, last_seq, folded_seq, status } = seen;
-  return (await updateThread(db, { key, last_seq, folded_seq, status }, changes)).numAffectedRows === 1n;
+  return updateThread(db, { key, last_seq, folded_seq, status }, changes);
 }
 
 /** Changes one column of a thread unless that has changed since it was read, and tells which. */

@@ -63,8 +63,7 @@ async function indexTitles(db: Db, step: Step): Promise<void> {
   for await (const threads of pagesOf(AT_ONCE, read)) {
     for (const thread of threads) {
       const moveToIndex = async (trx: Db) => {
-        const { numAffectedRows } = await updateThread(trx, thread, { search: "" });
-        if (numAffectedRows) await replaceTitle(trx, thread.key, thread.search);
+        if (await updateThread(trx, thread, { search: "" })) await replaceTitle(trx, thread.key, thread.search);
       };
       await step(() => db.transaction().execute(moveToIndex));
     }

@@ -1,5 +1,4 @@
 import { type OnConflictBuilder, sql } from "kysely";
-import { prepared } from "./prepared.ts";
 import type { Db, Tables, UsageRow } from "./schema.ts";
 
 /** The owner of erased users' tokens, which stay in the totals. */
@@ -30,16 +29,15 @@ const sums = (table: string, counts: string[]) =>
 const addToSameRow = (conflict: OnConflictBuilder<Tables, "usage">) =>
   conflict.columns(["day", "owner", "agent_id", "model"]).doUpdateSet(sums("usage", USAGE_COUNTS));
 
-export const addUsage = prepared((db, rows: UsageRow[]) =>
-  db.insertInto("usage").values(rows).onConflict(addToSameRow),
-);
+export const addUsage = (db: Db, rows: UsageRow[]) =>
+  db.insertInto("usage").values(rows).onConflict(addToSameRow).execute();
 
-export const addToHour = prepared((db, hour: number, total_tokens: number) =>
+export const addToHour = (db: Db, hour: number, total_tokens: number) =>
   db
     .insertInto("usage_hours")
     .values({ hour, total_tokens })
-    .onConflict((conflict) => conflict.column("hour").doUpdateSet(sums("usage_hours", ["total_tokens"]))),
-);
+    .onConflict((conflict) => conflict.column("hour").doUpdateSet(sums("usage_hours", ["total_tokens"])))
+    .execute();
 
 export async function usageOf(db: Db, owner: string) {
   const rows = await db.selectFrom("usage").selectAll().where("owner", "=", owner).orderBy("day").execute();

@@ -1,8 +1,7 @@
 // A thread's latest turn is in the thread's own row, so that it changes in the same statement as the thread's status.
 // It moves to `turns` when the next one begins.
 import type { Turn } from "@codex-ag-ui/core";
-import { prepared } from "../prepared.ts";
-import { type Db, inChunks, type Tables, type ThreadRow } from "../schema.ts";
+import { type Db, inChunks, type ThreadRow } from "../schema.ts";
 import { awaitedBy } from "../threads.ts";
 import type { StoredTurn } from "./record.ts";
 
@@ -47,11 +46,9 @@ export async function readTurns(db: Db, thread: ThreadRow): Promise<Turn[]> {
   );
 }
 
-const insertTurns = prepared((db, rows: Tables["turns"][]) => db.insertInto("turns").values(rows));
-
 export async function appendTurns(trx: Db, thread: string, turns: readonly StoredTurn[]): Promise<void> {
   const rows = turns.map((turn) => ({ thread, position: turn.position, data: JSON.stringify(turn) }));
-  for (const chunk of inChunks(rows)) await insertTurns(trx, chunk);
+  for (const chunk of inChunks(rows)) await trx.insertInto("turns").values(chunk).execute();
 }
 
 /** The turn at `position`, and all after it. */
