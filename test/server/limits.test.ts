@@ -6,7 +6,6 @@ import { isDeepStrictEqual } from "node:util";
 import { step } from "@codex-ag-ui/adapter/testing";
 import Database from "libsql";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { directOffer } from "../../packages/server/src/http/direct-offer.ts";
 import { resolved, userMessage } from "../support/chat.ts";
 import { realCodex } from "../support/codex.ts";
 import { CONTINUE, eventsOf, httpClient, runInput } from "../support/http.ts";
@@ -209,34 +208,29 @@ test("visitors' unanswered frontend tools do not lock the operator out", async (
   }
 });
 
-test.each(["a host's server", "serve"])(
-  "under %s, a reader that stalls holds back neither the run nor memory, and misses nothing",
-  async (under) => {
-    const puppet = new Puppet((run) => run.begin("Start"));
-    const { app } = await startServer({ puppet });
-    const { url, server } = await listen((request, { outgoing }) =>
-      app.fetch(request, under === "serve" ? { directOffer: directOffer(outgoing) } : {}),
-    );
-    const sockets = [];
-    server.on("connection", (socket) => sockets.push(socket));
-    const quick = await httpClient(url).start(runInput("t", "Hi"));
-    const [stalled] = await once(get(`${url}/threads/t/events`), "response");
-    const whole = quick.end();
-    // Several times what the kernel's socket buffers take.
-    for (let count = 0; count < 200; count++) {
-      puppet.runs[0].say("é".repeat(50_000), `m${count}`);
-      await setImmediate();
-    }
-    puppet.runs[0].end().finish();
-    const frames = await whole;
+test("a reader that stalls holds back neither the run nor memory, and misses nothing", async () => {
+  const puppet = new Puppet((run) => run.begin("Start"));
+  const { app } = await startServer({ puppet });
+  const { url, server } = await listen(app.fetch);
+  const sockets = [];
+  server.on("connection", (socket) => sockets.push(socket));
+  const quick = await httpClient(url).start(runInput("t", "Hi"));
+  const [stalled] = await once(get(`${url}/threads/t/events`), "response");
+  const whole = quick.end();
+  // Several times what the kernel's socket buffers take.
+  for (let count = 0; count < 200; count++) {
+    puppet.runs[0].say("é".repeat(50_000), `m${count}`);
+    await setImmediate();
+  }
+  puppet.runs[0].end().finish();
+  const frames = await whole;
 
-    const sent = sockets.find(({ remotePort }) => remotePort === stalled.socket.localPort);
-    expect(sent.bytesWritten).toBeLessThan(15e6);
-    expect(sent.writableLength).toBeLessThan(1e6);
-    const late = await (await eventsOf(new Response(ReadableStream.from(stalled)))).whole();
-    expect(isDeepStrictEqual(late.frames, frames)).toBe(true);
-  },
-);
+  const sent = sockets.find(({ remotePort }) => remotePort === stalled.socket.localPort);
+  expect(sent.bytesWritten).toBeLessThan(15e6);
+  expect(sent.writableLength).toBeLessThan(1e6);
+  const late = await (await eventsOf(new Response(ReadableStream.from(stalled)))).whole();
+  expect(isDeepStrictEqual(late.frames, frames)).toBe(true);
+});
 
 test("a quiet stream gets heartbeats, under headers that stop buffering", async () => {
   vi.useFakeTimers({ toFake: ["setInterval", "clearInterval"] });

@@ -1,14 +1,12 @@
 import { once } from "node:events";
-import type { Server, ServerResponse } from "node:http";
+import type { Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import path from "node:path";
-import { setFlagsFromString } from "node:v8";
 import { CodingAgent } from "@codex-ag-ui/adapter";
 import { defaultDataDir, messageOf } from "@codex-ag-ui/core";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { isLoopback } from "../access/origin.ts";
 import { closeAgents } from "../agents/config.ts";
-import { directOffer } from "../http/direct-offer.ts";
 import { jsonLogger, LOG_LEVELS, type Logger } from "../observe/log.ts";
 import { asksWho } from "../options.ts";
 import { exposureOf } from "../spending/exposure.ts";
@@ -17,15 +15,6 @@ import { type AgentFlags, agentsFrom, type Configured, withAgentFlags, writerOf 
 
 /** Longer than a proxy keeps an idle connection, or else it sends a request into one that is closing. */
 const KEEP_ALIVE_MS = 75_000;
-
-const V8_FLAGS = [
-  // Code that runs once for each request would be interpreted for hundreds of them, and take a third longer.
-  "--always-sparkplug",
-  // A full collection slows every stream for a tenth of a second. After a quiet spell, V8 would make one every few megabytes.
-  "--heap-growing-percent=200",
-];
-
-const isNode = !process.versions.bun;
 
 interface ServeFlags extends AgentFlags {
   port: number;
@@ -63,7 +52,6 @@ async function serve(flags: ServeFlags): Promise<void> {
     if (exposure) logger.warn({ agent: id }, exposure);
   }
 
-  if (isNode) for (const flag of V8_FLAGS) setFlagsFromString(flag);
   // Loaded only now, so that the other commands start quickly.
   const [{ createApp }, { createAdaptorServer }] = await Promise.all([
     import("../app.ts"),
@@ -82,13 +70,7 @@ async function serve(flags: ServeFlags): Promise<void> {
       defaultAgent: [site.defaultAgent ?? (Object.keys(agents)[0] as string), ...(demo ? ["demo"] : [])].flat(),
       allowOrigins: [...allowOrigins, ...(flags.allowOrigin ?? []).flatMap((list) => list.split(","))],
     });
-    const server = createAdaptorServer({
-      fetch: (request, bindings) =>
-        app.fetch(request, {
-          ...bindings,
-          directOffer: isNode ? directOffer(bindings.outgoing as ServerResponse) : undefined,
-        }),
-    }) as Server;
+    const server = createAdaptorServer({ fetch: app.fetch }) as Server;
     app.servePreviews(server);
     server.keepAliveTimeout = KEEP_ALIVE_MS;
     try {

@@ -59,10 +59,8 @@ export class Streams {
       controller.enqueue(Buffer.from(isOld ? framesInProtocol0(text) : text));
       return true;
     }
-    // From `serve`. A host's middleware may read the body, so there every event goes through it.
-    const direct: Offer | undefined = c.env?.directOffer;
-    /** While the source waits, all that it has yielded has been written, so a direct write overtakes nothing. */
-    const offer: Offer = direct && !isOld ? direct : (text) => controller.desiredSize === 0 && send(text);
+    /** While the source waits, all that it has yielded has been sent, so this overtakes nothing. */
+    const offer: Offer = (text) => controller.desiredSize === 0 && send(text);
     const source = read(gone.signal, offer);
     const heartbeat = setInterval(offer, HEARTBEAT_MS, ": heartbeat\n\n");
     const caller: Caller | undefined = c.get("caller");
