@@ -8,6 +8,7 @@ import { fillRepository } from "./support/repository.mjs";
 import { scope } from "./support/scope.mjs";
 import { startServer } from "./support/server.mjs";
 
+const FILES = [100, 5000];
 const ROUNDS = 9;
 const ROUND_TRIP_MS = 50;
 const DOWNLOAD_BYTES = 200e6;
@@ -26,9 +27,11 @@ await scope(async (own) => {
   const executor = [process.execPath, local("../packages/server/dist/cli.js"), "executor", "--data-dir", `${root}/far`];
   const delayed = [process.execPath, local("support/slow-link.mjs"), String(ROUND_TRIP_MS / 2), ...executor];
 
+  const originalOf = (files) => path.join(root, `original-${files}`);
+  for (const files of FILES) await fillRepository(originalOf(files), files);
+
   async function warmThread(files, executor) {
-    const cwd = path.join(root, `original-${files}`);
-    await fillRepository(cwd, files);
+    const cwd = originalOf(files);
     const site = { limits: { fileBytes: 2 * DOWNLOAD_BYTES } };
     const server = own(await startServer(codex, { cwd, workspace: { per: "thread", executor } }, { site }));
     const thread = server.thread();
@@ -51,7 +54,7 @@ await scope(async (own) => {
 
   // What the delay adds, in its own units, is the round trips that are waited for one after another.
   const trips = {};
-  for (const files of [100, 5000]) {
+  for (const files of FILES) {
     const pair = [files === 100 ? near : await warmThread(files, executor), await warmThread(files, delayed)];
     const count = async (work) => {
       const [quick, slow] = await compare(pair.map((thread) => () => work(thread)));
