@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { EventType, type Message, PROTOCOL_VERSION } from "@ag-ui/core";
-import { leastSize } from "@codex-ag-ui/core";
+import { leastSize, pacer } from "@codex-ag-ui/core";
 import { sql } from "kysely";
 import { Draft } from "./draft.ts";
 import { appendEvents, eventRow } from "./events.ts";
@@ -43,10 +43,12 @@ export async function storeFork(db: Db, original: ThreadRow, { messages, state, 
     eventRow(key, 3, { type: EventType.STATE_SNAPSHOT, snapshot: state }),
     eventRow(key, 4, { type: EventType.RUN_FINISHED, ...run, outcome: { type: "success" } }),
   ];
+  const pace = pacer();
   try {
     for (const batch of batchesOf(messages)) {
       const withImages = await unlinkImages(db, original.key, batch);
       await db.transaction().execute((trx) => appendMessages(trx, key, 1, withImages));
+      await pace();
     }
     await db.transaction().execute((trx) => appendTurns(trx, key, turns.slice(0, -1)));
     const link = await linkFor(key);
