@@ -109,8 +109,8 @@ function withoutProgramServers({ config, inheritedServers, profile }: Setup): Ta
 async function closedConfig(settings: CodexSettings, { inheritedServers }: Setup, connection: Connection) {
   const { cwd } = foldersOf(settings);
   const skills = await connection.request("skills/list", { cwds: cwd ? [cwd] : [], forceReload: true }, results.skills);
-  // An older Codex lacks this one, and warns of a feature that it does not know.
-  const newer = isAtLeast(await connection.ready, "0.177.0") ? ["config_tools"] : [];
+  // Codex 0.160 lacks this one, and warns of a feature that it does not know. Any later one may have it.
+  const newer = isAtLeast(await connection.ready, "0.161.0") ? ["config_tools"] : [];
   return nested({
     web_search: settings.webSearch ?? "disabled",
     "agents.enabled": false,
