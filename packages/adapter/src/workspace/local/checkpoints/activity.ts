@@ -32,9 +32,11 @@ interface Span {
 /** Of a brief command, of which only the end is known. */
 const endingAt = (time: number, floor: number): Span => ({ floor, from: time, to: time + 1, settled: time + 1 });
 
+/** Later than the time of any file that has been written so far, which is finer than this clock. */
+const justAfterNow = () => Date.now() + 1;
+
 export class Activity {
-  /** A file's time is finer than this clock, hence the 1. */
-  readonly began = Date.now() + 1;
+  readonly began = justAfterNow();
   /** What `namesAtTop` gave then. */
   readonly top: string[];
   readonly #folder: string;
@@ -94,7 +96,7 @@ export class Activity {
     const span = this.#open.get(id);
     this.#open.delete(id);
     if (!span || (this.paused && !ran)) return;
-    span.to = Date.now() + 1;
+    span.to = justAfterNow();
     if (this.paused) span.settled = span.to;
     else this.#unsettled.push(span);
   }
@@ -102,7 +104,7 @@ export class Activity {
   /** The turn waits for a person, who may edit files meanwhile. */
   pause(): void {
     if (this.paused) return;
-    this.#pausedAt = Date.now();
+    this.#pausedAt = justAfterNow();
     for (const span of this.#open.values()) span.to = span.settled = this.#pausedAt;
     this.#settle();
   }
@@ -110,7 +112,7 @@ export class Activity {
   resume(): void {
     if (!this.paused) return;
     this.#pausedAt = undefined;
-    this.#floor = Date.now() + 1;
+    this.#floor = justAfterNow();
     for (const [id, span] of [...this.#open]) {
       this.#open.delete(id);
       this.begin(id, span);
@@ -154,7 +156,7 @@ export class Activity {
   }
 
   #settle(): void {
-    for (const span of this.#unsettled) span.settled = Math.min(span.settled, Date.now());
+    for (const span of this.#unsettled) span.settled = Math.min(span.settled, justAfterNow());
     this.#unsettled = [];
   }
 
