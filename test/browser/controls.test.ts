@@ -144,9 +144,9 @@ test("shows a goal, the end of a command from an earlier turn, and turns made in
   );
   await send("Set a goal");
   await answered("Shipped.");
-  expect(await conversation.locator(".goal").allTextContents()).toEqual([
-    expect.stringMatching(/^Goal\d+ of 5K tokensCompleteShip <b>it<\/b>$/),
-  ]);
+  await expect
+    .poll(() => conversation.locator(".goal").allTextContents())
+    .toEqual([expect.stringMatching(/^Goal\d+ of 5K tokensCompleteShip <b>it<\/b>$/)]);
   await conversation.getByText("Still running").waitFor();
 
   const session_id = Number(/session ID (\d+)/.exec(model.requests[2].results.at(-1))[1]);

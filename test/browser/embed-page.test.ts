@@ -88,11 +88,9 @@ test("the page's elements stand for calls and activities and answer calls, and t
   await answered("Booked.");
   expect(site.model.requests.at(-1).results.at(-1)).toBe('{"day":"Monday"}');
   const mine = page.locator(".mine");
-  expect(await mine.allInnerTexts()).toEqual([
-    "Notice: retry",
-    expect.stringMatching(/^In stock.*7/),
-    "You chose Monday",
-  ]);
+  await expect
+    .poll(() => mine.allInnerTexts())
+    .toEqual(["Notice: retry", expect.stringMatching(/^In stock.*7/), "You chose Monday"]);
   expect(await mine.last().evaluate((one) => getComputedStyle(one).color)).toBe("rgb(0, 0, 200)");
   await sees("Look up price");
   expect(await conversation.locator(".fold, pre").count()).toBe(0);

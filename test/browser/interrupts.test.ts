@@ -179,6 +179,6 @@ test("an MCP tool is approved by its arguments, and its elicitation is a form th
   await floor.fill("2");
   await floor.press("Enter");
   await answered("On its way.");
-  expect(await page.locator(".answers dd").allTextContents()).toEqual(["You: Floor: 2"]);
+  await expect.poll(() => page.locator(".answers dd").allTextContents()).toEqual(["You: Floor: 2"]);
   expect(model.requests.at(-1).results.at(-1).replaceAll("\\", "")).toContain('"content":{"floor":2}');
 });

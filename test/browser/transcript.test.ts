@@ -53,11 +53,11 @@ test("shows a coding turn as it happens, readable in both themes and on a phone"
   release();
   await answered("done & dusted");
   expect(await page.getByRole("status").textContent()).toContain("The agent has finished. ## Result");
-  expect(await conversation.getByRole("cell").allTextContents()).toEqual(["1", "2"]);
+  await expect.poll(() => conversation.getByRole("cell").allTextContents()).toEqual(["1", "2"]);
   expect(await conversation.locator(".markdown ol").getAttribute("start")).toBe("0");
   await unfold();
   for (const name of [/^Plan\s*2 of 2/, /^Edit\s*a\.js/, /^Create\s*b\.txt/]) await button(name).click();
-  expect(await conversation.locator(".plan").allTextContents()).toEqual(["Plan2 of 2 doneLookMend"]);
+  await expect.poll(() => conversation.locator(".plan").allTextContents()).toEqual(["Plan2 of 2 doneLookMend"]);
   await expect.poll(() => conversation.locator(".edit del").allTextContents()).toEqual(["const word = 'helo';\n"]);
   await expect
     .poll(() => conversation.locator(".edit ins").allTextContents())

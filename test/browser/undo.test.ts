@@ -59,7 +59,7 @@ test("a turn's changes and the thread's are shown, undone and redone, and a conf
   await button("Undo all").click();
   await button("Undo all of them").click();
   await dialog.getByText("Undo would overwrite other changes").waitFor();
-  expect(await dialog.getByRole("listitem").allTextContents()).toEqual(["cart.js"]);
+  await expect.poll(() => dialog.getByRole("listitem").allTextContents()).toEqual(["cart.js"]);
   expect(files()).toHaveLength(3);
   await expectAccessible(page);
   await button("Undo only the rest").click();
@@ -123,7 +123,7 @@ test("another tab's rows, count and open list follow an undo, also one that it m
   writeFiles(cwd, { "one.txt": "mine\n" });
   await button("Undo").click();
   await dialog.getByText("There are no other files to undo.").waitFor();
-  expect(await dialog.getByRole("button").allTextContents()).toEqual(["Close"]);
+  await expect.poll(() => dialog.getByRole("button").allTextContents()).toEqual(["Close"]);
   await button("Close").click();
 
   // A fork has its parent's messages, and none of its checkpoints.
@@ -141,8 +141,8 @@ test("an undo that could cost the last copy of a file asks first, and keeps it u
   await expect.poll(rows).toEqual(["1 file changed; 1 more cannot be put back"]);
   await button("Undo").click();
   await dialog.getByText("Undo could lose data").waitFor();
-  expect(await dialog.getByRole("listitem").allTextContents()).toEqual(["shop.db", "shop.db.gz"]);
-  expect(await dialog.getByRole("button").allTextContents()).toEqual(["Close"]);
+  await expect.poll(() => dialog.getByRole("listitem").allTextContents()).toEqual(["shop.db", "shop.db.gz"]);
+  await expect.poll(() => dialog.getByRole("button").allTextContents()).toEqual(["Close"]);
   await expectAccessible(page);
   await button("Close").click();
 
@@ -150,7 +150,7 @@ test("an undo that could cost the last copy of a file asks first, and keeps it u
   await button("Regenerate").click();
   await dialog.getByRole("button", { name: "Regenerate" }).click();
   await dialog.getByText("Undo could lose data").waitFor();
-  expect(await dialog.getByRole("button").allTextContents()).toEqual(["Cancel", "Undo only the rest"]);
+  await expect.poll(() => dialog.getByRole("button").allTextContents()).toEqual(["Cancel", "Undo only the rest"]);
   await button("Cancel").click();
   expect(files()).toEqual([".gitignore", "shop.db.gz"]);
 
